@@ -1,0 +1,83 @@
+/** What the method asks of a machine. A back end owns memory and runs programs; it knows no physics. */
+import type { Buffer } from "./kernel/memory.ts";
+import type { Program } from "./kernel/program.ts";
+
+/** The format of real numbers. */
+export type Precision = "f32" | "f64";
+
+/** Real numbers as they come back from a device. */
+export type RealArray = Float32Array | Float64Array;
+
+/** A program to run over the items 0 to `count` − 1. */
+export interface ListLaunch {
+  readonly shape: "list";
+  readonly program: Program;
+  readonly count: number;
+}
+
+/**
+ * A list that belongs to a sweep. Item k reads only what the sweep, or an earlier follower, wrote
+ * for the cell at site `owners[k]`, and writes nothing that the sweep touches. So it may run as
+ * soon as that cell is done, while its memory is still in the cache, or after the whole sweep.
+ */
+export interface Follower extends ListLaunch {
+  /** Ascending. */
+  readonly owners: Int32Array;
+}
+
+/** A program to run over runs of consecutive sites. */
+export interface SweepLaunch {
+  readonly shape: "sweep";
+  readonly program: Program;
+  /**
+   * 2 + `program.stencil.length` numbers per run, by ascending site: its first site, its length,
+   * and for each offset of the stencil the site of the first cell's neighbour. The neighbours of
+   * the run's later cells follow that one consecutively.
+   */
+  readonly runs: Int32Array;
+  /** Run in this order. They have no sums. */
+  readonly followers: readonly Follower[];
+}
+
+/** A program with the cells or items that it covers. There may be none. */
+export type Launch = ListLaunch | SweepLaunch;
+
+/** A launch that is ready to be queued any number of times. It reads its uniforms each time. */
+export interface Task {
+  /** Queues the launch. A launch with sums adds one entry to what `Backend.collect` gives. */
+  run(): void;
+  /** Frees the task once its queued launches are done. Its buffers stay. */
+  free(): void;
+}
+
+/** Memory and a queue. Writes, launches, reads and frees take effect in the order of the calls. */
+export interface Backend {
+  readonly name: string;
+  readonly precision: Precision;
+  /** What the work runs on, for people: "2 threads", or an adapter's name. */
+  readonly device: string;
+  /** How many steps are worth queueing between calls of `collect`. */
+  readonly stepsPerBatch: number;
+  /** The bytes of device memory in use. */
+  readonly bytes: number;
+
+  /** A buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
+  allocate(buffer: Buffer): Buffer;
+  free(buffer: Buffer): void;
+  /** Copies `data` into one component of a buffer, from site `start` on. */
+  write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void;
+  /** A copy of each component of a real buffer, as it is after everything queued so far. */
+  read(buffer: Buffer): Promise<RealArray[]>;
+
+  prepare(launch: Launch): Task;
+  /**
+   * Finishes what is queued, and gives the sums of each launch that has any since the last call.
+   * They do not depend on the number of threads.
+   */
+  collect(): Promise<number[][]>;
+
+  /** Lets go of whatever keeps the process alive. Everything still works afterwards. */
+  rest(): void;
+  /** Frees all memory. Nothing works afterwards. */
+  release(): void;
+}

@@ -1,0 +1,48 @@
+/** The errors that users meet. */
+
+/**
+ * Bad input: a case, an option or an argument that cannot be run. The message names the field, its
+ * value and the remedy.
+ *
+ * @example
+ * ```ts
+ * import { CaseError, circle } from "eddyline";
+ * try {
+ *   circle({ center: [0, 0], diameter: -1 });
+ * } catch (error) {
+ *   if (!(error instanceof CaseError)) throw error;
+ * }
+ * ```
+ */
+export class CaseError extends Error {
+  override readonly name: string = "CaseError";
+}
+
+/** The flow has blown up. The message gives the time, the place and a remedy. */
+export class DivergenceError extends Error {
+  override readonly name: string = "DivergenceError";
+
+  constructor(
+    message: string,
+    /** When it was noticed, in seconds. */
+    readonly time: number,
+    /** The middle of the damage, in metres. */
+    readonly position: readonly number[],
+  ) {
+    super(message);
+  }
+}
+
+/** A signal such as Ctrl-C has stopped the run. Its files are whole. */
+export class InterruptedError extends Error {
+  override readonly name: string = "InterruptedError";
+
+  constructor(
+    /** The signal's name, such as "SIGINT". */
+    readonly signal: string,
+    /** The simulated time reached, in seconds. */
+    readonly time: number,
+  ) {
+    super(`Stopped by ${signal} at t = ${Number(time.toPrecision(6))} s.`);
+  }
+}

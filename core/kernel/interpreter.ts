@@ -1,0 +1,143 @@
+/** A back end that interprets programs one cell at a time: slow, plain, and the oracle in tests. */
+import type { Backend, Launch, Precision, RealArray, Task } from "../backend.ts";
+import type { Buffer } from "./memory.ts";
+import type { Instruction, Operation, Program } from "./program.ts";
+
+type Arithmetic = (a: number, b: number, c: number) => number;
+
+const ARITHMETIC: Partial<Record<Operation, Arithmetic>> = {
+  add: (a, b) => a + b,
+  sub: (a, b) => a - b,
+  mul: (a, b) => a * b,
+  div: (a, b) => a / b,
+  neg: (a) => -a,
+  abs: Math.abs,
+  sqrt: Math.sqrt,
+  exp: Math.exp,
+  log: Math.log,
+  atan: Math.atan,
+  min: (a, b) => Math.min(a, b),
+  max: (a, b) => Math.max(a, b),
+  less: (a, b) => Number(a < b),
+  select: (condition, a, b) => condition ? a : b,
+  mulAdd: (a, b, c) => c + a * b,
+  mulSubFrom: (a, b, c) => c - a * b,
+  indexAdd: (a, b) => a + b,
+  indexMul: (a, b) => a * b,
+  flip: (a, bit) => a ^ bit,
+};
+
+/** Computes in f64 and rounds to the precision when it stores. It checks every address. */
+export class Interpreter implements Backend {
+  readonly name: string = "interpreter";
+  readonly device: string = "1 thread";
+  readonly stepsPerBatch: number = 1;
+  readonly #memory = new Map<Buffer, (RealArray | Int32Array)[]>();
+  #sums: number[][] = [];
+
+  constructor(readonly precision: Precision) {}
+
+  get bytes(): number {
+    return [...this.#memory.values()].flat().reduce((sum, array) => sum + array.byteLength, 0);
+  }
+
+  allocate(layout: Buffer): Buffer {
+    const buffer = { ...layout };
+    const Real = this.precision === "f64" ? Float64Array : Float32Array;
+    const Element = buffer.type === "index" ? Int32Array : Real;
+    const arrays = Array.from({ length: buffer.components }, () => new Element(buffer.length));
+    this.#memory.set(buffer, arrays);
+    return buffer;
+  }
+
+  free(buffer: Buffer): void {
+    this.#memory.delete(buffer);
+  }
+
+  write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void {
+    this.#memory.get(buffer)![component].set(data, start);
+  }
+
+  read(buffer: Buffer): Promise<RealArray[]> {
+    return Promise.resolve(this.#memory.get(buffer)!.map((array) => array.slice() as RealArray));
+  }
+
+  prepare(launch: Launch): Task {
+    return { run: () => this.#launch(launch), free: () => {} };
+  }
+
+  collect(): Promise<number[][]> {
+    return Promise.resolve(this.#sums.splice(0));
+  }
+
+  rest(): void {}
+
+  release(): void {
+    this.#memory.clear();
+  }
+
+  #launch(launch: Launch): void {
+    const { program } = launch;
+    const sums: number[] = new Array(program.sums).fill(0);
+    const evaluate = this.#evaluator(program, sums);
+    if (launch.shape === "list") {
+      for (let item = 0; item < launch.count; item++) evaluate(item, []);
+    } else {
+      const width = 2 + program.stencil.length;
+      for (let run = 0; run < launch.runs.length; run += width) {
+        const neighbors = launch.runs.subarray(run + 2, run + width);
+        for (let cell = 0; cell < launch.runs[run + 1]; cell++) evaluate(cell, neighbors);
+      }
+      launch.followers.forEach((follower) => this.#launch(follower));
+    }
+    if (sums.length > 0) this.#sums.push(sums);
+  }
+
+  /** Runs the prologue, and returns the body as a function of an item or a cell of a run. */
+  #evaluator(
+    program: Program,
+    sums: number[],
+  ): (position: number, neighbors: ArrayLike<number>) => void {
+    const memory = program.buffers.map((buffer) => this.#memory.get(buffer)!);
+    const values: number[] = [];
+    const execute = (
+      { op, args, immediate }: Instruction,
+      position: number,
+      neighbors: ArrayLike<number>,
+    ): number => {
+      const a = values[args[0]], b = values[args[1]], c = values[args[2]];
+      switch (op) {
+        case "constant":
+        case "integer":
+          return immediate;
+        case "uniform":
+          return program.uniforms[immediate].value;
+        case "item":
+          return position;
+        case "neighbor":
+          return neighbors[immediate] + position;
+        case "sum":
+          return sums[immediate] += a;
+        case "load":
+        case "loadIndex":
+        case "store": {
+          const array = memory[immediate][a];
+          if (array?.[b] === undefined) {
+            throw new RangeError(`Buffer ${immediate} has no site ${b} in component ${a}.`);
+          }
+          return op === "store" ? array[b] = c : array[b];
+        }
+        default:
+          return ARITHMETIC[op]!(a, b, c);
+      }
+    };
+    for (const instruction of program.prologue) {
+      values[instruction.id] = execute(instruction, 0, []);
+    }
+    return (position, neighbors) => {
+      for (const instruction of program.body) {
+        values[instruction.id] = execute(instruction, position, neighbors);
+      }
+    };
+  }
+}

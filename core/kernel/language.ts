@@ -1,0 +1,20 @@
+/** The kernel language as users get it. */
+export {
+  abs,
+  add,
+  atan,
+  div,
+  dot,
+  exp,
+  less,
+  log,
+  max,
+  min,
+  mul,
+  neg,
+  select,
+  sqrt,
+  square,
+  sub,
+  uniform,
+} from "./expression.ts";

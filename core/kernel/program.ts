@@ -1,0 +1,79 @@
+/** A kernel as back ends receive it: straight-line code in single-assignment form. */
+import type { Expr, RealOperation, Uniform } from "./expression.ts";
+import type { Buffer, Offset, Store } from "./memory.ts";
+
+/**
+ * What is done for each cell of a sweep or item of a list. Loads see memory as it was before the
+ * kernel's stores. No cell or item may write what another of the same launch reads or writes.
+ */
+export interface Kernel {
+  readonly stores?: readonly Store[];
+  /** Values to add up over the launch. */
+  readonly sums?: readonly Expr[];
+}
+
+/**
+ * | Operation | Type | Meaning |
+ * |---|---|---|
+ * | `constant`, `integer` | real, index | `immediate` itself |
+ * | `uniform` | real, index | `uniforms[immediate].value` |
+ * | `item` | index | the list's item |
+ * | `neighbor` | index | the site at `stencil[immediate]` from the sweep's cell |
+ * | `indexAdd`, `indexMul`, `flip` | index | a + b, a · b, a xor b where b is 0 or 1 |
+ * | `load`, `loadIndex` | real, index | `buffers[immediate]` at (component, site) |
+ * | `store` | none | (component, site, value) into `buffers[immediate]` |
+ * | `sum` | none | adds its argument to sum number `immediate` |
+ * | `less` | condition | a < b |
+ * | `select` | real | (condition, ifTrue, ifFalse) |
+ * | `mulAdd`, `mulSubFrom` | real | c + a · b and c − a · b, fused or not |
+ *
+ * The last two operations move bits between a float's exponent and its lowest bits. They occur only
+ * in a back end's own series for exp and log.
+ */
+export type Operation =
+  | RealOperation
+  | "constant"
+  | "integer"
+  | "uniform"
+  | "item"
+  | "neighbor"
+  | "indexAdd"
+  | "indexMul"
+  | "flip"
+  | "load"
+  | "loadIndex"
+  | "store"
+  | "sum"
+  | "less"
+  | "mulAdd"
+  | "mulSubFrom"
+  | "lowBitsToExponent"
+  | "exponentToLowBits";
+
+/** One step of a program. `args` are the `id`s of earlier instructions. */
+export interface Instruction {
+  readonly id: number;
+  readonly op: Operation;
+  readonly type: "real" | "index" | "condition" | "none";
+  readonly args: readonly number[];
+  readonly immediate: number;
+}
+
+/**
+ * A compiled kernel. Its instructions name buffers and uniforms by position only, so the same
+ * model on another level or in another run gives the same instructions.
+ *
+ * In a sweep, the site of every load and store is a `neighbor` instruction, and its component
+ * comes from the prologue.
+ */
+export interface Program {
+  /** What is the same for all cells: computed once. */
+  readonly prologue: readonly Instruction[];
+  /** What is done per cell or item, in an order that keeps few values alive. */
+  readonly body: readonly Instruction[];
+  readonly buffers: readonly Buffer[];
+  readonly uniforms: readonly Uniform<"real" | "index">[];
+  readonly stencil: readonly Offset[];
+  /** The number of sums. */
+  readonly sums: number;
+}

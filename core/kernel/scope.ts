@@ -1,0 +1,51 @@
+/** Buffers and tasks that are freed together. */
+import type { Backend, Follower, Task } from "../backend.ts";
+import { compile } from "./compile.ts";
+import type { Buffer, Offset } from "./memory.ts";
+import type { Kernel } from "./program.ts";
+
+/** Cells that can be swept. */
+export interface Sweepable {
+  runs(stencil: readonly Offset[]): Int32Array;
+}
+
+/** Owns what is made through it. */
+export class Scope {
+  readonly #buffers: Buffer[] = [];
+  readonly #tasks: Task[] = [];
+
+  constructor(readonly backend: Backend) {}
+
+  allocate(type: Buffer["type"], components: number, length: number): Buffer {
+    const buffer = this.backend.allocate({ type, components, length });
+    this.#buffers.push(buffer);
+    return buffer;
+  }
+
+  /** A buffer with one component per array. */
+  upload(type: "real" | "index", components: readonly ArrayLike<number>[]): Buffer {
+    const buffer = this.allocate(type, components.length, components[0]?.length ?? 0);
+    components.forEach((data, component) => this.backend.write(buffer, component, 0, data));
+    return buffer;
+  }
+
+  sweep(cells: Sweepable, kernel: Kernel, followers: readonly Follower[] = []): Task {
+    const program = compile(kernel);
+    const runs = cells.runs(program.stencil);
+    return this.#own(this.backend.prepare({ shape: "sweep", program, runs, followers }));
+  }
+
+  list(count: number, kernel: Kernel): Task {
+    return this.#own(this.backend.prepare({ shape: "list", program: compile(kernel), count }));
+  }
+
+  free(): void {
+    for (const task of this.#tasks.splice(0)) task.free();
+    for (const buffer of this.#buffers.splice(0)) this.backend.free(buffer);
+  }
+
+  #own(task: Task): Task {
+    this.#tasks.push(task);
+    return task;
+  }
+}
