@@ -1,0 +1,179 @@
+/** Sorts the links that leave a level's fluid by their rules, and builds the rules' kernels. */
+import type { Follower, Task } from "../backend.ts";
+import type { Triple } from "../grid/cell_set.ts";
+import { add, mul, sub } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import { load, store } from "../kernel/memory.ts";
+import { Scope } from "../kernel/scope.ts";
+import { opposite } from "../lattice/lattice.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
+import { FACE_NAMES } from "./face.ts";
+import { FaceVelocity } from "./face_velocity.ts";
+import { OutletLinks } from "./outlet_links.ts";
+import { facesCrossed, type Place, travel } from "./travel.ts";
+import { WallLinks } from "./wall_links.ts";
+
+/** A link that leaves a cell of this level and enters a cell of the coarser one. */
+export interface InterfaceLink {
+  readonly from: Place;
+  readonly to: Place;
+}
+
+/** What fills the slots that no neighbour on the same level streams into. */
+export interface Boundaries {
+  /** The rules that need one cell only. */
+  readonly followers: readonly Follower[];
+  /** The rules that need the whole sweep to be done. */
+  readonly afterSweep: readonly Task[];
+  readonly walls: WallLinks;
+  /** Sets the faces for the bounce that takes place at a time. */
+  update(time: number): void;
+}
+
+class LinkSorter {
+  readonly bounces = new ItemList();
+  readonly mirrors = new ItemList();
+  readonly interpolated = new ItemList();
+  readonly seeds = new ItemList();
+  readonly moving = new Map<number, FaceVelocity>();
+  readonly outlets: OutletLinks;
+  readonly walls = new WallLinks();
+
+  constructor(readonly state: LevelState, readonly toCoarser: (link: InterfaceLink) => void) {
+    this.outlets = new OutletLinks(state);
+  }
+
+  sort(cell: Triple, direction: number): void {
+    const { level, populations, setup } = this.state, { frame } = level;
+    const c = setup.lattice.velocities[direction], target = frame.step(cell, c);
+    if (level.isActive(target)) return;
+    const from = { cell, direction }, to = travel(setup, frame, from);
+    const faces = facesCrossed(frame, target), site = populations.linkSite(cell, direction);
+    const occupant = to && level.occupant(to.cell);
+    if (setup.initial && (faces.length > 0 || occupant === "solid")) {
+      const back = opposite(direction);
+      this.seeds.add([site, direction, populations.linkSite(cell, back), back]);
+    }
+    const crossing = !to || occupant === "solid"
+      ? firstCrossing(setup.bodies, frame, cell, c, faces.length > 0 ? 0.5 : 1)
+      : undefined;
+    if (crossing) return this.#meetBody(from, crossing);
+    if (occupant === "solid") {
+      // Behind a mirror, or solid only as part of a coarser cell.
+      return this.#meetBody(from, {
+        body: nearestBody(setup.bodies, frame, cell, c),
+        fraction: 0.5,
+      });
+    }
+    for (const face of faces) this.walls.add(FACE_NAMES[face], site, direction);
+    if (!to) this.#meetFaces(from, faces);
+    else if (occupant === "coarser") this.toCoarser({ from, to });
+    else if (occupant === "fluid") {
+      const back = opposite(to.direction);
+      this.mirrors.add(
+        [site, direction, populations.linkSite(to.cell, back), back],
+        [],
+        level.site(cell),
+      );
+    }
+  }
+
+  #bounce({ cell, direction }: Place): void {
+    const { level, populations } = this.state;
+    this.bounces.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
+  }
+
+  /** The linear rule of Bouzidi et al. 2001. Without a cell behind, the wall moves to halfway. */
+  #meetBody(from: Place, { body, fraction }: Crossing): void {
+    const { level, populations, setup } = this.state, { cell, direction } = from;
+    const site = populations.linkSite(cell, direction), back = opposite(direction);
+    this.walls.add(body, site, direction);
+    const hasBehind = level.isActive(level.frame.step(cell, setup.lattice.velocities[back]));
+    if (
+      setup.walls === "staircase" || Math.abs(fraction - 0.5) < 1e-9 ||
+      (fraction < 0.5 && !hasBehind)
+    ) {
+      return this.#bounce(from);
+    }
+    // Both partners lie on the link behind: what came along it, or what has just left by it.
+    const [partner, share] = fraction < 0.5
+      ? [direction, 1 - 2 * fraction]
+      : [back, 1 - 0.5 / fraction];
+    this.interpolated.add([site, direction, populations.linkSite(cell, back), partner], [share]);
+  }
+
+  /** At an edge or a corner an inlet goes before a wall, and a wall before an outlet. */
+  #meetFaces(from: Place, crossed: readonly number[]): void {
+    const { faces, lattice } = this.state.setup;
+    const ofKind = (kind: string): number[] => crossed.filter((face) => faces[face]!.kind === kind);
+    const inlets = ofKind("inlet"), rulers = inlets.length > 0 ? inlets : ofKind("wall");
+    if (rulers.length === 0) {
+      return this.outlets.add(
+        from.cell,
+        from.direction,
+        faces[ofKind("outlet")[0]]!.settings.pressure!,
+      );
+    }
+    this.#bounce(from);
+    // Between two walls, each component comes from the wall that it slides along. A sliding wall
+    // then gives every cell as much mass as it takes.
+    const hasSay = (face: number, axis: number): boolean =>
+      inlets.length > 0 || rulers.length === 1 || face >> 1 !== axis;
+    for (const face of rulers.filter((face) => faces[face]!.settings.velocity)) {
+      const shares = lattice.axes.map((axis) =>
+        Number(hasSay(face, axis)) / rulers.filter((other) => hasSay(other, axis)).length
+      );
+      if (!this.moving.has(face)) this.moving.set(face, new FaceVelocity(this.state, face));
+      this.moving.get(face)!.add(from.cell, from.direction, shares);
+    }
+  }
+}
+
+/** Before any collision, lets a cell's own populations stand in for what it has sent to a wall. */
+function seedWallLinks({ populations, scope: { backend } }: LevelState, seeds: ItemList): void {
+  const scope = new Scope(backend);
+  seeds.tasks(scope, ({ indices: [site, direction, behind, back] }) => ({
+    stores: [store(populations.leaving(site, direction), load(populations.arriving(behind, back)))],
+  })).forEach((task) => task.run());
+  scope.free();
+}
+
+/** Builds a level's boundaries. Links into the coarser level go to `toCoarser`, in cell order. */
+export function buildBoundaries(
+  state: LevelState,
+  toCoarser: (link: InterfaceLink) => void,
+): Boundaries {
+  const { level, populations, scope, setup: { lattice } } = state;
+  const links = new LinkSorter(state, toCoarser);
+  level.rim().forEach((x, y, z) => {
+    const cell: Triple = [x, y, z];
+    for (let direction = 0; direction < lattice.rest; direction++) links.sort(cell, direction);
+  });
+  seedWallLinks(state, links.seeds);
+  const moving = [...links.moving.values()];
+  return {
+    followers: [
+      ...links.bounces.followers(scope, ({ indices: [site, direction] }) => ({
+        stores: [
+          store(populations.arriving(site, direction), load(populations.leaving(site, direction))),
+        ],
+      })),
+      ...links.mirrors.followers(scope, ({ indices: [site, direction, toSite, back] }) => ({
+        stores: [
+          store(populations.arriving(toSite, back), load(populations.leaving(site, direction))),
+        ],
+      })),
+      ...moving.flatMap((face) => face.followers()),
+      ...links.outlets.followers(),
+    ],
+    afterSweep: links.interpolated.tasks(scope, ({ indices, reals: [share] }) => {
+      const [site, direction, behind, partner] = indices;
+      const sent = load(populations.leaving(site, direction));
+      const blend = add(sent, mul(share, sub(load(populations.leaving(behind, partner)), sent)));
+      return { stores: [store(populations.arriving(site, direction), blend)] };
+    }),
+    walls: links.walls,
+    update: (time) => moving.forEach((face) => face.update(time)),
+  };
+}

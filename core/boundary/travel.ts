@@ -1,0 +1,41 @@
+/** Where a population goes in one step, as far as the faces decide it. */
+import type { Setup } from "../case/case.ts";
+import { perAxis, type Triple } from "../grid/cell_set.ts";
+import type { Frame } from "../grid/frame.ts";
+import { directionOf } from "../lattice/lattice.ts";
+
+/** A population by its cell and its direction. */
+export interface Place {
+  readonly cell: Triple;
+  readonly direction: number;
+}
+
+/** The indices of the faces that a cell lies beyond. */
+export function facesCrossed(frame: Frame, cell: Triple): number[] {
+  const faces: number[] = [];
+  for (let axis = 0; axis < 3; axis++) {
+    if (frame.isBeyond(axis, cell[axis])) faces.push(2 * axis + Number(cell[axis] >= 0));
+  }
+  return faces;
+}
+
+/**
+ * Moves a population by one cell, around periodic axes and off slip faces as off a mirror.
+ * Undefined if it meets any other face. Bodies are not looked at.
+ */
+export function travel(
+  { lattice, faces }: Setup,
+  frame: Frame,
+  { cell, direction }: Place,
+): Place | undefined {
+  const c = lattice.velocities[direction];
+  const target = frame.step(cell, c);
+  const crossed = facesCrossed(frame, target);
+  if (crossed.length === 0) return { cell: target, direction };
+  if (crossed.some((face) => faces[face]!.kind !== "slip")) return undefined;
+  const mirrored = perAxis((axis) => Number(frame.isBeyond(axis, target[axis])));
+  return {
+    cell: perAxis((axis) => mirrored[axis] ? cell[axis] : target[axis]),
+    direction: directionOf(lattice, perAxis((axis) => mirrored[axis] ? -c[axis] : c[axis])),
+  };
+}

@@ -1,0 +1,84 @@
+/** A flow problem: as users describe it, and as the solver gets it. */
+import type { Face, FaceName } from "../boundary/face.ts";
+import type { Collision } from "../collision/collision.ts";
+import type { Coupling } from "../coupling/coupling.ts";
+import type { Shape } from "../geometry/shape.ts";
+import type { Vector } from "../geometry/vector.ts";
+import type { Frame } from "../grid/frame.ts";
+import type { Refinement } from "../grid/refinement.ts";
+import type { Lattice, LatticeName } from "../lattice/lattice.ts";
+import type { Fluid } from "../units.ts";
+
+/** The flow at one place at the start. What is left out is zero. */
+export interface InitialState {
+  readonly velocity?: Vector;
+  readonly pressure?: number;
+}
+
+/** What {@linkcode defineCase} takes. Everything is in SI units. */
+export interface CaseDefinition {
+  readonly domain: {
+    /** Two lengths make a 2D case, three a 3D one. Each is a whole number of spacings. */
+    readonly size: Vector;
+    /** The cell size on level 0, the coarsest. */
+    readonly spacing: number;
+    /** The lowest corner. Default: zeros. */
+    readonly origin?: Vector;
+    readonly periodic?: readonly ("x" | "y" | "z")[];
+  };
+  readonly fluid: {
+    /** Kinematic, in m²/s. */
+    readonly viscosity: number;
+    /** Default: 1. */
+    readonly density?: number;
+    /** Default: `reference.speed / reference.mach`. */
+    readonly soundSpeed?: number;
+  };
+  /** A typical top speed and its Mach number (0.1 by default), which together set the time step. */
+  readonly reference?: { readonly speed: number; readonly mach?: number };
+  /** A condition for each face that is not periodic. */
+  readonly boundaries?: Readonly<Partial<Record<FaceName, Face>>>;
+  readonly bodies?: Readonly<Record<string, Shape>>;
+  /** Where the bodies' walls lie: on their true surfaces (the default), or on the cells' sides. */
+  readonly walls?: "interpolated" | "staircase";
+  readonly refine?: readonly Refinement[];
+  /** Default: rest. The viscous stress follows from the velocity. */
+  readonly initial?: (position: Vector) => InitialState;
+  /** A body force per mass, in m/s². */
+  readonly acceleration?: Vector;
+  /** Default: the smallest that carries the collision. */
+  readonly lattice?: LatticeName;
+  /** Default: `recursiveRegularized()`. */
+  readonly collision?: Collision;
+  /** How levels are joined. Default: `conservative()`. */
+  readonly coupling?: Coupling;
+}
+
+/** A checked case, with every default filled in. */
+export interface Setup {
+  /** The cells of level 0. */
+  readonly frame: Frame;
+  readonly fluid: Fluid;
+  readonly referenceSpeed: number | undefined;
+  /** In the order of `FACE_NAMES`; undefined where periodic. */
+  readonly faces: readonly (Face | undefined)[];
+  readonly bodies: ReadonlyMap<string, Shape>;
+  readonly walls: "interpolated" | "staircase";
+  readonly refine: readonly Refinement[];
+  readonly initial: ((position: Vector) => InitialState) | undefined;
+  readonly acceleration: Vector;
+  readonly lattice: Lattice;
+  readonly collision: Collision;
+  readonly coupling: Coupling;
+}
+
+/** A checked flow problem, from {@linkcode defineCase}. It may be simulated any number of times. */
+export class Case {
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly setup: Setup,
+    /** The time between two events, in seconds. */
+    readonly timeStep: number,
+  ) {}
+}

@@ -1,0 +1,242 @@
+/** Checks a case and fills in its defaults. */
+import { Face, FACE_NAMES } from "../boundary/face.ts";
+import * as is from "../check.ts";
+import { check, optional, options, rounded, rule, show } from "../check.ts";
+import { Collision } from "../collision/collision.ts";
+import { recursiveRegularized } from "../collision/recursive_regularized.ts";
+import { conservative } from "../coupling/conservative.ts";
+import { Coupling } from "../coupling/coupling.ts";
+import { CaseError } from "../errors.ts";
+import { type Shape, shapeSchema } from "../geometry/shape.ts";
+import type { Vector } from "../geometry/vector.ts";
+import { perAxis } from "../grid/cell_set.ts";
+import { Frame } from "../grid/frame.ts";
+import { MAX_SITES } from "../grid/grid.ts";
+import { Refinement } from "../grid/refinement.ts";
+import { type Lattice, type LatticeName, LATTICES } from "../lattice/lattice.ts";
+import { type Fluid, unitsOf } from "../units.ts";
+import { Case, type CaseDefinition, type InitialState } from "./case.ts";
+import { checkPressure, checkSpeed, checkVelocity, MAX_MACH } from "./limits.ts";
+
+const AXES = ["x", "y", "z"] as const;
+const DEFAULT_MACH = 0.1;
+
+const face = optional(rule<Face>("wall(), slip(), inlet(…) or outlet()", (x) => x instanceof Face));
+
+const definitionSchema = options({
+  domain: options({
+    size: is.vector,
+    spacing: is.positive,
+    origin: optional(is.vector),
+    periodic: optional(is.listOf(is.oneOf(AXES))),
+  }),
+  fluid: options({
+    viscosity: is.number("a positive kinematic viscosity in m²/s", (x) => x > 0),
+    density: optional(is.positive),
+    soundSpeed: optional(is.positive),
+  }),
+  reference: optional(options({
+    speed: is.positive,
+    mach: optional(
+      is.number(`a Mach number above 0 and up to ${MAX_MACH}`, (x) => x > 0 && x <= MAX_MACH),
+    ),
+  })),
+  boundaries: optional(options(Object.fromEntries(FACE_NAMES.map((name) => [name, face])))),
+  bodies: optional(rule<Record<string, Shape>>(
+    "an object of named shapes, such as { cylinder }",
+    (x) => x !== null && [Object.prototype, null].includes(Object.getPrototypeOf(x ?? 0)),
+  )),
+  walls: optional(is.oneOf(["interpolated", "staircase"])),
+  refine: optional(
+    is.listOf(rule<Refinement>("inside(…) or near(…)", (x) => x instanceof Refinement)),
+  ),
+  initial: optional(
+    is.callback<(position: Vector) => InitialState>("(position) => ({ velocity, pressure })"),
+  ),
+  acceleration: optional(is.vector),
+  lattice: optional(is.oneOf(Object.keys(LATTICES) as LatticeName[])),
+  collision: optional(rule<Collision>("a collision, such as bgk()", (x) => x instanceof Collision)),
+  coupling: optional(
+    rule<Coupling>("a coupling, such as conservative()", (x) => x instanceof Coupling),
+  ),
+});
+
+function checkDimensions(field: string, found: number | undefined, dimensions: number): void {
+  if (found === undefined || found === dimensions) return;
+  throw new CaseError(
+    `${field} is ${found}D, but domain.size makes the case ${dimensions}D.\n` +
+      `Give every vector and shape ${dimensions} components.`,
+  );
+}
+
+function isWhole(cells: number): boolean {
+  return cells > 0.5 && Math.abs(cells - Math.round(cells)) < 1e-6;
+}
+
+/** The largest spacing, down to a thousandth of the given one, that divides every side. */
+function dividingSpacing(size: Vector, spacing: number): number | undefined {
+  const shortest = Math.min(...size), least = Math.ceil(shortest / spacing);
+  for (let cells = least; cells < least + 1000; cells++) {
+    if (size.every((side) => isWhole(side * cells / shortest))) return shortest / cells;
+  }
+}
+
+function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domain"]): Frame {
+  size.forEach((side, axis) => {
+    check(`domain.size[${axis}]`, is.positive, side);
+    if (isWhole(side / spacing)) return;
+    const better = dividingSpacing(size, spacing);
+    throw new CaseError(
+      `domain.size[${axis}] = ${side} m is ${rounded(side / spacing, 8)} cells at spacing ` +
+        `${spacing} m.\nUse a spacing that divides every side` +
+        (better ? `, such as ${rounded(better, 12)}.` : ", or round the sides to it."),
+    );
+  });
+  checkDimensions(`domain.origin = ${show(origin)}`, origin?.length, size.length);
+  checkDimensions(
+    `domain.periodic = ${show(periodic)}`,
+    periodic.includes("z") ? 3 : undefined,
+    size.length,
+  );
+  const shape = perAxis((axis) => axis < size.length ? Math.round(size[axis] / spacing) : 1);
+  if (
+    shape.reduce((sites, cells, axis) => sites * (cells + (axis < size.length ? 2 : 0)), 1) >
+      MAX_SITES
+  ) {
+    throw new CaseError(
+      `domain.spacing = ${spacing} m gives ${
+        shape.slice(0, size.length).join(" × ")
+      } cells, past ` +
+        `the limit of ${rounded(MAX_SITES / 1e9, 3)} billion that one level's memory can hold.\n` +
+        "Use a larger spacing, and refine only where the flow needs it.",
+    );
+  }
+  return new Frame(
+    [...origin ?? size.map(() => 0)],
+    spacing,
+    shape,
+    AXES.map((axis) => periodic.includes(axis)),
+  );
+}
+
+function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
+  if (fluid.soundSpeed !== undefined && reference?.mach !== undefined) {
+    throw new CaseError(
+      `reference.mach = ${reference.mach} and fluid.soundSpeed = ${fluid.soundSpeed} both set the ` +
+        "sound speed.\nLeave one of them out.",
+    );
+  }
+  const soundSpeed = fluid.soundSpeed ??
+    (reference && reference.speed / (reference.mach ?? DEFAULT_MACH));
+  if (soundSpeed === undefined) {
+    throw new CaseError(
+      "reference is missing, so nothing sets the time step.\n" +
+        "Add reference: { speed } with the flow's typical top speed, or give fluid.soundSpeed.",
+    );
+  }
+  const checked = { viscosity: fluid.viscosity, density: fluid.density ?? 1, soundSpeed };
+  if (reference) checkSpeed(() => `reference.speed = ${reference.speed}`, reference.speed, checked);
+  return checked;
+}
+
+function facesOf(
+  { boundaries = {} }: CaseDefinition,
+  frame: Frame,
+  fluid: Fluid,
+): (Face | undefined)[] {
+  return FACE_NAMES.map((name, index) => {
+    const axis = index >> 1, face = boundaries[name], field = `boundaries.${name}`;
+    const needed = axis < frame.dimensions && !frame.periodic[axis];
+    if (needed && !face) {
+      throw new CaseError(
+        `${field} is missing.\nGive it wall(), slip(), inlet(…) or outlet(), ` +
+          `or add "${AXES[axis]}" to domain.periodic.`,
+      );
+    }
+    if (!face) return undefined;
+    if (!needed) {
+      const reason = frame.periodic[axis]
+        ? `domain.periodic has "${AXES[axis]}"`
+        : "the case is 2D";
+      throw new CaseError(
+        `${field} = ${face.kind}(…) has no face to act on: ${reason}.\nLeave it out.`,
+      );
+    }
+    const { velocity, pressure = 0 } = face.settings;
+    if (Array.isArray(velocity)) {
+      checkVelocity(() => `${field}.velocity`, velocity, frame.dimensions, fluid);
+    }
+    checkPressure(() => `${field}.pressure`, pressure, fluid);
+    return face;
+  });
+}
+
+function bodiesOf({ bodies = {} }: CaseDefinition, dimensions: number): Map<string, Shape> {
+  for (const [name, shape] of Object.entries(bodies)) {
+    const field = `bodies[${show(name)}]`;
+    checkDimensions(field, check(field, shapeSchema, shape).dimensions, dimensions);
+    if (FACE_NAMES.some((face) => face === name)) {
+      throw new CaseError(`${field} has the name of a face.\nGive the body another name.`);
+    }
+  }
+  return new Map(Object.entries(bodies));
+}
+
+function latticeOf(
+  name: LatticeName | undefined,
+  collision: Collision,
+  dimensions: number,
+): Lattice {
+  const possible = collision.lattices.filter((name) => LATTICES[name].dimensions === dimensions);
+  if (possible.length === 0) {
+    throw new CaseError(
+      `collision = ${collision.name}() needs ${collision.lattices.join(" or ")}, but the case is ` +
+        `${dimensions}D.\nUse another collision, such as recursiveRegularized().`,
+    );
+  }
+  if (name !== undefined && !possible.includes(name)) {
+    throw new CaseError(
+      `lattice = "${name}" cannot carry ${collision.name}() in ${dimensions}D.\n` +
+        `Use ${possible.map(show).join(" or ")}, or leave it out.`,
+    );
+  }
+  return LATTICES[name ?? possible[0]];
+}
+
+/**
+ * Checks a flow problem and makes it ready for {@linkcode simulate}. A fault is a
+ * {@linkcode CaseError} that names the field, its value and the remedy.
+ *
+ * @example
+ * ```ts
+ * import { defineCase, wall } from "eddyline";
+ * const channel = defineCase({
+ *   domain: { size: [2, 1], spacing: 0.05, periodic: ["x"] },
+ *   fluid: { viscosity: 0.01 },
+ *   reference: { speed: 1 },
+ *   boundaries: { yMin: wall(), yMax: wall({ velocity: [1, 0] }) },
+ * });
+ * ```
+ */
+export function defineCase(definition: CaseDefinition): Case {
+  check("", definitionSchema, definition);
+  const frame = frameOf(definition.domain), { dimensions } = frame;
+  const fluid = fluidOf(definition);
+  const { refine = [], acceleration, collision = recursiveRegularized() } = definition;
+  refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));
+  checkDimensions(`acceleration = ${show(acceleration)}`, acceleration?.length, dimensions);
+  return new Case({
+    frame,
+    fluid,
+    referenceSpeed: definition.reference?.speed,
+    faces: facesOf(definition, frame, fluid),
+    bodies: bodiesOf(definition, dimensions),
+    walls: definition.walls ?? "interpolated",
+    refine: [...refine],
+    initial: definition.initial,
+    acceleration: [...acceleration ?? frame.origin.map(() => 0)],
+    lattice: latticeOf(definition.lattice, collision, dimensions),
+    collision,
+    coupling: definition.coupling ?? conservative(),
+  }, unitsOf(fluid, frame.spacing, dimensions).time);
+}

@@ -1,0 +1,29 @@
+import { check, optional, options, positive } from "../check.ts";
+import { add, div, mul, sub, uniform } from "../kernel/expression.ts";
+import { opposite } from "../lattice/lattice.ts";
+import { Collision } from "./collision.ts";
+import { gain } from "./equilibrium.ts";
+
+/**
+ * The two-relaxation-time collision. `magic` is Λ = (τ_even − ½)(τ_odd − ½), the same on all levels
+ * (Schornbaum & Rüde 2016, eq. 2.8). At the default, 3/16, straight walls lie exactly where they
+ * are put, whatever the viscosity, which suits slow flows and narrow gaps.
+ *
+ * @example
+ * ```ts
+ * import { trt } from "eddyline";
+ * const collision = trt({ magic: 1 / 4 });
+ * ```
+ */
+export function trt(settings: { readonly magic?: number } = {}): Collision {
+  const { magic } = check("trt", options({ magic: optional(positive, 3 / 16) }), settings);
+  return new Collision("trt", ["D2Q9", "D3Q19", "D3Q27"], (cell, relaxationTime) => {
+    const even = div(1, relaxationTime);
+    const odd = div(1, add(0.5, div(uniform(magic), sub(relaxationTime, 0.5))));
+    const kept = sub(1, mul(0.5, add(even, odd))), reflected = mul(0.5, sub(odd, even));
+    return cell.populations.map((f, i) => {
+      const mirror = i === cell.lattice.rest ? f : cell.populations[opposite(i)];
+      return add(gain(cell, i, { even, odd }), mul(kept, f), mul(reflected, mirror));
+    });
+  }, 2);
+}

@@ -1,0 +1,228 @@
+/** Shapes as signed distances, with their combinations and rigid motions. */
+import { check, finite, optional, options, rule, type Schema, show, vector } from "../check.ts";
+import { CaseError } from "../errors.ts";
+import { magnitude, type Vector } from "./vector.ts";
+
+/** A box in metres. Its ends may be infinite. */
+export interface Bounds {
+  readonly min: Vector;
+  readonly max: Vector;
+}
+
+/** All of space. */
+export const EVERYWHERE: Bounds = {
+  min: [-Infinity, -Infinity, -Infinity],
+  max: [Infinity, Infinity, Infinity],
+};
+
+/** A region of space, for a body or a refinement zone. */
+export class Shape {
+  /** @internal */
+  constructor(
+    /** 2 or 3, or undefined if the shape serves in both. */
+    readonly dimensions: number | undefined,
+    /** The distance in metres from the surface, negative inside. In 2D, z is 0. */
+    readonly distance: (x: number, y: number, z: number) => number,
+    /** A box that holds the inside. */
+    readonly bounds: Bounds,
+    /** Whether the surface is sure to be at least as far away as `distance` says. */
+    readonly neverOverestimates: boolean,
+  ) {}
+}
+
+export const shapeSchema: Schema<Shape> = rule(
+  "a shape, such as circle(…), sphere(…) or box(…)",
+  (value) => value instanceof Shape,
+);
+
+/** The number of dimensions that the parts of a shape agree on. */
+function commonDimensions(
+  name: string,
+  counts: readonly (number | undefined)[],
+): number | undefined {
+  const known = new Set(counts.filter((count) => count !== undefined));
+  if (known.size > 1) {
+    throw new CaseError(
+      `${name} mixes 2D and 3D.\nGive all its shapes and vectors the same length.`,
+    );
+  }
+  return [...known][0];
+}
+
+function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
+  if (shapes.length === 0) throw new CaseError(`${name} has no shapes.\nGive it one or more.`);
+  shapes.forEach((shape, k) => check(`${name}'s shape ${k + 1}`, shapeSchema, shape));
+  const dimensions = commonDimensions(name, shapes.map((shape) => shape.dimensions));
+  const corner = (end: "min" | "max", sign: number): Vector =>
+    Array.from(
+      { length: dimensions ?? 3 },
+      (_, axis) =>
+        sign * shapes.reduce((a, b) => Math.min(a, sign * b.bounds[end][axis]), Infinity),
+    );
+  return new Shape(
+    dimensions,
+    (x, y, z) => {
+      let nearest = Infinity;
+      for (const shape of shapes) nearest = Math.min(nearest, sign * shape.distance(x, y, z));
+      return sign * nearest;
+    },
+    { min: corner("min", sign), max: corner("max", -sign) },
+    shapes.every((shape) => shape.neverOverestimates),
+  );
+}
+
+/**
+ * What is in any of the shapes.
+ *
+ * @example
+ * ```ts
+ * import { circle, union } from "eddyline";
+ * const pair = union(...[0, 2].map((x) => circle({ center: [x, 0], diameter: 1 })));
+ * ```
+ */
+export function union(...shapes: readonly Shape[]): Shape {
+  return combine("union", shapes, 1);
+}
+
+/**
+ * What is in all of the shapes.
+ *
+ * @example
+ * ```ts
+ * import { circle, intersection } from "eddyline";
+ * const lens = intersection(...[0, 0.5].map((y) => circle({ center: [0, y], diameter: 1 })));
+ * ```
+ */
+export function intersection(...shapes: readonly Shape[]): Shape {
+  return combine("intersection", shapes, -1);
+}
+
+/**
+ * What is in the first shape and in none of the others.
+ *
+ * @example
+ * ```ts
+ * import { box, circle, difference } from "eddyline";
+ * const hole = circle({ center: [0, 0], diameter: 1 });
+ * const plate = difference(box({ min: [-1, -1], max: [1, 1] }), hole);
+ * ```
+ */
+export function difference(shape: Shape, ...removed: readonly Shape[]): Shape {
+  return combine("difference", [shape, outside(combine("difference", removed, 1))], -1);
+}
+
+/**
+ * Everything but the shape. As a body, it encloses the fluid.
+ *
+ * @example
+ * ```ts
+ * import { cylinder, outside } from "eddyline";
+ * const pipe = outside(cylinder({ center: [0, 0, 0], axis: "x", diameter: 0.1 }));
+ * ```
+ */
+export function outside(shape: Shape): Shape {
+  check("outside's shape", shapeSchema, shape);
+  const { dimensions, distance, neverOverestimates } = shape;
+  return new Shape(dimensions, (x, y, z) => -distance(x, y, z), EVERYWHERE, neverOverestimates);
+}
+
+/**
+ * The shape, moved by a vector in metres.
+ *
+ * @example
+ * ```ts
+ * import { circle, translate } from "eddyline";
+ * const moved = translate(circle({ center: [0, 0], diameter: 1 }), [2, 0]);
+ * ```
+ */
+export function translate(shape: Shape, by: Vector): Shape {
+  check("translate's shape", shapeSchema, shape);
+  const [dx, dy, dz = 0] = check("translate's vector", vector, by);
+  const move = (corner: Vector): Vector => by.map((shift, axis) => corner[axis] + shift);
+  return new Shape(
+    commonDimensions("translate", [shape.dimensions, by.length]),
+    (x, y, z) => shape.distance(x - dx, y - dy, z - dz),
+    { min: move(shape.bounds.min), max: move(shape.bounds.max) },
+    shape.neverOverestimates,
+  );
+}
+
+/** A direction in 3D: the name of an axis, or a vector of any length but zero. */
+export type Direction = "x" | "y" | "z" | Vector;
+
+const NAMED_DIRECTIONS = new Map<unknown, Vector>([["x", [1, 0, 0]], ["y", [0, 1, 0]], ["z", [
+  0,
+  0,
+  1,
+]]]);
+
+export const directionSchema: Schema<Direction> = rule(
+  '"x", "y", "z", or an array of 3 numbers that are not all zero',
+  (value) =>
+    NAMED_DIRECTIONS.has(value) ||
+    (Array.isArray(value) && value.length === 3 && value.every(Number.isFinite) &&
+      magnitude(value) > 0),
+);
+
+/** The unit vector of a direction. */
+export function unitVector(direction: Direction): Vector {
+  if (typeof direction === "string") return NAMED_DIRECTIONS.get(direction)!;
+  return direction.map((component) => component / magnitude(direction));
+}
+
+/** Rodrigues's formula. */
+function rotationMatrix(axis: Vector, radians: number): number[][] {
+  const [x, y, z] = axis, cosine = Math.cos(radians), sine = Math.sin(radians);
+  return [[0, -z, y], [z, 0, -x], [-y, x, 0]].map((row, i) =>
+    row.map((cross, j) =>
+      Number(i === j) * cosine + cross * sine + axis[i] * axis[j] * (1 - cosine)
+    )
+  );
+}
+
+/**
+ * The shape, turned counter-clockwise about an axis (z by default, and always in 2D) through
+ * `center` (the origin by default).
+ *
+ * @example
+ * ```ts
+ * import { box, rotate } from "eddyline";
+ * const plate = rotate(box({ min: [-1, -0.1], max: [1, 0.1] }), { degrees: -10 });
+ * ```
+ */
+export function rotate(
+  shape: Shape,
+  settings: { readonly degrees: number; readonly axis?: Direction; readonly center?: Vector },
+): Shape {
+  check("rotate's shape", shapeSchema, shape);
+  const { degrees, axis, center } = check(
+    "rotate",
+    options({ degrees: finite, axis: optional(directionSchema, "z"), center: optional(vector) }),
+    settings,
+  );
+  const dimensions = commonDimensions("rotate", [shape.dimensions, center?.length]);
+  if (dimensions === 2 && axis !== "z") {
+    throw new CaseError(
+      `rotate.axis = ${show(axis)} would turn a 2D shape out of its plane.\nLeave it out.`,
+    );
+  }
+  const pivot = [0, 1, 2].map((k) => center?.[k] ?? 0);
+  const matrix = rotationMatrix(unitVector(axis), degrees * Math.PI / 180);
+  const back = (k: number, x: number, y: number, z: number): number =>
+    pivot[k] + matrix[0][k] * (x - pivot[0]) + matrix[1][k] * (y - pivot[1]) +
+    matrix[2][k] * (z - pivot[2]);
+  const corner = (pick: (a: number, b: number) => number): Vector =>
+    matrix.slice(0, dimensions).map((row, i) =>
+      row.slice(0, dimensions).reduce((sum, entry, k) => {
+        if (Math.abs(entry) < 1e-15) return sum;
+        const { min, max } = shape.bounds;
+        return sum + pick(entry * (min[k] - pivot[k]), entry * (max[k] - pivot[k]));
+      }, pivot[i])
+    );
+  return new Shape(
+    axis === "z" ? dimensions : 3,
+    (x, y, z) => shape.distance(back(0, x, y, z), back(1, x, y, z), back(2, x, y, z)),
+    { min: corner(Math.min), max: corner(Math.max) },
+    shape.neverOverestimates,
+  );
+}

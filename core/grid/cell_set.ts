@@ -1,0 +1,212 @@
+/** Sets of cells, kept as x-intervals row by row. */
+
+/** Whole cell coordinates, or counts of cells, along x, y and z. A 2D grid has one layer in z. */
+export type Triple = readonly [number, number, number];
+
+/** The cells from `min` up to, but not including, `max`. */
+export interface CellBox {
+  readonly min: Triple;
+  readonly max: Triple;
+}
+
+/** Ascending pairs of a first x and the x after the last. The intervals do not touch. */
+export type Row = readonly number[];
+
+const NO_CELLS: Row = [];
+
+/** The cells for which `keep(in a, in b)` holds. */
+function combineRows(a: Row, b: Row, keep: (inA: boolean, inB: boolean) => boolean): Row {
+  const row: number[] = [];
+  for (let i = 0, j = 0; i < a.length || j < b.length;) {
+    const x = Math.min(a[i] ?? Infinity, b[j] ?? Infinity);
+    if (a[i] === x) i++;
+    if (b[j] === x) j++;
+    if (keep(i % 2 === 1, j % 2 === 1) !== (row.length % 2 === 1)) row.push(x);
+  }
+  return row;
+}
+
+function uniteRows(a: Row, b: Row): Row {
+  if (a.length === 0 || b.length === 0) return a.length === 0 ? b : a;
+  return combineRows(a, b, (inA, inB) => inA || inB);
+}
+
+/** Moves the ends of each interval, keeping their order, and joins intervals that then touch. */
+function mapRow(row: Row, start: (x: number) => number, end: (x: number) => number): Row {
+  const mapped: number[] = [];
+  for (let k = 0; k < row.length; k += 2) {
+    const from = start(row[k]), to = end(row[k + 1]);
+    if (mapped.length > 0 && from <= mapped[mapped.length - 1]) mapped[mapped.length - 1] = to;
+    else mapped.push(from, to);
+  }
+  return mapped;
+}
+
+/** Applies a function to each of the three axes. */
+export function perAxis(value: (axis: number) => number): Triple {
+  return [value(0), value(1), value(2)];
+}
+
+/** An immutable set of cells. Its cells are numbered with x fastest, then y, then z. */
+export class CellSet {
+  static readonly empty: CellSet = new CellSet({ min: [0, 0, 0], max: [0, 0, 0] }, () => NO_CELLS);
+
+  /** The number of cells. */
+  readonly size: number;
+  /** The tightest box around them. */
+  readonly bounds: CellBox;
+  readonly #y: number;
+  readonly #z: number;
+  readonly #rowsY: number;
+  readonly #rowsZ: number;
+  /** Where each row starts in `#intervals`. */
+  readonly #rowStarts: Int32Array;
+  /** For each interval: its first x, the x after its last, and the number of its first cell. */
+  readonly #intervals: Float64Array;
+
+  /** Asks `rowAt` for each row of the box. The box's extent in x is not used. */
+  constructor({ min, max }: CellBox, rowAt: (y: number, z: number) => Row) {
+    [, this.#y, this.#z] = min;
+    this.#rowsY = Math.max(0, max[1] - min[1]);
+    this.#rowsZ = Math.max(0, max[2] - min[2]);
+    this.#rowStarts = new Int32Array(this.#rowsY * this.#rowsZ + 1);
+    const intervals: number[] = [];
+    let low: Triple = [Infinity, Infinity, Infinity], high: Triple = [-1e15, -1e15, -1e15];
+    let size = 0, rows = 0;
+    for (let z = min[2]; z < max[2]; z++) {
+      for (let y = min[1]; y < max[1]; y++) {
+        const row = rowAt(y, z);
+        for (let k = 0; k < row.length; k += 2) {
+          intervals.push(row[k], row[k + 1], size);
+          size += row[k + 1] - row[k];
+        }
+        this.#rowStarts[++rows] = intervals.length;
+        if (row.length === 0) continue;
+        low = [Math.min(low[0], row[0]), Math.min(low[1], y), Math.min(low[2], z)];
+        high = [Math.max(high[0], row[row.length - 1]), Math.max(high[1], y + 1), z + 1];
+      }
+    }
+    this.#intervals = Float64Array.from(intervals);
+    this.size = size;
+    this.bounds = size > 0 ? { min: low, max: high } : { min: [0, 0, 0], max: [0, 0, 0] };
+  }
+
+  /** All cells of a box. */
+  static box(box: CellBox): CellSet {
+    const row = box.max[0] > box.min[0] ? [box.min[0], box.max[0]] : NO_CELLS;
+    return new CellSet(box, () => row);
+  }
+
+  #rowNumber(y: number, z: number): number {
+    const j = y - this.#y, k = z - this.#z;
+    return j < 0 || k < 0 || j >= this.#rowsY || k >= this.#rowsZ ? -1 : k * this.#rowsY + j;
+  }
+
+  row(y: number, z: number): Row {
+    const number = this.#rowNumber(y, z);
+    if (number < 0) return NO_CELLS;
+    const row: number[] = [];
+    for (let k = this.#rowStarts[number]; k < this.#rowStarts[number + 1]; k += 3) {
+      row.push(this.#intervals[k], this.#intervals[k + 1]);
+    }
+    return row;
+  }
+
+  /** The number of a cell, or −1 if it is not in the set. */
+  indexOf(x: number, y: number, z: number): number {
+    const number = this.#rowNumber(y, z);
+    if (number < 0) return -1;
+    const intervals = this.#intervals;
+    for (let k = this.#rowStarts[number]; k < this.#rowStarts[number + 1]; k += 3) {
+      if (x < intervals[k + 1]) return x < intervals[k] ? -1 : intervals[k + 2] + x - intervals[k];
+    }
+    return -1;
+  }
+
+  has(x: number, y: number, z: number): boolean {
+    return this.indexOf(x, y, z) >= 0;
+  }
+
+  /** Visits the intervals in the order of their cells' numbers. */
+  forEachInterval(visit: (start: number, end: number, y: number, z: number) => void): void {
+    for (let number = 0; number < this.#rowStarts.length - 1; number++) {
+      const y = this.#y + number % this.#rowsY, z = this.#z + Math.floor(number / this.#rowsY);
+      for (let k = this.#rowStarts[number]; k < this.#rowStarts[number + 1]; k += 3) {
+        visit(this.#intervals[k] | 0, this.#intervals[k + 1] | 0, y, z);
+      }
+    }
+  }
+
+  /** Visits the cells in the order of their numbers. */
+  forEach(visit: (x: number, y: number, z: number) => void): void {
+    this.forEachInterval((start, end, y, z) => {
+      for (let x = start; x < end; x++) visit(x, y, z);
+    });
+  }
+
+  union(other: CellSet): CellSet {
+    if (this.size === 0 || other.size === 0) return this.size === 0 ? other : this;
+    const min = perAxis((axis) => Math.min(this.bounds.min[axis], other.bounds.min[axis]));
+    const max = perAxis((axis) => Math.max(this.bounds.max[axis], other.bounds.max[axis]));
+    return new CellSet({ min, max }, (y, z) => uniteRows(this.row(y, z), other.row(y, z)));
+  }
+
+  intersection(other: CellSet): CellSet {
+    return this.#filter(other, (inThis, inOther) => inThis && inOther);
+  }
+
+  difference(other: CellSet): CellSet {
+    return other.size === 0 ? this : this.#filter(other, (inThis, inOther) => inThis && !inOther);
+  }
+
+  #filter(other: CellSet, keep: (inThis: boolean, inOther: boolean) => boolean): CellSet {
+    return new CellSet(this.bounds, (y, z) => combineRows(this.row(y, z), other.row(y, z), keep));
+  }
+
+  translate(shift: Triple): CellSet {
+    const move = (corner: Triple): Triple => perAxis((axis) => corner[axis] + shift[axis]);
+    return new CellSet(
+      { min: move(this.bounds.min), max: move(this.bounds.max) },
+      (y, z) => this.row(y - shift[1], z - shift[2]).map((x) => x + shift[0]),
+    );
+  }
+
+  /** Adds every cell that is at most `reach` away from the set along each axis. */
+  dilate(reach: Triple): CellSet {
+    const box = {
+      min: perAxis((axis) => this.bounds.min[axis] - reach[axis]),
+      max: perAxis((axis) => this.bounds.max[axis] + reach[axis]),
+    };
+    const spread = (distance: number, rowAt: (shift: number) => Row): Row => {
+      let row = NO_CELLS;
+      for (let shift = -distance; shift <= distance; shift++) row = uniteRows(row, rowAt(shift));
+      return row;
+    };
+    const flat = new CellSet(box, (y, z) => {
+      const row = spread(reach[1], (shift) => this.row(y + shift, z));
+      return mapRow(row, (x) => x - reach[0], (x) => x + reach[0]);
+    });
+    if (reach[2] === 0) return flat;
+    return new CellSet(box, (y, z) => spread(reach[2], (shift) => flat.row(y, z + shift)));
+  }
+
+  /** The cells of half the size that fill this set. */
+  refine(dimensions: number): CellSet {
+    const scale = (corner: Triple): Triple =>
+      perAxis((axis) => axis < dimensions ? 2 * corner[axis] : corner[axis]);
+    return new CellSet(
+      { min: scale(this.bounds.min), max: scale(this.bounds.max) },
+      (y, z) => this.row(y >> 1, z >> 1).map((x) => 2 * x),
+    );
+  }
+
+  /** The cells of twice the size that hold any cell of this set. */
+  coarsen(): CellSet {
+    const min = perAxis((axis) => this.bounds.min[axis] >> 1);
+    const max = perAxis((axis) => (this.bounds.max[axis] + 1) >> 1);
+    return new CellSet({ min, max }, (y, z) => {
+      const pair = (k: number): Row => uniteRows(this.row(2 * y, k), this.row(2 * y + 1, k));
+      return mapRow(uniteRows(pair(2 * z), pair(2 * z + 1)), (x) => x >> 1, (x) => (x + 1) >> 1);
+    });
+  }
+}

@@ -1,0 +1,88 @@
+/** The domain as one level sees it: a box of equal cells, some of whose axes wrap around. */
+import type { Vector } from "../geometry/vector.ts";
+import { type CellBox, CellSet, perAxis, type Triple } from "./cell_set.ts";
+
+/** The cells of one spacing that fill the domain. Cell (0, 0, 0) touches the origin. */
+export class Frame {
+  readonly dimensions: number;
+
+  constructor(
+    readonly origin: Vector,
+    readonly spacing: number,
+    readonly shape: Triple,
+    readonly periodic: readonly boolean[],
+  ) {
+    this.dimensions = origin.length;
+  }
+
+  get box(): CellBox {
+    return { min: [0, 0, 0], max: this.shape };
+  }
+
+  /** The frame of the next finer level. */
+  refine(): Frame {
+    const shape = perAxis((axis) => axis < this.dimensions ? 2 * this.shape[axis] : 1);
+    return new Frame(this.origin, this.spacing / 2, shape, this.periodic);
+  }
+
+  /** Brings a coordinate, whole or not, back into the domain if its axis is periodic. */
+  wrap(axis: number, coordinate: number): number {
+    const count = this.shape[axis];
+    if (!this.periodic[axis] || (coordinate >= 0 && coordinate < count)) return coordinate;
+    return coordinate - count * Math.floor(coordinate / count);
+  }
+
+  /** The cell at a number of offsets from another. It may lie beyond a face. */
+  step([x, y, z]: Triple, offset: Triple, times: number = 1): Triple {
+    return [
+      this.wrap(0, x + times * offset[0]),
+      this.wrap(1, y + times * offset[1]),
+      this.wrap(2, z + times * offset[2]),
+    ];
+  }
+
+  /** Whether a coordinate lies beyond a face. */
+  isBeyond(axis: number, coordinate: number): boolean {
+    return coordinate < 0 || coordinate >= this.shape[axis];
+  }
+
+  /** The position in metres of a cell's centre. Coordinates need not be whole. */
+  position(x: number, y: number, z: number): number[] {
+    const { origin, spacing } = this;
+    const px = origin[0] + spacing * this.wrap(0, x + 0.5);
+    const py = origin[1] + spacing * this.wrap(1, y + 0.5);
+    return this.dimensions === 2 ? [px, py] : [px, py, origin[2] + spacing * this.wrap(2, z + 0.5)];
+  }
+
+  /** The inverse of {@linkcode position}. */
+  coordinates(position: Vector): Triple {
+    return perAxis((axis) =>
+      axis < this.dimensions ? (position[axis] - this.origin[axis]) / this.spacing - 0.5 : 0
+    );
+  }
+
+  /** Dilates a set around the periodic axes, and beyond the faces of the others. */
+  dilate(cells: CellSet, reach: number): CellSet {
+    let grown = cells.dilate(perAxis((axis) => axis < this.dimensions ? reach : 0));
+    for (let axis = 0; axis < this.dimensions; axis++) {
+      if (this.periodic[axis]) grown = this.#fold(grown, axis);
+    }
+    return grown;
+  }
+
+  #fold(cells: CellSet, axis: number): CellSet {
+    const count = this.shape[axis];
+    const { min, max } = cells.bounds;
+    if (min[axis] >= 0 && max[axis] <= count) return cells;
+    let folded = CellSet.empty;
+    for (let start = count * Math.floor(min[axis] / count); start < max[axis]; start += count) {
+      const period = CellSet.box({
+        min: perAxis((other) => other === axis ? start : min[other]),
+        max: perAxis((other) => other === axis ? start + count : max[other]),
+      });
+      const shift = perAxis((other) => other === axis ? -start : 0);
+      folded = folded.union(period.intersection(cells).translate(shift));
+    }
+    return folded;
+  }
+}

@@ -1,0 +1,87 @@
+/** One level of a grid: which cells it computes, and where they are stored. */
+import type { Offset } from "../kernel/memory.ts";
+import { CellSet, type Triple } from "./cell_set.ts";
+import type { Frame } from "./frame.ts";
+
+/** What stands at a place in the domain, as one level sees it. */
+export type Occupant = "fluid" | "finer" | "coarser" | "solid";
+
+/** Runs are cut to this length, so that back ends can share them out. */
+const LONGEST_RUN = 2048;
+
+/** A level's sites are its stored cells, numbered row after row. */
+export class Level {
+  /** 0 for the coarsest. */
+  readonly index: number;
+  /** The active cells and one layer around them, which holds the links that leave the level. */
+  readonly stored: CellSet;
+  readonly #runs = new Map<string, Int32Array>();
+
+  constructor(
+    readonly frame: Frame,
+    readonly coarser: Level | undefined,
+    /** The cells that belong to this level or a finer one, fluid or not. */
+    readonly zone: CellSet,
+    /** The part of the zone that finer levels take over. */
+    readonly covered: CellSet,
+    /** The fluid cells that this level computes. */
+    readonly active: CellSet,
+  ) {
+    this.index = coarser ? coarser.index + 1 : 0;
+    this.stored = frame.dilate(active, 1);
+  }
+
+  /** The site of a stored cell, or −1. */
+  site([x, y, z]: Triple): number {
+    return this.stored.indexOf(x, y, z);
+  }
+
+  isActive([x, y, z]: Triple): boolean {
+    return this.active.has(x, y, z);
+  }
+
+  /** A place is fluid or solid as a whole cell of the level that computes it. */
+  occupant([x, y, z]: Triple): Occupant {
+    if (this.active.has(x, y, z)) return "fluid";
+    if (this.covered.has(x, y, z)) return "finer";
+    return this.coarser?.active.has(x >> 1, y >> 1, z >> 1) ? "coarser" : "solid";
+  }
+
+  /** The active cells that have a neighbour, straight or diagonal, which is not active. */
+  rim(): CellSet {
+    return this.active.intersection(this.frame.dilate(this.stored.difference(this.active), 1));
+  }
+
+  /** The active cells as the runs of a sweep. No offset may reach further than one cell. */
+  runs(stencil: readonly Offset[]): Int32Array {
+    const key = stencil.join(" ");
+    let runs = this.#runs.get(key);
+    if (!runs) this.#runs.set(key, runs = this.#findRuns(stencil));
+    return runs;
+  }
+
+  #findRuns(stencil: readonly Offset[]): Int32Array {
+    const { frame } = this;
+    const width = 2 + stencil.length;
+    const runs: number[] = [];
+    const addRun = (cell: Triple, length: number): void => {
+      const site = this.site(cell);
+      const neighbors = stencil.map((offset) => this.site(frame.step(cell, offset)));
+      // Rows that follow each other in memory, with all their neighbours, make one run.
+      const last = runs.length - width, known = runs[last + 1];
+      const continues = last >= 0 && known + length <= LONGEST_RUN && runs[last] + known === site &&
+        neighbors.every((neighbor, k) => runs[last + 2 + k] + known === neighbor);
+      if (continues) runs[last + 1] += length;
+      else runs.push(site, length, ...neighbors);
+    };
+    const seams = frame.periodic[0] ? [1, frame.shape[0] - 1] : [];
+    this.active.forEachInterval((start, end, y, z) => {
+      for (let x = start; x < end;) {
+        const next = Math.min(end, x + LONGEST_RUN, ...seams.filter((seam) => seam > x));
+        addRun([x, y, z], next - x);
+        x = next;
+      }
+    });
+    return Int32Array.from(runs);
+  }
+}

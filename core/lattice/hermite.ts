@@ -1,0 +1,101 @@
+/** Populations from their Hermite coefficients. All tables are derived from the lattice. */
+import { add, type Expr, linearCombination, mul } from "../kernel/expression.ts";
+import type { Offset } from "../kernel/memory.ts";
+import { CS2, type Lattice } from "./lattice.ts";
+import type { Exponents } from "./moments.ts";
+
+/** The order of a polynomial. */
+export function orderOf([p, q, r]: Exponents): number {
+  return p + q + r;
+}
+
+/** The Hermite polynomial of a velocity. No exponent is above 2. */
+export function hermite(exponents: Exponents, c: Offset): number {
+  return exponents.reduce((product, p, axis) => product * [1, c[axis], c[axis] ** 2 - CS2][p], 1);
+}
+
+/**
+ * The polynomials whose coefficients a lattice can carry: all of them up to order 4 on D2Q9 and 6
+ * on D3Q27 (Malaspinas 2015), and up to order 3 without xyz on D3Q19 (Jacob et al. 2018).
+ */
+export function hermiteBasis(lattice: Lattice): Exponents[] {
+  const basis: Exponents[] = [];
+  for (let n = 0; n < 3 ** lattice.dimensions; n++) {
+    basis.push([n % 3, Math.floor(n / 3) % 3, Math.floor(n / 9)]);
+  }
+  if (basis.length === lattice.velocities.length) return basis;
+  return basis.filter((exponents) => orderOf(exponents) <= 3 && exponents.includes(0));
+}
+
+/** Inverts a symmetric positive definite matrix by Gauss-Jordan elimination. */
+export function invert(matrix: readonly (readonly number[])[]): number[][] {
+  const size = matrix.length;
+  const rows = matrix.map((row, i) => [...row, ...row.map((_, j) => Number(i === j))]);
+  for (let k = 0; k < size; k++) {
+    const pivot = rows[k].map((entry) => entry / rows[k][k]);
+    rows.forEach((row, i) => {
+      rows[i] = i === k ? pivot : row.map((entry, j) => entry - row[k] * pivot[j]);
+    });
+  }
+  return rows.map((row) => row.slice(size));
+}
+
+/**
+ * Entry [i][k] is what population i gains per unit of coefficient k. On D3Q19 the third-order
+ * polynomials are not orthogonal; inverting their Gram matrix gives the sums and differences of
+ * Jacob et al. 2018, eqs. 21-28.
+ */
+function expansionMatrix(lattice: Lattice, basis: readonly Exponents[]): number[][] {
+  const { velocities, weights } = lattice;
+  const values = velocities.map((c) => basis.map((exponents) => hermite(exponents, c)));
+  const inverse = invert(
+    basis.map((_, j) =>
+      basis.map((_, k) => values.reduce((sum, row, i) => sum + weights[i] * row[j] * row[k], 0))
+    ),
+  );
+  return values.map((row, i) =>
+    basis.map((_, k) => weights[i] * row.reduce((sum, value, j) => sum + value * inverse[j][k], 0))
+  );
+}
+
+/**
+ * Σₖ matrix[i][k] · coefficients[k] for each direction i, where coefficient k changes sign with the
+ * velocity as a moment of exponents `basis[k]` does. Mirror images then share all products.
+ */
+export function synthesize(
+  lattice: Lattice,
+  basis: readonly Exponents[],
+  matrix: readonly (readonly number[])[],
+  coefficients: readonly Expr[],
+): Expr[] {
+  return lattice.velocities.map((c, i) => {
+    const signs = c.map((component) => component < 0 ? -1 : 1);
+    const part = (members: readonly number[], axis: number, sign: number): Expr => {
+      if (axis < 0) {
+        const factors = members.map((k) => sign * matrix[i][k]);
+        return linearCombination(factors, members.map((k) => coefficients[k]));
+      }
+      const even = part(members.filter((k) => basis[k][axis] % 2 === 0), axis - 1, sign);
+      const odd = part(
+        members.filter((k) => basis[k][axis] % 2 === 1),
+        axis - 1,
+        sign * signs[axis],
+      );
+      return add(even, mul(signs[axis], odd));
+    };
+    return part([...basis.keys()], 2, 1);
+  });
+}
+
+/**
+ * The populations whose Hermite moments are the given ones, up to `order`, with nothing above.
+ * With the density less 1 as the zeroth moment, they come out as deviations from the weights.
+ */
+export function fromHermite(
+  lattice: Lattice,
+  coefficient: (exponents: Exponents) => Expr,
+  order: number = Infinity,
+): Expr[] {
+  const basis = hermiteBasis(lattice).filter((exponents) => orderOf(exponents) <= order);
+  return synthesize(lattice, basis, expansionMatrix(lattice, basis), basis.map(coefficient));
+}

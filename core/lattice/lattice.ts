@@ -1,0 +1,58 @@
+/** The velocity sets. */
+import type { Offset } from "../kernel/memory.ts";
+
+/** The square of the sound speed in lattice units. */
+export const CS2 = 1 / 3;
+
+/** The name of a velocity set. */
+export type LatticeName = "D2Q9" | "D3Q19" | "D3Q27";
+
+/**
+ * Directions 2k and 2k + 1 are opposite, and the even one points towards larger x, or else y, or
+ * else z. The last direction is rest.
+ */
+export interface Lattice {
+  readonly name: LatticeName;
+  readonly dimensions: number;
+  /** 0 to `dimensions` − 1. */
+  readonly axes: readonly number[];
+  readonly velocities: readonly Offset[];
+  readonly weights: readonly number[];
+  /** The index of the rest direction, which is also the number of moving ones. */
+  readonly rest: number;
+}
+
+/** The direction opposite to a moving one. */
+export function opposite(direction: number): number {
+  return direction ^ 1;
+}
+
+/** The index of a velocity, or −1. */
+export function directionOf(lattice: Lattice, [x, y, z]: Offset): number {
+  return lattice.velocities.findIndex((c) => c[0] === x && c[1] === y && c[2] === z);
+}
+
+/** `shellWeights[n]` is the weight of the velocities with n components that are not zero. */
+function cubicLattice(name: LatticeName, dimensions: number, shellWeights: number[]): Lattice {
+  const shell = (c: Offset): number => c.filter((component) => component !== 0).length;
+  const forward: Offset[] = [];
+  for (const z of dimensions === 3 ? [0, 1, -1] : [0]) {
+    for (const y of [0, 1, -1]) {
+      for (const x of [0, 1]) {
+        if ((x || y || z) > 0 && shell([x, y, z]) < shellWeights.length) forward.push([x, y, z]);
+      }
+    }
+  }
+  const velocities: Offset[] = forward.sort((a, b) => shell(a) - shell(b))
+    .flatMap((c): Offset[] => [c, [0 - c[0], 0 - c[1], 0 - c[2]]]);
+  const rest = velocities.push([0, 0, 0]) - 1;
+  const weights = velocities.map((c) => shellWeights[shell(c)]);
+  return { name, dimensions, axes: [0, 1, 2].slice(0, dimensions), velocities, weights, rest };
+}
+
+/** Every lattice, by name. */
+export const LATTICES: Readonly<Record<LatticeName, Lattice>> = {
+  D2Q9: cubicLattice("D2Q9", 2, [4 / 9, 1 / 9, 1 / 36]),
+  D3Q19: cubicLattice("D3Q19", 3, [1 / 3, 1 / 18, 1 / 36]),
+  D3Q27: cubicLattice("D3Q27", 3, [8 / 27, 2 / 27, 1 / 54, 1 / 216]),
+};

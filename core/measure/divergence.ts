@@ -1,0 +1,92 @@
+/** Noticing that a flow has blown up, and saying where and why. */
+import { rounded, show } from "../check.ts";
+import { DivergenceError } from "../errors.ts";
+import { magnitude, type Vector } from "../geometry/vector.ts";
+import { abs, type Expr, less, select } from "../kernel/expression.ts";
+import { load, neighbor, store } from "../kernel/memory.ts";
+import { Scope } from "../kernel/scope.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import { HERE } from "../solver/populations.ts";
+import type { Solver } from "../solver/solver.ts";
+import { Measurement } from "./measurement.ts";
+
+/**
+ * 1 if the rest population is negative, twice its weight or NaN: that takes a doubled density or a
+ * speed near a cell per step. One population tells as much as all, for a fraction of the reading.
+ */
+function damage({ populations, setup: { lattice } }: LevelState): Expr {
+  const deviation = load(populations.beforeCollision(neighbor)[lattice.rest]);
+  return select(less(abs(deviation), lattice.weights[lattice.rest]), 0, 1);
+}
+
+/** The number of cells that have blown up. */
+export function damagedCells(solver: Solver): Measurement {
+  return new Measurement(
+    solver,
+    1,
+    (scope) =>
+      solver.levels.map((state) => ({
+        tasks: [scope.sweep(state.level, { sums: [damage(state)] })],
+        scale: 1,
+      })),
+  );
+}
+
+/** The damaged cell nearest to the middle of the damage, which spreads evenly from its start. */
+async function locate(solver: Solver): Promise<{ position: Vector; spacing: number }> {
+  const scope = new Scope(solver.backend);
+  const flags = await Promise.all(solver.levels.map((state) => {
+    const buffer = scope.allocate("real", 1, state.level.stored.size);
+    scope.sweep(state.level, {
+      stores: [store({ buffer, component: 0, site: neighbor(HERE) }, damage(state))],
+    }).run();
+    return solver.backend.read(buffer);
+  }));
+  scope.free();
+  const forEachDamaged = (visit: (position: Vector, state: LevelState) => void): void =>
+    solver.levels.forEach((state, index) => {
+      let site = 0;
+      state.level.stored.forEach((x, y, z) => {
+        if (flags[index][0][site++]) visit(state.level.frame.position(x, y, z), state);
+      });
+    });
+  const { frame } = solver.setup, sum = frame.origin.map(() => 0);
+  let volume = 0, nearest = Infinity, found = { position: frame.origin, spacing: frame.spacing };
+  forEachDamaged((position, { units }) => {
+    volume += units.volume;
+    position.forEach((x, axis) => sum[axis] += units.volume * x);
+  });
+  forEachDamaged((position, { units }) => {
+    const distance = magnitude(position.map((x, axis) => x - sum[axis] / volume));
+    if (distance < nearest) [nearest, found] = [distance, { position, spacing: units.length }];
+  });
+  return found;
+}
+
+/** The error for a flow that was found blown up at a time. */
+export async function divergenceError(solver: Solver, time: number): Promise<DivergenceError> {
+  const { fluid, referenceSpeed, collision } = solver.setup;
+  const { position, spacing } = await locate(solver);
+  const remedies = [
+    ...collision.name === "bgk" || collision.name === "trt" ? ["use recursiveRegularized()"] : [],
+    ...solver.stages.some((stage) => stage.relaxationTime) ? [] : ["add smagorinsky()"],
+    `refine there to a spacing of ${rounded(spacing / 2)} m or less`,
+    "ramp inlets and sliding walls",
+  ];
+  const reynolds = referenceSpeed === undefined
+    ? ""
+    : `, where the Reynolds number of a cell is ${
+      rounded(referenceSpeed * spacing / fluid.viscosity, 3)
+    }`;
+  return new DivergenceError(
+    `The flow blew up by t = ${rounded(time, 6)} s, around ${
+      show(position.map((x) => rounded(x)))
+    } m${reynolds}.\n` +
+      `To hold it: ${remedies.join("; ")}; or, if it ran faster than ${
+        rounded(0.3 * fluid.soundSpeed, 3)
+      } m/s, ` +
+      "raise reference.speed.",
+    time,
+    position,
+  );
+}

@@ -1,0 +1,77 @@
+/** Copies of whole levels. */
+import type { RealArray } from "../backend.ts";
+import type { Vector } from "../geometry/vector.ts";
+import { perAxis } from "../grid/cell_set.ts";
+import type { Level } from "../grid/level.ts";
+import { neighbor, store } from "../kernel/memory.ts";
+import { Scope } from "../kernel/scope.ts";
+import { HERE } from "../solver/populations.ts";
+import type { Solver } from "../solver/solver.ts";
+import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+
+/** A copy of a quantity over one level's bounding box. */
+export interface Field {
+  /** The position of the first value, which is the centre of its cell. */
+  readonly origin: Vector;
+  readonly spacing: number;
+  /** The number of cells along each axis. */
+  readonly shape: readonly number[];
+  readonly components: number;
+  /**
+   * The components of each cell side by side, with x fastest, then y, then z. NaN where the level
+   * has no fluid: in bodies, outside its zone, and where a finer level takes over.
+   */
+  readonly data: Float32Array | Float64Array;
+}
+
+/** A quantity at every site of a level, one array per component. The work is queued at once. */
+export function readSites(solver: Solver, quantity: Quantity, index: number): Promise<RealArray[]> {
+  const state = solver.levels[index], { frame, stored } = state.level;
+  const scope = new Scope(solver.backend);
+  try {
+    const buffer = scope.allocate("real", componentsOf(quantity, frame.dimensions), stored.size);
+    const tasks = state.sweep(scope, (cell) => ({
+      stores: evaluate(quantity, cell, state, solver.stages)
+        .map((value, component) => store({ buffer, component, site: neighbor(HERE) }, value)),
+    }));
+    for (const task of tasks) task.run();
+    return solver.backend.read(buffer);
+  } finally {
+    scope.free();
+  }
+}
+
+/** Whether every value is a finite number. */
+export function allFinite(columns: readonly ArrayLike<number>[]): boolean {
+  return columns.every((column) => {
+    for (let k = 0; k < column.length; k++) if (!Number.isFinite(column[k])) return false;
+    return true;
+  });
+}
+
+/** Lays out what `readSites` gave over the level's bounding box. */
+export function toField(level: Level, sites: readonly RealArray[]): Field {
+  const { frame } = level, { min, max } = level.zone.bounds;
+  const shape = perAxis((axis) => max[axis] - min[axis]), components = sites.length;
+  const length = shape[0] * shape[1] * shape[2] * components;
+  const data =
+    (sites[0] instanceof Float64Array ? new Float64Array(length) : new Float32Array(length)).fill(
+      NaN,
+    );
+  level.active.forEachInterval((start, end, y, z) => {
+    const site = level.site([start, y, z]);
+    const first = start - min[0] + shape[0] * (y - min[1] + shape[1] * (z - min[2]));
+    sites.forEach((values, component) => {
+      for (let k = 0; k < end - start; k++) {
+        data[(first + k) * components + component] = values[site + k];
+      }
+    });
+  });
+  return {
+    origin: frame.position(...min),
+    spacing: frame.spacing,
+    shape: shape.slice(0, frame.dimensions),
+    components,
+    data,
+  };
+}

@@ -1,0 +1,60 @@
+/** Integrals over the fluid and over walls. */
+import { FACE_NAMES } from "../boundary/face.ts";
+import { show, suggest } from "../check.ts";
+import { CaseError } from "../errors.ts";
+import { add, mul } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import { load } from "../kernel/memory.ts";
+import type { Solver } from "../solver/solver.ts";
+import { Measurement } from "./measurement.ts";
+import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+
+/** The integral of a quantity over the fluid cells of all levels. */
+export function volumeIntegral(solver: Solver, quantity: Quantity): Measurement {
+  const components = componentsOf(quantity, solver.setup.frame.dimensions);
+  return new Measurement(solver, components, (scope) =>
+    solver.levels.map((state) => ({
+      tasks: state.sweep(
+        scope,
+        (cell) => ({ sums: evaluate(quantity, cell, state, solver.stages) }),
+      ),
+      scale: state.units.volume,
+    })));
+}
+
+/** Refuses a name that is neither a body's nor a face's. */
+export function checkWallName({ setup }: Solver, name: string): void {
+  const known = [...setup.bodies.keys(), ...FACE_NAMES.filter((_, face) => setup.faces[face])];
+  if (known.includes(name)) return;
+  throw new CaseError(`The case has no body or face named ${show(name)}.\n${suggest(name, known)}`);
+}
+
+/**
+ * The force of the fluid on a body or a face, by momentum exchange over each level's last step.
+ * Populations are deviations from rest, so the pressure in it is gauge pressure.
+ */
+export function wallForce(solver: Solver, name: string): Measurement {
+  const { lattice } = solver.setup;
+  return new Measurement(
+    solver,
+    lattice.dimensions,
+    (scope) =>
+      solver.levels.map(({ level, populations, units }) => {
+        const links = new ItemList();
+        solver.boundaries[level.index].walls.forEach(name, (site, direction, share) => {
+          links.add(
+            [site, direction],
+            lattice.axes.map((axis) => share * lattice.velocities[direction][axis]),
+          );
+        });
+        const tasks = links.tasks(scope, ({ indices: [site, direction], reals: c }) => {
+          const exchanged = add(
+            load(populations.leaving(site, direction)),
+            load(populations.arriving(site, direction)),
+          );
+          return { sums: c.map((component) => mul(component, exchanged)) };
+        });
+        return { tasks, scale: units.force };
+      }),
+  );
+}

@@ -1,0 +1,138 @@
+/** The cells and weights that give a value at a point. */
+import type { Setup } from "../case/case.ts";
+import { rounded, show } from "../check.ts";
+import { CaseError } from "../errors.ts";
+import { isVector, magnitude, scalarProduct, type Vector } from "../geometry/vector.ts";
+import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import type { Level } from "../grid/level.ts";
+import { invert } from "../lattice/hermite.ts";
+import type { WeightedCell } from "../solver/level_state.ts";
+
+/** One cell's part in an interpolated value. */
+export interface Tap extends WeightedCell {
+  readonly level: number;
+}
+
+/** How far, in cells, a fit looks for fluid. */
+const FIT_RADIUS = 2.25;
+
+/** How far, in cells, a point may miss a cell's centre, a face or a surface and count as on it. */
+const ROUND_OFF = 1e-7;
+
+/** The body that holds a point more than `depth` metres deep. */
+function bodyAt({ bodies }: Setup, [x, y, z = 0]: Vector, depth: number): string | undefined {
+  for (const [name, shape] of bodies) if (shape.distance(x, y, z) < -depth) return name;
+}
+
+function checkPoint(setup: Setup, field: string, point: Vector): void {
+  const { origin, spacing, shape, dimensions } = setup.frame;
+  const refuse = (fault: string, remedy: string): never => {
+    throw new CaseError(`${field} = ${show(point)} ${fault}.\n${remedy}.`);
+  };
+  if (!isVector(point, dimensions)) {
+    refuse(`is not a point in ${dimensions}D`, `Use an array of ${dimensions} finite numbers`);
+  }
+  const at = setup.frame.coordinates(point);
+  if (
+    point.some((_, axis) =>
+      Math.abs(at[axis] - (shape[axis] - 1) / 2) > shape[axis] / 2 + ROUND_OFF
+    )
+  ) {
+    const end = origin.map((start, axis) => rounded(start + shape[axis] * spacing, 10));
+    refuse(
+      "lies outside the domain",
+      `Use a point in the fluid, between ${show(origin)} and ${show(end)}`,
+    );
+  }
+  const body = bodyAt(setup, point, ROUND_OFF * spacing);
+  if (body !== undefined) {
+    refuse(`lies inside the body ${show(body)}`, "Use a point in the fluid or on the surface");
+  }
+}
+
+/** Multilinear weights, if every cell that they need is active on this level. */
+function multilinear(level: Level, point: Vector): Tap[] | undefined {
+  const at = level.frame.coordinates(point);
+  const low = perAxis((axis) => Math.floor(at[axis] + ROUND_OFF));
+  const taps: Tap[] = [];
+  for (let corner = 0; corner < 2 ** point.length; corner++) {
+    const offset = perAxis((axis) => corner >> axis & 1);
+    const weight = offset.reduce((product, side, axis) => {
+      const fraction = at[axis] - low[axis] < ROUND_OFF ? 0 : at[axis] - low[axis];
+      return product * (side ? fraction : 1 - fraction);
+    }, 1);
+    if (weight === 0) continue;
+    const cell = level.frame.step(low, offset);
+    if (!level.isActive(cell)) return undefined;
+    taps.push({ level: level.index, cell, weight });
+  }
+  return taps;
+}
+
+/** A plane fitted by weighted least squares to the cells in sight, on any of the given levels. */
+function fitted(setup: Setup, levels: readonly Level[], point: Vector, spacing: number): Tap[] {
+  const found: (Tap & { readonly basis: Vector })[] = [];
+  for (const level of levels) {
+    const { frame } = level, at = frame.coordinates(point), size = frame.spacing / spacing;
+    const reach = (axis: number): number => axis < point.length ? FIT_RADIUS / size : 0;
+    CellSet.box({
+      min: perAxis((axis) => Math.ceil(at[axis] - reach(axis))),
+      max: perAxis((axis) => Math.floor(at[axis] + reach(axis)) + 1),
+    }).forEach((...unwrapped: Triple) => {
+      const cell = frame.step(unwrapped, [0, 0, 0]);
+      const displacement = point.map((_, axis) => size * (unwrapped[axis] - at[axis]));
+      const distance = magnitude(displacement);
+      if (distance >= FIT_RADIUS || !level.isActive(cell)) return;
+      const halfway = frame.position(...perAxis((axis) => (unwrapped[axis] + at[axis]) / 2));
+      if (bodyAt(setup, halfway, spacing / 4) !== undefined) return;
+      const weight = size ** point.length * (1 - (distance / FIT_RADIUS) ** 2) ** 2 /
+        (distance ** 2 + 1e-6);
+      found.push({ level: level.index, cell, weight, basis: [1, ...displacement] });
+    });
+  }
+  if (found.length === 0) return [];
+  const terms = [...found[0].basis.keys()];
+  // The small ridge keeps a slope at zero where the cells cannot tell it, as in a one-cell gap.
+  const [value] = invert(
+    terms.map((i) =>
+      terms.map((j) =>
+        found.reduce(
+          (sum, { weight, basis }) => sum + weight * basis[i] * basis[j],
+          i === j && i > 0 ? 1e-9 : 0,
+        )
+      )
+    ),
+  );
+  return found.map(({ level, cell, weight, basis }) => ({
+    level,
+    cell,
+    weight: weight * scalarProduct(value, basis),
+  }));
+}
+
+/**
+ * Multilinear on the finest level at the point. Next to a wall or an interface it is a linear fit,
+ * which also reaches the wall itself. `field` names the point if it has to be refused.
+ */
+export function interpolationTaps(
+  setup: Setup,
+  levels: readonly Level[],
+  field: string,
+  point: Vector,
+): Tap[] {
+  checkPoint(setup, field, point);
+  const finest = levels.findLast(({ frame, zone }) => {
+    const at = frame.coordinates(point);
+    return zone.has(
+      ...perAxis((axis) => Math.max(0, Math.min(frame.shape[axis] - 1, Math.round(at[axis])))),
+    );
+  })!;
+  const near = levels.filter(({ index }) => Math.abs(index - finest.index) <= 1);
+  const taps = multilinear(finest, point) ?? fitted(setup, near, point, finest.frame.spacing);
+  if (taps.length > 0) return taps;
+  throw new CaseError(
+    `${field} = ${
+      show(point)
+    } lies in a gap too narrow to hold a cell.\nRefine the grid there, or move the point.`,
+  );
+}

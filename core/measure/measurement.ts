@@ -1,0 +1,59 @@
+/** A few numbers that the device sums up, again and again. */
+import type { Task } from "../backend.ts";
+import { Scope } from "../kernel/scope.ts";
+import type { Solver } from "../solver/solver.ts";
+import type { Stage } from "../solver/stage.ts";
+
+/** Tasks whose last one has the sums, and what those are multiplied by. */
+export interface Part {
+  readonly tasks: readonly Task[];
+  readonly scale: number;
+}
+
+/** A measurement on the queue. */
+export interface Recording {
+  /** How many of the entries of `Backend.collect` are its own. */
+  readonly entries: number;
+  /** Its value, from those entries. */
+  value(entries: readonly (readonly number[])[]): number[];
+}
+
+/** The sum of some parts, usually one per level. Its kernels follow the attached models. */
+export class Measurement {
+  readonly #scope: Scope;
+  #prepared: { stages: readonly Stage[]; tasks: Task[]; recording: Recording } | undefined;
+
+  constructor(
+    readonly solver: Solver,
+    readonly components: number,
+    readonly build: (scope: Scope) => readonly Part[],
+  ) {
+    this.#scope = new Scope(solver.backend);
+  }
+
+  /** Queues it for the present state. */
+  record(): Recording {
+    const { stages } = this.solver;
+    if (this.#prepared?.stages !== stages) {
+      this.free();
+      const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
+      const value = (entries: readonly (readonly number[])[]): number[] => {
+        const total: number[] = new Array(this.components).fill(0);
+        parts.forEach(({ scale }, k) => entries[k].forEach((sum, c) => total[c] += scale * sum));
+        return total;
+      };
+      this.#prepared = {
+        stages,
+        tasks: parts.flatMap(({ tasks }) => tasks),
+        recording: { entries: parts.length, value },
+      };
+    }
+    for (const task of this.#prepared.tasks) task.run();
+    return this.#prepared.recording;
+  }
+
+  free(): void {
+    this.#prepared = undefined;
+    this.#scope.free();
+  }
+}

@@ -1,0 +1,50 @@
+/** Values at points. */
+import { mul } from "../kernel/expression.ts";
+import { item, store } from "../kernel/memory.ts";
+import { Scope } from "../kernel/scope.ts";
+import type { Solver } from "../solver/solver.ts";
+import type { Tap } from "./interpolation.ts";
+import { Measurement } from "./measurement.ts";
+import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+
+/** One point, to be measured at many steps. */
+export function pointValue(solver: Solver, quantity: Quantity, taps: readonly Tap[]): Measurement {
+  const components = componentsOf(quantity, solver.setup.frame.dimensions);
+  return new Measurement(solver, components, (scope) =>
+    solver.levels.map((state, index) => ({
+      tasks: state.list(scope, taps.filter(({ level }) => level === index), (cell, weight) => ({
+        sums: evaluate(quantity, cell, state, solver.stages).map((value) => mul(weight, value)),
+      })),
+      scale: 1,
+    })));
+}
+
+/** Many points at the present step. The work is queued before this returns. */
+export async function readPoints(
+  solver: Solver,
+  quantity: Quantity,
+  points: readonly (readonly Tap[])[],
+): Promise<number[][]> {
+  const components = componentsOf(quantity, solver.setup.frame.dimensions);
+  const scope = new Scope(solver.backend);
+  const reads = solver.levels.map((state, index) => {
+    const taps = points.flat().filter(({ level }) => level === index);
+    const buffer = scope.allocate("real", components, taps.length);
+    const tasks = state.list(scope, taps, (cell) => ({
+      stores: evaluate(quantity, cell, state, solver.stages)
+        .map((value, component) => store({ buffer, component, site: item }, value)),
+    }));
+    for (const task of tasks) task.run();
+    return solver.backend.read(buffer);
+  });
+  scope.free();
+  const values = await Promise.all(reads), taken = values.map(() => 0);
+  return points.map((taps) => {
+    const sum: number[] = new Array(components).fill(0);
+    for (const { level, weight } of taps) {
+      const position = taken[level]++;
+      values[level].forEach((column, component) => sum[component] += weight * column[position]);
+    }
+    return sum;
+  });
+}

@@ -1,0 +1,22 @@
+import { dot, sub } from "../kernel/expression.ts";
+import { load, neighbor, store } from "../kernel/memory.ts";
+import { HERE } from "../solver/populations.ts";
+import type { Solver } from "../solver/solver.ts";
+import { Measurement } from "./measurement.ts";
+
+/** ∫|u − u′|² and ∫|u|² over the fluid, where u′ is the velocity when it was last recorded. */
+export function unsteadiness(solver: Solver): Measurement {
+  return new Measurement(solver, 2, (scope) =>
+    solver.levels.map((state) => {
+      const buffer = scope.allocate("real", state.level.frame.dimensions, state.level.stored.size);
+      const tasks = state.sweep(scope, ({ velocity }) => {
+        const slots = velocity.map((_, component) => ({ buffer, component, site: neighbor(HERE) }));
+        const change = velocity.map((now, axis) => sub(now, load(slots[axis])));
+        return {
+          sums: [dot(change, change), dot(velocity, velocity)],
+          stores: slots.map((slot, axis) => store(slot, velocity[axis])),
+        };
+      });
+      return { tasks, scale: state.units.volume };
+    }));
+}

@@ -1,0 +1,88 @@
+/**
+ * A level's populations, streamed in place (Esoteric Pull, Lehmann 2022).
+ *
+ * The link between two neighbouring cells has two slots, stored at the cell that the even direction
+ * points to. Each of the two cells reads one slot and writes the same one back, and at the next step
+ * they swap: that is all the streaming there is. Nothing outside this file knows the pattern.
+ */
+import type { Triple } from "../grid/cell_set.ts";
+import type { Level } from "../grid/level.ts";
+import type { Expr, Uniform } from "../kernel/expression.ts";
+import {
+  type Address,
+  type Buffer,
+  flip,
+  type Index,
+  indexUniform,
+  load,
+  type Offset,
+} from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
+import { type Lattice, opposite } from "../lattice/lattice.ts";
+
+/** How a kernel finds the site at an offset from the cell that it works on. */
+export type SiteAt = (offset: Offset) => Index;
+
+/** The offset of a cell from itself. */
+export const HERE: Offset = [0, 0, 0];
+
+/** A link is named by its site, from `linkSite`, and the direction in which it leaves its cell. */
+export class Populations {
+  readonly buffer: Buffer;
+  /** The number of collisions begun, modulo 2. */
+  readonly parity: Uniform<"index"> = indexUniform(0);
+
+  constructor(readonly lattice: Lattice, readonly level: Level, scope: Scope) {
+    this.buffer = scope.allocate("population", lattice.velocities.length, level.stored.size);
+  }
+
+  /** Starts a step: the slots by which populations arrived become those by which they leave. */
+  turn(): void {
+    this.parity.value ^= 1;
+  }
+
+  /** The site of the link that leaves an active cell in a moving direction. */
+  linkSite(cell: Triple, direction: number): number {
+    const { level, lattice } = this;
+    return level.site(
+      direction % 2 === 0 ? level.frame.step(cell, lattice.velocities[direction]) : cell,
+    );
+  }
+
+  /** The slot of what the cell sent along a link at its last collision. */
+  leaving(site: Index, direction: Index): Address {
+    return { buffer: this.buffer, component: flip(flip(direction, 1), this.parity), site };
+  }
+
+  /** The slot of what comes back along that link for the cell's next collision. */
+  arriving(site: Index, direction: Index): Address {
+    return { buffer: this.buffer, component: flip(direction, this.parity), site };
+  }
+
+  /** The slot of each population of a cell after its last collision. */
+  afterCollision(at: SiteAt): Address[] {
+    return this.#slots(at, (i) => this.leaving(this.#linkAt(at, i), i));
+  }
+
+  /** The slot of each population of a cell before its next collision. */
+  beforeCollision(at: SiteAt): Address[] {
+    return this.#slots(at, (i) => this.arriving(this.#linkAt(at, opposite(i)), opposite(i)));
+  }
+
+  /** What a collision that has just been begun by `turn` finds in the cell. */
+  colliding(at: SiteAt): Expr[] {
+    const slots = this.afterCollision(at);
+    return slots.map((slot, i) => load(i === this.lattice.rest ? slot : slots[opposite(i)]));
+  }
+
+  #linkAt(at: SiteAt, direction: number): Index {
+    return at(direction % 2 === 0 ? this.lattice.velocities[direction] : HERE);
+  }
+
+  #slots(at: SiteAt, moving: (direction: number) => Address): Address[] {
+    const { buffer, lattice: { rest, velocities } } = this;
+    return velocities.map((_, i) =>
+      i === rest ? { buffer, component: rest, site: at(HERE) } : moving(i)
+    );
+  }
+}
