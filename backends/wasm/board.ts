@@ -1,0 +1,109 @@
+/**
+ * The shared words by which threads divide a job.
+ *
+ * Each thread has its own range of chunks, the same at every step, so its cells stay in its cache.
+ * One that runs out takes from the far end of another's. A job ends when its chunks are done, not
+ * when all threads have met: a worker that is still starting, or has lost its core, delays nobody.
+ */
+import type { ChunkRunner } from "./job.ts";
+
+/** Words apart, so that words which different threads write never share a cache line. */
+const APART = 32;
+
+const ROUND = 0, JOB = 1, HEAP_LINES = 2, STOPPED = 3;
+const SLEEPERS = APART;
+const DONE = 2 * APART, FAILED = DONE + 1;
+const QUEUES = 3 * APART;
+
+/** A queue is one word: its first chunk in the high half, and its end in the low one. */
+export const MAX_CHUNKS = 2 ** 15 - 1;
+
+/** About half a millisecond: longer than the gap between two steps, and short against a write. */
+const SPINS_BEFORE_SLEEP = 20_000;
+
+/** One thread's view of the board. Thread 0 posts the jobs. */
+export class Board {
+  readonly #words: Int32Array;
+  readonly #threads: number;
+
+  static create(threads: number): SharedArrayBuffer {
+    return new SharedArrayBuffer(4 * (QUEUES + threads * APART));
+  }
+
+  constructor(buffer: SharedArrayBuffer, readonly thread: number, readonly runner: ChunkRunner) {
+    this.#words = new Int32Array(buffer);
+    this.#threads = (this.#words.length - QUEUES) / APART;
+  }
+
+  /** Posts a job, works on it, and returns when it is done. False if a worker failed at a chunk. */
+  complete(job: number, chunks: number, heapLines: number): boolean {
+    const words = this.#words, threads = this.#threads;
+    words[JOB] = job;
+    words[HEAP_LINES] = heapLines;
+    words[DONE] = 0;
+    for (let thread = threads - 1; thread >= 0; thread--) {
+      const first = Math.floor(chunks * thread / threads),
+        end = Math.floor(chunks * (thread + 1) / threads);
+      Atomics.store(words, QUEUES + thread * APART, first << 16 | end);
+    }
+    Atomics.add(words, ROUND, 1);
+    if (Atomics.load(words, SLEEPERS) > 0) Atomics.notify(words, ROUND);
+
+    const others = chunks - this.#work();
+    for (let spins = 0, done; (done = Atomics.load(words, DONE)) < others; spins++) {
+      if (spins < SPINS_BEFORE_SLEEP) Atomics.pause();
+      else Atomics.wait(words, DONE, done, 0.1);
+    }
+    return Atomics.load(words, FAILED) === 0;
+  }
+
+  /** A worker's life, until `stop`. */
+  serve(): void {
+    const words = this.#words;
+    for (let seen = 0, spins = 0; Atomics.load(words, STOPPED) === 0;) {
+      const round = Atomics.load(words, ROUND);
+      if (round !== seen) {
+        [seen, spins] = [round, 0];
+        const done = this.#work();
+        if (done > 0) Atomics.add(words, DONE, done);
+      } else if (spins++ < SPINS_BEFORE_SLEEP) Atomics.pause();
+      else {
+        Atomics.add(words, SLEEPERS, 1);
+        Atomics.wait(words, ROUND, seen);
+        Atomics.sub(words, SLEEPERS, 1);
+      }
+    }
+  }
+
+  /** Lets thread 0 go on, and tells it that the job is spoilt. */
+  fail(): void {
+    Atomics.store(this.#words, FAILED, 1);
+    Atomics.add(this.#words, DONE, MAX_CHUNKS);
+  }
+
+  stop(): void {
+    Atomics.store(this.#words, STOPPED, 1);
+    Atomics.add(this.#words, ROUND, 1);
+    Atomics.notify(this.#words, ROUND);
+  }
+
+  /** Runs chunks until none is left, and counts them. */
+  #work(): number {
+    const words = this.#words;
+    let done = 0;
+    for (let k = 0; k < this.#threads; k++) {
+      const queue = QUEUES + (this.thread + k) % this.#threads * APART;
+      for (let range; (range = Atomics.load(words, queue)) >> 16 < (range & 0xffff);) {
+        if (
+          Atomics.compareExchange(words, queue, range, k === 0 ? range + 0x10000 : range - 1) !==
+            range
+        ) continue;
+        // Only now is the job sure to be this chunk's: it cannot end while a chunk is claimed.
+        this.runner.see(words[HEAP_LINES]);
+        this.runner.run(words[JOB], k === 0 ? range >> 16 : (range & 0xffff) - 1);
+        done++;
+      }
+    }
+    return done;
+  }
+}

@@ -1,0 +1,102 @@
+/** A shared Wasm memory, handed out in blocks of cache lines. */
+import { CaseError } from "../../core/errors.ts";
+import { discardPages, preferHugePages } from "./pages.ts";
+
+/** Bytes per cache line. Kernels take addresses as line numbers, which fit 32 bits in any memory. */
+export const LINE = 64;
+
+const PAGE = 65536;
+
+/** The most bytes of a 32-bit and of a 64-bit memory. V8 sets the second. */
+export const HEAP_LIMITS = { narrow: 2 ** 32, wide: 2 ** 34 } as const;
+
+/** Gibibytes, for messages. */
+export function gibibytes(bytes: number): string {
+  return `${Number((bytes / 2 ** 30).toPrecision(3))} GiB`;
+}
+
+/** A first-fit allocator. Addresses and sizes are in bytes. */
+export class Heap {
+  readonly memory: WebAssembly.Memory;
+  readonly limit: number;
+  /** A view of all of the memory. Growth replaces it. */
+  view: DataView;
+  /** The bytes in blocks. */
+  used: number = 0;
+  readonly #sizes = new Map<number, number>();
+  /** Ascending, and never touching. */
+  readonly #gaps: { start: number; end: number }[];
+  /** Memory from here on has never been used, so it is zero and not yet resident. */
+  #untouched = LINE;
+
+  /** `wide` picks 64-bit addresses, which are a little slower. */
+  constructor(readonly wide: boolean) {
+    this.limit = wide ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow;
+    const pages = this.limit / PAGE;
+    const size = wide
+      ? { address: "i64", initial: 1n, maximum: BigInt(pages) }
+      : { initial: 1, maximum: pages };
+    this.memory = new WebAssembly.Memory({ ...size, shared: true } as WebAssembly.MemoryDescriptor);
+    this.view = new DataView(this.memory.buffer);
+    this.#gaps = [{ start: LINE, end: this.limit }];
+  }
+
+  /** The address of a block of zeros. */
+  allocate(bytes: number): number {
+    const size = LINE * Math.max(1, Math.ceil(bytes / LINE));
+    const gap = this.#gaps.find(({ start, end }) => end - start > size);
+    if (!gap) {
+      throw new CaseError(
+        `The run needs ${gibibytes(this.used + size)} of memory, past this back end's limit of ` +
+          `${gibibytes(this.limit)}.\nUse a larger domain.spacing or smaller refinement zones.`,
+      );
+    }
+    const address = gap.start, end = address + size;
+    if (end > this.view.byteLength) this.#grow(end);
+    gap.start = end;
+    new Uint8Array(this.view.buffer, address, Math.max(0, Math.min(end, this.#untouched) - address))
+      .fill(0);
+    this.#untouched = Math.max(this.#untouched, end);
+    this.#sizes.set(address, size);
+    this.used += size;
+    return address;
+  }
+
+  /** The address of a block that holds a copy of the array. */
+  copyOf(array: Int32Array | Uint8Array): number {
+    const address = this.allocate(array.byteLength);
+    new Uint8Array(this.view.buffer, address).set(
+      new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
+    );
+    return address;
+  }
+
+  free(address: number): void {
+    const size = this.#sizes.get(address)!, gaps = this.#gaps;
+    this.#sizes.delete(address);
+    this.used -= size;
+    const next = gaps.findIndex(({ start }) => start > address);
+    gaps.splice(next, 0, { start: address, end: address + size });
+    for (const k of [next, next - 1]) {
+      if (k >= 0 && gaps[k].end === gaps[k + 1].start) gaps[k].end = gaps.splice(k + 1, 1)[0].end;
+    }
+  }
+
+  release(): void {
+    discardPages(this.memory);
+    this.used = 0;
+  }
+
+  #grow(end: number): void {
+    // Whole huge pages, so that the last one is not split when the memory grows again.
+    const target = Math.min(this.limit, Math.ceil(end / 2 ** 24) * 2 ** 24);
+    growBy(this.memory, this.wide, (target - this.view.byteLength) / PAGE);
+    this.view = new DataView(this.memory.buffer);
+    preferHugePages(this.memory);
+  }
+}
+
+/** Grows a memory. Growing by no pages makes this thread see what another has added. */
+export function growBy(memory: WebAssembly.Memory, wide: boolean, pages: number): void {
+  memory.grow(wide ? BigInt(pages) as unknown as number : pages);
+}

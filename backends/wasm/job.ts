@@ -1,0 +1,85 @@
+/**
+ * A launch, cut into chunks that any thread can run. It lies in the heap as 32-bit words: the number
+ * of parts; the line of the first chunk's sums and the lines per chunk; each part's code and argument
+ * block; then, for each chunk and one past the last, where each part begins.
+ */
+import type { KernelFunction } from "./arguments.ts";
+import { growBy, LINE } from "./heap.ts";
+
+/** One kernel of a job, by the lines of its code record and its argument block. */
+export interface JobPart {
+  readonly code: number;
+  readonly block: number;
+  /** The first run or item of each chunk, and the end of the last. */
+  readonly bounds: readonly number[];
+}
+
+const HEADER = 3;
+
+/** The words of a job. */
+export function encodeJob(
+  parts: readonly JobPart[],
+  sumsLine: number,
+  linesPerChunk: number,
+): Int32Array {
+  return Int32Array.from([
+    parts.length,
+    sumsLine,
+    linesPerChunk,
+    ...parts.flatMap(({ code, block }) => [code, block]),
+    ...parts[0].bounds.flatMap((_, chunk) => parts.map(({ bounds }) => bounds[chunk])),
+  ]);
+}
+
+/** A kernel's code as it lies in the heap, where a busy thread can fetch it without a message. */
+export function encodeCode(code: Uint8Array): Uint8Array {
+  const record = new Uint8Array(4 + code.length);
+  new DataView(record.buffer).setInt32(0, code.length, true);
+  record.set(code, 4);
+  return record;
+}
+
+/** Runs chunks on one thread. */
+export class ChunkRunner {
+  readonly #kernels = new Map<number, KernelFunction>();
+  #words: Int32Array;
+
+  constructor(readonly memory: WebAssembly.Memory, readonly wide: boolean) {
+    this.#words = new Int32Array(memory.buffer);
+  }
+
+  /** Catches up with the memory's growth. `lines` is its present size. */
+  see(lines: number): void {
+    if (this.#words.byteLength >= lines * LINE) return;
+    growBy(this.memory, this.wide, 0);
+    this.#words = new Int32Array(this.memory.buffer);
+  }
+
+  run(job: number, chunk: number): void {
+    const words = this.#words, start = job * (LINE / 4), parts = words[start];
+    const sums = words[start + 1] + chunk * words[start + 2];
+    const bounds = start + HEADER + (2 + chunk) * parts;
+    for (let part = 0; part < parts; part++) {
+      const begin = words[bounds + part], end = words[bounds + parts + part];
+      if (begin === end) continue;
+      const code = words[start + HEADER + 2 * part];
+      (this.#kernels.get(code) ?? this.#load(code))(
+        words[start + HEADER + 2 * part + 1],
+        begin,
+        end,
+        sums,
+      );
+    }
+  }
+
+  #load(line: number): KernelFunction {
+    const code = new Uint8Array(this.#words.buffer, line * LINE + 4, this.#words[line * (LINE / 4)])
+      .slice();
+    const instance = new WebAssembly.Instance(new WebAssembly.Module(code), {
+      heap: { memory: this.memory },
+    });
+    const kernel = instance.exports.run as KernelFunction;
+    this.#kernels.set(line, kernel);
+    return kernel;
+  }
+}

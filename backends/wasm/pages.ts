@@ -1,0 +1,33 @@
+/** Advice to Linux about a memory's pages. It needs the FFI permission, and is skipped without. */
+
+const MADV_DONTNEED = 4;
+const MADV_HUGEPAGE = 14;
+
+function advise(memory: WebAssembly.Memory, length: number, advice: number): void {
+  if (Deno.build.os !== "linux") return;
+  if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return;
+  let libc;
+  try {
+    libc = Deno.dlopen("libc.so.6", {
+      madvise: { parameters: ["pointer", "usize", "i32"], result: "i32" },
+    });
+  } catch {
+    return; // Another C library: the advice only saves time and memory.
+  }
+  libc.symbols.madvise(
+    Deno.UnsafePointer.of(new Uint8Array(memory.buffer, 0, 1)),
+    BigInt(length),
+    advice,
+  );
+  libc.close();
+}
+
+/** Asks for huge pages, which spare a sweep's many streams most of their address translations. */
+export function preferHugePages(memory: WebAssembly.Memory): void {
+  advise(memory, memory.buffer.byteLength, MADV_HUGEPAGE);
+}
+
+/** Gives the pages back now. The garbage collector does not know how large a shared memory is. */
+export function discardPages(memory: WebAssembly.Memory): void {
+  advise(memory, memory.buffer.byteLength, MADV_DONTNEED);
+}

@@ -1,0 +1,23 @@
+/** A worker thread. It gets one message, and from then on reads its work from shared memory. */
+import { Board } from "./board.ts";
+import { ChunkRunner } from "./job.ts";
+
+/** What a worker is started with. */
+export interface WorkerStart {
+  readonly memory: WebAssembly.Memory;
+  readonly wide: boolean;
+  readonly board: SharedArrayBuffer;
+  readonly thread: number;
+}
+
+addEventListener("message", (event) => {
+  const start = (event as MessageEvent<WorkerStart>).data;
+  const board = new Board(start.board, start.thread, new ChunkRunner(start.memory, start.wide));
+  try {
+    board.serve();
+  } catch (error) {
+    board.fail();
+    throw error;
+  }
+  close();
+}, { once: true });

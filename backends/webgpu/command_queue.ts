@@ -1,0 +1,114 @@
+/** Gathers dispatches and copies, so that many steps go to the device in one submit. */
+
+/** Bytes of arguments and small writes in one submit. */
+const RING_BYTES = 1 << 20;
+
+/** Enough to hide the cost of a submit, and few enough that the device works while we encode. */
+const DISPATCHES_PER_SUBMIT = 512;
+
+/** Commands take effect in the order of the calls. */
+export class CommandQueue {
+  /** Holds the arguments of each dispatch, at the offset that `dispatch` binds. */
+  readonly ring: GPUBuffer;
+  /** How many submits there have been. */
+  submits: number = 0;
+  readonly #staged = new Uint8Array(RING_BYTES);
+  #stagedBytes = 0;
+  #dispatches = 0;
+  #encoder: GPUCommandEncoder | undefined;
+  #pass: GPUComputePassEncoder | undefined;
+  #doomed: GPUBuffer[] = [];
+  #failure: string | undefined;
+
+  constructor(readonly device: GPUDevice) {
+    const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
+    this.ring = device.createBuffer({ size: RING_BYTES, usage });
+    device.addEventListener("uncapturederror", (event) => {
+      this.#failure ??= (event as GPUUncapturedErrorEvent).error.message;
+    });
+    device.lost.then(({ message }) => this.#failure ??= `the device was lost. ${message}`);
+  }
+
+  dispatch(
+    pipeline: GPUComputePipeline,
+    bindings: GPUBindGroup,
+    words: Uint32Array,
+    groups: number,
+  ): void {
+    const offset = this.#stage(words);
+    const pass = this.#pass ??= this.#open().beginComputePass();
+    pass.setPipeline(pipeline);
+    pass.setBindGroup(0, bindings, [offset]);
+    pass.dispatchWorkgroups(groups);
+    if (++this.#dispatches >= DISPATCHES_PER_SUBMIT) this.submit();
+  }
+
+  write(
+    target: GPUBuffer,
+    offset: number,
+    data: Uint32Array<ArrayBuffer> | Float32Array<ArrayBuffer>,
+  ): void {
+    if (this.#encoder && data.byteLength <= RING_BYTES / 4) {
+      const staged = this.#stage(data);
+      return this.#open().copyBufferToBuffer(this.ring, staged, target, offset, data.byteLength);
+    }
+    this.submit();
+    this.device.queue.writeBuffer(target, offset, data);
+  }
+
+  /** The first bytes of a buffer, as they are after everything queued so far. */
+  async read(source: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
+    const size = Math.max(4, bytes);
+    const copy = this.device.createBuffer({
+      size,
+      usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST,
+    });
+    try {
+      this.#open().copyBufferToBuffer(source, 0, copy, 0, size);
+      this.submit();
+      await copy.mapAsync(GPUMapMode.READ).catch((error: Error) => this.#failure ??= error.message);
+      if (this.#failure !== undefined) {
+        throw new Error(`WebGPU failed: ${this.#failure}\nUse a smaller grid, or backend: "wasm".`);
+      }
+      const data = copy.getMappedRange().slice(0, bytes);
+      copy.unmap();
+      return data;
+    } finally {
+      copy.destroy();
+    }
+  }
+
+  /** Destroys a buffer once the commands that use it have been submitted. */
+  destroy(buffer: GPUBuffer): void {
+    if (this.#encoder) this.#doomed.push(buffer);
+    else buffer.destroy();
+  }
+
+  submit(): void {
+    if (!this.#encoder) return;
+    const commands = this.#open().finish();
+    this.device.queue.writeBuffer(this.ring, 0, this.#staged, 0, this.#stagedBytes);
+    this.device.queue.submit([commands]);
+    this.submits++;
+    this.#encoder = undefined;
+    this.#stagedBytes = this.#dispatches = 0;
+    for (const buffer of this.#doomed.splice(0)) buffer.destroy();
+  }
+
+  /** The encoder, with no pass open. */
+  #open(): GPUCommandEncoder {
+    this.#pass?.end();
+    this.#pass = undefined;
+    return this.#encoder ??= this.device.createCommandEncoder();
+  }
+
+  #stage(data: ArrayBufferView): number {
+    const alignment = this.device.limits.minUniformBufferOffsetAlignment!;
+    const size = alignment * Math.ceil(data.byteLength / alignment);
+    if (this.#stagedBytes + size > RING_BYTES) this.submit();
+    const offset = this.#stagedBytes;
+    this.#staged.set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), offset);
+    this.#stagedBytes += size;
+    return offset;
+  }
+}

@@ -1,0 +1,195 @@
+/**
+ * Prints a program as WGSL. A workgroup takes a piece of a run, or of a list.
+ *
+ * Binding 0 holds the arguments as 32-bit words: the number of pieces or items, where the sums go,
+ * each buffer's elements per component, and the uniforms. Binding 1 is the table of pieces, binding
+ * 2 takes the sums, and the buffers' pages follow.
+ */
+import type { Instruction, Program } from "../../core/kernel/program.ts";
+
+/** Invocations per workgroup, and so the most cells in a piece. */
+export const WORKGROUP = 64;
+
+/** The binding of the first page. */
+export const FIRST_PAGE = 3;
+
+/** The argument words before the strides. */
+export const FIXED_WORDS = 2;
+
+/** How a buffer's components are spread over GPU buffers. */
+export interface Paging {
+  readonly pages: number;
+  readonly componentsPerPage: number;
+}
+
+/** The number of argument words, in whole vectors of four. */
+export function argumentWords({ buffers, uniforms }: Program): number {
+  return 4 * Math.ceil((FIXED_WORDS + buffers.length + uniforms.length) / 4);
+}
+
+const INFIX: Readonly<Record<string, string>> = {
+  add: "+",
+  sub: "-",
+  mul: "*",
+  div: "/",
+  less: "<",
+  indexAdd: "+",
+  indexMul: "*",
+  flip: "^",
+};
+
+const LARGEST = 3.4e38;
+
+function word(index: number): string {
+  return `words[${index >> 2}][${index & 3}]`;
+}
+
+class Printer {
+  readonly #byId: ReadonlyMap<number, Instruction>;
+
+  constructor(readonly program: Program, readonly paging: readonly Paging[]) {
+    this.#byId = new Map(program.prologue.map((instruction) => [instruction.id, instruction]));
+  }
+
+  shader(shape: "sweep" | "list"): string {
+    const { program, paging } = this, slots = [...new Array(program.sums).keys()];
+    const lines = (instructions: readonly Instruction[]): string =>
+      instructions.map((instruction) => this.#statement(instruction)).join("\n");
+    let binding = FIRST_PAGE;
+    const pages = program.buffers.flatMap(({ type }, buffer) =>
+      Array.from(
+        { length: paging[buffer].pages },
+        (_, page) =>
+          `@group(0) @binding(${binding++}) var<storage, read_write> page${buffer}_${page}: ` +
+          `array<${type === "index" ? "u32" : "f32"}>;`,
+      )
+    );
+    const loop = shape === "sweep"
+      ? `for (var piece = group.x; piece < ${word(0)}; piece += groups.x) {
+          let run = piece * ${2 + program.stencil.length}u;
+          if (lane < pieces[run + 1u]) { ${lines(program.body)} }
+        }`
+      : `for (var item = group.x * ${WORKGROUP}u + lane; item < ${
+        word(0)
+      }; item += groups.x * ${WORKGROUP}u) {
+          ${lines(program.body)}
+        }`;
+    const reduction = `
+      ${slots.map((slot) => `partial[${slot}][lane] = sum${slot};`).join("\n")}
+      workgroupBarrier();
+      for (var slot = lane; slot < ${program.sums}u; slot += ${WORKGROUP}u) {
+        var total = 0.0;
+        for (var k = 0u; k < ${WORKGROUP}u; k += 8u) {
+          total += ((partial[slot][k] + partial[slot][k + 1u]) + (partial[slot][k + 2u] + partial[slot][k + 3u])) +
+            ((partial[slot][k + 4u] + partial[slot][k + 5u]) + (partial[slot][k + 6u] + partial[slot][k + 7u]));
+        }
+        sums[${word(1)} + group.x * ${program.sums}u + slot] = total;
+      }`;
+    return `
+      @group(0) @binding(0) var<uniform> words: array<vec4<u32>, ${argumentWords(program) / 4}>;
+      @group(0) @binding(1) var<storage, read> pieces: array<u32>;
+      @group(0) @binding(2) var<storage, read_write> sums: array<f32>;
+      ${pages.join("\n")}
+      ${
+      program.sums > 0
+        ? `var<workgroup> partial: array<array<f32, ${WORKGROUP}>, ${program.sums}>;`
+        : ""
+    }
+      @compute @workgroup_size(${WORKGROUP})
+      fn run(
+        @builtin(workgroup_id) group: vec3<u32>,
+        @builtin(num_workgroups) groups: vec3<u32>,
+        @builtin(local_invocation_index) lane: u32,
+      ) {
+        ${slots.map((slot) => `var sum${slot} = 0.0;`).join("\n")}
+        ${lines(program.prologue)}
+        ${loop}
+        ${program.sums > 0 ? reduction : ""}
+      }`;
+  }
+
+  /** The values that a component may take, if they are few enough to be known. */
+  #possibleValues(id: number): number[] | undefined {
+    const instruction = this.#byId.get(id);
+    if (instruction?.op === "integer") return [instruction.immediate];
+    if (instruction?.op !== "flip") return undefined;
+    return this.#possibleValues(instruction.args[0])?.flatMap((value) => [value, value ^ 1]);
+  }
+
+  /** Applies `use` to an element, with a branch on its page only where that is not known. */
+  #access(
+    { immediate: buffer, args: [component, site] }: Instruction,
+    use: (element: string) => string,
+  ): string {
+    const { pages, componentsPerPage } = this.paging[buffer];
+    const possible = this.#possibleValues(component)?.map((value) =>
+      Math.floor(value / componentsPerPage)
+    );
+    const candidates = [...new Array(pages).keys()].filter((page) =>
+      possible?.includes(page) ?? true
+    );
+    return candidates.map((page, k) => {
+      const within = page === 0
+        ? `v${component}`
+        : `(v${component} - ${page * componentsPerPage}u)`;
+      const statement = use(
+        `page${buffer}_${page}[${within} * ${word(FIXED_WORDS + buffer)} + v${site}]`,
+      );
+      if (candidates.length === 1) return statement;
+      const test = k < candidates.length - 1
+        ? `if (v${component} < ${(page + 1) * componentsPerPage}u)`
+        : "";
+      return `${test} { ${statement} }`;
+    }).join(" else ");
+  }
+
+  #statement(instruction: Instruction): string {
+    const { id, op, type, args, immediate } = instruction;
+    if (op === "store") return this.#access(instruction, (element) => `${element} = v${args[2]};`);
+    if (op === "sum") return `sum${immediate} += v${args[0]};`;
+    if (op !== "load" && op !== "loadIndex") return `let v${id} = ${this.#value(instruction)};`;
+    return `var v${id}: ${type === "index" ? "u32" : "f32"}; ${
+      this.#access(instruction, (element) => `v${id} = ${element};`)
+    }`;
+  }
+
+  #value({ op, type, args, immediate }: Instruction): string {
+    const [a, b, c] = args.map((id) => `v${id}`);
+    switch (op) {
+      case "constant":
+        return `f32(${Math.max(-LARGEST, Math.min(LARGEST, immediate)).toExponential()})`;
+      case "integer":
+        return `${immediate}u`;
+      case "uniform": {
+        const bits = word(FIXED_WORDS + this.program.buffers.length + immediate);
+        return type === "index" ? bits : `bitcast<f32>(${bits})`;
+      }
+      case "item":
+        return "item";
+      case "neighbor":
+        return `pieces[run + ${2 + immediate}u] + lane`;
+      case "neg":
+        return `-${a}`;
+      case "select":
+        return `select(${c}, ${b}, ${a})`;
+      case "mulAdd":
+        return `fma(${a}, ${b}, ${c})`;
+      case "mulSubFrom":
+        return `fma(-${a}, ${b}, ${c})`;
+      default:
+        // WGSL has the remaining functions under their own names.
+        return op in INFIX
+          ? `${a} ${INFIX[op]} ${b}`
+          : `${op}(${args.map((id) => `v${id}`).join(", ")})`;
+    }
+  }
+}
+
+/** A shader whose entry point is `run`. `paging` has an entry for each of the program's buffers. */
+export function printWgsl(
+  program: Program,
+  shape: "sweep" | "list",
+  paging: readonly Paging[],
+): string {
+  return new Printer(program, paging).shader(shape);
+}

@@ -1,0 +1,51 @@
+/** Where workgroups leave their partial sums, until a whole batch of them is read at once. */
+import type { CommandQueue } from "./command_queue.ts";
+
+const CAPACITY = 1 << 21;
+
+/** Partial sums are f32; the host adds them up in f64. */
+export class SumArena {
+  readonly buffer: GPUBuffer;
+  #used = 0;
+  #launches: { readonly groups: number; readonly sums: number }[] = [];
+  #reads: Promise<number[][]>[] = [];
+
+  constructor(readonly queue: CommandQueue) {
+    const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC;
+    this.buffer = queue.device.createBuffer({ size: 4 * CAPACITY, usage });
+  }
+
+  /** The most workgroups that a launch with so many sums may have. */
+  mostGroups(sums: number): number {
+    return Math.floor(CAPACITY / sums);
+  }
+
+  /** The first element of the room for one launch. */
+  reserve(groups: number, sums: number): number {
+    if (this.#used + groups * sums > CAPACITY) this.#startRead();
+    this.#launches.push({ groups, sums });
+    return (this.#used += groups * sums) - groups * sums;
+  }
+
+  /** Waits for the device, and gives the totals of each launch since the last call. */
+  async collect(): Promise<number[][]> {
+    this.#startRead();
+    return (await Promise.all(this.#reads.splice(0))).flat();
+  }
+
+  #startRead(): void {
+    const launches = this.#launches.splice(0);
+    const read = this.queue.read(this.buffer, 4 * this.#used).then((bytes) => {
+      const partials = new Float32Array(bytes);
+      let next = 0;
+      return launches.map(({ groups, sums }) => {
+        const totals: number[] = new Array(sums).fill(0);
+        for (let k = 0; k < groups * sums; k++) totals[k % sums] += partials[next++];
+        return totals;
+      });
+    });
+    read.catch(() => {}); // `collect` reports it.
+    this.#reads.push(read);
+    this.#used = 0;
+  }
+}

@@ -1,0 +1,249 @@
+/** The WebGPU back end. */
+import type {
+  Backend,
+  Launch,
+  Precision,
+  RealArray,
+  SweepLaunch,
+  Task,
+} from "../../core/backend.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Buffer } from "../../core/kernel/memory.ts";
+import { CommandQueue } from "./command_queue.ts";
+import {
+  argumentWords,
+  FIRST_PAGE,
+  FIXED_WORDS,
+  type Paging,
+  printWgsl,
+  WORKGROUP,
+} from "./print_wgsl.ts";
+import { SumArena } from "./sum_arena.ts";
+
+/** A batch should take about this long: much longer than a read, and short enough for Ctrl-C. */
+const BATCH_MILLISECONDS = 200;
+const LONGEST_BATCH = 1024;
+
+const SMALLER = 'Use a larger domain.spacing, smaller refinement zones, or backend: "wasm".';
+
+interface Placement extends Paging {
+  readonly memory: readonly GPUBuffer[];
+  /** Elements per component. */
+  readonly stride: number;
+}
+
+/** A sweep's runs, cut to the size of a workgroup. */
+function cutIntoPieces({ program, runs }: SweepLaunch): Uint32Array<ArrayBuffer> {
+  const width = 2 + program.stencil.length, pieces: number[] = [];
+  for (let run = 0; run < runs.length; run += width) {
+    for (let done = 0; done < runs[run + 1]; done += WORKGROUP) {
+      for (let k = 0; k < width; k++) {
+        pieces.push(k === 1 ? Math.min(WORKGROUP, runs[run + 1] - done) : runs[run + k] + done);
+      }
+    }
+  }
+  return Uint32Array.from(pieces);
+}
+
+/** Queues launches as dispatches, and waits for the device only when something is read. */
+export class WebGpuBackend implements Backend {
+  readonly name: string = "webgpu";
+  readonly precision: Precision = "f32";
+  readonly queue: CommandQueue;
+  stepsPerBatch: number = 2;
+  bytes: number = 0;
+  readonly #sums: SumArena;
+  readonly #placements = new Map<Buffer, Placement>();
+  readonly #pipelines = new Map<
+    string,
+    { pipeline: GPUComputePipeline; layout: GPUBindGroupLayout }
+  >();
+  #lastCollected = performance.now();
+
+  /** `pageBytes` is the most that one GPU buffer may hold; by default, all that the device allows. */
+  constructor(
+    readonly gpu: GPUDevice,
+    readonly device: string,
+    readonly pageBytes: number = Math.min(
+      gpu.limits.maxStorageBufferBindingSize!,
+      gpu.limits.maxBufferSize!,
+      2 ** 32,
+    ),
+  ) {
+    this.queue = new CommandQueue(gpu);
+    this.#sums = new SumArena(this.queue);
+  }
+
+  allocate(layout: Buffer): Buffer {
+    const buffer = { ...layout },
+      stride = WORKGROUP * Math.max(1, Math.ceil(buffer.length / WORKGROUP));
+    const fitting = Math.floor(this.pageBytes / (4 * stride));
+    // An even count keeps opposite directions, which swap at every step, on one page.
+    const componentsPerPage = fitting >= buffer.components
+      ? buffer.components
+      : Math.max(1, fitting & ~1);
+    const memory: GPUBuffer[] = [];
+    for (let first = 0; first < buffer.components; first += componentsPerPage) {
+      memory.push(
+        this.#createPage(4 * stride * Math.min(componentsPerPage, buffer.components - first)),
+      );
+    }
+    this.#placements.set(buffer, { memory, stride, componentsPerPage, pages: memory.length });
+    return buffer;
+  }
+
+  free(buffer: Buffer): void {
+    this.#placements.get(buffer)!.memory.forEach((page) => this.#destroyPage(page));
+    this.#placements.delete(buffer);
+  }
+
+  write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void {
+    const { memory, stride, componentsPerPage } = this.#placements.get(buffer)!;
+    this.queue.write(
+      memory[Math.floor(component / componentsPerPage)],
+      4 * (component % componentsPerPage * stride + start),
+      buffer.type === "index" ? new Uint32Array(data) : new Float32Array(data),
+    );
+  }
+
+  async read(buffer: Buffer): Promise<RealArray[]> {
+    const { memory, stride, componentsPerPage } = this.#placements.get(buffer)!;
+    const pages = await Promise.all(memory.map((page) => this.queue.read(page, page.size)));
+    return Array.from({ length: buffer.components }, (_, component) =>
+      new Float32Array(
+        pages[Math.floor(component / componentsPerPage)],
+        4 * (component % componentsPerPage) * stride,
+        buffer.length,
+      ));
+  }
+
+  prepare(launch: Launch): Task {
+    const parts = [launch, ...launch.shape === "sweep" ? launch.followers : []].map((part) =>
+      this.#prepareOne(part)
+    );
+    return {
+      run: () => parts.forEach((part) => part.run()),
+      free: () => parts.splice(0).forEach((part) => part.free()),
+    };
+  }
+
+  async collect(): Promise<number[][]> {
+    const sums = await this.#sums.collect();
+    const now = performance.now(), took = now - this.#lastCollected;
+    this.#lastCollected = now;
+    if (took > 2 * BATCH_MILLISECONDS) this.stepsPerBatch = Math.ceil(this.stepsPerBatch / 2);
+    else if (took < BATCH_MILLISECONDS) {
+      this.stepsPerBatch = Math.min(LONGEST_BATCH, 2 * this.stepsPerBatch);
+    }
+    return sums;
+  }
+
+  rest(): void {
+    this.queue.submit();
+  }
+
+  release(): void {
+    this.queue.submit();
+    for (const buffer of [...this.#placements.keys()]) this.free(buffer);
+    this.gpu.destroy();
+  }
+
+  #createPage(size: number): GPUBuffer {
+    if (size > this.pageBytes) {
+      throw new CaseError(
+        `One array of this grid needs ${
+          Math.ceil(size / 2 ** 20)
+        } MiB of memory, past the limit of ` +
+          `${this.pageBytes / 2 ** 20} MiB per buffer on ${this.device}.\n${SMALLER}`,
+      );
+    }
+    this.bytes += size;
+    return this.gpu.createBuffer({
+      size,
+      usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST,
+    });
+  }
+
+  #destroyPage(page: GPUBuffer): void {
+    this.bytes -= page.size;
+    this.queue.destroy(page);
+  }
+
+  #prepareOne(launch: Launch): Task {
+    const { program } = launch, { queue } = this;
+    const placements = program.buffers.map((buffer) => this.#placements.get(buffer)!);
+    const pages = placements.flatMap(({ memory }) => memory);
+    const { pipeline, layout } = this.#pipeline(
+      printWgsl(program, launch.shape, placements),
+      pages.length,
+    );
+
+    const pieces = launch.shape === "sweep" ? cutIntoPieces(launch) : new Uint32Array(0);
+    const table = this.#createPage(Math.max(4, pieces.byteLength));
+    queue.write(table, 0, pieces);
+    const count = launch.shape === "sweep"
+      ? pieces.length / (2 + program.stencil.length)
+      : launch.count;
+    const groups = Math.min(
+      launch.shape === "sweep" ? count : Math.ceil(count / WORKGROUP),
+      this.gpu.limits.maxComputeWorkgroupsPerDimension!,
+      this.#sums.mostGroups(program.sums),
+    );
+
+    const words = new Uint32Array(argumentWords(program)), reals = new Float32Array(words.buffer);
+    words.set([count, 0, ...placements.map(({ stride }) => stride)]);
+    const resources = [
+      { buffer: queue.ring, size: words.byteLength },
+      ...[table, this.#sums.buffer, ...pages].map((buffer) => ({ buffer })),
+    ];
+    const bindings = this.gpu.createBindGroup({
+      layout,
+      entries: resources.map((resource, binding) => ({ binding, resource })),
+    });
+    return {
+      run: () => {
+        program.uniforms.forEach(({ type, value }, slot) => {
+          (type === "index" ? words : reals)[FIXED_WORDS + placements.length + slot] = value;
+        });
+        if (program.sums > 0) words[1] = this.#sums.reserve(groups, program.sums);
+        if (groups > 0) queue.dispatch(pipeline, bindings, words, groups);
+      },
+      free: () => this.#destroyPage(table),
+    };
+  }
+
+  #pipeline(
+    code: string,
+    pages: number,
+  ): { pipeline: GPUComputePipeline; layout: GPUBindGroupLayout } {
+    const { gpu } = this, known = this.#pipelines.get(code);
+    if (known) return known;
+    const limit = gpu.limits.maxStorageBuffersPerShaderStage!;
+    if (FIRST_PAGE - 1 + pages > limit) {
+      throw new CaseError(
+        `This grid's memory takes ${
+          FIRST_PAGE - 1 + pages
+        } buffers in one kernel, past the limit of ` +
+          `${limit} on ${this.device}.\n${SMALLER}`,
+      );
+    }
+    const kinds: GPUBufferBindingLayout[] = [
+      { type: "uniform", hasDynamicOffset: true },
+      { type: "read-only-storage" },
+      ...new Array<GPUBufferBindingLayout>(1 + pages).fill({ type: "storage" }),
+    ];
+    const layout = gpu.createBindGroupLayout({
+      entries: kinds.map((buffer, binding) => ({
+        binding,
+        visibility: GPUShaderStage.COMPUTE,
+        buffer,
+      })),
+    });
+    const pipeline = gpu.createComputePipeline({
+      layout: gpu.createPipelineLayout({ bindGroupLayouts: [layout] }),
+      compute: { module: gpu.createShaderModule({ code }), entryPoint: "run" },
+    });
+    this.#pipelines.set(code, { pipeline, layout });
+    return { pipeline, layout };
+  }
+}

@@ -1,0 +1,58 @@
+/**
+ * Eddyline: a lattice Boltzmann flow solver whose run is an RxJS stream of time steps.
+ *
+ * @module
+ */
+export { type BackendName, type BackendStatus, findBackends } from "./backends/open_backend.ts";
+export type { Precision } from "./core/backend.ts";
+export {
+  type Face,
+  type FaceName,
+  type FaceVelocity,
+  inlet,
+  outlet,
+  slip,
+  wall,
+} from "./core/boundary/face.ts";
+export type { Case, CaseDefinition, InitialState } from "./core/case/case.ts";
+export { defineCase } from "./core/case/define_case.ts";
+export { bgk } from "./core/collision/bgk.ts";
+export type { Collision } from "./core/collision/collision.ts";
+export { recursiveRegularized } from "./core/collision/recursive_regularized.ts";
+export { trt } from "./core/collision/trt.ts";
+export { conservative } from "./core/coupling/conservative.ts";
+export type { Coupling } from "./core/coupling/coupling.ts";
+export { CaseError, DivergenceError, InterruptedError } from "./core/errors.ts";
+export { box, circle, cylinder, implicit, sphere } from "./core/geometry/primitives.ts";
+export {
+  difference,
+  intersection,
+  outside,
+  rotate,
+  type Shape,
+  translate,
+  union,
+} from "./core/geometry/shape.ts";
+export type { Vector } from "./core/geometry/vector.ts";
+export { inside, near, type Refinement } from "./core/grid/refinement.ts";
+export type { Expr } from "./core/kernel/expression.ts";
+export * as kernel from "./core/kernel/language.ts";
+export type { LatticeName } from "./core/lattice/lattice.ts";
+export type { Field } from "./core/measure/field.ts";
+export type { Quantity } from "./core/measure/quantities.ts";
+export { branch } from "./pipeline/control/branch.ts";
+export { progress } from "./pipeline/control/progress.ts";
+export type { Every } from "./pipeline/control/schedule.ts";
+export { until, type UntilOptions } from "./pipeline/control/until.ts";
+export { forces } from "./pipeline/measure/forces.ts";
+export { integral } from "./pipeline/measure/integral.ts";
+export { probe } from "./pipeline/measure/probe.ts";
+export { model, type ModelCell, type ModelDefinition } from "./pipeline/physics/model.ts";
+export { smagorinsky } from "./pipeline/physics/smagorinsky.ts";
+export type { Sample } from "./pipeline/sample.ts";
+export { coefficients } from "./pipeline/signal/coefficients.ts";
+export { mapValue } from "./pipeline/signal/map_value.ts";
+export { type Statistics, statistics } from "./pipeline/signal/statistics.ts";
+export { type CsvOptions, writeCsv } from "./pipeline/signal/write_csv.ts";
+export { simulate, type SimulateOptions } from "./pipeline/simulate.ts";
+export type { Step } from "./pipeline/step.ts";

@@ -1,0 +1,77 @@
+import {
+  type MonoTypeOperatorFunction,
+  type Observable,
+  type OperatorFunction as Op,
+  Subject,
+} from "rxjs";
+import { callback, check, listOf } from "../../core/check.ts";
+import { stepOperator } from "../operator.ts";
+import type { Step } from "../step.ts";
+
+type PassThrough = MonoTypeOperatorFunction<Step>;
+
+/**
+ * Feeds each step to a side chain, and passes it on. The side chain ends before the main one does.
+ * An error there fails the run; an early completion does not.
+ *
+ * @example
+ * ```ts
+ * import { branch, forces, writeCsv } from "eddyline";
+ * const logForces = branch(forces("cylinder"), writeCsv("out/forces.csv"));
+ * ```
+ */
+export function branch<A>(a: Op<Step, A>): PassThrough;
+export function branch<A, B>(a: Op<Step, A>, b: Op<A, B>): PassThrough;
+export function branch<A, B, C>(a: Op<Step, A>, b: Op<A, B>, c: Op<B, C>): PassThrough;
+export function branch<A, B, C, D>(
+  a: Op<Step, A>,
+  b: Op<A, B>,
+  c: Op<B, C>,
+  d: Op<C, D>,
+): PassThrough;
+export function branch<A, B, C, D, E>(
+  a: Op<Step, A>,
+  b: Op<A, B>,
+  c: Op<B, C>,
+  d: Op<C, D>,
+  e: Op<D, E>,
+): PassThrough;
+export function branch<A, B, C, D, E, F>(
+  a: Op<Step, A>,
+  b: Op<A, B>,
+  c: Op<B, C>,
+  d: Op<C, D>,
+  e: Op<D, E>,
+  f: Op<E, F>,
+  ...more: Op<never, unknown>[]
+): PassThrough;
+export function branch(...operators: Op<never, unknown>[]): PassThrough {
+  check(
+    "branch's operators",
+    listOf(callback("that an operator gives, such as forces(name)")),
+    operators,
+  );
+  return stepOperator("branch", ({ output }) => {
+    const steps = new Subject<Step>(), ended = Promise.withResolvers<{ error: unknown } | void>();
+    operators.reduce(
+      (chain: Observable<unknown>, operator) => operator(chain as Observable<never>),
+      steps,
+    )
+      .subscribe({
+        complete: ended.resolve,
+        error(error): void {
+          ended.resolve({ error });
+          output.fail(error);
+        },
+      });
+    return {
+      next: (event) => steps.next(event),
+      async finish(failure): Promise<void> {
+        if (failure) steps.error(failure.error);
+        else steps.complete();
+        const outcome = await ended.promise;
+        if (outcome) throw outcome.error;
+      },
+    };
+  });
+}

@@ -1,0 +1,74 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { check, optional, options, positive, rounded } from "../../core/check.ts";
+import { stepOperator } from "../operator.ts";
+import type { Step } from "../step.ts";
+
+function duration(seconds: number): string {
+  if (seconds < 99.5) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 100 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/**
+ * Reports the time reached, the rate in million cell updates per second (MLUPS) and the time left,
+ * on standard error. A terminal gets one line that changes; a log gets a line every `seconds`.
+ *
+ * @example
+ * ```ts
+ * import { progress } from "eddyline";
+ * const everyMinute = progress({ seconds: 60 });
+ * ```
+ */
+export function progress(
+  settings: { readonly seconds?: number } = {},
+): MonoTypeOperatorFunction<Step> {
+  const inPlace = Deno.stderr.isTerminal();
+  const { seconds } = check(
+    "progress",
+    options({ seconds: optional(positive, inPlace ? 0.25 : 5) }),
+    settings,
+  );
+  const print = (line: string, stays: boolean): void => {
+    const text = inPlace ? `\r\x1b[K${line}${stays ? "\n" : "\r"}` : `${line}\n`;
+    Deno.stderr.writeSync(new TextEncoder().encode(text));
+  };
+
+  return stepOperator("progress", ({ run, first }) => {
+    const { name, precision, device } = run.solver.backend, { lattice, collision } = run.setup;
+    const levels = first.cells.length === 1 ? "" : ` on ${first.cells.length} levels`;
+    const cells = first.cells.reduce((a, b) => a + b).toLocaleString("en");
+    print(
+      `${cells} cells${levels}, ${lattice.name} ${collision.name}, ${name} ${precision} on ${device}`,
+      true,
+    );
+
+    const started = performance.now();
+    let latest = first, reported = started;
+    const report = (isLast: boolean): void => {
+      reported = performance.now();
+      const elapsed = (reported - started) / 1000, steps = latest.step - first.step;
+      const updates = steps *
+        latest.cells.reduce((sum, count, level) => sum + count * 2 ** level, 0);
+      const goal = Math.max(-1, ...[...run.goals].map(({ step }) => step));
+      const outlook = !isLast && steps > 0 && goal >= latest.step && goal < Infinity
+        ? `${Math.floor(100 * latest.step / goal)} %, ${
+          duration((goal - latest.step) * elapsed / steps)
+        } left`
+        : `${duration(elapsed)} ${isLast ? "in all" : "so far"}`;
+      print(
+        `t = ${rounded(latest.time)} s, step ${latest.step}, ${
+          rounded(updates / elapsed / 1e6, 3)
+        } MLUPS, ${outlook}`,
+        isLast,
+      );
+    };
+    return {
+      next(event): void {
+        latest = event;
+        if (performance.now() - reported >= 1000 * seconds) report(false);
+      },
+      // Steps may still be queued on a GPU, and the rate should count their time.
+      finish: (failure) => failure ? report(true) : run.flush().then(() => report(true)),
+    };
+  });
+}

@@ -1,0 +1,39 @@
+/** When something is done. */
+import { integer, optional, options, positive, refine, type Schema } from "../../core/check.ts";
+import type { Step } from "../step.ts";
+
+/** So many level-0 steps, seconds of the flow, or seconds on the clock apart. */
+export type Every = { readonly steps: number } | { readonly time: number } | {
+  readonly wallTime: number;
+};
+
+export const everySchema = refine(
+  options({ steps: optional(integer(1)), time: optional(positive), wallTime: optional(positive) }),
+  "one of { steps }, { time } and { wallTime }",
+  (every) => Object.values(every).filter((value) => value !== undefined).length === 1,
+) as Schema<Every>;
+
+/** A time that falls on a step but for this share of one counts as reached. */
+const ROUND_OFF = 1e-6;
+
+/** The first step at or after a time. */
+export function stepAt(time: number, timeStep: number): number {
+  return Math.ceil(time / timeStep - ROUND_OFF);
+}
+
+/** Tells for each event in turn whether it is due. Steps and times count from the run's start. */
+export function scheduler(every: Every, timeStep: number): (event: Step) => boolean {
+  const { steps, time, wallTime }: { steps?: number; time?: number; wallTime?: number } = every;
+  if (steps !== undefined) return ({ step }) => step % steps === 0;
+  if (time !== undefined) {
+    const periods = (step: number): number => Math.floor((step + ROUND_OFF) * timeStep / time);
+    return ({ step }) => periods(step) > periods(step - 1);
+  }
+  let next = 0;
+  return () => {
+    const now = performance.now();
+    if (now < next) return false;
+    next = now + 1000 * wallTime!;
+    return true;
+  };
+}

@@ -1,0 +1,27 @@
+import type { OperatorFunction } from "rxjs";
+import { checkWallName, wallForce } from "../../core/measure/integrals.ts";
+import { columnNames, type Sample } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { measuring } from "./measuring.ts";
+
+/**
+ * The force of the fluid on a named body or a face, at every step: in newtons, and in 2D in newtons
+ * per metre. Its pressure part is that of the gauge pressure.
+ *
+ * @example
+ * ```ts
+ * import { branch, forces, writeCsv } from "eddyline";
+ * const friction = branch(forces("yMin"), writeCsv("out/friction.csv"));
+ * ```
+ */
+export function forces(bodyOrFace: string): OperatorFunction<Step, Sample> {
+  return measuring("forces", (solver) => {
+    checkWallName(solver, bodyOrFace);
+    const measurement = wallForce(solver, bodyOrFace), { components } = measurement;
+    return {
+      measurement,
+      columns: columnNames("force", components, bodyOrFace),
+      unit: components === 2 ? "N/m" : "N",
+    };
+  });
+}

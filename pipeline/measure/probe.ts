@@ -1,0 +1,32 @@
+import type { OperatorFunction } from "rxjs";
+import { check, vector } from "../../core/check.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { interpolationTaps } from "../../core/measure/interpolation.ts";
+import { pointValue } from "../../core/measure/points.ts";
+import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
+import { columnNames, type Sample } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { measuring } from "./measuring.ts";
+
+/**
+ * A quantity at a point in the fluid or on a wall, at every step.
+ *
+ * @example
+ * ```ts
+ * import { branch, probe, writeCsv } from "eddyline";
+ * const wake = branch(probe("velocity", [0.6, 0.2]), writeCsv("out/wake.csv"));
+ * ```
+ */
+export function probe(quantity: Quantity, point: Vector): OperatorFunction<Step, Sample> {
+  const position = [...check("probe's point", vector, point)];
+  return measuring("probe", (solver) => {
+    checkQuantity(quantity, solver.stages);
+    const taps = interpolationTaps(solver.setup, solver.grid, "probe's point", position);
+    const measurement = pointValue(solver, quantity, taps);
+    return {
+      measurement,
+      columns: columnNames(quantity, measurement.components),
+      unit: unitOf(quantity),
+    };
+  });
+}

@@ -1,0 +1,76 @@
+/** A user's own model, in SI units. */
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { callback, check, options, show, text } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { add, type Expr, isExpr, max, mul, uniform } from "../../core/kernel/expression.ts";
+import type { Cell } from "../../core/lattice/cell.ts";
+import { CS2 } from "../../core/lattice/lattice.ts";
+import type { Units } from "../../core/units.ts";
+import type { Step } from "../step.ts";
+import { attach } from "./attach.ts";
+
+/** A cell as a model sees it: expressions of the kernel language, in SI units. */
+export interface ModelCell {
+  /** The size of this level's cells. */
+  readonly spacing: Expr;
+  readonly density: Expr;
+  readonly pressure: Expr;
+  readonly velocity: readonly Expr[];
+  /** Entry [i][j] is ∂uᵢ/∂xⱼ. Using it costs a second pass over the cells. */
+  readonly velocityGradient: readonly (readonly Expr[])[];
+}
+
+/** What {@linkcode model} takes. Its functions run while kernels are built, not for each cell. */
+export interface ModelDefinition {
+  /** For messages. */
+  readonly name: string;
+  /** Added to the fluid's viscosity, in m²/s. Below zero it counts as zero. */
+  readonly eddyViscosity: (cell: ModelCell) => Expr;
+}
+
+function inSiUnits(cell: Cell, units: Units): ModelCell {
+  const speed = uniform(units.speed), rate = uniform(1 / units.time);
+  return {
+    spacing: uniform(units.length),
+    density: mul(uniform(units.density), cell.density),
+    pressure: mul(uniform(units.pressure), cell.densityDeviation),
+    velocity: cell.velocity.map((component) => mul(speed, component)),
+    get velocityGradient(): Expr[][] {
+      return cell.velocityGradient.map((row) => row.map((entry) => mul(rate, entry)));
+    },
+  };
+}
+
+/**
+ * Makes an operator of a model written in the kernel language. It is fused into the collision, and
+ * runs on every back end and level.
+ *
+ * @example
+ * ```ts
+ * import { kernel as k, model } from "eddyline";
+ * const mixingLength = model({
+ *   name: "mixing length",
+ *   eddyViscosity: (cell) => k.mul(0.01 ** 2, k.abs(cell.velocityGradient[0][1])),
+ * });
+ * ```
+ */
+export function model(definition: ModelDefinition): MonoTypeOperatorFunction<Step> {
+  const schema = options({
+    name: text,
+    eddyViscosity: callback<ModelDefinition["eddyViscosity"]>("(cell) => expression"),
+  });
+  const { name, eddyViscosity } = check("model", schema, definition);
+  return attach({
+    name,
+    relaxationTime(cell, molecular, units): Expr {
+      const viscosity = eddyViscosity(inSiUnits(cell, units));
+      if (!isExpr(viscosity)) {
+        throw new CaseError(
+          `The eddyViscosity of the model ${show(name)} gives ${show(viscosity)}.\n` +
+            "Build it with kernel.add, kernel.mul and the like: + and * do not work on a cell's values.",
+        );
+      }
+      return add(molecular, mul(uniform(1 / (CS2 * units.viscosity)), max(viscosity, 0)));
+    },
+  });
+}

@@ -1,0 +1,288 @@
+/** The life of one run: its loop, what may hold it up, and how it ends. */
+import { setImmediate } from "node:timers";
+import type { Subscriber } from "rxjs";
+import type { Setup } from "../core/case/case.ts";
+import { InterruptedError } from "../core/errors.ts";
+import { damagedCells, divergenceError } from "../core/measure/divergence.ts";
+import type { Measurement } from "../core/measure/measurement.ts";
+import type { Solver } from "../core/solver/solver.ts";
+import { Recorder } from "./recorder.ts";
+import { onStopSignal } from "./signals.ts";
+import { type Step, StepEvent } from "./step.ts";
+import { WorkSet } from "./work_set.ts";
+
+/** Steps between two looks for damage. A look reads one population, so this costs a few thousandths. */
+const STEPS_PER_CHECK = 32;
+
+/** The longest that timers, signals and sockets wait, beyond the step in hand. */
+const MILLISECONDS_PER_TURN = 4;
+
+/** Drives a solver for one subscriber. Operators reach it through their steps and samples. */
+export class Run {
+  readonly setup: Setup;
+  /** The steps at which `until` operators will end, for estimates of the time left. */
+  readonly goals: Set<{ readonly step: number }> = new Set();
+  #solver: Solver | undefined;
+  #damage: Measurement | undefined;
+  readonly #recorder = new Recorder((time) => this.diverge(time));
+
+  #current: StepEvent | undefined;
+  /** While an event is being delivered: what waits for all its attachments. */
+  #deferred: (() => void)[] | undefined;
+  /** Work on the present event: reads, writes, `waitUntil`. */
+  readonly #holds = new WorkSet();
+  /** Operators that are finishing. They may wait for the holds, so they are kept apart. */
+  readonly #finishing = new WorkSet();
+  /** While `leave` unsubscribes: the last work that this starts. */
+  #leaving: Promise<void>[] | undefined;
+
+  #stopped = false;
+  #wake: (() => void) | undefined;
+  #failure: { readonly error: unknown } | undefined;
+  #divergence: Promise<never> | undefined;
+  /** An error that no subscriber has been told of. */
+  #unreported: { readonly error: unknown } | undefined;
+  #freeAtEnd = false;
+  #ended = false;
+  readonly #closed = Promise.withResolvers<void>();
+
+  constructor(solver: Solver, readonly everyLevel: boolean) {
+    this.#solver = solver;
+    this.setup = solver.setup;
+    this.#damage = damagedCells(solver);
+  }
+
+  /** Rejects only with an error that came too late for the stream. */
+  get closed(): Promise<void> {
+    return this.#closed.promise;
+  }
+
+  get solver(): Solver {
+    if (this.#solver) return this.#solver;
+    throw new Error(
+      this.#failure
+        ? "The run has failed, and its memory has been freed."
+        : "The run has been released. Read its last step before calling release().",
+    );
+  }
+
+  get hasFailed(): boolean {
+    return this.#failure !== undefined;
+  }
+
+  /** Whether the solver has taken no step yet. */
+  get isAtStart(): boolean {
+    return this.#current?.time === 0;
+  }
+
+  /** Emits events until the subscriber leaves or the run fails. It never rejects. */
+  async drive(subscriber: Subscriber<Step>): Promise<void> {
+    subscriber.add(() => this.#stop());
+    const deafen = onStopSignal((signal) =>
+      this.fail(new InterruptedError(signal, this.#current!.time))
+    );
+    await this.#loop(subscriber).catch((error) => this.fail(error));
+    if (this.#failure && !subscriber.closed) {
+      await this.flush().catch(() => {}); // Samples go before the error.
+      this.#unreported = undefined;
+      subscriber.error(this.#failure.error);
+    }
+    while (!this.#finishing.isEmpty || (!this.#failure && !this.#holds.isEmpty)) await this.#idle();
+    deafen();
+    this.#ended = true;
+    if (this.#failure || this.#freeAtEnd) this.release();
+    if (this.#unreported) this.#closed.reject(this.#unreported.error);
+    else this.#closed.resolve();
+  }
+
+  async #loop(subscriber: Subscriber<Step>): Promise<void> {
+    const { solver } = this, { backend, levels } = solver, finest = levels.length - 1;
+    const cells = Object.freeze(levels.map(({ level }) => level.active.size));
+    let queued = 0, turnEnds = 0;
+    for (const level of this.#events()) {
+      const ticks = solver.steps[finest], step = Math.floor(ticks / 2 ** finest);
+      const event = new StepEvent(this, step, ticks * levels[finest].units.time, level, cells);
+      this.#deliver(event, subscriber);
+      if (level === 0 && !this.#stopped) {
+        if (step % STEPS_PER_CHECK === STEPS_PER_CHECK - 1) this.#recordDamage(event.time);
+        if (++queued >= backend.stepsPerBatch) {
+          queued = 0;
+          await this.#recorder.flush(backend);
+        }
+      }
+      if (performance.now() >= turnEnds) {
+        await new Promise((resume) => setImmediate(resume));
+        turnEnds = performance.now() + MILLISECONDS_PER_TURN;
+      }
+      while (!this.#stopped && !(this.#holds.isEmpty && this.#finishing.isEmpty)) {
+        await this.#idle();
+      }
+      if (this.#stopped) return;
+    }
+  }
+
+  /** The level of each event. The solver steps only when the next one is asked for. */
+  *#events(): Generator<number, void> {
+    yield 0;
+    while (true) {
+      for (const level of this.solver.advance()) if (level === 0 || this.everyLevel) yield level;
+    }
+  }
+
+  #deliver(event: StepEvent, subscriber: Subscriber<Step>): void {
+    this.#current = event;
+    const deferred: (() => void)[] = this.#deferred = [];
+    subscriber.next(event);
+    this.#deferred = undefined;
+    for (const work of deferred) work();
+  }
+
+  /** Waits until some work is done, or the run stops. */
+  #idle(): Promise<void> {
+    return new Promise((resume) => {
+      this.#wake = resume;
+      (this.#finishing.isEmpty ? this.#holds : this.#finishing).emptied().then(resume);
+    });
+  }
+
+  #stop(): void {
+    this.#stopped = true;
+    this.#solver?.backend.rest();
+    this.#wake?.();
+  }
+
+  /** Ends the run with an error. Only the first one counts. */
+  fail(error: unknown): void {
+    if (this.#failure) return;
+    this.#failure = { error };
+    this.#unreported ??= this.#failure;
+    this.#stop();
+    if (this.#ended) this.release();
+  }
+
+  /** Fails the run because its flow was found blown up at a time, and rejects with that error. */
+  diverge(time: number): Promise<never> {
+    if (this.#divergence) return this.#divergence;
+    this.#divergence = divergenceError(this.solver, time).then((error) => {
+      throw error;
+    });
+    this.hold(this.#divergence);
+    return this.#divergence;
+  }
+
+  /** Frees the memory now if the run has ended, and else when it does. */
+  release(): void {
+    this.#freeAtEnd = true;
+    if (!this.#ended) return;
+    this.#solver?.backend.release();
+    this.#solver = this.#damage = undefined;
+  }
+
+  /** Refuses an event that can no longer be read. */
+  checkCurrent(event: Step): void {
+    if (event === this.#current) return;
+    throw new Error(
+      `Step ${event.step} has passed: the solver is at step ${this.#current!.step}.\n` +
+        "Start a read while its event is being delivered, or hold the event with waitUntil().",
+    );
+  }
+
+  /** The solver waits for the work, and the run fails if the work does. */
+  hold(work: Promise<unknown>): void {
+    this.#holds.add(work.catch((error) => this.fail(error)));
+  }
+
+  /** Does something at the present event, once every model has been attached to it. */
+  defer(work: () => void): void {
+    if (this.#deferred) this.#deferred.push(work);
+    else work();
+  }
+
+  /** Reads at an event. `read` must queue its work before it first waits. */
+  read<T>(event: Step, read: (solver: Solver) => Promise<T>): Promise<T> {
+    const { promise, resolve, reject } = Promise.withResolvers<T>();
+    this.defer(() => {
+      try {
+        if (this.#failure) throw this.#failure.error;
+        this.checkCurrent(event);
+        resolve(read(this.solver));
+      } catch (error) {
+        reject(error);
+      }
+    });
+    this.#holds.add(promise);
+    // A promise of its own, so that a failure which the caller ignores is still reported.
+    return promise.then((value) => value);
+  }
+
+  /** Records a measurement now, to be delivered with its batch. */
+  record(measurement: Measurement, time: number, deliver: (value: number[]) => void): void {
+    this.#recorder.record(measurement, time, deliver);
+  }
+
+  /** Records a measurement now, and does not wait for a batch. */
+  async measure(measurement: Measurement, time: number): Promise<number[]> {
+    let measured: number[] = [];
+    this.record(measurement, time, (value) => measured = value);
+    await this.#recorder.flush(this.solver.backend);
+    return measured;
+  }
+
+  /** Delivers all that has been recorded, at this event too. */
+  async flush(): Promise<void> {
+    if (this.#deferred) await Promise.resolve();
+    await this.#recorder.flush(this.solver.backend);
+  }
+
+  /** Rejects if the flow has blown up by this event. */
+  verify(event: Step): Promise<void> {
+    return this.read(event, async () => {
+      this.#recordDamage(event.time);
+      await this.flush();
+      await this.#divergence;
+    });
+  }
+
+  #recordDamage(time: number): void {
+    this.record(this.#damage!, time, ([cells]) => cells > 0 && this.diverge(time));
+  }
+
+  /** The solver and `closed` wait for an operator that is finishing, and reports its own errors. */
+  finishing(work: Promise<void>): void {
+    this.#finishing.add(work);
+  }
+
+  /** The same for an operator that has been unsubscribed, and has nobody to report to. */
+  lastWork(work: Promise<void>): void {
+    if (this.#leaving) this.#leaving.push(work);
+    this.#finishing.add(
+      this.#leaving ? work : work.catch((error) => this.#unreported ??= { error }),
+    );
+  }
+
+  /**
+   * Unsubscribes, and waits for the last work of the operators that this ends, and for the work on
+   * the present event. The caller takes over the errors of both.
+   */
+  async leave(unsubscribe: () => void): Promise<void> {
+    const outer = this.#leaving, work: Promise<void>[] = this.#leaving = [];
+    try {
+      unsubscribe();
+    } finally {
+      this.#leaving = outer;
+    }
+    const results = await Promise.allSettled(work);
+    if (!this.#failure) await this.#holds.emptied();
+    if (this.#failure) {
+      if (this.#unreported === this.#failure) this.#unreported = undefined;
+      throw this.#failure.error;
+    }
+    for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
+  /** An operator is passing an error on. If no other subscriber is left, the run has failed. */
+  abandon(error: unknown): void {
+    if (this.#stopped) this.fail(error);
+    if (this.#unreported?.error === error) this.#unreported = undefined;
+  }
+}

@@ -1,0 +1,42 @@
+/** Measured values over time. */
+import type { Run } from "./run.ts";
+
+/** The components of a measurement at one time. */
+export interface Sample {
+  readonly time: number;
+  readonly value: readonly number[];
+}
+
+/** What a sample knows beyond its numbers. */
+export interface Provenance {
+  readonly run: Run;
+  /** A name for each component, for a table's header. */
+  readonly columns?: readonly string[];
+  /** The unit of all components, if it is known. */
+  readonly unit?: string;
+}
+
+const PROVENANCE = Symbol("provenance");
+
+/** A sample whose provenance is hidden from printing, comparing and copying. */
+export function sampleOf(
+  time: number,
+  value: readonly number[],
+  provenance: Provenance | undefined,
+): Sample {
+  return provenance
+    ? Object.defineProperty({ time, value }, PROVENANCE, { value: provenance })
+    : { time, value };
+}
+
+/** Undefined for a sample that the user made. */
+export function provenanceOf(sample: unknown): Provenance | undefined {
+  return (sample as { [PROVENANCE]?: Provenance } | undefined)?.[PROVENANCE];
+}
+
+/** Column names for a scalar or a vector: `velocity_x`, or `force_x(wing)` with a subject. */
+export function columnNames(name: string, components: number, subject?: string): string[] {
+  const suffix = subject === undefined ? "" : `(${subject})`;
+  if (components === 1) return [name + suffix];
+  return [..."xyz"].slice(0, components).map((axis) => `${name}_${axis}${suffix}`);
+}

@@ -1,0 +1,75 @@
+/** The strongest frequency of a signal of any length, in bounded memory. */
+import FFT from "fft.js";
+
+/** The most points that are kept. Past that, neighbours are averaged, and the rate halves. */
+const CAPACITY = 2 ** 18;
+
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+/** A record of one number over time, which thins itself as it grows. */
+export class History {
+  points: number[] = [];
+  #stride = 1;
+  #sum = 0;
+  #count = 0;
+
+  add(value: number): void {
+    this.#sum += value;
+    if (++this.#count < this.#stride) return;
+    this.points.push(this.#sum / this.#stride);
+    this.#sum = this.#count = 0;
+    if (this.points.length < CAPACITY) return;
+    this.points = Array.from(
+      { length: CAPACITY / 2 },
+      (_, k) => (this.points[2 * k] + this.points[2 * k + 1]) / 2,
+    );
+    this.#stride *= 2;
+  }
+}
+
+/** The values at evenly spaced times, less their mean, under a Hann window. */
+function windowed(times: readonly number[], values: readonly number[]): number[] {
+  const count = times.length, interval = (times[count - 1] - times[0]) / (count - 1);
+  let before = 0;
+  const even = times.map((_, k) => {
+    const time = times[0] + k * interval;
+    while (before < count - 2 && times[before + 1] < time) before++;
+    const fraction = (time - times[before]) / (times[before + 1] - times[before] || 1);
+    return values[before] - values[0] + fraction * (values[before + 1] - values[before]);
+  });
+  const window = even.map((_, k) => Math.sin(Math.PI * (k + 0.5) / count) ** 2);
+  const mean = even.reduce((sum, value, k) => sum + window[k] * value, 0) / (count / 2);
+  return even.map((value, k) => window[k] * (value - mean));
+}
+
+function power(signal: readonly number[], cyclesPerPoint: number): number {
+  let real = 0, imaginary = 0;
+  signal.forEach((value, k) => {
+    real += value * Math.cos(2 * Math.PI * cyclesPerPoint * k);
+    imaginary += value * Math.sin(2 * Math.PI * cyclesPerPoint * k);
+  });
+  return real ** 2 + imaginary ** 2;
+}
+
+/** In hertz: the highest peak of the spectrum, found between its bins. 0 for a constant signal. */
+export function dominantFrequency(times: readonly number[], values: readonly number[]): number {
+  const count = times.length, span = times[count - 1] - times[0];
+  if (count < 4 || !(span > 0)) return 0;
+  const signal = windowed(times, values), size = 2 ** Math.ceil(Math.log2(2 * count));
+  const fft = new FFT(size), spectrum: number[] = fft.createComplexArray();
+  fft.realTransform(spectrum, Array.from({ length: size }, (_, k) => signal[k] ?? 0));
+  let peak = 0, highest = 0;
+  for (let bin = 1; bin <= size / 2; bin++) {
+    const height = spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2;
+    if (height > highest) [peak, highest] = [bin, height];
+  }
+  if (peak === 0) return 0;
+
+  let low = (peak - 1) / size, high = Math.min(0.5, (peak + 1) / size);
+  for (let round = 0; round < 20; round++) {
+    const left = high - GOLDEN * (high - low), right = low + GOLDEN * (high - low);
+    if (power(signal, left) < power(signal, right)) low = left;
+    else high = right;
+  }
+  return (low + high) / 2 * (count - 1) / span;
+}

@@ -1,0 +1,33 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { callback, check, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { sampleOperator } from "../operator.ts";
+import { provenanceOf, type Sample, sampleOf } from "../sample.ts";
+
+/**
+ * Changes the value of each sample. Unlike RxJS's `map`, it keeps the sample's tie to its run, by
+ * which a slow writer slows the solver.
+ *
+ * @example
+ * ```ts
+ * import { mapValue } from "eddyline";
+ * const speed = mapValue((velocity) => [Math.hypot(...velocity)]);
+ * ```
+ */
+export function mapValue(
+  transform: (value: readonly number[], time: number) => readonly number[] | number,
+): MonoTypeOperatorFunction<Sample> {
+  check("mapValue's argument", callback("(value, time) => value"), transform);
+  return sampleOperator("mapValue", (_, output) => ({
+    next(sample): void {
+      const result = transform(sample.value, sample.time), run = provenanceOf(sample)?.run;
+      const value = typeof result === "number" ? [result] : result;
+      if (!Array.isArray(value) || !value.every((component) => typeof component === "number")) {
+        throw new CaseError(
+          `mapValue's function gives ${show(result)}.\nReturn a number or an array of numbers.`,
+        );
+      }
+      output.emit(sampleOf(sample.time, value, run && { run }));
+    },
+  }));
+}

@@ -1,0 +1,92 @@
+/** From a case to its stream of steps. */
+import { Observable, type Subscriber } from "rxjs";
+import { type BackendName, type BackendRequest, openBackend } from "../backends/open_backend.ts";
+import type { Backend, Precision } from "../core/backend.ts";
+import { Case } from "../core/case/case.ts";
+import { check, integer, oneOf, optional, options, rule } from "../core/check.ts";
+import { buildGrid } from "../core/grid/grid.ts";
+import { Solver } from "../core/solver/solver.ts";
+import { Run } from "./run.ts";
+import type { Step } from "./step.ts";
+
+/** How a case is run. */
+export interface SimulateOptions {
+  /** Default: `"auto"`. */
+  readonly backend?: BackendName;
+  /** Default: `"f32"`. */
+  readonly precision?: Precision;
+  /** The most processor threads to use. Default: all. Results do not depend on it. */
+  readonly threads?: number;
+  /** `"level"` adds an event after each step of the finest level. Default: `"step"`. */
+  readonly events?: "step" | "level";
+}
+
+const optionsSchema = options({
+  backend: optional(oneOf(["auto", "wasm", "webgpu"]), "auto"),
+  precision: optional(oneOf(["f32", "f64"]), "f32"),
+  threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
+  events: optional(oneOf(["step", "level"]), "step"),
+});
+
+/** The stream of a case on the back end that `open` gives for a need of so many bytes. */
+export function simulateOn(
+  { setup }: Case,
+  open: (bytesIn: (precision: Precision) => number) => Promise<Backend>,
+  everyLevel: boolean = false,
+): Observable<Step> {
+  const start = async (subscriber: Subscriber<Step>): Promise<void> => {
+    await Promise.resolve();
+    if (subscriber.closed) return;
+    const grid = buildGrid(setup.frame, setup.refine, setup.bodies);
+    const sites = grid.reduce((sum, level) => sum + level.stored.size, 0);
+    const { velocities, dimensions } = setup.lattice;
+    const backend = await open((precision) =>
+      sites * (velocities.length + dimensions + 1) * (precision === "f64" ? 8 : 4)
+    );
+    try {
+      const run = new Run(new Solver(setup, grid, backend), everyLevel);
+      await backend.collect();
+      if (subscriber.closed) backend.release();
+      else run.drive(subscriber);
+    } catch (error) {
+      backend.release();
+      throw error;
+    }
+  };
+  return new Observable<Step>((subscriber) =>
+    void start(subscriber).catch((error) => subscriber.error(error))
+  );
+}
+
+/**
+ * Runs a case, anew for each subscription. The first event is the initial state, and one follows
+ * each step of level 0. The stream has no end of its own: see {@linkcode until}.
+ *
+ * @example
+ * ```ts
+ * import { lastValueFrom } from "rxjs";
+ * import { defineCase, simulate, until } from "eddyline";
+ * const flow = defineCase({
+ *   domain: { size: [1, 1], spacing: 0.1, periodic: ["x", "y"] },
+ *   fluid: { viscosity: 0.01 },
+ *   reference: { speed: 1 },
+ *   acceleration: [1, 0],
+ * });
+ * using last = await lastValueFrom(simulate(flow).pipe(until({ time: 0.5 })));
+ * console.log(await last.total("momentum"));
+ * ```
+ */
+export function simulate(flow: Case, settings: SimulateOptions = {}): Observable<Step> {
+  check(
+    "simulate's case",
+    rule("the result of defineCase(…)", (value) => value instanceof Case),
+    flow,
+  );
+  const { events, ...wanted } = check("simulate", optionsSchema, settings);
+  const request = (bytes: number): BackendRequest => ({ ...wanted, bytes });
+  return simulateOn(
+    flow,
+    (bytesIn) => openBackend(request(bytesIn(wanted.precision))),
+    events === "level",
+  );
+}

@@ -1,0 +1,125 @@
+/** The events of a run. */
+import { check, integer, listOf, optional, options, rule } from "../core/check.ts";
+import { CaseError } from "../core/errors.ts";
+import type { Vector } from "../core/geometry/vector.ts";
+import { allFinite, type Field, readSites, toField } from "../core/measure/field.ts";
+import { volumeIntegral } from "../core/measure/integrals.ts";
+import { interpolationTaps } from "../core/measure/interpolation.ts";
+import { readPoints } from "../core/measure/points.ts";
+import { checkQuantity, type Quantity } from "../core/measure/quantities.ts";
+import type { Solver } from "../core/solver/solver.ts";
+import type { Run } from "./run.ts";
+
+/**
+ * A handle on the flow at one time, not a copy of it. A read must start while the event is being
+ * delivered or held by `waitUntil`; the last event of a run stays readable until `release`.
+ */
+export interface Step extends Disposable {
+  /** The level-0 steps taken. */
+  readonly step: number;
+  /** In seconds. */
+  readonly time: number;
+  /** 0, or with `events: "level"` the coarsest level that has just caught up. */
+  readonly level: number;
+  /** The active cells of each level. */
+  readonly cells: readonly number[];
+  /** A quantity's components at each point, interpolated on the finest level there. */
+  sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]>;
+  /** A quantity's integral over the fluid, added up in f64. */
+  total(quantity: Quantity): Promise<number[]>;
+  /** A copy of one level, by default this event's. */
+  field(quantity: Quantity, options?: { readonly level?: number }): Promise<Field>;
+  /** Holds the solver at this step until the work is done. If the work fails, so does the run. */
+  waitUntil(work: Promise<unknown>): void;
+  /** Resolves when the run has ended and its files are whole. */
+  readonly closed: Promise<void>;
+  /** Frees the run's memory, once it has ended. */
+  release(): void;
+}
+
+/** The one kind of {@linkcode Step}. */
+export class StepEvent implements Step {
+  readonly #run: Run;
+
+  constructor(
+    run: Run,
+    readonly step: number,
+    readonly time: number,
+    readonly level: number,
+    readonly cells: readonly number[],
+  ) {
+    this.#run = run;
+  }
+
+  /** The run of a value, if it is a step. */
+  static runOf(value: unknown): Run | undefined {
+    return value instanceof StepEvent ? value.#run : undefined;
+  }
+
+  get closed(): Promise<void> {
+    return this.#run.closed;
+  }
+
+  async sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]> {
+    const given = check("points", listOf(rule<Vector>("an array of points", Array.isArray)), points)
+      .map((point) => [...point]);
+    return await this.#read(quantity, async (solver) => {
+      const taps = given.map((point, k) =>
+        interpolationTaps(solver.setup, solver.grid, `points[${k}]`, point)
+      );
+      for (const { level } of taps.flat()) this.#checkInStep(level);
+      const values = await readPoints(solver, quantity, taps);
+      return allFinite(values) ? values : await this.#run.diverge(this.time);
+    });
+  }
+
+  total(quantity: Quantity): Promise<number[]> {
+    return this.#read(quantity, (solver) => {
+      this.#checkInStep(0);
+      const integral = volumeIntegral(solver, quantity),
+        value = this.#run.measure(integral, this.time);
+      integral.free();
+      return value;
+    });
+  }
+
+  field(quantity: Quantity, settings: { readonly level?: number } = {}): Promise<Field> {
+    return this.#read(quantity, async (solver) => {
+      const schema = options({ level: optional(integer(0, this.cells.length - 1), this.level) });
+      const { level } = check("field", schema, settings);
+      this.#checkInStep(level);
+      const sites = await readSites(solver, quantity, level);
+      return allFinite(sites)
+        ? toField(solver.grid[level], sites)
+        : await this.#run.diverge(this.time);
+    });
+  }
+
+  waitUntil(work: Promise<unknown>): void {
+    this.#run.checkCurrent(this);
+    this.#run.hold(Promise.resolve(work));
+  }
+
+  release(): void {
+    this.#run.release();
+  }
+
+  [Symbol.dispose](): void {
+    this.release();
+  }
+
+  #read<T>(quantity: Quantity, read: (solver: Solver) => Promise<T>): Promise<T> {
+    return this.#run.read(this, (solver) => {
+      checkQuantity(quantity, solver.stages);
+      return read(solver);
+    });
+  }
+
+  #checkInStep(level: number): void {
+    if (level >= this.level) return;
+    throw new CaseError(
+      `Level ${level} is in the middle of its step at an event of level ${this.level}.\n` +
+        `Read only level ${this.level} and finer here, or wait for an event of level 0.`,
+    );
+  }
+}
