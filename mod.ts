@@ -47,6 +47,8 @@ export { until, type UntilOptions } from "./pipeline/control/until.ts";
 export { forces } from "./pipeline/measure/forces.ts";
 export { integral } from "./pipeline/measure/integral.ts";
 export { probe } from "./pipeline/measure/probe.ts";
+export { type Hdf5Options, writeHdf5 } from "./pipeline/output/write_hdf5.ts";
+export { type PngOptions, writePng } from "./pipeline/output/write_png.ts";
 export { model, type ModelCell, type ModelDefinition } from "./pipeline/physics/model.ts";
 export { smagorinsky } from "./pipeline/physics/smagorinsky.ts";
 export type { Sample } from "./pipeline/sample.ts";

@@ -48,6 +48,7 @@ export class CommandQueue {
     offset: number,
     data: Uint32Array<ArrayBuffer> | Float32Array<ArrayBuffer>,
   ): void {
+    if (data.length === 0) return; // Deno panics on an empty write.
     if (this.#encoder && data.byteLength <= RING_BYTES / 4) {
       const staged = this.#stage(data);
       return this.#open().copyBufferToBuffer(this.ring, staged, target, offset, data.byteLength);

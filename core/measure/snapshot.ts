@@ -1,0 +1,38 @@
+/** One quantity on all levels at one time, copied to the host. */
+import type { RealArray } from "../backend.ts";
+import type { Level } from "../grid/level.ts";
+
+/** Gives a value for any cell of any level, whichever level computes the place. */
+export class Snapshot {
+  /** `sites[level][component]` is what `readSites` gave. */
+  constructor(readonly grid: readonly Level[], readonly sites: readonly (readonly RealArray[])[]) {}
+
+  get components(): number {
+    return this.sites[0].length;
+  }
+
+  /**
+   * The cell's own value; or the mean of the finer cells in it; or the value of the coarser cell
+   * around it. NaN in a body, and beyond the faces.
+   */
+  valueAt(level: number, x: number, y: number, z: number, component: number): number {
+    const { active, covered, stored, zone, frame } = this.grid[level];
+    if (active.has(x, y, z)) return this.sites[level][component][stored.indexOf(x, y, z)];
+    if (!zone.has(x, y, z)) {
+      return level > 0 ? this.valueAt(level - 1, x >> 1, y >> 1, z >> 1, component) : NaN;
+    }
+    if (!covered.has(x, y, z)) return NaN;
+    let sum = 0, count = 0;
+    for (let child = 0; child < 2 ** frame.dimensions; child++) {
+      const value = this.valueAt(
+        level + 1,
+        2 * x + (child & 1),
+        2 * y + (child >> 1 & 1),
+        2 * z + (child >> 2),
+        component,
+      );
+      if (!Number.isNaN(value)) [sum, count] = [sum + value, count + 1];
+    }
+    return sum / count;
+  }
+}

@@ -1,0 +1,100 @@
+/** A plane through the flow, sampled at the pixels of a picture. */
+import type { Setup } from "../../core/case/case.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import type { Snapshot } from "../../core/measure/snapshot.ts";
+
+/** A rectangle in a plane along the axes. */
+export interface View {
+  /** The axes that run to the right and upwards. */
+  readonly axes: readonly [number, number];
+  /** Its corners, with all the case's components. They agree along the plane's normal. */
+  readonly min: Vector;
+  readonly max: Vector;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** Pixels row by row from the top. */
+export interface Slice {
+  /** NaN where there is no fluid near. */
+  readonly values: Float64Array;
+  /** The share of each pixel that bodies cover. */
+  readonly solid: Float64Array;
+}
+
+/** Interpolates one component between the fluid cells of the finest level at a point. */
+class Interpolator {
+  /** The cells around the last point, which the next pixel usually shares. */
+  readonly #corners = new Float64Array(8);
+  readonly #key = new Float64Array(4).fill(NaN);
+  readonly #at = new Float64Array(3);
+
+  constructor(readonly snapshot: Snapshot, readonly component: number) {}
+
+  valueAt(point: Vector): number {
+    const { grid } = this.snapshot, at = this.#at, corners = this.#corners, key = this.#key;
+    let level = grid.length - 1;
+    for (;; level--) {
+      const { frame: { origin, spacing }, zone } = grid[level];
+      for (let axis = 0; axis < point.length; axis++) {
+        at[axis] = (point[axis] - origin[axis]) / spacing - 0.5;
+      }
+      if (level === 0 || zone.has(Math.round(at[0]), Math.round(at[1]), Math.round(at[2]))) break;
+    }
+    const x = Math.floor(at[0]),
+      y = Math.floor(at[1]),
+      z = Math.floor(at[2]),
+      count = 1 << point.length;
+    if (key[0] !== x || key[1] !== y || key[2] !== z || key[3] !== level) {
+      key.set([x, y, z, level]);
+      for (let corner = 0; corner < count; corner++) {
+        const cell = grid[level].frame.step([x, y, z], [corner & 1, corner >> 1 & 1, corner >> 2]);
+        corners[corner] = this.snapshot.valueAt(level, cell[0], cell[1], cell[2], this.component);
+      }
+    }
+    let sum = 0, total = 0;
+    for (let corner = 0; corner < count; corner++) {
+      if (Number.isNaN(corners[corner])) continue;
+      let weight = 1;
+      for (let axis = 0; axis < point.length; axis++) {
+        weight *= Math.abs(1 - (corner >> axis & 1) - at[axis] + key[axis]);
+      }
+      sum += weight * corners[corner];
+      total += weight;
+    }
+    return sum / total;
+  }
+}
+
+/** One component, or the magnitude of a vector if `component` is undefined. */
+export function sliceOf(
+  snapshot: Snapshot,
+  { bodies }: Setup,
+  view: View,
+  component: number | undefined,
+): Slice {
+  const { axes: [right, up], min, max, width, height } = view,
+    pixel = (max[right] - min[right]) / width;
+  const parts = (component === undefined ? [...new Array(snapshot.components).keys()] : [component])
+    .map((component) => new Interpolator(snapshot, component));
+  const values = new Float64Array(width * height),
+    solid = new Float64Array(width * height),
+    point = [...min];
+  for (let row = 0, k = 0; row < height; row++) {
+    point[up] = max[up] - (row + 0.5) / height * (max[up] - min[up]);
+    for (let column = 0; column < width; column++, k++) {
+      point[right] = min[right] + (column + 0.5) * pixel;
+      for (const { distance, neverOverestimates } of bodies.values()) {
+        const gap = distance(point[0], point[1], point[2] ?? 0);
+        solid[k] = Math.max(
+          solid[k],
+          neverOverestimates ? Math.min(1, 0.5 - gap / pixel) : Number(gap < 0),
+        );
+      }
+      if (solid[k] === 1) values[k] = NaN;
+      else if (parts.length === 1) values[k] = parts[0].valueAt(point);
+      else values[k] = Math.sqrt(parts.reduce((sum, part) => sum + part.valueAt(point) ** 2, 0));
+    }
+  }
+  return { values, solid };
+}

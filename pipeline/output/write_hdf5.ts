@@ -1,0 +1,76 @@
+import { basename, join } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { check, flag, listOf, oneOf, optional, options, refine, text } from "../../core/check.ts";
+import { QUANTITIES, type Quantity } from "../../core/measure/quantities.ts";
+import { type Every, everySchema } from "../control/schedule.ts";
+import type { Step } from "../step.ts";
+import { amrBoxes } from "./amr_boxes.ts";
+import { clearAway, numbered, type OverwriteOption, seriesMembers, writeWhole } from "./files.ts";
+import { RESULT_FORMAT, writeVtkHdf } from "./vtkhdf.ts";
+import { writing } from "./writing.ts";
+
+/** How {@linkcode writeHdf5} writes. */
+export interface Hdf5Options extends OverwriteOption {
+  /** Default: the last step only. */
+  readonly every?: Every;
+  /** Default: velocity and pressure. */
+  readonly quantities?: readonly Quantity[];
+}
+
+const schema = options({
+  every: optional(everySchema),
+  quantities: optional(
+    refine(listOf(oneOf(QUANTITIES)), "one or more quantities", (names) => names.length > 0),
+    ["velocity", "pressure"],
+  ),
+  overwrite: optional(flag),
+});
+
+/**
+ * Writes all levels in SI units as VTKHDF, one file per step, into a folder. Open the folder's
+ * `flow.hdf.series` in ParaView to play them.
+ *
+ * @example
+ * ```ts
+ * import { writeHdf5 } from "eddyline";
+ * const save = writeHdf5("out/wake", { every: { time: 0.1 }, quantities: ["vorticity"] });
+ * ```
+ */
+export function writeHdf5(
+  directory: string,
+  settings: Hdf5Options = {},
+): MonoTypeOperatorFunction<Step> {
+  check("writeHdf5's directory", text, directory);
+  const checked = check("writeHdf5", schema, settings),
+    quantities = [...new Set(checked.quantities)];
+  const pattern = join(directory, "flow.hdf"), index = `${pattern}.series`;
+  return writing({
+    name: "writeHdf5",
+    path: index,
+    every: checked.every,
+    quantities,
+    start(run) {
+      const files: { name: string; time: number }[] = [], boxes = amrBoxes(run.solver.grid);
+      return async (event, snapshots) => {
+        const path = numbered(pattern, event.step);
+        await writeWhole(path, async (partial) => {
+          await writeVtkHdf(
+            partial,
+            event,
+            new Map(quantities.map((name, k) => [name, snapshots[k]])),
+            boxes,
+          );
+          if (files.length === 0) {
+            clearAway(directory, [basename(index), ...seriesMembers(pattern)], checked);
+          }
+        });
+        files.push({ name: basename(path), time: event.time });
+        const series = { "file-series-version": "1.0", "eddyline-format": RESULT_FORMAT, files };
+        await writeWhole(
+          index,
+          (partial) => Deno.writeTextFile(partial, `${JSON.stringify(series, null, 1)}\n`),
+        );
+      };
+    },
+  });
+}

@@ -1,0 +1,159 @@
+import { basename, dirname } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import * as is from "../../core/check.ts";
+import { check, optional, options, refine, rounded, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { isVector, type Vector } from "../../core/geometry/vector.ts";
+import type { Frame } from "../../core/grid/frame.ts";
+import { componentsOf, QUANTITIES, type Quantity, unitOf } from "../../core/measure/quantities.ts";
+import { type Every, everySchema } from "../control/schedule.ts";
+import type { Step } from "../step.ts";
+import { ColorScale } from "./color_scale.ts";
+import { drawFigure } from "./figure.ts";
+import { clearAway, numbered, type OverwriteOption, seriesMembers, writeWhole } from "./files.ts";
+import { sliceOf, type View } from "./slice.ts";
+import { writing } from "./writing.ts";
+
+/** What {@linkcode writePng} draws. */
+export interface PngOptions extends OverwriteOption {
+  /** Default: `"velocity"`. */
+  readonly quantity?: Quantity;
+  /** Of a vector. Default: its magnitude. */
+  readonly component?: "x" | "y" | "z";
+  /** With a schedule the files are numbered by step. Default: one picture of the last step. */
+  readonly every?: Every;
+  /** In 3D, where to cut, such as `{ y: 0.2 }`. Default: the middle in z. */
+  readonly plane?: { readonly x: number } | { readonly y: number } | { readonly z: number };
+  /** The part of the domain to show. Default: all. */
+  readonly region?: { readonly min: Vector; readonly max: Vector };
+  /** The ends of the colour bar. Default: from the values in view. */
+  readonly range?: readonly [number, number];
+  /** The pixels along the slice's longer side. Default: 1200, or 700 if it is nearly square. */
+  readonly pixels?: number;
+}
+
+const FORMAT = "Eddyline picture, format 1";
+
+const coordinate = optional(is.finite);
+const schema = options({
+  quantity: optional(is.oneOf(QUANTITIES), "velocity"),
+  component: optional(is.oneOf(["x", "y", "z"])),
+  every: optional(everySchema),
+  plane: optional(refine(
+    options({ x: coordinate, y: coordinate, z: coordinate }),
+    "one of { x }, { y } and { z }",
+    (plane) => Object.values(plane).filter(Number.isFinite).length === 1,
+  )),
+  region: optional(options({ min: is.vector, max: is.vector })),
+  range: optional(
+    is.rule<readonly [number, number]>("[low, high]", (x) => isVector(x, 2) && x[0] < x[1]),
+  ),
+  pixels: optional(is.integer(16, 8000)),
+  overwrite: optional(is.flag),
+});
+
+function viewOf(
+  { origin, shape, spacing, dimensions }: Frame,
+  { plane, region, pixels }: PngOptions,
+): View {
+  const end = origin.map((start, axis) => rounded(start + shape[axis] * spacing, 12));
+  const refuse = (field: string, value: unknown): never => {
+    throw new CaseError(
+      `writePng.${field} = ${show(value)} does not cut the ${dimensions}D domain from ${
+        show(origin)
+      } ` +
+        `to ${show(end)}.\nLeave it out, or give one that does.`,
+    );
+  };
+  const min = origin.map((start, axis) => Math.max(start, region?.min[axis] ?? start));
+  const max = end.map((stop, axis) => Math.min(stop, region?.max[axis] ?? stop));
+  if (
+    region &&
+    !(isVector(region.min, dimensions) && isVector(region.max, dimensions) &&
+      min.every((low, axis) => low < max[axis]))
+  ) {
+    refuse("region", [`${region.min}`, `${region.max}`].join(" to "));
+  }
+  const [name, position] = Object.entries(plane ?? { z: (min[2] + max[2]) / 2 }).find(([, value]) =>
+    value !== undefined
+  )!;
+  const normal = "xyz".indexOf(name);
+  if (plane && !(dimensions === 3 && position >= origin[normal] && position <= end[normal])) {
+    refuse("plane", plane);
+  }
+  if (dimensions === 3) min[normal] = max[normal] = position;
+
+  const [right, up] = [0, 1, 2].filter((axis) => axis !== normal);
+  const sides = [max[right] - min[right], max[up] - min[up]], longer = Math.max(...sides);
+  const [width, height] = sides.map((side) =>
+    Math.max(
+      8,
+      Math.round((pixels ?? Math.min(1200, 700 * longer / Math.min(...sides))) * side / longer),
+    )
+  );
+  return { axes: [right, up], min, max, width, height };
+}
+
+/**
+ * Draws a slice of the flow, with axes and a colour bar.
+ *
+ * @example
+ * ```ts
+ * import { writePng } from "eddyline";
+ * const wake = writePng("out/wake.png", { quantity: "vorticity", range: [-40, 40] });
+ * ```
+ */
+export function writePng(
+  path: string = "out/flow.png",
+  settings: PngOptions = {},
+): MonoTypeOperatorFunction<Step> {
+  check("writePng's path", is.text, path);
+  const { quantity, component, every, range } = check("writePng", schema, settings);
+  return writing({
+    name: "writePng",
+    path,
+    every,
+    quantities: [quantity],
+    start({ setup }) {
+      const view = viewOf(setup.frame, settings),
+        components = componentsOf(quantity, setup.frame.dimensions);
+      const axis = component && "xyz".indexOf(component);
+      if (axis !== undefined && (components === 1 || axis >= components)) {
+        throw new CaseError(
+          `writePng.component = "${component}" is no component of "${quantity}" here.\nLeave it out.`,
+        );
+      }
+      const name = component
+        ? `${quantity} ${component}`
+        : components > 1
+        ? `|${quantity}|`
+        : quantity;
+      const normal = 3 - view.axes[0] - view.axes[1];
+      const cut = normal < view.min.length
+        ? `, ${"xyz"[normal]} = ${rounded(view.min[normal])} m`
+        : "";
+      let isFirst = true;
+      return async ({ step, time }, [snapshot]) => {
+        const slice = sliceOf(snapshot, setup, view, axis);
+        const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
+        const title = `${name} [${unitOf(quantity)}] at t = ${rounded(time)} s${cut}`;
+        const { width, height, data } = drawFigure(title, view, slice, scale);
+        const { encode } = await import("fast-png");
+        const bytes = encode({
+          width,
+          height,
+          data,
+          channels: 3,
+          text: { Title: title, Software: FORMAT },
+        });
+        await writeWhole(every ? numbered(path, step) : path, async (partial) => {
+          await Deno.writeFile(partial, bytes);
+          if (isFirst) {
+            clearAway(dirname(path), every ? seriesMembers(path) : [basename(path)], settings);
+          }
+          isFirst = false;
+        });
+      };
+    },
+  });
+}
