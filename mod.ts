@@ -4,6 +4,7 @@
  * @module
  */
 export { type BackendName, type BackendStatus, findBackends } from "./backends/open_backend.ts";
+export { measureRoofline, type Roofline } from "./backends/roofline.ts";
 export type { Precision } from "./core/backend.ts";
 export {
   type Face,
@@ -43,6 +44,12 @@ export type { Quantity } from "./core/measure/quantities.ts";
 export { branch } from "./pipeline/control/branch.ts";
 export { progress } from "./pipeline/control/progress.ts";
 export type { Every } from "./pipeline/control/schedule.ts";
+export {
+  type Flag,
+  runScript,
+  type ScriptDefinition,
+  type ScriptInput,
+} from "./pipeline/control/script.ts";
 export { until, type UntilOptions } from "./pipeline/control/until.ts";
 export { forces } from "./pipeline/measure/forces.ts";
 export { integral } from "./pipeline/measure/integral.ts";

@@ -58,7 +58,7 @@ export interface Backend {
   readonly device: string;
   /** How many steps are worth queueing between calls of `collect`. */
   readonly stepsPerBatch: number;
-  /** The bytes of device memory in use. */
+  /** The most bytes of device memory that it has needed so far. */
   readonly bytes: number;
 
   /** A buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */

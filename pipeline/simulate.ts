@@ -28,6 +28,11 @@ const optionsSchema = options({
   events: optional(oneOf(["step", "level"]), "step"),
 });
 
+/** The options with their defaults. */
+export function checkSimulateOptions(settings: SimulateOptions): Required<SimulateOptions> {
+  return check("simulate", optionsSchema, settings);
+}
+
 /** The stream of a case on the back end that `open` gives for a need of so many bytes. */
 export function simulateOn(
   { setup }: Case,
@@ -82,7 +87,7 @@ export function simulate(flow: Case, settings: SimulateOptions = {}): Observable
     rule("the result of defineCase(…)", (value) => value instanceof Case),
     flow,
   );
-  const { events, ...wanted } = check("simulate", optionsSchema, settings);
+  const { events, ...wanted } = checkSimulateOptions(settings);
   const request = (bytes: number): BackendRequest => ({ ...wanted, bytes });
   return simulateOn(
     flow,

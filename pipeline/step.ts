@@ -23,6 +23,8 @@ export interface Step extends Disposable {
   readonly level: number;
   /** The active cells of each level. */
   readonly cells: readonly number[];
+  /** What computes the run, and the most memory in bytes that it has needed there so far. */
+  readonly device: { readonly backend: string; readonly bytes: number };
   /** A quantity's components at each point, interpolated on the finest level there. */
   sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]>;
   /** A quantity's integral over the fluid, added up in f64. */
@@ -54,6 +56,11 @@ export class StepEvent implements Step {
   /** The run of a value, if it is a step. */
   static runOf(value: unknown): Run | undefined {
     return value instanceof StepEvent ? value.#run : undefined;
+  }
+
+  get device(): Step["device"] {
+    const { name, bytes } = this.#run.solver.backend;
+    return { backend: name, bytes };
   }
 
   get closed(): Promise<void> {

@@ -41,6 +41,11 @@ export class Heap {
     this.#gaps = [{ start: LINE, end: this.limit }];
   }
 
+  /** The bytes that have ever been in use. A Wasm memory does not shrink. */
+  get extent(): number {
+    return this.#untouched;
+  }
+
   /** The address of a block of zeros. */
   allocate(bytes: number): number {
     const size = LINE * Math.max(1, Math.ceil(bytes / LINE));

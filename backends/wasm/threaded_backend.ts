@@ -53,7 +53,7 @@ export class ThreadedBackend implements Backend {
   }
 
   get bytes(): number {
-    return this.heap.used;
+    return this.heap.extent;
   }
 
   allocate(layout: Buffer): Buffer {

@@ -58,6 +58,7 @@ export class WebGpuBackend implements Backend {
     string,
     { pipeline: GPUComputePipeline; layout: GPUBindGroupLayout }
   >();
+  #bytesInUse = 0;
   #lastCollected = performance.now();
 
   /** `pageBytes` is the most that one GPU buffer may hold; by default, all that the device allows. */
@@ -157,7 +158,7 @@ export class WebGpuBackend implements Backend {
           `${this.pageBytes / 2 ** 20} MiB per buffer on ${this.device}.\n${SMALLER}`,
       );
     }
-    this.bytes += size;
+    this.bytes = Math.max(this.bytes, this.#bytesInUse += size);
     return this.gpu.createBuffer({
       size,
       usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST,
@@ -165,7 +166,7 @@ export class WebGpuBackend implements Backend {
   }
 
   #destroyPage(page: GPUBuffer): void {
-    this.bytes -= page.size;
+    this.#bytesInUse -= page.size;
     this.queue.destroy(page);
   }
 

@@ -116,10 +116,10 @@ class LinkSorter {
       );
     }
     this.#bounce(from);
-    // Between two walls, each component comes from the wall that it slides along. A sliding wall
-    // then gives every cell as much mass as it takes.
+    // Where walls meet, nothing slides into either of them. The other links of a sliding wall
+    // cross it in pairs, whose gains cancel, so the wall makes no mass.
     const hasSay = (face: number, axis: number): boolean =>
-      inlets.length > 0 || rulers.length === 1 || face >> 1 !== axis;
+      inlets.length > 0 || face >> 1 === axis || rulers.every((other) => other >> 1 !== axis);
     for (const face of rulers.filter((face) => faces[face]!.settings.velocity)) {
       const shares = lattice.axes.map((axis) =>
         Number(hasSay(face, axis)) / rulers.filter((other) => hasSay(other, axis)).length

@@ -1,11 +1,26 @@
 /** The second-order equilibrium and Guo's force term, split into even and odd parts. */
-import { add, dot, type Expr, mul, neg, sub } from "../kernel/expression.ts";
+import { add, dot, type Expr, mul, neg, sub, varies } from "../kernel/expression.ts";
 import type { Cell } from "../lattice/cell.ts";
+import type { Lattice } from "../lattice/lattice.ts";
 
 /** The part of a population that it shares with its opposite, and the part that changes sign. */
 export interface EvenOdd {
   readonly even: Expr;
   readonly odd: Expr;
+}
+
+/**
+ * 3w · rate. Along an axis it is written as what the other directions leave of the rate. The
+ * factors then sum to the rate exactly, and their rounding does not drain momentum step by step.
+ */
+function oddFactor({ velocities, weights }: Lattice, direction: number, rate: Expr): Expr {
+  const factor = (weight: number): Expr => mul(3 * weight, rate);
+  if (weights[direction] !== weights[0] || varies(rate)) return factor(weights[direction]);
+  const diagonal = weights.filter((weight, i) => weight !== weights[0] && velocities[i][0] !== 0);
+  const shares = [...new Set(diagonal)].map((weight) =>
+    mul(diagonal.filter((other) => other === weight).length, factor(weight))
+  );
+  return mul(0.5, shares.reduce((rest, share) => sub(rest, share), rate));
 }
 
 /**
@@ -28,6 +43,9 @@ export function gain(cell: Cell, direction: number, rate: EvenOdd): Expr {
     mul(weight, isotropic),
     mul(add(mul(scaled(4.5, rate.even), cu), mul(9 * weight, evenForce, cF)), cu),
   );
-  const odd = add(mul(scaled(3, rate.odd), cu), mul(3 * weight, oddForce, cF));
+  const odd = add(
+    mul(mul(oddFactor(lattice, direction, rate.odd), density), cu),
+    mul(3 * weight, oddForce, cF),
+  );
   return add(even, direction % 2 === 0 ? odd : neg(odd));
 }

@@ -20,7 +20,7 @@ export function trt(settings: { readonly magic?: number } = {}): Collision {
   return new Collision("trt", ["D2Q9", "D3Q19", "D3Q27"], (cell, relaxationTime) => {
     const even = div(1, relaxationTime);
     const odd = div(1, add(0.5, div(uniform(magic), sub(relaxationTime, 0.5))));
-    const kept = sub(1, mul(0.5, add(even, odd))), reflected = mul(0.5, sub(odd, even));
+    const kept = sub(1, mul(0.5, add(even, odd))), reflected = sub(kept, sub(1, odd));
     return cell.populations.map((f, i) => {
       const mirror = i === cell.lattice.rest ? f : cell.populations[opposite(i)];
       return add(gain(cell, i, { even, odd }), mul(kept, f), mul(reflected, mirror));

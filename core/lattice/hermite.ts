@@ -2,7 +2,7 @@
 import { add, type Expr, linearCombination, mul } from "../kernel/expression.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { CS2, type Lattice } from "./lattice.ts";
-import type { Exponents } from "./moments.ts";
+import { type Exponents, fromMoments, memoized, withPower } from "./moments.ts";
 
 /** The order of a polynomial. */
 export function orderOf([p, q, r]: Exponents): number {
@@ -59,43 +59,36 @@ function expansionMatrix(lattice: Lattice, basis: readonly Exponents[]): number[
 }
 
 /**
- * Σₖ matrix[i][k] · coefficients[k] for each direction i, where coefficient k changes sign with the
- * velocity as a moment of exponents `basis[k]` does. Mirror images then share all products.
- */
-export function synthesize(
-  lattice: Lattice,
-  basis: readonly Exponents[],
-  matrix: readonly (readonly number[])[],
-  coefficients: readonly Expr[],
-): Expr[] {
-  return lattice.velocities.map((c, i) => {
-    const signs = c.map((component) => component < 0 ? -1 : 1);
-    const part = (members: readonly number[], axis: number, sign: number): Expr => {
-      if (axis < 0) {
-        const factors = members.map((k) => sign * matrix[i][k]);
-        return linearCombination(factors, members.map((k) => coefficients[k]));
-      }
-      const even = part(members.filter((k) => basis[k][axis] % 2 === 0), axis - 1, sign);
-      const odd = part(
-        members.filter((k) => basis[k][axis] % 2 === 1),
-        axis - 1,
-        sign * signs[axis],
-      );
-      return add(even, mul(signs[axis], odd));
-    };
-    return part([...basis.keys()], 2, 1);
-  });
-}
-
-/**
  * The populations whose Hermite moments are the given ones, up to `order`, with nothing above.
  * With the density less 1 as the zeroth moment, they come out as deviations from the weights.
  */
 export function fromHermite(
   lattice: Lattice,
-  coefficient: (exponents: Exponents) => Expr,
+  coefficientOf: (exponents: Exponents) => Expr,
   order: number = Infinity,
 ): Expr[] {
-  const basis = hermiteBasis(lattice).filter((exponents) => orderOf(exponents) <= order);
-  return synthesize(lattice, basis, expansionMatrix(lattice, basis), basis.map(coefficient));
+  const basis = hermiteBasis(lattice), { velocities } = lattice;
+  const coefficient = memoized((exponents) =>
+    orderOf(exponents) <= order ? coefficientOf(exponents) : 0
+  );
+  const isCarried = (exponents: Exponents): boolean =>
+    basis.some((known) => `${known}` === `${exponents}`);
+  // c² = H₂ + cs², along each axis in turn.
+  const raw = (exponents: Exponents, axis: number): Expr => {
+    if (axis < 0) return coefficient(exponents);
+    const lower = exponents[axis] === 2 ? raw(withPower(exponents, axis, 0), axis - 1) : 0;
+    return add(raw(exponents, axis - 1), mul(CS2, lower));
+  };
+  return fromMoments(lattice, (exponents) => {
+    if (isCarried(exponents)) return raw(exponents, 2);
+    // The fourth moments of D3Q19 are whatever the lower polynomials leave in them.
+    const matrix = expansionMatrix(lattice, basis);
+    const monomials = velocities.map((c) =>
+      exponents.reduce((product, p, axis) => product * c[axis] ** p, 1)
+    );
+    const factors = basis.map((_, k) =>
+      monomials.reduce((sum, monomial, i) => sum + monomial * matrix[i][k], 0)
+    );
+    return linearCombination(factors, basis.map(coefficient));
+  });
 }

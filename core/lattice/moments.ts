@@ -1,5 +1,6 @@
 /** Moments of populations, summed one axis at a time so that all moments share their partial sums. */
-import { add, type Expr, mul } from "../kernel/expression.ts";
+import { perAxis } from "../grid/cell_set.ts";
+import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import type { Lattice } from "./lattice.ts";
 
 /** The powers of the x, y and z components in a moment or a Hermite polynomial. */
@@ -24,4 +25,34 @@ export function moment(lattice: Lattice, populations: readonly Expr[], exponents
     return add(slice(1), slice(-1), slice(0));
   };
   return sum([...populations.keys()], 0);
+}
+
+/**
+ * The populations that have the given moments; on D3Q19, those with three exponents above zero are
+ * zero. All factors are powers of two, so rounding has no bias that would drain mass or momentum.
+ */
+export function fromMoments(lattice: Lattice, momentOf: (exponents: Exponents) => Expr): Expr[] {
+  const isFull = lattice.velocities.length === 3 ** lattice.dimensions;
+  const known = memoized((exponents) => isFull || exponents.includes(0) ? momentOf(exponents) : 0);
+  return lattice.velocities.map((c) => {
+    const resolve = (exponents: Exponents, axis: number): Expr => {
+      if (axis < 0) return known(exponents);
+      const along = (power: number): Expr => resolve(withPower(exponents, axis, power), axis - 1);
+      if (c[axis] === 0) return sub(along(0), along(2));
+      return add(mul(0.5, along(2)), mul(0.5 * c[axis], along(1)));
+    };
+    return resolve([0, 0, 0], lattice.dimensions - 1);
+  });
+}
+
+/** The exponents with one of them changed. */
+export function withPower(exponents: Exponents, axis: number, power: number): Exponents {
+  return perAxis((other) => other === axis ? power : exponents[other]);
+}
+
+/** Builds each moment's expression once, however often it is asked for. */
+export function memoized(momentOf: (exponents: Exponents) => Expr): (exponents: Exponents) => Expr {
+  const known: Expr[] = [];
+  return (exponents) =>
+    known[exponents[0] + 3 * exponents[1] + 9 * exponents[2]] ??= momentOf(exponents);
 }

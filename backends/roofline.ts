@@ -1,0 +1,79 @@
+/** How fast this machine's memory can be rewritten in place: the ceiling for any one-step kernel. */
+import type { Backend } from "../core/backend.ts";
+import { check, integer, optional, options } from "../core/check.ts";
+import { add, uniform } from "../core/kernel/expression.ts";
+import { load, neighbor, store } from "../core/kernel/memory.ts";
+import { Scope } from "../core/kernel/scope.ts";
+import { openBackend } from "./open_backend.ts";
+
+/** A measured memory rate. */
+export interface Roofline {
+  /** The bytes of the array that are read and written back in a second. */
+  readonly bytesPerSecond: number;
+  readonly method: string;
+}
+
+const RUN = 1 << 16;
+const PASSES = 12;
+
+/** The best rate of several passes that add a number to each f32 of one array. */
+function bestRate(backend: Backend, length: number): number {
+  const scope = new Scope(backend);
+  const address = {
+    buffer: scope.allocate("real", 1, length),
+    component: 0,
+    site: neighbor([0, 0, 0]),
+  };
+  const runs = Array.from(
+    { length: Math.ceil(length / RUN) },
+    (_, k) => [k * RUN, Math.min(RUN, length - k * RUN), k * RUN],
+  );
+  const pass = scope.sweep({ runs: () => Int32Array.from(runs.flat()) }, {
+    stores: [store(address, add(load(address), uniform(1)))],
+  });
+  let shortest = Infinity;
+  for (
+    let count = 0, first = performance.now();
+    count < PASSES || performance.now() < first + 500;
+    count++
+  ) {
+    const started = performance.now();
+    pass.run();
+    shortest = Math.min(shortest, performance.now() - started);
+  }
+  return 4 * length / (shortest / 1000);
+}
+
+/**
+ * Measures the rate at which the processor reads and rewrites one array in place. Divided by the
+ * bytes of a cell's populations, it is the roofline in cell updates per second.
+ *
+ * @example
+ * ```ts
+ * import { measureRoofline } from "eddyline";
+ * const { bytesPerSecond } = await measureRoofline({ bytes: 1e8 });
+ * console.log(`${bytesPerSecond / (19 * 4) / 1e6} MLUPS at most, on D3Q19 in f32`);
+ * ```
+ */
+export async function measureRoofline(
+  settings: { readonly bytes: number; readonly threads?: number },
+): Promise<Roofline> {
+  const schema = options({
+    bytes: integer(4, 2 ** 32),
+    threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
+  });
+  const { bytes, threads } = check("measureRoofline", schema, settings);
+  const backend = await openBackend({ backend: "wasm", precision: "f32", threads, bytes });
+  try {
+    return {
+      bytesPerSecond: bestRate(backend, Math.floor(bytes / 4)),
+      method:
+        `the best of ${PASSES} or more passes that read and rewrite one array of ${
+          Math.round(bytes / 1e6)
+        } MB in place, ` +
+        `as one stream per thread, by ${backend.name} on ${backend.device}, in the solver's own pages`,
+    };
+  } finally {
+    backend.release();
+  }
+}

@@ -1,0 +1,59 @@
+/** The flows that are timed, in lattice units. `side` is the edge of a cube with as many cells. */
+import * as e from "eddyline";
+
+/** The method under test. */
+export type Method = Pick<e.CaseDefinition, "lattice" | "collision">;
+
+const FLUID = { viscosity: 0.01, soundSpeed: 1 / Math.sqrt(3) };
+const SPEED = 0.04;
+
+/** A Taylor-Green vortex in a periodic cube, or in a square for D2Q9. */
+export function vortex(side: number, method: Method): e.Case {
+  const flat = method.lattice === "D2Q9",
+    edge = flat ? Math.round(side ** 1.5) : side,
+    k = 2 * Math.PI / edge;
+  return e.defineCase({
+    ...method,
+    domain: {
+      size: new Array(flat ? 2 : 3).fill(edge),
+      spacing: 1,
+      periodic: flat ? ["x", "y"] : ["x", "y", "z"],
+    },
+    fluid: FLUID,
+    initial: ([x, y, z = 0]) => {
+      const u = SPEED * Math.sin(k * x) * Math.cos(k * y) * Math.cos(k * z);
+      const v = -SPEED * Math.cos(k * x) * Math.sin(k * y) * Math.cos(k * z);
+      return { velocity: flat ? [u, v] : [u, v, 0] };
+    },
+  });
+}
+
+/** A sphere in a wind tunnel, inside two nested boxes. Each level has about a third of the cells. */
+export function sphereInTunnel(side: number, method: Method): e.Case {
+  const unit = Math.max(1, Math.round(side / 14)), velocity = [SPEED, 0, 0];
+  const around = (size: number): e.Shape =>
+    e.box({
+      min: [-0.6, -0.4, -0.4].map((x) => x * size * unit),
+      max: [1, 0.4, 0.4].map((x) => x * size * unit),
+    });
+  return e.defineCase({
+    ...method,
+    domain: {
+      origin: [-6 * unit, -4 * unit, -4 * unit],
+      size: [16 * unit, 8 * unit, 8 * unit],
+      spacing: 1,
+    },
+    fluid: FLUID,
+    boundaries: {
+      xMin: e.inlet({ velocity }),
+      xMax: e.outlet(),
+      yMin: e.slip(),
+      yMax: e.slip(),
+      zMin: e.slip(),
+      zMax: e.slip(),
+    },
+    initial: () => ({ velocity }),
+    bodies: { sphere: e.sphere({ center: [0, 0, 0], diameter: unit }) },
+    refine: [e.inside(around(5), { level: 1 }), e.inside(around(2.5), { level: 2 })],
+  });
+}

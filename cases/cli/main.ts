@@ -1,0 +1,20 @@
+/** The `eddyline` command. */
+import * as bench from "./bench.ts";
+import * as doctor from "./doctor.ts";
+import * as list from "./list.ts";
+import { table } from "./table.ts";
+import * as validate from "./validate.ts";
+
+const COMMANDS = new Map(Object.entries({ list, validate, bench, doctor }));
+
+const [name, ...args] = Deno.args, command = COMMANDS.get(name);
+const usage = `Usage: eddyline COMMAND [--help]\n\n${
+  table([...COMMANDS].map(([name, { about }]) => [`  ${name}`, about]))
+}`;
+
+if (command) await command.run(args);
+else if (["--help", "-h", "help", undefined].includes(name)) console.log(usage);
+else {
+  console.error(`${JSON.stringify(name)} is not a command.\n\n${usage}`);
+  Deno.exitCode = 2;
+}

@@ -1,0 +1,136 @@
+/** The cylinder in a channel of Schäfer and Turek 1996, against the later reference values. */
+import { lastValueFrom, type MonoTypeOperatorFunction, skipWhile, tap } from "rxjs";
+import * as e from "eddyline";
+import { type Context, type Validation, within } from "./validation.ts";
+
+const DIAMETER = 0.1, HEIGHT = 0.41;
+
+/** 1 in the middle of the channel. */
+function parabola(across: number): number {
+  return 4 * across * (HEIGHT - across) / HEIGHT ** 2;
+}
+
+/** The grid of cases/cylinder.ts. */
+function channel2d(peakSpeed: number, spacing: number, ramp: number): e.Case {
+  return e.defineCase({
+    domain: { size: [2.2, HEIGHT], spacing },
+    fluid: { viscosity: 1e-3 },
+    reference: { speed: peakSpeed },
+    boundaries: {
+      xMin: e.inlet({ velocity: ([, y]) => [peakSpeed * parabola(y), 0], ramp }),
+      xMax: e.outlet(),
+      yMin: e.wall(),
+      yMax: e.wall(),
+    },
+    bodies: { cylinder: e.circle({ center: [0.2, 0.2], diameter: DIAMETER }) },
+    refine: [
+      e.inside(e.box({ min: [0, 0], max: [1.2, HEIGHT] }), { level: 1 }),
+      e.inside(e.box({ min: [0.05, 0], max: [0.7, HEIGHT] }), { level: 2 }),
+    ],
+  });
+}
+
+/** The statistics of the force coefficients over the last fifth of a run. */
+function coefficients(
+  flow: e.Case,
+  { options }: Context,
+  scales: { readonly time: number; readonly speed: number; readonly area: number },
+  also: MonoTypeOperatorFunction<e.Step> = tap(),
+): Promise<e.Statistics> {
+  const { time, speed, area } = scales;
+  return lastValueFrom(
+    e.simulate(flow, options).pipe(
+      tap((step) => step.release()),
+      e.until({ time }),
+      skipWhile((step) => step.time < 0.8 * time),
+      also,
+      e.forces("cylinder"),
+      e.coefficients({ speed, area }),
+      e.statistics(),
+    ),
+  );
+}
+
+export const steadyCylinder: Validation = {
+  name: "cylinder-steady",
+  source: "Schäfer and Turek 1996, 2D-1; values of Nabh 1998",
+  async *figures(context) {
+    const pressures: number[] = [];
+    const meanPressure = (x: number, k: number): MonoTypeOperatorFunction<e.Step> =>
+      e.branch(
+        e.probe("pressure", [x, 0.2]),
+        e.statistics(),
+        tap(({ mean }) => pressures[k] = mean[0]),
+      );
+    const { mean } = await coefficients(
+      channel2d(0.3, 0.01, 8),
+      context,
+      { time: 30, speed: 0.2, area: DIAMETER },
+      (steps) => steps.pipe(meanPressure(0.15, 0), meanPressure(0.25, 1)),
+    );
+    yield within("drag", mean[0], 5.57953523384, 0.01);
+    yield within("lift", mean[1], 0.010618948146, 0.05);
+    yield within("pressure difference", pressures[0] - pressures[1], 0.11752016697, 0.02);
+  },
+};
+
+function sheddingCylinder(
+  name: string,
+  spacing: number,
+  [drag, strouhal, lift]: readonly number[],
+): Validation {
+  return {
+    name,
+    source: "Schäfer and Turek 1996, 2D-2; values of FeatFlow",
+    slow: spacing < 0.01,
+    async *figures(context) {
+      const { max, frequency } = await coefficients(channel2d(1.5, spacing, 2), context, {
+        time: 8,
+        speed: 1,
+        area: DIAMETER,
+      });
+      yield within("peak drag", max[0], 3.2274, drag);
+      yield within("Strouhal number", frequency[1] * DIAMETER, 0.30184, strouhal);
+      yield within("peak lift", max[1], 0.9866, lift);
+    },
+  };
+}
+
+export const cylinder: Validation = sheddingCylinder("cylinder", 0.01, [0.02, 0.02, 0.05]);
+export const fineCylinder: Validation = sheddingCylinder("cylinder-fine", 0.005, [
+  0.01,
+  0.01,
+  0.02,
+]);
+
+export const cylinder3d: Validation = {
+  name: "cylinder-3d",
+  source: "Schäfer and Turek 1996, 3D-1Z; value of FeatFlow",
+  slow: true,
+  async *figures(context) {
+    const flow = e.defineCase({
+      domain: { size: [2.5, HEIGHT, HEIGHT], spacing: 0.01 },
+      fluid: { viscosity: 1e-3 },
+      reference: { speed: 0.45 },
+      boundaries: {
+        xMin: e.inlet({
+          velocity: ([, y, z]) => [0.45 * parabola(y) * parabola(z), 0, 0],
+          ramp: 6,
+        }),
+        xMax: e.outlet(),
+        yMin: e.wall(),
+        yMax: e.wall(),
+        zMin: e.wall(),
+        zMax: e.wall(),
+      },
+      bodies: { cylinder: e.cylinder({ center: [0.5, 0.2, 0], axis: "z", diameter: DIAMETER }) },
+      refine: [e.inside(e.box({ min: [0.36, 0.07, 0], max: [0.7, 0.33, HEIGHT] }), { level: 1 })],
+    });
+    const { mean } = await coefficients(flow, context, {
+      time: 14,
+      speed: 0.2,
+      area: DIAMETER * HEIGHT,
+    });
+    yield within("drag", mean[0], 6.18533, 0.02);
+  },
+};

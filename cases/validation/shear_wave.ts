@@ -1,0 +1,75 @@
+/** A sine wave of transverse velocity in a periodic box, in lattice units. */
+import {
+  concatMap,
+  filter,
+  lastValueFrom,
+  type MonoTypeOperatorFunction,
+  tap,
+  toArray,
+} from "rxjs";
+import * as e from "eddyline";
+import { cellsOf, latticeFluid } from "./validation.ts";
+
+/** The wave, and the models under test. */
+export interface ShearWave extends Pick<e.CaseDefinition, "collision" | "lattice"> {
+  readonly dimensions: number;
+  /** The axis along which it varies. The velocity points along the next one. */
+  readonly axis: number;
+  readonly length: number;
+  readonly amplitude: number;
+  /** A uniform flow along `axis`. */
+  readonly meanFlow?: number;
+  readonly relaxationTime: number;
+  readonly steps: number;
+  readonly model?: MonoTypeOperatorFunction<e.Step>;
+}
+
+/** The least-squares slope of some points. */
+export function slopeOf(points: readonly (readonly [number, number])[]): number {
+  const mean = (k: number): number =>
+    points.reduce((sum, point) => sum + point[k], 0) / points.length;
+  const x = mean(0), y = mean(1);
+  return points.reduce((sum, [px, py]) => sum + (px - x) * (py - y), 0) /
+    points.reduce((sum, [px]) => sum + (px - x) ** 2, 0);
+}
+
+/** The rate per step at which the wave's first Fourier mode decays, fitted at every seventh step. */
+export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Promise<number> {
+  const { dimensions, axis, length, amplitude, meanFlow = 0, steps, collision, lattice } = wave;
+  const axes = [0, 1, 2].slice(0, dimensions),
+    across = (axis + 1) % dimensions,
+    k = 2 * Math.PI / length;
+  const flow = e.defineCase({
+    domain: {
+      size: axes.map((a) => a === axis ? length : 2),
+      spacing: 1,
+      periodic: (["x", "y", "z"] as const).slice(0, dimensions),
+    },
+    fluid: latticeFluid(wave.relaxationTime),
+    initial: (x) => ({
+      velocity: axes.map((a) =>
+        a === axis ? meanFlow : a === across ? amplitude * Math.sin(k * x[axis]) : 0
+      ),
+    }),
+    collision,
+    lattice,
+  });
+  const logAmplitude = async (step: e.Step): Promise<[number, number]> => {
+    const cells = await cellsOf(step, "velocity");
+    const part = (f: (phase: number) => number): number =>
+      cells.reduce((sum, { position, value }) => sum + value[across] * f(k * position[axis]), 0);
+    return [step.step, Math.log(Math.hypot(part(Math.sin), part(Math.cos)))];
+  };
+  return -slopeOf(
+    await lastValueFrom(
+      e.simulate(flow, options).pipe(
+        wave.model ?? tap(),
+        tap((step) => step.release()),
+        e.until({ steps }),
+        filter(({ step }) => step % 7 === 0),
+        concatMap(logAmplitude),
+        toArray(),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,106 @@
+/** What a validation is, and how its figures are judged. */
+import { lastValueFrom } from "rxjs";
+import * as e from "eddyline";
+
+/** One measured figure against its reference. */
+export interface Figure {
+  readonly name: string;
+  readonly measured: number;
+  readonly reference: number;
+  /** The largest difference that passes. */
+  readonly tolerance: number;
+  /** Whether the tolerance is a share of the reference. */
+  readonly relative: boolean;
+}
+
+/** How validations are run. */
+export interface Context {
+  readonly options: e.SimulateOptions;
+  /** Leave out what takes long. No figure that stays gets a coarser grid or a wider tolerance. */
+  readonly quick: boolean;
+}
+
+/** A published case. */
+export interface Validation {
+  readonly name: string;
+  readonly source: string;
+  /** Left out by `--quick`, unless it is asked for by name. */
+  readonly slow?: boolean;
+  figures(context: Context): AsyncIterable<Figure>;
+}
+
+/** Passes within a share of the reference. */
+export function within(name: string, measured: number, reference: number, share: number): Figure {
+  return { name, measured, reference, tolerance: share, relative: true };
+}
+
+/** Passes within a distance of the reference. */
+export function near(name: string, measured: number, reference: number, distance: number): Figure {
+  return { name, measured, reference, tolerance: distance, relative: false };
+}
+
+/** An error or a drift, which passes up to a limit. */
+export function below(name: string, measured: number, limit: number): Figure {
+  return near(name, measured, 0, limit);
+}
+
+export function passes({ measured, reference, tolerance, relative }: Figure): boolean {
+  return Math.abs(measured - reference) <= tolerance * (relative ? Math.abs(reference) : 1);
+}
+
+/** The options for a figure that needs a certain precision. WebGPU has no f64, so Wasm stands in. */
+export function inPrecision({ options }: Context, precision: e.Precision): e.SimulateOptions {
+  const backend = precision === "f64" && options.backend === "webgpu" ? "wasm" : options.backend;
+  return { ...options, backend, precision };
+}
+
+/** A fluid for which a spacing of 1 makes the time step 1. */
+export function latticeFluid(relaxationTime: number): e.CaseDefinition["fluid"] {
+  return { viscosity: (relaxationTime - 0.5) / 3, soundSpeed: 1 / Math.sqrt(3) };
+}
+
+/** The last step of a run. */
+export function finalStep(
+  flow: e.Case,
+  options: e.SimulateOptions,
+  end: e.UntilOptions,
+): Promise<e.Step> {
+  return lastValueFrom(e.simulate(flow, options).pipe(e.until(end)));
+}
+
+/** One fluid cell. */
+export interface CellValue {
+  readonly level: number;
+  readonly spacing: number;
+  readonly position: e.Vector;
+  readonly value: readonly number[];
+}
+
+/** The fluid cells of all levels. The reads start at once. */
+export async function cellsOf(step: e.Step, quantity: e.Quantity): Promise<CellValue[]> {
+  const fields = await Promise.all(step.cells.map((_, level) => step.field(quantity, { level })));
+  return fields.flatMap(({ origin, spacing, shape, components, data }, level) => {
+    const cells: CellValue[] = [];
+    for (let cell = 0; cell * components < data.length; cell++) {
+      if (Number.isNaN(data[cell * components])) continue;
+      const index = [
+        cell % shape[0],
+        Math.floor(cell / shape[0]) % shape[1],
+        Math.floor(cell / shape[0] / shape[1]),
+      ];
+      const position = origin.map((start, axis) => start + index[axis] * spacing);
+      cells.push({
+        level,
+        spacing,
+        position,
+        value: [...data.subarray(cell * components, (cell + 1) * components)],
+      });
+    }
+    return cells;
+  });
+}
+
+/** The largest size among some numbers. */
+export function largest(values: readonly number[]): number {
+  return values.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
+}

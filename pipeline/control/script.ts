@@ -1,0 +1,196 @@
+/** A script's command line: its flags, its help, its printed result and its exit status. */
+import { basename } from "node:path";
+import { parseArgs } from "node:util";
+import { rounded, show, suggest } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { checkSimulateOptions, type SimulateOptions } from "../simulate.ts";
+
+/** A flag of a script's own. Its default gives its type. */
+export interface Flag {
+  readonly default: number | string | boolean;
+  readonly about: string;
+}
+
+/** What {@linkcode runScript} needs to know. */
+export interface ScriptDefinition<Flags extends Record<string, Flag>> {
+  /** The first line of `--help`. */
+  readonly about: string;
+  readonly flags?: Flags;
+  /** How words without a flag are shown in the help, such as `"FILE"`. Without it, there are none. */
+  readonly words?: string;
+  /** Which of the shared flags it takes, beside `--json` and `--help`. Default: all. */
+  readonly shared?: readonly ("backend" | "precision" | "threads" | "out")[];
+  /** Default: the script's file name. */
+  readonly name?: string;
+  /** Default: the process's arguments. */
+  readonly args?: readonly string[];
+}
+
+/** What the command line says. */
+export interface ScriptInput<Flags extends Record<string, Flag>> {
+  /** For `simulate`. */
+  readonly options: SimulateOptions;
+  /** The folder for results. */
+  readonly out: string;
+  readonly json: boolean;
+  readonly words: readonly string[];
+  readonly flags: {
+    readonly [Name in keyof Flags]: Flags[Name]["default"] extends number ? number
+      : Flags[Name]["default"] extends string ? string
+      : boolean;
+  };
+}
+
+type Value = Flag["default"];
+
+const SHARED = {
+  backend: { default: "auto", about: "auto, wasm or webgpu" },
+  precision: { default: "f32", about: "f32 or f64" },
+  threads: { default: navigator.hardwareConcurrency, about: "the most threads to use" },
+  out: { default: "out", about: "the folder for results" },
+} satisfies Record<string, Flag>;
+
+const ALWAYS = {
+  json: { default: false, about: "print the result as JSON" },
+  help: { default: false, about: "print this" },
+} satisfies Record<string, Flag>;
+
+function valueOf(name: string, flag: Flag, typed: string | undefined): Value {
+  if (typeof flag.default === "boolean") {
+    if (typed === undefined) return true;
+    throw new CaseError(
+      `--${name} takes no value, and got ${show(typed)}.\nWrite --${name} alone.`,
+    );
+  }
+  if (!typed || typed.startsWith("--")) {
+    throw new CaseError(
+      `--${name} needs a value: ${flag.about}.\nWrite, say, --${name} ${flag.default}.`,
+    );
+  }
+  if (typeof flag.default === "string") return typed;
+  if (typed.trim() !== "" && Number.isFinite(Number(typed))) return Number(typed);
+  throw new CaseError(
+    `--${name} = ${show(typed)} is not a number.\nWrite, say, --${name} ${flag.default}.`,
+  );
+}
+
+/** The flags that were given, and the other words. */
+function parse(
+  args: readonly string[],
+  flags: ReadonlyMap<string, Flag>,
+): [Record<string, Value>, string[]] {
+  const options = Object.fromEntries(
+    [...flags].map((
+      [name, flag],
+    ) => [name, { type: typeof flag.default === "boolean" ? "boolean" : "string" } as const]),
+  );
+  const { tokens, positionals } = parseArgs({
+    args: [...args],
+    options,
+    strict: false,
+    tokens: true,
+  });
+  const given: Record<string, Value> = {};
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const name = token.rawName === "-h" ? "help" : token.name, flag = flags.get(name);
+    if (!flag) {
+      throw new CaseError(
+        `${token.rawName} is not a flag here.\n${
+          suggest(token.rawName, [...flags.keys()].map((name) => `--${name}`))
+        }`,
+      );
+    }
+    given[name] = valueOf(name, flag, token.value);
+  }
+  return [given, positionals];
+}
+
+function columns(rows: readonly (readonly [string, string])[], indent: string = ""): string {
+  const width = Math.max(...rows.map(([left]) => left.length));
+  return rows.map(([left, right]) => `${indent}${left.padEnd(width)}  ${right}`).join("\n");
+}
+
+function help(
+  { about, words, name = basename(Deno.mainModule) }: ScriptDefinition<Record<string, Flag>>,
+  flags: ReadonlyMap<string, Flag>,
+): string {
+  const rows = [...flags].map(([name, flag]) =>
+    [
+      `--${name}`,
+      typeof flag.default === "boolean" ? flag.about : `${flag.about} (${flag.default})`,
+    ] as const
+  );
+  return `${about}\n\nUsage: ${name} ${words ? `${words} ` : ""}[flags]\n\n${columns(rows, "  ")}`;
+}
+
+function describe(value: unknown): string {
+  if (Array.isArray(value)) return value.map(describe).join(", ");
+  return typeof value === "number" && !Number.isInteger(value)
+    ? String(rounded(value, 5))
+    : String(value);
+}
+
+/**
+ * Gives a script the shared flags, `--help`, and its own flags. What `main` returns is printed, as a
+ * table or as JSON. An error prints its message alone, and sets the exit status: 2 for bad input,
+ * 1 for a run that failed.
+ *
+ * @example
+ * ```ts
+ * import { runScript } from "eddyline";
+ * const flags = { reynolds: { default: 100, about: "the Reynolds number" } };
+ * await runScript({ about: "The viscosity for a Reynolds number.", flags }, (input) => (
+ *   { viscosity: 1 / input.flags.reynolds }
+ * ));
+ * ```
+ */
+export async function runScript<Flags extends Record<string, Flag> = Record<never, Flag>>(
+  definition: ScriptDefinition<Flags>,
+  main: (input: ScriptInput<Flags>) => object | void | Promise<object | void>,
+): Promise<void> {
+  const { flags: own = {} as Record<string, Flag>, args = Deno.args, shared } = definition;
+  const taken = Object.entries(SHARED).filter(([name]) =>
+    shared?.some((wanted) => wanted === name) ?? true
+  );
+  const flags = new Map<string, Flag>([
+    ...Object.entries(own),
+    ...taken,
+    ...Object.entries(ALWAYS),
+  ]);
+  try {
+    const [given, words] = parse(args, flags);
+    if (given.help) return console.log(help(definition, flags));
+    if (words.length > 0 && !definition.words) {
+      throw new CaseError(`${show(words[0])} is not expected here.\nSee --help for the flags.`);
+    }
+    const options = Object.fromEntries(
+      ["backend", "precision", "threads"].filter((name) => name in given).map((
+        name,
+      ) => [name, given[name]]),
+    );
+    checkSimulateOptions(options);
+    const result = await main({
+      options,
+      out: String(given.out ?? SHARED.out.default),
+      json: given.json === true,
+      words,
+      flags: Object.fromEntries(
+        Object.entries(own).map(([name, flag]) => [name, given[name] ?? flag.default]),
+      ) as ScriptInput<Flags>["flags"],
+    });
+    if (!result) return;
+    console.log(
+      given.json
+        ? JSON.stringify(result, null, 2)
+        : columns(Object.entries(result).map(([name, value]) => [name, describe(value)])),
+    );
+  } catch (error) {
+    // These come from a fault in code, and only the stack says where.
+    if (
+      error instanceof TypeError || error instanceof ReferenceError || !(error instanceof Error)
+    ) throw error;
+    console.error(`${error.name}: ${error.message}`);
+    Deno.exitCode = error instanceof CaseError ? 2 : 1;
+  }
+}
