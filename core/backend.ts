@@ -16,14 +16,12 @@ export interface ListLaunch {
 }
 
 /**
- * A list that belongs to a sweep. Item k reads only what the sweep, or an earlier follower, wrote
- * for the cell at site `owners[k]`, and writes nothing that the sweep touches. So it may run as
- * soon as that cell is done, while its memory is still in the cache, or after the whole sweep.
+ * A launch that belongs to a sweep. Its item or run k reads only what the sweep, or an earlier
+ * follower, wrote for the run that holds site `owners[k]`, and writes nothing that the sweep touches
+ * for another. So it may run as soon as that run is done, while its memory is still in the cache, or
+ * after the whole sweep. `owners` ascends.
  */
-export interface Follower extends ListLaunch {
-  /** Ascending. */
-  readonly owners: Int32Array;
-}
+export type Follower = Launch & { readonly owners: Int32Array };
 
 /** A program to run over runs of consecutive sites. */
 export interface SweepLaunch {
@@ -35,7 +33,7 @@ export interface SweepLaunch {
    * the run's later cells follow that one consecutively.
    */
   readonly runs: Int32Array;
-  /** Run in this order. They have no sums. */
+  /** Run in this order. They have no sums, and no followers of their own. */
   readonly followers: readonly Follower[];
 }
 

@@ -87,9 +87,9 @@ export class ThreadedBackend implements Backend {
   prepare(launch: Launch): Task {
     const { heap } = this, blocks: number[] = [];
     const own = (address: number): number => blocks[blocks.push(address) - 1];
-    const runs = launch.shape === "sweep" ? own(heap.copyOf(launch.runs)) : 0;
+
     const parts = [launch, ...launch.shape === "sweep" ? launch.followers : []].map((part) =>
-      this.#bind(part, runs, own)
+      this.#bind(part, own)
     );
     const bounds = cutIntoChunks(launch, this.compiler.lanes), chunks = bounds[0].length - 1;
     const count = launch.program.sums, bytesPerChunk = LINE * Math.ceil(8 * count / LINE);
@@ -141,7 +141,7 @@ export class ThreadedBackend implements Backend {
     );
   }
 
-  #bind(launch: Launch, runs: number, own: (address: number) => number): Bound {
+  #bind(launch: Launch, own: (address: number) => number): Bound {
     const { heap } = this, program = expandElementary(launch.program, this.precision);
     const code = this.compiler.compile(program, launch.shape);
     if (!this.#codeLines.has(code)) this.#codeLines.set(code, heap.copyOf(encodeCode(code)) / LINE);
@@ -153,7 +153,7 @@ export class ThreadedBackend implements Backend {
       this.precision === "f64"
         ? heap.view.setFloat64(block + offset, value, true)
         : heap.view.setFloat32(block + offset, value, true);
-    setAddress(layout.runs, runs);
+    if (launch.shape === "sweep") setAddress(layout.runs, own(heap.copyOf(launch.runs)));
     program.buffers.forEach((buffer, k) => {
       const { address, stride } = this.#placements.get(buffer)!;
       setAddress(layout.address(k), address);

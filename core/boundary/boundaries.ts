@@ -1,6 +1,6 @@
 /** Sorts the links that leave a level's fluid by their rules, and builds the rules' kernels. */
 import type { Follower, Task } from "../backend.ts";
-import type { Triple } from "../grid/cell_set.ts";
+import { CellSet, type Triple } from "../grid/cell_set.ts";
 import { add, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { load, store } from "../kernel/memory.ts";
@@ -12,6 +12,7 @@ import { FACE_NAMES } from "./face.ts";
 import { FaceVelocity } from "./face_velocity.ts";
 import { OutletLinks } from "./outlet_links.ts";
 import { facesCrossed, type Place, travel } from "./travel.ts";
+import { needsWallFilter, WallFilter } from "./wall_filter.ts";
 import { WallLinks } from "./wall_links.ts";
 
 /** A link that leaves a cell of this level and enters a cell of the coarser one. */
@@ -39,6 +40,7 @@ class LinkSorter {
   readonly moving = new Map<number, FaceVelocity>();
   readonly outlets: OutletLinks;
   readonly walls = new WallLinks();
+  readonly noSlipCells: Triple[] = [];
 
   constructor(readonly state: LevelState, readonly toCoarser: (link: InterfaceLink) => void) {
     this.outlets = new OutletLinks(state);
@@ -89,6 +91,7 @@ class LinkSorter {
     const { level, populations, setup } = this.state, { cell, direction } = from;
     const site = populations.linkSite(cell, direction), back = opposite(direction);
     this.walls.add(body, site, direction);
+    this.noSlipCells.push(cell);
     const hasBehind = level.isActive(level.frame.step(cell, setup.lattice.velocities[back]));
     if (
       setup.walls === "staircase" || Math.abs(fraction - 0.5) < 1e-9 ||
@@ -116,6 +119,7 @@ class LinkSorter {
       );
     }
     this.#bounce(from);
+    if (ofKind("wall").length > 0) this.noSlipCells.push(from.cell);
     // Where walls meet, nothing slides into either of them. The other links of a sliding wall
     // cross it in pairs, whose gains cancel, so the wall makes no mass.
     const hasSay = (face: number, axis: number): boolean =>
@@ -152,8 +156,12 @@ export function buildBoundaries(
   });
   seedWallLinks(state, links.seeds);
   const moving = [...links.moving.values()];
+  const filter = needsWallFilter(state) && links.noSlipCells.length > 0
+    ? new WallFilter(state, CellSet.of(links.noSlipCells))
+    : undefined;
   return {
     followers: [
+      ...filter ? [filter.follower] : [],
       ...links.bounces.followers(scope, ({ indices: [site, direction] }) => ({
         stores: [
           store(populations.arriving(site, direction), load(populations.leaving(site, direction))),
@@ -174,6 +182,9 @@ export function buildBoundaries(
       return { stores: [store(populations.arriving(site, direction), blend)] };
     }),
     walls: links.walls,
-    update: (time) => moving.forEach((face) => face.update(time)),
+    update(time): void {
+      filter?.update();
+      for (const face of moving) face.update(time);
+    },
   };
 }

@@ -187,10 +187,14 @@ function latticeOf(
   collision: Collision,
   dimensions: number,
 ): Lattice {
-  const possible = collision.lattices.filter((name) => LATTICES[name].dimensions === dimensions);
+  const possible = collision.method.lattices.filter((name) =>
+    LATTICES[name].dimensions === dimensions
+  );
   if (possible.length === 0) {
     throw new CaseError(
-      `collision = ${collision.name}() needs ${collision.lattices.join(" or ")}, but the case is ` +
+      `collision = ${collision.name}() needs ${
+        collision.method.lattices.join(" or ")
+      }, but the case is ` +
         `${dimensions}D.\nUse another collision, such as recursiveRegularized().`,
     );
   }

@@ -1,5 +1,5 @@
 import { check, options } from "../check.ts";
-import { add, div, mul, sub } from "../kernel/expression.ts";
+import { add, div, type Expr, mul, sub } from "../kernel/expression.ts";
 import { Collision } from "./collision.ts";
 import { gain } from "./equilibrium.ts";
 
@@ -15,10 +15,15 @@ import { gain } from "./equilibrium.ts";
  */
 export function bgk(settings: Record<string, never> = {}): Collision {
   check("bgk", options({}), settings);
-  return new Collision("bgk", ["D2Q9", "D3Q19", "D3Q27"], (cell, relaxationTime) => {
-    const rate = div(1, relaxationTime);
-    return cell.populations.map((f, i) =>
-      add(gain(cell, i, { even: rate, odd: rate }), mul(sub(1, rate), f))
-    );
-  }, 2);
+  return new Collision("bgk", {
+    lattices: ["D2Q9", "D3Q19", "D3Q27"],
+    equilibriumOrder: 2,
+    isRegularized: false,
+    collide(cell, relaxationTime): Expr[] {
+      const rate = div(1, relaxationTime);
+      return cell.populations.map((f, i) =>
+        add(gain(cell, i, { even: rate, odd: rate }), mul(sub(1, rate), f))
+      );
+    },
+  });
 }

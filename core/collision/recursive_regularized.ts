@@ -60,10 +60,11 @@ export function regularizedPopulations(state: Hydrodynamics, order: number = Inf
  */
 export function recursiveRegularized(settings: Record<string, never> = {}): Collision {
   check("recursiveRegularized", options({}), settings);
-  return new Collision(
-    "recursiveRegularized",
-    ["D2Q9", "D3Q19", "D3Q27"],
-    (cell, relaxationTime) => {
+  return new Collision("recursiveRegularized", {
+    lattices: ["D2Q9", "D3Q19", "D3Q27"],
+    equilibriumOrder: Infinity,
+    isRegularized: true,
+    collide(cell, relaxationTime): Expr[] {
       const { lattice, densityDeviation, velocity, momentum, force, nonEquilibriumStress } = cell;
       const kept = sub(1, div(1, relaxationTime));
       const impulse = force.map((component) => mul(0.5, component));
@@ -76,6 +77,5 @@ export function recursiveRegularized(settings: Record<string, never> = {}): Coll
         stress: tensor(lattice, (i, j) => mul(kept, nonEquilibriumStress[i][j])),
       });
     },
-    Infinity,
-  );
+  });
 }

@@ -1,5 +1,5 @@
 import { check, optional, options, positive } from "../check.ts";
-import { add, div, mul, sub, uniform } from "../kernel/expression.ts";
+import { add, div, type Expr, mul, sub, uniform } from "../kernel/expression.ts";
 import { opposite } from "../lattice/lattice.ts";
 import { Collision } from "./collision.ts";
 import { gain } from "./equilibrium.ts";
@@ -17,13 +17,18 @@ import { gain } from "./equilibrium.ts";
  */
 export function trt(settings: { readonly magic?: number } = {}): Collision {
   const { magic } = check("trt", options({ magic: optional(positive, 3 / 16) }), settings);
-  return new Collision("trt", ["D2Q9", "D3Q19", "D3Q27"], (cell, relaxationTime) => {
-    const even = div(1, relaxationTime);
-    const odd = div(1, add(0.5, div(uniform(magic), sub(relaxationTime, 0.5))));
-    const kept = sub(1, mul(0.5, add(even, odd))), reflected = sub(kept, sub(1, odd));
-    return cell.populations.map((f, i) => {
-      const mirror = i === cell.lattice.rest ? f : cell.populations[opposite(i)];
-      return add(gain(cell, i, { even, odd }), mul(kept, f), mul(reflected, mirror));
-    });
-  }, 2);
+  return new Collision("trt", {
+    lattices: ["D2Q9", "D3Q19", "D3Q27"],
+    equilibriumOrder: 2,
+    isRegularized: false,
+    collide(cell, relaxationTime): Expr[] {
+      const even = div(1, relaxationTime);
+      const odd = div(1, add(0.5, div(uniform(magic), sub(relaxationTime, 0.5))));
+      const kept = sub(1, mul(0.5, add(even, odd))), reflected = sub(kept, sub(1, odd));
+      return cell.populations.map((f, i) => {
+        const mirror = i === cell.lattice.rest ? f : cell.populations[opposite(i)];
+        return add(gain(cell, i, { even, odd }), mul(kept, f), mul(reflected, mirror));
+      });
+    },
+  });
 }

@@ -97,6 +97,24 @@ export class CellSet {
     return new CellSet(box, () => row);
   }
 
+  /** The given cells, which come in the order of their numbers. A cell may be repeated. */
+  static of(cells: readonly Triple[]): CellSet {
+    const min = perAxis((axis) =>
+      cells.reduce((least, cell) => Math.min(least, cell[axis]), cells[0]?.[axis] ?? 0)
+    );
+    const max = perAxis((axis) =>
+      cells.reduce((most, cell) => Math.max(most, cell[axis] + 1), min[axis])
+    );
+    let next = 0;
+    return new CellSet({ min, max }, (y, z) => {
+      const row: number[] = [];
+      for (; cells[next]?.[1] === y && cells[next][2] === z; next++) {
+        row.push(cells[next][0], cells[next][0] + 1);
+      }
+      return mapRow(row, (x) => x, (x) => x);
+    });
+  }
+
   #rowNumber(y: number, z: number): number {
     const j = y - this.#y, k = z - this.#z;
     return j < 0 || k < 0 || j >= this.#rowsY || k >= this.#rowsZ ? -1 : k * this.#rowsY + j;

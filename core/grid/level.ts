@@ -1,6 +1,8 @@
 /** One level of a grid: which cells it computes, and where they are stored. */
-import type { Offset } from "../kernel/memory.ts";
-import { CellSet, type Triple } from "./cell_set.ts";
+import type { Follower } from "../backend.ts";
+import type { StencilEntry } from "../kernel/memory.ts";
+import type { Program } from "../kernel/program.ts";
+import type { CellSet, Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 
 /** What stands at a place in the domain, as one level sees it. */
@@ -53,31 +55,51 @@ export class Level {
   }
 
   /** The active cells as the runs of a sweep. No offset may reach further than one cell. */
-  runs(stencil: readonly Offset[]): Int32Array {
+  runs(stencil: readonly StencilEntry[]): Int32Array {
     const key = stencil.join(" ");
     let runs = this.#runs.get(key);
-    if (!runs) this.#runs.set(key, runs = this.#findRuns(stencil));
+    if (!runs) this.#runs.set(key, runs = this.#findRuns(this.active, stencil, true));
     return runs;
   }
 
-  #findRuns(stencil: readonly Offset[]): Int32Array {
+  /** A sweep over some of the active cells, to follow a sweep over all of them. */
+  sweepFollower(cells: CellSet, program: Program): Follower {
+    // Within one row, a run of these cells always lies within a run of the active ones.
+    const runs = this.#findRuns(cells, program.stencil, false), width = 2 + program.stencil.length;
+    return {
+      shape: "sweep",
+      program,
+      runs,
+      followers: [],
+      owners: runs.filter((_, k) => k % width === 0),
+    };
+  }
+
+  #findRuns(cells: CellSet, stencil: readonly StencilEntry[], joinRows: boolean): Int32Array {
     const { frame } = this;
     const width = 2 + stencil.length;
     const runs: number[] = [];
     const addRun = (cell: Triple, length: number): void => {
       const site = this.site(cell);
-      const neighbors = stencil.map((offset) => this.site(frame.step(cell, offset)));
+      const neighbors = stencil.map((entry) =>
+        entry === "rank" ? cells.indexOf(...cell) : this.site(frame.step(cell, entry))
+      );
       // Rows that follow each other in memory, with all their neighbours, make one run.
       const last = runs.length - width, known = runs[last + 1];
-      const continues = last >= 0 && known + length <= LONGEST_RUN && runs[last] + known === site &&
+      const continues = joinRows && last >= 0 && known + length <= LONGEST_RUN &&
+        runs[last] + known === site &&
         neighbors.every((neighbor, k) => runs[last + 2 + k] + known === neighbor);
       if (continues) runs[last + 1] += length;
       else runs.push(site, length, ...neighbors);
     };
     const seams = frame.periodic[0] ? [1, frame.shape[0] - 1] : [];
-    this.active.forEachInterval((start, end, y, z) => {
+    cells.forEachInterval((start, end, y, z) => {
       for (let x = start; x < end;) {
-        const next = Math.min(end, x + LONGEST_RUN, ...seams.filter((seam) => seam > x));
+        const next = Math.min(
+          end,
+          x - x % LONGEST_RUN + LONGEST_RUN,
+          ...seams.filter((seam) => seam > x),
+        );
         addRun([x, y, z], next - x);
         x = next;
       }

@@ -1,6 +1,6 @@
 /** From an expression graph to a program: common subexpressions, hoisting and fused products. */
 import type { Operand, Uniform } from "./expression.ts";
-import type { Buffer, LoadNode, NeighborNode, Offset } from "./memory.ts";
+import type { Buffer, LoadNode, NeighborNode, StencilEntry } from "./memory.ts";
 import type { Instruction, Kernel, Operation, Program } from "./program.ts";
 import { schedule } from "./schedule.ts";
 
@@ -24,7 +24,7 @@ class ValueNumbering {
   readonly varying: boolean[] = [];
   readonly buffers: Buffer[] = [];
   readonly uniforms: Uniform<"real" | "index">[] = [];
-  readonly stencil: Offset[] = [];
+  readonly stencil: StencilEntry[] = [];
   readonly #byContent = new Map<string, number>();
   readonly #byNode = new Map<Operand, number>();
 

@@ -35,18 +35,24 @@ export interface LoadNode<Type extends "real" | "index"> extends Node<Type> {
   readonly buffer: Buffer;
 }
 
-/** A node for the site at `offset` from a sweep's cell. */
+/** What a sweep addresses by: the site at an offset from its cell, or the cell's {@linkcode rank}. */
+export type StencilEntry = Offset | "rank";
+
+/** A node for an entry of a sweep's stencil. */
 export interface NeighborNode extends Node<"index"> {
-  readonly offset: Offset;
+  readonly offset: StencilEntry;
 }
 
 /** The number of the item that a list kernel is working on. */
 export const item: Node<"index"> = { type: "index", op: "item", args: [], varies: true };
 
-/** The site at an offset from the cell that a sweep is working on. Sweeps address no other way. */
-export function neighbor(offset: Offset): NeighborNode {
+/** The site at an offset from the cell that a sweep is working on. */
+export function neighbor(offset: StencilEntry): NeighborNode {
   return { type: "index", op: "neighbor", args: [], varies: true, offset };
 }
+
+/** The number of a sweep's cell among the swept ones, for buffers that hold those alone. */
+export const rank: Node<"index"> = neighbor("rank");
 
 /** An integer that the host sets through `value`, and each launch reads anew. */
 export function indexUniform(value: number): Uniform<"index"> {

@@ -1,6 +1,6 @@
 /** A kernel as back ends receive it: straight-line code in single-assignment form. */
 import type { Expr, RealOperation, Uniform } from "./expression.ts";
-import type { Buffer, Offset, Store } from "./memory.ts";
+import type { Buffer, StencilEntry, Store } from "./memory.ts";
 
 /**
  * What is done for each cell of a sweep or item of a list. Loads see memory as it was before the
@@ -73,7 +73,7 @@ export interface Program {
   readonly body: readonly Instruction[];
   readonly buffers: readonly Buffer[];
   readonly uniforms: readonly Uniform<"real" | "index">[];
-  readonly stencil: readonly Offset[];
+  readonly stencil: readonly StencilEntry[];
   /** The number of sums. */
   readonly sums: number;
 }

@@ -1,12 +1,12 @@
 /** Buffers and tasks that are freed together. */
 import type { Backend, Follower, Task } from "../backend.ts";
 import { compile } from "./compile.ts";
-import type { Buffer, Offset } from "./memory.ts";
+import type { Buffer, StencilEntry } from "./memory.ts";
 import type { Kernel } from "./program.ts";
 
 /** Cells that can be swept. */
 export interface Sweepable {
-  runs(stencil: readonly Offset[]): Int32Array;
+  runs(stencil: readonly StencilEntry[]): Int32Array;
 }
 
 /** Owns what is made through it. */

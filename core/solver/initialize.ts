@@ -92,7 +92,7 @@ export function initialize(state: LevelState): void {
       lattice,
       (i, j) => mul(-CS2, state.molecularTime, density, add(gradient[i][j], gradient[j][i])),
     ),
-  }, collision.equilibriumOrder);
+  }, collision.method.equilibriumOrder);
   const stores = populations.beforeCollision(neighbor).map((slot, i) => store(slot, values[i]));
   scope.sweep(level, { stores }).run();
   scope.free();

@@ -33,7 +33,8 @@ export class LevelState {
   readonly populations: Populations;
   /** Owns what lives as long as the level. */
   readonly scope: Scope;
-  /** The relaxation time without any model. */
+  /** The relaxation time without any model, as a number and for kernels. */
+  readonly relaxationTimeAtRest: number;
   readonly molecularTime: Expr;
   readonly acceleration: readonly Expr[];
 
@@ -41,7 +42,8 @@ export class LevelState {
     const units = this.units = unitsOf(setup.fluid, level.frame.spacing, level.frame.dimensions);
     this.scope = new Scope(backend);
     this.populations = new Populations(setup.lattice, level, this.scope);
-    this.molecularTime = uniform(0.5 + setup.fluid.viscosity / units.viscosity / CS2);
+    this.relaxationTimeAtRest = 0.5 + setup.fluid.viscosity / units.viscosity / CS2;
+    this.molecularTime = uniform(this.relaxationTimeAtRest);
     this.acceleration = setup.acceleration.map((a) =>
       a === 0 ? 0 : uniform(a / units.acceleration)
     );

@@ -114,7 +114,10 @@ export class Solver {
   #stepper(state: LevelState, stages: readonly Stage[], scope: Scope): Stepper {
     const { level, populations } = state;
     const { kernel, before } = state.sweepKernel(scope, (cell) => {
-      const collided = this.setup.collision.collide(cell, state.relaxationTime(cell, stages));
+      const collided = this.setup.collision.method.collide(
+        cell,
+        state.relaxationTime(cell, stages),
+      );
       return {
         stores: populations.afterCollision(neighbor).map((slot, i) => store(slot, collided[i])),
       };
