@@ -1,5 +1,5 @@
 /** The life of one run: its loop, what may hold it up, and how it ends. */
-import { setImmediate } from "node:timers";
+import { setImmediate } from "node:timers/promises";
 import type { Subscriber } from "rxjs";
 import type { Setup } from "../core/case/case.ts";
 import { InterruptedError } from "../core/errors.ts";
@@ -29,6 +29,7 @@ export class Run {
   #current: StepEvent | undefined;
   /** While an event is being delivered: what waits for all its attachments. */
   #deferred: (() => void)[] | undefined;
+  #wasRead = false;
   /** Work on the present event: reads, writes, `waitUntil`. */
   readonly #holds = new WorkSet();
   /** Operators that are finishing. They may wait for the holds, so they are kept apart. */
@@ -75,6 +76,10 @@ export class Run {
     return this.#current?.time === 0;
   }
 
+  get #isHeld(): boolean {
+    return !(this.#holds.isEmpty && this.#finishing.isEmpty);
+  }
+
   /** Emits events until the subscriber leaves or the run fails. It never rejects. */
   async drive(subscriber: Subscriber<Step>): Promise<void> {
     subscriber.add(() => this.#stop());
@@ -110,13 +115,16 @@ export class Run {
           await this.#recorder.flush(backend);
         }
       }
-      if (performance.now() >= turnEnds) {
-        await new Promise((resume) => setImmediate(resume));
+      // After a read, whatever waited for it runs first. So one read may follow another, and
+      // `concatMap` is ready again when the next event comes.
+      let pauses = performance.now() >= turnEnds;
+      do {
+        while (!this.#stopped && this.#isHeld) await this.#idle();
+        if (!pauses && !this.#wasRead) break;
+        pauses = this.#wasRead = false;
+        await setImmediate();
         turnEnds = performance.now() + MILLISECONDS_PER_TURN;
-      }
-      while (!this.#stopped && !(this.#holds.isEmpty && this.#finishing.isEmpty)) {
-        await this.#idle();
-      }
+      } while (!this.#stopped);
       if (this.#stopped) return;
     }
   }
@@ -211,6 +219,7 @@ export class Run {
       }
     });
     this.#holds.add(promise);
+    this.#wasRead = true;
     // A promise of its own, so that a failure which the caller ignores is still reported.
     return promise.then((value) => value);
   }

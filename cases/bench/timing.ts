@@ -1,5 +1,5 @@
 /** Times a run. */
-import { lastValueFrom, type MonoTypeOperatorFunction, takeWhile, tap } from "rxjs";
+import { filter, lastValueFrom, type MonoTypeOperatorFunction, takeWhile, tap } from "rxjs";
 import * as e from "eddyline";
 
 /** What one timed run shows. */
@@ -13,7 +13,39 @@ export interface Timing {
 }
 
 /** Windows are short, so that some fall between the disturbances of a shared machine. */
-const WINDOW_SECONDS = 0.2;
+const WINDOW_SECONDS = 0.1;
+
+function now(): number {
+  return performance.now() / 1000;
+}
+
+/** Cuts a run into windows, and notes the steps per second in each. */
+class Windows {
+  readonly rates: number[] = [];
+  started = Infinity;
+  #last = { time: 0, step: 0 };
+
+  /** Ends the run after about so many seconds. */
+  run(steps: ReturnType<typeof e.simulate>, seconds: number): Promise<e.Step> {
+    return lastValueFrom(steps.pipe(
+      tap((step) => {
+        const isDue = step.step === 1 ||
+          (step.step > 1 && now() >= this.#last.time + WINDOW_SECONDS);
+        if (isDue) step.waitUntil(this.#mark(step));
+      }),
+      takeWhile(() => this.rates.length < 2 || now() < this.started + seconds, true),
+    ));
+  }
+
+  async #mark(step: e.Step): Promise<void> {
+    // A read waits for the steps that a GPU has queued.
+    if (step.device.backend === "webgpu") await step.sample("density", []);
+    const time = now();
+    if (step.step === 1) this.started = time;
+    else this.rates.push((step.step - this.#last.step) / (time - this.#last.time));
+    this.#last = { time, step: step.step };
+  }
+}
 
 /** Steps a case for about so many seconds. */
 export async function timeRun(
@@ -22,37 +54,37 @@ export async function timeRun(
   seconds: number,
   operator: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<Timing> {
-  const now = (): number => performance.now() / 1000, subscribed = now();
-  let started = Infinity, window = { time: 0, step: 0 }, best = 0, windows = 0;
-  // A read waits for the steps that a GPU has queued.
-  const mark = async (step: e.Step): Promise<void> => {
-    if (step.device.backend === "webgpu") await step.sample("density", []);
-    const time = now();
-    if (step.step === 1) started = time;
-    else {[best, windows] = [
-        Math.max(best, (step.step - window.step) / (time - window.time)),
-        windows + 1,
-      ];}
-    window = { time, step: step.step };
-  };
-  using last = await lastValueFrom(
-    e.simulate(flow, options).pipe(
-      operator,
-      tap((step) => {
-        if (step.step === 1 || (step.step > 1 && now() >= window.time + WINDOW_SECONDS)) {
-          step.waitUntil(mark(step));
-        }
-      }),
-      takeWhile(() => windows < 2 || now() < started + seconds, true),
-    ),
-  );
+  const subscribed = now(), windows = new Windows();
+  using last = await windows.run(e.simulate(flow, options).pipe(operator), seconds);
   await last.closed;
   const cells = last.cells.reduce((a, b) => a + b);
   const updates = last.cells.reduce((sum, count, level) => sum + count * 2 ** level, 0);
   return {
     cells,
-    mlups: best * updates / 1e6,
+    mlups: Math.max(...windows.rates) * updates / 1e6,
     bytesPerCell: last.device.bytes / cells,
-    startSeconds: started - subscribed,
+    startSeconds: windows.started - subscribed,
   };
+}
+
+/** The share that probes add to a step: the median over neighbouring windows with and without. */
+export async function probeCost(
+  flow: e.Case,
+  options: e.SimulateOptions,
+  seconds: number,
+  points: readonly e.Vector[],
+): Promise<number> {
+  const windows = new Windows(), { rates } = windows;
+  const probes = points.map((point) =>
+    e.branch(filter(() => rates.length % 2 === 1), e.probe("velocity", point))
+  );
+  using last = await windows.run(
+    probes.reduce((steps, probe) => steps.pipe(probe), e.simulate(flow, options)),
+    seconds,
+  );
+  await last.closed;
+  const ratios = rates.flatMap((rate, k) => k % 2 === 1 ? [rates[k - 1] / rate] : []).sort((a, b) =>
+    a - b
+  );
+  return ratios[ratios.length >> 1] - 1;
 }

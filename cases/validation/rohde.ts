@@ -82,11 +82,20 @@ export const channel: Validation = {
   },
 };
 
+/** The mean over a coarse cell's size, as in the paper: it removes the fine level's staggering. */
+async function meanVelocity(step: e.Step, [x, y]: e.Vector): Promise<number[]> {
+  const points = [-0.25, 0.25].flatMap((dx) => [-0.25, 0.25].map((dy) => [x + dx, y + dy]));
+  const values = await step.sample("velocity", points);
+  return [0, 1].map((axis) => values.reduce((sum, value) => sum + value[axis] / 4, 0));
+}
+
 /** Newton's method for a point of rest near a guess. */
 async function vortexCentre(step: e.Step, [x, y]: e.Vector): Promise<e.Vector> {
   for (let round = 0; round < 12; round++) {
     const around = [[x, y], [x + 0.5, y], [x - 0.5, y], [x, y + 0.5], [x, y - 0.5]];
-    const [[u, v], east, west, north, south] = await step.sample("velocity", around);
+    const [[u, v], east, west, north, south] = await Promise.all(
+      around.map((point) => meanVelocity(step, point)),
+    );
     const [ux, vx, uy, vy] = [
       east[0] - west[0],
       east[1] - west[1],

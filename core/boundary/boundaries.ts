@@ -28,6 +28,8 @@ export interface Boundaries {
   /** The rules that need the whole sweep to be done. */
   readonly afterSweep: readonly Task[];
   readonly walls: WallLinks;
+  /** The links that end where a finer level takes over. Its coupling empties the list. */
+  readonly intoFiner: Place[];
   /** Sets the faces for the bounce that takes place at a time. */
   update(time: number): void;
 }
@@ -41,6 +43,7 @@ class LinkSorter {
   readonly outlets: OutletLinks;
   readonly walls = new WallLinks();
   readonly noSlipCells: Triple[] = [];
+  readonly intoFiner: Place[] = [];
 
   constructor(readonly state: LevelState, readonly toCoarser: (link: InterfaceLink) => void) {
     this.outlets = new OutletLinks(state);
@@ -68,10 +71,11 @@ class LinkSorter {
         fraction: 0.5,
       });
     }
-    for (const face of faces) this.walls.add(FACE_NAMES[face], site, direction);
+    for (const face of faces) this.walls.links.add(FACE_NAMES[face], site, direction);
     if (!to) this.#meetFaces(from, faces);
     else if (occupant === "coarser") this.toCoarser({ from, to });
-    else if (occupant === "fluid") {
+    else if (occupant === "finer") this.intoFiner.push(from);
+    else {
       const back = opposite(to.direction);
       this.mirrors.add(
         [site, direction, populations.linkSite(to.cell, back), back],
@@ -90,7 +94,7 @@ class LinkSorter {
   #meetBody(from: Place, { body, fraction }: Crossing): void {
     const { level, populations, setup } = this.state, { cell, direction } = from;
     const site = populations.linkSite(cell, direction), back = opposite(direction);
-    this.walls.add(body, site, direction);
+    this.walls.links.add(body, site, direction);
     this.noSlipCells.push(cell);
     const hasBehind = level.isActive(level.frame.step(cell, setup.lattice.velocities[back]));
     if (
@@ -182,6 +186,7 @@ export function buildBoundaries(
       return { stores: [store(populations.arriving(site, direction), blend)] };
     }),
     walls: links.walls,
+    intoFiner: links.intoFiner,
     update(time): void {
       filter?.update();
       for (const face of moving) face.update(time);

@@ -1,17 +1,29 @@
-/** The links of a level that end on a body or a face, by the name of what they end on. */
+/** Where a level's fluid exchanges momentum with bodies and faces, by their names. */
+import type { Buffer } from "../kernel/memory.ts";
 
-/** Three numbers per link: its site, its direction, and the share of it that meets the wall. */
-export class WallLinks {
+/** A site, a direction, and the weight of what is found there. */
+export type WallTerm = (site: number, direction: number, weight: number) => void;
+
+/** Weighted sites with a direction each, by name. */
+export class WallTerms {
   readonly #byName = new Map<string, number[]>();
 
-  add(name: string, site: number, direction: number, share: number = 1): void {
-    let links = this.#byName.get(name);
-    if (!links) this.#byName.set(name, links = []);
-    links.push(site, direction, share);
+  add(name: string, site: number, direction: number, weight: number = 1): void {
+    let terms = this.#byName.get(name);
+    if (!terms) this.#byName.set(name, terms = []);
+    terms.push(site, direction, weight);
   }
 
-  forEach(name: string, visit: (site: number, direction: number, share: number) => void): void {
-    const links = this.#byName.get(name) ?? [];
-    for (let k = 0; k < links.length; k += 3) visit(links[k], links[k + 1], links[k + 2]);
+  forEach(name: string, visit: WallTerm): void {
+    const terms = this.#byName.get(name) ?? [];
+    for (let k = 0; k < terms.length; k += 3) visit(terms[k], terms[k + 1], terms[k + 2]);
   }
+}
+
+/** The force on a wall is Σ weight · c · value over both kinds of term. */
+export class WallLinks {
+  /** Links. The value is what left along the link, plus what came back. */
+  readonly links: WallTerms = new WallTerms();
+  /** Where a wall crosses the interface to finer cells: values in a buffer of the coupling. */
+  staged: { readonly buffer: Buffer; readonly terms: WallTerms } | undefined;
 }

@@ -1,8 +1,8 @@
 import { nearestBody } from "../boundary/body_crossing.ts";
-import type { InterfaceLink } from "../boundary/boundaries.ts";
+import type { Boundaries, InterfaceLink } from "../boundary/boundaries.ts";
 import { FACE_NAMES } from "../boundary/face.ts";
 import { facesCrossed, travel } from "../boundary/travel.ts";
-import type { WallLinks } from "../boundary/wall_links.ts";
+import { type WallLinks, WallTerms } from "../boundary/wall_links.ts";
 import { check, oneOf, optional, options } from "../check.ts";
 import { magnitude } from "../geometry/vector.ts";
 import { perAxis } from "../grid/cell_set.ts";
@@ -10,6 +10,7 @@ import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
   type Address,
+  type Buffer,
   flip,
   type Index,
   indexAdd,
@@ -35,6 +36,7 @@ class ConservativeExchange implements ExchangeBuilder {
   readonly #rebounds = new ItemList();
   readonly #merges = new ItemList();
   readonly #wallMerges = new ItemList();
+  readonly #wallTerms = new WallTerms();
 
   constructor(readonly coarse: LevelState, readonly fine: LevelState, readonly linear: boolean) {
     this.#parcels = new Parcels(coarse, fine);
@@ -51,10 +53,14 @@ class ConservativeExchange implements ExchangeBuilder {
     );
   }
 
-  finish(coarseWalls: WallLinks): Exchange {
+  finish({ walls, intoFiner }: Boundaries): Exchange {
+    // Where a body fills the fine cells, no fine link has led to these.
+    for (const link of intoFiner.splice(0)) this.#parcels.bundleOf(link);
     // Twins that are found on the way join the end of this list, and are sorted in their turn.
-    for (const bundle of this.#parcels.bundles) this.#sort(bundle, coarseWalls);
-    return this.#kernels();
+    for (const bundle of this.#parcels.bundles) this.#sort(bundle, walls);
+    const buffer = this.fine.scope.allocate("real", 1, this.#parcels.length);
+    walls.staged = { buffer, terms: this.#wallTerms };
+    return this.#kernels(buffer);
   }
 
   #sort(bundle: Bundle, walls: WallLinks): void {
@@ -62,22 +68,29 @@ class ConservativeExchange implements ExchangeBuilder {
     const { cell, direction, base } = bundle, site = populations.linkSite(cell, direction);
     const target = travel(setup, level.frame, bundle);
     const occupant = target ? level.occupant(target.cell) : "solid", isWall = occupant === "solid";
-    let turnedBack = 0, rebounding = 0;
+    const namesOfWall = (): string[] => {
+      const c = setup.lattice.velocities[direction];
+      if (target) return [nearestBody(setup.bodies, level.frame, cell, c)];
+      return facesCrossed(level.frame, level.frame.step(cell, c)).map((face) => FACE_NAMES[face]);
+    };
+    const meetsWall = (staged: number, weight: number): void =>
+      namesOfWall().forEach((name) => this.#wallTerms.add(name, staged, direction, weight));
+
+    let staying = 0, rebounding = 0;
     for (let parcel = 0; parcel < count; parcel++) {
+      const leaves = base + parcel, returns = leaves + count;
       if (bundle.bouncing >> parcel & 1) {
         rebounding++;
-        if (isWall) this.#rebounds.add([site, direction, base + parcel]);
+        if (isWall) this.#rebounds.add([site, direction, leaves]);
+        for (const staged of [leaves, returns]) meetsWall(staged, 2 / count);
       }
       if (bundle.entering >> parcel & 1) continue;
+      staying++;
+      if (isWall) continue;
       const twin = occupant === "fluid" ? this.#parcels.twinOf(bundle, parcel) : undefined;
       const passes = twin && !(twin.bundle.entering >> twin.parcel & 1);
-      if (!passes) turnedBack++;
-      if (!isWall) {
-        this.#bypasses.add([
-          passes ? twin.bundle.base + twin.parcel : base + parcel,
-          base + count + parcel,
-        ]);
-      }
+      this.#bypasses.add([passes ? twin.bundle.base + twin.parcel : leaves, returns]);
+      if (!passes) meetsWall(leaves, 2 / count);
     }
     // A wall turns back the plain population, so a slope on the other parcels would not sum to zero.
     this.#explosions.add([
@@ -86,18 +99,13 @@ class ConservativeExchange implements ExchangeBuilder {
       base,
       ...this.#slopeSites(bundle, site, this.linear && !isWall),
     ]);
-    if (isWall) {
-      this.#wallMerges.add([site, direction, base], [turnedBack / count, rebounding / count]);
-    } else this.#merges.add([site, direction, base]);
+    if (!isWall) return this.#merges.add([site, direction, base]);
 
-    // A parcel that rebounds meets the wall, and so does its twin.
-    const correction = (turnedBack + 2 * rebounding) / count - Number(isWall);
-    if (correction === 0) return;
-    const c = setup.lattice.velocities[direction];
-    const names = target
-      ? [nearestBody(setup.bodies, level.frame, cell, c)]
-      : facesCrossed(level.frame, level.frame.step(cell, c)).map((face) => FACE_NAMES[face]);
-    for (const name of names) walls.add(name, site, direction, correction);
+    // Only the parcels that stay follow the coarse wall's rule, whose result the merge overwrites.
+    const exchanged = this.#parcels.length++;
+    this.#wallMerges.add([site, direction, base, exchanged], [staying / count, rebounding / count]);
+    meetsWall(exchanged, staying / count);
+    for (const name of namesOfWall()) walls.links.add(name, site, direction, -1);
   }
 
   /** Per axis, the same link of the cells ahead and behind, if both are on the coarse level. */
@@ -114,11 +122,11 @@ class ConservativeExchange implements ExchangeBuilder {
     return sites;
   }
 
-  #kernels(): Exchange {
+  #kernels(staging: Buffer): Exchange {
     const { scope, populations: fine, setup: { lattice } } = this.fine,
       coarse = this.coarse.populations;
     const count = this.#parcels.perBundle;
-    const staging = scope.allocate("real", 1, this.#parcels.length);
+
     const staged = (base: Index, offset: number = 0): Address => (
       { buffer: staging, component: 0, site: indexAdd(base, offset) }
     );
@@ -176,13 +184,18 @@ class ConservativeExchange implements ExchangeBuilder {
         })),
         ...this.#wallMerges.tasks(
           scope,
-          ({ indices: [site, direction, base], reals: [turnedBack, rebounding] }) => {
+          ({ indices: [site, direction, base, exchanged], reals: [staying, rebounding] }) => {
             const slot = coarse.arriving(site, direction);
             const fromWall = add(
-              mul(turnedBack, load(slot)),
+              mul(staying, load(slot)),
               mul(rebounding, wallGain(site, direction)),
             );
-            return { stores: [store(slot, add(returned(base), fromWall))] };
+            return {
+              stores: [
+                store(slot, add(returned(base), fromWall)),
+                store(staged(exchanged), add(load(coarse.leaving(site, direction)), load(slot))),
+              ],
+            };
           },
         ),
       ],

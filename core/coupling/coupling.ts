@@ -1,7 +1,6 @@
 /** What every way of joining two levels provides. */
 import type { Follower, Task } from "../backend.ts";
-import type { InterfaceLink } from "../boundary/boundaries.ts";
-import type { WallLinks } from "../boundary/wall_links.ts";
+import type { Boundaries, InterfaceLink } from "../boundary/boundaries.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
 /** The work at the schedule's hooks, for one pair of levels. */
@@ -18,7 +17,7 @@ export interface Exchange {
 export interface ExchangeBuilder {
   add(link: InterfaceLink): void;
   /** Where walls cross the interface, this corrects the coarse level's shares of them. */
-  finish(coarseWalls: WallLinks): Exchange;
+  finish(coarse: Boundaries): Exchange;
 }
 
 /** A way of joining levels, for a case's `coupling`. */

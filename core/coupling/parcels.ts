@@ -67,7 +67,11 @@ export class Parcels {
   }
 
   #bundleReceiving({ cell: [x, y, z], direction }: Place): Bundle {
-    const link: Place = { cell: [x >> 1, y >> 1, z >> 1], direction: opposite(direction) };
+    return this.bundleOf({ cell: [x >> 1, y >> 1, z >> 1], direction: opposite(direction) });
+  }
+
+  /** The bundle of a coarse link, which is made if there is none yet. */
+  bundleOf(link: Place): Bundle {
     const key = this.#key(this.coarse, link);
     let bundle = this.#byLink.get(key);
     if (!bundle) {

@@ -1,12 +1,13 @@
 /** Integrals over the fluid and over walls. */
 import { FACE_NAMES } from "../boundary/face.ts";
+import type { WallTerms } from "../boundary/wall_links.ts";
 import { show, suggest } from "../check.ts";
 import { CaseError } from "../errors.ts";
-import { add, mul } from "../kernel/expression.ts";
+import { add, type Expr, mul } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { load } from "../kernel/memory.ts";
+import { type Index, load } from "../kernel/memory.ts";
 import type { Solver } from "../solver/solver.ts";
-import { Measurement } from "./measurement.ts";
+import { Measurement, type Part } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
 /** The integral of a quantity over the fluid cells of all levels. */
@@ -39,22 +40,31 @@ export function wallForce(solver: Solver, name: string): Measurement {
     solver,
     lattice.dimensions,
     (scope) =>
-      solver.levels.map(({ level, populations, units }) => {
-        const links = new ItemList();
-        solver.boundaries[level.index].walls.forEach(name, (site, direction, share) => {
-          links.add(
-            [site, direction],
-            lattice.axes.map((axis) => share * lattice.velocities[direction][axis]),
-          );
-        });
-        const tasks = links.tasks(scope, ({ indices: [site, direction], reals: c }) => {
-          const exchanged = add(
-            load(populations.leaving(site, direction)),
-            load(populations.arriving(site, direction)),
-          );
-          return { sums: c.map((component) => mul(component, exchanged)) };
-        });
-        return { tasks, scale: units.force };
+      solver.levels.flatMap(({ level, populations, units }) => {
+        const part = (terms: WallTerms, valueAt: (site: Index, direction: Index) => Expr): Part => {
+          const list = new ItemList();
+          terms.forEach(name, (site, direction, weight) => {
+            list.add(
+              [site, direction],
+              lattice.axes.map((axis) => weight * lattice.velocities[direction][axis]),
+            );
+          });
+          const tasks = list.tasks(scope, ({ indices: [site, direction], reals: c }) => (
+            { sums: c.map((component) => mul(component, valueAt(site, direction))) }
+          ));
+          return { tasks, scale: units.force };
+        };
+        const { links, staged } = solver.boundaries[level.index].walls;
+        return [
+          part(links, (site, direction) =>
+            add(
+              load(populations.leaving(site, direction)),
+              load(populations.arriving(site, direction)),
+            )),
+          ...staged
+            ? [part(staged.terms, (site) => load({ buffer: staged.buffer, component: 0, site }))]
+            : [],
+        ];
       }),
   );
 }

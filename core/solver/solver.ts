@@ -42,7 +42,7 @@ export class Solver {
     this.levels.forEach((state, index) => {
       const joint = index > 0 ? setup.coupling.join(this.levels[index - 1], state) : undefined;
       this.boundaries.push(buildBoundaries(state, (link) => joint!.add(link)));
-      if (joint) this.#exchanges.push(joint.finish(this.boundaries[index - 1].walls));
+      if (joint) this.#exchanges.push(joint.finish(this.boundaries[index - 1]));
     });
   }
 

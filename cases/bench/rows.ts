@@ -1,0 +1,38 @@
+/** The rows of `eddyline bench`. */
+import type { MonoTypeOperatorFunction } from "rxjs";
+import * as e from "eddyline";
+import { sphereInTunnel, vortex } from "./flows.ts";
+
+/** One timed run, on each back end that has its precision. */
+export interface Row {
+  readonly grid: keyof typeof GRIDS;
+  readonly lattice: e.LatticeName;
+  readonly precision: e.Precision;
+  readonly collision: e.Collision;
+  readonly model?: { readonly name: string; readonly operator: MonoTypeOperatorFunction<e.Step> };
+}
+
+/** Each takes the edge of a cube with about as many cells. */
+export const GRIDS = {
+  uniform: vortex,
+  "3 levels": sphereInTunnel,
+  small: (_: number, method: Parameters<typeof vortex>[1]): e.Case => vortex(25, method),
+};
+
+const base = { grid: "uniform", lattice: "D3Q19", precision: "f32", collision: e.bgk() } as const;
+const regularized = { ...base, collision: e.recursiveRegularized() };
+
+/** The first is the one that the others are compared with. */
+export const ROWS: readonly Row[] = [
+  base,
+  { ...base, grid: "3 levels" },
+  { ...base, precision: "f64" },
+  { ...base, collision: e.trt() },
+  regularized,
+  { ...regularized, model: { name: "smagorinsky", operator: e.smagorinsky() } },
+  { ...regularized, grid: "3 levels" },
+  { ...base, lattice: "D3Q27" },
+  { ...regularized, lattice: "D3Q27" },
+  { ...regularized, lattice: "D2Q9" },
+  { ...regularized, lattice: "D2Q9", grid: "small" },
+];

@@ -1,0 +1,116 @@
+import assert from "node:assert/strict";
+import { CASES } from "../../cases/cli/list.ts";
+import { below, passes, within } from "../../cases/validation/validation.ts";
+import { readCsv } from "../support/flows.ts";
+import { ROOT, runDeno, scratch } from "../support/system.ts";
+
+const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
+
+/** Flags that make each case short. */
+const BRIEFLY = {
+  cavity: ["--reynolds", "10"],
+  cylinder: ["--time", "0.2"],
+  sphere: ["--time", "0.3", "--spacing", "0.5"],
+};
+
+Deno.test("list names every script in cases/", async () => {
+  const scripts = [...Deno.readDirSync(new URL("cases", ROOT))].filter(({ isFile }) => isFile).map((
+    { name },
+  ) => name);
+  const { cases } = JSON.parse((await eddyline("list", "--json")).stdout);
+  assert.deepEqual(cases.map(({ name }) => `${name}.ts`).sort(), scripts.sort());
+});
+
+for (const { name } of CASES) {
+  Deno.test(`the ${name} case runs, exits by itself, and prints only its result to standard output`, async () => {
+    using folder = scratch();
+    const { code, stdout, stderr } = await runDeno(
+      `cases/${name}.ts`,
+      ...BRIEFLY[name],
+      "--out",
+      folder.path,
+      "--json",
+    );
+    assert.equal(code, 0, stderr);
+    assert.match(stderr, /MLUPS/);
+    const { files = [], ...figures } = JSON.parse(stdout);
+    assert.ok(Object.values(figures).flat().every(Number.isFinite), stdout);
+    for (const file of files) assert.ok(Deno.statSync(file).size > 0);
+  });
+}
+
+Deno.test("the main job runs twice in a row, and keeps the first results", async () => {
+  using folder = scratch();
+  const run = (time) => runDeno("cases/cylinder.ts", "--time", time, "--out", folder.path);
+  await run("0.01");
+  const { code, stderr } = await run("0.02");
+  assert.equal(code, 0);
+  assert.match(stderr, /Moved the earlier forces\.csv/);
+  assert.deepEqual(
+    ["previous-1/forces.csv", "forces.csv"].map((name) =>
+      readCsv(`${folder.path}/${name}`).rows.length
+    ),
+    [27, 53],
+  );
+});
+
+Deno.test("bad input exits with 2, a message and no stack trace", async () => {
+  const attempts = [
+    [["cases/cylinder.ts", "--bakend", "wasm"], /Did you mean "--backend"/],
+    [["cases/cylinder.ts", "--threads", "many"], /--threads = "many"/],
+    [["cases/cylinder.ts", "--out"], /--out needs a value/],
+    [["cases/cylinder.ts", "--spacing", "0.02"], /20\.5 cells/],
+    [["cases/cli/main.ts", "validate", "cylindre"], /"cylindre"/],
+    [["cases/cli/main.ts", "fly"], /not a command/],
+  ];
+  for (const [args, message] of attempts) {
+    const { code, stdout, stderr } = await runDeno(...args);
+    assert.deepEqual([code, stdout], [2, ""]);
+    assert.match(stderr, message);
+    assert.doesNotMatch(stderr, /\n\s+at /);
+  }
+});
+
+Deno.test("help lists a case's own flags and the shared ones", async () => {
+  assert.match(
+    (await runDeno("cases/sphere.ts", "--help")).stdout,
+    /--reynolds[^]*--backend[^]*--json/,
+  );
+});
+
+Deno.test("bench gives a rate and a memory for each row, and the roofline's method", async () => {
+  const { code, stdout, stderr } = await eddyline(
+    "bench",
+    "--backend",
+    "wasm",
+    "--side",
+    "16",
+    "--seconds",
+    "0",
+    "--only",
+    "bgk levels",
+    "--json",
+  );
+  assert.equal(code, 0, stderr);
+  const { roofline, rows } = JSON.parse(stdout);
+  assert.match(roofline.method, /in place/);
+  assert.ok(
+    rows.length >= 2 && rows.every(({ mlups, bytesPerCell }) => mlups > 0 && bytesPerCell > 38),
+  );
+});
+
+Deno.test("doctor finds Wasm, and names one default", async () => {
+  const { backends } = JSON.parse((await eddyline("doctor", "--json")).stdout);
+  assert.ok(backends.find(({ name }) => name === "wasm").available);
+  assert.equal(backends.filter(({ automatic }) => automatic).length, 1);
+});
+
+Deno.test("validate gives each figure with its verdict, and NaN is a miss", async () => {
+  const { code, stdout } = await eddyline("validate", "interface-signature", "--json");
+  const { passed, figures } = JSON.parse(stdout);
+  assert.deepEqual([code, passed, figures[0].verdict], [0, 6, "pass"]);
+  assert.deepEqual(
+    [within("", 1.03, 1, 0.02), within("", -1.01, -1, 0.02), below("", NaN, 1)].map(passes),
+    [false, true, false],
+  );
+});

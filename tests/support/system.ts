@@ -1,0 +1,73 @@
+// Tests that need a part of the system are skipped by name without it. CI makes them fail instead.
+import { fileURLToPath } from "node:url";
+import { findBackends } from "eddyline";
+
+function succeeds(command, ...args) {
+  try {
+    return new Deno.Command(command, { args, stdout: "null", stderr: "null" }).outputSync().success;
+  } catch {
+    return false;
+  }
+}
+
+/** The first Python that has a module. Debian's own is not always the first on the path. */
+export function pythonWith(module) {
+  const probe = `import importlib.util as u, sys; sys.exit(not u.find_spec("${module}"))`;
+  return ["python3", "/usr/bin/python3"].find((python) => succeeds(python, "-c", probe));
+}
+
+const backends = await findBackends();
+const hasBackend = (name) => backends.find((backend) => backend.name === name).available;
+
+const PARTS = {
+  Vulkan: () => hasBackend("webgpu"),
+  ParaView: () => pythonWith("paraview"),
+  h5py: () => pythonWith("h5py"),
+  "POSIX signals": () => Deno.build.os !== "windows",
+  "/dev/full": () => Deno.build.os === "linux",
+};
+
+/** A test that needs a part of the system, or none if `part` is undefined. */
+export function testWith(part, name, fn) {
+  if (part === undefined || PARTS[part]()) return Deno.test(name, fn);
+  Deno.test({
+    name: `${name} (needs ${part})`,
+    ignore: Deno.env.get("EDDYLINE_NO_SKIPS") !== "1",
+    fn() {
+      throw new Error(`${part} is missing.`);
+    },
+  });
+}
+
+export const ROOT = new URL("../../", import.meta.url);
+
+/** A folder that is removed at the end of its scope. */
+export function scratch() {
+  const path = Deno.makeTempDirSync({ prefix: "eddyline-" });
+  return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
+}
+
+export function startDeno(args, options = {}) {
+  const config = fileURLToPath(new URL("deno.json", ROOT));
+  const command = ["run", "-A", "--no-check", "--config", config, ...args];
+  const settings = {
+    cwd: ROOT,
+    env: { NO_COLOR: "1" },
+    stdout: "piped",
+    stderr: "piped",
+    ...options,
+  };
+  return new Deno.Command(Deno.execPath(), { args: command, ...settings }).spawn();
+}
+
+export async function outputOf(child) {
+  const { code, stdout, stderr } = await child.output();
+  return {
+    code,
+    stdout: new TextDecoder().decode(stdout),
+    stderr: new TextDecoder().decode(stderr),
+  };
+}
+
+/** Runs a script of the project to its end. */
+export const runDeno = (...args) => outputOf(startDeno(args));
