@@ -19,6 +19,7 @@ export type { Case, CaseDefinition, InitialState } from "./core/case/case.ts";
 export { defineCase } from "./core/case/define_case.ts";
 export { bgk } from "./core/collision/bgk.ts";
 export type { Collision } from "./core/collision/collision.ts";
+export { cumulant, type CumulantOptions } from "./core/collision/cumulant.ts";
 export { recursiveRegularized } from "./core/collision/recursive_regularized.ts";
 export { trt } from "./core/collision/trt.ts";
 export { conservative } from "./core/coupling/conservative.ts";

@@ -2,13 +2,16 @@
 import { freemem } from "node:os";
 import type { Backend, Precision } from "../core/backend.ts";
 import { CaseError } from "../core/errors.ts";
+import { KernelCache } from "./native/kernel_cache.ts";
+import { createNativeBackend } from "./native/native_backend.ts";
+import { findToolchain } from "./native/toolchain.ts";
 import { gibibytes, HEAP_LIMITS } from "./wasm/heap.ts";
 import { createWasmBackend } from "./wasm/wasm_backend.ts";
 import { findAdapter, isSoftware, requestDevice } from "./webgpu/adapter.ts";
 import { WebGpuBackend } from "./webgpu/webgpu_backend.ts";
 
-/** What computes a run. `"auto"` is a hardware GPU if there is one, and else Wasm. */
-export type BackendName = "auto" | "wasm" | "webgpu";
+/** What computes a run. `"auto"` is a hardware GPU if there is one, and else Wasm. `"native"` needs a C compiler. */
+export type BackendName = "auto" | "wasm" | "webgpu" | "native";
 
 /** What a run asks of its back end. */
 export interface BackendRequest {
@@ -50,22 +53,42 @@ function checkMemory(bytes: number, limit: number, owner: string): void {
 export async function openBackend(
   { backend, precision, threads, bytes }: BackendRequest,
 ): Promise<Backend> {
-  if (backend === "webgpu" && precision === "f64") {
-    throw new CaseError(
-      'precision = "f64" is not available on "webgpu".\nUse "f32", or backend: "wasm".',
-    );
-  }
-  if (backend !== "wasm" && precision !== "f64") {
-    const adapter = await findAdapter();
-    if (adapter && (backend === "webgpu" || !isSoftware(adapter))) {
+  if (backend === "auto" || backend === "webgpu") {
+    const adapter = precision === "f64" ? undefined : await findAdapter();
+    const hasPrecision = precision === "f32" || adapter?.features.has("shader-f16");
+    if (adapter && hasPrecision && (backend === "webgpu" || !isSoftware(adapter))) {
       if (isSoftware(adapter)) checkMemory(bytes, freeMemory(), "this machine has free");
-      return new WebGpuBackend(await requestDevice(adapter), adapter.info.description);
+      return new WebGpuBackend(await requestDevice(adapter), adapter.info.description, precision);
     }
-    if (backend === "webgpu") throw new CaseError(NO_ADAPTER);
+    if (backend === "webgpu") {
+      if (!adapter && precision !== "f64") throw new CaseError(NO_ADAPTER);
+      const where = adapter ? ` with the adapter ${adapter.info.description}` : "";
+      throw new CaseError(
+        `precision = "${precision}" is not available on "webgpu"${where}.\nUse "f32", or backend: "wasm".`,
+      );
+    }
   }
-  checkMemory(bytes, HEAP_LIMITS.wide, "Wasm can address");
+  checkMemory(bytes, HEAP_LIMITS.wide, "one process can address");
   checkMemory(bytes, freeMemory(), "this machine has free");
+  if (backend === "native") return createNativeBackend(precision, threads);
   return await createWasmBackend(precision, threads, HEADROOM * bytes > HEAP_LIMITS.narrow);
+}
+
+/** Whether the native back end can run here, with its compiler or what it lacks. */
+export function nativeStatus(): { available: boolean; detail: string } {
+  try {
+    const { toolchain: { name, vectorBits }, folder } = new KernelCache(findToolchain());
+    return {
+      available: true,
+      detail:
+        `faster than Wasm: try --backend native. ${name}, ${vectorBits}-bit vectors, kernels in ${folder}`,
+    };
+  } catch (error) {
+    if (error instanceof CaseError) {
+      return { available: false, detail: error.message.replaceAll("\n", " ") };
+    }
+    throw error;
+  }
 }
 
 /** A back end as this machine has it. */
@@ -107,5 +130,6 @@ export async function findBackends(): Promise<BackendStatus[]> {
       automatic: hardware,
       detail: gpu ?? NO_ADAPTER.replace("\n", " "),
     },
+    { name: "native", automatic: false, ...nativeStatus() },
   ];
 }

@@ -4,7 +4,7 @@ import { check, integer, optional, options } from "../core/check.ts";
 import { add, uniform } from "../core/kernel/expression.ts";
 import { load, neighbor, store } from "../core/kernel/memory.ts";
 import { Scope } from "../core/kernel/scope.ts";
-import { openBackend } from "./open_backend.ts";
+import { nativeStatus, openBackend } from "./open_backend.ts";
 
 /** A measured memory rate. */
 export interface Roofline {
@@ -63,7 +63,9 @@ export async function measureRoofline(
     threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
   });
   const { bytes, threads } = check("measureRoofline", schema, settings);
-  const backend = await openBackend({ backend: "wasm", precision: "f32", threads, bytes });
+  // The widest loads and stores that this machine has, so that the ceiling is not set too low.
+  const name = nativeStatus().available ? "native" : "wasm";
+  const backend = await openBackend({ backend: name, precision: "f32", threads, bytes });
   try {
     return {
       bytesPerSecond: bestRate(backend, Math.floor(bytes / 4)),

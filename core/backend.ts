@@ -2,8 +2,17 @@
 import type { Buffer } from "./kernel/memory.ts";
 import type { Program } from "./kernel/program.ts";
 
-/** The format of real numbers. */
-export type Precision = "f32" | "f64";
+/** The format of real numbers. `"f16"` stores populations in 16 bits, and computes in f32. */
+export type Precision = "f16" | "f32" | "f64";
+
+/** In f16 a population is stored times this, which puts ±2 at the ends of the format's range. */
+export const HALF_SCALE = 2 ** 15;
+
+/** The bytes of one element of a buffer. */
+export function bytesOf({ type }: Pick<Buffer, "type">, precision: Precision): 2 | 4 | 8 {
+  if (type !== "index" && precision === "f64") return 8;
+  return type === "population" && precision === "f16" ? 2 : 4;
+}
 
 /** Real numbers as they come back from a device. */
 export type RealArray = Float32Array | Float64Array;
@@ -62,7 +71,7 @@ export interface Backend {
   /** A buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
   allocate(buffer: Buffer): Buffer;
   free(buffer: Buffer): void;
-  /** Copies `data` into one component of a buffer, from site `start` on. */
+  /** Copies `data` into one component of a real or index buffer, from site `start` on. */
   write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void;
   /** A copy of each component of a real buffer, as it is after everything queued so far. */
   read(buffer: Buffer): Promise<RealArray[]>;

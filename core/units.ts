@@ -43,3 +43,8 @@ export function unitsOf(
     force: density * volume * speed / time,
   };
 }
+
+/** The relaxation time that gives a fluid its viscosity. */
+export function relaxationTimeOf({ viscosity }: Fluid, units: Units): number {
+  return 0.5 + viscosity / units.viscosity / CS2;
+}

@@ -1,7 +1,7 @@
 /** From a case to its stream of steps. */
 import { Observable, type Subscriber } from "rxjs";
 import { type BackendName, type BackendRequest, openBackend } from "../backends/open_backend.ts";
-import type { Backend, Precision } from "../core/backend.ts";
+import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
 import { Case } from "../core/case/case.ts";
 import { check, integer, oneOf, optional, options, rule } from "../core/check.ts";
 import { buildGrid } from "../core/grid/grid.ts";
@@ -22,8 +22,8 @@ export interface SimulateOptions {
 }
 
 const optionsSchema = options({
-  backend: optional(oneOf(["auto", "wasm", "webgpu"]), "auto"),
-  precision: optional(oneOf(["f32", "f64"]), "f32"),
+  backend: optional(oneOf(["auto", "wasm", "webgpu", "native"]), "auto"),
+  precision: optional(oneOf(["f16", "f32", "f64"]), "f32"),
   threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
   events: optional(oneOf(["step", "level"]), "step"),
 });
@@ -46,7 +46,9 @@ export function simulateOn(
     const sites = grid.reduce((sum, level) => sum + level.stored.size, 0);
     const { velocities, dimensions } = setup.lattice;
     const backend = await open((precision) =>
-      sites * (velocities.length + dimensions + 1) * (precision === "f64" ? 8 : 4)
+      sites *
+      (velocities.length * bytesOf({ type: "population" }, precision) +
+        (dimensions + 1) * bytesOf({ type: "real" }, precision))
     );
     try {
       const run = new Run(new Solver(setup, grid, backend), everyLevel);

@@ -31,7 +31,7 @@ export function encodeJob(
   ]);
 }
 
-/** A kernel's code as it lies in the heap, where a busy thread can fetch it without a message. */
+/** A Wasm module or a library's path as it lies in the heap, where a busy thread can fetch it. */
 export function encodeCode(code: Uint8Array): Uint8Array {
   const record = new Uint8Array(4 + code.length);
   new DataView(record.buffer).setInt32(0, code.length, true);
@@ -42,6 +42,7 @@ export function encodeCode(code: Uint8Array): Uint8Array {
 /** Runs chunks on one thread. */
 export class ChunkRunner {
   readonly #kernels = new Map<number, KernelFunction>();
+  readonly #libraries: { close(): void }[] = [];
   #words: Int32Array;
 
   constructor(readonly memory: WebAssembly.Memory, readonly wide: boolean) {
@@ -72,14 +73,37 @@ export class ChunkRunner {
     }
   }
 
+  close(): void {
+    this.#kernels.clear();
+    for (const library of this.#libraries.splice(0)) library.close();
+  }
+
   #load(line: number): KernelFunction {
     const code = new Uint8Array(this.#words.buffer, line * LINE + 4, this.#words[line * (LINE / 4)])
       .slice();
+    // A Wasm module starts with a zero, and a path never does.
+    const kernel = code[0] === 0
+      ? this.#instantiate(code)
+      : this.#open(new TextDecoder().decode(code));
+    this.#kernels.set(line, kernel);
+    return kernel;
+  }
+
+  #instantiate(code: Uint8Array<ArrayBuffer>): KernelFunction {
     const instance = new WebAssembly.Instance(new WebAssembly.Module(code), {
       heap: { memory: this.memory },
     });
-    const kernel = instance.exports.run as KernelFunction;
-    this.#kernels.set(line, kernel);
-    return kernel;
+    return instance.exports.run as KernelFunction;
+  }
+
+  #open(path: string): KernelFunction {
+    const library = Deno.dlopen(path, {
+      run: { parameters: ["pointer", "u32", "u32", "u32", "u32"], result: "void" },
+    });
+    this.#libraries.push(library);
+    // A shared memory never moves when it grows.
+    const heap = Deno.UnsafePointer.of(new Uint8Array(this.#words.buffer, 0, 1)),
+      { run } = library.symbols;
+    return (block, begin, end, sums) => run(heap, block, begin, end, sums);
   }
 }

@@ -39,6 +39,12 @@ export class Pool {
     this.#team = undefined;
   }
 
+  /** Ends the workers, and unloads the kernels. */
+  close(): void {
+    this.dismiss();
+    this.#runner.close();
+  }
+
   #start(): { board: Board; workers: Worker[] } {
     const board = Board.create(this.threads), { memory, wide } = this.heap;
     const workers = Array.from({ length: this.threads - 1 }, (_, k) => {

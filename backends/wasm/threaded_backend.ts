@@ -1,5 +1,12 @@
 /** A back end on the processor's threads, whatever compiles its kernels. Launches run at once. */
-import type { Backend, Launch, Precision, RealArray, Task } from "../../core/backend.ts";
+import {
+  type Backend,
+  bytesOf,
+  type Launch,
+  type Precision,
+  type RealArray,
+  type Task,
+} from "../../core/backend.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
 import type { Program } from "../../core/kernel/program.ts";
 import { blockLayout } from "./arguments.ts";
@@ -60,7 +67,7 @@ export class ThreadedBackend implements Backend {
     const buffer = { ...layout };
     // One line more, since a tail reads a whole vector. An odd number of lines between components
     // spreads them over the cache's sets.
-    const lines = Math.ceil(buffer.length * this.#elementOf(buffer).BYTES_PER_ELEMENT / LINE) + 1;
+    const lines = Math.ceil(buffer.length * bytesOf(buffer, this.precision) / LINE) + 1;
     const stride = LINE * (lines < 256 ? lines | 1 : 64 * Math.ceil(lines / 64) + 7);
     this.#placements.set(buffer, {
       address: this.heap.allocate(stride * buffer.components),
@@ -121,7 +128,7 @@ export class ThreadedBackend implements Backend {
   }
 
   release(): void {
-    this.rest();
+    this.#pool.close();
     this.heap.release();
   }
 

@@ -18,6 +18,8 @@ addEventListener("message", (event) => {
   } catch (error) {
     board.fail();
     throw error;
+  } finally {
+    board.runner.close();
   }
   close();
 }, { once: true });

@@ -5,6 +5,7 @@
  * each buffer's elements per component, and the uniforms. Binding 1 is the table of pieces, binding
  * 2 takes the sums, and the buffers' pages follow.
  */
+import { HALF_SCALE } from "../../core/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 
 /** Invocations per workgroup, and so the most cells in a piece. */
@@ -20,6 +21,7 @@ export const FIXED_WORDS = 2;
 export interface Paging {
   readonly pages: number;
   readonly componentsPerPage: number;
+  readonly isHalf: boolean;
 }
 
 /** The number of argument words, in whole vectors of four. */
@@ -61,7 +63,7 @@ class Printer {
         { length: paging[buffer].pages },
         (_, page) =>
           `@group(0) @binding(${binding++}) var<storage, read_write> page${buffer}_${page}: ` +
-          `array<${type === "index" ? "u32" : "f32"}>;`,
+          `array<${type === "index" ? "u32" : paging[buffer].isHalf ? "f16" : "f32"}>;`,
       )
     );
     const loop = shape === "sweep"
@@ -85,7 +87,7 @@ class Printer {
         }
         sums[${word(1)} + group.x * ${program.sums}u + slot] = total;
       }`;
-    return `
+    return `${paging.some(({ isHalf }) => isHalf) ? "enable f16;" : ""}
       @group(0) @binding(0) var<uniform> words: array<vec4<u32>, ${argumentWords(program) / 4}>;
       @group(0) @binding(1) var<storage, read> pieces: array<u32>;
       @group(0) @binding(2) var<storage, read_write> sums: array<f32>;
@@ -145,12 +147,20 @@ class Printer {
 
   #statement(instruction: Instruction): string {
     const { id, op, type, args, immediate } = instruction;
-    if (op === "store") return this.#access(instruction, (element) => `${element} = v${args[2]};`);
     if (op === "sum") return `sum${immediate} += v${args[0]};`;
-    if (op !== "load" && op !== "loadIndex") return `let v${id} = ${this.#value(instruction)};`;
-    return `var v${id}: ${type === "index" ? "u32" : "f32"}; ${
-      this.#access(instruction, (element) => `v${id} = ${element};`)
-    }`;
+    if (op !== "store" && op !== "load" && op !== "loadIndex") {
+      return `let v${id} = ${this.#value(instruction)};`;
+    }
+    const { isHalf } = this.paging[immediate];
+    if (op === "store") {
+      const value = isHalf ? `f16(v${args[2]} * ${HALF_SCALE}.0)` : `v${args[2]}`;
+      return this.#access(instruction, (element) => `${element} = ${value};`);
+    }
+    const read = this.#access(
+      instruction,
+      (element) => `v${id} = ${isHalf ? `f32(${element}) * ${1 / HALF_SCALE}` : element};`,
+    );
+    return `var v${id}: ${type === "index" ? "u32" : "f32"}; ${read}`;
   }
 
   #value({ op, type, args, immediate }: Instruction): string {

@@ -1,11 +1,12 @@
 /** The WebGPU back end. */
-import type {
-  Backend,
-  Launch,
-  Precision,
-  RealArray,
-  SweepLaunch,
-  Task,
+import {
+  type Backend,
+  bytesOf,
+  type Launch,
+  type Precision,
+  type RealArray,
+  type SweepLaunch,
+  type Task,
 } from "../../core/backend.ts";
 import { CaseError } from "../../core/errors.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
@@ -48,7 +49,7 @@ function cutIntoPieces({ program, runs }: SweepLaunch): Uint32Array<ArrayBuffer>
 /** Queues launches as dispatches, and waits for the device only when something is read. */
 export class WebGpuBackend implements Backend {
   readonly name: string = "webgpu";
-  readonly precision: Precision = "f32";
+
   readonly queue: CommandQueue;
   stepsPerBatch: number = 2;
   bytes: number = 0;
@@ -65,6 +66,7 @@ export class WebGpuBackend implements Backend {
   constructor(
     readonly gpu: GPUDevice,
     readonly device: string,
+    readonly precision: Precision,
     readonly pageBytes: number = Math.min(
       gpu.limits.maxStorageBufferBindingSize!,
       gpu.limits.maxBufferSize!,
@@ -78,7 +80,8 @@ export class WebGpuBackend implements Backend {
   allocate(layout: Buffer): Buffer {
     const buffer = { ...layout },
       stride = WORKGROUP * Math.max(1, Math.ceil(buffer.length / WORKGROUP));
-    const fitting = Math.floor(this.pageBytes / (4 * stride));
+    const size = bytesOf(buffer, this.precision),
+      fitting = Math.floor(this.pageBytes / (size * stride));
     // An even count keeps opposite directions, which swap at every step, on one page.
     const componentsPerPage = fitting >= buffer.components
       ? buffer.components
@@ -86,10 +89,16 @@ export class WebGpuBackend implements Backend {
     const memory: GPUBuffer[] = [];
     for (let first = 0; first < buffer.components; first += componentsPerPage) {
       memory.push(
-        this.#createPage(4 * stride * Math.min(componentsPerPage, buffer.components - first)),
+        this.#createPage(size * stride * Math.min(componentsPerPage, buffer.components - first)),
       );
     }
-    this.#placements.set(buffer, { memory, stride, componentsPerPage, pages: memory.length });
+    this.#placements.set(buffer, {
+      memory,
+      stride,
+      componentsPerPage,
+      pages: memory.length,
+      isHalf: size === 2,
+    });
     return buffer;
   }
 

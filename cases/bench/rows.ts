@@ -9,6 +9,8 @@ export interface Row {
   readonly lattice: e.LatticeName;
   readonly precision: e.Precision;
   readonly collision: e.Collision;
+  /** Tells it from another row with the same collision. */
+  readonly variant?: string;
   readonly model?: { readonly name: string; readonly operator: MonoTypeOperatorFunction<e.Step> };
 }
 
@@ -26,6 +28,7 @@ const regularized = { ...base, collision: e.recursiveRegularized() };
 export const ROWS: readonly Row[] = [
   base,
   { ...base, grid: "3 levels" },
+  { ...base, precision: "f16" },
   { ...base, precision: "f64" },
   { ...base, collision: e.trt() },
   regularized,
@@ -33,6 +36,13 @@ export const ROWS: readonly Row[] = [
   { ...regularized, grid: "3 levels" },
   { ...base, lattice: "D3Q27" },
   { ...regularized, lattice: "D3Q27" },
+  { ...base, lattice: "D3Q27", collision: e.cumulant() },
+  {
+    ...base,
+    lattice: "D3Q27",
+    collision: e.cumulant({ rates: "parametrized" }),
+    variant: "parametrized",
+  },
   { ...regularized, lattice: "D2Q9" },
   { ...regularized, lattice: "D2Q9", grid: "small" },
 ];

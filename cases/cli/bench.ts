@@ -19,10 +19,13 @@ const HEADER = [
   "bytes/cell",
 ];
 const WIDTHS = [62, 6, 6, 11, 8];
-const BYTES: Readonly<Record<e.Precision, number>> = { f32: 4, f64: 8 };
+const BYTES: Readonly<Record<e.Precision, number>> = { f16: 2, f32: 4, f64: 8 };
 
-function nameOf(backend: string, { precision, lattice, collision, model, grid }: Row): string {
-  return `${backend} ${precision} ${lattice} ${collision.name}${
+function nameOf(
+  backend: string,
+  { precision, lattice, collision, variant, model, grid }: Row,
+): string {
+  return `${backend} ${precision} ${lattice} ${collision.name}${variant ? `(${variant})` : ""}${
     model ? `+${model.name}` : ""
   } ${grid}`;
 }
@@ -42,7 +45,8 @@ async function bench(
   if (!Number.isInteger(side) || side < 16) {
     throw new e.CaseError(`--side = ${side} is not valid.\nUse a whole number of 16 or more.`);
   }
-  const say = json ? console.error : console.log, cube = vortex(side, ROWS[0]);
+  const say = json ? console.error : console.log,
+    cube = vortex(side, { collision: ROWS[0].collision });
   const { bytesPerSecond, method } = await e.measureRoofline({
     bytes: Math.min(2 ** 31, side ** 3 * 19 * 4),
     threads: options.threads,
@@ -80,6 +84,7 @@ async function bench(
         bytesPerSecond;
       const ofFirst = timing.mlups / (first ??= timing.mlups);
       rows.push({
+        name,
         backend,
         precision,
         lattice,

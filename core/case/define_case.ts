@@ -14,7 +14,7 @@ import { Frame } from "../grid/frame.ts";
 import { MAX_SITES } from "../grid/grid.ts";
 import { Refinement } from "../grid/refinement.ts";
 import { type Lattice, type LatticeName, LATTICES } from "../lattice/lattice.ts";
-import { type Fluid, unitsOf } from "../units.ts";
+import { type Fluid, relaxationTimeOf, unitsOf } from "../units.ts";
 import { Case, type CaseDefinition, type InitialState } from "./case.ts";
 import { checkPressure, checkSpeed, checkVelocity, MAX_MACH } from "./limits.ts";
 
@@ -229,6 +229,12 @@ export function defineCase(definition: CaseDefinition): Case {
   const { refine = [], acceleration, collision = recursiveRegularized() } = definition;
   refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));
   checkDimensions(`acceleration = ${show(acceleration)}`, acceleration?.length, dimensions);
+  const finest = unitsOf(
+    fluid,
+    frame.spacing / 2 ** Math.max(0, ...refine.map(({ level }) => level)),
+    dimensions,
+  );
+  collision.method.checkRelaxationTime?.(relaxationTimeOf(fluid, finest), fluid.viscosity);
   return new Case({
     frame,
     fluid,

@@ -18,7 +18,7 @@ export function bgk(settings: Record<string, never> = {}): Collision {
   return new Collision("bgk", {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibriumOrder: 2,
-    isRegularized: false,
+
     collide(cell, relaxationTime): Expr[] {
       const rate = div(1, relaxationTime);
       return cell.populations.map((f, i) =>

@@ -9,8 +9,12 @@ export interface CollisionMethod {
   readonly lattices: readonly LatticeName[];
   /** The highest Hermite order in its equilibrium. */
   readonly equilibriumOrder: number;
-  /** Whether it discards what the populations hold beyond the stress. */
-  readonly isRegularized: boolean;
+  /** Whether it needs the filter of boundary/wall_filter.ts. */
+  readonly filtersWalls?: boolean;
+  /** Whether the inertia is that of the fluid at rest, whatever the pressure. */
+  readonly fixedDensity?: boolean;
+  /** Refuses the finest level's relaxation time, which the viscosity in m²/s has led to. */
+  checkRelaxationTime?(relaxationTime: number, viscosity: number): void;
   /** The populations after the collision, as deviations from the weights. */
   collide(cell: Cell, relaxationTime: Expr): Expr[];
 }

@@ -63,7 +63,7 @@ export function recursiveRegularized(settings: Record<string, never> = {}): Coll
   return new Collision("recursiveRegularized", {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibriumOrder: Infinity,
-    isRegularized: true,
+    filtersWalls: true,
     collide(cell, relaxationTime): Expr[] {
       const { lattice, densityDeviation, velocity, momentum, force, nonEquilibriumStress } = cell;
       const kept = sub(1, div(1, relaxationTime));

@@ -20,7 +20,7 @@ export function trt(settings: { readonly magic?: number } = {}): Collision {
   return new Collision("trt", {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibriumOrder: 2,
-    isRegularized: false,
+
     collide(cell, relaxationTime): Expr[] {
       const even = div(1, relaxationTime);
       const odd = div(1, add(0.5, div(uniform(magic), sub(relaxationTime, 0.5))));

@@ -14,6 +14,8 @@ export interface Cell {
   /** ρ − 1. */
   readonly densityDeviation: Expr;
   readonly density: Expr;
+  /** What momentum is divided by: the density, or 1 where the collision keeps it fixed. */
+  readonly inertia: Expr;
   /** ρu, with half a step of the force. */
   readonly momentum: readonly Expr[];
   readonly velocity: readonly Expr[];
@@ -43,13 +45,15 @@ export function cellOf(
   populations: readonly Expr[],
   acceleration: readonly Expr[],
   gradient: () => Tensor,
+  fixedDensity: boolean = false,
 ): Cell {
   const raw = (...axes: number[]): Expr => moment(lattice, populations, exponentsOf(...axes));
   const densityDeviation = raw();
   const density = add(1, densityDeviation);
-  const force = acceleration.map((component) => mul(density, component));
+  const inertia = fixedDensity ? 1 : density;
+  const force = acceleration.map((component) => mul(inertia, component));
   const momentum = lattice.axes.map((axis) => add(raw(axis), mul(0.5, force[axis])));
-  const velocity = momentum.map((component) => mul(component, div(1, density)));
+  const velocity = momentum.map((component) => mul(component, div(1, inertia)));
   const nonEquilibriumStress = tensor(lattice, (a, b) => {
     const [i, j] = a <= b ? [a, b] : [b, a];
     const flux = sub(raw(i, j), i === j ? mul(CS2, densityDeviation) : 0);
@@ -61,6 +65,7 @@ export function cellOf(
     populations,
     densityDeviation,
     density,
+    inertia,
     momentum,
     velocity,
     force,

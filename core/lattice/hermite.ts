@@ -1,8 +1,8 @@
 /** Populations from their Hermite coefficients. All tables are derived from the lattice. */
-import { add, type Expr, linearCombination, mul } from "../kernel/expression.ts";
+import { add, type Expr, linearCombination, mul, sub } from "../kernel/expression.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { CS2, type Lattice } from "./lattice.ts";
-import { type Exponents, fromMoments, memoized, withPower } from "./moments.ts";
+import { type Exponents, fromMoments, memoized, moment, withPower } from "./moments.ts";
 
 /** The order of a polynomial. */
 export function orderOf([p, q, r]: Exponents): number {
@@ -12,6 +12,20 @@ export function orderOf([p, q, r]: Exponents): number {
 /** The Hermite polynomial of a velocity. No exponent is above 2. */
 export function hermite(exponents: Exponents, c: Offset): number {
   return exponents.reduce((product, p, axis) => product * [1, c[axis], c[axis] ** 2 - CS2][p], 1);
+}
+
+/** Σ H f. For deviations from the weights, only the zeroth one differs: it lacks the 1. */
+export function hermiteMoment(
+  lattice: Lattice,
+  populations: readonly Expr[],
+  exponents: Exponents,
+): Expr {
+  const along = (exponents: Exponents, axis: number): Expr => {
+    if (axis < 0) return moment(lattice, populations, exponents);
+    const lower = exponents[axis] === 2 ? along(withPower(exponents, axis, 0), axis - 1) : 0;
+    return sub(along(exponents, axis - 1), mul(CS2, lower));
+  };
+  return along(exponents, 2);
 }
 
 /**

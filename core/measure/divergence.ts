@@ -68,7 +68,7 @@ export async function divergenceError(solver: Solver, time: number): Promise<Div
   const { fluid, referenceSpeed, collision } = solver.setup;
   const { position, spacing } = await locate(solver);
   const remedies = [
-    ...collision.method.isRegularized ? [] : ["use recursiveRegularized()"],
+    ...collision.method.equilibriumOrder > 2 ? [] : ["use recursiveRegularized()"],
     ...solver.stages.some((stage) => stage.relaxationTime) ? [] : ["add smagorinsky()"],
     `refine there to a spacing of ${rounded(spacing / 2)} m or less`,
     "ramp inlets and sliding walls",

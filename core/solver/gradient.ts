@@ -1,5 +1,5 @@
 /** The velocity gradient by finite differences. */
-import { add, div, type Expr, less, max, mul, select, sub } from "../kernel/expression.ts";
+import { abs, add, div, type Expr, less, max, mul, select, sub } from "../kernel/expression.ts";
 import { type Buffer, load, neighbor, type Offset } from "../kernel/memory.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
 import type { Lattice } from "../lattice/lattice.ts";
@@ -35,12 +35,12 @@ export function velocityGradient(
 
 /**
  * A sweep's neighbour in a flow buffer. Such a buffer has the velocity's components and then one
- * that is positive in active cells; everywhere else it is zero.
+ * that is not zero in active cells; everywhere else it is zero.
  */
 export function neighborIn(flow: Buffer, offset: Offset): Neighbor {
   const values = Array.from(
     { length: flow.components },
     (_, component): Expr => load({ buffer: flow, component, site: neighbor(offset) }),
   );
-  return { exists: select(less(0, values.pop()!), 1, 0), velocity: values };
+  return { exists: select(less(0, abs(values.pop()!)), 1, 0), velocity: values };
 }

@@ -5,7 +5,7 @@ import { show } from "../check.ts";
 import { regularizedPopulations } from "../collision/recursive_regularized.ts";
 import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
-import { add, type Expr, mul } from "../kernel/expression.ts";
+import { abs, add, type Expr, less, mul, select } from "../kernel/expression.ts";
 import { type Buffer, load, neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
@@ -16,6 +16,9 @@ import { HERE } from "./populations.ts";
 
 /** Sites per upload. */
 const SLAB = 1 << 16;
+
+/** Stands for zero where a zero would mark a cell as not active. */
+const NEARLY_ZERO = 2 ** -100;
 
 function checkKeys(state: InitialState, position: Vector): void {
   let known = typeof state === "object" && state !== null && !Array.isArray(state) &&
@@ -28,17 +31,15 @@ function checkKeys(state: InitialState, position: Vector): void {
   );
 }
 
-/** Writes the user's velocity to a flow buffer, and the density deviation to the rest population. */
+/** Writes the user's state to a flow buffer, with the density deviation as its last component. */
 function uploadInitial(state: LevelState, flow: Buffer): void {
-  const { level, units, populations, setup: { initial, fluid, lattice }, scope: { backend } } =
-    state;
+  const { level, units, setup: { initial, fluid }, scope: { backend } } = state;
   const { dimensions } = level.frame;
-  const slab = Array.from({ length: dimensions + 2 }, () => new Float64Array(SLAB));
+  const slab = Array.from({ length: dimensions + 1 }, () => new Float64Array(SLAB));
   let start = 0, end = 0, position: Vector = [];
   const flush = (): void =>
-    slab.forEach((values, k) => {
-      const [buffer, component] = k <= dimensions ? [flow, k] : [populations.buffer, lattice.rest];
-      backend.write(buffer, component, start, values.subarray(0, end - start));
+    slab.forEach((values, component) => {
+      backend.write(flow, component, start, values.subarray(0, end - start));
       values.fill(0);
     });
   const velocityField = (): string => `initial(${show(position)}).velocity`;
@@ -58,8 +59,8 @@ function uploadInitial(state: LevelState, flow: Buffer): void {
         for (let k = 0; k < dimensions; k++) slab[k][site - start] = velocity[k] / units.speed;
       }
       checkPressure(pressureField, pressure, fluid);
-      slab[dimensions][site - start] = 1;
-      slab[dimensions + 1][site - start] = pressure / units.pressure;
+      const deviation = pressure / units.pressure;
+      slab[dimensions][site - start] = Math.abs(deviation) < NEARLY_ZERO ? NEARLY_ZERO : deviation;
     }
   });
   flush();
@@ -77,20 +78,21 @@ export function initialize(state: LevelState): void {
     const flow = state.allocateFlow(scope);
     uploadInitial(state, flow);
     velocity = neighborIn(flow, HERE).velocity;
-    densityDeviation = load(populations.beforeCollision(neighbor)[lattice.rest]);
+    const marked = load({ buffer: flow, component: lattice.dimensions, site: neighbor(HERE) });
+    densityDeviation = select(less(NEARLY_ZERO, abs(marked)), marked, 0);
     gradient = velocityGradient(lattice, (offset) => neighborIn(flow, offset));
   }
-  const density = add(1, densityDeviation);
-  const impulse = state.acceleration.map((component) => mul(-0.5, component, density));
+  const inertia = collision.method.fixedDensity ? 1 : add(1, densityDeviation);
+  const impulse = state.acceleration.map((component) => mul(-0.5, component, inertia));
   const values = regularizedPopulations({
     lattice,
     densityDeviation,
     velocity,
-    firstMoment: velocity.map((component, axis) => add(mul(density, component), impulse[axis])),
+    firstMoment: velocity.map((component, axis) => add(mul(inertia, component), impulse[axis])),
     impulse,
     stress: tensor(
       lattice,
-      (i, j) => mul(-CS2, state.molecularTime, density, add(gradient[i][j], gradient[j][i])),
+      (i, j) => mul(-CS2, state.molecularTime, inertia, add(gradient[i][j], gradient[j][i])),
     ),
   }, collision.method.equilibriumOrder);
   const stores = populations.beforeCollision(neighbor).map((slot, i) => store(slot, values[i]));

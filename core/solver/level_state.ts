@@ -9,8 +9,8 @@ import { type Buffer, load, neighbor, type Offset, store } from "../kernel/memor
 import type { Kernel } from "../kernel/program.ts";
 import { Scope } from "../kernel/scope.ts";
 import { type Cell, cellOf, type Tensor } from "../lattice/cell.ts";
-import { CS2 } from "../lattice/lattice.ts";
-import { type Units, unitsOf } from "../units.ts";
+
+import { relaxationTimeOf, type Units, unitsOf } from "../units.ts";
 import { neighborIn, velocityGradient } from "./gradient.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
 import type { Stage } from "./stage.ts";
@@ -42,7 +42,7 @@ export class LevelState {
     const units = this.units = unitsOf(setup.fluid, level.frame.spacing, level.frame.dimensions);
     this.scope = new Scope(backend);
     this.populations = new Populations(setup.lattice, level, this.scope);
-    this.relaxationTimeAtRest = 0.5 + setup.fluid.viscosity / units.viscosity / CS2;
+    this.relaxationTimeAtRest = relaxationTimeOf(setup.fluid, units);
     this.molecularTime = uniform(this.relaxationTimeAtRest);
     this.acceleration = setup.acceleration.map((a) =>
       a === 0 ? 0 : uniform(a / units.acceleration)
@@ -138,7 +138,13 @@ export class LevelState {
   }
 
   #cell(populations: readonly Expr[], gradient: () => Tensor): Cell {
-    return cellOf(this.setup.lattice, populations, this.acceleration, gradient);
+    return cellOf(
+      this.setup.lattice,
+      populations,
+      this.acceleration,
+      gradient,
+      this.setup.collision.method.fixedDensity,
+    );
   }
 
   #velocity(at: SiteAt): readonly Expr[] {

@@ -44,8 +44,8 @@ export interface ScriptInput<Flags extends Record<string, Flag>> {
 type Value = Flag["default"];
 
 const SHARED = {
-  backend: { default: "auto", about: "auto, wasm or webgpu" },
-  precision: { default: "f32", about: "f32 or f64" },
+  backend: { default: "auto", about: "auto, wasm, webgpu or native" },
+  precision: { default: "f32", about: "f16, f32 or f64" },
   threads: { default: navigator.hardwareConcurrency, about: "the most threads to use" },
   out: { default: "out", about: "the folder for results" },
 } satisfies Record<string, Flag>;

@@ -11,6 +11,9 @@ export const COLLISIONS = {
   bgk: e.bgk(),
   trt: e.trt(),
   recursiveRegularized: e.recursiveRegularized(),
+  cumulant: e.cumulant(),
+  "fixed-density cumulant": e.cumulant({ density: "fixed" }),
+  "cumulant with magic rates": e.cumulant({ rates: "magic" }),
 };
 
 export const everyModel = Object.entries(COLLISIONS).flatMap(([name, collision]) =>
@@ -28,7 +31,7 @@ const open = (backend, precision) => () =>
 export const interpreter = () => Promise.resolve(new Interpreter("f64"));
 
 export const openGpu = async (pageBytes) =>
-  new WebGpuBackend(await requestDevice(await findAdapter()), "a test adapter", pageBytes);
+  new WebGpuBackend(await requestDevice(await findAdapter()), "a test adapter", "f32", pageBytes);
 
 /** `epsilon` is the round-off of one operation. */
 export const everyBackend = [
@@ -39,5 +42,7 @@ export const everyBackend = [
     epsilon: 2 ** -23,
     open: () => createWasmBackend("f32", 2, true),
   },
+  { name: "native f64", needs: "cc", epsilon: 2 ** -52, open: open("native", "f64") },
+  { name: "native f32", needs: "cc", epsilon: 2 ** -23, open: open("native", "f32") },
   { name: "webgpu", needs: "Vulkan", epsilon: 2 ** -23, open: open("webgpu", "f32") },
 ];

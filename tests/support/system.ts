@@ -21,6 +21,7 @@ const hasBackend = (name) => backends.find((backend) => backend.name === name).a
 
 const PARTS = {
   Vulkan: () => hasBackend("webgpu"),
+  cc: () => hasBackend("native"),
   ParaView: () => pythonWith("paraview"),
   h5py: () => pythonWith("h5py"),
   "POSIX signals": () => Deno.build.os !== "windows",
