@@ -71,7 +71,7 @@ export async function openBackend(
   checkMemory(bytes, HEAP_LIMITS.wide, "one process can address");
   checkMemory(bytes, freeMemory(), "this machine has free");
   if (backend === "native") return createNativeBackend(precision, threads);
-  return await createWasmBackend(precision, threads, HEADROOM * bytes > HEAP_LIMITS.narrow);
+  return await createWasmBackend(precision, threads, HEADROOM * bytes);
 }
 
 /** Whether the native back end can run here, with its compiler or what it lacks. */

@@ -1,10 +1,13 @@
 /** The native back end: kernels built by the system's C compiler, on the Wasm back end's threads and memory. */
-import type { Backend, Precision } from "../../core/backend.ts";
-import { Heap } from "../wasm/heap.ts";
+import { type Backend, bytesOf, type Precision } from "../../core/backend.ts";
+import { Heap, HEAP_LIMITS } from "../wasm/heap.ts";
 import { type KernelCompiler, ThreadedBackend } from "../wasm/threaded_backend.ts";
 import { KernelCache } from "./kernel_cache.ts";
 import { printC } from "./print_c.ts";
 import { findToolchain } from "./toolchain.ts";
+
+/** About what one core's own caches hold. */
+const CACHE_BYTES = 2 ** 20;
 
 /** Throws a `CaseError` if there is no compiler, or no safe place for what it builds. */
 export function createNativeBackend(
@@ -16,12 +19,22 @@ export function createNativeBackend(
   const compiler: KernelCompiler = {
     name: "native",
     lanes: cache.toolchain.vectorBits / (precision === "f64" ? 64 : 32),
-    compile(program, shape): Uint8Array {
-      const source = printC(program, shape, precision);
+    // Each size of grid then costs a call of the compiler.
+    sitesWorthOwnCode: Number(Deno.env.get("OWN") ?? 2 ** 18),
+    compile(program, shape, strides): Uint8Array {
+      const bytes = program.buffers.reduce(
+        (sum, buffer) => sum + buffer.components * buffer.length * bytesOf(buffer, precision),
+        0,
+      );
+      const source = printC(program, shape, {
+        precision,
+        strides,
+        prefetches: shape === "sweep" && bytes > threads * CACHE_BYTES,
+      });
       if (!paths.has(source)) paths.set(source, new TextEncoder().encode(cache.libraryOf(source)));
       return paths.get(source)!;
     },
   };
   // C pays nothing for wide addresses.
-  return new ThreadedBackend(compiler, new Heap(true), precision, threads);
+  return new ThreadedBackend(compiler, new Heap(HEAP_LIMITS.wide), precision, threads);
 }

@@ -1,7 +1,7 @@
 /**
  * The C that every kernel starts with. It needs no header, which would take longer to parse than
  * the kernel does to compile. `V` is what a sweep or a list computes with: the processor's widest
- * vector, or one number. `REAL` is defined before it, and `SWEEP` in a sweep.
+ * vector, or one number. `REAL` is defined before it, `SWEEP` in a sweep, and `HALVES` in f16.
  */
 export const PRELUDE = `
 typedef unsigned long long Address;
@@ -59,7 +59,8 @@ INLINE V root(V a) {
   #if WIDTH == 64
     #define MASK(left) ((unsigned short)((left) < 16 ? (1u << (left)) - 1 : 0xffff))
     INLINE void put(char *to, V value, int left) {
-      __asm__("vmovup" SUFFIX " %1, %0%{%2%}" : "+m"(*(V *)to) : "v"(value), "Yk"(MASK(left)));
+      if (__builtin_constant_p(left)) *(V *)to = value;
+      else __asm__("vmovup" SUFFIX " %1, %0%{%2%}" : "+m"(*(V *)to) : "v"(value), "Yk"(MASK(left)));
     }
   #else
     INLINE void put(char *to, V value, int left) {
@@ -77,7 +78,7 @@ INLINE V root(V a) {
   INLINE V within(V value, int left) { return value; }
 #endif
 
-#ifdef HALF_SCALE
+#ifdef HALVES
   #if defined(SWEEP) && defined(__F16C__)
     typedef Half Halves __attribute__((vector_size(WIDTH / 2), aligned(2), may_alias));
     INLINE V fromHalf(const char *from) {
@@ -87,7 +88,8 @@ INLINE V root(V a) {
     }
     INLINE void toHalf(char *to, V value, int left) {
       #if WIDTH == 64
-        __asm__("vcvtps2ph $0, %1, %0%{%2%}" : "+m"(*(Halves *)to) : "v"(value), "Yk"(MASK(left)));
+        if (__builtin_constant_p(left)) __asm__("vcvtps2ph $0, %1, %0" : "=m"(*(Halves *)to) : "v"(value));
+        else __asm__("vcvtps2ph $0, %1, %0%{%2%}" : "+m"(*(Halves *)to) : "v"(value), "Yk"(MASK(left)));
       #else
         Halves halves;
         __asm__("vcvtps2ph $0, %1, %0" : "=v"(halves) : "v"(value));

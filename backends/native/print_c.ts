@@ -1,13 +1,23 @@
 /** Prints a program as C for GCC or Clang. `run` takes the heap's address before the usual four. */
-import { bytesOf, HALF_SCALE, type Precision } from "../../core/backend.ts";
+import { bytesOf, type Precision } from "../../core/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
+import { pipelineOf } from "../../core/kernel/schedule.ts";
 import { type BlockLayout, blockLayout } from "../wasm/arguments.ts";
 import { formatOf } from "../wasm/elementary.ts";
 import { LINE } from "../wasm/heap.ts";
+import { accessesOf, streamOf, streamsOf, type Strides } from "../wasm/streams.ts";
 import { PRELUDE } from "./prelude.ts";
 
 /** How many bytes ahead each stream is fetched: the hardware follows too few streams by itself. */
-const PREFETCH = Number(Deno.env.get("PF") ?? 512);
+const PREFETCH = Number(Deno.env.get("PF") ?? 256);
+
+/** What a kernel is printed for. */
+export interface NativeTarget {
+  readonly precision: Precision;
+  readonly strides: Strides;
+  /** Only for cells that do not fit the cache: for those that do, it costs more than it saves. */
+  readonly prefetches: boolean;
+}
 
 const INFIX: Readonly<Record<string, string>> = {
   add: "+",
@@ -31,22 +41,20 @@ const TYPES = { real: "V", index: "unsigned", condition: "CONDITION" } as const;
 class Printer {
   readonly #layout: BlockLayout;
   readonly #isSweep: boolean;
-  readonly #byId: ReadonlyMap<number, Instruction>;
 
-  constructor(readonly program: Program, shape: "sweep" | "list", readonly precision: Precision) {
+  constructor(readonly program: Program, shape: "sweep" | "list", readonly target: NativeTarget) {
     this.#layout = blockLayout(program);
     this.#isSweep = shape === "sweep";
-    this.#byId = new Map(program.body.map((instruction) => [instruction.id, instruction]));
   }
 
   source(): string {
-    const { program, precision } = this, slots = [...new Array(program.sums).keys()];
+    const { program, target: { precision } } = this, slots = [...new Array(program.sums).keys()];
     const definitions = [
       ...precision === "f64"
         ? ["REAL double", "WORD unsigned long long", 'SUFFIX "d"']
         : ["REAL float", "WORD unsigned", 'SUFFIX "s"'],
       ...this.#isSweep ? ["SWEEP"] : [],
-      ...precision === "f16" ? [`HALF_SCALE ${HALF_SCALE}.0f`] : [],
+      ...precision === "f16" ? ["HALVES"] : [],
     ];
     return `${definitions.map((definition) => `#define ${definition}\n`).join("")}${PRELUDE}
 void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned sumsLine) {
@@ -76,46 +84,73 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   }
 
   #size(buffer: number): number {
-    return bytesOf(this.program.buffers[buffer], this.precision);
+    return bytesOf(this.program.buffers[buffer], this.target.precision);
   }
 
-  #element(buffer: number, component: number, site: string): string {
-    return `address${buffer} + v${component} * stride${buffer} + (Address)${site} * ${
+  #element(buffer: number, component: string, site: string): string {
+    return `address${buffer} + (${component}) * stride${buffer} + (Address)${site} * ${
       this.#size(buffer)
     }`;
   }
 
+  /** Fetches each stream's line that lies ahead, once per line. */
+  #prefetches(): string {
+    const far = this.target.prefetches ? accessesOf(this.program) : [];
+    return far.length === 0
+      ? ""
+      : `if (x * ${Math.max(...far.map(({ immediate }) => this.#size(immediate)))} % ${LINE} == 0) {
+      ${
+        far.map((access) => `__builtin_prefetch(${this.#address(access)} + ${PREFETCH}, 1);`).join(
+          "\n      ",
+        )
+      }
+    }`;
+  }
+
+  /** One run. The front of each vector goes before the back of the one before it. */
   #run(): string {
-    const { body, stencil } = this.program;
-    const streams = new Map(
-      body.filter(({ op }) => op === "load" || op === "store").map((
-        access,
-      ) => [streamName(access), access]),
-    );
-    const pointers = [...streams].map(([name, { immediate, args }]) =>
+    const { program } = this, { front, back, carried } = pipelineOf(program);
+    const pointers = streamsOf(program, this.target.strides).map((
+      { name, buffer, fixed, variable, stencil },
+    ) =>
       `char *${name} = ${
-        this.#element(immediate, args[0], `run[${2 + this.#byId.get(args[1])!.immediate}]`)
+        this.#element(
+          buffer,
+          `${fixed} ^ ${variable === undefined ? 0 : `v${variable}`}`,
+          `run[${2 + stencil}]`,
+        )
       };`
     );
-    const prefetches = [...streams.values()].map((access) =>
-      `__builtin_prefetch(${this.#address(access)} + ${PREFETCH}, 1);`
-    );
+    const eachCarried = (line: (type: string, id: number) => string): string =>
+      carried.map(({ id, type }) => line(TYPES[type as "real"], id)).join(" ");
+    const ahead = `${this.#prefetches()}
+      ${this.#statements(front)}
+      ${eachCarried((_, id) => `next${id} = v${id};`)}`;
+    const handOver = eachCarried((type, id) => `const ${type} v${id} = next${id};`);
     return `const unsigned *run = (const unsigned *)(heap + ${
       this.#argument("Address", this.#layout.runs)
-    }) + item * ${2 + stencil.length};
+    }) + item * ${2 + program.stencil.length};
     ${pointers.join("\n    ")}
+    ${eachCarried((type, id) => `${type} next${id};`)}
     Address x = 0;
-    for (int left = run[1]; left > 0; left -= LANES, x += LANES) {
-      ${PREFETCH ? prefetches.join("\n      ") : ""}
-      ${this.#statements(body.filter(({ op }) => op !== "neighbor"))}
-    }`;
+    { ${ahead} }
+    for (const Address last = (run[1] - 1) / LANES * LANES; x < last; x += LANES) {
+      ${handOver}
+      const Address following = x + LANES;
+      { const Address x = following; ${ahead} }
+      const int left = LANES;
+      ${this.#statements(back)}
+    }
+    ${handOver}
+    const int left = run[1] - x;
+    ${this.#statements(back)}`;
   }
 
   #address(access: Instruction): string {
     const { immediate, args } = access;
-    return this.#isSweep
-      ? `${streamName(access)} + x * ${this.#size(immediate)}`
-      : this.#element(immediate, args[0], `v${args[1]}`);
+    if (!this.#isSweep) return this.#element(immediate, `v${args[0]}`, `v${args[1]}`);
+    const { name, offset } = streamOf(this.program, access, this.target.strides);
+    return `${name} + ${offset}ull + x * ${this.#size(immediate)}`;
   }
 
   #statements(instructions: readonly Instruction[]): string {
@@ -124,7 +159,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
       if (type !== "none") return `const ${TYPES[type]} v${id} = ${this.#value(instruction)};`;
       if (op === "sum") return `sum${immediate} += WIDEN(within(v${args[0]}, left));`;
       return this.#size(immediate) === 2
-        ? `toHalf(${this.#address(instruction)}, v${args[2]} * HALF_SCALE, left);`
+        ? `toHalf(${this.#address(instruction)}, v${args[2]}, left);`
         : `put(${this.#address(instruction)}, v${args[2]}, left);`;
     }).join("\n      ");
   }
@@ -133,7 +168,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     const { id, op, type, immediate } = instruction,
       args = instruction.args.map((arg) => `v${arg}`),
       [a, b, c] = args;
-    const { mantissa } = formatOf(this.precision);
+    const { mantissa } = formatOf(this.target.precision);
     switch (op) {
       case "constant":
         return `SPLAT(${this.#argument("REAL", this.#layout.constants.get(id)!.offset)})`;
@@ -151,7 +186,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
         return `*(const unsigned *)(${this.#address(instruction)})`;
       case "load":
         return this.#size(immediate) === 2
-          ? `fromHalf(${this.#address(instruction)}) * (1 / HALF_SCALE)`
+          ? `fromHalf(${this.#address(instruction)})`
           : `*(const V *)(${this.#address(instruction)})`;
       case "neg":
         return `-${a}`;
@@ -169,11 +204,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   }
 }
 
-function streamName({ immediate, args: [component, site] }: Instruction): string {
-  return `stream${immediate}_${component}_${site}`;
-}
-
-/** A translation unit that exports the program as `run`. The program has no exp, log or atan left. */
-export function printC(program: Program, shape: "sweep" | "list", precision: Precision): string {
-  return new Printer(program, shape, precision).source();
+/** A translation unit that exports the program as `run`. The program has been through `lower`. */
+export function printC(program: Program, shape: "sweep" | "list", target: NativeTarget): string {
+  return new Printer(program, shape, target).source();
 }

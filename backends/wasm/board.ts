@@ -10,7 +10,7 @@ import type { ChunkRunner } from "./job.ts";
 /** Words apart, so that words which different threads write never share a cache line. */
 const APART = 32;
 
-const ROUND = 0, JOB = 1, HEAP_LINES = 2, STOPPED = 3;
+const ROUND = 0, JOB = 1, STOPPED = 2;
 const SLEEPERS = APART;
 const DONE = 2 * APART, FAILED = DONE + 1;
 const QUEUES = 3 * APART;
@@ -36,10 +36,10 @@ export class Board {
   }
 
   /** Posts a job, works on it, and returns when it is done. False if a worker failed at a chunk. */
-  complete(job: number, chunks: number, heapLines: number): boolean {
+  complete(job: number, chunks: number): boolean {
     const words = this.#words, threads = this.#threads;
     words[JOB] = job;
-    words[HEAP_LINES] = heapLines;
+
     words[DONE] = 0;
     for (let thread = threads - 1; thread >= 0; thread--) {
       const first = Math.floor(chunks * thread / threads),
@@ -99,7 +99,7 @@ export class Board {
             range
         ) continue;
         // Only now is the job sure to be this chunk's: it cannot end while a chunk is claimed.
-        this.runner.see(words[HEAP_LINES]);
+
         this.runner.run(words[JOB], k === 0 ? range >> 16 : (range & 0xffff) - 1);
         done++;
       }

@@ -114,6 +114,7 @@ export function expandElementary(program: Program, precision: Precision): Progra
       }, constant);
       return steps.with(-1, { ...steps[steps.length - 1], id });
     });
-  const prologue = rewrite(program.prologue), body = rewrite(program.body);
-  return { ...program, prologue: [...constants, ...prologue], body };
+  const prologue = rewrite(program.prologue), front = rewrite(program.body.slice(0, program.waist));
+  const body = [...front, ...rewrite(program.body.slice(program.waist))];
+  return { ...program, prologue: [...constants, ...prologue], body, waist: front.length };
 }

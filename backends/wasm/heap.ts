@@ -5,9 +5,10 @@ import { discardPages, preferHugePages } from "./pages.ts";
 /** Bytes per cache line. Kernels take addresses as line numbers, which fit 32 bits in any memory. */
 export const LINE = 64;
 
-const PAGE = 65536;
+/** Bytes per page of a Wasm memory. */
+export const PAGE = 65536;
 
-/** The most bytes of a 32-bit and of a 64-bit memory. V8 sets the second. */
+/** The most bytes of a 32-bit and of a 64-bit memory. V8 sets the second, whose addresses are slower. */
 export const HEAP_LIMITS = { narrow: 2 ** 32, wide: 2 ** 34 } as const;
 
 /** Gibibytes, for messages. */
@@ -19,8 +20,7 @@ export function gibibytes(bytes: number): string {
 export class Heap {
   readonly memory: WebAssembly.Memory;
   readonly limit: number;
-  /** A view of all of the memory. Growth replaces it. */
-  view: DataView;
+  readonly view: DataView;
   /** The bytes in blocks. */
   used: number = 0;
   readonly #sizes = new Map<number, number>();
@@ -29,16 +29,20 @@ export class Heap {
   /** Memory from here on has never been used, so it is zero and not yet resident. */
   #untouched = LINE;
 
-  /** `wide` picks 64-bit addresses, which are a little slower. */
-  constructor(readonly wide: boolean) {
-    this.limit = wide ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow;
-    const pages = this.limit / PAGE;
-    const size = wide
-      ? { address: "i64", initial: 1n, maximum: BigInt(pages) }
-      : { initial: 1, maximum: pages };
-    this.memory = new WebAssembly.Memory({ ...size, shared: true } as WebAssembly.MemoryDescriptor);
+  /** `need` is an estimate of the bytes that will be asked for. */
+  constructor(need: number) {
+    // Deno checks every access against the memory's size, and that is far cheaper if it cannot grow.
+    // Pages cost nothing until they are touched, but Windows counts them against its page file.
+    const wide = need > HEAP_LIMITS.narrow, most = wide ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow;
+    const limit = Deno.build.os === "windows"
+      ? Math.min(most, 2 ** Math.ceil(Math.log2(2 * need + 2 ** 28)))
+      : most;
+    const pages = wide ? BigInt(limit / PAGE) : limit / PAGE;
+    const size = { address: wide ? "i64" : "i32", initial: pages, maximum: pages, shared: true };
+    this.memory = new WebAssembly.Memory(size as WebAssembly.MemoryDescriptor);
     this.view = new DataView(this.memory.buffer);
-    this.#gaps = [{ start: LINE, end: this.limit }];
+    this.#gaps = [{ start: LINE, end: this.limit = limit }];
+    preferHugePages(this.memory);
   }
 
   /** The bytes that have ever been in use. A Wasm memory does not shrink. */
@@ -57,7 +61,6 @@ export class Heap {
       );
     }
     const address = gap.start, end = address + size;
-    if (end > this.view.byteLength) this.#grow(end);
     gap.start = end;
     new Uint8Array(this.view.buffer, address, Math.max(0, Math.min(end, this.#untouched) - address))
       .fill(0);
@@ -91,17 +94,4 @@ export class Heap {
     discardPages(this.memory);
     this.used = 0;
   }
-
-  #grow(end: number): void {
-    // Whole huge pages, so that the last one is not split when the memory grows again.
-    const target = Math.min(this.limit, Math.ceil(end / 2 ** 24) * 2 ** 24);
-    growBy(this.memory, this.wide, (target - this.view.byteLength) / PAGE);
-    this.view = new DataView(this.memory.buffer);
-    preferHugePages(this.memory);
-  }
-}
-
-/** Grows a memory. Growing by no pages makes this thread see what another has added. */
-export function growBy(memory: WebAssembly.Memory, wide: boolean, pages: number): void {
-  memory.grow(wide ? BigInt(pages) as unknown as number : pages);
 }

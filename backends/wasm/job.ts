@@ -4,7 +4,7 @@
  * block; then, for each chunk and one past the last, where each part begins.
  */
 import type { KernelFunction } from "./arguments.ts";
-import { growBy, LINE } from "./heap.ts";
+import { LINE } from "./heap.ts";
 
 /** One kernel of a job, by the lines of its code record and its argument block. */
 export interface JobPart {
@@ -43,17 +43,10 @@ export function encodeCode(code: Uint8Array): Uint8Array {
 export class ChunkRunner {
   readonly #kernels = new Map<number, KernelFunction>();
   readonly #libraries: { close(): void }[] = [];
-  #words: Int32Array;
+  readonly #words: Int32Array;
 
-  constructor(readonly memory: WebAssembly.Memory, readonly wide: boolean) {
+  constructor(readonly memory: WebAssembly.Memory) {
     this.#words = new Int32Array(memory.buffer);
-  }
-
-  /** Catches up with the memory's growth. `lines` is its present size. */
-  see(lines: number): void {
-    if (this.#words.byteLength >= lines * LINE) return;
-    growBy(this.memory, this.wide, 0);
-    this.#words = new Int32Array(this.memory.buffer);
   }
 
   run(job: number, chunk: number): void {
@@ -101,7 +94,6 @@ export class ChunkRunner {
       run: { parameters: ["pointer", "u32", "u32", "u32", "u32"], result: "void" },
     });
     this.#libraries.push(library);
-    // A shared memory never moves when it grows.
     const heap = Deno.UnsafePointer.of(new Uint8Array(this.#words.buffer, 0, 1)),
       { run } = library.symbols;
     return (block, begin, end, sums) => run(heap, block, begin, end, sums);

@@ -1,6 +1,6 @@
 /** The threads of a run. The calling thread is one of them, so a small job costs no hand-over. */
 import { Board } from "./board.ts";
-import { type Heap, LINE } from "./heap.ts";
+import type { Heap } from "./heap.ts";
 import { ChunkRunner } from "./job.ts";
 import type { WorkerStart } from "./worker.ts";
 
@@ -12,20 +12,18 @@ export class Pool {
   #failure: string | undefined;
 
   constructor(readonly heap: Heap, readonly threads: number) {
-    this.#runner = new ChunkRunner(heap.memory, heap.wide);
+    this.#runner = new ChunkRunner(heap.memory);
     this.#alone = threads === 1;
   }
 
   /** Returns when every chunk is done. */
   run(job: number, chunks: number): void {
-    const lines = this.heap.view.byteLength / LINE;
     if (this.#alone || chunks <= 1) {
-      this.#runner.see(lines);
       for (let chunk = 0; chunk < chunks; chunk++) this.#runner.run(job, chunk);
       return;
     }
     const { board } = this.#team ??= this.#start();
-    if (board.complete(job, chunks, lines) && this.#failure === undefined) return;
+    if (board.complete(job, chunks) && this.#failure === undefined) return;
     throw new Error(
       `A worker thread failed: ${this.#failure ?? "its kernel did not finish"}.\nTry threads: 1.`,
     );
@@ -46,14 +44,14 @@ export class Pool {
   }
 
   #start(): { board: Board; workers: Worker[] } {
-    const board = Board.create(this.threads), { memory, wide } = this.heap;
+    const board = Board.create(this.threads), { memory } = this.heap;
     const workers = Array.from({ length: this.threads - 1 }, (_, k) => {
       const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
       worker.onerror = (event) => {
         event.preventDefault();
         this.#failure ??= event.message;
       };
-      worker.postMessage({ memory, wide, board, thread: k + 1 } satisfies WorkerStart);
+      worker.postMessage({ memory, board, thread: k + 1 } satisfies WorkerStart);
       return worker;
     });
     return { board: new Board(board, 0, this.#runner), workers };

@@ -1,14 +1,18 @@
 /** Prints a program as WebAssembly text. Sweeps use whole SIMD vectors; lists use their first lane. */
-import type { Precision } from "../../core/backend.ts";
+import { bytesOf, type Precision } from "../../core/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
+import { pipelineOf } from "../../core/kernel/schedule.ts";
 import { type BlockLayout, blockLayout } from "./arguments.ts";
 import { formatOf } from "./elementary.ts";
-import { HEAP_LIMITS, LINE } from "./heap.ts";
+import { fromHalves, toHalves } from "./half_wat.ts";
+import { HEAP_LIMITS, LINE, PAGE } from "./heap.ts";
+import { type Stream, streamOf, streamsOf, type Strides } from "./streams.ts";
 
 /** The machine that a module is for. */
 export interface WasmTarget {
   readonly precision: Precision;
-  readonly wide: boolean;
+  readonly heapBytes: number;
+  readonly strides: Strides;
 }
 
 /** The instructions that differ from a vector instruction in name only. */
@@ -39,24 +43,24 @@ type Width = "whole" | "tail" | "single";
 const get = (name: string | number): string => `(local.get $${name})`;
 
 class Printer {
-  readonly #locals = new Map<string | number, string>();
+  readonly #locals = new Map<string, string>([["scratch", "v128"]]);
   readonly #layout: BlockLayout;
   /** The type of an address. */
   readonly #pointer: string;
   readonly #bits: number;
   readonly #lanes: number;
-  readonly #vector: string;
+  /** The local that counts a run's cells up to the vector in hand. */
+  #cell = "x";
 
   constructor(readonly program: Program, readonly target: WasmTarget) {
     this.#layout = blockLayout(program);
-    this.#pointer = target.wide ? "i64" : "i32";
+    this.#pointer = target.heapBytes > HEAP_LIMITS.narrow ? "i64" : "i32";
     this.#bits = target.precision === "f64" ? 64 : 32;
     this.#lanes = 128 / this.#bits;
-    this.#vector = `f${this.#bits}x${this.#lanes}`;
   }
 
   module(shape: "sweep" | "list"): string {
-    const { program, target } = this, pointer = this.#pointer;
+    const { program } = this, pointer = this.#pointer, pages = this.target.heapBytes / PAGE;
     const code = [
       this.#set("block", pointer, this.#scale(get("blockLine"), LINE)),
       ...program.buffers.flatMap((_, k) => [
@@ -67,24 +71,26 @@ class Printer {
         ),
         this.#set(`stride${k}`, pointer, this.#argument(`${pointer}.load`, this.#layout.stride(k))),
       ]),
-      ...program.prologue.map((instruction) => this.#statement(instruction, "single")),
-      shape === "sweep" ? this.#sweep() : this.#list(),
+      this.#statements(program.prologue, "single"),
+      `(loop $next ${shape === "sweep" ? this.#run() : this.#statements(program.body, "single")}
+        (br_if $next (i32.lt_u (local.tee $at (i32.add ${get("at")} (i32.const 1))) ${
+        get("end")
+      })))`,
       ...Array.from({ length: program.sums }, (_, slot) => {
         const lane = (k: number): string => `(f64x2.extract_lane ${k} ${get(`sum${slot}`)})`;
         const total = shape === "sweep" ? `(f64.add ${lane(0)} ${lane(1)})` : lane(0);
         return `(f64.store offset=${8 * slot} ${this.#scale(get("sumsLine"), LINE)} ${total})`;
       }),
     ];
-    const pages = (target.wide ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow) / 65536;
     return `(module
-      (import "heap" "memory" (memory ${target.wide ? "i64" : ""} 1 ${pages} shared))
+      (import "heap" "memory" (memory ${pointer} ${pages} ${pages} shared))
       (func (export "run") (param $blockLine i32) (param $at i32) (param $end i32) (param $sumsLine i32)
         ${[...this.#locals].map(([name, type]) => `(local $${name} ${type})`).join(" ")}
         ${code.join("\n")}))`;
   }
 
   #set(name: string | number, type: string, value: string): string {
-    this.#locals.set(name, type);
+    this.#locals.set(`${name}`, type);
     return `(local.set $${name} ${value})`;
   }
 
@@ -93,7 +99,7 @@ class Printer {
   }
 
   #widen(index: string): string {
-    return this.target.wide ? `(i64.extend_i32_u ${index})` : index;
+    return this.#pointer === "i64" ? `(i64.extend_i32_u ${index})` : index;
   }
 
   #scale(index: string, bytes: number): string {
@@ -104,121 +110,134 @@ class Printer {
     return `(${this.#pointer}.add ${a} ${b})`;
   }
 
+  #size(buffer: number): number {
+    return bytesOf(this.program.buffers[buffer], this.target.precision);
+  }
+
   #element(buffer: number, component: string, site: string): string {
     const row = `(${this.#pointer}.mul ${this.#widen(component)} ${get(`stride${buffer}`)})`;
-    const size = this.program.buffers[buffer].type === "index" ? 4 : this.#bits / 8;
-    return this.#plus(this.#plus(get(`address${buffer}`), row), this.#scale(site, size));
-  }
-
-  /** Repeats `body` for `$at` up to `$end`, of which there is at least one. */
-  #loop(body: readonly string[]): string {
-    return `(loop $next ${body.join("\n")}
-      (br_if $next (i32.lt_u (local.tee $at (i32.add ${get("at")} (i32.const 1))) ${get("end")})))`;
-  }
-
-  #list(): string {
-    return this.#loop(
-      this.program.body.map((instruction) => this.#statement(instruction, "single")),
+    return this.#plus(
+      this.#plus(get(`address${buffer}`), row),
+      this.#scale(site, this.#size(buffer)),
     );
   }
 
-  #sweep(): string {
-    const { body, stencil } = this.program, pointer = this.#pointer, lanes = this.#lanes;
+  /** One run. The front of each vector goes before the back of the one before it. */
+  #run(): string {
+    const { program } = this, pointer = this.#pointer, lanes = this.#lanes;
+    const { front, back, carried } = pipelineOf(program);
     const field = (k: number): string => `(i32.load offset=${4 * k} ${get("run")})`;
-    const streams = new Map(
-      body.filter(({ op }) => op === "load" || op === "store").map(({ immediate, args }) => [
-        streamName(immediate, args),
-        this.#element(
-          immediate,
-          get(args[0]),
-          field(2 + body.find(({ id }) => id === args[1])!.immediate),
-        ),
-      ]),
-    );
-    const statements = (width: Width): string =>
-      body.filter(({ op }) => op !== "neighbor").map((instruction) =>
-        this.#statement(instruction, width)
-      ).join("\n");
+    const start = ({ name, buffer, fixed, variable, stencil }: Stream): string => {
+      const component = variable === undefined
+        ? `(i32.const ${fixed})`
+        : `(i32.xor (i32.const ${fixed}) ${get(variable)})`;
+      return this.#set(name, pointer, this.#element(buffer, component, field(2 + stencil)));
+    };
+    const at = (cell: string, part: readonly Instruction[], width: Width): string => {
+      this.#cell = cell;
+      return this.#statements(part, width);
+    };
+    const copy = (to: string, from: string): string =>
+      carried.map(({ id }) => this.#set(`${to}${id}`, "v128", get(`${from}${id}`))).join(" ");
     const table = this.#argument(`${pointer}.load`, this.#layout.runs);
-    const laneNumbers = lanes === 4 ? "0 1 2 3" : "0 0 1 1";
-    return this.#loop([
+    return [
       this.#set(
         "run",
         pointer,
-        this.#plus(table, this.#scale(get("at"), 4 * (2 + stencil.length))),
+        this.#plus(table, this.#scale(get("at"), 4 * (2 + program.stencil.length))),
       ),
-      ...[...streams].map(([name, address]) => this.#set(name, pointer, address)),
-      this.#set("x", pointer, `(${pointer}.const 0)`),
-      this.#set("whole", pointer, this.#scale(`(i32.div_u ${field(1)} (i32.const ${lanes}))`, 16)),
-      `(if (${pointer}.ne ${get("whole")} (${pointer}.const 0)) (then (loop $cells ${
-        statements("whole")
-      }
-        (br_if $cells (${pointer}.lt_u (local.tee $x ${
-        this.#plus(get("x"), `(${pointer}.const 16)`)
-      }) ${get("whole")})))))`,
+      ...streamsOf(program, this.target.strides).map(start),
+      this.#set(
+        "last",
+        "i32",
+        `(i32.and (i32.sub ${field(1)} (i32.const 1)) (i32.const ${-lanes}))`,
+      ),
+      this.#set("x", "i32", "(i32.const 0)"),
+      at("x", front, "whole"),
+      `(if ${get("last")} (then (loop $cells`,
+      copy("now", ""),
+      this.#set("ahead", "i32", `(i32.add ${get("x")} (i32.const ${lanes}))`),
+      at("ahead", front, "whole"),
+      copy("next", ""),
+      copy("", "now"),
+      at("x", back, "whole"),
+      copy("", "next"),
+      `(br_if $cells (i32.lt_u (local.tee $x ${get("ahead")}) ${get("last")})))))`,
       this.#set("left", "i32", `(i32.rem_u ${field(1)} (i32.const ${lanes}))`),
       `(if ${get("left")} (then`,
       this.#set(
         "mask",
         "v128",
-        `(i32x4.lt_s (v128.const i32x4 ${laneNumbers}) (i32x4.splat ${get("left")}))`,
+        `(i32x4.lt_s (v128.const i32x4 ${lanes === 4 ? "0 1 2 3" : "0 0 1 1"}) (i32x4.splat ${
+          get("left")
+        }))`,
       ),
-      ...this.#tailLanes().map((lane) =>
-        this.#set(
-          `lane${lane}`,
-          pointer,
-          this.#scale(`(i32.gt_u ${get("left")} (i32.const ${lane}))`, lane * this.#bits / 8),
-        )
-      ),
-      statements("tail"),
-      "))",
-    ]);
+      at("x", back, "tail"),
+      `) (else ${at("x", back, "whole")}))`,
+    ].join("\n");
   }
 
-  /** The lanes that a tail may fill, last first. One that it does not fill is aimed at lane 0. */
-  #tailLanes(): number[] {
-    return Array.from({ length: this.#lanes - 1 }, (_, k) => this.#lanes - 2 - k);
+  /** The static offset of a load or a store, and its operand. */
+  #address(access: Instruction, width: Width): [string, string] {
+    const { immediate, args } = access;
+    if (width === "single") return ["", this.#element(immediate, get(args[0]), get(args[1]))];
+    const { name, offset } = streamOf(this.program, access, this.target.strides);
+    return [
+      `offset=${offset}`,
+      this.#plus(get(name), this.#scale(get(this.#cell), this.#size(immediate))),
+    ];
   }
 
-  #address({ immediate, args }: Instruction, width: Width): string {
-    return width === "single"
-      ? this.#element(immediate, get(args[0]), get(args[1]))
-      : this.#plus(get(streamName(immediate, args)), get("x"));
+  #statements(instructions: readonly Instruction[], width: Width): string {
+    return instructions.map((instruction) => {
+      const { id, op, type } = instruction;
+      if (op === "store") return this.#store(instruction, width);
+      if (op === "sum") return this.#sum(instruction, width);
+      return this.#set(id, type === "index" ? "i32" : "v128", this.#value(instruction, width));
+    }).join("\n");
   }
 
-  #statement(instruction: Instruction, width: Width): string {
-    const { id, op, type, args, immediate } = instruction;
-    if (op === "store") {
-      const address = this.#address(instruction, width), value = get(args[2]);
-      const storeLane = (lane: number, to: string): string =>
-        `(v128.store${this.#bits}_lane ${lane} ${to} ${value})`;
-      if (width === "whole") return `(v128.store ${address} ${value})`;
-      if (width === "single") return storeLane(0, address);
-      return this.#tailLanes().map((lane) =>
-        storeLane(lane, this.#plus(address, get(`lane${lane}`)))
-      ).join("\n");
+  #store(access: Instruction, width: Width): string {
+    const [offset, address] = this.#address(access, width), size = this.#size(access.immediate);
+    const isHalf = size === 2, value = get(isHalf ? "halves" : access.args[2]);
+    const convert = isHalf
+      ? this.#set("halves", "v128", toHalves(get(access.args[2]), "$scratch"))
+      : "";
+    if (width === "whole") {
+      if (!isHalf) return `(v128.store ${offset} ${address} ${value})`;
+      return `${convert} (v128.store64_lane ${offset} 0 ${address} (i16x8.narrow_i32x4_u ${value} ${value}))`;
     }
-    if (op === "sum") {
-      const value = width === "tail" ? `(v128.and ${get(args[0])} ${get("mask")})` : get(args[0]);
-      const high = `(i8x16.shuffle 8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7 ${value} ${value})`;
-      const halves = this.#bits === 64
-        ? [value]
-        : (width === "single" ? [value] : [value, high]).map((half) =>
-          `(f64x2.promote_low_f32x4 ${half})`
-        );
-      return this.#set(
-        `sum${immediate}`,
-        "v128",
-        halves.reduce((sum, half) => `(f64x2.add ${sum} ${half})`, get(`sum${immediate}`)),
+    // Last lane first. One that a tail does not fill is aimed at lane 0, which then overwrites it.
+    const lanes = width === "single" ? [0] : [...new Array(this.#lanes - 1).keys()].reverse();
+    return convert + lanes.map((lane) => {
+      const to = lane === 0 ? address : this.#plus(
+        address,
+        this.#scale(`(i32.gt_u ${get("left")} (i32.const ${lane}))`, lane * size),
       );
-    }
-    return this.#set(id, type === "index" ? "i32" : "v128", this.#value(instruction, width));
+      return `(v128.store${8 * size}_lane ${offset} ${isHalf ? 2 * lane : lane} ${to} ${value})`;
+    }).join("\n");
+  }
+
+  #sum({ args, immediate }: Instruction, width: Width): string {
+    const value = width === "tail" ? `(v128.and ${get(args[0])} ${get("mask")})` : get(args[0]);
+    const high = `(i8x16.shuffle 8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7 ${value} ${value})`;
+    const halves = this.#bits === 64
+      ? [value]
+      : (width === "single" ? [value] : [value, high]).map((half) =>
+        `(f64x2.promote_low_f32x4 ${half})`
+      );
+    return this.#set(
+      `sum${immediate}`,
+      "v128",
+      halves.reduce((sum, half) => `(f64x2.add ${sum} ${half})`, get(`sum${immediate}`)),
+    );
   }
 
   #value(instruction: Instruction, width: Width): string {
     const { id, op, type, immediate } = instruction, args = instruction.args.map(get);
-    const splat = `v128.load${this.#bits}_splat`, integers = `i${this.#bits}x${this.#lanes}`;
+    const splat = `v128.load${this.#bits}_splat`, shape = `${this.#bits}x${this.#lanes}`;
     const mantissa = `(i32.const ${formatOf(this.target.precision).mantissa})`;
+    const load = (how: string): string => `(${how} ${this.#address(instruction, width).join(" ")})`;
     switch (op) {
       case "constant":
         return this.#argument(splat, this.#layout.constants.get(id)!.offset);
@@ -232,29 +251,27 @@ class Printer {
       case "item":
         return get("at");
       case "loadIndex":
-        return `(i32.load ${this.#address(instruction, width)})`;
+        return load("i32.load");
       case "load":
-        return `(${width === "single" ? splat : "v128.load"} ${this.#address(instruction, width)})`;
+        if (this.#size(immediate) !== 2) return load(width === "single" ? splat : "v128.load");
+        return fromHalves(
+          width === "single" ? `(i32x4.splat ${load("i32.load16_s")})` : load("v128.load16x4_s"),
+        );
       case "select":
-        return `(${integers}.relaxed_laneselect ${args[1]} ${args[2]} ${args[0]})`;
+        return `(i${shape}.relaxed_laneselect ${args[1]} ${args[2]} ${args[0]})`;
       case "lowBitsToExponent":
-        return `(${integers}.shl ${args[0]} ${mantissa})`;
+        return `(i${shape}.shl ${args[0]} ${mantissa})`;
       case "exponentToLowBits":
-        return `(v128.or (${integers}.shr_u ${args[0]} ${mantissa}) ${args[1]})`;
+        return `(v128.or (i${shape}.shr_u ${args[0]} ${mantissa}) ${args[1]})`;
       default:
-        return type === "index"
-          ? `(i32.${INDEX_NAMES[op]} ${args.join(" ")})`
-          : `(${this.#vector}.${VECTOR_NAMES[op]} ${args.join(" ")})`;
+        return `(${type === "index" ? `i32.${INDEX_NAMES[op]}` : `f${shape}.${VECTOR_NAMES[op]}`} ${
+          args.join(" ")
+        })`;
     }
   }
 }
 
-/** The local that points to where a run's cells have one component of one buffer. */
-function streamName(buffer: number, [component, site]: readonly number[]): string {
-  return `stream${buffer}_${component}_${site}`;
-}
-
-/** A module that exports the program as `run`. The program has no exp, log or atan left. */
+/** A module that exports the program as `run`. The program has been through `lower`. */
 export function printWat(program: Program, shape: "sweep" | "list", target: WasmTarget): string {
   return new Printer(program, target).module(shape);
 }

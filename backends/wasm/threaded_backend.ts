@@ -12,17 +12,25 @@ import type { Program } from "../../core/kernel/program.ts";
 import { blockLayout } from "./arguments.ts";
 import { cutIntoChunks } from "./chunks.ts";
 import { expandElementary } from "./elementary.ts";
+import { foldHalfScale } from "./half_scale.ts";
 import { type Heap, LINE } from "./heap.ts";
 import { encodeCode, encodeJob } from "./job.ts";
 import { Pool } from "./pool.ts";
+import type { Strides } from "./streams.ts";
 
 /** Turns programs into code that `ChunkRunner` can load. */
 export interface KernelCompiler {
   readonly name: string;
   /** The cells in one vector of a sweep. */
   readonly lanes: number;
+  /** The size of a level from which its collision gains more by built-in strides than compiling costs. */
+  readonly sitesWorthOwnCode: number;
   /** The same array for the same code. */
-  compile(program: Program, shape: Launch["shape"]): Uint8Array;
+  compile(
+    program: Program,
+    shape: Launch["shape"],
+    strides: Strides,
+  ): Uint8Array;
 }
 
 /** Where a buffer lies, in bytes. */
@@ -36,6 +44,12 @@ interface Bound {
   readonly code: number;
   readonly block: number;
   refresh(): void;
+}
+
+/** Leaves only what a processor's vector unit has instructions for. */
+function lower(program: Program, precision: Precision): Program {
+  const expanded = expandElementary(program, precision);
+  return precision === "f16" ? foldHalfScale(expanded) : expanded;
 }
 
 /** Keeps its buffers in a heap, and shares each launch out over a pool. */
@@ -149,8 +163,17 @@ export class ThreadedBackend implements Backend {
   }
 
   #bind(launch: Launch, own: (address: number) => number): Bound {
-    const { heap } = this, program = expandElementary(launch.program, this.precision);
-    const code = this.compiler.compile(program, launch.shape);
+    const { heap } = this, program = lower(launch.program, this.precision);
+    const isHot = launch.shape === "sweep" && !("owners" in launch) &&
+      program.body.some(({ op, immediate }) =>
+        op === "store" && program.buffers[immediate].type === "population"
+      );
+    const strides = program.buffers.map((buffer) =>
+      isHot && buffer.type === "population" && buffer.length >= this.compiler.sitesWorthOwnCode
+        ? this.#placements.get(buffer)!.stride
+        : undefined
+    );
+    const code = this.compiler.compile(program, launch.shape, strides);
     if (!this.#codeLines.has(code)) this.#codeLines.set(code, heap.copyOf(encodeCode(code)) / LINE);
 
     const layout = blockLayout(program), block = own(heap.allocate(layout.size));

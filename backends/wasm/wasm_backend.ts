@@ -22,17 +22,20 @@ async function loadAssembler(): Promise<(text: string) => Uint8Array> {
   };
 }
 
-/** `wide` asks for 64-bit addresses, for more than 4 GiB. */
+/** `need` is an estimate of the bytes that will be asked for. Past 4 GiB, addresses have 64 bits. */
 export async function createWasmBackend(
   precision: Precision,
   threads: number,
-  wide: boolean,
+  need: number,
 ): Promise<Backend> {
   const assemble = await (assembler ??= loadAssembler());
+  const heap = new Heap(need);
   const compiler: KernelCompiler = {
     name: "wasm",
     lanes: precision === "f64" ? 2 : 4,
-    compile: (program, shape) => assemble(printWat(program, shape, { precision, wide })),
+    sitesWorthOwnCode: 4096,
+    compile: (program, shape, strides) =>
+      assemble(printWat(program, shape, { precision, heapBytes: heap.limit, strides })),
   };
-  return new ThreadedBackend(compiler, new Heap(wide), precision, threads);
+  return new ThreadedBackend(compiler, heap, precision, threads);
 }

@@ -5,14 +5,14 @@ import { ChunkRunner } from "./job.ts";
 /** What a worker is started with. */
 export interface WorkerStart {
   readonly memory: WebAssembly.Memory;
-  readonly wide: boolean;
+
   readonly board: SharedArrayBuffer;
   readonly thread: number;
 }
 
 addEventListener("message", (event) => {
   const start = (event as MessageEvent<WorkerStart>).data;
-  const board = new Board(start.board, start.thread, new ChunkRunner(start.memory, start.wide));
+  const board = new Board(start.board, start.thread, new ChunkRunner(start.memory));
   try {
     board.serve();
   } catch (error) {

@@ -112,7 +112,7 @@ export function compile({ stores = [], sums = [] }: Kernel): Program {
   const instructions = fuseProducts(values.instructions, varying);
   return {
     prologue: instructions.filter(({ id }) => !varying[id]),
-    body: schedule(instructions, varying, effects, stencil.length > 0),
+    ...schedule(instructions, varying, effects, stencil.length > 0),
     buffers,
     uniforms,
     stencil,

@@ -71,6 +71,11 @@ export interface Program {
   readonly prologue: readonly Instruction[];
   /** What is done per cell or item, in an order that keeps few values alive. */
   readonly body: readonly Instruction[];
+  /**
+   * In a sweep, the instructions before this position store nothing, and end in slow ones such as
+   * divisions. A processor does well to run them one vector ahead of the rest. 0 if there are none.
+   */
+  readonly waist: number;
   readonly buffers: readonly Buffer[];
   readonly uniforms: readonly Uniform<"real" | "index">[];
   readonly stencil: readonly StencilEntry[];

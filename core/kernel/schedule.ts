@@ -1,43 +1,119 @@
-/** Orders a kernel's instructions so that few values are alive at once. */
-import type { Instruction } from "./program.ts";
+/** Orders a kernel's instructions so that few values are alive at once, and little time is spent waiting. */
+import type { Instruction, Program } from "./program.ts";
 
 /** A loaded value that is idle for more instructions than this is loaded again, not kept. */
 const LONGEST_IDLE = 16;
 
-function addressOf({ immediate, args }: Instruction): string {
-  return `${immediate} ${args[0]} ${args[1]}`;
-}
+/** The instructions that differ from cell to cell and that an effect needs, by id, in a valid order. */
+type Graph = ReadonlyMap<number, Instruction>;
 
-/** Each effect in turn, after whatever it still needs; deepest argument first. */
-function demandOrder(
+function liveGraph(
   instructions: readonly Instruction[],
   varying: readonly boolean[],
   effects: readonly number[],
-): Instruction[] {
-  const depth: number[] = [];
-  for (const { id, args } of instructions) {
-    depth[id] = 1 + Math.max(0, ...args.map((arg) => varying[arg] ? depth[arg] : 0));
+): Graph {
+  const needed = new Set(effects);
+  for (const { id, args } of instructions.toReversed()) {
+    if (needed.has(id)) args.forEach((arg) => varying[arg] && needed.add(arg));
   }
-  const placed = new Set<number>();
-  const order: Instruction[] = [];
-  const place = (id: number): void => {
-    if (!varying[id] || placed.has(id)) return;
+  return new Map(
+    instructions.filter(({ id }) => needed.has(id)).map((
+      instruction,
+    ) => [instruction.id, instruction]),
+  );
+}
+
+function usersOf(instructions: Iterable<Instruction>): (id: number) => readonly number[] {
+  const users = new Map<number, number[]>();
+  for (const { id, args } of instructions) {
+    for (const arg of new Set(args)) users.set(arg, [...users.get(arg) ?? [], id]);
+  }
+  return (id) => users.get(id) ?? [];
+}
+
+/**
+ * The arithmetic up to the last division or root, and whatever else can be done without their
+ * results and leaves fewer values behind. In a collision, that is the moments.
+ */
+function frontOf(graph: Graph): Set<number> {
+  const users = usersOf(graph.values()), all = [...graph.values()];
+  const isArithmetic = ({ op, type }: Instruction): boolean =>
+    op !== "load" && (type === "real" || type === "condition");
+  const required = new Set<number>(), last = new Set<number>();
+  for (const { id, op, args } of all.toReversed()) {
+    if (!required.has(id) && (op === "div" || op === "sqrt")) last.add(id);
+    if (required.has(id) || last.has(id)) [id, ...args].forEach((each) => required.add(each));
+  }
+  const front = new Set<number>(), waiting = new Set<number>();
+  if (last.size === 0) return front;
+  for (const instruction of all) {
+    if (instruction.args.some((arg) => last.has(arg) || waiting.has(arg))) {
+      waiting.add(instruction.id);
+    } else if (isArithmetic(instruction)) front.add(instruction.id);
+  }
+  // An instruction goes to the back if its own result is all that the back would stop needing.
+  const isCarried = (id: number): boolean => users(id).some((user) => !front.has(user));
+  for (const { id, args } of all.toReversed()) {
+    if (!front.has(id) || required.has(id) || users(id).some((user) => front.has(user))) continue;
+    const loads = new Set(args.filter((arg) => graph.get(arg)?.op === "load"));
+    const added = new Set(args.filter((arg) => front.has(arg) && !isCarried(arg)));
+    if (added.size === 0 && loads.size < 2) front.delete(id);
+    else if (added.size === 1 && loads.size === 0 && users([...added][0]).length > 1) {
+      front.delete(id);
+    }
+  }
+  return front;
+}
+
+/**
+ * Each goal in turn after what it needs, deepest argument first. An instruction that is the last to
+ * use a value goes as soon as it can, since it frees a register for its result.
+ */
+function order(
+  part: Graph,
+  goals: readonly number[],
+  staysAlive: (id: number) => boolean,
+): Instruction[] {
+  const users = usersOf(part.values()), depth = new Map<number, number>();
+  for (const { id, args } of part.values()) {
+    depth.set(
+      id,
+      1 + Math.max(0, ...args.map((arg) => depth.get(arg) ?? 0)),
+    );
+  }
+  const placed = new Set<number>(), ordered: Instruction[] = [];
+  const isReady = (id: number): boolean =>
+    part.get(id)!.args.every((arg) => placed.has(arg) || !part.has(arg));
+  const emit = (id: number): void => {
     placed.add(id);
-    instructions[id].args.toSorted((a, b) => depth[b] - depth[a]).forEach(place);
-    order.push(instructions[id]);
+    ordered.push(part.get(id)!);
+    for (const value of [...part.get(id)!.args, id]) {
+      if (part.get(value)?.type !== "real" || staysAlive(value)) continue;
+      const left = users(value).filter((user) => !placed.has(user));
+      if (left.length === 1 && isReady(left[0])) emit(left[0]);
+    }
   };
-  effects.forEach(place);
-  return order;
+  const place = (id: number): void => {
+    if (!part.has(id) || placed.has(id)) return;
+    part.get(id)!.args.toSorted((a, b) => (depth.get(b) ?? 0) - (depth.get(a) ?? 0)).forEach(place);
+    if (!placed.has(id)) emit(id);
+  };
+  goals.forEach(place);
+  return ordered;
+}
+
+function addressOf({ immediate, args }: Instruction): string {
+  return `${immediate} ${args[0]} ${args[1]}`;
 }
 
 /**
  * Puts each load just before its use, and repeats it after a long pause: a second load from the
  * cache is cheaper than a spilled register. A load never passes the store to its own address.
  */
-function placeLoads(order: readonly Instruction[], firstFreeId: number): Instruction[] {
-  const loads = new Map(order.filter(({ op }) => op === "load").map((load) => [load.id, load]));
+function placeLoads(ordered: readonly Instruction[], newId: () => number): Instruction[] {
+  const loads = new Map(ordered.filter(({ op }) => op === "load").map((load) => [load.id, load]));
   const byAddress = new Map([...loads.values()].map((load) => [addressOf(load), load]));
-  const work = order.filter(({ op }) => op !== "load");
+  const work = ordered.filter(({ op }) => op !== "load" && op !== "neighbor");
   const lastUse = new Map<number, number>();
   work.forEach(({ args }, position) => args.forEach((arg) => lastUse.set(arg, position)));
 
@@ -46,7 +122,7 @@ function placeLoads(order: readonly Instruction[], firstFreeId: number): Instruc
   const fetch = (load: Instruction, position: number, until: number): number => {
     let copy = held.get(load.id);
     if (!copy || copy.until < position) {
-      copy = { id: firstFreeId++, until };
+      copy = { id: newId(), until };
       body.push({ ...load, id: copy.id });
       held.set(load.id, copy);
     }
@@ -67,15 +143,48 @@ function placeLoads(order: readonly Instruction[], firstFreeId: number): Instruc
   return body;
 }
 
-/** The body of a program. `effects` are the ids of its stores and sums. */
+/** The body of a program, and where its front ends. `effects` are the ids of its stores and sums. */
 export function schedule(
   instructions: readonly Instruction[],
   varying: readonly boolean[],
   effects: readonly number[],
   isSweep: boolean,
-): Instruction[] {
-  const order = demandOrder(instructions, varying, effects);
-  if (isSweep) return placeLoads(order, instructions.length);
-  // A list's addresses are data, so any two may coincide: its stores wait for all its loads.
-  return [...order.filter(({ op }) => op !== "store"), ...order.filter(({ op }) => op === "store")];
+): Pick<Program, "body" | "waist"> {
+  const graph = liveGraph(instructions, varying, effects);
+  if (!isSweep) {
+    // A list's addresses are data, so any two may coincide: its stores wait for all its loads.
+    const body = order(graph, effects, () => false),
+      isStore = ({ op }: Instruction): boolean => op === "store";
+    return {
+      body: [...body.filter((instruction) => !isStore(instruction)), ...body.filter(isStore)],
+      waist: 0,
+    };
+  }
+  const front = frontOf(graph), users = usersOf(graph.values());
+  const part = (isFront: boolean): Graph =>
+    new Map([...graph].filter(([id, { op }]) => op === "load" || front.has(id) === isFront));
+  const isCarried = (id: number): boolean =>
+    front.has(id) && users(id).some((user) => !front.has(user));
+  let nextId = instructions.length;
+  const [early, late] = [
+    order(part(true), [...front].filter(isCarried), isCarried),
+    order(part(false), effects, () => false),
+  ]
+    .map((ordered) => placeLoads(ordered, () => nextId++));
+  const sites = [...graph.values()].filter(({ op }) => op === "neighbor");
+  return {
+    body: [...sites, ...early, ...late],
+    waist: early.length > 0 ? sites.length + early.length : 0,
+  };
+}
+
+/** A sweep's body in its two parts, with the values that the first leaves to the second. */
+export function pipelineOf(
+  { body, waist }: Program,
+): { front: Instruction[]; back: Instruction[]; carried: Instruction[] } {
+  const [front, back] = [body.slice(0, waist), body.slice(waist)].map((part) =>
+    part.filter(({ op }) => op !== "neighbor")
+  );
+  const used = new Set(back.flatMap(({ args }) => args));
+  return { front, back, carried: front.filter(({ id }) => used.has(id)) };
 }

@@ -8,7 +8,7 @@ import { Scope } from "../../core/kernel/scope.ts";
 import { refusal } from "../support/flows.ts";
 
 Deno.test("blocks come as zeros, never overlap, and join again when freed", () => {
-  const heap = new Heap(false),
+  const heap = new Heap(2 ** 31),
     bytesOf = ({ address, size }) => new Uint8Array(heap.view.buffer, address, size);
   fc.assert(
     fc.property(
@@ -36,7 +36,7 @@ Deno.test("blocks come as zeros, never overlap, and join again when freed", () =
 });
 
 Deno.test("kernels reach past 4 GiB with memory64, on every thread", async () => {
-  const backend = await createWasmBackend("f32", 2, true),
+  const backend = await createWasmBackend("f32", 2, 2 ** 33),
     scope = new Scope(backend),
     length = 1 << 20;
   scope.allocate("real", 5, 2 ** 28); // Never touched, so it takes no memory.

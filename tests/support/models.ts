@@ -40,7 +40,7 @@ export const everyBackend = [
   {
     name: "wasm f32 with memory64",
     epsilon: 2 ** -23,
-    open: () => createWasmBackend("f32", 2, true),
+    open: () => createWasmBackend("f32", 2, 2 ** 33),
   },
   { name: "native f64", needs: "cc", epsilon: 2 ** -52, open: open("native", "f64") },
   { name: "native f32", needs: "cc", epsilon: 2 ** -23, open: open("native", "f32") },
