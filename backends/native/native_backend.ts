@@ -21,7 +21,7 @@ export function createNativeBackend(
     lanes: cache.toolchain.vectorBits / (precision === "f64" ? 64 : 32),
     // Each size of grid then costs a call of the compiler.
     sitesWorthOwnCode: Number(Deno.env.get("OWN") ?? 2 ** 18),
-    compile(program, shape, strides): Uint8Array {
+    compile({ program, shape, strides, follows }): Uint8Array {
       const bytes = program.buffers.reduce(
         (sum, buffer) => sum + buffer.components * buffer.length * bytesOf(buffer, precision),
         0,
@@ -29,7 +29,8 @@ export function createNativeBackend(
       const source = printC(program, shape, {
         precision,
         strides,
-        prefetches: shape === "sweep" && bytes > threads * CACHE_BYTES,
+        follows,
+        prefetches: bytes > threads * CACHE_BYTES,
       });
       if (!paths.has(source)) paths.set(source, new TextEncoder().encode(cache.libraryOf(source)));
       return paths.get(source)!;

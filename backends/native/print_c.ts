@@ -11,12 +11,17 @@ import { PRELUDE } from "./prelude.ts";
 /** How many bytes ahead each stream is fetched: the hardware follows too few streams by itself. */
 const PREFETCH = Number(Deno.env.get("PF") ?? 256);
 
+/** How many items ahead a list fetches populations. */
+const ITEMS_AHEAD = Number(Deno.env.get("IA") ?? 16);
+
 /** What a kernel is printed for. */
 export interface NativeTarget {
   readonly precision: Precision;
   readonly strides: Strides;
   /** Only for cells that do not fit the cache: for those that do, it costs more than it saves. */
   readonly prefetches: boolean;
+  /** A follower finds its populations in the cache. */
+  readonly follows: boolean;
 }
 
 const INFIX: Readonly<Record<string, string>> = {
@@ -41,10 +46,12 @@ const TYPES = { real: "V", index: "unsigned", condition: "CONDITION" } as const;
 class Printer {
   readonly #layout: BlockLayout;
   readonly #isSweep: boolean;
+  readonly #byId: ReadonlyMap<number, Instruction>;
 
   constructor(readonly program: Program, shape: "sweep" | "list", readonly target: NativeTarget) {
     this.#layout = blockLayout(program);
     this.#isSweep = shape === "sweep";
+    this.#byId = new Map(program.body.map((instruction) => [instruction.id, instruction]));
   }
 
   source(): string {
@@ -68,7 +75,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   ${slots.map((slot) => `Sum sum${slot} = {0};`).join("\n  ")}
   ${this.#statements(program.prologue)}
   for (Address item = begin; item < end; item++) {
-    ${this.#isSweep ? this.#run() : `const int left = 1;\n${this.#statements(program.body)}`}
+    ${this.#isSweep ? this.#run() : this.#item()}
   }
   ${
       slots.map((slot) =>
@@ -105,6 +112,39 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
         )
       }
     }`;
+  }
+
+  /** One item of a list. Its tables are fetched ahead, and the scattered populations of a later item. */
+  #item(): string {
+    const { body, buffers } = this.program, { prefetches, follows } = this.target;
+    const accesses = accessesOf(this.program),
+      isScattered = ({ immediate }: Instruction): boolean =>
+        buffers[immediate].type === "population";
+    const isDirect = (id: number): boolean => {
+      const instruction = this.#byId.get(id);
+      return !instruction || (instruction.op !== "loadIndex" && instruction.args.every(isDirect));
+    };
+    const tables = [...body.filter(({ op }) => op === "loadIndex"), ...accesses].filter((
+      { args },
+    ) => args.slice(0, 2).every(isDirect));
+    const firsts = new Map(tables.toReversed().map((access) => [access.immediate, access]));
+    const fetches = [
+      ...[...firsts.values()].map((access) =>
+        `__builtin_prefetch(${this.#address(access)} + ${4 * PREFETCH});`
+      ),
+      ...follows
+        ? []
+        : accesses.filter(isScattered).map((access) =>
+          `__builtin_prefetch(${this.#address(access)});`
+        ),
+    ];
+    const ahead = `const Address later = item + ${follows ? 0 : ITEMS_AHEAD};
+    { const Address item = later; ${
+      this.#statements(body.filter(({ type }) => type === "index"))
+    } ${fetches.join("\n      ")} }`;
+    return `${prefetches ? ahead : ""}
+    const int left = 1;
+    ${this.#statements(body)}`;
   }
 
   /** One run. The front of each vector goes before the back of the one before it. */

@@ -11,6 +11,9 @@ export const PAGE = 65536;
 /** The most bytes of a 32-bit and of a 64-bit memory. V8 sets the second, whose addresses are slower. */
 export const HEAP_LIMITS = { narrow: 2 ** 32, wide: 2 ** 34 } as const;
 
+/** Kernels read a little past the ends of their buffers, but never past the heap's. */
+const OVERRUN = 1 << 14;
+
 /** Gibibytes, for messages. */
 export function gibibytes(bytes: number): string {
   return `${Number((bytes / 2 ** 30).toPrecision(3))} GiB`;
@@ -53,7 +56,9 @@ export class Heap {
   /** The address of a block of zeros. */
   allocate(bytes: number): number {
     const size = LINE * Math.max(1, Math.ceil(bytes / LINE));
-    const gap = this.#gaps.find(({ start, end }) => end - start > size);
+    const gap = this.#gaps.find(({ start, end }) =>
+      end - start >= size + (end === this.limit ? OVERRUN : 0)
+    );
     if (!gap) {
       throw new CaseError(
         `The run needs ${gibibytes(this.used + size)} of memory, past this back end's limit of ` +
@@ -62,6 +67,7 @@ export class Heap {
     }
     const address = gap.start, end = address + size;
     gap.start = end;
+    if (gap.start === gap.end) this.#gaps.splice(this.#gaps.indexOf(gap), 1);
     new Uint8Array(this.view.buffer, address, Math.max(0, Math.min(end, this.#untouched) - address))
       .fill(0);
     this.#untouched = Math.max(this.#untouched, end);

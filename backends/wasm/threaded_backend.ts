@@ -27,9 +27,7 @@ export interface KernelCompiler {
   readonly sitesWorthOwnCode: number;
   /** The same array for the same code. */
   compile(
-    program: Program,
-    shape: Launch["shape"],
-    strides: Strides,
+    request: { program: Program; shape: Launch["shape"]; strides: Strides; follows: boolean },
   ): Uint8Array;
 }
 
@@ -164,7 +162,8 @@ export class ThreadedBackend implements Backend {
 
   #bind(launch: Launch, own: (address: number) => number): Bound {
     const { heap } = this, program = lower(launch.program, this.precision);
-    const isHot = launch.shape === "sweep" && !("owners" in launch) &&
+    const follows = "owners" in launch;
+    const isHot = launch.shape === "sweep" && !follows &&
       program.body.some(({ op, immediate }) =>
         op === "store" && program.buffers[immediate].type === "population"
       );
@@ -173,7 +172,7 @@ export class ThreadedBackend implements Backend {
         ? this.#placements.get(buffer)!.stride
         : undefined
     );
-    const code = this.compiler.compile(program, launch.shape, strides);
+    const code = this.compiler.compile({ program, shape: launch.shape, strides, follows });
     if (!this.#codeLines.has(code)) this.#codeLines.set(code, heap.copyOf(encodeCode(code)) / LINE);
 
     const layout = blockLayout(program), block = own(heap.allocate(layout.size));

@@ -34,7 +34,7 @@ export async function createWasmBackend(
     name: "wasm",
     lanes: precision === "f64" ? 2 : 4,
     sitesWorthOwnCode: 4096,
-    compile: (program, shape, strides) =>
+    compile: ({ program, shape, strides }) =>
       assemble(printWat(program, shape, { precision, heapBytes: heap.limit, strides })),
   };
   return new ThreadedBackend(compiler, heap, precision, threads);

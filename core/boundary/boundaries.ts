@@ -5,6 +5,7 @@ import { add, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { load, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
+import { Table } from "../kernel/table.ts";
 import { opposite } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
@@ -28,8 +29,8 @@ export interface Boundaries {
   /** The rules that need the whole sweep to be done. */
   readonly afterSweep: readonly Task[];
   readonly walls: WallLinks;
-  /** The links that end where a finer level takes over. Its coupling empties the list. */
-  readonly intoFiner: Place[];
+  /** The links that end where a finer level takes over. Rows of x, y, z and direction. */
+  readonly intoFiner: Table<Int32Array>;
   /** Sets the faces for the bounce that takes place at a time. */
   update(time: number): void;
 }
@@ -43,7 +44,7 @@ class LinkSorter {
   readonly outlets: OutletLinks;
   readonly walls = new WallLinks();
   readonly noSlipCells: Triple[] = [];
-  readonly intoFiner: Place[] = [];
+  readonly intoFiner = new Table(Int32Array);
 
   constructor(readonly state: LevelState, readonly toCoarser: (link: InterfaceLink) => void) {
     this.outlets = new OutletLinks(state);
@@ -74,7 +75,7 @@ class LinkSorter {
     for (const face of faces) this.walls.links.add(FACE_NAMES[face], site, direction);
     if (!to) this.#meetFaces(from, faces);
     else if (occupant === "coarser") this.toCoarser({ from, to });
-    else if (occupant === "finer") this.intoFiner.push(from);
+    else if (occupant === "finer") this.intoFiner.add([...cell, direction]);
     else {
       const back = opposite(to.direction);
       this.mirrors.add(
@@ -83,6 +84,10 @@ class LinkSorter {
         level.site(cell),
       );
     }
+  }
+
+  #markNoSlip(cell: Triple): void {
+    if (this.noSlipCells.at(-1) !== cell) this.noSlipCells.push(cell);
   }
 
   #bounce({ cell, direction }: Place): void {
@@ -95,7 +100,7 @@ class LinkSorter {
     const { level, populations, setup } = this.state, { cell, direction } = from;
     const site = populations.linkSite(cell, direction), back = opposite(direction);
     this.walls.links.add(body, site, direction);
-    this.noSlipCells.push(cell);
+    this.#markNoSlip(cell);
     const hasBehind = level.isActive(level.frame.step(cell, setup.lattice.velocities[back]));
     if (
       setup.walls === "staircase" || Math.abs(fraction - 0.5) < 1e-9 ||
@@ -123,7 +128,7 @@ class LinkSorter {
       );
     }
     this.#bounce(from);
-    if (ofKind("wall").length > 0) this.noSlipCells.push(from.cell);
+    if (ofKind("wall").length > 0) this.#markNoSlip(from.cell);
     // Where walls meet, nothing slides into either of them. The other links of a sliding wall
     // cross it in pairs, whose gains cancel, so the wall makes no mass.
     const hasSay = (face: number, axis: number): boolean =>
@@ -161,7 +166,7 @@ export function buildBoundaries(
   seedWallLinks(state, links.seeds);
   const moving = [...links.moving.values()];
   const filter = needsWallFilter(state) && links.noSlipCells.length > 0
-    ? new WallFilter(state, CellSet.of(links.noSlipCells))
+    ? new WallFilter(state, CellSet.of(links.noSlipCells.splice(0)))
     : undefined;
   return {
     followers: [

@@ -7,6 +7,7 @@ import type { Triple } from "../grid/cell_set.ts";
 import { add, mul, type Uniform, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { type Buffer, item, load, store } from "../kernel/memory.ts";
+import { Table } from "../kernel/table.ts";
 import { CS2 } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { type Face, FACE_NAMES } from "./face.ts";
@@ -24,7 +25,7 @@ export class FaceVelocity {
   readonly #points: Vector[] = [];
   readonly #pointNumbers = new Map<string, number>();
   /** Per link: its point, and what each component of the velocity there adds to it. */
-  readonly #terms: { readonly point: number; readonly factors: Vector }[] = [];
+  readonly #terms = new Table(Float64Array);
   readonly #strength: Uniform = uniform(1);
   #gains: Buffer | undefined;
   #changesInTime = false;
@@ -46,7 +47,7 @@ export class FaceVelocity {
     if (!this.#pointNumbers.has(key)) this.#pointNumbers.set(key, this.#points.push(position) - 1);
     const scale = -2 * lattice.weights[direction] / CS2 / units.speed;
     const factors = shares.map((share, axis) => scale * share * c[axis]);
-    this.#terms.push({ point: this.#pointNumbers.get(key)!, factors });
+    this.#terms.add([this.#pointNumbers.get(key)!, ...factors]);
     this.#links.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
   }
 
@@ -96,12 +97,13 @@ export class FaceVelocity {
       checkVelocity(field, value, dimensions, fluid);
       return [...value];
     });
-    const gains = new Float64Array(this.#terms.length);
-    this.#terms.forEach(({ point, factors }, k) => {
+    const { values, rows, width } = this.#terms, gains = new Float64Array(rows);
+    for (let link = 0; link < rows; link++) {
+      const velocity = velocities[values[link * width]];
       for (let axis = 0; axis < dimensions; axis++) {
-        gains[k] += factors[axis] * velocities[point][axis];
+        gains[link] += values[link * width + 1 + axis] * velocity[axis];
       }
-    });
+    }
     return gains;
   }
 }

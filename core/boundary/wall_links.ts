@@ -1,22 +1,23 @@
 /** Where a level's fluid exchanges momentum with bodies and faces, by their names. */
 import type { Buffer } from "../kernel/memory.ts";
+import { Table } from "../kernel/table.ts";
 
 /** A site, a direction, and the weight of what is found there. */
 export type WallTerm = (site: number, direction: number, weight: number) => void;
 
 /** Weighted sites with a direction each, by name. */
 export class WallTerms {
-  readonly #byName = new Map<string, number[]>();
+  readonly #byName = new Map<string, Table<Float64Array>>();
 
   add(name: string, site: number, direction: number, weight: number = 1): void {
     let terms = this.#byName.get(name);
-    if (!terms) this.#byName.set(name, terms = []);
-    terms.push(site, direction, weight);
+    if (!terms) this.#byName.set(name, terms = new Table(Float64Array));
+    terms.add([site, direction, weight]);
   }
 
   forEach(name: string, visit: WallTerm): void {
-    const terms = this.#byName.get(name) ?? [];
-    for (let k = 0; k < terms.length; k += 3) visit(terms[k], terms[k + 1], terms[k + 2]);
+    const { values, rows } = this.#byName.get(name) ?? new Table(Float64Array);
+    for (let k = 0; k < 3 * rows; k += 3) visit(values[k], values[k + 1], values[k + 2]);
   }
 }
 

@@ -7,35 +7,37 @@ import { check, oneOf, optional, options } from "../check.ts";
 import { magnitude } from "../geometry/vector.ts";
 import { perAxis } from "../grid/cell_set.ts";
 import { add, type Expr, mul, sub } from "../kernel/expression.ts";
-import { ItemList } from "../kernel/item_list.ts";
+import { type Item, ItemList } from "../kernel/item_list.ts";
 import {
   type Address,
   type Buffer,
   flip,
   type Index,
   indexAdd,
+  indexMul,
   item,
   load,
-  loadIndex,
   store,
 } from "../kernel/memory.ts";
+import type { Kernel } from "../kernel/program.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { Coupling, type Exchange, type ExchangeBuilder } from "./coupling.ts";
 import { explode } from "./explosion.ts";
-import { type Bundle, Parcels } from "./parcels.ts";
+import { type Bundle, Parcels, STAYS } from "./parcels.ts";
 
 const UNIT_OFFSETS = [0, 1, 2].map((axis) => perAxis((other) => Number(other === axis)));
 
 class ConservativeExchange implements ExchangeBuilder {
   readonly #parcels: Parcels;
   readonly #fineLinks = new ItemList();
-  readonly #explosions = new ItemList();
-  /** Parcels that stay on the coarse level. */
-  readonly #bypasses = new ItemList();
-  /** Parcels that meet a coarse wall, and then enter a fine cell. */
+  /** Bundles: their link, their parcels' slots, and the links that give their slopes. */
+  readonly #open = new ItemList();
+  /** The same for those whose coarse link ends on a wall. */
+  readonly #walled = new ItemList();
+  /** Parcels that meet fine solid cells, and go back where they came from. */
+  readonly #turns = new ItemList();
+  /** Parcels that meet a wall, and then enter a fine cell. */
   readonly #rebounds = new ItemList();
-  readonly #merges = new ItemList();
-  readonly #wallMerges = new ItemList();
   readonly #wallTerms = new WallTerms();
 
   constructor(readonly coarse: LevelState, readonly fine: LevelState, readonly linear: boolean) {
@@ -44,28 +46,32 @@ class ConservativeExchange implements ExchangeBuilder {
 
   add(link: InterfaceLink): void {
     const { level, populations } = this.fine, { cell, direction } = link.from;
-    const { reads, writes } = this.#parcels.trace(link);
-    // The fine level's parity is 1 in its first step and 0 in its second.
-    this.#fineLinks.add(
-      [populations.linkSite(cell, direction), direction, reads[1], reads[0], writes[1], writes[0]],
-      [],
-      level.site(cell),
-    );
+    this.#parcels.trace(link);
+    this.#fineLinks.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
   }
 
   finish({ walls, intoFiner }: Boundaries): Exchange {
+    const parcels = this.#parcels;
     // Where a body fills the fine cells, no fine link has led to these.
-    for (const link of intoFiner.splice(0)) this.#parcels.bundleOf(link);
-    // Twins that are found on the way join the end of this list, and are sorted in their turn.
-    for (const bundle of this.#parcels.bundles) this.#sort(bundle, walls);
-    const buffer = this.fine.scope.allocate("real", 1, this.#parcels.length);
+    for (let k = 0; k < intoFiner.rows; k++) {
+      const [x, y, z, direction] = intoFiner.row(k);
+      parcels.numberOf({ cell: [x, y, z], direction });
+    }
+    intoFiner.take();
+    // Twins that are found on the way join the end, and are sorted in their turn.
+    for (let number = 0; number < parcels.count; number++) {
+      this.#sort(parcels.bundle(number), walls);
+    }
+    const buffer = this.fine.scope.allocate("real", 1, parcels.length);
     walls.staged = { buffer, terms: this.#wallTerms };
     return this.#kernels(buffer);
   }
 
   #sort(bundle: Bundle, walls: WallLinks): void {
-    const { level, populations, setup } = this.coarse, count = this.#parcels.perBundle;
-    const { cell, direction, base } = bundle, site = populations.linkSite(cell, direction);
+    const { level, populations, setup } = this.coarse,
+      parcels = this.#parcels,
+      count = parcels.perBundle;
+    const { cell, direction, slots } = bundle, site = populations.linkSite(cell, direction);
     const target = travel(setup, level.frame, bundle);
     const occupant = target ? level.occupant(target.cell) : "solid", isWall = occupant === "solid";
     const namesOfWall = (): string[] => {
@@ -73,49 +79,44 @@ class ConservativeExchange implements ExchangeBuilder {
       if (target) return [nearestBody(setup.bodies, level.frame, cell, c)];
       return facesCrossed(level.frame, level.frame.step(cell, c)).map((face) => FACE_NAMES[face]);
     };
-    const meetsWall = (staged: number, weight: number): void =>
-      namesOfWall().forEach((name) => this.#wallTerms.add(name, staged, direction, weight));
+    const meetsWall = (slot: number, weight: number): void =>
+      namesOfWall().forEach((name) => this.#wallTerms.add(name, slot, direction, weight));
 
     let staying = 0, rebounding = 0;
     for (let parcel = 0; parcel < count; parcel++) {
-      const leaves = base + parcel, returns = leaves + count;
       if (bundle.bouncing >> parcel & 1) {
         rebounding++;
-        if (isWall) this.#rebounds.add([site, direction, leaves]);
-        for (const staged of [leaves, returns]) meetsWall(staged, 2 / count);
+        const copy = parcels.newPair();
+        this.#rebounds.add([site, direction, slots[parcel], copy], [Number(isWall)]);
+        for (const slot of [copy, slots[parcel] ^ 1]) meetsWall(slot, 2 / count);
       }
-      if (bundle.entering >> parcel & 1) continue;
+      if (slots[parcel] !== STAYS) continue;
       staying++;
-      if (isWall) continue;
-      const twin = occupant === "fluid" ? this.#parcels.twinOf(bundle, parcel) : undefined;
-      const passes = twin && !(twin.bundle.entering >> twin.parcel & 1);
-      this.#bypasses.add([passes ? twin.bundle.base + twin.parcel : leaves, returns]);
-      if (!passes) meetsWall(leaves, 2 / count);
+      const passing = occupant === "fluid" ? parcels.pairWithTwin(bundle, parcel) : undefined;
+      slots[parcel] = passing ?? parcels.newPair();
+      if (isWall || passing !== undefined) continue;
+      this.#turns.add([slots[parcel], slots[parcel] ^ 1]);
+      meetsWall(slots[parcel], 2 / count);
     }
-    // A wall turns back the plain population, so a slope on the other parcels would not sum to zero.
-    this.#explosions.add([
-      site,
-      direction,
-      base,
-      ...this.#slopeSites(bundle, site, this.linear && !isWall),
-    ]);
-    if (!isWall) return this.#merges.add([site, direction, base]);
+    if (!isWall) {
+      return this.#open.add([site, direction, ...slots, ...this.#slopeSites(bundle, site)]);
+    }
 
     // Only the parcels that stay follow the coarse wall's rule, whose result the merge overwrites.
-    const exchanged = this.#parcels.length++;
-    this.#wallMerges.add([site, direction, base, exchanged], [staying / count, rebounding / count]);
+    const exchanged = parcels.newPair();
+    this.#walled.add([site, direction, ...slots, exchanged], [staying / count, rebounding / count]);
     meetsWall(exchanged, staying / count);
     for (const name of namesOfWall()) walls.links.add(name, site, direction, -1);
   }
 
   /** Per axis, the same link of the cells ahead and behind, if both are on the coarse level. */
-  #slopeSites({ cell, direction }: Bundle, site: number, sloped: boolean): number[] {
+  #slopeSites({ cell, direction }: Bundle, site: number): number[] {
     const { level, populations, setup } = this.coarse;
     const sites: number[] = [];
-    for (const axis of setup.lattice.axes) {
+    for (const axis of this.linear ? setup.lattice.axes : []) {
       const ahead = level.frame.step(cell, UNIT_OFFSETS[axis]),
         behind = level.frame.step(cell, UNIT_OFFSETS[axis], -1);
-      if (sloped && level.isActive(ahead) && level.isActive(behind)) {
+      if (level.isActive(ahead) && level.isActive(behind)) {
         sites.push(populations.linkSite(ahead, direction), populations.linkSite(behind, direction));
       } else sites.push(site, site);
     }
@@ -125,66 +126,69 @@ class ConservativeExchange implements ExchangeBuilder {
   #kernels(staging: Buffer): Exchange {
     const { scope, populations: fine, setup: { lattice } } = this.fine,
       coarse = this.coarse.populations;
-    const count = this.#parcels.perBundle;
-
-    const staged = (base: Index, offset: number = 0): Address => (
-      { buffer: staging, component: 0, site: indexAdd(base, offset) }
-    );
+    const count = this.#parcels.perBundle, shortcuts = new ItemList();
+    for (const slots of this.#parcels.shortcuts) shortcuts.add(slots);
+    const staged = (site: Index): Address => ({ buffer: staging, component: 0, site });
     const unitDirections = scope.upload(
       "real",
       lattice.axes.map((axis) => lattice.velocities.map((c) => c[axis] && c[axis] / magnitude(c))),
     );
-    const returned = (base: Index): Expr =>
-      mul(
-        1 / count,
-        add(...Array.from({ length: count }, (_, parcel) => load(staged(base, count + parcel)))),
+
+    const split = (sloped: boolean) => ({ indices: [site, direction, ...rest] }: Item): Kernel => {
+      const sent = (from: Index): Expr => load(coarse.leaving(from, direction)),
+        sides = rest.slice(count);
+      const values = explode(
+        sent(site),
+        lattice.axes.map((axis) =>
+          sloped ? sub(sent(sides[2 * axis]), sent(sides[2 * axis + 1])) : 0
+        ),
+        lattice.axes.map((component) =>
+          load({ buffer: unitDirections, component, site: direction })
+        ),
       );
+      return { stores: values.map((value, parcel) => store(staged(rest[parcel]), value)) };
+    };
+    const copy = ({ indices: [from, to] }: Item): Kernel => ({
+      stores: [store(staged(to), load(staged(from)))],
+    });
+    const returned = (slots: readonly Index[]): Expr =>
+      mul(1 / count, add(...slots.slice(0, count).map((slot) => load(staged(flip(slot, 1))))));
     // What the coarse wall's own rule added to the population: the wall's motion, for instance.
     const wallGain = (site: Index, direction: Index): Expr =>
       sub(load(coarse.arriving(site, direction)), load(coarse.leaving(site, direction)));
 
     return {
       beforeFineSteps: [
-        ...this.#explosions.tasks(scope, ({ indices: [site, direction, base, ...sides] }) => {
-          const sent = (from: Index): Expr => load(coarse.leaving(from, direction));
-          const values = explode(
-            sent(site),
-            lattice.axes.map((axis) => sub(sent(sides[2 * axis]), sent(sides[2 * axis + 1]))),
-            lattice.axes.map((component) =>
-              load({ buffer: unitDirections, component, site: direction })
-            ),
-          );
-          return { stores: values.map((value, parcel) => store(staged(base, parcel), value)) };
-        }),
-        ...this.#bypasses.tasks(scope, ({ indices: [from, to] }) => ({
-          stores: [store(staged(to), load(staged(from)))],
-        })),
-        ...this.#rebounds.tasks(scope, ({ indices: [site, direction, parcel] }) => ({
-          stores: [store(staged(parcel), add(load(staged(parcel)), wallGain(site, direction)))],
-        })),
-      ],
-      fineFollowers: this.#fineLinks.followers(
-        scope,
-        ({ indices: [site, direction], indexBuffer }) => {
-          const port = (column: number): Address =>
-            staged(
-              loadIndex({ buffer: indexBuffer, component: flip(column, fine.parity), site: item }),
-            );
-          return {
-            stores: [
-              store(fine.arriving(site, direction), load(port(2))),
-              store(port(4), load(fine.leaving(site, direction))),
-            ],
-          };
-        },
-      ),
-      afterFineSteps: [
-        ...this.#merges.tasks(scope, ({ indices: [site, direction, base] }) => ({
-          stores: [store(coarse.arriving(site, direction), returned(base))],
-        })),
-        ...this.#wallMerges.tasks(
+        ...this.#open.tasks(scope, split(this.linear)),
+        // A wall turns back the plain population, so a slope on the others would not sum to zero.
+        ...this.#walled.tasks(scope, split(false)),
+        ...this.#turns.tasks(scope, copy),
+        ...this.#rebounds.tasks(
           scope,
-          ({ indices: [site, direction, base, exchanged], reals: [staying, rebounding] }) => {
+          ({ indices: [site, direction, slot, kept], reals: [isWall] }) => {
+            const value = add(load(staged(slot)), mul(isWall, wallGain(site, direction)));
+            return { stores: [store(staged(slot), value), store(staged(kept), value)] };
+          },
+        ),
+      ],
+      fineFollowers: this.#fineLinks.followers(scope, ({ indices: [site, direction] }) => {
+        // The fine level's parity is 1 in its first step and 0 in its second.
+        const slot = staged(indexAdd(indexMul(item, 2), flip(1, fine.parity)));
+        return {
+          stores: [
+            store(fine.arriving(site, direction), load(slot)),
+            store(slot, load(fine.leaving(site, direction))),
+          ],
+        };
+      }),
+      betweenFineSteps: shortcuts.tasks(scope, copy),
+      afterFineSteps: [
+        ...this.#open.tasks(scope, ({ indices: [site, direction, ...slots] }) => ({
+          stores: [store(coarse.arriving(site, direction), returned(slots))],
+        })),
+        ...this.#walled.tasks(
+          scope,
+          ({ indices: [site, direction, ...slots], reals: [staying, rebounding] }) => {
             const slot = coarse.arriving(site, direction);
             const fromWall = add(
               mul(staying, load(slot)),
@@ -192,8 +196,8 @@ class ConservativeExchange implements ExchangeBuilder {
             );
             return {
               stores: [
-                store(slot, add(returned(base), fromWall)),
-                store(staged(exchanged), add(load(coarse.leaving(site, direction)), load(slot))),
+                store(slot, add(returned(slots), fromWall)),
+                store(staged(slots[count]), add(load(coarse.leaving(site, direction)), load(slot))),
               ],
             };
           },

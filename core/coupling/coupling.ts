@@ -9,6 +9,7 @@ export interface Exchange {
   readonly beforeFineSteps: readonly Task[];
   /** With each of the fine level's sweeps. */
   readonly fineFollowers: readonly Follower[];
+  readonly betweenFineSteps: readonly Task[];
   /** When both levels stand at one time again. */
   readonly afterFineSteps: readonly Task[];
 }

@@ -5,110 +5,136 @@
  * for two steps without colliding, unless they enter a fine cell. Every path also runs backwards, so
  * the parcel that leaves sub-cell s along a coarse link has a twin that comes back along it into s.
  * Pairing each parcel with its twin conserves mass at any corner, wall or mirror.
+ *
+ * Parcels wait in pairs of slots of a staging buffer: one that leaves by slot k finds its twin in
+ * slot k xor 1. Fine link n swaps what it sends for what waits in slot 2n at its first step, and in
+ * slot 2n + 1 at its second.
  */
 import type { InterfaceLink } from "../boundary/boundaries.ts";
 import { type Place, travel } from "../boundary/travel.ts";
-import { perAxis, type Triple } from "../grid/cell_set.ts";
+import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import { Table } from "../kernel/table.ts";
 import { opposite } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
+/** A parcel that has no slot yet, since it enters no fine cell. */
+export const STAYS = -1;
+
 /** A coarse link whose parcels are followed one by one. */
 export interface Bundle extends Place {
-  /** Where its parcels wait in the staging buffer: first those that leave, then those that return. */
-  readonly base: number;
-  /** A bit for each parcel that enters a fine cell. */
-  entering: number;
-  /** A bit for each of those that bounces off a wall on its way. */
-  bouncing: number;
+  /** A bit for each parcel that bounces off a wall, and then enters a fine cell. */
+  readonly bouncing: number;
+  /** The slot by which each parcel leaves. */
+  readonly slots: number[];
 }
 
-/** Where in the staging buffer a fine link reads and writes, at the first and second fine step. */
-export interface Ports {
-  readonly reads: readonly [number, number];
-  readonly writes: readonly [number, number];
-}
-
-/** Finds the bundles of one interface, and lays out the staging buffer. */
-export class Parcels {
-  readonly perBundle: number;
-  readonly bundles: Bundle[] = [];
-  /** The length of the staging buffer so far. */
-  length: number = 0;
-  readonly #byLink = new Map<number, Bundle>();
-  readonly #shortcuts = new Map<number, number>();
-
-  constructor(readonly coarse: LevelState, readonly fine: LevelState) {
-    this.perBundle = 2 ** coarse.level.frame.dimensions;
-  }
-
-  /** Follows a fine link for both steps. */
-  trace({ from, to }: InterfaceLink): Ports {
-    const { setup, level } = this.fine, count = this.perBundle;
-    const near = this.#claim(to, false);
-    const onward = travel(setup, level.frame, to);
-    const occupant = onward ? level.occupant(onward.cell) : "solid";
-    if (occupant === "fluid") {
-      // It cuts a corner of the coarse level, and is back on the fine one after two steps.
-      const twin = { cell: onward!.cell, direction: opposite(onward!.direction) };
-      return { reads: [near, this.#shortcut(twin)], writes: [this.#shortcut(from), near + count] };
-    }
-    const far = occupant === "solid"
-      ? this.#claim({ cell: to.cell, direction: opposite(to.direction) }, true)
-      : this.#claim(onward!, false);
-    return { reads: [near, far], writes: [far + count, near + count] };
-  }
-
-  /** The bundle and the sub-cell of the twin of a parcel that stays on the coarse level. */
-  twinOf({ cell, direction }: Bundle, parcel: number): { bundle: Bundle; parcel: number } {
-    const { setup, level: { frame } } = this.fine;
-    const start = { cell: perAxis((axis) => 2 * cell[axis] + (parcel >> axis & 1)), direction };
-    const end = travel(setup, frame, travel(setup, frame, start)!)!;
-    return { bundle: this.#bundleReceiving(end), parcel: subCell(end.cell) };
-  }
-
-  #bundleReceiving({ cell: [x, y, z], direction }: Place): Bundle {
-    return this.bundleOf({ cell: [x >> 1, y >> 1, z >> 1], direction: opposite(direction) });
-  }
-
-  /** The bundle of a coarse link, which is made if there is none yet. */
-  bundleOf(link: Place): Bundle {
-    const key = this.#key(this.coarse, link);
-    let bundle = this.#byLink.get(key);
-    if (!bundle) {
-      bundle = {
-        cell: link.cell,
-        direction: link.direction,
-        base: this.length,
-        entering: 0,
-        bouncing: 0,
-      };
-      this.length += 2 * this.perBundle;
-      this.#byLink.set(key, bundle);
-      this.bundles.push(bundle);
-    }
-    return bundle;
-  }
-
-  /** Marks the twin of a parcel that ends at `end`, and gives the place where it waits to leave. */
-  #claim(end: Place, bounces: boolean): number {
-    const bundle = this.#bundleReceiving(end), parcel = subCell(end.cell);
-    bundle.entering |= 1 << parcel;
-    if (bounces) bundle.bouncing |= 1 << parcel;
-    return bundle.base + parcel;
-  }
-
-  #shortcut(link: Place): number {
-    const key = this.#key(this.fine, link);
-    if (!this.#shortcuts.has(key)) this.#shortcuts.set(key, this.length++);
-    return this.#shortcuts.get(key)!;
-  }
-
-  #key({ level, setup }: LevelState, { cell, direction }: Place): number {
-    return level.site(cell) * setup.lattice.rest + direction;
-  }
-}
+/** The columns of a bundle's row, after its cell and direction. */
+const BOUNCING = 4, SLOTS = 5;
 
 /** The number of a fine cell within its coarse one: bit a is its side along axis a. */
 function subCell([x, y, z]: Triple): number {
   return (x & 1) | (y & 1) << 1 | (z & 1) << 2;
+}
+
+/** Finds the bundles of one interface, and their slots. */
+export class Parcels {
+  readonly perBundle: number;
+  /** The slots handed out so far. */
+  length: number = 0;
+  /** From and to: what one fine link sends in its first step, another receives in its second. */
+  readonly shortcuts: [number, number][] = [];
+  readonly #bundles = new Table(Int32Array);
+  readonly #rim: CellSet;
+  /** By the coarse rim's cells and directions: the number of the bundle, plus 1. */
+  readonly #numbers: Int32Array;
+  /** First slots of the fine links whose shortcuts wait for their other ends. */
+  readonly #openShortcuts = new Map<number, number>();
+
+  constructor(readonly coarse: LevelState, readonly fine: LevelState) {
+    this.perBundle = 2 ** coarse.level.frame.dimensions;
+    this.#rim = coarse.level.rim();
+    this.#numbers = new Int32Array(this.#rim.size * coarse.setup.lattice.rest);
+  }
+
+  get count(): number {
+    return this.#bundles.rows;
+  }
+
+  /** The first of a new pair of slots. */
+  newPair(): number {
+    return (this.length += 2) - 2;
+  }
+
+  /** Follows a fine link for both steps. All links come before any other use of slots. */
+  trace({ from, to }: InterfaceLink): void {
+    const { setup, level } = this.fine, first = this.newPair();
+    this.#claim(to, first, false);
+    const onward = travel(setup, level.frame, to);
+    const occupant = onward ? level.occupant(onward.cell) : "solid";
+    if (occupant === "coarser") return this.#claim(onward!, first + 1, false);
+    if (occupant === "solid") {
+      return this.#claim({ cell: to.cell, direction: opposite(to.direction) }, first + 1, true);
+    }
+    // It cuts a corner of the coarse level, and is back on the fine one after two steps.
+    const key = (cell: Triple, direction: number): number =>
+      level.site(cell) * setup.lattice.rest + direction;
+    const twin = this.#openShortcuts.get(key(onward!.cell, opposite(onward!.direction)));
+    if (twin === undefined) this.#openShortcuts.set(key(from.cell, from.direction), first);
+    else this.shortcuts.push([first, twin + 1], [twin, first + 1]);
+  }
+
+  /** The number of a coarse link's bundle, which is made if there is none yet. */
+  numberOf({ cell, direction }: Place): number {
+    const key = this.#rim.indexOf(cell[0], cell[1], cell[2]) * this.coarse.setup.lattice.rest +
+      direction;
+    this.#numbers[key] ||= 1 +
+      this.#bundles.add([
+        cell[0],
+        cell[1],
+        cell[2],
+        direction,
+        0,
+        ...new Array(this.perBundle).fill(STAYS),
+      ]);
+    return this.#numbers[key] - 1;
+  }
+
+  bundle(number: number): Bundle {
+    const { values, width } = this.#bundles, start = number * width, slots: number[] = [];
+    for (let column = SLOTS; column < width; column++) slots.push(values[start + column]);
+    return {
+      cell: [values[start], values[start + 1], values[start + 2]],
+      direction: values[start + 3],
+      bouncing: values[start + BOUNCING],
+      slots,
+    };
+  }
+
+  /** A slot for a parcel that passes between two coarse cells, if its twin does the same. */
+  pairWithTwin({ cell, direction }: Place, parcel: number): number | undefined {
+    const { setup, level: { frame } } = this.fine;
+    const start = { cell: perAxis((axis) => 2 * cell[axis] + (parcel >> axis & 1)), direction };
+    const entry = this.#twinEntry(travel(setup, frame, travel(setup, frame, start)!)!);
+    if (this.#bundles.values[entry] !== STAYS) return undefined;
+    const first = this.newPair();
+    this.#bundles.values[entry] = first + 1;
+    this.#bundles
+      .values[this.numberOf({ cell, direction }) * this.#bundles.width + SLOTS + parcel] = first;
+    return first;
+  }
+
+  /** Where the table has the slot of the twin of a parcel that ends at a place. */
+  #twinEntry({ cell, direction }: Place): number {
+    const number = this.numberOf({
+      cell: [cell[0] >> 1, cell[1] >> 1, cell[2] >> 1],
+      direction: opposite(direction),
+    });
+    return number * this.#bundles.width + SLOTS + subCell(cell);
+  }
+
+  #claim(end: Place, slot: number, bounces: boolean): void {
+    const entry = this.#twinEntry(end), parcel = subCell(end.cell), { values } = this.#bundles;
+    values[entry] = slot;
+    if (bounces) values[entry - parcel - SLOTS + BOUNCING] |= 1 << parcel;
+  }
 }

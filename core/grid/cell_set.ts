@@ -62,7 +62,7 @@ export class CellSet {
   /** Where each row starts in `#intervals`. */
   readonly #rowStarts: Int32Array;
   /** For each interval: its first x, the x after its last, and the number of its first cell. */
-  readonly #intervals: Float64Array;
+  readonly #intervals: Int32Array | Float64Array;
 
   /** Asks `rowAt` for each row of the box. The box's extent in x is not used. */
   constructor({ min, max }: CellBox, rowAt: (y: number, z: number) => Row) {
@@ -71,7 +71,7 @@ export class CellSet {
     this.#rowsZ = Math.max(0, max[2] - min[2]);
     this.#rowStarts = new Int32Array(this.#rowsY * this.#rowsZ + 1);
     const intervals: number[] = [];
-    let low: Triple = [Infinity, Infinity, Infinity], high: Triple = [-1e15, -1e15, -1e15];
+    let low: Triple = [0, 0, 0], high = low;
     let size = 0, rows = 0;
     for (let z = min[2]; z < max[2]; z++) {
       for (let y = min[1]; y < max[1]; y++) {
@@ -82,13 +82,14 @@ export class CellSet {
         }
         this.#rowStarts[++rows] = intervals.length;
         if (row.length === 0) continue;
-        low = [Math.min(low[0], row[0]), Math.min(low[1], y), Math.min(low[2], z)];
+        if (intervals.length === 3 * row.length / 2) [low, high] = [[row[0], y, z], [row[0], y, z]];
+        low = [Math.min(low[0], row[0]), Math.min(low[1], y), low[2]];
         high = [Math.max(high[0], row[row.length - 1]), Math.max(high[1], y + 1), z + 1];
       }
     }
-    this.#intervals = Float64Array.from(intervals);
+    this.#intervals = size < 2 ** 31 ? new Int32Array(intervals) : new Float64Array(intervals);
     this.size = size;
-    this.bounds = size > 0 ? { min: low, max: high } : { min: [0, 0, 0], max: [0, 0, 0] };
+    this.bounds = { min: low, max: high };
   }
 
   /** All cells of a box. */

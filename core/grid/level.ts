@@ -17,6 +17,7 @@ export class Level {
   readonly index: number;
   /** The active cells and one layer around them, which holds the links that leave the level. */
   readonly stored: CellSet;
+  #rim: CellSet | undefined;
   readonly #runs = new Map<string, Int32Array>();
 
   constructor(
@@ -51,7 +52,9 @@ export class Level {
 
   /** The active cells that have a neighbour, straight or diagonal, which is not active. */
   rim(): CellSet {
-    return this.active.intersection(this.frame.dilate(this.stored.difference(this.active), 1));
+    return this.#rim ??= this.active.intersection(
+      this.frame.dilate(this.stored.difference(this.active), 1),
+    );
   }
 
   /** The active cells as the runs of a sweep. No offset may reach further than one cell. */

@@ -2,62 +2,69 @@
 import type { Follower, Task } from "../backend.ts";
 import { compile } from "./compile.ts";
 import type { Expr } from "./expression.ts";
-import { type Buffer, type Index, item, load, loadIndex } from "./memory.ts";
+import { type Address, type Index, indexAdd, indexMul, item, load, loadIndex } from "./memory.ts";
 import type { Kernel } from "./program.ts";
 import type { Scope } from "./scope.ts";
+import { Table } from "./table.ts";
 
 /** One item as its kernel sees it. */
 export interface Item {
   readonly indices: readonly Index[];
   readonly reals: readonly Expr[];
-  /** The buffer behind `indices`, for a kernel that picks its column at run time. */
-  readonly indexBuffer: Buffer;
 }
 
-/** A table that grows by one item at a time. All items have the same columns. */
+/**
+ * A table that grows by one item at a time, until its first kernel moves it to the device. An
+ * item's numbers lie together there, so a short stretch of a list costs few cache misses.
+ */
 export class ItemList {
-  readonly #indices: number[][] = [];
-  readonly #reals: number[][] = [];
-  readonly #owners: number[] = [];
+  count: number = 0;
+  readonly #indices = new Table(Int32Array);
+  readonly #reals = new Table(Float64Array);
+  readonly #owners = new Table(Int32Array);
+  #uploaded: Item | undefined;
 
-  get count(): number {
-    return this.#owners.length;
-  }
-
-  /** `owner` matters only to a follower: it is the site of the cell that the item waits for. */
-  add(indices: readonly number[], reals: readonly number[] = [], owner: number = 0): void {
-    for (let k = 0; k < indices.length; k++) (this.#indices[k] ??= []).push(indices[k]);
-    for (let k = 0; k < reals.length; k++) (this.#reals[k] ??= []).push(reals[k]);
-    this.#owners.push(owner);
+  /** `owner` is for a follower: the site of the cell that the item waits for. */
+  add(indices: readonly number[], reals: readonly number[] = [], owner?: number): void {
+    this.#indices.add(indices);
+    this.#reals.add(reals);
+    if (owner !== undefined) this.#owners.add([owner]);
+    this.count++;
   }
 
   /** The task that runs a kernel over the items, or none if there are no items. */
   tasks(scope: Scope, kernel: (item: Item) => Kernel): Task[] {
-    if (this.count === 0) return [];
-    return [scope.list(this.count, kernel(this.#upload(scope, (column) => column)))];
+    return this.count === 0
+      ? []
+      : [scope.list(this.count, kernel(this.#uploaded ??= this.#upload(scope)))];
   }
 
-  /** The same as a follower. Items of one owner keep their order. */
+  /** The same as a follower. Items keep their order, unless their owners do not ascend. */
   followers(scope: Scope, kernel: (item: Item) => Kernel): Follower[] {
     if (this.count === 0) return [];
-    const owners = this.#owners;
-    const order = owners.every((owner, k) => k === 0 || owner >= owners[k - 1])
+    const owners = this.#owners.take();
+    const ascends = owners.every((owner, k) => k === 0 || owner >= owners[k - 1]);
+    const order = ascends
       ? undefined
-      : [...owners.keys()].sort((a, b) => owners[a] - owners[b]);
-    const sorted = (column: number[]): number[] => order?.map((k) => column[k]) ?? column;
-    const program = compile(kernel(this.#upload(scope, sorted)));
-    return [{ shape: "list", program, count: this.count, owners: Int32Array.from(sorted(owners)) }];
+      : Int32Array.from(owners.keys()).sort((a, b) => owners[a] - owners[b] || a - b);
+    const program = compile(kernel(this.#upload(scope, order)));
+    return [{ shape: "list", program, count: this.count, owners: owners.toSorted() }];
   }
 
-  #upload(scope: Scope, arrange: (column: number[]) => number[]): Item {
-    const indexBuffer = scope.upload("index", this.#indices.map(arrange));
-    const realBuffer = scope.upload("real", this.#reals.map(arrange));
+  #upload(scope: Scope, order?: Int32Array): Item {
+    const columns = (
+      type: "index" | "real",
+      table: Table<Int32Array> | Table<Float64Array>,
+    ): Address[] => {
+      const { width } = table, buffer = scope.upload(type, [table.take(order)]);
+      return Array.from(
+        { length: width },
+        (_, column) => ({ buffer, component: 0, site: indexAdd(indexMul(item, width), column) }),
+      );
+    };
     return {
-      indices: this.#indices.map((_, component) =>
-        loadIndex({ buffer: indexBuffer, component, site: item })
-      ),
-      reals: this.#reals.map((_, component) => load({ buffer: realBuffer, component, site: item })),
-      indexBuffer,
+      indices: columns("index", this.#indices).map(loadIndex),
+      reals: columns("real", this.#reals).map(load),
     };
   }
 }

@@ -71,7 +71,8 @@ export function indexAdd(a: Index, b: Index): Index {
 
 /** a · b. */
 export function indexMul(a: Index, b: Index): Index {
-  return typeof a === "number" && typeof b === "number" ? a * b : indexNode("indexMul", a, b);
+  if (typeof a === "number" && typeof b === "number") return a * b;
+  return b === 1 ? a : indexNode("indexMul", a, b);
 }
 
 /** The other member of the pair (2k, 2k + 1) if `bit` is 1, and `a` itself if it is 0. */

@@ -94,6 +94,7 @@ export class Solver {
     if (!exchange) return;
     runAll(exchange.beforeFineSteps);
     yield* this.#advanceLevel(index + 1);
+    runAll(exchange.betweenFineSteps);
     yield index + 1;
     yield* this.#advanceLevel(index + 1);
     runAll(exchange.afterFineSteps);
