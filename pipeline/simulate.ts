@@ -43,7 +43,7 @@ export function simulateOn(
     await Promise.resolve();
     if (subscriber.closed) return;
     const grid = buildGrid(setup.frame, setup.refine, setup.bodies);
-    const sites = grid.reduce((sum, level) => sum + level.stored.size, 0);
+    const sites = grid.reduce((sum, level) => sum + level.sites, 0);
     const { velocities, dimensions } = setup.lattice;
     const backend = await open((precision) =>
       sites *

@@ -53,6 +53,8 @@ export class CellSet {
 
   /** The number of cells. */
   readonly size: number;
+  /** One more than the last cell's number. */
+  readonly extent: number;
   /** The tightest box around them. */
   readonly bounds: CellBox;
   readonly #y: number;
@@ -64,20 +66,29 @@ export class CellSet {
   /** For each interval: its first x, the x after its last, and the number of its first cell. */
   readonly #intervals: Int32Array | Float64Array;
 
-  /** Asks `rowAt` for each row of the box. The box's extent in x is not used. */
-  constructor({ min, max }: CellBox, rowAt: (y: number, z: number) => Row) {
+  /**
+   * Asks `rowAt` for each row of the box. The box's extent in x is not used. `gapBefore` says how
+   * many numbers to skip before an interval, given its first x and the next free number.
+   */
+  constructor(
+    { min, max }: CellBox,
+    rowAt: (y: number, z: number) => Row,
+    gapBefore?: (x: number, number: number) => number,
+  ) {
     [, this.#y, this.#z] = min;
     this.#rowsY = Math.max(0, max[1] - min[1]);
     this.#rowsZ = Math.max(0, max[2] - min[2]);
     this.#rowStarts = new Int32Array(this.#rowsY * this.#rowsZ + 1);
     const intervals: number[] = [];
     let low: Triple = [0, 0, 0], high = low;
-    let size = 0, rows = 0;
+    let size = 0, extent = 0, rows = 0;
     for (let z = min[2]; z < max[2]; z++) {
       for (let y = min[1]; y < max[1]; y++) {
         const row = rowAt(y, z);
         for (let k = 0; k < row.length; k += 2) {
-          intervals.push(row[k], row[k + 1], size);
+          extent += gapBefore?.(row[k], extent) ?? 0;
+          intervals.push(row[k], row[k + 1], extent);
+          extent += row[k + 1] - row[k];
           size += row[k + 1] - row[k];
         }
         this.#rowStarts[++rows] = intervals.length;
@@ -87,8 +98,9 @@ export class CellSet {
         high = [Math.max(high[0], row[row.length - 1]), Math.max(high[1], y + 1), z + 1];
       }
     }
-    this.#intervals = size < 2 ** 31 ? new Int32Array(intervals) : new Float64Array(intervals);
+    this.#intervals = extent < 2 ** 31 ? new Int32Array(intervals) : new Float64Array(intervals);
     this.size = size;
+    this.extent = extent;
     this.bounds = { min: low, max: high };
   }
 

@@ -2,21 +2,31 @@
 import type { Follower } from "../backend.ts";
 import type { StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
-import type { CellSet, Triple } from "./cell_set.ts";
+import { CellSet, type Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 
 /** What stands at a place in the domain, as one level sees it. */
 export type Occupant = "fluid" | "finer" | "coarser" | "solid";
 
-/** Runs are cut to this length, so that back ends can share them out. */
+/** Runs are cut to about this length, so that back ends can share them out. */
 const LONGEST_RUN = 2048;
 
-/** A level's sites are its stored cells, numbered row after row. */
+/** The cells in a cache line of f32. A vector that straddles two lines costs half as much again. */
+const ALIGNMENT = 16;
+
+/** Rows and runs shorter than this are not worth the gaps and cuts that align them. */
+const WORTH_ALIGNING = 40;
+
+/** A level's sites are its stored cells, numbered row after row, with gaps that align long rows. */
 export class Level {
   /** 0 for the coarsest. */
   readonly index: number;
   /** The active cells and one layer around them, which holds the links that leave the level. */
   readonly stored: CellSet;
+  /** The length of a buffer with a value for each stored cell. */
+  readonly sites: number;
+  /** An x whose sites are multiples of the alignment. Undefined if rows are not aligned. */
+  readonly #anchor: number | undefined;
   #rim: CellSet | undefined;
   readonly #runs = new Map<string, Int32Array>();
 
@@ -31,7 +41,16 @@ export class Level {
     readonly active: CellSet,
   ) {
     this.index = coarser ? coarser.index + 1 : 0;
-    this.stored = frame.dilate(active, 1);
+    const stored = frame.dilate(active, 1), anchor = active.bounds.min[0];
+    let intervals = 0;
+    stored.forEachInterval(() => intervals++);
+    if (stored.size >= WORTH_ALIGNING * intervals) this.#anchor = anchor;
+    this.stored = this.#anchor === undefined
+      ? stored
+      : new CellSet(stored.bounds, (y, z) =>
+        stored.row(y, z), (x, site) =>
+        (x - anchor - site) & (ALIGNMENT - 1));
+    this.sites = this.stored.extent;
   }
 
   /** The site of a stored cell, or −1. */
@@ -89,24 +108,34 @@ export class Level {
       );
       // Rows that follow each other in memory, with all their neighbours, make one run.
       const last = runs.length - width, known = runs[last + 1];
-      const continues = joinRows && last >= 0 && known + length <= LONGEST_RUN &&
+      const alignsBetter = length >= WORTH_ALIGNING && site % ALIGNMENT === 0 &&
+        runs[last] % ALIGNMENT !== 0;
+      const continues = joinRows && !alignsBetter && last >= 0 && known + length <= LONGEST_RUN &&
         runs[last] + known === site &&
         neighbors.every((neighbor, k) => runs[last + 2 + k] + known === neighbor);
       if (continues) runs[last + 1] += length;
       else runs.push(site, length, ...neighbors);
     };
-    const seams = frame.periodic[0] ? [1, frame.shape[0] - 1] : [];
     cells.forEachInterval((start, end, y, z) => {
+      const cuts = this.#cuts(y, z);
       for (let x = start; x < end;) {
-        const next = Math.min(
-          end,
-          x - x % LONGEST_RUN + LONGEST_RUN,
-          ...seams.filter((seam) => seam > x),
-        );
+        const next = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end);
         addRun([x, y, z], next - x);
         x = next;
       }
     });
     return Int32Array.from(runs);
+  }
+
+  /** Where the runs of a row may start, beside the starts of its intervals. */
+  #cuts(y: number, z: number): number[] {
+    const { periodic, shape } = this.frame, row = this.active.row(y, z), anchor = this.#anchor;
+    const cuts = periodic[0] ? [1, shape[0] - 1] : [];
+    for (let k = 0; k < row.length; k += 2) {
+      const start = periodic[0] ? Math.max(1, row[k]) : row[k];
+      const aligned = anchor === undefined ? start : start + ((anchor - start) & (ALIGNMENT - 1));
+      for (let x = aligned; x + WORTH_ALIGNING <= row[k + 1]; x += LONGEST_RUN) cuts.push(x);
+    }
+    return cuts;
   }
 }

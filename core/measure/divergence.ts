@@ -36,7 +36,7 @@ export function damagedCells(solver: Solver): Measurement {
 async function locate(solver: Solver): Promise<{ position: Vector; spacing: number }> {
   const scope = new Scope(solver.backend);
   const flags = await Promise.all(solver.levels.map((state) => {
-    const buffer = scope.allocate("real", 1, state.level.stored.size);
+    const buffer = scope.allocate("real", 1, state.level.sites);
     scope.sweep(state.level, {
       stores: [store({ buffer, component: 0, site: neighbor(HERE) }, damage(state))],
     }).run();
@@ -45,9 +45,10 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
   scope.free();
   const forEachDamaged = (visit: (position: Vector, state: LevelState) => void): void =>
     solver.levels.forEach((state, index) => {
-      let site = 0;
-      state.level.stored.forEach((x, y, z) => {
-        if (flags[index][0][site++]) visit(state.level.frame.position(x, y, z), state);
+      state.level.active.forEach((x, y, z) => {
+        if (flags[index][0][state.level.site([x, y, z])]) {
+          visit(state.level.frame.position(x, y, z), state);
+        }
       });
     });
   const { frame } = solver.setup, sum = frame.origin.map(() => 0);

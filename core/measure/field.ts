@@ -26,10 +26,10 @@ export interface Field {
 
 /** A quantity at every site of a level, one array per component. The work is queued at once. */
 export function readSites(solver: Solver, quantity: Quantity, index: number): Promise<RealArray[]> {
-  const state = solver.levels[index], { frame, stored } = state.level;
+  const state = solver.levels[index], { frame, sites } = state.level;
   const scope = new Scope(solver.backend);
   try {
-    const buffer = scope.allocate("real", componentsOf(quantity, frame.dimensions), stored.size);
+    const buffer = scope.allocate("real", componentsOf(quantity, frame.dimensions), sites);
     const tasks = state.sweep(scope, (cell) => ({
       stores: evaluate(quantity, cell, state, solver.stages)
         .map((value, component) => store({ buffer, component, site: neighbor(HERE) }, value)),

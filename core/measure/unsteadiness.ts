@@ -8,7 +8,7 @@ import { Measurement } from "./measurement.ts";
 export function unsteadiness(solver: Solver): Measurement {
   return new Measurement(solver, 2, (scope) =>
     solver.levels.map((state) => {
-      const buffer = scope.allocate("real", state.level.frame.dimensions, state.level.stored.size);
+      const buffer = scope.allocate("real", state.level.frame.dimensions, state.level.sites);
       const tasks = state.sweep(scope, ({ velocity }) => {
         const slots = velocity.map((_, component) => ({ buffer, component, site: neighbor(HERE) }));
         const change = velocity.map((now, axis) => sub(now, load(slots[axis])));

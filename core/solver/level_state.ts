@@ -130,7 +130,7 @@ export class LevelState {
 
   /** A buffer for `neighborIn`. */
   allocateFlow(scope: Scope): Buffer {
-    return scope.allocate("real", this.level.frame.dimensions + 1, this.level.stored.size);
+    return scope.allocate("real", this.level.frame.dimensions + 1, this.level.sites);
   }
 
   #standing(at: SiteAt): Expr[] {

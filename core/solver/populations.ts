@@ -33,7 +33,7 @@ export class Populations {
   readonly parity: Uniform<"index"> = indexUniform(0);
 
   constructor(readonly lattice: Lattice, readonly level: Level, scope: Scope) {
-    this.buffer = scope.allocate("population", lattice.velocities.length, level.stored.size);
+    this.buffer = scope.allocate("population", lattice.velocities.length, level.sites);
   }
 
   /** Starts a step: the slots by which populations arrived become those by which they leave. */
