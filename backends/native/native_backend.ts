@@ -20,7 +20,7 @@ export function createNativeBackend(
     name: "native",
     lanes: cache.toolchain.vectorBits / (precision === "f64" ? 64 : 32),
     // Each size of grid then costs a call of the compiler.
-    sitesWorthOwnCode: Number(Deno.env.get("OWN") ?? 2 ** 18),
+    sitesWorthOwnCode: 2 ** 18,
     compile({ program, shape, strides, follows }): Uint8Array {
       const bytes = program.buffers.reduce(
         (sum, buffer) => sum + buffer.components * buffer.length * bytesOf(buffer, precision),

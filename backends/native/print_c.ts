@@ -9,10 +9,10 @@ import { accessesOf, streamOf, streamsOf, type Strides } from "../wasm/streams.t
 import { PRELUDE } from "./prelude.ts";
 
 /** How many bytes ahead each stream is fetched: the hardware follows too few streams by itself. */
-const PREFETCH = Number(Deno.env.get("PF") ?? 256);
+const PREFETCH = 256;
 
 /** How many items ahead a list fetches populations. */
-const ITEMS_AHEAD = Number(Deno.env.get("IA") ?? 16);
+const ITEMS_AHEAD = 16;
 
 /** What a kernel is printed for. */
 export interface NativeTarget {

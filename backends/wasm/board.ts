@@ -18,8 +18,8 @@ const QUEUES = 3 * APART;
 /** A queue is one word: its first chunk in the high half, and its end in the low one. */
 export const MAX_CHUNKS = 2 ** 15 - 1;
 
-/** About half a millisecond: longer than the gap between two steps, and short against a write. */
-const SPINS_BEFORE_SLEEP = 20_000;
+/** A few milliseconds: longer than an event takes on cold caches. Waking can take one by itself. */
+const SPINS_BEFORE_SLEEP = 100_000;
 
 /** One thread's view of the board. Thread 0 posts the jobs. */
 export class Board {

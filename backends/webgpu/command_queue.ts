@@ -10,11 +10,11 @@ const DISPATCHES_PER_SUBMIT = 512;
 export class CommandQueue {
   /** Holds the arguments of each dispatch, at the offset that `dispatch` binds. */
   readonly ring: GPUBuffer;
-  /** How many submits there have been. */
+  /** How many there have been. */
   submits: number = 0;
+  dispatches: number = 0;
   readonly #staged = new Uint8Array(RING_BYTES);
   #stagedBytes = 0;
-  #dispatches = 0;
   #encoder: GPUCommandEncoder | undefined;
   #pass: GPUComputePassEncoder | undefined;
   #doomed: GPUBuffer[] = [];
@@ -40,7 +40,7 @@ export class CommandQueue {
     pass.setPipeline(pipeline);
     pass.setBindGroup(0, bindings, [offset]);
     pass.dispatchWorkgroups(groups);
-    if (++this.#dispatches >= DISPATCHES_PER_SUBMIT) this.submit();
+    if (++this.dispatches % DISPATCHES_PER_SUBMIT === 0) this.submit();
   }
 
   write(
@@ -92,7 +92,7 @@ export class CommandQueue {
     this.device.queue.submit([commands]);
     this.submits++;
     this.#encoder = undefined;
-    this.#stagedBytes = this.#dispatches = 0;
+    this.#stagedBytes = 0;
     for (const buffer of this.#doomed.splice(0)) buffer.destroy();
   }
 

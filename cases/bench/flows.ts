@@ -12,6 +12,9 @@ export function vortex(side: number, method: Method): e.Case {
   const flat = method.lattice === "D2Q9",
     edge = flat ? Math.round(side ** 1.5) : side,
     k = 2 * Math.PI / edge;
+  const [sin, cos] = [Math.sin, Math.cos].map((wave) =>
+    Array.from({ length: edge }, (_, cell) => wave(k * (cell + 0.5)))
+  );
   return e.defineCase({
     ...method,
     domain: {
@@ -20,9 +23,11 @@ export function vortex(side: number, method: Method): e.Case {
       periodic: flat ? ["x", "y"] : ["x", "y", "z"],
     },
     fluid: FLUID,
-    initial: ([x, y, z = 0]) => {
-      const u = SPEED * Math.sin(k * x) * Math.cos(k * y) * Math.cos(k * z);
-      const v = -SPEED * Math.cos(k * x) * Math.sin(k * y) * Math.cos(k * z);
+    initial: (position) => {
+      const x = Math.floor(position[0]),
+        y = Math.floor(position[1]),
+        size = flat ? SPEED : SPEED * cos[Math.floor(position[2])];
+      const u = size * sin[x] * cos[y], v = -size * cos[x] * sin[y];
       return { velocity: flat ? [u, v] : [u, v, 0] };
     },
   });
@@ -55,5 +60,30 @@ export function sphereInTunnel(side: number, method: Method): e.Case {
     initial: () => ({ velocity }),
     bodies: { sphere: e.sphere({ center: [0, 0, 0], diameter: unit }) },
     refine: [e.inside(around(5), { level: 1 }), e.inside(around(2.5), { level: 2 })],
+  });
+}
+
+/** The cavity of Schornbaum and Rüde 2016, refined three times along two edges of its lid. */
+export function refinedCavity(side: number, method: Method): e.Case {
+  const block = 4 * Math.max(1, Math.round(side / 24)), edge = 3 * block, wall = e.wall();
+  const corners = (level: number): e.Refinement[] => {
+    const width = block / 2 ** (level - 1);
+    return [0, edge - width].map((x) =>
+      e.inside(e.box({ min: [x, 0, edge - width], max: [x + width, 2 * block, edge] }), { level })
+    );
+  };
+  return e.defineCase({
+    ...method,
+    domain: { size: [edge, 2 * block, edge], spacing: 1 },
+    fluid: { ...FLUID, viscosity: 0.002 },
+    boundaries: {
+      xMin: wall,
+      xMax: wall,
+      yMin: wall,
+      yMax: wall,
+      zMin: wall,
+      zMax: e.wall({ velocity: [SPEED, 0, 0] }),
+    },
+    refine: [1, 2, 3].flatMap(corners),
   });
 }

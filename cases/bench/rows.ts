@@ -1,7 +1,7 @@
 /** The rows of `eddyline bench`. */
 import type { MonoTypeOperatorFunction } from "rxjs";
 import * as e from "eddyline";
-import { sphereInTunnel, vortex } from "./flows.ts";
+import { refinedCavity, sphereInTunnel, vortex } from "./flows.ts";
 
 /** One timed run, on each back end that has its precision. */
 export interface Row {
@@ -18,6 +18,7 @@ export interface Row {
 export const GRIDS = {
   uniform: vortex,
   "3 levels": sphereInTunnel,
+  "4-level cavity": refinedCavity,
   small: (_: number, method: Parameters<typeof vortex>[1]): e.Case => vortex(25, method),
 };
 
@@ -28,6 +29,7 @@ const regularized = { ...base, collision: e.recursiveRegularized() };
 export const ROWS: readonly Row[] = [
   base,
   { ...base, grid: "3 levels" },
+  { ...base, grid: "4-level cavity" },
   { ...base, precision: "f16" },
   { ...base, precision: "f64" },
   { ...base, collision: e.trt() },

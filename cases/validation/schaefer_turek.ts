@@ -1,7 +1,7 @@
 /** The cylinder in a channel of Schäfer and Turek 1996, against the later reference values. */
 import { lastValueFrom, type MonoTypeOperatorFunction, skipWhile, tap } from "rxjs";
 import * as e from "eddyline";
-import { type Context, type Validation, within } from "./validation.ts";
+import { type Context, inPrecision, type Validation, within } from "./validation.ts";
 
 const DIAMETER = 0.1, HEIGHT = 0.41;
 
@@ -102,6 +102,27 @@ export const fineCylinder: Validation = sheddingCylinder("cylinder-fine", 0.005,
   0.01,
   0.02,
 ]);
+
+export const halfPrecisionCylinder: Validation = {
+  name: "cylinder-f16",
+  source: "Schäfer and Turek 1996, 2D-2; against the same run in f32",
+  slow: true,
+  async *figures(context) {
+    const runIn = (precision: e.Precision): Promise<e.Statistics> =>
+      coefficients(channel2d(1.5, 0.01, 2), {
+        ...context,
+        options: inPrecision(context, precision),
+      }, { time: 8, speed: 1, area: DIAMETER });
+    const half = await runIn("f16"), single = await runIn("f32");
+    yield within("peak drag", half.max[0], single.max[0], 0.01);
+    yield within(
+      "Strouhal number",
+      half.frequency[1] * DIAMETER,
+      single.frequency[1] * DIAMETER,
+      0.01,
+    );
+  },
+};
 
 export const cylinder3d: Validation = {
   name: "cylinder-3d",

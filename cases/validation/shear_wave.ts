@@ -15,12 +15,16 @@ export interface ShearWave extends Pick<e.CaseDefinition, "collision" | "lattice
   readonly dimensions: number;
   /** The axis along which it varies. The velocity points along the next one. */
   readonly axis: number;
+  /** Turns the wave by 45° towards the next axis. `length` is then its period along each. */
+  readonly diagonal?: boolean;
   readonly length: number;
   readonly amplitude: number;
   /** A uniform flow along `axis`. */
   readonly meanFlow?: number;
   readonly relaxationTime: number;
   readonly steps: number;
+  /** The steps that the fit leaves out. */
+  readonly settling?: number;
   readonly model?: MonoTypeOperatorFunction<e.Step>;
 }
 
@@ -35,29 +39,44 @@ export function slopeOf(points: readonly (readonly [number, number])[]): number 
 
 /** The rate per step at which the wave's first Fourier mode decays, fitted at every seventh step. */
 export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Promise<number> {
-  const { dimensions, axis, length, amplitude, meanFlow = 0, steps, collision, lattice } = wave;
+  const {
+    dimensions,
+    axis,
+    length,
+    amplitude,
+    meanFlow = 0,
+    diagonal = false,
+    settling = 0,
+    steps,
+    collision,
+    lattice,
+  } = wave;
   const axes = [0, 1, 2].slice(0, dimensions),
     across = (axis + 1) % dimensions,
     k = 2 * Math.PI / length;
+  const phaseAt = (x: e.Vector): number => k * (x[axis] + (diagonal ? x[across] : 0));
   const flow = e.defineCase({
     domain: {
-      size: axes.map((a) => a === axis ? length : 2),
+      size: axes.map((a) => a === axis || (diagonal && a === across) ? length : 2),
       spacing: 1,
       periodic: (["x", "y", "z"] as const).slice(0, dimensions),
     },
     fluid: latticeFluid(wave.relaxationTime),
-    initial: (x) => ({
-      velocity: axes.map((a) =>
-        a === axis ? meanFlow : a === across ? amplitude * Math.sin(k * x[axis]) : 0
-      ),
-    }),
+    initial: (x) => {
+      const speed = amplitude * Math.sin(phaseAt(x));
+      return {
+        velocity: axes.map((a) =>
+          a === axis ? meanFlow - (diagonal ? speed : 0) : a === across ? speed : 0
+        ),
+      };
+    },
     collision,
     lattice,
   });
   const logAmplitude = async (step: e.Step): Promise<[number, number]> => {
     const cells = await cellsOf(step, "velocity");
     const part = (f: (phase: number) => number): number =>
-      cells.reduce((sum, { position, value }) => sum + value[across] * f(k * position[axis]), 0);
+      cells.reduce((sum, { position, value }) => sum + value[across] * f(phaseAt(position)), 0);
     return [step.step, Math.log(Math.hypot(part(Math.sin), part(Math.cos)))];
   };
   return -slopeOf(
@@ -66,7 +85,7 @@ export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Pr
         wave.model ?? tap(),
         tap((step) => step.release()),
         e.until({ steps }),
-        filter(({ step }) => step % 7 === 0),
+        filter(({ step }) => step >= settling && step % 7 === 0),
         concatMap(logAmplitude),
         toArray(),
       ),

@@ -14,6 +14,9 @@ export type Row = readonly number[];
 
 const NO_CELLS: Row = [];
 
+/** Beyond any coordinate, and still a small integer to V8. */
+const FAR = 2 ** 30 - 1;
+
 /** The cells for which `keep(in a, in b)` holds. */
 function combineRows(a: Row, b: Row, keep: (inA: boolean, inB: boolean) => boolean): Row {
   const row: number[] = [];
@@ -80,7 +83,7 @@ export class CellSet {
     this.#rowsZ = Math.max(0, max[2] - min[2]);
     this.#rowStarts = new Int32Array(this.#rowsY * this.#rowsZ + 1);
     const intervals: number[] = [];
-    let low: Triple = [0, 0, 0], high = low;
+    const low = [FAR, FAR, FAR], high = [-FAR, -FAR, -FAR];
     let size = 0, extent = 0, rows = 0;
     for (let z = min[2]; z < max[2]; z++) {
       for (let y = min[1]; y < max[1]; y++) {
@@ -93,15 +96,21 @@ export class CellSet {
         }
         this.#rowStarts[++rows] = intervals.length;
         if (row.length === 0) continue;
-        if (intervals.length === 3 * row.length / 2) [low, high] = [[row[0], y, z], [row[0], y, z]];
-        low = [Math.min(low[0], row[0]), Math.min(low[1], y), low[2]];
-        high = [Math.max(high[0], row[row.length - 1]), Math.max(high[1], y + 1), z + 1];
+        low[0] = Math.min(low[0], row[0]);
+        low[1] = Math.min(low[1], y);
+        low[2] = Math.min(low[2], z);
+        high[0] = Math.max(high[0], row[row.length - 1]);
+        high[1] = Math.max(high[1], y + 1);
+        high[2] = z + 1;
       }
     }
     this.#intervals = extent < 2 ** 31 ? new Int32Array(intervals) : new Float64Array(intervals);
     this.size = size;
     this.extent = extent;
-    this.bounds = { min: low, max: high };
+    this.bounds = {
+      min: perAxis((axis) => size > 0 ? low[axis] : 0),
+      max: perAxis((axis) => size > 0 ? high[axis] : 0),
+    };
   }
 
   /** All cells of a box. */

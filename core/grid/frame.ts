@@ -33,11 +33,11 @@ export class Frame {
   }
 
   /** The cell at a number of offsets from another. It may lie beyond a face. */
-  step([x, y, z]: Triple, offset: Triple, times: number = 1): Triple {
+  step(cell: Triple, offset: Triple, times: number = 1): Triple {
     return [
-      this.wrap(0, x + times * offset[0]),
-      this.wrap(1, y + times * offset[1]),
-      this.wrap(2, z + times * offset[2]),
+      this.wrap(0, cell[0] + times * offset[0]),
+      this.wrap(1, cell[1] + times * offset[1]),
+      this.wrap(2, cell[2] + times * offset[2]),
     ];
   }
 
@@ -63,6 +63,17 @@ export class Frame {
 
   /** Dilates a set around the periodic axes, and beyond the faces of the others. */
   dilate(cells: CellSet, reach: number): CellSet {
+    if (
+      cells.size === this.shape[0] * this.shape[1] * this.shape[2] &&
+      `${cells.bounds.min}` === "0,0,0" && `${cells.bounds.max}` === `${this.shape}`
+    ) {
+      const beyond = (axis: number): number =>
+        axis < this.dimensions && !this.periodic[axis] ? reach : 0;
+      return CellSet.box({
+        min: perAxis((axis) => 0 - beyond(axis)),
+        max: perAxis((axis) => this.shape[axis] + beyond(axis)),
+      });
+    }
     let grown = cells.dilate(perAxis((axis) => axis < this.dimensions ? reach : 0));
     for (let axis = 0; axis < this.dimensions; axis++) {
       if (this.periodic[axis]) grown = this.#fold(grown, axis);

@@ -2,6 +2,7 @@
 import type { Follower } from "../backend.ts";
 import type { StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
+import { Table } from "../kernel/table.ts";
 import { CellSet, type Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 
@@ -54,12 +55,12 @@ export class Level {
   }
 
   /** The site of a stored cell, or −1. */
-  site([x, y, z]: Triple): number {
-    return this.stored.indexOf(x, y, z);
+  site(cell: Triple): number {
+    return this.stored.indexOf(cell[0], cell[1], cell[2]);
   }
 
-  isActive([x, y, z]: Triple): boolean {
-    return this.active.has(x, y, z);
+  isActive(cell: Triple): boolean {
+    return this.active.has(cell[0], cell[1], cell[2]);
   }
 
   /** A place is fluid or solid as a whole cell of the level that computes it. */
@@ -98,33 +99,34 @@ export class Level {
   }
 
   #findRuns(cells: CellSet, stencil: readonly StencilEntry[], joinRows: boolean): Int32Array {
-    const { frame } = this;
-    const width = 2 + stencil.length;
-    const runs: number[] = [];
-    const addRun = (cell: Triple, length: number): void => {
-      const site = this.site(cell);
-      const neighbors = stencil.map((entry) =>
-        entry === "rank" ? cells.indexOf(...cell) : this.site(frame.step(cell, entry))
-      );
-      // Rows that follow each other in memory, with all their neighbours, make one run.
-      const last = runs.length - width, known = runs[last + 1];
-      const alignsBetter = length >= WORTH_ALIGNING && site % ALIGNMENT === 0 &&
-        runs[last] % ALIGNMENT !== 0;
-      const continues = joinRows && !alignsBetter && last >= 0 && known + length <= LONGEST_RUN &&
-        runs[last] + known === site &&
-        neighbors.every((neighbor, k) => runs[last + 2 + k] + known === neighbor);
-      if (continues) runs[last + 1] += length;
-      else runs.push(site, length, ...neighbors);
+    const { frame } = this, runs = new Table(Int32Array), width = 2 + stencil.length;
+    const run: number[] = new Array(width).fill(0);
+    /** Rows that follow each other in memory, with all their neighbours, make one run. */
+    const joinsLast = (): boolean => {
+      const { values } = runs, last = (runs.rows - 1) * width, known = values[last + 1];
+      if (!joinRows || runs.rows === 0 || known + run[1] > LONGEST_RUN) return false;
+      if (run[1] >= WORTH_ALIGNING && run[0] % ALIGNMENT === 0 && values[last] % ALIGNMENT !== 0) {
+        return false;
+      }
+      return run.every((site, k) => k === 1 || values[last + k] + known === site);
     };
     cells.forEachInterval((start, end, y, z) => {
       const cuts = this.#cuts(y, z);
-      for (let x = start; x < end;) {
-        const next = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end);
-        addRun([x, y, z], next - x);
-        x = next;
+      for (let x = start; x < end; x += run[1]) {
+        const isAtSeam = frame.periodic[0] && (x === 1 || x === frame.shape[0] - 1);
+        run[0] = x === start ? this.site([x, y, z]) : run[0] + run[1];
+        stencil.forEach((entry, k) => {
+          if (x > start && !(isAtSeam && entry !== "rank" && entry[0] !== 0)) run[2 + k] += run[1];
+          else {run[2 + k] = entry === "rank"
+              ? cells.indexOf(x, y, z)
+              : this.site(frame.step([x, y, z], entry));}
+        });
+        run[1] = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end) - x;
+        if (joinsLast()) runs.values[(runs.rows - 1) * width + 1] += run[1];
+        else runs.add(run);
       }
     });
-    return Int32Array.from(runs);
+    return runs.take().slice();
   }
 
   /** Where the runs of a row may start, beside the starts of its intervals. */

@@ -1,7 +1,11 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
+import { nativeStatus } from "../../backends/open_backend.ts";
 import { check, optional, options, positive, rounded } from "../../core/check.ts";
 import { stepOperator } from "../operator.ts";
 import type { Step } from "../step.ts";
+
+/** From here on, what the native back end saves is worth a word. */
+const LONG_RUN_SECONDS = 60;
 
 function duration(seconds: number): string {
   if (seconds < 99.5) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
@@ -43,17 +47,25 @@ export function progress(
     );
 
     const started = performance.now();
-    let latest = first, reported = started;
+    let latest = first, reported = started, mayHint = name === "wasm";
     const report = (isLast: boolean): void => {
       reported = performance.now();
       const elapsed = (reported - started) / 1000, steps = latest.step - first.step;
       const updates = steps *
         latest.cells.reduce((sum, count, level) => sum + count * 2 ** level, 0);
       const goal = Math.max(-1, ...[...run.goals].map(({ step }) => step));
-      const outlook = !isLast && steps > 0 && goal >= latest.step && goal < Infinity
-        ? `${Math.floor(100 * latest.step / goal)} %, ${
-          duration((goal - latest.step) * elapsed / steps)
-        } left`
+      const left = goal >= latest.step && goal < Infinity
+        ? (goal - latest.step) * elapsed / steps
+        : undefined;
+      if (mayHint && !isLast && elapsed > 2 && elapsed + (left ?? 0) > LONG_RUN_SECONDS) {
+        mayHint = false;
+        const how = nativeStatus().available ? "" : ", once a C compiler is installed";
+        if (Deno.build.os !== "windows") {
+          print(`This run would be faster with backend: "native" (--backend native)${how}.`, true);
+        }
+      }
+      const outlook = !isLast && steps > 0 && left !== undefined
+        ? `${Math.floor(100 * latest.step / goal)} %, ${duration(left)} left`
         : `${duration(elapsed)} ${isLast ? "in all" : "so far"}`;
       print(
         `t = ${rounded(latest.time)} s, step ${latest.step}, ${

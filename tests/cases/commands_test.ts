@@ -88,7 +88,7 @@ Deno.test("bench gives a rate and a memory for each row, and the roofline's meth
     "--seconds",
     "0",
     "--only",
-    "bgk levels",
+    "bgk level",
     "--json",
   );
   assert.equal(code, 0, stderr);

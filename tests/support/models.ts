@@ -14,6 +14,7 @@ export const COLLISIONS = {
   cumulant: e.cumulant(),
   "fixed-density cumulant": e.cumulant({ density: "fixed" }),
   "cumulant with magic rates": e.cumulant({ rates: "magic" }),
+  "parametrised cumulant": e.cumulant({ rates: "parametrized" }),
 };
 
 export const everyModel = Object.entries(COLLISIONS).flatMap(([name, collision]) =>

@@ -22,6 +22,7 @@ const hasBackend = (name) => backends.find((backend) => backend.name === name).a
 const PARTS = {
   Vulkan: () => hasBackend("webgpu"),
   cc: () => hasBackend("native"),
+  "cc on x86-64": () => hasBackend("native") && Deno.build.arch === "x86_64",
   ParaView: () => pythonWith("paraview"),
   h5py: () => pythonWith("h5py"),
   "POSIX signals": () => Deno.build.os !== "windows",

@@ -1,5 +1,6 @@
 // On plain numbers the kernel language is ordinary arithmetic, so one cell needs no back end.
 import assert from "node:assert/strict";
+import { tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { seededNoise } from "../../../cases/validation/random.ts";
 import { decayRate } from "../../../cases/validation/shear_wave.ts";
@@ -49,15 +50,20 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
       collision,
       lattice,
     });
-    const totals = [];
-    const record = e.branch((steps) =>
-      e.mapValue((value) => (totals.push(value), value))(e.integral("momentum")(steps))
-    );
-    using last = await after(flow, 50, F64, record);
-    const [mass] = await last.total("density");
+    let totals;
+    const record = (quantity) =>
+      e.branch(
+        e.integral(quantity),
+        toArray(),
+        tap((samples) => totals = { ...totals, [quantity]: samples.map(({ value }) => value) }),
+      );
+    using _ = await after(flow, 50, F64, record("density"), record("momentum"));
+    const { density, momentum } = totals,
+      inertia = collision.method.fixedDensity ? 4 ** dimensions : density[0][0];
+    assertClose(density[50], density[0], 1e-13);
     assertClose(
-      totals[50],
-      totals[0].map((start, axis) => start + 50 * mass * acceleration[axis]),
+      momentum[50],
+      momentum[0].map((start, axis) => start + 50 * inertia * acceleration[axis]),
       1e-13,
     );
   });
@@ -68,12 +74,12 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
       axis: dimensions - 1,
       length: 64,
       amplitude: 1e-3,
-      relaxationTime: 0.8,
-      steps: 200,
+      relaxationTime: 0.56,
+      steps: 1000,
       collision,
       lattice,
     };
-    assertClose(await decayRate(wave, F64) / (0.1 * (2 * Math.PI / 64) ** 2), 1, 3e-3);
+    assertClose(await decayRate(wave, F64) / (0.02 * (2 * Math.PI / 64) ** 2), 1, 3e-3);
   });
 }
 
