@@ -8,6 +8,13 @@ export type Precision = "f16" | "f32" | "f64";
 /** In f16 a population is stored times this, which puts ±2 at the ends of the format's range. */
 export const HALF_SCALE = 2 ** 15;
 
+/** Populations as they are stored in f16, and a zero after them if their number is odd. */
+export function toHalves(data: ArrayLike<number>): Float16Array<ArrayBuffer> {
+  const halves = new Float16Array(data.length + data.length % 2);
+  for (let k = 0; k < data.length; k++) halves[k] = HALF_SCALE * data[k];
+  return halves;
+}
+
 /** The bytes of one element of a buffer. */
 export function bytesOf({ type }: Pick<Buffer, "type">, precision: Precision): 2 | 4 | 8 {
   if (type !== "index" && precision === "f64") return 8;
@@ -71,7 +78,7 @@ export interface Backend {
   /** A buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
   allocate(buffer: Buffer): Buffer;
   free(buffer: Buffer): void;
-  /** Copies `data` into one component of a real or index buffer, from site `start` on. */
+  /** Copies `data` into one component of a buffer, from site `start` on. In a population buffer, whole pairs of sites are written: `start` is even, and an odd end gets a zero after it. */
   write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void;
   /** A copy of each component of a real buffer, as it is after everything queued so far. */
   read(buffer: Buffer): Promise<RealArray[]>;

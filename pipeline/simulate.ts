@@ -47,8 +47,7 @@ export function simulateOn(
     const { velocities, dimensions } = setup.lattice;
     const backend = await open((precision) =>
       sites *
-      (velocities.length * bytesOf({ type: "population" }, precision) +
-        (dimensions + 1) * bytesOf({ type: "real" }, precision))
+      (velocities.length + dimensions + 1) * bytesOf({ type: "population" }, precision)
     );
     try {
       const run = new Run(new Solver(setup, grid, backend), everyLevel);

@@ -6,6 +6,7 @@ import {
   type Precision,
   type RealArray,
   type Task,
+  toHalves,
 } from "../../core/backend.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
 import type { Program } from "../../core/kernel/program.ts";
@@ -94,7 +95,14 @@ export class ThreadedBackend implements Backend {
   }
 
   write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void {
-    this.#view(buffer, component).set(data, start);
+    if (bytesOf(buffer, this.precision) !== 2) {
+      return this.#view(buffer, component).set(data, start);
+    }
+    const { address, stride } = this.#placements.get(buffer)!;
+    new Float16Array(this.heap.view.buffer, address + component * stride, stride / 2).set(
+      toHalves(data),
+      start,
+    );
   }
 
   read(buffer: Buffer): Promise<RealArray[]> {

@@ -7,6 +7,7 @@ import {
   type RealArray,
   type SweepLaunch,
   type Task,
+  toHalves,
 } from "../../core/backend.ts";
 import { CaseError } from "../../core/errors.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
@@ -108,11 +109,15 @@ export class WebGpuBackend implements Backend {
   }
 
   write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void {
-    const { memory, stride, componentsPerPage } = this.#placements.get(buffer)!;
+    const { memory, stride, componentsPerPage, isHalf } = this.#placements.get(buffer)!;
     this.queue.write(
       memory[Math.floor(component / componentsPerPage)],
-      4 * (component % componentsPerPage * stride + start),
-      buffer.type === "index" ? new Uint32Array(data) : new Float32Array(data),
+      (isHalf ? 2 : 4) * (component % componentsPerPage * stride + start),
+      buffer.type === "index"
+        ? new Uint32Array(data)
+        : isHalf
+        ? new Uint32Array(toHalves(data).buffer)
+        : new Float32Array(data),
     );
   }
 

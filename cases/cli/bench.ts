@@ -47,10 +47,15 @@ async function bench(
   }
   const say = json ? console.error : console.log,
     cube = vortex(side, { collision: ROWS[0].collision });
-  const { bytesPerSecond, method } = await e.measureRoofline({
-    bytes: Math.min(2 ** 31, side ** 3 * 19 * 4),
-    threads: options.threads,
-  });
+  // The best of three, since a shared machine's memory is not always its own.
+  const bytes = Math.min(2 ** 31, side ** 3 * 19 * 4);
+  const attempts = await Array.fromAsync(
+    { length: 3 },
+    () => e.measureRoofline({ bytes, threads: options.threads }),
+  );
+  const { bytesPerSecond, method } = attempts.reduce((a, b) =>
+    b.bytesPerSecond > a.bytesPerSecond ? b : a
+  );
   const roofline = {
     mlups: bytesPerSecond / (19 * 4) / 1e6,
     gigabytesPerSecond: 2 * bytesPerSecond / 1e9,

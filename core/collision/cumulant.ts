@@ -153,6 +153,7 @@ export function cumulant(settings: CumulantOptions = {}): Collision {
   return new Collision("cumulant", {
     lattices: ["D3Q27"],
     equilibriumOrder: Infinity,
+    filtersWalls: true,
     fixedDensity: density === "fixed",
     checkRelaxationTime(tau, viscosity): void {
       if (set !== "parametrized" || 1 / tau > LEAST_PARAMETRIZED_RATE) return;

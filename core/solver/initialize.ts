@@ -18,7 +18,7 @@ import { HERE } from "./populations.ts";
 const SLAB = 1 << 16;
 
 /** Stands for zero where a zero would mark a cell as not active. */
-const NEARLY_ZERO = 2 ** -100;
+const NEARLY_ZERO = { f16: 2 ** -39, f32: 2 ** -100, f64: 2 ** -100 };
 
 function checkKeys(state: InitialState, position: Vector): void {
   let known = typeof state === "object" && state !== null && !Array.isArray(state) &&
@@ -34,7 +34,7 @@ function checkKeys(state: InitialState, position: Vector): void {
 /** Writes the user's state to a flow buffer, with the density deviation as its last component. */
 function uploadInitial(state: LevelState, flow: Buffer): void {
   const { level, units, setup: { initial, fluid }, scope: { backend } } = state;
-  const { dimensions } = level.frame;
+  const { dimensions } = level.frame, mark = NEARLY_ZERO[backend.precision];
   const slab = Array.from({ length: dimensions + 1 }, () => new Float64Array(SLAB));
   let start = 0, end = 0, position: Vector = [];
   const flush = (): void =>
@@ -48,7 +48,7 @@ function uploadInitial(state: LevelState, flow: Buffer): void {
     for (let x = first, site = level.site([x, y, z]); x < last; x++, site++) {
       if (site >= start + SLAB) {
         flush();
-        start = site;
+        start = site - site % SLAB;
       }
       end = site + 1;
       const given = initial!(position = level.frame.position(x, y, z));
@@ -60,7 +60,7 @@ function uploadInitial(state: LevelState, flow: Buffer): void {
       }
       checkPressure(pressureField, pressure, fluid);
       const deviation = pressure / units.pressure;
-      slab[dimensions][site - start] = Math.abs(deviation) < NEARLY_ZERO ? NEARLY_ZERO : deviation;
+      slab[dimensions][site - start] = Math.abs(deviation) < mark ? mark : deviation;
     }
   });
   flush();
@@ -75,11 +75,12 @@ export function initialize(state: LevelState): void {
   let velocity: readonly Expr[] = lattice.axes.map(() => 0), densityDeviation: Expr = 0;
   let gradient: Tensor = tensor(lattice, () => 0);
   if (initial) {
-    const flow = state.allocateFlow(scope);
+    // No more digits than the populations will keep, since this is the run's peak of memory.
+    const flow = scope.allocate("population", lattice.dimensions + 1, level.sites);
     uploadInitial(state, flow);
     velocity = neighborIn(flow, HERE).velocity;
     const marked = load({ buffer: flow, component: lattice.dimensions, site: neighbor(HERE) });
-    densityDeviation = select(less(NEARLY_ZERO, abs(marked)), marked, 0);
+    densityDeviation = select(less(NEARLY_ZERO[scope.backend.precision], abs(marked)), marked, 0);
     gradient = velocityGradient(lattice, (offset) => neighborIn(flow, offset));
   }
   const inertia = collision.method.fixedDensity ? 1 : add(1, densityDeviation);

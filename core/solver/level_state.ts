@@ -64,7 +64,7 @@ export class LevelState {
     const { lattice } = this.setup;
     let flow: Buffer | undefined;
     const kernel = build(this.#cell(populations, () => {
-      const buffer = flow ??= this.allocateFlow(scope);
+      const buffer = flow ??= scope.allocate("real", lattice.dimensions + 1, this.level.sites);
       return velocityGradient(lattice, (offset) => neighborIn(buffer, offset));
     }));
     if (!flow) return { kernel, before: [] };
@@ -126,11 +126,6 @@ export class LevelState {
           reals[0],
         ),
     );
-  }
-
-  /** A buffer for `neighborIn`. */
-  allocateFlow(scope: Scope): Buffer {
-    return scope.allocate("real", this.level.frame.dimensions + 1, this.level.sites);
   }
 
   #standing(at: SiteAt): Expr[] {

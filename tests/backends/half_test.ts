@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as e from "eddyline";
 import { openBackend } from "../../backends/open_backend.ts";
+import { vortex } from "../../cases/bench/flows.ts";
 import { add, mul, uniform } from "../../core/kernel/expression.ts";
 import { item, load, neighbor, store } from "../../core/kernel/memory.ts";
 import { Scope } from "../../core/kernel/scope.ts";
@@ -60,7 +61,7 @@ for (const [backend, needs] of [["wasm"], ["native", "cc"], ["webgpu", "Vulkan"]
 
   testWith(
     needs,
-    `${backend} in f16 stays close to f32 on a refined case with a body, in less memory`,
+    `${backend} in f16 stays close to f32 on a refined case with a body`,
     async () => {
       for (
         const model of everyModel.filter(({ name }) =>
@@ -69,13 +70,9 @@ for (const [backend, needs] of [["wasm"], ["native", "cc"], ["webgpu", "Vulkan"]
       ) {
         const [half, single] = await Array.fromAsync(["f16", "f32"], async (precision) => {
           using last = await after(obstacleCourse(model), 10, { backend, precision });
-          return {
-            bytes: last.device.bytes,
-            velocity: (await cellsOf(last, "velocity")).map(({ value }) => value),
-          };
+          return (await cellsOf(last, "velocity")).map(({ value }) => value);
         });
-        assertClose(half.velocity, single.velocity, 5e-3, model.name);
-        assert.ok(half.bytes < single.bytes);
+        assertClose(half, single, 5e-3, model.name);
       }
     },
   );
@@ -89,3 +86,13 @@ for (const [backend, needs] of [["wasm"], ["native", "cc"], ["webgpu", "Vulkan"]
     await assert.rejects(after(runaway, 500, { backend, precision: "f16" }), e.DivergenceError);
   });
 }
+
+Deno.test("a D3Q19 cell takes at most 55 bytes in f16 and 100 in f32", async () => {
+  for (const [precision, most] of [["f16", 55], ["f32", 100]]) {
+    using last = await after(vortex(128, {}), 1, { backend: "wasm", precision });
+    assert.ok(
+      last.device.bytes <= most * 128 ** 3,
+      `${precision}: ${last.device.bytes / 128 ** 3}`,
+    );
+  }
+});

@@ -80,7 +80,7 @@ export function obstacleCourse({ dimensions, collision, lattice }, cells = 6) {
       spacing: 1 / cells,
       periodic: dimensions === 3 ? ["z"] : [],
     },
-    fluid: { viscosity: 0.02 },
+    fluid: { viscosity: 0.015 },
     reference: { speed: 1 },
     boundaries: {
       xMin: e.inlet({

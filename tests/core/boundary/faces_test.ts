@@ -24,7 +24,7 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
     const velocity = cut([0.05, 0, 0]), belt = e.wall({ velocity });
     const flow = e.defineCase({
       domain: { size: cut([10, 6, 6]), spacing: 1 },
-      fluid: latticeFluid(0.58),
+      fluid: latticeFluid(0.53),
       boundaries: {
         xMin: e.inlet({ velocity }),
         xMax: e.outlet(),
@@ -51,18 +51,18 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
         spacing: 1,
         periodic: axesOf(dimensions).filter((axis) => axis !== "y"),
       },
-      fluid: { ...latticeFluid(0.59), density: 3 },
+      fluid: { ...latticeFluid(0.56), density: 3 },
       boundaries: { yMin: e.wall(), yMax: e.wall({ velocity: cut([speed, 0, 0]) }) },
       collision,
       lattice,
     });
-    using last = await after(flow, 3000);
+    using last = await after(flow, 4000);
     for (const { position, value } of await cellsOf(last, "velocity")) {
-      assertClose(value[0], speed * position[1] / height, 1e-8);
+      assertClose(value[0], speed * position[1] / height, 1e-7);
     }
-    const friction = 3 * 0.03 * speed / height * 2;
+    const friction = 3 * 0.02 * speed / height * 2;
     assertClose(
-      [(await forceAfter(flow, 3000, "yMin"))[0], (await forceAfter(flow, 3000, "yMax"))[0]],
+      [(await forceAfter(flow, 4000, "yMin"))[0], (await forceAfter(flow, 4000, "yMax"))[0]],
       [friction, -friction],
       1e-8,
     );

@@ -41,7 +41,7 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
     const acceleration = [1e-5, -2e-5, 3e-5].slice(0, dimensions), noise = seededNoise(1);
     const flow = e.defineCase({
       domain: { size: acceleration.map(() => 4), spacing: 1, periodic: axesOf(dimensions) },
-      fluid: latticeFluid(0.7),
+      fluid: latticeFluid(0.56),
       initial: () => ({
         velocity: acceleration.map(() => 0.02 * noise()),
         pressure: 0.003 * noise(),
