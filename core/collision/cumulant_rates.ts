@@ -15,7 +15,7 @@ function polynomial(w: Expr, ...coefficients: number[]): Expr {
 }
 
 /** Each set, as a function of the shear rate. */
-export const RATE_SETS = {
+export const RATE_SETS: Readonly<Record<"unit" | "magic" | "parametrized", (w: Expr) => CumulantRates>> = {
   /** Kutscher et al. 2018. */
   unit: (): CumulantRates => UNIT,
 
@@ -42,4 +42,4 @@ export const RATE_SETS = {
       inRange(div(polynomial(w, -14, 28, 4), polynomial(w, 15, -21, 6)), 4),
     ];
   },
-} as const;
+};

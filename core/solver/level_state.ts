@@ -52,7 +52,7 @@ export class LevelState {
   /** The relaxation time of a cell under some models. */
   relaxationTime(cell: Cell, stages: readonly Stage[]): Expr {
     const model = stages.find((stage) => stage.relaxationTime);
-    return model?.relaxationTime!(cell, this.molecularTime, this.units) ?? this.molecularTime;
+    return model?.relaxationTime?.(cell, this.molecularTime, this.units) ?? this.molecularTime;
   }
 
   /** A sweep over the cells as they stand between steps, or as `populations` has them. */

@@ -35,7 +35,7 @@ const schema = refine(
   (conditions) => Object.values(conditions).some((value) => value !== undefined),
 );
 
-function watchForSteadiness(run: Run, tolerance: number, end: () => void): Handler<Step> {
+function watchForSteadiness(run: Run, tolerance: number, end: () => void): Required<Handler<Step>> {
   // An even count, since some lattice modes change sign at every step.
   const interval = 2 *
     Math.ceil(Math.max(100, Math.max(...run.setup.frame.shape) / Math.sqrt(CS2)) / 2);
@@ -73,13 +73,13 @@ export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
       : watchForSteadiness(run, steady === true ? DEFAULT_TOLERANCE : steady, () => output.end());
     return {
       next(event): void {
-        if (event.step < goal.step) return watcher?.next!(event);
+        if (event.step < goal.step) return watcher?.next(event);
         run.hold(run.verify(event));
         output.end();
       },
       finish(failure): void | Promise<void> {
         run.goals.delete(goal);
-        return watcher?.finish!(failure);
+        return watcher?.finish(failure);
       },
     };
   });

@@ -49,9 +49,9 @@ export function scratch() {
   return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
 }
 
-export function startDeno(args, options = {}) {
+export function startDeno(args, { check = false, ...options } = {}) {
   const config = fileURLToPath(new URL("deno.json", ROOT));
-  const command = ["run", "-A", "--no-check", "--config", config, ...args];
+  const command = ["run", "-A", check ? "--check" : "--no-check", "--config", config, ...args];
   const settings = {
     cwd: ROOT,
     env: { NO_COLOR: "1" },
