@@ -22,6 +22,8 @@ export class Run {
   readonly setup: Setup;
   /** The steps at which `until` operators will end, for estimates of the time left. */
   readonly goals: Set<{ readonly step: number }> = new Set();
+  /** The quantities of models that are subscribed, and will attach at a later time. */
+  readonly expected: Set<string> = new Set();
   #solver: Solver | undefined;
   #damage: Measurement | undefined;
   readonly #recorder = new Recorder((time) => this.diverge(time));

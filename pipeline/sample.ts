@@ -1,4 +1,5 @@
 /** Measured values over time. */
+import { symmetricPairs } from "../core/lattice/cell.ts";
 import type { Run } from "./run.ts";
 
 /** The components of a measurement at one time. */
@@ -38,5 +39,8 @@ export function provenanceOf(sample: unknown): Provenance | undefined {
 export function columnNames(name: string, components: number, subject?: string): string[] {
   const suffix = subject === undefined ? "" : `(${subject})`;
   if (components === 1) return [name + suffix];
-  return [..."xyz"].slice(0, components).map((axis) => `${name}_${axis}${suffix}`);
+  const axes = name.endsWith("Stress")
+    ? symmetricPairs({ dimensions: components === 3 ? 2 : 3 }).map(([i, j]) => "xyz"[i] + "xyz"[j])
+    : [..."xyz"];
+  return axes.slice(0, components).map((axis) => `${name}_${axis}${suffix}`);
 }

@@ -117,7 +117,7 @@ export class StepEvent implements Step {
 
   #read<T>(quantity: Quantity, read: (solver: Solver) => Promise<T>): Promise<T> {
     return this.#run.read(this, (solver) => {
-      checkQuantity(quantity, solver.stages);
+      checkQuantity(quantity, solver);
       return read(solver);
     });
   }

@@ -5,7 +5,9 @@ import { fileURLToPath } from "node:url";
 import { outputOf, ROOT, scratch, startDeno } from "./support/system.ts";
 
 const filesIn = (folder, ending) =>
-  readdirSync(fileURLToPath(new URL(folder, ROOT)), { recursive: true }).filter((name) => name.endsWith(ending)).map((name) => `${folder}/${name}`);
+  readdirSync(fileURLToPath(new URL(folder, ROOT)), { recursive: true }).filter((name) =>
+    name.endsWith(ending)
+  ).map((name) => `${folder}/${name}`);
 
 function examplesOf(file) {
   const text = Deno.readTextFileSync(new URL(file, ROOT));
@@ -24,8 +26,13 @@ for (const [name, files] of Object.entries(GROUPS)) {
     const examples = files.flatMap(examplesOf);
     assert.ok(examples.length > 2);
     examples.forEach((code, k) => Deno.writeTextFileSync(`${folder.path}/${k}.ts`, code));
-    Deno.writeTextFileSync(`${folder.path}/all.ts`, examples.map((_, k) => `await import("./${k}.ts");\n`).join(""));
-    const { code, stderr } = await outputOf(startDeno(["all.ts"], { cwd: folder.path, check: true }));
+    Deno.writeTextFileSync(
+      `${folder.path}/all.ts`,
+      examples.map((_, k) => `await import("./${k}.ts");\n`).join(""),
+    );
+    const { code, stderr } = await outputOf(
+      startDeno(["all.ts"], { cwd: folder.path, check: true }),
+    );
     assert.equal(code, 0, stderr);
   });
 }

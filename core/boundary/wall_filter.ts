@@ -7,13 +7,12 @@
  * conserves mass and momentum, and leaves a steady flow exactly as it is.
  */
 import type { Follower } from "../backend.ts";
+import { stressPopulations } from "../collision/regularized.ts";
 import type { CellSet } from "../grid/cell_set.ts";
 import { compile } from "../kernel/compile.ts";
 import { add, mul, sub, type Uniform, uniform } from "../kernel/expression.ts";
 import { load, neighbor, rank, store } from "../kernel/memory.ts";
-import { cellOf } from "../lattice/cell.ts";
-import { fromHermite } from "../lattice/hermite.ts";
-import { exponentsOf } from "../lattice/moments.ts";
+import { cellOf, symmetricOf, symmetricPairs } from "../lattice/cell.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
 /** Above this relaxation time, a cell's Reynolds number stays below 7 up to Mach 0.4. */
@@ -33,21 +32,16 @@ export class WallFilter {
   #steps = 0;
 
   constructor({ level, populations, scope, setup: { lattice } }: LevelState, cells: CellSet) {
-    const pairs = lattice.axes.flatMap((i) => lattice.axes.slice(i).map((j) => [i, j]));
-    const buffer = scope.allocate("real", pairs.length, cells.size);
+    const pairs = symmetricPairs(lattice),
+      buffer = scope.allocate("real", pairs.length, cells.size);
     const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
-    const slots = populations.afterCollision(neighbor);
-    const { nonEquilibriumStress } = cellOf(
-      lattice,
-      slots.map(load),
-      lattice.axes.map(() => 0),
-      () => [],
-    );
+    const slots = populations.afterCollision(neighbor),
+      { nonEquilibriumStress } = cellOf(lattice, slots.map(load));
     const stress = pairs.map(([i, j]) => nonEquilibriumStress[i][j]);
-    const change = fromHermite(lattice, (exponents) => {
-      const k = pairs.findIndex((pair) => `${exponentsOf(...pair)}` === `${exponents}`);
-      return k < 0 ? 0 : mul(this.#share, sub(load(earlier[k]), stress[k]));
-    });
+    const change = stressPopulations(
+      lattice,
+      symmetricOf(lattice, stress.map((now, k) => mul(this.#share, sub(load(earlier[k]), now)))),
+    );
     const program = compile({
       stores: [
         ...earlier.map((slot, k) => store(slot, stress[k])),

@@ -1,7 +1,8 @@
 /** What every collision provides. */
 import type { Expr } from "../kernel/expression.ts";
-import type { Cell } from "../lattice/cell.ts";
+import type { Cell, Equilibrium } from "../lattice/cell.ts";
 import type { LatticeName } from "../lattice/lattice.ts";
+import type { Units } from "../units.ts";
 
 /** A collision as the solver uses it. */
 export interface CollisionMethod {
@@ -11,12 +12,14 @@ export interface CollisionMethod {
   readonly equilibriumOrder: number;
   /** Whether it needs the filter of boundary/wall_filter.ts. */
   readonly filtersWalls?: boolean;
-  /** Whether the inertia is that of the fluid at rest, whatever the pressure. */
-  readonly fixedDensity?: boolean;
+  /** Default: `"compressible"`. */
+  readonly equilibrium?: Equilibrium;
+  /** Whether it is a subgrid model itself. */
+  readonly hasEddyViscosity?: boolean;
   /** Refuses the finest level's relaxation time, which the viscosity in m²/s has led to. */
   checkRelaxationTime?(relaxationTime: number, viscosity: number): void;
   /** The populations after the collision, as deviations from the weights. */
-  collide(cell: Cell, relaxationTime: Expr): Expr[];
+  collide(cell: Cell, relaxationTime: Expr, units: Units): Expr[];
 }
 
 /** A collision model, for a case's `collision`. */

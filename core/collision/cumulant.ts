@@ -9,8 +9,8 @@ import { check, oneOf, optional, options, rounded, rule, show } from "../check.t
 import { CaseError } from "../errors.ts";
 import { abs, add, div, type Expr, mul, neg, square, sub } from "../kernel/expression.ts";
 import type { Cell } from "../lattice/cell.ts";
-import { fromCumulants, type Moments, shifted } from "../lattice/cumulants.ts";
-import { fromHermite, hermiteMoment, orderOf } from "../lattice/hermite.ts";
+import { centralMoments, fromCumulants, impulseMoments, shifted } from "../lattice/cumulants.ts";
+import { fromHermite, orderOf } from "../lattice/hermite.ts";
 import { CS2 } from "../lattice/lattice.ts";
 import { type Exponents, exponentsOf, memoized } from "../lattice/moments.ts";
 import { Collision } from "./collision.ts";
@@ -80,13 +80,7 @@ function relaxThirdOrder(
   threshold: Expr | undefined,
   relaxed: Relaxed,
 ): void {
-  const { lattice, populations, inertia, velocity } = cell;
-  const central = shifted(
-    memoized((exponents) =>
-      orderOf(exponents) === 0 ? inertia : hermiteMoment(lattice, populations, exponents)
-    ),
-    velocity.map(neg),
-  );
+  const { lattice } = cell, central = centralMoments(cell);
   const relax = (value: Expr, rate: Expr): Expr =>
     mul(
       sub(1, rate),
@@ -104,17 +98,6 @@ function relaxThirdOrder(
     relaxed.set([i, k, k], sub(sum, difference));
   }
   relaxed.set([0, 1, 2], relax(central([1, 1, 1]), rates[2]));
-}
-
-/** The Hermite moments of half the force, which is in the first central moments and no others. */
-function impulseOf({ force }: Cell): Moments {
-  return (exponents) => {
-    if (exponents.filter((power) => power === 1).length !== 1) return 0;
-    return mul(
-      0.5 * (-CS2) ** exponents.filter((power) => power === 2).length,
-      force[exponents.indexOf(1)],
-    );
-  };
 }
 
 const schema = options({
@@ -154,7 +137,7 @@ export function cumulant(settings: CumulantOptions = {}): Collision {
     lattices: ["D3Q27"],
     equilibriumOrder: Infinity,
     filtersWalls: true,
-    fixedDensity: density === "fixed",
+    equilibrium: density === "fixed" ? "incompressible" : "compressible",
     checkRelaxationTime(tau, viscosity): void {
       if (set !== "parametrized" || 1 / tau > LEAST_PARAMETRIZED_RATE) return;
       throw new CaseError(
@@ -178,7 +161,7 @@ export function cumulant(settings: CumulantOptions = {}): Collision {
         inertia,
         memoized((exponents) => mul(relaxed.get(exponents), div(1, inertia))),
       );
-      const impulse = impulseOf(cell);
+      const impulse = impulseMoments(cell.force);
       const central = memoized((exponents) => {
         const order = orderOf(exponents);
         return add(

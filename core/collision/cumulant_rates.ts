@@ -15,7 +15,9 @@ function polynomial(w: Expr, ...coefficients: number[]): Expr {
 }
 
 /** Each set, as a function of the shear rate. */
-export const RATE_SETS: Readonly<Record<"unit" | "magic" | "parametrized", (w: Expr) => CumulantRates>> = {
+export const RATE_SETS: Readonly<
+  Record<"unit" | "magic" | "parametrized", (w: Expr) => CumulantRates>
+> = {
   /** Kutscher et al. 2018. */
   unit: (): CumulantRates => UNIT,
 

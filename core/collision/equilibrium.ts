@@ -28,7 +28,7 @@ function oddFactor({ velocities, weights }: Lattice, direction: number, rate: Ex
  * rate · (f_eq − w) + (1 − rate / 2) · the force term of Guo et al. 2002.
  */
 export function gain(cell: Cell, direction: number, rate: EvenOdd): Expr {
-  const { lattice, densityDeviation, density, momentum, velocity, force } = cell;
+  const { lattice, densityDeviation, inertia, momentum, velocity, force } = cell;
   const weight = lattice.weights[direction];
   // Opposite directions are written alike but for the last sign, so that they share the work.
   const c = lattice.velocities[direction & ~1];
@@ -38,13 +38,13 @@ export function gain(cell: Cell, direction: number, rate: EvenOdd): Expr {
     mul(rate.even, sub(densityDeviation, mul(1.5, dot(momentum, velocity)))),
     mul(3, evenForce, dot(velocity, force)),
   );
-  const scaled = (factor: number, part: Expr): Expr => mul(mul(factor * weight, part), density);
+  const scaled = (factor: number, part: Expr): Expr => mul(mul(factor * weight, part), inertia);
   const even = add(
     mul(weight, isotropic),
     mul(add(mul(scaled(4.5, rate.even), cu), mul(9 * weight, evenForce, cF)), cu),
   );
   const odd = add(
-    mul(mul(oddFactor(lattice, direction, rate.odd), density), cu),
+    mul(mul(oddFactor(lattice, direction, rate.odd), inertia), cu),
     mul(3 * weight, oddForce, cF),
   );
   return add(even, direction % 2 === 0 ? odd : neg(odd));

@@ -3,6 +3,7 @@ import { add, div, type Expr, mul, sub, uniform } from "../kernel/expression.ts"
 import { opposite } from "../lattice/lattice.ts";
 import { Collision } from "./collision.ts";
 import { gain } from "./equilibrium.ts";
+import { type EquilibriumOption, equilibriumSchema } from "./options.ts";
 
 /**
  * The two-relaxation-time collision. `magic` is Λ = (τ_even − ½)(τ_odd − ½), the same on all levels
@@ -15,10 +16,15 @@ import { gain } from "./equilibrium.ts";
  * const collision = trt({ magic: 1 / 4 });
  * ```
  */
-export function trt(settings: { readonly magic?: number } = {}): Collision {
-  const { magic } = check("trt", options({ magic: optional(positive, 3 / 16) }), settings);
+export function trt(settings: EquilibriumOption & { readonly magic?: number } = {}): Collision {
+  const { magic, equilibrium } = check(
+    "trt",
+    options({ magic: optional(positive, 3 / 16), equilibrium: equilibriumSchema }),
+    settings,
+  );
   return new Collision("trt", {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
+    equilibrium,
     equilibriumOrder: 2,
 
     collide(cell, relaxationTime): Expr[] {

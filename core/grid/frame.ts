@@ -1,4 +1,5 @@
 /** The domain as one level sees it: a box of equal cells, some of whose axes wrap around. */
+import type { Bounds } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { type CellBox, CellSet, perAxis, type Triple } from "./cell_set.ts";
 
@@ -11,8 +12,18 @@ export class Frame {
     readonly spacing: number,
     readonly shape: Triple,
     readonly periodic: readonly boolean[],
+    readonly onVertices: boolean = false,
   ) {
     this.dimensions = origin.length;
+  }
+
+  /** The domain in metres. On vertices, the outermost cells are centred on its faces. */
+  get extent(): Bounds {
+    const inset = this.onVertices ? 0.5 : 0;
+    const max = this.origin.map((start, axis) =>
+      start + this.spacing * (this.shape[axis] + (this.periodic[axis] ? inset : -inset))
+    );
+    return { min: this.origin.map((start) => start + this.spacing * inset), max };
   }
 
   get box(): CellBox {

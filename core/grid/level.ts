@@ -28,6 +28,7 @@ export class Level {
   readonly sites: number;
   /** An x whose sites are multiples of the alignment. Undefined if rows are not aligned. */
   readonly #anchor: number | undefined;
+  readonly #padded: CellSet[] = [];
   #rim: CellSet | undefined;
   readonly #runs = new Map<string, Int32Array>();
 
@@ -42,16 +43,23 @@ export class Level {
     readonly active: CellSet,
   ) {
     this.index = coarser ? coarser.index + 1 : 0;
-    const stored = frame.dilate(active, 1), anchor = active.bounds.min[0];
     let intervals = 0;
-    stored.forEachInterval(() => intervals++);
-    if (stored.size >= WORTH_ALIGNING * intervals) this.#anchor = anchor;
-    this.stored = this.#anchor === undefined
-      ? stored
-      : new CellSet(stored.bounds, (y, z) =>
-        stored.row(y, z), (x, site) =>
-        (x - anchor - site) & (ALIGNMENT - 1));
-    this.sites = this.stored.extent;
+    active.forEachInterval(() => intervals++);
+    if (active.size >= WORTH_ALIGNING * intervals) this.#anchor = active.bounds.min[0];
+    ({ cells: this.stored, sites: this.sites } = this.padded(1));
+  }
+
+  /** The active cells and so many layers around them, and the length of a buffer that holds those. */
+  padded(reach: number): { readonly cells: CellSet; readonly sites: number } {
+    if (!this.#padded[reach]) {
+      const cells = this.frame.dilate(this.active, reach), anchor = this.#anchor;
+      this.#padded[reach] = anchor === undefined
+        ? cells
+        : new CellSet(cells.bounds, (y, z) =>
+          cells.row(y, z), (x, site) =>
+          (x - anchor - site) & (ALIGNMENT - 1));
+    }
+    return { cells: this.#padded[reach], sites: this.#padded[reach].extent };
   }
 
   /** The site of a stored cell, or −1. */
@@ -77,7 +85,7 @@ export class Level {
     );
   }
 
-  /** The active cells as the runs of a sweep. No offset may reach further than one cell. */
+  /** The active cells as the runs of a sweep.  */
   runs(stencil: readonly StencilEntry[]): Int32Array {
     const key = stencil.join(" ");
     let runs = this.#runs.get(key);
@@ -100,6 +108,9 @@ export class Level {
 
   #findRuns(cells: CellSet, stencil: readonly StencilEntry[], joinRows: boolean): Int32Array {
     const { frame } = this, runs = new Table(Int32Array), width = 2 + stencil.length;
+    const reach = Math.max(1, ...stencil.map((entry) => entry === "rank" ? 0 : Math.abs(entry[0])));
+    const siteAt = (cell: Triple, [x, y, z, layers = 1]: readonly number[]): number =>
+      this.padded(layers).cells.indexOf(...frame.step(cell, [x, y, z]));
     const run: number[] = new Array(width).fill(0);
     /** Rows that follow each other in memory, with all their neighbours, make one run. */
     const joinsLast = (): boolean => {
@@ -111,15 +122,13 @@ export class Level {
       return run.every((site, k) => k === 1 || values[last + k] + known === site);
     };
     cells.forEachInterval((start, end, y, z) => {
-      const cuts = this.#cuts(y, z);
+      const cuts = this.#cuts(y, z, reach);
       for (let x = start; x < end; x += run[1]) {
-        const isAtSeam = frame.periodic[0] && (x === 1 || x === frame.shape[0] - 1);
+        const isAtSeam = frame.periodic[0] && (x <= reach || x >= frame.shape[0] - reach);
         run[0] = x === start ? this.site([x, y, z]) : run[0] + run[1];
         stencil.forEach((entry, k) => {
           if (x > start && !(isAtSeam && entry !== "rank" && entry[0] !== 0)) run[2 + k] += run[1];
-          else {run[2 + k] = entry === "rank"
-              ? cells.indexOf(x, y, z)
-              : this.site(frame.step([x, y, z], entry));}
+          else run[2 + k] = entry === "rank" ? cells.indexOf(x, y, z) : siteAt([x, y, z], entry);
         });
         run[1] = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end) - x;
         if (joinsLast()) runs.values[(runs.rows - 1) * width + 1] += run[1];
@@ -130,11 +139,13 @@ export class Level {
   }
 
   /** Where the runs of a row may start, beside the starts of its intervals. */
-  #cuts(y: number, z: number): number[] {
+  #cuts(y: number, z: number, reach: number): number[] {
     const { periodic, shape } = this.frame, row = this.active.row(y, z), anchor = this.#anchor;
-    const cuts = periodic[0] ? [1, shape[0] - 1] : [];
+    const cuts = periodic[0]
+      ? Array.from({ length: reach }, (_, k) => [k + 1, shape[0] - 1 - k]).flat()
+      : [];
     for (let k = 0; k < row.length; k += 2) {
-      const start = periodic[0] ? Math.max(1, row[k]) : row[k];
+      const start = periodic[0] ? Math.max(reach, row[k]) : row[k];
       const aligned = anchor === undefined ? start : start + ((anchor - start) & (ALIGNMENT - 1));
       for (let x = aligned; x + WORTH_ALIGNING <= row[k + 1]; x += LONGEST_RUN) cuts.push(x);
     }

@@ -35,8 +35,11 @@ export interface LoadNode<Type extends "real" | "index"> extends Node<Type> {
   readonly buffer: Buffer;
 }
 
-/** What a sweep addresses by: the site at an offset from its cell, or the cell's {@linkcode rank}. */
-export type StencilEntry = Offset | "rank";
+/**
+ * What a sweep addresses by: the site at an offset from its cell, or the cell's {@linkcode rank}. A
+ * fourth number picks the sites of `Level.padded` with that reach, for offsets past one cell.
+ */
+export type StencilEntry = Offset | readonly [...Offset, number] | "rank";
 
 /** A node for an entry of a sweep's stencil. */
 export interface NeighborNode extends Node<"index"> {

@@ -1,20 +1,30 @@
 /** The state of one cell in lattice units, as models see it. */
-import { add, div, type Expr, mul, sqrt, square, sub } from "../kernel/expression.ts";
+import { add, div, dot, type Expr, mul, sqrt, square, sub } from "../kernel/expression.ts";
+import type { Index } from "../kernel/memory.ts";
+import { type Neighbors, velocityGradient } from "./differences.ts";
 import { CS2, type Lattice } from "./lattice.ts";
 import { exponentsOf, moment } from "./moments.ts";
 
 /** A square matrix with a row and a column per axis. */
 export type Tensor = readonly (readonly Expr[])[];
 
+/**
+ * How the flow follows from the populations. All but `"compressible"` have an inertia of 1, and
+ * `"pressure"` takes the density from the moving populations alone.
+ */
+export type Equilibrium = "compressible" | "incompressible" | "pressure";
+
 /** Everything here is an expression: what a kernel does not use, it does not compute. */
 export interface Cell {
   readonly lattice: Lattice;
+  /** Where the buffers of its level hold this cell. */
+  readonly site: Index;
   /** f − w before the collision. Storing the deviation keeps sound and weak forces in f32. */
   readonly populations: readonly Expr[];
   /** ρ − 1. */
   readonly densityDeviation: Expr;
   readonly density: Expr;
-  /** What momentum is divided by: the density, or 1 where the collision keeps it fixed. */
+  /** What momentum is divided by. */
   readonly inertia: Expr;
   /** ρu, with half a step of the force. */
   readonly momentum: readonly Expr[];
@@ -23,8 +33,19 @@ export interface Cell {
   readonly force: readonly Expr[];
   /** Σ cc (f − f_eq), less the force's share: −2ρcs²τS to first order. */
   readonly nonEquilibriumStress: Tensor;
-  /** Entry [i][j] is ∂uᵢ/∂xⱼ, by finite differences. It costs a pass over the neighbours. */
+  /** Using these costs a sweep a second pass over the cells. */
+  readonly neighbor: Neighbors;
+  /** Entry [i][j] is ∂uᵢ/∂xⱼ, from the neighbours. */
   readonly velocityGradient: Tensor;
+}
+
+/** What a cell is made of, beside its populations. */
+export interface Surroundings {
+  readonly acceleration?: readonly Expr[];
+  readonly equilibrium?: Equilibrium;
+  readonly site?: Index;
+  /** Called only if a model asks. */
+  readonly neighbor?: Neighbors;
 }
 
 /** Builds a tensor from its entries. */
@@ -32,28 +53,71 @@ export function tensor(lattice: Lattice, entry: (i: number, j: number) => Expr):
   return lattice.axes.map((i) => lattice.axes.map((j) => entry(i, j)));
 }
 
-/** √(2 T:T) of a symmetric tensor, the norm that subgrid models use. */
-export function norm(symmetric: Tensor): Expr {
-  const diagonal = symmetric.map((row, i) => square(row[i]));
-  const upper = symmetric.flatMap((row, i) => row.slice(i + 1).map(square));
-  return sqrt(add(mul(2, add(...diagonal)), mul(4, add(...upper))));
+/** The entries of a symmetric tensor in ParaView's order: the diagonal, then xy, yz and xz. */
+export function symmetricPairs({ dimensions }: Pick<Lattice, "dimensions">): [number, number][] {
+  return dimensions === 2
+    ? [[0, 0], [1, 1], [0, 1]]
+    : [[0, 0], [1, 1], [2, 2], [0, 1], [1, 2], [0, 2]];
 }
 
-/** The cell that has these populations. `gradient` is called only if a model asks for it. */
+/** The symmetric tensor with entries in that order. */
+export function symmetricOf(lattice: Lattice, entries: readonly Expr[]): Tensor {
+  const pairs = symmetricPairs(lattice);
+  return tensor(
+    lattice,
+    (i, j) => entries[pairs.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j))],
+  );
+}
+
+/** 2 T:T of a symmetric tensor. */
+export function squaredNorm(symmetric: Tensor): Expr {
+  const diagonal = symmetric.map((row, i) => square(row[i]));
+  const upper = symmetric.flatMap((row, i) => row.slice(i + 1).map(square));
+  return add(mul(2, add(...diagonal)), mul(4, add(...upper)));
+}
+
+/** √(2 T:T), the norm that subgrid models use. */
+export function norm(symmetric: Tensor): Expr {
+  return sqrt(squaredNorm(symmetric));
+}
+
+/** The strain rate, from the neighbours. */
+export function strainOf({ lattice, velocityGradient: g }: Cell): Tensor {
+  return tensor(lattice, (i, j) => i === j ? g[i][i] : mul(0.5, add(g[i][j], g[j][i])));
+}
+
+function noNeighbors(): never {
+  throw new Error("This kernel has no neighbours to read.");
+}
+
+/** The cell that has these populations. */
 export function cellOf(
   lattice: Lattice,
-  populations: readonly Expr[],
-  acceleration: readonly Expr[],
-  gradient: () => Tensor,
-  fixedDensity: boolean = false,
+  stored: readonly Expr[],
+  surroundings: Surroundings = {},
 ): Cell {
-  const raw = (...axes: number[]): Expr => moment(lattice, populations, exponentsOf(...axes));
-  const densityDeviation = raw();
-  const density = add(1, densityDeviation);
-  const inertia = fixedDensity ? 1 : density;
+  const {
+    acceleration = lattice.axes.map(() => 0),
+    equilibrium = "compressible",
+    site = 0,
+    neighbor = noNeighbors,
+  } = surroundings;
+  const raw = (...axes: number[]): Expr => moment(lattice, stored, exponentsOf(...axes));
+  const inertia = equilibrium === "compressible" ? add(1, raw()) : 1;
   const force = acceleration.map((component) => mul(inertia, component));
   const momentum = lattice.axes.map((axis) => add(raw(axis), mul(0.5, force[axis])));
   const velocity = momentum.map((component) => mul(component, div(1, inertia)));
+
+  let populations = stored, densityDeviation = raw();
+  if (equilibrium === "pressure") {
+    // The rest population is whatever its equilibrium would be (Guo et al. 2000).
+    const weight = lattice.weights[lattice.rest], moving = sub(raw(), stored[lattice.rest]);
+    densityDeviation = mul(
+      1 / (1 - weight),
+      sub(moving, mul(1.5 * weight, dot(velocity, velocity))),
+    );
+    populations = stored.with(lattice.rest, sub(densityDeviation, moving));
+  }
   const nonEquilibriumStress = tensor(lattice, (a, b) => {
     const [i, j] = a <= b ? [a, b] : [b, a];
     const flux = sub(raw(i, j), i === j ? mul(CS2, densityDeviation) : 0);
@@ -62,16 +126,18 @@ export function cellOf(
   });
   return {
     lattice,
+    site,
     populations,
     densityDeviation,
-    density,
+    density: add(1, densityDeviation),
     inertia,
     momentum,
     velocity,
     force,
     nonEquilibriumStress,
+    neighbor,
     get velocityGradient(): Tensor {
-      return gradient();
+      return velocityGradient(lattice, neighbor);
     },
   };
 }

@@ -1,5 +1,8 @@
 /** Between cumulants, central moments and plain ones. Hermite moments obey the same relations. */
-import { add, type Expr, mul } from "../kernel/expression.ts";
+import { add, type Expr, mul, neg } from "../kernel/expression.ts";
+import type { Cell } from "./cell.ts";
+import { hermiteMoment, orderOf } from "./hermite.ts";
+import { CS2 } from "./lattice.ts";
 import { type Exponents, memoized, withPower } from "./moments.ts";
 
 /** A value for each set of exponents. */
@@ -40,4 +43,23 @@ export function fromCumulants(mass: Expr, cumulants: Moments): Moments {
     return add(...terms);
   });
   return moments;
+}
+
+/** A cell's Hermite moments about its own velocity. */
+export function centralMoments({ lattice, populations, inertia, velocity }: Cell): Moments {
+  const plain = memoized((exponents) =>
+    orderOf(exponents) === 0 ? inertia : hermiteMoment(lattice, populations, exponents)
+  );
+  return shifted(plain, velocity.map(neg));
+}
+
+/** The Hermite moments of half a force that is in the first central moments and no others. */
+export function impulseMoments(force: readonly Expr[]): Moments {
+  return (exponents) => {
+    if (exponents.filter((power) => power === 1).length !== 1) return 0;
+    return mul(
+      0.5 * (-CS2) ** exponents.filter((power) => power === 2).length,
+      force[exponents.indexOf(1)],
+    );
+  };
 }

@@ -2,7 +2,15 @@
 import { add, type Expr, linearCombination, mul, sub } from "../kernel/expression.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { CS2, type Lattice } from "./lattice.ts";
-import { type Exponents, fromMoments, memoized, moment, withPower } from "./moments.ts";
+import {
+  type Exponents,
+  exponentsCarriedBy,
+  fromMoments,
+  memoized,
+  moment,
+  monomial,
+  withPower,
+} from "./moments.ts";
 
 /** The order of a polynomial. */
 export function orderOf([p, q, r]: Exponents): number {
@@ -33,12 +41,10 @@ export function hermiteMoment(
  * on D3Q27 (Malaspinas 2015), and up to order 3 without xyz on D3Q19 (Jacob et al. 2018).
  */
 export function hermiteBasis(lattice: Lattice): Exponents[] {
-  const basis: Exponents[] = [];
-  for (let n = 0; n < 3 ** lattice.dimensions; n++) {
-    basis.push([n % 3, Math.floor(n / 3) % 3, Math.floor(n / 9)]);
-  }
-  if (basis.length === lattice.velocities.length) return basis;
-  return basis.filter((exponents) => orderOf(exponents) <= 3 && exponents.includes(0));
+  const carried = exponentsCarriedBy(lattice);
+  return lattice.name === "D3Q19"
+    ? carried.filter((exponents) => orderOf(exponents) <= 3)
+    : carried;
 }
 
 /** Inverts a symmetric positive definite matrix by Gauss-Jordan elimination. */
@@ -72,15 +78,12 @@ function expansionMatrix(lattice: Lattice, basis: readonly Exponents[]): number[
   );
 }
 
-/**
- * The populations whose Hermite moments are the given ones, up to `order`, with nothing above.
- * With the density less 1 as the zeroth moment, they come out as deviations from the weights.
- */
-export function fromHermite(
+/** The plain moments of the populations whose Hermite moments are given up to `order`, with nothing above. */
+export function rawFromHermite(
   lattice: Lattice,
   coefficientOf: (exponents: Exponents) => Expr,
-  order: number = Infinity,
-): Expr[] {
+  order: number,
+): (exponents: Exponents) => Expr {
   const basis = hermiteBasis(lattice), { velocities } = lattice;
   const coefficient = memoized((exponents) =>
     orderOf(exponents) <= order ? coefficientOf(exponents) : 0
@@ -93,16 +96,23 @@ export function fromHermite(
     const lower = exponents[axis] === 2 ? raw(withPower(exponents, axis, 0), axis - 1) : 0;
     return add(raw(exponents, axis - 1), mul(CS2, lower));
   };
-  return fromMoments(lattice, (exponents) => {
+  return memoized((exponents) => {
     if (isCarried(exponents)) return raw(exponents, 2);
     // The fourth moments of D3Q19 are whatever the lower polynomials leave in them.
     const matrix = expansionMatrix(lattice, basis);
-    const monomials = velocities.map((c) =>
-      exponents.reduce((product, p, axis) => product * c[axis] ** p, 1)
-    );
+    const monomials = velocities.map((c) => monomial(exponents, c));
     const factors = basis.map((_, k) =>
       monomials.reduce((sum, monomial, i) => sum + monomial * matrix[i][k], 0)
     );
     return linearCombination(factors, basis.map(coefficient));
   });
+}
+
+/** Those populations. With the density less 1 as the zeroth moment, they are deviations from the weights. */
+export function fromHermite(
+  lattice: Lattice,
+  coefficientOf: (exponents: Exponents) => Expr,
+  order: number = Infinity,
+): Expr[] {
+  return fromMoments(lattice, rawFromHermite(lattice, coefficientOf, order));
 }

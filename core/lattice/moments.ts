@@ -1,6 +1,7 @@
 /** Moments of populations, summed one axis at a time so that all moments share their partial sums. */
 import { perAxis } from "../grid/cell_set.ts";
 import { add, type Expr, mul, sub } from "../kernel/expression.ts";
+import type { Offset } from "../kernel/memory.ts";
 import type { Lattice } from "./lattice.ts";
 
 /** The powers of the x, y and z components in a moment or a Hermite polynomial. */
@@ -55,4 +56,18 @@ export function memoized(momentOf: (exponents: Exponents) => Expr): (exponents: 
   const known: Expr[] = [];
   return (exponents) =>
     known[exponents[0] + 3 * exponents[1] + 9 * exponents[2]] ??= momentOf(exponents);
+}
+
+/** cxᵖ cy^q czʳ. */
+export function monomial(exponents: Exponents, c: Offset): number {
+  return exponents.reduce((product, power, axis) => product * c[axis] ** power, 1);
+}
+
+/** The moments that fix a lattice's populations. */
+export function exponentsCarriedBy({ dimensions, velocities }: Lattice): Exponents[] {
+  const all = Array.from(
+    { length: 3 ** dimensions },
+    (_, n): Exponents => [n % 3, Math.floor(n / 3) % 3, Math.floor(n / 9)],
+  );
+  return all.length === velocities.length ? all : all.filter((exponents) => exponents.includes(0));
 }

@@ -69,8 +69,15 @@ export async function divergenceError(solver: Solver, time: number): Promise<Div
   const { fluid, referenceSpeed, collision } = solver.setup;
   const { position, spacing } = await locate(solver);
   const remedies = [
-    ...collision.method.equilibriumOrder > 2 ? [] : ["use recursiveRegularized()"],
-    ...solver.stages.some((stage) => stage.relaxationTime) ? [] : ["add smagorinsky()"],
+    ...collision.name === "hybridRegularized" ? ["lower its sigma"] : [
+      collision.method.equilibriumOrder > 2
+        ? "use hybridRegularized()"
+        : "use recursiveRegularized()",
+    ],
+    ...solver.attached.some(({ stage }) => stage.quantities?.includes("eddyViscosity")) ||
+        collision.method.hasEddyViscosity
+      ? []
+      : ["add smagorinsky()"],
     `refine there to a spacing of ${rounded(spacing / 2)} m or less`,
     "ramp inlets and sliding walls",
   ];

@@ -17,7 +17,7 @@ export function volumeIntegral(solver: Solver, quantity: Quantity): Measurement 
     solver.levels.map((state) => ({
       tasks: state.sweep(
         scope,
-        (cell) => ({ sums: evaluate(quantity, cell, state, solver.stages) }),
+        (cell) => ({ sums: evaluate(quantity, cell, state, solver) }),
       ),
       scale: state.units.volume,
     })));

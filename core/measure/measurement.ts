@@ -2,7 +2,6 @@
 import type { Task } from "../backend.ts";
 import { Scope } from "../kernel/scope.ts";
 import type { Solver } from "../solver/solver.ts";
-import type { Stage } from "../solver/stage.ts";
 
 /** Tasks whose last one has the sums, and what those are multiplied by. */
 export interface Part {
@@ -21,7 +20,7 @@ export interface Recording {
 /** The sum of some parts, usually one per level. Its kernels follow the attached models. */
 export class Measurement {
   readonly #scope: Scope;
-  #prepared: { stages: readonly Stage[]; tasks: Task[]; recording: Recording } | undefined;
+  #prepared: { attached: Solver["attached"]; tasks: Task[]; recording: Recording } | undefined;
 
   constructor(
     readonly solver: Solver,
@@ -33,8 +32,8 @@ export class Measurement {
 
   /** Queues it for the present state. */
   record(): Recording {
-    const { stages } = this.solver;
-    if (this.#prepared?.stages !== stages) {
+    const { attached } = this.solver;
+    if (this.#prepared?.attached !== attached) {
       this.free();
       const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
       const value = (entries: readonly (readonly number[])[]): number[] => {
@@ -43,7 +42,7 @@ export class Measurement {
         return total;
       };
       this.#prepared = {
-        stages,
+        attached,
         tasks: parts.flatMap(({ tasks }) => tasks),
         recording: { entries: parts.length, value },
       };

@@ -13,7 +13,7 @@ export function pointValue(solver: Solver, quantity: Quantity, taps: readonly Ta
   return new Measurement(solver, components, (scope) =>
     solver.levels.map((state, index) => ({
       tasks: state.list(scope, taps.filter(({ level }) => level === index), (cell, weight) => ({
-        sums: evaluate(quantity, cell, state, solver.stages).map((value) => mul(weight, value)),
+        sums: evaluate(quantity, cell, state, solver).map((value) => mul(weight, value)),
       })),
       scale: 1,
     })));
@@ -31,7 +31,7 @@ export async function readPoints(
     const taps = points.flat().filter(({ level }) => level === index);
     const buffer = scope.allocate("real", components, taps.length);
     const tasks = state.list(scope, taps, (cell) => ({
-      stores: evaluate(quantity, cell, state, solver.stages)
+      stores: evaluate(quantity, cell, state, solver)
         .map((value, component) => store({ buffer, component, site: item }, value)),
     }));
     for (const task of tasks) task.run();

@@ -1,16 +1,18 @@
 /** What can be read from a cell, in SI units. */
 import { show, suggest } from "../check.ts";
 import { CaseError } from "../errors.ts";
-import { add, dot, type Expr, mul, sub, uniform } from "../kernel/expression.ts";
-import type { Cell } from "../lattice/cell.ts";
+import { add, div, dot, type Expr, mul, square, sub, uniform } from "../kernel/expression.ts";
+import { type Cell, squaredNorm, tensor } from "../lattice/cell.ts";
 import { CS2 } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
-import type { Stage } from "../solver/stage.ts";
+import type { Solver } from "../solver/solver.ts";
+import type { ModelQuantity } from "../solver/stage.ts";
 import type { Units } from "../units.ts";
 
 /**
- * A field of the flow. Pressure is gauge pressure. Momentum and kinetic energy are per volume.
- * Vorticity has one component in 2D. `"eddyViscosity"` needs a subgrid model.
+ * A field of the flow. Pressure is gauge pressure. Momentum, kinetic energy, enstrophy (ω²/2) and
+ * dissipation are per volume. Vorticity has one component in 2D. `"eddyViscosity"` needs a subgrid
+ * model; the means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need `runningMeans`.
  */
 export type Quantity =
   | "velocity"
@@ -19,28 +21,52 @@ export type Quantity =
   | "momentum"
   | "kineticEnergy"
   | "vorticity"
+  | "enstrophy"
   | "qCriterion"
-  | "eddyViscosity";
+  | "dissipation"
+  | ModelQuantity;
 
 interface Definition {
   /** The SI unit, as files and pictures name it. */
   readonly unit: string;
   readonly scale: (units: Units) => number;
-  /** The components in lattice units. */
-  readonly value: (cell: Cell, state: LevelState, stages: readonly Stage[]) => readonly Expr[];
+  /** The number of components in 2D and in 3D. Default: one. */
+  readonly components?: readonly [number, number];
+  /** The components in lattice units; or the operator to suggest, if a model gives them. */
+  readonly value: ((cell: Cell, viscosity: Expr) => readonly Expr[]) | string;
 }
 
+function vorticityOf({ velocityGradient: g }: Cell): Expr[] {
+  return (g.length === 2 ? [[1, 0]] : [[2, 1], [0, 2], [1, 0]]).map(([i, j]) =>
+    sub(g[i][j], g[j][i])
+  );
+}
+
+/** 2ρνS:S of the shear, with S from the cell's own stress, which is sharper than differences. */
+function dissipationOf(
+  { lattice, inertia, nonEquilibriumStress: stress }: Cell,
+  viscosity: Expr,
+): Expr[] {
+  const mean = mul(1 / lattice.dimensions, add(...lattice.axes.map((i) => stress[i][i])));
+  const shear = tensor(lattice, (i, j) => i === j ? sub(stress[i][i], mean) : stress[i][j]);
+  return [
+    div(mul(viscosity, squaredNorm(shear)), mul(inertia, square(add(mul(2, viscosity), CS2)))),
+  ];
+}
+
+const VECTOR = [2, 3] as const;
+const SPEED = { unit: "m/s", scale: (units: Units): number => units.speed, components: VECTOR };
+const PRESSURE = { unit: "Pa", scale: (units: Units): number => units.pressure };
+const PER_TIME_SQUARED = { unit: "1/s^2", scale: (units: Units): number => 1 / units.time ** 2 };
+
 const DEFINITIONS: Readonly<Record<Quantity, Definition>> = {
-  velocity: { unit: "m/s", scale: (units) => units.speed, value: (cell) => cell.velocity },
-  pressure: {
-    unit: "Pa",
-    scale: (units) => units.pressure,
-    value: (cell) => [cell.densityDeviation],
-  },
+  velocity: { ...SPEED, value: (cell) => cell.velocity },
+  pressure: { ...PRESSURE, value: (cell) => [cell.densityDeviation] },
   density: { unit: "kg/m^3", scale: (units) => units.density, value: (cell) => [cell.density] },
   momentum: {
     unit: "kg/(m^2 s)",
     scale: (units) => units.density * units.speed,
+    components: VECTOR,
     value: (cell) => cell.momentum,
   },
   kineticEnergy: {
@@ -51,24 +77,36 @@ const DEFINITIONS: Readonly<Record<Quantity, Definition>> = {
   vorticity: {
     unit: "1/s",
     scale: (units) => 1 / units.time,
-    value: ({ velocityGradient: g }) =>
-      (g.length === 2 ? [[1, 0]] : [[2, 1], [0, 2], [1, 0]]).map(([i, j]) => sub(g[i][j], g[j][i])),
+    components: [1, 3],
+    value: vorticityOf,
+  },
+  enstrophy: {
+    ...PER_TIME_SQUARED,
+    value: (cell) => [mul(0.5, add(...vorticityOf(cell).map(square)))],
   },
   qCriterion: {
-    unit: "1/s^2",
-    scale: (units) => 1 / units.time ** 2,
-    value: ({ velocityGradient: g }) => [
-      mul(-0.5, add(...g.flatMap((row, i) => row.map((entry, j) => mul(entry, g[j][i]))))),
-    ],
+    ...PER_TIME_SQUARED,
+    value: (
+      { velocityGradient: g },
+    ) => [mul(-0.5, add(...g.flatMap((row, i) => row.map((entry, j) => mul(entry, g[j][i])))))],
+  },
+  dissipation: {
+    unit: "W/m^3",
+    scale: (units) => units.density * units.speed ** 2 / units.time,
+    value: dissipationOf,
   },
   eddyViscosity: {
     unit: "m^2/s",
     scale: (units) => units.viscosity,
-    value: (
-      cell,
-      state,
-      stages,
-    ) => [mul(CS2, sub(state.relaxationTime(cell, stages), state.molecularTime))],
+    value: "a subgrid model, such as smagorinsky()",
+  },
+  meanVelocity: { ...SPEED, value: "runningMeans()" },
+  meanPressure: { ...PRESSURE, value: "runningMeans()" },
+  reynoldsStress: {
+    unit: "m^2/s^2",
+    scale: (units) => units.speed ** 2,
+    components: [3, 6],
+    value: "runningMeans()",
   },
 };
 
@@ -76,15 +114,18 @@ const DEFINITIONS: Readonly<Record<Quantity, Definition>> = {
 export const QUANTITIES = Object.keys(DEFINITIONS) as readonly Quantity[];
 
 /** Refuses a name that is no quantity, or one that no attached model provides. */
-export function checkQuantity(name: Quantity, stages: readonly Stage[]): void {
+export function checkQuantity(name: Quantity, { attached }: Solver): void {
   if (!QUANTITIES.includes(name)) {
     throw new CaseError(`The quantity ${show(name)} is not known.\n${suggest(name, QUANTITIES)}`);
   }
-  if (name === "eddyViscosity" && !stages.some((stage) => stage.relaxationTime)) {
-    throw new CaseError(
-      `The quantity "${name}" needs a subgrid model.\nAdd one, such as smagorinsky().`,
-    );
-  }
+  const { value } = DEFINITIONS[name];
+  if (
+    typeof value !== "string" ||
+    attached.some(({ stage }) => stage.quantities?.includes(name as ModelQuantity))
+  ) return;
+  throw new CaseError(
+    `The quantity "${name}" needs ${value}.\nAdd that to the chain, so that it is attached by this step.`,
+  );
 }
 
 /** The SI unit of a quantity. */
@@ -94,18 +135,20 @@ export function unitOf(name: Quantity): string {
 
 /** The number of a quantity's components. */
 export function componentsOf(name: Quantity, dimensions: number): number {
-  if (name === "vorticity") return dimensions === 2 ? 1 : 3;
-  return name === "velocity" || name === "momentum" ? dimensions : 1;
+  return DEFINITIONS[name].components?.[dimensions - 2] ?? 1;
 }
 
-/** The components of a quantity in a cell, in SI units. */
-export function evaluate(
-  name: Quantity,
-  cell: Cell,
-  state: LevelState,
-  stages: readonly Stage[],
-): Expr[] {
-  const { scale, value } = DEFINITIONS[name];
-  const factor = uniform(scale(state.units));
-  return value(cell, state, stages).map((component) => mul(factor, component));
+/** The components of a quantity in a cell, in SI units. Those of a model that has left are zero. */
+export function evaluate(name: Quantity, cell: Cell, state: LevelState, solver: Solver): Expr[] {
+  const fromModel = (wanted: ModelQuantity): readonly Expr[] =>
+    solver.modelsOn(state.level.index).find(({ quantities }) => quantities?.[wanted])
+      ?.quantities![wanted]!(cell, state.molecularTime) ??
+      new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);
+  const { scale, value } = DEFINITIONS[name], factor = uniform(scale(state.units));
+  const molecular = uniform(state.setup.fluid.viscosity / state.units.viscosity);
+  const components = typeof value === "string" ? fromModel(name as ModelQuantity) : value(
+    cell,
+    name === "dissipation" ? add(molecular, ...fromModel("eddyViscosity")) : molecular,
+  );
+  return components.map((component) => mul(factor, component));
 }

@@ -2,15 +2,16 @@
 import { checkPressure, checkVelocity } from "../case/limits.ts";
 import type { InitialState } from "../case/case.ts";
 import { show } from "../check.ts";
-import { regularizedPopulations } from "../collision/recursive_regularized.ts";
+import { regularizedPopulations } from "../collision/regularized.ts";
 import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { abs, add, type Expr, less, mul, select } from "../kernel/expression.ts";
 import { type Buffer, load, neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
+import { neighborsIn, velocityGradient } from "../lattice/differences.ts";
 import { CS2 } from "../lattice/lattice.ts";
-import { neighborIn, velocityGradient } from "./gradient.ts";
+
 import type { LevelState } from "./level_state.ts";
 import { HERE } from "./populations.ts";
 
@@ -78,18 +79,18 @@ export function initialize(state: LevelState): void {
     // No more digits than the populations will keep, since this is the run's peak of memory.
     const flow = scope.allocate("population", lattice.dimensions + 1, level.sites);
     uploadInitial(state, flow);
-    velocity = neighborIn(flow, HERE).velocity;
+    velocity = neighborsIn(flow)(HERE).velocity;
     const marked = load({ buffer: flow, component: lattice.dimensions, site: neighbor(HERE) });
     densityDeviation = select(less(NEARLY_ZERO[scope.backend.precision], abs(marked)), marked, 0);
-    gradient = velocityGradient(lattice, (offset) => neighborIn(flow, offset));
+    gradient = velocityGradient(lattice, neighborsIn(flow));
   }
-  const inertia = collision.method.fixedDensity ? 1 : add(1, densityDeviation);
+  const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
   const impulse = state.acceleration.map((component) => mul(-0.5, component, inertia));
   const values = regularizedPopulations({
     lattice,
     densityDeviation,
     velocity,
-    firstMoment: velocity.map((component, axis) => add(mul(inertia, component), impulse[axis])),
+    momentum: velocity.map((component) => mul(inertia, component)),
     impulse,
     stress: tensor(
       lattice,

@@ -1,19 +1,18 @@
 /** One level on its back end: its populations, and the ways for kernels to read its cells. */
 import type { Backend, Task } from "../backend.ts";
 import type { Setup } from "../case/case.ts";
+import type { Vector } from "../geometry/vector.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import { type Expr, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { type Buffer, load, neighbor, type Offset, store } from "../kernel/memory.ts";
+import { type Buffer, type Index, load, neighbor, type Offset, store } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import { Scope } from "../kernel/scope.ts";
-import { type Cell, cellOf, type Tensor } from "../lattice/cell.ts";
-
+import { type Cell, cellOf } from "../lattice/cell.ts";
+import { type Neighbors, neighborsIn } from "../lattice/differences.ts";
 import { relaxationTimeOf, type Units, unitsOf } from "../units.ts";
-import { neighborIn, velocityGradient } from "./gradient.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
-import type { Stage } from "./stage.ts";
 
 /** A kernel for a sweep, and what must run just before it. */
 export interface PreparedSweep {
@@ -37,6 +36,8 @@ export class LevelState {
   readonly relaxationTimeAtRest: number;
   readonly molecularTime: Expr;
   readonly acceleration: readonly Expr[];
+  /** Whether a cell's inertia is its density. */
+  readonly isCompressible: boolean;
 
   constructor(readonly setup: Setup, readonly level: Level, backend: Backend) {
     const units = this.units = unitsOf(setup.fluid, level.frame.spacing, level.frame.dimensions);
@@ -47,31 +48,41 @@ export class LevelState {
     this.acceleration = setup.acceleration.map((a) =>
       a === 0 ? 0 : uniform(a / units.acceleration)
     );
+    this.isCompressible = (setup.collision.method.equilibrium ?? "compressible") === "compressible";
   }
 
-  /** The relaxation time of a cell under some models. */
-  relaxationTime(cell: Cell, stages: readonly Stage[]): Expr {
-    const model = stages.find((stage) => stage.relaxationTime);
-    return model?.relaxationTime?.(cell, this.molecularTime, this.units) ?? this.molecularTime;
+  /** The cell at some sites, as it stands between steps or as `populations` has it. */
+  cellAt(
+    at: SiteAt,
+    neighbor?: Neighbors,
+    populations: readonly Expr[] = this.populations.beforeCollision(at).map(load),
+  ): Cell {
+    const { acceleration, setup: { lattice, collision: { method: { equilibrium } } } } = this;
+    return cellOf(lattice, populations, { acceleration, equilibrium, site: at(HERE), neighbor });
   }
 
   /** A sweep over the cells as they stand between steps, or as `populations` has them. */
   sweepKernel(
     scope: Scope,
     build: (cell: Cell) => Kernel,
-    populations: readonly Expr[] = this.#standing(neighbor),
+    populations?: readonly Expr[],
   ): PreparedSweep {
-    const { lattice } = this.setup;
-    let flow: Buffer | undefined;
-    const kernel = build(this.#cell(populations, () => {
-      const buffer = flow ??= scope.allocate("real", lattice.dimensions + 1, this.level.sites);
-      return velocityGradient(lattice, (offset) => neighborIn(buffer, offset));
-    }));
-    if (!flow) return { kernel, before: [] };
-    const stores = [...this.#velocity(neighbor), 1].map((value, component) =>
-      store({ buffer: flow!, component, site: neighbor(HERE) }, value)
-    );
-    return { kernel, before: [scope.sweep(this.level, { stores })] };
+    const { level } = this, before: Task[] = [];
+    let flow: Neighbors | undefined;
+    const prepareFlow = (): Neighbors => {
+      const buffer = scope.allocate("real", level.frame.dimensions + 1, level.sites);
+      const write = (value: Expr, component: number): ReturnType<typeof store> =>
+        store({ buffer, component, site: neighbor(HERE) }, value);
+      scope.sweep(level, { stores: [write(1, level.frame.dimensions)] }).run();
+      before.push(scope.sweep(level, { stores: this.cellAt(neighbor).velocity.map(write) }));
+      return neighborsIn(buffer);
+    };
+    return {
+      kernel: build(
+        this.cellAt(neighbor, (offset) => (flow ??= prepareFlow())(offset), populations),
+      ),
+      before,
+    };
   }
 
   /** The tasks that sweep a kernel over the cells as they stand between steps. */
@@ -86,12 +97,12 @@ export class LevelState {
     cells: readonly WeightedCell[],
     build: (cell: Cell, weight: Expr) => Kernel,
   ): Task[] {
-    const { level, setup: { lattice } } = this;
+    const { level } = this;
     // The kernel is built twice: once to learn which columns it reads, and once on those columns.
-    const sites = new Map<string, (cell: Triple) => number>();
-    const flags = new Map<string, (cell: Triple) => number>();
+    const sites = new Map<string, (cell: Triple) => number>(),
+      flags = new Map<string, (cell: Triple) => number>();
     const trace = (
-      site: (key: string) => ReturnType<SiteAt>,
+      site: (key: string) => Index,
       flag: (key: string) => Expr,
       weight: Expr,
     ): Kernel => {
@@ -102,17 +113,22 @@ export class LevelState {
         });
         return site(`${offset} ${further}`);
       };
-      const gradient = (): Tensor =>
-        velocityGradient(lattice, (offset) => {
-          flags.set(`${offset}`, (cell) => Number(level.isActive(level.frame.step(cell, offset))));
-          return { exists: flag(`${offset}`), velocity: this.#velocity(around(offset)) };
-        });
-      return build(this.#cell(this.#standing(around(HERE)), gradient), weight);
+      const known = new Map<string, ReturnType<Neighbors>>();
+      const neighbors: Neighbors = (offset) => {
+        flags.set(`${offset}`, (cell) => Number(level.isActive(level.frame.step(cell, offset))));
+        if (!known.has(`${offset}`)) {
+          known.set(`${offset}`, {
+            exists: flag(`${offset}`),
+            velocity: this.cellAt(around(offset)).velocity,
+          });
+        }
+        return known.get(`${offset}`)!;
+      };
+      return build(this.cellAt(around(HERE), neighbors), weight);
     };
     trace(() => 0, () => 1, 1);
 
-    const siteKeys = [...sites.keys()], flagKeys = [...flags.keys()];
-    const list = new ItemList();
+    const siteKeys = [...sites.keys()], flagKeys = [...flags.keys()], list = new ItemList();
     for (const { cell, weight } of cells) {
       const column = (value: (cell: Triple) => number): number => value(cell);
       list.add([...sites.values()].map(column), [weight, ...[...flags.values()].map(column)]);
@@ -128,21 +144,14 @@ export class LevelState {
     );
   }
 
-  #standing(at: SiteAt): Expr[] {
-    return this.populations.beforeCollision(at).map(load);
-  }
-
-  #cell(populations: readonly Expr[], gradient: () => Tensor): Cell {
-    return cellOf(
-      this.setup.lattice,
-      populations,
-      this.acceleration,
-      gradient,
-      this.setup.collision.method.fixedDensity,
-    );
-  }
-
-  #velocity(at: SiteAt): readonly Expr[] {
-    return this.#cell(this.#standing(at), () => []).velocity;
+  /** A buffer with a function of position at each active cell. */
+  uploadField(scope: Scope, valueAt: (position: Vector) => number): Buffer {
+    const { level } = this, values = new Float32Array(level.sites);
+    level.active.forEachInterval((start, end, y, z) => {
+      for (let x = start, site = level.site([x, y, z]); x < end; x++) {
+        values[site++] = valueAt(level.frame.position(x, y, z));
+      }
+    });
+    return scope.upload("real", [values]);
   }
 }

@@ -6,16 +6,25 @@ import { show } from "../check.ts";
 import type { Exchange } from "../coupling/coupling.ts";
 import { CaseError } from "../errors.ts";
 import type { Level } from "../grid/level.ts";
+import { add } from "../kernel/expression.ts";
 import { neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { initialize } from "./initialize.ts";
 import { LevelState } from "./level_state.ts";
-import type { Stage } from "./stage.ts";
+import type { LevelStage, Stage } from "./stage.ts";
+
+/** A model in a run. */
+export interface Attachment {
+  readonly stage: Stage;
+  readonly scope: Scope;
+  readonly levels: readonly LevelStage[];
+}
 
 /** A level's collision and streaming under one set of models. */
 interface Stepper {
   readonly before: readonly Task[];
   readonly sweep: Task;
+  readonly models: readonly LevelStage[];
 }
 
 function runAll(tasks: readonly Task[]): void {
@@ -30,9 +39,9 @@ export class Solver {
   readonly steps: number[];
   /** Entry k joins level k to level k + 1. */
   readonly #exchanges: Exchange[] = [];
-  #stages: readonly Stage[] = [];
-  readonly #leaving = new Set<Stage>();
-  #stepping: { stages: readonly Stage[]; scope: Scope; steppers: Stepper[] } | undefined;
+  #attached: readonly Attachment[] = [];
+  readonly #leaving = new Set<Attachment>();
+  #stepping: { attached: readonly Attachment[]; scope: Scope; steppers: Stepper[] } | undefined;
 
   constructor(readonly setup: Setup, readonly grid: readonly Level[], readonly backend: Backend) {
     this.levels = grid.map((level) => new LevelState(setup, level, backend));
@@ -46,87 +55,122 @@ export class Solver {
     });
   }
 
-  /** The attached models. A change makes a new array, so kernels can tell that they are stale. */
-  get stages(): readonly Stage[] {
-    return this.#stages;
+  /** A change makes a new array, so kernels can tell that they are stale. */
+  get attached(): readonly Attachment[] {
+    return this.#attached;
+  }
+
+  /** The models of one level. */
+  modelsOn(level: number): LevelStage[] {
+    return this.#attached.map(({ levels }) => levels[level]);
   }
 
   /** Adds a model, which reads see at once. After `detach` they still do, until the next step. */
-  attach(stage: Stage): void {
-    const rival = stage.relaxationTime && this.#stages.find((other) => other.relaxationTime);
-    if (rival && !this.#leaving.has(rival)) {
-      throw new CaseError(
-        `${show(stage.name)} and ${
-          show(rival.name)
-        } both give an eddy viscosity.\nUse one at a time.`,
-      );
-    }
-    const stages = [...this.#stages.filter((other) => other !== rival), stage];
-    this.#prepare(stages);
-    this.#stages = stages;
-  }
-
-  detach(stage: Stage): void {
-    this.#leaving.add(stage);
-  }
-
-  /** One step of level 0. After each step of the finest level, yields the coarsest level in step. */
-  *advance(): Generator<number, void> {
-    if (this.#leaving.size > 0) {
-      this.#stages = this.#stages.filter((stage) => !this.#leaving.has(stage));
-      this.#leaving.clear();
-    }
-    if (this.#stepping?.stages !== this.#stages) this.#prepare(this.#stages);
-    yield* this.#advanceLevel(0);
-    yield 0;
-  }
-
-  *#advanceLevel(index: number): Generator<number, void> {
-    const { populations, units } = this.levels[index], boundaries = this.boundaries[index];
-    const { before, sweep } = this.#stepping!.steppers[index];
-    boundaries.update((this.steps[index]++ + 0.5) * units.time);
-    runAll(before);
-    populations.turn();
-    sweep.run();
-    runAll(boundaries.afterSweep);
-
-    const exchange = this.#exchanges[index];
-    if (!exchange) return;
-    runAll(exchange.beforeFineSteps);
-    yield* this.#advanceLevel(index + 1);
-    runAll(exchange.betweenFineSteps);
-    yield index + 1;
-    yield* this.#advanceLevel(index + 1);
-    runAll(exchange.afterFineSteps);
-  }
-
-  #prepare(stages: readonly Stage[]): void {
-    const scope = new Scope(this.backend);
+  attach(stage: Stage): Attachment {
+    const rivals = this.#rivalsOf(stage), scope = new Scope(this.backend);
     try {
-      const steppers = this.levels.map((state) => this.#stepper(state, stages, scope));
-      this.#stepping?.scope.free();
-      this.#stepping = { stages, scope, steppers };
+      const attachment = {
+        stage,
+        scope,
+        levels: this.levels.map((state) => stage.bind(state, scope)),
+      };
+      const attached = [...this.#attached.filter((other) => !rivals.includes(other)), attachment];
+      this.#prepare(attached);
+      this.#attached = attached;
+      return attachment;
     } catch (error) {
       scope.free();
       throw error;
     }
   }
 
-  #stepper(state: LevelState, stages: readonly Stage[], scope: Scope): Stepper {
-    const { level, populations } = state;
-    const { kernel, before } = state.sweepKernel(scope, (cell) => {
-      const collided = this.setup.collision.method.collide(
-        cell,
-        state.relaxationTime(cell, stages),
+  detach(attachment: Attachment): void {
+    this.#leaving.add(attachment);
+  }
+
+  /** One step of level 0. After each step of the finest level, yields the coarsest level in step. */
+  *advance(): Generator<number, void> {
+    if (this.#leaving.size > 0) {
+      this.#attached = this.#attached.filter((attachment) => !this.#leaving.has(attachment));
+      for (const { scope } of this.#leaving) scope.free();
+      this.#leaving.clear();
+    }
+    if (this.#stepping?.attached !== this.#attached) this.#prepare(this.#attached);
+    yield* this.#advanceLevel(0);
+    yield 0;
+  }
+
+  *#advanceLevel(index: number): Generator<number, void> {
+    const { populations, units } = this.levels[index], boundaries = this.boundaries[index];
+    const { before, sweep, models } = this.#stepping!.steppers[index];
+    boundaries.update((this.steps[index]++ + 0.5) * units.time);
+    runAll(before);
+    populations.turn();
+    sweep.run();
+    for (const model of models) model.advance?.();
+    runAll(boundaries.afterSweep);
+
+    const exchange = this.#exchanges[index];
+    if (exchange) {
+      runAll(exchange.beforeFineSteps);
+      yield* this.#advanceLevel(index + 1);
+      runAll(exchange.betweenFineSteps);
+      yield index + 1;
+      yield* this.#advanceLevel(index + 1);
+      runAll(exchange.afterFineSteps);
+    }
+    for (const { after } of models) if (after) runAll(after);
+  }
+
+  /** The models that provide what a new one does. Any that is not already leaving refuses it. */
+  #rivalsOf({ name, quantities = [] }: Stage): Attachment[] {
+    const refuse = (rival: string, quantity: string): never => {
+      throw new CaseError(
+        `${show(name)} and ${rival} both give the quantity "${quantity}".\nUse one at a time.`,
       );
-      return {
-        stores: populations.afterCollision(neighbor).map((slot, i) => store(slot, collided[i])),
-      };
+    };
+    const { collision } = this.setup;
+    if (collision.method.hasEddyViscosity && quantities.includes("eddyViscosity")) {
+      refuse(`the dynamic ${collision.name}()`, "eddyViscosity");
+    }
+    return this.#attached.filter((other) => {
+      const shared = quantities.find((quantity) => other.stage.quantities?.includes(quantity));
+      return shared && (this.#leaving.has(other) || refuse(show(other.stage.name), shared));
+    });
+  }
+
+  #prepare(attached: readonly Attachment[]): void {
+    const scope = new Scope(this.backend);
+    try {
+      const steppers = this.levels.map((state, index) =>
+        this.#stepper(state, attached.map(({ levels }) => levels[index]), scope)
+      );
+      this.#stepping?.scope.free();
+      this.#stepping = { attached, scope, steppers };
+    } catch (error) {
+      scope.free();
+      throw error;
+    }
+  }
+
+  #stepper(state: LevelState, models: readonly LevelStage[], scope: Scope): Stepper {
+    const { level, populations, units, molecularTime } = state;
+    const { kernel, before } = state.sweepKernel(scope, (cell) => {
+      const relaxationTime = models.reduce(
+        (time, model) => model.relaxationTime?.(cell, time) ?? time,
+        molecularTime,
+      );
+      const collided = this.setup.collision.method.collide(cell, relaxationTime, units);
+      const sources = models.flatMap((model) => model.source ? [model.source(cell)] : []);
+      const sent = populations.afterCollision(neighbor).map((slot, i) =>
+        store(slot, add(collided[i], ...sources.map((source) => source[i])))
+      );
+      return { stores: [...models.flatMap((model) => model.stores?.(cell) ?? []), ...sent] };
     }, populations.colliding(neighbor));
     const followers: Follower[] = [
       ...this.boundaries[level.index].followers,
       ...this.#exchanges[level.index - 1]?.fineFollowers ?? [],
     ];
-    return { before, sweep: scope.sweep(level, kernel, followers) };
+    return { before, sweep: scope.sweep(level, kernel, followers), models };
   }
 }

@@ -1,11 +1,53 @@
-import { add, div, type Expr, mul, sqrt, square } from "../kernel/expression.ts";
-import { type Cell, norm } from "../lattice/cell.ts";
+/** Smagorinsky's model, in the two consistent forms of Malaspinas and Sagaut 2012. */
+import { stressPopulations } from "../collision/regularized.ts";
+import {
+  add,
+  div,
+  dot,
+  exp,
+  type Expr,
+  max,
+  mul,
+  sqrt,
+  square,
+  sub,
+} from "../kernel/expression.ts";
+import { type Cell, norm, strainOf, tensor } from "../lattice/cell.ts";
+
+/** Van Driest's A⁺. */
+const DAMPING_LENGTH = 26;
 
 /**
- * The relaxation time with Smagorinsky's eddy viscosity, solved exactly from the local stress
- * (Malaspinas & Sagaut 2012, eqs. 6.9 and 7.1). Their form is 0/0 at rest; this one is the same root.
+ * The relaxation time with the eddy viscosity, solved exactly from the local stress (eqs. 6.9 and
+ * 7.1). Their form is 0/0 at rest; this one is the same root.
  */
 export function smagorinskyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
   const stress = mul(norm(cell.nonEquilibriumStress), div(1, cell.inertia));
   return mul(0.5, add(tau, sqrt(add(square(tau), mul(18, square(constant), stress)))));
+}
+
+/** The eddy viscosity, from the neighbours' velocities. */
+export function smagorinskyViscosity(cell: Cell, constant: Expr): Expr {
+  return mul(square(constant), norm(strainOf(cell)));
+}
+
+/**
+ * What an eddy viscosity adds to the populations if the collision keeps its own relaxation time.
+ * Eq. 7.2 has the wrong sign, half the size and no density; this follows eqs. 4.40 and 5.11.
+ */
+export function subgridSource(cell: Cell, tau: Expr, viscosity: Expr): Expr[] {
+  const strain = strainOf(cell), factor = mul(-2, div(1, tau), cell.inertia, viscosity);
+  return stressPopulations(cell.lattice, tensor(cell.lattice, (i, j) => mul(factor, strain[i][j])));
+}
+
+/** y⁺ from the speed at a distance from a wall at rest, by the law of Werner and Wengle 1991. */
+export function wallUnits({ velocity }: Cell, distance: Expr, viscosity: Expr): Expr {
+  const reynolds = mul(sqrt(dot(velocity, velocity)), distance, div(1, viscosity));
+  const half = sqrt(mul(1 / 8.3, reynolds)), quarter = sqrt(half);
+  return max(sqrt(reynolds), mul(half, quarter, sqrt(quarter)));
+}
+
+/** Van Driest's factor on the mixing length. */
+export function vanDriestDamping(yPlus: Expr): Expr {
+  return sub(1, exp(mul(-1 / DAMPING_LENGTH, yPlus)));
 }

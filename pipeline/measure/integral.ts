@@ -22,7 +22,7 @@ import { measuring } from "./measuring.ts";
  */
 export function integral(quantity: Quantity): OperatorFunction<Step, Sample> {
   return measuring("integral", (solver) => {
-    checkQuantity(quantity, solver.stages);
+    checkQuantity(quantity, solver);
     const measurement = volumeIntegral(solver, quantity);
     const unit = `${unitOf(quantity)} times m^${solver.setup.frame.dimensions}`;
     return { measurement, columns: columnNames(`total_${quantity}`, measurement.components), unit };

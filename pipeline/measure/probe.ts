@@ -20,7 +20,7 @@ import { measuring } from "./measuring.ts";
 export function probe(quantity: Quantity, point: Vector): OperatorFunction<Step, Sample> {
   const position = [...check("probe's point", vector, point)];
   return measuring("probe", (solver) => {
-    checkQuantity(quantity, solver.stages);
+    checkQuantity(quantity, solver);
     const taps = interpolationTaps(solver.setup, solver.grid, "probe's point", position);
     const measurement = pointValue(solver, quantity, taps);
     return {

@@ -29,6 +29,7 @@ async function takeSnapshots(
 ): Promise<Snapshot[]> {
   const take = (quantity: Quantity): Promise<Snapshot> =>
     run.read(event, async (solver) => {
+      checkQuantity(quantity, solver);
       const sites = await Promise.all(
         solver.grid.map(({ index }) => readSites(solver, quantity, index)),
       );
@@ -54,7 +55,9 @@ export function writing(
     };
     run.defer(() => {
       try {
-        for (const quantity of quantities) checkQuantity(quantity, run.solver.stages);
+        for (const quantity of quantities) {
+          if (!run.expected.has(quantity)) checkQuantity(quantity, run.solver);
+        }
       } catch (error) {
         output.fail(error);
       }

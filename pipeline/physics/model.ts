@@ -2,9 +2,9 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { callback, check, options, show, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
-import { add, type Expr, isExpr, max, mul, uniform } from "../../core/kernel/expression.ts";
+import { type Expr, isExpr, max, mul, uniform } from "../../core/kernel/expression.ts";
 import type { Cell } from "../../core/lattice/cell.ts";
-import { CS2 } from "../../core/lattice/lattice.ts";
+import { eddyViscosityStage } from "../../core/solver/stage.ts";
 import type { Units } from "../../core/units.ts";
 import type { Step } from "../step.ts";
 import { attach } from "./attach.ts";
@@ -62,15 +62,15 @@ export function model(definition: ModelDefinition): MonoTypeOperatorFunction<Ste
   const { name, eddyViscosity } = check("model", schema, definition);
   return attach({
     name,
-    relaxationTime(cell, molecular, units): Expr {
-      const viscosity = eddyViscosity(inSiUnits(cell, units));
-      if (!isExpr(viscosity)) {
+    quantities: ["eddyViscosity"],
+    bind: ({ units }) =>
+      eddyViscosityStage((cell) => {
+        const viscosity = eddyViscosity(inSiUnits(cell, units));
+        if (isExpr(viscosity)) return mul(uniform(1 / units.viscosity), max(viscosity, 0));
         throw new CaseError(
           `The eddyViscosity of the model ${show(name)} gives ${show(viscosity)}.\n` +
             "Build it with kernel.add, kernel.mul and the like: + and * do not work on a cell's values.",
         );
-      }
-      return add(molecular, mul(uniform(1 / (CS2 * units.viscosity)), max(viscosity, 0)));
-    },
+      }),
   });
 }

@@ -1,33 +1,106 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
-import { check, number, optional, options } from "../../core/check.ts";
-import { uniform } from "../../core/kernel/expression.ts";
-import { smagorinskyRelaxation } from "../../core/turbulence/smagorinsky.ts";
+import { check, oneOf, optional, options, rule } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { type Expr, mul, sub, uniform } from "../../core/kernel/expression.ts";
+import { load } from "../../core/kernel/memory.ts";
+import type { Scope } from "../../core/kernel/scope.ts";
+import type { Cell } from "../../core/lattice/cell.ts";
+import { CS2 } from "../../core/lattice/lattice.ts";
+import type { LevelState } from "../../core/solver/level_state.ts";
+import {
+  smagorinskyRelaxation,
+  smagorinskyViscosity,
+  subgridSource,
+  vanDriestDamping,
+  wallUnits,
+} from "../../core/turbulence/smagorinsky.ts";
+import { wallDistance } from "../../core/turbulence/wall_distance.ts";
 import type { Step } from "../step.ts";
 import { attach } from "./attach.ts";
+import { constantSchema } from "./subgrid_constant.ts";
+
+/** The forms of {@linkcode smagorinsky}. */
+export interface SmagorinskyOptions {
+  /** Default: 0.1. */
+  readonly constant?: number;
+  /**
+   * `"local"`, the default, solves for the eddy viscosity exactly from each cell's own stress.
+   * `"source"` takes the strain from the neighbours, and adds the subgrid stress as a source term.
+   */
+  readonly form?: "local" | "source";
+  /**
+   * Damps the model towards no-slip walls. With `true`, each cell estimates y⁺ from its own speed; a
+   * `frictionVelocity` in m/s fixes it, as suits a channel or a sliding wall.
+   */
+  readonly vanDriest?: boolean | { readonly frictionVelocity: number };
+}
 
 const schema = options({
-  constant: optional(
-    number("a number from 0 to 1; 0.1 to 0.2 is usual", (c) => c >= 0 && c <= 1),
-    0.1,
+  constant: optional(constantSchema, 0.1),
+  form: optional(oneOf(["local", "source"]), "local"),
+  vanDriest: optional(
+    rule<NonNullable<SmagorinskyOptions["vanDriest"]>>(
+      "true, false, or { frictionVelocity } with a positive speed",
+      (x) =>
+        typeof x === "boolean" ||
+        (`${Object.keys(x ?? 0)}` === "frictionVelocity" &&
+          Object.values(x!).every((u) => Number.isFinite(u) && u > 0)),
+    ),
+    false,
   ),
 });
 
+function damping(
+  vanDriest: true | { frictionVelocity: number },
+  state: LevelState,
+  scope: Scope,
+): (cell: Cell) => Expr {
+  const { setup, units } = state, distanceAt = wallDistance(setup);
+  if (!distanceAt) {
+    throw new CaseError("smagorinsky.vanDriest has no wall or body to damp at.\nLeave it out.");
+  }
+  const buffer = state.uploadField(scope, (position) => distanceAt(position) / units.length);
+  const viscosity = setup.fluid.viscosity / units.viscosity;
+  const yPlus = (cell: Cell, distance: Expr): Expr =>
+    vanDriest === true
+      ? wallUnits(cell, distance, uniform(viscosity))
+      : mul(uniform(vanDriest.frictionVelocity / units.speed / viscosity), distance);
+  return (cell) => vanDriestDamping(yPlus(cell, load({ buffer, component: 0, site: cell.site })));
+}
+
 /**
- * Smagorinsky's eddy viscosity, (constant · spacing)² · |S|, with each level's own spacing. It is
- * solved exactly from each cell's own stress, so it needs no neighbours.
+ * Smagorinsky's eddy viscosity, (constant · spacing)² · |S|, with each level's own spacing.
  *
  * @example
  * ```ts
  * import { smagorinsky } from "eddyline";
- * const subgrid = smagorinsky({ constant: 0.14 });
+ * const subgrid = smagorinsky({ constant: 0.14, vanDriest: true });
  * ```
  */
-export function smagorinsky(
-  settings: { readonly constant?: number } = {},
-): MonoTypeOperatorFunction<Step> {
-  const constant = uniform(check("smagorinsky", schema, settings).constant);
+export function smagorinsky(settings: SmagorinskyOptions = {}): MonoTypeOperatorFunction<Step> {
+  const { constant, form, vanDriest } = check("smagorinsky", schema, settings),
+    undamped = uniform(constant);
   return attach({
     name: "smagorinsky",
-    relaxationTime: (cell, tau) => smagorinskyRelaxation(cell, tau, constant),
+    quantities: ["eddyViscosity"],
+    bind(state, scope) {
+      const damp = vanDriest ? damping(vanDriest, state, scope) : () => 1;
+      const constantIn = (cell: Cell): Expr => mul(undamped, damp(cell));
+      if (form === "source") {
+        const viscosity = (cell: Cell): Expr => smagorinskyViscosity(cell, constantIn(cell));
+        return {
+          source: (cell) => subgridSource(cell, state.molecularTime, viscosity(cell)),
+          quantities: { eddyViscosity: (cell) => [viscosity(cell)] },
+        };
+      }
+      const relaxationTime = (cell: Cell, tau: Expr): Expr =>
+        smagorinskyRelaxation(cell, tau, constantIn(cell));
+      return {
+        relaxationTime,
+        quantities: {
+          eddyViscosity: (cell, tau) => [mul(CS2, sub(relaxationTime(cell, tau), tau))],
+        },
+      };
+    },
   });
 }

@@ -1,0 +1,28 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { check, nonNegative, optional, options } from "../../core/check.ts";
+import { RUNNING_MEANS } from "../../core/turbulence/running_means.ts";
+import type { Step } from "../step.ts";
+import { attach } from "./attach.ts";
+
+/**
+ * Averages every cell over every step from the time `from` on, on the device. From then on
+ * `"meanVelocity"`, `"meanPressure"` and `"reynoldsStress"` are quantities like any other.
+ *
+ * @example
+ * ```ts
+ * import { pipe } from "rxjs";
+ * import { runningMeans, writeHdf5 } from "eddyline";
+ * const averaged = pipe(
+ *   runningMeans({ from: 10 }),
+ *   writeHdf5("out/means", { quantities: ["meanVelocity", "reynoldsStress"] }),
+ * );
+ * ```
+ */
+export function runningMeans(
+  settings: { readonly from?: number } = {},
+): MonoTypeOperatorFunction<Step> {
+  return attach(
+    RUNNING_MEANS,
+    check("runningMeans", options({ from: optional(nonNegative, 0) }), settings).from,
+  );
+}

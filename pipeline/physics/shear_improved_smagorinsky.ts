@@ -1,0 +1,32 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { turnoverTime } from "../../core/case/time_scales.ts";
+import { check, optional, options, positive } from "../../core/check.ts";
+import { uniform } from "../../core/kernel/expression.ts";
+import { shearImprovedStage } from "../../core/turbulence/shear_improved.ts";
+import type { Step } from "../step.ts";
+import { attach } from "./attach.ts";
+import { constantSchema } from "./subgrid_constant.ts";
+
+const schema = options({
+  constant: optional(constantSchema, 0.18),
+  averagingTime: optional(positive),
+});
+
+/**
+ * (constant · spacing)² · (|S| − |mean S|), which needs no damping at walls. The mean is a moving
+ * average over `averagingTime` seconds: by default, the domain's shortest side over the reference speed.
+ *
+ * @example
+ * ```ts
+ * import { shearImprovedSmagorinsky } from "eddyline";
+ * const subgrid = shearImprovedSmagorinsky({ constant: 0.18, averagingTime: 2 });
+ * ```
+ */
+export function shearImprovedSmagorinsky(
+  settings: { readonly constant?: number; readonly averagingTime?: number } = {},
+): MonoTypeOperatorFunction<Step> {
+  const { constant, averagingTime } = check("shearImprovedSmagorinsky", schema, settings);
+  return attach(
+    shearImprovedStage(uniform(constant), (setup) => averagingTime ?? turnoverTime(setup)),
+  );
+}

@@ -1,0 +1,97 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
+import { bindSponge, type Sponge } from "../../core/boundary/sponge.ts";
+import type { Setup } from "../../core/case/case.ts";
+import { checkPressure, checkVelocity } from "../../core/case/limits.ts";
+import { soundCrossingTime } from "../../core/case/time_scales.ts";
+import {
+  check,
+  finite,
+  listOf,
+  oneOf,
+  optional,
+  options,
+  positive,
+  rounded,
+  show,
+  vector,
+} from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import type { Step } from "../step.ts";
+import { attach } from "./attach.ts";
+
+/** Where a {@linkcode sponge} lies, and what it pulls towards. */
+export interface SpongeOptions {
+  /** Default: every outlet. */
+  readonly on?: readonly FaceName[];
+  /** In metres. Default: a tenth of the domain's side, or the least of those of several faces. */
+  readonly thickness?: number;
+  /** Sound that crosses it once falls by e to this power. Default: 3. */
+  readonly strength?: number;
+  /** Default: each cell's own mean, which suits any steady mean flow. What is left out is zero. */
+  readonly target?: { readonly velocity?: Vector; readonly pressure?: number };
+  /** The seconds over which that mean is taken. Default: twice the time of sound along the domain. */
+  readonly averagingTime?: number;
+}
+
+const schema = options({
+  on: optional(listOf(oneOf(FACE_NAMES))),
+  thickness: optional(positive),
+  strength: optional(positive, 3),
+  target: optional(options({ velocity: optional(vector), pressure: optional(finite) })),
+  averagingTime: optional(positive),
+});
+
+function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup): Sponge {
+  const { frame: { extent: { min, max }, dimensions }, fluid } = setup,
+    { on, target, strength } = settings;
+  const faces = on?.map((name) => FACE_NAMES.indexOf(name)) ??
+    [...setup.faces.keys()].filter((face) => setup.faces[face]?.kind === "outlet");
+  if (faces.length === 0 || faces.some((face) => face >> 1 >= dimensions)) {
+    throw new CaseError(
+      `sponge.on = ${show(on)} gives no faces of this case.\nName some, such as { on: ["xMax"] }.`,
+    );
+  }
+  const side = Math.min(...faces.map((face) => max[face >> 1] - min[face >> 1])),
+    { thickness = side / 10 } = settings;
+  if (thickness >= side) {
+    throw new CaseError(
+      `sponge.thickness = ${thickness} m fills the domain.\nUse less than ${rounded(side)} m.`,
+    );
+  }
+  if (!target) {
+    return {
+      faces,
+      thickness,
+      strength,
+      target: settings.averagingTime ?? 2 * soundCrossingTime(setup),
+    };
+  }
+  const { velocity = min.map(() => 0), pressure = 0 } = target;
+  checkVelocity(() => "sponge.target.velocity", velocity, dimensions, fluid);
+  checkPressure(() => "sponge.target.pressure", pressure, fluid);
+  return { faces, thickness, strength, target: { velocity, pressure } };
+}
+
+/**
+ * A layer along some faces that absorbs sound and eddies before they reach the edge.
+ *
+ * @example
+ * ```ts
+ * import { sponge } from "eddyline";
+ * const quiet = sponge({ on: ["xMax", "yMin", "yMax"], thickness: 2, target: { velocity: [1, 0] } });
+ * ```
+ */
+export function sponge(settings: SpongeOptions = {}): MonoTypeOperatorFunction<Step> {
+  const checked = check("sponge", schema, settings);
+  if (checked.target && checked.averagingTime) {
+    throw new CaseError(
+      `sponge.averagingTime = ${checked.averagingTime} has no use with a fixed target.\nLeave one of them out.`,
+    );
+  }
+  return attach({
+    name: "sponge",
+    bind: (state, scope) => bindSponge(spongeOf(checked, state.setup), state, scope),
+  });
+}

@@ -1,0 +1,32 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { check, optional, options } from "../../core/check.ts";
+import { uniform } from "../../core/kernel/expression.ts";
+import { eddyViscosityStage } from "../../core/solver/stage.ts";
+import { VREMAN_CONSTANT, vremanViscosity } from "../../core/turbulence/vreman.ts";
+import type { Step } from "../step.ts";
+import { attach } from "./attach.ts";
+import { constantSchema } from "./subgrid_constant.ts";
+
+/**
+ * Vreman's eddy viscosity, which vanishes in laminar shear and at walls. `constant` (0.18) is the
+ * equivalent Smagorinsky constant; Vreman's own is 2.5 times its square.
+ *
+ * @example
+ * ```ts
+ * import { vreman } from "eddyline";
+ * const subgrid = vreman({ constant: 0.1 });
+ * ```
+ */
+export function vreman(
+  settings: { readonly constant?: number } = {},
+): MonoTypeOperatorFunction<Step> {
+  const constant = uniform(
+    check("vreman", options({ constant: optional(constantSchema, VREMAN_CONSTANT) }), settings)
+      .constant,
+  );
+  return attach({
+    name: "vreman",
+    quantities: ["eddyViscosity"],
+    bind: () => eddyViscosityStage((cell) => vremanViscosity(cell.velocityGradient, constant)),
+  });
+}
