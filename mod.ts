@@ -56,6 +56,10 @@ export {
   type ScriptInput,
 } from "./pipeline/control/script.ts";
 export { until, type UntilOptions } from "./pipeline/control/until.ts";
+export { type EnergySpectrum, energySpectrum } from "./pipeline/measure/energy_spectrum.ts";
+export { type Profile, profile } from "./pipeline/measure/profile.ts";
+export type { Curve, PlotAxis } from "./pipeline/output/chart.ts";
+export { type PlotOptions, writePlot } from "./pipeline/output/write_plot.ts";
 export { forces } from "./pipeline/measure/forces.ts";
 export { integral } from "./pipeline/measure/integral.ts";
 export { probe } from "./pipeline/measure/probe.ts";

@@ -20,7 +20,7 @@ await e.runScript({
     reference: { speed: 1 },
     boundaries: {
       xMin: e.inlet({ velocity: [1, 0, 0] }),
-      xMax: e.outlet(),
+      xMax: e.outlet({ nonReflecting: true }),
       yMin: e.slip(),
       yMax: e.slip(),
       zMin: e.slip(),

@@ -171,11 +171,11 @@ export function stepOperator(
   return onSteps(name, true, start);
 }
 
-/** An operator that handles each event of level 0, and emits samples of its own. */
-export function measureOperator(
+/** An operator that handles each event of level 0, and emits values of its own. */
+export function measureOperator<Out>(
   name: string,
-  start: (context: StepContext<Sample>) => Handler<Step>,
-): OperatorFunction<Step, Sample> {
+  start: (context: StepContext<Out>) => Handler<Step>,
+): OperatorFunction<Step, Out> {
   return onSteps(name, false, start);
 }
 
@@ -187,12 +187,25 @@ export function sampleOperator<Out>(
   return operator<Sample, Out>({
     passes: false,
     accepts: (sample) => {
-      if (typeof sample?.time === "number" && Array.isArray(sample.value)) return true;
+      if (
+        typeof sample?.time === "number" && Array.isArray(sample.value) && !("position" in sample)
+      ) return true;
       throw new CaseError(
         `${name}() works on samples { time, value: [...] }, and got ${show(sample)}.\n` +
           "Put probe(), forces() or integral() above it in the chain.",
       );
     },
     start,
+  });
+}
+
+/** An operator that looks at values of any kind, and passes them on. */
+export function valueOperator<T>(
+  start: (run: Run | undefined) => Handler<T>,
+): MonoTypeOperatorFunction<T> {
+  return operator<T, T>({
+    passes: true,
+    accepts: () => true,
+    start: (_first, _output, run) => start(run),
   });
 }

@@ -15,19 +15,24 @@ export interface Provenance {
   readonly columns?: readonly string[];
   /** The unit of all components, if it is known. */
   readonly unit?: string;
+  /** The axis of a profile. */
+  readonly axis?: string;
 }
 
 const PROVENANCE = Symbol("provenance");
 
-/** A sample whose provenance is hidden from printing, comparing and copying. */
+/** Hides a provenance in a value, from printing, comparing and copying. */
+export function withProvenance<T extends object>(value: T, provenance: Provenance | undefined): T {
+  return provenance ? Object.defineProperty(value, PROVENANCE, { value: provenance }) : value;
+}
+
+/** A sample with its provenance. */
 export function sampleOf(
   time: number,
   value: readonly number[],
   provenance: Provenance | undefined,
 ): Sample {
-  return provenance
-    ? Object.defineProperty({ time, value }, PROVENANCE, { value: provenance })
-    : { time, value };
+  return withProvenance({ time, value }, provenance);
 }
 
 /** Undefined for a sample that the user made. */

@@ -6,7 +6,14 @@ import { table } from "./table.ts";
 export const CASES: readonly { readonly name: string; readonly about: string }[] = [
   { name: "cavity", about: "The lid-driven cavity, in about twenty lines." },
   { name: "cylinder", about: "Vortex shedding behind a cylinder, on three levels: the main job." },
+  { name: "cylinder_3900", about: "The turbulent wake of a cylinder, with running means." },
+  { name: "dipole", about: "A vortex dipole that hits a wall." },
+  { name: "jet", about: "A round jet at Mach 0.4, with a sponge and open faces." },
+  { name: "mixing_layer", about: "A turbulent mixing layer, with profiles of Reynolds stress." },
+  { name: "shear_layer", about: "Two thin shear layers, for comparing collisions." },
   { name: "sphere", about: "The drag of a sphere, in 3D on four levels." },
+  { name: "taylor_green", about: "Decaying turbulence: models and grids in one plot." },
+  { name: "womersley", about: "Pulsating channel flow, against its exact solution." },
 ];
 
 export const about = "List the cases and the validations.";

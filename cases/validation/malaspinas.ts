@@ -1,9 +1,12 @@
 /** The recursive regularised collision against BGK: Malaspinas 2015. */
+import { filter, lastValueFrom } from "rxjs";
 import * as e from "eddyline";
-import { seededNoise } from "./random.ts";
+import { dipole, FIRST_ENSTROPHY_PEAK } from "../flows/dipole.ts";
+import { seededNoise } from "../flows/random.ts";
 import { decayRate } from "./shear_wave.ts";
 import {
   below,
+  blowsUp,
   cellsOf,
   finalStep,
   inPrecision,
@@ -11,6 +14,7 @@ import {
   latticeFluid,
   near,
   type Validation,
+  within,
 } from "./validation.ts";
 
 export const galilean: Validation = {
@@ -66,10 +70,34 @@ export const stability: Validation = {
       await growth(e.recursiveRegularized()),
       10,
     );
-    const blowsUp = await growth(e.bgk()).then(() => false, (error) => {
-      if (error instanceof e.DivergenceError) return true;
-      throw error;
-    });
-    yield near("bgk blows up (1 is yes)", Number(blowsUp), 1, 0);
+    yield near("bgk blows up (1 is yes)", await blowsUp(growth(e.bgk())), 1, 0);
+  },
+};
+
+export const dipoleCollision: Validation = {
+  name: "dipole",
+  source: "Malaspinas 2015; value of Clercx and Bruneau 2006",
+  slow: true,
+  async *figures({ options }) {
+    const peak = async (cells: number): Promise<number> => {
+      const steps = e.simulate(
+        dipole(cells, e.recursiveRegularized(), e.wall({ rule: "regularized" })),
+        options,
+      ).pipe(e.until({ time: 0.36 }));
+      return (await lastValueFrom(
+        steps.pipe(
+          filter(({ step, time }) => time > 0.3 && step % 20 === 0),
+          e.integral("enstrophy"),
+          e.statistics(),
+        ),
+      )).max[0];
+    };
+    const [coarse, fine] = [await peak(250), await peak(500)];
+    yield within("first enstrophy peak, 500 cells per half width", fine, FIRST_ENSTROPHY_PEAK, 0.1);
+    yield below(
+      "its error / that with 250",
+      Math.abs((fine - FIRST_ENSTROPHY_PEAK) / (coarse - FIRST_ENSTROPHY_PEAK)),
+      1,
+    );
   },
 };

@@ -1,6 +1,14 @@
 import { cumulantRates, fixedDensityCumulant } from "./cumulant.ts";
 import { cavity } from "./ghia.ts";
-import { galilean, stability } from "./malaspinas.ts";
+import { hybridVortex, hyperviscosity } from "./jacob.ts";
+import { enhancedBgk } from "./karlin.ts";
+import {
+  filterTransfer,
+  mixingLayerFilter,
+  mixingLayerSmagorinsky,
+  taylorGreenPeak,
+} from "./large_eddies.ts";
+import { dipoleCollision, galilean, stability } from "./malaspinas.ts";
 import { channel, refinedCavity, signature } from "./rohde.ts";
 import {
   cylinder,
@@ -12,6 +20,7 @@ import {
 import { conservation, pipe, plane } from "./schornbaum.ts";
 import { smagorinsky } from "./smagorinsky.ts";
 import type { Validation } from "./validation.ts";
+import { modifiedBgk } from "./yang.ts";
 
 /** What `eddyline validate` runs, in order. */
 export const VALIDATIONS: readonly Validation[] = [
@@ -26,6 +35,15 @@ export const VALIDATIONS: readonly Validation[] = [
   smagorinsky,
   fixedDensityCumulant,
   cumulantRates,
+  enhancedBgk,
+  modifiedBgk,
+  dipoleCollision,
+  hyperviscosity,
+  hybridVortex,
+  filterTransfer,
+  mixingLayerSmagorinsky,
+  mixingLayerFilter,
+  taylorGreenPeak,
   signature,
   channel,
   refinedCavity,

@@ -8,6 +8,7 @@ import {
   toArray,
 } from "rxjs";
 import * as e from "eddyline";
+import { slopeOf } from "../flows/fit.ts";
 import { cellsOf, latticeFluid } from "./validation.ts";
 
 /** The wave, and the models under test. */
@@ -25,19 +26,12 @@ export interface ShearWave extends Pick<e.CaseDefinition, "collision" | "lattice
   readonly steps: number;
   /** The steps that the fit leaves out. */
   readonly settling?: number;
+  /** The steps between the points of the fit. Default: 7. */
+  readonly stride?: number;
   readonly model?: MonoTypeOperatorFunction<e.Step>;
 }
 
-/** The least-squares slope of some points. */
-export function slopeOf(points: readonly (readonly [number, number])[]): number {
-  const mean = (k: number): number =>
-    points.reduce((sum, point) => sum + point[k], 0) / points.length;
-  const x = mean(0), y = mean(1);
-  return points.reduce((sum, [px, py]) => sum + (px - x) * (py - y), 0) /
-    points.reduce((sum, [px]) => sum + (px - x) ** 2, 0);
-}
-
-/** The rate per step at which the wave's first Fourier mode decays, fitted at every seventh step. */
+/** The rate per step at which the wave's first Fourier mode decays. */
 export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Promise<number> {
   const {
     dimensions,
@@ -85,7 +79,7 @@ export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Pr
         wave.model ?? tap(),
         tap((step) => step.release()),
         e.until({ steps }),
-        filter(({ step }) => step >= settling && step % 7 === 0),
+        filter(({ step }) => step >= settling && step % (wave.stride ?? 7) === 0),
         concatMap(logAmplitude),
         toArray(),
       ),

@@ -24,6 +24,13 @@ export const smagorinsky: Validation = {
       8.6e-6,
       0.05,
     );
+    const source = e.smagorinsky({ constant: 0.14, form: "source" });
+    yield within(
+      "the same as a source term",
+      await decayRate({ ...wave, model: source }, context.options),
+      8.6e-6,
+      0.05,
+    );
     yield within(
       "the same without the model",
       await decayRate(wave, context.options),

@@ -104,3 +104,11 @@ export async function cellsOf(step: e.Step, quantity: e.Quantity): Promise<CellV
 export function largest(values: readonly number[]): number {
   return values.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
 }
+
+/** 1 if a run ends in a `DivergenceError`, and 0 if it ends well. */
+export function blowsUp(run: Promise<unknown>): Promise<number> {
+  return run.then(
+    () => 0,
+    (error) => error instanceof e.DivergenceError ? 1 : Promise.reject(error),
+  );
+}

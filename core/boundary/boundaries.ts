@@ -10,6 +10,8 @@ import { opposite } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
 import { FACE_NAMES } from "./face.ts";
+import { FaceDrive } from "./face_drive.ts";
+import { buildFaceNodes, facesAt } from "./face_nodes.ts";
 import { FaceVelocity } from "./face_velocity.ts";
 import { OutletLinks } from "./outlet_links.ts";
 import { facesCrossed, type Place, travel } from "./travel.ts";
@@ -41,19 +43,22 @@ class LinkSorter {
   readonly interpolated = new ItemList();
   readonly seeds = new ItemList();
   readonly moving = new Map<number, FaceVelocity>();
-  readonly outlets: OutletLinks;
+  readonly outlets = new Map<number, OutletLinks>();
+  readonly drives: readonly (FaceDrive | undefined)[];
   readonly walls = new WallLinks();
   readonly noSlipCells: Triple[] = [];
   readonly intoFiner = new Table(Int32Array);
 
   constructor(readonly state: LevelState, readonly toCoarser: (link: InterfaceLink) => void) {
-    this.outlets = new OutletLinks(state);
+    this.drives = state.setup.faces.map((face, index) => face && new FaceDrive(state, index));
   }
 
   sort(cell: Triple, direction: number): void {
     const { level, populations, setup } = this.state, { frame } = level;
     const c = setup.lattice.velocities[direction], target = frame.step(cell, c);
     if (level.isActive(target)) return;
+    // What leaves a site on a face is lost, and its rule makes up for what does not come back.
+    if (frame.onVertices && facesCrossed(frame, target).length > 0) return;
     const from = { cell, direction }, to = travel(setup, frame, from);
     const faces = facesCrossed(frame, target), site = populations.linkSite(cell, direction);
     const occupant = to && level.occupant(to.cell);
@@ -121,11 +126,9 @@ class LinkSorter {
     const ofKind = (kind: string): number[] => crossed.filter((face) => faces[face]!.kind === kind);
     const inlets = ofKind("inlet"), rulers = inlets.length > 0 ? inlets : ofKind("wall");
     if (rulers.length === 0) {
-      return this.outlets.add(
-        from.cell,
-        from.direction,
-        faces[ofKind("outlet")[0]]!.settings.pressure!,
-      );
+      const [face] = ofKind("outlet");
+      if (!this.outlets.has(face)) this.outlets.set(face, new OutletLinks(this.drives[face]!));
+      return this.outlets.get(face)!.add(from.cell, from.direction);
     }
     this.#bounce(from);
     if (ofKind("wall").length > 0) this.#markNoSlip(from.cell);
@@ -137,7 +140,7 @@ class LinkSorter {
       const shares = lattice.axes.map((axis) =>
         Number(hasSay(face, axis)) / rulers.filter((other) => hasSay(other, axis)).length
       );
-      if (!this.moving.has(face)) this.moving.set(face, new FaceVelocity(this.state, face));
+      if (!this.moving.has(face)) this.moving.set(face, new FaceVelocity(this.drives[face]!));
       this.moving.get(face)!.add(from.cell, from.direction, shares);
     }
   }
@@ -152,6 +155,22 @@ function seedWallLinks({ populations, scope: { backend } }: LevelState, seeds: I
   scope.free();
 }
 
+/** The force on a face of sites is the momentum that reaches them from the cells within. */
+function addLinksToNodes(
+  { level, populations, setup: { lattice } }: LevelState,
+  walls: WallLinks,
+): void {
+  level.rim().forEach((...node: Triple) => {
+    for (const face of facesAt(level.frame, node)) {
+      lattice.velocities.forEach((c, direction) => {
+        const cell = level.frame.step(node, c, -1);
+        if (c[face >> 1] !== (face % 2 ? 1 : -1) || !level.isActive(cell)) return;
+        walls.links.add(FACE_NAMES[face], populations.linkSite(cell, direction), direction);
+      });
+    }
+  });
+}
+
 /** Builds a level's boundaries. Links into the coarser level go to `toCoarser`, in cell order. */
 export function buildBoundaries(
   state: LevelState,
@@ -164,7 +183,11 @@ export function buildBoundaries(
     for (let direction = 0; direction < lattice.rest; direction++) links.sort(cell, direction);
   });
   seedWallLinks(state, links.seeds);
-  const moving = [...links.moving.values()];
+  const moving = [...links.moving.values()],
+    outlets = [...links.outlets.values()],
+    { drives } = links;
+  const nodes = level.frame.onVertices ? buildFaceNodes(state, drives) : undefined;
+  if (nodes) addLinksToNodes(state, links.walls);
   const filter = needsWallFilter(state) && links.noSlipCells.length > 0
     ? new WallFilter(state, CellSet.of(links.noSlipCells.splice(0)))
     : undefined;
@@ -182,19 +205,22 @@ export function buildBoundaries(
         ],
       })),
       ...moving.flatMap((face) => face.followers()),
-      ...links.outlets.followers(),
+      ...outlets.flatMap((outlet) => outlet.followers()),
     ],
     afterSweep: links.interpolated.tasks(scope, ({ indices, reals: [share] }) => {
       const [site, direction, behind, partner] = indices;
       const sent = load(populations.leaving(site, direction));
       const blend = add(sent, mul(share, sub(load(populations.leaving(behind, partner)), sent)));
       return { stores: [store(populations.arriving(site, direction), blend)] };
-    }),
+    }).concat(nodes?.tasks ?? []),
     walls: links.walls,
     intoFiner: links.intoFiner,
     update(time): void {
       filter?.update();
-      for (const face of moving) face.update(time);
+      // Sites on a face stand at the step's end, and a bounce at its middle.
+      const moment = nodes ? time + state.units.time / 2 : time;
+      for (const part of [drives, moving, outlets]) for (const each of part) each?.update(moment);
+      nodes?.update(moment);
     },
   };
 }

@@ -1,5 +1,6 @@
 /** The conditions on the faces of the domain. */
-import { check, finite, nonNegative, optional, options, rule } from "../check.ts";
+import { check, flag, nonNegative, oneOf, optional, options, rule, show } from "../check.ts";
+import { CaseError } from "../errors.ts";
 import { isVector, type Vector } from "../geometry/vector.ts";
 
 /** A face of the domain. */
@@ -11,19 +12,30 @@ export const FACE_NAMES: readonly FaceName[] = ["xMin", "xMax", "yMin", "yMax", 
 /** A velocity in m/s: a vector, or a function of the position on the face and the time. */
 export type FaceVelocity = Vector | ((position: Vector, time: number) => Vector);
 
+/** How a face acts on the lattice. */
+export interface RuleOption {
+  /**
+   * A rule that rebuilds sites on the face itself: from their own stress (Latt et al. 2008), or from
+   * the next cell's (Guo et al. 2002). Every face then needs one, and the grid must be uniform.
+   * Default: the face lies half a cell from the last sites, and mass is conserved exactly.
+   */
+  readonly rule?: "regularized" | "extrapolation";
+}
+
 /** A condition on a face, for a case's `boundaries`. */
 export class Face {
   /** @internal */
   constructor(
     readonly kind: "wall" | "slip" | "inlet" | "outlet",
     /** @internal */
-    readonly settings: {
+    readonly settings: RuleOption & OutletOptions & {
       readonly velocity?: FaceVelocity;
       readonly ramp?: number;
-      readonly pressure?: number;
     },
   ) {}
 }
+
+const nodeRule = optional(oneOf(["regularized", "extrapolation"]));
 
 const velocity = rule<FaceVelocity>(
   "a vector, or a function (position, time) => vector",
@@ -40,9 +52,13 @@ const velocity = rule<FaceVelocity>(
  * ```
  */
 export function wall(
-  settings: { readonly velocity?: FaceVelocity; readonly ramp?: number } = {},
+  settings: RuleOption & { readonly velocity?: FaceVelocity; readonly ramp?: number } = {},
 ): Face {
-  const schema = options({ velocity: optional(velocity), ramp: optional(nonNegative) });
+  const schema = options({
+    velocity: optional(velocity),
+    ramp: optional(nonNegative),
+    rule: nodeRule,
+  });
   return new Face("wall", check("wall", schema, settings));
 }
 
@@ -69,22 +85,49 @@ export function slip(settings: Record<string, never> = {}): Face {
  * const xMin = inlet({ velocity: ([, y]) => [4 * y * (1 - y), 0], ramp: 2 });
  * ```
  */
-export function inlet(settings: { readonly velocity: FaceVelocity; readonly ramp?: number }): Face {
+export function inlet(
+  settings: RuleOption & { readonly velocity: FaceVelocity; readonly ramp?: number },
+): Face {
   return new Face(
     "inlet",
-    check("inlet", options({ velocity, ramp: optional(nonNegative) }), settings),
+    check("inlet", options({ velocity, ramp: optional(nonNegative), rule: nodeRule }), settings),
   );
 }
 
+/** What an {@linkcode outlet} holds. */
+export interface OutletOptions {
+  /** Gauge pressure in pascals, or a function of the time. Default: 0. */
+  readonly pressure?: number | ((time: number) => number);
+  /** Lets sound out that meets it head on, and holds the pressure only on average. Default: it reflects. */
+  readonly nonReflecting?: boolean;
+}
+
+const pressure = rule<NonNullable<OutletOptions["pressure"]>>(
+  "a finite number, or a function (time) => pressure",
+  (value) => typeof value === "function" || Number.isFinite(value),
+);
+
 /**
- * An open face held at a gauge `pressure` in pascals (0 by default). It reflects sound.
+ * An open face at a given pressure.
  *
  * @example
  * ```ts
  * import { outlet } from "eddyline";
- * const boundaries = { xMin: outlet({ pressure: 0.1 }), xMax: outlet() };
+ * const boundaries = { xMin: outlet({ pressure: 0.1 }), xMax: outlet({ nonReflecting: true }) };
  * ```
  */
-export function outlet(settings: { readonly pressure?: number } = {}): Face {
-  return new Face("outlet", check("outlet", options({ pressure: optional(finite, 0) }), settings));
+export function outlet(settings: RuleOption & OutletOptions = {}): Face {
+  const checked = check(
+    "outlet",
+    options({ pressure: optional(pressure), nonReflecting: optional(flag), rule: nodeRule }),
+    settings,
+  );
+  if (checked.nonReflecting && checked.rule) {
+    throw new CaseError(
+      `outlet.rule = ${
+        show(checked.rule)
+      } has no non-reflecting form.\nLeave one out, or add sponge().`,
+    );
+  }
+  return new Face("outlet", checked);
 }

@@ -2,28 +2,33 @@
  * The pressure outlet. Beyond the face stands a copy of each last cell after its collision, with
  * the density that puts the outlet's pressure on the face between them. The copy keeps the
  * velocity and the viscous stress, so a developed flow leaves undisturbed.
+ *
+ * A non-reflecting outlet adds ρc · (u − ū) to that pressure, which is what an outgoing plane wave
+ * carries. ū is a moving average of the normal velocity, so a steady flow still gets the set pressure.
  */
 import type { Follower } from "../backend.ts";
+import { soundCrossingTime } from "../case/time_scales.ts";
 import { perAxis, type Triple } from "../grid/cell_set.ts";
 import { add, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { load, type Offset, store } from "../kernel/memory.ts";
-import { opposite } from "../lattice/lattice.ts";
-import type { LevelState } from "../solver/level_state.ts";
+import { load, store } from "../kernel/memory.ts";
+import { CS2, opposite } from "../lattice/lattice.ts";
+import { sitesFrom } from "../solver/populations.ts";
+import { MovingAverage } from "../turbulence/moving_average.ts";
+import type { FaceDrive } from "./face_drive.ts";
 
-/** The links of one level that cross outlets. */
+/** The links of one level that cross one outlet. */
 export class OutletLinks {
   readonly #links = new ItemList();
   readonly #sources = new ItemList();
   readonly #sourceNumbers = new Map<number, number>();
-  readonly #offsets: readonly Offset[];
+  #meanOutflow: MovingAverage | undefined;
+  #hasStepped = false;
 
-  constructor(readonly state: LevelState) {
-    this.#offsets = state.setup.lattice.velocities.filter((_, direction) => direction % 2 === 0);
-  }
+  constructor(readonly drive: FaceDrive) {}
 
-  add(cell: Triple, direction: number, pressure: number): void {
-    const { level, populations, units, setup: { lattice } } = this.state;
+  add(cell: Triple, direction: number): void {
+    const { level, populations, setup: { lattice } } = this.drive.state;
     const beyond = level.frame.step(cell, lattice.velocities[direction]);
     const facing = perAxis((axis) =>
       level.frame.isBeyond(axis, beyond[axis]) ? cell[axis] : beyond[axis]
@@ -32,8 +37,7 @@ export class OutletLinks {
     let number = this.#sourceNumbers.get(owner);
     if (number === undefined) {
       this.#sourceNumbers.set(owner, number = this.#sources.count);
-      const sites = this.#offsets.map((offset) => level.site(level.frame.step(source, offset)));
-      this.#sources.add([number, ...sites], [], owner);
+      this.#sources.add([number, ...populations.sitesOf(source)], [], owner);
     }
     const inward = opposite(direction);
     this.#links.add(
@@ -44,31 +48,58 @@ export class OutletLinks {
         inward,
         number,
       ],
-      [2 * lattice.weights[direction], pressure / units.pressure],
+      [2 * lattice.weights[direction]],
       owner,
     );
   }
 
   followers(): Follower[] {
-    const { scope, populations } = this.state;
-    const densities = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
+    const { state, face, index, densityDeviation } = this.drive,
+      { scope, populations, setup, units } = state;
+    const shortfalls = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
+    const mean = this.#meanOutflow = face.settings.nonReflecting
+      ? new MovingAverage(scope, 1, this.#sources.count, 2 * soundCrossingTime(setup) / units.time)
+      : undefined;
+    this.#sourceNumbers.clear();
     return [
       ...this.#sources.followers(scope, ({ indices: [number, ...sites] }) => {
-        const slots = populations.afterCollision((offset) =>
-          sites[this.#offsets.findIndex((known) => `${known}` === `${offset}`)]
-        );
-        return { stores: [store({ ...densities, site: number }, add(...slots.map(load)))] };
-      }),
-      ...this.#links.followers(scope, ({ indices, reals: [twiceWeight, target] }) => {
-        const [site, direction, sourceSite, inward, number] = indices;
-        const shortfall = sub(target, load({ ...densities, site: number }));
-        const copied = load(populations.leaving(sourceSite, inward));
+        const at = sitesFrom(setup.lattice, sites),
+          cell = state.cellAt(at, undefined, populations.afterCollision(at).map(load));
+        const outflow = mul(index % 2 ? 1 : -1, cell.momentum[index >> 1]);
+        const wave = mean
+          ? mul(CS2 ** -0.5, sub(outflow, mean.including(number, [outflow])[0]))
+          : 0;
+        const shortfall = sub(add(densityDeviation, wave), cell.densityDeviation);
         return {
           stores: [
-            store(populations.arriving(site, direction), add(copied, mul(twiceWeight, shortfall))),
+            store({ ...shortfalls, site: number }, shortfall),
+            ...mean?.stores(number, [outflow]) ?? [],
           ],
         };
       }),
+      ...this.#links.followers(
+        scope,
+        ({ indices: [site, direction, sourceSite, inward, number], reals: [twiceWeight] }) => {
+          const copied = load(populations.leaving(sourceSite, inward));
+          return {
+            stores: [
+              store(
+                populations.arriving(site, direction),
+                add(copied, mul(twiceWeight, load({ ...shortfalls, site: number }))),
+              ),
+            ],
+          };
+        },
+      ),
     ];
+  }
+
+  /** Called before each step. */
+  update(): void {
+    // The mean starts from the first step's flow, and has its full memory at once.
+    if (this.#meanOutflow && this.#hasStepped) {
+      this.#meanOutflow.share.value = 1 / Math.max(1, this.#meanOutflow.memory);
+    }
+    this.#hasStepped = true;
   }
 }

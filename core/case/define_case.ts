@@ -119,6 +119,40 @@ function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domai
   );
 }
 
+/** Moves the sites to the cells' vertices if the faces have on-node rules. */
+function placeSites(cells: Frame, { boundaries = {}, refine = [] }: CaseDefinition): Frame {
+  const faces = Object.entries(boundaries).filter(([, face]) => face),
+    ruled = faces.find(([, face]) => face.settings.rule);
+  if (!ruled) return cells;
+  const refuse = (fault: string, remedy: string): never => {
+    throw new CaseError(
+      `boundaries.${ruled[0]}.rule = "${
+        ruled[1].settings.rule
+      }" puts the sites on the faces, ${fault}.\n${remedy}, or leave the rules out.`,
+    );
+  };
+  const plain = faces.find(([, face]) => !face.settings.rule);
+  if (plain) {
+    refuse(
+      `but ${plain[0]} = ${plain[1].kind}(…) has no such rule`,
+      "Give every face a rule (slip() has none)",
+    );
+  }
+  if (refine.length > 0) refuse("which needs a uniform grid", "Leave out refine");
+  const isBounded = (axis: number): boolean => axis < cells.dimensions && !cells.periodic[axis];
+  if (cells.shape.some((count, axis) => isBounded(axis) && count < 2)) {
+    refuse("which needs two cells between them", "Use a smaller spacing");
+  }
+  const shape = perAxis((axis) => cells.shape[axis] + Number(isBounded(axis)));
+  return new Frame(
+    cells.origin.map((start) => start - cells.spacing / 2),
+    cells.spacing,
+    shape,
+    cells.periodic,
+    true,
+  );
+}
+
 function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
   if (fluid.soundSpeed !== undefined && reference?.mach !== undefined) {
     throw new CaseError(
@@ -166,7 +200,7 @@ function facesOf(
     if (Array.isArray(velocity)) {
       checkVelocity(() => `${field}.velocity`, velocity, frame.dimensions, fluid);
     }
-    checkPressure(() => `${field}.pressure`, pressure, fluid);
+    if (typeof pressure === "number") checkPressure(() => `${field}.pressure`, pressure, fluid);
     return face;
   });
 }
@@ -224,7 +258,7 @@ function latticeOf(
  */
 export function defineCase(definition: CaseDefinition): Case {
   check("", definitionSchema, definition);
-  const frame = frameOf(definition.domain), { dimensions } = frame;
+  const frame = placeSites(frameOf(definition.domain), definition), { dimensions } = frame;
   const fluid = fluidOf(definition);
   const { refine = [], acceleration, collision = recursiveRegularized() } = definition;
   refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));

@@ -2,6 +2,7 @@
 import type { Follower } from "../backend.ts";
 import type { StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
+import type { Sweepable } from "../kernel/scope.ts";
 import { Table } from "../kernel/table.ts";
 import { CellSet, type Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
@@ -91,6 +92,11 @@ export class Level {
     let runs = this.#runs.get(key);
     if (!runs) this.#runs.set(key, runs = this.#findRuns(this.active, stencil, true));
     return runs;
+  }
+
+  /** Some of the active cells, for a sweep of their own. */
+  subset(cells: CellSet): Sweepable {
+    return { runs: (stencil) => this.#findRuns(cells, stencil, true) };
   }
 
   /** A sweep over some of the active cells, to follow a sweep over all of them. */

@@ -1,11 +1,14 @@
 /** Integrals over the fluid and over walls. */
 import { FACE_NAMES } from "../boundary/face.ts";
+import { facesAt } from "../boundary/face_nodes.ts";
 import type { WallTerms } from "../boundary/wall_links.ts";
 import { show, suggest } from "../check.ts";
 import { CaseError } from "../errors.ts";
 import { add, type Expr, mul } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { type Index, load } from "../kernel/memory.ts";
+import type { Cell } from "../lattice/cell.ts";
+import type { WeightedCell } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement, type Part } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
@@ -14,13 +17,23 @@ import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 export function volumeIntegral(solver: Solver, quantity: Quantity): Measurement {
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
   return new Measurement(solver, components, (scope) =>
-    solver.levels.map((state) => ({
-      tasks: state.sweep(
-        scope,
-        (cell) => ({ sums: evaluate(quantity, cell, state, solver) }),
-      ),
-      scale: state.units.volume,
-    })));
+    solver.levels.flatMap((state) => {
+      const { level, units } = state,
+        valueOf = (cell: Cell): Expr[] => evaluate(quantity, cell, state, solver);
+      // Half of a cell on a face lies outside the domain.
+      const outside: WeightedCell[] = [];
+      if (level.frame.onVertices) {
+        level.rim().forEach((...cell) =>
+          outside.push({ cell, weight: 0.5 ** facesAt(level.frame, cell).length - 1 })
+        );
+      }
+      return [
+        state.sweep(scope, (cell) => ({ sums: valueOf(cell) })),
+        state.list(scope, outside, (cell, weight) => ({
+          sums: valueOf(cell).map((value) => mul(weight, value)),
+        })),
+      ].map((tasks) => ({ tasks, scale: units.volume }));
+    }));
 }
 
 /** Refuses a name that is neither a body's nor a face's. */

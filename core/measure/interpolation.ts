@@ -25,24 +25,17 @@ function bodyAt({ bodies }: Setup, [x, y, z = 0]: Vector, depth: number): string
 }
 
 function checkPoint(setup: Setup, field: string, point: Vector): void {
-  const { origin, spacing, shape, dimensions } = setup.frame;
+  const { extent: { min, max }, spacing, dimensions } = setup.frame;
   const refuse = (fault: string, remedy: string): never => {
     throw new CaseError(`${field} = ${show(point)} ${fault}.\n${remedy}.`);
   };
   if (!isVector(point, dimensions)) {
     refuse(`is not a point in ${dimensions}D`, `Use an array of ${dimensions} finite numbers`);
   }
-  const at = setup.frame.coordinates(point);
-  if (
-    point.some((_, axis) =>
-      Math.abs(at[axis] - (shape[axis] - 1) / 2) > shape[axis] / 2 + ROUND_OFF
-    )
-  ) {
-    const end = origin.map((start, axis) => rounded(start + shape[axis] * spacing, 10));
-    refuse(
-      "lies outside the domain",
-      `Use a point in the fluid, between ${show(origin)} and ${show(end)}`,
-    );
+  const slack = ROUND_OFF * spacing;
+  if (point.some((x, axis) => x < min[axis] - slack || x > max[axis] + slack)) {
+    const [from, to] = [min, max].map((corner) => show(corner.map((x) => rounded(x, 10))));
+    refuse("lies outside the domain", `Use a point in the fluid, between ${from} and ${to}`);
   }
   const body = bodyAt(setup, point, ROUND_OFF * spacing);
   if (body !== undefined) {

@@ -7,6 +7,8 @@ import type { Solver } from "../solver/solver.ts";
 export interface Part {
   readonly tasks: readonly Task[];
   readonly scale: number;
+  /** The component of the result that its first sum adds to. Default: 0. */
+  readonly offset?: number;
 }
 
 /** A measurement on the queue. */
@@ -38,7 +40,9 @@ export class Measurement {
       const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
       const value = (entries: readonly (readonly number[])[]): number[] => {
         const total: number[] = new Array(this.components).fill(0);
-        parts.forEach(({ scale }, k) => entries[k].forEach((sum, c) => total[c] += scale * sum));
+        parts.forEach(({ scale, offset = 0 }, k) =>
+          entries[k].forEach((sum, c) => total[offset + c] += scale * sum)
+        );
         return total;
       };
       this.#prepared = {

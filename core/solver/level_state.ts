@@ -98,6 +98,7 @@ export class LevelState {
     build: (cell: Cell, weight: Expr) => Kernel,
   ): Task[] {
     const { level } = this;
+    if (cells.length === 0) return [];
     // The kernel is built twice: once to learn which columns it reads, and once on those columns.
     const sites = new Map<string, (cell: Triple) => number>(),
       flags = new Map<string, (cell: Triple) => number>();

@@ -18,13 +18,18 @@ import {
   type Offset,
 } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
-import { type Lattice, opposite } from "../lattice/lattice.ts";
+import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
 
 /** How a kernel finds the site at an offset from the cell that it works on. */
 export type SiteAt = (offset: Offset) => Index;
 
 /** The offset of a cell from itself. */
 export const HERE: Offset = [0, 0, 0];
+
+/** For a list kernel: the sites of a cell, from columns that `Populations.sitesOf` has filled. */
+export function sitesFrom(lattice: Lattice, columns: readonly Index[]): SiteAt {
+  return (offset) => columns[directionOf(lattice, offset) / 2];
+}
 
 /** A link is named by its site, from `linkSite`, and the direction in which it leaves its cell. */
 export class Populations {
@@ -46,6 +51,14 @@ export class Populations {
     const { level, lattice } = this;
     return level.site(
       direction % 2 === 0 ? level.frame.step(cell, lattice.velocities[direction]) : cell,
+    );
+  }
+
+  /** Every site at which an active cell has slots. */
+  sitesOf(cell: Triple): number[] {
+    return Array.from(
+      { length: this.lattice.rest / 2 + 1 },
+      (_, pair) => this.linkSite(cell, 2 * pair),
     );
   }
 

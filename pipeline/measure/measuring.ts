@@ -2,38 +2,47 @@ import type { OperatorFunction } from "rxjs";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import { measureOperator } from "../operator.ts";
+import type { Run } from "../run.ts";
 import { type Provenance, type Sample, sampleOf } from "../sample.ts";
 import type { Step } from "../step.ts";
 
-/** A measurement, and how its samples are labelled. */
-export interface Labelled extends Omit<Provenance, "run"> {
+/** A measurement, and what is emitted for each of its values. */
+export interface Presented<Out> {
   readonly measurement: Measurement;
+  present(time: number, value: number[]): Out;
 }
 
-/** An operator that records a measurement at each event, and emits the samples batch by batch. */
-export function measuring(
+/** An operator that records a measurement at each event, and emits the results batch by batch. */
+export function recording<Out>(
   name: string,
-  create: (solver: Solver) => Labelled,
-): OperatorFunction<Step, Sample> {
-  return measureOperator(name, ({ run, output }) => {
-    let labelled: Labelled | undefined, provenance: Provenance;
-    const record = (time: number): void => {
+  create: (run: Run) => Presented<Out>,
+): OperatorFunction<Step, Out> {
+  return measureOperator<Out>(name, ({ run, output }) => {
+    let presented: Presented<Out> | undefined;
+    const record = (event: Step): void => {
       try {
+        run.checkCurrent(event);
         // Made here, not at the start, since a model further down the chain may provide the quantity.
-        labelled ??= create(run.solver);
-        provenance ??= { run, columns: labelled.columns, unit: labelled.unit };
-        run.record(
-          labelled.measurement,
-          time,
-          (value) => output.emit(sampleOf(time, value, provenance)),
-        );
+        const { measurement, present } = presented ??= create(run), { time } = event;
+        run.record(measurement, time, (value) => output.emit(present(time, value)));
       } catch (error) {
         output.fail(error);
       }
     };
     return {
-      next: ({ time }) => run.defer(() => record(time)),
-      finish: () => run.flush().finally(() => labelled?.measurement.free()),
+      next: (event) => run.defer(() => record(event)),
+      finish: () => run.flush().finally(() => presented?.measurement.free()),
     };
+  });
+}
+
+/** The same for a measurement whose values are samples. */
+export function measuring(
+  name: string,
+  create: (solver: Solver) => Omit<Provenance, "run"> & { readonly measurement: Measurement },
+): OperatorFunction<Step, Sample> {
+  return recording(name, (run) => {
+    const { measurement, ...labels } = create(run.solver), provenance = { run, ...labels };
+    return { measurement, present: (time, value) => sampleOf(time, value, provenance) };
   });
 }

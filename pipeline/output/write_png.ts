@@ -53,10 +53,10 @@ const schema = options({
 });
 
 function viewOf(
-  { origin, shape, spacing, dimensions }: Frame,
+  { extent, dimensions }: Frame,
   { plane, region, pixels }: PngOptions,
 ): View {
-  const end = origin.map((start, axis) => rounded(start + shape[axis] * spacing, 12));
+  const [origin, end] = [extent.min, extent.max].map((corner) => corner.map((x) => rounded(x, 12)));
   const refuse = (field: string, value: unknown): never => {
     throw new CaseError(
       `writePng.${field} = ${show(value)} does not cut the ${dimensions}D domain from ${
@@ -118,7 +118,7 @@ export function writePng(
       const view = viewOf(setup.frame, settings),
         components = componentsOf(quantity, setup.frame.dimensions);
       const axis = component && "xyz".indexOf(component);
-      if (axis !== undefined && (components === 1 || axis >= components)) {
+      if (axis !== undefined && (components === 1 || axis >= setup.frame.dimensions)) {
         throw new CaseError(
           `writePng.component = "${component}" is no component of "${quantity}" here.\nLeave it out.`,
         );

@@ -1,31 +1,7 @@
-/** The strongest frequency of a signal of any length, in bounded memory. */
+/** The strongest frequency of a signal. */
 import FFT from "fft.js";
 
-/** The most points that are kept. Past that, neighbours are averaged, and the rate halves. */
-const CAPACITY = 2 ** 18;
-
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
-
-/** A record of one number over time, which thins itself as it grows. */
-export class History {
-  points: number[] = [];
-  #stride = 1;
-  #sum = 0;
-  #count = 0;
-
-  add(value: number): void {
-    this.#sum += value;
-    if (++this.#count < this.#stride) return;
-    this.points.push(this.#sum / this.#stride);
-    this.#sum = this.#count = 0;
-    if (this.points.length < CAPACITY) return;
-    this.points = Array.from(
-      { length: CAPACITY / 2 },
-      (_, k) => (this.points[2 * k] + this.points[2 * k + 1]) / 2,
-    );
-    this.#stride *= 2;
-  }
-}
 
 /** The values at evenly spaced times, less their mean, under a Hann window. */
 function windowed(times: readonly number[], values: readonly number[]): number[] {

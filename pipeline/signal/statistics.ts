@@ -3,7 +3,11 @@ import { check, options, show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { sampleOperator } from "../operator.ts";
 import type { Sample } from "../sample.ts";
-import { dominantFrequency, History } from "./dominant_frequency.ts";
+import { dominantFrequency } from "./dominant_frequency.ts";
+import { History } from "./history.ts";
+
+/** The points kept for the frequency: enough for some ten thousand periods. */
+const POINTS = 2 ** 18;
 
 /** Each entry has one number per component of the samples. */
 export interface Statistics {
@@ -18,7 +22,7 @@ export interface Statistics {
 
 /** Welford's running moments of one component. */
 class Tally {
-  readonly history = new History();
+  readonly history = new History(POINTS);
   count = 0;
   mean = 0;
   squares = 0;
@@ -52,7 +56,7 @@ export function statistics(
 ): OperatorFunction<Sample, Statistics> {
   check("statistics", options({}), settings);
   const summarize = sampleOperator<Statistics>("statistics", (first, output) => {
-    const times = new History(), tallies = first.value.map(() => new Tally());
+    const times = new History(POINTS), tallies = first.value.map(() => new Tally());
     return {
       next({ time, value }): void {
         if (value.length !== tallies.length) {

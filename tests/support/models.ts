@@ -11,6 +11,14 @@ export const COLLISIONS = {
   bgk: e.bgk(),
   trt: e.trt(),
   recursiveRegularized: e.recursiveRegularized(),
+  "incompressible bgk": e.bgk({ equilibrium: "incompressible" }),
+  "damped recursiveRegularized": e.recursiveRegularized({ bulkViscosity: "damped" }),
+  hybridRegularized: e.hybridRegularized({ machCorrection: true }),
+  "dynamic hybridRegularized": e.hybridRegularized({ sigma: "dynamic" }),
+  enhancedBgk: e.enhancedBgk(),
+  "short enhancedBgk": e.enhancedBgk({ form: "short" }),
+  modifiedBgk: e.modifiedBgk(),
+  mrt: e.mrt(),
   cumulant: e.cumulant(),
   "fixed-density cumulant": e.cumulant({ density: "fixed" }),
   "cumulant with magic rates": e.cumulant({ rates: "magic" }),
@@ -25,6 +33,27 @@ export const everyModel = Object.entries(COLLISIONS).flatMap(([name, collision])
     dimensions: LATTICES[lattice].dimensions,
   }))
 );
+
+/** Each collision on one lattice, taken in turn, for the tests that must build many kernels. */
+export const eachCollision = Object.values(
+  Object.groupBy(everyModel, ({ name }) => name.split(" on ")[0]),
+).map((models, k) => models[k % models.length]);
+
+/** Models that conserve mass and momentum. */
+export const CONSERVING_OPERATORS = {
+  smagorinsky: e.smagorinsky({ constant: 0.2 }),
+  "smagorinsky as a source": e.smagorinsky({ constant: 0.2, form: "source" }),
+  vreman: e.vreman(),
+  shearImprovedSmagorinsky: e.shearImprovedSmagorinsky(),
+  deconvolutionFilter: e.deconvolutionFilter({ points: 5, strength: 0.1 }),
+  runningMeans: e.runningMeans(),
+};
+
+export const OPERATORS = {
+  ...CONSERVING_OPERATORS,
+  "smagorinsky with van Driest": e.smagorinsky({ constant: 0.5, vanDriest: true }),
+  sponge: e.sponge({ thickness: 0.5 }),
+};
 
 const open = (backend, precision) => () =>
   openBackend({ backend, precision, threads: 2, bytes: 0 });

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { tap, toArray } from "rxjs";
 import * as e from "eddyline";
-import { seededNoise } from "../../../cases/validation/random.ts";
+import { seededNoise } from "../../../cases/flows/random.ts";
 import { decayRate } from "../../../cases/validation/shear_wave.ts";
 import { cellOf, norm } from "../../../core/lattice/cell.ts";
 import { hermite } from "../../../core/lattice/hermite.ts";
@@ -11,13 +11,11 @@ import { smagorinskyRelaxation } from "../../../core/turbulence/smagorinsky.ts";
 import { after, assertClose, axesOf, F64, latticeFluid } from "../../support/flows.ts";
 import { everyModel } from "../../support/models.ts";
 
-function randomCell(lattice, seed, acceleration = lattice.axes.map(() => 0)) {
+function randomCell(lattice, seed) {
   const noise = seededNoise(seed);
   return cellOf(
     lattice,
     lattice.weights.map((weight) => 0.2 * weight * noise()),
-    acceleration,
-    () => [],
   );
 }
 
@@ -59,7 +57,7 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
       );
     using _ = await after(flow, 50, F64, record("density"), record("momentum"));
     const { density, momentum } = totals,
-      inertia = collision.method.fixedDensity ? 4 ** dimensions : density[0][0];
+      inertia = collision.method.equilibrium === "incompressible" ? 4 ** dimensions : density[0][0];
     assertClose(density[50], density[0], 1e-13);
     assertClose(
       momentum[50],
@@ -139,6 +137,6 @@ Deno.test("Smagorinsky's relaxation time is the exact root, and the molecular on
     assert.ok(effective > 1.4 * tau, "the model's share is large");
     assertClose((tau + 3 * constant ** 2 * strain) / effective, 1, 1e-12);
   }
-  const still = cellOf(lattice, lattice.weights.map(() => 0), [0, 0, 0], () => []);
+  const still = cellOf(lattice, lattice.weights.map(() => 0));
   assert.equal(smagorinskyRelaxation(still, tau, constant), tau);
 });

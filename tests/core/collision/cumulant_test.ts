@@ -1,7 +1,7 @@
 // Cumulants are taken here by their definition: from the logarithm of the moment generating function.
 import assert from "node:assert/strict";
 import * as e from "eddyline";
-import { seededNoise } from "../../../cases/validation/random.ts";
+import { seededNoise } from "../../../cases/flows/random.ts";
 import { RATE_SETS } from "../../../core/collision/cumulant_rates.ts";
 import { cellOf } from "../../../core/lattice/cell.ts";
 import { LATTICES } from "../../../core/lattice/lattice.ts";
@@ -60,7 +60,9 @@ for (const form of FORMS) {
   Deno.test(`cumulant(${JSON.stringify(form)}) relaxes each cumulant of a random cell as published`, () => {
     const noise = seededNoise(4), w = 1.9, fixed = form.density === "fixed";
     const before = lattice.weights.map((weight) => 0.3 * weight * noise());
-    const cell = cellOf(lattice, before, [0, 0, 0], () => [], fixed);
+    const cell = cellOf(lattice, before, {
+      equilibrium: fixed ? "incompressible" : "compressible",
+    });
     const whole = (f) =>
       cumulantsOf(
         f.map((value, i) => value + lattice.weights[i] * (fixed ? 1 - cell.densityDeviation : 1)),

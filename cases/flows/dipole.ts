@@ -1,0 +1,28 @@
+import * as e from "eddyline";
+
+/** Clercx and Bruneau 2006, spectral: the enstrophy at the first collision with the wall. */
+export const FIRST_ENSTROPHY_PEAK = 3313;
+
+/**
+ * The dipole of Malaspinas 2015 at Re 2500, with `cells` per half width. It starts with the pressure
+ * that each of its two vortices would have alone.
+ */
+export function dipole(cells: number, collision: e.Collision, wall: e.Face): e.Case {
+  const vorticity = 299.5286, radius = 0.1;
+  return e.defineCase({
+    domain: { origin: [-1, -1], size: [2, 2], spacing: 1 / cells },
+    fluid: { viscosity: 1 / 2500 },
+    reference: { speed: 1, mach: 0.01 * Math.sqrt(3) },
+    boundaries: { xMin: wall, xMax: wall, yMin: wall, yMax: wall },
+    initial([x, y]) {
+      const [upper, lower] = [0.1, -0.1].map((centre) =>
+        vorticity / 2 * Math.exp(-(x ** 2 + (y - centre) ** 2) / radius ** 2)
+      );
+      return {
+        velocity: [lower * (y + 0.1) - upper * (y - 0.1), (upper - lower) * x],
+        pressure: -(upper ** 2 + lower ** 2) * radius ** 2 / 4,
+      };
+    },
+    collision,
+  });
+}

@@ -1,0 +1,120 @@
+/** The sites on the faces of a grid of vertices. */
+import type { Task } from "../backend.ts";
+import { rounded, show } from "../check.ts";
+import { CaseError } from "../errors.ts";
+import type { Vector } from "../geometry/vector.ts";
+import { perAxis, type Triple } from "../grid/cell_set.ts";
+import type { Frame } from "../grid/frame.ts";
+import { type Expr, mul } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import { type Buffer, item, load, store } from "../kernel/memory.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import { sitesFrom } from "../solver/populations.ts";
+import { type Face, FACE_NAMES } from "./face.ts";
+import type { FaceDrive } from "./face_drive.ts";
+import { extrapolate, regularize, regularizeFromInner } from "./node_rules.ts";
+
+/** The faces that a site lies on. */
+export function facesAt({ shape, periodic, dimensions }: Frame, cell: Triple): number[] {
+  return [...FACE_NAMES.keys()].filter((face) => {
+    const axis = face >> 1;
+    return axis < dimensions && !periodic[axis] && cell[axis] === (face % 2 ? shape[axis] - 1 : 0);
+  });
+}
+
+/** Where faces meet, a wall at rest goes first, then a sliding one, an inlet and an outlet. */
+function precedence({ kind, settings }: Face): number {
+  return kind === "wall" ? Number(settings.velocity !== undefined) : kind === "inlet" ? 2 : 3;
+}
+
+/** The sites that one face rules: those on it alone, or those on its edges. */
+class NodeGroup {
+  readonly #nodes = new ItemList();
+  readonly #points: Vector[] = [];
+  #changing: Buffer | undefined;
+
+  constructor(readonly drive: FaceDrive, readonly isFlat: boolean) {}
+
+  add(cell: Triple, inner: Triple): void {
+    const { level, populations } = this.drive.state, position = level.frame.position(...cell);
+    if (!level.isActive(inner)) {
+      throw new CaseError(
+        `boundaries.${
+          FACE_NAMES[this.drive.index]
+        } has an on-node rule, and a body leaves it no fluid to read at ` +
+          `${
+            show(position.map((x) => rounded(x)))
+          }.\nMove the body two cells from the face, or leave out the faces' rules.`,
+      );
+    }
+    this.#nodes.add([...populations.sitesOf(cell), ...populations.sitesOf(inner)]);
+    this.#points.push(position);
+  }
+
+  tasks(): Task[] {
+    const { drive } = this,
+      { state, face } = drive,
+      { scope, populations, setup: { lattice } } = state;
+    const buffer = scope.upload("real", this.#velocitiesAt(0));
+    if (drive.changesAt(this.#points)) this.#changing = buffer;
+    const velocity = lattice.axes.map((component): Expr =>
+      mul(drive.strength, load({ buffer, component, site: item }))
+    );
+    const prescribed = face.kind === "outlet"
+      ? { densityDeviation: drive.densityDeviation }
+      : { velocity };
+    return this.#nodes.tasks(scope, ({ indices }) => {
+      const slots = populations.beforeCollision(sitesFrom(lattice, indices));
+      const inner = state.cellAt(sitesFrom(lattice, indices.slice(indices.length / 2)));
+      const values = face.settings.rule === "extrapolation"
+        ? extrapolate(state, prescribed, inner)
+        : this.isFlat
+        ? regularize(state, prescribed, slots.map(load), drive.index, inner)
+        : regularizeFromInner(state, prescribed, inner);
+      return { stores: slots.map((slot, i) => store(slot, values[i])) };
+    });
+  }
+
+  update(time: number): void {
+    const buffer = this.#changing, { backend } = this.drive.state.scope;
+    if (buffer) {
+      this.#velocitiesAt(time).forEach((values, component) =>
+        backend.write(buffer, component, 0, values)
+      );
+    }
+  }
+
+  #velocitiesAt(time: number): number[][] {
+    const velocities = this.drive.velocities(this.#points, time);
+    return this.drive.state.setup.lattice.axes.map((axis) =>
+      velocities.map((velocity) => velocity[axis])
+    );
+  }
+}
+
+/** The tasks that rebuild every site on a face, and the function that sets their velocities for a time. */
+export function buildFaceNodes(
+  state: LevelState,
+  drives: readonly (FaceDrive | undefined)[],
+): { tasks: Task[]; update(time: number): void } {
+  const { frame } = state.level, groups = new Map<string, NodeGroup>();
+  state.level.rim().forEach((...cell: Triple) => {
+    const faces = facesAt(frame, cell);
+    if (faces.length === 0) return;
+    const ruler = faces.reduce((a, b) =>
+      precedence(drives[b]!.face) < precedence(drives[a]!.face) ? b : a
+    );
+    const key = `${ruler} ${faces.length === 1}`;
+    if (!groups.has(key)) groups.set(key, new NodeGroup(drives[ruler]!, faces.length === 1));
+    groups.get(key)!.add(
+      cell,
+      perAxis((axis) =>
+        cell[axis] + Number(faces.includes(2 * axis)) - Number(faces.includes(2 * axis + 1))
+      ),
+    );
+  });
+  return {
+    tasks: [...groups.values()].flatMap((group) => group.tasks()),
+    update: (time) => groups.forEach((group) => group.update(time)),
+  };
+}

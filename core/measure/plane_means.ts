@@ -1,0 +1,91 @@
+/** Means over the planes across an axis. */
+import { CellSet, perAxis } from "../grid/cell_set.ts";
+import { load, neighbor, store } from "../kernel/memory.ts";
+import { HERE } from "../solver/populations.ts";
+import type { Solver } from "../solver/solver.ts";
+import { Measurement, type Part } from "./measurement.ts";
+import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+
+/** One layer of one level's active cells. */
+interface Layer {
+  readonly level: number;
+  readonly index: number;
+  readonly cells: CellSet;
+}
+
+/** A measurement of sums, and how they become a mean at each of some positions. */
+export interface PlaneMeans {
+  readonly measurement: Measurement;
+  readonly positions: readonly number[];
+  means(sums: readonly number[]): number[][];
+}
+
+function layersOf({ grid }: Solver, axis: number): Layer[] {
+  return grid.flatMap(({ index: level, active }) => {
+    const { min, max } = active.bounds;
+    return Array.from({ length: max[axis] - min[axis] }, (_, k) => {
+      const index = min[axis] + k;
+      const slab = {
+        min: perAxis((a) => a === axis ? index : min[a]),
+        max: perAxis((a) => a === axis ? index + 1 : max[a]),
+      };
+      return { level, index, cells: CellSet.box(slab).intersection(active) };
+    }).filter(({ cells }) => cells.size > 0);
+  });
+}
+
+/** Each position has the spacing of the finest level there. Coarser cells count with their area. */
+export function planeMeans(solver: Solver, quantity: Quantity, axis: number): PlaneMeans {
+  const { grid, levels } = solver,
+    { dimensions } = solver.setup.frame,
+    components = componentsOf(quantity, dimensions);
+  const layers = layersOf(solver, axis);
+  const holds = (outer: Layer, inner: Layer): boolean =>
+    outer.level <= inner.level && inner.index >> inner.level - outer.level === outer.index;
+  const positionOf = ({ level, index }: Layer): number =>
+    grid[level].frame.position(index, index, index)[axis];
+  const planes = layers.filter((layer) =>
+    !layers.some((finer) => finer !== layer && holds(layer, finer))
+  ).sort((a, b) => positionOf(a) - positionOf(b));
+  const members = planes.map((plane) => [...layers.keys()].filter((k) => holds(layers[k], plane)));
+  const areaOf = (k: number): number => grid[layers[k].level].frame.spacing ** (dimensions - 1);
+
+  const measurement = new Measurement(
+    solver,
+    layers.length * components,
+    (scope) =>
+      levels.flatMap((state, level): Part[] => {
+        const buffer = scope.allocate("real", components, state.level.sites);
+        const slots = Array.from(
+          { length: components },
+          (_, component) => ({ buffer, component, site: neighbor(HERE) }),
+        );
+        const fill = state.sweep(
+          scope,
+          (cell) => ({
+            stores: evaluate(quantity, cell, state, solver).map((value, k) =>
+              store(slots[k], value)
+            ),
+          }),
+        );
+        return [...layers.keys()].filter((k) => layers[k].level === level).map((k, order) => ({
+          tasks: [
+            ...order === 0 ? fill : [],
+            scope.sweep(state.level.subset(layers[k].cells), { sums: slots.map(load) }),
+          ],
+          scale: areaOf(k),
+          offset: k * components,
+        }));
+      }),
+  );
+  return {
+    measurement,
+    positions: planes.map(positionOf),
+    means: (sums) =>
+      members.map((own) => {
+        const area = own.reduce((sum, k) => sum + areaOf(k) * layers[k].cells.size, 0);
+        return Array.from({ length: components }, (_, component) =>
+          own.reduce((sum, k) => sum + sums[k * components + component], 0) / area);
+      }),
+  };
+}

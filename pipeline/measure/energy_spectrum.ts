@@ -1,0 +1,122 @@
+import FFT from "fft.js";
+import type { OperatorFunction } from "rxjs";
+import { check, options } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Field } from "../../core/measure/field.ts";
+import { measureOperator } from "../operator.ts";
+import type { Step } from "../step.ts";
+
+/** Kinetic energy per mass, by shells of wavenumber. */
+export interface EnergySpectrum {
+  readonly time: number;
+  /** In rad/m: whole multiples of 2π over the longest side, from 0. */
+  readonly wavenumber: readonly number[];
+  /** In m³/s². Its sum times the step in wavenumber is the mean of u²/2. */
+  readonly density: readonly number[];
+}
+
+type Transform = (output: number[], input: number[]) => void;
+
+/** For interleaved complex numbers. A length that is no power of two takes the plain sum. */
+function transformOf(length: number): Transform {
+  if (length > 1 && Number.isInteger(Math.log2(length))) {
+    const fft = new FFT(length);
+    return (output, input) => fft.transform(output, input);
+  }
+  const [cos, sin] = [Math.cos, Math.sin].map((f) =>
+    Array.from({ length }, (_, k) => f(-2 * Math.PI * k / length))
+  );
+  return (output, input) => {
+    output.fill(0);
+    for (let k = 0; k < length; k++) {
+      for (let x = 0; x < length; x++) {
+        const turn = k * x % length;
+        output[2 * k] += input[2 * x] * cos[turn] - input[2 * x + 1] * sin[turn];
+        output[2 * k + 1] += input[2 * x] * sin[turn] + input[2 * x + 1] * cos[turn];
+      }
+    }
+  };
+}
+
+/** The Fourier transform of one component, with solid cells at rest. */
+function fourier({ data, components, shape }: Field, component: number): Float64Array {
+  const cells = data.length / components, values = new Float64Array(2 * cells);
+  for (let cell = 0; cell < cells; cell++) {
+    values[2 * cell] = data[cell * components + component] || 0;
+  }
+  shape.reduce((stride, length) => {
+    const transform = transformOf(length),
+      input = new Array(2 * length).fill(0.5),
+      output = [...input];
+    for (let line = 0; line < cells / length; line++) {
+      const first = line % stride + Math.floor(line / stride) * stride * length;
+      for (let k = 0; k < 2 * length; k++) {
+        input[k] = values[2 * (first + (k >> 1) * stride) + (k & 1)];
+      }
+      transform(output, input);
+      for (let k = 0; k < 2 * length; k++) {
+        values[2 * (first + (k >> 1) * stride) + (k & 1)] = output[k];
+      }
+    }
+    return stride * length;
+  }, 1);
+  return values;
+}
+
+function spectrumOf(field: Field, time: number): EnergySpectrum {
+  const [nx, ny, nz = 1] = field.shape, longest = Math.max(nx, ny, nz), cells = nx * ny * nz;
+  const step = 2 * Math.PI / (longest * field.spacing),
+    density: number[] = new Array(Math.round(longest / 2 * Math.sqrt(field.shape.length)) + 1).fill(
+      0,
+    );
+  const squared = (index: number, length: number): number =>
+    (Math.min(index, length - index) * longest / length) ** 2;
+  for (let component = 0; component < field.components; component++) {
+    const modes = fourier(field, component);
+    for (let cell = 0; cell < cells; cell++) {
+      const shell = Math.round(
+        Math.sqrt(
+          squared(cell % nx, nx) + squared(Math.floor(cell / nx) % ny, ny) +
+            squared(Math.floor(cell / nx / ny), nz),
+        ),
+      );
+      density[shell] += (modes[2 * cell] ** 2 + modes[2 * cell + 1] ** 2) / (2 * cells ** 2 * step);
+    }
+  }
+  return { time, wavenumber: density.map((_, shell) => shell * step), density };
+}
+
+/**
+ * The energy spectrum of a uniform grid that is periodic on every axis, at each step that reaches it.
+ * It transforms a copy of the velocity on the host: put `filter` or `takeLast(1)` above it.
+ *
+ * @example
+ * ```ts
+ * import { takeLast } from "rxjs";
+ * import { branch, energySpectrum, writePlot } from "eddyline";
+ * const plot = branch(takeLast(1), energySpectrum(), writePlot("out/spectrum.svg"));
+ * ```
+ */
+export function energySpectrum(
+  settings: Record<string, never> = {},
+): OperatorFunction<Step, EnergySpectrum> {
+  check("energySpectrum", options({}), settings);
+  return measureOperator<EnergySpectrum>("energySpectrum", ({ run, output }) => {
+    const { frame, refine } = run.setup;
+    if (refine.length > 0 || frame.periodic.slice(0, frame.dimensions).includes(false)) {
+      throw new CaseError(
+        "energySpectrum() needs a grid that is periodic on every axis, and not refined.\nUse probe() for other flows.",
+      );
+    }
+    let emitted = Promise.resolve();
+    return {
+      next(event): void {
+        emitted = event.field("velocity").then((field) =>
+          output.emit(spectrumOf(field, event.time))
+        );
+        run.hold(emitted.catch((error) => output.fail(error)));
+      },
+      finish: () => emitted,
+    };
+  });
+}

@@ -1,0 +1,167 @@
+import { basename, dirname } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import * as is from "../../core/check.ts";
+import { check, optional, options, rounded, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { isVector } from "../../core/geometry/vector.ts";
+import type { EnergySpectrum } from "../measure/energy_spectrum.ts";
+import type { Profile } from "../measure/profile.ts";
+import { valueOperator } from "../operator.ts";
+import { provenanceOf, type Sample } from "../sample.ts";
+import { History } from "../signal/history.ts";
+import { type Chart, type Curve, drawChart, type PlotAxis } from "./chart.ts";
+import { claim, clearAway, type OverwriteOption, writeWhole } from "./files.ts";
+
+/** How {@linkcode writePlot} draws. */
+export interface PlotOptions extends OverwriteOption {
+  readonly title?: string;
+  readonly x?: PlotAxis;
+  readonly y?: PlotAxis;
+  /** The components to draw, by number. Default: all. */
+  readonly components?: readonly number[];
+  /** Published or exact values, drawn as markers. */
+  readonly reference?: readonly Curve[];
+}
+
+/** What a plot can show. */
+export type Plottable = Sample | Profile | EnergySpectrum | Curve;
+
+/** The most points of a time series, and the most profiles or spectra, that are kept. */
+const MOST = { points: 8192, curves: 12 } as const;
+
+function isCurve(value: unknown): value is Curve {
+  const { name, x, y } = (value ?? {}) as Curve;
+  return typeof name === "string" && Array.isArray(x) && Array.isArray(y) && x.length === y.length;
+}
+
+const axis = optional(options({
+  label: optional(is.text),
+  log: optional(is.flag),
+  range: optional(
+    is.rule<readonly [number, number]>("[low, high]", (x) => isVector(x, 2) && x[0] < x[1]),
+  ),
+}));
+
+const schema = options({
+  title: optional(is.text),
+  x: axis,
+  y: axis,
+  components: optional(is.listOf(is.integer(0))),
+  reference: optional(is.listOf(is.rule<Curve>("{ name, x, y } with as many x as y", isCurve))),
+  overwrite: optional(is.flag),
+});
+
+/** Gathers values into curves, with the axes that suit them. */
+class Plot {
+  #axes: Pick<Chart, "x" | "y"> = { x: {}, y: {} };
+  readonly #curves: Curve[] = [];
+  readonly #times = new History(MOST.points);
+  #series: { name: string; component: number; history: History }[] | undefined;
+
+  constructor(readonly settings: PlotOptions) {}
+
+  add(value: Plottable): void {
+    if (isCurve(value)) return void this.#curves.push(value);
+    if (typeof value?.time !== "number") {
+      throw new CaseError(
+        `writePlot() got ${
+          show(value)
+        }.\nGive it samples, profiles, spectra, or curves { name, x, y }.`,
+      );
+    }
+    const { columns, unit, axis = "position" } = provenanceOf(value) ?? {},
+      moment = `t = ${rounded(value.time)} s`;
+    const nameOf = (component: number): string => columns?.[component] ?? `value ${component}`,
+      y = { label: unit && `[${unit}]` };
+    if ("wavenumber" in value) {
+      this.#axes = {
+        x: { label: "wavenumber [rad/m]", log: true },
+        y: { label: "energy density [m^3/s^2]", log: true },
+      };
+      this.#curves.push({ name: moment, x: value.wavenumber, y: value.density });
+    } else if ("position" in value) {
+      this.#axes = { x: { label: `${axis} [m]` }, y };
+      for (const k of this.#chosen(value.value[0])) {
+        this.#curves.push({
+          name: `${nameOf(k)}, ${moment}`,
+          x: value.position,
+          y: value.value.map((row) => row[k]),
+        });
+      }
+    } else {
+      this.#axes = { x: { label: "time [s]" }, y };
+      this.#series ??= this.#chosen(value.value).map((component) => ({
+        name: nameOf(component),
+        component,
+        history: new History(MOST.points),
+      }));
+      this.#times.add(value.time);
+      for (const { component, history } of this.#series) history.add(value.value[component]);
+    }
+    this.#curves.splice(0, this.#curves.length - MOST.curves);
+  }
+
+  chart(): Chart {
+    const { title = "", x, y, reference = [] } = this.settings;
+    const series = (this.#series ?? []).map(({ name, history }) => ({
+      name,
+      x: this.#times.points,
+      y: history.points,
+    }));
+    return {
+      title,
+      x: { ...this.#axes.x, ...x },
+      y: { ...this.#axes.y, ...y },
+      curves: [...series, ...this.#curves],
+      reference,
+    };
+  }
+
+  #chosen(components: readonly number[] | undefined): readonly number[] {
+    if (!Array.isArray(components)) {
+      throw new CaseError("writePlot() got a step.\nPut probe(), profile() or the like above it.");
+    }
+    const { components: wanted = [...components.keys()] } = this.settings;
+    if (wanted.every((k) => k < components.length)) return wanted;
+    throw new CaseError(
+      `writePlot.components = ${show(wanted)} asks for more than ${
+        show(components)
+      } has.\nCount from 0.`,
+    );
+  }
+}
+
+/**
+ * Draws what passes through it as an SVG file, when the stream ends: samples over time, the last
+ * twelve profiles or spectra, or your own curves.
+ *
+ * @example
+ * ```ts
+ * import { branch, integral, writePlot } from "eddyline";
+ * const reference = [{ name: "theory", x: [0, 1, 2], y: [1, 0.5, 0.25] }];
+ * const plot = branch(integral("kineticEnergy"), writePlot("out/energy.svg", { reference }));
+ * ```
+ */
+export function writePlot<T extends Plottable>(
+  path: string,
+  settings: PlotOptions = {},
+): MonoTypeOperatorFunction<T> {
+  check("writePlot's path", is.text, path);
+  check("writePlot", schema, settings);
+  return valueOperator<T>((run) => {
+    const plot = new Plot(settings), release = claim(path);
+    const write = (): Promise<void> =>
+      writeWhole(path, async (partial) => {
+        await Deno.writeTextFile(partial, drawChart(plot.chart()));
+        clearAway(dirname(path), [basename(path)], settings);
+      });
+    return {
+      next: (value) => plot.add(value),
+      // A run that blows up or is stopped still shows how far it came; a refused one shows nothing.
+      finish: (failure) =>
+        failure?.error instanceof CaseError || (run?.hasFailed && run.isAtStart)
+          ? release()
+          : write().finally(release),
+    };
+  });
+}
