@@ -49,27 +49,27 @@ await e.runScript({
       .slice(0, finest),
     collision,
   });
-  const { mean, rms, frequency } = await lastValueFrom(
-    e.simulate(flow, options).pipe(
-      subgrid,
-      e.runningMeans({ from: flags.time / 2 }),
-      e.until({ time: flags.time }),
-      e.progress(),
-      e.writePng(`${out}/cylinder_3900.png`, {
-        quantity: "vorticity",
-        component: "z",
-        region: { min: [-2, -3, 0], max: [12, 3, span] },
-      }),
-      e.writeHdf5(`${out}/cylinder_3900`, {
-        quantities: ["qCriterion", "meanVelocity", "meanPressure", "reynoldsStress"],
-      }),
-      e.forces("cylinder"),
-      e.coefficients({ speed: 1, area: span }),
-      e.writeCsv(`${out}/cylinder_3900.csv`),
-      skipWhile(({ time }) => time < flags.time / 2),
-      e.statistics(),
-    ),
+  const steps = e.simulate(flow, options).pipe(
+    subgrid,
+    e.runningMeans({ from: flags.time / 2 }),
+    e.until({ time: flags.time }),
+    e.progress(),
+    e.writePng(`${out}/cylinder_3900.png`, {
+      quantity: "vorticity",
+      component: "z",
+      region: { min: [-2, -3, 0], max: [12, 3, span] },
+    }),
+    e.writeHdf5(`${out}/cylinder_3900`, {
+      quantities: ["qCriterion", "meanVelocity", "meanPressure", "reynoldsStress"],
+    }),
   );
+  const { mean, rms, frequency } = await lastValueFrom(steps.pipe(
+    e.forces("cylinder"),
+    e.coefficients({ speed: 1, area: span }),
+    e.writeCsv(`${out}/cylinder_3900.csv`),
+    skipWhile(({ time }) => time < flags.time / 2),
+    e.statistics(),
+  ));
   return {
     drag: mean[0],
     liftFluctuation: rms[1],

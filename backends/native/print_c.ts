@@ -102,15 +102,27 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
 
   /** Fetches each stream's line that lies ahead, once per line. */
   #prefetches(): string {
-    const far = this.target.prefetches ? accessesOf(this.program) : [];
-    return far.length === 0
-      ? ""
-      : `if (x * ${Math.max(...far.map(({ immediate }) => this.#size(immediate)))} % ${LINE} == 0) {
+    const { body, stencil } = this.program;
+    if (!this.target.prefetches) return "";
+    // Of a stencil over one component, only the farthest row is new to the cache.
+    const lead = ({ args }: Instruction): number => {
+      const entry = stencil[this.#byId.get(args[1])!.immediate];
+      return entry === "rank" ? 0 : 100 * entry[2] + entry[1] - Math.abs(entry[0]) / 100;
+    };
+    const leading = new Map(
+      accessesOf(this.program).sort((a, b) => lead(a) - lead(b)).map((
+        access,
+      ) => [`${access.immediate} ${access.args[0]}`, access]),
+    );
+    const isWritten = ({ immediate }: Instruction): boolean =>
+      body.some((other) => other.op === "store" && other.immediate === immediate);
+    const widest = Math.max(...[...leading.values()].map(({ immediate }) => this.#size(immediate)));
+    return `if (x * ${widest} % ${LINE} == 0) {
       ${
-        far.map((access) => `__builtin_prefetch(${this.#address(access)} + ${PREFETCH}, 1);`).join(
-          "\n      ",
-        )
-      }
+      [...leading.values()].map((access) =>
+        `__builtin_prefetch(${this.#address(access)} + ${PREFETCH}, ${Number(isWritten(access))});`
+      ).join("\n      ")
+    }
     }`;
   }
 

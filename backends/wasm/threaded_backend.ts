@@ -172,9 +172,10 @@ export class ThreadedBackend implements Backend {
     const { heap } = this, program = lower(launch.program, this.precision);
     const follows = "owners" in launch;
     const isHot = launch.shape === "sweep" && !follows &&
-      program.body.some(({ op, immediate }) =>
-        op === "store" && program.buffers[immediate].type === "population"
-      );
+      program.sums === 0 &&
+      program.body.filter(({ op, immediate }) =>
+          op === "load" && program.buffers[immediate].type === "population"
+        ).length > 8;
     const strides = program.buffers.map((buffer) =>
       isHot && buffer.type === "population" && buffer.length >= this.compiler.sitesWorthOwnCode
         ? this.#placements.get(buffer)!.stride

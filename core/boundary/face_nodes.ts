@@ -33,7 +33,12 @@ class NodeGroup {
   readonly #points: Vector[] = [];
   #changing: Buffer | undefined;
 
-  constructor(readonly drive: FaceDrive, readonly isFlat: boolean) {}
+  /** `outlet` is the one that the sites lie on, if any. It sets their pressure, whichever face rules. */
+  constructor(
+    readonly drive: FaceDrive,
+    readonly outlet: FaceDrive | undefined,
+    readonly isFlat: boolean,
+  ) {}
 
   add(cell: Triple, inner: Triple): void {
     const { level, populations } = this.drive.state, position = level.frame.position(...cell);
@@ -60,9 +65,10 @@ class NodeGroup {
     const velocity = lattice.axes.map((component): Expr =>
       mul(drive.strength, load({ buffer, component, site: item }))
     );
-    const prescribed = face.kind === "outlet"
-      ? { densityDeviation: drive.densityDeviation }
-      : { velocity };
+    const prescribed = {
+      ...face.kind !== "outlet" && { velocity },
+      ...this.outlet && { densityDeviation: this.outlet.densityDeviation },
+    };
     return this.#nodes.tasks(scope, ({ indices }) => {
       const slots = populations.beforeCollision(sitesFrom(lattice, indices));
       const inner = state.cellAt(sitesFrom(lattice, indices.slice(indices.length / 2)));
@@ -104,8 +110,11 @@ export function buildFaceNodes(
     const ruler = faces.reduce((a, b) =>
       precedence(drives[b]!.face) < precedence(drives[a]!.face) ? b : a
     );
-    const key = `${ruler} ${faces.length === 1}`;
-    if (!groups.has(key)) groups.set(key, new NodeGroup(drives[ruler]!, faces.length === 1));
+    const outlet = faces.map((face) => drives[face]!).find(({ face }) => face.kind === "outlet");
+    const key = `${ruler} ${outlet?.index} ${faces.length === 1}`;
+    if (!groups.has(key)) {
+      groups.set(key, new NodeGroup(drives[ruler]!, outlet, faces.length === 1));
+    }
     groups.get(key)!.add(
       cell,
       perAxis((axis) =>

@@ -73,14 +73,14 @@ export function regularize(
   // The density's deviation plus the outward momentum.
   const sum = add(...known.map((f, i) => mul(1 + outward[i], f)));
   let flow: Flow;
-  if ("velocity" in prescribed) {
+  if (prescribed.velocity) {
     const speed = sub(mul(sign, prescribed.velocity[axis]), drift);
     flow = {
-      ...prescribed,
+      velocity: prescribed.velocity,
       densityDeviation: div(sub(sum, speed), state.isCompressible ? add(1, speed) : 1),
     };
   } else {
-    const { densityDeviation } = prescribed,
+    const densityDeviation = prescribed.densityDeviation!,
       speed = div(sub(sum, densityDeviation), state.isCompressible ? add(1, densityDeviation) : 1);
     flow = { densityDeviation, velocity: inner.velocity.with(axis, mul(sign, add(speed, drift))) };
   }
