@@ -10,10 +10,8 @@ import { opposite } from "../lattice/lattice.ts";
 import { exponentsOf, moment } from "../lattice/moments.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
-/** What a face fixes: the velocity, or else the density's deviation. */
-export type Prescribed = { readonly velocity: readonly Expr[] } | {
-  readonly densityDeviation: Expr;
-};
+/** What the faces at a site fix: the velocity, the density's deviation, or where they meet, both. */
+export type Prescribed = Partial<Flow>;
 
 type Flow = Pick<Cell, "densityDeviation" | "velocity">;
 

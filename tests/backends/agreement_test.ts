@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
 import { tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { simulateOn } from "../../pipeline/simulate.ts";
@@ -10,15 +11,24 @@ import {
   refusal,
   taylorGreen,
 } from "../support/flows.ts";
-import { everyBackend, everyModel, interpreter, openGpu } from "../support/models.ts";
-import { testWith } from "../support/system.ts";
+import { eachCollision, everyBackend, interpreter, openGpu, OPERATORS } from "../support/models.ts";
+import { ROOT, scratch, testWith } from "../support/system.ts";
+
+async function waleOfTheGuide() {
+  using folder = scratch();
+  const [, code] = /This is WALE[^]*?```ts\n([^]*?)```/.exec(
+    Deno.readTextFileSync(new URL("docs/guide.md", ROOT)),
+  );
+  Deno.writeTextFileSync(`${folder.path}/wale.ts`, code);
+  return (await import(pathToFileURL(`${folder.path}/wale.ts`).href)).wale;
+}
 
 /** Everything that can be read from a short run, scaled to be of order one. */
-async function outcome(steps, count) {
+async function outcome(steps, count, operator = e.smagorinsky({ constant: 0.2 })) {
   let forces;
   using last = await lastOf(
     steps,
-    e.smagorinsky({ constant: 0.2 }),
+    operator,
     e.branch(
       e.forces("ball"),
       toArray(),
@@ -37,20 +47,52 @@ async function outcome(steps, count) {
   ];
 }
 
-for (const model of everyModel) {
-  const flow = obstacleCourse(model), count = model.dimensions === 2 ? 12 : 3;
+const onVertices = (rule) =>
+  e.defineCase({
+    domain: { size: [1.5, 1], spacing: 1 / 12 },
+    fluid: { viscosity: 0.05 },
+    reference: { speed: 1 },
+    boundaries: {
+      xMin: e.inlet({ velocity: ([, y], time) => [y, time], rule }),
+      xMax: e.outlet({ pressure: (time) => time, rule }),
+      ...facesOn(["y"], e.wall({ rule })),
+    },
+    bodies: { ball: e.circle({ center: [0.7, 0.5], diameter: 0.4 }) },
+  });
+
+const RUNS = [
+  ...eachCollision.map((
+    model,
+  ) => [
+    model.name,
+    obstacleCourse(model),
+    model.collision.method.hasEddyViscosity ? tap() : undefined,
+  ]),
+  ...Object.entries({ ...OPERATORS, "the guide's WALE model": await waleOfTheGuide() }).map((
+    [name, operator],
+  ) => [name, obstacleCourse({ dimensions: 2 }), operator]),
+  ...["regularized", "extrapolation"].map((rule) => [`${rule} faces`, onVertices(rule)]),
+];
+
+for (const [subject, flow, operator] of RUNS) {
+  const count = flow.setup.frame.dimensions === 2 ? 12 : 3;
   let reference;
   for (const { name, needs, epsilon, open } of everyBackend) {
-    testWith(
-      needs,
-      `${name} agrees with the interpreter: ${model.name}, refined, with a body`,
-      async () => {
-        reference ??= await outcome(simulateOn(flow, interpreter), count);
-        assertClose(await outcome(simulateOn(flow, open), count), reference, 100 * epsilon);
-      },
-    );
+    testWith(needs, `${name} agrees with the interpreter around a body: ${subject}`, async () => {
+      reference ??= await outcome(simulateOn(flow, interpreter), count, operator);
+      assertClose(await outcome(simulateOn(flow, open), count, operator), reference, 100 * epsilon);
+    });
   }
 }
+
+Deno.test("the guide's WALE model has its formula's value in a rigid rotation", async () => {
+  const flow =
+    taylorGreen(8, { initial: ([x, y]) => ({ velocity: [2 * (0.5 - y), 2 * (x - 0.5)] }) }).flow;
+  using first = await lastOf(e.simulate(flow, F64), await waleOfTheGuide(), e.until({ steps: 0 }));
+  assertClose(await first.sample("eddyViscosity", [[0.5, 0.5]]), [[
+    (0.325 / 8) ** 2 * 2 * (2 / 3) ** 0.25,
+  ]], 1e-12);
+});
 
 Deno.test("results do not depend on the number of threads, to the last bit", async () => {
   const flow = obstacleCourse({ dimensions: 3 }, 24);

@@ -10,6 +10,13 @@ const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 const BRIEFLY = {
   cavity: ["--reynolds", "10"],
   cylinder: ["--time", "0.2"],
+  cylinder_3900: ["--time", "0.2", "--model", "regularized"],
+  dipole: ["--cells", "125", "--time", "0.01"],
+  jet: ["--time", "1"],
+  mixing_layer: ["--time", "20"],
+  shear_layer: ["--cells", "64", "--reynolds", "1000"],
+  taylor_green: ["--cells", "16", "--model", "hybrid,smagorinsky", "--time", "1"],
+  womersley: ["--cells", "8"],
   sphere: ["--time", "0.3", "--spacing", "0.5"],
 };
 

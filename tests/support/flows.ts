@@ -87,7 +87,7 @@ export function obstacleCourse({ dimensions, collision, lattice }, cells = 6) {
         velocity: ([, y], time) => cut([1 - 0.3 * y, 0.2 * Math.sin(20 * time), 0]),
         ramp: 0.05,
       }),
-      xMax: e.outlet({ pressure: 0.1 }),
+      xMax: e.outlet({ pressure: 0.1, nonReflecting: dimensions === 2 }),
       yMin: e.wall({ velocity: cut([0.3, 0, 0.1]) }),
       yMax: e.slip(),
     },
