@@ -1,6 +1,6 @@
-import { filter, lastValueFrom } from "rxjs";
+import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
-import { dipole, FIRST_ENSTROPHY_PEAK } from "./flows/dipole.ts";
+import { dipole, enstrophy, FIRST_ENSTROPHY_PEAK } from "./flows/dipole.ts";
 import { modelFlag, modelNamed } from "./flows/models.ts";
 
 await e.runScript({
@@ -23,9 +23,8 @@ await e.runScript({
         quantity: "vorticity",
         region: { min: [0.2, -0.5], max: [1, 0.5] },
       }),
-      filter(({ step }) => step % 20 === 0),
-      e.integral("enstrophy"),
-      e.writePlot(`${out}/dipole.svg`),
+      enstrophy(),
+      e.writePlot(`${out}/dipole.svg`, { y: { label: "enstrophy" } }),
       e.statistics(),
     ),
   );

@@ -1,4 +1,7 @@
+import { filter, type OperatorFunction, pipe } from "rxjs";
 import * as e from "eddyline";
+
+const REYNOLDS = 2500;
 
 /** Clercx and Bruneau 2006, spectral: the enstrophy at the first collision with the wall. */
 export const FIRST_ENSTROPHY_PEAK = 3313;
@@ -11,7 +14,7 @@ export function dipole(cells: number, collision: e.Collision, wall: e.Face): e.C
   const vorticity = 299.5286, radius = 0.1;
   return e.defineCase({
     domain: { origin: [-1, -1], size: [2, 2], spacing: 1 / cells },
-    fluid: { viscosity: 1 / 2500 },
+    fluid: { viscosity: 1 / REYNOLDS },
     reference: { speed: 1, mach: 0.01 * Math.sqrt(3) },
     boundaries: { xMin: wall, xMax: wall, yMin: wall, yMax: wall },
     initial([x, y]) {
@@ -25,4 +28,17 @@ export function dipole(cells: number, collision: e.Collision, wall: e.Face): e.C
     },
     collision,
   });
+}
+
+/**
+ * The enstrophy, at every twentieth step. Between walls at rest it is the dissipation over 2ν, which
+ * the cells' own stress gives to second order. Differences of velocity are first-order at the wall,
+ * where most of it lies.
+ */
+export function enstrophy(): OperatorFunction<e.Step, e.Sample> {
+  return pipe(
+    filter(({ step }) => step % 20 === 0),
+    e.integral("dissipation"),
+    e.mapValue(([power]) => power * REYNOLDS / 2),
+  );
 }

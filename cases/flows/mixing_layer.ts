@@ -19,15 +19,21 @@ function erf(x: number): number {
   return Math.sign(x) * (1 - series * Math.exp(-x * x));
 }
 
-/** The papers do not give their modes. Ours are the six longest along the flow, each with seven across it. */
+/** The papers do not give their modes. Ours are the six longest along the flow, each with seven across it. The peak is 1. */
 function disturbance(seed: number): (y: number, z: number) => number {
   const noise = seededNoise(seed), k = 2 * Math.PI / SIDE;
   const modes = [1, 2, 3, 4, 5, 6].flatMap((m) =>
     [-3, -2, -1, 0, 1, 2, 3].map((n) => [m * k, n * k, Math.PI * noise()])
   );
-  return (y, z) =>
-    modes.reduce((sum, [m, n, phase]) => sum + Math.sin(m * y + n * z + phase), 0) /
-    Math.sqrt(modes.length);
+  const sum = (y: number, z: number): number =>
+    modes.reduce((sum, [m, n, phase]) => sum + Math.sin(m * y + n * z + phase), 0);
+  const peak = Math.max(
+    ...Array.from(
+      { length: SIDE ** 2 },
+      (_, cell) => Math.abs(sum(cell % SIDE, Math.floor(cell / SIDE))),
+    ),
+  );
+  return (y, z) => sum(y, z) / peak;
 }
 
 /** `refinement` is the cells per initial thickness. */

@@ -63,8 +63,9 @@ async function growthWith(
   subgrid: Model["subgrid"],
   seed: number,
   { options }: Context,
+  collision: e.Collision = e.bgk(),
 ): Promise<number> {
-  const flow = mixingLayer(e.bgk(), seed);
+  const flow = mixingLayer(collision, seed);
   return growthRate(
     await lastValueFrom(
       e.simulate(flow, options).pipe(

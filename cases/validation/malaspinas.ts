@@ -1,7 +1,7 @@
 /** The recursive regularised collision against BGK: Malaspinas 2015. */
 import { filter, lastValueFrom } from "rxjs";
 import * as e from "eddyline";
-import { dipole, FIRST_ENSTROPHY_PEAK } from "../flows/dipole.ts";
+import { dipole, enstrophy, FIRST_ENSTROPHY_PEAK } from "../flows/dipole.ts";
 import { seededNoise } from "../flows/random.ts";
 import { decayRate } from "./shear_wave.ts";
 import {
@@ -86,8 +86,8 @@ export const dipoleCollision: Validation = {
       ).pipe(e.until({ time: 0.36 }));
       return (await lastValueFrom(
         steps.pipe(
-          filter(({ step, time }) => time > 0.3 && step % 20 === 0),
-          e.integral("enstrophy"),
+          filter(({ time }) => time > 0.3),
+          enstrophy(),
           e.statistics(),
         ),
       )).max[0];

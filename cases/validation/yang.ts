@@ -64,14 +64,14 @@ export const modifiedBgk: Validation = {
       yield within(`Poiseuille error, ${cells} cells across`, steady.get(cells)!, published, 0.15);
     }
     yield near("its order", orderOf(steady), 2, 0.1);
-    for (const cells of [16, 32, 64]) {
+    for (const cells of [32, 64, 128]) {
       const { flow, period, exact } = womersley(cells, 4.22),
-        steps = e.simulate(flow, options).pipe(e.until({ time: 4 * period }), takeLast(1));
+        steps = e.simulate(flow, options).pipe(e.until({ time: period }), takeLast(1));
       pulsating.set(
         cells,
         profileError(await lastValueFrom(steps.pipe(e.profile("velocity", { along: "y" }))), exact),
       );
     }
-    yield near("order on Womersley flow, 16 to 64 cells", orderOf(pulsating), 2, 0.2);
+    yield near("order on Womersley flow, 32 to 128 cells", orderOf(pulsating), 2, 0.2);
   },
 };

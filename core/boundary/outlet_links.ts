@@ -65,7 +65,7 @@ export class OutletLinks {
       ...this.#sources.followers(scope, ({ indices: [number, ...sites] }) => {
         const at = sitesFrom(setup.lattice, sites),
           cell = state.cellAt(at, undefined, populations.afterCollision(at).map(load));
-        const outflow = mul(index % 2 ? 1 : -1, cell.momentum[index >> 1]);
+        const outflow = mul(index % 2 ? 1 : -1, cell.velocity[index >> 1]);
         const wave = mean
           ? mul(CS2 ** -0.5, sub(outflow, mean.including(number, [outflow])[0]))
           : 0;

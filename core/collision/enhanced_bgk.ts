@@ -14,7 +14,7 @@ import { relaxedStress } from "./regularized.ts";
 export interface EnhancedBgkOptions extends BulkOption {
   /** `"short"` drops terms of order Mach³, and has no bulk viscosity of its own. Default: `"full"`. */
   readonly form?: "full" | "short";
-  /** The rates of the third and the fourth central moments. Default: 1.98, the paper's most stable. */
+  /** The rates of the third and the fourth central moments. Default: 1.98, the paper's most stable. A `bulkViscosity` needs lower ones, such as 1.2. */
   readonly thirdOrderRate?: number;
   readonly fourthOrderRate?: number;
 }

@@ -166,7 +166,7 @@ Deno.test("a bulk viscosity damps sound as theory says, and leaves shear alone",
   for (
     const make of [
       e.recursiveRegularized,
-      e.enhancedBgk,
+      (options) => e.enhancedBgk({ ...options, thirdOrderRate: 1.2, fourthOrderRate: 1.2 }),
       (options) => e.hybridRegularized({ ...options, sigma: 1 }),
     ]
   ) {

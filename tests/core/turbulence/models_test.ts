@@ -192,7 +192,7 @@ Deno.test("running means and Reynolds stresses are those of a probe's samples, i
     ["meanVelocity", "meanPressure", "reynoldsStress"],
     (quantity) => last.sample(quantity, [point]),
   );
-  assertClose(found, [u, v, mean("pressure", ([p]) => p), ...stress], 1e-12);
+  assertClose(found.flat(2), [u, v, mean("pressure", ([p]) => p), ...stress], 1e-12);
 });
 
 Deno.test("dissipation, with a model's share, is what the kinetic energy loses", async () => {
