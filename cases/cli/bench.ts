@@ -1,12 +1,13 @@
 import * as e from "eddyline";
 import { vortex } from "../bench/flows.ts";
 import { GRIDS, type Row, ROWS } from "../bench/rows.ts";
-import { probeCost, timeRun } from "../bench/timing.ts";
-import { digits, line } from "./table.ts";
+import { probeCost, timeRun, type Timing } from "../bench/timing.ts";
+import { digits, table } from "./table.ts";
 
 const FLAGS = {
   side: { default: 192, about: "the cells along the edge of the uniform cube" },
   seconds: { default: 1.5, about: "how long each row is stepped" },
+  rounds: { default: 1, about: "passes over the rows and the roofline, of which the best count" },
   only: { default: "", about: "only the rows whose name has all these words, and the first row" },
 };
 
@@ -18,7 +19,6 @@ const HEADER = [
   "of first",
   "bytes/cell",
 ];
-const WIDTHS = [62, 6, 6, 11, 8];
 const BYTES: Readonly<Record<e.Precision, number>> = { f16: 2, f32: 4, f64: 8 };
 
 function nameOf(
@@ -39,96 +39,141 @@ async function backendsFor({ backend = "auto" }: e.SimulateOptions): Promise<e.B
   ).map(({ name }) => name);
 }
 
-async function bench(
-  { options, flags: { side, seconds, only }, json }: e.ScriptInput<typeof FLAGS>,
-): Promise<object | undefined> {
-  if (!Number.isInteger(side) || side < 16) {
-    throw new e.CaseError(`--side = ${side} is not valid.\nUse a whole number of 16 or more.`);
-  }
-  const say = json ? console.error : console.log,
-    cube = vortex(side, { collision: ROWS[0].collision });
-  // The best of three, since a shared machine's memory is not always its own.
-  const bytes = Math.min(2 ** 31, side ** 3 * 19 * 4);
-  const attempts = await Array.fromAsync(
-    { length: 3 },
-    () => e.measureRoofline({ bytes, threads: options.threads }),
-  );
-  const { bytesPerSecond, method } = attempts.reduce((a, b) =>
-    b.bytesPerSecond > a.bytesPerSecond ? b : a
-  );
-  const roofline = {
-    mlups: bytesPerSecond / (19 * 4) / 1e6,
-    gigabytesPerSecond: 2 * bytesPerSecond / 1e9,
-    method,
-  };
-  say(
-    `Roofline: ${digits(roofline.mlups, 3)} MLUPS for D3Q19 in f32 (${
-      digits(roofline.gigabytesPerSecond, 3)
-    } GB/s read and written),`,
-  );
-  say(
-    `${method}.\nEach row's share is of the roofline for its own bytes per update.\n\n${
-      line(HEADER, WIDTHS)
-    }`,
-  );
+type Input = e.ScriptInput<typeof FLAGS>;
 
-  const rows = [], overheads = [];
-  for (const backend of await backendsFor(options)) {
-    let first: number | undefined;
-    for (const row of ROWS) {
-      const name = nameOf(backend, row), { precision, lattice, collision, model, grid } = row;
-      const isWanted = only.split(" ").every((word) => name.includes(word)) || row === ROWS[0];
-      if (!isWanted || (backend === "webgpu" && precision === "f64")) continue;
+/** A row on one back end, and its best timing so far. */
+interface Entry {
+  readonly name: string;
+  readonly backend: e.BackendName;
+  readonly row: Row;
+  best?: Timing;
+}
+
+/** Times each entry in each round, and gives the best roofline, which is measured between them. */
+async function timeAll(
+  entries: readonly Entry[],
+  { options, flags: { side, seconds, rounds } }: Input,
+): Promise<e.Roofline> {
+  const rooflines: e.Roofline[] = [];
+  for (let round = 0; round < rounds; round++) {
+    for (const [k, entry] of entries.entries()) {
+      if (k % 4 === 0) {
+        rooflines.push(
+          await e.measureRoofline({
+            bytes: Math.min(2 ** 31, side ** 3 * 19 * 4),
+            threads: options.threads,
+          }),
+        );
+      }
+      const { backend, row: { grid, lattice, collision, precision, model } } = entry;
       const timing = await timeRun(
         GRIDS[grid](side, { lattice, collision }),
         { ...options, backend, precision },
         seconds,
         model?.operator,
       );
-      const ofRoofline = timing.mlups * 1e6 * Number(lattice.split("Q")[1]) * BYTES[precision] /
-        bytesPerSecond;
-      const ofFirst = timing.mlups / (first ??= timing.mlups);
-      rows.push({
-        name,
-        backend,
-        precision,
-        lattice,
-        collision: collision.name,
-        model: model?.name,
-        grid,
-        ...timing,
-        ofRoofline,
-        ofFirst,
-      });
-      say(
-        line([
-          name,
-          digits(timing.cells / 1e6, 2),
-          digits(timing.mlups, 3),
-          ofRoofline.toFixed(2),
-          ofFirst.toFixed(2),
-          timing.bytesPerCell.toFixed(0),
-        ], WIDTHS),
+      console.error(`${entry.name}: ${digits(timing.mlups, 3)} MLUPS`);
+      if (timing.mlups > (entry.best?.mlups ?? 0)) entry.best = timing;
+    }
+  }
+  return rooflines.reduce((a, b) => b.bytesPerSecond > a.bytesPerSecond ? b : a);
+}
+
+async function overheadsOf(
+  backend: e.BackendName,
+  { options, flags: { side, seconds } }: Input,
+): Promise<{ backend: string; tenProbes: number; cells: number; startSeconds: number }> {
+  const points = Array.from(
+    { length: 10 },
+    (_, k) => [0.3, 0.5, 0.7].map((share) => share * side * (k + 1) / 10),
+  );
+  const tenProbes = await probeCost(
+    vortex(side, { collision: e.bgk() }),
+    { ...options, backend },
+    3 * seconds,
+    points,
+  );
+  const { cells, startSeconds } = await timeRun(vortex(Math.round(side * 216 / 192), {}), {
+    ...options,
+    backend,
+  }, 0);
+  return { backend, tenProbes, cells, startSeconds };
+}
+
+async function bench(input: Input): Promise<object | undefined> {
+  const { options, flags: { side, rounds, only }, json } = input;
+  for (const [flag, value, least] of [["side", side, 16], ["rounds", rounds, 1]] as const) {
+    if (!Number.isInteger(value) || value < least) {
+      throw new e.CaseError(
+        `--${flag} = ${value} is not valid.\nUse a whole number of ${least} or more.`,
       );
     }
-    if (only) continue;
-    const points = Array.from(
-      { length: 10 },
-      (_, k) => [0.3, 0.5, 0.7].map((share) => share * side * (k + 1) / 10),
-    );
-    const tenProbes = await probeCost(cube, { ...options, backend }, 3 * seconds, points);
-    const { cells, startSeconds } = await timeRun(vortex(Math.round(side * 216 / 192), {}), {
-      ...options,
+  }
+  const backends = await backendsFor(options);
+  const entries = backends.flatMap((backend) =>
+    ROWS.map((row): Entry => ({ name: nameOf(backend, row), backend, row }))
+  )
+    .filter(({ name, row }) =>
+      row === ROWS[0] || only.split(" ").every((word) => name.includes(word))
+    )
+    .filter(({ backend, row }) => backend !== "webgpu" || row.precision !== "f64");
+  const { bytesPerSecond, method } = await timeAll(entries, input);
+  const roofline = {
+    mlups: bytesPerSecond / (19 * 4) / 1e6,
+    gigabytesPerSecond: 2 * bytesPerSecond / 1e9,
+    method,
+  };
+  const rows = entries.map((
+    { name, backend, row: { precision, lattice, collision, model, grid }, best },
+  ) => ({
+    ...{
+      name,
       backend,
-    }, 0);
-    overheads.push({ backend, tenProbes, start: { cells, seconds: startSeconds } });
-    say(
+      precision,
+      lattice,
+      collision: collision.name,
+      model: model?.name,
+      grid,
+      ...best!,
+    },
+    ofRoofline: best!.mlups * 1e6 * Number(lattice.split("Q")[1]) * BYTES[precision] /
+      bytesPerSecond,
+    ofFirst: best!.mlups / entries.find((first) => first.backend === backend)!.best!.mlups,
+  }));
+  const overheads = await Array.fromAsync(
+    only ? [] : backends,
+    (backend) => overheadsOf(backend, input),
+  );
+  if (json) return { roofline, rows, overheads };
+
+  console.log(
+    `Roofline: ${digits(roofline.mlups, 3)} MLUPS for D3Q19 in f32 (${
+      digits(roofline.gigabytesPerSecond, 3)
+    } GB/s read and written),`,
+  );
+  console.log(`${method}.\nEach row's share is of the roofline for its own bytes per update.\n`);
+  console.log(
+    table([
+      HEADER,
+      ...rows.map((
+        row,
+      ) => [
+        row.name,
+        digits(row.cells / 1e6, 2),
+        digits(row.mlups, 3),
+        row.ofRoofline.toFixed(2),
+        row.ofFirst.toFixed(2),
+        row.bytesPerCell.toFixed(0),
+      ]),
+    ]),
+  );
+  for (const { backend, tenProbes, cells, startSeconds } of overheads) {
+    console.log(
       `${backend}: ten probes add ${(100 * tenProbes).toFixed(1)} % to a step; ${
         digits(cells / 1e6, 3)
-      } million cells have taken their first step after ${startSeconds.toFixed(1)} s.\n`,
+      } million cells have taken their first step after ${startSeconds.toFixed(1)} s.`,
     );
   }
-  return json ? { roofline, rows, overheads } : undefined;
 }
 
 export const about = "Time the back ends against this machine's memory roofline.";

@@ -83,13 +83,16 @@ export const mixingLayerSmagorinsky: Validation = {
   source: "Malaspinas and Sagaut 2012, who find 0.014",
   slow: true,
   async *figures(context) {
-    for (const form of ["local", "source"] as const) {
+    // Differences do not see the shortest waves, so with bgk the source form blows up on this grid.
+    for (
+      const [form, collision] of [["local", e.bgk()], ["source", e.recursiveRegularized()]] as const
+    ) {
       const rates = await Array.fromAsync(
         [1, 2, 3],
-        (seed) => growthWith(e.smagorinsky({ constant: 0.14, form }), seed, context),
+        (seed) => growthWith(e.smagorinsky({ constant: 0.14, form }), seed, context, collision),
       );
       yield near(
-        `${form} form, growth rate over three seeds`,
+        `${form} form, ${collision.name}, mean growth rate`,
         rates.reduce((a, b) => a + b) / 3,
         0.0145,
         0.0035,

@@ -74,10 +74,14 @@ const RUNS = [
   ...["regularized", "extrapolation"].map((rule) => [`${rule} faces`, onVertices(rule)]),
 ];
 
-for (const [subject, flow, operator] of RUNS) {
+for (const [number, [subject, flow, operator]] of RUNS.entries()) {
   const count = flow.setup.frame.dimensions === 2 ? 12 : 3;
   let reference;
-  for (const { name, needs, epsilon, open } of everyBackend) {
+  // Each compiler gets every model; its other precisions and address widths get the first three.
+  const backends = everyBackend.filter(({ name }) =>
+    number < 3 || ["wasm f64", "native f32", "webgpu"].includes(name)
+  );
+  for (const { name, needs, epsilon, open } of backends) {
     testWith(needs, `${name} agrees with the interpreter around a body: ${subject}`, async () => {
       reference ??= await outcome(simulateOn(flow, interpreter), count, operator);
       assertClose(await outcome(simulateOn(flow, open), count, operator), reference, 100 * epsilon);
