@@ -13,6 +13,7 @@ import { sitesFrom } from "../solver/populations.ts";
 import { type Face, FACE_NAMES } from "./face.ts";
 import type { FaceDrive } from "./face_drive.ts";
 import { extrapolate, regularize, regularizeFromInner } from "./node_rules.ts";
+import type { WallLinks } from "./wall_links.ts";
 
 /** The faces that a site lies on. */
 export function facesAt({ shape, periodic, dimensions }: Frame, cell: Triple): number[] {
@@ -126,4 +127,20 @@ export function buildFaceNodes(
     tasks: [...groups.values()].flatMap((group) => group.tasks()),
     update: (time) => groups.forEach((group) => group.update(time)),
   };
+}
+
+/** The force on a face of sites is the momentum that reaches them from the cells within. */
+export function addLinksToNodes(
+  { level, populations, setup: { lattice } }: LevelState,
+  walls: WallLinks,
+): void {
+  level.rim().forEach((...node: Triple) => {
+    for (const face of facesAt(level.frame, node)) {
+      lattice.velocities.forEach((c, direction) => {
+        const cell = level.frame.step(node, c, -1);
+        if (c[face >> 1] !== (face % 2 ? 1 : -1) || !level.isActive(cell)) return;
+        walls.links.add(FACE_NAMES[face], populations.linkSite(cell, direction), direction);
+      });
+    }
+  });
 }

@@ -1,5 +1,6 @@
 import { nearestBody } from "../boundary/body_crossing.ts";
-import type { Boundaries, InterfaceLink } from "../boundary/boundaries.ts";
+import type { Boundaries } from "../boundary/boundaries.ts";
+import type { InterfaceLink } from "../boundary/link_sorter.ts";
 import { FACE_NAMES } from "../boundary/face.ts";
 import { facesCrossed, travel } from "../boundary/travel.ts";
 import { type WallLinks, WallTerms } from "../boundary/wall_links.ts";

@@ -1,6 +1,7 @@
 /** What every way of joining two levels provides. */
 import type { Follower, Task } from "../backend.ts";
-import type { Boundaries, InterfaceLink } from "../boundary/boundaries.ts";
+import type { Boundaries } from "../boundary/boundaries.ts";
+import type { InterfaceLink } from "../boundary/link_sorter.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
 /** The work at the schedule's hooks, for one pair of levels. */

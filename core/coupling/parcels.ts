@@ -10,7 +10,7 @@
  * slot k xor 1. Fine link n swaps what it sends for what waits in slot 2n at its first step, and in
  * slot 2n + 1 at its second.
  */
-import type { InterfaceLink } from "../boundary/boundaries.ts";
+import type { InterfaceLink } from "../boundary/link_sorter.ts";
 import { type Place, travel } from "../boundary/travel.ts";
 import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import { Table } from "../kernel/table.ts";

@@ -142,7 +142,7 @@ export function componentsOf(name: Quantity, dimensions: number): number {
 export function evaluate(name: Quantity, cell: Cell, state: LevelState, solver: Solver): Expr[] {
   const fromModel = (wanted: ModelQuantity): readonly Expr[] =>
     solver.modelsOn(state.level.index).find(({ quantities }) => quantities?.[wanted])
-      ?.quantities![wanted]!(cell, state.molecularTime) ??
+      ?.quantities?.[wanted]?.(cell, state.molecularTime) ??
       new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);
   const { scale, value } = DEFINITIONS[name], factor = uniform(scale(state.units));
   const molecular = uniform(state.setup.fluid.viscosity / state.units.viscosity);
