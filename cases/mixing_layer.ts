@@ -11,12 +11,13 @@ await e.runScript({
       default: 1,
       about: "the cells per initial thickness; the side has 64 times as many",
     },
+    amplitude: { default: 0.1, about: "the peak of the disturbance, over the velocity difference" },
     seed: { default: 1, about: "for the phases of the disturbance" },
     time: { default: 500, about: "the end, in initial thicknesses over the velocity difference" },
   },
 }, async ({ options, out, flags }) => {
   const { collision, subgrid } = modelNamed(flags.model),
-    flow = mixingLayer(collision, flags.seed, flags.refinement);
+    flow = mixingLayer(collision, flags.seed, flags.refinement, flags.amplitude);
   const [stressPlot, thicknessPlot, picture] = ["stress.svg", "thickness.svg", "vorticity.png"].map(
     (name) => `${out}/mixing_${name}`,
   );

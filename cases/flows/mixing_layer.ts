@@ -36,8 +36,13 @@ function disturbance(seed: number): (y: number, z: number) => number {
   return (y, z) => sum(y, z) / peak;
 }
 
-/** `refinement` is the cells per initial thickness. */
-export function mixingLayer(collision: e.Collision, seed: number, refinement: number = 1): e.Case {
+/** `refinement` is the cells per initial thickness, and `amplitude` the peak of the disturbance. */
+export function mixingLayer(
+  collision: e.Collision,
+  seed: number,
+  refinement: number = 1,
+  amplitude: number = 0.1,
+): e.Case {
   const disturbances = [0, 1, 2].map((axis) => disturbance(3 * seed + axis));
   return e.defineCase({
     domain: {
@@ -50,7 +55,7 @@ export function mixingLayer(collision: e.Collision, seed: number, refinement: nu
     reference: { speed: 1, mach: 0.05 * Math.sqrt(3) },
     boundaries: { xMin: e.slip(), xMax: e.slip() },
     initial([x, y, z]) {
-      const size = Math.abs(x) < 6 ? 0.1 * Math.exp(-x * x / 2) : 0,
+      const size = Math.abs(x) < 6 ? amplitude * Math.exp(-x * x / 2) : 0,
         mean = [0, erf(x / Math.sqrt(2 * Math.PI)) / 2, 0];
       return {
         velocity: mean.map((u, axis) => size > 0 ? u + size * disturbances[axis](y, z) : u),
