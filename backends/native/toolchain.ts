@@ -32,11 +32,11 @@ export interface Toolchain {
   build(source: string, output: string): void;
 }
 
-function invoke(
-  [command, ...args]: readonly string[],
-  input: string,
-): { output?: string; fault: string } {
-  const { status, stdout, stderr, error } = spawnSync(command, args, { input, encoding: "utf8" });
+function invoke([command, ...args]: readonly string[]): { output?: string; fault: string } {
+  const { status, stdout, stderr, error } = spawnSync(command, args, {
+    input: "",
+    encoding: "utf8",
+  });
   if (status === 0) return { output: stdout, fault: "" };
   if (error) {
     return {
@@ -71,7 +71,7 @@ export function findToolchain(): Toolchain {
         : [...words.slice(1), ...target],
       ...FLAGS,
     ];
-    const answer = invoke([...command, "-dM", "-E", "-"], "");
+    const answer = invoke([...command, "-dM", "-E", "-"]);
     if (answer.output === undefined) {
       fault = answer.fault;
       continue;
@@ -85,7 +85,9 @@ export function findToolchain(): Toolchain {
         ? 256
         : 128,
       build(source, output): void {
-        const built = invoke([...command, "-shared", "-o", output, "-"], source);
+        // Through a file: a compiler that quits without reading its input would break a pipe.
+        Deno.writeTextFileSync(`${output}.c`, source, { mode: 0o600 });
+        const built = invoke([...command, "-shared", "-o", output, `${output}.c`]);
         if (built.output === undefined) {
           refuse(`could not build a kernel with ${show(name)}: ${built.fault}`);
         }
