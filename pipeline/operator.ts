@@ -81,8 +81,9 @@ class Lifetime<In, Out> implements Output<Out> {
   #next(value: In): void {
     this.#isPassing = true;
     try {
+      // Found first, so that a value of the wrong kind also stops the writers above.
+      this.#run ??= StepEvent.runOf(value) ?? provenanceOf(value)?.run;
       if (this.behavior.accepts(value)) {
-        this.#run ??= StepEvent.runOf(value) ?? provenanceOf(value)?.run;
         (this.#handler ??= this.behavior.start(value, this, this.#run)).next?.(value);
       }
     } catch (error) {

@@ -6,6 +6,8 @@ import { simulateOn } from "../../pipeline/simulate.ts";
 import {
   assertClose,
   cellsOf,
+  F64,
+  facesOn,
   lastOf,
   obstacleCourse,
   refusal,

@@ -326,7 +326,7 @@ Deno.test("a bad probe is refused before the first step, and earlier results sta
   const path = `${folder.path}/a.csv`, seen = [];
   Deno.writeTextFileSync(path, "mine");
   const steps = e.simulate(accelerating(), { backend: "wasm" }).pipe(
-    tap(({ step }) => seen.push(step)),
+    tap((step) => seen.push(step)),
     e.branch(e.integral("density"), e.writeCsv(path, { overwrite: true })),
     e.writeHdf5(folder.path, { every: { steps: 1 } }),
   );
@@ -339,7 +339,8 @@ Deno.test("a bad probe is refused before the first step, and earlier results sta
     lastOf(steps, e.integral("density"), e.until({ steps: 1 })),
     refusal(/until\(\) works on steps/),
   );
-  assert.deepEqual(seen.slice(0, 2), [0, 0]);
+  await Promise.all(seen.map(({ closed }) => closed));
+  assert.deepEqual(seen.map(({ step }) => step), [0, 0, 0]);
   assert.deepEqual([...Deno.readDirSync(folder.path)].map(({ name }) => name), ["a.csv"]);
 });
 

@@ -95,8 +95,9 @@ export function obstacleCourse({ dimensions, collision, lattice }, cells = 6) {
     refine: [
       e.inside(e.box({ min: cut([0.45, 0.3, 0.2]), max: cut([0.6, 0.45, 0.3]) }), { level: 2 }),
     ],
+    // Curved and of full rank: elsewhere Vreman's root and the dynamic σ magnify rounding.
     initial: ([x, y]) => ({
-      velocity: cut([0.5, 0.2 * Math.sin(4 * x), 0.1 * y]),
+      velocity: cut([0.5 + 0.2 * Math.cos(3 * y + x), 0.2 * Math.sin(4 * x), 0.1 * y]),
       pressure: 0.3 * y,
     }),
     acceleration: cut([0.2, -0.4, 0.1]),
