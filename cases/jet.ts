@@ -14,6 +14,7 @@ await e.runScript({
   const [length, width, cells] = flags.paper ? [50, 30, 10] : [24, 14, 5],
     open = e.outlet({ nonReflecting: true });
   const nozzle = ([, y, z]: e.Vector, time: number): e.Vector => {
+    if (y * y + z * z > 2) return [0, 0, 0]; // Most of the face is wall, and is asked at every step.
     const speed = (1 - Math.tanh(10 * (Math.hypot(y, z) - 0.5))) / 2, angle = Math.atan2(z, y);
     const wobble = (phase: number): number =>
       0.04 * speed *
