@@ -2,6 +2,7 @@
 import { bytesOf, type Precision } from "../../core/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { pipelineOf } from "../../core/kernel/schedule.ts";
+import { INFIX } from "../infix.ts";
 import { type BlockLayout, blockLayout } from "../wasm/arguments.ts";
 import { formatOf } from "../wasm/elementary.ts";
 import { LINE } from "../wasm/heap.ts";
@@ -24,16 +25,6 @@ export interface NativeTarget {
   readonly follows: boolean;
 }
 
-const INFIX: Readonly<Record<string, string>> = {
-  add: "+",
-  sub: "-",
-  mul: "*",
-  div: "/",
-  less: "<",
-  indexAdd: "+",
-  indexMul: "*",
-  flip: "^",
-};
 const FUNCTIONS: Readonly<Record<string, string>> = {
   abs: "absolute",
   sqrt: "root",

@@ -7,6 +7,7 @@
  */
 import { HALF_SCALE } from "../../core/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
+import { INFIX } from "../infix.ts";
 
 /** Invocations per workgroup, and so the most cells in a piece. */
 export const WORKGROUP = 64;
@@ -28,17 +29,6 @@ export interface Paging {
 export function argumentWords({ buffers, uniforms }: Program): number {
   return 4 * Math.ceil((FIXED_WORDS + buffers.length + uniforms.length) / 4);
 }
-
-const INFIX: Readonly<Record<string, string>> = {
-  add: "+",
-  sub: "-",
-  mul: "*",
-  div: "/",
-  less: "<",
-  indexAdd: "+",
-  indexMul: "*",
-  flip: "^",
-};
 
 const LARGEST = 3.4e38;
 
