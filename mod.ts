@@ -78,4 +78,20 @@ export { mapValue } from "./pipeline/signal/map_value.ts";
 export { type Statistics, statistics } from "./pipeline/signal/statistics.ts";
 export { type CsvOptions, writeCsv } from "./pipeline/signal/write_csv.ts";
 export { simulate, type SimulateOptions } from "./pipeline/simulate.ts";
-export type { Step } from "./pipeline/step.ts";
+export type { Step, Surface } from "./pipeline/step.ts";
+export { type Motion, moving } from "./core/boundary/moving_body.ts";
+export { torque } from "./pipeline/measure/torque.ts";
+export { holdBulkVelocity } from "./pipeline/physics/hold_bulk_velocity.ts";
+export { wallModel, type WallModelOptions } from "./pipeline/physics/wall_model.ts";
+export { polygon } from "./core/geometry/polygon.ts";
+export {
+  type AirfoilOptions,
+  type AirfoilShape,
+  loadAirfoil,
+} from "./pipeline/input/load_airfoil.ts";
+export { loadStl, type StlOptions, type StlShape } from "./pipeline/input/load_stl.ts";
+export { loadVoxels, type VoxelOptions, type VoxelShape } from "./pipeline/input/load_voxels.ts";
+export { frontalArea } from "./core/geometry/frontal_area.ts";
+export type { SurfaceQuantity } from "./core/measure/surface_values.ts";
+export { permeability } from "./pipeline/measure/permeability.ts";
+export { type SurfaceOptions, writeSurface } from "./pipeline/output/write_surface.ts";

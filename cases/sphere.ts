@@ -1,6 +1,7 @@
 // A sphere in a uniform stream, on four levels. At Re 100 its drag coefficient is close to 1.08.
 import { lastValueFrom, skipWhile } from "rxjs";
 import * as e from "eddyline";
+import { BALL, sphereInStream } from "./flows/sphere.ts";
 
 await e.runScript({
   about: "The drag of a sphere in a uniform stream, in 3D on a refined grid.",
@@ -13,28 +14,7 @@ await e.runScript({
     time: { default: 30, about: "in diameters of travel; the figures come from the last third" },
   },
 }, async ({ options, out, flags }) => {
-  const sphere = e.sphere({ center: [0, 0, 0], diameter: 1 });
-  const flow = e.defineCase({
-    domain: { origin: [-6, -6, -6], size: [18, 12, 12], spacing: flags.spacing },
-    fluid: { viscosity: 1 / flags.reynolds },
-    reference: { speed: 1 },
-    boundaries: {
-      xMin: e.inlet({ velocity: [1, 0, 0] }),
-      xMax: e.outlet({ nonReflecting: true }),
-      yMin: e.slip(),
-      yMax: e.slip(),
-      zMin: e.slip(),
-      zMax: e.slip(),
-    },
-    initial: () => ({ velocity: [1, 0, 0] }),
-    bodies: { sphere },
-    refine: [
-      e.inside(e.box({ min: [-2, -2, -2], max: [7, 2, 2] }), { level: 1 }),
-      e.inside(e.box({ min: [-1.25, -1.25, -1.25], max: [3, 1.25, 1.25] }), { level: 2 }),
-      e.near(sphere, { distance: 0.3, level: 3 }),
-    ],
-  });
-
+  const flow = sphereInStream(BALL, flags.reynolds, flags.spacing);
   const { mean, rms } = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.until({ time: flags.time }),

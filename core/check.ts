@@ -75,6 +75,11 @@ export const vector: Schema<readonly number[]> = rule(
     Array.from(value).every(Number.isFinite),
 );
 
+export const names: Schema<string | readonly string[]> = rule(
+  "the name of a face or a body, or an array of them",
+  (value) => [value].flat().length > 0 && [value].flat().every((name) => typeof name === "string"),
+);
+
 /** A whole number in a range that includes its ends. */
 export function integer(min: number, max: number = Infinity): Schema<number> {
   return number(

@@ -5,6 +5,7 @@ import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
 import { Case } from "../core/case/case.ts";
 import { check, integer, oneOf, optional, options, rule } from "../core/check.ts";
 import { buildGrid } from "../core/grid/grid.ts";
+import { leaksAtInterfaces } from "../core/grid/placement.ts";
 import { Solver } from "../core/solver/solver.ts";
 import { Run } from "./run.ts";
 import type { Step } from "./step.ts";
@@ -43,6 +44,7 @@ export function simulateOn(
     await Promise.resolve();
     if (subscriber.closed) return;
     const grid = buildGrid(setup.frame, setup.refine, setup.bodies);
+    for (const warning of leaksAtInterfaces(grid)) console.error(`Warning: ${warning}`);
     const sites = grid.reduce((sum, level) => sum + level.sites, 0);
     const { velocities, dimensions } = setup.lattice;
     const backend = await open((precision) =>

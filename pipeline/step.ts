@@ -7,8 +7,21 @@ import { volumeIntegral } from "../core/measure/integrals.ts";
 import { interpolationTaps } from "../core/measure/interpolation.ts";
 import { readPoints } from "../core/measure/points.ts";
 import { checkQuantity, type Quantity } from "../core/measure/quantities.ts";
+import { facetsOf } from "../core/measure/surface.ts";
+import { readSurface, type SurfaceQuantity } from "../core/measure/surface_values.ts";
+import { checkWallName } from "../core/measure/wall_loads.ts";
 import type { Solver } from "../core/solver/solver.ts";
 import type { Run } from "./run.ts";
+
+/** Values on a wall, with one facet for each side that a cell turns to it. */
+export interface Surface {
+  readonly position: readonly Vector[];
+  /** Into the fluid. */
+  readonly normal: readonly Vector[];
+  /** In 2D, a length. */
+  readonly area: readonly number[];
+  readonly value: readonly number[][];
+}
 
 /**
  * A handle on the flow at one time, not a copy of it. A read must start while the event is being
@@ -31,6 +44,8 @@ export interface Step extends Disposable {
   total(quantity: Quantity): Promise<number[]>;
   /** A copy of one level, by default this event's. */
   field(quantity: Quantity, options?: { readonly level?: number }): Promise<Field>;
+  /** A quantity, or `"wallStress"`, on the facets of a body or a face. */
+  surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface>;
   /** Holds the solver at this step until the work is done. If the work fails, so does the run. */
   waitUntil(work: Promise<unknown>): void;
   /** Resolves when the run has ended and its files are whole. */
@@ -99,6 +114,22 @@ export class StepEvent implements Step {
       return allFinite(sites)
         ? toField(solver.grid[level], sites)
         : await this.#run.diverge(this.time);
+    });
+  }
+
+  surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface> {
+    return this.#read(quantity === "wallStress" ? "pressure" : quantity, async (solver) => {
+      checkWallName(solver.setup, bodyOrFace);
+      this.#checkInStep(0);
+      const facets = facetsOf(solver, bodyOrFace),
+        value = await readSurface(solver, bodyOrFace, facets, quantity);
+      if (!allFinite(value)) await this.#run.diverge(this.time);
+      return {
+        position: facets.map(({ position }) => [...position]),
+        normal: facets.map(({ normal }) => [...normal]),
+        area: facets.map(({ area }) => area),
+        value,
+      };
     });
   }
 

@@ -4,15 +4,22 @@ import { table } from "./table.ts";
 
 /** The scripts in cases/. */
 export const CASES: readonly { readonly name: string; readonly about: string }[] = [
+  { name: "airfoil", about: "Lift, drag and pressure of a section from coordinate files." },
   { name: "cavity", about: "The lid-driven cavity, in about twenty lines." },
+  { name: "channel", about: "A turbulent channel with a wall model, against the DNS." },
+  { name: "cube_bed", about: "Turbulent flow over a permeable bed of cubes." },
   { name: "cylinder", about: "Vortex shedding behind a cylinder, on three levels: the main job." },
   { name: "cylinder_3900", about: "The turbulent wake of a cylinder, with running means." },
   { name: "dipole", about: "A vortex dipole that hits a wall." },
   { name: "jet", about: "A round jet at Mach 0.4, with a sponge and open faces." },
   { name: "mixing_layer", about: "A turbulent mixing layer, with profiles of Reynolds stress." },
+  { name: "porous", about: "The porosity and permeability of a voxel image." },
+  { name: "rotor", about: "The lift and torque of a spinning cylinder." },
   { name: "shear_layer", about: "Two thin shear layers, for comparing collisions." },
   { name: "sphere", about: "The drag of a sphere, in 3D on four levels." },
+  { name: "sphere_pack", about: "The permeability of a random pack of spheres." },
   { name: "taylor_green", about: "Decaying turbulence: models and grids in one plot." },
+  { name: "wind_tunnel", about: "The force coefficients of any STL file." },
   { name: "womersley", about: "Pulsating channel flow, against its exact solution." },
 ];
 

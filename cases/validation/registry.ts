@@ -1,3 +1,11 @@
+import { circularCouette, sphereArray, stlSphere, voxelDuct } from "./bodies.ts";
+import {
+  defaultWallModel,
+  otherWallModels,
+  partialSlipChannel,
+  reconstructedChannel,
+  tiltedChannel,
+} from "./channel.ts";
 import { cumulantRates, fixedDensityCumulant } from "./cumulant.ts";
 import { cavity } from "./ghia.ts";
 import { hybridVortex, hyperviscosity } from "./jacob.ts";
@@ -20,6 +28,7 @@ import {
 import { conservation, pipe, plane } from "./schornbaum.ts";
 import { smagorinsky } from "./smagorinsky.ts";
 import type { Validation } from "./validation.ts";
+import { wallCurvature, wallLaws } from "./wall_laws.ts";
 import { modifiedBgk } from "./yang.ts";
 
 /** What `eddyline validate` runs, in order. */
@@ -50,4 +59,15 @@ export const VALIDATIONS: readonly Validation[] = [
   plane,
   pipe,
   conservation,
+  wallLaws,
+  wallCurvature,
+  defaultWallModel,
+  otherWallModels,
+  tiltedChannel,
+  reconstructedChannel,
+  partialSlipChannel,
+  stlSphere,
+  sphereArray,
+  voxelDuct,
+  circularCouette,
 ];

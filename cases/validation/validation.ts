@@ -44,6 +44,11 @@ export function below(name: string, measured: number, limit: number): Figure {
   return near(name, measured, 0, limit);
 }
 
+/** A figure that is printed and not judged. */
+export function reported(name: string, measured: number, reference: number): Figure {
+  return near(name, measured, reference, Infinity);
+}
+
 export function passes({ measured, reference, tolerance, relative }: Figure): boolean {
   return Math.abs(measured - reference) <= tolerance * (relative ? Math.abs(reference) : 1);
 }

@@ -7,18 +7,24 @@ import { load, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import type { Table } from "../kernel/table.ts";
 import type { LevelState } from "../solver/level_state.ts";
+import { FACE_NAMES, type FaceName } from "./face.ts";
+import type { FaceDrive } from "./face_drive.ts";
 import { addLinksToNodes, buildFaceNodes } from "./face_nodes.ts";
 import { type InterfaceLink, LinkSorter } from "./link_sorter.ts";
+import type { ThinLinks } from "./thin_links.ts";
 import { needsWallFilter, WallFilter } from "./wall_filter.ts";
 import type { WallLinks } from "./wall_links.ts";
 
 /** What fills the slots that no neighbour on the same level streams into. */
 export interface Boundaries {
   /** The rules that need one cell only. */
-  readonly followers: readonly Follower[];
+  followers(): Follower[];
   /** The rules that need the whole sweep to be done. */
   readonly afterSweep: readonly Task[];
   readonly walls: WallLinks;
+  readonly thin: ThinLinks;
+  /** What a face or a moving body prescribes. */
+  driveOf(name: string): FaceDrive | undefined;
   /** The links that end where a finer level takes over. Rows of x, y, z and direction. */
   readonly intoFiner: Table<Int32Array>;
   /** Sets the faces for the bounce that takes place at a time. */
@@ -41,48 +47,53 @@ export function buildBoundaries(
 ): Boundaries {
   const { level, populations, scope, setup: { lattice } } = state;
   const links = new LinkSorter(state, toCoarser);
-  level.rim().forEach((x, y, z) => {
+  level.rim().union(level.thin.cells).forEach((x, y, z) => {
     const cell: Triple = [x, y, z];
     for (let direction = 0; direction < lattice.rest; direction++) links.sort(cell, direction);
   });
   seedWallLinks(state, links.seeds);
   const moving = [...links.moving.values()],
     outlets = [...links.outlets.values()],
-    { drives } = links;
+    { drives } = links,
+    bodies = [...links.movingBodies.values()];
   const nodes = level.frame.onVertices ? buildFaceNodes(state, drives) : undefined;
   if (nodes) addLinksToNodes(state, links.walls);
   const filter = needsWallFilter(state) && links.noSlipCells.length > 0
     ? new WallFilter(state, CellSet.of(links.noSlipCells.splice(0)))
     : undefined;
+  const rules = [
+    ...links.bounces.followers(scope, ({ indices: [site, direction] }) => ({
+      stores: [
+        store(populations.arriving(site, direction), load(populations.leaving(site, direction))),
+      ],
+    })),
+    ...links.mirrors.followers(scope, ({ indices: [site, direction, toSite, back] }) => ({
+      stores: [
+        store(populations.arriving(toSite, back), load(populations.leaving(site, direction))),
+      ],
+    })),
+    ...moving.flatMap((face) => face.followers()),
+    ...outlets.flatMap((outlet) => outlet.followers()),
+  ];
   return {
-    followers: [
-      ...filter ? [filter.follower] : [],
-      ...links.bounces.followers(scope, ({ indices: [site, direction] }) => ({
-        stores: [
-          store(populations.arriving(site, direction), load(populations.leaving(site, direction))),
-        ],
-      })),
-      ...links.mirrors.followers(scope, ({ indices: [site, direction, toSite, back] }) => ({
-        stores: [
-          store(populations.arriving(toSite, back), load(populations.leaving(site, direction))),
-        ],
-      })),
-      ...moving.flatMap((face) => face.followers()),
-      ...outlets.flatMap((outlet) => outlet.followers()),
-    ],
+    followers: () => [...filter?.followers() ?? [], ...rules],
     afterSweep: links.interpolated.tasks(scope, ({ indices, reals: [share] }) => {
       const [site, direction, behind, partner] = indices;
       const sent = load(populations.leaving(site, direction));
       const blend = add(sent, mul(share, sub(load(populations.leaving(behind, partner)), sent)));
       return { stores: [store(populations.arriving(site, direction), blend)] };
-    }).concat(nodes?.tasks ?? []),
+    }).concat(links.thin.tasks(), bodies.flatMap((body) => body.tasks()), nodes?.tasks ?? []),
     walls: links.walls,
+    thin: links.thin,
+    driveOf: (name) =>
+      links.movingBodies.get(name)?.drive ?? drives[FACE_NAMES.indexOf(name as FaceName)],
     intoFiner: links.intoFiner,
     update(time): void {
       filter?.update();
       // Sites on a face stand at the step's end, and a bounce at its middle.
       const moment = nodes ? time + state.units.time / 2 : time;
       for (const part of [drives, moving, outlets]) for (const each of part) each?.update(moment);
+      for (const body of bodies) for (const each of [body.drive, body]) each.update(time);
       nodes?.update(moment);
     },
   };

@@ -1,5 +1,15 @@
 /** The conditions on the faces of the domain. */
-import { check, flag, nonNegative, oneOf, optional, options, rule, show } from "../check.ts";
+import {
+  check,
+  flag,
+  nonNegative,
+  oneOf,
+  optional,
+  options,
+  rule,
+  type Schema,
+  show,
+} from "../check.ts";
 import { CaseError } from "../errors.ts";
 import { isVector, type Vector } from "../geometry/vector.ts";
 
@@ -37,7 +47,7 @@ export class Face {
 
 const nodeRule = optional(oneOf(["regularized", "extrapolation"]));
 
-const velocity = rule<FaceVelocity>(
+export const velocitySchema: Schema<FaceVelocity> = rule(
   "a vector, or a function (position, time) => vector",
   (value) => typeof value === "function" || isVector(value, 2) || isVector(value, 3),
 );
@@ -55,7 +65,7 @@ export function wall(
   settings: RuleOption & { readonly velocity?: FaceVelocity; readonly ramp?: number } = {},
 ): Face {
   const schema = options({
-    velocity: optional(velocity),
+    velocity: optional(velocitySchema),
     ramp: optional(nonNegative),
     rule: nodeRule,
   });
@@ -90,7 +100,11 @@ export function inlet(
 ): Face {
   return new Face(
     "inlet",
-    check("inlet", options({ velocity, ramp: optional(nonNegative), rule: nodeRule }), settings),
+    check(
+      "inlet",
+      options({ velocity: velocitySchema, ramp: optional(nonNegative), rule: nodeRule }),
+      settings,
+    ),
   );
 }
 

@@ -4,23 +4,22 @@ import { rounded, show } from "../check.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { type Uniform, uniform } from "../kernel/expression.ts";
 import type { LevelState } from "../solver/level_state.ts";
-import { type Face, FACE_NAMES } from "./face.ts";
+import type { Face } from "./face.ts";
 
 /** Rises from 0 to 1 as `s` does, with two derivatives that vanish at both ends. */
 function smoothStart(s: number): number {
   return s >= 1 ? 1 : s ** 3 * (10 - 15 * s + 6 * s ** 2);
 }
 
-/** One face of one level. */
+/** One face of one level, or the surface of one moving body. */
 export class FaceDrive {
-  readonly face: Face;
   /** The ramp's factor on the velocity. */
   readonly strength: Uniform = uniform(1);
   /** The pressure, as a deviation of the lattice density. */
   readonly densityDeviation: Uniform = uniform(0);
 
-  constructor(readonly state: LevelState, readonly index: number) {
-    this.face = state.setup.faces[index]!;
+  /** `field` is its place in the case, for messages. */
+  constructor(readonly state: LevelState, readonly face: Face, readonly field: string) {
     this.update(0);
   }
 
@@ -28,7 +27,7 @@ export class FaceDrive {
     const { ramp, pressure = 0 } = this.face.settings,
       value = typeof pressure === "function" ? pressure(time) : pressure;
     checkPressure(
-      () => `boundaries.${FACE_NAMES[this.index]}.pressure(${rounded(time)})`,
+      () => `${this.field}.pressure(${rounded(time)})`,
       value,
       this.state.setup.fluid,
     );
@@ -57,9 +56,7 @@ export class FaceDrive {
         ? velocity(point, time)
         : velocity ?? point.map(() => 0);
       const field = (): string =>
-        `boundaries.${FACE_NAMES[this.index]}.velocity(${show(point.map((x) => rounded(x)))}, ${
-          rounded(time)
-        })`;
+        `${this.field}.velocity(${show(point.map((x) => rounded(x)))}, ${rounded(time)})`;
       checkVelocity(field, value, dimensions, fluid);
       return value.map((component) => component / units.speed);
     });

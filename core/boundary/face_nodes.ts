@@ -37,6 +37,7 @@ class NodeGroup {
   /** `outlet` is the one that the sites lie on, if any. It sets their pressure, whichever face rules. */
   constructor(
     readonly drive: FaceDrive,
+    readonly index: number,
     readonly outlet: FaceDrive | undefined,
     readonly isFlat: boolean,
   ) {}
@@ -45,9 +46,7 @@ class NodeGroup {
     const { level, populations } = this.drive.state, position = level.frame.position(...cell);
     if (!level.isActive(inner)) {
       throw new CaseError(
-        `boundaries.${
-          FACE_NAMES[this.drive.index]
-        } has an on-node rule, and a body leaves it no fluid to read at ` +
+        `${this.drive.field} has an on-node rule, and a body leaves it no fluid to read at ` +
           `${
             show(position.map((x) => rounded(x)))
           }.\nMove the body two cells from the face, or leave out the faces' rules.`,
@@ -76,7 +75,7 @@ class NodeGroup {
       const values = face.settings.rule === "extrapolation"
         ? extrapolate(state, prescribed, inner)
         : this.isFlat
-        ? regularize(state, prescribed, slots.map(load), drive.index, inner)
+        ? regularize(state, prescribed, slots.map(load), this.index, inner)
         : regularizeFromInner(state, prescribed, inner);
       return { stores: slots.map((slot, i) => store(slot, values[i])) };
     });
@@ -112,9 +111,9 @@ export function buildFaceNodes(
       precedence(drives[b]!.face) < precedence(drives[a]!.face) ? b : a
     );
     const outlet = faces.map((face) => drives[face]!).find(({ face }) => face.kind === "outlet");
-    const key = `${ruler} ${outlet?.index} ${faces.length === 1}`;
+    const key = `${ruler} ${outlet?.field} ${faces.length === 1}`;
     if (!groups.has(key)) {
-      groups.set(key, new NodeGroup(drives[ruler]!, outlet, faces.length === 1));
+      groups.set(key, new NodeGroup(drives[ruler]!, ruler, outlet, faces.length === 1));
     }
     groups.get(key)!.add(
       cell,
@@ -139,7 +138,13 @@ export function addLinksToNodes(
       lattice.velocities.forEach((c, direction) => {
         const cell = level.frame.step(node, c, -1);
         if (c[face >> 1] !== (face % 2 ? 1 : -1) || !level.isActive(cell)) return;
-        walls.links.add(FACE_NAMES[face], populations.linkSite(cell, direction), direction);
+        walls.links.add(
+          FACE_NAMES[face],
+          { cell, direction },
+          populations.linkSite(cell, direction),
+          1,
+          1,
+        );
       });
     }
   });

@@ -1,21 +1,29 @@
 /** Sorts the links that leave a level's fluid by their rules. */
+import { show } from "../check.ts";
+import { type Crossing, firstCrossing, nearestBody } from "../grid/body_crossing.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { Table } from "../kernel/table.ts";
 import { opposite } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
-import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
 import { FACE_NAMES } from "./face.ts";
 import { FaceDrive } from "./face_drive.ts";
-import { FaceVelocity } from "./face_velocity.ts";
+import { MovingBody } from "./moving_body.ts";
 import { OutletLinks } from "./outlet_links.ts";
+import { ThinLinks } from "./thin_links.ts";
 import { facesCrossed, type Place, travel } from "./travel.ts";
 import { WallLinks } from "./wall_links.ts";
+import { WallVelocity } from "./wall_velocity.ts";
 
 /** A link that leaves a cell of this level and enters a cell of the coarser one. */
 export interface InterfaceLink {
   readonly from: Place;
   readonly to: Place;
+}
+
+/** The share of a wall's momentum that the interpolated rule gives to a link with this fraction. */
+export function wallShare(fraction: number): number {
+  return Math.min(1, 0.5 / fraction);
 }
 
 /** The lists of one level, which `sort` fills. */
@@ -24,24 +32,35 @@ export class LinkSorter {
   readonly mirrors = new ItemList();
   readonly interpolated = new ItemList();
   readonly seeds = new ItemList();
-  readonly moving = new Map<number, FaceVelocity>();
+  readonly moving = new Map<number, WallVelocity>();
+  readonly movingBodies = new Map<string, WallVelocity>();
+  readonly thin: ThinLinks;
   readonly outlets = new Map<number, OutletLinks>();
   readonly drives: readonly (FaceDrive | undefined)[];
-  readonly walls = new WallLinks();
+  readonly walls: WallLinks;
   readonly noSlipCells: Triple[] = [];
   readonly intoFiner = new Table(Int32Array);
 
   constructor(readonly state: LevelState, readonly toCoarser: (link: InterfaceLink) => void) {
-    this.drives = state.setup.faces.map((face, index) => face && new FaceDrive(state, index));
+    this.drives = state.setup.faces.map((face, index) =>
+      face && new FaceDrive(state, face, `boundaries.${FACE_NAMES[index]}`)
+    );
+    this.walls = new WallLinks(state.populations);
+    this.thin = new ThinLinks(state);
+    this.walls.others.push(this.thin.terms);
   }
 
   sort(cell: Triple, direction: number): void {
     const { level, populations, setup } = this.state, { frame } = level;
     const c = setup.lattice.velocities[direction], target = frame.step(cell, c);
-    if (level.isActive(target)) return;
+    const from = { cell, direction };
+    if (level.isActive(target)) {
+      const crossing = level.thin.crossing(cell, c);
+      return crossing && this.#meetBody(from, crossing, true);
+    }
     // What leaves a site on a face is lost, and its rule makes up for what does not come back.
     if (frame.onVertices && facesCrossed(frame, target).length > 0) return;
-    const from = { cell, direction }, to = travel(setup, frame, from);
+    const to = travel(setup, frame, from);
     const faces = facesCrossed(frame, target), site = populations.linkSite(cell, direction);
     const occupant = to && level.occupant(to.cell);
     if (setup.initial && (faces.length > 0 || occupant === "solid")) {
@@ -49,7 +68,7 @@ export class LinkSorter {
       this.seeds.add([site, direction, populations.linkSite(cell, back), back]);
     }
     const crossing = !to || occupant === "solid"
-      ? firstCrossing(setup.bodies, frame, cell, c, faces.length > 0 ? 0.5 : 1)
+      ? firstCrossing(setup.bodies, frame, cell, c, faces.length > 0 ? "face" : "solid")
       : undefined;
     if (crossing) return this.#meetBody(from, crossing);
     if (occupant === "solid") {
@@ -59,7 +78,7 @@ export class LinkSorter {
         fraction: 0.5,
       });
     }
-    for (const face of faces) this.walls.links.add(FACE_NAMES[face], site, direction);
+    for (const face of faces) this.walls.links.add(FACE_NAMES[face], from, site);
     if (!to) this.#meetFaces(from, faces);
     else if (occupant === "coarser") this.toCoarser({ from, to });
     else if (occupant === "finer") this.intoFiner.add([...cell, direction]);
@@ -83,23 +102,31 @@ export class LinkSorter {
   }
 
   /** The linear rule of Bouzidi et al. 2001. Without a cell behind, the wall moves to halfway. */
-  #meetBody(from: Place, { body, fraction }: Crossing): void {
+  #meetBody(from: Place, { body, fraction }: Crossing, isThin: boolean = false): void {
     const { level, populations, setup } = this.state, { cell, direction } = from;
     const site = populations.linkSite(cell, direction), back = opposite(direction);
-    this.walls.links.add(body, site, direction);
+    const c = setup.lattice.velocities[back];
+    const isHalfway = setup.walls === "staircase" || Math.abs(fraction - 0.5) < 1e-9 ||
+      (fraction < 0.5 &&
+        (!level.isActive(level.frame.step(cell, c)) || level.thin.crossing(cell, c)));
+    const q = isHalfway ? 0.5 : fraction, share = q < 0.5 ? 1 - 2 * q : 1 - 0.5 / q;
+    this.walls[isThin ? "thin" : "links"].add(body, from, site, 1, q);
     this.#markNoSlip(cell);
-    const hasBehind = level.isActive(level.frame.step(cell, setup.lattice.velocities[back]));
-    if (
-      setup.walls === "staircase" || Math.abs(fraction - 0.5) < 1e-9 ||
-      (fraction < 0.5 && !hasBehind)
-    ) {
-      return this.#bounce(from);
-    }
+    this.#velocityOf(body)?.add(from, setup.lattice.axes.map(() => wallShare(q)), q);
+    if (isThin) return this.thin.add(body, from, q < 0.5, share);
+    if (isHalfway) return this.#bounce(from);
     // Both partners lie on the link behind: what came along it, or what has just left by it.
-    const [partner, share] = fraction < 0.5
-      ? [direction, 1 - 2 * fraction]
-      : [back, 1 - 0.5 / fraction];
+    const partner = q < 0.5 ? direction : back;
     this.interpolated.add([site, direction, populations.linkSite(cell, back), partner], [share]);
+  }
+
+  #velocityOf(body: string): WallVelocity | undefined {
+    const shape = this.state.setup.bodies.get(body);
+    if (shape instanceof MovingBody && !this.movingBodies.has(body)) {
+      const drive = new FaceDrive(this.state, shape.motion, `bodies[${show(body)}]`);
+      this.movingBodies.set(body, new WallVelocity(drive));
+    }
+    return this.movingBodies.get(body);
   }
 
   /** At an edge or a corner an inlet goes before a wall, and a wall before an outlet. */
@@ -109,7 +136,9 @@ export class LinkSorter {
     const inlets = ofKind("inlet"), rulers = inlets.length > 0 ? inlets : ofKind("wall");
     if (rulers.length === 0) {
       const [face] = ofKind("outlet");
-      if (!this.outlets.has(face)) this.outlets.set(face, new OutletLinks(this.drives[face]!));
+      if (!this.outlets.has(face)) {
+        this.outlets.set(face, new OutletLinks(this.drives[face]!, face));
+      }
       return this.outlets.get(face)!.add(from.cell, from.direction);
     }
     this.#bounce(from);
@@ -122,8 +151,8 @@ export class LinkSorter {
       const shares = lattice.axes.map((axis) =>
         Number(hasSay(face, axis)) / rulers.filter((other) => hasSay(other, axis)).length
       );
-      if (!this.moving.has(face)) this.moving.set(face, new FaceVelocity(this.drives[face]!));
-      this.moving.get(face)!.add(from.cell, from.direction, shares);
+      if (!this.moving.has(face)) this.moving.set(face, new WallVelocity(this.drives[face]!));
+      this.moving.get(face)!.add(from, shares);
     }
   }
 }

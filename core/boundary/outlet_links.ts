@@ -25,7 +25,7 @@ export class OutletLinks {
   #meanOutflow: MovingAverage | undefined;
   #hasStepped = false;
 
-  constructor(readonly drive: FaceDrive) {}
+  constructor(readonly drive: FaceDrive, readonly index: number) {}
 
   add(cell: Triple, direction: number): void {
     const { level, populations, setup: { lattice } } = this.drive.state;
@@ -54,7 +54,7 @@ export class OutletLinks {
   }
 
   followers(): Follower[] {
-    const { state, face, index, densityDeviation } = this.drive,
+    const { index, drive: { state, face, densityDeviation } } = this,
       { scope, populations, setup, units } = state;
     const shortfalls = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
     const mean = this.#meanOutflow = face.settings.nonReflecting

@@ -8,10 +8,11 @@
  */
 import type { Follower } from "../backend.ts";
 import { stressPopulations } from "../collision/regularized.ts";
-import type { CellSet } from "../grid/cell_set.ts";
+import { CellSet } from "../grid/cell_set.ts";
 import { compile } from "../kernel/compile.ts";
 import { add, mul, sub, type Uniform, uniform } from "../kernel/expression.ts";
 import { load, neighbor, rank, store } from "../kernel/memory.ts";
+import type { Program } from "../kernel/program.ts";
 import { cellOf, symmetricOf, symmetricPairs } from "../lattice/cell.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
@@ -23,15 +24,16 @@ export function needsWallFilter({ setup, relaxationTimeAtRest }: LevelState): bo
   return setup.collision.method.filtersWalls === true && relaxationTimeAtRest < VISCOUS_ENOUGH;
 }
 
-/** The filter over some cells of a level. */
+/** The filter over the cells at a level's walls. */
 export class WallFilter {
-  /** Runs before any rule that reads what the cells have sent. */
-  readonly follower: Follower;
+  readonly #program: Program;
   /** The share of the step before, of which the first step has none. */
   readonly #share: Uniform = uniform(0);
   #steps = 0;
+  #filtered: number;
 
-  constructor({ level, populations, scope, setup: { lattice } }: LevelState, cells: CellSet) {
+  constructor(readonly state: LevelState, readonly cells: CellSet) {
+    const { populations, scope, setup: { lattice } } = state;
     const pairs = symmetricPairs(lattice),
       buffer = scope.allocate("real", pairs.length, cells.size);
     const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
@@ -42,13 +44,25 @@ export class WallFilter {
       lattice,
       symmetricOf(lattice, stress.map((now, k) => mul(this.#share, sub(load(earlier[k]), now)))),
     );
-    const program = compile({
+    this.#filtered = cells.size;
+    this.#program = compile({
       stores: [
         ...earlier.map((slot, k) => store(slot, stress[k])),
         ...slots.map((slot, i) => store(slot, add(load(slot), change[i]))),
       ],
     });
-    this.follower = level.sweepFollower(cells, program);
+  }
+
+  /** Runs before any rule that reads what the cells have sent. It leaves out the cells of wall models. */
+  followers(): Follower[] {
+    const modelled = this.state.models.flatMap(({ wallRules = [] }) => wallRules);
+    const cells = modelled.reduce(
+      (rest, { layer }) => rest.difference(CellSet.of(layer.columns.items.map(({ cell }) => cell))),
+      this.cells,
+    );
+    // Other cells have other ranks, so what is kept of the step before is not theirs.
+    if (cells.size !== this.#filtered) [this.#filtered, this.#steps] = [cells.size, 0];
+    return cells.size > 0 ? [this.state.level.sweepFollower(cells, this.#program)] : [];
   }
 
   /** Called before each step. */

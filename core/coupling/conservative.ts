@@ -1,11 +1,11 @@
-import { nearestBody } from "../boundary/body_crossing.ts";
 import type { Boundaries } from "../boundary/boundaries.ts";
 import type { InterfaceLink } from "../boundary/link_sorter.ts";
 import { FACE_NAMES } from "../boundary/face.ts";
 import { facesCrossed, travel } from "../boundary/travel.ts";
-import { type WallLinks, WallTerms } from "../boundary/wall_links.ts";
+import { WallTerms } from "../boundary/wall_links.ts";
 import { check, oneOf, optional, options } from "../check.ts";
 import { magnitude } from "../geometry/vector.ts";
+import { nearestBody } from "../grid/body_crossing.ts";
 import { perAxis } from "../grid/cell_set.ts";
 import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import { type Item, ItemList } from "../kernel/item_list.ts";
@@ -39,7 +39,10 @@ class ConservativeExchange implements ExchangeBuilder {
   readonly #turns = new ItemList();
   /** Parcels that meet a wall, and then enter a fine cell. */
   readonly #rebounds = new ItemList();
-  readonly #wallTerms = new WallTerms();
+  #staging: Buffer | undefined;
+  readonly #wallTerms = new WallTerms((site) =>
+    load({ buffer: this.#staging!, component: 0, site })
+  );
 
   constructor(readonly coarse: LevelState, readonly fine: LevelState, readonly linear: boolean) {
     this.#parcels = new Parcels(coarse, fine);
@@ -52,7 +55,7 @@ class ConservativeExchange implements ExchangeBuilder {
   }
 
   finish({ walls, intoFiner }: Boundaries): Exchange {
-    const parcels = this.#parcels;
+    const parcels = this.#parcels, replaced = new WallTerms(walls.links.valueAt);
     // Where a body fills the fine cells, no fine link has led to these.
     for (let k = 0; k < intoFiner.rows; k++) {
       const [x, y, z, direction] = intoFiner.row(k);
@@ -61,14 +64,14 @@ class ConservativeExchange implements ExchangeBuilder {
     intoFiner.take();
     // Twins that are found on the way join the end, and are sorted in their turn.
     for (let number = 0; number < parcels.count; number++) {
-      this.#sort(parcels.bundle(number), walls);
+      this.#sort(parcels.bundle(number), replaced);
     }
-    const buffer = this.fine.scope.allocate("real", 1, parcels.length);
-    walls.staged = { buffer, terms: this.#wallTerms };
-    return this.#kernels(buffer);
+    walls.others.push(this.#wallTerms, replaced);
+    return this.#kernels(this.#staging = this.fine.scope.allocate("real", 1, parcels.length));
   }
 
-  #sort(bundle: Bundle, walls: WallLinks): void {
+  /** `replaced` takes back the coarse links whose force the parcels give. */
+  #sort(bundle: Bundle, replaced: WallTerms): void {
     const { level, populations, setup } = this.coarse,
       parcels = this.#parcels,
       count = parcels.perBundle;
@@ -81,7 +84,7 @@ class ConservativeExchange implements ExchangeBuilder {
       return facesCrossed(level.frame, level.frame.step(cell, c)).map((face) => FACE_NAMES[face]);
     };
     const meetsWall = (slot: number, weight: number): void =>
-      namesOfWall().forEach((name) => this.#wallTerms.add(name, slot, direction, weight));
+      namesOfWall().forEach((name) => this.#wallTerms.add(name, bundle, slot, weight));
 
     let staying = 0, rebounding = 0;
     for (let parcel = 0; parcel < count; parcel++) {
@@ -107,7 +110,7 @@ class ConservativeExchange implements ExchangeBuilder {
     const exchanged = parcels.newPair();
     this.#walled.add([site, direction, ...slots, exchanged], [staying / count, rebounding / count]);
     meetsWall(exchanged, staying / count);
-    for (const name of namesOfWall()) walls.links.add(name, site, direction, -1);
+    for (const name of namesOfWall()) replaced.add(name, bundle, site, -1);
   }
 
   /** Per axis, the same link of the cells ahead and behind, if both are on the coarse level. */

@@ -11,7 +11,15 @@ import {
   vector,
 } from "../check.ts";
 import { CaseError } from "../errors.ts";
-import { type Direction, directionSchema, EVERYWHERE, Shape, unitVector } from "./shape.ts";
+import { boxCuts, signChange, sphereCuts } from "./cuts.ts";
+import {
+  type Direction,
+  directionSchema,
+  EVERYWHERE,
+  type Point,
+  Shape,
+  unitVector,
+} from "./shape.ts";
 import { isVector, type Vector } from "./vector.ts";
 
 /** A circle's or a sphere's place and size, in metres. */
@@ -28,12 +36,14 @@ function ball(name: string, dimensions: number, settings: BallOptions): Shape {
   const schema = options({ center: point(dimensions), diameter: positive });
   const { center, diameter } = check(name, schema, settings);
   const [cx, cy, cz = 0] = center, radius = diameter / 2;
-  return new Shape(
+  const relative = ([x, y, z]: Point): Point => [x - cx, y - cy, z - cz];
+  return new Shape({
     dimensions,
-    (x, y, z) => Math.sqrt((x - cx) ** 2 + (y - cy) ** 2 + (z - cz) ** 2) - radius,
-    { min: center.map((c) => c - radius), max: center.map((c) => c + radius) },
-    true,
-  );
+    distance: (x, y, z) => Math.sqrt((x - cx) ** 2 + (y - cy) ** 2 + (z - cz) ** 2) - radius,
+    cuts: (from, to) => sphereCuts(relative(from), relative(to), radius),
+    bounds: { min: center.map((c) => c - radius), max: center.map((c) => c + radius) },
+    neverOverestimates: true,
+  });
 }
 
 /** The distance to a box, from how far a point lies beyond each pair of its sides. */
@@ -86,13 +96,15 @@ export function box(settings: { readonly min: Vector; readonly max: Vector }): S
     );
   }
   const [x0, y0, z0 = -Infinity] = min, [x1, y1, z1 = Infinity] = max;
-  return new Shape(
-    min.length,
-    (x, y, z) =>
+  const bounds = { min: [...min], max: [...max] };
+  return new Shape({
+    dimensions: min.length,
+    distance: (x, y, z) =>
       beyondSides(Math.max(x0 - x, x - x1), Math.max(y0 - y, y - y1), Math.max(z0 - z, z - z1)),
-    { min: [...min], max: [...max] },
-    true,
-  );
+    cuts: (from, to) => boxCuts(from, to, bounds),
+    bounds,
+    neverOverestimates: true,
+  });
 }
 
 /**
@@ -121,16 +133,23 @@ export function cylinder(
   const unit = unitVector(axis);
   const [cx, cy, cz] = center, [ax, ay, az] = unit, radius = diameter / 2;
   const reach = unit.map((a) => radius + (a === 0 ? 0 : Math.abs(a) * length / 2));
-  return new Shape(
-    3,
-    (x, y, z) => {
+  const along = ([x, y, z]: Point): number => (x - cx) * ax + (y - cy) * ay + (z - cz) * az;
+  const across = (point: Point): Vector =>
+    point.map((x, k) => x - center[k] - along(point) * unit[k]);
+  return new Shape({
+    dimensions: 3,
+    distance(x, y, z): number {
       const dx = x - cx, dy = y - cy, dz = z - cz, along = dx * ax + dy * ay + dz * az;
       const across = (dx - along * ax) ** 2 + (dy - along * ay) ** 2 + (dz - along * az) ** 2;
       return beyondSides(Math.sqrt(across) - radius, Math.abs(along) - length / 2, -Infinity);
     },
-    { min: center.map((c, k) => c - reach[k]), max: center.map((c, k) => c + reach[k]) },
-    true,
-  );
+    cuts: (from, to) => [
+      ...sphereCuts(across(from), across(to), radius),
+      ...[-0.5, 0.5].map((end) => (end * length - along(from)) / (along(to) - along(from))),
+    ],
+    bounds: { min: center.map((c, k) => c - reach[k]), max: center.map((c, k) => c + reach[k]) },
+    neverOverestimates: true,
+  });
 }
 
 /**
@@ -153,5 +172,11 @@ export function implicit(signedDistance: (position: Vector) => number): Shape {
         "Return a finite number everywhere: negative inside the shape, positive outside.",
     );
   };
-  return new Shape(undefined, distance, EVERYWHERE, false);
+  return new Shape({
+    dimensions: undefined,
+    distance,
+    cuts: (from, to) => signChange(from, to, distance),
+    bounds: EVERYWHERE,
+    neverOverestimates: false,
+  });
 }

@@ -1,5 +1,15 @@
 /** Shapes as signed distances, with their combinations and rigid motions. */
-import { check, finite, optional, options, rule, type Schema, show, vector } from "../check.ts";
+import {
+  check,
+  finite,
+  optional,
+  options,
+  refine,
+  rule,
+  type Schema,
+  show,
+  vector,
+} from "../check.ts";
 import { CaseError } from "../errors.ts";
 import { magnitude, type Vector } from "./vector.ts";
 
@@ -15,24 +25,70 @@ export const EVERYWHERE: Bounds = {
   max: [Infinity, Infinity, Infinity],
 };
 
+/** A point with three coordinates in metres. In 2D, z is 0. */
+export type Point = readonly [number, number, number];
+
+/** A vector of two or three components as a point. */
+export function pointOf([x, y, z = 0]: Vector): Point {
+  return [x, y, z];
+}
+
+/** −1 deeper in a shape than a margin, 1 farther outside than it, and 0 within it of the surface. */
+export type Side = (x: number, y: number, z: number, margin: number) => number;
+
+/**
+ * The shares of a segment, in any order, at which it may meet the surface. They hold every true
+ * meeting, and may hold others, also beyond the segment's ends.
+ */
+export type Cuts = (from: Point, to: Point) => number[];
+
+/** What a shape is made from. */
+export type Geometry =
+  & Pick<Shape, "dimensions" | "distance" | "bounds" | "neverOverestimates" | "cuts">
+  & Partial<Pick<Shape, "side" | "file">>;
+
 /** A region of space, for a body or a refinement zone. */
 export class Shape {
+  /** 2 or 3, or undefined if the shape serves in both. */
+  readonly dimensions: number | undefined;
+  /** The distance in metres from the surface, negative inside. In 2D, z is 0. */
+  readonly distance: (x: number, y: number, z: number) => number;
+  /** A box that holds the inside. */
+  readonly bounds: Bounds;
+  /** @internal Whether the surface is sure to be at least as far away as `distance` says. */
+  readonly neverOverestimates: boolean;
+  /** @internal On a mesh it is far quicker than `distance`. */
+  readonly side: Side;
   /** @internal */
-  constructor(
-    /** 2 or 3, or undefined if the shape serves in both. */
-    readonly dimensions: number | undefined,
-    /** The distance in metres from the surface, negative inside. In 2D, z is 0. */
-    readonly distance: (x: number, y: number, z: number) => number,
-    /** A box that holds the inside. */
-    readonly bounds: Bounds,
-    /** Whether the surface is sure to be at least as far away as `distance` says. */
-    readonly neverOverestimates: boolean,
-  ) {}
+  readonly cuts: Cuts;
+  /** @internal A file that it comes from, whose units are therefore in doubt. */
+  readonly file: string | undefined;
+
+  /** @internal */
+  constructor({ dimensions, distance, bounds, neverOverestimates, side, cuts, file }: Geometry) {
+    this.dimensions = dimensions;
+    this.distance = distance;
+    this.bounds = bounds;
+    this.neverOverestimates = neverOverestimates;
+    this.side = side ?? ((x, y, z, margin) => {
+      const gap = distance(x, y, z);
+      return gap >= margin ? 1 : gap <= -margin ? -1 : 0;
+    });
+    this.cuts = cuts;
+    this.file = file;
+  }
 }
 
 export const shapeSchema: Schema<Shape> = rule(
   "a shape, such as circle(…), sphere(…) or box(…)",
   (value) => value instanceof Shape,
+);
+
+/** A surface's velocity would not follow its shape into another. */
+export const partSchema: Schema<Shape> = refine(
+  shapeSchema,
+  "moving() last, on the finished shape",
+  (shape) => !("motion" in shape),
 );
 
 /** The number of dimensions that the parts of a shape agree on. */
@@ -51,7 +107,7 @@ function commonDimensions(
 
 function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
   if (shapes.length === 0) throw new CaseError(`${name} has no shapes.\nGive it one or more.`);
-  shapes.forEach((shape, k) => check(`${name}'s shape ${k + 1}`, shapeSchema, shape));
+  shapes.forEach((shape, k) => check(`${name}'s shape ${k + 1}`, partSchema, shape));
   const dimensions = commonDimensions(name, shapes.map((shape) => shape.dimensions));
   const corner = (end: "min" | "max", sign: number): Vector =>
     Array.from(
@@ -59,16 +115,25 @@ function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
       (_, axis) =>
         sign * shapes.reduce((a, b) => Math.min(a, sign * b.bounds[end][axis]), Infinity),
     );
-  return new Shape(
+  return new Shape({
     dimensions,
-    (x, y, z) => {
+    distance(x, y, z): number {
       let nearest = Infinity;
       for (const shape of shapes) nearest = Math.min(nearest, sign * shape.distance(x, y, z));
       return sign * nearest;
     },
-    { min: corner("min", sign), max: corner("max", -sign) },
-    shapes.every((shape) => shape.neverOverestimates),
-  );
+    side(x, y, z, margin): number {
+      let nearest = 1;
+      for (let k = 0; k < shapes.length && nearest >= 0; k++) {
+        nearest = Math.min(nearest, sign * shapes[k].side(x, y, z, margin));
+      }
+      return sign * nearest;
+    },
+    cuts: (from, to) => shapes.flatMap((shape) => shape.cuts(from, to)),
+    bounds: { min: corner("min", sign), max: corner("max", -sign) },
+    neverOverestimates: shapes.every((shape) => shape.neverOverestimates),
+    file: shapes.find(({ file }) => file)?.file,
+  });
 }
 
 /**
@@ -121,9 +186,28 @@ export function difference(shape: Shape, ...removed: readonly Shape[]): Shape {
  * ```
  */
 export function outside(shape: Shape): Shape {
-  check("outside's shape", shapeSchema, shape);
-  const { dimensions, distance, neverOverestimates } = shape;
-  return new Shape(dimensions, (x, y, z) => -distance(x, y, z), EVERYWHERE, neverOverestimates);
+  check("outside's shape", partSchema, shape);
+  return new Shape({
+    ...shape,
+    distance: (x, y, z) => -shape.distance(x, y, z),
+    side: (x, y, z, margin) => -shape.side(x, y, z, margin),
+    bounds: EVERYWHERE,
+  });
+}
+
+/** The shape after a rigid motion, which `back` undoes. */
+function moved(
+  shape: Shape,
+  back: (x: number, y: number, z: number) => Point,
+  place: Pick<Shape, "dimensions" | "bounds">,
+): Shape {
+  return new Shape({
+    ...shape,
+    ...place,
+    distance: (x, y, z) => shape.distance(...back(x, y, z)),
+    side: (x, y, z, margin) => shape.side(...back(x, y, z), margin),
+    cuts: (from, to) => shape.cuts(back(...from), back(...to)),
+  });
 }
 
 /**
@@ -136,15 +220,13 @@ export function outside(shape: Shape): Shape {
  * ```
  */
 export function translate(shape: Shape, by: Vector): Shape {
-  check("translate's shape", shapeSchema, shape);
+  check("translate's shape", partSchema, shape);
   const [dx, dy, dz = 0] = check("translate's vector", vector, by);
   const move = (corner: Vector): Vector => by.map((shift, axis) => corner[axis] + shift);
-  return new Shape(
-    commonDimensions("translate", [shape.dimensions, by.length]),
-    (x, y, z) => shape.distance(x - dx, y - dy, z - dz),
-    { min: move(shape.bounds.min), max: move(shape.bounds.max) },
-    shape.neverOverestimates,
-  );
+  return moved(shape, (x, y, z) => [x - dx, y - dy, z - dz], {
+    dimensions: commonDimensions("translate", [shape.dimensions, by.length]),
+    bounds: { min: move(shape.bounds.min), max: move(shape.bounds.max) },
+  });
 }
 
 /** A direction in 3D: the name of an axis, or a vector of any length but zero. */
@@ -194,7 +276,7 @@ export function rotate(
   shape: Shape,
   settings: { readonly degrees: number; readonly axis?: Direction; readonly center?: Vector },
 ): Shape {
-  check("rotate's shape", shapeSchema, shape);
+  check("rotate's shape", partSchema, shape);
   const { degrees, axis, center } = check(
     "rotate",
     options({ degrees: finite, axis: optional(directionSchema, "z"), center: optional(vector) }),
@@ -219,10 +301,8 @@ export function rotate(
         return sum + pick(entry * (min[k] - pivot[k]), entry * (max[k] - pivot[k]));
       }, pivot[i])
     );
-  return new Shape(
-    axis === "z" ? dimensions : 3,
-    (x, y, z) => shape.distance(back(0, x, y, z), back(1, x, y, z), back(2, x, y, z)),
-    { min: corner(Math.min), max: corner(Math.max) },
-    shape.neverOverestimates,
-  );
+  return moved(shape, (x, y, z) => [back(0, x, y, z), back(1, x, y, z), back(2, x, y, z)], {
+    dimensions: axis === "z" ? dimensions : 3,
+    bounds: { min: corner(Math.min), max: corner(Math.max) },
+  });
 }

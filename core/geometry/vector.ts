@@ -21,3 +21,8 @@ export function isVector(value: unknown, dimensions: number): value is Vector {
   for (let axis = 0; axis < dimensions; axis++) if (!Number.isFinite(value[axis])) return false;
   return true;
 }
+
+/** a × b, of three components each. */
+export function crossProduct(a: Vector, b: Vector): number[] {
+  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+}

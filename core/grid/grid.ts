@@ -4,6 +4,7 @@ import type { Shape } from "../geometry/shape.ts";
 import { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { Level } from "./level.ts";
+import { checkSize, misplaced } from "./placement.ts";
 import { rasterize } from "./rasterize.ts";
 import type { Refinement } from "./refinement.ts";
 
@@ -71,6 +72,7 @@ export function buildGrid(
   const frames = [coarsest];
   const finest = Math.max(0, ...refine.map((zone) => zone.level));
   while (frames.length <= finest) frames.push(frames[frames.length - 1].refine());
+  for (const [name, shape] of bodies) checkSize(name, shape, frames[finest]);
   const covered = coveredCells(frames, refine);
 
   const levels: Level[] = [];
@@ -84,19 +86,24 @@ export function buildGrid(
       if (cells.size > 0) unseen.delete(name);
       solid = solid.union(cells);
     }
-    levels.push(new Level(frame, levels.at(-1), zone, covered[index], own.difference(solid)));
+    levels.push(
+      new Level(frame, levels.at(-1), zone, covered[index], own.difference(solid), bodies),
+    );
+    for (const name of levels[index].thin.bodies) unseen.delete(name);
   });
 
   for (const name of unseen) {
-    throw new CaseError(
-      `bodies[${JSON.stringify(name)}] holds no cell centre, so the flow would not feel it.\n` +
-        "Move it into the domain, check its units, or refine near it.",
+    throw misplaced(
+      name,
+      bodies.get(name)!,
+      coarsest,
+      "holds no cell centre and parts no two cells, so the flow would not feel it",
     );
   }
   if (levels.every((level) => level.active.size === 0)) {
     throw new CaseError(
       `bodies = ${JSON.stringify([...bodies.keys()])} fill the whole domain and leave no fluid.\n` +
-        "Check their sizes. For a flow within a shape, make outside(shape) the body.",
+        "Are their units metres? For a flow within a shape, make outside(shape) the body.",
     );
   }
   return levels;

@@ -1,11 +1,13 @@
 /** One level of a grid: which cells it computes, and where they are stored. */
 import type { Follower } from "../backend.ts";
+import type { Shape } from "../geometry/shape.ts";
 import type { StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
 import type { Sweepable } from "../kernel/scope.ts";
 import { Table } from "../kernel/table.ts";
 import { CellSet, type Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
+import { ThinParts } from "./thin_parts.ts";
 
 /** What stands at a place in the domain, as one level sees it. */
 export type Occupant = "fluid" | "finer" | "coarser" | "solid";
@@ -27,6 +29,7 @@ export class Level {
   readonly stored: CellSet;
   /** The length of a buffer with a value for each stored cell. */
   readonly sites: number;
+  readonly thin: ThinParts;
   /** An x whose sites are multiples of the alignment. Undefined if rows are not aligned. */
   readonly #anchor: number | undefined;
   readonly #padded: CellSet[] = [];
@@ -42,12 +45,14 @@ export class Level {
     readonly covered: CellSet,
     /** The fluid cells that this level computes. */
     readonly active: CellSet,
+    bodies: ReadonlyMap<string, Shape> = new Map(),
   ) {
     this.index = coarser ? coarser.index + 1 : 0;
     let intervals = 0;
     active.forEachInterval(() => intervals++);
     if (active.size >= WORTH_ALIGNING * intervals) this.#anchor = active.bounds.min[0];
     ({ cells: this.stored, sites: this.sites } = this.padded(1));
+    this.thin = new ThinParts(this, bodies);
   }
 
   /** The active cells and so many layers around them, and the length of a buffer that holds those. */

@@ -139,6 +139,11 @@ export function dot(a: readonly Expr[], b: readonly Expr[]): Expr {
   return add(...a.map((component, axis) => mul(component, b[axis])));
 }
 
+/** a + factor · b, for two lists of equal length. */
+export function plus(a: readonly Expr[], b: readonly Expr[], factor: Expr = 1): Expr[] {
+  return a.map((value, k) => add(value, mul(factor, b[k])));
+}
+
 /** |a|. */
 export function abs(a: Expr): Expr {
   return typeof a === "number" ? Math.abs(a) : real("abs", negated(a) ?? a);

@@ -97,3 +97,8 @@ export function loadIndex({ buffer, component, site }: Address): LoadNode<"index
 export function store(address: Address, value: Expr): Store {
   return { ...address, value };
 }
+
+/** Writes each value to the address at its place. */
+export function storeAll(addresses: readonly Address[], values: readonly Expr[]): Store[] {
+  return addresses.map((address, k) => store(address, values[k]));
+}

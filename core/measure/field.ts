@@ -31,7 +31,7 @@ export function readSites(solver: Solver, quantity: Quantity, index: number): Pr
   try {
     const buffer = scope.allocate("real", componentsOf(quantity, frame.dimensions), sites);
     const tasks = state.sweep(scope, (cell) => ({
-      stores: evaluate(quantity, cell, state, solver)
+      stores: evaluate(quantity, cell, state)
         .map((value, component) => store({ buffer, component, site: neighbor(HERE) }, value)),
     }));
     for (const task of tasks) task.run();

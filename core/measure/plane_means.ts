@@ -63,9 +63,7 @@ export function planeMeans(solver: Solver, quantity: Quantity, axis: number): Pl
         const fill = state.sweep(
           scope,
           (cell) => ({
-            stores: evaluate(quantity, cell, state, solver).map((value, k) =>
-              store(slots[k], value)
-            ),
+            stores: evaluate(quantity, cell, state).map((value, k) => store(slots[k], value)),
           }),
         );
         return [...layers.keys()].filter((k) => layers[k].level === level).map((k, order) => ({

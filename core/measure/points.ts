@@ -1,7 +1,9 @@
 /** Values at points. */
-import { mul } from "../kernel/expression.ts";
+import { type Expr, mul } from "../kernel/expression.ts";
 import { item, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
+import type { Cell } from "../lattice/cell.ts";
+import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
 import type { Tap } from "./interpolation.ts";
 import { Measurement } from "./measurement.ts";
@@ -13,25 +15,35 @@ export function pointValue(solver: Solver, quantity: Quantity, taps: readonly Ta
   return new Measurement(solver, components, (scope) =>
     solver.levels.map((state, index) => ({
       tasks: state.list(scope, taps.filter(({ level }) => level === index), (cell, weight) => ({
-        sums: evaluate(quantity, cell, state, solver).map((value) => mul(weight, value)),
+        sums: evaluate(quantity, cell, state).map((value) => mul(weight, value)),
       })),
       scale: 1,
     })));
 }
 
-/** Many points at the present step. The work is queued before this returns. */
-export async function readPoints(
+/** A quantity at many points at the present step. The work is queued before this returns. */
+export function readPoints(
   solver: Solver,
   quantity: Quantity,
   points: readonly (readonly Tap[])[],
 ): Promise<number[][]> {
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
+  return readTaps(solver, points, components, (cell, state) => evaluate(quantity, cell, state));
+}
+
+/** The same for any function of a cell. */
+export async function readTaps(
+  solver: Solver,
+  points: readonly (readonly Tap[])[],
+  components: number,
+  valueOf: (cell: Cell, state: LevelState) => readonly Expr[],
+): Promise<number[][]> {
   const scope = new Scope(solver.backend);
   const reads = solver.levels.map((state, index) => {
     const taps = points.flat().filter(({ level }) => level === index);
     const buffer = scope.allocate("real", components, taps.length);
     const tasks = state.list(scope, taps, (cell) => ({
-      stores: evaluate(quantity, cell, state, solver)
+      stores: valueOf(cell, state)
         .map((value, component) => store({ buffer, component, site: item }, value)),
     }));
     for (const task of tasks) task.run();

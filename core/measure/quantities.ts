@@ -139,9 +139,9 @@ export function componentsOf(name: Quantity, dimensions: number): number {
 }
 
 /** The components of a quantity in a cell, in SI units. Those of a model that has left are zero. */
-export function evaluate(name: Quantity, cell: Cell, state: LevelState, solver: Solver): Expr[] {
+export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] {
   const fromModel = (wanted: ModelQuantity): readonly Expr[] =>
-    solver.modelsOn(state.level.index).find(({ quantities }) => quantities?.[wanted])
+    state.models.find(({ quantities }) => quantities?.[wanted])
       ?.quantities?.[wanted]?.(cell, state.molecularTime) ??
       new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);
   const { scale, value } = DEFINITIONS[name], factor = uniform(scale(state.units));

@@ -4,7 +4,7 @@ import type { Setup } from "../case/case.ts";
 import type { Vector } from "../geometry/vector.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
-import { type Expr, uniform } from "../kernel/expression.ts";
+import { add, type Expr, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { type Buffer, type Index, load, neighbor, type Offset, store } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
@@ -13,6 +13,7 @@ import { type Cell, cellOf } from "../lattice/cell.ts";
 import { type Neighbors, neighborsIn } from "../lattice/differences.ts";
 import { relaxationTimeOf, type Units, unitsOf } from "../units.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
+import type { LevelStage } from "./stage.ts";
 
 /** A kernel for a sweep, and what must run just before it. */
 export interface PreparedSweep {
@@ -38,6 +39,8 @@ export class LevelState {
   readonly acceleration: readonly Expr[];
   /** Whether a cell's inertia is its density. */
   readonly isCompressible: boolean;
+  /** The attached models, which the solver keeps up to date. */
+  models: readonly LevelStage[] = [];
 
   constructor(readonly setup: Setup, readonly level: Level, backend: Backend) {
     const units = this.units = unitsOf(setup.fluid, level.frame.spacing, level.frame.dimensions);
@@ -58,7 +61,23 @@ export class LevelState {
     populations: readonly Expr[] = this.populations.beforeCollision(at).map(load),
   ): Cell {
     const { acceleration, setup: { lattice, collision: { method: { equilibrium } } } } = this;
-    return cellOf(lattice, populations, { acceleration, equilibrium, site: at(HERE), neighbor });
+    const around = { equilibrium, site: at(HERE), neighbor };
+    const cell = cellOf(lattice, populations, { ...around, acceleration });
+    const added = this.models.flatMap((model) =>
+      model.acceleration ? [model.acceleration(cell)] : []
+    );
+    if (added.length === 0) return cell;
+    const total = acceleration.map((own, axis) => add(own, ...added.map((each) => each[axis])));
+    return cellOf(lattice, populations, { ...around, acceleration: total });
+  }
+
+  /** The relaxation time with which a cell collides. */
+  relaxationTimeOf(cell: Cell): Expr {
+    return (["relaxationTime", "finalRelaxationTime"] as const).reduce(
+      (time, hook) =>
+        this.models.reduce((soFar, model) => model[hook]?.(cell, soFar) ?? soFar, time),
+      this.molecularTime,
+    );
   }
 
   /** A sweep over the cells as they stand between steps, or as `populations` has them. */

@@ -11,7 +11,7 @@ import { neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { initialize } from "./initialize.ts";
 import { LevelState } from "./level_state.ts";
-import type { LevelStage, Stage } from "./stage.ts";
+import { joinTasks, type LevelStage, type Stage, type StepTasks } from "./stage.ts";
 
 /** A model in a run. */
 export interface Attachment {
@@ -21,8 +21,7 @@ export interface Attachment {
 }
 
 /** A level's collision and streaming under one set of models. */
-interface Stepper {
-  readonly before: readonly Task[];
+interface Stepper extends Required<StepTasks> {
   readonly sweep: Task;
   readonly models: readonly LevelStage[];
 }
@@ -60,11 +59,6 @@ export class Solver {
     return this.#attached;
   }
 
-  /** The models of one level. */
-  modelsOn(level: number): LevelStage[] {
-    return this.#attached.map(({ levels }) => levels[level]);
-  }
-
   /** Adds a model, which reads see at once. After `detach` they still do, until the next step. */
   attach(stage: Stage): Attachment {
     const rivals = this.#rivalsOf(stage), scope = new Scope(this.backend);
@@ -72,7 +66,7 @@ export class Solver {
       const attachment = {
         stage,
         scope,
-        levels: this.levels.map((state) => stage.bind(state, scope)),
+        levels: this.levels.map((state, index) => stage.bind(state, scope, this.boundaries[index])),
       };
       const attached = [...this.#attached.filter((other) => !rivals.includes(other)), attachment];
       this.#prepare(attached);
@@ -102,13 +96,14 @@ export class Solver {
 
   *#advanceLevel(index: number): Generator<number, void> {
     const { populations, units } = this.levels[index], boundaries = this.boundaries[index];
-    const { before, sweep, models } = this.#stepping!.steppers[index];
+    const { before, sweep, afterBoundaries, after, models } = this.#stepping!.steppers[index];
     boundaries.update((this.steps[index]++ + 0.5) * units.time);
     runAll(before);
     populations.turn();
     sweep.run();
     for (const model of models) model.advance?.();
     runAll(boundaries.afterSweep);
+    runAll(afterBoundaries);
 
     const exchange = this.#exchanges[index];
     if (exchange) {
@@ -119,48 +114,56 @@ export class Solver {
       yield* this.#advanceLevel(index + 1);
       runAll(exchange.afterFineSteps);
     }
-    for (const { after } of models) if (after) runAll(after);
+    runAll(after);
   }
 
   /** The models that provide what a new one does. Any that is not already leaving refuses it. */
-  #rivalsOf({ name, quantities = [] }: Stage): Attachment[] {
-    const refuse = (rival: string, quantity: string): never => {
+  #rivalsOf(stage: Stage): Attachment[] {
+    const refuse = (rival: string, claim: string): never => {
       throw new CaseError(
-        `${show(name)} and ${rival} both give the quantity "${quantity}".\nUse one at a time.`,
+        `${show(stage.name)} and ${rival} both set ${claim}.\nUse one at a time.`,
       );
     };
+    const claimsOf = ({ quantities = [], claims = [] }: Stage): string[] => [
+      ...quantities.map((quantity) => `the quantity ${show(quantity)}`),
+      ...claims,
+    ];
     const { collision } = this.setup;
-    if (collision.method.hasEddyViscosity && quantities.includes("eddyViscosity")) {
-      refuse(`the dynamic ${collision.name}()`, "eddyViscosity");
+    if (collision.method.hasEddyViscosity && stage.quantities?.includes("eddyViscosity")) {
+      refuse(`the dynamic ${collision.name}()`, 'the quantity "eddyViscosity"');
     }
     return this.#attached.filter((other) => {
-      const shared = quantities.find((quantity) => other.stage.quantities?.includes(quantity));
+      const shared = claimsOf(stage).find((claim) => claimsOf(other.stage).includes(claim));
       return shared && (this.#leaving.has(other) || refuse(show(other.stage.name), shared));
     });
   }
 
   #prepare(attached: readonly Attachment[]): void {
     const scope = new Scope(this.backend);
-    try {
-      const steppers = this.levels.map((state, index) =>
-        this.#stepper(state, attached.map(({ levels }) => levels[index]), scope)
+    const announce = (attached: readonly Attachment[]): void =>
+      this.levels.forEach((state, index) =>
+        state.models = attached.map(({ levels }) => levels[index])
       );
+    try {
+      announce(attached);
+      const steppers = this.levels.map((state) => this.#stepper(state, scope));
       this.#stepping?.scope.free();
       this.#stepping = { attached, scope, steppers };
     } catch (error) {
+      announce(this.#attached);
       scope.free();
       throw error;
     }
   }
 
-  #stepper(state: LevelState, models: readonly LevelStage[], scope: Scope): Stepper {
-    const { level, populations, units, molecularTime } = state;
+  #stepper(state: LevelState, scope: Scope): Stepper {
+    const { level, populations, units, models } = state;
     const { kernel, before } = state.sweepKernel(scope, (cell) => {
-      const relaxationTime = models.reduce(
-        (time, model) => model.relaxationTime?.(cell, time) ?? time,
-        molecularTime,
+      const collided = this.setup.collision.method.collide(
+        cell,
+        state.relaxationTimeOf(cell),
+        units,
       );
-      const collided = this.setup.collision.method.collide(cell, relaxationTime, units);
       const sources = models.flatMap((model) => model.source ? [model.source(cell)] : []);
       const sent = populations.afterCollision(neighbor).map((slot, i) =>
         store(slot, add(collided[i], ...sources.map((source) => source[i])))
@@ -168,9 +171,10 @@ export class Solver {
       return { stores: [...models.flatMap((model) => model.stores?.(cell) ?? []), ...sent] };
     }, populations.colliding(neighbor));
     const followers: Follower[] = [
-      ...this.boundaries[level.index].followers,
+      ...this.boundaries[level.index].followers(),
       ...this.#exchanges[level.index - 1]?.fineFollowers ?? [],
     ];
-    return { before, sweep: scope.sweep(level, kernel, followers), models };
+    const tasks = joinTasks([...models.map((model) => model.prepare?.(scope) ?? {}), { before }]);
+    return { ...tasks, sweep: scope.sweep(level, kernel, followers), models };
   }
 }

@@ -61,25 +61,24 @@ export function filterStage(reach: number, strength: number): Stage {
         );
         return sub(load({ buffer: copy, component, site: here }), mul(sigma, add(...terms)));
       };
-      return {
-        after: [
-          scope.sweep(level, {
-            stores: slots.map((slot, component) =>
-              store({ buffer: copy, component, site: here }, load(slot))
-            ),
-          }),
-          // A few populations at a time, or the streams would outnumber what caches and prefetchers follow.
-          ...Array.from(
-            { length: Math.ceil(slots.length / 4) },
-            (_, group) =>
-              scope.sweep(level, {
-                stores: slots.slice(4 * group, 4 * group + 4).map((slot, k) =>
-                  store(slot, filtered(4 * group + k))
-                ),
-              }),
+      const after = [
+        scope.sweep(level, {
+          stores: slots.map((slot, component) =>
+            store({ buffer: copy, component, site: here }, load(slot))
           ),
-        ],
-      };
+        }),
+        // A few populations at a time, or the streams would outnumber what caches and prefetchers follow.
+        ...Array.from(
+          { length: Math.ceil(slots.length / 4) },
+          (_, group) =>
+            scope.sweep(level, {
+              stores: slots.slice(4 * group, 4 * group + 4).map((slot, k) =>
+                store(slot, filtered(4 * group + k))
+              ),
+            }),
+        ),
+      ];
+      return { prepare: () => ({ after }) };
     },
   };
 }

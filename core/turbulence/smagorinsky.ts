@@ -42,7 +42,11 @@ export function subgridSource(cell: Cell, tau: Expr, viscosity: Expr): Expr[] {
 
 /** y⁺ from the speed at a distance from a wall at rest, by the law of Werner and Wengle 1991. */
 export function wallUnits({ velocity }: Cell, distance: Expr, viscosity: Expr): Expr {
-  const reynolds = mul(sqrt(dot(velocity, velocity)), distance, div(1, viscosity));
+  return reynoldsToWallUnits(mul(sqrt(dot(velocity, velocity)), distance, div(1, viscosity)));
+}
+
+/** The same from speed · distance / viscosity. */
+export function reynoldsToWallUnits(reynolds: Expr): Expr {
   const half = sqrt(mul(1 / 8.3, reynolds)), quarter = sqrt(half);
   return max(sqrt(reynolds), mul(half, quarter, sqrt(quarter)));
 }

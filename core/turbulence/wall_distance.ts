@@ -1,9 +1,14 @@
 import type { Setup } from "../case/case.ts";
+import { pointOf } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
 
-/** The distance in metres to the nearest no-slip wall, as a function of position. Undefined if there is none. */
+/**
+ * The distance in metres to the nearest no-slip wall, as a function of position. Undefined if
+ * there is none. A body from a file is not looked for beyond `reach`, which would take long.
+ */
 export function wallDistance(
   { faces, bodies, frame: { extent } }: Setup,
+  reach: number,
 ): ((position: Vector) => number) | undefined {
   const walls = [...faces.keys()].filter((face) => faces[face]?.kind === "wall");
   if (walls.length + bodies.size === 0) return undefined;
@@ -15,8 +20,10 @@ export function wallDistance(
         Math.abs(position[face >> 1] - extent[face % 2 ? "max" : "min"][face >> 1]),
       );
     }
-    for (const { distance } of bodies.values()) {
-      nearest = Math.min(nearest, distance(position[0], position[1], position[2] ?? 0));
+    const point = pointOf(position);
+    for (const { distance, side, file } of bodies.values()) {
+      if (file && side(...point, reach) > 0) continue;
+      nearest = Math.min(nearest, distance(...point));
     }
     return nearest;
   };

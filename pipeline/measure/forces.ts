@@ -1,5 +1,5 @@
 import type { OperatorFunction } from "rxjs";
-import { checkWallName, wallForce } from "../../core/measure/integrals.ts";
+import { checkWallName, wallLoad } from "../../core/measure/wall_loads.ts";
 import { columnNames, type Sample } from "../sample.ts";
 import type { Step } from "../step.ts";
 import { measuring } from "./measuring.ts";
@@ -16,8 +16,8 @@ import { measuring } from "./measuring.ts";
  */
 export function forces(bodyOrFace: string): OperatorFunction<Step, Sample> {
   return measuring("forces", (solver) => {
-    checkWallName(solver, bodyOrFace);
-    const measurement = wallForce(solver, bodyOrFace), { components } = measurement;
+    checkWallName(solver.setup, bodyOrFace);
+    const measurement = wallLoad(solver, bodyOrFace), { components } = measurement;
     return {
       measurement,
       columns: columnNames("force", components, bodyOrFace),

@@ -1,11 +1,14 @@
 /** Curves as an SVG picture. Every name goes in as text. */
 import { ticks } from "./color_scale.ts";
+import { escaped } from "./xml.ts";
 
 /** Points under a name. */
 export interface Curve {
   readonly name: string;
   readonly x: readonly number[];
   readonly y: readonly number[];
+  /** Draws dots in place of a line, for points in no order. */
+  readonly markers?: boolean;
 }
 
 /** How one axis of a plot looks. */
@@ -30,17 +33,6 @@ const FRAME = { left: 80, top: 40, width: 600, height: 380 } as const;
 
 /** The colours of Okabe and Ito 2008, which stay apart for the colour-blind. */
 const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"];
-
-function escaped(text: string): string {
-  return [...text].map((character) => {
-    const code = character.codePointAt(0)!;
-    return code < 32 || (code >= 0xd800 && code < 0xe000) || code === 0xfffe || code === 0xffff
-      ? " "
-      : /[<>&"]/.test(character)
-      ? `&#${code};`
-      : character;
-  }).join("");
-}
 
 function text(content: string, x: number, y: number, more: string = ""): string {
   return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${more}>${escaped(content)}</text>`;
@@ -85,21 +77,24 @@ export function drawChart({ title, x, y, curves, reference }: Chart): string {
     curve.x.map((value, k) => [column(value), row(curve.y[k])]).filter((point) =>
       point.every(Number.isFinite)
     ).map((point) => point.map((v) => v.toFixed(1)).join(","));
-  const draw = (k: number, points: readonly string[]): string =>
+  const isLine = (k: number): boolean => k < curves.length && !curves[k].markers;
+  const dot = (k: number): string =>
     k < curves.length
+      ? `r="1.8" fill="${COLORS[k % COLORS.length]}"`
+      : `r="3" fill="none" stroke="${
+        k === curves.length ? "black" : COLORS.at((curves.length - k) % COLORS.length)
+      }"`;
+  const draw = (k: number, points: readonly string[]): string =>
+    isLine(k)
       ? `<polyline points="${points.join(" ")}" fill="none" stroke="${
         COLORS[k % COLORS.length]
       }" stroke-width="1.6"${k >= COLORS.length ? ' stroke-dasharray="6 3"' : ""}/>`
-      : points.map((point) =>
-        `<circle transform="translate(${point})" r="3" fill="none" stroke="${
-          k === curves.length ? "black" : COLORS.at((curves.length - k) % COLORS.length)
-        }"/>`
-      ).join("");
+      : points.map((point) => `<circle transform="translate(${point})" ${dot(k)}/>`).join("");
   const legend = all.map(({ name }, k) => {
     const start = left + width + 16, line = top + 10 + 20 * k;
     return draw(
       k,
-      k < curves.length ? [`${start},${line}`, `${start + 24},${line}`] : [`${start + 12},${line}`],
+      isLine(k) ? [`${start},${line}`, `${start + 24},${line}`] : [`${start + 12},${line}`],
     ) + text(name, start + 32, line + 4);
   });
   const size = [

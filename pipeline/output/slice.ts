@@ -84,8 +84,8 @@ export function sliceOf(
     point[up] = max[up] - (row + 0.5) / height * (max[up] - min[up]);
     for (let column = 0; column < width; column++, k++) {
       point[right] = min[right] + (column + 0.5) * pixel;
-      for (const { distance, neverOverestimates } of bodies.values()) {
-        const gap = distance(point[0], point[1], point[2] ?? 0);
+      for (const { distance, side, neverOverestimates } of bodies.values()) {
+        const [x, y, z = 0] = point, gap = side(x, y, z, pixel) * pixel || distance(x, y, z);
         solid[k] = Math.max(
           solid[k],
           neverOverestimates ? Math.min(1, 0.5 - gap / pixel) : Number(gap < 0),

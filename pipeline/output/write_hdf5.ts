@@ -1,11 +1,12 @@
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { check, flag, listOf, oneOf, optional, options, refine, text } from "../../core/check.ts";
 import { QUANTITIES, type Quantity } from "../../core/measure/quantities.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
 import type { Step } from "../step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
-import { clearAway, numbered, type OverwriteOption, seriesMembers, writeWhole } from "./files.ts";
+import type { OverwriteOption } from "./files.ts";
+import { series, seriesIndex } from "./series.ts";
 import { RESULT_FORMAT, writeVtkHdf } from "./vtkhdf.ts";
 import { writing } from "./writing.ts";
 
@@ -43,33 +44,17 @@ export function writeHdf5(
   check("writeHdf5's directory", text, directory);
   const checked = check("writeHdf5", schema, settings),
     quantities = [...new Set(checked.quantities)];
-  const pattern = join(directory, "flow.hdf"), index = `${pattern}.series`;
+  const pattern = join(directory, "flow.hdf");
   return writing({
     name: "writeHdf5",
-    path: index,
+    path: seriesIndex(pattern),
     every: checked.every,
     quantities,
     start(run) {
-      const files: { name: string; time: number }[] = [], boxes = amrBoxes(run.solver.grid);
-      return async (event, snapshots) => {
-        const path = numbered(pattern, event.step);
-        await writeWhole(path, async (partial) => {
-          await writeVtkHdf(
-            partial,
-            event,
-            new Map(quantities.map((name, k) => [name, snapshots[k]])),
-            boxes,
-          );
-          if (files.length === 0) {
-            clearAway(directory, [basename(index), ...seriesMembers(pattern)], checked);
-          }
-        });
-        files.push({ name: basename(path), time: event.time });
-        const series = { "file-series-version": "1.0", "eddyline-format": RESULT_FORMAT, files };
-        await writeWhole(
-          index,
-          (partial) => Deno.writeTextFile(partial, `${JSON.stringify(series, null, 1)}\n`),
-        );
+      const add = series(pattern, RESULT_FORMAT, checked), boxes = amrBoxes(run.solver.grid);
+      return (event, snapshots) => {
+        const named = new Map(quantities.map((name, k) => [name, snapshots[k]]));
+        return add(event, (partial) => writeVtkHdf(partial, event, named, boxes));
       };
     },
   });

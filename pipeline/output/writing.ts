@@ -9,50 +9,61 @@ import type { Run } from "../run.ts";
 import type { Step } from "../step.ts";
 import { claim } from "./files.ts";
 
+/** What is written at one event. Its reads start at once, and `whenSound` holds them back if the flow has blown up. */
+type Save = (event: Step, whenSound: <T>(reads: Promise<T>) => Promise<T>) => Promise<void>;
+
 /** A writer's own part. */
-export interface FieldWriter {
+export interface Writer<Write> {
   readonly name: string;
   /** The file that no other writer may have. */
   readonly path: string;
   /** Without a schedule, only the last event is written. */
   readonly every: Every | undefined;
   readonly quantities: readonly Quantity[];
-  /** Checks what it can before the first step. The result writes one event's snapshots. */
-  start(run: Run): (event: Step, snapshots: readonly Snapshot[]) => Promise<void>;
+  /** Checks what it can before the first step. */
+  start(run: Run): Write;
 }
 
-/** All reads are queued at once, and none comes back from a flow that has blown up. */
-async function takeSnapshots(
-  run: Run,
-  event: Step,
-  quantities: readonly Quantity[],
-): Promise<Snapshot[]> {
-  const take = (quantity: Quantity): Promise<Snapshot> =>
-    run.read(event, async (solver) => {
-      checkQuantity(quantity, solver);
-      const sites = await Promise.all(
-        solver.grid.map(({ index }) => readSites(solver, quantity, index)),
-      );
-      return allFinite(sites.flat())
-        ? new Snapshot(solver.grid, sites)
-        : await run.diverge(event.time);
-    });
-  const [snapshots] = await Promise.all([Promise.all(quantities.map(take)), run.verify(event)]);
-  return snapshots;
+function takeSnapshot(run: Run, event: Step, quantity: Quantity): Promise<Snapshot> {
+  return run.read(event, async (solver) => {
+    checkQuantity(quantity, solver);
+    const sites = await Promise.all(
+      solver.grid.map(({ index }) => readSites(solver, quantity, index)),
+    );
+    return allFinite(sites.flat())
+      ? new Snapshot(solver.grid, sites)
+      : await run.diverge(event.time);
+  });
+}
+
+/** The operator of a writer that takes a snapshot of each of its quantities. */
+export function writing(
+  writer: Writer<(event: Step, snapshots: readonly Snapshot[]) => Promise<void>>,
+): MonoTypeOperatorFunction<Step> {
+  return scheduled({
+    ...writer,
+    start(run) {
+      const write = writer.start(run);
+      return async (event, whenSound) => {
+        const snapshots = await whenSound(
+          Promise.all(writer.quantities.map((name) => takeSnapshot(run, event, name))),
+        );
+        if (!run.hasFailed) await write(event, snapshots);
+      };
+    },
+  });
 }
 
 /** The operator of a writer. The solver waits for each file. */
-export function writing(
-  { name, path, every, quantities, start }: FieldWriter,
+export function scheduled(
+  { name, path, every, quantities, start }: Writer<Save>,
 ): MonoTypeOperatorFunction<Step> {
   return stepOperator(name, ({ run, first, output }) => {
     const write = start(run), release = claim(path);
     const isDue = every && scheduler(every, run.solver.levels[0].units.time);
     let latest = first, written: Promise<void> = Promise.resolve();
-    const save = async (event: Step): Promise<void> => {
-      const snapshots = await takeSnapshots(run, event, quantities);
-      if (!run.hasFailed) await write(event, snapshots);
-    };
+    const save = (event: Step): Promise<void> =>
+      write(event, async (reads) => (await Promise.all([reads, run.verify(event)]))[0]);
     run.defer(() => {
       try {
         for (const quantity of quantities) {

@@ -50,16 +50,22 @@ const schema = options({
   ),
 });
 
+/** At one wall unit per cell, the damping ends within so many. */
+const DAMPED_CELLS = 100;
+
 function damping(
   vanDriest: true | { frictionVelocity: number },
   state: LevelState,
   scope: Scope,
 ): (cell: Cell) => Expr {
-  const { setup, units } = state, distanceAt = wallDistance(setup);
+  const { setup, units } = state, distanceAt = wallDistance(setup, DAMPED_CELLS * units.length);
   if (!distanceAt) {
     throw new CaseError("smagorinsky.vanDriest has no wall or body to damp at.\nLeave it out.");
   }
-  const buffer = state.uploadField(scope, (position) => distanceAt(position) / units.length);
+  const buffer = state.uploadField(
+    scope,
+    (position) => Math.min(distanceAt(position) / units.length, 1e9),
+  );
   const viscosity = setup.fluid.viscosity / units.viscosity;
   const yPlus = (cell: Cell, distance: Expr): Expr =>
     vanDriest === true

@@ -1,16 +1,18 @@
 /** The momentum that an inlet or a sliding wall gives to the populations that bounce off it. */
-import type { Follower } from "../backend.ts";
+import type { Follower, Task } from "../backend.ts";
 import type { Vector } from "../geometry/vector.ts";
-import type { Triple } from "../grid/cell_set.ts";
+import { perAxis } from "../grid/cell_set.ts";
 import { add, mul } from "../kernel/expression.ts";
-import { ItemList } from "../kernel/item_list.ts";
+import { type Item, ItemList } from "../kernel/item_list.ts";
 import { type Buffer, item, load, store } from "../kernel/memory.ts";
+import type { Kernel } from "../kernel/program.ts";
 import { Table } from "../kernel/table.ts";
 import { CS2 } from "../lattice/lattice.ts";
 import type { FaceDrive } from "./face_drive.ts";
+import type { Place } from "./travel.ts";
 
-/** One face of one level. Each link gains −2w c·u / cs², with u taken where it crosses the face. */
-export class FaceVelocity {
+/** One face or body of one level. Each link gains −2w c·u / cs², with u taken where it meets the wall. */
+export class WallVelocity {
   readonly #links = new ItemList();
   /** The crossing points. Links that cross at the same point share it. */
   readonly #points: Vector[] = [];
@@ -22,15 +24,11 @@ export class FaceVelocity {
 
   constructor(readonly drive: FaceDrive) {}
 
-  /** Links come in the order of their cells. `shares` is this face's say in each component. */
-  add(cell: Triple, direction: number, shares: Vector): void {
+  /** Links come in the order of their cells. `shares` is this wall's say in each component. */
+  add({ cell, direction }: Place, shares: Vector, fraction: number = 0.5): void {
     const { level, populations, setup: { lattice } } = this.drive.state,
       c = lattice.velocities[direction];
-    const position = level.frame.position(
-      cell[0] + c[0] / 2,
-      cell[1] + c[1] / 2,
-      cell[2] + c[2] / 2,
-    );
+    const position = level.frame.position(...perAxis((axis) => cell[axis] + fraction * c[axis]));
     const key = typeof this.drive.face.settings.velocity === "function" ? position.join() : "";
     if (!this.#pointNumbers.has(key)) this.#pointNumbers.set(key, this.#points.push(position) - 1);
     const factors = shares.map((share, axis) =>
@@ -42,12 +40,21 @@ export class FaceVelocity {
 
   /** To run after the bounce. */
   followers(): Follower[] {
+    return this.#links.followers(this.drive.state.scope, this.#kernel());
+  }
+
+  /** The same, where the bounce waits for the whole sweep. */
+  tasks(): Task[] {
+    return this.#links.tasks(this.drive.state.scope, this.#kernel());
+  }
+
+  #kernel(): (item: Item) => Kernel {
     const { drive } = this,
       { scope, populations } = drive.state,
       gains = scope.upload("real", [this.#gainsAt(0)]);
     this.#pointNumbers.clear();
     if (drive.changesAt(this.#points)) this.#changing = gains;
-    return this.#links.followers(scope, ({ indices: [site, direction] }) => {
+    return ({ indices: [site, direction] }) => {
       const slot = populations.arriving(site, direction);
       return {
         stores: [
@@ -57,7 +64,7 @@ export class FaceVelocity {
           ),
         ],
       };
-    });
+    };
   }
 
   /** Sets the velocity for the bounce that takes place at a time. */

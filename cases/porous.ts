@@ -1,0 +1,44 @@
+// A permeameter: the sample stands between walls, and a pressure drop drives water through it along x.
+import { pipe } from "rxjs";
+import * as e from "eddyline";
+import { creeping, gentleDrive, steadyPermeability } from "./flows/porous.ts";
+
+await e.runScript({
+  about:
+    "The porosity and permeability of a voxel image: a raw file, a PNG file or a folder of PNG slices.",
+  words: "IMAGE",
+  flags: {
+    voxel: { default: 1e-6, about: "a voxel's side in metres" },
+    shape: { default: "", about: "a raw file's voxels along each axis, such as 200x200x100" },
+    above: { default: -1, about: "grey values above this are solid; two values need none" },
+    invert: { default: false, about: "with --above: the darker voxels are the solid ones" },
+  },
+}, async ({ options, out, words, flags: { voxel, shape, above, invert } }) => {
+  if (words.length !== 1) {
+    throw new e.CaseError("The image is missing.\nName one: porous.ts scan/ --voxel 4e-6.");
+  }
+  const sample = await e.loadVoxels(words[0], {
+    spacing: voxel,
+    shape: shape ? shape.split(/[x,×]/).map(Number) : undefined,
+    solid: above >= 0 || invert ? (value) => value > Math.max(0, above) !== invert : undefined,
+  });
+  const { size, porosity } = sample, { fluid, collision } = creeping(voxel);
+  const sides = size.length === 2 ? ["yMin", "yMax"] : ["yMin", "yMax", "zMin", "zMax"];
+  const flow = e.defineCase({
+    domain: { size, spacing: voxel },
+    fluid,
+    collision,
+    boundaries: {
+      xMin: e.outlet({
+        pressure: fluid.density! * size[0] * gentleDrive(Math.max(size[0], size[1]) / 4),
+      }),
+      xMax: e.outlet(),
+      ...Object.fromEntries(sides.map((side) => [side, e.wall()])),
+    },
+    bodies: { sample },
+  });
+  const files = [`${out}/porous.png`, `${out}/porous/flow.hdf.series`];
+  const writers = pipe(e.progress(), e.writePng(files[0]), e.writeHdf5(`${out}/porous`));
+  const permeability = await steadyPermeability(flow, options, writers);
+  return { porosity, permeability, darcy: permeability / 9.869233e-13, files };
+});

@@ -1,0 +1,179 @@
+/** Turbulent channels with wall models, against Dean's law. */
+import { tap } from "rxjs";
+import * as e from "eddyline";
+import { type Channel, deanLaw, meanProfile, runChannel } from "../flows/channel.ts";
+import { CHANNEL_DNS } from "../flows/channel_dns.ts";
+import {
+  below,
+  type Context,
+  largest,
+  near,
+  reported,
+  type Validation,
+  within,
+} from "./validation.ts";
+
+/** The default collision, subgrid model and wall model. */
+const DEFAULT = {
+  frictionReynolds: 950,
+  cells: 10,
+  turnovers: 25,
+  wallModel: {},
+  subgrid: e.smagorinsky(),
+};
+
+/** Friction over Dean's from the force and from the model, the mean speed, and profiles in wall units. */
+async function outcome(channel: Channel, { options }: Context): Promise<
+  { force: number; model: number; bulk: number; yPlus: number[]; uPlus: number[]; stress: number[] }
+> {
+  const { friction, modelFriction, last } = await runChannel(channel, options);
+  using _ = last;
+  const { viscosity, friction: dean } = deanLaw(channel.frictionReynolds),
+    unit = Math.sqrt(friction / 2);
+  const { height, speed, stress } = await meanProfile(last, channel);
+  return {
+    force: friction / dean,
+    model: modelFriction / dean,
+    bulk: speed.reduce((a, b) => a + b) / speed.length,
+    yPlus: height.map((y) => y * unit / viscosity),
+    uPlus: speed.map((u) => u / unit),
+    stress: stress.map((flux) => flux / unit ** 2),
+  };
+}
+
+/** Linear in ln y⁺ between the published points. */
+function dnsSpeed({ x, y }: e.Curve, yPlus: number): number {
+  const k = Math.max(1, x.findIndex((at, k) => at >= yPlus || k === x.length - 1));
+  return y[k - 1] + (y[k] - y[k - 1]) * Math.log(yPlus / x[k - 1]) / Math.log(x[k] / x[k - 1]);
+}
+
+export const defaultWallModel: Validation = {
+  name: "channel",
+  source: "Dean 1978; del Álamo et al. 2004; Hoyas and Jiménez 2006",
+  slow: true,
+  async *figures(context) {
+    for (const [frictionReynolds, dns] of CHANNEL_DNS) {
+      const { force, yPlus, uPlus } = await outcome(
+        { ...DEFAULT, frictionReynolds, cells: 20 },
+        context,
+      );
+      yield within(`Reτ ${frictionReynolds}, 20 cells: friction over Dean's`, force, 1, 0.05);
+      yield reported(
+        "largest error of u+",
+        largest(uPlus.map((u, k) => u - dnsSpeed(dns, yPlus[k]))),
+        0,
+      );
+    }
+  },
+};
+
+export const otherWallModels: Validation = {
+  name: "channel-models",
+  source: "Dean 1978; friction over his, at Reτ 950 on 10 cells",
+  slow: true,
+  async *figures(context) {
+    const cumulant = {
+      collision: e.cumulant({ rates: "magic", limiter: 0.45 }),
+      subgrid: tap<e.Step>(),
+      latticeSpeed: 0.072,
+    };
+    const paper = { collision: e.mrt(), subgrid: e.smagorinsky({ constant: 0.08 }) };
+    const variants: Record<string, Partial<Channel>> = {
+      "dampedSlip, boundaryLayer": { wallModel: { law: "boundaryLayer" } },
+      "dampedSlip, musker, cumulant": cumulant,
+      "partialSlip, musker": { wallModel: { method: "partialSlip" } },
+      "partialSlip, curvature, cumulant": { ...cumulant, wallModel: { law: "curvature" } },
+      "reconstruction, boundaryLayer, mrt": {
+        ...paper,
+        wallModel: { method: "reconstruction", law: "boundaryLayer" },
+      },
+      "reconstruction, musker": { wallModel: { method: "reconstruction" } },
+    };
+    for (const [name, variant] of Object.entries(variants)) {
+      yield reported(name, (await outcome({ ...DEFAULT, ...variant }, context)).force, 1);
+    }
+  },
+};
+
+export const tiltedChannel: Validation = {
+  name: "channel-tilted",
+  source: "the channel along the grid, at Reτ 950 on 10 cells",
+  slow: true,
+  async *figures(context) {
+    const aligned = (await outcome(DEFAULT, context)).force;
+    yield reported("along the grid: friction over Dean's", aligned, 1);
+    for (const tilt of [3, 6]) {
+      yield within(
+        `rising 1 in ${tilt}`,
+        (await outcome({ ...DEFAULT, tilt }, context)).force,
+        aligned,
+        0.1,
+      );
+    }
+  },
+};
+
+export const reconstructedChannel: Validation = {
+  name: "channel-reconstruction",
+  source: "Malaspinas and Sagaut 2014; friction over Dean's",
+  slow: true,
+  async *figures(context) {
+    const paper = (frictionReynolds: number, constant: number): Channel => ({
+      frictionReynolds,
+      cells: 10,
+      turnovers: 100,
+      collision: e.mrt(),
+      subgrid: e.smagorinsky({ constant }),
+      wallModel: { method: "reconstruction" },
+    });
+    for (const [reynolds, constant] of [[950, 0.08], [2000, 0.1]]) {
+      const { force, model, stress } = await outcome(paper(reynolds, constant), context);
+      yield within(`Reτ ${reynolds}: from the force`, force, 1, 0.08);
+      yield within("from the wall law", model, 1, 0.08);
+      // The total is half the wall's there.
+      yield near(
+        "resolved share of the stress, halfway to the centre",
+        stress[4] + stress[5],
+        1,
+        0.5,
+      );
+    }
+    const control = { ...paper(2000, 0.1), turnovers: 25, wallModel: undefined };
+    yield reported("Reτ 2000 with plain walls", (await outcome(control, context)).force, 1);
+  },
+};
+
+export const partialSlipChannel: Validation = {
+  name: "channel-partial-slip",
+  source: "Pasquali et al. 2017",
+  slow: true,
+  async *figures(context) {
+    const paper = (collision: e.Collision): Channel => ({
+      frictionReynolds: 950,
+      cells: 10,
+      // A hundred passages.
+      turnovers: 600 * 0.04539 / 0.9,
+      box: [6, 6],
+      latticeSpeed: 0.072,
+      collision,
+      subgrid: tap(),
+      wallModel: { method: "partialSlip", height: 0.5 },
+    });
+    const { force, model, bulk, stress } = await outcome(
+      paper(e.cumulant({ rates: "magic", limiter: 0.45 })),
+      context,
+    );
+    const frictionVelocity = (overDean: number): number =>
+      0.9 * Math.sqrt(overDean * deanLaw(950).friction / 2);
+    yield within("bulk speed", 0.9 * bulk, 0.9, 0.02);
+    yield within("friction velocity from the model", frictionVelocity(model), 0.04539, 0.15);
+    yield within("from the force", frictionVelocity(force), 0.04539, 0.15);
+    yield near("peak of −u′v′ in wall units", largest(stress), 0.9, 0.3);
+    const unit = await outcome(paper(e.cumulant()), context);
+    yield below(
+      "first cell's −u′v′ with unit rates, over that",
+      unit.force * unit.stress[0] / (force * stress[0]),
+      0.5,
+    );
+  },
+};

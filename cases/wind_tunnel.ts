@@ -1,0 +1,102 @@
+// Any STL file in a stream of air along x.
+import { lastValueFrom, skipWhile, tap } from "rxjs";
+import * as e from "eddyline";
+import { freeStream } from "./flows/free_stream.ts";
+import { tunnelFor } from "./flows/tunnel.ts";
+
+/** Below this Reynolds number of a cell the grid resolves the boundary layer. */
+const RESOLVED = 50;
+
+await e.runScript({
+  about:
+    "The force and moment coefficients of a part from an STL file. The wind blows along x, and z is up.",
+  words: "FILE.stl",
+  flags: {
+    speed: { default: 10, about: "in m/s" },
+    cells: { default: 1e6, about: "the most cells to use" },
+    scale: { default: 1, about: "the file's unit in metres: 0.001 for millimetres" },
+    yaw: { default: 0, about: "degrees by which the part is turned about z" },
+    pitch: { default: 0, about: "degrees by which its nose then rises" },
+    viscosity: { default: 1.5e-5, about: "kinematic, in m²/s" },
+    density: { default: 1.2, about: "in kg/m³" },
+    time: { default: 15, about: "in lengths of travel; the figures come from the second half" },
+  },
+}, async ({ options, out, words, flags }) => {
+  if (words.length !== 1) {
+    throw new e.CaseError("The part is missing.\nName one: wind_tunnel.ts part.stl --speed 20.");
+  }
+  const { speed, viscosity, density } = flags,
+    loaded = await e.loadStl(words[0], { scale: flags.scale });
+  const part = e.rotate(e.rotate(loaded, { degrees: flags.yaw }), {
+    degrees: flags.pitch,
+    axis: "y",
+  });
+  const { min, max } = part.bounds, center = min.map((low, axis) => (low + max[axis]) / 2);
+  const length = Math.max(...loaded.bounds.max.map((end, axis) => end - loaded.bounds.min[axis]));
+  if (length > 20 && flags.scale === 1) {
+    console.error(
+      `The part is ${
+        length.toPrecision(3)
+      } m long. Are the file's units metres? For millimetres, add --scale 0.001.`,
+    );
+  }
+  const { domain, refine, finestSpacing } = tunnelFor(part, flags.cells);
+  const flow = e.defineCase({
+    domain,
+    refine,
+    fluid: { viscosity, density },
+    ...freeStream([speed, 0, 0]),
+    bodies: { part },
+    collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
+  });
+  // A sheet that lies along the wind has no shadow, and is measured by one side.
+  const area = e.frontalArea(part) || loaded.area, time = flags.time * length / speed;
+  const isTurbulent = speed * finestSpacing / viscosity > RESOLVED;
+  const settled = skipWhile<e.Sample>((sample) => sample.time < time / 2);
+  const files = ["png", "vtp", "csv"].map((ending) => `${out}/wind_tunnel.${ending}`);
+  const region = {
+    min: center.map((x) => x - 1.2 * length),
+    max: center.map((x, axis) => x + (axis ? 1.2 : 3.5) * length),
+  };
+  let force: readonly number[] = [], torque: readonly number[] = [];
+  using last = await lastValueFrom(
+    e.simulate(flow, options).pipe(
+      e.smagorinsky({ constant: 0.15 }),
+      isTurbulent ? e.wallModel({ on: "part" }) : tap(),
+      e.sponge({ on: ["xMin", "xMax"], target: { velocity: [speed, 0, 0] } }),
+      e.until({ time }),
+    ).pipe(
+      e.progress(),
+      e.writePng(files[0], { plane: { y: center[1] }, region }),
+      e.writeSurface(files[1]),
+      e.writeHdf5(`${out}/wind_tunnel`),
+      e.branch(
+        e.torque("part", { about: center }),
+        settled,
+        e.statistics(),
+        tap(({ mean }) => torque = mean),
+      ),
+      e.branch(
+        e.forces("part"),
+        e.writeCsv(files[2]),
+        settled,
+        e.statistics(),
+        tap(({ mean }) => force = mean),
+      ),
+    ),
+  );
+  const scale = 0.5 * density * speed ** 2 * area;
+  return {
+    drag: force[0] / scale,
+    side: force[1] / scale,
+    lift: force[2] / scale,
+    moments: torque.map((component) => component / scale / length),
+    newtons: force,
+    frontalArea: area,
+    length,
+    reynolds: speed * length / viscosity,
+    cells: last.cells.reduce((a, b) => a + b),
+    cellsPerLength: length / finestSpacing,
+    files,
+  };
+});

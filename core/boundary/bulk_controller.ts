@@ -1,0 +1,56 @@
+/** The uniform force that holds a flow's mean velocity. */
+import { magnitude, type Vector } from "../geometry/vector.ts";
+import { dot, mul, uniform } from "../kernel/expression.ts";
+import { Measurement } from "../measure/measurement.ts";
+import type { Solver } from "../solver/solver.ts";
+import type { Stage } from "../solver/stage.ts";
+
+/** A proportional-integral control of the mean speed along one direction. */
+export class BulkController {
+  /** The level-0 steps between two looks, each of which is a pass over all cells. An even number. */
+  readonly interval: number = 32;
+  readonly stage: Stage;
+  /** ∫u·e over the fluid. */
+  readonly measurement: Measurement;
+  readonly #acceleration = uniform(0);
+  readonly #target: number;
+  readonly #volume: number;
+  #last: { readonly speed: number; readonly time: number } | undefined;
+
+  constructor(readonly solver: Solver, velocity: Vector) {
+    this.#target = magnitude(velocity);
+    const direction = velocity.map((u) => u && uniform(u / this.#target));
+    this.#volume = solver.levels.reduce(
+      (sum, { level, units }) => sum + level.active.size * units.volume,
+      0,
+    );
+    this.stage = {
+      name: "holdBulkVelocity",
+      claims: ["the bulk velocity"],
+      bind({ units }) {
+        const size = mul(uniform(1 / units.acceleration), acceleration);
+        return { acceleration: () => direction.map((share) => mul(share, size)) };
+      },
+    };
+    const acceleration = this.#acceleration;
+    this.measurement = new Measurement(solver, 1, (scope) =>
+      solver.levels.map((state) => ({
+        tasks: state.sweep(scope, (cell) => ({ sums: [dot(cell.velocity, direction)] })),
+        scale: state.units.volume * state.units.speed,
+      })));
+  }
+
+  /**
+   * The force so far, less the change that it has made, is the drag. The new force balances half of
+   * any change in that, and closes a quarter of the gap by the next look.
+   */
+  steer([integral]: readonly number[], time: number): void {
+    const speed = integral / this.#volume, last = this.#last;
+    const period = last && time > last.time
+      ? time - last.time
+      : this.interval * this.solver.levels[0].units.time;
+    const change = last ? speed - last.speed : 0;
+    this.#acceleration.value += (0.125 * (this.#target - speed) - 0.5 * change) / period;
+    this.#last = { speed, time };
+  }
+}

@@ -1,0 +1,173 @@
+/** From triangles as CAD programs write them to surfaces with a sure inside. */
+import type { Bounds, Point } from "../shape.ts";
+import { orientShells, type Rim, type Shell, turnOver } from "./shells.ts";
+import { edgeRings, type Mesh, weld } from "./topology.ts";
+import { ODD_DIRECTION, Triangle } from "./triangle.ts";
+
+/** A hole is closed if its lid has less than this share of the whole surface's area. */
+const SMALL_HOLE = 0.25;
+
+/** What became of some triangles. */
+export interface Repaired {
+  /** Closed, and facing outwards. A point is inside where they wind round it. */
+  readonly solids: Mesh;
+  /** Open or flat pieces, which have no inside and yet block the flow. */
+  readonly sheets: Mesh;
+  /** The distance within which the coordinates' rounding leaves a surface's place in doubt. */
+  readonly tolerance: number;
+  readonly bounds: Bounds;
+  readonly area: number;
+  readonly volume: number;
+  /** The middle of each hole, its open edges, and whether it has been closed. */
+  readonly holes: readonly {
+    readonly center: Point;
+    readonly edges: number;
+    readonly isClosed: boolean;
+  }[];
+}
+
+const triangle = new Triangle();
+
+function boundsOf(vertices: Float64Array, corners: Uint32Array): Bounds {
+  const min = [Infinity, Infinity, Infinity], max = min.map((x) => -x);
+  for (const vertex of corners) {
+    for (let axis = 0; axis < 3; axis++) {
+      min[axis] = Math.min(min[axis], vertices[3 * vertex + axis]);
+      max[axis] = Math.max(max[axis], vertices[3 * vertex + axis]);
+    }
+  }
+  return { min, max };
+}
+
+function sumOver(mesh: Mesh, value: (triangle: Triangle) => number): number {
+  let sum = 0;
+  for (let t = 0; 3 * t < mesh.corners.length; t++) sum += value(triangle.load(mesh, t));
+  return sum;
+}
+
+function areaOf(mesh: Mesh): number {
+  return sumOver(mesh, ({ area }) => area);
+}
+
+function vertexOf({ vertices }: Mesh, vertex: number): Point {
+  return [vertices[3 * vertex], vertices[3 * vertex + 1], vertices[3 * vertex + 2]];
+}
+
+function joined(vertices: Float64Array, parts: readonly Uint32Array[]): Mesh {
+  const corners = new Uint32Array(parts.reduce((sum, part) => sum + part.length, 0));
+  parts.reduce((start, part) => (corners.set(part, start), start + part.length), 0);
+  return { vertices, corners };
+}
+
+/** A shell, with its lids if it can be closed. */
+class Piece {
+  readonly bounds: Bounds;
+  /** Negative if its triangles face inwards, and 0 for a sheet. */
+  readonly volume: number = 0;
+  readonly mesh: Mesh;
+
+  constructor(own: Mesh, lids: readonly Uint32Array[] | undefined, tolerance: number) {
+    this.mesh = own;
+    this.bounds = boundsOf(own.vertices, own.corners);
+    if (!lids) return;
+    const closed = lids.length > 0 ? joined(own.vertices, [own.corners, ...lids]) : own;
+    const [x, y, z] = this.bounds.min;
+    const volume = sumOver(closed, (t) => t.facing(t.ax - x, t.ay - y, t.az - z) / 6);
+    if (Math.abs(volume) > 2 * tolerance * areaOf(closed)) {
+      [this.mesh, this.volume] = [closed, volume];
+    }
+  }
+
+  holds({ bounds: { min, max }, mesh }: Piece): boolean {
+    const point = vertexOf(mesh, mesh.corners[0]);
+    return min.every((low, axis) =>
+      low > this.bounds.min[axis] && max[axis] < this.bounds.max[axis]
+    ) &&
+      sumOver(this.mesh, (t) => t.winding(point, ODD_DIRECTION)) !== 0;
+  }
+}
+
+/** Turns solids outwards. One that lies in another and faces against it stays a cavity. */
+function turnOutwards(solids: readonly Piece[]): number {
+  const largestFirst = solids.toSorted((a, b) => Math.abs(b.volume) - Math.abs(a.volume));
+  const facing = [-1, 1].map((sign) => largestFirst.filter(({ volume }) => volume * sign > 0));
+  const signs = largestFirst.map((piece) => {
+    const isCavity = facing[Number(piece.volume < 0)].some((other) => other.holds(piece)) &&
+      largestFirst.find((other) => other.holds(piece))!.volume * piece.volume < 0;
+    return isCavity ? -1 : 1;
+  });
+  return largestFirst.reduce((total, { volume, mesh: { corners } }, k) => {
+    for (let t = 0; volume * signs[k] < 0 && 3 * t < corners.length; t++) turnOver(corners, t);
+    return total + signs[k] * Math.abs(volume);
+  }, 0);
+}
+
+/** A fan from each rim to its centroid, which becomes a new vertex. */
+function withLids(
+  mesh: Mesh,
+  shells: readonly Shell[],
+): { vertices: Float64Array; lids: Map<Rim, Uint32Array> } {
+  const rims = shells.flatMap(({ rims }) => rims), lids = new Map<Rim, Uint32Array>();
+  const vertices = new Float64Array(mesh.vertices.length + 3 * rims.length);
+  vertices.set(mesh.vertices);
+  rims.forEach((rim, k) => {
+    const center = mesh.vertices.length / 3 + k;
+    for (const [from] of rim.edges) {
+      vertexOf(mesh, from).forEach((x, axis) =>
+        vertices[3 * center + axis] += x / rim.edges.length
+      );
+    }
+    lids.set(rim, Uint32Array.from(rim.edges.flatMap(([from, to]) => [to, from, center])));
+  });
+  return { vertices, lids };
+}
+
+/** Repairs triangles given as nine coordinates each. Their normals and their order play no part. */
+export function repair(coordinates: Float64Array, closesHoles: boolean): Repaired {
+  const loose = boundsOf(coordinates, new Uint32Array(coordinates.length / 3).map((_, k) => k));
+  const size = Math.max(...loose.max.map((end, axis) => end - loose.min[axis]));
+  const tolerance = Math.min(
+    2 ** -21 * Math.max(...[...loose.min, ...loose.max].map(Math.abs)),
+    2 ** -14 * size,
+  );
+  const mesh = weld(coordinates, tolerance), area = areaOf(mesh);
+  const shells = orientShells(mesh, edgeRings(mesh)), { vertices, lids } = withLids(mesh, shells);
+  const holes: Repaired["holes"][number][] = [];
+  const pieces = shells.flatMap(({ triangles, rims }) => {
+    const corners = new Uint32Array(3 * triangles.length).map((_, k) =>
+      mesh.corners[3 * triangles[Math.floor(k / 3)] + k % 3]
+    );
+    const closes = rims.every((rim) =>
+      !rim.isHole ||
+      (closesHoles && areaOf({ vertices, corners: lids.get(rim)! }) < SMALL_HOLE * area)
+    );
+    const piece = new Piece(
+      { vertices, corners },
+      closes ? rims.map((rim) => lids.get(rim)!) : undefined,
+      tolerance,
+    );
+    // A stray triangle on a line has no area. It is no hole, and must not stretch the bounds.
+    if (piece.volume === 0 && areaOf(piece.mesh) <= tolerance * size / 16) return [];
+    for (const rim of rims.filter(({ isHole }) => isHole)) {
+      holes.push({
+        center: vertexOf(piece.mesh, lids.get(rim)![2]),
+        edges: rim.edges.length,
+        isClosed: piece.volume !== 0,
+      });
+    }
+    return [piece];
+  });
+  const solids = pieces.filter(({ volume }) => volume !== 0), volume = turnOutwards(solids);
+  const sheets = pieces.filter(({ volume }) => volume === 0);
+  const gather = (pieces: readonly Piece[]): Mesh =>
+    joined(vertices, pieces.map(({ mesh }) => mesh.corners));
+  return {
+    solids: gather(solids),
+    sheets: gather(sheets),
+    tolerance,
+    bounds: boundsOf(vertices, gather([...solids, ...sheets]).corners),
+    area,
+    volume,
+    holes,
+  };
+}

@@ -1,0 +1,102 @@
+/** One triangle of a mesh against a line or a point. These run millions of times, and allocate nothing. */
+import type { Point } from "../shape.ts";
+import type { Mesh } from "./topology.ts";
+
+/** A triangle as a corner and two sides. */
+export class Triangle {
+  ax = 0;
+  ay = 0;
+  az = 0;
+  ux = 0;
+  uy = 0;
+  uz = 0;
+  vx = 0;
+  vy = 0;
+  vz = 0;
+  /** u × v: outwards, and twice as long as the area. */
+  nx = 0;
+  ny = 0;
+  nz = 0;
+
+  /** Becomes one of a mesh's triangles. */
+  load({ vertices, corners }: Mesh, triangle: number): this {
+    const a = 3 * corners[3 * triangle],
+      b = 3 * corners[3 * triangle + 1],
+      c = 3 * corners[3 * triangle + 2];
+    const ax = this.ax = vertices[a],
+      ay = this.ay = vertices[a + 1],
+      az = this.az = vertices[a + 2];
+    const ux = this.ux = vertices[b] - ax,
+      uy = this.uy = vertices[b + 1] - ay,
+      uz = this.uz = vertices[b + 2] - az;
+    const vx = this.vx = vertices[c] - ax,
+      vy = this.vy = vertices[c + 1] - ay,
+      vz = this.vz = vertices[c + 2] - az;
+    this.nx = uy * vz - uz * vy;
+    this.ny = uz * vx - ux * vz;
+    this.nz = ux * vy - uy * vx;
+    return this;
+  }
+
+  get area(): number {
+    return Math.sqrt(this.nx ** 2 + this.ny ** 2 + this.nz ** 2) / 2;
+  }
+
+  /** The scalar product of its normal with a vector. */
+  facing(x: number, y: number, z: number): number {
+    return x * this.nx + y * this.ny + z * this.nz;
+  }
+
+  /** The t at which `from` + t · `step` meets it, or NaN. `slack` widens it by a share of its sides. */
+  meets(from: Point, step: Point, slack: number): number {
+    const dx = step[0], dy = step[1], dz = step[2], inverse = 1 / this.facing(dx, dy, dz);
+    const px = this.ax - from[0], py = this.ay - from[1], pz = this.az - from[2];
+    const qx = py * dz - pz * dy, qy = pz * dx - px * dz, qz = px * dy - py * dx;
+    const u = -(qx * this.vx + qy * this.vy + qz * this.vz) * inverse;
+    const v = (qx * this.ux + qy * this.uy + qz * this.uz) * inverse;
+    return u >= -slack && v >= -slack && u + v <= 1 + slack
+      ? this.facing(px, py, pz) * inverse
+      : NaN;
+  }
+
+  /** +1 or −1 if a ray leaves or enters through it, else 0. */
+  winding(from: Point, step: Point): number {
+    return this.meets(from, step, 0) > 0 ? Math.sign(this.facing(step[0], step[1], step[2])) : 0;
+  }
+
+  squaredDistance(x: number, y: number, z: number): number {
+    const { ux, uy, uz, vx, vy, vz } = this, px = x - this.ax, py = y - this.ay, pz = z - this.az;
+    const uu = ux * ux + uy * uy + uz * uz,
+      uv = ux * vx + uy * vy + uz * vz,
+      vv = vx * vx + vy * vy + vz * vz;
+    const pu = px * ux + py * uy + pz * uz, pv = px * vx + py * vy + pz * vz;
+    const size = 4 * this.area ** 2, u = vv * pu - uv * pv, v = uu * pv - uv * pu;
+    if (u > 0 && v > 0 && u + v < size && size > 1e-14 * uu * vv) {
+      return this.facing(px, py, pz) ** 2 / size;
+    }
+    return Math.min(
+      toSide(px, py, pz, ux, uy, uz),
+      toSide(px, py, pz, vx, vy, vz),
+      toSide(px - ux, py - uy, pz - uz, vx - ux, vy - uy, vz - uz),
+    );
+  }
+}
+
+/** The squared distance of p from the segment between the origin and s. */
+export function toSide(
+  px: number,
+  py: number,
+  pz: number,
+  sx: number,
+  sy: number,
+  sz: number,
+): number {
+  const share = Math.max(
+    0,
+    Math.min(1, (px * sx + py * sy + pz * sz) / (sx * sx + sy * sy + sz * sz) || 0),
+  );
+  return (px - share * sx) ** 2 + (py - share * sy) ** 2 + (pz - share * sz) ** 2;
+}
+
+/** A direction that no grid line and no drawn edge has. */
+export const ODD_DIRECTION: Point = [0.9617384519, 0.2137496603, 0.1713059824];

@@ -1,0 +1,27 @@
+/** The nearest place on a shape's surface. */
+import { perAxis } from "../grid/cell_set.ts";
+import { pointOf, type Shape } from "./shape.ts";
+import { magnitude, type Vector } from "./vector.ts";
+
+/**
+ * The signed distance and the outward normal, from differences over a small share of `size` metres.
+ * For a function that is no true distance, both hold to first order.
+ */
+export function nearestOnSurface(
+  shape: Shape,
+  position: Vector,
+  size: number,
+): { distance: number; normal: Vector } {
+  const point = pointOf(position), value = shape.distance(...point), step = 1e-5 * size;
+  const gradient = perAxis((axis) =>
+    axis < position.length
+      ? (shape.distance(...perAxis((k) => point[k] + Number(k === axis) * step)) - value) / step
+      : 0
+  );
+  const slope = magnitude(gradient);
+  if (slope === 0) return { distance: value, normal: [1, 0, 0] };
+  return {
+    distance: shape.neverOverestimates ? value : value / slope,
+    normal: gradient.map((component) => component / slope),
+  };
+}

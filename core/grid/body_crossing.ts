@@ -1,0 +1,66 @@
+/** Where a link meets a body. */
+import { firstInside } from "../geometry/cuts.ts";
+import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
+import type { Offset } from "../kernel/memory.ts";
+import type { Triple } from "./cell_set.ts";
+import type { Frame } from "./frame.ts";
+import { ON_SURFACE } from "./rasterize.ts";
+
+/** A body, and the share of a link that lies before its surface. */
+export interface Crossing {
+  readonly body: string;
+  readonly fraction: number;
+}
+
+/** What lies at a link's end: a cell of a body, one of fluid, or a face halfway. */
+export type LinkEnd = "solid" | "fluid" | "face";
+
+/** The first body that a link enters, if there is one. */
+export function firstCrossing(
+  bodies: ReadonlyMap<string, Shape>,
+  frame: Frame,
+  cell: Triple,
+  c: Offset,
+  ending: LinkEnd,
+): Crossing | undefined {
+  const target = frame.step(cell, c), slack = ON_SURFACE * frame.spacing;
+  const start = pointOf(frame.position(...cell)), end = pointOf(frame.position(...target));
+  const stretch = ([x, y, z]: Point, share: number): Point => {
+    const length = share * frame.spacing;
+    return [x + length * c[0], y + length * c[1], z + length * c[2]];
+  };
+  const wraps = target.some((x, axis) => x !== cell[axis] + c[axis]);
+  const fractionIn = (shape: Shape): number | undefined => {
+    if (ending !== "face" && !wraps) return firstInside(shape, start, end, slack);
+    const near = firstInside(shape, start, stretch(start, 0.5), slack);
+    if (near !== undefined || ending === "face") return near && near / 2;
+    const far = firstInside(shape, stretch(end, -0.5), end, slack);
+    return far === undefined ? undefined : (1 + far) / 2;
+  };
+  let first: Crossing | undefined;
+  for (const [body, shape] of bodies) {
+    // A centre on the surface is solid, though the link only touches the body there.
+    const fraction = fractionIn(shape) ??
+      (ending === "solid" && shape.side(...end, slack) <= 0 ? 1 : undefined);
+    if (fraction !== undefined && !(first && first.fraction <= fraction)) {
+      first = { body, fraction };
+    }
+  }
+  return first;
+}
+
+/** The body nearest to the end of a link. There must be one. */
+export function nearestBody(
+  bodies: ReadonlyMap<string, Shape>,
+  frame: Frame,
+  cell: Triple,
+  c: Offset,
+): string {
+  if (bodies.size === 1) return [...bodies.keys()][0];
+  const end = pointOf(frame.position(...frame.step(cell, c)));
+  const distances = [...bodies].map(([body, shape]) => ({
+    body,
+    distance: shape.distance(...end),
+  }));
+  return distances.reduce((a, b) => b.distance < a.distance ? b : a).body;
+}

@@ -1,0 +1,52 @@
+/** Forces and torques on walls. */
+import { FACE_NAMES } from "../boundary/face.ts";
+import { show, suggest } from "../check.ts";
+import type { Setup } from "../case/case.ts";
+import { CaseError } from "../errors.ts";
+import { pointOf } from "../geometry/shape.ts";
+import { crossProduct, type Vector } from "../geometry/vector.ts";
+import { mul } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import type { Solver } from "../solver/solver.ts";
+import { Measurement } from "./measurement.ts";
+
+/** Refuses a name that is neither a body's nor a face's. */
+export function checkWallName({ bodies, faces }: Setup, name: string): void {
+  const known = [...bodies.keys(), ...FACE_NAMES.filter((_, face) => faces[face])];
+  if (known.includes(name)) return;
+  throw new CaseError(`The case has no body or face named ${show(name)}.\n${suggest(name, known)}`);
+}
+
+/**
+ * The force of the fluid on a body or a face, or its torque about a point, by momentum exchange over
+ * each level's last step. Populations are deviations from rest, so the pressure in it is gauge pressure.
+ */
+export function wallLoad(solver: Solver, name: string, about?: Vector): Measurement {
+  const { dimensions, velocities } = solver.setup.lattice, isFlat = dimensions === 2;
+  const lever = (position: Vector, c: Vector): Vector =>
+    about
+      ? crossProduct(pointOf(position.map((x, axis) => x - about[axis])), c).slice(isFlat ? 2 : 0)
+      : c.slice(0, dimensions);
+  return new Measurement(
+    solver,
+    about && isFlat ? 1 : dimensions,
+    (scope) =>
+      solver.levels.flatMap(({ level, units, models }) => {
+        const { links, thin, others } = solver.boundaries[level.index].walls;
+        const modelled = models.flatMap(({ wallRules = [] }) =>
+          wallRules.flatMap(({ terms }) => terms ?? [])
+        );
+        return [links, thin, ...others, ...modelled].map((terms) => {
+          const list = new ItemList();
+          terms.forEach(name, ({ cell, direction, site, weight }) => {
+            const factors = lever(level.frame.position(...cell), velocities[direction]);
+            list.add([site, direction], factors.map((factor) => weight * factor));
+          });
+          const tasks = list.tasks(scope, ({ indices: [site, direction], reals: factors }) => (
+            { sums: factors.map((factor) => mul(factor, terms.valueAt(site, direction))) }
+          ));
+          return { tasks, scale: units.force };
+        });
+      }),
+  );
+}

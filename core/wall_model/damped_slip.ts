@@ -1,0 +1,133 @@
+/**
+ * Partial slip on any wall, which to the lattice is a staircase of cells. This is our own extension.
+ *
+ * The smoothed stream along the wall passes through the steps as if they were not there. What differs
+ * from that stream slips only in part: a full mirror on a staircase blows up. Whatever force along the
+ * wall then differs from the wall stress is given back to the cell, so that momentum matches in the
+ * mean over a few steps. The mass that the steps leak is given back evenly over the wall.
+ */
+import { DeviceSum } from "../kernel/device_sum.ts";
+import { add, dot, type Expr, mul, plus, square, sub, uniform } from "../kernel/expression.ts";
+import { load, rank, store, storeAll } from "../kernel/memory.ts";
+import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
+import { MovingAverage } from "../turbulence/moving_average.ts";
+import { stressByLaw } from "./friction.ts";
+import type { WallProfile } from "./laws.ts";
+import { SlipLinks } from "./slip_links.ts";
+import { WallAverage } from "./wall_average.ts";
+import type { WallLayer } from "./wall_layer.ts";
+import type { WallRule } from "./wall_rule.ts";
+
+/** The steps over which the stream and the corrections are averaged. Step by step, they would ring. */
+const MEMORY = 16;
+
+/** With this slack a flat wall mirrors about half of a disturbance, and absorbs the rest. */
+const SLACK = 0.1;
+
+/** What a velocity adds to the sum of each moving population and its opposite, at equilibrium. */
+function convected(
+  { velocities, weights, rest }: Lattice,
+  velocity: readonly Expr[],
+  inertia: Expr,
+): Expr[] {
+  return weights.slice(0, rest).map((weight, i) =>
+    mul(
+      2 * weight,
+      inertia,
+      sub(mul(4.5, square(dot(velocity, velocities[i & ~1]))), mul(1.5, dot(velocity, velocity))),
+    )
+  );
+}
+
+export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
+  const { columns, state, wallVelocity, isFlat } = layer, { lattice } = state.setup;
+  const { dimensions, velocities, weights } = lattice, links = new SlipLinks(layer, SLACK);
+  const missing = new MovingAverage(columns.scope, dimensions, columns.items.length, MEMORY);
+  const [stress, own, sampled] = [dimensions, dimensions, dimensions + 1].map((count) =>
+    columns.slots(count)
+  );
+  const { slots: extra, terms } = layer.extraForce(),
+    leak = isFlat ? undefined : new DeviceSum(columns);
+  const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
+
+  const average = new WallAverage(layer, missing.share), deviation = load(sampled[dimensions]);
+  const slip = layer.alongWall(average.of(layer.alongWall(plus(own.map(load), wallVelocity, -1))));
+  const [smoothDeviation] = average.of([isFlat ? 0 : deviation]),
+    inertia = inertiaAt(smoothDeviation);
+  const flux = isFlat
+    ? links.sent.map(() => 0)
+    : convected(lattice, plus(slip, wallVelocity), inertia);
+  const passing = flux.map((part, i) => add(part, mul(2 * weights[i], smoothDeviation)));
+  // Over a few steps of the staircase the stream's own force must cancel. What remains is an error.
+  const error = average.of(links.momentum(flux));
+
+  const carried = links.gainsOfMotion(slip.map((u) => mul(inertia, u)));
+  const exchanged = plus(plus(plus(links.sent, links.returned), carried), passing, -1);
+  const slid = links.gainsOfSlip(exchanged, stress.map(load)), gains = plus(carried, slid);
+  const force = layer.alongWall(plus(links.momentum(plus(exchanged, slid)), error));
+  const inflow = links.sum(plus(plus(links.returned, gains), links.sent, -1));
+  const slide = columns.task({
+    stores: [
+      ...links.stores(gains),
+      ...missing.stores(
+        rank,
+        stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
+      ),
+      ...leak
+        ? [store(leak.term, sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))))]
+        : [],
+    ],
+  });
+  // It touches no population, and so runs in whole vectors on any wall.
+  const fit = columns.task({
+    stores: [
+      ...storeAll(
+        stress,
+        stressByLaw(profile, layer, sampled.slice(0, -1).map(load)).map((x) =>
+          mul(inertiaAt(deviation), x)
+        ),
+      ),
+      ...average.present(),
+    ],
+  });
+  const smooth = columns.task({ stores: average.smoothed() });
+
+  const mass = mul(links.area, uniform(1 / links.totalArea), leak?.total ?? 0);
+  const momentum = layer.alongWall(missing.earlier(rank)),
+    slots = state.populations.beforeCollision(layer.own);
+  const taken = velocities.map((c, i) =>
+    mul(weights[i], add(mass, mul(1 / CS2, dot(momentum, c))))
+  );
+  const settled = plus(slots.map(load), taken, -1);
+  return {
+    layer,
+    stress,
+    terms,
+    advance: () => missing.advance(),
+    prepare(scope) {
+      const cell = state.cellAt(layer.sampled),
+        velocityOf = (populations?: Expr[]): readonly Expr[] =>
+          state.cellAt(layer.own, undefined, populations).velocity;
+      columns.task({ stores: storeAll(own, velocityOf()) }, scope).run();
+      const sample = columns.task({
+        stores: storeAll(sampled, [...cell.velocity, cell.densityDeviation]),
+      }, scope);
+      const settle = columns.task({
+        stores: [
+          ...slots.flatMap((slot, i) => taken[i] === 0 ? [] : [store(slot, settled[i])]),
+          ...storeAll(own, velocityOf(settled)),
+          // The links' own terms already count what is taken from a population that has come along one.
+          ...storeAll(
+            extra,
+            plus(momentum, links.momentum(passing.map((_, i) => taken[opposite(i)]))),
+          ),
+        ],
+      }, scope);
+      return {
+        before: [sample, fit, smooth],
+        afterBoundaries: [slide],
+        after: [...leak?.tasks ?? [], settle],
+      };
+    },
+  };
+}

@@ -1,0 +1,125 @@
+/** A wall model as a stage: which rule serves each of its walls. */
+import type { Boundaries } from "../boundary/boundaries.ts";
+import { FACE_NAMES, type FaceName } from "../boundary/face.ts";
+import type { Setup } from "../case/case.ts";
+import { show } from "../check.ts";
+import { CaseError } from "../errors.ts";
+import { less, select, uniform } from "../kernel/expression.ts";
+import { type Buffer, load } from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
+import { checkWallName } from "../measure/wall_loads.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import { joinTasks, type LevelStage, type Stage } from "../solver/stage.ts";
+import { dampedSlip } from "./damped_slip.ts";
+import { frictionByCurvature, type FrictionModel, stressByLaw } from "./friction.ts";
+import { boundaryLayer, musker, WallProfile } from "./laws.ts";
+import { partialSlip } from "./partial_slip.ts";
+import { reconstruction } from "./reconstruction.ts";
+import { type WallCell, wallCells } from "./wall_cells.ts";
+import { WallLayer } from "./wall_layer.ts";
+import type { WallRule } from "./wall_rule.ts";
+
+/** A checked wall model. */
+export interface WallModel {
+  readonly on: readonly string[];
+  readonly method: "dampedSlip" | "partialSlip" | "reconstruction";
+  readonly law: "musker" | "boundaryLayer" | "curvature";
+  /** In cells. */
+  readonly height: number;
+  /** z₀ in metres. */
+  readonly roughness: number;
+}
+
+function checkWalls({ on, method, law }: WallModel, setup: Setup): void {
+  const refuse = (fault: string, remedy: string): never => {
+    throw new CaseError(`wallModel${fault}.\n${remedy}.`);
+  };
+  if (setup.frame.onVertices) {
+    refuse(" does not work with on-node face rules", "Leave out the faces' rule");
+  }
+  if (law === "curvature" && setup.collision.name !== "cumulant") {
+    refuse(
+      `.law = "curvature" reads cumulants, but the collision is ${setup.collision.name}()`,
+      "Use cumulant()",
+    );
+  }
+  for (const name of on) {
+    checkWallName(setup, name);
+    const kind = setup.faces[FACE_NAMES.indexOf(name as FaceName)]?.kind;
+    if (kind && kind !== "wall") {
+      refuse(`.on has ${show(name)}, which is ${kind}(…)`, "Name only walls and bodies");
+    }
+    if (!kind && method === "reconstruction") {
+      refuse(
+        `.method = "reconstruction" works on faces, and ${show(name)} is a body`,
+        'Use "dampedSlip"',
+      );
+    }
+  }
+}
+
+function bindWallModel(
+  model: WallModel,
+  state: LevelState,
+  scope: Scope,
+  boundaries: Boundaries,
+): LevelStage {
+  const { setup, units, level } = state, { law, method } = model;
+  const profile = new WallProfile(
+    law === "musker" ? musker : boundaryLayer,
+    uniform(setup.fluid.viscosity / units.viscosity),
+    model.roughness && uniform(model.roughness / units.length),
+  );
+  const friction: FrictionModel = law === "curvature"
+    ? frictionByCurvature(setup.collision.method)
+    : (layer, { velocity }) => stressByLaw(profile, layer, velocity);
+  let relaxationTimes: Buffer | undefined;
+  const ruleFor = (name: string, cells: readonly WallCell[]): WallRule => {
+    const layer = new WallLayer(state, boundaries, scope, name, cells, model.height);
+    if (method === "reconstruction") {
+      relaxationTimes ??= scope.allocate("real", 1, level.sites);
+      return reconstruction(layer, profile, FACE_NAMES.indexOf(name as FaceName), relaxationTimes);
+    }
+    if (method === "dampedSlip") return dampedSlip(layer, profile);
+    if (layer.isFlat || !setup.bodies.has(name)) return partialSlip(layer, friction);
+    throw new CaseError(
+      `wallModel's "partialSlip" needs flat walls along the axes, and ${
+        show(name)
+      } is not one.\nUse the default method and law.`,
+    );
+  };
+  const rules = model.on.flatMap((name) => {
+    const cells = wallCells(state, boundaries, name);
+    return cells.length > 0 ? [ruleFor(name, cells)] : [];
+  });
+  return {
+    wallRules: rules,
+    advance: () => rules.forEach((rule) => rule.advance?.()),
+    ...relaxationTimes && {
+      finalRelaxationTime({ site }, time) {
+        const own = load({ buffer: relaxationTimes!, component: 0, site });
+        return select(less(0, own), own, time);
+      },
+    },
+    prepare(scope) {
+      if (law === "curvature" && state.models.some(({ quantities }) => quantities?.eddyViscosity)) {
+        throw new CaseError(
+          'wallModel.law = "curvature" does not work with an eddy viscosity.\nLeave out the subgrid model, or use "musker".',
+        );
+      }
+      return joinTasks(rules.map((rule) => rule.prepare(scope)));
+    },
+  };
+}
+
+/** The stage of a wall model. */
+export function wallModelStage(model: WallModel): Stage {
+  return {
+    name: "wallModel",
+    claims: model.on.map((name) => `the wall ${show(name)}`),
+    bind(state, scope, boundaries) {
+      checkWalls(model, state.setup);
+      return bindWallModel(model, state, scope, boundaries);
+    },
+  };
+}

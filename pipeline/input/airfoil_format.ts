@@ -1,0 +1,106 @@
+/** Airfoil coordinates in Selig's order, round the section, or Lednicer's, one side after the other. */
+import { show } from "../../core/check.ts";
+import { signedArea } from "../../core/geometry/polygon.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { badFile } from "./input_file.ts";
+import type { TextRow } from "./text_rows.ts";
+
+const MOST_POINTS = 10_000;
+
+/** An outline may end so far from its start, as a share of its length: a blunt trailing edge. */
+const WIDEST_GAP = { along: 0.01, across: 0.25 } as const;
+
+/** The rows of each element. Text or the pair 999 999 may part two elements. */
+function blocksOf(path: string, rows: readonly TextRow[]): TextRow[][] {
+  const blocks: TextRow[][] = [[]];
+  for (const row of rows) {
+    const { numbers, words, line, text } = row, block = blocks.at(-1)!;
+    const isNumeric = numbers.every(Number.isFinite), [x, y, z = 0] = numbers;
+    if (isNumeric && x === 999 && y === 999) blocks.push([]);
+    else if (isNumeric && z === 0 && numbers.length >= 2 && numbers.length <= 3) block.push(row);
+    // Before the first point, anything is a title, or the box that some programs put there.
+    else if (block.length === 0 && !(words.length === 2 && words.some(isNotFinite))) continue;
+    else if (/^[#!%]/.test(text)) continue;
+    else if (Number.isNaN(x) && !isNotFinite(words[0]) && !Number.isFinite(y % 1 || NaN)) {
+      blocks.push([]);
+    } else {
+      throw badFile(
+        path,
+        `has ${show(text.slice(0, 60))} at line ${line}`,
+        "Give two finite numbers, x and y, on each line",
+      );
+    }
+  }
+  return blocks.filter((block) => block.length > 0);
+}
+
+function isNotFinite(word: string): boolean {
+  return /^[-+]?(nan|inf|infinity)$/i.test(word);
+}
+
+/** The least and the greatest of one coordinate. */
+export function rangeOf(points: readonly Vector[], axis: number): [number, number] {
+  const values = points.map((point) => point[axis]);
+  return [Math.min(...values), Math.max(...values)];
+}
+
+/** The points in one round, whichever order the rows have. */
+function outlineOf(path: string, block: readonly TextRow[]): Vector[] {
+  let points: Vector[] = block.map(({ numbers }) => numbers.slice(0, 2));
+  const [upper, lower] = points[0], place = `lines ${block[0].line} to ${block.at(-1)!.line}`;
+  const hasCounts = [upper, lower].every((count) => Number.isInteger(count) && count >= 2) &&
+    (upper + lower === points.length - 1 || upper > 1.5 * rangeOf(points.slice(1), 0)[1]);
+  if (hasCounts) {
+    points = points.slice(1);
+    if (upper + lower !== points.length) {
+      throw badFile(
+        path,
+        `counts ${upper} + ${lower} points, and has ${points.length} in ${place}`,
+        "Copy the whole file again",
+      );
+    }
+  }
+  const [start, end] = rangeOf(points, 0), length = end - start;
+  const stepAt = (k: number): number => Math.abs(points[k][0] - (points[k - 1] ?? points[0])[0]);
+  // In Lednicer's order, one step goes back over the whole chord, and the last point is far from the first.
+  const isTwoSides = Math.abs(points.at(-1)![0] - points[0][0]) > length / 2;
+  const split = isTwoSides
+    ? hasCounts ? upper : points.findIndex((_, k) => stepAt(k) > 0.9 * length)
+    : -1;
+  if (split > 0) points = [...points.slice(0, split).reverse(), ...points.slice(split)];
+
+  const gap = points[0].map((x, axis) => Math.abs(x - points.at(-1)![axis]) / length);
+  const travel = points.reduce((sum, _, k) => sum + stepAt(k), 0) / length;
+  if (gap[0] > WIDEST_GAP.along + gap[1] || gap[1] > WIDEST_GAP.across) {
+    throw badFile(
+      path,
+      `has been cut short, or is out of order: in ${place}, one end is at ${
+        show(points[0])
+      } and the other at ${show(points.at(-1))}`,
+      "List the points round the whole section, or one whole side after the other",
+    );
+  }
+  if (!(travel < 3.5) || Math.abs(signedArea(points)) <= 1e-9 * length ** 2) {
+    throw badFile(
+      path,
+      `has no single outline with an area in ${place}`,
+      "List the points in order, and part two elements by the line 999 999",
+    );
+  }
+  const distinct = points.filter((point, k) => `${point}` !== `${points.at(k - 1)}`);
+  return signedArea(distinct) > 0 ? distinct : distinct.reverse();
+}
+
+/** The outline of each element, counter-clockwise, in the file's units. */
+export function parseAirfoil(path: string, rows: readonly TextRow[]): Vector[][] {
+  if (rows.length > MOST_POINTS) {
+    throw badFile(
+      path,
+      `goes on past line ${rows[MOST_POINTS].line}, the limit of ${MOST_POINTS} points`,
+      "Thin them out",
+    );
+  }
+  const blocks = blocksOf(path, rows);
+  if (blocks.length > 0) return blocks.map((block) => outlineOf(path, block));
+  throw badFile(path, "has no line with a point", "Give two numbers, x and y, on each line");
+}

@@ -1,0 +1,127 @@
+import { check, oneOf, optional, options, positive, rounded, show } from "../../core/check.ts";
+import { repair, type Repaired } from "../../core/geometry/mesh/repair.ts";
+import { ODD_DIRECTION } from "../../core/geometry/mesh/triangle.ts";
+import { type Point, Shape } from "../../core/geometry/shape.ts";
+import { badFile, type Path, pathOf, readBytes } from "./input_file.ts";
+import { parseStl } from "./stl_format.ts";
+import { TriangleTree } from "./triangle_tree.ts";
+
+/** Ten million triangles in binary, and about two million as text. */
+const MOST_MEGABYTES = 500;
+
+/** How {@linkcode loadStl} reads. */
+export interface StlOptions {
+  /** The file's unit in metres, such as 0.001 for millimetres. Default: 1. */
+  readonly scale?: number;
+  /**
+   * `"close"`, the default, puts a lid on each small hole, with a warning. `"keep"` leaves a piece with
+   * holes as a wall of no thickness, as suits a duct or a sail.
+   */
+  readonly holes?: "close" | "keep";
+}
+
+/** A shape from an STL file, with the file's figures in metres. */
+export interface StlShape extends Shape {
+  readonly triangles: number;
+  /** Whether the file has no holes. */
+  readonly closed: boolean;
+  readonly holes: number;
+  readonly openEdges: number;
+  readonly area: number;
+  /** With the holes closed. Where solids overlap, each counts in full. */
+  readonly volume: number;
+}
+
+async function shapeOf(
+  file: string,
+  { tolerance, bounds, ...meshes }: Repaired,
+  scale: number,
+): Promise<Shape> {
+  const solids = await TriangleTree.of(meshes.solids),
+    sheets = await TriangleTree.of(meshes.sheets);
+  const { min, max } = bounds,
+    inFile = ([x, y, z]: Point): Point => [x / scale, y / scale, z / scale];
+  const beyond = ([x, y, z]: Point): number =>
+    Math.max(min[0] - x, x - max[0], min[1] - y, y - max[1], min[2] - z, z - max[2]);
+  const sign = (point: Point): number =>
+    beyond(point) < 0 && solids.winding(point, ODD_DIRECTION) > 0 ? -1 : 1;
+  return new Shape({
+    dimensions: 3,
+    distance(...position): number {
+      const point = inFile(position);
+      return scale * Math.min(sign(point) * solids.distance(...point), sheets.distance(...point));
+    },
+    side(x, y, z, margin): number {
+      const point = inFile([x, y, z]), reach = margin / scale + tolerance;
+      if (beyond(point) > reach) return 1;
+      // A sheet is as thick as its place is in doubt.
+      if (reach < 2 * tolerance && sheets.isWithin(...point, tolerance)) return -1;
+      if (solids.isWithin(...point, reach)) return 0;
+      return sign(point) < 0 ? -1 : Number(!sheets.isWithin(...point, reach));
+    },
+    cuts: (from, to) => [solids, sheets].flatMap((tree) => tree.cuts(inFile(from), inFile(to))),
+    bounds: { min: min.map((x) => scale * x), max: max.map((x) => scale * x) },
+    neverOverestimates: true,
+    file,
+  });
+}
+
+function warnOfHoles(file: string, { holes }: Repaired): void {
+  for (const isClosed of [true, false]) {
+    const own = holes.filter((hole) => hole.isClosed === isClosed);
+    if (own.length === 0) continue;
+    const fate = isClosed
+      ? 'A lid now closes each; holes: "keep" would leave them open.'
+      : "The pieces with these are walls of no thickness, with fluid on both sides.";
+    console.error(
+      `Warning: ${show(file)} has ${
+        own.length === 1 ? "a hole" : `${own.length} holes, the first`
+      } around ` +
+        `${show(own[0].center.map((x) => rounded(x)))}. ${fate}`,
+    );
+  }
+}
+
+const schema = options({
+  scale: optional(positive, 1),
+  holes: optional(oneOf(["close", "keep"]), "close"),
+});
+
+/**
+ * Reads a part from an STL file, text or binary, of up to 500 MB. Its triangles may face either way.
+ *
+ * @example
+ * ```ts
+ * import { loadStl, rotate } from "eddyline";
+ * const corners = ["0 0 0", "0 10 0", "10 0 0", "0 0 10"];
+ * const facets = corners.map((_, k) => corners.toSpliced(k, 1).map((c) => `vertex ${c}\n`).join(""));
+ * const text = facets.map((facet) => `facet normal 0 0 0\nouter loop\n${facet}endloop\nendfacet\n`);
+ * await Deno.writeTextFile("part.stl", `solid part\n${text.join("")}endsolid\n`);
+ *
+ * const part = rotate(await loadStl("part.stl", { scale: 0.001 }), { degrees: 10, axis: "y" });
+ * ```
+ */
+export async function loadStl(path: Path, settings: StlOptions = {}): Promise<StlShape> {
+  const file = pathOf("loadStl", path), { scale, holes } = check("loadStl", schema, settings);
+  const { coordinates, breaksOffAt } = parseStl(file, await readBytes(file, MOST_MEGABYTES));
+  const repaired = repair(coordinates, holes === "close"), closed = repaired.holes.length === 0;
+  if (breaksOffAt !== undefined && !closed) {
+    throw badFile(
+      file,
+      `has been cut short at line ${breaksOffAt}, with no "endsolid"`,
+      "Export or copy the file again",
+    );
+  }
+  if (!(repaired.bounds.min[0] <= repaired.bounds.max[0])) {
+    throw badFile(file, "has no triangle with an area", "Export the part again");
+  }
+  if (holes === "close") warnOfHoles(file, repaired);
+  return Object.assign(await shapeOf(file, repaired, scale), {
+    triangles: coordinates.length / 9,
+    closed,
+    holes: repaired.holes.length,
+    openEdges: repaired.holes.reduce((sum, { edges }) => sum + edges, 0),
+    area: scale ** 2 * repaired.area,
+    volume: scale ** 3 * repaired.volume,
+  });
+}

@@ -1,0 +1,104 @@
+/** Questions to many triangles, through a bounding volume hierarchy. */
+import type { Box3 } from "three";
+import type { MeshBVH } from "three-mesh-bvh";
+import type { Mesh } from "../../core/geometry/mesh/topology.ts";
+import { Triangle } from "../../core/geometry/mesh/triangle.ts";
+import type { Point } from "../../core/geometry/shape.ts";
+
+/** A segment that passes between two triangles by rounding still meets both. */
+const SLACK = 1e-7;
+
+function squaredGap({ min, max }: Box3, x: number, y: number, z: number): number {
+  return Math.max(0, min.x - x, x - max.x) ** 2 + Math.max(0, min.y - y, y - max.y) ** 2 +
+    Math.max(0, min.z - z, z - max.z) ** 2;
+}
+
+/** The library finds the candidates. The tests are our own, since its own allocate and have no slack. */
+export class TriangleTree {
+  readonly #triangle = new Triangle();
+
+  private constructor(readonly mesh: Mesh, readonly tree: MeshBVH | undefined) {}
+
+  /** The tree reorders the mesh's triangles. */
+  static async of(mesh: Mesh): Promise<TriangleTree> {
+    if (mesh.corners.length === 0) return new TriangleTree(mesh, undefined);
+    const [{ BufferAttribute, BufferGeometry }, { MeshBVH }] = await Promise.all([
+      import("three"),
+      import("three-mesh-bvh"),
+    ]);
+    const geometry = new BufferGeometry().setAttribute(
+      "position",
+      new BufferAttribute(mesh.vertices, 3),
+    )
+      .setIndex(new BufferAttribute(mesh.corners, 1));
+    return new TriangleTree(mesh, new MeshBVH(geometry, { verbose: false, setBoundingBox: false }));
+  }
+
+  /** Visits the triangles in the boxes that pass a test, until a visit gives true. */
+  #search(
+    test: (box: Box3) => boolean,
+    visit: (triangle: Triangle) => boolean,
+    order?: (box: Box3) => number,
+  ): boolean {
+    return this.tree?.shapecast({
+      boundsTraverseOrder: order,
+      intersectsBounds: test,
+      intersectsRange: (first: number, count: number): boolean => {
+        for (let t = first; t < first + count; t++) {
+          if (visit(this.#triangle.load(this.mesh, t))) return true;
+        }
+        return false;
+      },
+    }) ?? false;
+  }
+
+  /** The same for those near `from` + t · `step`, with t from 0 to `end`. */
+  #along([x, y, z]: Point, step: Point, end: number, visit: (triangle: Triangle) => void): void {
+    const ix = 1 / (step[0] || 1e-300), iy = 1 / (step[1] || 1e-300), iz = 1 / (step[2] || 1e-300);
+    const pad = 1e-12 * (Math.abs(x) + Math.abs(y) + Math.abs(z)) + 1e-100;
+    this.#search(({ min, max }) => {
+      const x0 = (min.x - pad - x) * ix, x1 = (max.x + pad - x) * ix;
+      const y0 = (min.y - pad - y) * iy, y1 = (max.y + pad - y) * iy;
+      const z0 = (min.z - pad - z) * iz, z1 = (max.z + pad - z) * iz;
+      return Math.max(0, Math.min(x0, x1), Math.min(y0, y1), Math.min(z0, z1)) <=
+        Math.min(end, Math.max(x0, x1), Math.max(y0, y1), Math.max(z0, z1));
+    }, (triangle) => (visit(triangle), false));
+  }
+
+  /** The shares of a segment at which it meets a triangle. */
+  cuts(from: Point, to: Point): number[] {
+    const step: Point = [to[0] - from[0], to[1] - from[1], to[2] - from[2]], shares: number[] = [];
+    this.#along(from, step, 1, (triangle) => {
+      const share = triangle.meets(from, step, SLACK);
+      if (share >= 0 && share <= 1) shares.push(share);
+    });
+    return shares;
+  }
+
+  /** How often the surface winds round a point, by a ray in a direction. */
+  winding(from: Point, direction: Point): number {
+    let sum = 0;
+    this.#along(from, direction, Infinity, (triangle) => sum += triangle.winding(from, direction));
+    return sum;
+  }
+
+  isWithin(x: number, y: number, z: number, distance: number): boolean {
+    const limit = distance ** 2, gap = (box: Box3): number => squaredGap(box, x, y, z);
+    return this.#search(
+      (box) => gap(box) < limit,
+      (triangle) => triangle.squaredDistance(x, y, z) < limit,
+      gap,
+    );
+  }
+
+  /** Infinite if there are no triangles. */
+  distance(x: number, y: number, z: number): number {
+    const gap = (box: Box3): number => squaredGap(box, x, y, z);
+    let least = Infinity;
+    this.#search((box) => gap(box) < least, (triangle) => {
+      least = Math.min(least, triangle.squaredDistance(x, y, z));
+      return false;
+    }, gap);
+    return Math.sqrt(least);
+  }
+}

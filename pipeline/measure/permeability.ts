@@ -1,0 +1,27 @@
+import type { OperatorFunction } from "rxjs";
+import { check, options } from "../../core/check.ts";
+import { darcyMeasurement } from "../../core/measure/darcy.ts";
+import type { Sample } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { measuring } from "./measuring.ts";
+
+/**
+ * The permeability in m² of what fills the domain, by Darcy's law along the driving force. That is the
+ * case's `acceleration`, and the pressure drop between opposite outlets. It means something once the
+ * flow is steady and slow. Each sample is a pass over all cells.
+ *
+ * @example
+ * ```ts
+ * import { pipe, takeLast } from "rxjs";
+ * import { permeability, until } from "eddyline";
+ * const darcy = pipe(until({ steady: true }), takeLast(1), permeability());
+ * ```
+ */
+export function permeability(settings: Record<string, never> = {}): OperatorFunction<Step, Sample> {
+  check("permeability", options({}), settings);
+  return measuring("permeability", (solver) => ({
+    measurement: darcyMeasurement(solver),
+    columns: ["permeability"],
+    unit: "m^2",
+  }));
+}

@@ -1,0 +1,42 @@
+import type { OperatorFunction } from "rxjs";
+import { check, options, show, vector } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { checkWallName, wallLoad } from "../../core/measure/wall_loads.ts";
+import { columnNames, type Sample } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { measuring } from "./measuring.ts";
+
+/**
+ * The torque of the fluid on a named body or a face about a point, at every step, in newton metres.
+ * In 2D it is one counter-clockwise number, per metre of depth.
+ *
+ * @example
+ * ```ts
+ * import { branch, torque, writeCsv } from "eddyline";
+ * const pitching = branch(torque("wing", { about: [0.25, 0] }), writeCsv("out/moment.csv"));
+ * ```
+ */
+export function torque(
+  bodyOrFace: string,
+  settings: { readonly about: Vector },
+): OperatorFunction<Step, Sample> {
+  const about = [...check("torque", options({ about: vector }), settings).about];
+  return measuring("torque", (solver) => {
+    const { dimensions } = solver.setup.frame;
+    checkWallName(solver.setup, bodyOrFace);
+    if (about.length !== dimensions) {
+      throw new CaseError(
+        `torque.about = ${
+          show(about)
+        } is not a point in ${dimensions}D.\nGive it ${dimensions} components.`,
+      );
+    }
+    const measurement = wallLoad(solver, bodyOrFace, about);
+    return {
+      measurement,
+      columns: columnNames("torque", measurement.components, bodyOrFace),
+      unit: dimensions === 2 ? "N" : "N m",
+    };
+  });
+}

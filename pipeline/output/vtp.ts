@@ -1,0 +1,67 @@
+/** A wall's facets as VTK's XML PolyData. docs/files.md describes the format. */
+import { Buffer } from "node:buffer";
+import { pointOf } from "../../core/geometry/shape.ts";
+import type { Facet } from "../../core/measure/surface.ts";
+import { escaped } from "./xml.ts";
+
+/** The version of what Eddyline adds to it. */
+export const SURFACE_FORMAT = 1;
+
+/** The components of something on each facet. */
+export interface FacetArray {
+  readonly name: string;
+  readonly values: readonly (readonly number[])[];
+}
+
+function dataArray(name: string, components: number, data: Float64Array | Int32Array): string {
+  const bytes = Buffer.concat(
+    [new BigUint64Array([BigInt(data.byteLength)]), data].map(({ buffer }) =>
+      new Uint8Array(buffer)
+    ),
+  );
+  const type = data instanceof Int32Array ? "Int32" : "Float64";
+  return `<DataArray type="${type}" Name="${escaped(name)}" NumberOfComponents="${components}" ` +
+    `NumberOfTuples="${data.length / components}" format="binary">${
+      bytes.toString("base64")
+    }</DataArray>`;
+}
+
+/** ParaView takes only three components for a vector. */
+function realArray({ name, values }: FacetArray): string {
+  const rows = values[0]?.length === 2 ? values.map(pointOf) : values;
+  return dataArray(name, rows[0]?.length ?? 1, Float64Array.from(rows.flat()));
+}
+
+/** The file's text: quadrilaterals in 3D and lines in 2D, which share their corners. */
+export function surfaceText(
+  facets: readonly Facet[],
+  arrays: readonly FacetArray[],
+  time: number,
+): string {
+  const numbers = new Map<string, number>(), points: (readonly number[])[] = [];
+  const connectivity = Int32Array.from(facets.flatMap(({ corners }) => corners), (corner) => {
+    const key = corner.map((x) => x.toPrecision(9)).join();
+    if (!numbers.has(key)) numbers.set(key, points.push(pointOf(corner)) - 1);
+    return numbers.get(key)!;
+  });
+  const size = facets[0]?.corners.length ?? 4, kind = size === 2 ? "Lines" : "Polys";
+  const own = [
+    { name: "normal", values: facets.map(({ normal }) => normal) },
+    { name: "area", values: facets.map(({ area }) => [area]) },
+  ];
+  return [
+    '<?xml version="1.0"?>',
+    '<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
+    "<PolyData><FieldData>",
+    dataArray("TimeValue", 1, Float64Array.of(time)),
+    dataArray("EddylineFormat", 1, Int32Array.of(SURFACE_FORMAT)),
+    `</FieldData><Piece NumberOfPoints="${points.length}" NumberOf${kind}="${facets.length}">`,
+    `<Points>${dataArray("Points", 3, Float64Array.from(points.flat()))}</Points>`,
+    `<${kind}>`,
+    dataArray("connectivity", 1, connectivity),
+    dataArray("offsets", 1, Int32Array.from(facets, (_, k) => size * (k + 1))),
+    `</${kind}><CellData>`,
+    ...[...arrays, ...own].map(realArray),
+    "</CellData></Piece></PolyData></VTKFile>\n",
+  ].join("\n");
+}

@@ -1,0 +1,85 @@
+import { basename, dirname } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import * as is from "../../core/check.ts";
+import { check, optional, options } from "../../core/check.ts";
+import { facetsOf } from "../../core/measure/surface.ts";
+import type { SurfaceQuantity } from "../../core/measure/surface_values.ts";
+import { checkWallName } from "../../core/measure/wall_loads.ts";
+import { type Every, everySchema } from "../control/schedule.ts";
+import type { Step } from "../step.ts";
+import { clearAway, type OverwriteOption, writeWhole } from "./files.ts";
+import { series } from "./series.ts";
+import { SURFACE_FORMAT, surfaceText } from "./vtp.ts";
+import { scheduled } from "./writing.ts";
+
+/** What {@linkcode writeSurface} writes. */
+export interface SurfaceOptions extends OverwriteOption {
+  /** The names of bodies and faces. Default: all bodies. */
+  readonly on?: string | readonly string[];
+  /** Default: pressure and wall stress. */
+  readonly quantities?: readonly SurfaceQuantity[];
+  /** With a schedule the files are numbered by step, and listed in `PATH.series`. Default: the last step. */
+  readonly every?: Every;
+}
+
+const schema = options({
+  on: optional(is.names),
+  quantities: optional(is.listOf(is.text), ["pressure", "wallStress"]),
+  every: optional(everySchema),
+  overwrite: optional(is.flag),
+});
+
+/**
+ * Writes walls with their pressure and shear stress as a `.vtp` file for ParaView.
+ *
+ * @example
+ * ```ts
+ * import { writeSurface } from "eddyline";
+ * const loads = writeSurface("out/car.vtp", { on: "car", quantities: ["meanPressure", "wallStress"] });
+ * ```
+ */
+export function writeSurface(
+  path: string,
+  settings: SurfaceOptions = {},
+): MonoTypeOperatorFunction<Step> {
+  check(
+    "writeSurface's path",
+    is.rule('a path that ends in ".vtp"', (x) => /.\.vtp$/.test(`${x}`)),
+    path,
+  );
+  const { on, every, ...checked } = check("writeSurface", schema, settings);
+  const quantities = [...new Set(checked.quantities)] as SurfaceQuantity[];
+  return scheduled({
+    name: "writeSurface",
+    path,
+    every,
+    quantities: quantities.filter((quantity) => quantity !== "wallStress"),
+    start({ setup, solver }) {
+      const names = [...new Set(on === undefined ? setup.bodies.keys() : [on].flat())];
+      check("writeSurface.on", is.names, names.length > 0 ? names : undefined);
+      for (const name of names) checkWallName(setup, name);
+      const addToSeries = series(path, SURFACE_FORMAT, settings);
+      return async (event, whenSound) => {
+        const read = async (
+          name: SurfaceQuantity,
+        ): Promise<{ name: string; values: number[][] }> => {
+          const surfaces = await Promise.all(names.map((wall) => event.surface(wall, name)));
+          return { name, values: surfaces.flatMap(({ value }) => value) };
+        };
+        const arrays = await whenSound(Promise.all(quantities.map(read)));
+        const walls = names.map((name) => facetsOf(solver, name));
+        const numbers = {
+          name: "wall",
+          values: walls.flatMap((facets, k) => facets.map(() => [k])),
+        };
+        const write = (partial: string): Promise<void> =>
+          Deno.writeTextFile(partial, surfaceText(walls.flat(), [...arrays, numbers], event.time));
+        if (every) return await addToSeries(event, write);
+        await writeWhole(path, async (partial) => {
+          await write(partial);
+          clearAway(dirname(path), [basename(path)], settings);
+        });
+      };
+    },
+  });
+}

@@ -1,0 +1,50 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { checkVelocity } from "../../core/case/limits.ts";
+import { check, show, vector } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { BulkController } from "../../core/boundary/bulk_controller.ts";
+import { stepOperator } from "../operator.ts";
+import type { Step } from "../step.ts";
+
+/**
+ * Drives a periodic flow by whatever uniform force keeps its mean velocity at a value in m/s. The
+ * force acts along that velocity alone, and adds to the case's `acceleration`.
+ *
+ * @example
+ * ```ts
+ * import { holdBulkVelocity } from "eddyline";
+ * const driven = holdBulkVelocity([1, 0, 0]);
+ * ```
+ */
+export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Step> {
+  const target = [...check("holdBulkVelocity's velocity", vector, velocity)];
+  return stepOperator("holdBulkVelocity", ({ run, first }) => {
+    const { solver, setup: { frame, fluid } } = run;
+    checkVelocity(() => "holdBulkVelocity's velocity", target, frame.dimensions, fluid);
+    if (
+      target.every((u) => u === 0) || target.some((u, axis) => u !== 0 && !frame.periodic[axis])
+    ) {
+      throw new CaseError(
+        `holdBulkVelocity's velocity = ${show(target)} does not point along periodic axes.\n` +
+          "Add its axes to domain.periodic, or drive the flow by an inlet.",
+      );
+    }
+    const controller = new BulkController(solver, target),
+      attachment = solver.attach(controller.stage);
+    // The solver waits for each look, so that no result depends on a back end's batches.
+    const steer = async (event: Step): Promise<void> =>
+      controller.steer(
+        await run.read(event, () => run.measure(controller.measurement, event.time)),
+        event.time,
+      );
+    return {
+      next: (event) =>
+        void ((event.step - first.step) % controller.interval === 0 && run.hold(steer(event))),
+      finish(): void {
+        solver.detach(attachment);
+        run.defer(() => controller.measurement.free());
+      },
+    };
+  });
+}

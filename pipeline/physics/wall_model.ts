@@ -1,0 +1,73 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import * as is from "../../core/check.ts";
+import { check, optional, options, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { wallModelStage } from "../../core/wall_model/wall_model.ts";
+import type { Step } from "../step.ts";
+import { attach } from "./attach.ts";
+
+/** Where a {@linkcode wallModel} acts, and how. */
+export interface WallModelOptions {
+  /** The names of faces and bodies. */
+  readonly on: string | readonly string[];
+  /**
+   * `"partialSlip"` lets a flat wall slip until it takes the law's stress (Pasquali et al. 2017).
+   * `"dampedSlip"`, the default, extends that to any wall. `"reconstruction"` rebuilds the first cell
+   * (Malaspinas and Sagaut 2014), on faces only.
+   */
+  readonly method?: "dampedSlip" | "partialSlip" | "reconstruction";
+  /**
+   * `"musker"`, the default, is a fit to the law of the wall. `"boundaryLayer"` integrates a mixing
+   * length. `"curvature"` needs no law: it extends the first cell's stress by the second derivative
+   * that `cumulant()` holds, and implies `"partialSlip"`.
+   */
+  readonly law?: "musker" | "boundaryLayer" | "curvature";
+  /** How many cells from the wall the law is fitted. Default: 2.5, or 1.5 for `"reconstruction"`. */
+  readonly height?: number;
+  /** The equivalent sand-grain height in metres, which is 30 z₀. Default: smooth. */
+  readonly roughness?: number;
+}
+
+const schema = options({
+  on: is.names,
+  method: optional(is.oneOf(["dampedSlip", "partialSlip", "reconstruction"])),
+  law: optional(is.oneOf(["musker", "boundaryLayer", "curvature"]), "musker"),
+  height: optional(is.number("a number of cells from 0.5 to 8", (x) => x >= 0.5 && x <= 8)),
+  roughness: optional(is.nonNegative),
+});
+
+/** The first cell's velocity has the largest error, so Kawai and Larsson 2012 read the third. */
+const HEIGHTS = { dampedSlip: 2.5, partialSlip: 2.5, reconstruction: 1.5 } as const;
+
+/**
+ * Gives walls the friction of a turbulent boundary layer that the grid does not resolve.
+ *
+ * @example
+ * ```ts
+ * import { pipe } from "rxjs";
+ * import { smagorinsky, wallModel } from "eddyline";
+ * const turbulent = pipe(smagorinsky(), wallModel({ on: ["car", "zMin"], roughness: 1e-4 }));
+ * ```
+ */
+export function wallModel(settings: WallModelOptions): MonoTypeOperatorFunction<Step> {
+  const { on, law, height, roughness, ...given } = check("wallModel", schema, settings);
+  const { method = law === "curvature" ? "partialSlip" : "dampedSlip" } = given;
+  const refuse = (key: keyof WallModelOptions, reason: string): never => {
+    throw new CaseError(`wallModel.${key} = ${show(settings[key])} ${reason}.\nLeave it out.`);
+  };
+  if (law === "curvature") {
+    if (method !== "partialSlip") refuse("method", 'does not work with the law "curvature"');
+    if (height !== undefined) refuse("height", 'has no use: "curvature" reads the first cell');
+    if (roughness) refuse("roughness", 'needs a law of the wall, which "curvature" is not');
+  }
+  if (method === "reconstruction" && height !== undefined && height < 1.5) {
+    refuse("height", "would fit the law to the cell that it rebuilds");
+  }
+  return attach(wallModelStage({
+    on: [...new Set([on].flat())],
+    method,
+    law,
+    height: law === "curvature" ? 0 : height ?? HEIGHTS[method],
+    roughness: (roughness ?? 0) / 30,
+  }));
+}
