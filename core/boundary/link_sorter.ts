@@ -1,7 +1,7 @@
 /** Sorts the links that leave a level's fluid by their rules. */
 import { show } from "../check.ts";
 import { type Crossing, firstCrossing, nearestBody } from "../grid/body_crossing.ts";
-import type { Triple } from "../grid/cell_set.ts";
+import { perAxis, type Triple } from "../grid/cell_set.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { Table } from "../kernel/table.ts";
 import { opposite } from "../lattice/lattice.ts";
@@ -71,8 +71,8 @@ export class LinkSorter {
       ? firstCrossing(setup.bodies, frame, cell, c, faces.length > 0 ? "face" : "solid")
       : undefined;
     if (crossing) return this.#meetBody(from, crossing);
-    if (occupant === "solid") {
-      // Behind a mirror, or solid only as part of a coarser cell.
+    if (occupant === "solid" || (!to && this.#leavesPastBody(from, faces))) {
+      // Behind a mirror or an outlet, or solid only as part of a coarser cell.
       return this.#meetBody(from, {
         body: nearestBody(setup.bodies, frame, cell, c),
         fraction: 0.5,
@@ -90,6 +90,14 @@ export class LinkSorter {
         level.site(cell),
       );
     }
+  }
+
+  /** A body that touches an outlet goes on beyond it, as the flow does. */
+  #leavesPastBody({ cell, direction }: Place, crossed: readonly number[]): boolean {
+    const { level, setup: { faces, lattice } } = this.state, c = lattice.velocities[direction];
+    if (crossed.some((face) => faces[face]!.kind !== "outlet")) return false;
+    const along = perAxis((axis) => crossed.some((face) => face >> 1 === axis) ? 0 : c[axis]);
+    return level.occupant(level.frame.step(cell, along)) === "solid";
   }
 
   #markNoSlip(cell: Triple): void {

@@ -1,46 +1,44 @@
-/** A sum over a list's items that stays on the device, for the next kernel to read. */
+/** Sums over a list's items that stay on the device, for the next kernel to read. */
 import type { Task } from "../backend.ts";
 import { Columns, LONGEST_RUN } from "./columns.ts";
-import { add, type Expr } from "./expression.ts";
-import { type Address, type Buffer, item, load, rank, store } from "./memory.ts";
+import { type Expr, plus } from "./expression.ts";
+import { type Address, type Buffer, type Index, item, load, rank, storeAll } from "./memory.ts";
 
 /** The terms that one item of a pass adds up. */
 const FAN = 32;
 
-/** The sum of one number per item. Its order is fixed, so threads do not change it. */
+/** The sums of some numbers per item. Their order is fixed, so threads do not change them. */
 export class DeviceSum<Item> {
-  /** Where each item's kernel stores its term. */
-  readonly term: Address;
-  /** To run between the kernel that stores the terms and the one that reads the total. */
+  /** Where each item's kernel stores its terms. */
+  readonly terms: readonly Address[];
+  /** To run between the kernel that stores the terms and the one that reads the totals. */
   readonly tasks: Task[] = [];
-  readonly total: Expr;
+  readonly totals: readonly Expr[];
 
-  constructor(columns: Columns<Item>) {
+  constructor(columns: Columns<Item>, components: number) {
     const { scope, items } = columns, fan = [...new Array(FAN).keys()];
     const padded = (count: number): Buffer =>
-      scope.allocate("real", 1, FAN * Math.ceil(count / FAN));
-    const sumOf = (buffer: Buffer, sites: readonly Address["site"][]): Expr =>
-      add(...sites.map((site) => load({ buffer, component: 0, site })));
+      scope.allocate("real", components, FAN * Math.ceil(count / FAN));
+    const at = (buffer: Buffer, site: Index): Address[] =>
+      Array.from({ length: components }, (_, component) => ({ buffer, component, site }));
+    const sumsOf = (buffer: Buffer, sites: readonly Index[]): Expr[] =>
+      sites.map((site): Expr[] => at(buffer, site).map(load)).reduce((sums, terms) =>
+        plus(sums, terms)
+      );
     let terms = padded(items.length);
-    this.term = { buffer: terms, component: 0, site: rank };
+    this.terms = at(terms, rank);
     while (terms.length > FAN) {
       const count = terms.length / FAN, buffer = padded(count);
       const pass = new Columns(scope, [...new Array(count).keys()]);
-      const sum = sumOf(terms, fan.map((k) => pass.site(`${k}`, (number) => number + k * count)));
-      this.tasks.push(pass.task({ stores: [store({ buffer, component: 0, site: rank }, sum)] }));
+      const sums = sumsOf(terms, fan.map((k) => pass.site(`${k}`, (number) => number + k * count)));
+      this.tasks.push(pass.task({ stores: storeAll(at(buffer, rank), sums) }));
       terms = buffer;
     }
-    // A sweep reads consecutive sites, so the total is written once for each item of a run.
-    const buffer = scope.allocate("real", 1, LONGEST_RUN);
+    // A sweep reads consecutive sites, so the totals are written once for each item of a run.
+    const totals = scope.allocate("real", components, LONGEST_RUN);
     this.tasks.push(
-      scope.list(LONGEST_RUN, {
-        stores: [store({ buffer, component: 0, site: item }, sumOf(terms, fan))],
-      }),
+      scope.list(LONGEST_RUN, { stores: storeAll(at(totals, item), sumsOf(terms, fan)) }),
     );
-    this.total = load({
-      buffer,
-      component: 0,
-      site: columns.site("total", (_, number) => number % LONGEST_RUN),
-    });
+    this.totals = at(totals, columns.site("total", (_, number) => number % LONGEST_RUN)).map(load);
   }
 }

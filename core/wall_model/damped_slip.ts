@@ -4,10 +4,11 @@
  * The smoothed stream along the wall passes through the steps as if they were not there. What differs
  * from that stream slips only in part: a full mirror on a staircase blows up. Whatever force along the
  * wall then differs from the wall stress is given back to the cell, so that momentum matches in the
- * mean over a few steps. The mass that the steps leak is given back evenly over the wall.
+ * mean over a few steps. Over the whole wall, the stream should carry neither mass nor
+ * momentum through the steps; what it does carry is given back evenly.
  */
 import { DeviceSum } from "../kernel/device_sum.ts";
-import { add, dot, type Expr, mul, plus, square, sub, uniform } from "../kernel/expression.ts";
+import { add, div, dot, type Expr, mul, plus, square, sub, uniform } from "../kernel/expression.ts";
 import { load, rank, store, storeAll } from "../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
 import { MovingAverage } from "../turbulence/moving_average.ts";
@@ -47,7 +48,7 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
     columns.slots(count)
   );
   const { slots: extra, terms } = layer.extraForce(),
-    leak = isFlat ? undefined : new DeviceSum(columns);
+    errors = isFlat ? undefined : new DeviceSum(columns, 3);
   const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
 
   const average = new WallAverage(layer, missing.share), deviation = load(sampled[dimensions]);
@@ -58,13 +59,12 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
     ? links.sent.map(() => 0)
     : convected(lattice, plus(slip, wallVelocity), inertia);
   const passing = flux.map((part, i) => add(part, mul(2 * weights[i], smoothDeviation)));
-  // Over a few steps of the staircase the stream's own force must cancel. What remains is an error.
-  const error = average.of(links.momentum(flux));
+  const { speed, direction } = layer.tangential(plus(slip, wallVelocity));
 
   const carried = links.gainsOfMotion(slip.map((u) => mul(inertia, u)));
   const exchanged = plus(plus(plus(links.sent, links.returned), carried), passing, -1);
   const slid = links.gainsOfSlip(exchanged, stress.map(load)), gains = plus(carried, slid);
-  const force = layer.alongWall(plus(links.momentum(plus(exchanged, slid)), error));
+  const force = layer.alongWall(links.momentum(plus(exchanged, slid)));
   const inflow = links.sum(plus(plus(links.returned, gains), links.sent, -1));
   const slide = columns.task({
     stores: [
@@ -73,9 +73,11 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
         rank,
         stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
       ),
-      ...leak
-        ? [store(leak.term, sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))))]
-        : [],
+      ...storeAll(errors?.terms ?? [], [
+        sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
+        dot(links.momentum(flux), direction),
+        mul(links.area, speed),
+      ]),
     ],
   });
   // It touches no population, and so runs in whole vectors on any wall.
@@ -92,8 +94,13 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   });
   const smooth = columns.task({ stores: average.smoothed() });
 
-  const mass = mul(links.area, uniform(1 / links.totalArea), leak?.total ?? 0);
-  const momentum = layer.alongWall(missing.earlier(rank)),
+  const [leak, drag, flow] = errors?.totals ?? [0, 0, 1];
+  const mass = mul(links.area, uniform(1 / links.totalArea), leak);
+  const momentum = plus(
+      layer.alongWall(missing.earlier(rank)),
+      slip,
+      mul(-1, links.area, div(drag, flow)),
+    ),
     slots = state.populations.beforeCollision(layer.own);
   const taken = velocities.map((c, i) =>
     mul(weights[i], add(mass, mul(1 / CS2, dot(momentum, c))))
@@ -126,7 +133,7 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       return {
         before: [sample, fit, smooth],
         afterBoundaries: [slide],
-        after: [...leak?.tasks ?? [], settle],
+        after: [...errors?.tasks ?? [], settle],
       };
     },
   };

@@ -70,9 +70,9 @@ const UNDAMPED = 300;
 /** The boundary-layer equation at constant stress, with a damped mixing length (their eqs. 56 to 58). */
 export const boundaryLayer: WallLaw = (y) => {
   const low = min(y, UNDAMPED);
-  // With y = low · s³ the nodes crowd into the buffer layer.
-  const damped = quadrature(12).map(([s, weight]) =>
-    mul(3 * s * s * weight, mixingSlope(mixingLength(mul(s ** 3, low))))
+  // With y = low · s² the nodes crowd into the buffer layer.
+  const damped = quadrature(20).map(([s, weight]) =>
+    mul(2 * s * weight, mixingSlope(mixingLength(mul(s * s, low))))
   );
   const undamped = (y: Expr): Expr => {
     const twice = mul(2 * MIXING_KARMAN, y), root = sqrt(add(1, square(twice)));

@@ -1,4 +1,4 @@
-/** Averages over some steps, and over a cell or two along a wall. They keep the sum over the wall. */
+/** Averages over some steps, and over a cell or two along a wall. */
 import { scalarProduct } from "../geometry/vector.ts";
 import { perAxis } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
@@ -10,8 +10,8 @@ import type { WallLayer } from "./wall_layer.ts";
 /** The share of a value that its neighbours take at each step. */
 const SPREAD = 0.75;
 
-/** A vector along the wall, a density and a force. */
-const MOST_VALUES = 7;
+/** A vector along the wall, and a density. */
+const MOST_VALUES = 4;
 
 /**
  * For each cell, the number of its neighbour down and up each axis, or its own where it has none. Two

@@ -1,13 +1,22 @@
 import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
 import { CASES } from "../../cases/cli/list.ts";
+import { sphereStl } from "../../cases/flows/sphere.ts";
 import { below, passes, within } from "../../cases/validation/validation.ts";
 import { readCsv } from "../support/flows.ts";
-import { ROOT, runDeno, scratch } from "../support/system.ts";
+import { outputOf, ROOT, runDeno, scratch, startDeno } from "../support/system.ts";
 
 const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 
 /** Flags that make each case short. */
 const BRIEFLY = {
+  airfoil: ["--time", "0.1", "--levels", "3"],
+  channel: ["--cells", "4", "--turnovers", "1"],
+  cube_bed: ["--time", "0.02"],
+  porous: ["rock.raw", "--shape", "8x8x8"],
+  rotor: ["--time", "0.3"],
+  sphere_pack: ["--spheres", "4", "--cells", "16"],
+  wind_tunnel: ["ball.stl", "--cells", "6e4", "--time", "1"],
   cavity: ["--reynolds", "10"],
   cylinder: ["--time", "0.2"],
   cylinder_3900: ["--time", "0.2", "--model", "regularized"],
@@ -31,12 +40,14 @@ Deno.test("list names every script in cases/", async () => {
 for (const { name } of CASES) {
   Deno.test(`the ${name} case runs, exits by itself, and prints only its result to standard output`, async () => {
     using folder = scratch();
-    const { code, stdout, stderr } = await runDeno(
-      `cases/${name}.ts`,
-      ...BRIEFLY[name],
-      "--out",
-      folder.path,
-      "--json",
+    Deno.writeFileSync(`${folder.path}/ball.stl`, sphereStl(4));
+    Deno.writeFileSync(
+      `${folder.path}/rock.raw`,
+      new Uint8Array(512).map((_, k) => Number(k % 11 === 0)),
+    );
+    const script = fileURLToPath(new URL(`cases/${name}.ts`, ROOT));
+    const { code, stdout, stderr } = await outputOf(
+      startDeno([script, ...BRIEFLY[name], "--out", folder.path, "--json"], { cwd: folder.path }),
     );
     assert.equal(code, 0, stderr);
     assert.match(stderr, /MLUPS/);
@@ -120,4 +131,22 @@ Deno.test("validate gives each figure with its verdict, and NaN is a miss", asyn
     [within("", 1.03, 1, 0.02), within("", -1.01, -1, 0.02), below("", NaN, 1)].map(passes),
     [false, true, false],
   );
+});
+
+Deno.test("inspect gives the figures of a part and of a section, whatever their names", async () => {
+  using folder = scratch();
+  Deno.writeFileSync(`${folder.path}/ball`, sphereStl(1));
+  Deno.writeTextFileSync(`${folder.path}/wedge`, "1 0.1\n0 0\n1 -0.1\n");
+  const figures = async (name) =>
+    JSON.parse((await eddyline("inspect", `${folder.path}/${name}`, "--json")).stdout);
+  const { triangles, closed, volume } = await figures("ball"),
+    { area, min } = await figures("wedge");
+  assert.deepEqual([triangles, closed, volume.toFixed(5), area, min], [
+    12,
+    true,
+    (3 ** -1.5).toFixed(5),
+    0.1,
+    [0, -0.1],
+  ]);
+  assert.equal((await eddyline("inspect", `${folder.path}/none`)).code, 2);
 });

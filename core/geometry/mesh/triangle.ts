@@ -52,8 +52,8 @@ export class Triangle {
     const dx = step[0], dy = step[1], dz = step[2], inverse = 1 / this.facing(dx, dy, dz);
     const px = this.ax - from[0], py = this.ay - from[1], pz = this.az - from[2];
     const qx = py * dz - pz * dy, qy = pz * dx - px * dz, qz = px * dy - py * dx;
-    const u = -(qx * this.vx + qy * this.vy + qz * this.vz) * inverse;
-    const v = (qx * this.ux + qy * this.uy + qz * this.uz) * inverse;
+    const u = (qx * this.vx + qy * this.vy + qz * this.vz) * inverse;
+    const v = -(qx * this.ux + qy * this.uy + qz * this.uz) * inverse;
     return u >= -slack && v >= -slack && u + v <= 1 + slack
       ? this.facing(px, py, pz) * inverse
       : NaN;

@@ -9,6 +9,7 @@ import {
   largest,
   lastOf,
   latticeFluid,
+  refusal,
 } from "../../support/flows.ts";
 
 /** The largest error of the profile in a pipe, as a share of its peak. */
@@ -89,3 +90,33 @@ for (const [place, refine] of Object.entries(zones)) {
     );
   });
 }
+
+Deno.test("a sliding plate thinner than a cell drags each side as a wall at its true place does", async () => {
+  const flow = e.defineCase({
+    domain: { size: [2, 12], spacing: 1, periodic: ["x"] },
+    fluid: latticeFluid(0.9),
+    boundaries: facesOn(["y"], e.wall()),
+    bodies: {
+      belt: e.moving(e.box({ min: [-1, 4.7], max: [3, 4.8] }), { velocity: [1e-3, 0], ramp: 20 }),
+    },
+    collision: e.trt(),
+  });
+  using last = await after(flow, 1500);
+  for (const { position: [, y], value: [u] } of await cellsOf(last, "velocity")) {
+    assertClose(u / 1e-3, y < 4.7 ? y / 4.7 : (12 - y) / 7.2, 1e-4);
+  }
+  const { value } = await lastOf(e.simulate(flow, F64), e.until({ steps: 1500 }), e.forces("belt"));
+  assertClose(value[0] / (2 * 0.4 / 3 * 1e-3), -1 / 4.7 - 1 / 7.2, 1e-4);
+});
+
+Deno.test("a surface's motion is checked", () => {
+  const disc = e.circle({ center: [0, 0], diameter: 1 }),
+    rotor = e.moving(disc, { angularVelocity: 1 });
+  assert.throws(() => e.moving(disc, {}), refusal(/either \{ velocity \}/));
+  assert.throws(() => e.moving(disc, { angularVelocity: [1, 0, 0] }), refusal(/out of its plane/));
+  assert.throws(
+    () => e.moving(e.outside(disc), { angularVelocity: 1 }),
+    refusal(/center is missing/),
+  );
+  assert.throws(() => e.translate(rotor, [1, 0]), refusal(/moving\(\) last/));
+});

@@ -1,0 +1,138 @@
+import assert from "node:assert/strict";
+import { filter, skip, take, tap, toArray } from "rxjs";
+import * as e from "eddyline";
+import { channelCase } from "../../../cases/flows/channel.ts";
+import { after, assertClose, F64, facesOn, lastOf, refusal } from "../../support/flows.ts";
+
+const floor = (extra = {}) =>
+  e.defineCase({
+    domain: { size: [1, 1], spacing: 1 / 12, periodic: ["x"] },
+    fluid: { viscosity: 1e-5 },
+    reference: { speed: 1 },
+    boundaries: { yMin: e.wall(), yMax: e.slip() },
+    initial: () => ({ velocity: [1, 0] }),
+    ...extra,
+  });
+
+const tilted = channelCase({ frictionReynolds: 950, cells: 4, tilt: 3, box: [1, 0.5] });
+
+const WALLS = {
+  "damped slip on a face": [floor(), { on: "yMin" }],
+  "partial slip on a face": [floor(), { on: "yMin", method: "partialSlip", law: "boundaryLayer" }],
+  "reconstruction": [floor(), { on: "yMin", method: "reconstruction", roughness: 0.01 }],
+  "damped slip on a tilted body": [tilted.flow, { on: "walls" }],
+  "damped slip on both sides of a thin plate": [
+    floor({
+      boundaries: facesOn(["y"], e.slip()),
+      bodies: { plate: e.rotate(e.box({ min: [0.2, 0.52], max: [0.8, 0.53] }), { degrees: 3 }) },
+    }),
+    { on: "plate" },
+  ],
+};
+
+for (const [name, [flow, model]] of Object.entries(WALLS)) {
+  Deno.test(`with ${name}, the force on the wall is the momentum that the fluid loses`, async () => {
+    let momenta;
+    const forces = await lastOf(
+      e.simulate(flow, F64),
+      e.smagorinsky(),
+      e.wallModel(model),
+      e.until({ steps: 60 }),
+      e.branch(
+        e.integral("momentum"),
+        toArray(),
+        tap((samples) => momenta = samples.map(({ value }) => value[0])),
+      ),
+      skip(1),
+      e.forces(model.on),
+      toArray(),
+    );
+    assertClose(
+      forces.map(({ value }) => value[0]),
+      momenta.slice(1).map((now, k) => (momenta[k] - now) / flow.timeStep),
+      1e-10,
+    );
+  });
+}
+
+Deno.test("a modelled staircase keeps the mass", async () => {
+  const masses = await lastOf(
+    e.simulate(tilted.flow, F64),
+    e.smagorinsky(),
+    e.wallModel({ on: "walls" }),
+    e.until({ steps: 200 }),
+    e.integral("density"),
+    toArray(),
+  );
+  assertClose(masses.at(-1).value, masses[0].value, 1e-12);
+});
+
+const dragOf = async (flow, model, steps = 100) =>
+  (await lastOf(
+    e.simulate(flow, F64),
+    e.smagorinsky(),
+    e.wallModel({ on: "yMin", ...model }),
+    e.until({ steps }),
+    e.forces("yMin"),
+  )).value[0];
+
+Deno.test("a rough wall drags more, and a belt at the stream's speed not at all", async () => {
+  const smooth = await dragOf(floor());
+  // A hand calculation with the log law, at 2.5 cells.
+  assertClose(smooth, 0.0458 ** 2, 1e-4);
+  assert.ok(await dragOf(floor(), { roughness: 0.01 }) > 1.5 * smooth);
+  assertClose(
+    await dragOf(floor({ boundaries: { yMin: e.wall({ velocity: [1, 0] }), yMax: e.slip() } })),
+    0,
+    1e-12,
+  );
+});
+
+Deno.test("a wall that crosses an interface has a friction between those of the two grids", async () => {
+  const refined = (length) =>
+    floor({ refine: [e.inside(e.box({ min: [0, 0], max: [length, 0.5] }), { level: 1 })] });
+  const [coarse, mixed, fine] = [
+    await dragOf(floor()),
+    await dragOf(refined(0.5)),
+    await dragOf(refined(1)),
+  ];
+  assert.ok(coarse < mixed && mixed < fine, `${[coarse, mixed, fine]}`);
+});
+
+Deno.test("holdBulkVelocity reaches its speed on two levels, and lets go when it is unsubscribed", async () => {
+  const flow = floor({
+    fluid: { viscosity: 0.02 },
+    initial: undefined,
+    refine: [e.inside(e.box({ min: [0, 0], max: [1, 0.25] }), { level: 1 })],
+  });
+  const speeds = await lastOf(
+    e.simulate(flow, F64),
+    e.branch(e.holdBulkVelocity([0.7, 0]), take(2001)),
+    e.until({ steps: 3000 }),
+    filter(({ step }) => step % 1000 === 0),
+    e.integral("velocity"),
+    toArray(),
+  );
+  assertClose(speeds[2].value, [0.7, 0], 1e-3);
+  assert.ok(speeds[3].value[0] < 0.6);
+});
+
+Deno.test("what a wall model cannot do is refused by name", async () => {
+  const refused = (flow, operators, ...patterns) =>
+    assert.rejects(after(flow, 1, F64, ...operators), refusal(...patterns));
+  const on = (on, more) => [e.wallModel({ on, ...more })];
+  await refused(floor(), on("ymin"), /Did you mean "yMin"/);
+  await refused(floor(), on("yMax"), /"yMax", which is slip/);
+  await refused(floor(), on("yMin", { law: "curvature" }), /cumulant/);
+  await refused(floor(), [...on("yMin"), ...on(["yMin"])], /both set the wall "yMin"/);
+  await refused(tilted.flow, on("walls", { method: "reconstruction" }), /works on faces/);
+  await refused(tilted.flow, on("walls", { method: "partialSlip" }), /flat walls/);
+  await refused(
+    floor({ boundaries: facesOn(["y"], e.wall({ velocity: (_, t) => [t, 0] })) }),
+    on("yMin"),
+    /function of time/,
+  );
+  await refused(floor(), [e.holdBulkVelocity([0, 1])], /periodic axes/);
+  assert.throws(() => on("yMin", { law: "curvature", roughness: 1 }), refusal(/roughness/));
+  assert.throws(() => on([]), refusal(/wallModel\.on/));
+});
