@@ -88,3 +88,24 @@ export async function probeCost(
   );
   return ratios[ratios.length >> 1] - 1;
 }
+
+/** The share that a model adds to a step, from the best windows of runs with and without it in turn. */
+export async function modelCost(
+  flow: e.Case,
+  options: e.SimulateOptions,
+  seconds: number,
+  base: MonoTypeOperatorFunction<e.Step>,
+  model: MonoTypeOperatorFunction<e.Step>,
+): Promise<number> {
+  const best = [0, 0];
+  for (const k of [0, 1, 0, 1]) {
+    const { mlups } = await timeRun(
+      flow,
+      options,
+      seconds,
+      k ? (steps) => steps.pipe(base, model) : base,
+    );
+    best[k] = Math.max(best[k], mlups);
+  }
+  return best[0] / best[1] - 1;
+}

@@ -1,7 +1,7 @@
 import * as e from "eddyline";
-import { vortex } from "../bench/flows.ts";
+import { COSTS } from "../bench/costs.ts";
 import { GRIDS, type Row, ROWS } from "../bench/rows.ts";
-import { probeCost, timeRun, type Timing } from "../bench/timing.ts";
+import { timeRun, type Timing } from "../bench/timing.ts";
 import { digits, table } from "./table.ts";
 
 const FLAGS = {
@@ -79,29 +79,8 @@ async function timeAll(
   return rooflines.reduce((a, b) => b.bytesPerSecond > a.bytesPerSecond ? b : a);
 }
 
-async function overheadsOf(
-  backend: e.BackendName,
-  { options, flags: { side, seconds } }: Input,
-): Promise<{ backend: string; tenProbes: number; cells: number; startSeconds: number }> {
-  const points = Array.from(
-    { length: 10 },
-    (_, k) => [0.3, 0.5, 0.7].map((share) => share * side * (k + 1) / 10),
-  );
-  const tenProbes = await probeCost(
-    vortex(side, { collision: e.bgk() }),
-    { ...options, backend },
-    3 * seconds,
-    points,
-  );
-  const { cells, startSeconds } = await timeRun(vortex(Math.round(side * 216 / 192), {}), {
-    ...options,
-    backend,
-  }, 0);
-  return { backend, tenProbes, cells, startSeconds };
-}
-
 async function bench(input: Input): Promise<object | undefined> {
-  const { options, flags: { side, rounds, only }, json } = input;
+  const { options, flags: { side, seconds, rounds, only }, json } = input;
   for (const [flag, value, least] of [["side", side, 16], ["rounds", rounds, 1]] as const) {
     if (!Number.isInteger(value) || value < least) {
       throw new e.CaseError(
@@ -109,13 +88,12 @@ async function bench(input: Input): Promise<object | undefined> {
       );
     }
   }
+  const isWanted = (name: string): boolean => only.split(" ").every((word) => name.includes(word));
   const backends = await backendsFor(options);
   const entries = backends.flatMap((backend) =>
     ROWS.map((row): Entry => ({ name: nameOf(backend, row), backend, row }))
   )
-    .filter(({ name, row }) =>
-      row === ROWS[0] || only.split(" ").every((word) => name.includes(word))
-    )
+    .filter(({ name, row }) => row === ROWS[0] || isWanted(name))
     .filter(({ backend, row }) => backend !== "webgpu" || row.precision !== "f64");
   const { bytesPerSecond, method } = await timeAll(entries, input);
   const roofline = {
@@ -140,11 +118,20 @@ async function bench(input: Input): Promise<object | undefined> {
       bytesPerSecond,
     ofFirst: best!.mlups / entries.find((first) => first.backend === backend)!.best!.mlups,
   }));
-  const overheads = await Array.fromAsync(
-    only ? [] : backends,
-    (backend) => overheadsOf(backend, input),
+  const costs = await Array.fromAsync(
+    backends.flatMap((backend) =>
+      COSTS.filter(({ name }) => isWanted(`${backend} ${name}`)).map((cost) => ({ backend, cost }))
+    ),
+    async ({ backend, cost: { name, unit, measure } }) => (
+      {
+        backend,
+        name,
+        unit,
+        value: await measure({ options: { ...options, backend }, side, seconds }),
+      }
+    ),
   );
-  if (json) return { roofline, rows, overheads };
+  if (json) return { roofline, rows, costs };
 
   console.log(
     `Roofline: ${digits(roofline.mlups, 3)} MLUPS for D3Q19 in f32 (${
@@ -167,12 +154,8 @@ async function bench(input: Input): Promise<object | undefined> {
       ]),
     ]),
   );
-  for (const { backend, tenProbes, cells, startSeconds } of overheads) {
-    console.log(
-      `${backend}: ten probes add ${(100 * tenProbes).toFixed(1)} % to a step; ${
-        digits(cells / 1e6, 3)
-      } million cells have taken their first step after ${startSeconds.toFixed(1)} s.`,
-    );
+  for (const { backend, name, unit, value } of costs) {
+    console.log(`${backend} ${name}: ${value.toFixed(1)} ${unit}`);
   }
 }
 

@@ -7,14 +7,15 @@ const WIDTHS = [56, 12, 12, 9];
 
 function describe(figure: Figure): string {
   const { name, measured, reference, tolerance, relative } = figure;
-  const allowed = relative ? `${digits(100 * tolerance)} %` : digits(tolerance);
+  const isJudged = tolerance < Infinity;
+  const allowed = !isJudged ? "" : relative ? `${digits(100 * tolerance)} %` : digits(tolerance);
   const precision = reference === 0 ? 2 : !relative && tolerance < 1e-4 ? 8 : 5;
   return line([
     `  ${name}`,
     digits(measured, precision),
     digits(reference, precision),
     allowed,
-    passes(figure) ? "pass" : "MISS",
+    !passes(figure) ? "MISS" : isJudged ? "pass" : "reported",
   ], WIDTHS);
 }
 

@@ -44,6 +44,12 @@ function rateAt(
 /** The sponge on one level. */
 export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): LevelStage {
   const { setup, level, units } = state, { lattice } = setup, { target } = sponge;
+  const { min, max } = level.zone.bounds;
+  const corners = [
+    level.frame.position(...min),
+    level.frame.position(max[0] - 1, max[1] - 1, max[2] - 1),
+  ];
+  if (corners.every((corner) => rateAt(sponge, setup, corner) === 0)) return {};
   const rates = state.uploadField(
     scope,
     (position) => Math.min(MOST_PER_STEP, rateAt(sponge, setup, position) * units.time),

@@ -1,5 +1,5 @@
 /** Where a link meets a body. */
-import { firstInside } from "../geometry/cuts.ts";
+import { between, firstInside } from "../geometry/cuts.ts";
 import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import type { Triple } from "./cell_set.ts";
@@ -30,6 +30,18 @@ export function firstCrossing(
     return [x + length * c[0], y + length * c[1], z + length * c[2]];
   };
   const wraps = target.some((x, axis) => x !== cell[axis] + c[axis]);
+  if (ending === "solid" && !wraps) {
+    // Most links meet one surface once, and then need no look at what lies between.
+    const cuts = [...bodies].flatMap(([body, shape]) =>
+      shape.cuts(start, end).filter((share) => share > 0 && share <= 1).map((fraction) => ({
+        body,
+        fraction,
+      }))
+    );
+    if (
+      cuts.length > 0 && cuts.every(({ fraction }) => Math.abs(fraction - cuts[0].fraction) < 1e-4)
+    ) return cuts[0];
+  }
   const fractionIn = (shape: Shape): number | undefined => {
     if (ending !== "face" && !wraps) return firstInside(shape, start, end, slack);
     const near = firstInside(shape, start, stretch(start, 0.5), slack);
@@ -37,11 +49,17 @@ export function firstCrossing(
     const far = firstInside(shape, stretch(end, -0.5), end, slack);
     return far === undefined ? undefined : (1 + far) / 2;
   };
+  // A centre on the surface is solid, though the link only touches the body, or runs along it.
+  const touchedAt = (shape: Shape): number | undefined =>
+    shape.side(...end, slack) > 0 ? undefined : Math.min(
+      1,
+      ...(wraps ? [] : shape.cuts(start, end)).filter((share) =>
+        share > 0 && shape.side(...between(start, end, share), slack) === 0
+      ),
+    );
   let first: Crossing | undefined;
   for (const [body, shape] of bodies) {
-    // A centre on the surface is solid, though the link only touches the body there.
-    const fraction = fractionIn(shape) ??
-      (ending === "solid" && shape.side(...end, slack) <= 0 ? 1 : undefined);
+    const fraction = fractionIn(shape) ?? (ending === "solid" ? touchedAt(shape) : undefined);
     if (fraction !== undefined && !(first && first.fraction <= fraction)) {
       first = { body, fraction };
     }

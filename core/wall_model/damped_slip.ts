@@ -66,20 +66,17 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const slid = links.gainsOfSlip(exchanged, stress.map(load)), gains = plus(carried, slid);
   const force = layer.alongWall(links.momentum(plus(exchanged, slid)));
   const inflow = links.sum(plus(plus(links.returned, gains), links.sent, -1));
-  const slide = columns.task({
-    stores: [
-      ...links.stores(gains),
-      ...missing.stores(
-        rank,
-        stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
-      ),
-      ...storeAll(errors?.terms ?? [], [
-        sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
-        dot(links.momentum(flux), direction),
-        mul(links.area, speed),
-      ]),
-    ],
-  });
+  const slide = links.tasks(gains, [
+    ...missing.stores(
+      rank,
+      stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
+    ),
+    ...storeAll(errors?.terms ?? [], [
+      sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
+      dot(links.momentum(flux), direction),
+      mul(links.area, speed),
+    ]),
+  ]);
   // It touches no population, and so runs in whole vectors on any wall.
   const fit = columns.task({
     stores: [
@@ -132,7 +129,7 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       }, scope);
       return {
         before: [sample, fit, smooth],
-        afterBoundaries: [slide],
+        afterBoundaries: slide,
         after: [...errors?.tasks ?? [], settle],
       };
     },

@@ -14,14 +14,14 @@ export function partialSlip(layer: WallLayer, model: FrictionModel): WallRule {
   const { columns, state } = layer, links = new SlipLinks(layer, 0);
   const stress = columns.slots(state.setup.lattice.dimensions);
   const gains = links.gainsOfSlip(plus(links.sent, links.returned), stress.map(load));
-  const slide = columns.task({ stores: links.stores(gains) });
+  const slide = links.tasks(gains);
   return {
     layer,
     stress,
     prepare(scope) {
       const cell = state.cellAt(layer.sampled);
       const stores = storeAll(stress, model(layer, cell).map((x) => mul(cell.inertia, x)));
-      return { before: [columns.task({ stores }, scope)], afterBoundaries: [slide] };
+      return { before: [columns.task({ stores }, scope)], afterBoundaries: slide };
     },
   };
 }

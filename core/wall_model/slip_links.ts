@@ -1,8 +1,10 @@
 /** The links of a wall layer's cells, as a partial-slip wall sees them. */
+import type { Task } from "../backend.ts";
 import { wallShare } from "../boundary/link_sorter.ts";
 import { scalarProduct, type Vector } from "../geometry/vector.ts";
-import { add, dot, type Expr, less, mul, select, sub } from "../kernel/expression.ts";
-import { type Address, load, type Store, store } from "../kernel/memory.ts";
+import { add, dot, type Expr, mul, sub } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import { type Address, type Buffer, load, type Store, store } from "../kernel/memory.ts";
 import { invert } from "../lattice/hermite.ts";
 import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
 import type { WallCell } from "./wall_cells.ts";
@@ -57,36 +59,66 @@ export class SlipLinks {
   readonly #shares: readonly Expr[];
   readonly #mean: readonly Expr[];
   readonly #inverse: readonly Expr[];
+  /** Those of `returned`. */
   readonly #slots: readonly Address[];
+  readonly #gather: Task[] = [];
+  readonly #scatter: Task[] = [];
 
   constructor(readonly layer: WallLayer, slack: number) {
-    const { columns, own, state: { populations, setup: { lattice } }, boundaries: { thin } } =
-      layer;
+    const { columns, own, state: { populations, setup: { lattice } } } = layer;
     const moving = [...new Array(lattice.rest).keys()];
     const values = columns.values((item) => [
       areaOf(lattice, item),
-      Number(thin.copyOf(item.cell) !== undefined),
+
       ...moving.map((i) => Number(i in item.fractions)),
       ...moving.map((i) => i in item.fractions ? wallShare(item.fractions[i]!) : 0),
       ...responseOf(lattice, item, slack),
     ]);
-    const [area, hasCopy] = values.splice(0, 2);
-    this.area = area;
+    this.area = values.shift()!;
     this.totalArea = columns.items.reduce((sum, item) => sum + areaOf(lattice, item), 0);
     this.#present = values.splice(0, lattice.rest);
     this.#shares = values.splice(0, lattice.rest);
     this.#mean = values.splice(0, lattice.dimensions);
     this.#inverse = values;
 
-    const leaving = populations.afterCollision(own), arriving = populations.beforeCollision(own);
-    const copy = columns.site("copy", ({ cell }) => thin.copyOf(cell) ?? 0);
-    this.#slots = moving.map((i) => arriving[opposite(i)]);
-    this.returned = this.#slots.map(load);
-    this.sent = moving.map((i) =>
-      hasCopy === 0
-        ? load(leaving[i])
-        : select(less(0, hasCopy), load(thin.sent(copy, i)), load(leaving[i]))
-    );
+    const isDirect = layer.isFlat &&
+      columns.items.every(({ cell }) => layer.boundaries.thin.copyOf(cell) === undefined);
+    const arriving = populations.beforeCollision(own);
+    const sent = isDirect
+      ? populations.afterCollision(own).slice(0, lattice.rest)
+      : columns.slots(lattice.rest);
+    this.#slots = isDirect ? moving.map((i) => arriving[opposite(i)]) : columns.slots(lattice.rest);
+    [this.sent, this.returned] = [sent.map(load), this.#slots.map(load)];
+    if (!isDirect) this.#stage(sent[0].buffer, this.#slots[0].buffer);
+  }
+
+  /** Scattered cells make short runs, so their links are copied to where vectors reach them, and back. */
+  #stage(sent: Buffer, returned: Buffer): void {
+    const { columns: { scope, items }, state: { populations }, boundaries: { thin } } = this.layer;
+    for (const hasCopy of [false, true]) {
+      const list = new ItemList();
+      items.forEach(({ cell, fractions }, number) => {
+        const copy = thin.copyOf(cell);
+        if (hasCopy !== (copy !== undefined)) return;
+        fractions.forEach((_, i) =>
+          list.add([number, i, populations.linkSite(cell, i), copy ?? 0])
+        );
+      });
+      this.#gather.push(...list.tasks(scope, ({ indices: [site, component, link, copy] }) => ({
+        stores: [
+          store(
+            { buffer: sent, component, site },
+            load(hasCopy ? thin.sent(copy, component) : populations.leaving(link, component)),
+          ),
+          store({ buffer: returned, component, site }, load(populations.arriving(link, component))),
+        ],
+      })));
+      this.#scatter.push(...list.tasks(scope, ({ indices: [site, component, link] }) => ({
+        stores: [
+          store(populations.arriving(link, component), load({ buffer: returned, component, site })),
+        ],
+      })));
+    }
   }
 
   /** Σ value over the links. */
@@ -127,10 +159,15 @@ export class SlipLinks {
     );
   }
 
-  /** Adds gains to what has come back. */
-  stores(gains: readonly Expr[]): Store[] {
-    return this.#slots.flatMap((slot, i) =>
+  /** The tasks that add gains to what has come back. `more` is stored with them. */
+  tasks(gains: readonly Expr[], more: readonly Store[] = []): Task[] {
+    const stores = this.#slots.flatMap((slot, i) =>
       gains[i] === 0 ? [] : [store(slot, add(load(slot), gains[i]))]
     );
+    return [
+      ...this.#gather,
+      this.layer.columns.task({ stores: [...stores, ...more] }),
+      ...this.#scatter,
+    ];
   }
 }

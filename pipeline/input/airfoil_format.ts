@@ -10,26 +10,47 @@ const MOST_POINTS = 10_000;
 /** An outline may end so far from its start, as a share of its length: a blunt trailing edge. */
 const WIDEST_GAP = { along: 0.01, across: 0.25 } as const;
 
-/** The rows of each element. Text or the pair 999 999 may part two elements. */
+/** The rows with their x and y alone, where a header names those among other columns or in another order. */
+function byHeader(rows: readonly TextRow[]): readonly TextRow[] {
+  const placesIn = ({ words }: TextRow): number[] =>
+    [/^x(\/c)?$/i, /^[yz](\/c)?$/i].map((name) => words.findIndex((word) => name.test(word)));
+  const header = rows.find((row) => !placesIn(row).includes(-1));
+  if (!header) return rows;
+  const places = placesIn(header);
+  return rows.map((row) =>
+    row.words.length === header.words.length && row.line > header.line
+      ? {
+        ...row,
+        words: places.map((k) => row.words[k]),
+        numbers: places.map((k) => row.numbers[k]),
+      }
+      : row
+  );
+}
+
+/** Whether a row that is no point looks like a damaged one, and not like a title. */
+function isDamaged({ words, numbers }: TextRow, followsPoints: boolean): boolean {
+  const isPrecise = words.some((word, k) => Number.isFinite(numbers[k]) && /[.,]\d{3}/.test(word));
+  return (followsPoints && Number.isFinite(numbers[0])) ||
+    (words.length <= 3 &&
+      (isPrecise || words.some(isNotFinite) ||
+        (followsPoints && words.length === 2 && Math.abs(numbers[1]) < 1)));
+}
+
+/** The rows of each element. A title or the pair 999 999 parts two elements. */
 function blocksOf(path: string, rows: readonly TextRow[]): TextRow[][] {
   const blocks: TextRow[][] = [[]];
-  for (const row of rows) {
-    const { numbers, words, line, text } = row, block = blocks.at(-1)!;
-    const isNumeric = numbers.every(Number.isFinite), [x, y, z = 0] = numbers;
-    if (isNumeric && x === 999 && y === 999) blocks.push([]);
-    else if (isNumeric && z === 0 && numbers.length >= 2 && numbers.length <= 3) block.push(row);
-    // Before the first point, anything is a title, or the box that some programs put there.
-    else if (block.length === 0 && !(words.length === 2 && words.some(isNotFinite))) continue;
-    else if (/^[#!%]/.test(text)) continue;
-    else if (Number.isNaN(x) && !isNotFinite(words[0]) && !Number.isFinite(y % 1 || NaN)) {
-      blocks.push([]);
-    } else {
-      throw badFile(
+  for (const row of byHeader(rows)) {
+    const { numbers, line, text } = row, [x, y, z = 0] = numbers, block = blocks.at(-1)!;
+    const isPoint = numbers.length <= 3 && [x, y].every(Number.isFinite) && z === 0;
+    if (isPoint && !(x === 999 && y === 999)) block.push(row);
+    else if (/^(#\s|[!%]|#[^,;\t]*$)/.test(text)) continue;
+    else if (isPoint || !isDamaged(row, block.length > 0)) blocks.push([]);
+    else {throw badFile(
         path,
         `has ${show(text.slice(0, 60))} at line ${line}`,
         "Give two finite numbers, x and y, on each line",
-      );
-    }
+      );}
   }
   return blocks.filter((block) => block.length > 0);
 }

@@ -59,7 +59,8 @@ async function shapeOf(
       if (solids.isWithin(...point, reach)) return 0;
       return sign(point) < 0 ? -1 : Number(!sheets.isWithin(...point, reach));
     },
-    cuts: (from, to) => [solids, sheets].flatMap((tree) => tree.cuts(inFile(from), inFile(to))),
+    cuts: (from, to) =>
+      [solids, sheets].flatMap((tree) => tree.cuts(inFile(from), inFile(to), tolerance)),
     bounds: { min: min.map((x) => scale * x), max: max.map((x) => scale * x) },
     neverOverestimates: true,
     file,

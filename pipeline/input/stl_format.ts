@@ -64,7 +64,7 @@ function readText(path: string, text: string): Triangles {
   if (corners !== undefined) {
     throw badFile(path, `has been cut short at line ${breaksOffAt}, within a facet`, AGAIN);
   }
-  return { coordinates: vertices.take().slice(), breaksOffAt };
+  return { coordinates: vertices.take(), breaksOffAt };
 }
 
 /** Tells the encodings apart by the count and the content, since a binary header may start with "solid". */

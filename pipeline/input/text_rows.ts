@@ -27,7 +27,7 @@ function wordsOf(text: string): string[] {
 /** The rows of a text file in any common encoding, with any common separator. */
 export function textRows(bytes: Uint8Array): TextRow[] {
   return decodeText(bytes).split(/\r\n?|\n/).flatMap((raw, k) => {
-    const text = raw.replace(/[\p{Cf}\0]|\p{Cc}(?<!\t)/gu, "").trim();
+    const text = raw.normalize("NFKC").replace(/[\p{Cf}\0]|\p{Cc}(?<!\t)/gu, "").trim();
     const words = wordsOf(/^[#!%]/.test(text) ? text : text.replace(/\s*[#!].*/, ""));
     return words.length > 0 ? [{ line: k + 1, text, words, numbers: words.map(numberOf) }] : [];
   });

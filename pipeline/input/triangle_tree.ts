@@ -6,7 +6,7 @@ import { Triangle } from "../../core/geometry/mesh/triangle.ts";
 import type { Point } from "../../core/geometry/shape.ts";
 
 /** A segment that passes between two triangles by rounding still meets both. */
-const SLACK = 1e-7;
+const SLACK = 1e-5;
 
 function squaredGap({ min, max }: Box3, x: number, y: number, z: number): number {
   return Math.max(0, min.x - x, x - max.x) ** 2 + Math.max(0, min.y - y, y - max.y) ** 2 +
@@ -53,9 +53,14 @@ export class TriangleTree {
   }
 
   /** The same for those near `from` + t · `step`, with t from 0 to `end`. */
-  #along([x, y, z]: Point, step: Point, end: number, visit: (triangle: Triangle) => void): void {
+  #along(
+    [x, y, z]: Point,
+    step: Point,
+    end: number,
+    pad: number,
+    visit: (triangle: Triangle) => void,
+  ): void {
     const ix = 1 / (step[0] || 1e-300), iy = 1 / (step[1] || 1e-300), iz = 1 / (step[2] || 1e-300);
-    const pad = 1e-12 * (Math.abs(x) + Math.abs(y) + Math.abs(z)) + 1e-100;
     this.#search(({ min, max }) => {
       const x0 = (min.x - pad - x) * ix, x1 = (max.x + pad - x) * ix;
       const y0 = (min.y - pad - y) * iy, y1 = (max.y + pad - y) * iy;
@@ -65,10 +70,10 @@ export class TriangleTree {
     }, (triangle) => (visit(triangle), false));
   }
 
-  /** The shares of a segment at which it meets a triangle. */
-  cuts(from: Point, to: Point): number[] {
+  /** The shares of a segment at which it meets a triangle. `tolerance` is how far rounding may have moved one. */
+  cuts(from: Point, to: Point, tolerance: number): number[] {
     const step: Point = [to[0] - from[0], to[1] - from[1], to[2] - from[2]], shares: number[] = [];
-    this.#along(from, step, 1, (triangle) => {
+    this.#along(from, step, 1, tolerance, (triangle) => {
       const share = triangle.meets(from, step, SLACK);
       if (share >= 0 && share <= 1) shares.push(share);
     });
@@ -78,7 +83,13 @@ export class TriangleTree {
   /** How often the surface winds round a point, by a ray in a direction. */
   winding(from: Point, direction: Point): number {
     let sum = 0;
-    this.#along(from, direction, Infinity, (triangle) => sum += triangle.winding(from, direction));
+    this.#along(
+      from,
+      direction,
+      Infinity,
+      0,
+      (triangle) => sum += triangle.winding(from, direction),
+    );
     return sum;
   }
 

@@ -67,7 +67,11 @@ function withoutSpares({ vertices, corners }: Mesh): Mesh {
   const keeps = firsts.map((first, t) =>
     Number(first === t && least(t) < middle(t) && middle(t) < most(t))
   );
-  return { vertices, corners: corners.filter((_, edge) => keeps[Math.floor(edge / 3)]) };
+  const kept = new Uint32Array(3 * keeps.reduce((sum, keep) => sum + keep, 0));
+  for (let edge = 0, next = 0; edge < corners.length; edge++) {
+    if (keeps[edge / 3 | 0]) kept[next++] = corners[edge];
+  }
+  return { vertices, corners: kept };
 }
 
 /** Joins the vertices of open edges that lie within a distance of each other. */
@@ -105,9 +109,10 @@ function closeCracks(mesh: Mesh, tolerance: number): Mesh {
 }
 
 /** The mesh of some triangles, given as nine coordinates each. */
-export function weld(coordinates: Float64Array, tolerance: number): Mesh {
+export function weld(vertices: Float64Array, tolerance: number): Mesh {
   // Adding zero turns −0 into 0, so that equal numbers have equal bits.
-  const vertices = coordinates.map((x) => x + 0), words = new Int32Array(vertices.buffer);
+  for (let k = 0; k < vertices.length; k++) vertices[k] += 0;
+  const words = new Int32Array(vertices.buffer, vertices.byteOffset);
   const corners = firstEquals(
     vertices.length / 3,
     (vertex) => {

@@ -19,6 +19,7 @@ const SAME_WING = {
   "no title": lines(ROUND),
   "the other direction": lines(ROUND.toReversed()),
   "commas and a header": `x,y\r\n${lines(ROUND, ",").replaceAll("\n", "\r\n")}`,
+  "named columns in another order": `n,y/c,x/c\n${lines(ROUND.map(([x, y], k) => [k, y, x]), ",")}`,
   "commas and spaces": lines(ROUND, ", "),
   "tabs and a third column": lines(ROUND.map((point) => [...point, 0]), "\t"),
   "semicolons and decimal commas": lines(ROUND, ";").replaceAll(".", ","),
@@ -65,6 +66,7 @@ Deno.test("a faulty airfoil file is refused with its name and the place", async 
     [lines(ROUND.with(2, [0.25, NaN])), /"0.25 NaN" at line 3/],
     [lines(ROUND.with(0, [Infinity, 0])), /at line 1/],
     [lines(ROUND.with(4, [0.5])), /"0.5" at line 5/],
+    [lines(ROUND.with(0, ["n/a", "0.010"])), /"n\/a 0.010" at line 1/],
     ["Only words\n", /no line with a point/],
     ["0.5 0.1\n".repeat(10_001), /limit of 10000 points/],
   ];
