@@ -20,8 +20,8 @@ await e.runScript({
     },
     model: modelFlag("smagorinsky"),
     method: {
-      default: "dampedSlip",
-      about: "dampedSlip, partialSlip, reconstruction, or none for no slip",
+      default: "partialSlip",
+      about: "partialSlip, reconstruction, or none for no slip",
     },
     law: { default: "musker", about: "musker, boundaryLayer or curvature" },
     roughness: { default: 0, about: "the sand-grain height in half heights" },

@@ -1,20 +1,20 @@
 /** Finding a WebGPU adapter. */
 
-/** Mesa prints an error without this variable, though it needs the folder only to open windows. */
-const RUNTIME_DIRECTORY = "XDG_RUNTIME_DIR";
+/** Variables for the drivers on Linux, unless the user has set them. They stay, since other threads may be looking too. */
+const DEFAULTS = {
+  // Mesa prints an error without it, though it needs the folder only to open windows.
+  XDG_RUNTIME_DIR: "/tmp",
+  // Deno would also load OpenGL, whose library can crash a process of several threads as it exits.
+  DENO_WEBGPU_BACKEND: "vulkan",
+};
 
 /** The fastest adapter, or undefined if the machine has none. */
 export async function findAdapter(): Promise<GPUAdapter | undefined> {
-  const lend = Deno.build.os === "linux" &&
-    Deno.permissions.querySync({ name: "env", variable: RUNTIME_DIRECTORY }).state === "granted" &&
-    !Deno.env.has(RUNTIME_DIRECTORY);
-  if (lend) Deno.env.set(RUNTIME_DIRECTORY, "/tmp");
-  try {
-    return await navigator.gpu?.requestAdapter({ powerPreference: "high-performance" }) ??
-      undefined;
-  } finally {
-    if (lend) Deno.env.delete(RUNTIME_DIRECTORY);
+  for (const [variable, value] of Deno.build.os === "linux" ? Object.entries(DEFAULTS) : []) {
+    const isGranted = Deno.permissions.querySync({ name: "env", variable }).state === "granted";
+    if (isGranted && !Deno.env.has(variable)) Deno.env.set(variable, value);
   }
+  return await navigator.gpu?.requestAdapter({ powerPreference: "high-performance" }) ?? undefined;
 }
 
 /** Whether an adapter is a program on the processor, and so slower than Wasm. */

@@ -81,6 +81,6 @@ export const COSTS: readonly Cost[] = [
     measure: async ({ options, side }) =>
       (await timeRun(vortex(Math.round(side * 216 / 192), {}), options, 0)).startSeconds,
   },
-  ...(["dampedSlip", "partialSlip", "reconstruction"] as const).map(wallModelCost),
+  ...(["partialSlip", "reconstruction"] as const).map(wallModelCost),
   ...[1e5, 1e6].map(stlCost),
 ];

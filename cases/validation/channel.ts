@@ -58,11 +58,9 @@ export const defaultWallModel: Validation = {
         context,
       );
       yield within(`Reτ ${frictionReynolds}, 20 cells: friction over Dean's`, force, 1, 0.05);
-      yield reported(
-        "largest error of u+",
-        largest(uPlus.map((u, k) => u - dnsSpeed(dns, yPlus[k]))),
-        0,
-      );
+      const errors = uPlus.map((u, k) => u - dnsSpeed(dns, yPlus[k]));
+      yield reported("error of u+ in the first cell", errors[0], 0);
+      yield reported("largest from the third cell on", largest(errors.slice(2)), 0);
     }
   },
 };
@@ -79,9 +77,9 @@ export const otherWallModels: Validation = {
     };
     const paper = { collision: e.mrt(), subgrid: e.smagorinsky({ constant: 0.08 }) };
     const variants: Record<string, Partial<Channel>> = {
-      "dampedSlip, boundaryLayer": { wallModel: { law: "boundaryLayer" } },
-      "dampedSlip, musker, cumulant": cumulant,
-      "partialSlip, musker": { wallModel: { method: "partialSlip" } },
+      "partialSlip, boundaryLayer": { wallModel: { law: "boundaryLayer" } },
+      "partialSlip, musker, cumulant": cumulant,
+
       "partialSlip, curvature, cumulant": { ...cumulant, wallModel: { law: "curvature" } },
       "reconstruction, boundaryLayer, mrt": {
         ...paper,
@@ -157,7 +155,7 @@ export const partialSlipChannel: Validation = {
       latticeSpeed: 0.072,
       collision,
       subgrid: tap(),
-      wallModel: { method: "partialSlip", height: 0.5 },
+      wallModel: { height: 0.5 },
     });
     const { force, model, bulk, stress } = await outcome(
       paper(e.cumulant({ rates: "magic", limiter: 0.45 })),

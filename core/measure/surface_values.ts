@@ -39,21 +39,22 @@ function modelledStress(
   name: string,
   facets: readonly Facet[],
 ): Promise<number[][]> | undefined {
-  const rules = solver.levels.map(({ models }) =>
-    models.flatMap(({ wallRules = [] }) => wallRules).find(({ layer }) => layer.name === name)
-  );
-  if (!rules.some(Boolean)) return undefined;
-  const lookups = rules.map(async (rule) => {
-    if (!rule) return undefined;
-    const { columns, state: { level, units } } = rule.layer,
-      values = await solver.backend.read(rule.stress[0].buffer);
-    const numbers = new Map(columns.items.map(({ cell }, number) => [level.site(cell), number]));
-    return ({ cell }: Facet): number[] =>
-      values.map((column) =>
-        units.density * units.speed ** 2 * column[numbers.get(level.site(cell))!]
-      );
+  const rules = solver.levels.flatMap(({ models }) => models).flatMap(({ wallRules = [] }) =>
+    wallRules
+  )
+    .filter(({ layer }) => layer.name === name);
+  if (rules.length === 0) return undefined;
+  const reads = rules.map(async ({ layer: { columns, state: { level, units } }, stress }) => {
+    const values = await solver.backend.read(stress[0].buffer),
+      scale = units.density * units.speed ** 2;
+    return columns.items.map(({ cell }, k) =>
+      [`${level.index} ${cell}`, values.map((column) => scale * column[k])] as const
+    );
   });
-  return Promise.all(lookups).then((lookup) => facets.map((facet) => lookup[facet.level]!(facet)));
+  return Promise.all(reads).then((entries) => {
+    const byCell = new Map(entries.flat());
+    return facets.map(({ level, cell }) => byCell.get(`${level} ${cell}`)!);
+  });
 }
 
 /** The components on each facet of a wall. The work is queued before this returns. */

@@ -10,7 +10,7 @@ import type { WallLayer } from "./wall_layer.ts";
 /** The share of a value that its neighbours take at each step. */
 const SPREAD = 0.75;
 
-/** A vector along the wall, and a density. */
+/** A velocity and a density. */
 const MOST_VALUES = 4;
 
 /**
@@ -55,7 +55,7 @@ export class WallAverage {
 
   /** The averages of some values, which are kept from now on. */
   of(values: readonly Expr[]): Expr[] {
-    return values.map((value) => value === 0 ? 0 : load(this.#slots[this.#values.push(value) - 1]));
+    return values.map((value) => load(this.#slots[this.#values.push(value) - 1]));
   }
 
   present(): Store[] {

@@ -10,19 +10,19 @@ import type { Scope } from "../kernel/scope.ts";
 import { checkWallName } from "../measure/wall_loads.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { joinTasks, type LevelStage, type Stage } from "../solver/stage.ts";
-import { dampedSlip } from "./damped_slip.ts";
+import { curvedSlip } from "./curved_slip.ts";
 import { frictionByCurvature, type FrictionModel, stressByLaw } from "./friction.ts";
 import { boundaryLayer, musker, WallProfile } from "./laws.ts";
 import { partialSlip } from "./partial_slip.ts";
 import { reconstruction } from "./reconstruction.ts";
-import { type WallCell, wallCells } from "./wall_cells.ts";
+import { isFlat, type WallCell, wallCells } from "./wall_cells.ts";
 import { WallLayer } from "./wall_layer.ts";
 import type { WallRule } from "./wall_rule.ts";
 
 /** A checked wall model. */
 export interface WallModel {
   readonly on: readonly string[];
-  readonly method: "dampedSlip" | "partialSlip" | "reconstruction";
+  readonly method: "partialSlip" | "reconstruction";
   readonly law: "musker" | "boundaryLayer" | "curvature";
   /** In cells. */
   readonly height: number;
@@ -52,7 +52,7 @@ function checkWalls({ on, method, law }: WallModel, setup: Setup): void {
     if (!kind && method === "reconstruction") {
       refuse(
         `.method = "reconstruction" works on faces, and ${show(name)} is a body`,
-        'Use "dampedSlip"',
+        'Use "partialSlip"',
       );
     }
   }
@@ -80,17 +80,22 @@ function bindWallModel(
       relaxationTimes ??= scope.allocate("real", 1, level.sites);
       return reconstruction(layer, profile, FACE_NAMES.indexOf(name as FaceName), relaxationTimes);
     }
-    if (method === "dampedSlip") return dampedSlip(layer, profile);
-    if (layer.isFlat || !setup.bodies.has(name)) return partialSlip(layer, friction);
+    if (layer.isFlat) return partialSlip(layer, friction);
+    if (law !== "curvature") return curvedSlip(layer, profile);
     throw new CaseError(
-      `wallModel's "partialSlip" needs flat walls along the axes, and ${
+      `wallModel.law = "curvature" needs walls that are flat, along the axes and free of bodies, and ${
         show(name)
-      } is not one.\nUse the default method and law.`,
+      } is not.\nUse "musker".`,
     );
   };
+  // A face stays flat beyond the feet of the bodies on it. A body has one rule all over.
   const rules = model.on.flatMap((name) => {
-    const cells = wallCells(state, boundaries, name);
-    return cells.length > 0 ? [ruleFor(name, cells)] : [];
+    const isSplit = method === "partialSlip" && !setup.bodies.has(name);
+    const groups = Map.groupBy(
+      wallCells(state, boundaries, name),
+      (cell) => isSplit && isFlat(setup.lattice, cell),
+    );
+    return [...groups.values()].map((cells) => ruleFor(name, cells));
   });
   return {
     wallRules: rules,

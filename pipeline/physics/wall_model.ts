@@ -11,15 +11,14 @@ export interface WallModelOptions {
   /** The names of faces and bodies. */
   readonly on: string | readonly string[];
   /**
-   * `"partialSlip"` lets a flat wall slip until it takes the law's stress (Pasquali et al. 2017).
-   * `"dampedSlip"`, the default, extends that to any wall. `"reconstruction"` rebuilds the first cell
-   * (Malaspinas and Sagaut 2014), on faces only.
+   * `"partialSlip"`, the default, lets the wall slip until it takes the law's stress (Pasquali et al.
+   * 2017). `"reconstruction"` rebuilds the first cell (Malaspinas and Sagaut 2014), on faces only.
    */
-  readonly method?: "dampedSlip" | "partialSlip" | "reconstruction";
+  readonly method?: "partialSlip" | "reconstruction";
   /**
    * `"musker"`, the default, is a fit to the law of the wall. `"boundaryLayer"` integrates a mixing
    * length. `"curvature"` needs no law: it extends the first cell's stress by the second derivative
-   * that `cumulant()` holds, and implies `"partialSlip"`.
+   * that `cumulant()` holds, on flat walls along the axes.
    */
   readonly law?: "musker" | "boundaryLayer" | "curvature";
   /** How many cells from the wall the law is fitted. Default: 2.5, or 1.5 for `"reconstruction"`. */
@@ -30,14 +29,14 @@ export interface WallModelOptions {
 
 const schema = options({
   on: is.names,
-  method: optional(is.oneOf(["dampedSlip", "partialSlip", "reconstruction"])),
+  method: optional(is.oneOf(["partialSlip", "reconstruction"]), "partialSlip"),
   law: optional(is.oneOf(["musker", "boundaryLayer", "curvature"]), "musker"),
   height: optional(is.number("a number of cells from 0.5 to 8", (x) => x >= 0.5 && x <= 8)),
   roughness: optional(is.nonNegative),
 });
 
 /** The first cell's velocity has the largest error, so Kawai and Larsson 2012 read the third. */
-const HEIGHTS = { dampedSlip: 2.5, partialSlip: 2.5, reconstruction: 1.5 } as const;
+const HEIGHTS = { partialSlip: 2.5, reconstruction: 1.5 } as const;
 
 /**
  * Gives walls the friction of a turbulent boundary layer that the grid does not resolve.
@@ -50,8 +49,7 @@ const HEIGHTS = { dampedSlip: 2.5, partialSlip: 2.5, reconstruction: 1.5 } as co
  * ```
  */
 export function wallModel(settings: WallModelOptions): MonoTypeOperatorFunction<Step> {
-  const { on, law, height, roughness, ...given } = check("wallModel", schema, settings);
-  const { method = law === "curvature" ? "partialSlip" : "dampedSlip" } = given;
+  const { on, method, law, height, roughness } = check("wallModel", schema, settings);
   const refuse = (key: keyof WallModelOptions, reason: string): never => {
     throw new CaseError(`wallModel.${key} = ${show(settings[key])} ${reason}.\nLeave it out.`);
   };

@@ -54,7 +54,7 @@ export const OPERATORS = {
   "smagorinsky with van Driest": e.smagorinsky({ constant: 0.5, vanDriest: true }),
   sponge: e.sponge({ thickness: 0.5 }),
   wallModel: e.wallModel({ on: ["ball", "yMin"], roughness: 0.01 }),
-  "wallModel by partial slip": e.wallModel({ on: "yMin", method: "partialSlip" }),
+
   "wallModel by reconstruction": e.wallModel({ on: "yMin", method: "reconstruction" }),
 };
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { filter, skip, take, tap, toArray } from "rxjs";
+import { filter, take, toArray } from "rxjs";
 import * as e from "eddyline";
 import { channelCase } from "../../../cases/flows/channel.ts";
 import { after, assertClose, F64, facesOn, lastOf, refusal } from "../../support/flows.ts";
@@ -17,11 +17,14 @@ const floor = (extra = {}) =>
 const tilted = channelCase({ frictionReynolds: 950, cells: 4, tilt: 3, box: [1, 0.5] });
 
 const WALLS = {
-  "damped slip on a face": [floor(), { on: "yMin" }],
-  "partial slip on a face": [floor(), { on: "yMin", method: "partialSlip", law: "boundaryLayer" }],
+  "a block on a modelled face": [
+    floor({ bodies: { block: e.box({ min: [0.25, 0], max: [0.5, 0.2] }) } }),
+    { on: ["yMin", "block"] },
+  ],
+  "partial slip on a face": [floor(), { on: "yMin", law: "boundaryLayer" }],
   "reconstruction": [floor(), { on: "yMin", method: "reconstruction", roughness: 0.01 }],
-  "damped slip on a tilted body": [tilted.flow, { on: "walls" }],
-  "damped slip on both sides of a thin plate": [
+  "partial slip on a tilted body": [tilted.flow, { on: "walls" }],
+  "partial slip on both sides of a thin plate": [
     floor({
       boundaries: facesOn(["y"], e.slip()),
       bodies: { plate: e.rotate(e.box({ min: [0.2, 0.52], max: [0.8, 0.53] }), { degrees: 3 }) },
@@ -32,23 +35,18 @@ const WALLS = {
 
 for (const [name, [flow, model]] of Object.entries(WALLS)) {
   Deno.test(`with ${name}, the force on the wall is the momentum that the fluid loses`, async () => {
-    let momenta;
-    const forces = await lastOf(
-      e.simulate(flow, F64),
-      e.smagorinsky(),
-      e.wallModel(model),
-      e.until({ steps: 60 }),
-      e.branch(
-        e.integral("momentum"),
-        toArray(),
-        tap((samples) => momenta = samples.map(({ value }) => value[0])),
-      ),
-      skip(1),
-      e.forces(model.on),
-      toArray(),
-    );
+    const series = async (measure) => {
+      const steps = e.simulate(flow, F64).pipe(
+        e.smagorinsky(),
+        e.wallModel(model),
+        e.until({ steps: 60 }),
+      );
+      return (await lastOf(steps, measure, toArray())).map(({ value }) => value[0]);
+    };
+    const momenta = await series(e.integral("momentum"));
+    const forces = await Array.fromAsync([model.on].flat(), (wall) => series(e.forces(wall)));
     assertClose(
-      forces.map(({ value }) => value[0]),
+      momenta.slice(1).map((_, k) => forces.reduce((sum, force) => sum + force[k + 1], 0)),
       momenta.slice(1).map((now, k) => (momenta[k] - now) / flow.timeStep),
       1e-10,
     );
@@ -126,7 +124,17 @@ Deno.test("what a wall model cannot do is refused by name", async () => {
   await refused(floor(), on("yMin", { law: "curvature" }), /cumulant/);
   await refused(floor(), [...on("yMin"), ...on(["yMin"])], /both set the wall "yMin"/);
   await refused(tilted.flow, on("walls", { method: "reconstruction" }), /works on faces/);
-  await refused(tilted.flow, on("walls", { method: "partialSlip" }), /flat walls/);
+  await refused(
+    channelCase({
+      frictionReynolds: 950,
+      cells: 4,
+      tilt: 3,
+      box: [1, 0.5],
+      collision: e.cumulant(),
+    }).flow,
+    on("walls", { law: "curvature" }),
+    /flat/,
+  );
   await refused(
     floor({ boundaries: facesOn(["y"], e.wall({ velocity: (_, t) => [t, 0] })) }),
     on("yMin"),

@@ -1,5 +1,5 @@
 /**
- * Partial slip on any wall, which to the lattice is a staircase of cells. This is our own extension.
+ * Partial slip on a curved or tilted wall, which to the lattice is a staircase of cells. This is our own extension.
  *
  * The smoothed stream along the wall passes through the steps as if they were not there. What differs
  * from that stream slips only in part: a full mirror on a staircase blows up. Whatever force along the
@@ -9,7 +9,7 @@
  */
 import { DeviceSum } from "../kernel/device_sum.ts";
 import { add, div, dot, type Expr, mul, plus, square, sub, uniform } from "../kernel/expression.ts";
-import { load, rank, store, storeAll } from "../kernel/memory.ts";
+import { load, rank, storeAll } from "../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
 import { MovingAverage } from "../turbulence/moving_average.ts";
 import { stressByLaw } from "./friction.ts";
@@ -40,24 +40,22 @@ function convected(
   );
 }
 
-export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
-  const { columns, state, wallVelocity, isFlat } = layer, { lattice } = state.setup;
+export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
+  const { columns, state, wallVelocity } = layer, { lattice } = state.setup;
   const { dimensions, velocities, weights } = lattice, links = new SlipLinks(layer, SLACK);
   const missing = new MovingAverage(columns.scope, dimensions, columns.items.length, MEMORY);
   const [stress, own, sampled] = [dimensions, dimensions, dimensions + 1].map((count) =>
     columns.slots(count)
   );
   const { slots: extra, terms } = layer.extraForce(),
-    errors = isFlat ? undefined : new DeviceSum(columns, 3);
+    errors = new DeviceSum(columns, 3);
   const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
 
   const average = new WallAverage(layer, missing.share), deviation = load(sampled[dimensions]);
-  const slip = layer.alongWall(average.of(layer.alongWall(plus(own.map(load), wallVelocity, -1))));
-  const [smoothDeviation] = average.of([isFlat ? 0 : deviation]),
+  const slip = layer.alongWall(average.of(plus(own.map(load), wallVelocity, -1)));
+  const [smoothDeviation] = average.of([deviation]),
     inertia = inertiaAt(smoothDeviation);
-  const flux = isFlat
-    ? links.sent.map(() => 0)
-    : convected(lattice, plus(slip, wallVelocity), inertia);
+  const flux = convected(lattice, plus(slip, wallVelocity), inertia);
   const passing = flux.map((part, i) => add(part, mul(2 * weights[i], smoothDeviation)));
   const { speed, direction } = layer.tangential(plus(slip, wallVelocity));
 
@@ -71,7 +69,7 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       rank,
       stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
     ),
-    ...storeAll(errors?.terms ?? [], [
+    ...storeAll(errors.terms, [
       sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
       dot(links.momentum(flux), direction),
       mul(links.area, speed),
@@ -91,7 +89,7 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   });
   const smooth = columns.task({ stores: average.smoothed() });
 
-  const [leak, drag, flow] = errors?.totals ?? [0, 0, 1];
+  const [leak, drag, flow] = errors.totals;
   const mass = mul(links.area, uniform(1 / links.totalArea), leak);
   const momentum = plus(
       layer.alongWall(missing.earlier(rank)),
@@ -118,7 +116,7 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       }, scope);
       const settle = columns.task({
         stores: [
-          ...slots.flatMap((slot, i) => taken[i] === 0 ? [] : [store(slot, settled[i])]),
+          ...storeAll(slots, settled),
           ...storeAll(own, velocityOf(settled)),
           // The links' own terms already count what is taken from a population that has come along one.
           ...storeAll(
@@ -130,7 +128,7 @@ export function dampedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       return {
         before: [sample, fit, smooth],
         afterBoundaries: slide,
-        after: [...errors?.tasks ?? [], settle],
+        after: [...errors.tasks, settle],
       };
     },
   };
