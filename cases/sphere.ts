@@ -1,4 +1,4 @@
-// A sphere in a uniform stream, on four levels. At Re 100 its drag coefficient is close to 1.08.
+// A sphere in a uniform stream, on six levels. At Re 100 its drag coefficient is close to 1.08.
 import { lastValueFrom, skipWhile } from "rxjs";
 import * as e from "eddyline";
 import { BALL, sphereInStream } from "./flows/sphere.ts";
@@ -8,8 +8,8 @@ await e.runScript({
   flags: {
     reynolds: { default: 100, about: "speed times diameter over viscosity" },
     spacing: {
-      default: 0.25,
-      about: "the coarsest cell size in diameters; the finest is an eighth of it",
+      default: 1,
+      about: "the coarsest cell size in diameters; the finest is a thirty-second of it",
     },
     time: { default: 30, about: "in diameters of travel; the figures come from the last third" },
   },

@@ -1,7 +1,8 @@
 /** What models, probes and files cost, each against a run without them. */
-import { pipe } from "rxjs";
+import { pipe, tap } from "rxjs";
 import * as e from "eddyline";
 import { channelCase } from "../flows/channel.ts";
+import { bubbleAir } from "../flows/moist_bubble.ts";
 import { sphereFromStl } from "../flows/sphere.ts";
 import { vortex } from "./flows.ts";
 import { modelCost, probeCost, timeRun } from "./timing.ts";
@@ -33,6 +34,22 @@ function wallModelCost(method: e.WallModelOptions["method"]): Cost {
       const driven = pipe(e.smagorinsky(), e.holdBulkVelocity(along));
       return 100 *
         await modelCost(flow, options, seconds, driven, e.wallModel({ on: walls, method }));
+    },
+  };
+}
+
+function moistCost(model: e.MoistAirOptions["model"]): Cost {
+  return {
+    name: `moist air ${model}, 4 million cells`,
+    unit: "% of a step",
+    async measure({ options, side, seconds }): Promise<number> {
+      const cells = Math.round(side * 160 / 192),
+        flow = e.defineCase({
+          domain: { size: [3600, 3600, 3600], spacing: 3600 / cells, periodic: ["x", "y"] },
+          fluid: { viscosity: 1, soundSpeed: 85 },
+          boundaries: { zMin: e.slip(), zMax: e.slip() },
+        });
+      return 100 * await modelCost(flow, options, seconds, tap(), bubbleAir(model));
     },
   };
 }
@@ -82,5 +99,6 @@ export const COSTS: readonly Cost[] = [
       (await timeRun(vortex(Math.round(side * 216 / 192), {}), options, 0)).startSeconds,
   },
   ...(["partialSlip", "reconstruction"] as const).map(wallModelCost),
+  ...(["twoEquation", "oneEquation"] as const).map(moistCost),
   ...[1e5, 1e6].map(stlCost),
 ];

@@ -4,10 +4,10 @@ import { freeStream } from "./free_stream.ts";
 
 export const BALL: e.Shape = e.sphere({ center: [0, 0, 0], diameter: 1 });
 
-/** On four levels, of which `spacing` is the coarsest's. The body is named "sphere". */
-export function sphereInStream(sphere: e.Shape, reynolds: number, spacing: number = 0.25): e.Case {
+/** On six levels, of which `spacing` is the coarsest's. The body is named "sphere". */
+export function sphereInStream(sphere: e.Shape, reynolds: number, spacing: number = 1): e.Case {
   return e.defineCase({
-    domain: { origin: [-6, -6, -6], size: [18, 12, 12], spacing },
+    domain: { origin: [-16, -16, -16], size: [40, 32, 32], spacing },
     fluid: { viscosity: 1 / reynolds },
     ...freeStream([1, 0, 0]),
     // A slight side wind behind it, so that a wake which breaks its symmetry does so early.
@@ -16,9 +16,10 @@ export function sphereInStream(sphere: e.Shape, reynolds: number, spacing: numbe
     }),
     bodies: { sphere },
     refine: [
-      e.inside(e.box({ min: [-2, -2, -2], max: [7, 2, 2] }), { level: 1 }),
-      e.inside(e.box({ min: [-1.25, -1.25, -1.25], max: [3, 1.25, 1.25] }), { level: 2 }),
-      e.near(sphere, { distance: 0.3, level: 3 }),
+      e.inside(e.box({ min: [-4, -4, -4], max: [10, 4, 4] }), { level: 2 }),
+      e.inside(e.box({ min: [-2, -2, -2], max: [7, 2, 2] }), { level: 3 }),
+      e.inside(e.box({ min: [-1.25, -1.25, -1.25], max: [3, 1.25, 1.25] }), { level: 4 }),
+      e.near(sphere, { distance: 0.3, level: 5 }),
     ],
   });
 }

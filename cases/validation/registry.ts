@@ -8,6 +8,7 @@ import {
 } from "./channel.ts";
 import { cumulantRates, fixedDensityCumulant } from "./cumulant.ts";
 import { cavity } from "./ghia.ts";
+import { heatedCavity, heatedChannel, heatedCube, shiftedScalar } from "./heat.ts";
 import { hybridVortex, hyperviscosity } from "./jacob.ts";
 import { enhancedBgk } from "./karlin.ts";
 import {
@@ -17,6 +18,13 @@ import {
   taylorGreenPeak,
 } from "./large_eddies.ts";
 import { dipoleCollision, galilean, stability } from "./malaspinas.ts";
+import {
+  atmosphereAtRest,
+  condensation,
+  cumulus,
+  doubleDiffusion,
+  moistBubble,
+} from "./moist_air.ts";
 import { channel, refinedCavity, signature } from "./rohde.ts";
 import {
   cylinder,
@@ -70,4 +78,13 @@ export const VALIDATIONS: readonly Validation[] = [
   sphereArray,
   voxelDuct,
   circularCouette,
+  heatedCavity,
+  shiftedScalar,
+  heatedChannel,
+  heatedCube,
+  condensation,
+  moistBubble,
+  atmosphereAtRest,
+  doubleDiffusion,
+  cumulus,
 ];

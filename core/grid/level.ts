@@ -1,7 +1,7 @@
 /** One level of a grid: which cells it computes, and where they are stored. */
 import type { Follower } from "../backend.ts";
 import type { Shape } from "../geometry/shape.ts";
-import type { StencilEntry } from "../kernel/memory.ts";
+import type { Reach, StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
 import type { Sweepable } from "../kernel/scope.ts";
 import { Table } from "../kernel/table.ts";
@@ -73,6 +73,11 @@ export class Level {
     return this.stored.indexOf(cell[0], cell[1], cell[2]);
   }
 
+  /** The site at an offset from a cell. */
+  siteAt(cell: Triple, [x, y, z, layers = 1]: Reach): number {
+    return this.padded(layers).cells.indexOf(...this.frame.step(cell, [x, y, z]));
+  }
+
   isActive(cell: Triple): boolean {
     return this.active.has(cell[0], cell[1], cell[2]);
   }
@@ -120,8 +125,6 @@ export class Level {
   #findRuns(cells: CellSet, stencil: readonly StencilEntry[], joinRows: boolean): Int32Array {
     const { frame } = this, runs = new Table(Int32Array), width = 2 + stencil.length;
     const reach = Math.max(1, ...stencil.map((entry) => entry === "rank" ? 0 : Math.abs(entry[0])));
-    const siteAt = (cell: Triple, [x, y, z, layers = 1]: readonly number[]): number =>
-      this.padded(layers).cells.indexOf(...frame.step(cell, [x, y, z]));
     const run: number[] = new Array(width).fill(0);
     /** Rows that follow each other in memory, with all their neighbours, make one run. */
     const joinsLast = (): boolean => {
@@ -139,7 +142,9 @@ export class Level {
         run[0] = x === start ? this.site([x, y, z]) : run[0] + run[1];
         stencil.forEach((entry, k) => {
           if (x > start && !(isAtSeam && entry !== "rank" && entry[0] !== 0)) run[2 + k] += run[1];
-          else run[2 + k] = entry === "rank" ? cells.indexOf(x, y, z) : siteAt([x, y, z], entry);
+          else {run[2 + k] = entry === "rank"
+              ? cells.indexOf(x, y, z)
+              : this.siteAt([x, y, z], entry);}
         });
         run[1] = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end) - x;
         if (joinsLast()) runs.values[(runs.rows - 1) * width + 1] += run[1];

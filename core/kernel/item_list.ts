@@ -32,11 +32,11 @@ export class ItemList {
     this.count++;
   }
 
-  /** The task that runs a kernel over the items, or none if there are no items. */
-  tasks(scope: Scope, kernel: (item: Item) => Kernel): Task[] {
+  /** The task that runs a kernel over the items, or none if there are no items. `scope` owns the table, and `owner` the task. */
+  tasks(scope: Scope, kernel: (item: Item) => Kernel, owner: Scope = scope): Task[] {
     return this.count === 0
       ? []
-      : [scope.list(this.count, kernel(this.#uploaded ??= this.#upload(scope)))];
+      : [owner.list(this.count, kernel(this.#uploaded ??= this.#upload(scope)))];
   }
 
   /** The same as a follower. Items keep their order, unless their owners do not ascend. */

@@ -35,11 +35,14 @@ export interface LoadNode<Type extends "real" | "index"> extends Node<Type> {
   readonly buffer: Buffer;
 }
 
-/**
- * What a sweep addresses by: the site at an offset from its cell, or the cell's {@linkcode rank}. A
- * fourth number picks the sites of `Level.padded` with that reach, for offsets past one cell.
- */
-export type StencilEntry = Offset | readonly [...Offset, number] | "rank";
+/** An offset. A fourth number picks the sites of `Level.padded` with so many layers, for offsets past one cell. */
+export type Reach = Offset | readonly [...Offset, number];
+
+/** A cell's own site in a buffer with two layers around the active cells. */
+export const WIDE: Reach = [0, 0, 0, 2];
+
+/** What a sweep addresses by: the site at an offset from its cell, or the cell's {@linkcode rank}. */
+export type StencilEntry = Reach | "rank";
 
 /** A node for an entry of a sweep's stencil. */
 export interface NeighborNode extends Node<"index"> {

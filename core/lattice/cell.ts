@@ -19,6 +19,8 @@ export interface Cell {
   readonly lattice: Lattice;
   /** Where the buffers of its level hold this cell. */
   readonly site: Index;
+  /** The same for buffers with two layers around the active cells. */
+  readonly wideSite: Index;
   /** f − w before the collision. Storing the deviation keeps sound and weak forces in f32. */
   readonly populations: readonly Expr[];
   /** ρ − 1. */
@@ -44,6 +46,7 @@ export interface Surroundings {
   readonly acceleration?: readonly Expr[];
   readonly equilibrium?: Equilibrium;
   readonly site?: Index;
+  readonly wideSite?: () => Index;
   /** Called only if a model asks. */
   readonly neighbor?: Neighbors;
 }
@@ -100,6 +103,7 @@ export function cellOf(
     acceleration = lattice.axes.map(() => 0),
     equilibrium = "compressible",
     site = 0,
+    wideSite = () => 0,
     neighbor = noNeighbors,
   } = surroundings;
   const raw = (...axes: number[]): Expr => moment(lattice, stored, exponentsOf(...axes));
@@ -136,6 +140,9 @@ export function cellOf(
     force,
     nonEquilibriumStress,
     neighbor,
+    get wideSite(): Index {
+      return wideSite();
+    },
     get velocityGradient(): Tensor {
       return velocityGradient(lattice, neighbor);
     },

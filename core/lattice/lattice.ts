@@ -12,7 +12,7 @@ export type LatticeName = "D2Q9" | "D3Q19" | "D3Q27";
  * else z. The last direction is rest.
  */
 export interface Lattice {
-  readonly name: LatticeName;
+  readonly name: LatticeName | "D3Q7";
   readonly dimensions: number;
   /** 0 to `dimensions` − 1. */
   readonly axes: readonly number[];
@@ -33,7 +33,7 @@ export function directionOf(lattice: Lattice, [x, y, z]: Offset): number {
 }
 
 /** `shellWeights[n]` is the weight of the velocities with n components that are not zero. */
-function cubicLattice(name: LatticeName, dimensions: number, shellWeights: number[]): Lattice {
+function cubicLattice(name: Lattice["name"], dimensions: number, shellWeights: number[]): Lattice {
   const shell = (c: Offset): number => c.filter((component) => component !== 0).length;
   const forward: Offset[] = [];
   for (const z of dimensions === 3 ? [0, 1, -1] : [0]) {
@@ -56,3 +56,6 @@ export const LATTICES: Readonly<Record<LatticeName, Lattice>> = {
   D3Q19: cubicLattice("D3Q19", 3, [1 / 3, 1 / 18, 1 / 36]),
   D3Q27: cubicLattice("D3Q27", 3, [8 / 27, 2 / 27, 1 / 54, 1 / 216]),
 };
+
+/** For scalars only (Liou and Wang 2018). */
+export const D3Q7: Lattice = cubicLattice("D3Q7", 3, [1 / 4, 1 / 8]);

@@ -7,13 +7,20 @@ import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
-/** The integral of a quantity over the fluid cells of all levels. */
-export function volumeIntegral(solver: Solver, quantity: Quantity): Measurement {
+/** The integral of a quantity over the fluid cells of all levels, times a factor. */
+export function volumeIntegral(
+  solver: Solver,
+  quantity: Quantity,
+  factor: number = 1,
+): Measurement {
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
   return new Measurement(solver, components, (scope) =>
     solver.levels.flatMap((state) => {
       const { level, units } = state,
-        valueOf = (cell: Cell): Expr[] => evaluate(quantity, cell, state);
+        valueOf = (cell: Cell): Expr[] =>
+          evaluate(quantity, cell, state).map((value) =>
+            mul(value, state.providerOf(quantity)?.mass?.(cell) ?? 1)
+          );
       // Half of a cell on a face lies outside the domain.
       const outside: WeightedCell[] = [];
       if (level.frame.onVertices) {
@@ -26,6 +33,6 @@ export function volumeIntegral(solver: Solver, quantity: Quantity): Measurement 
         state.list(scope, outside, (cell, weight) => ({
           sums: valueOf(cell).map((value) => mul(weight, value)),
         })),
-      ].map((tasks) => ({ tasks, scale: units.volume }));
+      ].map((tasks) => ({ tasks, scale: factor * units.volume }));
     }));
 }

@@ -6,15 +6,17 @@ import { type Cell, squaredNorm, tensor } from "../lattice/cell.ts";
 import { CS2 } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
-import type { ModelQuantity } from "../solver/stage.ts";
 import type { Units } from "../units.ts";
 
 /**
- * A field of the flow. Pressure is gauge pressure. Momentum, kinetic energy, enstrophy (ω²/2) and
- * dissipation are per volume. Vorticity has one component in 2D. `"eddyViscosity"` needs a subgrid
- * model; the means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need `runningMeans`.
+ * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure. Momentum, kinetic energy,
+ * enstrophy (ω²/2) and dissipation are per volume. Vorticity has one component in 2D. `"eddyViscosity"`
+ * needs a subgrid model; the means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need
+ * `runningMeans`; `"temperature"` needs `heat` or `moistAir`, and the rest `moistAir`.
  */
-export type Quantity =
+export type Quantity = BuiltInQuantity | (string & Record<never, never>);
+
+type BuiltInQuantity =
   | "velocity"
   | "pressure"
   | "density"
@@ -24,7 +26,17 @@ export type Quantity =
   | "enstrophy"
   | "qCriterion"
   | "dissipation"
-  | ModelQuantity;
+  | "eddyViscosity"
+  | "meanVelocity"
+  | "meanPressure"
+  | "reynoldsStress"
+  | "temperature"
+  | "potentialTemperature"
+  | "liquidPotentialTemperature"
+  | "vapor"
+  | "liquidWater"
+  | "totalWater"
+  | "liquidWaterContent";
 
 interface Definition {
   /** The SI unit, as files and pictures name it. */
@@ -59,7 +71,13 @@ const SPEED = { unit: "m/s", scale: (units: Units): number => units.speed, compo
 const PRESSURE = { unit: "Pa", scale: (units: Units): number => units.pressure };
 const PER_TIME_SQUARED = { unit: "1/s^2", scale: (units: Units): number => 1 / units.time ** 2 };
 
-const DEFINITIONS: Readonly<Record<Quantity, Definition>> = {
+const carried = (unit: string, by: string = "moistAir()"): Definition => ({
+  unit,
+  scale: () => 1,
+  value: by,
+});
+
+const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
   velocity: { ...SPEED, value: (cell) => cell.velocity },
   pressure: { ...PRESSURE, value: (cell) => [cell.densityDeviation] },
   density: { unit: "kg/m^3", scale: (units) => units.density, value: (cell) => [cell.density] },
@@ -108,21 +126,36 @@ const DEFINITIONS: Readonly<Record<Quantity, Definition>> = {
     components: [3, 6],
     value: "runningMeans()",
   },
+  temperature: carried("K", "heat() or moistAir()"),
+  potentialTemperature: carried("K"),
+  liquidPotentialTemperature: carried("K"),
+  vapor: carried("kg/kg"),
+  liquidWater: carried("kg/kg"),
+  totalWater: carried("kg/kg"),
+  liquidWaterContent: carried("kg/m^3"),
 };
 
-/** The name of every quantity. */
-export const QUANTITIES = Object.keys(DEFINITIONS) as readonly Quantity[];
+/** The name of every quantity that is not a user's own. */
+export const QUANTITIES: readonly Quantity[] = Object.keys(DEFINITIONS);
+
+function definitionOf(name: Quantity): Definition {
+  return Object.hasOwn(DEFINITIONS, name)
+    ? DEFINITIONS[name as BuiltInQuantity]
+    : carried("1", "scalar()");
+}
 
 /** Refuses a name that is no quantity, or one that no attached model provides. */
 export function checkQuantity(name: Quantity, { attached }: Solver): void {
+  const provided = attached.flatMap(({ stage }) => stage.quantities ?? []),
+    { value } = definitionOf(name);
+  if (provided.includes(name) || typeof value !== "string") return;
   if (!QUANTITIES.includes(name)) {
-    throw new CaseError(`The quantity ${show(name)} is not known.\n${suggest(name, QUANTITIES)}`);
+    throw new CaseError(
+      `The quantity ${show(name)} is not known.\n${
+        suggest(name, [...new Set([...QUANTITIES, ...provided])])
+      }`,
+    );
   }
-  const { value } = DEFINITIONS[name];
-  if (
-    typeof value !== "string" ||
-    attached.some(({ stage }) => stage.quantities?.includes(name as ModelQuantity))
-  ) return;
   throw new CaseError(
     `The quantity "${name}" needs ${value}.\nAdd that to the chain, so that it is attached by this step.`,
   );
@@ -130,23 +163,22 @@ export function checkQuantity(name: Quantity, { attached }: Solver): void {
 
 /** The SI unit of a quantity. */
 export function unitOf(name: Quantity): string {
-  return DEFINITIONS[name].unit;
+  return definitionOf(name).unit;
 }
 
 /** The number of a quantity's components. */
 export function componentsOf(name: Quantity, dimensions: number): number {
-  return DEFINITIONS[name].components?.[dimensions - 2] ?? 1;
+  return definitionOf(name).components?.[dimensions - 2] ?? 1;
 }
 
 /** The components of a quantity in a cell, in SI units. Those of a model that has left are zero. */
 export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] {
-  const fromModel = (wanted: ModelQuantity): readonly Expr[] =>
-    state.models.find(({ quantities }) => quantities?.[wanted])
-      ?.quantities?.[wanted]?.(cell, state.molecularTime) ??
+  const fromModel = (wanted: Quantity): readonly Expr[] =>
+    state.modelQuantity(wanted, cell) ??
       new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);
-  const { scale, value } = DEFINITIONS[name], factor = uniform(scale(state.units));
+  const { scale, value } = definitionOf(name), factor = uniform(scale(state.units));
   const molecular = uniform(state.setup.fluid.viscosity / state.units.viscosity);
-  const components = typeof value === "string" ? fromModel(name as ModelQuantity) : value(
+  const components = typeof value === "string" ? fromModel(name) : value(
     cell,
     name === "dissipation" ? add(molecular, ...fromModel("eddyViscosity")) : molecular,
   );

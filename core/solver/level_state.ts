@@ -1,12 +1,20 @@
 /** One level on its back end: its populations, and the ways for kernels to read its cells. */
-import type { Backend, Task } from "../backend.ts";
+import type { Backend, RealArray, Task } from "../backend.ts";
 import type { Setup } from "../case/case.ts";
 import type { Vector } from "../geometry/vector.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import { add, type Expr, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { type Buffer, type Index, load, neighbor, type Offset, store } from "../kernel/memory.ts";
+import {
+  type Buffer,
+  type Index,
+  load,
+  neighbor,
+  type Offset,
+  store,
+  WIDE,
+} from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import { Scope } from "../kernel/scope.ts";
 import { type Cell, cellOf } from "../lattice/cell.ts";
@@ -42,9 +50,14 @@ export class LevelState {
   /** The attached models, which the solver keeps up to date. */
   models: readonly LevelStage[] = [];
 
-  constructor(readonly setup: Setup, readonly level: Level, backend: Backend) {
+  constructor(
+    readonly setup: Setup,
+    readonly level: Level,
+    backend: Backend,
+    scope: Scope = new Scope(backend),
+  ) {
     const units = this.units = unitsOf(setup.fluid, level.frame.spacing, level.frame.dimensions);
-    this.scope = new Scope(backend);
+    this.scope = scope;
     this.populations = new Populations(setup.lattice, level, this.scope);
     this.relaxationTimeAtRest = relaxationTimeOf(setup.fluid, units);
     this.molecularTime = uniform(this.relaxationTimeAtRest);
@@ -61,7 +74,7 @@ export class LevelState {
     populations: readonly Expr[] = this.populations.beforeCollision(at).map(load),
   ): Cell {
     const { acceleration, setup: { lattice, collision: { method: { equilibrium } } } } = this;
-    const around = { equilibrium, site: at(HERE), neighbor };
+    const around = { equilibrium, site: at(HERE), wideSite: () => at(WIDE), neighbor };
     const cell = cellOf(lattice, populations, { ...around, acceleration });
     const added = this.models.flatMap((model) =>
       model.acceleration ? [model.acceleration(cell)] : []
@@ -129,7 +142,7 @@ export class LevelState {
       const around = (offset: Offset): SiteAt => (further) => {
         sites.set(`${offset} ${further}`, (cell) => {
           const other = level.frame.step(cell, offset);
-          return level.site(level.frame.step(level.isActive(other) ? other : cell, further));
+          return level.siteAt(level.isActive(other) ? other : cell, further);
         });
         return site(`${offset} ${further}`);
       };
@@ -164,14 +177,58 @@ export class LevelState {
     );
   }
 
-  /** A buffer with a function of position at each active cell. */
-  uploadField(scope: Scope, valueAt: (position: Vector) => number): Buffer {
-    const { level } = this, values = new Float32Array(level.sites);
+  /** Whether an attached model has an eddy viscosity. */
+  get hasEddyViscosity(): boolean {
+    return this.providerOf("eddyViscosity") !== undefined;
+  }
+
+  /** The attached model that gives a quantity. */
+  providerOf(quantity: string): LevelStage | undefined {
+    return this.models.find(({ quantities = {} }) => Object.hasOwn(quantities, quantity));
+  }
+
+  /** What that model gives for a cell. */
+  modelQuantity(quantity: string, cell: Cell): readonly Expr[] | undefined {
+    return this.providerOf(quantity)?.quantities?.[quantity](cell, this.molecularTime);
+  }
+
+  /** Functions of position at each active cell, by the sites of so many layers. */
+  tabulate(
+    valuesAt: (position: Vector) => readonly number[],
+    count: number,
+    layers: number,
+  ): RealArray[] {
+    const { level } = this, { cells, sites } = level.padded(layers);
+    const Element = this.scope.backend.precision === "f64" ? Float64Array : Float32Array;
+    const columns = Array.from({ length: count }, () => new Element(sites));
     level.active.forEachInterval((start, end, y, z) => {
-      for (let x = start, site = level.site([x, y, z]); x < end; x++) {
-        values[site++] = valueAt(level.frame.position(x, y, z));
+      for (let x = start, site = cells.indexOf(x, y, z); x < end; x++, site++) {
+        const values = valuesAt(level.frame.position(x, y, z));
+        for (let k = 0; k < count; k++) columns[k][site] = values[k];
       }
     });
-    return scope.upload("real", [values]);
+    return columns;
+  }
+
+  /** A buffer with a function of position at each active cell. */
+  uploadField(scope: Scope, valueAt: (position: Vector) => number): Buffer {
+    return scope.upload("real", this.tabulate((position) => [valueAt(position)], 1, 1));
+  }
+
+  /** Functions of position, as kernels read them at a wide site. */
+  wideFields(
+    scope: Scope,
+    count: number,
+    valuesAt: (position: Vector) => readonly number[],
+  ): (site: Index) => Expr[] {
+    const buffer = scope.upload("real", this.tabulate(valuesAt, count, 2));
+    return (site) =>
+      Array.from({ length: count }, (_, component) => load({ buffer, component, site }));
+  }
+
+  /** The same for one. */
+  wideField(scope: Scope, valueAt: (position: Vector) => number): (site: Index) => Expr {
+    const fields = this.wideFields(scope, 1, (position) => [valueAt(position)]);
+    return (site) => fields(site)[0];
   }
 }

@@ -16,19 +16,20 @@ import {
   indexUniform,
   load,
   type Offset,
+  type Reach,
 } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
 
 /** How a kernel finds the site at an offset from the cell that it works on. */
-export type SiteAt = (offset: Offset) => Index;
+export type SiteAt = (offset: Reach) => Index;
 
 /** The offset of a cell from itself. */
 export const HERE: Offset = [0, 0, 0];
 
 /** For a list kernel: the sites of a cell, from columns that `Populations.sitesOf` has filled. */
 export function sitesFrom(lattice: Lattice, columns: readonly Index[]): SiteAt {
-  return (offset) => columns[directionOf(lattice, offset) / 2];
+  return ([x, y, z]) => columns[directionOf(lattice, [x, y, z]) / 2];
 }
 
 /** A link is named by its site, from `linkSite`, and the direction in which it leaves its cell. */

@@ -30,14 +30,27 @@ function runAll(tasks: readonly Task[]): void {
   for (const task of tasks) task.run();
 }
 
+/** The boundary rules of each level, and the exchange of each with the next finer one. */
+export function joinLevels(
+  levels: readonly LevelState[],
+): { boundaries: Boundaries[]; exchanges: Exchange[] } {
+  const boundaries: Boundaries[] = [], exchanges: Exchange[] = [];
+  levels.forEach((state, index) => {
+    const joint = index > 0 ? state.setup.coupling.join(levels[index - 1], state) : undefined;
+    boundaries.push(buildBoundaries(state, (link) => joint!.add(link)));
+    if (joint) exchanges.push(joint.finish(boundaries[index - 1]));
+  });
+  return { boundaries, exchanges };
+}
+
 /** Queues the steps of a case. It never waits, and does no I/O. */
 export class Solver {
   readonly levels: readonly LevelState[];
-  readonly boundaries: Boundaries[] = [];
+  readonly boundaries: readonly Boundaries[];
   /** The steps begun on each level. */
   readonly steps: number[];
   /** Entry k joins level k to level k + 1. */
-  readonly #exchanges: Exchange[] = [];
+  readonly #exchanges: readonly Exchange[];
   #attached: readonly Attachment[] = [];
   readonly #leaving = new Set<Attachment>();
   #stepping: { attached: readonly Attachment[]; scope: Scope; steppers: Stepper[] } | undefined;
@@ -47,11 +60,7 @@ export class Solver {
     this.steps = grid.map(() => 0);
     // First, so that the lists reuse the memory of its scratch fields.
     this.levels.forEach(initialize);
-    this.levels.forEach((state, index) => {
-      const joint = index > 0 ? setup.coupling.join(this.levels[index - 1], state) : undefined;
-      this.boundaries.push(buildBoundaries(state, (link) => joint!.add(link)));
-      if (joint) this.#exchanges.push(joint.finish(this.boundaries[index - 1]));
-    });
+    ({ boundaries: this.boundaries, exchanges: this.#exchanges } = joinLevels(this.levels));
   }
 
   /** A change makes a new array, so kernels can tell that they are stale. */
@@ -66,7 +75,8 @@ export class Solver {
       const attachment = {
         stage,
         scope,
-        levels: this.levels.map((state, index) => stage.bind(state, scope, this.boundaries[index])),
+        levels: stage.bindLevels?.(this, scope) ??
+          this.levels.map((state, index) => stage.bind!(state, scope, this.boundaries[index])),
       };
       const attached = [...this.#attached.filter((other) => !rivals.includes(other)), attachment];
       this.#prepare(attached);
@@ -96,7 +106,8 @@ export class Solver {
 
   *#advanceLevel(index: number): Generator<number, void> {
     const { populations, units } = this.levels[index], boundaries = this.boundaries[index];
-    const { before, sweep, afterBoundaries, after, models } = this.#stepping!.steppers[index];
+    const { before, sweep, afterBoundaries, betweenFineSteps, after, models } =
+      this.#stepping!.steppers[index];
     boundaries.update((this.steps[index]++ + 0.5) * units.time);
     runAll(before);
     populations.turn();
@@ -110,6 +121,7 @@ export class Solver {
       runAll(exchange.beforeFineSteps);
       yield* this.#advanceLevel(index + 1);
       runAll(exchange.betweenFineSteps);
+      runAll(betweenFineSteps);
       yield index + 1;
       yield* this.#advanceLevel(index + 1);
       runAll(exchange.afterFineSteps);

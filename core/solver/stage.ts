@@ -6,11 +6,10 @@ import type { Store } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import type { Cell } from "../lattice/cell.ts";
 import { CS2 } from "../lattice/lattice.ts";
+import type { Part } from "../measure/measurement.ts";
 import type { WallRule } from "../wall_model/wall_rule.ts";
 import type { LevelState } from "./level_state.ts";
-
-/** The quantities that only a model provides. */
-export type ModelQuantity = "eddyViscosity" | "meanVelocity" | "meanPressure" | "reynoldsStress";
+import type { Solver } from "./solver.ts";
 
 /** A model's own launches within a level's step. */
 export interface StepTasks {
@@ -18,6 +17,8 @@ export interface StepTasks {
   readonly before?: readonly Task[];
   /** After the collision and the boundary rules, before any finer level steps. */
   readonly afterBoundaries?: readonly Task[];
+  /** Between the two steps of the next finer level. */
+  readonly betweenFineSteps?: readonly Task[];
   /** When the level's step is complete, that of finer levels too. */
   readonly after?: readonly Task[];
 }
@@ -25,7 +26,19 @@ export interface StepTasks {
 /** The tasks of several parts, in their order. */
 export function joinTasks(parts: readonly StepTasks[]): Required<StepTasks> {
   const all = (hook: keyof StepTasks): Task[] => parts.flatMap((part) => part[hook] ?? []);
-  return { before: all("before"), afterBoundaries: all("afterBoundaries"), after: all("after") };
+  return {
+    before: all("before"),
+    afterBoundaries: all("afterBoundaries"),
+    betweenFineSteps: all("betweenFineSteps"),
+    after: all("after"),
+  };
+}
+
+/** How a scalar enters one level. */
+export interface Inflow {
+  /** In m²/s. */
+  readonly diffusivity: number;
+  through(wall: string, scope: Scope): Part;
 }
 
 /** A model on one level, in lattice units. */
@@ -45,9 +58,12 @@ export interface LevelStage {
   /** Called whenever the level's models have changed, since its cells depend on all of them. */
   prepare?(scope: Scope): StepTasks;
   readonly wallRules?: readonly WallRule[];
-  readonly quantities?: Partial<
-    Record<ModelQuantity, (cell: Cell, molecular: Expr) => readonly Expr[]>
-  >;
+  /** In lattice units, but for scalars, which are in their own. */
+  readonly quantities?: Readonly<Record<string, (cell: Cell, molecular: Expr) => readonly Expr[]>>;
+  /** The fluid per volume in which its quantities are conserved, by which their integrals are weighted. */
+  mass?(cell: Cell): Expr;
+  /** By the scalars that it carries. */
+  readonly inflows?: ReadonlyMap<string, Inflow>;
 }
 
 /** A model. Each attachment binds it anew, so it starts fresh. */
@@ -55,11 +71,13 @@ export interface Stage {
   /** For messages. */
   readonly name: string;
   /** What it provides. No two attached models may provide the same. */
-  readonly quantities?: readonly ModelQuantity[];
+  readonly quantities?: readonly string[];
   /** What else no two may share, such as a wall, in words for a message. */
   readonly claims?: readonly string[];
   /** The model's buffers belong to `scope`. It may refuse the case. */
-  bind(state: LevelState, scope: Scope, boundaries: Boundaries): LevelStage;
+  bind?(state: LevelState, scope: Scope, boundaries: Boundaries): LevelStage;
+  /** In place of `bind`, for a model whose levels know each other. */
+  bindLevels?(solver: Solver, scope: Scope): LevelStage[];
 }
 
 /** A model that adds to the collision's viscosity. */

@@ -52,7 +52,7 @@ export class WallLayer {
     const sitesOf = (key: string, cellOf: (item: WallCell) => Triple): SiteAt => (offset) =>
       columns.site(
         `${key} ${offset}`,
-        (item) => level.site(level.frame.step(cellOf(item), offset)),
+        (item) => level.siteAt(cellOf(item), offset),
       );
     this.own = sitesOf("own", ({ cell }) => cell);
     this.sampled = sitesOf("sampled", (item) => samples.get(item)!.cell);

@@ -107,7 +107,7 @@ function bindWallModel(
       },
     },
     prepare(scope) {
-      if (law === "curvature" && state.models.some(({ quantities }) => quantities?.eddyViscosity)) {
+      if (law === "curvature" && state.hasEddyViscosity) {
         throw new CaseError(
           'wallModel.law = "curvature" does not work with an eddy viscosity.\nLeave out the subgrid model, or use "musker".',
         );

@@ -52,7 +52,11 @@ function quantityArray(name: Quantity, snapshot: Snapshot): CellArray {
   // ParaView takes only three components for a vector.
   const components = snapshot.components === 2 ? 3 : snapshot.components;
   return {
-    name,
+    // To HDF5 a slash or a lone dot is a path.
+    name: name.replace(
+      /[%/\0]|^\.$/g,
+      (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`,
+    ),
     unit: unitOf(name),
     components,
     Element: snapshot.sites[0][0] instanceof Float64Array ? Float64Array : Float32Array,

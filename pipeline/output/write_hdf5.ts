@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
-import { check, flag, listOf, oneOf, optional, options, refine, text } from "../../core/check.ts";
-import { QUANTITIES, type Quantity } from "../../core/measure/quantities.ts";
+import { check, flag, listOf, optional, options, refine, text } from "../../core/check.ts";
+import type { Quantity } from "../../core/measure/quantities.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
 import type { Step } from "../step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
@@ -21,7 +21,7 @@ export interface Hdf5Options extends OverwriteOption {
 const schema = options({
   every: optional(everySchema),
   quantities: optional(
-    refine(listOf(oneOf(QUANTITIES)), "one or more quantities", (names) => names.length > 0),
+    refine(listOf(text), "one or more quantities", (names) => names.length > 0),
     ["velocity", "pressure"],
   ),
   overwrite: optional(flag),

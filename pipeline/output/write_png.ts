@@ -5,7 +5,7 @@ import { check, optional, options, refine, rounded, show } from "../../core/chec
 import { CaseError } from "../../core/errors.ts";
 import { isVector, type Vector } from "../../core/geometry/vector.ts";
 import type { Frame } from "../../core/grid/frame.ts";
-import { componentsOf, QUANTITIES, type Quantity, unitOf } from "../../core/measure/quantities.ts";
+import { componentsOf, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
 import type { Step } from "../step.ts";
 import { ColorScale } from "./color_scale.ts";
@@ -36,7 +36,7 @@ const FORMAT = "Eddyline picture, format 1";
 
 const coordinate = optional(is.finite);
 const schema = options({
-  quantity: optional(is.oneOf(QUANTITIES), "velocity"),
+  quantity: optional(is.text, "velocity"),
   component: optional(is.oneOf(["x", "y", "z"])),
   every: optional(everySchema),
   plane: optional(refine(

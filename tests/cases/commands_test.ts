@@ -17,6 +17,12 @@ const BRIEFLY = {
   rotor: ["--time", "0.3"],
   sphere_pack: ["--spheres", "4", "--cells", "16"],
   wind_tunnel: ["ball.stl", "--cells", "6e4", "--time", "1"],
+  bomex: ["--spacing", "250", "--width", "1000", "--hours", "0.25"],
+  double_diffusion: ["--rayleigh", "2000", "--cells", "12"],
+  dye: ["--time", "0.2"],
+  heated_cavity: ["--rayleigh", "1000", "--cells", "12"],
+  heated_channel: ["--cells", "4"],
+  moist_bubble: ["--spacing", "50", "--minutes", "1"],
   cavity: ["--reynolds", "10"],
   cylinder: ["--time", "0.2"],
   cylinder_3900: ["--time", "0.2", "--model", "regularized"],
@@ -26,7 +32,7 @@ const BRIEFLY = {
   shear_layer: ["--cells", "64", "--reynolds", "1000"],
   taylor_green: ["--cells", "16", "--model", "hybrid,smagorinsky", "--time", "1"],
   womersley: ["--cells", "8"],
-  sphere: ["--time", "0.3", "--spacing", "0.5"],
+  sphere: ["--time", "0.3", "--spacing", "2"],
 };
 
 Deno.test("list names every script in cases/", async () => {

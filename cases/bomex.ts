@@ -1,0 +1,46 @@
+import { from, lastValueFrom, pipe } from "rxjs";
+import * as e from "eddyline";
+import { runBomex, THETA, WATER } from "./flows/bomex.ts";
+
+await e.runScript({
+  about: "Shallow cumulus over the sea (BOMEX): cloud base and cover, mean profiles, and pictures.",
+  flags: {
+    spacing: { default: 60, about: "in metres; Feng et al. 2019 have 40" },
+    width: { default: 3840, about: "in metres; they have 5000" },
+    hours: { default: 6, about: "of the flow; the figures come from the second half" },
+  },
+}, async ({ options, out, flags }) => {
+  const files = ["side.png", "top.png", "profiles.svg", "liquid.svg"].map((name) =>
+    `${out}/bomex_${name}`
+  );
+  const { heights, theta, water, liquid, ...figures } = await runBomex(
+    flags,
+    options,
+    pipe(
+      e.progress(),
+      e.writePng(files[0], { quantity: "totalWater", plane: { y: flags.width / 2 } }),
+      e.writePng(files[1], { quantity: "liquidWater", plane: { z: 690 } }),
+      e.writeHdf5(`${out}/bomex`, {
+        quantities: ["velocity", "potentialTemperature", "liquidWater"],
+      }),
+    ),
+  );
+  const curve = (name: string, x: readonly number[]): e.Curve => ({ name, x, y: heights }),
+    y = { label: "height [m]" };
+  const both = (suffix: string, theta: readonly number[], water: readonly number[]): e.Curve[] => [
+    curve(`θl − 298 K${suffix}`, theta.map((value) => value - 298)),
+    curve(`total water [g/kg]${suffix}`, water.map((value) => 1000 * value)),
+  ];
+  const reference = both(" at the start", heights.map(THETA), heights.map(WATER));
+  await lastValueFrom(
+    from(both("", theta, water)).pipe(
+      e.writePlot(files[2], { title: "BOMEX: mean profiles", y, reference }),
+    ),
+  );
+  await lastValueFrom(
+    from([curve("liquid water [g/kg]", liquid.map((value) => 1000 * value))]).pipe(
+      e.writePlot(files[3], { title: "BOMEX: mean liquid water", y }),
+    ),
+  );
+  return { ...figures, files };
+});

@@ -1,0 +1,140 @@
+/** Trade-wind cumulus: BOMEX, with the profiles and the forcing of Siebesma et al. 2003. */
+import { filter, lastValueFrom, type MonoTypeOperatorFunction, tap } from "rxjs";
+import * as e from "eddyline";
+import { seededNoise } from "./random.ts";
+
+/** The grid drifts with about the mean wind, so that a low sound speed serves. */
+const DRIFT = -7.5;
+
+/** Linear between pairs of a height and a value. */
+function profile(...pairs: readonly (readonly [number, number])[]): (height: number) => number {
+  return (z) => {
+    const k = pairs.findIndex(([height]) => height > z);
+    if (k <= 0) return pairs.at(k)![1];
+    const [[z0, low], [z1, high]] = [pairs[k - 1], pairs[k]];
+    return low + (high - low) * (z - z0) / (z1 - z0);
+  };
+}
+
+export const THETA = profile([0, 298.7], [520, 298.7], [1480, 302.4], [2000, 308.2], [
+  3000,
+  311.85,
+]);
+export const WATER = profile([0, 17e-3], [520, 16.3e-3], [1480, 10.7e-3], [2000, 4.2e-3], [
+  3000,
+  3e-3,
+]);
+const WIND = profile([700, -8.75], [3000, -4.61]);
+
+/** How it is run. Lengths are in metres. */
+export interface Bomex {
+  readonly spacing: number;
+  readonly width: number;
+  readonly hours: number;
+}
+
+/** Means over the second half of the run. */
+export interface BomexResult {
+  readonly cloudCover: number;
+  readonly liquidWaterPath: number;
+  /** Where the mean liquid water first reaches a tenth of its peak, and where it last does. */
+  readonly cloudBase: number;
+  readonly cloudTop: number;
+  /** Where θ_l rises fastest. */
+  readonly inversion: number;
+  readonly heights: readonly number[];
+  readonly theta: readonly number[];
+  readonly water: readonly number[];
+  readonly liquid: readonly number[];
+}
+
+function trades(
+  { spacing, width }: Bomex,
+  options: e.SimulateOptions,
+): ReturnType<typeof e.simulate> {
+  const noise = seededNoise(1),
+    flow = e.defineCase({
+      domain: {
+        size: [width, width, spacing * Math.round(3000 / spacing)],
+        spacing,
+        periodic: ["x", "y"],
+      },
+      fluid: { viscosity: 1.5e-5, density: 1.16, soundSpeed: 40 },
+      boundaries: { zMin: e.wall({ velocity: [-DRIFT, 0, 0] }), zMax: e.slip() },
+      initial: ([, , z]) => ({ velocity: [WIND(z) - DRIFT, 0, 0] }),
+      collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
+    });
+  return e.simulate(flow, options).pipe(
+    e.moistAir({
+      model: "oneEquation",
+      base: (z) => ({ potentialTemperature: THETA(z), vapor: WATER(z) }),
+      surfacePressure: 101_500,
+      initial: ([, , z]) =>
+        z < 1600
+          ? { potentialTemperature: THETA(z) + 0.1 * noise(), vapor: WATER(z) + 2.5e-5 * noise() }
+          : {},
+      surface: { heatFlux: 8e-3, vaporFlux: 5.2e-5 },
+      coriolis: 0.376e-4,
+      geostrophicWind: (z) => [-10 + 1.8e-3 * z - DRIFT, 0],
+      subsidence: profile([0, 0], [1500, -0.0065], [2100, 0]),
+      forcing: {
+        heating: profile([1500, -2 / 86_400], [3000, 0]),
+        moistening: profile([300, -1.2e-8], [500, 0]),
+      },
+    }),
+    e.smagorinsky({ constant: 0.15 }),
+    // The sea's z₀ of 0.2 mm, in place of their fixed friction velocity of 0.28 m/s.
+    e.wallModel({ on: "zMin", roughness: 30 * 2e-4, height: 1.5 }),
+    e.sponge({ on: ["zMax"], thickness: 600 }),
+  );
+}
+
+/** Runs it. `also` sees the steps. */
+export async function runBomex(
+  bomex: Bomex,
+  options: e.SimulateOptions,
+  also: MonoTypeOperatorFunction<e.Step> = tap(),
+): Promise<BomexResult> {
+  const time = 3600 * bomex.hours,
+    isSampled = filter<e.Step>((step) => step.step % 100 === 0 && step.time >= time / 2);
+  const series: number[][][] = [[], [], [], [], []];
+  let heights: readonly number[] = [];
+  const profiles = ["liquidPotentialTemperature", "totalWater", "liquidWater"].map((quantity, k) =>
+    e.branch(
+      isSampled,
+      e.profile(quantity, { along: "z" }),
+      tap(({ position, value }) => {
+        heights = position;
+        series[k].push(value.flat());
+      }),
+    )
+  );
+  const clouds = [e.cloudCover(), e.liquidWaterPath()].map((measure, k) =>
+    e.branch(isSampled, measure, tap(({ value }) => series[3 + k].push([...value])))
+  );
+  const steps = trades(bomex, options).pipe(e.until({ time }), also);
+  using _ = await lastValueFrom(
+    [...profiles, ...clouds].reduce((chain, branch) => chain.pipe(branch), steps),
+  );
+  if (heights.length === 0) {
+    throw new e.CaseError(`${bomex.hours} hours give no sample.\nRun for 200 steps or more.`);
+  }
+
+  const [theta, water, liquid, [cloudCover], [liquidWaterPath]] = series.map((samples) =>
+    samples[0].map((_, k) => samples.reduce((sum, sample) => sum + sample[k], 0) / samples.length)
+  );
+  const cloudy = heights.filter((_, k) => liquid[k] >= Math.max(...liquid) / 10);
+  const rises = theta.slice(1).map((above, k) => above - theta[k]);
+  const inversion = heights[rises.indexOf(Math.max(...rises))] + bomex.spacing / 2;
+  return {
+    cloudCover,
+    liquidWaterPath,
+    cloudBase: cloudy[0],
+    cloudTop: cloudy.at(-1)!,
+    inversion,
+    heights,
+    theta,
+    water,
+    liquid,
+  };
+}

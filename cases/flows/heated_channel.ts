@@ -1,0 +1,78 @@
+/** Poiseuille flow between walls that give a uniform heat flux: Liou and Wang 2018, with a half height of 1. */
+import { lastValueFrom, type MonoTypeOperatorFunction, takeLast, tap } from "rxjs";
+import * as e from "eddyline";
+
+const VISCOSITY = 0.1, DIFFUSIVITY = VISCOSITY / 0.71;
+
+/** The figures of the paper's table II. Temperatures are counted so that the walls have 1. */
+export type HeatedChannel = Readonly<
+  Record<"uMax" | "uBulk" | "thetaMin" | "thetaBulk" | "nusselt", number>
+>;
+
+export const EXACT: HeatedChannel = {
+  uMax: 5,
+  uBulk: 10 / 3,
+  thetaMin: 3 / 8,
+  thetaBulk: 18 / 35,
+  nusselt: 140 / 17,
+};
+
+/** A thin periodic column on three levels, with so many coarse cells per half height. `also` sees the steps. */
+export async function runHeatedChannel(
+  cells: number,
+  options: e.SimulateOptions,
+  also: MonoTypeOperatorFunction<e.Step> = tap(),
+): Promise<HeatedChannel> {
+  const spacing = 1 / cells, parabola = (y: number): number => EXACT.uMax * (1 - y * y);
+  const layer = (depth: number, level: number): e.Refinement =>
+    e.inside(e.outside(e.box({ min: [-1, depth - 1, -1], max: [1, 1 - depth, 1] })), { level });
+  const flow = e.defineCase({
+    domain: { origin: [0, -1, 0], size: [spacing, 2, spacing], spacing, periodic: ["x", "z"] },
+    fluid: { viscosity: VISCOSITY, soundSpeed: 3 * cells },
+    acceleration: [1, 0, 0],
+    boundaries: { yMin: e.wall(), yMax: e.wall() },
+    refine: [layer(0.5, 1), layer(0.1, 2)],
+    initial: ([, y]) => ({ velocity: [parabola(y), 0, 0] }),
+    collision: e.bgk({ equilibrium: "incompressible" }),
+  });
+  const profiles: e.Profile[] = [];
+  const keep = (quantity: e.Quantity, k: number): MonoTypeOperatorFunction<e.Step> =>
+    e.branch(
+      takeLast(1),
+      e.profile(quantity, { along: "y" }),
+      tap((profile) => profiles[k] = profile),
+    );
+  using last = await lastValueFrom(
+    e.simulate(flow, options).pipe(
+      e.heat({
+        diffusivity: DIFFUSIVITY,
+        scheme: "populations",
+        boundaries: { yMin: { flux: DIFFUSIVITY }, yMax: { flux: DIFFUSIVITY } },
+        // The flow carries downstream what the walls give.
+        source: ([, y]) => -DIFFUSIVITY * parabola(y) / EXACT.uBulk,
+      }),
+      e.until({ time: 16 }),
+      also,
+      keep("velocity", 0),
+      keep("temperature", 1),
+    ),
+  );
+  const [[atWall]] = (await last.surface("yMin", "temperature")).value;
+  const u = profiles[0].value.map(([u]) => u),
+    theta = profiles[1].value.map(([t]) => t - atWall + 1);
+  let edge = -1;
+  const widths = profiles[0].position.map((y) => -edge + (edge = 2 * y - edge));
+  const mean = (values: readonly number[]): number =>
+    values.reduce((sum, value, k) => sum + value * widths[k] / 2, 0);
+  // On the centre line, by the parabola through the two nearest pairs of cells.
+  const central = (values: readonly number[]): number =>
+    (9 * values[values.length / 2] - values[values.length / 2 + 1]) / 8;
+  const thetaBulk = mean(theta.map((value, k) => value * u[k])) / mean(u);
+  return {
+    uMax: central(u),
+    uBulk: mean(u),
+    thetaMin: central(theta),
+    thetaBulk,
+    nusselt: 4 / (1 - thetaBulk),
+  };
+}

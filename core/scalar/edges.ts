@@ -1,0 +1,89 @@
+/** The links by which scalars enter or leave a level's fluid. */
+import type { Boundaries } from "../boundary/boundaries.ts";
+import { FACE_NAMES } from "../boundary/face.ts";
+import type { Place } from "../boundary/travel.ts";
+import { nearestOnSurface } from "../geometry/nearest.ts";
+import { magnitude, scalarProduct } from "../geometry/vector.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import { type Buffer, load } from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
+import type { Part } from "../measure/measurement.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import type { Mixture } from "./species.ts";
+
+/** What a link's wall means for one species, in lattice units and less the offset. */
+export interface EdgeRule {
+  readonly isFixed: boolean;
+  /** The fixed value, or else that of any inflow. */
+  readonly value: number;
+  /** Through this link, at each step. */
+  readonly flux: number;
+}
+
+/** A link to an open face, or to a wall with a condition. */
+export interface Edge extends Place {
+  readonly wall: string;
+  readonly fraction: number;
+  readonly isOpen: boolean;
+  readonly rules: readonly EdgeRule[];
+}
+
+/** The edges along the first so many directions, which begin with those along the axes. */
+export function edgesOf(
+  { level: { frame }, setup, units }: LevelState,
+  { walls }: Boundaries,
+  { species, initial }: Mixture,
+  directions: number,
+): Edge[] {
+  const edges: Edge[] = [];
+  for (const wall of [...FACE_NAMES, ...setup.bodies.keys()]) {
+    const kind = setup.faces[FACE_NAMES.findIndex((name) => name === wall)]?.kind,
+      shape = setup.bodies.get(wall);
+    const isOpen = kind === "inlet" || kind === "outlet";
+    if (!isOpen && species.every(({ conditions }) => !conditions.has(wall))) continue;
+    walls.forEachLink(wall, ({ cell, direction, fraction }) => {
+      if (direction >= directions) return;
+      const c = setup.lattice.velocities[direction], center = frame.position(...cell);
+      const at = (share: number): number[] =>
+        center.map((x, axis) => x + share * frame.spacing * c[axis]);
+      const ambient = isOpen ? initial(center) : [];
+      // The sides of the cells have more area than the wall, by 1 / |n·c|.
+      const area = (): number =>
+        magnitude(c) > 1 ? 0 : shape
+          ? Math.abs(
+            scalarProduct(c, nearestOnSurface(shape, at(fraction - 0.01), frame.spacing).normal),
+          )
+          : 1;
+      const rules = species.map(({ conditions, offset }, k): EdgeRule => {
+        const condition = conditions.get(wall), given = condition?.at(at(fraction));
+        if (condition?.kind === "value") return { isFixed: true, value: given! - offset, flux: 0 };
+        return {
+          isFixed: false,
+          value: (ambient[k] ?? offset) - offset,
+          flux: given ? given * area() / units.speed : 0,
+        };
+      });
+      edges.push({ wall, cell, direction, fraction, isOpen, rules });
+    });
+  }
+  return edges;
+}
+
+/** The sum over one wall of a buffer that has a site for each edge, as a rate in SI units. */
+export function inflowThrough(
+  wall: string,
+  edges: readonly Edge[],
+  { buffer, component }: { buffer: Buffer; component: number },
+  { units }: LevelState,
+  scope: Scope,
+): Part {
+  const list = new ItemList();
+  edges.forEach((edge, number) => edge.wall === wall && list.add([number]));
+  return {
+    tasks: list.tasks(
+      scope,
+      ({ indices: [site] }) => ({ sums: [load({ buffer, component, site })] }),
+    ),
+    scale: units.volume / units.time,
+  };
+}

@@ -1,0 +1,207 @@
+/**
+ * A scalar as a second set of populations. To the lattice it is a flow of its own, between mirrors and
+ * plain walls, so it inherits the streaming, the thin parts and the coupling of levels. Conditions
+ * then change what comes back from those walls.
+ */
+import type { Task } from "../backend.ts";
+import { FACE_NAMES, slip, wall } from "../boundary/face.ts";
+import type { Setup } from "../case/case.ts";
+import { rounded } from "../check.ts";
+import { bgk } from "../collision/bgk.ts";
+import { CaseError } from "../errors.ts";
+import { Shape } from "../geometry/shape.ts";
+import { add, dot, type Expr, less, mul, select, sub, uniform } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import {
+  type Buffer,
+  type Index,
+  load,
+  neighbor,
+  store,
+  storeAll,
+  WIDE,
+} from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
+import { D3Q7, LATTICES } from "../lattice/lattice.ts";
+import { LevelState } from "../solver/level_state.ts";
+import { joinLevels, type Solver } from "../solver/solver.ts";
+import { Carrier } from "./carrier.ts";
+import { type Edge, edgesOf, inflowThrough } from "./edges.ts";
+import { collideScalar, scalarEquilibrium, squaredSpeed } from "./scalar_collision.ts";
+import type { Mixture, Transport } from "./species.ts";
+
+/** Below this diffusivity in lattice units, the relaxation time is within a thousandth of ½. */
+const LEAST_DIFFUSIVITY = 2.5e-4;
+
+/** A wall that is nearer to a centre than this share of a link is moved off, for stability. */
+const LEAST_FRACTION = 0.3;
+
+const HERE: Index = neighbor(WIDE);
+
+function scalarSetup(setup: Setup, { species: [{ conditions }] }: Mixture): Setup {
+  return {
+    ...setup,
+    lattice: setup.frame.dimensions === 2 ? LATTICES.D2Q9 : D3Q7,
+    collision: bgk(),
+    // A mirror lets the scalar diffuse along a wall, which a bounce would hinder.
+    faces: setup.faces.map((face, k) =>
+      face &&
+      (["inlet", "outlet"].includes(face.kind) || conditions.get(FACE_NAMES[k])?.kind === "value"
+        ? wall()
+        : slip())
+    ),
+    bodies: new Map([...setup.bodies].map(([name, shape]) => [name, new Shape(shape)])),
+    walls: "staircase",
+    initial: undefined,
+  };
+}
+
+function checkPopulations(
+  { name, species: [{ diffusivity }] }: Mixture,
+  { levels, backend }: Solver,
+): void {
+  const least = LEAST_DIFFUSIVITY * levels[0].units.viscosity,
+    remedy = 'Use scheme: "finiteVolumes", which has no such limit.';
+  if (backend.precision === "f16") {
+    throw new CaseError(`${name}.scheme = "populations" does not work in f16.\n${remedy}`);
+  }
+  if (diffusivity >= least) return;
+  throw new CaseError(
+    `${name}.diffusivity = ${diffusivity} m²/s is below ${
+      rounded(least, 3)
+    }, which populations hold stable on level 0.\n${remedy}`,
+  );
+}
+
+/** A fixed value by anti-bounce-back; a flux, and what the flow carries through an open face, as gains. */
+function edgeTasks(
+  own: LevelState,
+  carrier: Carrier,
+  edges: readonly Edge[],
+  values: Buffer,
+  gains: Buffer,
+): Task[] {
+  const { level, populations, scope, setup: { lattice } } = own,
+    list = new ItemList(),
+    seen = new Set<string>();
+  // Where a link meets two faces, a fixed value goes first.
+  const order = [...edges.keys()].sort((a, b) =>
+    Number(edges[b].rules[0].isFixed) - Number(edges[a].rules[0].isFixed)
+  );
+  for (const number of order) {
+    const { cell, direction, fraction, isOpen, rules: [{ isFixed, value, flux }] } = edges[number];
+    const key = `${cell} ${direction}`, weight = lattice.weights[direction];
+    if (seen.has(key) || !(isFixed || isOpen || flux)) continue;
+    seen.add(key);
+    list.add(
+      [populations.linkSite(cell, direction), direction, level.siteAt(cell, WIDE), number],
+      [
+        2 * Number(isFixed),
+        weight,
+        0.5 / Math.max(fraction, LEAST_FRACTION),
+        value,
+        flux,
+        ...lattice.axes.map((axis) =>
+          isOpen && !isFixed
+            ? -2 * weight / squaredSpeed(lattice) * lattice.velocities[direction][axis]
+            : 0
+        ),
+      ],
+    );
+  }
+  return list.tasks(
+    scope,
+    (
+      {
+        indices: [link, direction, site, number],
+        reals: [twice, weight, reach, value, flux, ...inwards],
+      },
+    ) => {
+      const slot = populations.arriving(link, direction),
+        inner = load({ buffer: values, component: 0, site });
+      const halfway = add(inner, mul(reach, sub(value, inner)));
+      const flow = dot(inwards, lattice.axes.map((axis) => carrier.momentum(site, axis)));
+      const gain = add(
+        mul(twice, sub(mul(weight, halfway), load(slot))),
+        mul(flow, select(less(0, flow), value, inner)),
+        flux,
+      );
+      return {
+        stores: [
+          store(slot, add(load(slot), gain)),
+          store({ buffer: gains, component: 0, site: number }, gain),
+        ],
+      };
+    },
+  );
+}
+
+/** The transport of a mixture of one species on each level. `shift` is B of Yang et al. 2014. */
+export function scalarPopulations(
+  mixture: Mixture,
+  solver: Solver,
+  scope: Scope,
+  shift: number,
+): Transport[] {
+  checkPopulations(mixture, solver);
+  const setup = scalarSetup(solver.setup, mixture),
+    { lattice } = setup,
+    [{ offset, source }] = mixture.species;
+  const states = solver.grid.map((level) => new LevelState(setup, level, solver.backend, scope));
+  const { boundaries, exchanges } = joinLevels(states);
+  return states.map((own, index): Transport => {
+    const state = solver.levels[index],
+      { level, populations } = own,
+      carrier = new Carrier(state, mixture, scope, 1);
+    const values = scope.upload(
+      "real",
+      state.tabulate((position) => [mixture.initial(position)[0] - offset], 1, 2),
+    );
+    const slot = { buffer: values, component: 0, site: HERE },
+      slots = populations.beforeCollision(neighbor);
+    const sourceAt = source &&
+      state.wideField(scope, (position) => source(position, state.units.length) * state.units.time);
+    state.sweep(
+      scope,
+      ({ momentum }) => ({
+        stores: storeAll(slots, scalarEquilibrium(lattice, load(slot), momentum)),
+      }),
+    )
+      .forEach((task) => task.run());
+
+    const edges = edgesOf(state, solver.boundaries[index], mixture, lattice.rest);
+    const gains = scope.allocate("real", 1, edges.length), rules = boundaries[index];
+    const atEdges = edgeTasks(own, carrier, edges, values, gains), exchange = exchanges[index];
+    const total = scope.sweep(level, { stores: [store(slot, add(...slots.map(load)))] });
+    const collided = (): Expr[] =>
+      collideScalar(lattice, populations.colliding(neighbor), {
+        velocity: lattice.axes.map((axis) => carrier.momentum(HERE, axis)),
+        diffusivity: carrier.diffusivities(HERE)[0],
+        shift: shift && uniform(shift),
+        source: sourceAt?.(HERE) ?? 0,
+      });
+    return {
+      values: (site) => [load({ ...slot, site })],
+      stores: (cell) => carrier.stores(cell),
+      advance: () => populations.turn(),
+      prepare(scope) {
+        const followers = [...rules.followers(), ...exchanges[index - 1]?.fineFollowers ?? []];
+        const sweep = scope.sweep(level, {
+          stores: storeAll(populations.afterCollision(neighbor), collided()),
+        }, followers);
+        return {
+          afterBoundaries: [
+            sweep,
+            ...rules.afterSweep,
+            ...atEdges,
+            ...exchange?.beforeFineSteps ?? [],
+          ],
+          betweenFineSteps: exchange?.betweenFineSteps,
+          after: [...exchange?.afterFineSteps ?? [], total],
+        };
+      },
+      inflow: (wall, component, scope) =>
+        inflowThrough(wall, edges, { buffer: gains, component }, state, scope),
+    };
+  });
+}

@@ -1,0 +1,79 @@
+/** One scalar as a model: passive, or a temperature that drives the flow. */
+import { CaseError } from "../errors.ts";
+import type { Vector } from "../geometry/vector.ts";
+import { add, mul, uniform } from "../kernel/expression.ts";
+import { checkWallName } from "../measure/wall_loads.ts";
+import type { Solver } from "../solver/solver.ts";
+import type { LevelStage, Stage } from "../solver/stage.ts";
+import { finiteVolumes } from "./finite_volumes.ts";
+import { scalarPopulations } from "./scalar_populations.ts";
+import type { Mixture, Transport } from "./species.ts";
+
+/** A checked scalar. */
+export interface ScalarModel {
+  readonly quantity: string;
+  readonly mixture: Mixture;
+  readonly scheme: "finiteVolumes" | "populations";
+  readonly shift: number;
+  /** The acceleration per unit of the scalar above its offset. */
+  readonly buoyancy?: Vector;
+}
+
+/** Refuses a case that a mixture does not suit. */
+export function checkMixture({ name, species }: Mixture, { setup }: Solver): void {
+  if (setup.frame.onVertices) {
+    throw new CaseError(
+      `${name} does not work with on-node face rules.\nLeave out the faces' rule.`,
+    );
+  }
+  for (const { conditions } of species) {
+    for (const wall of conditions.keys()) checkWallName(setup, wall);
+  }
+}
+
+/** What every model on a transport has. `quantities` names its species, in their order. */
+export function transportStage(
+  transport: Transport,
+  mixture: Mixture,
+  quantities: readonly string[],
+): LevelStage {
+  return {
+    stores: (cell) => transport.stores(cell),
+    advance: transport.advance,
+    prepare: transport.prepare,
+    mass: transport.mass && (({ wideSite }) => transport.mass!(wideSite)),
+    inflows: new Map(quantities.map((quantity, k) => [quantity, {
+      diffusivity: mixture.species[k].diffusivity,
+      through: (wall, scope) => transport.inflow(wall, k, scope),
+    }])),
+  };
+}
+
+/** The stage of a scalar. */
+export function scalarStage({ quantity, mixture, scheme, shift, buoyancy }: ScalarModel): Stage {
+  return {
+    name: mixture.name,
+    quantities: [quantity],
+    bindLevels(solver, scope) {
+      checkMixture(mixture, solver);
+      const transports = scheme === "populations"
+        ? scalarPopulations(mixture, solver, scope, shift)
+        : finiteVolumes(mixture, solver, scope, ', or use scheme: "populations"');
+      return transports.map((transport, index): LevelStage => {
+        const pull = buoyancy?.map((a) =>
+          a && uniform(a / solver.levels[index].units.acceleration)
+        );
+        return {
+          ...transportStage(transport, mixture, [quantity]),
+          acceleration: pull &&
+            (({ wideSite }) => pull.map((a) => mul(a, transport.values(wideSite)[0]))),
+          quantities: {
+            [quantity]: (
+              { wideSite },
+            ) => [add(uniform(mixture.species[0].offset), transport.values(wideSite)[0])],
+          },
+        };
+      });
+    },
+  };
+}

@@ -1,0 +1,137 @@
+/** What walls give to the fluid of a scalar. */
+import type { OperatorFunction } from "rxjs";
+import { check, number, optional, options, positive, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { Measurement } from "../../core/measure/measurement.ts";
+import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
+import { facetsOf } from "../../core/measure/surface.ts";
+import { checkWallName } from "../../core/measure/wall_loads.ts";
+import type { LevelState } from "../../core/solver/level_state.ts";
+import type { Solver } from "../../core/solver/solver.ts";
+import type { Inflow } from "../../core/solver/stage.ts";
+import type { Sample } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { measuring } from "./measuring.ts";
+
+function inflowOf({ models }: LevelState, quantity: Quantity): Inflow | undefined {
+  return models.find(({ inflows }) => inflows?.has(quantity))?.inflows?.get(quantity);
+}
+
+function flowOperator(
+  name: string,
+  quantity: Quantity,
+  wall: string,
+  unit: (dimensions: number) => string,
+  factor: (solver: Solver, inflow: Inflow) => number,
+): OperatorFunction<Step, Sample> {
+  return measuring(name, (solver) => {
+    checkQuantity(quantity, solver);
+    checkWallName(solver.setup, wall);
+    const inflow = inflowOf(solver.levels[0], quantity);
+    if (!inflow) {
+      throw new CaseError(
+        `${name}() finds no flow of ${show(quantity)}.\nName a scalar that the flow carries.`,
+      );
+    }
+    const scale = factor(solver, inflow);
+    const measurement = new Measurement(
+      solver,
+      1,
+      (scope) =>
+        solver.levels.flatMap((state) => inflowOf(state, quantity)?.through(wall, scope) ?? [])
+          .map((part) => ({ ...part, scale: scale * part.scale })),
+    );
+    return {
+      measurement,
+      columns: [`${name}(${wall})`],
+      unit: unit(solver.setup.frame.dimensions),
+    };
+  });
+}
+
+/**
+ * What a face or a body gives the fluid of a scalar, at every step: its unit times m³/s, or m²/s in 2D.
+ * At an open face this includes what the flow carries.
+ *
+ * @example
+ * ```ts
+ * import { branch, scalarFlow, writeCsv } from "eddyline";
+ * const leaving = branch(scalarFlow("dye", "xMax"), writeCsv("out/dye.csv"));
+ * ```
+ */
+export function scalarFlow(quantity: Quantity, bodyOrFace: string): OperatorFunction<Step, Sample> {
+  return flowOperator(
+    "scalarFlow",
+    quantity,
+    bodyOrFace,
+    (dimensions) => `${unitOf(quantity)} times m^${dimensions}/s`,
+    () => 1,
+  );
+}
+
+/**
+ * The heat that a face or a body gives the fluid, at every step. With the fluid's `heatCapacity` in
+ * J/(kg·K) it is in watts, and per metre in 2D; without, in K·m³/s. What flows through an open face counts
+ * from the reference temperature.
+ *
+ * @example
+ * ```ts
+ * import { branch, heatFlow, writeCsv } from "eddyline";
+ * const power = branch(heatFlow("radiator", { heatCapacity: 1005 }), writeCsv("out/power.csv"));
+ * ```
+ */
+export function heatFlow(
+  bodyOrFace: string,
+  settings: { readonly heatCapacity?: number } = {},
+): OperatorFunction<Step, Sample> {
+  const { heatCapacity } = check(
+    "heatFlow",
+    options({ heatCapacity: optional(positive) }),
+    settings,
+  );
+  const unit = (dimensions: number): string =>
+    !heatCapacity ? `K m^${dimensions}/s` : dimensions === 2 ? "W/m" : "W";
+  return flowOperator(
+    "heatFlow",
+    "temperature",
+    bodyOrFace,
+    unit,
+    ({ setup }) => heatCapacity ? heatCapacity * setup.fluid.density : 1,
+  );
+}
+
+/**
+ * A wall's mean Nusselt number, at every step: its heat flow per area, over what conduction carries
+ * across `length` metres and a `difference` in kelvin. It is negative where the wall takes heat.
+ *
+ * @example
+ * ```ts
+ * import { branch, nusselt, writeCsv } from "eddyline";
+ * const hotWall = branch(nusselt("xMin", { length: 0.1, difference: 20 }), writeCsv("out/nu.csv"));
+ * ```
+ */
+export function nusselt(
+  bodyOrFace: string,
+  settings: { readonly length: number; readonly difference: number },
+): OperatorFunction<Step, Sample> {
+  const schema = options({
+    length: positive,
+    difference: number("a number other than 0", (x) => x !== 0),
+  });
+  const { length, difference } = check("nusselt", schema, settings);
+  return flowOperator(
+    "nusselt",
+    "temperature",
+    bodyOrFace,
+    () => "1",
+    (solver, { diffusivity }) => {
+      if (diffusivity === 0) {
+        throw new CaseError(
+          "nusselt() has no conduction to compare with.\nGive heat a diffusivity above 0.",
+        );
+      }
+      const area = facetsOf(solver, bodyOrFace).reduce((sum, { area }) => sum + area, 0);
+      return length / (area * diffusivity * difference);
+    },
+  );
+}

@@ -1,0 +1,129 @@
+/** What `moistAir` takes. */
+import * as is from "../../core/check.ts";
+import { optional, options, rounded } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import type { AirState, BaseLayer } from "../../core/scalar/base_state.ts";
+import { Sounding } from "../input/sounding.ts";
+import {
+  type ScalarCondition,
+  type Spread,
+  spreadSchema,
+  type ValueCheck,
+  wallsSchema,
+} from "./scalar_options.ts";
+
+/** An atmosphere with one buoyancy frequency and one relative humidity. */
+export interface Stratification {
+  /** At the floor, in kelvin. Default: 288.15. */
+  readonly temperature?: number;
+  /** In 1/s. Default: 0.01. */
+  readonly buoyancyFrequency?: number;
+  /** From 0 to 1. Default: 0.5. */
+  readonly relativeHumidity?: number;
+}
+
+/** A number, or a function of the height: the last coordinate. */
+export type ByHeight<T = number> = T | ((height: number) => T);
+
+/** The air, and what acts on it. Up is the last axis. */
+export interface MoistAirOptions {
+  /**
+   * `"twoEquation"`, the default, carries the potential temperature, vapour and liquid, and adjusts them
+   * at each step. `"oneEquation"` carries two sums that condensation does not change, and costs less.
+   */
+  readonly model?: "twoEquation" | "oneEquation";
+  /** `false` keeps all water as vapour. */
+  readonly condensation?: boolean;
+  /** The air at rest, from which buoyancy is counted. */
+  readonly base?: Stratification | Sounding | ((height: number) => AirState);
+  /** At the floor, in pascals. Default: the sounding's, or 101,325. */
+  readonly surfacePressure?: number;
+  /** Where the potential temperature is the temperature. Default: 100,000. */
+  readonly referencePressure?: number;
+  /** What differs from the base state at the start. */
+  readonly initial?: (position: Vector, base: BaseLayer) => AirState;
+  /** Of heat and water, in m²/s. Default: the viscosity over 0.71. */
+  readonly diffusivity?: number;
+  /** Default: 1/3. */
+  readonly turbulentPrandtl?: number;
+  /** Fluxes from the floor, in K·m/s and in kg/kg · m/s. For its friction, use `wallModel`. */
+  readonly surface?: { readonly heatFlux?: Spread; readonly vaporFlux?: Spread };
+  /** Conditions by the names of faces and bodies, as for `scalar`. */
+  readonly boundaries?: Readonly<
+    Record<
+      string,
+      { readonly potentialTemperature?: ScalarCondition; readonly vapor?: ScalarCondition }
+    >
+  >;
+  /** The Coriolis parameter in 1/s, in 3D. */
+  readonly coriolis?: number;
+  /** The [u, v] at which the large-scale pressure balances that force. Default: none. */
+  readonly geostrophicWind?: ByHeight<Vector>;
+  /** A large-scale vertical velocity in m/s, negative downwards. It carries heat and water, not momentum. */
+  readonly subsidence?: ByHeight;
+  /** Large-scale changes of the potential temperature in K/s, and of the vapour in kg/kg per second. */
+  readonly forcing?: { readonly heating?: ByHeight; readonly moistening?: ByHeight };
+}
+
+/** Refuses a size past a limit, and asks whether it is in the usual other unit. */
+export function atMost(limit: number, unit: string, other: string): ValueCheck {
+  return (field, value) => {
+    if (Math.abs(value) <= limit) return;
+    throw new CaseError(
+      `${field()} = ${value} is past ${limit} ${unit}. Is it in ${other}?\nUse ${unit}.`,
+    );
+  };
+}
+
+/** Refuses a pressure that no weather has. */
+export function checkAirPressure(field: string, value: number): number {
+  if (value >= 2e4 && value <= 1.2e5) return value;
+  const [unit, factor] = value > 200 ? ["hPa", 100] : value > 20 ? ["kPa", 1000] : ["bar", 1e5];
+  throw new CaseError(
+    `${field} = ${value} is not within 20,000 to 120,000 Pa.\n` +
+      (value > 0 && value < 1200
+        ? `Is it in ${unit}? Use pascals: ${rounded(value * factor, 7)}.`
+        : "Use pascals."),
+  );
+}
+
+export const stratificationSchema = options({
+  temperature: optional(is.finite, 288.15),
+  buoyancyFrequency: optional(
+    is.number("a frequency from 0 to 0.1 per second", (x) => x >= 0 && x <= 0.1),
+    0.01,
+  ),
+  relativeHumidity: optional(is.finite, 0.5),
+});
+
+export const moistAirSchema = options({
+  model: optional(is.oneOf(["twoEquation", "oneEquation"])),
+  condensation: optional(is.flag),
+  base: optional(is.rule(
+    "{ temperature, buoyancyFrequency, relativeHumidity }, a function of height, or await loadSounding(path)",
+    (base) =>
+      typeof base === "function" || base instanceof Sounding ||
+      Object.getPrototypeOf(base ?? 0) === Object.prototype,
+  )),
+  surfacePressure: optional(is.finite),
+  referencePressure: optional(is.finite),
+  initial: optional(is.callback("(position, base) => ({ potentialTemperature, vapor })")),
+  diffusivity: optional(is.nonNegative),
+  turbulentPrandtl: optional(is.positive),
+  surface: optional(
+    options({ heatFlux: optional(spreadSchema), vaporFlux: optional(spreadSchema) }),
+  ),
+  boundaries: optional(wallsSchema),
+  coriolis: optional(is.finite),
+  geostrophicWind: optional(
+    is.rule(
+      "[u, v], or a function (height) => [u, v]",
+      (x) => typeof x === "function" || Array.isArray(x),
+    ),
+  ),
+  subsidence: optional(spreadSchema),
+  forcing: optional(
+    options({ heating: optional(spreadSchema), moistening: optional(spreadSchema) }),
+  ),
+});

@@ -1,0 +1,33 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { check, options, show, text } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { QUANTITIES } from "../../core/measure/quantities.ts";
+import { scalarStage } from "../../core/scalar/scalar_stage.ts";
+import type { Step } from "../step.ts";
+import { attach } from "./attach.ts";
+import { SCALAR_ENTRIES, scalarModel, type ScalarOptions } from "./scalar_options.ts";
+
+/** What writers put beside the quantities. */
+const ARRAYS = ["active", "vtkGhostType", "wallStress", "normal", "area", "wall"];
+
+/**
+ * Something that the flow carries and that does not act on it, such as a dye. Its name becomes a
+ * quantity. It starts at 0 unless it has an `initial` value.
+ *
+ * @example
+ * ```ts
+ * import { scalar } from "eddyline";
+ * const dye = scalar("dye", { diffusivity: 1e-4, boundaries: { cylinder: { value: 1 } } });
+ * ```
+ */
+export function scalar(name: string, settings: ScalarOptions): MonoTypeOperatorFunction<Step> {
+  // A temperature that does not drive the flow is a scalar like any other.
+  if (
+    check("scalar's name", text, name) !== "temperature" &&
+    [...QUANTITIES, ...ARRAYS].includes(name)
+  ) {
+    throw new CaseError(`scalar's name = ${show(name)} already means something.\nChoose another.`);
+  }
+  check("scalar", options(SCALAR_ENTRIES), settings);
+  return attach(scalarStage(scalarModel("scalar", name, settings, 0)));
+}

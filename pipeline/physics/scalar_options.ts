@@ -1,0 +1,142 @@
+/** What `scalar` and `heat` share: their options, and how those become a model. */
+import * as is from "../../core/check.ts";
+import { check, optional, options, rounded, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import type { ScalarModel } from "../../core/scalar/scalar_stage.ts";
+import type { Condition, Distribution } from "../../core/scalar/species.ts";
+
+/** A number, or a function of position. */
+export type Spread = number | ((position: Vector) => number);
+
+/** A fixed value, or a flux into the fluid: the scalar's unit times m/s. */
+export type ScalarCondition = { readonly value: Spread } | { readonly flux: Spread };
+
+/** How a scalar moves. */
+export interface ScalarOptions {
+  /** In m²/s. */
+  readonly diffusivity: number;
+  readonly initial?: Spread;
+  /**
+   * By the names of faces and bodies. Other walls are insulated. Through other open faces the scalar
+   * leaves freely, and enters at its initial value.
+   */
+  readonly boundaries?: Readonly<Record<string, ScalarCondition>>;
+  /** What each place gains per second. */
+  readonly source?: Spread;
+  /**
+   * `"finiteVolumes"`, the default, makes no new extremes and takes any low diffusivity. `"populations"`
+   * takes any high one, and smears smooth profiles less.
+   */
+  readonly scheme?: "finiteVolumes" | "populations";
+  /** For populations: B of Yang et al. 2014, which keeps the relaxation time off ½. Default: 0. */
+  readonly shift?: number;
+  /** A subgrid model's viscosity over the diffusivity that it adds. Default: 0.7. */
+  readonly turbulentPrandtl?: number;
+}
+
+export const spreadSchema: is.Schema<Spread> = is.rule(
+  "a finite number, or a function (position) => number",
+  (value) => Number.isFinite(value) || typeof value === "function",
+);
+
+export const conditionSchema = is.refine(
+  options({ value: optional(spreadSchema), flux: optional(spreadSchema) }),
+  "either { value } or { flux }",
+  ({ value, flux }) => (value === undefined) !== (flux === undefined),
+) as is.Schema<ScalarCondition>;
+
+export const wallsSchema: is.Schema<Readonly<Record<string, never>>> = is.rule(
+  "an object with the names of faces and bodies as its keys",
+  (value) =>
+    typeof value === "object" && value !== null &&
+    [Object.prototype, null].includes(Object.getPrototypeOf(value)),
+);
+
+export const SCALAR_ENTRIES = {
+  diffusivity: is.number("a diffusivity of 0 or more, in m²/s", (x) => x >= 0),
+  initial: optional(spreadSchema),
+  boundaries: optional(wallsSchema),
+  source: optional(spreadSchema),
+  scheme: optional(is.oneOf(["finiteVolumes", "populations"])),
+  shift: optional(is.number("a number from 0 to 0.5", (x) => x >= 0 && x <= 0.5)),
+  turbulentPrandtl: optional(is.positive),
+};
+
+/** Refuses a value, which `field` names. */
+export type ValueCheck = (field: () => string, value: number) => void;
+
+/** A function that checks each of its values. A number is checked at once. */
+export function distribution(field: string, spread: Spread, checkValue?: ValueCheck): Distribution {
+  if (typeof spread === "number") {
+    checkValue?.(() => field, spread);
+    return () => spread;
+  }
+  return (position) => {
+    const value = spread(position),
+      place = (): string => `${field}(${show(position.map((x) => rounded(x)))})`;
+    if (!Number.isFinite(value)) {
+      throw new CaseError(`${place()} = ${show(value)} is not valid.\nReturn a finite number.`);
+    }
+    checkValue?.(place, value);
+    return value;
+  };
+}
+
+/** A checked condition. */
+export function conditionOf(
+  field: string,
+  given: ScalarCondition,
+  checks: Partial<Record<Condition["kind"], ValueCheck>>,
+): Condition {
+  const { value, flux }: { value?: Spread; flux?: Spread } = check(field, conditionSchema, given);
+  const kind = value === undefined ? "flux" : "value";
+  return { kind, at: distribution(`${field}.${kind}`, value ?? flux!, checks[kind]) };
+}
+
+/** The model of one scalar, which starts at `offset` unless it has an initial value. */
+export function scalarModel(
+  name: string,
+  quantity: string,
+  settings: ScalarOptions,
+  offset: number,
+  checkValue?: ValueCheck,
+): ScalarModel {
+  const {
+    diffusivity,
+    boundaries = {},
+    source,
+    scheme = "finiteVolumes",
+    shift = 0,
+    turbulentPrandtl = 0.7,
+  } = settings;
+  if (shift > 0 && scheme !== "populations") {
+    throw new CaseError(
+      `${name}.shift = ${shift} has no use with finite volumes.\nAdd scheme: "populations", or leave it out.`,
+    );
+  }
+  const initial = distribution(`${name}.initial`, settings.initial ?? offset, checkValue);
+  const conditions = new Map(
+    Object.entries(boundaries).map(([wall, given]) => [
+      wall,
+      conditionOf(`${name}.boundaries[${show(wall)}]`, given, { value: checkValue }),
+    ]),
+  );
+  const species = {
+    diffusivity,
+    offset,
+    conditions,
+    source: source ? distribution(`${name}.source`, source) : undefined,
+  };
+  return {
+    quantity,
+    scheme,
+    shift,
+    mixture: {
+      name,
+      species: [species],
+      initial: (position) => [initial(position)],
+      turbulentPrandtl,
+    },
+  };
+}
