@@ -37,7 +37,7 @@ export interface Bomex {
 export interface BomexResult {
   readonly cloudCover: number;
   readonly liquidWaterPath: number;
-  /** Where the mean liquid water first reaches a tenth of its peak, and where it last does. */
+  /** Where the mean liquid water first reaches a tenth of its peak, and where it last does; 0 with no cloud. */
   readonly cloudBase: number;
   readonly cloudTop: number;
   /** Where θ_l rises fastest. */
@@ -123,14 +123,14 @@ export async function runBomex(
   const [theta, water, liquid, [cloudCover], [liquidWaterPath]] = series.map((samples) =>
     samples[0].map((_, k) => samples.reduce((sum, sample) => sum + sample[k], 0) / samples.length)
   );
-  const cloudy = heights.filter((_, k) => liquid[k] >= Math.max(...liquid) / 10);
+  const cloudy = heights.filter((_, k) => liquid[k] > Math.max(...liquid) / 10);
   const rises = theta.slice(1).map((above, k) => above - theta[k]);
   const inversion = heights[rises.indexOf(Math.max(...rises))] + bomex.spacing / 2;
   return {
     cloudCover,
     liquidWaterPath,
-    cloudBase: cloudy[0],
-    cloudTop: cloudy.at(-1)!,
+    cloudBase: cloudy[0] ?? 0,
+    cloudTop: cloudy.at(-1) ?? 0,
     inversion,
     heights,
     theta,

@@ -50,6 +50,9 @@ export const condensation: Validation = {
   },
 };
 
+/** Grabowski and Clark 1991, on cells of 2.5 m. */
+const ANELASTIC_TOPS = [1194, 1363, 1468];
+
 export const moistBubble: Validation = {
   name: "moist-bubble",
   source: SOURCE,
@@ -79,6 +82,7 @@ export const moistBubble: Validation = {
       heights.push(looks.slice(1).map(({ height }) => height));
       for (const [k, { height, speed }] of looks.slice(1).entries()) {
         yield within(`${model}: top at ${3 + 2 * k} minutes`, height, tops[k], 0.03);
+        yield reported("against the anelastic solution that they quote", height, ANELASTIC_TOPS[k]);
         yield k < 2
           ? within("upward speed there", speed, speeds[k], 0.1)
           : reported("upward speed there", speed, speeds[k]);

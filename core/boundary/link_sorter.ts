@@ -71,7 +71,7 @@ export class LinkSorter {
       ? firstCrossing(setup.bodies, frame, cell, c, faces.length > 0 ? "face" : "solid")
       : undefined;
     if (crossing) return this.#meetBody(from, crossing);
-    if (occupant === "solid" || (!to && this.#leavesPastBody(from, faces))) {
+    if (occupant === "solid" || this.#meetsBodyAlongFace(from, faces, to !== undefined)) {
       // Behind a mirror or an outlet, or solid only as part of a coarser cell.
       return this.#meetBody(from, {
         body: nearestBody(setup.bodies, frame, cell, c),
@@ -92,12 +92,21 @@ export class LinkSorter {
     }
   }
 
-  /** A body that touches an outlet goes on beyond it, as the flow does. */
-  #leavesPastBody({ cell, direction }: Place, crossed: readonly number[]): boolean {
+  /** A body that touches a mirror or an outlet goes on beyond it, as the flow does. */
+  #meetsBodyAlongFace(
+    { cell, direction }: Place,
+    crossed: readonly number[],
+    isMirrored: boolean,
+  ): boolean {
     const { level, setup: { faces, lattice } } = this.state, c = lattice.velocities[direction];
-    if (crossed.some((face) => faces[face]!.kind !== "outlet")) return false;
+    if (
+      crossed.length === 0 ||
+      !(isMirrored || crossed.every((face) => faces[face]!.kind === "outlet"))
+    ) return false;
     const along = perAxis((axis) => crossed.some((face) => face >> 1 === axis) ? 0 : c[axis]);
-    return level.occupant(level.frame.step(cell, along)) === "solid";
+    const occupant = level.occupant(level.frame.step(cell, along));
+    return occupant === "solid" ||
+      (occupant === "fluid" && level.thin.crossing(cell, along) !== undefined);
   }
 
   #markNoSlip(cell: Triple): void {

@@ -3,7 +3,7 @@ import { add, div, dot, type Expr, mul, square, sub } from "../kernel/expression
 import type { Lattice } from "../lattice/lattice.ts";
 
 /** Σ w cx²: a third on D2Q9, and a quarter on D3Q7. */
-export function squaredSpeed({ weights, velocities }: Lattice): number {
+function squaredSpeed({ weights, velocities }: Lattice): number {
   return weights.reduce((sum, weight, i) => sum + weight * velocities[i][0] ** 2, 0);
 }
 
@@ -16,18 +16,33 @@ export interface Conditions {
   readonly source: Expr;
 }
 
-/** Second order on D2Q9 (Yang et al. 2014, eq. 14 with λ = 1), and linear on D3Q7 (Liou and Wang 2018, eq. 6). */
+/**
+ * The equilibrium along a direction, per weight and scalar: of second order on D2Q9 (Yang et al. 2014,
+ * eq. 14 with λ = 1), and linear on D3Q7 (Liou and Wang 2018, eq. 6).
+ */
+export function equilibriumParts(
+  lattice: Lattice,
+  velocity: readonly Expr[],
+  c: readonly Expr[],
+): { even: Expr; odd: Expr } {
+  const odd = mul(1 / squaredSpeed(lattice), dot(velocity, c));
+  return {
+    odd,
+    even: lattice.dimensions === 2
+      ? add(1, mul(0.5, square(odd)), mul(-1.5, dot(velocity, velocity)))
+      : 1,
+  };
+}
+
+/** The equilibrium populations. */
 export function scalarEquilibrium(
   lattice: Lattice,
   value: Expr,
   velocity: readonly Expr[],
 ): Expr[] {
   return lattice.velocities.map((c, i) => {
-    const along = mul(1 / squaredSpeed(lattice), dot(velocity, c));
-    const second = lattice.dimensions === 2
-      ? sub(mul(0.5, square(along)), mul(1.5, dot(velocity, velocity)))
-      : 0;
-    return mul(lattice.weights[i], value, add(1, along, second));
+    const { even, odd } = equilibriumParts(lattice, velocity, c);
+    return mul(lattice.weights[i], value, add(even, odd));
   });
 }
 

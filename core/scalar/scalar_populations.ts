@@ -10,7 +10,7 @@ import { rounded } from "../check.ts";
 import { bgk } from "../collision/bgk.ts";
 import { CaseError } from "../errors.ts";
 import { Shape } from "../geometry/shape.ts";
-import { add, dot, type Expr, less, mul, select, sub, uniform } from "../kernel/expression.ts";
+import { add, type Expr, less, mul, select, sub, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
   type Buffer,
@@ -27,7 +27,7 @@ import { LevelState } from "../solver/level_state.ts";
 import { joinLevels, type Solver } from "../solver/solver.ts";
 import { Carrier } from "./carrier.ts";
 import { type Edge, edgesOf, inflowThrough } from "./edges.ts";
-import { collideScalar, scalarEquilibrium, squaredSpeed } from "./scalar_collision.ts";
+import { collideScalar, equilibriumParts, scalarEquilibrium } from "./scalar_collision.ts";
 import type { Mixture, Transport } from "./species.ts";
 
 /** Below this diffusivity in lattice units, the relaxation time is within a thousandth of ½. */
@@ -96,16 +96,13 @@ function edgeTasks(
     list.add(
       [populations.linkSite(cell, direction), direction, level.siteAt(cell, WIDE), number],
       [
-        2 * Number(isFixed),
+        Number(isFixed),
         weight,
         0.5 / Math.max(fraction, LEAST_FRACTION),
         value,
         flux,
-        ...lattice.axes.map((axis) =>
-          isOpen && !isFixed
-            ? -2 * weight / squaredSpeed(lattice) * lattice.velocities[direction][axis]
-            : 0
-        ),
+        Number(isOpen),
+        ...lattice.velocities[direction].slice(0, lattice.dimensions),
       ],
     );
   }
@@ -114,17 +111,19 @@ function edgeTasks(
     (
       {
         indices: [link, direction, site, number],
-        reals: [twice, weight, reach, value, flux, ...inwards],
+        reals: [isFixed, weight, reach, value, flux, isOpen, ...c],
       },
     ) => {
       const slot = populations.arriving(link, direction),
         inner = load({ buffer: values, component: 0, site });
       const halfway = add(inner, mul(reach, sub(value, inner)));
-      const flow = dot(inwards, lattice.axes.map((axis) => carrier.momentum(site, axis)));
-      const gain = add(
-        mul(twice, sub(mul(weight, halfway), load(slot))),
-        mul(flow, select(less(0, flow), value, inner)),
-        flux,
+      const velocity = lattice.axes.map((axis) => mul(isOpen, carrier.momentum(site, axis)));
+      const { even, odd } = equilibriumParts(lattice, velocity, c), flow = mul(-2, weight, odd);
+      const held = mul(2, sub(mul(weight, even, halfway), load(slot)));
+      const gain = select(
+        less(0, isFixed),
+        held,
+        add(mul(flow, select(less(0, flow), value, inner)), flux),
       );
       return {
         stores: [

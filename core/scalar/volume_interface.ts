@@ -5,7 +5,7 @@
 import type { Task } from "../backend.ts";
 import { perAxis, type Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
-import { add, type Expr, less, mul, select, sub } from "../kernel/expression.ts";
+import { add, type Expr, less, max, min, mul, select, sub } from "../kernel/expression.ts";
 import type { Item } from "../kernel/item_list.ts";
 import { type Address, type Buffer, type Index, load, storeAll, WIDE } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
@@ -63,7 +63,13 @@ export class VolumeInterface {
               beside(outer, cell, axis, -sign),
               ...across.flatMap((a) => [-1, 1].map((side) => beside(outer, cell, a, side))),
             ],
-            [sign, ...across.map((a) => child[a] % 2 ? 0.25 : -0.25)],
+            [
+              sign,
+              ...across.flatMap((a) => [
+                child[a] % 2 ? 0.25 : -0.25,
+                Number([-1, 1].some((side) => beside(outer, cell, a, side) === own)),
+              ]),
+            ],
           );
           return count++;
         });
@@ -102,7 +108,7 @@ export class VolumeInterface {
     );
   }
 
-  #fineKernel({ indices, reals: [sign, ...shifts] }: Item): Kernel {
+  #fineKernel({ indices, reals: [sign, ...tangents] }: Item): Kernel {
     const { coarse, fine } = this, [site, number, axis, outer, deeper, farther, ...rest] = indices;
 
     const inner = (site: Index, k: number): Expr => fine.values(site, "old")[k];
@@ -119,19 +125,16 @@ export class VolumeInterface {
     );
     const amounts = fine.carrier.diffusivities(site).map((diffusivity, k): Expr => {
       const own = inner(site, k), other = outside(outer, k);
-      // The coarse cell's value in line with the fine one.
-      const facing = add(
-        other,
-        ...shifts.map((shift, n) =>
-          mul(
-            shift,
-            limitedSlope(
-              sub(other, outside(rest[2 * n], k)),
-              sub(outside(rest[2 * n + 1], k), other),
-            ),
-          )
-        ),
-      );
+      // The coarse cell's value in line with the fine one. A slope from one side may only bring it nearer.
+      let [bounded, oneSided]: Expr[] = [other, 0];
+      for (let n = 0; n < tangents.length; n += 2) {
+        const [shift, isAtEnd] = tangents.slice(n),
+          below = sub(other, outside(rest[n], k)),
+          above = sub(outside(rest[n + 1], k), other);
+        bounded = add(bounded, mul(shift, limitedSlope(below, above)));
+        oneSided = add(oneSided, mul(shift, isAtEnd, add(below, above)));
+      }
+      const facing = max(min(add(bounded, oneSided), max(bounded, own)), min(bounded, own));
       const rise = mul(1 / GAP, sub(own, facing));
       const entering = add(
         facing,

@@ -1,4 +1,5 @@
 // The tables that tests run over. A new model or back end inherits their tests by joining here.
+import { pipe } from "rxjs";
 import * as e from "eddyline";
 import { openBackend } from "../../backends/open_backend.ts";
 import { createWasmBackend } from "../../backends/wasm/wasm_backend.ts";
@@ -53,6 +54,25 @@ export const OPERATORS = {
   ...CONSERVING_OPERATORS,
   "smagorinsky with van Driest": e.smagorinsky({ constant: 0.5, vanDriest: true }),
   sponge: e.sponge({ thickness: 0.5 }),
+  ...Object.fromEntries(["finiteVolumes", "populations"].map((scheme) => [
+    `heat by ${scheme}`,
+    pipe(
+      e.smagorinsky(),
+      e.heat({
+        diffusivity: 0.02,
+        scheme,
+        expansion: 1,
+        source: 1,
+        initial: ([x, y]) => Math.sin(3 * x + y),
+        boundaries: { ball: { value: 1 }, yMin: { flux: 0.1 } },
+      }),
+    ),
+  ])),
+  moistAir: e.moistAir({
+    initial: ([x]) => ({ relativeHumidity: 0.5 + 0.6 * x }),
+    surface: { heatFlux: 1 },
+    subsidence: -0.1,
+  }),
   wallModel: e.wallModel({ on: ["ball", "yMin"], roughness: 0.01 }),
 
   "wallModel by reconstruction": e.wallModel({ on: "yMin", method: "reconstruction" }),
