@@ -104,3 +104,15 @@ export { moistAir } from "./pipeline/physics/moist_air.ts";
 export type { MoistAirOptions } from "./pipeline/physics/moist_air_options.ts";
 export { scalar } from "./pipeline/physics/scalar.ts";
 export type { ScalarOptions } from "./pipeline/physics/scalar_options.ts";
+export { live, type LiveOptions } from "./pipeline/live/live.ts";
+export { farField, type FarFieldOptions } from "./pipeline/measure/far_field.ts";
+export { microphone, ring } from "./pipeline/measure/microphone.ts";
+export { replay } from "./pipeline/replay/replay.ts";
+export {
+  type BandLevels,
+  soundLevel,
+  type SoundLevelOptions,
+} from "./pipeline/signal/sound_level.ts";
+export { type Spectrum, spectrum } from "./pipeline/signal/spectrum.ts";
+export type { WelchOptions } from "./pipeline/signal/welch.ts";
+export { type WavOptions, writeWav } from "./pipeline/signal/write_wav.ts";

@@ -7,6 +7,7 @@ import { damagedCells, divergenceError } from "../core/measure/divergence.ts";
 import type { Measurement } from "../core/measure/measurement.ts";
 import type { Solver } from "../core/solver/solver.ts";
 import { Recorder } from "./recorder.ts";
+import type { Sample } from "./sample.ts";
 import { onStopSignal } from "./signals.ts";
 import { type Step, StepEvent } from "./step.ts";
 import { WorkSet } from "./work_set.ts";
@@ -24,6 +25,8 @@ export class Run {
   readonly goals: Set<{ readonly step: number }> = new Set();
   /** The quantities of models that are subscribed, and will attach at a later time. */
   readonly expected: Set<string> = new Set();
+  /** Are shown each sample that a measuring operator emits. */
+  readonly listeners: Set<(sample: Sample) => void> = new Set();
   #solver: Solver | undefined;
   #damage: Measurement | undefined;
   readonly #recorder = new Recorder((time) => this.diverge(time));
@@ -31,6 +34,7 @@ export class Run {
   #current: StepEvent | undefined;
   /** While an event is being delivered: what waits for all its attachments. */
   #deferred: (() => void)[] | undefined;
+  #isAtStart = true;
   #wasRead = false;
   /** Work on the present event: reads, writes, `waitUntil`. */
   readonly #holds = new WorkSet();
@@ -52,7 +56,7 @@ export class Run {
   constructor(solver: Solver, readonly everyLevel: boolean) {
     this.#solver = solver;
     this.setup = solver.setup;
-    this.#damage = damagedCells(solver);
+    this.#damage = solver.stored ? undefined : damagedCells(solver);
   }
 
   /** Rejects only with an error that came too late for the stream. */
@@ -75,7 +79,7 @@ export class Run {
 
   /** Whether the solver has taken no step yet. */
   get isAtStart(): boolean {
-    return this.#current?.time === 0;
+    return this.#isAtStart;
   }
 
   get #isHeld(): boolean {
@@ -129,12 +133,14 @@ export class Run {
       } while (!this.#stopped);
       if (this.#stopped) return;
     }
+    subscriber.complete();
   }
 
   /** The level of each event. The solver steps only when the next one is asked for. */
   *#events(): Generator<number, void> {
     yield 0;
-    while (true) {
+    while (!this.solver.stored?.hasEnded) {
+      this.#isAtStart = false;
       for (const level of this.solver.advance()) if (level === 0 || this.everyLevel) yield level;
     }
   }
@@ -208,6 +214,18 @@ export class Run {
     else work();
   }
 
+  /** The same, unless the event has passed. Any error goes to `fail`. */
+  atEvent(event: Step, work: () => void, fail: (error: unknown) => void): void {
+    this.defer(() => {
+      try {
+        this.checkCurrent(event);
+        work();
+      } catch (error) {
+        fail(error);
+      }
+    });
+  }
+
   /** Reads at an event. `read` must queue its work before it first waits. */
   read<T>(event: Step, read: (solver: Solver) => Promise<T>): Promise<T> {
     const { promise, resolve, reject } = Promise.withResolvers<T>();
@@ -255,7 +273,7 @@ export class Run {
   }
 
   #recordDamage(time: number): void {
-    this.record(this.#damage!, time, ([cells]) => cells > 0 && this.diverge(time));
+    if (this.#damage) this.record(this.#damage, time, ([cells]) => cells > 0 && this.diverge(time));
   }
 
   /** The solver and `closed` wait for an operator that is finishing, and reports its own errors. */

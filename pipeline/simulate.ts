@@ -1,14 +1,15 @@
 /** From a case to its stream of steps. */
-import { Observable, type Subscriber } from "rxjs";
+import type { Observable } from "rxjs";
 import { type BackendName, type BackendRequest, openBackend } from "../backends/open_backend.ts";
 import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
 import { Case } from "../core/case/case.ts";
-import { check, integer, oneOf, optional, options, rule } from "../core/check.ts";
+import { check, flag, integer, oneOf, optional, options, rule } from "../core/check.ts";
 import { buildGrid } from "../core/grid/grid.ts";
 import { leaksAtInterfaces } from "../core/grid/placement.ts";
-import { Solver } from "../core/solver/solver.ts";
-import { Run } from "./run.ts";
+import { LatticeSolver } from "../core/solver/solver.ts";
+import { live } from "./live/live.ts";
 import type { Step } from "./step.ts";
+import { streamOf } from "./stream_of.ts";
 
 /** How a case is run. */
 export interface SimulateOptions {
@@ -20,6 +21,8 @@ export interface SimulateOptions {
   readonly threads?: number;
   /** `"level"` adds an event after each step of the finest level. Default: `"step"`. */
   readonly events?: "step" | "level";
+  /** Adds {@linkcode live}, as a script's `--live` does. */
+  readonly live?: boolean;
 }
 
 const optionsSchema = options({
@@ -27,6 +30,7 @@ const optionsSchema = options({
   precision: optional(oneOf(["f16", "f32", "f64"]), "f32"),
   threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
   events: optional(oneOf(["step", "level"]), "step"),
+  live: optional(flag, false),
 });
 
 /** The options with their defaults. */
@@ -40,9 +44,7 @@ export function simulateOn(
   open: (bytesIn: (precision: Precision) => number) => Promise<Backend>,
   everyLevel: boolean = false,
 ): Observable<Step> {
-  const start = async (subscriber: Subscriber<Step>): Promise<void> => {
-    await Promise.resolve();
-    if (subscriber.closed) return;
+  return streamOf(everyLevel, async (own) => {
     const grid = buildGrid(setup.frame, setup.refine, setup.bodies);
     for (const warning of leaksAtInterfaces(grid)) console.error(`Warning: ${warning}`);
     const sites = grid.reduce((sum, level) => sum + level.sites, 0);
@@ -51,19 +53,8 @@ export function simulateOn(
       sites *
       (velocities.length + dimensions + 1) * bytesOf({ type: "population" }, precision)
     );
-    try {
-      const run = new Run(new Solver(setup, grid, backend), everyLevel);
-      await backend.collect();
-      if (subscriber.closed) backend.release();
-      else run.drive(subscriber);
-    } catch (error) {
-      backend.release();
-      throw error;
-    }
-  };
-  return new Observable<Step>((subscriber) =>
-    void start(subscriber).catch((error) => subscriber.error(error))
-  );
+    return new LatticeSolver(setup, grid, own(backend));
+  });
 }
 
 /**
@@ -90,11 +81,12 @@ export function simulate(flow: Case, settings: SimulateOptions = {}): Observable
     rule("the result of defineCase(…)", (value) => value instanceof Case),
     flow,
   );
-  const { events, ...wanted } = checkSimulateOptions(settings);
+  const { events, live: isLive, ...wanted } = checkSimulateOptions(settings);
   const request = (bytes: number): BackendRequest => ({ ...wanted, bytes });
-  return simulateOn(
+  const steps = simulateOn(
     flow,
     (bytesIn) => openBackend(request(bytesIn(wanted.precision))),
     events === "level",
   );
+  return isLive ? steps.pipe(live()) : steps;
 }

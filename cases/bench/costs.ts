@@ -1,11 +1,11 @@
 /** What models, probes and files cost, each against a run without them. */
-import { pipe, tap } from "rxjs";
+import { type OperatorFunction, pipe, tap } from "rxjs";
 import * as e from "eddyline";
 import { channelCase } from "../flows/channel.ts";
 import { bubbleAir } from "../flows/moist_bubble.ts";
 import { sphereFromStl } from "../flows/sphere.ts";
 import { vortex } from "./flows.ts";
-import { modelCost, probeCost, timeRun } from "./timing.ts";
+import { modelCost, pageCost, probeCost, timeRun } from "./timing.ts";
 
 /** The sizes and the back end of a bench. */
 export interface Setting {
@@ -20,6 +20,25 @@ export interface Cost {
   readonly name: string;
   readonly unit: "% of a step" | "s";
   measure(setting: Setting): Promise<number>;
+}
+
+function measuringCost(
+  name: string,
+  count: number,
+  at: (point: e.Vector) => OperatorFunction<e.Step, e.Sample>,
+): Cost {
+  return {
+    name,
+    unit: "% of a step",
+    async measure({ options, side, seconds }): Promise<number> {
+      const measures = Array.from(
+        { length: count },
+        (_, k) => at([0.3, 0.5, 0.7].map((share) => share * side * (k + 1) / count)),
+      );
+      return 100 *
+        await probeCost(vortex(side, { collision: e.bgk() }), options, 3 * seconds, measures);
+    },
+  };
 }
 
 function wallModelCost(method: e.WallModelOptions["method"]): Cost {
@@ -80,17 +99,13 @@ function stlCost(triangles: number): Cost {
 }
 
 export const COSTS: readonly Cost[] = [
+  measuringCost("ten probes", 10, (point) => e.probe("velocity", point)),
+  measuringCost("100 microphones", 100, e.microphone),
   {
-    name: "ten probes",
+    name: "an open live page",
     unit: "% of a step",
-    async measure({ options, side, seconds }): Promise<number> {
-      const points = Array.from(
-        { length: 10 },
-        (_, k) => [0.3, 0.5, 0.7].map((share) => share * side * (k + 1) / 10),
-      );
-      return 100 *
-        await probeCost(vortex(side, { collision: e.bgk() }), options, 3 * seconds, points);
-    },
+    measure: async ({ options, side, seconds }) =>
+      100 * await pageCost(vortex(side, { collision: e.bgk() }), options, seconds),
   },
   {
     name: "start of 10 million cells, to the end of the first step",

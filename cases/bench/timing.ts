@@ -1,5 +1,12 @@
 /** Times a run. */
-import { filter, lastValueFrom, type MonoTypeOperatorFunction, takeWhile, tap } from "rxjs";
+import {
+  filter,
+  lastValueFrom,
+  type MonoTypeOperatorFunction,
+  type OperatorFunction,
+  takeWhile,
+  tap,
+} from "rxjs";
 import * as e from "eddyline";
 
 /** What one timed run shows. */
@@ -67,17 +74,15 @@ export async function timeRun(
   };
 }
 
-/** The share that probes add to a step: the median over neighbouring windows with and without. */
+/** The share that measurements add to a step: the median over neighbouring windows with and without. */
 export async function probeCost(
   flow: e.Case,
   options: e.SimulateOptions,
   seconds: number,
-  points: readonly e.Vector[],
+  measures: readonly OperatorFunction<e.Step, e.Sample>[],
 ): Promise<number> {
   const windows = new Windows(), { rates } = windows;
-  const probes = points.map((point) =>
-    e.branch(filter(() => rates.length % 2 === 1), e.probe("velocity", point))
-  );
+  const probes = measures.map((measure) => e.branch(filter(() => rates.length % 2 === 1), measure));
   using last = await windows.run(
     probes.reduce((steps, probe) => steps.pipe(probe), e.simulate(flow, options)),
     seconds,
@@ -108,4 +113,45 @@ export async function modelCost(
     best[k] = Math.max(best[k], mlups);
   }
   return best[0] / best[1] - 1;
+}
+
+/** The share that an open live page adds: whole stretches of one run, with and without the page in turn. */
+export async function pageCost(
+  flow: e.Case,
+  options: e.SimulateOptions,
+  seconds: number,
+): Promise<number> {
+  const stretches = [{ steps: 0, seconds: 0 }, { steps: 0, seconds: 0 }];
+  const ask = JSON.stringify({
+    type: "frame",
+    view: { quantity: "velocity", component: -1, axis: 2, depth: 0.5 },
+  });
+  let page: WebSocket | undefined, start = Infinity, last = 0, isOpen = 0;
+  // The page's part of the protocol, without the browser's drawing.
+  const onListen = (url: string): void => {
+    page = new WebSocket(`${url.replace("http", "ws")}socket`);
+    page.onopen = () => page!.send(ask);
+    page.onmessage = () => {
+      if (start === Infinity) start = last = now();
+      if (isOpen) page!.send(ask);
+    };
+  };
+  using final = await lastValueFrom(
+    e.simulate(flow, options).pipe(
+      e.live({ port: 0, onListen }),
+      e.branch(e.probe("velocity", [1, 1, 1])),
+      tap(() => {
+        if (start === Infinity) return;
+        stretches[isOpen].steps++;
+        stretches[isOpen].seconds -= last - (last = now());
+        const wasOpen = isOpen;
+        isOpen = Math.floor((last - start) / Math.max(seconds, 0.05)) % 2;
+        if (isOpen > wasOpen) page!.send(ask);
+      }),
+      takeWhile(() => now() < start + 8 * seconds || stretches[1].steps === 0, true),
+    ),
+  );
+  await final.closed;
+  const [without, withPage] = stretches.map(({ steps, seconds }) => seconds / steps);
+  return withPage / without - 1;
 }

@@ -4,6 +4,10 @@ import { table } from "./table.ts";
 
 /** The scripts in cases/. */
 export const CASES: readonly { readonly name: string; readonly about: string }[] = [
+  {
+    name: "aeolian_tone",
+    about: "The tone of a rod in the wind, with its directivity and a WAV file.",
+  },
   { name: "airfoil", about: "Lift, drag and pressure of a section from coordinate files." },
   { name: "bomex", about: "Shallow cumulus over the sea, with mean profiles." },
   { name: "cavity", about: "The lid-driven cavity, in about twenty lines." },
@@ -26,11 +30,14 @@ export const CASES: readonly { readonly name: string; readonly about: string }[]
     about: "A humid bubble that becomes a cloud, in 2D or on four levels in 3D.",
   },
   { name: "porous", about: "The porosity and permeability of a voxel image." },
+  { name: "postprocess", about: "Measurements and pictures from the files of an ended run." },
+  { name: "pulse", about: "A sound pulse, against its exact solution." },
   { name: "rotor", about: "The lift and torque of a spinning cylinder." },
   { name: "shear_layer", about: "Two thin shear layers, for comparing collisions." },
   { name: "sphere", about: "The drag of a sphere, in 3D on six levels." },
   { name: "sphere_pack", about: "The permeability of a random pack of spheres." },
   { name: "taylor_green", about: "Decaying turbulence: models and grids in one plot." },
+  { name: "vortex", about: "The noise of a vortex that crosses an interface." },
   { name: "wind_tunnel", about: "The force coefficients of any STL file." },
   { name: "womersley", about: "Pulsating channel flow, against its exact solution." },
 ];

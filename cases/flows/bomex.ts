@@ -85,7 +85,7 @@ function trades(
     e.smagorinsky({ constant: 0.15 }),
     // The sea's z₀ of 0.2 mm, in place of their fixed friction velocity of 0.28 m/s.
     e.wallModel({ on: "zMin", roughness: 30 * 2e-4, height: 1.5 }),
-    e.sponge({ on: ["zMax"], thickness: 600 }),
+    e.sponge({ on: ["zMax"], thickness: 600, matched: false }),
   );
 }
 

@@ -19,7 +19,8 @@ export function sphereInStream(sphere: e.Shape, reynolds: number, spacing: numbe
       e.inside(e.box({ min: [-4, -4, -4], max: [10, 4, 4] }), { level: 2 }),
       e.inside(e.box({ min: [-2, -2, -2], max: [7, 2, 2] }), { level: 3 }),
       e.inside(e.box({ min: [-1.25, -1.25, -1.25], max: [3, 1.25, 1.25] }), { level: 4 }),
-      e.near(sphere, { distance: 0.3, level: 5 }),
+      // Clear of the boundary layer.
+      e.near(sphere, { distance: 0.6, level: 5 }),
     ],
   });
 }

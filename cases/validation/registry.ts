@@ -1,3 +1,4 @@
+import { aeolian, farField, pulse, reflection } from "./acoustics.ts";
 import { circularCouette, sphereArray, stlSphere, voxelDuct } from "./bodies.ts";
 import {
   defaultWallModel,
@@ -87,4 +88,8 @@ export const VALIDATIONS: readonly Validation[] = [
   atmosphereAtRest,
   doubleDiffusion,
   cumulus,
+  pulse,
+  reflection,
+  farField,
+  aeolian,
 ];

@@ -1,18 +1,23 @@
 /**
  * A layer that pulls pressure and velocity towards a target at one rate. Sound that meets it head on
  * then sees no change of impedance, and dies away without an echo.
+ *
+ * Oblique sound does see one. A matched layer (Berenger 1994) therefore damps the motion across it, and
+ * only that part of the pressure which this motion has made.
  */
 import type { Setup } from "../case/case.ts";
 import { regularizedMoments } from "../collision/regularized.ts";
 import type { Vector } from "../geometry/vector.ts";
-import { add, type Expr, mul, sub, uniform } from "../kernel/expression.ts";
-import { load } from "../kernel/memory.ts";
+import { add, type Expr, max, mul, plus, sub, uniform } from "../kernel/expression.ts";
+import { type Index, load, slotsAt, storeAll } from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
 import { type Cell, tensor } from "../lattice/cell.ts";
 import type { Moments } from "../lattice/cumulants.ts";
 import { fromHermite } from "../lattice/hermite.ts";
+import { CS2 } from "../lattice/lattice.ts";
+import { exponentsOf, moment } from "../lattice/moments.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { LevelStage } from "../solver/stage.ts";
-import type { Scope } from "../kernel/scope.ts";
 import { MovingAverage } from "../turbulence/moving_average.ts";
 
 /** A checked sponge, in SI units. */
@@ -22,6 +27,7 @@ export interface Sponge {
   readonly thickness: number;
   /** Sound that crosses it once falls by e to this power. */
   readonly strength: number;
+  readonly matched: boolean;
   /** A fixed state, or the seconds over which each cell's own mean is taken. */
   readonly target: { readonly velocity: Vector; readonly pressure: number } | number;
 }
@@ -29,66 +35,116 @@ export interface Sponge {
 /** More than this share of the way to the target in one step would overshoot. */
 const MOST_PER_STEP = 0.5;
 
-/** The rate in 1/s at a position. It grows with the square of the depth. */
-function rateAt(
+/** A matched layer keeps this share of its rate along itself, for stability (Meza-Fajardo and Papageorgiou 2008). */
+const ALONG = 0.1;
+
+/** The rate in 1/s across each axis at a position. It grows with the square of the depth. */
+function ratesAt(
   { faces, thickness, strength }: Sponge,
   { frame: { extent }, fluid }: Setup,
   position: Vector,
-): number {
-  const depthAt = (face: number): number =>
-    1 - Math.abs(position[face >> 1] - extent[face % 2 ? "max" : "min"][face >> 1]) / thickness;
-  return 3 * strength * fluid.soundSpeed / thickness *
-    faces.reduce((deepest, face) => Math.max(deepest, depthAt(face)), 0) ** 2;
+): number[] {
+  const depths = position.map(() => 0);
+  for (const face of faces) {
+    const axis = face >> 1, gap = Math.abs(position[axis] - extent[face % 2 ? "max" : "min"][axis]);
+    depths[axis] = Math.max(depths[axis], 1 - gap / thickness);
+  }
+  return depths.map((depth) => 3 * strength * fluid.soundSpeed / thickness * depth ** 2);
+}
+
+/** The velocity, and then the density's deviation. */
+function flowOf(cell: Cell): Expr[] {
+  return [...cell.velocity, cell.densityDeviation];
+}
+
+function equilibriumOf(
+  { setup: { lattice }, isCompressible }: LevelState,
+  flow: readonly Expr[],
+): Moments {
+  const velocity = flow.slice(0, -1),
+    densityDeviation = flow[lattice.dimensions],
+    inertia = isCompressible ? add(1, densityDeviation) : 1;
+  const momentum = velocity.map((component) => mul(inertia, component));
+  return regularizedMoments({
+    lattice,
+    densityDeviation,
+    velocity,
+    momentum,
+    impulse: velocity.map(() => 0),
+    stress: tensor(lattice, () => 0),
+  });
+}
+
+/** ∂uᵢ/∂xᵢ for each axis, from the stress that the collision has just relaxed. */
+function stretchOf({ lattice, populations }: Cell, collided: readonly Expr[]): Expr[] {
+  const changes = plus(collided, populations, -1);
+  return lattice.axes.map((axis) =>
+    mul(0.5 / CS2, moment(lattice, changes, exponentsOf(axis, axis)))
+  );
 }
 
 /** The sponge on one level. */
 export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): LevelStage {
-  const { setup, level, units } = state, { lattice } = setup, { target } = sponge;
-  const { min, max } = level.zone.bounds;
-  const corners = [
-    level.frame.position(...min),
-    level.frame.position(max[0] - 1, max[1] - 1, max[2] - 1),
-  ];
-  if (corners.every((corner) => rateAt(sponge, setup, corner) === 0)) return {};
-  const rates = state.uploadField(
-    scope,
-    (position) => Math.min(MOST_PER_STEP, rateAt(sponge, setup, position) * units.time),
-  );
-  const flowOf = (cell: Cell): Expr[] => [...cell.velocity, cell.densityDeviation];
-  const mean = typeof target === "number"
-    ? new MovingAverage(scope, lattice.dimensions + 1, level.sites, target / units.time)
-    : undefined;
+  const { setup, level, units } = state,
+    { lattice } = setup,
+    { dimensions } = lattice,
+    { target, matched } = sponge;
+  const perStep = (position: Vector): number[] => {
+    const rates = ratesAt(sponge, setup, position).map((rate) =>
+        Math.min(MOST_PER_STEP, rate * units.time)
+      ),
+      most = Math.max(...rates);
+    return matched ? rates.map((rate) => Math.max(rate, ALONG * most)) : [most];
+  };
+  const { min, max: end } = level.zone.bounds;
+  if (
+    [min, end.map((x) => x - 1)].every(([x, y, z]) =>
+      perStep(level.frame.position(x, y, z))[0] === 0
+    )
+  ) return {};
+
+  const rates = scope.upload("real", state.tabulate(perStep, matched ? dimensions : 1, 1));
+  const averaged = (components: number): MovingAverage | undefined =>
+    typeof target === "number"
+      ? new MovingAverage(scope, components, level.sites, target / units.time)
+      : undefined;
+  const mean = averaged(dimensions + 1), meanStretch = matched ? averaged(dimensions) : undefined;
   const fixed = typeof target === "number"
     ? []
     : [...target.velocity.map((u) => u / units.speed), target.pressure / units.pressure].map(
       uniform,
     );
-  const equilibriumOf = (flow: readonly Expr[]): Moments => {
-    const velocity = flow.slice(0, -1),
-      densityDeviation = flow[lattice.dimensions],
-      inertia = state.isCompressible ? add(1, densityDeviation) : 1;
-    const momentum = velocity.map((component) => mul(inertia, component));
-    return regularizedMoments({
-      lattice,
-      densityDeviation,
-      velocity,
-      momentum,
-      impulse: velocity.map(() => 0),
-      stress: tensor(lattice, () => 0),
-    });
-  };
+  // By axis: the density that stretching along it has made.
+  const parts = matched ? scope.allocate("real", dimensions, level.sites) : undefined;
+  const ratesOf = (site: Index): Expr[] => slotsAt(rates, site).map(load);
   return {
     source(cell): Expr[] {
-      const wanted = equilibriumOf(mean?.including(cell.site, flowOf(cell)) ?? fixed),
-        present = equilibriumOf(flowOf(cell));
-      const rate = load({ buffer: rates, component: 0, site: cell.site });
-      return fromHermite(
-        lattice,
-        (exponents) => mul(rate, sub(wanted(exponents), present(exponents))),
-        2,
+      const flow = flowOf(cell),
+        wanted = mean?.including(cell.site, flow) ?? fixed,
+        own = ratesOf(cell.site),
+        most = own.reduce(max);
+      const spared = parts &&
+        slotsAt(parts, cell.site).map((part, axis) => mul(sub(most, own[axis]), load(part)));
+      const pulled = plus(wanted, flow, -1).map((gap, k) =>
+        add(flow[k], mul(own[k] ?? most, gap), ...k === dimensions ? spared ?? [] : [])
       );
+      const [next, present] = [pulled, flow].map((values) => equilibriumOf(state, values));
+      return fromHermite(lattice, (exponents) => sub(next(exponents), present(exponents)), 2);
     },
-    stores: (cell) => mean?.stores(cell.site, flowOf(cell)) ?? [],
-    advance: () => mean?.advance(),
+    stores(cell, collided) {
+      const means = mean?.stores(cell.site, flowOf(cell)) ?? [];
+      if (!parts) return means;
+      const slots = slotsAt(parts, cell.site),
+        stretch = stretchOf(cell, collided),
+        own = ratesOf(cell.site);
+      const unsteady = meanStretch
+        ? plus(stretch, meanStretch.including(cell.site, stretch), -1)
+        : stretch;
+      const next = slots.map((slot, axis) =>
+        sub(mul(sub(1, own[axis]), load(slot)), unsteady[axis])
+      );
+      return [...means, ...meanStretch?.stores(cell.site, stretch) ?? [], ...storeAll(slots, next)];
+    },
+    advance: () => [mean, meanStretch].forEach((average) => average?.advance()),
   };
 }

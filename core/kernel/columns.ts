@@ -5,7 +5,15 @@
  */
 import type { Task } from "../backend.ts";
 import { type Expr, uniform } from "./expression.ts";
-import { type Address, type Index, load, neighbor, rank, type StencilEntry } from "./memory.ts";
+import {
+  type Address,
+  type Index,
+  load,
+  neighbor,
+  rank,
+  slotsAt,
+  type StencilEntry,
+} from "./memory.ts";
 import type { Kernel } from "./program.ts";
 import type { Scope } from "./scope.ts";
 import { Table } from "./table.ts";
@@ -48,11 +56,7 @@ export class Columns<Item> {
 
   /** Room for so many numbers per item. Item k has site k of their buffer. */
   slots(components: number): Address[] {
-    const buffer = this.scope.allocate("real", components, this.items.length);
-    return Array.from(
-      { length: components },
-      (_, component) => ({ buffer, component, site: rank }),
-    );
+    return slotsAt(this.scope.allocate("real", components, this.items.length), rank);
   }
 
   task(kernel: Kernel, scope: Scope = this.scope): Task {

@@ -2,7 +2,16 @@
 import type { Task } from "../backend.ts";
 import { Columns, LONGEST_RUN } from "./columns.ts";
 import { type Expr, plus } from "./expression.ts";
-import { type Address, type Buffer, type Index, item, load, rank, storeAll } from "./memory.ts";
+import {
+  type Address,
+  type Buffer,
+  type Index,
+  item,
+  load,
+  rank,
+  slotsAt,
+  storeAll,
+} from "./memory.ts";
 
 /** The terms that one item of a pass adds up. */
 const FAN = 32;
@@ -19,26 +28,26 @@ export class DeviceSum<Item> {
     const { scope, items } = columns, fan = [...new Array(FAN).keys()];
     const padded = (count: number): Buffer =>
       scope.allocate("real", components, FAN * Math.ceil(count / FAN));
-    const at = (buffer: Buffer, site: Index): Address[] =>
-      Array.from({ length: components }, (_, component) => ({ buffer, component, site }));
     const sumsOf = (buffer: Buffer, sites: readonly Index[]): Expr[] =>
-      sites.map((site): Expr[] => at(buffer, site).map(load)).reduce((sums, terms) =>
+      sites.map((site): Expr[] => slotsAt(buffer, site).map(load)).reduce((sums, terms) =>
         plus(sums, terms)
       );
     let terms = padded(items.length);
-    this.terms = at(terms, rank);
+    this.terms = slotsAt(terms, rank);
     while (terms.length > FAN) {
       const count = terms.length / FAN, buffer = padded(count);
       const pass = new Columns(scope, [...new Array(count).keys()]);
       const sums = sumsOf(terms, fan.map((k) => pass.site(`${k}`, (number) => number + k * count)));
-      this.tasks.push(pass.task({ stores: storeAll(at(buffer, rank), sums) }));
+      this.tasks.push(pass.task({ stores: storeAll(slotsAt(buffer, rank), sums) }));
       terms = buffer;
     }
     // A sweep reads consecutive sites, so the totals are written once for each item of a run.
     const totals = scope.allocate("real", components, LONGEST_RUN);
     this.tasks.push(
-      scope.list(LONGEST_RUN, { stores: storeAll(at(totals, item), sumsOf(terms, fan)) }),
+      scope.list(LONGEST_RUN, { stores: storeAll(slotsAt(totals, item), sumsOf(terms, fan)) }),
     );
-    this.totals = at(totals, columns.site("total", (_, number) => number % LONGEST_RUN)).map(load);
+    this.totals = slotsAt(totals, columns.site("total", (_, number) => number % LONGEST_RUN)).map(
+      load,
+    );
   }
 }

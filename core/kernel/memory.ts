@@ -105,3 +105,8 @@ export function store(address: Address, value: Expr): Store {
 export function storeAll(addresses: readonly Address[], values: readonly Expr[]): Store[] {
   return addresses.map((address, k) => store(address, values[k]));
 }
+
+/** All components of a buffer at a site. */
+export function slotsAt(buffer: Buffer, site: Index): Address[] {
+  return Array.from({ length: buffer.components }, (_, component) => ({ buffer, component, site }));
+}

@@ -3,8 +3,11 @@ import type { RealArray } from "../backend.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { perAxis } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
+import type { Expr } from "../kernel/expression.ts";
 import { neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
+import type { Cell } from "../lattice/cell.ts";
+import type { LevelState } from "../solver/level_state.ts";
 import { HERE } from "../solver/populations.ts";
 import type { Solver } from "../solver/solver.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
@@ -26,16 +29,29 @@ export interface Field {
 
 /** A quantity at every site of a level, one array per component. The work is queued at once. */
 export function readSites(solver: Solver, quantity: Quantity, index: number): Promise<RealArray[]> {
-  const state = solver.levels[index], { frame, sites } = state.level;
-  const scope = new Scope(solver.backend);
+  const state = solver.levels[index];
+  return readCells(
+    state,
+    componentsOf(quantity, state.level.frame.dimensions),
+    (cell) => evaluate(quantity, cell, state),
+  );
+}
+
+/** The same for any function of a cell. */
+export function readCells(
+  state: LevelState,
+  components: number,
+  valueOf: (cell: Cell) => readonly Expr[],
+): Promise<RealArray[]> {
+  const { backend } = state.scope, scope = new Scope(backend);
   try {
-    const buffer = scope.allocate("real", componentsOf(quantity, frame.dimensions), sites);
+    const buffer = scope.allocate("real", components, state.level.sites);
     const tasks = state.sweep(scope, (cell) => ({
-      stores: evaluate(quantity, cell, state)
+      stores: valueOf(cell)
         .map((value, component) => store({ buffer, component, site: neighbor(HERE) }, value)),
     }));
     for (const task of tasks) task.run();
-    return solver.backend.read(buffer);
+    return backend.read(buffer);
   } finally {
     scope.free();
   }

@@ -60,3 +60,15 @@ export class Measurement {
     this.#scope.free();
   }
 }
+
+/** A measurement whose value the host already has. */
+export class KnownMeasurement extends Measurement {
+  constructor(solver: Solver, readonly present: () => number[]) {
+    super(solver, present().length, () => []);
+  }
+
+  override record(): Recording {
+    const value = this.present();
+    return { entries: 0, value: () => value };
+  }
+}

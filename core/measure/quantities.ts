@@ -145,7 +145,8 @@ function definitionOf(name: Quantity): Definition {
 }
 
 /** Refuses a name that is no quantity, or one that no attached model provides. */
-export function checkQuantity(name: Quantity, { attached }: Solver): void {
+export function checkQuantity(name: Quantity, { attached, stored }: Solver): void {
+  if (stored) return stored.checkQuantity(name);
   const provided = attached.flatMap(({ stage }) => stage.quantities ?? []),
     { value } = definitionOf(name);
   if (provided.includes(name) || typeof value !== "string") return;
@@ -173,6 +174,7 @@ export function componentsOf(name: Quantity, dimensions: number): number {
 
 /** The components of a quantity in a cell, in SI units. Those of a model that has left are zero. */
 export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] {
+  if (state.providerOf(name)?.isStored) return [...state.modelQuantity(name, cell)!];
   const fromModel = (wanted: Quantity): readonly Expr[] =>
     state.modelQuantity(wanted, cell) ??
       new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);

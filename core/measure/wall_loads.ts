@@ -8,7 +8,7 @@ import { crossProduct, type Vector } from "../geometry/vector.ts";
 import { mul } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import type { Solver } from "../solver/solver.ts";
-import { Measurement } from "./measurement.ts";
+import { KnownMeasurement, Measurement } from "./measurement.ts";
 
 /** Refuses a name that is neither a body's nor a face's. */
 export function checkWallName({ bodies, faces }: Setup, name: string): void {
@@ -22,6 +22,7 @@ export function checkWallName({ bodies, faces }: Setup, name: string): void {
  * each level's last step. Populations are deviations from rest, so the pressure in it is gauge pressure.
  */
 export function wallLoad(solver: Solver, name: string, about?: Vector): Measurement {
+  if (solver.stored) return new KnownMeasurement(solver, solver.stored.load(name, about));
   const { dimensions, velocities } = solver.setup.lattice, isFlat = dimensions === 2;
   const lever = (position: Vector, c: Vector): Vector =>
     about

@@ -7,7 +7,7 @@ import { perAxis, type Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import { add, type Expr, less, max, min, mul, select, sub } from "../kernel/expression.ts";
 import type { Item } from "../kernel/item_list.ts";
-import { type Address, type Buffer, type Index, load, storeAll, WIDE } from "../kernel/memory.ts";
+import { type Buffer, type Index, load, slotsAt, storeAll, WIDE } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import type { Scope } from "../kernel/scope.ts";
 import { Rounds } from "./rounds.ts";
@@ -91,20 +91,13 @@ export class VolumeInterface {
     const share = -1 / 2 ** this.fine.state.level.frame.dimensions;
     return this.#coarseSides.lists.flatMap((list) =>
       list.tasks(this.scope, ({ indices: [site, ...numbers] }) => {
-        const notes = numbers.map((number) => this.#note(number));
+        const notes = numbers.map((number) => slotsAt(this.#notes, number));
         const [mass, ...amounts] = notes[0].map((_, k) =>
           mul(share, add(...notes.map((note) => load(note[k]))))
         );
         const cleared = notes.flatMap((note) => storeAll(note, note.map(() => 0)));
         return { stores: [...this.coarse.receive(site, mass, amounts), ...cleared] };
       }, scope)
-    );
-  }
-
-  #note(site: Index): Address[] {
-    return Array.from(
-      { length: this.#notes.components },
-      (_, component) => ({ buffer: this.#notes, component, site }),
     );
   }
 
@@ -143,7 +136,7 @@ export class VolumeInterface {
       const leaving = sub(own, mul(0.5, limitedSlope(sub(inner(deeper, k), own), rise)));
       return sub(mul(mass, select(less(0, mass), entering, leaving)), mul(diffusivity, rise));
     });
-    const note = this.#note(number);
+    const note = slotsAt(this.#notes, number);
     return {
       stores: [
         ...fine.receive(site, mass, amounts),

@@ -12,6 +12,7 @@ import {
   load,
   neighbor,
   type Offset,
+  slotsAt,
   store,
   WIDE,
 } from "../kernel/memory.ts";
@@ -222,8 +223,7 @@ export class LevelState {
     valuesAt: (position: Vector) => readonly number[],
   ): (site: Index) => Expr[] {
     const buffer = scope.upload("real", this.tabulate(valuesAt, count, 2));
-    return (site) =>
-      Array.from({ length: count }, (_, component) => load({ buffer, component, site }));
+    return (site) => slotsAt(buffer, site).map(load);
   }
 
   /** The same for one. */

@@ -5,6 +5,7 @@ import type { Setup } from "../case/case.ts";
 import { show } from "../check.ts";
 import type { Exchange } from "../coupling/coupling.ts";
 import { CaseError } from "../errors.ts";
+import type { Vector } from "../geometry/vector.ts";
 import type { Level } from "../grid/level.ts";
 import { add } from "../kernel/expression.ts";
 import { neighbor, store } from "../kernel/memory.ts";
@@ -43,8 +44,34 @@ export function joinLevels(
   return { boundaries, exchanges };
 }
 
+/** What only a flow from files has. */
+export interface Stored {
+  readonly hasEnded: boolean;
+  /** Refuses a quantity that the files do not give. */
+  checkQuantity(quantity: string): void;
+  /** Gives a function for a wall's force at the present step, or for its torque about a point. */
+  load(wall: string, about?: Vector): () => number[];
+}
+
+/** A flow on a back end, as runs and measurements see it. */
+export type Solver =
+  & Pick<
+    LatticeSolver,
+    | "setup"
+    | "grid"
+    | "backend"
+    | "levels"
+    | "boundaries"
+    | "steps"
+    | "attached"
+    | "attach"
+    | "detach"
+    | "advance"
+  >
+  & { readonly stored?: Stored };
+
 /** Queues the steps of a case. It never waits, and does no I/O. */
-export class Solver {
+export class LatticeSolver {
   readonly levels: readonly LevelState[];
   readonly boundaries: readonly Boundaries[];
   /** The steps begun on each level. */
@@ -180,7 +207,9 @@ export class Solver {
       const sent = populations.afterCollision(neighbor).map((slot, i) =>
         store(slot, add(collided[i], ...sources.map((source) => source[i])))
       );
-      return { stores: [...models.flatMap((model) => model.stores?.(cell) ?? []), ...sent] };
+      return {
+        stores: [...models.flatMap((model) => model.stores?.(cell, collided) ?? []), ...sent],
+      };
     }, populations.colliding(neighbor));
     const followers: Follower[] = [
       ...this.boundaries[level.index].followers(),

@@ -51,8 +51,8 @@ export interface LevelStage {
   acceleration?(cell: Cell): readonly Expr[];
   /** What is added to each population after the collision. */
   source?(cell: Cell): Expr[];
-  /** The model's own state after the step. */
-  stores?(cell: Cell): Store[];
+  /** The model's own state after the step. `collided` is before any source. */
+  stores?(cell: Cell, collided: readonly Expr[]): Store[];
   /** Called when a step's collision has been queued. */
   advance?(): void;
   /** Called whenever the level's models have changed, since its cells depend on all of them. */
@@ -60,6 +60,8 @@ export interface LevelStage {
   readonly wallRules?: readonly WallRule[];
   /** In lattice units, but for scalars, which are in their own. */
   readonly quantities?: Readonly<Record<string, (cell: Cell, molecular: Expr) => readonly Expr[]>>;
+  /** Whether its quantities come from a file, and so are in SI units. */
+  readonly isStored?: boolean;
   /** The fluid per volume in which its quantities are conserved, by which their integrals are weighted. */
   mass?(cell: Cell): Expr;
   /** By the scalars that it carries. */

@@ -1,6 +1,6 @@
 /** The wall stress, from the flow in the sampled cell. */
 import type { CollisionMethod } from "../collision/collision.ts";
-import { add, div, dot, type Expr, mul, sub } from "../kernel/expression.ts";
+import { add, div, dot, type Expr, max, mul, sub } from "../kernel/expression.ts";
 import type { Cell } from "../lattice/cell.ts";
 import { shifted } from "../lattice/cumulants.ts";
 import { hermiteMoment, orderOf } from "../lattice/hermite.ts";
@@ -62,7 +62,7 @@ export function frictionByCurvature(method: CollisionMethod): FrictionModel {
       sub(mul(share, dot(row, normal)), mul(height, viscosity, bend[i]))
     );
     const { direction } = layer.tangential(cell.velocity);
-    // Cut off at zero, the curvature's noise would add up to a drag.
-    return direction.map((e) => mul(dot(atWall, direction), e));
+    // The estimate feeds on the stress that it has set, and would run away if it could push the flow.
+    return direction.map((e) => mul(max(dot(atWall, direction), 0), e));
   };
 }

@@ -27,7 +27,12 @@ export function scheduler(every: Every, timeStep: number): (event: Step) => bool
   if (steps !== undefined) return ({ step }) => step % steps === 0;
   if (time !== undefined) {
     const periods = (step: number): number => Math.floor((step + ROUND_OFF) * timeStep / time);
-    return ({ step }) => periods(step) > periods(step - 1);
+    let last: number | undefined;
+    return ({ step }) => {
+      const before = last ?? step - 1;
+      last = step;
+      return periods(step) > periods(before);
+    };
   }
   let next = 0;
   return () => {

@@ -19,7 +19,7 @@ export interface ScriptDefinition<Flags extends Record<string, Flag>> {
   /** How words without a flag are shown in the help, such as `"FILE"`. Without it, there are none. */
   readonly words?: string;
   /** Which of the shared flags it takes, beside `--json` and `--help`. Default: all. */
-  readonly shared?: readonly ("backend" | "precision" | "threads" | "out")[];
+  readonly shared?: readonly ("backend" | "precision" | "threads" | "out" | "live")[];
   /** Default: the script's file name. */
   readonly name?: string;
   /** Default: the process's arguments. */
@@ -48,6 +48,7 @@ const SHARED = {
   precision: { default: "f32", about: "f16, f32 or f64" },
   threads: { default: navigator.hardwareConcurrency, about: "the most threads to use" },
   out: { default: "out", about: "the folder for results" },
+  live: { default: false, about: "show the run on a local page" },
 } satisfies Record<string, Flag>;
 
 const ALWAYS = {
@@ -165,7 +166,7 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
       throw new CaseError(`${show(words[0])} is not expected here.\nSee --help for the flags.`);
     }
     const options = Object.fromEntries(
-      ["backend", "precision", "threads"].filter((name) => name in given).map((
+      ["backend", "precision", "threads", "live"].filter((name) => name in given).map((
         name,
       ) => [name, given[name]]),
     );

@@ -1,6 +1,7 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { check, integer, nonNegative, optional, options, refine, rule } from "../../core/check.ts";
 import { CS2 } from "../../core/lattice/lattice.ts";
+import { checkQuantity } from "../../core/measure/quantities.ts";
 import { unsteadiness } from "../../core/measure/unsteadiness.ts";
 import { type Handler, stepOperator } from "../operator.ts";
 import type { Run } from "../run.ts";
@@ -39,8 +40,9 @@ function watchForSteadiness(run: Run, tolerance: number, end: () => void): Requi
   // An even count, since some lattice modes change sign at every step.
   const interval = 2 *
     Math.ceil(Math.max(100, Math.max(...run.setup.frame.shape) / Math.sqrt(CS2)) / 2);
+  checkQuantity("velocity", run.solver);
   const measurement = unsteadiness(run.solver);
-  let largest = 0;
+  let largest = 0, due = 0;
   const look = async (event: Step): Promise<void> => {
     const [change, size] = await run.read(event, () => run.measure(measurement, event.time));
     // Against the largest flow so far, so that one which dies away also counts as steady.
@@ -48,7 +50,11 @@ function watchForSteadiness(run: Run, tolerance: number, end: () => void): Requi
     if (change <= tolerance ** 2 * largest && event.step > 0) end();
   };
   return {
-    next: (event) => void (event.step % interval === 0 && run.hold(look(event))),
+    next(event): void {
+      if (event.step < due) return;
+      due = event.step + interval;
+      run.hold(look(event));
+    },
     finish: () => run.defer(() => measurement.free()),
   };
 }

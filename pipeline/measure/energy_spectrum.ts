@@ -1,9 +1,9 @@
-import FFT from "fft.js";
 import type { OperatorFunction } from "rxjs";
 import { check, options } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import type { Field } from "../../core/measure/field.ts";
 import { measureOperator } from "../operator.ts";
+import { fourierTransform } from "../signal/fourier.ts";
 import type { Step } from "../step.ts";
 
 /** Kinetic energy per mass, by shells of wavenumber. */
@@ -15,29 +15,6 @@ export interface EnergySpectrum {
   readonly density: readonly number[];
 }
 
-type Transform = (output: number[], input: number[]) => void;
-
-/** For interleaved complex numbers. A length that is no power of two takes the plain sum. */
-function transformOf(length: number): Transform {
-  if (length > 1 && Number.isInteger(Math.log2(length))) {
-    const fft = new FFT(length);
-    return (output, input) => fft.transform(output, input);
-  }
-  const [cos, sin] = [Math.cos, Math.sin].map((f) =>
-    Array.from({ length }, (_, k) => f(-2 * Math.PI * k / length))
-  );
-  return (output, input) => {
-    output.fill(0);
-    for (let k = 0; k < length; k++) {
-      for (let x = 0; x < length; x++) {
-        const turn = k * x % length;
-        output[2 * k] += input[2 * x] * cos[turn] - input[2 * x + 1] * sin[turn];
-        output[2 * k + 1] += input[2 * x] * sin[turn] + input[2 * x + 1] * cos[turn];
-      }
-    }
-  };
-}
-
 /** The Fourier transform of one component, with solid cells at rest. */
 function fourier({ data, components, shape }: Field, component: number): Float64Array {
   const cells = data.length / components, values = new Float64Array(2 * cells);
@@ -45,9 +22,9 @@ function fourier({ data, components, shape }: Field, component: number): Float64
     values[2 * cell] = data[cell * components + component] || 0;
   }
   shape.reduce((stride, length) => {
-    const transform = transformOf(length),
-      input = new Array(2 * length).fill(0.5),
-      output = [...input];
+    const transform = fourierTransform(length),
+      input = new Float64Array(2 * length),
+      output = input.slice();
     for (let line = 0; line < cells / length; line++) {
       const first = line % stride + Math.floor(line / stride) * stride * length;
       for (let k = 0; k < 2 * length; k++) {

@@ -25,6 +25,11 @@ function flowOperator(
   factor: (solver: Solver, inflow: Inflow) => number,
 ): OperatorFunction<Step, Sample> {
   return measuring(name, (solver) => {
+    if (solver.stored) {
+      throw new CaseError(
+        `A replay's files do not hold what ${name}() needs.\nMeasure it in the run itself.`,
+      );
+    }
     checkQuantity(quantity, solver);
     checkWallName(solver.setup, wall);
     const inflow = inflowOf(solver.levels[0], quantity);

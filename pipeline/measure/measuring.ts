@@ -19,18 +19,13 @@ export function recording<Out>(
 ): OperatorFunction<Step, Out> {
   return measureOperator<Out>(name, ({ run, output }) => {
     let presented: Presented<Out> | undefined;
-    const record = (event: Step): void => {
-      try {
-        run.checkCurrent(event);
-        // Made here, not at the start, since a model further down the chain may provide the quantity.
-        const { measurement, present } = presented ??= create(run), { time } = event;
-        run.record(measurement, time, (value) => output.emit(present(time, value)));
-      } catch (error) {
-        output.fail(error);
-      }
+    const record = ({ time }: Step): void => {
+      // Made here, not at the start, since a model further down the chain may provide the quantity.
+      const { measurement, present } = presented ??= create(run);
+      run.record(measurement, time, (value) => output.emit(present(time, value)));
     };
     return {
-      next: (event) => run.defer(() => record(event)),
+      next: (event) => run.atEvent(event, () => record(event), (error) => output.fail(error)),
       finish: () => run.flush().finally(() => presented?.measurement.free()),
     };
   });
@@ -43,6 +38,11 @@ export function measuring(
 ): OperatorFunction<Step, Sample> {
   return recording(name, (run) => {
     const { measurement, ...labels } = create(run.solver), provenance = { run, ...labels };
-    return { measurement, present: (time, value) => sampleOf(time, value, provenance) };
+    const present = (time: number, value: number[]): Sample => {
+      const sample = sampleOf(time, value, provenance);
+      for (const listen of run.listeners) listen(sample);
+      return sample;
+    };
+    return { measurement, present };
   });
 }

@@ -1,6 +1,7 @@
 import type { OperatorFunction } from "rxjs";
 import { check, options } from "../../core/check.ts";
 import { darcyMeasurement } from "../../core/measure/darcy.ts";
+import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Sample } from "../sample.ts";
 import type { Step } from "../step.ts";
 import { measuring } from "./measuring.ts";
@@ -19,9 +20,8 @@ import { measuring } from "./measuring.ts";
  */
 export function permeability(settings: Record<string, never> = {}): OperatorFunction<Step, Sample> {
   check("permeability", options({}), settings);
-  return measuring("permeability", (solver) => ({
-    measurement: darcyMeasurement(solver),
-    columns: ["permeability"],
-    unit: "m^2",
-  }));
+  return measuring("permeability", (solver) => {
+    checkQuantity("momentum", solver);
+    return { measurement: darcyMeasurement(solver), columns: ["permeability"], unit: "m^2" };
+  });
 }

@@ -6,6 +6,7 @@ import { type CellBox, perAxis } from "../../core/grid/cell_set.ts";
 import type { Level } from "../../core/grid/level.ts";
 import { type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
+import { intervalsOf, type RunRecord } from "../replay/run_record.ts";
 import type { Step } from "../step.ts";
 import { volumeOf } from "./amr_boxes.ts";
 import { vtkHdfTemplate } from "./vtkhdf_template.ts";
@@ -14,7 +15,7 @@ import { vtkHdfTemplate } from "./vtkhdf_template.ts";
 export const RESULT_FORMAT = 1;
 
 /** Cells per write: h5wasm copies each one into a heap of 2 GB. */
-const SLAB = 1 << 18;
+export const SLAB = 1 << 18;
 
 /** VTK's marks for what is not drawn. */
 const HIDDEN = { point: 2, cell: 32 } as const;
@@ -48,15 +49,19 @@ function forEachStretch(
   }
 }
 
+/** To HDF5 a slash or a lone dot is a path, so those are escaped. */
+export function arrayName(name: Quantity): string {
+  return name.replace(
+    /[%/\0]|^\.$/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`,
+  );
+}
+
 function quantityArray(name: Quantity, snapshot: Snapshot): CellArray {
   // ParaView takes only three components for a vector.
   const components = snapshot.components === 2 ? 3 : snapshot.components;
   return {
-    // To HDF5 a slash or a lone dot is a path.
-    name: name.replace(
-      /[%/\0]|^\.$/g,
-      (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`,
-    ),
+    name: arrayName(name),
     unit: unitOf(name),
     components,
     Element: snapshot.sites[0][0] instanceof Float64Array ? Float64Array : Float32Array,
@@ -213,12 +218,42 @@ async function writeLevels(
   }
 }
 
-function writeRecord(file: File, { step, time }: Step, dimensions: number): void {
-  const group = file.create_group("Eddyline");
+function writeRecord(
+  file: File,
+  { step, time }: Step,
+  grid: readonly Level[],
+  record: RunRecord,
+): void {
+  const group = file.create_group("Eddyline"), { dimensions } = grid[0].frame;
   for (const [name, value] of Object.entries({ format: RESULT_FORMAT, step, dimensions })) {
     group.create_attribute(name, BigInt64Array.of(BigInt(value)), []);
   }
   group.create_attribute("time", time, [], "<d");
+  for (const name of ["case", "loads"] as const) {
+    group.create_attribute(name, JSON.stringify(record[name]));
+  }
+  for (const level of grid) {
+    const parent = group.create_group(`Level${level.index}`);
+    for (const name of ["active", "covered"] as const) {
+      const data = intervalsOf(level[name]);
+      parent.create_dataset({ name, data, shape: [data.length / 4, 4] });
+    }
+    for (const [place, levels] of record.weights) {
+      const bySite = levels[level.index], data = bySite.slice(0, level.active.size);
+      level.active.forEachInterval((start, end, y, z) => {
+        const site = level.site([start, y, z]);
+        data.set(bySite.subarray(site, site + end - start), level.active.indexOf(start, y, z));
+      });
+      parent.create_dataset({ name: `weights${place}`, data });
+    }
+  }
+}
+
+/** The library, which takes a while to load. */
+export async function loadHdf5(): Promise<typeof import("h5wasm/node")> {
+  const h5wasm = await import("h5wasm/node");
+  (await h5wasm.ready).activate_throwing_error_handler();
+  return h5wasm;
 }
 
 /** Writes a snapshot of each quantity: a uniform 3D grid as an image, any other as overlapping boxes. */
@@ -227,9 +262,9 @@ export async function writeVtkHdf(
   event: Step,
   snapshots: ReadonlyMap<Quantity, Snapshot>,
   boxes: readonly CellBox[][],
+  record: RunRecord,
 ): Promise<void> {
-  const h5wasm = await import("h5wasm/node");
-  (await h5wasm.ready).activate_throwing_error_handler();
+  const h5wasm = await loadHdf5();
   const [any] = snapshots.values(), { grid } = any;
   // ParaView 5.11 corrupts its own memory on an image that is one point thick, as any 2D one is.
   const isImage = grid.length === 1 && grid[0].frame.shape.every((cells) => cells > 1);
@@ -241,7 +276,7 @@ export async function writeVtkHdf(
   await Deno.writeFile(path, vtkHdfTemplate(isImage ? "ImageData" : "OverlappingAMR"));
   const file = new h5wasm.File(path, "a");
   try {
-    writeRecord(file, event, grid[0].frame.dimensions);
+    writeRecord(file, event, grid, record);
     const root = file.get("VTKHDF") as Group;
     root.create_attribute("Version", BigInt64Array.of(1n, 0n));
     await (isImage ? writeImage(root, arrays, grid[0]) : writeLevels(root, arrays, grid, boxes));

@@ -3,6 +3,7 @@ import type { MonoTypeOperatorFunction } from "rxjs";
 import { check, flag, listOf, optional, options, refine, text } from "../../core/check.ts";
 import type { Quantity } from "../../core/measure/quantities.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
+import { RecordKeeper } from "../replay/record_keeper.ts";
 import type { Step } from "../step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
 import type { OverwriteOption } from "./files.ts";
@@ -50,11 +51,14 @@ export function writeHdf5(
     path: seriesIndex(pattern),
     every: checked.every,
     quantities,
-    start(run) {
+    start(run, atEnd) {
       const add = series(pattern, RESULT_FORMAT, checked), boxes = amrBoxes(run.solver.grid);
-      return (event, snapshots) => {
-        const named = new Map(quantities.map((name, k) => [name, snapshots[k]]));
-        return add(event, (partial) => writeVtkHdf(partial, event, named, boxes));
+      const keeper = new RecordKeeper(run, quantities);
+      atEnd(() => keeper.free());
+      return async (event, snapshots) => {
+        const named = new Map(quantities.map((name, k) => [name, snapshots[k]])),
+          record = await keeper.read(event);
+        await add(event, (partial) => writeVtkHdf(partial, event, named, boxes, record));
       };
     },
   });

@@ -9,6 +9,8 @@ import type { Profile } from "../measure/profile.ts";
 import { valueOperator } from "../operator.ts";
 import { provenanceOf, type Sample } from "../sample.ts";
 import { History } from "../signal/history.ts";
+import type { BandLevels } from "../signal/sound_level.ts";
+import type { Spectrum } from "../signal/spectrum.ts";
 import { type Chart, type Curve, drawChart, type PlotAxis } from "./chart.ts";
 import { claim, clearAway, type OverwriteOption, writeWhole } from "./files.ts";
 
@@ -24,7 +26,7 @@ export interface PlotOptions extends OverwriteOption {
 }
 
 /** What a plot can show. */
-export type Plottable = Sample | Profile | EnergySpectrum | Curve;
+export type Plottable = Sample | Profile | EnergySpectrum | Spectrum | BandLevels | Curve;
 
 /** The most points of a time series, and the most profiles or spectra, that are kept. */
 const MOST = { points: 8192, curves: 12 } as const;
@@ -62,6 +64,9 @@ class Plot {
 
   add(value: Plottable): void {
     if (isCurve(value)) return void this.#curves.push(value);
+    if (typeof value === "object" && value !== null && "frequency" in value) {
+      return this.#addSpectrum(value);
+    }
     if (typeof value?.time !== "number") {
       throw new CaseError(
         `writePlot() got ${
@@ -115,6 +120,24 @@ class Plot {
       curves: [...series, ...this.#curves],
       reference,
     };
+  }
+
+  #addSpectrum(spectrum: Spectrum | BandLevels): void {
+    const { columns, unit = "1" } = provenanceOf(spectrum) ?? {}, isLevel = "level" in spectrum;
+    const curves = isLevel ? spectrum.level : spectrum.density;
+    this.#axes = {
+      x: { label: "frequency [Hz]", log: true },
+      y: isLevel
+        ? { label: "level [dB re 20 µPa]" }
+        : { label: `density [(${unit})^2/Hz]`, log: true },
+    };
+    for (const k of this.#chosen(curves?.map(() => 0))) {
+      this.#curves.push({
+        name: columns?.[k] ?? `value ${k}`,
+        x: spectrum.frequency,
+        y: curves[k],
+      });
+    }
   }
 
   #chosen(components: readonly number[] | undefined): readonly number[] {

@@ -20,8 +20,8 @@ export interface Writer<Write> {
   /** Without a schedule, only the last event is written. */
   readonly every: Every | undefined;
   readonly quantities: readonly Quantity[];
-  /** Checks what it can before the first step. */
-  start(run: Run): Write;
+  /** Checks what it can before the first step. What it gives to `atEnd` runs after the last file. */
+  start(run: Run, atEnd: (work: () => void) => void): Write;
 }
 
 function takeSnapshot(run: Run, event: Step, quantity: Quantity): Promise<Snapshot> {
@@ -42,8 +42,8 @@ export function writing(
 ): MonoTypeOperatorFunction<Step> {
   return scheduled({
     ...writer,
-    start(run) {
-      const write = writer.start(run);
+    start(run, atEnd) {
+      const write = writer.start(run, atEnd);
       return async (event, whenSound) => {
         const snapshots = await whenSound(
           Promise.all(writer.quantities.map((name) => takeSnapshot(run, event, name))),
@@ -59,7 +59,8 @@ export function scheduled(
   { name, path, every, quantities, start }: Writer<Save>,
 ): MonoTypeOperatorFunction<Step> {
   return stepOperator(name, ({ run, first, output }) => {
-    const write = start(run), release = claim(path);
+    const lastWork: (() => void)[] = [], write = start(run, (work) => lastWork.push(work));
+    lastWork.push(claim(path));
     const isDue = every && scheduler(every, run.solver.levels[0].units.time);
     let latest = first, written: Promise<void> = Promise.resolve();
     const save = (event: Step): Promise<void> =>
@@ -79,7 +80,9 @@ export function scheduled(
         if (isDue?.(event)) run.hold((written = save(event)).catch((error) => output.fail(error)));
       },
       finish: (failure) =>
-        (every || failure || run.hasFailed ? written : save(latest)).finally(release),
+        (every || failure || run.hasFailed ? written : save(latest)).finally(() =>
+          lastWork.forEach((work) => work())
+        ),
     };
   });
 }

@@ -7,6 +7,7 @@ import { soundCrossingTime } from "../../core/case/time_scales.ts";
 import {
   check,
   finite,
+  flag,
   listOf,
   oneOf,
   optional,
@@ -29,6 +30,8 @@ export interface SpongeOptions {
   readonly thickness?: number;
   /** Sound that crosses it once falls by e to this power. Default: 3. */
   readonly strength?: number;
+  /** Also takes in oblique sound, but damps eddies less. Default: true in a case with no inlet. */
+  readonly matched?: boolean;
   /** Default: each cell's own mean, which suits any steady mean flow. What is left out is zero. */
   readonly target?: { readonly velocity?: Vector; readonly pressure?: number };
   /** The seconds over which that mean is taken. Default: twice the time of sound along the domain. */
@@ -39,6 +42,7 @@ const schema = options({
   on: optional(listOf(oneOf(FACE_NAMES))),
   thickness: optional(positive),
   strength: optional(positive, 3),
+  matched: optional(flag),
   target: optional(options({ velocity: optional(vector), pressure: optional(finite) })),
   averagingTime: optional(positive),
 });
@@ -60,8 +64,10 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
       `sponge.thickness = ${thickness} m fills the domain.\nUse less than ${rounded(side)} m.`,
     );
   }
+  const { matched = setup.faces.every((face) => face?.kind !== "inlet") } = settings;
   if (!target) {
     return {
+      matched,
       faces,
       thickness,
       strength,
@@ -71,7 +77,7 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
   const { velocity = min.map(() => 0), pressure = 0 } = target;
   checkVelocity(() => "sponge.target.velocity", velocity, dimensions, fluid);
   checkPressure(() => "sponge.target.pressure", pressure, fluid);
-  return { faces, thickness, strength, target: { velocity, pressure } };
+  return { faces, thickness, strength, matched, target: { velocity, pressure } };
 }
 
 /**

@@ -1,9 +1,10 @@
+import { writeHdf5 } from "eddyline";
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { CASES } from "../../cases/cli/list.ts";
 import { sphereStl } from "../../cases/flows/sphere.ts";
 import { below, passes, within } from "../../cases/validation/validation.ts";
-import { readCsv } from "../support/flows.ts";
+import { after, readCsv, taylorGreen, WASM } from "../support/flows.ts";
 import { outputOf, ROOT, runDeno, scratch, startDeno } from "../support/system.ts";
 
 const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
@@ -23,6 +24,10 @@ const BRIEFLY = {
   heated_cavity: ["--rayleigh", "1000", "--cells", "12"],
   heated_channel: ["--cells", "4"],
   moist_bubble: ["--spacing", "50", "--minutes", "1"],
+  aeolian_tone: ["--time", "10"],
+  postprocess: ["saved", "--probe", "0.3,0.4"],
+  pulse: ["--spacing", "0.025", "--refined"],
+  vortex: ["--spacing", "0.04"],
   cavity: ["--reynolds", "10"],
   cylinder: ["--time", "0.2"],
   cylinder_3900: ["--time", "0.2", "--model", "regularized"],
@@ -51,6 +56,14 @@ for (const { name } of CASES) {
       `${folder.path}/rock.raw`,
       new Uint8Array(512).map((_, k) => Number(k % 11 === 0)),
     );
+    if (name === "postprocess") {
+      using _ = await after(
+        taylorGreen(8).flow,
+        2,
+        WASM,
+        writeHdf5(`${folder.path}/saved`, { every: { steps: 1 } }),
+      );
+    }
     const script = fileURLToPath(new URL(`cases/${name}.ts`, ROOT));
     const { code, stdout, stderr } = await outputOf(
       startDeno([script, ...BRIEFLY[name], "--out", folder.path, "--json"], { cwd: folder.path }),

@@ -54,6 +54,7 @@ export const OPERATORS = {
   ...CONSERVING_OPERATORS,
   "smagorinsky with van Driest": e.smagorinsky({ constant: 0.5, vanDriest: true }),
   sponge: e.sponge({ thickness: 0.5 }),
+  "a matched sponge": e.sponge({ thickness: 0.5, matched: true }),
   ...Object.fromEntries(["finiteVolumes", "populations"].map((scheme) => [
     `heat by ${scheme}`,
     pipe(

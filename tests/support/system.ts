@@ -1,5 +1,6 @@
 // Tests that need a part of the system are skipped by name without it. CI makes them fail instead.
 import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { findBackends } from "eddyline";
 
@@ -22,6 +23,14 @@ export function pythonWith(module) {
   return ["python3", "/usr/bin/python3"].find((python) => succeeds(python, "-c", probe));
 }
 
+/** The path of the browser. */
+export function chromium() {
+  const folders = (Deno.env.get("PATH") ?? "").split(delimiter);
+  return folders.flatMap((folder) =>
+    ["chromium", "chromium-browser"].map((name) => join(folder, name))
+  ).find(existsSync);
+}
+
 const backends = await findBackends();
 const hasBackend = (name) => backends.find((backend) => backend.name === name).available;
 
@@ -30,6 +39,8 @@ const PARTS = {
   cc: () => hasBackend("native"),
   "cc on x86-64": () => hasBackend("native") && Deno.build.arch === "x86_64",
   "../shared": () => existsSync(new URL("data", SHARED)),
+  Chromium: () => chromium(),
+  SciPy: () => pythonWith("scipy"),
   ParaView: () => pythonWith("paraview"),
   h5py: () => pythonWith("h5py"),
   "POSIX signals": () => Deno.build.os !== "windows",

@@ -1,0 +1,66 @@
+import { from, lastValueFrom, skipWhile, tap } from "rxjs";
+import * as e from "eddyline";
+import { aeolianTone } from "./flows/aeolian.ts";
+
+await e.runScript({
+  about:
+    "The tone of a rod in the wind: its directivity by microphones and by the far-field integral, and a WAV file.",
+  flags: { time: { default: 300, about: "in diameters of travel; the last third counts" } },
+}, async ({ options, out, flags: { time } }) => {
+  const files = ["tone.png", "directivity.svg", "spectrum.svg", "tone.wav"].map((name) =>
+    `${out}/aeolian_${name}`
+  );
+  const settled = skipWhile<e.Sample>((sample) => sample.time < time * 2 / 3);
+  const observers = e.ring({ center: [0, 0], radius: 75 }),
+    levels: Record<string, readonly number[]> = {};
+  const note = (name: string): ReturnType<typeof tap<e.Sample>> =>
+    tap<e.Sample>(({ value }) => levels[name] = value);
+  const surface = { min: [-4, -8], max: [20, 8] };
+  const { frequency: [, strouhal] } = await lastValueFrom(
+    aeolianTone(options).pipe(
+      e.until({ time }),
+      e.progress(),
+      e.writePng(files[0], {
+        quantity: "pressure",
+        range: [-0.03, 0.03],
+        region: { min: [-120, -120], max: [120, 120] },
+      }),
+      e.branch(e.microphone(observers), settled, e.soundLevel(), note("microphones")),
+      e.branch(
+        e.farField({ surface, observers, open: ["xMax"] }),
+        settled,
+        e.soundLevel(),
+        note("far field"),
+      ),
+      // Played 1200 times as fast, the tone is near the A below middle C.
+      e.branch(
+        e.microphone([0, 75]),
+        settled,
+        e.writeWav(files[3], { speed: 1200 }),
+        e.spectrum(),
+        e.writePlot(files[2]),
+      ),
+      e.forces("rod"),
+      settled,
+      e.statistics(),
+    ),
+  );
+  const curves = Object.entries(levels).map(([name, y]) => ({
+    name,
+    x: y.map((_, k) => 10 * k),
+    y,
+  }));
+  await lastValueFrom(
+    from(curves).pipe(e.writePlot(files[1], {
+      title: "Directivity at 75 diameters",
+      x: { label: "degrees from downstream" },
+      y: { label: "dB re 20 µPa" },
+    })),
+  );
+  return {
+    strouhal,
+    levelAt90Degrees: levels.microphones[9],
+    byFarField: levels["far field"][9],
+    files,
+  };
+});

@@ -1,0 +1,95 @@
+/** Values at many points, in a few launches. */
+import type { Task } from "../backend.ts";
+import { add, type Expr, mul } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import {
+  type Buffer,
+  indexAdd,
+  indexUniform,
+  item,
+  load,
+  slotsAt,
+  storeAll,
+} from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
+import type { Cell } from "../lattice/cell.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import type { Solver } from "../solver/solver.ts";
+import type { Tap } from "./interpolation.ts";
+import { Measurement, type Part } from "./measurement.ts";
+import { evaluate, type Quantity } from "./quantities.ts";
+
+/** The taps of a point that one launch adds up. */
+const TAPS = 8;
+
+/** The points that one launch hands to the host. */
+const SUMS = 12;
+
+/** The tasks that interpolate a function of a cell into a buffer with a site for each point. */
+export function samplePoints(
+  { levels }: Solver,
+  scope: Scope,
+  points: readonly (readonly Tap[])[],
+  into: Buffer,
+  valueOf: (cell: Cell, state: LevelState) => readonly Expr[],
+): Task[] {
+  // Site 0 stays zero, and fills up the points that have fewer taps.
+  const byLevel = levels.map((_, index) => points.flat().filter(({ level }) => level === index));
+  const sites = new Map(byLevel.flat().map((tap, k) => [tap, k + 1]));
+  const terms = scope.allocate("real", into.components, sites.size + 1), rounds: ItemList[] = [];
+  points.forEach((taps, number) => {
+    for (let first = 0; first < taps.length; first += TAPS) {
+      const own = Array.from({ length: TAPS }, (_, k) => sites.get(taps[first + k]) ?? 0);
+      (rounds[first / TAPS] ??= new ItemList()).add([number, ...own]);
+    }
+  });
+  return [
+    ...levels.flatMap((state, index) => {
+      const site = indexAdd(item, indexUniform(sites.get(byLevel[index][0]) ?? 0));
+      return state.list(scope, byLevel[index], (cell, weight) => ({
+        stores: storeAll(
+          slotsAt(terms, site),
+          valueOf(cell, state).map((value) => mul(weight, value)),
+        ),
+      }));
+    }),
+    ...rounds.flatMap((list, round) =>
+      list.tasks(scope, ({ indices: [site, ...taps] }) => {
+        const slots = slotsAt(into, site), all = taps.map((tap) => slotsAt(terms, tap));
+        return {
+          stores: storeAll(
+            slots,
+            slots.map((slot, k) =>
+              add(round > 0 ? load(slot) : 0, ...all.map((tap) => load(tap[k])))
+            ),
+          ),
+        };
+      })
+    ),
+  ];
+}
+
+/** A quantity of one component at many points, to be measured at many steps. */
+export function pointValues(
+  solver: Solver,
+  quantity: Quantity,
+  points: readonly (readonly Tap[])[],
+): Measurement {
+  return new Measurement(solver, points.length, (scope) => {
+    const buffer = scope.allocate("real", 1, points.length);
+    const fill = samplePoints(
+      solver,
+      scope,
+      points,
+      buffer,
+      (cell, state) => evaluate(quantity, cell, state),
+    );
+    return Array.from({ length: Math.ceil(points.length / SUMS) }, (_, group): Part => {
+      const offset = group * SUMS, first = indexAdd(item, indexUniform(offset));
+      const sums = points.slice(offset, offset + SUMS).map((_, k) =>
+        load({ buffer, component: 0, site: indexAdd(first, k) })
+      );
+      return { tasks: [...group === 0 ? fill : [], scope.list(1, { sums })], scale: 1, offset };
+    });
+  });
+}

@@ -1,0 +1,52 @@
+import { basename } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { callback, check, integer, optional, options, text } from "../../core/check.ts";
+import { stepOperator } from "../operator.ts";
+import type { Step } from "../step.ts";
+import { servePage } from "./server.ts";
+import { Session } from "./session.ts";
+
+/** How {@linkcode live} serves its page. */
+export interface LiveOptions {
+  /** On 127.0.0.1; 0 takes any free one. Default: 8765, or any if that is busy. */
+  readonly port?: number;
+  /** Default: the script's name. */
+  readonly title?: string;
+  /** Gets the page's address, in place of a line on standard error. */
+  readonly onListen?: (url: string) => void;
+}
+
+const schema = options({
+  port: optional(integer(0, 65_535)),
+  title: optional(text),
+  onListen: optional(callback<(url: string) => void>("(url) => {}")),
+});
+
+/**
+ * Shows the run on a local page for as long as it lasts: a slice of any quantity, the levels, and plots
+ * and spectra of the chain's probes and forces. A click adds a probe, and a button pauses.
+ *
+ * @example
+ * ```ts
+ * import { live } from "eddyline";
+ * const watched = live({ port: 8080, title: "Wing at 4°" });
+ * ```
+ */
+export function live(settings: LiveOptions = {}): MonoTypeOperatorFunction<Step> {
+  const { port, title, onListen = (url: string) => console.error(`Live page: ${url}`) } = check(
+    "live",
+    schema,
+    settings,
+  );
+  return stepOperator("live", ({ run, first, output }) => {
+    const server = servePage(port, (socket) => session.connect(socket));
+    const session = new Session(run, first, title ?? decodeURIComponent(basename(Deno.mainModule)));
+    return {
+      next(event): void {
+        if (event === first) onListen(server.url);
+        run.atEvent(event, () => session.next(event), (error) => output.fail(error));
+      },
+      finish: () => session.end().finally(server.close),
+    };
+  });
+}

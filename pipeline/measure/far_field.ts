@@ -1,0 +1,129 @@
+import type { OperatorFunction } from "rxjs";
+import { FarField, type Radiator } from "../../core/acoustics/far_field.ts";
+import { panelsOf } from "../../core/acoustics/panels.ts";
+import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
+import { checkVelocity } from "../../core/case/limits.ts";
+import * as is from "../../core/check.ts";
+import { check, optional, options, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { interpolationTaps } from "../../core/measure/interpolation.ts";
+import { checkQuantity } from "../../core/measure/quantities.ts";
+import type { Solver } from "../../core/solver/solver.ts";
+import { measureOperator } from "../operator.ts";
+import { type Sample, sampleOf } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { pointsOf, pressureColumns } from "./microphone.ts";
+
+/** Where {@linkcode farField} listens. */
+export interface FarFieldOptions {
+  /** A box in the fluid that holds the sources, in cells that still resolve their sound. */
+  readonly surface: { readonly min: Vector; readonly max: Vector };
+  /** One point or several outside it. They may lie beyond the domain. */
+  readonly observers: Vector | readonly Vector[];
+  /** The velocity of the air around. Default: that of a uniform inlet, or rest if there is no inlet. */
+  readonly stream?: Vector;
+  /** Sides of the box to leave out, such as one that a wake crosses. */
+  readonly open?: readonly FaceName[];
+}
+
+const schema = options({
+  surface: is.refine(
+    options({ min: is.vector, max: is.vector }),
+    "a max above the min on every axis",
+    ({ min, max }) => min.length === max.length && min.every((low, axis) => low < max[axis]),
+  ),
+  observers: is.rule("a point, or an array of points", Array.isArray),
+  stream: optional(is.vector),
+  open: optional(is.listOf(is.oneOf(FACE_NAMES))),
+});
+
+function radiatorOf(
+  settings: FarFieldOptions,
+  observers: readonly Vector[],
+  solver: Solver,
+): Omit<Radiator, "interval"> {
+  const { setup, grid } = solver,
+    { dimensions, origin } = setup.frame,
+    { min, max } = settings.surface;
+  const refuse = (fault: string, remedy: string): never => {
+    throw new CaseError(`farField.${fault}.\n${remedy}.`);
+  };
+  for (const quantity of ["pressure", "velocity"]) checkQuantity(quantity, solver);
+  for (const corner of [min, max]) {
+    interpolationTaps(setup, grid, "farField.surface's corner", corner);
+  }
+  for (const at of observers) {
+    if (at.length === dimensions && at.some((x, axis) => x < min[axis] || x > max[axis])) continue;
+    refuse(
+      `observers has ${show(at)}, which is no ${dimensions}D point outside the surface`,
+      "Move it out, or use microphone() there",
+    );
+  }
+  const inflow = setup.faces.find((face) => face?.kind === "inlet")?.settings.velocity;
+  const { stream = inflow ?? origin.map(() => 0) } = settings;
+  if (typeof stream === "function") {
+    refuse(
+      "stream is missing, and the inlet is not uniform",
+      "Give the velocity of the air around the surface",
+    );
+  }
+  checkVelocity(() => "farField.stream", stream, dimensions, setup.fluid);
+  const panels = panelsOf(settings.surface, settings.open ?? [], grid);
+  if (panels.length === 0) refuse(`open = ${show(settings.open)} leaves no side`, "Keep some");
+  return {
+    panels,
+    observers,
+    stream,
+    taps: panels.map(({ position }) =>
+      interpolationTaps(setup, grid, "A point of farField.surface", position)
+    ),
+  };
+}
+
+/**
+ * The sound pressure at distant observers, by the integral of Ffowcs Williams and Hawkings over a box, in
+ * 2D or 3D. Each sample has a component per observer, and the time at which they hear it, which is later
+ * than the flow's. It counts from the flow at its second step, and needs evenly spaced steps.
+ *
+ * @example
+ * ```ts
+ * import { pipe } from "rxjs";
+ * import { farField, ring, soundLevel } from "eddyline";
+ * const observers = ring({ center: [0, 0], radius: 100 });
+ * const levels = pipe(farField({ surface: { min: [-1, -1], max: [3, 1] }, observers }), soundLevel());
+ * ```
+ */
+export function farField(settings: FarFieldOptions): OperatorFunction<Step, Sample> {
+  check("farField", schema, settings);
+  const observers = pointsOf("farField.observers", settings.observers);
+  return measureOperator<Sample>("farField", ({ run, first, output }) => {
+    const radiator = radiatorOf(settings, observers, run.solver),
+      timeStep = run.solver.levels[0].units.time;
+    const provenance = { run, columns: pressureColumns(observers.length), unit: "Pa" };
+    let field: FarField | undefined, previous = first.step, stride: number | undefined;
+    const record = ({ step, time }: Step): void => {
+      const gap = step - previous, interval = (stride ??= gap) * timeStep;
+      if (gap !== stride) {
+        throw new CaseError(
+          `farField() got steps ${stride} apart, and then ${gap} apart at step ${step}.\nSpace them evenly: save or filter by a number of steps.`,
+        );
+      }
+      const active = field ??= new FarField(run.solver, { ...radiator, interval });
+      previous = step;
+      active.advance();
+      run.record(
+        active.measurement,
+        time,
+        (sums) =>
+          output.emit(sampleOf(time + active.lead * interval, active.pressures(sums), provenance)),
+      );
+    };
+    return {
+      next: (event) =>
+        void (event !== first &&
+          run.atEvent(event, () => record(event), (error) => output.fail(error))),
+      finish: () => run.flush().finally(() => field?.free()),
+    };
+  });
+}

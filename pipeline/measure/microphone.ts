@@ -1,0 +1,90 @@
+import type { OperatorFunction } from "rxjs";
+import * as is from "../../core/check.ts";
+import { check, optional, options } from "../../core/check.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { interpolationTaps } from "../../core/measure/interpolation.ts";
+import { pointValues } from "../../core/measure/point_sampler.ts";
+import { checkQuantity } from "../../core/measure/quantities.ts";
+import type { Sample } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { measuring } from "./measuring.ts";
+
+/** One point or several, as a checked copy. */
+export function pointsOf(field: string, given: Vector | readonly Vector[]): Vector[] {
+  if (!Array.isArray(given?.[0])) return [[...check(field, is.vector, given)]];
+  return check(field, is.listOf(is.vector), given).map((point) => [...point]);
+}
+
+/** The names of the pressures at so many points. */
+export function pressureColumns(count: number): string[] {
+  return Array.from({ length: count }, (_, k) => count === 1 ? "pressure" : `pressure_${k}`);
+}
+
+/**
+ * The pressure at a point, at every step. With several points, such as a {@linkcode ring}, each sample
+ * has a component for each.
+ *
+ * @example
+ * ```ts
+ * import { branch, microphone, writeWav } from "eddyline";
+ * const stereo = branch(microphone([[0, 2], [0, -2]]), writeWav("out/tone.wav"));
+ * ```
+ */
+export function microphone(points: Vector | readonly Vector[]): OperatorFunction<Step, Sample> {
+  const field = "microphone's point", positions = pointsOf(field, points);
+  return measuring("microphone", (solver) => {
+    checkQuantity("pressure", solver);
+    const taps = positions.map((point, k) =>
+      interpolationTaps(
+        solver.setup,
+        solver.grid,
+        positions.length > 1 ? `${field} ${k}` : field,
+        point,
+      )
+    );
+    return {
+      measurement: pointValues(solver, "pressure", taps),
+      columns: pressureColumns(taps.length),
+      unit: "Pa",
+    };
+  });
+}
+
+const ringSchema = options({
+  center: is.vector,
+  radius: is.positive,
+  count: optional(is.integer(1, 10_000), 36),
+  axis: optional(is.oneOf(["x", "y", "z"]), "z"),
+});
+
+/**
+ * Points evenly round a circle, for a directivity: 36 by default. Point k lies at 360° · k / count,
+ * counter-clockwise about the `axis` from the next axis after it. For z, the default, that is x.
+ *
+ * @example
+ * ```ts
+ * import { pipe } from "rxjs";
+ * import { microphone, ring, soundLevel } from "eddyline";
+ * const directivity = pipe(microphone(ring({ center: [0, 0], radius: 2 })), soundLevel());
+ * ```
+ */
+export function ring(
+  settings: {
+    readonly center: Vector;
+    readonly radius: number;
+    readonly count?: number;
+    readonly axis?: "x" | "y" | "z";
+  },
+): Vector[] {
+  const schema = is.refine(
+    ringSchema,
+    'the axis "z" in 2D',
+    ({ center, axis }) => center.length === 3 || axis === "z",
+  );
+  const { center, radius, count, axis } = check("ring", schema, settings),
+    first = ("xyz".indexOf(axis) + 1) % 3;
+  return Array.from({ length: count }, (_, k) => {
+    const turn = [Math.cos(2 * Math.PI * k / count), Math.sin(2 * Math.PI * k / count), 0];
+    return center.map((x, a) => x + radius * turn[(a + 3 - first) % 3]);
+  });
+}

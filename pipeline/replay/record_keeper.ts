@@ -1,0 +1,56 @@
+/** Gathers what a replay needs of a step, beside its fields. */
+import type { RealArray } from "../../core/backend.ts";
+import { FACE_NAMES } from "../../core/boundary/face.ts";
+import { readCells } from "../../core/measure/field.ts";
+import type { Measurement } from "../../core/measure/measurement.ts";
+import { wallLoad } from "../../core/measure/wall_loads.ts";
+import type { Run } from "../run.ts";
+import type { Step } from "../step.ts";
+import { caseRecord, type RunRecord } from "./run_record.ts";
+
+export class RecordKeeper {
+  readonly #walls: readonly { wall: string; measurements: readonly Measurement[] }[];
+
+  constructor(readonly run: Run, readonly quantities: readonly string[]) {
+    const { solver, setup: { bodies, faces, frame } } = run;
+    this.#walls = [...bodies.keys(), ...FACE_NAMES.filter((_, k) => faces[k]?.kind === "wall")].map(
+      (wall) => ({
+        wall,
+        measurements: [wallLoad(solver, wall), wallLoad(solver, wall, frame.extent.min)],
+      }),
+    );
+  }
+
+  read(event: Step): Promise<RunRecord> {
+    const { run, quantities } = this;
+    return run.read(event, async (solver) => {
+      const loads = this.#walls.map(async ({ wall, measurements }) => {
+        const [force, torque] = await Promise.all(
+          measurements.map((measurement) => run.measure(measurement, event.time)),
+        );
+        return { wall, force, torque };
+      });
+      const weights = quantities.flatMap((quantity, place) =>
+        solver.levels[0].providerOf(quantity)?.mass
+          ? [
+            Promise.all(solver.levels.map((state) =>
+              readCells(state, 1, (cell) => [state.providerOf(quantity)!.mass!(cell)])
+            ))
+              .then((levels): [number, RealArray[]] => [place, levels.flat()]),
+          ]
+          : []
+      );
+      return {
+        case: caseRecord(run.setup, quantities),
+        loads: await Promise.all(loads),
+        weights: new Map(await Promise.all(weights)),
+      };
+    });
+  }
+
+  free(): void {
+    for (const { measurements } of this.#walls) {
+      measurements.forEach((measurement) => measurement.free());
+    }
+  }
+}

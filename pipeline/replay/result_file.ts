@@ -1,0 +1,156 @@
+/** One step's file, read back. */
+import type { Dataset, File, Group } from "h5wasm/node";
+import type { RealArray } from "../../core/backend.ts";
+import { CaseError } from "../../core/errors.ts";
+import { type CellBox, CellSet, perAxis } from "../../core/grid/cell_set.ts";
+import { Frame } from "../../core/grid/frame.ts";
+import { Level } from "../../core/grid/level.ts";
+import { componentsOf } from "../../core/measure/quantities.ts";
+import { badFile } from "../input/input_file.ts";
+import { checksumOf } from "../output/series.ts";
+import { arrayName, RESULT_FORMAT, SLAB } from "../output/vtkhdf.ts";
+import { type CaseRecord, cellsFrom, type Load } from "./run_record.ts";
+
+/** The library, once it is loaded. */
+export type Hdf5 = typeof import("h5wasm/node");
+
+/** An entry of a series. */
+export interface SavedStep {
+  readonly path: string;
+  readonly crc32?: number;
+}
+
+export class ResultFile {
+  readonly step: number;
+  readonly record: CaseRecord;
+  readonly loads: readonly Load[];
+
+  private constructor(readonly file: File, path: string) {
+    const { attrs } = file.get("Eddyline") as Group, format = Number(attrs.format.value);
+    if (format > RESULT_FORMAT) {
+      throw badFile(
+        path,
+        `has format ${format}, and this release reads up to ${RESULT_FORMAT}`,
+        "Update Eddyline",
+      );
+    }
+    this.step = Number(attrs.step.value);
+    [this.record, this.loads] = ["case", "loads"].map((name) =>
+      JSON.parse(attrs[name].value as string)
+    );
+  }
+
+  /** Does some work on a file. Whatever goes wrong there is the file's fault, and names it. */
+  static use<T>(hdf5: Hdf5, { path, crc32 }: SavedStep, work: (file: ResultFile) => T): T {
+    let file: File | undefined;
+    try {
+      if (crc32 !== undefined && checksumOf(path) !== crc32) {
+        throw new Error("its checksum is not the one in the series");
+      }
+      return work(new ResultFile(file = new hdf5.File(path, "r"), path));
+    } catch (error) {
+      if (error instanceof CaseError) throw error;
+      throw badFile(
+        path,
+        `is damaged: ${String((error as Error).message).split("\n")[0]}`,
+        "Restore it, or take its entry out of flow.hdf.series",
+      );
+    } finally {
+      file?.close();
+    }
+  }
+
+  grid(): Level[] {
+    const { origin, spacing, shape, periodic, onVertices } = this.record, levels: Level[] = [];
+    let frame = new Frame(origin, spacing, shape, periodic, onVertices),
+      zone = CellSet.box(frame.box);
+    for (
+      let group;
+      (group = (this.file.get("Eddyline") as Group).keys().find((key) =>
+        key === `Level${levels.length}`
+      ));
+    ) {
+      const [covered, active] = ["covered", "active"].map((name) =>
+        cellsFrom(this.#dataset(`Eddyline/${group}/${name}`).value as Int32Array)
+      );
+      levels.push(new Level(frame, levels.at(-1), zone, covered, active));
+      [frame, zone] = [frame.refine(), covered.refine(frame.dimensions)];
+    }
+    return levels;
+  }
+
+  get isDouble(): boolean {
+    return this.#array(0, this.record.quantities[0]).metadata.size === 8;
+  }
+
+  /** A quantity's components on a level, by site. */
+  values(level: Level, quantity: string): Float64Array[] {
+    const dataset = this.#array(level.index, quantity),
+      components = componentsOf(quantity, level.frame.dimensions);
+    const columns = Array.from({ length: components }, () => new Float64Array(level.sites)),
+      width = components === 2 ? 3 : components;
+    const perLayer = dataset.shape!.slice(1).reduce((a, b) => a * b, 1) / width;
+    let slab: ArrayLike<number> = [], first = 0, next = 0;
+    for (const { min, max } of this.#boxes(level)) {
+      CellSet.box({ min, max }).forEachInterval((start, end, y, z) => {
+        if ((next + end - start - first) * width > slab.length) {
+          const layer = Math.floor(next / perLayer),
+            layers = Math.ceil((SLAB + end - start) / perLayer);
+          [slab, first] = [
+            dataset.slice([[layer, Math.min(layer + layers, dataset.shape![0])]]) as RealArray,
+            layer * perLayer,
+          ];
+        }
+        const row = level.active.row(y, z);
+        for (let k = 0; k < row.length; k += 2) {
+          const from = Math.max(start, row[k]),
+            to = Math.min(end, row[k + 1]),
+            siteOfZero = level.site([row[k], y, z]) - row[k];
+          columns.forEach((column, component) => {
+            for (let x = from; x < to; x++) {
+              column[siteOfZero + x] = slab[(next - first + x - start) * width + component];
+            }
+          });
+        }
+        next += end - start;
+      });
+    }
+    return columns;
+  }
+
+  /** The weights in the integral of the quantity at a place in the list, by site, if it has any. */
+  weights(level: Level, place: number): Float64Array | undefined {
+    const group = this.file.get(`Eddyline/Level${level.index}`) as Group;
+    if (!group.keys().includes(`weights${place}`)) return undefined;
+    const packed = (group.get(`weights${place}`) as Dataset).value as RealArray,
+      weights = new Float64Array(level.sites);
+    let next = 0;
+    level.active.forEachInterval((start, end, y, z) =>
+      weights.set(packed.subarray(next, next += end - start), level.site([start, y, z]))
+    );
+    return weights;
+  }
+
+  get #isImage(): boolean {
+    return (this.file.get("VTKHDF") as Group).keys().includes("PointData");
+  }
+
+  #dataset(path: string): Dataset {
+    return this.file.get(path) as Dataset;
+  }
+
+  #array(level: number, quantity: string): Dataset {
+    return this.#dataset(
+      `VTKHDF/${this.#isImage ? "PointData" : `Level${level}/CellData`}/${arrayName(quantity)}`,
+    );
+  }
+
+  #boxes({ frame, index }: Level): CellBox[] {
+    if (this.#isImage) return [frame.box];
+    const extents = this.#dataset(`VTKHDF/Level${index}/AMRBox`).value as Int32Array;
+    return Array.from({ length: extents.length / 6 }, (_, k) => ({
+      min: perAxis((axis) => extents[6 * k + 2 * axis]),
+      max: perAxis((axis) => extents[6 * k + 2 * axis + 1] + 1),
+    }));
+  }
+}

@@ -1,0 +1,110 @@
+/** What a result file says of its run, beside the fields. docs/files.md describes it. */
+import type { RealArray } from "../../core/backend.ts";
+import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
+import type { Setup } from "../../core/case/case.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { CellSet, perAxis, type Triple } from "../../core/grid/cell_set.ts";
+import type { LatticeName } from "../../core/lattice/lattice.ts";
+import type { Fluid } from "../../core/units.ts";
+
+/** The case, as far as it is numbers and names. */
+export interface CaseRecord {
+  readonly origin: Vector;
+  readonly spacing: number;
+  readonly shape: Triple;
+  readonly periodic: readonly boolean[];
+  readonly onVertices: boolean;
+  readonly fluid: Fluid;
+  readonly referenceSpeed?: number;
+  readonly lattice: LatticeName;
+  readonly collision: string;
+  readonly isCompressible: boolean;
+  readonly acceleration: Vector;
+  readonly bodies: readonly string[];
+  /** A velocity or a pressure that is a function is null. */
+  readonly faces: Readonly<
+    Partial<Record<FaceName, { kind: string; velocity?: Vector | null; pressure?: number | null }>>
+  >;
+  readonly quantities: readonly string[];
+}
+
+/** The force on a wall, and the torque about the lowest corner of the domain. */
+export interface Load {
+  readonly wall: string;
+  readonly force: Vector;
+  readonly torque: Vector;
+}
+
+/** What one file holds for a replay. */
+export interface RunRecord {
+  readonly case: CaseRecord;
+  readonly loads: readonly Load[];
+  /** By a quantity's place, if its integral is weighted: each level's weights by site. */
+  readonly weights: ReadonlyMap<number, readonly RealArray[]>;
+}
+
+/** The record of a case whose files hold some quantities. */
+export function caseRecord(setup: Setup, quantities: readonly string[]): CaseRecord {
+  const {
+    frame: { origin, spacing, shape, periodic, onVertices },
+    fluid,
+    referenceSpeed,
+    acceleration,
+    collision,
+  } = setup;
+  const plain = <T>(value: T | ((...input: never) => unknown)): T | null =>
+    typeof value === "function" ? null : value as T;
+  const faces = setup.faces.flatMap((face, k) =>
+    face
+      ? [[FACE_NAMES[k], {
+        kind: face.kind,
+        velocity: plain(face.settings.velocity),
+        pressure: plain(face.settings.pressure),
+      }]]
+      : []
+  );
+  return {
+    ...{
+      origin,
+      spacing,
+      shape,
+      periodic,
+      onVertices,
+      fluid,
+      referenceSpeed,
+      acceleration,
+      quantities,
+    },
+    lattice: setup.lattice.name as LatticeName,
+    collision: collision.name,
+    isCompressible: (collision.method.equilibrium ?? "compressible") === "compressible",
+    bodies: [...setup.bodies.keys()],
+    faces: Object.fromEntries(faces),
+  };
+}
+
+/** A set as rows of its first x, the x after its last, y and z. */
+export function intervalsOf(cells: CellSet): Int32Array {
+  const intervals: number[] = [];
+  cells.forEachInterval((...interval) => intervals.push(...interval));
+  return Int32Array.from(intervals);
+}
+
+/** The inverse. */
+export function cellsFrom(intervals: Int32Array): CellSet {
+  const ends = (pick: (a: number, b: number) => number, more: number): Triple =>
+    perAxis((axis) =>
+      intervals.reduce(
+        (end, value, k) => k % 4 === axis + 1 ? pick(end, value) : end,
+        intervals[axis + 1] ?? 0,
+      ) + more
+    );
+  let next = 0;
+  return new CellSet({ min: ends(Math.min, 0), max: ends(Math.max, 1) }, (y, z) => {
+    const row = [];
+    for (; intervals[next + 2] === y && intervals[next + 3] === z; next += 4) {
+      row.push(intervals[next], intervals[next + 1]);
+    }
+    return row;
+  });
+}

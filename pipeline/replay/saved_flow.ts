@@ -1,0 +1,133 @@
+/** Saved steps in the place of a solver, so that every read and measurement works on them unchanged. */
+import type { Backend } from "../../core/backend.ts";
+import type { Setup } from "../../core/case/case.ts";
+import { show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { pointOf } from "../../core/geometry/shape.ts";
+import { crossProduct, type Vector } from "../../core/geometry/vector.ts";
+import type { Level } from "../../core/grid/level.ts";
+import type { Solver, Stored } from "../../core/solver/solver.ts";
+import type { Stage } from "../../core/solver/stage.ts";
+import { StoredLevel } from "../../core/solver/stored_level.ts";
+import { badFile } from "../input/input_file.ts";
+import { type Hdf5, ResultFile, type SavedStep } from "./result_file.ts";
+import type { CaseRecord, Load } from "./run_record.ts";
+import { savedSetup } from "./saved_setup.ts";
+
+/** What a quantity that is not saved can be computed from. */
+const INGREDIENTS: ReadonlyMap<string, readonly string[]> = new Map([
+  ["density", ["pressure"]],
+  ...["momentum", "kineticEnergy"].map((
+    name,
+  ): [string, string[]] => [name, ["velocity", "pressure"]]),
+  ...["vorticity", "enstrophy", "qCriterion"].map((
+    name,
+  ): [string, string[]] => [name, ["velocity"]]),
+]);
+
+export class SavedFlow implements Solver, Stored {
+  readonly setup: Setup;
+  readonly levels: readonly StoredLevel[];
+  readonly steps: number[] = [];
+  readonly attached: Solver["attached"] = [];
+  #loads: readonly Load[] = [];
+  #next = 0;
+
+  constructor(
+    readonly hdf5: Hdf5,
+    readonly files: readonly SavedStep[],
+    readonly record: CaseRecord,
+    readonly grid: readonly Level[],
+    readonly backend: Backend,
+  ) {
+    this.setup = savedSetup(record, grid);
+    this.levels = grid.map((level) => new StoredLevel(this.setup, level, backend));
+    this.#read();
+  }
+
+  get stored(): Stored {
+    return this;
+  }
+
+  get hasEnded(): boolean {
+    return this.#next === this.files.length;
+  }
+
+  get boundaries(): never {
+    throw new CaseError(
+      "A replay's files do not hold the walls' links, which surfaces need.\nUse writeSurface() or step.surface() in the run itself.",
+    );
+  }
+
+  attach({ name }: Stage): never {
+    throw new CaseError(
+      `${
+        show(name)
+      } is a model, and a replay takes no steps.\nPut it in the run itself, and save what it gives.`,
+    );
+  }
+
+  detach(): void {}
+
+  *advance(): Generator<number, void> {
+    this.#read();
+    yield 0;
+  }
+
+  checkQuantity(quantity: string): void {
+    const { quantities } = this.record;
+    if (
+      quantities.includes(quantity) ||
+      INGREDIENTS.get(quantity)?.every((name) => quantities.includes(name))
+    ) return;
+    throw new CaseError(
+      `A replay's files do not hold ${show(quantity)}, only ${
+        show(quantities)
+      }.\nAdd it to writeHdf5's quantities, and run again.`,
+    );
+  }
+
+  load(wall: string, about?: Vector): () => number[] {
+    if (!this.#loads.some((load) => load.wall === wall)) {
+      throw new CaseError(
+        `A replay's files hold the loads on bodies and walls, and not on ${
+          show(wall)
+        }.\nMeasure it in the run itself.`,
+      );
+    }
+    return () => {
+      const { force, torque } = this.#loads.find((load) => load.wall === wall)!,
+        { min } = this.setup.frame.extent;
+      if (!about) return [...force];
+      const shift = crossProduct(pointOf(min.map((x, axis) => x - about[axis])), pointOf(force))
+        .slice(-torque.length);
+      return torque.map((component, k) => component + shift[k]);
+    };
+  }
+
+  #read(): void {
+    const saved = this.files[this.#next++];
+    ResultFile.use(this.hdf5, saved, (file) => {
+      if (
+        JSON.stringify(file.record) !== JSON.stringify(this.record) || file.step <= this.steps[0]
+      ) {
+        throw badFile(
+          saved.path,
+          "is from another run than the file before it, or out of order",
+          "Replay the folder as writeHdf5 has left it",
+        );
+      }
+      this.#loads = file.loads;
+      this.levels.forEach((state, index) => {
+        this.steps[index] = file.step * 2 ** index;
+        this.record.quantities.forEach((quantity, place) =>
+          state.write(
+            quantity,
+            file.values(state.level, quantity),
+            file.weights(state.level, place),
+          )
+        );
+      });
+    });
+  }
+}

@@ -1,0 +1,48 @@
+import { rounded, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import type { Sample } from "../sample.ts";
+
+/** Intervals may differ by this share, which rounding in a file may cause. */
+const JITTER = 1e-3;
+
+/** Counts samples, and refuses those that are not evenly spaced, finite and equally long. */
+export class EvenSamples {
+  count: number = 0;
+  /** The mean so far, in seconds. */
+  interval: number = NaN;
+  #last: number;
+
+  constructor(readonly name: string, readonly first: Sample) {
+    this.#last = first.time;
+  }
+
+  add({ time, value }: Sample): void {
+    const { name, first, count } = this, gap = time - this.#last;
+    if (value.length !== first.value.length || !value.every(Number.isFinite)) {
+      throw new CaseError(
+        `${name}() got ${
+          show(value)
+        } at t = ${time} s.\nGive every sample ${first.value.length} finite numbers.`,
+      );
+    }
+    if (count > 0 && !(gap > 0 && (count === 1 || Math.abs(gap / this.interval - 1) <= JITTER))) {
+      const wanted = count > 1 ? `${rounded(this.interval, 6)} s` : "more than 0 s";
+      throw new CaseError(
+        `${name}() needs evenly spaced samples, ${wanted} apart, and got a gap of ${
+          rounded(gap, 6)
+        } s at t = ${rounded(time, 6)} s.\n` +
+          "Save or filter by a number of steps, not by a time.",
+      );
+    }
+    [this.count, this.#last, this.interval] = [count + 1, time, (time - first.time) / count];
+  }
+
+  /** Refuses fewer samples than so many. */
+  need(least: number, alternative: string = ""): void {
+    if (this.count >= least) return;
+    const time = this.count > 1 ? `, which take ${rounded((least - 1) * this.interval)} s` : "";
+    throw new CaseError(
+      `${this.name}() got ${this.count} samples, and needs ${least}${time}.\nRun for longer${alternative}.`,
+    );
+  }
+}

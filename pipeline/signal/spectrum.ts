@@ -1,0 +1,64 @@
+import { type OperatorFunction, pipe, throwIfEmpty } from "rxjs";
+import { check, options } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { sampleOperator } from "../operator.ts";
+import { provenanceOf, type Sample, withProvenance } from "../sample.ts";
+import { EvenSamples } from "./even_samples.ts";
+import { leastSamples, Welch, WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
+
+/** A one-sided power spectral density. */
+export interface Spectrum {
+  /** In hertz, from 0 to half the sampling rate. */
+  readonly frequency: readonly number[];
+  /** For each component of the samples, its density at each frequency: its unit squared, per hertz. */
+  readonly density: readonly (readonly number[])[];
+}
+
+/** An operator that emits something made from the spectrum of all its samples, when they end. */
+export function fromSpectrum<Out>(
+  name: string,
+  settings: WelchOptions,
+  present: (spectrum: Spectrum, last: Sample) => Out,
+): OperatorFunction<Sample, Out> {
+  const least = leastSamples(settings);
+  return pipe(
+    sampleOperator<Out>(name, (first, output) => {
+      const samples = new EvenSamples(name, first), welch = new Welch(first.value.length, settings);
+      let last = first;
+      return {
+        next(sample): void {
+          samples.add(last = sample);
+          welch.add(sample.value);
+        },
+        finish(failure): void {
+          if (failure) return;
+          samples.need(least, settings.segment ? ", or use a shorter segment" : "");
+          output.emit(present(welch.result(samples.interval), last));
+        },
+      };
+    }),
+    throwIfEmpty(() =>
+      new CaseError(
+        `${name}() got no samples, and needs ${least}.\nRun for longer, or skip fewer of them.`,
+      )
+    ),
+  );
+}
+
+/**
+ * Emits the spectrum of all samples, once, when they end, by Welch's method. They must be evenly spaced.
+ *
+ * @example
+ * ```ts
+ * import { branch, microphone, spectrum, writePlot } from "eddyline";
+ * const plot = branch(microphone([0, 2]), spectrum({ segment: 4096 }), writePlot("out/spectrum.svg"));
+ * ```
+ */
+export function spectrum(settings: WelchOptions = {}): OperatorFunction<Sample, Spectrum> {
+  check("spectrum", options(WELCH_ENTRIES), settings);
+  return fromSpectrum(
+    "spectrum",
+    settings,
+    (result, last) => withProvenance(result, provenanceOf(last)),
+  );
+}

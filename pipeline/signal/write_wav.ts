@@ -1,0 +1,206 @@
+import { Buffer } from "node:buffer";
+import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import {
+  check,
+  flag,
+  integer,
+  optional,
+  options,
+  positive,
+  rounded,
+  text,
+} from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { sampleOperator } from "../operator.ts";
+import {
+  cannotWrite,
+  claim,
+  clearAway,
+  type OverwriteOption,
+  writeWhole,
+} from "../output/files.ts";
+import type { Sample } from "../sample.ts";
+import { EvenSamples } from "./even_samples.ts";
+import { Resampler } from "./resampler.ts";
+
+/** How {@linkcode writeWav} writes. */
+export interface WavOptions extends OverwriteOption {
+  /** The file's frames per second. Default: 44,100. */
+  readonly rate?: number;
+  /** Plays so many times as fast as the flow, to bring a slow one into hearing. Default: 1. */
+  readonly speed?: number;
+}
+
+const FORMAT = "Eddyline sound, format 1";
+
+/** The values in one write, and in the largest file. */
+const BLOCK = 1 << 15, MOST_VALUES = 2 ** 30;
+
+/** The loudest value's share of the range. */
+const HEADROOM = 0.9;
+
+/** Frames on disk, since their scale is known only at the end. */
+class Spool {
+  frames = 0;
+  readonly channels: { sum: number; min: number; max: number }[];
+  readonly #file: number;
+  #block: number[] = [];
+
+  constructor(readonly path: string, channels: number) {
+    this.channels = Array.from(
+      { length: channels },
+      () => ({ sum: 0, min: Infinity, max: -Infinity }),
+    );
+    this.#file = openSync(path, "w+");
+  }
+
+  add(frame: readonly number[]): void {
+    this.channels.forEach((channel, k) => {
+      channel.sum += frame[k];
+      [channel.min, channel.max] = [
+        Math.min(channel.min, frame[k]),
+        Math.max(channel.max, frame[k]),
+      ];
+    });
+    this.frames++;
+    if (this.#block.push(...frame) >= BLOCK) this.#flush();
+  }
+
+  /** The values in blocks, with the number of each block's first. */
+  *blocks(): Generator<[Float64Array, number]> {
+    this.#flush();
+    const block = new Float64Array(BLOCK);
+    for (
+      let first = 0, bytes;
+      (bytes = readSync(this.#file, block, 0, 8 * BLOCK, 8 * first)) > 0;
+      first += bytes / 8
+    ) {
+      yield [block.subarray(0, bytes / 8), first];
+    }
+  }
+
+  remove(): void {
+    closeSync(this.#file);
+    rmSync(this.path, { force: true });
+  }
+
+  #flush(): void {
+    try {
+      writeFileSync(this.#file, new Uint8Array(Float64Array.from(this.#block.splice(0)).buffer));
+    } catch (error) {
+      throw cannotWrite(this.path, error);
+    }
+  }
+}
+
+/** A RIFF chunk's start and the content that is given, which is the whole unless `size` says otherwise. */
+function chunk(name: string, parts: readonly (string | Uint8Array)[], size?: number): Uint8Array {
+  const content = Buffer.concat(parts.map((part) => Buffer.from(part as string)));
+  return Buffer.concat([
+    Buffer.from(name),
+    new Uint8Array(Uint32Array.of(size ?? content.length).buffer),
+    content,
+  ]);
+}
+
+async function writeFromSpool(
+  path: string,
+  spool: Spool,
+  rate: number,
+  speed: number,
+): Promise<void> {
+  const { channels, frames } = spool,
+    means = channels.map(({ sum }) => sum / frames),
+    count = channels.length;
+  const scale =
+    (Math.max(...channels.flatMap(({ min, max }, k) => [max - means[k], means[k] - min])) || 1) /
+    HEADROOM;
+  const note = `${FORMAT}; full scale ${rounded(scale, 7)}; speed ${speed}\0`;
+  const layout = [
+    Uint16Array.of(1, count),
+    Uint32Array.of(rate, 2 * count * rate),
+    Uint16Array.of(2 * count, 16),
+  ];
+  const head = [
+    "WAVE",
+    chunk("fmt ", layout.map(({ buffer }) => new Uint8Array(buffer))),
+    chunk("LIST", ["INFO", chunk("ICMT", [note.padEnd(note.length + note.length % 2, "\0")])]),
+    chunk("data", [], 2 * count * frames),
+  ];
+  await Deno.writeFile(
+    path,
+    chunk("RIFF", head, head.reduce((sum, { length }) => sum + length, 2 * count * frames)),
+  );
+  for (const [block, first] of spool.blocks()) {
+    const values = Int16Array.from(
+      block,
+      (value, k) => Math.round(32_767 * (value - means[(first + k) % count]) / scale),
+    );
+    await Deno.writeFile(path, new Uint8Array(values.buffer), { append: true });
+  }
+}
+
+const schema = options({
+  rate: optional(integer(1000, 384_000), 44_100),
+  speed: optional(positive, 1),
+  overwrite: optional(flag),
+});
+
+/**
+ * Writes evenly spaced samples as sound, with a channel per component, and passes them on. The file is
+ * written when they end: 16 bits, without the mean, and as loud as it can be.
+ *
+ * @example
+ * ```ts
+ * import { branch, microphone, writeWav } from "eddyline";
+ * const listen = branch(microphone([0, 2]), writeWav("out/tone.wav", { speed: 10 }));
+ * ```
+ */
+export function writeWav(
+  path: string,
+  settings: WavOptions = {},
+): MonoTypeOperatorFunction<Sample> {
+  check("writeWav's path", text, path);
+  const { rate, speed } = check("writeWav", schema, settings);
+  return sampleOperator("writeWav", (first, output, run) => {
+    check("writeWav's number of channels", integer(1, 1024), first.value.length);
+    const release = claim(path), samples = new EvenSamples("writeWav", first);
+    let spool: Spool | undefined, resampler: Resampler | undefined;
+    const write = (partial: string): Promise<void> =>
+      writeFromSpool(partial, spool!, rate, speed).then(() =>
+        clearAway(dirname(path), [basename(path)], settings)
+      );
+    return {
+      next(sample): void {
+        samples.add(sample);
+        if ((sample.time - first.time) / speed * rate * first.value.length > MOST_VALUES) {
+          throw new CaseError(
+            `writeWav's file would pass 2 GB at t = ${
+              rounded(sample.time)
+            } s.\nRaise its speed, or write fewer channels.`,
+          );
+        }
+        if (samples.count === 2) {
+          spool = new Spool(`${path}.spool`, first.value.length);
+          (resampler = new Resampler(speed / rate / samples.interval, (frame) => spool!.add(frame)))
+            .add(first.value);
+        }
+        resampler?.add(sample.value);
+        output.emit(sample);
+      },
+      // A run that blows up or is stopped still leaves what was heard.
+      async finish(failure): Promise<void> {
+        try {
+          if (!failure && !run?.hasFailed) samples.need(2);
+          resampler?.end();
+          if (spool) await writeWhole(path, write);
+        } finally {
+          spool?.remove();
+          release();
+        }
+      },
+    };
+  });
+}
