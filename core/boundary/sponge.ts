@@ -3,12 +3,13 @@
  * then sees no change of impedance, and dies away without an echo.
  *
  * Oblique sound does see one. A matched layer (Berenger 1994) therefore damps the motion across it, and
- * only that part of the pressure which this motion has made.
+ * only that part of the pressure which this motion has made. It needs the cells' own means as its target:
+ * they shift its frequency (Kuzuoglu and Mittra 1996), without which slow modes grow.
  */
 import type { Setup } from "../case/case.ts";
 import { regularizedMoments } from "../collision/regularized.ts";
 import type { Vector } from "../geometry/vector.ts";
-import { add, type Expr, max, mul, plus, sub, uniform } from "../kernel/expression.ts";
+import { add, type Expr, max, mul, plus, sqrt, sub, uniform } from "../kernel/expression.ts";
 import { type Index, load, slotsAt, storeAll } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import { type Cell, tensor } from "../lattice/cell.ts";
@@ -37,6 +38,9 @@ const MOST_PER_STEP = 0.5;
 
 /** A matched layer keeps this share of its rate along itself, for stability (Meza-Fajardo and Papageorgiou 2008). */
 const ALONG = 0.1;
+
+/** It would amplify the lattice's shortest waves, so its relaxation time grows by this times its rate's root. */
+const THICKENING = 0.5;
 
 /** The rate in 1/s across each axis at a position. It grows with the square of the depth. */
 function ratesAt(
@@ -104,20 +108,21 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
   ) return {};
 
   const rates = scope.upload("real", state.tabulate(perStep, matched ? dimensions : 1, 1));
-  const averaged = (components: number): MovingAverage | undefined =>
-    typeof target === "number"
-      ? new MovingAverage(scope, components, level.sites, target / units.time)
-      : undefined;
-  const mean = averaged(dimensions + 1), meanStretch = matched ? averaged(dimensions) : undefined;
+  const steps = typeof target === "number" ? target / units.time : Infinity;
+  const mean = steps < Infinity
+    ? new MovingAverage(scope, dimensions + 1, level.sites, steps)
+    : undefined;
   const fixed = typeof target === "number"
     ? []
     : [...target.velocity.map((u) => u / units.speed), target.pressure / units.pressure].map(
       uniform,
     );
-  // By axis: the density that stretching along it has made.
+  // By axis: the density that stretching along it has made, less its mean.
   const parts = matched ? scope.allocate("real", dimensions, level.sites) : undefined;
   const ratesOf = (site: Index): Expr[] => slotsAt(rates, site).map(load);
   return {
+    relaxationTime: parts &&
+      ((cell, time) => add(time, mul(THICKENING, sqrt(ratesOf(cell.site).reduce(max))))),
     source(cell): Expr[] {
       const flow = flowOf(cell),
         wanted = mean?.including(cell.site, flow) ?? fixed,
@@ -137,14 +142,11 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
       const slots = slotsAt(parts, cell.site),
         stretch = stretchOf(cell, collided),
         own = ratesOf(cell.site);
-      const unsteady = meanStretch
-        ? plus(stretch, meanStretch.including(cell.site, stretch), -1)
-        : stretch;
       const next = slots.map((slot, axis) =>
-        sub(mul(sub(1, own[axis]), load(slot)), unsteady[axis])
+        sub(mul(sub(uniform(1 - 1 / steps), own[axis]), load(slot)), stretch[axis])
       );
-      return [...means, ...meanStretch?.stores(cell.site, stretch) ?? [], ...storeAll(slots, next)];
+      return [...means, ...storeAll(slots, next)];
     },
-    advance: () => [mean, meanStretch].forEach((average) => average?.advance()),
+    advance: () => mean?.advance(),
   };
 }

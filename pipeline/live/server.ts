@@ -7,7 +7,7 @@ const DEFAULT_PORT = 8765, MOST_PAGES = 8;
 /** A running server. */
 export interface PageServer {
   readonly url: string;
-  close(): Promise<void>;
+  close(): void;
 }
 
 /** `connect` gets each page's socket. Without a port it takes the usual one, or any if that is busy. */
@@ -75,10 +75,9 @@ export function servePage(
   server.unref();
   return {
     url: `http://127.0.0.1:${server.addr.port}/`,
-    close(): Promise<void> {
+    close(): void {
       for (const socket of sockets) socket.close();
       stop.abort();
-      return server.finished;
     },
   };
 }

@@ -30,7 +30,7 @@ export interface SpongeOptions {
   readonly thickness?: number;
   /** Sound that crosses it once falls by e to this power. Default: 3. */
   readonly strength?: number;
-  /** Also takes in oblique sound, but damps eddies less. Default: true in a case with no inlet. */
+  /** Also takes in oblique sound, but damps eddies less. Default: true with no inlet and no `target`. */
   readonly matched?: boolean;
   /** Default: each cell's own mean, which suits any steady mean flow. What is left out is zero. */
   readonly target?: { readonly velocity?: Vector; readonly pressure?: number };
@@ -64,7 +64,7 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
       `sponge.thickness = ${thickness} m fills the domain.\nUse less than ${rounded(side)} m.`,
     );
   }
-  const { matched = setup.faces.every((face) => face?.kind !== "inlet") } = settings;
+  const { matched = !target && setup.faces.every((face) => face?.kind !== "inlet") } = settings;
   if (!target) {
     return {
       matched,
@@ -94,6 +94,11 @@ export function sponge(settings: SpongeOptions = {}): MonoTypeOperatorFunction<S
   if (checked.target && checked.averagingTime) {
     throw new CaseError(
       `sponge.averagingTime = ${checked.averagingTime} has no use with a fixed target.\nLeave one of them out.`,
+    );
+  }
+  if (checked.target && checked.matched) {
+    throw new CaseError(
+      "sponge.matched = true is unstable with a fixed target.\nLeave one of them out.",
     );
   }
   return attach({

@@ -12,6 +12,7 @@ import {
   facesOn,
   lastOf,
   latticeFluid,
+  obstacleCourse,
   refusal,
   taylorGreen,
 } from "../../support/flows.ts";
@@ -47,9 +48,9 @@ for (const [name, operator] of Object.entries(CONSERVING_OPERATORS)) {
   });
 }
 
-for (const [name, operator] of Object.entries(OPERATORS).filter(([name]) => name !== "sponge")) {
+for (const [name, operator] of Object.entries(OPERATORS)) {
   Deno.test(`${name} joins a run, leaves it, and joins again as new`, async () => {
-    const flow = stirred({ dimensions: 2 }, true);
+    const flow = obstacleCourse({ dimensions: 2 });
     const energies = (...periods) => {
       const shared = e.simulate(flow, F64).pipe(share());
       const join = ({ step }) =>

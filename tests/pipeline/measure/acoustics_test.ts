@@ -85,10 +85,10 @@ Deno.test("a matched sponge lets noise die away, in still air and in a stream al
         pressure: 100 * gaussian(Math.hypot(x - 3, y), 2),
       }),
     });
-    using last = await after(flow, 10_000, WASM, e.sponge({ thickness: 8 }));
+    using last = await after(flow, 30_000, WASM, e.sponge({ thickness: 4 }));
     const left = largest((await cellsOf(last, "velocity")).map(({ value }) => value[1])) *
       AIR.density * AIR.soundSpeed;
-    assert.ok(left < 1, `${left} Pa at ${speed} m/s`);
+    assert.ok(left < 0.2, `${left} Pa at ${speed} m/s`);
   }
 });
 
