@@ -68,8 +68,10 @@ for (const [name, operator] of Object.entries(OPERATORS)) {
       await energies([1, operator]),
       await energies([1, operator], [9, operator]),
     ];
-    assert.deepEqual(once.slice(0, 3), plain.slice(0, 3));
-    assert.deepEqual(twice.slice(0, 11), once.slice(0, 11));
+    // A force shows at the event that it joins, since the velocity holds half a step of it.
+    const lag = /heat|moist/.test(name) ? 0 : 1;
+    assert.deepEqual(once.slice(0, 2 + lag), plain.slice(0, 2 + lag));
+    assert.deepEqual(twice.slice(0, 10 + lag), once.slice(0, 10 + lag));
     assert.equal(
       once[16][0] !== plain[16][0] && twice[16][0] !== once[16][0],
       name !== "runningMeans",
