@@ -116,3 +116,6 @@ export {
 export { type Spectrum, spectrum } from "./pipeline/signal/spectrum.ts";
 export type { WelchOptions } from "./pipeline/signal/welch.ts";
 export { type WavOptions, writeWav } from "./pipeline/signal/write_wav.ts";
+export { checkpoint, type CheckpointOptions } from "./pipeline/resume/checkpoint.ts";
+export { collect } from "./pipeline/signal/collect.ts";
+export { describeFile, type FileDescription } from "./pipeline/replay/describe.ts";

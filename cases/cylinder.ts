@@ -44,7 +44,8 @@ await e.runScript({
       e.coefficients({ speed: meanSpeed, area: diameter }),
       e.writeCsv(`${out}/forces.csv`, { columns: ["drag", "lift"] }),
       skipWhile(({ time }) => time < 0.8 * flags.time),
-      e.statistics(),
+      // A resume with a later end has another last fifth, and so another name.
+      e.statistics({ name: `to ${flags.time} s` }),
     ),
   );
   return {

@@ -1,4 +1,4 @@
-import { lastValueFrom, takeLast, toArray } from "rxjs";
+import { lastValueFrom, takeLast } from "rxjs";
 import * as e from "eddyline";
 import { growthRate, mixingLayer, momentumThickness } from "./flows/mixing_layer.ts";
 import { modelFlag, modelNamed } from "./flows/models.ts";
@@ -35,7 +35,7 @@ await e.runScript({
       ),
       momentumThickness(flow),
       e.writePlot(thicknessPlot, { y: { label: "momentum thickness" } }),
-      toArray(),
+      e.collect(),
     ),
   );
   return { growthRate: growthRate(thickness), files: [thicknessPlot, stressPlot, picture] };

@@ -83,6 +83,14 @@ export interface Backend {
   /** A copy of each component of a real buffer, as it is after everything queued so far. */
   read(buffer: Buffer): Promise<RealArray[]>;
 
+  /** The same for some sites of one component, from an even `start` on, and as they are stored: f16 times `HALF_SCALE`. */
+  readInto(
+    target: RealArray | Float16Array,
+    buffer: Buffer,
+    component: number,
+    start: number,
+  ): Promise<void>;
+
   prepare(launch: Launch): Task;
   /**
    * Finishes what is queued, and gives the sums of each launch that has any since the last call.

@@ -42,7 +42,12 @@ export class InterruptedError extends Error {
     readonly signal: string,
     /** The simulated time reached, in seconds. */
     readonly time: number,
+    /** The path of the checkpoint that holds that time, if the run has one. */
+    readonly checkpoint?: string,
   ) {
-    super(`Stopped by ${signal} at t = ${Number(time.toPrecision(6))} s.`);
+    const outlook = checkpoint
+      ? `\nGo on from ${JSON.stringify(checkpoint)} with resume (--resume).`
+      : "";
+    super(`Stopped by ${signal} at t = ${Number(time.toPrecision(6))} s.${outlook}`);
   }
 }

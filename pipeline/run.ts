@@ -7,6 +7,9 @@ import { damagedCells, divergenceError } from "../core/measure/divergence.ts";
 import type { Measurement } from "../core/measure/measurement.ts";
 import type { Solver } from "../core/solver/solver.ts";
 import { Recorder } from "./recorder.ts";
+import type { CheckpointFile } from "./resume/checkpoint_file.ts";
+import { Ledger } from "./resume/ledger.ts";
+import { restoreRun } from "./resume/restore_run.ts";
 import type { Sample } from "./sample.ts";
 import { onStopSignal } from "./signals.ts";
 import { type Step, StepEvent } from "./step.ts";
@@ -27,6 +30,15 @@ export class Run {
   readonly expected: Set<string> = new Set();
   /** Are shown each sample that a measuring operator emits. */
   readonly listeners: Set<(sample: Sample) => void> = new Set();
+  readonly ledger: Ledger;
+  /** The checkpoint that it goes on from. */
+  readonly resumed: { readonly path: string; readonly step: number } | undefined;
+  /** The `checkpoint` operators. */
+  readonly savers: Set<{ readonly path: string; save(): Promise<void> }> = new Set();
+  #toRestore: CheckpointFile | undefined;
+  #signal: string | undefined;
+  readonly #interrupted = Promise.withResolvers<void>();
+  #afterEvent: (() => void)[] = [];
   #solver: Solver | undefined;
   #damage: Measurement | undefined;
   readonly #recorder = new Recorder((time) => this.diverge(time));
@@ -53,7 +65,10 @@ export class Run {
   #ended = false;
   readonly #closed = Promise.withResolvers<void>();
 
-  constructor(solver: Solver, readonly everyLevel: boolean) {
+  constructor(solver: Solver, readonly everyLevel: boolean, resume?: CheckpointFile) {
+    this.#toRestore = resume;
+    this.resumed = resume && { path: resume.path, step: resume.index.step };
+    this.ledger = new Ledger(resume && { path: resume.path, parts: resume.index.parts });
     this.#solver = solver;
     this.setup = solver.setup;
     this.#damage = solver.stored ? undefined : damagedCells(solver);
@@ -73,6 +88,21 @@ export class Run {
     );
   }
 
+  /** The latest event. */
+  get current(): Step {
+    return this.#current!;
+  }
+
+  /** Resolves at a signal. Whatever holds the run for as long as a user likes must then let go. */
+  get interrupted(): Promise<void> {
+    return this.#interrupted.promise;
+  }
+
+  /** Whether the resumed state has yet to be loaded. */
+  get isRestoring(): boolean {
+    return this.#toRestore !== undefined;
+  }
+
   get hasFailed(): boolean {
     return this.#failure !== undefined;
   }
@@ -89,9 +119,11 @@ export class Run {
   /** Emits events until the subscriber leaves or the run fails. It never rejects. */
   async drive(subscriber: Subscriber<Step>): Promise<void> {
     subscriber.add(() => this.#stop());
-    const deafen = onStopSignal((signal) =>
-      this.fail(new InterruptedError(signal, this.#current!.time))
-    );
+    const deafen = onStopSignal((signal) => {
+      this.#signal = signal;
+      if (this.savers.size === 0) this.fail(new InterruptedError(signal, this.current.time));
+      this.#interrupted.resolve();
+    });
     await this.#loop(subscriber).catch((error) => this.fail(error));
     if (this.#failure && !subscriber.closed) {
       await this.flush().catch(() => {}); // Samples go before the error.
@@ -132,6 +164,13 @@ export class Run {
         turnEnds = performance.now() + MILLISECONDS_PER_TURN;
       } while (!this.#stopped);
       if (this.#stopped) return;
+      if (level > 0) continue;
+      if (this.#signal) {
+        const savers = [...this.savers];
+        for (const saver of savers) await saver.save();
+        throw new InterruptedError(this.#signal, event.time, savers[0]?.path);
+      }
+      if (this.#afterEvent.length > 0) { for (const work of this.#afterEvent.splice(0)) work(); }
     }
     subscriber.complete();
   }
@@ -149,8 +188,18 @@ export class Run {
     this.#current = event;
     const deferred: (() => void)[] = this.#deferred = [];
     subscriber.next(event);
+    if (this.#toRestore) this.#restore(this.#toRestore);
     this.#deferred = undefined;
     for (const work of deferred) work();
+  }
+
+  #restore(file: CheckpointFile): void {
+    try {
+      if (!this.#failure) restoreRun(this, file);
+    } catch (error) {
+      this.fail(error);
+    }
+    this.#toRestore = undefined;
   }
 
   /** Waits until some work is done, or the run stops. */
@@ -214,12 +263,17 @@ export class Run {
     else work();
   }
 
-  /** The same, unless the event has passed. Any error goes to `fail`. */
+  /** Does something before the next step of level 0, if there is one. */
+  afterEvent(work: () => void): void {
+    this.#afterEvent.push(work);
+  }
+
+  /** As `defer`, unless the event has passed or the run has failed. Any error goes to `fail`. */
   atEvent(event: Step, work: () => void, fail: (error: unknown) => void): void {
     this.defer(() => {
       try {
         this.checkCurrent(event);
-        work();
+        if (!this.#failure) work();
       } catch (error) {
         fail(error);
       }
@@ -270,6 +324,13 @@ export class Run {
       await this.flush();
       await this.#divergence;
     });
+  }
+
+  /** The same, and waits until its samples are delivered and nothing works on it. A hold must not wait for this. */
+  async settle(event: Step): Promise<void> {
+    await this.verify(event);
+    await this.#holds.emptied();
+    if (this.#failure) throw this.#failure.error;
   }
 
   #recordDamage(time: number): void {

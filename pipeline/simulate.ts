@@ -1,15 +1,24 @@
 /** From a case to its stream of steps. */
-import type { Observable } from "rxjs";
+import type { MonoTypeOperatorFunction, Observable } from "rxjs";
 import { type BackendName, type BackendRequest, openBackend } from "../backends/open_backend.ts";
 import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
 import { Case } from "../core/case/case.ts";
-import { check, flag, integer, oneOf, optional, options, rule } from "../core/check.ts";
+import { check, integer, oneOf, optional, options, rule, text } from "../core/check.ts";
 import { buildGrid } from "../core/grid/grid.ts";
 import { leaksAtInterfaces } from "../core/grid/placement.ts";
 import { LatticeSolver } from "../core/solver/solver.ts";
-import { live } from "./live/live.ts";
+import { checkSameCase } from "./resume/restore_run.ts";
 import type { Step } from "./step.ts";
 import { streamOf } from "./stream_of.ts";
+
+/** A key that spreading copies, and that no user types. */
+export const FROM_FLAGS: unique symbol = Symbol("flags");
+
+/** What a script's flags mean for its next run. */
+export type FlagOperators = () => {
+  readonly resume?: string;
+  readonly operators: readonly MonoTypeOperatorFunction<Step>[];
+};
 
 /** How a case is run. */
 export interface SimulateOptions {
@@ -21,8 +30,10 @@ export interface SimulateOptions {
   readonly threads?: number;
   /** `"level"` adds an event after each step of the finest level. Default: `"step"`. */
   readonly events?: "step" | "level";
-  /** Adds {@linkcode live}, as a script's `--live` does. */
-  readonly live?: boolean;
+  /** A file from {@linkcode checkpoint}. Step and time go on from it, on any back end. */
+  readonly resume?: string;
+  /** A script's flags put their operators here, to go at the top of the chain. @internal */
+  readonly [FROM_FLAGS]?: FlagOperators;
 }
 
 const optionsSchema = options({
@@ -30,11 +41,15 @@ const optionsSchema = options({
   precision: optional(oneOf(["f16", "f32", "f64"]), "f32"),
   threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
   events: optional(oneOf(["step", "level"]), "step"),
-  live: optional(flag, false),
+  resume: optional(text),
 });
 
 /** The options with their defaults. */
-export function checkSimulateOptions(settings: SimulateOptions): Required<SimulateOptions> {
+export function checkSimulateOptions(
+  settings: SimulateOptions,
+):
+  & Required<Pick<SimulateOptions, "backend" | "precision" | "threads" | "events">>
+  & SimulateOptions {
   return check("simulate", optionsSchema, settings);
 }
 
@@ -43,9 +58,11 @@ export function simulateOn(
   { setup }: Case,
   open: (bytesIn: (precision: Precision) => number) => Promise<Backend>,
   everyLevel: boolean = false,
+  resume?: string,
 ): Observable<Step> {
-  return streamOf(everyLevel, async (own) => {
+  return streamOf(everyLevel, async (own, resumed) => {
     const grid = buildGrid(setup.frame, setup.refine, setup.bodies);
+    if (resumed) checkSameCase(resumed, setup, grid);
     for (const warning of leaksAtInterfaces(grid)) console.error(`Warning: ${warning}`);
     const sites = grid.reduce((sum, level) => sum + level.sites, 0);
     const { velocities, dimensions } = setup.lattice;
@@ -53,8 +70,8 @@ export function simulateOn(
       sites *
       (velocities.length + dimensions + 1) * bytesOf({ type: "population" }, precision)
     );
-    return new LatticeSolver(setup, grid, own(backend));
-  });
+    return new LatticeSolver(setup, grid, own(backend), resumed?.index.step);
+  }, resume);
 }
 
 /**
@@ -81,12 +98,14 @@ export function simulate(flow: Case, settings: SimulateOptions = {}): Observable
     rule("the result of defineCase(…)", (value) => value instanceof Case),
     flow,
   );
-  const { events, live: isLive, ...wanted } = checkSimulateOptions(settings);
+  const { events, resume, ...wanted } = checkSimulateOptions(settings),
+    flags = settings[FROM_FLAGS]?.();
   const request = (bytes: number): BackendRequest => ({ ...wanted, bytes });
   const steps = simulateOn(
     flow,
     (bytesIn) => openBackend(request(bytesIn(wanted.precision))),
     events === "level",
+    resume ?? flags?.resume,
   );
-  return isLive ? steps.pipe(live()) : steps;
+  return (flags?.operators ?? []).reduce((chain, operator) => chain.pipe(operator), steps);
 }

@@ -1,23 +1,34 @@
 import { Observable, type Subscriber } from "rxjs";
 import type { Backend } from "../core/backend.ts";
 import type { Solver } from "../core/solver/solver.ts";
+import { CheckpointFile } from "./resume/checkpoint_file.ts";
+import { takeSignedOn } from "./resume/ledger.ts";
 import { Run } from "./run.ts";
 import type { Step } from "./step.ts";
 
 /** A run for each subscription. `open` hands its back end to `own`, which frees it if the start fails. */
 export function streamOf(
   everyLevel: boolean,
-  open: (own: (backend: Backend) => Backend) => Promise<Solver>,
+  open: (
+    own: (backend: Backend) => Backend,
+    resumed: CheckpointFile | undefined,
+  ) => Promise<Solver>,
+  resume?: string,
 ): Observable<Step> {
   const start = async (subscriber: Subscriber<Step>): Promise<void> => {
+    const enter = takeSignedOn();
     await Promise.resolve();
     if (subscriber.closed) return;
+    using resumed = resume === undefined ? undefined : CheckpointFile.open(resume);
     let owned: Backend | undefined;
     try {
-      const solver = await open((backend) => owned = backend), run = new Run(solver, everyLevel);
+      const solver = await open((backend) => owned = backend, resumed),
+        run = new Run(solver, everyLevel, resumed);
       await solver.backend.collect();
-      if (subscriber.closed) solver.backend.release();
-      else run.drive(subscriber);
+      if (subscriber.closed) return solver.backend.release();
+      enter(run);
+      // The first event, and with it the restoring, is over before this first waits.
+      run.drive(subscriber);
     } catch (error) {
       owned?.release();
       throw error;

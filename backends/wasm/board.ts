@@ -15,16 +15,24 @@ const SLEEPERS = APART;
 const DONE = 2 * APART, FAILED = DONE + 1;
 const QUEUES = 3 * APART;
 
+/** Beside each queue: the last round that its thread has seen. */
+const SEEN = QUEUES + 1;
+
 /** A queue is one word: its first chunk in the high half, and its end in the low one. */
 export const MAX_CHUNKS = 2 ** 15 - 1;
 
 /** A few milliseconds: longer than an event takes on cold caches. Waking can take one by itself. */
 const SPINS_BEFORE_SLEEP = 100_000;
 
+/** A worker that gives no sign for so many seconds of the run is dead. Pauses of the whole process do not count. */
+export const PATIENCE = { seconds: 10 };
+
 /** One thread's view of the board. Thread 0 posts the jobs. */
 export class Board {
   readonly #words: Int32Array;
   readonly #threads: number;
+  /** When the workers were last looked at, the round then, and the looks in a row that one has lagged. */
+  readonly #watch = { time: 0, round: 0, strikes: 0 };
 
   static create(threads: number): SharedArrayBuffer {
     return new SharedArrayBuffer(4 * (QUEUES + threads * APART));
@@ -35,7 +43,7 @@ export class Board {
     this.#threads = (this.#words.length - QUEUES) / APART;
   }
 
-  /** Posts a job, works on it, and returns when it is done. False if a worker failed at a chunk. */
+  /** Posts a job, works on it, and returns when it is done. False if a worker has failed or died. */
   complete(job: number, chunks: number): boolean {
     const words = this.#words, threads = this.#threads;
     words[JOB] = job;
@@ -52,9 +60,10 @@ export class Board {
     const others = chunks - this.#work();
     for (let spins = 0, done; (done = Atomics.load(words, DONE)) < others; spins++) {
       if (spins < SPINS_BEFORE_SLEEP) Atomics.pause();
+      else if (this.#hasLostWorker(true)) return false;
       else Atomics.wait(words, DONE, done, 0.1);
     }
-    return Atomics.load(words, FAILED) === 0;
+    return Atomics.load(words, FAILED) === 0 && !this.#hasLostWorker(false);
   }
 
   /** A worker's life, until `stop`. */
@@ -64,6 +73,7 @@ export class Board {
       const round = Atomics.load(words, ROUND);
       if (round !== seen) {
         [seen, spins] = [round, 0];
+        words[SEEN + this.thread * APART] = round;
         const done = this.#work();
         if (done > 0) Atomics.add(words, DONE, done);
       } else if (spins++ < SPINS_BEFORE_SLEEP) Atomics.pause();
@@ -85,6 +95,19 @@ export class Board {
     Atomics.store(this.#words, STOPPED, 1);
     Atomics.add(this.#words, ROUND, 1);
     Atomics.notify(this.#words, ROUND);
+  }
+
+  /** A killed worker runs no handler. It either keeps a chunk for ever, or sees no more rounds. */
+  #hasLostWorker(isWaiting: boolean): boolean {
+    const watch = this.#watch, words = this.#words, now = performance.now();
+    if (now - watch.time < 100 * PATIENCE.seconds) return false;
+    let lags = isWaiting && words[ROUND] === watch.round;
+    for (let thread = 1; thread < this.#threads; thread++) {
+      const seen = Atomics.load(words, SEEN + thread * APART);
+      lags ||= seen !== 0 && (seen - watch.round | 0) < 0;
+    }
+    Object.assign(watch, { time: now, round: words[ROUND], strikes: lags ? watch.strikes + 1 : 0 });
+    return watch.strikes >= 10;
   }
 
   /** Runs chunks until none is left, and counts them. */

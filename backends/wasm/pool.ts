@@ -4,6 +4,12 @@ import type { Heap } from "./heap.ts";
 import { ChunkRunner } from "./job.ts";
 import type { WorkerStart } from "./worker.ts";
 
+/** In the npm package, both files are JavaScript. */
+const WORKER = new URL(
+  `./worker.${import.meta.url.endsWith(".js") ? "js" : "ts"}`,
+  import.meta.url,
+);
+
 /** Runs jobs. Workers start with the first job that has several chunks. */
 export class Pool {
   readonly #runner: ChunkRunner;
@@ -25,7 +31,7 @@ export class Pool {
     const { board } = this.#team ??= this.#start();
     if (board.complete(job, chunks) && this.#failure === undefined) return;
     throw new Error(
-      `A worker thread failed: ${this.#failure ?? "its kernel did not finish"}.\nTry threads: 1.`,
+      `A worker thread failed: ${this.#failure ?? "it has stopped working"}.\nTry threads: 1.`,
     );
   }
 
@@ -46,7 +52,7 @@ export class Pool {
   #start(): { board: Board; workers: Worker[] } {
     const board = Board.create(this.threads), { memory } = this.heap;
     const workers = Array.from({ length: this.threads - 1 }, (_, k) => {
-      const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+      const worker = new Worker(WORKER, { type: "module" });
       worker.onerror = (event) => {
         event.preventDefault();
         this.#failure ??= event.message;

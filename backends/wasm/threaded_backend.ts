@@ -111,6 +111,22 @@ export class ThreadedBackend implements Backend {
     return Promise.resolve(Array.from({ length: buffer.components }, copy));
   }
 
+  readInto(
+    target: RealArray | Float16Array,
+    buffer: Buffer,
+    component: number,
+    start: number,
+  ): Promise<void> {
+    const { address, stride } = this.#placements.get(buffer)!,
+      { byteOffset, byteLength, BYTES_PER_ELEMENT } = target;
+    const stored = new Uint8Array(
+      this.heap.view.buffer,
+      address + component * stride + start * BYTES_PER_ELEMENT,
+      byteLength,
+    );
+    return Promise.resolve(new Uint8Array(target.buffer, byteOffset, byteLength).set(stored));
+  }
+
   prepare(launch: Launch): Task {
     const { heap } = this, blocks: number[] = [];
     const own = (address: number): number => blocks[blocks.push(address) - 1];

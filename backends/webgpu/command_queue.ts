@@ -55,21 +55,25 @@ export class CommandQueue {
     }
     this.submit();
     this.device.queue.writeBuffer(target, offset, data);
+    // The driver keeps its own copy until the next submit.
+    if (data.byteLength > RING_BYTES) this.device.queue.submit([]);
   }
 
-  /** The first bytes of a buffer, as they are after everything queued so far. */
-  async read(source: GPUBuffer, bytes: number): Promise<ArrayBuffer> {
+  /** Some bytes of a buffer, as they are after everything queued so far. */
+  async read(source: GPUBuffer, bytes: number, start: number = 0): Promise<ArrayBuffer> {
     const size = Math.max(4, bytes);
     const copy = this.device.createBuffer({
       size,
       usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST,
     });
     try {
-      this.#open().copyBufferToBuffer(source, 0, copy, 0, size);
+      this.#open().copyBufferToBuffer(source, start, copy, 0, size);
       this.submit();
       await copy.mapAsync(GPUMapMode.READ).catch((error: Error) => this.#failure ??= error.message);
       if (this.#failure !== undefined) {
-        throw new Error(`WebGPU failed: ${this.#failure}\nUse a smaller grid, or backend: "wasm".`);
+        throw new Error(
+          `WebGPU failed: ${this.#failure}\nRun it again, from a checkpoint if it has one. If it fails again, use a smaller grid, or backend: "wasm".`,
+        );
       }
       const data = copy.getMappedRange().slice(0, bytes);
       copy.unmap();

@@ -132,6 +132,22 @@ export class WebGpuBackend implements Backend {
       ));
   }
 
+  async readInto(
+    target: RealArray | Float16Array,
+    buffer: Buffer,
+    component: number,
+    start: number,
+  ): Promise<void> {
+    const { memory, stride, componentsPerPage } = this.#placements.get(buffer)!,
+      { byteOffset, byteLength, BYTES_PER_ELEMENT } = target;
+    const stored = await this.queue.read(
+      memory[Math.floor(component / componentsPerPage)],
+      4 * Math.ceil(byteLength / 4),
+      BYTES_PER_ELEMENT * (component % componentsPerPage * stride + start),
+    );
+    new Uint8Array(target.buffer, byteOffset).set(new Uint8Array(stored, 0, byteLength));
+  }
+
   prepare(launch: Launch): Task {
     const parts = [launch, ...launch.shape === "sweep" ? launch.followers : []].map((part) =>
       this.#prepareOne(part)

@@ -1,25 +1,28 @@
 import * as e from "eddyline";
 
-export const about = "Show the figures of an STL file or an airfoil's coordinates.";
+export const about = "Show the figures of an STL file, an airfoil, a result or a checkpoint.";
 
-/** Any name may hold either kind, so the file's first bytes decide where its ending does not. */
-async function isStl(path: string): Promise<boolean> {
-  if (/\.(stl|dat|txt|csv)$/i.test(path)) return /\.stl$/i.test(path);
-  if (!(await Deno.stat(path).catch(() => undefined))?.isFile) return true;
+/** Any name may hold any kind, so the file's first bytes decide where its ending does not. */
+async function kindOf(path: string): Promise<"stl" | "airfoil" | "run"> {
+  if (!(await Deno.stat(path).catch(() => undefined))?.isFile) return "run";
   using file = await Deno.open(path);
   const start = new Uint8Array(512), length = await file.read(start) ?? 0;
   const text = new TextDecoder("latin1").decode(start.subarray(0, length));
-  return /facet/i.test(text.replaceAll("\0", "")) || text.includes("\0\0");
+  if (text.startsWith("Eddyline state") || /\.(checkpoint|hdf|series)$/.test(path)) return "run";
+  if (/\.(stl|dat|txt|csv)$/i.test(path)) return /\.stl$/i.test(path) ? "stl" : "airfoil";
+  return /facet/i.test(text.replaceAll("\0", "")) || text.includes("\0\0") ? "stl" : "airfoil";
 }
 
 async function figuresOf(path: string): Promise<object> {
-  if (await isStl(path)) {
+  const kind = await kindOf(path);
+  if (kind === "run") return await e.describeFile(path);
+  if (kind === "stl") {
     const { triangles, closed, holes, openEdges, area, volume, bounds } = await e.loadStl(path);
-    return { kind: "stl", triangles, closed, holes, openEdges, area, volume, ...bounds };
+    return { kind, triangles, closed, holes, openEdges, area, volume, ...bounds };
   }
   const { outlines, area, bounds: { min, max } } = await e.loadAirfoil(path);
   const counts = { elements: outlines.length, points: outlines.flat().length };
-  return { kind: "airfoil", ...counts, area, min: min.slice(0, 2), max: max.slice(0, 2) };
+  return { kind, ...counts, area, min: min.slice(0, 2), max: max.slice(0, 2) };
 }
 
 export function run(args: readonly string[]): Promise<void> {

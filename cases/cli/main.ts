@@ -3,10 +3,11 @@ import * as bench from "./bench.ts";
 import * as doctor from "./doctor.ts";
 import * as inspect from "./inspect.ts";
 import * as list from "./list.ts";
+import * as copy from "./new.ts";
 import { table } from "./table.ts";
 import * as validate from "./validate.ts";
 
-const COMMANDS = new Map(Object.entries({ list, inspect, validate, bench, doctor }));
+const COMMANDS = new Map(Object.entries({ list, new: copy, inspect, validate, bench, doctor }));
 
 const [name, ...args] = Deno.args, command = COMMANDS.get(name);
 const usage = `Usage: eddyline COMMAND [--help]\n\n${

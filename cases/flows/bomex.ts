@@ -103,14 +103,19 @@ export async function runBomex(
     e.branch(
       isSampled,
       e.profile(quantity, { along: "z" }),
-      tap(({ position, value }) => {
-        heights = position;
-        series[k].push(value.flat());
-      }),
+      e.collect(),
+      tap((all) =>
+        [heights, series[k]] = [all[0]?.position ?? [], all.map(({ value }) => value.flat())]
+      ),
     )
   );
   const clouds = [e.cloudCover(), e.liquidWaterPath()].map((measure, k) =>
-    e.branch(isSampled, measure, tap(({ value }) => series[3 + k].push([...value])))
+    e.branch(
+      isSampled,
+      measure,
+      e.collect(),
+      tap((all) => series[3 + k] = all.map(({ value }) => [...value])),
+    )
   );
   const steps = trades(bomex, options).pipe(e.until({ time }), also);
   using _ = await lastValueFrom(

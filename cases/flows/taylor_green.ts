@@ -1,5 +1,5 @@
 /** The Taylor-Green vortex in a periodic cube of side 2π, with a peak speed of 1. */
-import { filter, map, type OperatorFunction, pairwise, pipe } from "rxjs";
+import { filter, map, mergeAll, type OperatorFunction, pairwise, pipe } from "rxjs";
 import * as e from "eddyline";
 
 /** −dE/dt at Re 1600, from 512³ spectral modes (van Rees et al. 2011). Its peak is 0.01286. */
@@ -63,6 +63,8 @@ export function energyLoss({ timeStep }: e.Case): OperatorFunction<e.Step, e.Sam
   return pipe(
     filter(({ step }) => step % Math.round(0.25 / timeStep) === 0),
     e.integral("kineticEnergy"),
+    e.collect(),
+    mergeAll(),
     pairwise(),
     map(([a, b]) => ({
       time: (a.time + b.time) / 2,

@@ -36,10 +36,10 @@ export class FarField {
   readonly measurement: Measurement;
   /** The samples by which its output is ahead of the flow. */
   readonly lead: number;
-  readonly #scope: Scope;
+  readonly scope: Scope;
   readonly #observers: readonly Observer[];
   /** By observer: the pressures that wait for the same time at the others. */
-  readonly #waiting: readonly number[][];
+  #waiting: readonly number[][];
   /** The samples in the ring. Each is written twice, so that any stretch of the past is in one piece. */
   readonly #depth: number;
   readonly #head = indexUniform(0);
@@ -49,7 +49,7 @@ export class FarField {
   constructor(readonly solver: Solver, readonly radiator: Radiator) {
     const { panels, taps, stream, interval } = radiator,
       { soundSpeed } = solver.setup.fluid,
-      scope = this.#scope = new Scope(solver.backend);
+      scope = this.scope = new Scope(solver.backend);
     const observers = this.#observers = radiator.observers.map((at) =>
       new Observer(
         panels.map(({ position }) =>
@@ -67,9 +67,13 @@ export class FarField {
         0,
       );
 
-    const [flow, ring] = [1, 2 * this.#depth].map((times) =>
-      scope.allocate("real", 1 + stream.length, times * panels.length)
-    );
+    const flow = scope.allocate("real", 1 + stream.length, panels.length);
+    const ring = scope.state("past sources", flow.components, 2 * this.#depth * panels.length);
+    scope.declared.value("waiting", {
+      save: () => ({ samples: this.#samples, waiting: structuredClone(this.#waiting) }),
+      restore: (saved) => [this.#samples, this.#waiting] = [saved.samples, saved.waiting],
+    });
+    for (const observer of observers) observer.declare(scope.declared);
     const keep = this.#keep(flow, ring),
       hear = observers.map((observer) => this.#hear(observer, ring)),
       { channels } = observers[0];
@@ -104,14 +108,14 @@ export class FarField {
 
   free(): void {
     this.measurement.free();
-    this.#scope.free();
+    this.scope.free();
   }
 
   /** Lockard's Q·c and F of each panel, in pascals times its area, less their first values. */
   #keep(flow: Buffer, ring: Buffer): Task[] {
     const { panels, stream, interval } = this.radiator,
       { density, soundSpeed } = this.solver.setup.fluid;
-    const first = this.#scope.allocate("real", flow.components, panels.length),
+    const first = this.scope.state("first sources", flow.components, panels.length),
       list = new ItemList();
     for (const { normal, area } of panels) {
       list.add(
@@ -119,7 +123,7 @@ export class FarField {
         normal.map((n) => n * area / (soundSpeed * interval) ** (stream.length - 1)),
       );
     }
-    return list.tasks(this.#scope, ({ reals: normal }) => {
+    return list.tasks(this.scope, ({ reals: normal }) => {
       const [pressure, ...velocity] = slotsAt(flow, item).map(load),
         wind = stream.map(uniform),
         whole = plus(velocity, wind);
@@ -158,7 +162,7 @@ export class FarField {
         ...weights.flat(),
       ]);
     });
-    return list.tasks(this.#scope, ({ indices, reals: [late, ...reals] }) => {
+    return list.tasks(this.scope, ({ indices, reals: [late, ...reals] }) => {
       const [newer, older] = indices.map((site) =>
         slotsAt(ring, indexAdd(site, this.#head)).map(load)
       );

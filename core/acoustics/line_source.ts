@@ -38,6 +38,15 @@ export class LineSource {
     this.#instant = travelTimes.map((a) => 2 * scaledBessel(a * Math.SQRT2 * RATES.at(-1)!));
   }
 
+  save(): number[][] {
+    return [[...this.#sums], [...this.#inputs]];
+  }
+
+  restore([sums, inputs]: number[][]): void {
+    this.#sums.set(sums);
+    this.#inputs.set(inputs);
+  }
+
   /** The output at the next sample. */
   next(signals: readonly number[]): number {
     let output = signals.reduce((sum, value, m) => sum + this.#instant[m] * value, 0);

@@ -6,6 +6,7 @@
  * with their delays, in a few channels; what is left for the host is the same for all panels.
  */
 import { scalarProduct, type Vector } from "../geometry/vector.ts";
+import type { Declared } from "../kernel/declared.ts";
 import { LineSource } from "./line_source.ts";
 
 /** In 2D, the travel times for which the wake is known. Between them it is interpolated. */
@@ -71,6 +72,14 @@ export class Observer {
     this.channels = 2 * spreading.length;
     this.#wake = isFlat ? new LineSource(nodes.map((node) => Math.exp(node) / squared)) : undefined;
     this.#earlier = [0, 1].map(() => new Array(this.channels).fill(0));
+  }
+
+  declare(declared: Declared): void {
+    declared.value("earlier sums", {
+      save: () => this.#earlier,
+      restore: (saved) => this.#earlier = saved,
+    });
+    if (this.#wake) declared.value("wake", this.#wake);
   }
 
   /** From the channels' sums at one sample, the pressure `lead` − 1 samples later. */

@@ -27,17 +27,28 @@ export class BulkController {
     this.stage = {
       name: "holdBulkVelocity",
       claims: ["the bulk velocity"],
-      bind({ units }) {
-        const size = mul(uniform(1 / units.acceleration), acceleration);
-        return { acceleration: () => direction.map((share) => mul(share, size)) };
+      bindLevels: ({ levels }, { declared }) => {
+        declared.numbers("acceleration", this.#acceleration, "value");
+        declared.value("last look", {
+          save: () => this.#last ?? null,
+          restore: (saved) => this.#last = saved ?? undefined,
+        });
+        return levels.map(({ units }) => {
+          const size = mul(uniform(1 / units.acceleration), this.#acceleration);
+          return { acceleration: () => direction.map((share) => mul(share, size)) };
+        });
       },
     };
-    const acceleration = this.#acceleration;
     this.measurement = new Measurement(solver, 1, (scope) =>
       solver.levels.map((state) => ({
         tasks: state.sweep(scope, (cell) => ({ sums: [dot(cell.velocity, direction)] })),
         scale: state.units.volume * state.units.speed,
       })));
+  }
+
+  isDue(time: number): boolean {
+    return !this.#last ||
+      time - this.#last.time > (this.interval - 0.5) * this.solver.levels[0].units.time;
   }
 
   /**

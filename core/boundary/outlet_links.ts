@@ -60,6 +60,12 @@ export class OutletLinks {
     const mean = this.#meanOutflow = face.settings.nonReflecting
       ? new MovingAverage(scope, 1, this.#sources.count, 2 * soundCrossingTime(setup) / units.time)
       : undefined;
+    if (mean) {
+      scope.declared.value("outlet has stepped", {
+        save: () => this.#hasStepped,
+        restore: (saved) => this.#hasStepped = saved,
+      });
+    }
     this.#sourceNumbers.clear();
     return [
       ...this.#sources.followers(scope, ({ indices: [number, ...sites] }) => {

@@ -110,7 +110,7 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
   const rates = scope.upload("real", state.tabulate(perStep, matched ? dimensions : 1, 1));
   const steps = typeof target === "number" ? target / units.time : Infinity;
   const mean = steps < Infinity
-    ? new MovingAverage(scope, dimensions + 1, level.sites, steps)
+    ? new MovingAverage(scope, dimensions + 1, level.stored, steps)
     : undefined;
   const fixed = typeof target === "number"
     ? []
@@ -118,7 +118,7 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
       uniform,
     );
   // By axis: the density that stretching along it has made, less its mean.
-  const parts = matched ? scope.allocate("real", dimensions, level.sites) : undefined;
+  const parts = matched ? scope.state("split density", dimensions, level.stored) : undefined;
   const ratesOf = (site: Index): Expr[] => slotsAt(rates, site).map(load);
   return {
     relaxationTime: parts &&

@@ -61,7 +61,7 @@ export class ThinLinks {
   tasks(): Task[] {
     const { scope, populations, setup: { lattice } } = this.state;
     if (this.#cells.count === 0) return [];
-    this.#copies = scope.allocate("real", lattice.rest, this.#cells.count);
+    this.#copies = scope.state("sent to thin walls", lattice.rest, this.#cells.count);
     return [
       ...this.#cells.tasks(scope, ({ indices }) => ({
         stores: populations.afterCollision(sitesFrom(lattice, indices)).slice(0, lattice.rest)

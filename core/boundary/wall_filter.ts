@@ -35,7 +35,11 @@ export class WallFilter {
   constructor(readonly state: LevelState, readonly cells: CellSet) {
     const { populations, scope, setup: { lattice } } = state;
     const pairs = symmetricPairs(lattice),
-      buffer = scope.allocate("real", pairs.length, cells.size);
+      buffer = scope.state("filtered stress", pairs.length, cells.size);
+    scope.declared.value("filtered steps", {
+      save: () => [this.#steps, this.#filtered],
+      restore: (saved) => [this.#steps, this.#filtered] = saved,
+    });
     const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
     const slots = populations.afterCollision(neighbor),
       { nonEquilibriumStress } = cellOf(lattice, slots.map(load));

@@ -23,9 +23,10 @@ export function relaxAll(cell: Cell, rate: Expr): Expr[] {
  * ```
  */
 export function bgk(settings: EquilibriumOption = {}): Collision {
-  return new Collision("bgk", {
+  const { equilibrium } = check("bgk", options({ equilibrium: equilibriumSchema }), settings);
+  return new Collision("bgk", { equilibrium }, {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
-    equilibrium: check("bgk", options({ equilibrium: equilibriumSchema }), settings).equilibrium,
+    equilibrium,
     equilibriumOrder: 2,
     collide: (cell, relaxationTime) => relaxAll(cell, div(1, relaxationTime)),
   });

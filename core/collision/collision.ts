@@ -27,6 +27,8 @@ export class Collision {
   /** @internal */
   constructor(
     readonly name: string,
+    /** @internal Its options with their defaults. */
+    readonly settings: object,
     /** @internal */
     readonly method: CollisionMethod,
   ) {}

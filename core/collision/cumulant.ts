@@ -133,7 +133,7 @@ export function cumulant(settings: CumulantOptions = {}): Collision {
       } has nothing to limit with the unit rates.\nAdd rates: "magic" or "parametrized", or leave it out.`,
     );
   }
-  return new Collision("cumulant", {
+  return new Collision("cumulant", { density, rates: set, limiter }, {
     lattices: ["D3Q27"],
     equilibriumOrder: Infinity,
     filtersWalls: true,

@@ -57,7 +57,7 @@ export function enhancedBgk(settings: EnhancedBgkOptions = {}): Collision {
       } is not part of the short form.\nUse form: "full".`,
     );
   }
-  return new Collision("enhancedBgk", {
+  return new Collision("enhancedBgk", { form, thirdOrderRate, fourthOrderRate, bulkViscosity }, {
     lattices: ["D2Q9"],
     equilibriumOrder: form === "full" ? Infinity : 2,
     collide(cell, relaxationTime, units): Expr[] {

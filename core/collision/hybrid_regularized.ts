@@ -84,7 +84,7 @@ export function hybridRegularized(settings: HybridOptions = {}): Collision {
     schema,
     settings,
   );
-  return new Collision("hybridRegularized", {
+  return new Collision("hybridRegularized", { sigma, machCorrection, equilibrium, bulkViscosity }, {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibrium,
     equilibriumOrder: Infinity,

@@ -37,7 +37,7 @@ const schema = options({
  */
 export function modifiedBgk(settings: ModifiedBgkOptions = {}): Collision {
   const { shift, equilibrium } = check("modifiedBgk", schema, settings);
-  return new Collision("modifiedBgk", {
+  return new Collision("modifiedBgk", { shift, equilibrium }, {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibrium,
     equilibriumOrder: 2,

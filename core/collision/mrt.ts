@@ -101,7 +101,7 @@ const schema = options({
  */
 export function mrt(settings: EquilibriumOption & { readonly rates?: MrtRates } = {}): Collision {
   const { rates, equilibrium } = check("mrt", schema, settings);
-  return new Collision("mrt", {
+  return new Collision("mrt", { rates, equilibrium }, {
     lattices: rates.fourthOrderStress ?? rates.thirdOrder ? ["D3Q19"] : ["D2Q9", "D3Q19"],
     equilibrium,
     equilibriumOrder: 2,

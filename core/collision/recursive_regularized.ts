@@ -25,7 +25,7 @@ const schema = options({ equilibrium: equilibriumSchema, bulkViscosity: bulkSche
  */
 export function recursiveRegularized(settings: EquilibriumOption & BulkOption = {}): Collision {
   const { equilibrium, bulkViscosity } = check("recursiveRegularized", schema, settings);
-  return new Collision("recursiveRegularized", {
+  return new Collision("recursiveRegularized", { equilibrium, bulkViscosity }, {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibrium,
     equilibriumOrder: Infinity,

@@ -22,7 +22,7 @@ export function trt(settings: EquilibriumOption & { readonly magic?: number } = 
     options({ magic: optional(positive, 3 / 16), equilibrium: equilibriumSchema }),
     settings,
   );
-  return new Collision("trt", {
+  return new Collision("trt", { magic, equilibrium }, {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibrium,
     equilibriumOrder: 2,

@@ -67,7 +67,7 @@ class ConservativeExchange implements ExchangeBuilder {
       this.#sort(parcels.bundle(number), replaced);
     }
     walls.others.push(this.#wallTerms, replaced);
-    return this.#kernels(this.#staging = this.fine.scope.allocate("real", 1, parcels.length));
+    return this.#kernels(this.#staging = this.fine.scope.state("parcels", 1, parcels.length));
   }
 
   /** `replaced` takes back the coarse links whose force the parcels give. */

@@ -54,9 +54,9 @@ export class Columns<Item> {
     });
   }
 
-  /** Room for so many numbers per item. Item k has site k of their buffer. */
-  slots(components: number): Address[] {
-    return slotsAt(this.scope.allocate("real", components, this.items.length), rank);
+  /** State of so many numbers per item. Item k has site k of their buffer. */
+  slots(name: string, components: number): Address[] {
+    return slotsAt(this.scope.state(name, components, this.items.length), rank);
   }
 
   task(kernel: Kernel, scope: Scope = this.scope): Task {

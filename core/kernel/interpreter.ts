@@ -62,6 +62,17 @@ export class Interpreter implements Backend {
     return Promise.resolve(this.#memory.get(buffer)!.map((array) => array.slice() as RealArray));
   }
 
+  readInto(
+    target: RealArray | Float16Array,
+    buffer: Buffer,
+    component: number,
+    start: number,
+  ): Promise<void> {
+    return Promise.resolve(
+      target.set(this.#memory.get(buffer)![component].subarray(start, start + target.length)),
+    );
+  }
+
   prepare(launch: Launch): Task {
     return { run: () => this.#launch(launch), free: () => {} };
   }

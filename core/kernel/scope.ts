@@ -1,6 +1,8 @@
 /** Buffers and tasks that are freed together. */
 import type { Backend, Follower, Task } from "../backend.ts";
+import type { CellSet } from "../grid/cell_set.ts";
 import { compile } from "./compile.ts";
+import { Declared } from "./declared.ts";
 import type { Buffer, StencilEntry } from "./memory.ts";
 import type { Kernel } from "./program.ts";
 
@@ -11,6 +13,7 @@ export interface Sweepable {
 
 /** Owns what is made through it. */
 export class Scope {
+  readonly declared: Declared = new Declared();
   readonly #buffers: Buffer[] = [];
   readonly #tasks: Task[] = [];
 
@@ -20,6 +23,17 @@ export class Scope {
     const buffer = this.backend.allocate({ type, components, length });
     this.#buffers.push(buffer);
     return buffer;
+  }
+
+  /** A buffer that later steps or reads depend on: over the sites of some cells, or over so many items. */
+  state(
+    name: string,
+    components: number,
+    over: CellSet | number,
+    type: "real" | "population" = "real",
+  ): Buffer {
+    const [length, cells] = typeof over === "number" ? [over] : [over.extent, over];
+    return this.declared.field(name, this.allocate(type, components, length), cells);
   }
 
   /** A buffer with one component per array. */
@@ -40,6 +54,7 @@ export class Scope {
   }
 
   free(): void {
+    this.declared.clear();
     for (const task of this.#tasks.splice(0)) task.free();
     for (const buffer of this.#buffers.splice(0)) this.backend.free(buffer);
   }

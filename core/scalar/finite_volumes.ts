@@ -103,7 +103,7 @@ export function finiteVolumes(
       mixture,
       2 * state.level.frame.dimensions,
     );
-    const buffer = scope.allocate("real", mixture.species.length, edges.length);
+    const buffer = scope.state("wall fluxes", mixture.species.length, edges.length);
     const atEdges = edgeTasks(volumes, edges, buffer, scope);
     return {
       values: (site) => volumes.values(site, "new"),

@@ -156,6 +156,7 @@ export function scalarPopulations(
       "real",
       state.tabulate((position) => [mixture.initial(position)[0] - offset], 1, 2),
     );
+    scope.declared.field("values", values, level.padded(2).cells);
     const slot = { buffer: values, component: 0, site: HERE },
       slots = populations.beforeCollision(neighbor);
     const sourceAt = source &&
@@ -169,7 +170,7 @@ export function scalarPopulations(
       .forEach((task) => task.run());
 
     const edges = edgesOf(state, solver.boundaries[index], mixture, lattice.rest);
-    const gains = scope.allocate("real", 1, edges.length), rules = boundaries[index];
+    const gains = scope.state("wall fluxes", 1, edges.length), rules = boundaries[index];
     const atEdges = edgeTasks(own, carrier, edges, values, gains), exchange = exchanges[index];
     const total = scope.sweep(level, { stores: [store(slot, add(...slots.map(load)))] });
     const collided = (): Expr[] =>

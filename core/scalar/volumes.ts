@@ -50,15 +50,16 @@ export class Volumes {
   readonly #remainders: Buffer;
 
   constructor(readonly state: LevelState, readonly mixture: Mixture, scope: Scope) {
-    const { species } = mixture, { sites } = state.level.padded(2);
+    const { species } = mixture, { cells } = state.level.padded(2);
     this.carrier = new Carrier(
       state,
       mixture,
       scope,
       mostDiffusivity(state.level.frame.dimensions),
     );
-    this.#buffer = scope.allocate("real", 2 * (1 + species.length), sites);
-    this.#remainders = scope.allocate("real", species.length, sites);
+    this.#buffer = scope.state("volumes", 2 * (1 + species.length), cells);
+    this.#remainders = scope.state("remainders", species.length, cells);
+    scope.declared.numbers("parity", this.#parity, "value");
     state.tabulate(
       (position) => mixture.initial(position).map((value, k) => value - species[k].offset),
       species.length,

@@ -39,7 +39,8 @@ export class Populations {
   readonly parity: Uniform<"index"> = indexUniform(0);
 
   constructor(readonly lattice: Lattice, readonly level: Level, scope: Scope) {
-    this.buffer = scope.allocate("population", lattice.velocities.length, level.sites);
+    this.buffer = scope.state("populations", lattice.velocities.length, level.stored, "population");
+    scope.declared.numbers("parity", this.parity, "value");
   }
 
   /** Starts a step: the slots by which populations arrived become those by which they leave. */

@@ -82,11 +82,17 @@ export class LatticeSolver {
   readonly #leaving = new Set<Attachment>();
   #stepping: { attached: readonly Attachment[]; scope: Scope; steppers: Stepper[] } | undefined;
 
-  constructor(readonly setup: Setup, readonly grid: readonly Level[], readonly backend: Backend) {
+  /** With a step to resume at, it is left to the caller to fill in the state. */
+  constructor(
+    readonly setup: Setup,
+    readonly grid: readonly Level[],
+    readonly backend: Backend,
+    resumedStep?: number,
+  ) {
     this.levels = grid.map((level) => new LevelState(setup, level, backend));
-    this.steps = grid.map(() => 0);
+    this.steps = grid.map(({ index }) => (resumedStep ?? 0) * 2 ** index);
     // First, so that the lists reuse the memory of its scratch fields.
-    this.levels.forEach(initialize);
+    if (resumedStep === undefined) this.levels.forEach(initialize);
     ({ boundaries: this.boundaries, exchanges: this.#exchanges } = joinLevels(this.levels));
   }
 

@@ -1,4 +1,5 @@
 /** Per-cell averages over time, kept by a stage. */
+import type { CellSet } from "../grid/cell_set.ts";
 import { add, type Expr, mul, sub, type Uniform, uniform } from "../kernel/expression.ts";
 import { type Buffer, type Index, load, type Store, store } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
@@ -13,8 +14,17 @@ export class MovingAverage {
   readonly #buffer: Buffer;
   #steps = 0;
 
-  constructor(scope: Scope, components: number, sites: number, readonly memory: number = Infinity) {
-    this.#buffer = scope.allocate("real", components, sites);
+  constructor(
+    scope: Scope,
+    components: number,
+    over: CellSet | number,
+    readonly memory: number = Infinity,
+  ) {
+    this.#buffer = scope.state("average", components, over);
+    scope.declared.value("averaged steps", {
+      save: () => [this.#steps, this.share.value],
+      restore: (saved) => [this.#steps, this.share.value] = saved,
+    });
   }
 
   /** The average up to the step before. */

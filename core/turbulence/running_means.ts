@@ -10,8 +10,8 @@ export const RUNNING_MEANS: Stage = {
   bind({ setup: { lattice }, level }, scope) {
     const pairs = symmetricPairs(lattice),
       flowOf = (cell: Cell): Expr[] => [...cell.velocity, cell.densityDeviation];
-    const mean = new MovingAverage(scope, lattice.dimensions + 1, level.sites),
-      covariance = new MovingAverage(scope, pairs.length, level.sites);
+    const mean = new MovingAverage(scope, lattice.dimensions + 1, level.stored),
+      covariance = new MovingAverage(scope, pairs.length, level.stored);
     const productsOf = (cell: Cell): Expr[] => {
       const change = mean.earlier(cell.site).map((earlier, k) => sub(flowOf(cell)[k], earlier));
       return pairs.map(([i, j]) => mul(mul(sub(1, mean.share), change[i]), change[j]));

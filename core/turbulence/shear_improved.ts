@@ -17,7 +17,7 @@ export function shearImprovedStage(constant: Expr, averagingTime: (setup: Setup)
       const mean = new MovingAverage(
         scope,
         pairs.length,
-        level.sites,
+        level.stored,
         averagingTime(setup) / units.time,
       );
       const entries = (cell: Cell): Expr[] => pairs.map(([i, j]) => strainOf(cell)[i][j]);

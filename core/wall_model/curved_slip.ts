@@ -44,9 +44,9 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const { columns, state, wallVelocity } = layer, { lattice } = state.setup;
   const { dimensions, velocities, weights } = lattice, links = new SlipLinks(layer, SLACK);
   const missing = new MovingAverage(columns.scope, dimensions, columns.items.length, MEMORY);
-  const [stress, own, sampled] = [dimensions, dimensions, dimensions + 1].map((count) =>
-    columns.slots(count)
-  );
+  const stress = columns.slots("stress", dimensions),
+    own = columns.slots("velocity", dimensions),
+    sampled = columns.slots("sampled flow", dimensions + 1);
   const { slots: extra, terms } = layer.extraForce(),
     errors = new DeviceSum(columns, 3);
   const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;

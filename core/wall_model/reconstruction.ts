@@ -19,7 +19,8 @@ export function reconstruction(
   relaxationTimes: Buffer,
 ): WallRule {
   const { columns, state, distance } = layer, { lattice } = state.setup;
-  const stress = columns.slots(lattice.dimensions), fitted = columns.slots(lattice.dimensions);
+  const stress = columns.slots("stress", lattice.dimensions),
+    fitted = columns.slots("fitted velocity", lattice.dimensions);
   const { slots: lost, terms } = layer.extraForce(),
     slots = state.populations.beforeCollision(layer.own);
   return {

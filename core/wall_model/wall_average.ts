@@ -49,8 +49,8 @@ export class WallAverage {
 
   /** `share` is the present step's. */
   constructor(readonly layer: WallLayer, readonly share: Uniform) {
-    this.#slots = layer.columns.slots(MOST_VALUES);
-    this.#rough = layer.columns.slots(MOST_VALUES);
+    this.#slots = layer.columns.slots("smoothed", MOST_VALUES);
+    this.#rough = layer.columns.slots("rough", MOST_VALUES);
   }
 
   /** The averages of some values, which are kept from now on. */

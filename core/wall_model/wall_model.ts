@@ -77,7 +77,7 @@ function bindWallModel(
   const ruleFor = (name: string, cells: readonly WallCell[]): WallRule => {
     const layer = new WallLayer(state, boundaries, scope, name, cells, model.height);
     if (method === "reconstruction") {
-      relaxationTimes ??= scope.allocate("real", 1, level.sites);
+      relaxationTimes ??= scope.state("relaxation times", 1, level.stored);
       return reconstruction(layer, profile, FACE_NAMES.indexOf(name as FaceName), relaxationTimes);
     }
     if (layer.isFlat) return partialSlip(layer, friction);

@@ -1,11 +1,12 @@
 import {
   type MonoTypeOperatorFunction,
-  type Observable,
+  Observable,
   type OperatorFunction as Op,
   Subject,
 } from "rxjs";
 import { callback, check, listOf } from "../../core/check.ts";
 import { stepOperator } from "../operator.ts";
+import { apart, signOn } from "../resume/ledger.ts";
 import type { Step } from "../step.ts";
 
 type PassThrough = MonoTypeOperatorFunction<Step>;
@@ -51,27 +52,38 @@ export function branch(...operators: Op<never, unknown>[]): PassThrough {
     listOf(callback("that an operator gives, such as forces(name)")),
     operators,
   );
-  return stepOperator("branch", ({ output }) => {
-    const steps = new Subject<Step>(), ended = Promise.withResolvers<{ error: unknown } | void>();
-    operators.reduce(
-      (chain: Observable<unknown>, operator) => operator(chain as Observable<never>),
-      steps,
-    )
-      .subscribe({
-        complete: ended.resolve,
-        error(error): void {
-          ended.resolve({ error });
-          output.fail(error);
-        },
+  return (source) =>
+    new Observable<Step>((subscriber) => {
+      const steps = new Subject<Step>(), ended = Promise.withResolvers<{ error: unknown } | void>();
+      let fail = (error: unknown): void => subscriber.error(error), hasStarted = false;
+      // Subscribed now, so that a checkpoint knows its operators before any step has come.
+      const enter = apart((take) => {
+        const top = new Observable<Step>((side) => (take(), steps.subscribe(side)));
+        const side = operators.reduce(
+          (chain: Observable<unknown>, operator) => operator(chain as Observable<never>),
+          top,
+        )
+          .subscribe({
+            complete: ended.resolve,
+            error(error): void {
+              ended.resolve({ error });
+              fail(error);
+            },
+          });
+        subscriber.add(() => hasStarted || side.unsubscribe());
       });
-    return {
-      next: (event) => steps.next(event),
-      async finish(failure): Promise<void> {
-        if (failure) steps.error(failure.error);
-        else steps.complete();
-        const outcome = await ended.promise;
-        if (outcome) throw outcome.error;
-      },
-    };
-  });
+      const feed = stepOperator({ kind: "branch" }, ({ output }) => {
+        [fail, hasStarted] = [(error) => output.fail(error), true];
+        return {
+          next: (event) => steps.next(event),
+          async finish(failure): Promise<void> {
+            if (failure) steps.error(failure.error);
+            else steps.complete();
+            const outcome = await ended.promise;
+            if (outcome) throw outcome.error;
+          },
+        };
+      });
+      signOn(enter, () => feed(source).subscribe(subscriber));
+    });
 }

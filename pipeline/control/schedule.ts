@@ -21,13 +21,13 @@ export function stepAt(time: number, timeStep: number): number {
   return Math.ceil(time / timeStep - ROUND_OFF);
 }
 
-/** Tells for each event in turn whether it is due. Steps and times count from the run's start. */
-export function scheduler(every: Every, timeStep: number): (event: Step) => boolean {
+/** Tells for each event in turn whether it is due. Steps and times count from the run's start. `last` is the step that it saw last. */
+export function scheduler(every: Every, timeStep: number, last?: number): (event: Step) => boolean {
   const { steps, time, wallTime }: { steps?: number; time?: number; wallTime?: number } = every;
   if (steps !== undefined) return ({ step }) => step % steps === 0;
   if (time !== undefined) {
     const periods = (step: number): number => Math.floor((step + ROUND_OFF) * timeStep / time);
-    let last: number | undefined;
+
     return ({ step }) => {
       const before = last ?? step - 1;
       last = step;

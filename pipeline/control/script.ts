@@ -3,7 +3,8 @@ import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { rounded, show, suggest } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
-import { checkSimulateOptions, type SimulateOptions } from "../simulate.ts";
+import { checkSimulateOptions, FROM_FLAGS, type SimulateOptions } from "../simulate.ts";
+import { flagOperators } from "./flag_operators.ts";
 
 /** A flag of a script's own. Its default gives its type. */
 export interface Flag {
@@ -19,7 +20,8 @@ export interface ScriptDefinition<Flags extends Record<string, Flag>> {
   /** How words without a flag are shown in the help, such as `"FILE"`. Without it, there are none. */
   readonly words?: string;
   /** Which of the shared flags it takes, beside `--json` and `--help`. Default: all. */
-  readonly shared?: readonly ("backend" | "precision" | "threads" | "out" | "live")[];
+  readonly shared?:
+    readonly ("backend" | "precision" | "threads" | "out" | "live" | "resume" | "checkpoint")[];
   /** Default: the script's file name. */
   readonly name?: string;
   /** Default: the process's arguments. */
@@ -49,6 +51,8 @@ const SHARED = {
   threads: { default: navigator.hardwareConcurrency, about: "the most threads to use" },
   out: { default: "out", about: "the folder for results" },
   live: { default: false, about: "show the run on a local page" },
+  checkpoint: { default: 300, about: "the seconds between checkpoints in that folder; 0 for none" },
+  resume: { default: false, about: "go on from the checkpoint there, or from --resume=FILE" },
 } satisfies Record<string, Flag>;
 
 const ALWAYS = {
@@ -59,6 +63,7 @@ const ALWAYS = {
 function valueOf(name: string, flag: Flag, typed: string | undefined): Value {
   if (typeof flag.default === "boolean") {
     if (typed === undefined) return true;
+    if (flag === SHARED.resume && typed) return typed;
     throw new CaseError(
       `--${name} takes no value, and got ${show(typed)}.\nWrite --${name} alone.`,
     );
@@ -109,7 +114,9 @@ function parse(
 
 function columns(rows: readonly (readonly [string, string])[], indent: string = ""): string {
   const width = Math.max(...rows.map(([left]) => left.length));
-  return rows.map(([left, right]) => `${indent}${left.padEnd(width)}  ${right}`).join("\n");
+  return rows.map(([left, right]) => `${indent}${left.padEnd(width)}  ${right}`.trimEnd()).join(
+    "\n",
+  );
 }
 
 function help(
@@ -130,6 +137,15 @@ function describe(value: unknown): string {
   return typeof value === "number" && !Number.isInteger(value)
     ? String(rounded(value, 5))
     : String(value);
+}
+
+/** An object in a result gets a row for each of its entries. */
+function rowsOf(result: object, indent: string = ""): [string, string][] {
+  return Object.entries(result).flatMap(([name, value]): [string, string][] =>
+    value?.constructor === Object
+      ? [[indent + name, ""], ...rowsOf(value, `${indent}  `)]
+      : [[indent + name, describe(value)]]
+  );
 }
 
 /**
@@ -162,18 +178,32 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
   try {
     const [given, words] = parse(args, flags);
     if (given.help) return console.log(help(definition, flags));
+    if (given.resume === true && words.length === 1 && !definition.words) {
+      given.resume = words.pop()!;
+    }
     if (words.length > 0 && !definition.words) {
       throw new CaseError(`${show(words[0])} is not expected here.\nSee --help for the flags.`);
     }
-    const options = Object.fromEntries(
-      ["backend", "precision", "threads", "live"].filter((name) => name in given).map((
+    const chosen = Object.fromEntries(
+      ["backend", "precision", "threads"].filter((name) => name in given).map((
         name,
       ) => [name, given[name]]),
     );
-    checkSimulateOptions(options);
+    checkSimulateOptions(chosen);
+    const out = String(given.out ?? SHARED.out.default),
+      valueIn = (name: keyof typeof SHARED): Value | undefined =>
+        flags.get(name) === SHARED[name] ? given[name] ?? SHARED[name].default : undefined;
+    const operators = flagOperators(
+      `${out}/${basename(definition.name ?? Deno.mainModule).replace(/\.\w+$/, "")}`,
+      {
+        live: valueIn("live") === true,
+        seconds: Number(valueIn("checkpoint") ?? 0),
+        resume: valueIn("resume") as boolean | string | undefined,
+      },
+    );
     const result = await main({
-      options,
-      out: String(given.out ?? SHARED.out.default),
+      options: { ...chosen, [FROM_FLAGS]: operators },
+      out,
       json: given.json === true,
       words,
       flags: Object.fromEntries(
@@ -182,9 +212,7 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
     });
     if (!result) return;
     console.log(
-      given.json
-        ? JSON.stringify(result, null, 2)
-        : columns(Object.entries(result).map(([name, value]) => [name, describe(value)])),
+      given.json ? JSON.stringify(result, null, 2) : columns(rowsOf(result)),
     );
   } catch (error) {
     // These come from a fault in code, and only the stack says where.

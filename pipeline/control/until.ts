@@ -1,9 +1,11 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { check, integer, nonNegative, optional, options, refine, rule } from "../../core/check.ts";
+import { Scope } from "../../core/kernel/scope.ts";
 import { CS2 } from "../../core/lattice/lattice.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import { unsteadiness } from "../../core/measure/unsteadiness.ts";
-import { type Handler, stepOperator } from "../operator.ts";
+import type { Handler } from "../lifetime.ts";
+import { stepOperator } from "../operator.ts";
 import type { Run } from "../run.ts";
 import type { Step } from "../step.ts";
 import { stepAt } from "./schedule.ts";
@@ -36,26 +38,37 @@ const schema = refine(
   (conditions) => Object.values(conditions).some((value) => value !== undefined),
 );
 
-function watchForSteadiness(run: Run, tolerance: number, end: () => void): Required<Handler<Step>> {
+function watchForSteadiness(
+  run: Run,
+  tolerance: number,
+  end: () => void,
+): Required<Omit<Handler<Step>, "save">> {
   // An even count, since some lattice modes change sign at every step.
   const interval = 2 *
     Math.ceil(Math.max(100, Math.max(...run.setup.frame.shape) / Math.sqrt(CS2)) / 2);
   checkQuantity("velocity", run.solver);
-  const measurement = unsteadiness(run.solver);
-  let largest = 0, due = 0;
+  const scope = new Scope(run.solver.backend), measurement = unsteadiness(run.solver, scope);
+  const seen = { change: Infinity, largest: 0, due: 0 };
+  scope.declared.numbers("looks", seen, "change", "largest", "due");
+  // Against the largest flow so far, so that one which dies away also counts as steady.
+  const judge = (): void => void (seen.change <= tolerance ** 2 * seen.largest && end());
   const look = async (event: Step): Promise<void> => {
     const [change, size] = await run.read(event, () => run.measure(measurement, event.time));
-    // Against the largest flow so far, so that one which dies away also counts as steady.
-    largest = Math.max(largest, size);
-    if (change <= tolerance ** 2 * largest && event.step > 0) end();
+    Object.assign(seen, {
+      change: event.step > 0 ? change : Infinity,
+      largest: Math.max(seen.largest, size),
+    });
+    judge();
   };
   return {
-    next(event): void {
-      if (event.step < due) return;
-      due = event.step + interval;
-      run.hold(look(event));
-    },
-    finish: () => run.defer(() => measurement.free()),
+    next: (event) =>
+      run.defer(() => {
+        if (event.step < seen.due) return judge();
+        seen.due = event.step + interval;
+        run.hold(look(event));
+      }),
+    declared: () => scope.declared,
+    finish: () => run.afterEvent(() => [measurement, scope].forEach((owner) => owner.free())),
   };
 }
 
@@ -71,22 +84,36 @@ function watchForSteadiness(run: Run, tolerance: number, end: () => void): Requi
  */
 export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
   const { time = Infinity, steps = Infinity, steady } = check("until", schema, settings);
-  return stepOperator("until", ({ run, output }) => {
-    const goal = { step: Math.min(steps, stepAt(time, run.solver.levels[0].units.time)) };
-    run.goals.add(goal);
-    const watcher = steady === undefined
-      ? undefined
-      : watchForSteadiness(run, steady === true ? DEFAULT_TOLERANCE : steady, () => output.end());
-    return {
-      next(event): void {
-        if (event.step < goal.step) return watcher?.next(event);
-        run.hold(run.verify(event));
-        output.end();
-      },
-      finish(failure): void | Promise<void> {
-        run.goals.delete(goal);
-        return watcher?.finish(failure);
-      },
-    };
-  });
+  return stepOperator<boolean>(
+    { kind: "until" },
+    ({ run, first, output, saved: wasSteady, hadEnded }) => {
+      const goal = { step: Math.min(steps, stepAt(time, run.solver.levels[0].units.time)) };
+      // Its side chain was over before the checkpoint, and gets nothing more.
+      if (hadEnded && (wasSteady || goal.step < first.step)) {
+        output.endBefore();
+        return { save: () => wasSteady! };
+      }
+      run.goals.add(goal);
+      let isSteady = false;
+      const watcher = steady === undefined
+        ? undefined
+        : watchForSteadiness(run, steady === true ? DEFAULT_TOLERANCE : steady, () => {
+          isSteady = true;
+          output.end();
+        });
+      return {
+        next(event): void {
+          if (event.step < goal.step) return watcher?.next(event);
+          run.hold(run.verify(event));
+          output.end();
+        },
+        save: () => isSteady,
+        declared: () => watcher?.declared(),
+        finish(failure): void | Promise<void> {
+          run.goals.delete(goal);
+          return watcher?.finish(failure);
+        },
+      };
+    },
+  );
 }

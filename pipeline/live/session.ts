@@ -91,7 +91,7 @@ export class Session {
     }
     if (this.#pause) {
       this.#isHeld = true;
-      run.hold(this.#pause.resumed);
+      run.hold(Promise.race([this.#pause.resumed, run.interrupted]));
     }
     if (this.#isHeld || (this.#pages.size > 0 && performance.now() >= this.#dueAt)) this.#draw();
   }

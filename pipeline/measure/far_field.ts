@@ -11,12 +11,13 @@ import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import { measureOperator } from "../operator.ts";
+import type { NameOption } from "../resume/ledger.ts";
 import { type Sample, sampleOf } from "../sample.ts";
 import type { Step } from "../step.ts";
 import { pointsOf, pressureColumns } from "./microphone.ts";
 
 /** Where {@linkcode farField} listens. */
-export interface FarFieldOptions {
+export interface FarFieldOptions extends NameOption {
   /** A box in the fluid that holds the sources, in cells that still resolve their sound. */
   readonly surface: { readonly min: Vector; readonly max: Vector };
   /** One point or several outside it. They may lie beyond the domain. */
@@ -35,8 +36,16 @@ const schema = options({
   ),
   observers: is.rule("a point, or an array of points", Array.isArray),
   stream: optional(is.vector),
+  name: optional(is.text),
   open: optional(is.listOf(is.oneOf(FACE_NAMES))),
 });
+
+/** What a checkpoint keeps: its options, its last step, and the steps between two samples. */
+interface Heard {
+  readonly layout: string;
+  readonly previous: number;
+  readonly stride?: number;
+}
 
 function radiatorOf(
   settings: FarFieldOptions,
@@ -97,33 +106,51 @@ function radiatorOf(
 export function farField(settings: FarFieldOptions): OperatorFunction<Step, Sample> {
   check("farField", schema, settings);
   const observers = pointsOf("farField.observers", settings.observers);
-  return measureOperator<Sample>("farField", ({ run, first, output }) => {
-    const radiator = radiatorOf(settings, observers, run.solver),
-      timeStep = run.solver.levels[0].units.time;
-    const provenance = { run, columns: pressureColumns(observers.length), unit: "Pa" };
-    let field: FarField | undefined, previous = first.step, stride: number | undefined;
-    const record = ({ step, time }: Step): void => {
-      const gap = step - previous, interval = (stride ??= gap) * timeStep;
-      if (gap !== stride) {
+  const { name, surface, open, stream } = settings,
+    layout = JSON.stringify([surface.min, surface.max, observers, open, stream]);
+  return measureOperator<Sample, Heard>(
+    { kind: "farField", name },
+    ({ run, first, output, saved, hadEnded }) => {
+      if (hadEnded) return { save: () => saved! };
+      if (saved && saved.layout !== layout) {
         throw new CaseError(
-          `farField() got steps ${stride} apart, and then ${gap} apart at step ${step}.\nSpace them evenly: save or filter by a number of steps.`,
+          "farField's options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.",
         );
       }
-      const active = field ??= new FarField(run.solver, { ...radiator, interval });
-      previous = step;
-      active.advance();
-      run.record(
-        active.measurement,
-        time,
-        (sums) =>
-          output.emit(sampleOf(time + active.lead * interval, active.pressures(sums), provenance)),
-      );
-    };
-    return {
-      next: (event) =>
-        void (event !== first &&
-          run.atEvent(event, () => record(event), (error) => output.fail(error))),
-      finish: () => run.flush().finally(() => field?.free()),
-    };
-  });
+      const radiator = radiatorOf(settings, observers, run.solver),
+        timeStep = run.solver.levels[0].units.time;
+      const provenance = { run, columns: pressureColumns(observers.length), unit: "Pa" };
+      let { previous = first.step, stride } = saved ?? {};
+      let field = stride
+        ? new FarField(run.solver, { ...radiator, interval: stride * timeStep })
+        : undefined;
+      const record = ({ step, time }: Step): void => {
+        const gap = step - previous, interval = (stride ??= gap) * timeStep;
+        if (gap !== stride) {
+          throw new CaseError(
+            `farField() got steps ${stride} apart, and then ${gap} apart at step ${step}.\nSpace them evenly: save or filter by a number of steps.`,
+          );
+        }
+        const active = field ??= new FarField(run.solver, { ...radiator, interval });
+        previous = step;
+        active.advance();
+        run.record(
+          active.measurement,
+          time,
+          (sums) =>
+            output.emit(
+              sampleOf(time + active.lead * interval, active.pressures(sums), provenance),
+            ),
+        );
+      };
+      return {
+        next: (event) =>
+          void (event.step > previous &&
+            run.atEvent(event, () => record(event), (error) => output.fail(error))),
+        save: () => run.flush().then(() => ({ layout, previous, stride })),
+        declared: () => field?.scope.declared,
+        finish: () => run.flush().finally(() => run.afterEvent(() => field?.free())),
+      };
+    },
+  );
 }

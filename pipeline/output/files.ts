@@ -1,7 +1,8 @@
 /** How writers treat the disk: earlier results are kept, and a file is never seen half written. */
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
+import { lockFolder } from "./folder_lock.ts";
 
 /** What every writer takes. */
 export interface OverwriteOption {
@@ -12,7 +13,8 @@ export interface OverwriteOption {
 /** The paths that writers of this process are writing to. */
 const inUse = new Set<string>();
 
-function statOf(path: string): Deno.FileInfo | undefined {
+/** Undefined for a path that does not exist. */
+export function statOf(path: string): Deno.FileInfo | undefined {
   try {
     return Deno.statSync(path);
   } catch (error) {
@@ -34,7 +36,7 @@ export function cannotWrite(
   );
 }
 
-/** Makes a file's folder, and keeps other writers away from the file until the result is called. */
+/** Makes a file's folder, and keeps other writers from the file, and other processes from the folder, until the result is called. */
 export function claim(path: string): () => void {
   const key = resolve(path);
   if (inUse.has(key)) {
@@ -46,8 +48,35 @@ export function claim(path: string): () => void {
   } catch (error) {
     throw cannotWrite(path, error, CaseError);
   }
+  const unlock = lockFolder(dirname(path));
   inUse.add(key);
-  return () => inUse.delete(key);
+  return () => void (inUse.delete(key) && unlock());
+}
+
+/** The error for a file that a resumed writer cannot go on with. */
+export function changedSinceCheckpoint(path: string): CaseError {
+  return new CaseError(
+    `${
+      show(path)
+    } is not the file that the checkpoint has recorded.\nPut that one back, or move this one away to start a new file.`,
+  );
+}
+
+/** For a resumed writer whose file is gone. */
+export function warnOfGap(path: string): void {
+  console.error(`Warning: ${show(path)} is missing, so it starts anew after the checkpoint.`);
+}
+
+/** A write may take only some of its bytes. */
+export async function writeAll(file: Deno.FsFile, bytes: Uint8Array): Promise<void> {
+  for (let done = 0; done < bytes.length;) done += await file.write(bytes.subarray(done));
+}
+
+/** Returns when a file would survive a power cut. */
+export async function syncToDisk(path: string): Promise<void> {
+  if (!statOf(path)?.isFile) return;
+  using file = await Deno.open(path, { write: true });
+  await file.sync();
 }
 
 /** Moves the named files of a folder, if there are any, out of a writer's way. */
@@ -68,22 +97,6 @@ export function clearAway(
   console.error(`Moved the earlier ${what} to ${folder(number)}/`);
 }
 
-/** The path of one file of a series: `wake.png` at step 40 is `wake_00000040.png`. */
-export function numbered(path: string, step: number): string {
-  const extension = extname(path);
-  return `${path.slice(0, path.length - extension.length)}_${
-    String(step).padStart(8, "0")
-  }${extension}`;
-}
-
-/** The names of the files of that series that exist. */
-export function seriesMembers(path: string): string[] {
-  return [...Deno.readDirSync(dirname(path))].map(({ name }) => name).filter((name) => {
-    const step = /_(\d{8,})$/.exec(basename(name, extname(path)))?.[1];
-    return step !== undefined && name === basename(numbered(path, Number(step)));
-  });
-}
-
 /** Has `write` fill a file of another name, which takes the path's place only when it is whole. */
 export async function writeWhole(
   path: string,
@@ -92,9 +105,22 @@ export async function writeWhole(
   const partial = `${path}.partial`;
   try {
     await write(partial);
+    await syncToDisk(partial);
     await Deno.rename(partial, path);
   } catch (error) {
     await Deno.remove(partial).catch(() => {});
     throw error instanceof Error && "code" in error ? cannotWrite(path, error) : error;
   }
+}
+
+/** The same, and an earlier file is then cleared away. */
+export function replaceWhole(
+  path: string,
+  settings: OverwriteOption,
+  write: (partial: string) => Promise<void>,
+): Promise<void> {
+  return writeWhole(
+    path,
+    (partial) => write(partial).then(() => clearAway(dirname(path), [basename(path)], settings)),
+  );
 }

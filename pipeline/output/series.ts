@@ -1,16 +1,20 @@
 /** Numbered files, and the list by which ParaView plays them. */
-import { basename, dirname } from "node:path";
-import { crc32 } from "node:zlib";
+import { basename, dirname, extname, join } from "node:path";
 import type { Step } from "../step.ts";
-import { clearAway, numbered, type OverwriteOption, seriesMembers, writeWhole } from "./files.ts";
+import { checksumOf } from "./checksum.ts";
+import {
+  changedSinceCheckpoint,
+  clearAway,
+  type OverwriteOption,
+  statOf,
+  writeWhole,
+} from "./files.ts";
 
-/** The CRC-32 of a file. */
-export function checksumOf(path: string): number {
-  using file = Deno.openSync(path);
-  const block = new Uint8Array(1 << 20);
-  let sum = 0;
-  for (let length; (length = file.readSync(block));) sum = crc32(block.subarray(0, length), sum);
-  return sum;
+/** An entry of the list. */
+export interface SeriesFile {
+  readonly name: string;
+  readonly time: number;
+  readonly crc32: number;
 }
 
 /** The path of the list. */
@@ -18,25 +22,76 @@ export function seriesIndex(pattern: string): string {
   return `${pattern}.series`;
 }
 
-/** Gives a function that adds one step's file, which `write` fills. The first one clears away any earlier series. */
-export function series(
-  pattern: string,
-  format: number,
-  settings: OverwriteOption,
-): (event: Step, write: (partial: string) => Promise<void>) => Promise<void> {
-  const files: { name: string; time: number; crc32: number }[] = [], index = seriesIndex(pattern);
-  return async ({ step, time }, write) => {
-    const path = numbered(pattern, step);
+/** The files of one writer. Its first clears away any earlier series. */
+export class Series {
+  files: SeriesFile[] = [];
+
+  /** `wake.png` at step 40 is `wake_00000040.png`. Without a format, there is no list. */
+  constructor(
+    readonly pattern: string,
+    readonly format: number | undefined,
+    readonly settings: OverwriteOption,
+  ) {}
+
+  /** Takes over the files of a checkpoint, less those that the user has since deleted. */
+  adopt(saved: readonly SeriesFile[]): void {
+    this.files = saved.filter(({ name }) => statOf(this.#pathOf(name)));
+    const last = this.files.at(-1);
+    if (last && checksumOf(this.#pathOf(last.name)) !== last.crc32) {
+      throw changedSinceCheckpoint(this.#pathOf(last.name));
+    }
+  }
+
+  /** Removes what the stopped run wrote after its checkpoint. */
+  async cutBack(step: number): Promise<void> {
+    if (this.files.length === 0) return;
+    await this.#writeList();
+    for (const [name, own] of this.#present()) {
+      if (own > step) await Deno.remove(this.#pathOf(name));
+    }
+  }
+
+  /** Adds one step's file, which `write` fills. */
+  async add({ step, time }: Step, write: (partial: string) => Promise<void>): Promise<void> {
+    const name = this.#nameOf(step), path = this.#pathOf(name);
     await writeWhole(path, async (partial) => {
       await write(partial);
-      if (files.length > 0) return;
-      clearAway(dirname(pattern), [basename(index), ...seriesMembers(pattern)], settings);
+      if (this.files.length > 0) return;
+      const earlier = [...this.#present().keys()].filter((name) => !name.endsWith(".partial"));
+      clearAway(dirname(path), [basename(seriesIndex(this.pattern)), ...earlier], this.settings);
     });
-    files.push({ name: basename(path), time, crc32: checksumOf(path) });
-    const list = { "file-series-version": "1.0", "eddyline-format": format, files };
+    this.files.push({ name, time, crc32: checksumOf(path) });
+    await this.#writeList();
+  }
+
+  #nameOf(step: number): string {
+    const extension = extname(this.pattern);
+    return `${basename(this.pattern, extension)}_${String(step).padStart(8, "0")}${extension}`;
+  }
+
+  #pathOf(name: string): string {
+    return join(dirname(this.pattern), name);
+  }
+
+  /** The step of each file in the folder that fits the pattern, whole or not. */
+  #present(): Map<string, number> {
+    return new Map([...Deno.readDirSync(dirname(this.pattern))].flatMap(({ name }) => {
+      const whole = name.replace(/\.partial$/, ""),
+        step = Number(/_(\d{8,})$/.exec(basename(whole, extname(this.pattern)))?.[1]);
+      return step >= 0 && whole === this.#nameOf(step) ? [[name, step]] : [];
+    }));
+  }
+
+  async #writeList(): Promise<void> {
+    if (this.format === undefined) return;
+    const list = {
+      "file-series-version": "1.0",
+      "eddyline-format": this.format,
+      files: this.files,
+    };
     await writeWhole(
-      index,
+      seriesIndex(this.pattern),
       (partial) => Deno.writeTextFile(partial, `${JSON.stringify(list, null, 1)}\n`),
     );
-  };
+  }
 }

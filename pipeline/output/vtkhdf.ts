@@ -6,6 +6,7 @@ import { type CellBox, perAxis } from "../../core/grid/cell_set.ts";
 import type { Level } from "../../core/grid/level.ts";
 import { type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
+import { VERSION } from "../../core/version.ts";
 import { intervalsOf, type RunRecord } from "../replay/run_record.ts";
 import type { Step } from "../step.ts";
 import { volumeOf } from "./amr_boxes.ts";
@@ -228,8 +229,9 @@ function writeRecord(
   for (const [name, value] of Object.entries({ format: RESULT_FORMAT, step, dimensions })) {
     group.create_attribute(name, BigInt64Array.of(BigInt(value)), []);
   }
+  group.create_attribute("release", VERSION);
   group.create_attribute("time", time, [], "<d");
-  for (const name of ["case", "loads"] as const) {
+  for (const name of ["case", "loads", "settings", "units"] as const) {
     group.create_attribute(name, JSON.stringify(record[name]));
   }
   for (const level of grid) {

@@ -7,7 +7,7 @@ import { RecordKeeper } from "../replay/record_keeper.ts";
 import type { Step } from "../step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
 import type { OverwriteOption } from "./files.ts";
-import { series, seriesIndex } from "./series.ts";
+import { Series, seriesIndex } from "./series.ts";
 import { RESULT_FORMAT, writeVtkHdf } from "./vtkhdf.ts";
 import { writing } from "./writing.ts";
 
@@ -51,14 +51,15 @@ export function writeHdf5(
     path: seriesIndex(pattern),
     every: checked.every,
     quantities,
-    start(run, atEnd) {
-      const add = series(pattern, RESULT_FORMAT, checked), boxes = amrBoxes(run.solver.grid);
+    series: () => new Series(pattern, RESULT_FORMAT, checked),
+    start(run, series, atEnd) {
+      const boxes = amrBoxes(run.solver.grid);
       const keeper = new RecordKeeper(run, quantities);
       atEnd(() => keeper.free());
       return async (event, snapshots) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]])),
           record = await keeper.read(event);
-        await add(event, (partial) => writeVtkHdf(partial, event, named, boxes, record));
+        await series.add(event, (partial) => writeVtkHdf(partial, event, named, boxes, record));
       };
     },
   });

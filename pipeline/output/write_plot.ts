@@ -1,4 +1,3 @@
-import { basename, dirname } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import * as is from "../../core/check.ts";
 import { check, optional, options, rounded, show } from "../../core/check.ts";
@@ -8,11 +7,11 @@ import type { EnergySpectrum } from "../measure/energy_spectrum.ts";
 import type { Profile } from "../measure/profile.ts";
 import { valueOperator } from "../operator.ts";
 import { provenanceOf, type Sample } from "../sample.ts";
-import { History } from "../signal/history.ts";
+import { History, type SavedHistory } from "../signal/history.ts";
 import type { BandLevels } from "../signal/sound_level.ts";
 import type { Spectrum } from "../signal/spectrum.ts";
 import { type Chart, type Curve, drawChart, type PlotAxis } from "./chart.ts";
-import { claim, clearAway, type OverwriteOption, writeWhole } from "./files.ts";
+import { claim, type OverwriteOption, replaceWhole } from "./files.ts";
 
 /** How {@linkcode writePlot} draws. */
 export interface PlotOptions extends OverwriteOption {
@@ -53,6 +52,13 @@ const schema = options({
   overwrite: optional(is.flag),
 });
 
+interface SavedPlot {
+  readonly axes: Pick<Chart, "x" | "y">;
+  readonly curves: readonly Curve[];
+  readonly times: SavedHistory;
+  readonly series?: readonly { name: string; component: number; history: SavedHistory }[];
+}
+
 /** Gathers values into curves, with the axes that suit them. */
 class Plot {
   #axes: Pick<Chart, "x" | "y"> = { x: {}, y: {} };
@@ -60,7 +66,21 @@ class Plot {
   readonly #times = new History(MOST.points);
   #series: { name: string; component: number; history: History }[] | undefined;
 
-  constructor(readonly settings: PlotOptions) {}
+  constructor(readonly settings: PlotOptions, saved?: SavedPlot) {
+    if (!saved) return;
+    this.#axes = saved.axes;
+    this.#curves.push(...saved.curves);
+    this.#times.restore(saved.times);
+    this.#series = saved.series?.map((line) => ({
+      ...line,
+      history: new History(MOST.points).restore(line.history),
+    }));
+  }
+
+  save(): SavedPlot {
+    const series = this.#series?.map((line) => ({ ...line, history: line.history.save() }));
+    return { axes: this.#axes, curves: [...this.#curves], times: this.#times.save(), series };
+  }
 
   add(value: Plottable): void {
     if (isCurve(value)) return void this.#curves.push(value);
@@ -171,20 +191,22 @@ export function writePlot<T extends Plottable>(
 ): MonoTypeOperatorFunction<T> {
   check("writePlot's path", is.text, path);
   check("writePlot", schema, settings);
-  return valueOperator<T>((run) => {
-    const plot = new Plot(settings), release = claim(path);
+  return valueOperator<T, T, SavedPlot>({ kind: "writePlot", path }, ({ run, saved }) => {
+    const plot = new Plot(settings, saved), release = claim(path);
     const write = (): Promise<void> =>
-      writeWhole(path, async (partial) => {
-        await Deno.writeTextFile(partial, drawChart(plot.chart()));
-        clearAway(dirname(path), [basename(path)], settings);
-      });
+      replaceWhole(
+        path,
+        saved ? { overwrite: true } : settings,
+        (partial) => Deno.writeTextFile(partial, drawChart(plot.chart())),
+      );
     return {
       next: (value) => plot.add(value),
+      save: () => plot.save(),
       // A run that blows up or is stopped still shows how far it came; a refused one shows nothing.
       finish: (failure) =>
         failure?.error instanceof CaseError || (run?.hasFailed && run.isAtStart)
           ? release()
           : write().finally(release),
     };
-  });
+  }, true);
 }

@@ -1,4 +1,3 @@
-import { basename, dirname } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import * as is from "../../core/check.ts";
 import { check, optional, options, refine, rounded, show } from "../../core/check.ts";
@@ -10,7 +9,8 @@ import { type Every, everySchema } from "../control/schedule.ts";
 import type { Step } from "../step.ts";
 import { ColorScale } from "./color_scale.ts";
 import { drawFigure } from "./figure.ts";
-import { clearAway, numbered, type OverwriteOption, seriesMembers, writeWhole } from "./files.ts";
+import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { Series } from "./series.ts";
 import { sliceOf, type View } from "./slice.ts";
 import { writing } from "./writing.ts";
 
@@ -114,7 +114,8 @@ export function writePng(
     path,
     every,
     quantities: [quantity],
-    start({ setup }) {
+    series: () => new Series(path, undefined, settings),
+    start({ setup }, series) {
       const view = viewOf(setup.frame, settings),
         components = componentsOf(quantity, setup.frame.dimensions);
       const axis = component && "xyz".indexOf(component);
@@ -132,11 +133,11 @@ export function writePng(
       const cut = normal < view.min.length
         ? `, ${"xyz"[normal]} = ${rounded(view.min[normal])} m`
         : "";
-      let isFirst = true;
-      return async ({ step, time }, [snapshot]) => {
+
+      return async (event, [snapshot]) => {
         const slice = sliceOf(snapshot, setup, view, axis);
         const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
-        const title = `${name} [${unitOf(quantity)}] at t = ${rounded(time)} s${cut}`;
+        const title = `${name} [${unitOf(quantity)}] at t = ${rounded(event.time)} s${cut}`;
         const { width, height, data } = drawFigure(title, view, slice, scale);
         const { encode } = await import("fast-png");
         const bytes = encode({
@@ -146,13 +147,8 @@ export function writePng(
           channels: 3,
           text: { Title: title, Software: FORMAT },
         });
-        await writeWhole(every ? numbered(path, step) : path, async (partial) => {
-          await Deno.writeFile(partial, bytes);
-          if (isFirst) {
-            clearAway(dirname(path), every ? seriesMembers(path) : [basename(path)], settings);
-          }
-          isFirst = false;
-        });
+        const write = (partial: string): Promise<void> => Deno.writeFile(partial, bytes);
+        await (every ? series.add(event, write) : replaceWhole(path, settings, write));
       };
     },
   });

@@ -1,4 +1,3 @@
-import { basename, dirname } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import * as is from "../../core/check.ts";
 import { check, optional, options } from "../../core/check.ts";
@@ -7,8 +6,8 @@ import type { SurfaceQuantity } from "../../core/measure/surface_values.ts";
 import { checkWallName } from "../../core/measure/wall_loads.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
 import type { Step } from "../step.ts";
-import { clearAway, type OverwriteOption, writeWhole } from "./files.ts";
-import { series } from "./series.ts";
+import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { Series } from "./series.ts";
 import { SURFACE_FORMAT, surfaceText } from "./vtp.ts";
 import { scheduled } from "./writing.ts";
 
@@ -54,11 +53,12 @@ export function writeSurface(
     path,
     every,
     quantities: quantities.filter((quantity) => quantity !== "wallStress"),
-    start({ setup, solver }) {
+    series: () => new Series(path, SURFACE_FORMAT, settings),
+    start({ setup, solver }, series) {
       const names = [...new Set(on === undefined ? setup.bodies.keys() : [on].flat())];
       check("writeSurface.on", is.names, names.length > 0 ? names : undefined);
       for (const name of names) checkWallName(setup, name);
-      const addToSeries = series(path, SURFACE_FORMAT, settings);
+
       return async (event, whenSound) => {
         const read = async (
           name: SurfaceQuantity,
@@ -74,11 +74,8 @@ export function writeSurface(
         };
         const write = (partial: string): Promise<void> =>
           Deno.writeTextFile(partial, surfaceText(walls.flat(), [...arrays, numbers], event.time));
-        if (every) return await addToSeries(event, write);
-        await writeWhole(path, async (partial) => {
-          await write(partial);
-          clearAway(dirname(path), [basename(path)], settings);
-        });
+        if (every) return await series.add(event, write);
+        await replaceWhole(path, settings, write);
       };
     },
   });

@@ -8,6 +8,7 @@ import { stepOperator } from "../operator.ts";
 import type { Run } from "../run.ts";
 import type { Step } from "../step.ts";
 import { claim } from "./files.ts";
+import type { Series, SeriesFile } from "./series.ts";
 
 /** What is written at one event. Its reads start at once, and `whenSound` holds them back if the flow has blown up. */
 type Save = (event: Step, whenSound: <T>(reads: Promise<T>) => Promise<T>) => Promise<void>;
@@ -20,8 +21,9 @@ export interface Writer<Write> {
   /** Without a schedule, only the last event is written. */
   readonly every: Every | undefined;
   readonly quantities: readonly Quantity[];
+  series(): Series;
   /** Checks what it can before the first step. What it gives to `atEnd` runs after the last file. */
-  start(run: Run, atEnd: (work: () => void) => void): Write;
+  start(run: Run, series: Series, atEnd: (work: () => void) => void): Write;
 }
 
 function takeSnapshot(run: Run, event: Step, quantity: Quantity): Promise<Snapshot> {
@@ -42,8 +44,8 @@ export function writing(
 ): MonoTypeOperatorFunction<Step> {
   return scheduled({
     ...writer,
-    start(run, atEnd) {
-      const write = writer.start(run, atEnd);
+    start(run, series, atEnd) {
+      const write = writer.start(run, series, atEnd);
       return async (event, whenSound) => {
         const snapshots = await whenSound(
           Promise.all(writer.quantities.map((name) => takeSnapshot(run, event, name))),
@@ -56,33 +58,45 @@ export function writing(
 
 /** The operator of a writer. The solver waits for each file. */
 export function scheduled(
-  { name, path, every, quantities, start }: Writer<Save>,
+  { name, path, every, quantities, series: newSeries, start }: Writer<Save>,
 ): MonoTypeOperatorFunction<Step> {
-  return stepOperator(name, ({ run, first, output }) => {
-    const lastWork: (() => void)[] = [], write = start(run, (work) => lastWork.push(work));
-    lastWork.push(claim(path));
-    const isDue = every && scheduler(every, run.solver.levels[0].units.time);
-    let latest = first, written: Promise<void> = Promise.resolve();
-    const save = (event: Step): Promise<void> =>
-      write(event, async (reads) => (await Promise.all([reads, run.verify(event)]))[0]);
-    run.defer(() => {
-      try {
-        for (const quantity of quantities) {
-          if (!run.expected.has(quantity)) checkQuantity(quantity, run.solver);
+  return stepOperator<{ step: number; files: SeriesFile[] }>(
+    { kind: name, path },
+    ({ run, first, output, saved, hadEnded }) => {
+      const series = newSeries(), lastWork: (() => void)[] = [];
+      if (saved) series.adopt(saved.files);
+      const write = start(run, series, (work) => lastWork.push(work));
+      lastWork.push(claim(path));
+      const isDue = every && scheduler(every, run.solver.levels[0].units.time, saved?.step);
+      let latest = first,
+        seen = saved?.step ?? first.step,
+        written: Promise<void> = Promise.resolve();
+      const hold = (work: Promise<void>): void =>
+        run.hold((written = work).catch((error) => output.fail(error)));
+      const save = (event: Step): Promise<void> =>
+        write(event, async (reads) => (await Promise.all([reads, run.verify(event)]))[0]);
+      run.defer(() => {
+        try {
+          for (const quantity of quantities) {
+            if (!run.expected.has(quantity)) checkQuantity(quantity, run.solver);
+          }
+          if (saved && !run.hasFailed) hold(series.cutBack(run.resumed!.step));
+        } catch (error) {
+          output.fail(error);
         }
-      } catch (error) {
-        output.fail(error);
-      }
-    });
-    return {
-      next(event): void {
-        latest = event;
-        if (isDue?.(event)) run.hold((written = save(event)).catch((error) => output.fail(error)));
-      },
-      finish: (failure) =>
-        (every || failure || run.hasFailed ? written : save(latest)).finally(() =>
-          lastWork.forEach((work) => work())
-        ),
-    };
-  });
+      });
+      return {
+        next(event): void {
+          const isNew = event.step !== saved?.step;
+          [latest, seen] = [event, event.step];
+          if (isDue?.(event) && isNew) hold(save(event));
+        },
+        save: () => written.then(() => ({ step: seen, files: every ? [...series.files] : [] })),
+        finish: (failure) =>
+          (every || failure || run.hasFailed || (hadEnded && run.isAtStart)
+            ? written
+            : save(latest)).finally(() => lastWork.forEach((work) => work())),
+      };
+    },
+  );
 }

@@ -4,26 +4,40 @@ import type { Attachment } from "../../core/solver/solver.ts";
 import type { Stage } from "../../core/solver/stage.ts";
 import { stepAt } from "../control/schedule.ts";
 import { stepOperator } from "../operator.ts";
+import type { NameOption } from "../resume/ledger.ts";
 import type { Step } from "../step.ts";
 
-/** An operator that keeps a stage in the run, from a time on, for as long as it is subscribed. */
-export function attach(stage: Stage, from: number = 0): MonoTypeOperatorFunction<Step> {
-  return attachFor(stage.name, () => stage, from);
+/** When a stage joins the run, and what its state is saved under. */
+export interface Joining extends NameOption {
+  readonly from?: number;
+}
+
+/** An operator that keeps a stage in the run for as long as it is subscribed. */
+export function attach(stage: Stage, joining: Joining = {}): MonoTypeOperatorFunction<Step> {
+  return attachFor(stage.name, () => stage, joining);
 }
 
 /** The same for a stage that depends on the case. */
 export function attachFor(
-  name: string,
+  kind: string,
   stageFor: (setup: Setup) => Stage,
-  from: number = 0,
+  { from = 0, name }: Joining = {},
 ): MonoTypeOperatorFunction<Step> {
-  return stepOperator(name, ({ run: { solver, expected } }) => {
-    const stage = stageFor(solver.setup), start = stepAt(from, solver.levels[0].units.time);
-    if (from > 0) stage.quantities?.forEach((quantity) => expected.add(quantity));
-    let attachment: Attachment | undefined;
-    return {
-      next: ({ step }) => void (attachment ??= step >= start ? solver.attach(stage) : undefined),
-      finish: () => attachment && solver.detach(attachment),
-    };
-  });
+  return stepOperator(
+    { kind, name, isModel: true },
+    ({ run: { solver, expected }, first, hadEnded }) => {
+      const stage = stageFor(solver.setup),
+        start = Math.max(stepAt(from, solver.levels[0].units.time), hadEnded ? first.step + 1 : 0);
+      if (from > 0) stage.quantities?.forEach((quantity) => expected.add(quantity));
+      let attachment: Attachment | undefined;
+      const next = ({ step }: Step): void =>
+        void (attachment ??= step >= start ? solver.attach(stage) : undefined);
+      next(first);
+      return {
+        next,
+        declared: () => attachment?.scope.declared,
+        finish: () => attachment && solver.detach(attachment),
+      };
+    },
+  );
 }

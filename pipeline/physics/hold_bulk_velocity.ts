@@ -19,7 +19,7 @@ import type { Step } from "../step.ts";
  */
 export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Step> {
   const target = [...check("holdBulkVelocity's velocity", vector, velocity)];
-  return stepOperator("holdBulkVelocity", ({ run, first }) => {
+  return stepOperator({ kind: "holdBulkVelocity", isModel: true }, ({ run }) => {
     const { solver, setup: { frame, fluid } } = run;
     checkVelocity(() => "holdBulkVelocity's velocity", target, frame.dimensions, fluid);
     if (
@@ -39,8 +39,8 @@ export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Ste
         event.time,
       );
     return {
-      next: (event) =>
-        void ((event.step - first.step) % controller.interval === 0 && run.hold(steer(event))),
+      next: (event) => run.defer(() => controller.isDue(event.time) && run.hold(steer(event))),
+      declared: () => attachment.scope.declared,
       finish(): void {
         solver.detach(attachment);
         run.defer(() => controller.measurement.free());

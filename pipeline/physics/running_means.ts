@@ -23,6 +23,6 @@ export function runningMeans(
 ): MonoTypeOperatorFunction<Step> {
   return attach(
     RUNNING_MEANS,
-    check("runningMeans", options({ from: optional(nonNegative, 0) }), settings).from,
+    check("runningMeans", options({ from: optional(nonNegative, 0) }), settings),
   );
 }

@@ -29,5 +29,5 @@ export function scalar(name: string, settings: ScalarOptions): MonoTypeOperatorF
     throw new CaseError(`scalar's name = ${show(name)} already means something.\nChoose another.`);
   }
   check("scalar", options(SCALAR_ENTRIES), settings);
-  return attach(scalarStage(scalarModel("scalar", name, settings, 0)));
+  return attach(scalarStage(scalarModel("scalar", name, settings, 0)), { name });
 }

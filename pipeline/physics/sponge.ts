@@ -15,15 +15,17 @@ import {
   positive,
   rounded,
   show,
+  text,
   vector,
 } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
+import type { NameOption } from "../resume/ledger.ts";
 import type { Step } from "../step.ts";
 import { attach } from "./attach.ts";
 
 /** Where a {@linkcode sponge} lies, and what it pulls towards. */
-export interface SpongeOptions {
+export interface SpongeOptions extends NameOption {
   /** Default: every outlet. */
   readonly on?: readonly FaceName[];
   /** In metres. Default: a tenth of the domain's side, or the least of those of several faces. */
@@ -45,6 +47,7 @@ const schema = options({
   matched: optional(flag),
   target: optional(options({ velocity: optional(vector), pressure: optional(finite) })),
   averagingTime: optional(positive),
+  name: optional(text),
 });
 
 function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup): Sponge {
@@ -104,5 +107,5 @@ export function sponge(settings: SpongeOptions = {}): MonoTypeOperatorFunction<S
   return attach({
     name: "sponge",
     bind: (state, scope) => bindSponge(spongeOf(checked, state.setup), state, scope),
-  });
+  }, checked);
 }

@@ -3,11 +3,12 @@ import * as is from "../../core/check.ts";
 import { check, optional, options, show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { wallModelStage } from "../../core/wall_model/wall_model.ts";
+import type { NameOption } from "../resume/ledger.ts";
 import type { Step } from "../step.ts";
 import { attach } from "./attach.ts";
 
 /** Where a {@linkcode wallModel} acts, and how. */
-export interface WallModelOptions {
+export interface WallModelOptions extends NameOption {
   /** The names of faces and bodies. */
   readonly on: string | readonly string[];
   /**
@@ -33,6 +34,7 @@ const schema = options({
   law: optional(is.oneOf(["musker", "boundaryLayer", "curvature"]), "musker"),
   height: optional(is.number("a number of cells from 0.5 to 8", (x) => x >= 0.5 && x <= 8)),
   roughness: optional(is.nonNegative),
+  name: optional(is.text),
 });
 
 /** The first cell's velocity has the largest error, so Kawai and Larsson 2012 read the third. */
@@ -49,7 +51,7 @@ const HEIGHTS = { partialSlip: 2.5, reconstruction: 1.5 } as const;
  * ```
  */
 export function wallModel(settings: WallModelOptions): MonoTypeOperatorFunction<Step> {
-  const { on, method, law, height, roughness } = check("wallModel", schema, settings);
+  const { on, method, law, height, roughness, name } = check("wallModel", schema, settings);
   const refuse = (key: keyof WallModelOptions, reason: string): never => {
     throw new CaseError(`wallModel.${key} = ${show(settings[key])} ${reason}.\nLeave it out.`);
   };
@@ -61,11 +63,14 @@ export function wallModel(settings: WallModelOptions): MonoTypeOperatorFunction<
   if (method === "reconstruction" && height !== undefined && height < 1.5) {
     refuse("height", "would fit the law to the cell that it rebuilds");
   }
-  return attach(wallModelStage({
-    on: [...new Set([on].flat())],
-    method,
-    law,
-    height: law === "curvature" ? 0 : height ?? HEIGHTS[method],
-    roughness: (roughness ?? 0) / 30,
-  }));
+  return attach(
+    wallModelStage({
+      on: [...new Set([on].flat())],
+      method,
+      law,
+      height: law === "curvature" ? 0 : height ?? HEIGHTS[method],
+      roughness: (roughness ?? 0) / 30,
+    }),
+    { name },
+  );
 }

@@ -4,6 +4,7 @@ import { FACE_NAMES } from "../../core/boundary/face.ts";
 import { readCells } from "../../core/measure/field.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import { wallLoad } from "../../core/measure/wall_loads.ts";
+import { caseSettings, readable } from "../resume/case_settings.ts";
 import type { Run } from "../run.ts";
 import type { Step } from "../step.ts";
 import { caseRecord, type RunRecord } from "./run_record.ts";
@@ -11,8 +12,11 @@ import { caseRecord, type RunRecord } from "./run_record.ts";
 export class RecordKeeper {
   readonly #walls: readonly { wall: string; measurements: readonly Measurement[] }[];
 
+  readonly #settings: object;
+
   constructor(readonly run: Run, readonly quantities: readonly string[]) {
     const { solver, setup: { bodies, faces, frame } } = run;
+    this.#settings = readable(caseSettings(run.setup, solver.grid));
     this.#walls = [...bodies.keys(), ...FACE_NAMES.filter((_, k) => faces[k]?.kind === "wall")].map(
       (wall) => ({
         wall,
@@ -42,6 +46,8 @@ export class RecordKeeper {
       );
       return {
         case: caseRecord(run.setup, quantities),
+        settings: this.#settings,
+        units: solver.levels[0].units,
         loads: await Promise.all(loads),
         weights: new Map(await Promise.all(weights)),
       };

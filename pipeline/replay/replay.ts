@@ -19,7 +19,7 @@ import { SavedFlow } from "./saved_flow.ts";
 const MOST_MEGABYTES = 200;
 
 /** The files that a folder's series lists. All of them exist. */
-async function savedSteps(directory: string): Promise<SavedStep[]> {
+export async function savedSteps(directory: string): Promise<SavedStep[]> {
   const index = join(directory, "flow.hdf.series"),
     text = decodeText(await readBytes(index, MOST_MEGABYTES));
   let files: { name: string; crc32?: number }[];

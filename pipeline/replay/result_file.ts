@@ -7,7 +7,7 @@ import { Frame } from "../../core/grid/frame.ts";
 import { Level } from "../../core/grid/level.ts";
 import { componentsOf } from "../../core/measure/quantities.ts";
 import { badFile } from "../input/input_file.ts";
-import { checksumOf } from "../output/series.ts";
+import { checksumOf } from "../output/checksum.ts";
 import { arrayName, RESULT_FORMAT, SLAB } from "../output/vtkhdf.ts";
 import { type CaseRecord, cellsFrom, type Load } from "./run_record.ts";
 
@@ -58,6 +58,24 @@ export class ResultFile {
     } finally {
       file?.close();
     }
+  }
+
+  /** The attributes that are meant for people. */
+  facts(): {
+    format: number;
+    release: string;
+    time: number;
+    settings: Record<string, unknown>;
+    units: Record<string, number>;
+  } {
+    const { format, release, time, settings, units } = (this.file.get("Eddyline") as Group).attrs;
+    return {
+      format: Number(format.value),
+      release: release.value as string,
+      time: time.value as number,
+      settings: JSON.parse(settings.value as string),
+      units: JSON.parse(units.value as string),
+    };
   }
 
   grid(): Level[] {

@@ -39,6 +39,9 @@ export interface Load {
 export interface RunRecord {
   readonly case: CaseRecord;
   readonly loads: readonly Load[];
+  /** For readers: the case's settings, and the SI size of each lattice unit on level 0. */
+  readonly settings: object;
+  readonly units: object;
   /** By a quantity's place, if its integral is weighted: each level's weights by site. */
   readonly weights: ReadonlyMap<number, readonly RealArray[]>;
 }

@@ -63,6 +63,7 @@ export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
     lattice: LATTICES[record.lattice],
     collision: new Collision(
       record.collision,
+      {},
       bgk({ equilibrium: record.isCompressible ? "compressible" : "incompressible" }).method,
     ),
     coupling: conservative(),

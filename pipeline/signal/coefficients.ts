@@ -23,7 +23,7 @@ export function coefficients(
   settings: { readonly speed: number; readonly area: number; readonly density?: number },
 ): MonoTypeOperatorFunction<Sample> {
   const { speed, area, density } = check("coefficients", schema, settings);
-  return sampleOperator("coefficients", (first, output, run) => {
+  return sampleOperator("coefficients", ({ first, output, run }) => {
     const force = 0.5 * (density ?? run?.setup.fluid.density ?? 1) * speed ** 2 * area;
     const columns = provenanceOf(first)?.columns?.map((name) =>
       name.replace(/^force/, "coefficient")

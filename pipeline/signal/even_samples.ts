@@ -12,8 +12,21 @@ export class EvenSamples {
   interval: number = NaN;
   #last: number;
 
-  constructor(readonly name: string, readonly first: Sample) {
-    this.#last = first.time;
+  readonly #start: number;
+
+  /** `saved` is from `save`. */
+  constructor(readonly name: string, readonly first: Sample, saved?: readonly number[]) {
+    this.#start = this.#last = first.time;
+    if (saved) [this.count, this.interval, this.#start, this.#last] = saved;
+  }
+
+  /** The seconds from the first sample to the last. */
+  get duration(): number {
+    return this.#last - this.#start;
+  }
+
+  save(): number[] {
+    return [this.count, this.interval, this.#start, this.#last];
   }
 
   add({ time, value }: Sample): void {
@@ -34,7 +47,7 @@ export class EvenSamples {
           "Save or filter by a number of steps, not by a time.",
       );
     }
-    [this.count, this.#last, this.interval] = [count + 1, time, (time - first.time) / count];
+    [this.count, this.#last, this.interval] = [count + 1, time, (time - this.#start) / count];
   }
 
   /** Refuses fewer samples than so many. */

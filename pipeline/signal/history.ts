@@ -1,3 +1,11 @@
+/** A history as plain data. */
+export interface SavedHistory {
+  readonly points: number[];
+  readonly stride: number;
+  readonly sum: number;
+  readonly count: number;
+}
+
 /** A record of one number over time, which thins itself as it grows. */
 export class History {
   points: number[] = [];
@@ -7,6 +15,17 @@ export class History {
 
   /** At `capacity` points, neighbours are averaged, and the rate halves. */
   constructor(readonly capacity: number) {}
+
+  save(): SavedHistory {
+    return { points: [...this.points], stride: this.#stride, sum: this.#sum, count: this.#count };
+  }
+
+  restore(saved: SavedHistory | undefined): this {
+    if (saved) {
+      ({ points: this.points, stride: this.#stride, sum: this.#sum, count: this.#count } = saved);
+    }
+    return this;
+  }
 
   add(value: number): void {
     this.#sum += value;

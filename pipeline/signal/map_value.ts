@@ -18,7 +18,7 @@ export function mapValue(
   transform: (value: readonly number[], time: number) => readonly number[] | number,
 ): MonoTypeOperatorFunction<Sample> {
   check("mapValue's argument", callback("(value, time) => value"), transform);
-  return sampleOperator("mapValue", (_, output) => ({
+  return sampleOperator("mapValue", ({ output }) => ({
     next(sample): void {
       const result = transform(sample.value, sample.time), run = provenanceOf(sample)?.run;
       const value = typeof result === "number" ? [result] : result;

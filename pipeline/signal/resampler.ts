@@ -1,6 +1,14 @@
 /** The zero crossings of the kernel on each side. */
 const LOBES = 12;
 
+/** A resampler as plain data. */
+export interface SavedResampler {
+  readonly ratio: number;
+  readonly frames: (readonly number[])[];
+  readonly first: number;
+  readonly outputs: number;
+}
+
 /** Changes the rate of a signal by a windowed sinc, which also keeps out what the new rate cannot hold. */
 export class Resampler {
   /** The inputs that later outputs still need, from number `#first` on. */
@@ -9,7 +17,22 @@ export class Resampler {
   #outputs = 0;
 
   /** `ratio` is the inputs per output. */
-  constructor(readonly ratio: number, readonly emit: (frame: readonly number[]) => void) {}
+  constructor(
+    readonly ratio: number,
+    readonly emit: (frame: readonly number[]) => void,
+    saved?: SavedResampler,
+  ) {
+    if (saved) ({ frames: this.#frames, first: this.#first, outputs: this.#outputs } = saved);
+  }
+
+  save(): SavedResampler {
+    return {
+      ratio: this.ratio,
+      frames: [...this.#frames],
+      first: this.#first,
+      outputs: this.#outputs,
+    };
+  }
 
   add(frame: readonly number[]): void {
     this.#frames.push(frame);

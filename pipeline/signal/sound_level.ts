@@ -1,9 +1,9 @@
-import { defer, map, type OperatorFunction, tap } from "rxjs";
+import type { OperatorFunction } from "rxjs";
 import { check, oneOf, optional, options } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { provenanceOf, type Sample, sampleOf, withProvenance } from "../sample.ts";
 import { fromSpectrum, type Spectrum } from "./spectrum.ts";
-import { statistics } from "./statistics.ts";
+import { summary } from "./statistics.ts";
 import { WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
 
 /** In pascals. */
@@ -119,20 +119,13 @@ export function soundLevel(
         sampleOf(last.time, levelsIn(spectrum, 0, Infinity, weighting), labelsOf(last)),
     );
   }
-  for (const key of Object.keys(welch)) {
+  for (const key of Object.keys(welch).filter((key) => key !== "name")) {
     throw new CaseError(
       `soundLevel.${key} has no use: the plain level takes no spectrum.\nAdd a weighting or bands, or leave it out.`,
     );
   }
-  return (samples) =>
-    defer(() => {
-      let last: Sample;
-      return samples.pipe(
-        tap((sample) => last = sample),
-        statistics(),
-        map(({ rms }) =>
-          sampleOf(last.time, rms.map((size) => decibels(size ** 2)), labelsOf(last))
-        ),
-      );
-    });
+  return summary(
+    { kind: "soundLevel", name: welch.name },
+    ({ rms }, last) => sampleOf(last.time, rms.map((size) => decibels(size ** 2)), labelsOf(last)),
+  );
 }

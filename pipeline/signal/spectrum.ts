@@ -4,7 +4,7 @@ import { CaseError } from "../../core/errors.ts";
 import { sampleOperator } from "../operator.ts";
 import { provenanceOf, type Sample, withProvenance } from "../sample.ts";
 import { EvenSamples } from "./even_samples.ts";
-import { leastSamples, Welch, WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
+import { leastSamples, type SavedWelch, Welch, WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
 
 /** A one-sided power spectral density. */
 export interface Spectrum {
@@ -22,14 +22,25 @@ export function fromSpectrum<Out>(
 ): OperatorFunction<Sample, Out> {
   const least = leastSamples(settings);
   return pipe(
-    sampleOperator<Out>(name, (first, output) => {
-      const samples = new EvenSamples(name, first), welch = new Welch(first.value.length, settings);
+    sampleOperator<Out, { shape: string; samples: number[]; welch: SavedWelch }>({
+      kind: name,
+      name: settings.name,
+    }, ({ first, output, saved }) => {
+      const shape = `${[settings.segment, settings.overlap, settings.window]}`;
+      if (saved && saved.shape !== shape) {
+        throw new CaseError(
+          `${name}'s options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.`,
+        );
+      }
+      const samples = new EvenSamples(name, first, saved?.samples),
+        welch = new Welch(first.value.length, settings, saved?.welch);
       let last = first;
       return {
         next(sample): void {
           samples.add(last = sample);
           welch.add(sample.value);
         },
+        save: () => ({ shape, samples: samples.save(), welch: welch.save() }),
         finish(failure): void {
           if (failure) return;
           samples.need(least, settings.segment ? ", or use a shorter segment" : "");

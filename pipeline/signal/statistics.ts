@@ -1,10 +1,11 @@
 import { type OperatorFunction, pipe, throwIfEmpty } from "rxjs";
-import { check, options, show } from "../../core/check.ts";
+import { check, optional, options, show, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { sampleOperator } from "../operator.ts";
+import type { Identity, NameOption } from "../resume/ledger.ts";
 import type { Sample } from "../sample.ts";
 import { dominantFrequency } from "./dominant_frequency.ts";
-import { History } from "./history.ts";
+import { History, type SavedHistory } from "./history.ts";
 
 /** The points kept for the frequency: enough for some ten thousand periods. */
 const POINTS = 2 ** 18;
@@ -20,6 +21,11 @@ export interface Statistics {
   readonly frequency: readonly number[];
 }
 
+interface SavedTally {
+  readonly moments: readonly number[];
+  readonly history: SavedHistory;
+}
+
 /** Welford's running moments of one component. */
 class Tally {
   readonly history = new History(POINTS);
@@ -29,6 +35,18 @@ class Tally {
   min = Infinity;
   max = -Infinity;
 
+  constructor(saved?: SavedTally) {
+    if (saved) [this.count, this.mean, this.squares, this.min, this.max] = saved.moments;
+    this.history.restore(saved?.history);
+  }
+
+  save(): SavedTally {
+    return {
+      moments: [this.count, this.mean, this.squares, this.min, this.max],
+      history: this.history.save(),
+    };
+  }
+
   add(value: number): void {
     const change = value - this.mean;
     this.mean += change / ++this.count;
@@ -37,6 +55,54 @@ class Tally {
     this.max = Math.max(this.max, value);
     this.history.add(value);
   }
+}
+
+/** An operator that emits something made from the statistics of all its samples, when they end. */
+export function summary<Out>(
+  identity: Identity,
+  present: (statistics: Statistics, last: Sample) => Out,
+): OperatorFunction<Sample, Out> {
+  const summarize = sampleOperator<Out, { times: SavedHistory; tallies: SavedTally[] }>(
+    identity,
+    ({ first, output, saved }) => {
+      const times = new History(POINTS).restore(saved?.times),
+        tallies = first.value.map((_, k) => new Tally(saved?.tallies[k]));
+      let last = first;
+      return {
+        next(sample): void {
+          const { time, value } = last = sample;
+          if (value.length !== tallies.length) {
+            throw new CaseError(
+              `${identity.kind}() got ${show(value)} after ${
+                show(first.value)
+              }.\nGive every sample the same length.`,
+            );
+          }
+          times.add(time);
+          tallies.forEach((tally, component) => tally.add(value[component]));
+        },
+        save: () => ({ times: times.save(), tallies: tallies.map((tally) => tally.save()) }),
+        finish(failure): void {
+          if (failure) return;
+          output.emit(present({
+            mean: tallies.map(({ mean }) => mean),
+            rms: tallies.map(({ squares, count }) => Math.sqrt(squares / count)),
+            min: tallies.map(({ min }) => min),
+            max: tallies.map(({ max }) => max),
+            frequency: tallies.map(({ history }) =>
+              dominantFrequency(times.points, history.points)
+            ),
+          }, last));
+        },
+      };
+    },
+  );
+  return pipe(
+    summarize,
+    throwIfEmpty(() =>
+      new CaseError(`${identity.kind}() got no samples.\nRun for longer, or skip fewer of them.`)
+    ),
+  );
 }
 
 /**
@@ -52,39 +118,8 @@ class Tally {
  * ```
  */
 export function statistics(
-  settings: Record<string, never> = {},
+  settings: NameOption = {},
 ): OperatorFunction<Sample, Statistics> {
-  check("statistics", options({}), settings);
-  const summarize = sampleOperator<Statistics>("statistics", (first, output) => {
-    const times = new History(POINTS), tallies = first.value.map(() => new Tally());
-    return {
-      next({ time, value }): void {
-        if (value.length !== tallies.length) {
-          throw new CaseError(
-            `statistics() got ${show(value)} after ${
-              show(first.value)
-            }.\nGive every sample the same length.`,
-          );
-        }
-        times.add(time);
-        tallies.forEach((tally, component) => tally.add(value[component]));
-      },
-      finish(failure): void {
-        if (failure) return;
-        output.emit({
-          mean: tallies.map(({ mean }) => mean),
-          rms: tallies.map(({ squares, count }) => Math.sqrt(squares / count)),
-          min: tallies.map(({ min }) => min),
-          max: tallies.map(({ max }) => max),
-          frequency: tallies.map(({ history }) => dominantFrequency(times.points, history.points)),
-        });
-      },
-    };
-  });
-  return pipe(
-    summarize,
-    throwIfEmpty(() =>
-      new CaseError("statistics() got no samples.\nRun for longer, or skip fewer of them.")
-    ),
-  );
+  const { name } = check("statistics", options({ name: optional(text) }), settings);
+  return summary({ kind: "statistics", name }, (statistics) => statistics);
 }

@@ -1,6 +1,7 @@
 /** Welch's (1967) estimate of a power spectral density, in constant memory. */
 import * as is from "../../core/check.ts";
 import { optional } from "../../core/check.ts";
+import type { NameOption } from "../resume/ledger.ts";
 import { fourierTransform } from "./fourier.ts";
 
 /** The coefficients of each window's cosine series. */
@@ -12,7 +13,7 @@ const WINDOWS = {
 } as const;
 
 /** How a signal is cut up. Each segment loses its mean, as in SciPy's `welch`. */
-export interface WelchOptions {
+export interface WelchOptions extends NameOption {
   /** The samples in a segment. Default: the largest power of two, up to 16,384, that fits four times. */
   readonly segment?: number;
   /** The share of a segment that the next one repeats. Default: 0.5. */
@@ -22,6 +23,7 @@ export interface WelchOptions {
 }
 
 export const WELCH_ENTRIES = {
+  name: optional(is.text),
   segment: optional(is.integer(4, 2 ** 24)),
   overlap: optional(is.number("a share from 0 to 0.95", (x) => x >= 0 && x <= 0.95)),
   window: optional(is.oneOf(["hann", "hamming", "blackman", "boxcar"])),
@@ -34,14 +36,44 @@ export function leastSamples({ segment = 32 }: WelchOptions): number {
   return segment;
 }
 
+/** An estimate as plain data. */
+export interface SavedWelch {
+  readonly pending: number[][];
+  readonly segments?: {
+    readonly length: number;
+    readonly count: number;
+    readonly powers: number[][];
+  };
+}
+
 /** The spectra of a signal's components. */
 export class Welch {
   /** What waits for a whole segment; or, until its length is chosen, the signal so far. */
   readonly #pending: readonly number[][];
   #segments: Segments | undefined;
 
-  constructor(components: number, readonly settings: WelchOptions) {
-    this.#pending = Array.from({ length: components }, () => []);
+  constructor(components: number, readonly settings: WelchOptions, saved?: SavedWelch) {
+    this.#pending = saved?.pending ?? Array.from({ length: components }, () => []);
+    if (!saved?.segments) return;
+    const { length, count, powers } = saved.segments;
+    this.#segments = Object.assign(
+      new Segments(length, WINDOWS[settings.window ?? "hann"], components),
+      { count },
+    );
+    this.#segments.powers.forEach((power, k) => power.set(powers[k]));
+  }
+
+  save(): SavedWelch {
+    const segments = this.#segments;
+    return {
+      pending: this.#pending.map((column) => [...column]),
+      segments: segments &&
+        {
+          length: segments.length,
+          count: segments.count,
+          powers: segments.powers.map((power) => [...power]),
+        },
+    };
   }
 
   add(value: readonly number[]): void {

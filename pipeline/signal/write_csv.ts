@@ -1,10 +1,10 @@
-import { basename, dirname } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { check, flag, listOf, optional, options, show, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { sampleOperator } from "../operator.ts";
-import { cannotWrite, claim, clearAway, type OverwriteOption } from "../output/files.ts";
+import { claim, type OverwriteOption } from "../output/files.ts";
 import { provenanceOf, type Sample } from "../sample.ts";
+import { RowFile, type RowsSoFar } from "./row_file.ts";
 
 /** How {@linkcode writeCsv} writes. */
 export interface CsvOptions extends OverwriteOption {
@@ -41,51 +41,6 @@ function header(first: Sample, given: readonly string[] | undefined): string {
     `${["time", ...names].map(headerCell).join(",")}\n`;
 }
 
-/** A file that grows by whole rows. It is opened at the first write. */
-class RowFile {
-  #file: Deno.FsFile | undefined;
-  #length = 0;
-
-  constructor(readonly path: string, readonly settings: OverwriteOption) {}
-
-  appendSync(rows: string): void {
-    const bytes = new TextEncoder().encode(rows);
-    try {
-      for (let done = 0; done < bytes.length;) done += this.#open().writeSync(bytes.subarray(done));
-    } catch (error) {
-      throw this.#rollBack(error);
-    }
-    this.#length += bytes.length;
-  }
-
-  async append(rows: string): Promise<void> {
-    const bytes = new TextEncoder().encode(rows);
-    try {
-      for (let done = 0; done < bytes.length;) {
-        done += await this.#open().write(bytes.subarray(done));
-      }
-    } catch (error) {
-      throw this.#rollBack(error);
-    }
-    this.#length += bytes.length;
-  }
-
-  close(): void {
-    this.#file?.close();
-  }
-
-  #open(): Deno.FsFile {
-    if (!this.#file) clearAway(dirname(this.path), [basename(this.path)], this.settings);
-    return this.#file ??= Deno.openSync(this.path, { write: true, create: true, truncate: true });
-  }
-
-  /** A full disk must not leave half a row. */
-  #rollBack(error: unknown): Error {
-    if (this.#file?.statSync().isFile) this.#file.truncateSync(this.#length);
-    return cannotWrite(this.path, error);
-  }
-}
-
 /**
  * Writes each sample as a row, with all its digits, and passes it on. The first line is a comment
  * that starts with `#`; the second names the columns.
@@ -102,33 +57,43 @@ export function writeCsv(
 ): MonoTypeOperatorFunction<Sample> {
   check("writeCsv's path", text, path);
   const { columns } = check("writeCsv", schema, settings);
-  return sampleOperator("writeCsv", (first, output, run) => {
-    let rows = header(first, columns), due = 0, writing = Promise.resolve();
-    const release = claim(path), file = new RowFile(path, settings);
-    const take = (): string => {
-      const batch = rows;
-      [rows, due] = ["", performance.now() + BATCH.milliseconds];
-      return batch;
-    };
-    // A case that is refused before its first step leaves earlier results where they are.
-    const queue = (batch: string): Promise<void> =>
-      writing = writing.then(() =>
-        run!.hasFailed && run!.isAtStart ? undefined : file.append(batch)
-      );
-    const close = (): void => {
-      release();
-      file.close();
-    };
-    return {
-      next(sample): void {
-        rows += `${sample.time},${sample.value.join(",")}\n`;
-        if (!run) file.appendSync(take());
-        else if (rows.length >= BATCH.characters || performance.now() >= due) {
-          run.hold(queue(take()).catch((error) => output.fail(error)));
-        }
-        output.emit(sample);
-      },
-      finish: () => run ? queue(take()).finally(close) : close(),
-    };
-  });
+  return sampleOperator<Sample, RowsSoFar>(
+    { kind: "writeCsv", path },
+    ({ first, output, run, saved }) => {
+      const head = header(first, columns),
+        file = new RowFile(path, settings, saved),
+        release = claim(path);
+      let rows = file.isBegun ? "" : head, due = 0, writing = Promise.resolve();
+      const take = (): string => {
+        const batch = rows;
+        [rows, due] = ["", performance.now() + BATCH.milliseconds];
+        return batch;
+      };
+      // A case that is refused before its first step leaves earlier results where they are.
+      const queue = (batch: string): Promise<void> =>
+        writing = writing.then(() =>
+          run!.hasFailed && run!.isAtStart ? undefined : file.append(batch)
+        );
+      const close = (): void => {
+        release();
+        file.close();
+      };
+      return {
+        next(sample): void {
+          rows += `${sample.time},${sample.value.join(",")}\n`;
+          if (!run) file.appendSync(take());
+          else if (rows.length >= BATCH.characters || performance.now() >= due) {
+            run.hold(queue(take()).catch((error) => output.fail(error)));
+          }
+        },
+        save: () => {
+          const soFar = (run ? queue(take()) : writing).then(() => file.soFar());
+          writing = soFar.then(() => {});
+          return soFar;
+        },
+        finish: () => run ? queue(take()).finally(close) : close(),
+      };
+    },
+    true,
+  );
 }

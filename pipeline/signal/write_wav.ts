@@ -1,6 +1,4 @@
 import { Buffer } from "node:buffer";
-import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import {
   check,
@@ -14,16 +12,11 @@ import {
 } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { sampleOperator } from "../operator.ts";
-import {
-  cannotWrite,
-  claim,
-  clearAway,
-  type OverwriteOption,
-  writeWhole,
-} from "../output/files.ts";
+import { claim, type OverwriteOption, replaceWhole } from "../output/files.ts";
 import type { Sample } from "../sample.ts";
 import { EvenSamples } from "./even_samples.ts";
-import { Resampler } from "./resampler.ts";
+import { Resampler, type SavedResampler } from "./resampler.ts";
+import { Spool } from "./spool.ts";
 
 /** How {@linkcode writeWav} writes. */
 export interface WavOptions extends OverwriteOption {
@@ -35,65 +28,11 @@ export interface WavOptions extends OverwriteOption {
 
 const FORMAT = "Eddyline sound, format 1";
 
-/** The values in one write, and in the largest file. */
-const BLOCK = 1 << 15, MOST_VALUES = 2 ** 30;
+/** The values in the largest file. */
+const MOST_VALUES = 2 ** 30;
 
 /** The loudest value's share of the range. */
 const HEADROOM = 0.9;
-
-/** Frames on disk, since their scale is known only at the end. */
-class Spool {
-  frames = 0;
-  readonly channels: { sum: number; min: number; max: number }[];
-  readonly #file: number;
-  #block: number[] = [];
-
-  constructor(readonly path: string, channels: number) {
-    this.channels = Array.from(
-      { length: channels },
-      () => ({ sum: 0, min: Infinity, max: -Infinity }),
-    );
-    this.#file = openSync(path, "w+");
-  }
-
-  add(frame: readonly number[]): void {
-    this.channels.forEach((channel, k) => {
-      channel.sum += frame[k];
-      [channel.min, channel.max] = [
-        Math.min(channel.min, frame[k]),
-        Math.max(channel.max, frame[k]),
-      ];
-    });
-    this.frames++;
-    if (this.#block.push(...frame) >= BLOCK) this.#flush();
-  }
-
-  /** The values in blocks, with the number of each block's first. */
-  *blocks(): Generator<[Float64Array, number]> {
-    this.#flush();
-    const block = new Float64Array(BLOCK);
-    for (
-      let first = 0, bytes;
-      (bytes = readSync(this.#file, block, 0, 8 * BLOCK, 8 * first)) > 0;
-      first += bytes / 8
-    ) {
-      yield [block.subarray(0, bytes / 8), first];
-    }
-  }
-
-  remove(): void {
-    closeSync(this.#file);
-    rmSync(this.path, { force: true });
-  }
-
-  #flush(): void {
-    try {
-      writeFileSync(this.#file, new Uint8Array(Float64Array.from(this.#block.splice(0)).buffer));
-    } catch (error) {
-      throw cannotWrite(this.path, error);
-    }
-  }
-}
 
 /** A RIFF chunk's start and the content that is given, which is the whole unless `size` says otherwise. */
 function chunk(name: string, parts: readonly (string | Uint8Array)[], size?: number): Uint8Array {
@@ -142,6 +81,12 @@ async function writeFromSpool(
   }
 }
 
+interface SavedSound {
+  readonly samples: number[];
+  readonly resampler?: SavedResampler;
+  readonly values?: Float64Array | number[];
+}
+
 const schema = options({
   rate: optional(integer(1000, 384_000), 44_100),
   speed: optional(positive, 1),
@@ -164,43 +109,52 @@ export function writeWav(
 ): MonoTypeOperatorFunction<Sample> {
   check("writeWav's path", text, path);
   const { rate, speed } = check("writeWav", schema, settings);
-  return sampleOperator("writeWav", (first, output, run) => {
-    check("writeWav's number of channels", integer(1, 1024), first.value.length);
-    const release = claim(path), samples = new EvenSamples("writeWav", first);
+  return sampleOperator<Sample, SavedSound>({ kind: "writeWav", path }, ({ first, run, saved }) => {
+    const channels = check("writeWav's number of channels", integer(1, 1024), first.value.length);
+    const release = claim(path), samples = new EvenSamples("writeWav", first, saved?.samples);
     let spool: Spool | undefined, resampler: Resampler | undefined;
-    const write = (partial: string): Promise<void> =>
-      writeFromSpool(partial, spool!, rate, speed).then(() =>
-        clearAway(dirname(path), [basename(path)], settings)
-      );
+    const begin = (ratio: number): Resampler => {
+      spool = new Spool(`${path}.spool`, channels);
+      const values = saved?.values ?? [];
+      for (let k = 0; k < values.length; k += channels) {
+        spool.add([...values.slice(k, k + channels)]);
+      }
+      return resampler = new Resampler(ratio, (frame) => spool!.add(frame), saved?.resampler);
+    };
+    // Not as it starts: a resume may yet be refused.
+    const goOn = (): Resampler | undefined =>
+      resampler ?? (saved?.resampler && begin(saved.resampler.ratio));
     return {
       next(sample): void {
         samples.add(sample);
-        if ((sample.time - first.time) / speed * rate * first.value.length > MOST_VALUES) {
+        if (samples.duration / speed * rate * channels > MOST_VALUES) {
           throw new CaseError(
             `writeWav's file would pass 2 GB at t = ${
               rounded(sample.time)
             } s.\nRaise its speed, or write fewer channels.`,
           );
         }
-        if (samples.count === 2) {
-          spool = new Spool(`${path}.spool`, first.value.length);
-          (resampler = new Resampler(speed / rate / samples.interval, (frame) => spool!.add(frame)))
-            .add(first.value);
-        }
-        resampler?.add(sample.value);
-        output.emit(sample);
+        if (samples.count === 2) begin(speed / rate / samples.interval).add(first.value);
+        goOn()?.add(sample.value);
       },
+      save: () => ({ samples: samples.save(), resampler: goOn()?.save(), values: spool?.values() }),
       // A run that blows up or is stopped still leaves what was heard.
       async finish(failure): Promise<void> {
         try {
           if (!failure && !run?.hasFailed) samples.need(2);
-          resampler?.end();
-          if (spool) await writeWhole(path, write);
+          if (!(run?.hasFailed && run.isAtStart)) goOn()?.end();
+          if (spool) {
+            await replaceWhole(
+              path,
+              saved ? { overwrite: true } : settings,
+              (partial) => writeFromSpool(partial, spool!, rate, speed),
+            );
+          }
         } finally {
           spool?.remove();
           release();
         }
       },
     };
-  });
+  }, true);
 }

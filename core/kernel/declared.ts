@@ -1,0 +1,57 @@
+/** What outlives a step. Checkpoints walk these declarations, and so know no model. */
+import type { CellSet } from "../grid/cell_set.ts";
+import type { Buffer } from "./memory.ts";
+
+/** Some state on the host, as plain data. */
+export interface Kept<T = unknown> {
+  /** A copy. */
+  save(): T;
+  restore(saved: T): void;
+}
+
+/** A buffer of state. */
+export interface KeptField {
+  readonly buffer: Buffer;
+  /** The cells whose sites it holds. Without them, it holds the items of a list. */
+  readonly cells: CellSet | undefined;
+}
+
+/** Names are part of the checkpoint format. One that comes again gets a number. */
+export class Declared {
+  readonly values: Map<string, Kept> = new Map();
+  readonly fields: Map<string, KeptField> = new Map();
+
+  get isEmpty(): boolean {
+    return this.values.size + this.fields.size === 0;
+  }
+
+  value<T>(name: string, kept: Kept<T>): void {
+    this.values.set(this.#unique(name), kept);
+  }
+
+  /** Some numbers in an object, such as the `value` of a uniform. */
+  numbers<Key extends string>(name: string, holder: Record<Key, number>, ...keys: Key[]): void {
+    this.value(name, {
+      save: () => keys.map((key) => holder[key]),
+      restore: (saved) => keys.forEach((key, k) => holder[key] = saved[k]),
+    });
+  }
+
+  field(name: string, buffer: Buffer, cells?: CellSet): Buffer {
+    this.fields.set(this.#unique(name), { buffer, cells });
+    return buffer;
+  }
+
+  clear(): void {
+    this.values.clear();
+    this.fields.clear();
+  }
+
+  #unique(name: string): string {
+    let unique = name;
+    for (let number = 2; this.values.has(unique) || this.fields.has(unique); number++) {
+      unique = `${name} ${number}`;
+    }
+    return unique;
+  }
+}

@@ -1,0 +1,83 @@
+import { basename, dirname, resolve } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { check, flag, optional, options, text } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { type Every, everySchema, scheduler } from "../control/schedule.ts";
+import { stepOperator } from "../operator.ts";
+import { claim, clearAway, type OverwriteOption, writeWhole } from "../output/files.ts";
+import type { Step } from "../step.ts";
+import { saveRun } from "./save_run.ts";
+
+/** When {@linkcode checkpoint} writes. */
+export interface CheckpointOptions extends OverwriteOption {
+  /** With `{ wallTime }`, the last step is written too. Default: every ten minutes. */
+  readonly every?: Every;
+}
+
+const schema = options({
+  every: optional(everySchema, { wallTime: 600 }),
+  overwrite: optional(flag),
+});
+
+/**
+ * Keeps the whole state of the run in one file, for `simulate`'s `resume`: the flow, the models, and every
+ * operator before or after it. SIGINT and SIGTERM write one too. The last file stays until the next is whole.
+ *
+ * @example
+ * ```ts
+ * import { checkpoint } from "eddyline";
+ * const safe = checkpoint("out/wing.checkpoint", { every: { wallTime: 300 } });
+ * ```
+ */
+export function checkpoint(
+  path: string,
+  settings: CheckpointOptions = {},
+): MonoTypeOperatorFunction<Step> {
+  check("checkpoint's path", text, path);
+  const { every } = check("checkpoint", schema, settings), isByClock = "wallTime" in every;
+  return stepOperator("checkpoint", ({ run, first, output }) => {
+    if (run.solver.stored) {
+      throw new CaseError(
+        "checkpoint() needs populations, which a replay does not have.\nLeave it out.",
+      );
+    }
+    const release = claim(path),
+      isDue = scheduler(every, run.solver.levels[0].units.time),
+      { resumed } = run;
+    let isOwn = resumed !== undefined && resolve(resumed.path) === resolve(path);
+    let latest = isOwn ? resumed!.step : undefined, written = Promise.resolve();
+    const takeOver = (): void => {
+      if (!isOwn) clearAway(dirname(path), [basename(path)], settings);
+      isOwn = true;
+    };
+    const write = async (event: Step): Promise<void> => {
+      await run.settle(event);
+      await writeWhole(path, (partial) => saveRun(run, partial, path).then(takeOver));
+    };
+    const saver = {
+      path,
+      save(): Promise<void> {
+        const event = run.current;
+        if (event.level === 0 && event.step !== latest) {
+          [latest, written] = [event.step, write(event)];
+        }
+        return written;
+      },
+    };
+    run.savers.add(saver);
+    return {
+      next(event): void {
+        // An earlier run's file does not fit the results that this one has begun.
+        if (event !== first) takeOver();
+        if (isDue(event) && !(isByClock && event === first)) {
+          run.finishing(saver.save().catch((error) => output.fail(error)));
+        }
+      },
+      finish: (failure) =>
+        (isByClock && !failure && !run.hasFailed ? saver.save() : written).finally(() => {
+          run.savers.delete(saver);
+          release();
+        }),
+    };
+  });
+}

@@ -1,0 +1,146 @@
+/** A checkpoint that has been opened, and found whole. */
+import { crc32 } from "node:zlib";
+import { type Backend, HALF_SCALE } from "../../core/backend.ts";
+import type { CaseError } from "../../core/errors.ts";
+import type { KeptField } from "../../core/kernel/declared.ts";
+import { badFile, unreadable } from "../input/input_file.ts";
+import { checksumOf } from "../output/checksum.ts";
+import {
+  CHECKPOINT_FORMAT,
+  type CheckpointIndex,
+  decodeIndex,
+  ELEMENTS,
+  HEADER,
+  MAGIC,
+  type SavedField,
+} from "./checkpoint_format.ts";
+import { openGaps, PIECE, piecesOf } from "./field_pieces.ts";
+
+/** Past this, an index's length is itself the damage. */
+const LONGEST_INDEX = 2 ** 28;
+
+export class CheckpointFile implements Disposable {
+  readonly format: number;
+  readonly bytes: number;
+  readonly index: CheckpointIndex;
+
+  private constructor(readonly path: string, readonly file: Deno.FsFile) {
+    const { size } = file.statSync(),
+      header = new Uint8Array(Math.min(size, HEADER.length)),
+      view = new DataView(header.buffer);
+    this.bytes = size;
+    this.#read(header, 0);
+    if (!header.subarray(0, MAGIC.length).every((byte, k) => byte === MAGIC[k])) {
+      throw badFile(
+        path,
+        "is not a checkpoint, or its start is damaged",
+        "Give the path that checkpoint() had",
+      );
+    }
+    if (size < HEADER.length) throw this.#damaged(`is truncated: it has ${size} bytes`);
+    this.format = view.getUint32(HEADER.format, true);
+    if (this.format > CHECKPOINT_FORMAT) {
+      throw badFile(
+        path,
+        `is from a newer version: it has format ${this.format}, and this release reads up to ${CHECKPOINT_FORMAT}`,
+        "Update Eddyline",
+      );
+    }
+    const [start, length] = [HEADER.indexStart, HEADER.indexLength].map((at) =>
+      Number(view.getBigUint64(at, true))
+    );
+    if (this.format === 0 || start < HEADER.length || length > LONGEST_INDEX) {
+      throw this.#damaged("has been altered: its header is damaged");
+    }
+    if (start + length !== size) {
+      throw this.#damaged(
+        `${
+          size < start + length ? "is truncated" : "has been altered"
+        }: it has ${size} bytes in place of ${start + length}`,
+      );
+    }
+    const text = this.#read(new Uint8Array(length), start);
+    if (crc32(text) !== view.getUint32(HEADER.indexSum, true)) {
+      throw this.#damaged("has been altered: the checksum of its index is wrong");
+    }
+    this.index = this.#parse(text, start);
+    if (checksumOf(file, HEADER.length, start) !== this.index.crc32) {
+      throw this.#damaged("has been altered: the checksum of its data is wrong");
+    }
+  }
+
+  /** Reads the whole file once, to check it. */
+  static open(path: string): CheckpointFile {
+    let file: Deno.FsFile;
+    try {
+      if (!Deno.statSync(path).isFile) throw new Error("it is not a plain file");
+      file = Deno.openSync(path);
+    } catch (error) {
+      unreadable(path, error);
+    }
+    try {
+      return new CheckpointFile(path, file);
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+  }
+
+  /** Copies a field to the device, whose precision may be another. */
+  load({ type, start }: SavedField, field: KeptField, backend: Backend): void {
+    const { buffer } = field, pieces = piecesOf(field), room = Math.min(PIECE, buffer.length);
+    const values = new ELEMENTS[type](room),
+      widened = type === "f16" ? new Float32Array(room) : undefined;
+    for (let component = 0, next = start; component < buffer.components; component++) {
+      for (const piece of pieces) {
+        next += this.#read(
+          new Uint8Array(values.buffer, 0, piece.filled * values.BYTES_PER_ELEMENT),
+          next,
+        ).length;
+        openGaps(values, piece);
+        if (widened) { for (let k = 0; k < piece.sites; k++) widened[k] = values[k] / HALF_SCALE; }
+        backend.write(buffer, component, piece.start, (widened ?? values).subarray(0, piece.sites));
+      }
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.file.close();
+  }
+
+  #parse(text: Uint8Array, end: number): CheckpointIndex {
+    const checkBlock = (start: number, bytes: number): void => {
+      if (start < HEADER.length || start + bytes > end) {
+        throw new Error("a block lies outside the file");
+      }
+    };
+    try {
+      const index = decodeIndex(new TextDecoder().decode(text), (start, count) => {
+        checkBlock(start, 8 * count);
+        return new Float64Array(this.#read(new Uint8Array(8 * count), start).buffer);
+      });
+      for (
+        const { type, components, length, start } of index.parts.flatMap(({ fields }) =>
+          Object.values(fields)
+        )
+      ) {
+        checkBlock(start, components * length * ELEMENTS[type].BYTES_PER_ELEMENT);
+      }
+      return index;
+    } catch (error) {
+      throw this.#damaged(`has a damaged index: ${(error as Error).message}`);
+    }
+  }
+
+  #read(bytes: Uint8Array, start: number): Uint8Array {
+    this.file.seekSync(start, Deno.SeekMode.Start);
+    for (let done = 0, count; done < bytes.length; done += count) {
+      if (!(count = this.file.readSync(bytes.subarray(done)))) throw this.#damaged("is truncated");
+    }
+    return bytes;
+  }
+
+  #damaged(fault: string): CaseError {
+    return badFile(this.path, fault, "Copy it again, or resume from another checkpoint");
+  }
+}

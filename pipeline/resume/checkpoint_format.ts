@@ -1,0 +1,125 @@
+/** What a checkpoint holds. docs/formats.md describes it. */
+import * as v from "valibot";
+import type { Precision } from "../../core/backend.ts";
+
+export const CHECKPOINT_FORMAT = 1;
+
+/** The first bytes. Its line end shows a transfer as text. */
+export const MAGIC = new TextEncoder().encode("Eddyline state\r\n");
+
+/** The places of the numbers that follow, and the header's length. */
+export const HEADER = {
+  format: 16,
+  indexSum: 20,
+  indexStart: 24,
+  indexLength: 32,
+  length: 40,
+} as const;
+
+/** The array for each number format. */
+export const ELEMENTS = { f16: Float16Array, f32: Float32Array, f64: Float64Array } as const;
+
+/** A buffer in the file: its components one after another. */
+export interface SavedField {
+  readonly type: Precision;
+  readonly components: number;
+  readonly length: number;
+  readonly start: number;
+}
+
+/** The last value that an operator on samples has handled. */
+export interface LastValue {
+  readonly time?: number;
+  readonly value?: readonly unknown[];
+  readonly labels?: { readonly columns?: readonly string[]; readonly unit?: string };
+}
+
+/** The state of one level, model or operator. */
+export interface SavedPart {
+  readonly key: string;
+  readonly isModel?: boolean;
+  /** A writer's file, from the checkpoint's folder. */
+  readonly file?: string;
+  /** The step at which it ended. */
+  readonly endedAt?: number;
+  readonly last?: LastValue;
+  /** What an operator gets back as it starts. */
+  readonly own?: unknown;
+  /** What it has declared. */
+  readonly values: Readonly<Record<string, unknown>>;
+  readonly fields: Readonly<Record<string, SavedField>>;
+}
+
+/** All but the blocks of numbers. */
+export interface CheckpointIndex {
+  readonly release: string;
+  readonly step: number;
+  readonly time: number;
+  readonly precision: Precision;
+  /** The case's settings, by their paths in its definition. */
+  readonly settings: Readonly<Record<string, unknown>>;
+  /** The SI size of each lattice unit on level 0. */
+  readonly units: Readonly<Record<string, number>>;
+  readonly parts: readonly SavedPart[];
+  /** The CRC-32 of the blocks. */
+  readonly crc32: number;
+}
+
+const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
+  precision = v.picklist(["f16", "f32", "f64"]);
+
+const indexSchema = v.object({
+  release: v.string(),
+  step: count,
+  time: v.number(),
+  precision,
+  settings: v.record(v.string(), v.unknown()),
+  units: v.record(v.string(), v.number()),
+  parts: v.array(v.looseObject({
+    key: v.string(),
+    file: v.optional(v.string()),
+    values: v.record(v.string(), v.unknown()),
+    fields: v.record(
+      v.string(),
+      v.object({ type: precision, components: count, length: count, start: count }),
+    ),
+  })),
+  crc32: count,
+});
+
+/** Longer arrays of numbers go into blocks. */
+const LONGEST_INLINE = 32;
+
+/** The index as JSON. `place` puts numbers into a block, and gives its start. */
+export function encodeIndex(index: unknown, place: (numbers: Float64Array) => number): string {
+  return JSON.stringify(index, (_, value: unknown) => {
+    if (typeof value === "number") {
+      return Object.is(value, -0)
+        ? { $number: "-0" }
+        : Number.isFinite(value)
+        ? value
+        : { $number: `${value}` };
+    }
+    const isBlock = value instanceof Float64Array ||
+      (Array.isArray(value) && value.length > LONGEST_INLINE &&
+        value.every((x) => typeof x === "number"));
+    return isBlock ? { $numbers: [place(Float64Array.from(value)), value.length] } : value;
+  });
+}
+
+/** The inverse. It throws on anything else. */
+export function decodeIndex(
+  text: string,
+  fetch: (start: number, count: number) => Float64Array,
+): CheckpointIndex {
+  const parsed = JSON.parse(
+    text,
+    (_, value) =>
+      value?.$numbers
+        ? Array.from(fetch(...v.parse(v.tuple([count, count]), value.$numbers)))
+        : value?.$number
+        ? Number(value.$number)
+        : value,
+  );
+  return v.parse(indexSchema, parsed);
+}

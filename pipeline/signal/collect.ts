@@ -1,0 +1,36 @@
+import { defaultIfEmpty, type OperatorFunction, pipe } from "rxjs";
+import { check, optional, options, text } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { valueOperator } from "../operator.ts";
+import type { NameOption } from "../resume/ledger.ts";
+import { StepEvent } from "../step.ts";
+
+/**
+ * Emits all samples, profiles or other plain data as one array, when they end. Unlike RxJS's `toArray`, it
+ * keeps them through a checkpoint.
+ *
+ * @example
+ * ```ts
+ * import { pipe } from "rxjs";
+ * import { collect, integral } from "eddyline";
+ * const history = pipe(integral("kineticEnergy"), collect());
+ * ```
+ */
+export function collect<T>(settings: NameOption = {}): OperatorFunction<T, T[]> {
+  const { name } = check("collect", options({ name: optional(text) }), settings);
+  return pipe(
+    valueOperator<T, T[], T[]>({ kind: "collect", name }, ({ output, saved: values = [] }) => ({
+      next(value): void {
+        if (StepEvent.runOf(value)) {
+          throw new CaseError(
+            "collect() got a step.\nPut probe(), profile() or the like above it.",
+          );
+        }
+        values.push(value);
+      },
+      save: () => [...values],
+      finish: (failure) => void (failure || output.emit(values)),
+    })),
+    defaultIfEmpty([]),
+  );
+}
