@@ -1,5 +1,5 @@
 /** Checks what users pass in, and turns each fault into a message with the field, value and remedy. */
-import * as v from "valibot";
+import * as v from "npm:valibot@1.6.0";
 import { CaseError } from "./errors.ts";
 
 /** A rule for values of type `T`. */

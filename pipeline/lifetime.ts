@@ -1,5 +1,5 @@
 /** One subscription of an operator: starting, resuming, finishing in order, and passing errors on. */
-import { Observable, type Subscriber, Subscription } from "rxjs";
+import { Observable, type Subscriber, Subscription } from "./rxjs.ts";
 import type { Declared } from "../core/kernel/declared.ts";
 import type { Identity } from "./resume/ledger.ts";
 import { Membership } from "./resume/membership.ts";

@@ -1,5 +1,5 @@
 /** The kinds of operator. Each is named by a string, or by an identity if it has state for checkpoints. */
-import { type MonoTypeOperatorFunction, Observable, type OperatorFunction } from "rxjs";
+import { type MonoTypeOperatorFunction, Observable, type OperatorFunction } from "./rxjs.ts";
 import { show } from "../core/check.ts";
 import { CaseError } from "../core/errors.ts";
 import { type Behavior, type Context, type Handler, Lifetime } from "./lifetime.ts";

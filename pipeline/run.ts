@@ -1,6 +1,6 @@
 /** The life of one run: its loop, what may hold it up, and how it ends. */
 import { setImmediate } from "node:timers/promises";
-import type { Subscriber } from "rxjs";
+import type { Subscriber } from "./rxjs.ts";
 import type { Setup } from "../core/case/case.ts";
 import { InterruptedError } from "../core/errors.ts";
 import { damagedCells, divergenceError } from "../core/measure/divergence.ts";

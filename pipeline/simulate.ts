@@ -1,5 +1,5 @@
 /** From a case to its stream of steps. */
-import type { MonoTypeOperatorFunction, Observable } from "rxjs";
+import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
 import { type BackendName, type BackendRequest, openBackend } from "../backends/open_backend.ts";
 import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
 import { Case } from "../core/case/case.ts";

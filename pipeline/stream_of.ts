@@ -1,4 +1,4 @@
-import { Observable, type Subscriber } from "rxjs";
+import { Observable, type Subscriber } from "./rxjs.ts";
 import type { Backend } from "../core/backend.ts";
 import type { Solver } from "../core/solver/solver.ts";
 import { CheckpointFile } from "./resume/checkpoint_file.ts";

@@ -9,7 +9,7 @@ const FEATURES = { simd: true, relaxed_simd: true, threads: true, memory64: true
 let assembler: Promise<(text: string) => Uint8Array> | undefined;
 
 async function loadAssembler(): Promise<(text: string) => Uint8Array> {
-  const wabt = await (await import("wabt")).default();
+  const wabt = await (await import("npm:wabt@1.0.39")).default();
   const assembled = new Map<string, Uint8Array>();
   return (text) => {
     let code = assembled.get(text);

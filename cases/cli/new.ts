@@ -15,7 +15,7 @@ function gather(url: URL, files: Map<string, string>): Map<string, string> {
   if (files.has(path)) return files;
   const text = Deno.readTextFileSync(url);
   files.set(path, text);
-  for (const [, imported] of text.matchAll(/ from "(\.[^"]+)";/g)) {
+  for (const [, imported] of text.matchAll(/from\s"(\.[^"]+)";/g)) {
     gather(new URL(imported, url), files);
   }
   return files;

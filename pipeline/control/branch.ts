@@ -3,7 +3,7 @@ import {
   Observable,
   type OperatorFunction as Op,
   Subject,
-} from "rxjs";
+} from "../rxjs.ts";
 import { callback, check, listOf } from "../../core/check.ts";
 import { stepOperator } from "../operator.ts";
 import { apart, signOn } from "../resume/ledger.ts";

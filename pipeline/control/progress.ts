@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { nativeStatus } from "../../backends/open_backend.ts";
 import { check, optional, options, positive, rounded } from "../../core/check.ts";
 import { stepOperator } from "../operator.ts";

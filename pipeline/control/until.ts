@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, integer, nonNegative, optional, options, refine, rule } from "../../core/check.ts";
 import { Scope } from "../../core/kernel/scope.ts";
 import { CS2 } from "../../core/lattice/lattice.ts";

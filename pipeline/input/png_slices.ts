@@ -24,7 +24,7 @@ export async function readSlice(
   checkSize: (width: number, height: number) => void,
 ): Promise<Uint16Array> {
   const bytes = await readBytes(path, MOST_MEGABYTES),
-    { decode, hasPngSignature } = await import("fast-png");
+    { decode, hasPngSignature } = await import("npm:fast-png@8.0.0");
   if (!hasPngSignature(bytes) || bytes.length < 24) {
     throw badFile(path, "is no PNG file, by its first bytes", "Save it as one");
   }

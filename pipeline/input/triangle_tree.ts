@@ -1,6 +1,6 @@
 /** Questions to many triangles, through a bounding volume hierarchy. */
-import type { Box3 } from "three";
-import type { MeshBVH } from "three-mesh-bvh";
+import type { Box3 } from "npm:three@0.187.0";
+import type { MeshBVH } from "npm:three-mesh-bvh@0.10.0";
 import type { Mesh } from "../../core/geometry/mesh/topology.ts";
 import { Triangle } from "../../core/geometry/mesh/triangle.ts";
 import type { Point } from "../../core/geometry/shape.ts";
@@ -23,8 +23,8 @@ export class TriangleTree {
   static async of(mesh: Mesh): Promise<TriangleTree> {
     if (mesh.corners.length === 0) return new TriangleTree(mesh, undefined);
     const [{ BufferAttribute, BufferGeometry }, { MeshBVH }] = await Promise.all([
-      import("three"),
-      import("three-mesh-bvh"),
+      import("npm:three@0.187.0"),
+      import("npm:three-mesh-bvh@0.10.0"),
     ]);
     const geometry = new BufferGeometry().setAttribute(
       "position",

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { callback, check, integer, optional, options, text } from "../../core/check.ts";
 import { stepOperator } from "../operator.ts";
 import type { Step } from "../step.ts";

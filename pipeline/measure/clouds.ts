@@ -1,5 +1,5 @@
 /** Clouds as a satellite sees them. */
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, number, optional, options } from "../../core/check.ts";
 import { floorArea, shadedShare } from "../../core/measure/columns_of_air.ts";
 import { volumeIntegral } from "../../core/measure/integrals.ts";

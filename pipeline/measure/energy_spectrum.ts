@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, options } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import type { Field } from "../../core/measure/field.ts";

@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { FarField, type Radiator } from "../../core/acoustics/far_field.ts";
 import { panelsOf } from "../../core/acoustics/panels.ts";
 import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";

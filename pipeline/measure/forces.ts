@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { checkWallName, wallLoad } from "../../core/measure/wall_loads.ts";
 import { columnNames, type Sample } from "../sample.ts";
 import type { Step } from "../step.ts";

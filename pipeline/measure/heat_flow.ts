@@ -1,5 +1,5 @@
 /** What walls give to the fluid of a scalar. */
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, number, optional, options, positive, show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { Measurement } from "../../core/measure/measurement.ts";

@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { volumeIntegral } from "../../core/measure/integrals.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { columnNames, type Sample } from "../sample.ts";

@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import { measureOperator } from "../operator.ts";

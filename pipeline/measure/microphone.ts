@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import * as is from "../../core/check.ts";
 import { check, optional, options } from "../../core/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";

@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, options } from "../../core/check.ts";
 import { darcyMeasurement } from "../../core/measure/darcy.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";

@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, vector } from "../../core/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";

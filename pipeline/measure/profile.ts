@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, oneOf, options } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { planeMeans } from "../../core/measure/plane_means.ts";

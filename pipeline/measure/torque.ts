@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, options, show, vector } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";

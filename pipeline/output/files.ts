@@ -29,7 +29,9 @@ export function cannotWrite(
   cause: unknown,
   Kind: ErrorConstructor | typeof CaseError = Error,
 ): Error {
-  const reason = cause instanceof Error ? cause.message : String(cause);
+  const reason = cause instanceof Error
+    ? /error message = '[^']+'/.exec(cause.message)?.[0] ?? cause.message
+    : String(cause);
   return new Kind(
     `Cannot write ${show(path)}: ${reason}\nCheck the path, its permissions and the free space.`,
     { cause },
@@ -97,6 +99,11 @@ export function clearAway(
   console.error(`Moved the earlier ${what} to ${folder(number)}/`);
 }
 
+/** Deno gives only some of the system's errors a code, and HDF5 none. */
+function isFromDisk(error: unknown): boolean {
+  return error instanceof Error && ("code" in error || /\(os error \d+\)|HDF5/.test(error.message));
+}
+
 /** Has `write` fill a file of another name, which takes the path's place only when it is whole. */
 export async function writeWhole(
   path: string,
@@ -109,7 +116,7 @@ export async function writeWhole(
     await Deno.rename(partial, path);
   } catch (error) {
     await Deno.remove(partial).catch(() => {});
-    throw error instanceof Error && "code" in error ? cannotWrite(path, error) : error;
+    throw isFromDisk(error) ? cannotWrite(path, error) : error;
   }
 }
 

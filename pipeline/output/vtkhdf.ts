@@ -1,6 +1,6 @@
-/** One time step as a VTKHDF 1.0 file. docs/files.md describes the format. */
+/** One time step as a VTKHDF 1.0 file. docs/formats.md describes the format. */
 import { setImmediate } from "node:timers/promises";
-import type { Dataset, File, Group } from "h5wasm/node";
+import type { Dataset, File, Group } from "npm:h5wasm@0.10.3/node";
 import type { RealArray } from "../../core/backend.ts";
 import { type CellBox, perAxis } from "../../core/grid/cell_set.ts";
 import type { Level } from "../../core/grid/level.ts";
@@ -252,8 +252,8 @@ function writeRecord(
 }
 
 /** The library, which takes a while to load. */
-export async function loadHdf5(): Promise<typeof import("h5wasm/node")> {
-  const h5wasm = await import("h5wasm/node");
+export async function loadHdf5(): Promise<typeof import("npm:h5wasm@0.10.3/node")> {
+  const h5wasm = await import("npm:h5wasm@0.10.3/node");
   (await h5wasm.ready).activate_throwing_error_handler();
   return h5wasm;
 }

@@ -1,4 +1,4 @@
-/** A wall's facets as VTK's XML PolyData. docs/files.md describes the format. */
+/** A wall's facets as VTK's XML PolyData. docs/formats.md describes the format. */
 import { Buffer } from "node:buffer";
 import { pointOf } from "../../core/geometry/shape.ts";
 import type { Facet } from "../../core/measure/surface.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, flag, listOf, optional, options, refine, text } from "../../core/check.ts";
 import type { Quantity } from "../../core/measure/quantities.ts";
 import { type Every, everySchema } from "../control/schedule.ts";

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import * as is from "../../core/check.ts";
 import { check, optional, options, refine, rounded, show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
@@ -139,7 +139,7 @@ export function writePng(
         const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
         const title = `${name} [${unitOf(quantity)}] at t = ${rounded(event.time)} s${cut}`;
         const { width, height, data } = drawFigure(title, view, slice, scale);
-        const { encode } = await import("fast-png");
+        const { encode } = await import("npm:fast-png@8.0.0");
         const bytes = encode({
           width,
           height,

@@ -1,5 +1,5 @@
 /** What the writers of fields share: their schedule, their reads, and waiting for their files. */
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { allFinite, readSites } from "../../core/measure/field.ts";
 import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
 import { Snapshot } from "../../core/measure/snapshot.ts";
@@ -71,16 +71,21 @@ export function scheduled(
       let latest = first,
         seen = saved?.step ?? first.step,
         written: Promise<void> = Promise.resolve();
+      // Not before the resumed event has passed, since the resume may yet be refused.
+      let cutting = saved ? undefined : Promise.resolve();
+      const cutBack = (): Promise<void> => cutting ??= series.cutBack(run.resumed!.step);
       const hold = (work: Promise<void>): void =>
         run.hold((written = work).catch((error) => output.fail(error)));
       const save = (event: Step): Promise<void> =>
-        write(event, async (reads) => (await Promise.all([reads, run.verify(event)]))[0]);
+        write(
+          event,
+          async (reads) => (await Promise.all([reads, run.verify(event), cutBack()]))[0],
+        );
       run.defer(() => {
         try {
           for (const quantity of quantities) {
             if (!run.expected.has(quantity)) checkQuantity(quantity, run.solver);
           }
-          if (saved && !run.hasFailed) hold(series.cutBack(run.resumed!.step));
         } catch (error) {
           output.fail(error);
         }
@@ -89,6 +94,7 @@ export function scheduled(
         next(event): void {
           const isNew = event.step !== saved?.step;
           [latest, seen] = [event, event.step];
+          if (!run.isAtStart && !cutting) hold(cutBack());
           if (isDue?.(event) && isNew) hold(save(event));
         },
         save: () => written.then(() => ({ step: seen, files: every ? [...series.files] : [] })),

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import type { Setup } from "../../core/case/case.ts";
 import type { Attachment } from "../../core/solver/solver.ts";
 import type { Stage } from "../../core/solver/stage.ts";

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, number, optional, options } from "../../core/check.ts";
 import { filterStage } from "../../core/turbulence/deconvolution_filter.ts";
 import type { Step } from "../step.ts";

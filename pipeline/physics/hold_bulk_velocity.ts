@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { checkVelocity } from "../../core/case/limits.ts";
 import { check, show, vector } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";

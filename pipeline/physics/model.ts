@@ -1,5 +1,5 @@
 /** A user's own model, in SI units. */
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { callback, check, options, show, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { type Expr, isExpr, max, mul, uniform } from "../../core/kernel/expression.ts";

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { FACE_NAMES } from "../../core/boundary/face.ts";
 import type { Setup } from "../../core/case/case.ts";
 import { checkVelocity } from "../../core/case/limits.ts";

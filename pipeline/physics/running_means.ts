@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, nonNegative, optional, options } from "../../core/check.ts";
 import { RUNNING_MEANS } from "../../core/turbulence/running_means.ts";
 import type { Step } from "../step.ts";

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, options, show, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { QUANTITIES } from "../../core/measure/quantities.ts";

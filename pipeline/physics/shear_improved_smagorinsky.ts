@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { turnoverTime } from "../../core/case/time_scales.ts";
 import { check, optional, options, positive } from "../../core/check.ts";
 import { uniform } from "../../core/kernel/expression.ts";

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, oneOf, optional, options, rule } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { type Expr, mul, sub, uniform } from "../../core/kernel/expression.ts";

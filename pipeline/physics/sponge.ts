@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
 import { bindSponge, type Sponge } from "../../core/boundary/sponge.ts";
 import type { Setup } from "../../core/case/case.ts";

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, optional, options } from "../../core/check.ts";
 import { uniform } from "../../core/kernel/expression.ts";
 import { eddyViscosityStage } from "../../core/solver/stage.ts";

@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import * as is from "../../core/check.ts";
 import { check, optional, options, show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";

@@ -1,5 +1,5 @@
 import { basename, join } from "node:path";
-import type { Observable } from "rxjs";
+import type { Observable } from "../rxjs.ts";
 import { openBackend } from "../../backends/open_backend.ts";
 import { check, integer, optional, options } from "../../core/check.ts";
 import {

@@ -1,5 +1,5 @@
 /** One step's file, read back. */
-import type { Dataset, File, Group } from "h5wasm/node";
+import type { Dataset, File, Group } from "npm:h5wasm@0.10.3/node";
 import type { RealArray } from "../../core/backend.ts";
 import { CaseError } from "../../core/errors.ts";
 import { type CellBox, CellSet, perAxis } from "../../core/grid/cell_set.ts";
@@ -12,7 +12,7 @@ import { arrayName, RESULT_FORMAT, SLAB } from "../output/vtkhdf.ts";
 import { type CaseRecord, cellsFrom, type Load } from "./run_record.ts";
 
 /** The library, once it is loaded. */
-export type Hdf5 = typeof import("h5wasm/node");
+export type Hdf5 = typeof import("npm:h5wasm@0.10.3/node");
 
 /** An entry of a series. */
 export interface SavedStep {

@@ -1,4 +1,4 @@
-/** What a result file says of its run, beside the fields. docs/files.md describes it. */
+/** What a result file says of its run, beside the fields. docs/formats.md describes it. */
 import type { RealArray } from "../../core/backend.ts";
 import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
 import type { Setup } from "../../core/case/case.ts";

@@ -1,5 +1,5 @@
 import { basename, dirname, resolve } from "node:path";
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, flag, optional, options, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { type Every, everySchema, scheduler } from "../control/schedule.ts";

@@ -1,5 +1,5 @@
 /** What a checkpoint holds. docs/formats.md describes it. */
-import * as v from "valibot";
+import * as v from "npm:valibot@1.6.0";
 import type { Precision } from "../../core/backend.ts";
 
 export const CHECKPOINT_FORMAT = 1;

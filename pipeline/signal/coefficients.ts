@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, optional, options, positive } from "../../core/check.ts";
 import { sampleOperator } from "../operator.ts";
 import { provenanceOf, type Sample, sampleOf } from "../sample.ts";

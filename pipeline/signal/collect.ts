@@ -1,4 +1,4 @@
-import { defaultIfEmpty, type OperatorFunction, pipe } from "rxjs";
+import { defaultIfEmpty, type OperatorFunction, pipe } from "../rxjs.ts";
 import { check, optional, options, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { valueOperator } from "../operator.ts";

@@ -1,5 +1,5 @@
 /** The strongest frequency of a signal. */
-import FFT from "fft.js";
+import FFT from "npm:fft.js@4.0.4";
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 

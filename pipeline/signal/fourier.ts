@@ -1,4 +1,4 @@
-import FFT from "fft.js";
+import FFT from "npm:fft.js@4.0.4";
 
 /** The discrete Fourier transform of any length, on pairs of a real and an imaginary part. */
 export function fourierTransform(

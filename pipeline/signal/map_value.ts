@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { callback, check, show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { sampleOperator } from "../operator.ts";

@@ -1,4 +1,4 @@
-import type { OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "../rxjs.ts";
 import { check, oneOf, optional, options } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { provenanceOf, type Sample, sampleOf, withProvenance } from "../sample.ts";

@@ -1,4 +1,4 @@
-import { type OperatorFunction, pipe, throwIfEmpty } from "rxjs";
+import { type OperatorFunction, pipe, throwIfEmpty } from "../rxjs.ts";
 import { check, options } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { sampleOperator } from "../operator.ts";

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import type { MonoTypeOperatorFunction } from "rxjs";
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import {
   check,
   flag,

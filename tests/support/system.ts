@@ -66,9 +66,16 @@ export function scratch() {
   return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
 }
 
-export function startDeno(args, { check = false, ...options } = {}) {
+export function startDeno(args, { check = false, permissions = ["-A"], ...options } = {}) {
   const config = fileURLToPath(new URL("deno.json", ROOT));
-  const command = ["run", "-A", check ? "--check" : "--no-check", "--config", config, ...args];
+  const command = [
+    "run",
+    ...permissions,
+    check ? "--check" : "--no-check",
+    "--config",
+    config,
+    ...args,
+  ];
   const settings = {
     cwd: ROOT,
     env: { NO_COLOR: "1" },
@@ -90,3 +97,6 @@ export async function outputOf(child) {
 
 /** Runs a script of the project to its end. */
 export const runDeno = (...args) => outputOf(startDeno(args));
+
+/** `EDDYLINE_LONG=1` gives the tests of endurance their full size. */
+export const IS_LONG = Deno.env.get("EDDYLINE_LONG") === "1";
