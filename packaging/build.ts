@@ -1,7 +1,8 @@
 /** Builds dist/ for npm: Deno runs no TypeScript under node_modules. */
 import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import ts from "typescript";
+// Pinned here, and run without deno.json: in its lock file it would become a peer of valibot.
+import ts from "npm:typescript@5.9.3";
 
 const ROOT = fileURLToPath(new URL("../", import.meta.url)), OUT = `${ROOT}dist`;
 
