@@ -119,3 +119,15 @@ export { type WavOptions, writeWav } from "./pipeline/signal/write_wav.ts";
 export { checkpoint, type CheckpointOptions } from "./pipeline/resume/checkpoint.ts";
 export { collect } from "./pipeline/signal/collect.ts";
 export { describeFile, type FileDescription } from "./pipeline/replay/describe.ts";
+export { bfecc, type BfeccOptions } from "./core/coupling/bfecc.ts";
+export { bufferedOverlap } from "./core/coupling/buffered.ts";
+export { compactInterpolation } from "./core/coupling/compact.ts";
+export { directCoupling } from "./core/coupling/direct.ts";
+export { momentMatching } from "./core/coupling/moment_matching.ts";
+export {
+  filteredOverlap,
+  oneWay,
+  type OverlapOptions,
+  rescaledOverlap,
+  subgridOverlap,
+} from "./core/coupling/vertex_overlap.ts";

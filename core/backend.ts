@@ -64,6 +64,11 @@ export interface Task {
   free(): void;
 }
 
+/** Work for the host at a place in the schedule. */
+export function hostTask(run: () => void): Task {
+  return { run, free(): void {} };
+}
+
 /** Memory and a queue. Writes, launches, reads and frees take effect in the order of the calls. */
 export interface Backend {
   readonly name: string;

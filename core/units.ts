@@ -24,7 +24,7 @@ export interface Fluid {
 }
 
 /** The time step is the one that gives the lattice the fluid's sound speed. */
-export function unitsOf(
+function unitsOf(
   { density, soundSpeed }: Fluid,
   spacing: number,
   dimensions: number,
@@ -47,4 +47,31 @@ export function unitsOf(
 /** The relaxation time that gives a fluid its viscosity. */
 export function relaxationTimeOf({ viscosity }: Fluid, units: Units): number {
   return 0.5 + viscosity / units.viscosity / CS2;
+}
+
+/** How the time step changes from level to level. */
+export interface Timing {
+  /** The steps of a level in one of the next coarser. */
+  readonly subSteps: number;
+  /** The level whose lattice has the fluid's sound speed. With two sub-steps, all have. */
+  readonly level: number;
+}
+
+/** The units of a level, from the spacing of level 0. With one sub-step, a population moves less than a cell. */
+export function levelUnits(
+  fluid: Fluid,
+  spacing: number,
+  dimensions: number,
+  { subSteps, level }: Timing,
+  index: number,
+): Units {
+  if (subSteps === 1) {
+    return {
+      ...unitsOf(fluid, spacing / 2 ** level, dimensions),
+      length: spacing / 2 ** index,
+      volume: (spacing / 2 ** index) ** dimensions,
+    };
+  }
+  const soundSpeed = fluid.soundSpeed * (subSteps / 2) ** (index - level);
+  return unitsOf({ ...fluid, soundSpeed }, spacing / 2 ** index, dimensions);
 }

@@ -143,7 +143,8 @@ export class Run {
     const cells = Object.freeze(levels.map(({ level }) => level.active.size));
     let queued = 0, turnEnds = 0;
     for (const level of this.#events()) {
-      const ticks = solver.steps[finest], step = Math.floor(ticks / 2 ** finest);
+      const ticks = solver.steps[finest],
+        step = Math.floor(ticks / this.setup.timing.subSteps ** finest);
       const event = new StepEvent(this, step, ticks * levels[finest].units.time, level, cells);
       this.#deliver(event, subscriber);
       if (level === 0 && !this.#stopped) {
@@ -287,6 +288,7 @@ export class Run {
       try {
         if (this.#failure) throw this.#failure.error;
         this.checkCurrent(event);
+        this.solver.catchUp();
         resolve(read(this.solver));
       } catch (error) {
         reject(error);
@@ -300,6 +302,7 @@ export class Run {
 
   /** Records a measurement now, to be delivered with its batch. */
   record(measurement: Measurement, time: number, deliver: (value: number[]) => void): void {
+    if (measurement !== this.#damage) this.solver.catchUp();
     this.#recorder.record(measurement, time, deliver);
   }
 

@@ -61,7 +61,13 @@ export function simulateOn(
   resume?: string,
 ): Observable<Step> {
   return streamOf(everyLevel, async (own, resumed) => {
-    const grid = buildGrid(setup.frame, setup.refine, setup.bodies);
+    const grid = buildGrid(
+      setup.frame,
+      setup.refine,
+      setup.bodies,
+      setup.coupling.method.overlapping,
+      setup.finest,
+    );
     if (resumed) checkSameCase(resumed, setup, grid);
     for (const warning of leaksAtInterfaces(grid)) console.error(`Warning: ${warning}`);
     const sites = grid.reduce((sum, level) => sum + level.sites, 0);

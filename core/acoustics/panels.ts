@@ -35,7 +35,7 @@ function cut({ min, max }: Bounds, open: readonly FaceName[], spacing: number): 
 
 /** The sides of a box but the open ones, in panels as large as the coarsest cells that they meet. */
 export function panelsOf(box: Bounds, open: readonly FaceName[], grid: readonly Level[]): Panel[] {
-  for (const { frame, covered } of grid) {
+  for (const { tile: { frame, covered } } of grid) {
     const panels = cut(box, open, frame.spacing);
     const isCovered = ({ position }: Panel): boolean =>
       covered.has(...perAxis((axis) => Math.round(frame.coordinates(position)[axis])));

@@ -17,8 +17,10 @@ import type { WallLinks } from "./wall_links.ts";
 
 /** What fills the slots that no neighbour on the same level streams into. */
 export interface Boundaries {
-  /** The rules that need one cell only. */
-  followers(): Follower[];
+  /** The rules that need one cell only. A sweep that reads its neighbours needs sound values in stale cells too. */
+  followers(readsNeighbors: boolean): Follower[];
+  /** Lets a cell's own populations stand in for what it has sent to a wall, for levels that start late. */
+  readonly seeds: readonly Task[];
   /** The rules that need the whole sweep to be done. */
   readonly afterSweep: readonly Task[];
   readonly walls: WallLinks;
@@ -32,12 +34,15 @@ export interface Boundaries {
 }
 
 /** Before any collision, lets a cell's own populations stand in for what it has sent to a wall. */
-function seedWallLinks({ populations, scope: { backend } }: LevelState, seeds: ItemList): void {
-  const scope = new Scope(backend);
-  seeds.tasks(scope, ({ indices: [site, direction, behind, back] }) => ({
+function seedWallLinks({ populations, scope: own, setup }: LevelState, seeds: ItemList): Task[] {
+  const scope = setup.coupling.method.startsAt ? own : new Scope(own.backend);
+  const tasks = seeds.tasks(scope, ({ indices: [site, direction, behind, back] }) => ({
     stores: [store(populations.leaving(site, direction), load(populations.arriving(behind, back)))],
-  })).forEach((task) => task.run());
+  }));
+  tasks.forEach((task) => task.run());
+  if (scope === own) return tasks;
   scope.free();
+  return [];
 }
 
 /** Builds a level's boundaries. Links into the coarser level go to `toCoarser`, in cell order. */
@@ -51,7 +56,7 @@ export function buildBoundaries(
     const cell: Triple = [x, y, z];
     for (let direction = 0; direction < lattice.rest; direction++) links.sort(cell, direction);
   });
-  seedWallLinks(state, links.seeds);
+  const seeds = seedWallLinks(state, links.seeds);
   const moving = [...links.moving.values()],
     outlets = [...links.outlets.values()],
     { drives } = links,
@@ -75,8 +80,18 @@ export function buildBoundaries(
     ...moving.flatMap((face) => face.followers()),
     ...outlets.flatMap((outlet) => outlet.followers()),
   ];
+  let stale: Follower[] | undefined;
+  const refreshed = (): Follower[] =>
+    stale ??= links.stale.followers(scope, ({ indices: [site, direction, behind, back] }) => ({
+      stores: [
+        store(populations.arriving(site, direction), load(populations.leaving(behind, back))),
+      ],
+    }));
   return {
-    followers: () => [...filter?.followers() ?? [], ...rules],
+    seeds,
+    followers: (
+      readsNeighbors,
+    ) => [...filter?.followers() ?? [], ...rules, ...readsNeighbors ? refreshed() : []],
     afterSweep: links.interpolated.tasks(scope, ({ indices, reals: [share] }) => {
       const [site, direction, behind, partner] = indices;
       const sent = load(populations.leaving(site, direction));

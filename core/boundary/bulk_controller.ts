@@ -1,7 +1,8 @@
 /** The uniform force that holds a flow's mean velocity. */
 import { magnitude, type Vector } from "../geometry/vector.ts";
 import { dot, mul, uniform } from "../kernel/expression.ts";
-import { Measurement } from "../measure/measurement.ts";
+import { fluidVolume, integralOf } from "../measure/integrals.ts";
+import type { Measurement } from "../measure/measurement.ts";
 import type { Solver } from "../solver/solver.ts";
 import type { Stage } from "../solver/stage.ts";
 
@@ -20,12 +21,10 @@ export class BulkController {
   constructor(readonly solver: Solver, velocity: Vector) {
     this.#target = magnitude(velocity);
     const direction = velocity.map((u) => u && uniform(u / this.#target));
-    this.#volume = solver.levels.reduce(
-      (sum, { level, units }) => sum + level.active.size * units.volume,
-      0,
-    );
+    this.#volume = fluidVolume(solver);
     this.stage = {
       name: "holdBulkVelocity",
+      needs: "force",
       claims: ["the bulk velocity"],
       bindLevels: ({ levels }, { declared }) => {
         declared.numbers("acceleration", this.#acceleration, "value");
@@ -39,11 +38,12 @@ export class BulkController {
         });
       },
     };
-    this.measurement = new Measurement(solver, 1, (scope) =>
-      solver.levels.map((state) => ({
-        tasks: state.sweep(scope, (cell) => ({ sums: [dot(cell.velocity, direction)] })),
-        scale: state.units.volume * state.units.speed,
-      })));
+    this.measurement = integralOf(
+      solver,
+      1,
+      (cell) => [dot(cell.velocity, direction)],
+      ({ speed }) => speed,
+    );
   }
 
   isDue(time: number): boolean {

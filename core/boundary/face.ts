@@ -1,16 +1,5 @@
 /** The conditions on the faces of the domain. */
-import {
-  check,
-  flag,
-  nonNegative,
-  oneOf,
-  optional,
-  options,
-  rule,
-  type Schema,
-  show,
-} from "../check.ts";
-import { CaseError } from "../errors.ts";
+import { check, flag, nonNegative, oneOf, optional, options, rule, type Schema } from "../check.ts";
 import { isVector, type Vector } from "../geometry/vector.ts";
 
 /** A face of the domain. */
@@ -25,11 +14,12 @@ export type FaceVelocity = Vector | ((position: Vector, time: number) => Vector)
 /** How a face acts on the lattice. */
 export interface RuleOption {
   /**
-   * A rule that rebuilds sites on the face itself: from their own stress (Latt et al. 2008), or from
-   * the next cell's (Guo et al. 2002). Every face then needs one, and the grid must be uniform.
+   * A rule that rebuilds sites on the face itself: from their own stress (Latt et al. 2008), from the next
+   * cell's (Guo et al. 2002), or with a slip that cancels theirs (Inamuro et al. 1995; not for outlets). It puts the
+   * grid's sites on vertices, and the other faces then default to `"regularized"`.
    * Default: the face lies half a cell from the last sites, and mass is conserved exactly.
    */
-  readonly rule?: "regularized" | "extrapolation";
+  readonly rule?: "regularized" | "extrapolation" | "inamuro";
 }
 
 /** A condition on a face, for a case's `boundaries`. */
@@ -45,7 +35,7 @@ export class Face {
   ) {}
 }
 
-const nodeRule = optional(oneOf(["regularized", "extrapolation"]));
+const nodeRule = optional(oneOf(["regularized", "extrapolation", "inamuro"]));
 
 export const velocitySchema: Schema<FaceVelocity> = rule(
   "a vector, or a function (position, time) => vector",
@@ -133,15 +123,12 @@ const pressure = rule<NonNullable<OutletOptions["pressure"]>>(
 export function outlet(settings: RuleOption & OutletOptions = {}): Face {
   const checked = check(
     "outlet",
-    options({ pressure: optional(pressure), nonReflecting: optional(flag), rule: nodeRule }),
+    options({
+      pressure: optional(pressure),
+      nonReflecting: optional(flag),
+      rule: optional(oneOf(["regularized", "extrapolation"])),
+    }),
     settings,
   );
-  if (checked.nonReflecting && checked.rule) {
-    throw new CaseError(
-      `outlet.rule = ${
-        show(checked.rule)
-      } has no non-reflecting form.\nLeave one out, or add sponge().`,
-    );
-  }
   return new Face("outlet", checked);
 }

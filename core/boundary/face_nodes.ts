@@ -1,18 +1,27 @@
 /** The sites on the faces of a grid of vertices. */
-import type { Task } from "../backend.ts";
+import { hostTask, type Task } from "../backend.ts";
+import { soundCrossingTime } from "../case/time_scales.ts";
 import { rounded, show } from "../check.ts";
 import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { perAxis, type Triple } from "../grid/cell_set.ts";
 import type { Frame } from "../grid/frame.ts";
-import { type Expr, mul } from "../kernel/expression.ts";
+import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { type Buffer, item, load, store } from "../kernel/memory.ts";
+import { type Buffer, item, load, storeAll } from "../kernel/memory.ts";
+import { CS2 } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { sitesFrom } from "../solver/populations.ts";
+import { MovingAverage } from "../turbulence/moving_average.ts";
 import { type Face, FACE_NAMES } from "./face.ts";
 import type { FaceDrive } from "./face_drive.ts";
-import { extrapolate, regularize, regularizeFromInner } from "./node_rules.ts";
+import {
+  counterSlip,
+  extrapolate,
+  mirrored,
+  regularize,
+  regularizeFromInner,
+} from "./node_rules.ts";
 import type { WallLinks } from "./wall_links.ts";
 
 /** The faces that a site lies on. */
@@ -65,20 +74,41 @@ class NodeGroup {
     const velocity = lattice.axes.map((component): Expr =>
       mul(drive.strength, load({ buffer, component, site: item }))
     );
-    const prescribed = {
-      ...face.kind !== "outlet" && { velocity },
-      ...this.outlet && { densityDeviation: this.outlet.densityDeviation },
-    };
+    const outlet = this.outlet?.face.settings;
+    const mean = outlet?.nonReflecting && face.kind === "outlet"
+      ? new MovingAverage(
+        scope,
+        1,
+        this.#points.length,
+        2 * soundCrossingTime(state.setup) / state.units.time,
+      )
+      : undefined;
+    // The mean starts from the first step's flow, and has its full memory at once.
+    const remember = hostTask(() => mean && (mean.share.value = 1 / Math.max(1, mean.memory)));
     return this.#nodes.tasks(scope, ({ indices }) => {
-      const slots = populations.beforeCollision(sitesFrom(lattice, indices));
+      const slots = populations.beforeCollision(sitesFrom(lattice, indices)),
+        known = slots.map(load);
       const inner = state.cellAt(sitesFrom(lattice, indices.slice(indices.length / 2)));
+      // What an outgoing plane wave carries, as in outlet_links.ts.
+      const outflow = mul(this.index % 2 ? 1 : -1, inner.velocity[this.index >> 1]);
+      const wave = mean ? mul(CS2 ** -0.5, sub(outflow, mean.including(item, [outflow])[0])) : 0;
+      const prescribed = {
+        ...face.kind !== "outlet" && { velocity },
+        ...this.outlet && { densityDeviation: add(this.outlet.densityDeviation, wave) },
+      };
       const values = face.settings.rule === "extrapolation"
         ? extrapolate(state, prescribed, inner)
         : this.isFlat
-        ? regularize(state, prescribed, slots.map(load), this.index, inner)
+        ? (face.settings.rule === "inamuro" ? counterSlip : regularize)(
+          state,
+          prescribed,
+          known,
+          this.index,
+          inner,
+        )
         : regularizeFromInner(state, prescribed, inner);
-      return { stores: slots.map((slot, i) => store(slot, values[i])) };
-    });
+      return { stores: [...storeAll(slots, values), ...mean?.stores(item, [outflow]) ?? []] };
+    }).concat(remember);
   }
 
   update(time: number): void {
@@ -103,9 +133,19 @@ export function buildFaceNodes(
   state: LevelState,
   drives: readonly (FaceDrive | undefined)[],
 ): { tasks: Task[]; update(time: number): void } {
-  const { frame } = state.level, groups = new Map<string, NodeGroup>();
-  state.level.rim().forEach((...cell: Triple) => {
-    const faces = facesAt(frame, cell);
+  const { level, populations, scope, setup: { lattice } } = state,
+    groups = new Map<string, NodeGroup>(),
+    mirrors = new Map<string, ItemList>();
+  level.rim().forEach((...cell: Triple) => {
+    if (level.isRefilled(cell)) return;
+    const { slip = [], ruled: faces = [] } = Object.groupBy(
+      facesAt(level.frame, cell),
+      (face) => drives[face]!.face.kind === "slip" ? "slip" : "ruled",
+    );
+    if (slip.length > 0) {
+      if (!mirrors.has(`${slip}`)) mirrors.set(`${slip}`, new ItemList());
+      mirrors.get(`${slip}`)!.add(populations.sitesOf(cell));
+    }
     if (faces.length === 0) return;
     const ruler = faces.reduce((a, b) =>
       precedence(drives[b]!.face) < precedence(drives[a]!.face) ? b : a
@@ -122,8 +162,17 @@ export function buildFaceNodes(
       ),
     );
   });
+  const mirroring = [...mirrors].flatMap(([faces, list]) =>
+    list.tasks(scope, ({ indices }) => {
+      const slots = populations.beforeCollision(sitesFrom(lattice, indices)),
+        known = slots.map(load);
+      const images = mirrored(lattice, known, faces.split(",").map(Number));
+      return { stores: storeAll(slots, images).filter((_, i) => images[i] !== known[i]) };
+    })
+  );
+
   return {
-    tasks: [...groups.values()].flatMap((group) => group.tasks()),
+    tasks: [...mirroring, ...[...groups.values()].flatMap((group) => group.tasks())],
     update: (time) => groups.forEach((group) => group.update(time)),
   };
 }

@@ -31,6 +31,8 @@ export class LinkSorter {
   readonly bounces = new ItemList();
   readonly mirrors = new ItemList();
   readonly interpolated = new ItemList();
+  /** Links that leave the overlap of a finer level. */
+  readonly stale = new ItemList();
   readonly seeds = new ItemList();
   readonly moving = new Map<number, WallVelocity>();
   readonly movingBodies = new Map<string, WallVelocity>();
@@ -63,7 +65,10 @@ export class LinkSorter {
     const to = travel(setup, frame, from);
     const faces = facesCrossed(frame, target), site = populations.linkSite(cell, direction);
     const occupant = to && level.occupant(to.cell);
-    if (setup.initial && (faces.length > 0 || occupant === "solid")) {
+    if (
+      (setup.initial || setup.coupling.method.startsAt) &&
+      (faces.length > 0 || occupant === "solid")
+    ) {
       const back = opposite(direction);
       this.seeds.add([site, direction, populations.linkSite(cell, back), back]);
     }
@@ -80,7 +85,16 @@ export class LinkSorter {
     }
     for (const face of faces) this.walls.links.add(FACE_NAMES[face], from, site);
     if (!to) this.#meetFaces(from, faces);
-    else if (occupant === "coarser") this.toCoarser({ from, to });
+    else if (occupant === "overlapped") {
+      const back = opposite(direction);
+      if (!frame.onVertices && level.fed.has(...cell)) {
+        this.stale.add(
+          [site, direction, populations.linkSite(cell, back), back],
+          [],
+          level.site(cell),
+        );
+      }
+    } else if (occupant === "coarser") this.toCoarser({ from, to });
     else if (occupant === "finer") this.intoFiner.add([...cell, direction]);
     else {
       const back = opposite(to.direction);
@@ -110,7 +124,9 @@ export class LinkSorter {
   }
 
   #markNoSlip(cell: Triple): void {
-    if (this.noSlipCells.at(-1) !== cell) this.noSlipCells.push(cell);
+    if (this.noSlipCells.at(-1) !== cell && !this.state.level.isRefilled(cell)) {
+      this.noSlipCells.push(cell);
+    }
   }
 
   #bounce({ cell, direction }: Place): void {

@@ -4,9 +4,10 @@ import {
   regularizedPopulations,
   withStress,
 } from "../collision/regularized.ts";
-import { add, div, type Expr, mul, sub } from "../kernel/expression.ts";
+import { perAxis } from "../grid/cell_set.ts";
+import { add, div, dot, type Expr, mul, sub } from "../kernel/expression.ts";
 import { type Cell, tensor } from "../lattice/cell.ts";
-import { opposite } from "../lattice/lattice.ts";
+import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
 import { exponentsOf, moment } from "../lattice/moments.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
@@ -27,18 +28,14 @@ function atEquilibrium(state: LevelState, { densityDeviation, velocity }: Flow):
   };
 }
 
-function populationsOf({ setup }: LevelState, flow: Hydrodynamics): Expr[] {
-  return regularizedPopulations(flow, setup.collision.method.equilibriumOrder);
-}
-
 function completed(prescribed: Prescribed, { densityDeviation, velocity }: Cell): Flow {
   return { densityDeviation, velocity, ...prescribed };
 }
 
 /** Guo et al. 2002: the next cell inwards gives what is not prescribed, and the non-equilibrium part. */
 export function extrapolate(state: LevelState, prescribed: Prescribed, inner: Cell): Expr[] {
-  const wanted = populationsOf(state, atEquilibrium(state, completed(prescribed, inner))),
-    own = populationsOf(state, withStress(inner, -1));
+  const wanted = state.populationsOf(atEquilibrium(state, completed(prescribed, inner))),
+    own = state.populationsOf(withStress(inner, -1));
   return inner.populations.map((f, i) => add(wanted[i], sub(f, own[i])));
 }
 
@@ -48,16 +45,38 @@ export function regularizeFromInner(
   prescribed: Prescribed,
   inner: Cell,
 ): Expr[] {
-  return populationsOf(state, {
+  return state.populationsOf({
     ...atEquilibrium(state, completed(prescribed, inner)),
     stress: inner.nonEquilibriumStress,
   });
 }
 
-/**
- * Latt et al. 2008, on a flat face: the known populations give the density or the normal velocity,
- * and an unknown one has the non-equilibrium part of its opposite.
- */
+/** The flow at a site on a flat face: the known populations give the density or the normal velocity. */
+function flowOnFace(
+  state: LevelState,
+  prescribed: Prescribed,
+  known: readonly Expr[],
+  face: number,
+  inner: Cell,
+): Flow {
+  const { lattice } = state.setup, axis = face >> 1, sign = face % 2 ? 1 : -1;
+  const outward = outwardParts(lattice, face),
+    drift = mul(0.5 * sign, state.acceleration[axis]);
+  // The density's deviation plus the outward momentum.
+  const sum = add(...known.map((f, i) => mul(1 + outward[i], f)));
+  if (prescribed.velocity) {
+    const speed = sub(mul(sign, prescribed.velocity[axis]), drift);
+    return {
+      velocity: prescribed.velocity,
+      densityDeviation: div(sub(sum, speed), state.isCompressible ? add(1, speed) : 1),
+    };
+  }
+  const densityDeviation = prescribed.densityDeviation!,
+    speed = div(sub(sum, densityDeviation), state.isCompressible ? add(1, densityDeviation) : 1);
+  return { densityDeviation, velocity: inner.velocity.with(axis, mul(sign, add(speed, drift))) };
+}
+
+/** Latt et al. 2008, on a flat face: an unknown population has the non-equilibrium part of its opposite. */
 export function regularize(
   state: LevelState,
   prescribed: Prescribed,
@@ -65,29 +84,77 @@ export function regularize(
   face: number,
   inner: Cell,
 ): Expr[] {
-  const { lattice } = state.setup, axis = face >> 1, sign = face % 2 ? 1 : -1;
-  const outward = lattice.velocities.map((c) => sign * c[axis]),
-    drift = mul(0.5 * sign, state.acceleration[axis]);
-  // The density's deviation plus the outward momentum.
-  const sum = add(...known.map((f, i) => mul(1 + outward[i], f)));
-  let flow: Flow;
-  if (prescribed.velocity) {
-    const speed = sub(mul(sign, prescribed.velocity[axis]), drift);
-    flow = {
-      velocity: prescribed.velocity,
-      densityDeviation: div(sub(sum, speed), state.isCompressible ? add(1, speed) : 1),
-    };
-  } else {
-    const densityDeviation = prescribed.densityDeviation!,
-      speed = div(sub(sum, densityDeviation), state.isCompressible ? add(1, densityDeviation) : 1);
-    flow = { densityDeviation, velocity: inner.velocity.with(axis, mul(sign, add(speed, drift))) };
-  }
-  const calm = atEquilibrium(state, flow), equilibrium = populationsOf(state, calm);
+  const { lattice } = state.setup,
+    outward = outwardParts(lattice, face),
+    flow = flowOnFace(state, prescribed, known, face, inner);
+  const calm = atEquilibrium(state, flow), equilibrium = state.populationsOf(calm);
   const excess = known.map((_, i) => outward[i] < 0 ? opposite(i) : i).map((i) =>
     sub(known[i], equilibrium[i])
   );
-  return populationsOf(state, {
+  return state.populationsOf({
     ...calm,
     stress: tensor(lattice, (i, j) => moment(lattice, excess, exponentsOf(i, j))),
   });
+}
+
+/**
+ * Inamuro et al. 1995, on a flat face: the unknown populations are an equilibrium of their own, whose density and slip
+ * give the site the prescribed velocity. It is exact for a parabola.
+ */
+export function counterSlip(
+  state: LevelState,
+  prescribed: Prescribed,
+  known: readonly Expr[],
+  face: number,
+  inner: Cell,
+): Expr[] {
+  const { lattice } = state.setup,
+    normal = face >> 1,
+    outward = outwardParts(lattice, face),
+    sign = face % 2 ? -1 : 1;
+  const calm = atEquilibrium(state, flowOnFace(state, prescribed, known, face, inner));
+  // What the unknown populations must bring of the momentum along each axis.
+  const lacking = lattice.axes.map((axis) =>
+    sub(
+      add(calm.momentum[axis], calm.impulse[axis]),
+      dot(known, lattice.velocities.map((c, i) => outward[i] < 0 ? 0 : c[axis])),
+    )
+  );
+  const isLinear = state.setup.collision.method.isLinear,
+    v = mul(sign, calm.velocity[normal]),
+    gain = mul(3, v, isLinear ? 1 : add(1, v));
+  const densityDeviation = div(
+    sub(mul(6 * sign, lacking[normal]), gain),
+    state.isCompressible ? add(1, gain) : 1,
+  );
+  const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
+  const velocity = lacking.map((part, axis) =>
+    axis === normal
+      ? calm.velocity[axis]
+      : div(mul(6, part), mul(inertia, isLinear ? 1 : add(1, mul(3, v))))
+  );
+  const own = {
+    ...atEquilibrium(state, { densityDeviation, velocity }),
+    impulse: velocity.map(() => 0),
+  };
+  const equilibrium = isLinear ? state.populationsOf(own) : regularizedPopulations(own, 2);
+  return known.map((f, i) => outward[i] < 0 ? equilibrium[i] : f);
+}
+
+/** Each direction's step out through a face. */
+export function outwardParts({ velocities }: Lattice, face: number): number[] {
+  return velocities.map((c) => (face % 2 ? 1 : -1) * c[face >> 1]);
+}
+
+/** On planes of symmetry, what comes in is the mirror image of what goes out. */
+export function mirrored(
+  lattice: Lattice,
+  known: readonly Expr[],
+  faces: readonly number[],
+): Expr[] {
+  const comesIn = (axis: number, i: number): boolean =>
+    faces.some((face) => face >> 1 === axis && outwardParts(lattice, face)[i] < 0);
+  return lattice.velocities.map((c, i) =>
+    known[directionOf(lattice, perAxis((axis) => comesIn(axis, i) ? -c[axis] : c[axis]))]
+  );
 }

@@ -7,7 +7,7 @@ import type { Vector } from "../geometry/vector.ts";
 import type { Frame } from "../grid/frame.ts";
 import type { Refinement } from "../grid/refinement.ts";
 import type { Lattice, LatticeName } from "../lattice/lattice.ts";
-import type { Fluid } from "../units.ts";
+import type { Fluid, Timing } from "../units.ts";
 
 /** The flow at one place at the start. What is left out is zero. */
 export interface InitialState {
@@ -70,6 +70,9 @@ export interface Setup {
   readonly lattice: Lattice;
   readonly collision: Collision;
   readonly coupling: Coupling;
+  /** The last level. */
+  readonly finest: number;
+  readonly timing: Timing;
 }
 
 /** A checked flow problem, from {@linkcode defineCase}. It may be simulated any number of times. */

@@ -14,8 +14,9 @@ import { Frame } from "../grid/frame.ts";
 import { MAX_SITES } from "../grid/grid.ts";
 import { Refinement } from "../grid/refinement.ts";
 import { type Lattice, type LatticeName, LATTICES } from "../lattice/lattice.ts";
-import { type Fluid, relaxationTimeOf, unitsOf } from "../units.ts";
+import { type Fluid, levelUnits, relaxationTimeOf, type Units } from "../units.ts";
 import { Case, type CaseDefinition, type InitialState } from "./case.ts";
+import { layOut } from "./layout.ts";
 import { checkPressure, checkSpeed, checkVelocity, MAX_MACH } from "./limits.ts";
 
 const AXES = ["x", "y", "z"] as const;
@@ -116,40 +117,6 @@ function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domai
     spacing,
     shape,
     AXES.map((axis) => periodic.includes(axis)),
-  );
-}
-
-/** Moves the sites to the cells' vertices if the faces have on-node rules. */
-function placeSites(cells: Frame, { boundaries = {}, refine = [] }: CaseDefinition): Frame {
-  const faces = Object.entries(boundaries).filter(([, face]) => face),
-    ruled = faces.find(([, face]) => face.settings.rule);
-  if (!ruled) return cells;
-  const refuse = (fault: string, remedy: string): never => {
-    throw new CaseError(
-      `boundaries.${ruled[0]}.rule = "${
-        ruled[1].settings.rule
-      }" puts the sites on the faces, ${fault}.\n${remedy}, or leave the rules out.`,
-    );
-  };
-  const plain = faces.find(([, face]) => !face.settings.rule);
-  if (plain) {
-    refuse(
-      `but ${plain[0]} = ${plain[1].kind}(…) has no such rule`,
-      "Give every face a rule (slip() has none)",
-    );
-  }
-  if (refine.length > 0) refuse("which needs a uniform grid", "Leave out refine");
-  const isBounded = (axis: number): boolean => axis < cells.dimensions && !cells.periodic[axis];
-  if (cells.shape.some((count, axis) => isBounded(axis) && count < 2)) {
-    refuse("which needs two cells between them", "Use a smaller spacing");
-  }
-  const shape = perAxis((axis) => cells.shape[axis] + Number(isBounded(axis)));
-  return new Frame(
-    cells.origin.map((start) => start - cells.spacing / 2),
-    cells.spacing,
-    shape,
-    cells.periodic,
-    true,
   );
 }
 
@@ -258,29 +225,46 @@ function latticeOf(
  */
 export function defineCase(definition: CaseDefinition): Case {
   check("", definitionSchema, definition);
-  const frame = placeSites(frameOf(definition.domain), definition), { dimensions } = frame;
+  const cells = frameOf(definition.domain), { dimensions } = cells;
   const fluid = fluidOf(definition);
-  const { refine = [], acceleration, collision = recursiveRegularized() } = definition;
+  const {
+    refine = [],
+    acceleration,
+    collision = recursiveRegularized(),
+    coupling = conservative(),
+  } = definition;
   refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));
   checkDimensions(`acceleration = ${show(acceleration)}`, acceleration?.length, dimensions);
-  const finest = unitsOf(
+  const faces = facesOf(definition, cells, fluid),
+    bodies = bodiesOf(definition, dimensions),
+    referenceSpeed = definition.reference?.speed;
+  const layout = layOut(cells, {
+    faces,
+    bodies,
+    refine,
+    coupling,
+    collision,
     fluid,
-    frame.spacing / 2 ** Math.max(0, ...refine.map(({ level }) => level)),
-    dimensions,
+    referenceSpeed,
+  });
+  const unitsOn = (level: number): Units =>
+    levelUnits(fluid, cells.spacing, dimensions, layout.timing, level);
+  collision.method.checkRelaxationTime?.(
+    relaxationTimeOf(fluid, unitsOn(layout.finest)),
+    fluid.viscosity,
   );
-  collision.method.checkRelaxationTime?.(relaxationTimeOf(fluid, finest), fluid.viscosity);
   return new Case({
-    frame,
+    ...layout,
     fluid,
-    referenceSpeed: definition.reference?.speed,
-    faces: facesOf(definition, frame, fluid),
-    bodies: bodiesOf(definition, dimensions),
+    referenceSpeed,
+    faces,
+    bodies,
     walls: definition.walls ?? "interpolated",
-    refine: [...refine],
+
     initial: definition.initial,
-    acceleration: [...acceleration ?? frame.origin.map(() => 0)],
+    acceleration: [...acceleration ?? cells.origin.map(() => 0)],
     lattice: latticeOf(definition.lattice, collision, dimensions),
     collision,
-    coupling: definition.coupling ?? conservative(),
-  }, unitsOf(fluid, frame.spacing, dimensions).time);
+    coupling,
+  }, unitsOn(0).time);
 }

@@ -14,6 +14,17 @@ export interface CollisionMethod {
   readonly filtersWalls?: boolean;
   /** Default: `"compressible"`. */
   readonly equilibrium?: Equilibrium;
+  /** Whether its equilibrium is linear in the velocity. */
+  readonly isLinear?: boolean;
+  /**
+   * The relaxation times that are not the shear's: of the stress's trace, and of the odd and the even moments above
+   * it. For the last two, any constant stands for rates that are the same on all levels.
+   */
+  otherTimes?(
+    relaxationTime: Expr,
+    units: Units,
+    dimensions: number,
+  ): { bulk?: Expr; odd?: Expr; even?: Expr };
   /** Whether it is a subgrid model itself. */
   readonly hasEddyViscosity?: boolean;
   /** Refuses the finest level's relaxation time, which the viscosity in m²/s has led to. */

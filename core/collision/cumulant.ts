@@ -135,6 +135,7 @@ export function cumulant(settings: CumulantOptions = {}): Collision {
   }
   return new Collision("cumulant", { density, rates: set, limiter }, {
     lattices: ["D3Q27"],
+    otherTimes: () => ({ bulk: 1, odd: 1, even: 1 }),
     equilibriumOrder: Infinity,
     filtersWalls: true,
     equilibrium: density === "fixed" ? "incompressible" : "compressible",

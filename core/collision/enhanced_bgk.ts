@@ -7,7 +7,7 @@ import { CS2 } from "../lattice/lattice.ts";
 import { type Exponents, fromMoments, memoized } from "../lattice/moments.ts";
 import { relaxAll } from "./bgk.ts";
 import { Collision } from "./collision.ts";
-import { type BulkOption, bulkRate, bulkSchema, rateSchema } from "./options.ts";
+import { type BulkOption, bulkRate, bulkSchema, bulkTime, rateSchema } from "./options.ts";
 import { relaxedStress } from "./regularized.ts";
 
 /** The forms of {@linkcode enhancedBgk}. */
@@ -59,6 +59,7 @@ export function enhancedBgk(settings: EnhancedBgkOptions = {}): Collision {
   }
   return new Collision("enhancedBgk", { form, thirdOrderRate, fourthOrderRate, bulkViscosity }, {
     lattices: ["D2Q9"],
+    otherTimes: (...input) => ({ ...bulkTime(bulkViscosity)(...input), odd: 1, even: 1 }),
     equilibriumOrder: form === "full" ? Infinity : 2,
     collide(cell, relaxationTime, units): Expr[] {
       const { lattice, velocity, density, densityDeviation } = cell, rate = div(1, relaxationTime);

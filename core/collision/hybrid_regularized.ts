@@ -9,6 +9,7 @@ import {
   type BulkOption,
   bulkRate,
   bulkSchema,
+  bulkTime,
   type EquilibriumOption,
   equilibriumSchema,
 } from "./options.ts";
@@ -89,6 +90,7 @@ export function hybridRegularized(settings: HybridOptions = {}): Collision {
     equilibrium,
     equilibriumOrder: Infinity,
     filtersWalls: true,
+    otherTimes: bulkTime(bulkViscosity),
     hasEddyViscosity: sigma === "dynamic",
     collide(cell, relaxationTime, units): Expr[] {
       const { lattice, inertia, nonEquilibriumStress } = cell;

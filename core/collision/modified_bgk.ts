@@ -41,6 +41,10 @@ export function modifiedBgk(settings: ModifiedBgkOptions = {}): Collision {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibrium,
     equilibriumOrder: 2,
+    otherTimes(time) {
+      const shifted = add(time, uniform(shift));
+      return { odd: shifted, even: shifted };
+    },
     collide(cell, relaxationTime): Expr[] {
       const { lattice, nonEquilibriumStress } = cell;
       const rate = div(1, add(relaxationTime, uniform(shift))),

@@ -106,6 +106,11 @@ export function mrt(settings: EquilibriumOption & { readonly rates?: MrtRates } 
     equilibrium,
     equilibriumOrder: 2,
     filtersWalls: true,
+    otherTimes: (_time, _units, dimensions) => ({
+      bulk: uniform(1 / (rates.energy ?? (dimensions === 2 ? PLANE : SPACE).energy![0])),
+      odd: 1,
+      even: 1,
+    }),
     collide(cell, relaxationTime): Expr[] {
       const { lattice, populations } = cell, carried = exponentsCarriedBy(lattice);
       // The equilibrium with half the force taken away, and with half added.

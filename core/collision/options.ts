@@ -51,3 +51,12 @@ export function bulkRate(
   if (viscosity === undefined || viscosity === "damped") return viscosity && 1;
   return div(1, uniform(0.5 + dimensions / 2 * viscosity / units.viscosity / CS2));
 }
+
+/** A collision's `otherTimes`, for one that has only that rate of its own. */
+export function bulkTime(
+  viscosity: BulkOption["bulkViscosity"],
+): (time: Expr, units: Units, dimensions: number) => { bulk?: Expr } {
+  return (_, units, dimensions) => ({
+    bulk: viscosity && div(1, bulkRate(viscosity, units, dimensions)!),
+  });
+}

@@ -5,6 +5,7 @@ import {
   type BulkOption,
   bulkRate,
   bulkSchema,
+  bulkTime,
   type EquilibriumOption,
   equilibriumSchema,
 } from "./options.ts";
@@ -30,6 +31,7 @@ export function recursiveRegularized(settings: EquilibriumOption & BulkOption = 
     equilibrium,
     equilibriumOrder: Infinity,
     filtersWalls: true,
+    otherTimes: bulkTime(bulkViscosity),
     collide(cell, relaxationTime, units): Expr[] {
       const { lattice, nonEquilibriumStress } = cell,
         bulk = bulkRate(bulkViscosity, units, lattice.dimensions);

@@ -22,14 +22,16 @@ export function trt(settings: EquilibriumOption & { readonly magic?: number } = 
     options({ magic: optional(positive, 3 / 16), equilibrium: equilibriumSchema }),
     settings,
   );
+  const oddTime = (time: Expr): Expr => add(0.5, div(uniform(magic), sub(time, 0.5)));
   return new Collision("trt", { magic, equilibrium }, {
     lattices: ["D2Q9", "D3Q19", "D3Q27"],
     equilibrium,
     equilibriumOrder: 2,
+    otherTimes: (time) => ({ odd: oddTime(time) }),
 
     collide(cell, relaxationTime): Expr[] {
       const even = div(1, relaxationTime);
-      const odd = div(1, add(0.5, div(uniform(magic), sub(relaxationTime, 0.5))));
+      const odd = div(1, oddTime(relaxationTime));
       const kept = sub(1, mul(0.5, add(even, odd))), reflected = sub(kept, sub(1, odd));
       return cell.populations.map((f, i) => {
         const mirror = i === cell.lattice.rest ? f : cell.populations[opposite(i)];

@@ -22,7 +22,7 @@ import {
 } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import type { LevelState } from "../solver/level_state.ts";
-import { Coupling, type Exchange, type ExchangeBuilder } from "./coupling.ts";
+import { Coupling, type Exchange, type ExchangeBuilder, type Hooks } from "./coupling.ts";
 import { explode } from "./explosion.ts";
 import { type Bundle, Parcels, STAYS } from "./parcels.ts";
 
@@ -67,7 +67,10 @@ class ConservativeExchange implements ExchangeBuilder {
       this.#sort(parcels.bundle(number), replaced);
     }
     walls.others.push(this.#wallTerms, replaced);
-    return this.#kernels(this.#staging = this.fine.scope.state("parcels", 1, parcels.length));
+    const hooks = this.#kernels(
+      this.#staging = this.fine.scope.state("parcels", 1, parcels.length),
+    );
+    return { prepare: () => hooks };
   }
 
   /** `replaced` takes back the coarse links whose force the parcels give. */
@@ -127,7 +130,7 @@ class ConservativeExchange implements ExchangeBuilder {
     return sites;
   }
 
-  #kernels(staging: Buffer): Exchange {
+  #kernels(staging: Buffer): Hooks {
     const { scope, populations: fine, setup: { lattice } } = this.fine,
       coarse = this.coarse.populations;
     const count = this.#parcels.perBundle, shortcuts = new ItemList();
@@ -227,9 +230,9 @@ export function conservative(
   settings: { readonly explosion?: "linear" | "uniform" } = {},
 ): Coupling {
   const schema = options({ explosion: optional(oneOf(["linear", "uniform"]), "linear") });
-  const linear = check("conservative", schema, settings).explosion === "linear";
-  return new Coupling(
-    "conservative",
-    (coarse, fine) => new ConservativeExchange(coarse, fine, linear),
-  );
+  const { explosion } = check("conservative", schema, settings);
+  return new Coupling("conservative", { explosion }, {
+    carries: ["eddyViscosity", "force", "scalarPopulations", "sharedLinks"],
+    join: ({ coarse, fine }) => new ConservativeExchange(coarse, fine, explosion === "linear"),
+  });
 }

@@ -16,6 +16,7 @@ import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import { Table } from "../kernel/table.ts";
 import { opposite } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
+import { parityOf } from "./nodes.ts";
 
 /** A parcel that has no slot yet, since it enters no fine cell. */
 export const STAYS = -1;
@@ -30,11 +31,6 @@ export interface Bundle extends Place {
 
 /** The columns of a bundle's row, after its cell and direction. */
 const BOUNCING = 4, SLOTS = 5;
-
-/** The number of a fine cell within its coarse one: bit a is its side along axis a. */
-function subCell([x, y, z]: Triple): number {
-  return (x & 1) | (y & 1) << 1 | (z & 1) << 2;
-}
 
 /** Finds the bundles of one interface, and their slots. */
 export class Parcels {
@@ -129,11 +125,11 @@ export class Parcels {
       cell: [cell[0] >> 1, cell[1] >> 1, cell[2] >> 1],
       direction: opposite(direction),
     });
-    return number * this.#bundles.width + SLOTS + subCell(cell);
+    return number * this.#bundles.width + SLOTS + parityOf(cell);
   }
 
   #claim(end: Place, slot: number, bounces: boolean): void {
-    const entry = this.#twinEntry(end), parcel = subCell(end.cell), { values } = this.#bundles;
+    const entry = this.#twinEntry(end), parcel = parityOf(end.cell), { values } = this.#bundles;
     values[entry] = slot;
     if (bounces) values[entry - parcel - SLOTS + BOUNCING] |= 1 << parcel;
   }

@@ -6,6 +6,7 @@ import { type CellBox, CellSet, perAxis, type Triple } from "./cell_set.ts";
 /** The cells of one spacing that fill the domain. Cell (0, 0, 0) touches the origin. */
 export class Frame {
   readonly dimensions: number;
+  #tiles: Frame | undefined;
 
   constructor(
     readonly origin: Vector,
@@ -30,10 +31,53 @@ export class Frame {
     return { min: [0, 0, 0], max: this.shape };
   }
 
-  /** The frame of the next finer level. */
+  /** The frame of the next finer level. Of vertices, its even ones lie on this one's. */
   refine(): Frame {
+    if (this.onVertices) return this.tiles.refine().vertices;
     const shape = perAxis((axis) => axis < this.dimensions ? 2 * this.shape[axis] : 1);
     return new Frame(this.origin, this.spacing / 2, shape, this.periodic);
+  }
+
+  /** The frame whose sites are the corners of these cells. Vertex i is the low corner of cell i. */
+  get vertices(): Frame {
+    return this.#shifted(-1);
+  }
+
+  /** The frame of the cells that fill the domain. */
+  get tiles(): Frame {
+    return this.onVertices ? this.#tiles ??= this.#shifted(1) : this;
+  }
+
+  #shifted(sign: number): Frame {
+    const shape = perAxis((axis) =>
+      this.shape[axis] - sign * Number(axis < this.dimensions && !this.periodic[axis])
+    );
+    return new Frame(
+      this.origin.map((start) => start + sign * this.spacing / 2),
+      this.spacing,
+      shape,
+      this.periodic,
+      sign < 0,
+    );
+  }
+
+  /** The part of a set that lies within the faces. */
+  clip(cells: CellSet): CellSet {
+    const { min, max } = cells.bounds;
+    return cells.intersection(
+      CellSet.box({
+        min: perAxis((axis) => Math.max(0, min[axis])),
+        max: perAxis((axis) => Math.min(this.shape[axis], max[axis])),
+      }),
+    );
+  }
+
+  /** A set with what lies past the end of a periodic axis brought round. */
+  wrapped(cells: CellSet): CellSet {
+    return this.origin.reduce(
+      (set: CellSet, _, axis) => this.periodic[axis] ? this.#fold(set, axis) : set,
+      cells,
+    );
   }
 
   /** Brings a coordinate, whole or not, back into the domain if its axis is periodic. */
@@ -85,11 +129,7 @@ export class Frame {
         max: perAxis((axis) => this.shape[axis] + beyond(axis)),
       });
     }
-    let grown = cells.dilate(perAxis((axis) => axis < this.dimensions ? reach : 0));
-    for (let axis = 0; axis < this.dimensions; axis++) {
-      if (this.periodic[axis]) grown = this.#fold(grown, axis);
-    }
-    return grown;
+    return this.wrapped(cells.dilate(perAxis((axis) => axis < this.dimensions ? reach : 0)));
   }
 
   #fold(cells: CellSet, axis: number): CellSet {

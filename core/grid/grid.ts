@@ -4,6 +4,7 @@ import type { Shape } from "../geometry/shape.ts";
 import { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { Level } from "./level.ts";
+import { type Overlapping, overlappingLevel, regionOf, widened, withoutGaps } from "./overlap.ts";
 import { checkSize, misplaced } from "./placement.ts";
 import { rasterize } from "./rasterize.ts";
 import type { Refinement } from "./refinement.ts";
@@ -34,19 +35,15 @@ function checkExtent(zone: Refinement, number: number, frame: Frame): void {
 }
 
 /** For each level, the cells that finer levels take over. */
-function coveredCells(frames: readonly Frame[], refine: readonly Refinement[]): CellSet[] {
+function coveredCells(
+  frames: readonly Frame[],
+  refine: readonly Refinement[],
+  overlapping: Overlapping | undefined,
+): CellSet[] {
   const covered = frames.map(() => CellSet.empty);
   for (let index = frames.length - 2; index >= 0; index--) {
     const frame = frames[index], finer = frames[index + 1];
-    const graded = finer.dilate(covered[index + 1], GRADING).coarsen();
-    covered[index] = graded.intersection(CellSet.box({
-      min: [0, Math.max(0, graded.bounds.min[1]), Math.max(0, graded.bounds.min[2])],
-      max: [
-        frame.shape[0],
-        Math.min(frame.shape[1], graded.bounds.max[1]),
-        Math.min(frame.shape[2], graded.bounds.max[2]),
-      ],
-    }));
+    covered[index] = frame.clip(finer.dilate(covered[index + 1], GRADING).coarsen());
     refine.forEach((zone, number) => {
       if (zone.level !== index + 1) return;
       checkExtent(zone, number, frame);
@@ -57,8 +54,9 @@ function coveredCells(frames: readonly Frame[], refine: readonly Refinement[]): 
             "\nMove the zone into the domain, or make it wider than that spacing.",
         );
       }
-      covered[index] = covered[index].union(cells);
+      covered[index] = covered[index].union(overlapping ? widened(frame, cells) : cells);
     });
+    if (overlapping?.closesGaps) covered[index] = withoutGaps(frame, covered[index]);
   }
   return covered;
 }
@@ -68,27 +66,45 @@ export function buildGrid(
   coarsest: Frame,
   refine: readonly Refinement[],
   bodies: ReadonlyMap<string, Shape>,
+  overlapping?: Overlapping,
+  finest: number = Math.max(0, ...refine.map((zone) => zone.level)),
 ): Level[] {
-  const frames = [coarsest];
-  const finest = Math.max(0, ...refine.map((zone) => zone.level));
+  const frames = [coarsest], layout = finest > 0 ? overlapping : undefined;
   while (frames.length <= finest) frames.push(frames[frames.length - 1].refine());
   for (const [name, shape] of bodies) checkSize(name, shape, frames[finest]);
-  const covered = coveredCells(frames, refine);
+  const covered = coveredCells(frames.map(({ tiles }) => tiles), refine, layout);
 
   const levels: Level[] = [];
   const unseen = new Set(bodies.keys());
+  const solidIn = (frame: Frame, within: CellSet): CellSet =>
+    [...bodies].reduce((solid, [name, shape]) => {
+      const cells = rasterize(shape, 0, frame, within);
+      if (cells.size > 0 && frame.onVertices === coarsest.onVertices) unseen.delete(name);
+      return solid.union(cells);
+    }, CellSet.empty);
   frames.forEach((frame, index) => {
-    const zone = index === 0 ? CellSet.box(frame.box) : covered[index - 1].refine(frame.dimensions);
-    const own = zone.difference(covered[index]);
-    let solid = CellSet.empty;
-    for (const [name, shape] of bodies) {
-      const cells = rasterize(shape, 0, frame, own);
-      if (cells.size > 0) unseen.delete(name);
-      solid = solid.union(cells);
-    }
-    levels.push(
-      new Level(frame, levels.at(-1), zone, covered[index], own.difference(solid), bodies),
+    const cells = layout ? frame.tiles : frame, coarser = levels.at(-1);
+    const zone = index === 0 ? CellSet.box(cells.box) : covered[index - 1].refine(frame.dimensions),
+      own = zone.difference(covered[index]);
+    const tile = new Level(
+      cells,
+      coarser?.tile,
+      zone,
+      covered[index],
+      own.difference(solidIn(cells, own)),
+      layout ? undefined : bodies,
     );
+    if (layout) {
+      const region = regionOf(frame, tile, layout),
+        solid = solidIn(frame, frame.clip(frame.dilate(region, 1)));
+      levels.push(
+        overlappingLevel(frame, coarser, tile, {
+          active: region.difference(solid),
+          solid,
+          isOneWay: layout.under === Infinity,
+        }, bodies),
+      );
+    } else levels.push(tile);
     for (const name of levels[index].thin.bodies) unseen.delete(name);
   });
 

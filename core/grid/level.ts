@@ -5,12 +5,22 @@ import type { Reach, StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
 import type { Sweepable } from "../kernel/scope.ts";
 import { Table } from "../kernel/table.ts";
-import { CellSet, type Triple } from "./cell_set.ts";
+import { CellSet, perAxis, type Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { ThinParts } from "./thin_parts.ts";
 
 /** What stands at a place in the domain, as one level sees it. */
-export type Occupant = "fluid" | "finer" | "coarser" | "solid";
+export type Occupant = "fluid" | "finer" | "coarser" | "solid" | "overlapped";
+
+/** What a level has if its coupling lets it overlap with others. */
+export interface Overlap {
+  readonly tile: Level;
+  readonly own: CellSet;
+  readonly fed: CellSet;
+  readonly solid: CellSet;
+  /** Whether the level goes on by itself under the finer one. */
+  readonly isOneWay: boolean;
+}
 
 /** Runs are cut to about this length, so that back ends can share them out. */
 const LONGEST_RUN = 2048;
@@ -46,6 +56,7 @@ export class Level {
     /** The fluid cells that this level computes. */
     readonly active: CellSet,
     bodies: ReadonlyMap<string, Shape> = new Map(),
+    readonly overlap?: Overlap,
   ) {
     this.index = coarser ? coarser.index + 1 : 0;
     let intervals = 0;
@@ -53,6 +64,46 @@ export class Level {
     if (active.size >= WORTH_ALIGNING * intervals) this.#anchor = active.bounds.min[0];
     ({ cells: this.stored, sites: this.sites } = this.padded(1));
     this.thin = new ThinParts(this, bodies);
+  }
+
+  /** The same level as cells that lie side by side with those of the others. */
+  get tile(): Level {
+    return this.overlap?.tile ?? this;
+  }
+
+  /** The active sites that count in results. The others only serve the coupling. */
+  get own(): CellSet {
+    return this.overlap?.own ?? this.active;
+  }
+
+  /** The active sites that the coarser level refills. */
+  get fed(): CellSet {
+    return this.overlap?.fed ?? CellSet.empty;
+  }
+
+  /** Whether a coupling replaces all of a site's populations after each step, or after each of the coarser level's. */
+  isRefilled([x, y, z]: Triple): boolean {
+    return this.fed.has(x, y, z) ||
+      (this.overlap !== undefined && this.covered.has(x, y, z) && !this.overlap.isOneWay);
+  }
+
+  /** The cells of the domain that touch a vertex, each with its side of it along the axes. */
+  cellsAround(vertex: Triple): { cell: Triple; side: Triple }[] {
+    const { tiles } = this.frame;
+    return Array.from({ length: 2 ** tiles.dimensions }, (_, k) => ({
+      cell: tiles.step(vertex, perAxis((axis) => -(k >> axis & 1))),
+      side: perAxis((axis) => axis < tiles.dimensions ? 1 - 2 * (k >> axis & 1) : 0),
+    })).filter(({ cell }) => cell.every((x, axis) => !tiles.isBeyond(axis, x)));
+  }
+
+  /** How much an active site counts beside those of other levels: a vertex on an interface counts in part on both. */
+  shareOf(site: Triple): number {
+    if (!this.overlap || !this.frame.onVertices) {
+      return Number(!this.overlap || this.own.has(site[0], site[1], site[2]));
+    }
+    const cells = this.cellsAround(site), { zone, covered } = this.tile;
+    return cells.filter(({ cell }) => zone.has(...cell) && !covered.has(...cell)).length /
+      cells.length;
   }
 
   /** The active cells and so many layers around them, and the length of a buffer that holds those. */
@@ -85,6 +136,7 @@ export class Level {
   /** A place is fluid or solid as a whole cell of the level that computes it. */
   occupant([x, y, z]: Triple): Occupant {
     if (this.active.has(x, y, z)) return "fluid";
+    if (this.overlap) return this.overlap.solid.has(x, y, z) ? "solid" : "overlapped";
     if (this.covered.has(x, y, z)) return "finer";
     return this.coarser?.active.has(x >> 1, y >> 1, z >> 1) ? "coarser" : "solid";
   }

@@ -37,11 +37,13 @@ export class Columns<Item> {
 
   /** Some numbers of each item. One call takes at most one buffer. */
   values(of: (item: Item) => readonly number[]): Expr[] {
-    const table = new Table(Float64Array);
-    for (const item of this.items) table.add(of(item));
+    const table = new Table(Float64Array), first = this.items[0] && of(this.items[0]);
+    const isShared = this.items.every((item) => of(item) === first);
+    for (const item of isShared ? this.items.slice(0, 1) : this.items) table.add(of(item));
     const columns = Array.from(
       { length: table.width },
-      (_, k) => Float64Array.from(this.items, (_, row) => table.values[row * table.width + k]),
+      (_, k) =>
+        Float64Array.from({ length: table.rows }, (_, row) => table.values[row * table.width + k]),
     );
     const varying = columns.filter((column) => column.some((x) => Math.abs(x - column[0]) > 1e-9));
     const buffer = varying.length > 0 ? this.scope.upload("real", varying) : undefined;
@@ -64,18 +66,29 @@ export class Columns<Item> {
   }
 
   runs(stencil: readonly StencilEntry[]): Int32Array {
-    const runs = new Table(Int32Array);
-    this.items.forEach((item, number) => {
-      const sites = stencil.map((entry) =>
-        entry === "rank" ? number : this.#sites[entry[0]](item, number)
-      );
-      const last = runs.rows > 0 ? runs.row(runs.rows - 1) : undefined;
-      if (
-        last && last[1] < LONGEST_RUN && sites.every((site, k) => site === last[2 + k] + last[1])
-      ) {
-        last[1]++;
-      } else runs.add([number, 1, ...sites]);
-    });
-    return runs.take().slice();
+    return runsOf(
+      this.items.length,
+      (number) =>
+        stencil.map((entry) =>
+          entry === "rank" ? number : this.#sites[entry[0]](this.items[number], number)
+        ),
+    );
   }
+}
+
+/** The runs of a sweep over so many items, from the sites of each. */
+export function runsOf(count: number, sitesOf: (number: number) => readonly number[]): Int32Array {
+  const runs = new Table(Int32Array);
+  for (let number = 0; number < count; number++) {
+    const sites = sitesOf(number),
+      { values } = runs,
+      last = (runs.rows - 1) * runs.width,
+      length = values[last + 1];
+    if (
+      runs.rows > 0 && length < LONGEST_RUN &&
+      sites.every((site, k) => site === values[last + 2 + k] + length)
+    ) values[last + 1]++;
+    else runs.add([number, 1, ...sites]);
+  }
+  return runs.take().slice();
 }

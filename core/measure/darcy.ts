@@ -4,7 +4,8 @@ import { CaseError } from "../errors.ts";
 import { magnitude, type Vector } from "../geometry/vector.ts";
 import { dot, uniform } from "../kernel/expression.ts";
 import type { Solver } from "../solver/solver.ts";
-import { Measurement } from "./measurement.ts";
+import { integralOf } from "./integrals.ts";
+import type { Measurement } from "./measurement.ts";
 
 /** The force per mass that the case's acceleration and its outlets' steady pressures give together. */
 function drive({ acceleration, faces, fluid, frame: { extent } }: Setup): Vector {
@@ -30,9 +31,10 @@ export function darcyMeasurement(solver: Solver): Measurement {
   }
   const volume = extent.max.reduce((product, end, axis) => product * (end - extent.min[axis]), 1);
   const direction = force.map((component) => component && uniform(component / size));
-  return new Measurement(solver, 1, (scope) =>
-    solver.levels.map((state) => ({
-      tasks: state.sweep(scope, ({ momentum }) => ({ sums: [dot(momentum, direction)] })),
-      scale: state.units.volume * state.units.speed / volume * fluid.viscosity / size,
-    })));
+  return integralOf(
+    solver,
+    1,
+    ({ momentum }) => [dot(momentum, direction)],
+    ({ speed }) => speed / volume * fluid.viscosity / size,
+  );
 }

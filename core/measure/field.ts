@@ -74,7 +74,7 @@ export function toField(level: Level, sites: readonly RealArray[]): Field {
     (sites[0] instanceof Float64Array ? new Float64Array(length) : new Float32Array(length)).fill(
       NaN,
     );
-  level.active.forEachInterval((start, end, y, z) => {
+  (frame.onVertices ? level.active : level.own).forEachInterval((start, end, y, z) => {
     const site = level.site([start, y, z]);
     const first = start - min[0] + shape[0] * (y - min[1] + shape[1] * (z - min[2]));
     sites.forEach((values, component) => {

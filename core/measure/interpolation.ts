@@ -56,7 +56,7 @@ function multilinear(level: Level, point: Vector): Tap[] | undefined {
     }, 1);
     if (weight === 0) continue;
     const cell = level.frame.step(low, offset);
-    if (!level.isActive(cell)) return undefined;
+    if (!level.own.has(...cell)) return undefined;
     taps.push({ level: level.index, cell, weight });
   }
   return taps;
@@ -75,7 +75,7 @@ function fitted(setup: Setup, levels: readonly Level[], point: Vector, spacing: 
       const cell = frame.step(unwrapped, [0, 0, 0]);
       const displacement = point.map((_, axis) => size * (unwrapped[axis] - at[axis]));
       const distance = magnitude(displacement);
-      if (distance >= FIT_RADIUS || !level.isActive(cell)) return;
+      if (distance >= FIT_RADIUS || !level.own.has(...cell)) return;
       const halfway = frame.position(...perAxis((axis) => (unwrapped[axis] + at[axis]) / 2));
       if (bodyAt(setup, halfway, spacing / 4) !== undefined) return;
       const weight = size ** point.length * (1 - (distance / FIT_RADIUS) ** 2) ** 2 /
@@ -114,7 +114,7 @@ export function interpolationTaps(
   point: Vector,
 ): Tap[] {
   checkPoint(setup, field, point);
-  const finest = levels.findLast(({ frame, zone }) => {
+  const finest = levels.findLast(({ tile: { frame, zone } }) => {
     const at = frame.coordinates(point);
     return zone.has(
       ...perAxis((axis) => Math.max(0, Math.min(frame.shape[axis] - 1, Math.round(at[axis])))),

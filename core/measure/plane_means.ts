@@ -1,5 +1,6 @@
 /** Means over the planes across an axis. */
 import { CellSet, perAxis } from "../grid/cell_set.ts";
+import { cornersOf } from "../grid/overlap.ts";
 import { load, neighbor, store } from "../kernel/memory.ts";
 import { HERE } from "../solver/populations.ts";
 import type { Solver } from "../solver/solver.ts";
@@ -21,7 +22,11 @@ export interface PlaneMeans {
 }
 
 function layersOf({ grid }: Solver, axis: number): Layer[] {
-  return grid.flatMap(({ index: level, active }) => {
+  return grid.flatMap(({ index: level, own, frame, tile }) => {
+    // The vertices of an interface count on its fine side.
+    const active = frame.onVertices && level < grid.length - 1
+      ? own.difference(cornersOf(frame, tile.covered))
+      : own;
     const { min, max } = active.bounds;
     return Array.from({ length: max[axis] - min[axis] }, (_, k) => {
       const index = min[axis] + k;
@@ -40,14 +45,22 @@ export function planeMeans(solver: Solver, quantity: Quantity, axis: number): Pl
     { dimensions } = solver.setup.frame,
     components = componentsOf(quantity, dimensions);
   const layers = layersOf(solver, axis);
-  const holds = (outer: Layer, inner: Layer): boolean =>
-    outer.level <= inner.level && inner.index >> inner.level - outer.level === outer.index;
+  /** How much of a layer counts at another's position. Vertices count at those between them too. */
+  const partOf = (outer: Layer, inner: Layer): number => {
+    const at = inner.index / 2 ** (inner.level - outer.level), { frame } = grid[outer.level];
+    if (outer.level > inner.level) return 0;
+    if (!frame.onVertices || at % 1 === 0) return Number(Math.floor(at) === outer.index);
+    return Number(Math.floor(at) === outer.index) * (1 - at % 1) +
+      Number(frame.wrap(axis, Math.ceil(at)) === outer.index) * (at % 1);
+  };
   const positionOf = ({ level, index }: Layer): number =>
     grid[level].frame.position(index, index, index)[axis];
   const planes = layers.filter((layer) =>
-    !layers.some((finer) => finer !== layer && holds(layer, finer))
+    !layers.some((finer) => finer !== layer && partOf(layer, finer) === 1)
   ).sort((a, b) => positionOf(a) - positionOf(b));
-  const members = planes.map((plane) => [...layers.keys()].filter((k) => holds(layers[k], plane)));
+  const members = planes.map((plane) =>
+    layers.map((layer, k) => [k, partOf(layer, plane)]).filter(([, part]) => part > 0)
+  );
   const areaOf = (k: number): number => grid[layers[k].level].frame.spacing ** (dimensions - 1);
 
   const measurement = new Measurement(
@@ -81,9 +94,15 @@ export function planeMeans(solver: Solver, quantity: Quantity, axis: number): Pl
     positions: planes.map(positionOf),
     means: (sums) =>
       members.map((own) => {
-        const area = own.reduce((sum, k) => sum + areaOf(k) * layers[k].cells.size, 0);
-        return Array.from({ length: components }, (_, component) =>
-          own.reduce((sum, k) => sum + sums[k * components + component], 0) / area);
+        const area = own.reduce(
+          (sum, [k, part]) => sum + part * areaOf(k) * layers[k].cells.size,
+          0,
+        );
+        return Array.from(
+          { length: components },
+          (_, component) =>
+            own.reduce((sum, [k, part]) => sum + part * sums[k * components + component], 0) / area,
+        );
       }),
   };
 }

@@ -69,7 +69,10 @@ function dissipationOf(
 const VECTOR = [2, 3] as const;
 const SPEED = { unit: "m/s", scale: (units: Units): number => units.speed, components: VECTOR };
 const PRESSURE = { unit: "Pa", scale: (units: Units): number => units.pressure };
-const PER_TIME_SQUARED = { unit: "1/s^2", scale: (units: Units): number => 1 / units.time ** 2 };
+const PER_TIME_SQUARED = {
+  unit: "1/s^2",
+  scale: (units: Units): number => (units.speed / units.length) ** 2,
+};
 
 const carried = (unit: string, by: string = "moistAir()"): Definition => ({
   unit,
@@ -94,7 +97,7 @@ const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
   },
   vorticity: {
     unit: "1/s",
-    scale: (units) => 1 / units.time,
+    scale: (units) => units.speed / units.length,
     components: [1, 3],
     value: vorticityOf,
   },
@@ -110,7 +113,7 @@ const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
   },
   dissipation: {
     unit: "W/m^3",
-    scale: (units) => units.density * units.speed ** 2 / units.time,
+    scale: (units) => units.density * units.speed ** 4 / units.viscosity,
     value: dissipationOf,
   },
   eddyViscosity: {

@@ -1,11 +1,42 @@
 /** One quantity on all levels at one time, copied to the host. */
 import type { RealArray } from "../backend.ts";
+import { perAxis } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 
-/** Gives a value for any cell of any level, whichever level computes the place. */
+/** A level's values on its tile. There, a cell has the mean of its corners. */
+function onTile(level: Level, values: RealArray): RealArray {
+  const { tile, frame } = level,
+    placed = new (values.constructor as Float64ArrayConstructor)(tile.sites);
+  const corners = Array.from(
+    { length: frame.onVertices ? 2 ** frame.dimensions : 1 },
+    (_, k) => perAxis((axis) => k >> axis & 1),
+  );
+  tile.active.forEach((...cell) => {
+    let sum = 0, count = 0;
+    for (const corner of corners) {
+      const site = frame.step(cell, corner);
+      if (level.isActive(site)) [sum, count] = [sum + values[level.site(site)], count + 1];
+    }
+    placed[tile.site(cell)] = count && sum / count;
+  });
+  return placed;
+}
+
+/** Gives a value for any cell of any level, whichever level computes the place. Levels that overlap are shown as their tiles. */
 export class Snapshot {
-  /** `sites[level][component]` is what `readSites` gave. */
-  constructor(readonly grid: readonly Level[], readonly sites: readonly (readonly RealArray[])[]) {}
+  readonly grid: readonly Level[];
+  readonly sites: readonly (readonly RealArray[])[];
+
+  /** `values[level][component]` is what `readSites` gave. */
+  constructor(
+    readonly levels: readonly Level[],
+    readonly values: readonly (readonly RealArray[])[],
+  ) {
+    this.grid = levels.map(({ tile }) => tile);
+    this.sites = levels.map((level) =>
+      values[level.index].map((column) => level.overlap ? onTile(level, column) : column)
+    );
+  }
 
   get components(): number {
     return this.sites[0].length;

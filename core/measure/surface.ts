@@ -49,7 +49,7 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
   const faceAxis = FACE_NAMES.indexOf(name as FaceName) >> 1;
   solver.boundaries[level.index].walls.forEachLink(name, ({ cell, direction, fraction }) => {
     const c = setup.lattice.velocities[direction];
-    if (magnitude(c) > 1 || (!shape && c[faceAxis] === 0)) return;
+    if (magnitude(c) > 1 || (!shape && c[faceAxis] === 0) || level.shareOf(cell) === 0) return;
     const center = frame.position(...cell),
       at = (offset: Vector, share: number): Vector =>
         center.map((x, axis) => x + share * spacing * offset[axis]);
@@ -75,7 +75,7 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
       position,
       normal: normal.slice(0, dimensions),
       corners,
-      area: areaOf(corners, normal),
+      area: level.shareOf(cell) * areaOf(corners, normal),
       taps: [
         { level: level.index, cell, weight: 1 + reach },
         ...reach ? [{ level: level.index, cell: behind, weight: -reach }] : [],

@@ -41,7 +41,8 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
           const list = new ItemList();
           terms.forEach(name, ({ cell, direction, site, weight }) => {
             const factors = lever(level.frame.position(...cell), velocities[direction]);
-            list.add([site, direction], factors.map((factor) => weight * factor));
+            const share = weight * level.shareOf(cell);
+            if (share !== 0) list.add([site, direction], factors.map((factor) => share * factor));
           });
           const tasks = list.tasks(scope, ({ indices: [site, direction], reals: factors }) => (
             { sums: factors.map((factor) => mul(factor, terms.valueAt(site, direction))) }

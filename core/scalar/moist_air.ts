@@ -122,6 +122,7 @@ function bindMoistAir(
 export function moistAirStage(model: MoistModel): Stage {
   return {
     name: "moistAir",
+    needs: "sharedLinks",
     quantities: [
       "temperature",
       "potentialTemperature",

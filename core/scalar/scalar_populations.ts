@@ -8,6 +8,7 @@ import { FACE_NAMES, slip, wall } from "../boundary/face.ts";
 import type { Setup } from "../case/case.ts";
 import { rounded } from "../check.ts";
 import { bgk } from "../collision/bgk.ts";
+import type { Hooks } from "../coupling/coupling.ts";
 import { CaseError } from "../errors.ts";
 import { Shape } from "../geometry/shape.ts";
 import { add, type Expr, less, mul, select, sub, uniform } from "../kernel/expression.ts";
@@ -147,7 +148,7 @@ export function scalarPopulations(
     { lattice } = setup,
     [{ offset, source }] = mixture.species;
   const states = solver.grid.map((level) => new LevelState(setup, level, solver.backend, scope));
-  const { boundaries, exchanges } = joinLevels(states);
+  const { boundaries, exchanges } = joinLevels(states), hooks: (Hooks | undefined)[] = [];
   return states.map((own, index): Transport => {
     const state = solver.levels[index],
       { level, populations } = own,
@@ -171,7 +172,7 @@ export function scalarPopulations(
 
     const edges = edgesOf(state, solver.boundaries[index], mixture, lattice.rest);
     const gains = scope.state("wall fluxes", 1, edges.length), rules = boundaries[index];
-    const atEdges = edgeTasks(own, carrier, edges, values, gains), exchange = exchanges[index];
+    const atEdges = edgeTasks(own, carrier, edges, values, gains);
     const total = scope.sweep(level, { stores: [store(slot, add(...slots.map(load)))] });
     const collided = (): Expr[] =>
       collideScalar(lattice, populations.colliding(neighbor), {
@@ -185,11 +186,13 @@ export function scalarPopulations(
       stores: (cell) => carrier.stores(cell),
       advance: () => populations.turn(),
       prepare(scope) {
-        const followers = [...rules.followers(), ...exchanges[index - 1]?.fineFollowers ?? []];
+        const exchange = hooks[index] = exchanges[index]?.prepare(scope);
+        const followers = [...rules.followers(false), ...hooks[index - 1]?.fineFollowers ?? []];
         const sweep = scope.sweep(level, {
           stores: storeAll(populations.afterCollision(neighbor), collided()),
         }, followers);
         return {
+          before: exchange?.beforeCoarseStep,
           afterBoundaries: [
             sweep,
             ...rules.afterSweep,

@@ -54,6 +54,7 @@ export function scalarStage({ quantity, mixture, scheme, shift, buoyancy }: Scal
   return {
     name: mixture.name,
     quantities: [quantity],
+    needs: scheme === "populations" ? "scalarPopulations" : "sharedLinks",
     bindLevels(solver, scope) {
       checkMixture(mixture, solver);
       const transports = scheme === "populations"

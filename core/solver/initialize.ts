@@ -2,7 +2,6 @@
 import { checkPressure, checkVelocity } from "../case/limits.ts";
 import type { InitialState } from "../case/case.ts";
 import { show } from "../check.ts";
-import { regularizedPopulations } from "../collision/regularized.ts";
 import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { abs, add, type Expr, less, mul, select } from "../kernel/expression.ts";
@@ -69,7 +68,7 @@ function uploadInitial(state: LevelState, flow: Buffer): void {
 
 /** Sets a level to the equilibrium of its initial state, plus the viscous stress of that state. */
 export function initialize(state: LevelState): void {
-  const { level, populations, setup: { lattice, initial, collision } } = state;
+  const { level, populations, setup: { lattice, initial } } = state;
   // Buffers start as zeros, which is a fluid at rest.
   if (!initial && state.acceleration.every((component) => component === 0)) return;
   const scope = new Scope(state.scope.backend);
@@ -85,8 +84,10 @@ export function initialize(state: LevelState): void {
     gradient = velocityGradient(lattice, neighborsIn(flow));
   }
   const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
+  // The share of a cell that a population crosses in a step.
+  const reach = state.setup.timing.subSteps === 1 ? 2 ** (level.index - state.setup.finest) : 1;
   const impulse = state.acceleration.map((component) => mul(-0.5, component, inertia));
-  const values = regularizedPopulations({
+  const values = state.populationsOf({
     lattice,
     densityDeviation,
     velocity,
@@ -94,9 +95,9 @@ export function initialize(state: LevelState): void {
     impulse,
     stress: tensor(
       lattice,
-      (i, j) => mul(-CS2, state.molecularTime, inertia, add(gradient[i][j], gradient[j][i])),
+      (i, j) => mul(-CS2, reach, state.molecularTime, inertia, add(gradient[i][j], gradient[j][i])),
     ),
-  }, collision.method.equilibriumOrder);
+  });
   const stores = populations.beforeCollision(neighbor).map((slot, i) => store(slot, values[i]));
   scope.sweep(level, { stores }).run();
   scope.free();

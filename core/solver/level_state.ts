@@ -1,6 +1,8 @@
 /** One level on its back end: its populations, and the ways for kernels to read its cells. */
 import type { Backend, RealArray, Task } from "../backend.ts";
+
 import type { Setup } from "../case/case.ts";
+import { type Hydrodynamics, regularizedPopulations } from "../collision/regularized.ts";
 import type { Vector } from "../geometry/vector.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
@@ -17,10 +19,10 @@ import {
   WIDE,
 } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
-import { Scope } from "../kernel/scope.ts";
+import { Scope, type Sweepable } from "../kernel/scope.ts";
 import { type Cell, cellOf } from "../lattice/cell.ts";
 import { type Neighbors, neighborsIn } from "../lattice/differences.ts";
-import { relaxationTimeOf, type Units, unitsOf } from "../units.ts";
+import { levelUnits, relaxationTimeOf, type Units } from "../units.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
 import type { LevelStage } from "./stage.ts";
 
@@ -57,7 +59,13 @@ export class LevelState {
     backend: Backend,
     scope: Scope = new Scope(backend),
   ) {
-    const units = this.units = unitsOf(setup.fluid, level.frame.spacing, level.frame.dimensions);
+    const units = this.units = levelUnits(
+      setup.fluid,
+      setup.frame.spacing,
+      setup.frame.dimensions,
+      setup.timing,
+      level.index,
+    );
     this.scope = scope;
     this.populations = new Populations(setup.lattice, level, this.scope);
     this.relaxationTimeAtRest = relaxationTimeOf(setup.fluid, units);
@@ -83,6 +91,15 @@ export class LevelState {
     if (added.length === 0) return cell;
     const total = acceleration.map((own, axis) => add(own, ...added.map((each) => each[axis])));
     return cellOf(lattice, populations, { ...around, acceleration: total });
+  }
+
+  /** The populations that the collision's equilibrium gives a flow. In the linear one, the flow carries nothing. */
+  populationsOf(flow: Hydrodynamics): Expr[] {
+    const { equilibriumOrder, isLinear } = this.setup.collision.method;
+    return regularizedPopulations(
+      isLinear ? { ...flow, velocity: flow.velocity.map(() => 0) } : flow,
+      equilibriumOrder,
+    );
   }
 
   /** The relaxation time with which a cell collides. */
@@ -119,9 +136,9 @@ export class LevelState {
   }
 
   /** The tasks that sweep a kernel over the cells as they stand between steps. */
-  sweep(scope: Scope, build: (cell: Cell) => Kernel): Task[] {
+  sweep(scope: Scope, build: (cell: Cell) => Kernel, cells: Sweepable = this.level): Task[] {
     const { kernel, before } = this.sweepKernel(scope, build);
-    return [...before, scope.sweep(this.level, kernel)];
+    return [...before, scope.sweep(cells, kernel)];
   }
 
   /** The same for a list of active cells. */

@@ -2,8 +2,10 @@
 import type { Backend, Follower, Task } from "../backend.ts";
 import { type Boundaries, buildBoundaries } from "../boundary/boundaries.ts";
 import type { Setup } from "../case/case.ts";
+import { checkCarried } from "../case/layout.ts";
 import { show } from "../check.ts";
-import type { Exchange } from "../coupling/coupling.ts";
+import type { Codec } from "../coupling/codec.ts";
+import type { Exchange, Hooks } from "../coupling/coupling.ts";
 import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
 import type { Level } from "../grid/level.ts";
@@ -24,21 +26,26 @@ export interface Attachment {
 /** A level's collision and streaming under one set of models. */
 interface Stepper extends Required<StepTasks> {
   readonly sweep: Task;
+  /** Towards the next finer level. */
+  readonly hooks: Hooks | undefined;
   readonly models: readonly LevelStage[];
 }
 
-function runAll(tasks: readonly Task[]): void {
+function runAll(tasks: readonly Task[] = []): void {
   for (const task of tasks) task.run();
 }
 
 /** The boundary rules of each level, and the exchange of each with the next finer one. */
 export function joinLevels(
   levels: readonly LevelState[],
+  codec?: Codec,
 ): { boundaries: Boundaries[]; exchanges: Exchange[] } {
   const boundaries: Boundaries[] = [], exchanges: Exchange[] = [];
   levels.forEach((state, index) => {
-    const joint = index > 0 ? state.setup.coupling.join(levels[index - 1], state) : undefined;
-    boundaries.push(buildBoundaries(state, (link) => joint!.add(link)));
+    const joint = index > 0
+      ? state.setup.coupling.method.join({ coarse: levels[index - 1], fine: state, levels, codec })
+      : undefined;
+    boundaries.push(buildBoundaries(state, (link) => joint!.add!(link)));
     if (joint) exchanges.push(joint.finish(boundaries[index - 1]));
   });
   return { boundaries, exchanges };
@@ -67,6 +74,7 @@ export type Solver =
     | "attach"
     | "detach"
     | "advance"
+    | "catchUp"
   >
   & { readonly stored?: Stored };
 
@@ -78,6 +86,9 @@ export class LatticeSolver {
   readonly steps: number[];
   /** Entry k joins level k to level k + 1. */
   readonly #exchanges: readonly Exchange[];
+  /** The step until which the finer levels take none, and the one at which they were last filled. */
+  readonly #sleepsUntil: number;
+  #filledAt = 0;
   #attached: readonly Attachment[] = [];
   readonly #leaving = new Set<Attachment>();
   #stepping: { attached: readonly Attachment[]; scope: Scope; steppers: Stepper[] } | undefined;
@@ -90,10 +101,13 @@ export class LatticeSolver {
     resumedStep?: number,
   ) {
     this.levels = grid.map((level) => new LevelState(setup, level, backend));
-    this.steps = grid.map(({ index }) => (resumedStep ?? 0) * 2 ** index);
+    this.steps = grid.map(({ index }) => (resumedStep ?? 0) * setup.timing.subSteps ** index);
     // First, so that the lists reuse the memory of its scratch fields.
     if (resumedStep === undefined) this.levels.forEach(initialize);
     ({ boundaries: this.boundaries, exchanges: this.#exchanges } = joinLevels(this.levels));
+    this.#sleepsUntil = Math.ceil(
+      (setup.coupling.method.startsAt ?? 0) / this.levels[0].units.time - 1e-6,
+    );
   }
 
   /** A change makes a new array, so kernels can tell that they are stale. */
@@ -103,6 +117,8 @@ export class LatticeSolver {
 
   /** Adds a model, which reads see at once. After `detach` they still do, until the next step. */
   attach(stage: Stage): Attachment {
+    const need = stage.quantities?.includes("eddyViscosity") ? "eddyViscosity" : stage.needs;
+    if (need && this.levels.length > 1) checkCarried(this.setup.coupling, stage.name, need);
     const rivals = this.#rivalsOf(stage), scope = new Scope(this.backend);
     try {
       const attachment = {
@@ -125,6 +141,17 @@ export class LatticeSolver {
     this.#leaving.add(attachment);
   }
 
+  /** Before a read: levels that have not started yet take over the flow of the coarsest. */
+  catchUp(): void {
+    const [step] = this.steps;
+    if (step > this.#sleepsUntil || step === this.#filledAt) return;
+    this.#filledAt = step;
+    this.#exchanges.forEach((exchange, index) => {
+      exchange.fill!();
+      runAll(this.boundaries[index + 1].seeds);
+    });
+  }
+
   /** One step of level 0. After each step of the finest level, yields the coarsest level in step. */
   *advance(): Generator<number, void> {
     if (this.#leaving.size > 0) {
@@ -133,14 +160,18 @@ export class LatticeSolver {
       this.#leaving.clear();
     }
     if (this.#stepping?.attached !== this.#attached) this.#prepare(this.#attached);
+    if (this.steps[0] === this.#sleepsUntil) this.catchUp();
     yield* this.#advanceLevel(0);
     yield 0;
   }
 
   *#advanceLevel(index: number): Generator<number, void> {
     const { populations, units } = this.levels[index], boundaries = this.boundaries[index];
-    const { before, sweep, afterBoundaries, betweenFineSteps, after, models } =
+    const { before, sweep, afterBoundaries, betweenFineSteps, after, models, hooks } =
       this.#stepping!.steppers[index];
+    const { subSteps } = this.setup.timing,
+      isAwake = index > 0 || this.steps[0] >= this.#sleepsUntil;
+    if (isAwake) runAll(hooks?.beforeCoarseStep);
     boundaries.update((this.steps[index]++ + 0.5) * units.time);
     runAll(before);
     populations.turn();
@@ -149,15 +180,18 @@ export class LatticeSolver {
     runAll(boundaries.afterSweep);
     runAll(afterBoundaries);
 
-    const exchange = this.#exchanges[index];
-    if (exchange) {
-      runAll(exchange.beforeFineSteps);
+    if (!isAwake) {
+      this.steps.forEach((_, level) => this.steps[level] = this.steps[0] * subSteps ** level);
+    } else if (hooks) {
+      runAll(hooks.beforeFineSteps);
       yield* this.#advanceLevel(index + 1);
-      runAll(exchange.betweenFineSteps);
-      runAll(betweenFineSteps);
-      yield index + 1;
-      yield* this.#advanceLevel(index + 1);
-      runAll(exchange.afterFineSteps);
+      for (let step = 1; step < subSteps; step++) {
+        runAll(hooks.betweenFineSteps);
+        runAll(betweenFineSteps);
+        yield index + 1;
+        yield* this.#advanceLevel(index + 1);
+      }
+      runAll(hooks.afterFineSteps);
     }
     runAll(after);
   }
@@ -191,7 +225,8 @@ export class LatticeSolver {
       );
     try {
       announce(attached);
-      const steppers = this.levels.map((state) => this.#stepper(state, scope));
+      const hooks = this.#exchanges.map((exchange) => exchange.prepare(scope));
+      const steppers = this.levels.map((state) => this.#stepper(state, scope, hooks));
       this.#stepping?.scope.free();
       this.#stepping = { attached, scope, steppers };
     } catch (error) {
@@ -201,7 +236,7 @@ export class LatticeSolver {
     }
   }
 
-  #stepper(state: LevelState, scope: Scope): Stepper {
+  #stepper(state: LevelState, scope: Scope, hooks: readonly Hooks[]): Stepper {
     const { level, populations, units, models } = state;
     const { kernel, before } = state.sweepKernel(scope, (cell) => {
       const collided = this.setup.collision.method.collide(
@@ -218,10 +253,15 @@ export class LatticeSolver {
       };
     }, populations.colliding(neighbor));
     const followers: Follower[] = [
-      ...this.boundaries[level.index].followers(),
-      ...this.#exchanges[level.index - 1]?.fineFollowers ?? [],
+      ...this.boundaries[level.index].followers(before.length > 0),
+      ...hooks[level.index - 1]?.fineFollowers ?? [],
     ];
     const tasks = joinTasks([...models.map((model) => model.prepare?.(scope) ?? {}), { before }]);
-    return { ...tasks, sweep: scope.sweep(level, kernel, followers), models };
+    return {
+      ...tasks,
+      sweep: scope.sweep(level, kernel, followers),
+      models,
+      hooks: hooks[level.index],
+    };
   }
 }

@@ -1,6 +1,7 @@
 /** Models that are fused into the collision kernel. */
 import type { Task } from "../backend.ts";
 import type { Boundaries } from "../boundary/boundaries.ts";
+import type { Need } from "../coupling/coupling.ts";
 import { add, type Expr, mul } from "../kernel/expression.ts";
 import type { Store } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
@@ -76,6 +77,8 @@ export interface Stage {
   readonly quantities?: readonly string[];
   /** What else no two may share, such as a wall, in words for a message. */
   readonly claims?: readonly string[];
+  /** What the coupling must carry, beside any eddy viscosity. */
+  readonly needs?: Need;
   /** The model's buffers belong to `scope`. It may refuse the case. */
   bind?(state: LevelState, scope: Scope, boundaries: Boundaries): LevelStage;
   /** In place of `bind`, for a model whose levels know each other. */

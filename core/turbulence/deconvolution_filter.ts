@@ -36,6 +36,7 @@ export function filterWeights(exists: readonly Expr[]): Expr[] {
 export function filterStage(reach: number, strength: number): Stage {
   return {
     name: "deconvolutionFilter",
+    needs: "sharedLinks",
     bind({ level, populations, setup: { lattice } }, scope) {
       const { sites } = level.padded(reach);
       const copy = scope.allocate("population", lattice.velocities.length, sites),

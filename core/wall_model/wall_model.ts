@@ -121,6 +121,7 @@ function bindWallModel(
 export function wallModelStage(model: WallModel): Stage {
   return {
     name: "wallModel",
+    needs: "sharedLinks",
     claims: model.on.map((name) => `the wall ${show(name)}`),
     bind(state, scope, boundaries) {
       checkWalls(model, state.setup);

@@ -52,7 +52,10 @@ export function progress(
       reported = performance.now();
       const elapsed = (reported - started) / 1000, steps = latest.step - first.step;
       const updates = steps *
-        latest.cells.reduce((sum, count, level) => sum + count * 2 ** level, 0);
+        latest.cells.reduce(
+          (sum, count, level) => sum + count * run.setup.timing.subSteps ** level,
+          0,
+        );
       const goal = Math.max(-1, ...[...run.goals].map(({ step }) => step));
       const left = goal >= latest.step && goal < Infinity
         ? (goal - latest.step) * elapsed / steps

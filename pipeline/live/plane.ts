@@ -4,6 +4,7 @@ import type { Task } from "../../core/backend.ts";
 import { rounded } from "../../core/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { CellSet, perAxis } from "../../core/grid/cell_set.ts";
+import type { Frame } from "../../core/grid/frame.ts";
 import { dot, sqrt } from "../../core/kernel/expression.ts";
 import { type Buffer as DeviceBuffer, rank, store } from "../../core/kernel/memory.ts";
 import { Scope } from "../../core/kernel/scope.ts";
@@ -61,8 +62,8 @@ export class Plane {
       solver.attached,
     ];
     for (const state of solver.levels) {
-      const { frame, active, zone, index } = state.level, cell = [0, 0, 0];
-      const cellAt = (axis: number, share: number): number =>
+      const { frame, active, index, tile } = state.level, cell = [0, 0, 0];
+      const cellAt = (axis: number, share: number, frame: Frame = state.level.frame): number =>
         Math.max(
           0,
           Math.min(
@@ -72,15 +73,20 @@ export class Plane {
         );
       const layer = cell[normal] = cellAt(normal, 0),
         columns = Array.from({ length: width }, (_, k) => cellAt(right, (k + 0.5) / width));
+      const tileColumns = columns.map((_, k) => cellAt(right, (k + 0.5) / width, tile.frame)),
+        place = [0, 0, 0].with(normal, cellAt(normal, 0, tile.frame));
       const cells = CellSet.box({
         min: perAxis((axis) => axis === normal ? layer : 0),
         max: perAxis((axis) => axis === normal ? layer + 1 : frame.shape[axis]),
       }).intersection(active);
       for (let row = 0, k = 0; row < height; row++) {
-        cell[up] = cellAt(up, 1 - (row + 0.5) / height);
+        [cell[up], place[up]] = [frame, tile.frame].map((own) =>
+          cellAt(up, 1 - (row + 0.5) / height, own)
+        );
         for (let column = 0; column < width; column++, k++) {
           cell[right] = columns[column];
-          if (zone.has(cell[0], cell[1], cell[2])) {
+          place[right] = tileColumns[column];
+          if (tile.zone.has(place[0], place[1], place[2])) {
             [this.#levels[k], this.#ranks[k]] = [index, cells.indexOf(cell[0], cell[1], cell[2])];
           }
         }

@@ -222,9 +222,10 @@ async function writeLevels(
 function writeRecord(
   file: File,
   { step, time }: Step,
-  grid: readonly Level[],
+  snapshots: readonly Snapshot[],
   record: RunRecord,
 ): void {
+  const [{ levels: grid }] = snapshots;
   const group = file.create_group("Eddyline"), { dimensions } = grid[0].frame;
   for (const [name, value] of Object.entries({ format: RESULT_FORMAT, step, dimensions })) {
     group.create_attribute(name, BigInt64Array.of(BigInt(value)), []);
@@ -236,18 +237,30 @@ function writeRecord(
   }
   for (const level of grid) {
     const parent = group.create_group(`Level${level.index}`);
-    for (const name of ["active", "covered"] as const) {
-      const data = intervalsOf(level[name]);
+    const sets = {
+      active: level.tile.active,
+      covered: level.tile.covered,
+      ...level.overlap && { sites: level.active },
+    };
+    for (const [name, cells] of Object.entries(sets)) {
+      const data = intervalsOf(cells);
       parent.create_dataset({ name, data, shape: [data.length / 4, 4] });
     }
-    for (const [place, levels] of record.weights) {
-      const bySite = levels[level.index], data = bySite.slice(0, level.active.size);
+    const addPacked = (name: string, bySite: RealArray): void => {
+      const data = bySite.slice(0, level.active.size);
       level.active.forEachInterval((start, end, y, z) => {
         const site = level.site([start, y, z]);
         data.set(bySite.subarray(site, site + end - start), level.active.indexOf(start, y, z));
       });
-      parent.create_dataset({ name: `weights${place}`, data });
-    }
+      parent.create_dataset({ name, data });
+    };
+    for (const [place, levels] of record.weights) addPacked(`weights${place}`, levels[level.index]);
+    if (!level.overlap) continue;
+    snapshots.forEach(({ values }, place) =>
+      values[level.index].forEach((column, component) =>
+        addPacked(`values${place}_${component}`, column)
+      )
+    );
   }
 }
 
@@ -278,7 +291,7 @@ export async function writeVtkHdf(
   await Deno.writeFile(path, vtkHdfTemplate(isImage ? "ImageData" : "OverlappingAMR"));
   const file = new h5wasm.File(path, "a");
   try {
-    writeRecord(file, event, grid, record);
+    writeRecord(file, event, [...snapshots.values()], record);
     const root = file.get("VTKHDF") as Group;
     root.create_attribute("Version", BigInt64Array.of(1n, 0n));
     await (isImage ? writeImage(root, arrays, grid[0]) : writeLevels(root, arrays, grid, boxes));

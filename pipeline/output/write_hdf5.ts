@@ -53,7 +53,7 @@ export function writeHdf5(
     quantities,
     series: () => new Series(pattern, RESULT_FORMAT, checked),
     start(run, series, atEnd) {
-      const boxes = amrBoxes(run.solver.grid);
+      const boxes = amrBoxes(run.solver.grid.map(({ tile }) => tile));
       const keeper = new RecordKeeper(run, quantities);
       atEnd(() => keeper.free());
       return async (event, snapshots) => {

@@ -5,6 +5,7 @@ import { CaseError } from "../../core/errors.ts";
 import { type CellBox, CellSet, perAxis } from "../../core/grid/cell_set.ts";
 import { Frame } from "../../core/grid/frame.ts";
 import { Level } from "../../core/grid/level.ts";
+import { overlappingLevel } from "../../core/grid/overlap.ts";
 import { componentsOf } from "../../core/measure/quantities.ts";
 import { badFile } from "../input/input_file.ts";
 import { checksumOf } from "../output/checksum.ts";
@@ -80,19 +81,27 @@ export class ResultFile {
 
   grid(): Level[] {
     const { origin, spacing, shape, periodic, onVertices } = this.record, levels: Level[] = [];
+    const keysOf = (path: string): string[] => (this.file.get(path) as Group).keys(),
+      overlaps = keysOf("Eddyline/Level0").includes("sites");
     let frame = new Frame(origin, spacing, shape, periodic, onVertices),
-      zone = CellSet.box(frame.box);
-    for (
-      let group;
-      (group = (this.file.get("Eddyline") as Group).keys().find((key) =>
-        key === `Level${levels.length}`
-      ));
-    ) {
-      const [covered, active] = ["covered", "active"].map((name) =>
-        cellsFrom(this.#dataset(`Eddyline/${group}/${name}`).value as Int32Array)
+      zone = CellSet.box((overlaps ? frame.tiles : frame).box);
+    while (keysOf("Eddyline").includes(`Level${levels.length}`)) {
+      const cells = (name: string): CellSet =>
+        cellsFrom(this.#dataset(`Eddyline/Level${levels.length}/${name}`).value as Int32Array);
+      const coarser = levels.at(-1),
+        tile = new Level(
+          overlaps ? frame.tiles : frame,
+          coarser?.tile,
+          zone,
+          cells("covered"),
+          cells("active"),
+        );
+      levels.push(
+        overlaps
+          ? overlappingLevel(frame, coarser, tile, { active: cells("sites"), solid: CellSet.empty })
+          : tile,
       );
-      levels.push(new Level(frame, levels.at(-1), zone, covered, active));
-      [frame, zone] = [frame.refine(), covered.refine(frame.dimensions)];
+      [frame, zone] = [frame.refine(), tile.covered.refine(frame.dimensions)];
     }
     return levels;
   }
@@ -105,6 +114,12 @@ export class ResultFile {
   values(level: Level, quantity: string): Float64Array[] {
     const dataset = this.#array(level.index, quantity),
       components = componentsOf(quantity, level.frame.dimensions);
+    if (level.overlap) {
+      return Array.from(
+        { length: components },
+        (_, k) => this.#unpacked(level, `values${this.record.quantities.indexOf(quantity)}_${k}`)!,
+      );
+    }
     const columns = Array.from({ length: components }, () => new Float64Array(level.sites)),
       width = components === 2 ? 3 : components;
     const perLayer = dataset.shape!.slice(1).reduce((a, b) => a * b, 1) / width;
@@ -138,9 +153,14 @@ export class ResultFile {
 
   /** The weights in the integral of the quantity at a place in the list, by site, if it has any. */
   weights(level: Level, place: number): Float64Array | undefined {
+    return this.#unpacked(level, `weights${place}`);
+  }
+
+  /** An array over a level's active sites, if the file has it. */
+  #unpacked(level: Level, name: string): Float64Array | undefined {
     const group = this.file.get(`Eddyline/Level${level.index}`) as Group;
-    if (!group.keys().includes(`weights${place}`)) return undefined;
-    const packed = (group.get(`weights${place}`) as Dataset).value as RealArray,
+    if (!group.keys().includes(name)) return undefined;
+    const packed = (group.get(name) as Dataset).value as RealArray,
       weights = new Float64Array(level.sites);
     let next = 0;
     level.active.forEachInterval((start, end, y, z) =>

@@ -5,7 +5,7 @@ import type { Setup } from "../../core/case/case.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { CellSet, perAxis, type Triple } from "../../core/grid/cell_set.ts";
 import type { LatticeName } from "../../core/lattice/lattice.ts";
-import type { Fluid } from "../../core/units.ts";
+import type { Fluid, Timing } from "../../core/units.ts";
 
 /** The case, as far as it is numbers and names. */
 export interface CaseRecord {
@@ -15,6 +15,8 @@ export interface CaseRecord {
   readonly periodic: readonly boolean[];
   readonly onVertices: boolean;
   readonly fluid: Fluid;
+  /** Only where it is not the usual one. */
+  readonly timing?: Timing;
   readonly referenceSpeed?: number;
   readonly lattice: LatticeName;
   readonly collision: string;
@@ -79,6 +81,7 @@ export function caseRecord(setup: Setup, quantities: readonly string[]): CaseRec
       quantities,
     },
     lattice: setup.lattice.name as LatticeName,
+    timing: setup.timing.subSteps === 2 ? undefined : setup.timing,
     collision: collision.name,
     isCompressible: (collision.method.equilibrium ?? "compressible") === "compressible",
     bodies: [...setup.bodies.keys()],

@@ -69,6 +69,8 @@ export class SavedFlow implements Solver, Stored {
 
   detach(): void {}
 
+  catchUp(): void {}
+
   *advance(): Generator<number, void> {
     this.#read();
     yield 0;
@@ -119,7 +121,7 @@ export class SavedFlow implements Solver, Stored {
       }
       this.#loads = file.loads;
       this.levels.forEach((state, index) => {
-        this.steps[index] = file.step * 2 ** index;
+        this.steps[index] = file.step * this.setup.timing.subSteps ** index;
         this.record.quantities.forEach((quantity, place) =>
           state.write(
             quantity,

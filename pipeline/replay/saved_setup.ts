@@ -43,7 +43,7 @@ export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
   const unknown = (): never => {
     throw new Error("A face's function is not in the files.");
   };
-  const solids = solidsOf(grid),
+  const solids = solidsOf(grid.map(({ tile }) => tile)),
     nowhere = new Shape({ ...solids, distance: () => Infinity, side: () => 1 });
   return {
     frame: grid[0].frame,
@@ -67,5 +67,7 @@ export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
       bgk({ equilibrium: record.isCompressible ? "compressible" : "incompressible" }).method,
     ),
     coupling: conservative(),
+    finest: grid.length - 1,
+    timing: record.timing ?? { subSteps: 2, level: 0 },
   };
 }

@@ -81,6 +81,7 @@ export function caseSettings(setup: Setup, grid: readonly Level[], time?: number
     collision: collision.name,
     ...prefixed("collision", collision.settings),
     coupling: coupling.name,
+    ...prefixed("coupling", coupling.settings),
     walls: setup.walls,
     bodies: [...setup.bodies.keys()],
   };

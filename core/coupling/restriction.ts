@@ -1,0 +1,97 @@
+/** Refills the coarse sites that lie under the fine level. */
+import type { Task } from "../backend.ts";
+import type { Triple } from "../grid/cell_set.ts";
+import { type Expr, linearCombination } from "../kernel/expression.ts";
+import { type Buffer, rank, slotsAt, storeAll } from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
+import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
+import type { Codec } from "./codec.ts";
+import type { Pair } from "./coupling.ts";
+import { listed, Refill, setOf, valuesAt } from "./nodes.ts";
+
+/** Where a site's values come from. All of one kind have as many cells and numbers. */
+export interface Source {
+  readonly cells: readonly Triple[];
+  readonly numbers: readonly number[];
+}
+
+/** Makes one site's values from those of its source's cells. */
+export type Combine = (
+  values: readonly (readonly Expr[])[],
+  numbers: readonly Expr[],
+) => readonly Expr[];
+
+/** Gives the tasks for any set of models. A site that has no source keeps what it has. */
+export function restriction(
+  { coarse, fine }: Pair,
+  codec: Codec,
+  sourceOf: (cell: Triple) => Source | undefined,
+  combine: Combine,
+): (scope: Scope) => Task[] {
+  const targets = listed(coarse.level.active.intersection(coarse.level.covered)),
+    sources = targets.map(sourceOf);
+  const cells = setOf(sources.flatMap((source) => source?.cells ?? [])),
+    refill = new Refill(coarse);
+  sources.forEach((source, k) =>
+    source &&
+    refill.add(targets[k], source.cells.map((cell) => cells.indexOf(...cell)), source.numbers)
+  );
+  const decoded: Buffer = fine.scope.allocate("real", codec.width, cells.size);
+  return (scope) => [
+    ...fine.sweep(
+      scope,
+      (cell) => ({ stores: storeAll(slotsAt(decoded, rank), codec.decode(cell, fine)) }),
+      fine.level.subset(cells),
+    ),
+    ...refill.tasks(
+      scope,
+      (sites, numbers) =>
+        codec.encode(combine(sites.map((site) => valuesAt(decoded, site)), numbers), fine, coarse),
+    ),
+  ];
+}
+
+/** A weight for the neighbour in each direction, the last being the site itself. */
+export const FILTERS = {
+  none: (): number[] => [1],
+  /** Lagrava et al. 2012, eq. 33. */
+  box: ({ weights }: Lattice): number[] => weights.map(() => 1 / weights.length),
+  /** Touil et al. 2014, eq. 21 with s² = 3/7. */
+  weighted({ weights, rest }: Lattice): number[] {
+    const share = 3 / 7 / CS2;
+    return weights.map((weight, i) => i === rest ? 1 - share * (1 - weight) : share * weight);
+  },
+};
+
+/** The same for vertices. Next to a wall, a filter leaves out both neighbours along a link that is cut. */
+export function vertexRestriction(
+  pair: Pair,
+  codec: Codec,
+  filter: keyof typeof FILTERS,
+): (scope: Scope) => Task[] {
+  const { level, setup: { lattice } } = pair.fine, weights = FILTERS[filter](lattice);
+  return restriction(
+    pair,
+    codec,
+    ([x, y, z]) => {
+      const center: Triple = [2 * x, 2 * y, 2 * z];
+      if (!level.isActive(center)) return undefined;
+      const around = lattice.velocities.slice(0, weights.length - 1).map((c) =>
+        level.frame.step(center, c)
+      );
+      return {
+        cells: [
+          ...around.map((cell, i) =>
+            level.isActive(cell) && level.isActive(around[opposite(i)]) ? cell : center
+          ),
+          center,
+        ],
+        numbers: [],
+      };
+    },
+    (values) =>
+      values.at(-1)!.map((own, k) =>
+        k < codec.unfiltered ? own : linearCombination(weights, values.map((value) => value[k]))
+      ),
+  );
+}
