@@ -131,3 +131,4 @@ export {
   rescaledOverlap,
   subgridOverlap,
 } from "./core/coupling/vertex_overlap.ts";
+export { coarseStart, type CoarseStartOptions } from "./pipeline/coarse_start.ts";

@@ -8,8 +8,14 @@ const WIDTHS = [56, 12, 12, 9];
 function describe(figure: Figure): string {
   const { name, measured, reference, tolerance, relative } = figure;
   const isJudged = tolerance < Infinity;
-  const allowed = !isJudged ? "" : relative ? `${digits(100 * tolerance)} %` : digits(tolerance);
-  const precision = reference === 0 ? 2 : !relative && tolerance < 1e-4 ? 8 : 5;
+  const allowed = figure.isFloor
+    ? "or more"
+    : !isJudged
+    ? ""
+    : relative
+    ? `${digits(100 * tolerance)} %`
+    : digits(tolerance);
+  const precision = reference === 0 ? 2 : !relative && !figure.isFloor && tolerance < 1e-4 ? 8 : 5;
   return line([
     `  ${name}`,
     digits(measured, precision),

@@ -10,7 +10,12 @@ export const FIRST_ENSTROPHY_PEAK = 3313;
  * The dipole of Malaspinas 2015 at Re 2500, with `cells` per half width. It starts with the pressure
  * that each of its two vortices would have alone.
  */
-export function dipole(cells: number, collision: e.Collision, wall: e.Face): e.Case {
+export function dipole(
+  cells: number,
+  collision: e.Collision,
+  wall: e.Face,
+  changes: Partial<e.CaseDefinition> = {},
+): e.Case {
   const vorticity = 299.5286, radius = 0.1;
   return e.defineCase({
     domain: { origin: [-1, -1], size: [2, 2], spacing: 1 / cells },
@@ -27,6 +32,7 @@ export function dipole(cells: number, collision: e.Collision, wall: e.Face): e.C
       };
     },
     collision,
+    ...changes,
   });
 }
 
@@ -35,10 +41,10 @@ export function dipole(cells: number, collision: e.Collision, wall: e.Face): e.C
  * the cells' own stress gives to second order. Differences of velocity are first-order at the wall,
  * where most of it lies.
  */
-export function enstrophy(): OperatorFunction<e.Step, e.Sample> {
+export function enstrophy(reynolds: number = REYNOLDS): OperatorFunction<e.Step, e.Sample> {
   return pipe(
     filter(({ step }) => step % 20 === 0),
     e.integral("dissipation"),
-    e.mapValue(([power]) => power * REYNOLDS / 2),
+    e.mapValue(([power]) => power * reynolds / 2),
   );
 }

@@ -6,3 +6,16 @@ export function slopeOf(points: readonly (readonly [number, number])[]): number 
   return points.reduce((sum, [px, py]) => sum + (px - x) * (py - y), 0) /
     points.reduce((sum, [px]) => sum + (px - x) ** 2, 0);
 }
+
+/** Two straight lines, fitted to the points on either side of a place: their slopes, and the step between them there. */
+export function kinkAt(
+  points: readonly (readonly [number, number])[],
+  place: number,
+): { slopes: number[]; step: number } {
+  const sides = [-1, 1].map((sign) => points.filter(([x]) => sign * (x - place) > 0));
+  const slopes = sides.map(slopeOf);
+  const [before, after] = sides.map((side, k) =>
+    side.reduce((sum, [x, y]) => sum + y + slopes[k] * (place - x), 0) / side.length
+  );
+  return { slopes, step: after - before };
+}

@@ -14,6 +14,7 @@ export interface Cavity {
   readonly isRefined?: boolean;
   readonly heat?: Pick<e.HeatOptions, "scheme" | "shift">;
   readonly collision?: e.Collision;
+  readonly coupling?: e.Coupling;
   /** The buoyancy speed in cells per step. Default: 0.15, or less where the diffusion needs a shorter step. */
   readonly latticeSpeed?: number;
 }
@@ -29,7 +30,7 @@ export interface CavityResult {
 
 /** Runs a cavity until it is steady. `also` sees the steps. */
 export async function runCavity(
-  { rayleigh, dimensions, cells, isRefined, heat, collision, latticeSpeed }: Cavity,
+  { rayleigh, dimensions, cells, isRefined, heat, collision, coupling, latticeSpeed }: Cavity,
   options: e.SimulateOptions,
   also: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<CavityResult> {
@@ -48,6 +49,7 @@ export async function runCavity(
     ),
     refine: isRefined ? [layer(0.35, 1), layer(0.15, 2)] : [],
     collision,
+    coupling,
   });
   let nusselt = NaN;
   using last = await lastValueFrom(

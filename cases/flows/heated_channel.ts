@@ -22,6 +22,7 @@ export async function runHeatedChannel(
   cells: number,
   options: e.SimulateOptions,
   also: MonoTypeOperatorFunction<e.Step> = tap(),
+  coupling?: e.Coupling,
 ): Promise<HeatedChannel> {
   const spacing = 1 / cells, parabola = (y: number): number => EXACT.uMax * (1 - y * y);
   const layer = (depth: number, level: number): e.Refinement =>
@@ -34,6 +35,7 @@ export async function runHeatedChannel(
     refine: [layer(0.5, 1), layer(0.1, 2)],
     initial: ([, y]) => ({ velocity: [parabola(y), 0, 0] }),
     collision: e.bgk({ equilibrium: "incompressible" }),
+    coupling,
   });
   const profiles: e.Profile[] = [];
   const keep = (quantity: e.Quantity, k: number): MonoTypeOperatorFunction<e.Step> =>
@@ -60,13 +62,18 @@ export async function runHeatedChannel(
   const [[atWall]] = (await last.surface("yMin", "temperature")).value;
   const u = profiles[0].value.map(([u]) => u),
     theta = profiles[1].value.map(([t]) => t - atWall + 1);
+  const heights = profiles[0].position, onVertices = heights.length % 2 === 1;
   let edge = -1;
-  const widths = profiles[0].position.map((y) => -edge + (edge = 2 * y - edge));
+  const widths = heights.map((y, k) =>
+    onVertices ? ((heights[k + 1] ?? y) - (heights[k - 1] ?? y)) / 2 : -edge + (edge = 2 * y - edge)
+  );
   const mean = (values: readonly number[]): number =>
     values.reduce((sum, value, k) => sum + value * widths[k] / 2, 0);
   // On the centre line, by the parabola through the two nearest pairs of cells.
   const central = (values: readonly number[]): number =>
-    (9 * values[values.length / 2] - values[values.length / 2 + 1]) / 8;
+    onVertices
+      ? values[values.length >> 1]
+      : (9 * values[values.length / 2] - values[values.length / 2 + 1]) / 8;
   const thetaBulk = mean(theta.map((value, k) => value * u[k])) / mean(u);
   return {
     uMax: central(u),

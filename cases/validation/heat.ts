@@ -66,46 +66,74 @@ export const shiftedScalar: Validation = {
   },
 };
 
-export const heatedChannel: Validation = {
-  name: "heated-channel",
-  source: "Liou and Wang 2018; the exact solution",
-  async *figures(context) {
-    const errors: number[] = [];
-    for (const cells of context.quick ? [8] : [8, 10, 16]) {
-      const found = await runHeatedChannel(cells, inPrecision(context, "f64"));
-      for (const name of Object.keys(EXACT) as (keyof HeatedChannel)[]) {
-        yield within(
-          `${cells} coarse cells: ${name}`,
-          found[name],
-          EXACT[name],
-          cells === 16 && name === "nusselt" ? 0.003 : 0.01,
+function channelWith(name: string, coupling: e.Coupling): Validation {
+  return {
+    name,
+    source: "Liou and Wang 2018; the exact solution",
+    async *figures(context) {
+      const errors: number[] = [];
+      for (const cells of context.quick ? [8] : [8, 10, 16]) {
+        const found = await runHeatedChannel(
+          cells,
+          inPrecision(context, "f64"),
+          undefined,
+          coupling,
         );
+        for (const name of Object.keys(EXACT) as (keyof HeatedChannel)[]) {
+          yield within(
+            `${cells} coarse cells: ${name}`,
+            found[name],
+            EXACT[name],
+            cells === 16 && name === "nusselt" ? 0.003 : 0.01,
+          );
+        }
+        errors.push(Math.abs(found.nusselt / EXACT.nusselt - 1));
       }
-      errors.push(Math.abs(found.nusselt / EXACT.nusselt - 1));
-    }
-    if (context.quick) return;
-    if (errors[2] < 5e-4) {
-      yield below("error of the Nusselt number, too small for an order", errors[2], 5e-4);
-    } else yield near("its order", Math.log2(errors[0] / errors[2]), 2, 0.3);
-  },
-};
+      if (context.quick) return;
+      if (errors[2] < 5e-4) {
+        yield below("error of the Nusselt number, too small for an order", errors[2], 5e-4);
+      } else yield near("its order", Math.log2(errors[0] / errors[2]), 2, 0.3);
+    },
+  };
+}
 
-export const heatedCube: Validation = {
-  name: "heated-cube",
-  source: "Liou and Wang 2018; Ra 1e4 on three levels",
-  slow: true,
-  async *figures({ options }) {
-    for (const scheme of ["populations", "finiteVolumes"] as const) {
-      const { nusselt, uMax, vMax } = await runCavity({
-        rayleigh: 1e4,
-        cells: 64,
-        dimensions: 3,
-        isRefined: true,
-        heat: { scheme },
-      }, options);
-      yield within(`${scheme}: Nusselt number`, nusselt, 2.0468, 0.02);
-      yield within("peak u", uMax, 0.2007, 0.03);
-      yield within("peak v", vMax, 0.2235, 0.03);
-    }
-  },
-};
+export const heatedChannel: Validation = channelWith("heated-channel", e.conservative());
+export const overlappedChannel: Validation = channelWith(
+  "heated-channel-overlap",
+  e.rescaledOverlap(),
+);
+
+function cubeWith(
+  name: string,
+  coupling: e.Coupling,
+  schemes: readonly e.HeatOptions["scheme"][],
+): Validation {
+  return {
+    name,
+    source: "Liou and Wang 2018; Ra 1e4 on three levels",
+    slow: true,
+    async *figures({ options }) {
+      for (const scheme of schemes) {
+        const { nusselt, uMax, vMax } = await runCavity({
+          rayleigh: 1e4,
+          cells: 64,
+          dimensions: 3,
+          isRefined: true,
+          coupling,
+          heat: { scheme },
+        }, options);
+        yield within(`${scheme}: Nusselt number`, nusselt, 2.0468, 0.02);
+        yield within("peak u", uMax, 0.2007, 0.03);
+        yield within("peak v", vMax, 0.2235, 0.03);
+      }
+    },
+  };
+}
+
+export const heatedCube: Validation = cubeWith("heated-cube", e.conservative(), [
+  "populations",
+  "finiteVolumes",
+]);
+export const overlappedCube: Validation = cubeWith("heated-cube-overlap", e.rescaledOverlap(), [
+  "populations",
+]);

@@ -1,4 +1,13 @@
 import { aeolian, farField, pulse, reflection } from "./acoustics.ts";
+import { pulseReflection, vortexNoise } from "./astoul.ts";
+import { quadtreeCylinder, quadtreeWave } from "./chen.ts";
+import { gridSequence, oneWayPatch, rescaledPatch, uniformAcceleration } from "./dupuis.ts";
+import { compactChannel, compactWave } from "./kutscher.ts";
+import { overlappedDipole, pressureStep } from "./lagrava.ts";
+import { oneWayCavity } from "./lin.ts";
+import { bufferedCylinder, bufferedSphere, bufferedWave } from "./liu.ts";
+import { stokesMode } from "./rheinlander.ts";
+import { subgridChannel } from "./touil.ts";
 import { circularCouette, sphereArray, stlSphere, voxelDuct } from "./bodies.ts";
 import {
   defaultWallModel,
@@ -9,7 +18,14 @@ import {
 } from "./channel.ts";
 import { cumulantRates, fixedDensityCumulant } from "./cumulant.ts";
 import { cavity } from "./ghia.ts";
-import { heatedCavity, heatedChannel, heatedCube, shiftedScalar } from "./heat.ts";
+import {
+  heatedCavity,
+  heatedChannel,
+  heatedCube,
+  overlappedChannel,
+  overlappedCube,
+  shiftedScalar,
+} from "./heat.ts";
 import { hybridVortex, hyperviscosity } from "./jacob.ts";
 import { enhancedBgk } from "./karlin.ts";
 import {
@@ -68,6 +84,26 @@ export const VALIDATIONS: readonly Validation[] = [
   plane,
   pipe,
   conservation,
+  pressureStep,
+  overlappedDipole,
+  subgridChannel,
+  uniformAcceleration,
+  overlappedChannel,
+  overlappedCube,
+  oneWayPatch,
+  oneWayCavity,
+  stokesMode,
+  rescaledPatch,
+  gridSequence,
+  vortexNoise,
+  pulseReflection,
+  quadtreeWave,
+  quadtreeCylinder,
+  bufferedWave,
+  bufferedCylinder,
+  bufferedSphere,
+  compactWave,
+  compactChannel,
   wallLaws,
   wallCurvature,
   defaultWallModel,

@@ -11,7 +11,12 @@ function parabola(across: number): number {
 }
 
 /** The grid of cases/cylinder.ts. */
-function channel2d(peakSpeed: number, spacing: number, ramp: number): e.Case {
+export function channel2d(
+  peakSpeed: number,
+  spacing: number,
+  ramp: number,
+  changes: Partial<e.CaseDefinition> = {},
+): e.Case {
   return e.defineCase({
     domain: { size: [2.2, HEIGHT], spacing },
     fluid: { viscosity: 1e-3 },
@@ -27,11 +32,12 @@ function channel2d(peakSpeed: number, spacing: number, ramp: number): e.Case {
       e.inside(e.box({ min: [0, 0], max: [1.2, HEIGHT] }), { level: 1 }),
       e.inside(e.box({ min: [0.05, 0], max: [0.7, HEIGHT] }), { level: 2 }),
     ],
+    ...changes,
   });
 }
 
 /** The statistics of the force coefficients over the last fifth of a run. */
-function coefficients(
+export function coefficients(
   flow: e.Case,
   { options }: Context,
   scales: { readonly time: number; readonly speed: number; readonly area: number },

@@ -11,6 +11,8 @@ export interface Figure {
   readonly tolerance: number;
   /** Whether the tolerance is a share of the reference. */
   readonly relative: boolean;
+  /** Whether everything above the reference passes. */
+  readonly isFloor?: boolean;
 }
 
 /** How validations are run. */
@@ -44,12 +46,23 @@ export function below(name: string, measured: number, limit: number): Figure {
   return near(name, measured, 0, limit);
 }
 
+/** Passes between two limits. */
+export function between(name: string, measured: number, low: number, high: number): Figure {
+  return near(name, measured, (low + high) / 2, (high - low) / 2);
+}
+
+/** Passes from a limit upwards. */
+export function above(name: string, measured: number, limit: number): Figure {
+  return { ...near(name, measured, limit, 0), isFloor: true };
+}
+
 /** A figure that is printed and not judged. */
 export function reported(name: string, measured: number, reference: number): Figure {
   return near(name, measured, reference, Infinity);
 }
 
-export function passes({ measured, reference, tolerance, relative }: Figure): boolean {
+export function passes({ measured, reference, tolerance, relative, isFloor }: Figure): boolean {
+  if (isFloor) return measured >= reference;
   return Math.abs(measured - reference) <= tolerance * (relative ? Math.abs(reference) : 1);
 }
 

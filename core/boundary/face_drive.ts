@@ -33,7 +33,7 @@ export class FaceDrive {
       this.state.setup.fluid,
     );
     this.densityDeviation.value = value / this.state.units.pressure;
-    if (ramp) this.strength.value = smoothStart(time / ramp);
+    if (ramp) this.strength.value = this.state.setup.isUnderWay ? 1 : smoothStart(time / ramp);
   }
 
   /** A velocity that ignores the time is asked for once per point, not at every step. */

@@ -18,6 +18,7 @@ import type { FaceDrive } from "./face_drive.ts";
 import {
   counterSlip,
   extrapolate,
+  knownSum,
   mirrored,
   regularize,
   regularizeFromInner,
@@ -89,9 +90,14 @@ class NodeGroup {
       const slots = populations.beforeCollision(sitesFrom(lattice, indices)),
         known = slots.map(load);
       const inner = state.cellAt(sitesFrom(lattice, indices.slice(indices.length / 2)));
-      // What an outgoing plane wave carries, as in outlet_links.ts.
-      const outflow = mul(this.index % 2 ? 1 : -1, inner.velocity[this.index >> 1]);
-      const wave = mean ? mul(CS2 ** -0.5, sub(outflow, mean.including(item, [outflow])[0])) : 0;
+      // What an outgoing plane wave carries, as in outlet_links.ts. It takes as much from the site's own outflow.
+      const atRest = this.isFlat
+        ? sub(knownSum(lattice, known, this.index), this.outlet?.densityDeviation ?? 0)
+        : mul(this.index % 2 ? 1 : -1, inner.velocity[this.index >> 1]);
+      const wave = mean
+        ? mul(1 / (1 + Math.sqrt(CS2)), sub(atRest, mean.including(item, [atRest])[0]))
+        : 0;
+      const outflow = sub(atRest, wave);
       const prescribed = {
         ...face.kind !== "outlet" && { velocity },
         ...this.outlet && { densityDeviation: add(this.outlet.densityDeviation, wave) },

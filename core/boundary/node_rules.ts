@@ -51,6 +51,11 @@ export function regularizeFromInner(
   });
 }
 
+/** The density's deviation plus the outward momentum, at a site on a flat face. */
+export function knownSum(lattice: Lattice, known: readonly Expr[], face: number): Expr {
+  return dot(known, outwardParts(lattice, face).map((step) => 1 + step));
+}
+
 /** The flow at a site on a flat face: the known populations give the density or the normal velocity. */
 function flowOnFace(
   state: LevelState,
@@ -60,10 +65,7 @@ function flowOnFace(
   inner: Cell,
 ): Flow {
   const { lattice } = state.setup, axis = face >> 1, sign = face % 2 ? 1 : -1;
-  const outward = outwardParts(lattice, face),
-    drift = mul(0.5 * sign, state.acceleration[axis]);
-  // The density's deviation plus the outward momentum.
-  const sum = add(...known.map((f, i) => mul(1 + outward[i], f)));
+  const drift = mul(0.5 * sign, state.acceleration[axis]), sum = knownSum(lattice, known, face);
   if (prescribed.velocity) {
     const speed = sub(mul(sign, prescribed.velocity[axis]), drift);
     return {

@@ -73,6 +73,8 @@ export interface Setup {
   /** The last level. */
   readonly finest: number;
   readonly timing: Timing;
+  /** Whether it starts from another run's end, and so without ramps. */
+  readonly isUnderWay?: boolean;
 }
 
 /** A checked flow problem, from {@linkcode defineCase}. It may be simulated any number of times. */
@@ -83,5 +85,7 @@ export class Case {
     readonly setup: Setup,
     /** The time between two events, in seconds. */
     readonly timeStep: number,
+    /** @internal */
+    readonly definition: CaseDefinition,
   ) {}
 }

@@ -253,18 +253,22 @@ export function defineCase(definition: CaseDefinition): Case {
     relaxationTimeOf(fluid, unitsOn(layout.finest)),
     fluid.viscosity,
   );
-  return new Case({
-    ...layout,
-    fluid,
-    referenceSpeed,
-    faces,
-    bodies,
-    walls: definition.walls ?? "interpolated",
+  return new Case(
+    {
+      ...layout,
+      fluid,
+      referenceSpeed,
+      faces,
+      bodies,
+      walls: definition.walls ?? "interpolated",
 
-    initial: definition.initial,
-    acceleration: [...acceleration ?? cells.origin.map(() => 0)],
-    lattice: latticeOf(definition.lattice, collision, dimensions),
-    collision,
-    coupling,
-  }, unitsOn(0).time);
+      initial: definition.initial,
+      acceleration: [...acceleration ?? cells.origin.map(() => 0)],
+      lattice: latticeOf(definition.lattice, collision, dimensions),
+      collision,
+      coupling,
+    },
+    unitsOn(0).time,
+    { ...definition, domain: { ...definition.domain } },
+  );
 }

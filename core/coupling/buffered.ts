@@ -55,14 +55,14 @@ function fluidOnly(
 export function bufferedOverlap(settings: Record<string, never> = {}): Coupling {
   return new Coupling("bufferedOverlap", check("bufferedOverlap", options({}), settings), {
     overlapping: TWO_CELLS,
-    carries: ["eddyViscosity", "force"],
+    carries: ["eddyViscosity", "force", "scalarPopulations"],
     join: (pair) =>
       unlinked(() => {
         const { coarse: { level: outer }, fine: { level: inner, setup: { lattice } } } = pair;
         const { offsets, weights } = prolongation(lattice.dimensions),
           equal = new Array(2 ** lattice.dimensions).fill(0.5 ** lattice.dimensions);
         return cellExchange(pair, {
-          codec: flowCodec(lattice),
+          codec: pair.codec ?? flowCodec(lattice),
           below: (cell) =>
             fluidOnly(
               inner,

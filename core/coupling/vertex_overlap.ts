@@ -64,11 +64,11 @@ export function filteredOverlap(settings: OverlapOptions = {}): Coupling {
   const { interpolation = "cubic", filter = true } = check("filteredOverlap", schema, settings);
   return new Coupling("filteredOverlap", { interpolation, filter }, {
     overlapping: ONE_CELL,
-    carries: ["eddyViscosity", "force"],
+    carries: ["eddyViscosity", "force", "scalarPopulations"],
     join: (pair) =>
       unlinked(() =>
         overlapExchange(pair, {
-          codec: flowCodec(pair.fine.setup.lattice),
+          codec: pair.codec ?? flowCodec(pair.fine.setup.lattice),
           interpolation,
           filter: filter ? "box" : "none",
         })
@@ -90,11 +90,11 @@ export function subgridOverlap(settings: Pick<OverlapOptions, "filter"> = {}): C
   const { filter } = check("subgridOverlap", options({ filter: optional(flag, true) }), settings);
   return new Coupling("subgridOverlap", { filter }, {
     overlapping: ONE_CELL,
-    carries: ["eddyViscosity", "force"],
+    carries: ["eddyViscosity", "force", "scalarPopulations"],
     join: (pair) =>
       unlinked(() =>
         overlapExchange(pair, {
-          codec: flowCodec(pair.fine.setup.lattice, true),
+          codec: pair.codec ?? flowCodec(pair.fine.setup.lattice, true),
           interpolation: "cubic",
           isQuadraticInTime: true,
           filter: filter ? "weighted" : "none",
@@ -104,7 +104,7 @@ export function subgridOverlap(settings: Pick<OverlapOptions, "filter"> = {}): C
 }
 
 /**
- * The overlap that also carries scalars. In 2D it is linear and has no filter (Dupuis and Chopard 2003); in 3D it
+ * The first overlap that rescales before the collision. In 2D it is linear and has no filter (Dupuis and Chopard 2003); in 3D it
  * is bicubic and has one (Liou and Wang 2018).
  *
  * @example

@@ -1,6 +1,9 @@
 /** The links by which scalars enter or leave a level's fluid. */
 import type { Boundaries } from "../boundary/boundaries.ts";
 import { FACE_NAMES } from "../boundary/face.ts";
+import { facesAt } from "../boundary/face_nodes.ts";
+import { outwardParts } from "../boundary/node_rules.ts";
+import { mul } from "../kernel/expression.ts";
 import type { Place } from "../boundary/travel.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
 import { magnitude, scalarProduct } from "../geometry/vector.ts";
@@ -20,28 +23,31 @@ export interface EdgeRule {
   readonly flux: number;
 }
 
-/** A link to an open face, or to a wall with a condition. */
+/** A link to an open face, or to a wall with a condition. A site on a face has one, of no length. */
 export interface Edge extends Place {
   readonly wall: string;
   readonly fraction: number;
   readonly isOpen: boolean;
+  /** How much it counts in sums. */
+  readonly share: number;
   readonly rules: readonly EdgeRule[];
 }
 
 /** The edges along the first so many directions, which begin with those along the axes. */
 export function edgesOf(
-  { level: { frame }, setup, units }: LevelState,
+  { level, setup, units }: LevelState,
   { walls }: Boundaries,
   { species, initial }: Mixture,
   directions: number,
 ): Edge[] {
-  const edges: Edge[] = [];
+  const edges: Edge[] = [], { frame } = level;
   for (const wall of [...FACE_NAMES, ...setup.bodies.keys()]) {
-    const kind = setup.faces[FACE_NAMES.findIndex((name) => name === wall)]?.kind,
+    const face = FACE_NAMES.findIndex((name) => name === wall),
+      kind = setup.faces[face]?.kind,
       shape = setup.bodies.get(wall);
     const isOpen = kind === "inlet" || kind === "outlet";
     if (!isOpen && species.every(({ conditions }) => !conditions.has(wall))) continue;
-    walls.forEachLink(wall, ({ cell, direction, fraction }) => {
+    const addEdge = ({ cell, direction, fraction }: Place & { fraction: number }): void => {
       if (direction >= directions) return;
       const c = setup.lattice.velocities[direction], center = frame.position(...cell);
       const at = (share: number): number[] =>
@@ -63,8 +69,17 @@ export function edgesOf(
           flux: given ? given * area() / units.speed : 0,
         };
       });
-      edges.push({ wall, cell, direction, fraction, isOpen, rules });
-    });
+      const share = level.shareOf(cell) /
+        (fraction > 0 || shape ? 1 : 2 ** (facesAt(frame, cell).length - 1));
+      edges.push({ wall, cell, direction, fraction, isOpen, share, rules });
+    };
+    if (shape || !frame.onVertices) walls.forEachLink(wall, addEdge);
+    else {
+      const direction = outwardParts(setup.lattice, face).indexOf(1);
+      level.rim().forEach((...cell) =>
+        facesAt(frame, cell).includes(face) && addEdge({ cell, direction, fraction: 0 })
+      );
+    }
   }
   return edges;
 }
@@ -78,11 +93,13 @@ export function inflowThrough(
   scope: Scope,
 ): Part {
   const list = new ItemList();
-  edges.forEach((edge, number) => edge.wall === wall && list.add([number]));
+  edges.forEach((edge, number) => edge.wall === wall && list.add([number], [edge.share]));
   return {
     tasks: list.tasks(
       scope,
-      ({ indices: [site] }) => ({ sums: [load({ buffer, component, site })] }),
+      ({ indices: [site], reals: [share] }) => ({
+        sums: [mul(share, load({ buffer, component, site }))],
+      }),
     ),
     scale: units.volume / units.time,
   };

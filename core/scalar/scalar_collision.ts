@@ -7,6 +7,11 @@ function squaredSpeed({ weights, velocities }: Lattice): number {
   return weights.reduce((sum, weight, i) => sum + weight * velocities[i][0] ** 2, 0);
 }
 
+/** The relaxation time of the flux. */
+export function fluxTimeOf(lattice: Lattice, diffusivity: Expr): Expr {
+  return add(0.5, mul(1 / squaredSpeed(lattice), diffusivity));
+}
+
 /** What a cell's scalar meets, in lattice units. */
 export interface Conditions {
   readonly velocity: readonly Expr[];
@@ -58,7 +63,7 @@ export function collideScalar(
   const { velocities, weights, axes, rest } = lattice,
     value = add(...populations),
     cs2 = squaredSpeed(lattice);
-  const fluxTime = add(0.5, mul(1 / cs2, diffusivity)), rate = div(1, add(fluxTime, shift));
+  const fluxTime = fluxTimeOf(lattice, diffusivity), rate = div(1, add(fluxTime, shift));
   const extra = shift === 0 ? 0 : sub(div(1, fluxTime), rate);
   const flux = axes.map((axis) =>
     sub(dot(populations, velocities.map((c) => c[axis])), mul(value, velocity[axis]))

@@ -3,15 +3,27 @@
  * plain walls, so it inherits the streaming, the thin parts and the coupling of levels. Conditions
  * then change what comes back from those walls.
  */
-import type { Task } from "../backend.ts";
+import { hostTask, type Task } from "../backend.ts";
 import { FACE_NAMES, slip, wall } from "../boundary/face.ts";
 import type { Setup } from "../case/case.ts";
 import { rounded } from "../check.ts";
 import { bgk } from "../collision/bgk.ts";
+import { type Codec, stepRatio } from "../coupling/codec.ts";
+import { nodeTasks } from "./scalar_nodes.ts";
 import type { Hooks } from "../coupling/coupling.ts";
 import { CaseError } from "../errors.ts";
 import { Shape } from "../geometry/shape.ts";
-import { add, type Expr, less, mul, select, sub, uniform } from "../kernel/expression.ts";
+import {
+  add,
+  div,
+  type Expr,
+  less,
+  mul,
+  plus,
+  select,
+  sub,
+  uniform,
+} from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
   type Buffer,
@@ -23,12 +35,17 @@ import {
   WIDE,
 } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
-import { D3Q7, LATTICES } from "../lattice/lattice.ts";
+import { D3Q7, type Lattice, LATTICES } from "../lattice/lattice.ts";
 import { LevelState } from "../solver/level_state.ts";
 import { joinLevels, type Solver } from "../solver/solver.ts";
 import { Carrier } from "./carrier.ts";
 import { type Edge, edgesOf, inflowThrough } from "./edges.ts";
-import { collideScalar, equilibriumParts, scalarEquilibrium } from "./scalar_collision.ts";
+import {
+  collideScalar,
+  equilibriumParts,
+  fluxTimeOf,
+  scalarEquilibrium,
+} from "./scalar_collision.ts";
 import type { Mixture, Transport } from "./species.ts";
 
 /** Below this diffusivity in lattice units, the relaxation time is within a thousandth of ½. */
@@ -47,7 +64,9 @@ function scalarSetup(setup: Setup, { species: [{ conditions }] }: Mixture): Setu
     // A mirror lets the scalar diffuse along a wall, which a bounce would hinder.
     faces: setup.faces.map((face, k) =>
       face &&
-      (["inlet", "outlet"].includes(face.kind) || conditions.get(FACE_NAMES[k])?.kind === "value"
+      (!setup.frame.onVertices &&
+          (["inlet", "outlet"].includes(face.kind) ||
+            conditions.get(FACE_NAMES[k])?.kind === "value")
         ? wall()
         : slip())
     ),
@@ -82,7 +101,7 @@ function edgeTasks(
   values: Buffer,
   gains: Buffer,
 ): Task[] {
-  const { level, populations, scope, setup: { lattice } } = own,
+  const { level, populations, scope, setup: { lattice, bodies } } = own,
     list = new ItemList(),
     seen = new Set<string>();
   // Where a link meets two faces, a fixed value goes first.
@@ -90,7 +109,9 @@ function edgeTasks(
     Number(edges[b].rules[0].isFixed) - Number(edges[a].rules[0].isFixed)
   );
   for (const number of order) {
-    const { cell, direction, fraction, isOpen, rules: [{ isFixed, value, flux }] } = edges[number];
+    const { wall, cell, direction, fraction, isOpen, rules: [{ isFixed, value, flux }] } =
+      edges[number];
+    if (level.frame.onVertices && !bodies.has(wall)) continue;
     const key = `${cell} ${direction}`, weight = lattice.weights[direction];
     if (seen.has(key) || !(isFixed || isOpen || flux)) continue;
     seen.add(key);
@@ -136,6 +157,29 @@ function edgeTasks(
   );
 }
 
+/** The value, the flow's momentum, and what a collision takes away per unit of time (Liou and Wang 2018, eq. 29). */
+function scalarCodec(lattice: Lattice, flows: readonly LevelState[], diffusivity: number): Codec {
+  const unfiltered = 1 + lattice.dimensions;
+  const times = flows.map(({ units }) =>
+    fluxTimeOf(lattice, uniform(diffusivity / units.viscosity))
+  );
+  return {
+    width: unfiltered + lattice.velocities.length,
+    unfiltered,
+    decode({ populations }, { level: { index } }) {
+      const value = add(...populations), { momentum } = flows[index].cellAt(neighbor);
+      const excess = plus(populations, scalarEquilibrium(lattice, value, momentum), -1);
+      return [value, ...momentum, ...excess.map((part) => div(part, times[index]))];
+    },
+    encode: (values, from, to) =>
+      plus(
+        scalarEquilibrium(lattice, values[0], values.slice(1, unfiltered)),
+        values.slice(unfiltered),
+        mul(stepRatio(from, to), times[to.level.index]),
+      ),
+  };
+}
+
 /** The transport of a mixture of one species on each level. `shift` is B of Yang et al. 2014. */
 export function scalarPopulations(
   mixture: Mixture,
@@ -146,9 +190,15 @@ export function scalarPopulations(
   checkPopulations(mixture, solver);
   const setup = scalarSetup(solver.setup, mixture),
     { lattice } = setup,
-    [{ offset, source }] = mixture.species;
+    [{ offset, source, diffusivity }] = mixture.species;
   const states = solver.grid.map((level) => new LevelState(setup, level, solver.backend, scope));
-  const { boundaries, exchanges } = joinLevels(states), hooks: (Hooks | undefined)[] = [];
+  const { boundaries, exchanges } = joinLevels(
+      states,
+      scalarCodec(lattice, solver.levels, diffusivity),
+    ),
+    hooks: (Hooks | undefined)[] = [];
+  // Sums the sites of a level that the coarser one has refilled.
+  const refilled: Task[][] = [], measures: Task[][] = [];
   return states.map((own, index): Transport => {
     const state = solver.levels[index],
       { level, populations } = own,
@@ -173,7 +223,9 @@ export function scalarPopulations(
     const edges = edgesOf(state, solver.boundaries[index], mixture, lattice.rest);
     const gains = scope.state("wall fluxes", 1, edges.length), rules = boundaries[index];
     const atEdges = edgeTasks(own, carrier, edges, values, gains);
-    const total = scope.sweep(level, { stores: [store(slot, add(...slots.map(load)))] });
+    const sum = { stores: [store(slot, add(...slots.map(load)))] }, total = scope.sweep(level, sum);
+    const atNodes = nodeTasks(own, carrier, level.frame.onVertices ? edges : [], gains);
+    refilled[index] = level.fed.size > 0 ? [scope.sweep(level.subset(level.fed), sum)] : [];
     const collided = (): Expr[] =>
       collideScalar(lattice, populations.colliding(neighbor), {
         velocity: lattice.axes.map((axis) => carrier.momentum(HERE, axis)),
@@ -186,7 +238,10 @@ export function scalarPopulations(
       stores: (cell) => carrier.stores(cell),
       advance: () => populations.turn(),
       prepare(scope) {
-        const exchange = hooks[index] = exchanges[index]?.prepare(scope);
+        const exchange = hooks[index] = exchanges[index]?.prepare(scope),
+          nodes = atNodes(scope),
+          finer = refilled[index + 1] ?? [];
+        measures[index] = nodes.measure;
         const followers = [...rules.followers(false), ...hooks[index - 1]?.fineFollowers ?? []];
         const sweep = scope.sweep(level, {
           stores: storeAll(populations.afterCollision(neighbor), collided()),
@@ -197,10 +252,20 @@ export function scalarPopulations(
             sweep,
             ...rules.afterSweep,
             ...atEdges,
+            ...nodes.rules,
             ...exchange?.beforeFineSteps ?? [],
           ],
-          betweenFineSteps: exchange?.betweenFineSteps,
-          after: [...exchange?.afterFineSteps ?? [], total],
+          betweenFineSteps: [
+            ...exchange?.betweenFineSteps ?? [],
+            ...level.frame.onVertices ? finer : [],
+          ],
+          after: [
+            ...exchange?.afterFineSteps ?? [],
+            total,
+            ...finer,
+            ...nodes.measure,
+            hostTask(() => measures[index + 1]?.forEach((task) => task.run())),
+          ],
         };
       },
       inflow: (wall, component, scope) =>

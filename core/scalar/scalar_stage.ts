@@ -1,5 +1,4 @@
 /** One scalar as a model: passive, or a temperature that drives the flow. */
-import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { add, mul, uniform } from "../kernel/expression.ts";
 import { checkWallName } from "../measure/wall_loads.ts";
@@ -13,19 +12,15 @@ import type { Mixture, Transport } from "./species.ts";
 export interface ScalarModel {
   readonly quantity: string;
   readonly mixture: Mixture;
-  readonly scheme: "finiteVolumes" | "populations";
+  /** Default: finite volumes, but populations where those cannot run. */
+  readonly scheme?: "finiteVolumes" | "populations";
   readonly shift: number;
   /** The acceleration per unit of the scalar above its offset. */
   readonly buoyancy?: Vector;
 }
 
 /** Refuses a case that a mixture does not suit. */
-export function checkMixture({ name, species }: Mixture, { setup }: Solver): void {
-  if (setup.frame.onVertices) {
-    throw new CaseError(
-      `${name} does not work with on-node face rules.\nLeave out the faces' rule.`,
-    );
-  }
+export function checkMixture({ species }: Mixture, { setup }: Solver): void {
   for (const { conditions } of species) {
     for (const wall of conditions.keys()) checkWallName(setup, wall);
   }
@@ -54,10 +49,11 @@ export function scalarStage({ quantity, mixture, scheme, shift, buoyancy }: Scal
   return {
     name: mixture.name,
     quantities: [quantity],
-    needs: scheme === "populations" ? "scalarPopulations" : "sharedLinks",
+    needs: scheme === "finiteVolumes" ? "sharedLinks" : "scalarPopulations",
     bindLevels(solver, scope) {
       checkMixture(mixture, solver);
-      const transports = scheme === "populations"
+      const transports = scheme === "populations" ||
+          (!scheme && (solver.setup.frame.onVertices || solver.grid[0].overlap))
         ? scalarPopulations(mixture, solver, scope, shift)
         : finiteVolumes(mixture, solver, scope, ', or use scheme: "populations"');
       return transports.map((transport, index): LevelStage => {

@@ -26,7 +26,7 @@ export interface ScalarOptions {
   readonly source?: Spread;
   /**
    * `"finiteVolumes"`, the default, makes no new extremes and takes any low diffusivity. `"populations"`
-   * takes any high one, and smears smooth profiles less.
+   * takes any high one, and smears smooth profiles less. It is the default with on-node faces and overlapping levels.
    */
   readonly scheme?: "finiteVolumes" | "populations";
   /** For populations: B of Yang et al. 2014, which keeps the relaxation time off ½. Default: 0. */
@@ -106,7 +106,7 @@ export function scalarModel(
     diffusivity,
     boundaries = {},
     source,
-    scheme = "finiteVolumes",
+    scheme,
     shift = 0,
     turbulentPrandtl = 0.7,
   } = settings;

@@ -71,7 +71,7 @@ export function taylorGreen(cells, extra = {}) {
 }
 
 /** Every kind of face, a force, and a body that crosses the interfaces of three levels. */
-export function obstacleCourse({ dimensions, collision, lattice }, cells = 6) {
+export function obstacleCourse({ dimensions, collision, lattice, coupling }, cells = 6) {
   const cut = (vector) => vector.slice(0, dimensions),
     ball = dimensions === 2 ? e.circle : e.sphere;
   return e.defineCase({
@@ -103,6 +103,7 @@ export function obstacleCourse({ dimensions, collision, lattice }, cells = 6) {
     acceleration: cut([0.2, -0.4, 0.1]),
     collision,
     lattice,
+    coupling,
   });
 }
 

@@ -26,6 +26,27 @@ export const COLLISIONS = {
   "parametrised cumulant": e.cumulant({ rates: "parametrized" }),
 };
 
+/** Beside the default. */
+export const COUPLINGS = {
+  filteredOverlap: e.filteredOverlap(),
+  subgridOverlap: e.subgridOverlap(),
+  rescaledOverlap: e.rescaledOverlap(),
+  oneWay: e.oneWay({ from: 0.02 }),
+  momentMatching: e.momentMatching(),
+  directCoupling: e.directCoupling(),
+  bfecc: e.bfecc(),
+  bufferedOverlap: e.bufferedOverlap(),
+  compactInterpolation: e.compactInterpolation(),
+};
+
+export const everyCoupling = Object.entries(COUPLINGS).flatMap(([name, coupling]) =>
+  (coupling.method.isPlaneOnly ? [2] : [2, 3]).map((dimensions) => ({
+    name: `${name} in ${dimensions}D`,
+    coupling,
+    dimensions,
+  }))
+);
+
 export const everyModel = Object.entries(COLLISIONS).flatMap(([name, collision]) =>
   collision.method.lattices.map((lattice) => ({
     name: `${name} on ${lattice}`,

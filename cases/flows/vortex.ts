@@ -1,0 +1,74 @@
+/** The convected vortex of Astoul et al. 2021. It should be silent, so what a ring hears is the interface's noise. */
+import { lastValueFrom, type MonoTypeOperatorFunction, tap } from "rxjs";
+import * as e from "eddyline";
+import { AIR } from "./pulse.ts";
+
+const SPEED = 0.1 * AIR.soundSpeed, RADIUS = 0.06, STRENGTH = 0.15 * SPEED, HALF = 2;
+
+/** How the vortex is run. */
+export interface Vortex {
+  readonly coupling: e.Coupling;
+  readonly collision: e.Collision;
+  /** Of the fine level, in metres. Default: 0.01. */
+  readonly spacing?: number;
+}
+
+/** The pressures on the ring, with a fine level that ends at `edge`. */
+async function listen(
+  { coupling, collision, spacing = 0.01 }: Vortex,
+  edge: number,
+  options: e.SimulateOptions,
+  also: MonoTypeOperatorFunction<e.Step>,
+): Promise<readonly e.Sample[]> {
+  const flow = e.defineCase({
+    domain: { origin: [-HALF, -HALF], size: [2 * HALF, 2 * HALF], spacing: 2 * spacing },
+    fluid: AIR,
+    boundaries: {
+      xMin: e.inlet({ velocity: [SPEED, 0] }),
+      xMax: e.outlet({ nonReflecting: true }),
+      yMin: e.slip(),
+      yMax: e.slip(),
+    },
+    refine: [e.inside(e.box({ min: [-HALF, -HALF], max: [edge, HALF] }), { level: 1 })],
+    initial([x, y]) {
+      const [a, b] = [x / RADIUS + 6, y / RADIUS],
+        swirl = STRENGTH * Math.exp(-(a * a + b * b) / 2);
+      return { velocity: [SPEED - swirl * b, swirl * a], pressure: -AIR.density * swirl ** 2 / 2 };
+    },
+    collision,
+    coupling,
+  });
+  let samples: readonly e.Sample[] = [];
+  using _ = await lastValueFrom(
+    e.simulate(flow, options).pipe(
+      e.sponge({
+        on: ["xMin", "xMax", "yMin", "yMax"],
+        thickness: 0.6,
+        target: { velocity: [SPEED, 0] },
+      }),
+      e.until({ time: 12 * RADIUS / SPEED }),
+      also,
+      e.branch(
+        e.microphone(e.ring({ center: [0, 0], radius: 1.2 })),
+        e.collect(),
+        tap((all) => samples = all),
+      ),
+    ),
+  );
+  return samples;
+}
+
+/** In dB over the ring, of the difference from a run that is fine everywhere. `also` sees the refined run's steps. */
+export async function vortexNoise(
+  vortex: Vortex,
+  options: e.SimulateOptions,
+  also: MonoTypeOperatorFunction<e.Step> = tap(),
+): Promise<{ loudest: number; mean: number }> {
+  const heard = await listen(vortex, 0, options, also),
+    calm = await listen(vortex, HALF, options, tap());
+  const levels = heard[0].value.map((_, k) => {
+    const power = heard.reduce((sum, { value }, n) => sum + (value[k] - calm[n].value[k]) ** 2, 0);
+    return 10 * Math.log10(power / heard.length / 2e-5 ** 2);
+  });
+  return { loudest: Math.max(...levels), mean: levels.reduce((a, b) => a + b) / levels.length };
+}
