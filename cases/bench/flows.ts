@@ -2,7 +2,7 @@
 import * as e from "eddyline";
 
 /** The method under test. */
-export type Method = Pick<e.CaseDefinition, "lattice" | "collision">;
+export type Method = Pick<e.CaseDefinition, "lattice" | "collision" | "coupling">;
 
 const FLUID = { viscosity: 0.01, soundSpeed: 1 / Math.sqrt(3) };
 const SPEED = 0.04;

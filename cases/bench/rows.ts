@@ -9,6 +9,7 @@ export interface Row {
   readonly lattice: e.LatticeName;
   readonly precision: e.Precision;
   readonly collision: e.Collision;
+  readonly coupling?: e.Coupling;
   /** Tells it from another row with the same collision. */
   readonly variant?: string;
   readonly model?: { readonly name: string; readonly operator: MonoTypeOperatorFunction<e.Step> };
@@ -36,6 +37,14 @@ export const ROWS: readonly Row[] = [
   regularized,
   { ...regularized, model: { name: "smagorinsky", operator: e.smagorinsky() } },
   { ...regularized, grid: "3 levels" },
+  ...[
+    e.filteredOverlap(),
+    e.subgridOverlap(),
+    e.rescaledOverlap(),
+    e.directCoupling(),
+    e.bufferedOverlap(),
+    e.compactInterpolation(),
+  ].map((coupling): Row => ({ ...regularized, grid: "3 levels", coupling })),
   { ...base, collision: e.mrt() },
   { ...base, collision: e.modifiedBgk() },
   { ...base, collision: e.hybridRegularized() },

@@ -14,6 +14,7 @@ export interface Timing {
   readonly cells: number;
   /** Million cell updates per second, in the best window. Each update of each level counts once. */
   readonly mlups: number;
+  readonly stepsPerSecond: number;
   readonly bytesPerCell: number;
   /** From subscribing to the end of the first step. */
   readonly startSeconds: number;
@@ -69,6 +70,7 @@ export async function timeRun(
   return {
     cells,
     mlups: Math.max(...windows.rates) * updates / 1e6,
+    stepsPerSecond: Math.max(...windows.rates),
     bytesPerCell: last.device.bytes / cells,
     startSeconds: windows.started - subscribed,
   };

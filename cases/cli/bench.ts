@@ -23,11 +23,11 @@ const BYTES: Readonly<Record<e.Precision, number>> = { f16: 2, f32: 4, f64: 8 };
 
 function nameOf(
   backend: string,
-  { precision, lattice, collision, variant, model, grid }: Row,
+  { precision, lattice, collision, coupling, variant, model, grid }: Row,
 ): string {
   return `${backend} ${precision} ${lattice} ${collision.name}${variant ? `(${variant})` : ""}${
     model ? `+${model.name}` : ""
-  } ${grid}`;
+  } ${grid}${coupling ? ` ${coupling.name}` : ""}`;
 }
 
 /** The one that is asked for, or else all that are worth timing here. */
@@ -65,9 +65,9 @@ async function timeAll(
           }),
         );
       }
-      const { backend, row: { grid, lattice, collision, precision, model } } = entry;
+      const { backend, row: { grid, lattice, collision, coupling, precision, model } } = entry;
       const timing = await timeRun(
-        GRIDS[grid](side, { lattice, collision }),
+        GRIDS[grid](side, { lattice, collision, coupling }),
         { ...options, backend, precision },
         seconds,
         model?.operator,

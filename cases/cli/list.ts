@@ -12,6 +12,7 @@ export const CASES: readonly { readonly name: string; readonly about: string }[]
   { name: "bomex", about: "Shallow cumulus over the sea, with mean profiles." },
   { name: "cavity", about: "The lid-driven cavity, in about twenty lines." },
   { name: "channel", about: "A turbulent channel with a wall model, against the DNS." },
+  { name: "compare_couplings", about: "All ten grid couplings in one table and one plot." },
   { name: "cube_bed", about: "Turbulent flow over a permeable bed of cubes." },
   { name: "cylinder", about: "Vortex shedding behind a cylinder, on three levels: the main job." },
   { name: "cylinder_3900", about: "The turbulent wake of a cylinder, with running means." },

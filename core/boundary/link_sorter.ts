@@ -1,7 +1,7 @@
 /** Sorts the links that leave a level's fluid by their rules. */
 import { show } from "../check.ts";
 import { type Crossing, firstCrossing, nearestBody } from "../grid/body_crossing.ts";
-import { perAxis, type Triple } from "../grid/cell_set.ts";
+import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { Table } from "../kernel/table.ts";
 import { opposite } from "../lattice/lattice.ts";
@@ -42,6 +42,7 @@ export class LinkSorter {
   readonly walls: WallLinks;
   readonly noSlipCells: Triple[] = [];
   readonly intoFiner = new Table(Int32Array);
+  #besideSolid: CellSet | undefined;
 
   constructor(readonly state: LevelState, readonly toCoarser: (link: InterfaceLink) => void) {
     this.drives = state.setup.faces.map((face, index) =>
@@ -87,7 +88,9 @@ export class LinkSorter {
     if (!to) this.#meetFaces(from, faces);
     else if (occupant === "overlapped") {
       const back = opposite(direction);
-      if (!frame.onVertices && level.fed.has(...cell)) {
+      // Beside a body, a site may have nothing to be refilled from.
+      if (level.isRefilled(cell) && this.#touchesSolid(cell)) this.#bounce(from);
+      else if (!frame.onVertices && level.fed.has(...cell)) {
         this.stale.add(
           [site, direction, populations.linkSite(cell, back), back],
           [],
@@ -121,6 +124,13 @@ export class LinkSorter {
     const occupant = level.occupant(level.frame.step(cell, along));
     return occupant === "solid" ||
       (occupant === "fluid" && level.thin.crossing(cell, along) !== undefined);
+  }
+
+  #touchesSolid(cell: Triple): boolean {
+    const { level, setup: { bodies } } = this.state;
+    if (bodies.size === 0) return false;
+    this.#besideSolid ??= level.frame.dilate(level.overlap!.solid, 1);
+    return this.#besideSolid.has(...cell);
   }
 
   #markNoSlip(cell: Triple): void {

@@ -1,8 +1,8 @@
 /** A cell as numbers that mean the same on both levels, and back. */
 import { stressPopulations, withStress } from "../collision/regularized.ts";
-import { add, div, type Expr, mul, plus, sub } from "../kernel/expression.ts";
+import { add, div, dot, type Expr, mul, plus, sub } from "../kernel/expression.ts";
 import { type Cell, type Tensor, tensor } from "../lattice/cell.ts";
-import { type Lattice, opposite } from "../lattice/lattice.ts";
+import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
 import { exponentsOf, moment } from "../lattice/moments.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
@@ -21,6 +21,25 @@ export function plainCodec({ velocities }: Lattice): Codec {
     unfiltered: 0,
     decode: (cell) => cell.populations,
     encode: (values) => values,
+  };
+}
+
+/** The same but for the half step of the force that they lack, which is less on a finer level. */
+export function unscaledCodec({ velocities, weights, dimensions }: Lattice): Codec {
+  return {
+    width: velocities.length + dimensions,
+    unfiltered: 0,
+    decode: (cell) => [...cell.populations, ...cell.force],
+    encode: (values, from, to) =>
+      velocities.map((c, i) =>
+        add(
+          values[i],
+          mul(
+            0.5 * (1 - stepRatio(from, to)) * weights[i] / CS2,
+            dot(values.slice(velocities.length), c),
+          ),
+        )
+      ),
   };
 }
 

@@ -136,7 +136,7 @@ function sourcesOn(level: Level): (place: Triple) => Source | undefined {
 }
 
 /**
- * Cells that overlap by two coarse ones, with quadratic interpolation from a single cell's corners, and none in
+ * Cells that overlap by two and a half coarse ones, with quadratic interpolation from a single cell's corners, and none in
  * time (Kutscher et al. 2018). It is made for `cumulant`, and works with the other collisions too.
  *
  * @example
@@ -154,7 +154,8 @@ export function compactInterpolation(
     settings,
   );
   return new Coupling("compactInterpolation", { interpolation }, {
-    overlapping: TWO_CELLS,
+    // The two stale rows of fine cells then lie within one source cell.
+    overlapping: { ...TWO_CELLS, over: 3 },
     carries: ["eddyViscosity", "force"],
     join: (pair) =>
       unlinked(() => {

@@ -5,7 +5,7 @@ import { add, div, dot, type Expr, mul, plus, sub } from "../kernel/expression.t
 import { type Buffer, rank, slotsAt, storeAll } from "../kernel/memory.ts";
 import { newton } from "../kernel/newton.ts";
 import { CS2 } from "../lattice/lattice.ts";
-import { type Codec, flowCodec, populationsWith } from "./codec.ts";
+import { flowCodec, populationsWith, unscaledCodec } from "./codec.ts";
 import { Coupling, type Exchange, type Pair, unlinked } from "./coupling.ts";
 import { knownAt } from "./known_directions.ts";
 import { inOrder, Refill, valuesAt } from "./nodes.ts";
@@ -71,13 +71,7 @@ function directExchange(pair: Pair, variant: 1 | 2): Exchange {
   const { coarse, fine } = pair, { lattice } = fine.setup, count = lattice.velocities.length;
   const edge = new VertexEdge(pair, "cubic"),
     vertices = edge.nodes.cells.slice(0, edge.shared.length);
-  const codec: Codec = {
-    width: count + lattice.dimensions,
-    unfiltered: 0,
-    decode: (cell) => [...cell.populations, ...cell.force],
-    encode: (values) => values,
-  };
-  const timeline = new Timeline(coarse, edge.shared, codec, true);
+  const timeline = new Timeline(coarse, edge.shared, unscaledCodec(lattice), true);
   const [masks, rebuilt]: Buffer[] = [0, 1].map(() =>
       fine.scope.allocate("real", count, vertices.length)
     ),

@@ -3,7 +3,7 @@ import type { Task } from "../backend.ts";
 import { check, flag, nonNegative, oneOf, optional, options } from "../check.ts";
 import type { Overlapping } from "../grid/overlap.ts";
 import { rank, slotsAt, storeAll } from "../kernel/memory.ts";
-import { type Codec, flowCodec, plainCodec } from "./codec.ts";
+import { type Codec, flowCodec, unscaledCodec } from "./codec.ts";
 import { Coupling, type Exchange, type Pair, unlinked } from "./coupling.ts";
 import { inOrder } from "./nodes.ts";
 import { type FILTERS, vertexRestriction } from "./restriction.ts";
@@ -136,7 +136,7 @@ export function rescaledOverlap(settings: OverlapOptions = {}): Coupling {
 }
 
 function oneWayExchange(pair: Pair): Exchange {
-  const { coarse, fine } = pair, codec = plainCodec(fine.setup.lattice);
+  const { coarse, fine } = pair, codec = unscaledCodec(fine.setup.lattice);
   let filling: Task[] | undefined;
   const prepareFilling = (): Task[] => {
     const patch = new VertexEdge(pair, "linear", fine.level.active),
@@ -144,7 +144,12 @@ function oneWayExchange(pair: Pair): Exchange {
     return [
       ...coarse.sweep(
         fine.scope,
-        (cell) => ({ stores: storeAll(slotsAt(patch.staging, rank), cell.populations) }),
+        (cell) => ({
+          stores: storeAll(
+            slotsAt(patch.staging, rank),
+            codec.encode(codec.decode(cell, coarse), coarse, fine),
+          ),
+        }),
         cells,
       ),
       ...patch.deliver(fine.scope),

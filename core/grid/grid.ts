@@ -98,11 +98,17 @@ export function buildGrid(
       const region = regionOf(frame, tile, layout),
         solid = solidIn(frame, frame.clip(frame.dilate(region, 1)));
       levels.push(
-        overlappingLevel(frame, coarser, tile, {
-          active: region.difference(solid),
-          solid,
-          isOneWay: layout.under === Infinity,
-        }, bodies),
+        overlappingLevel(
+          frame,
+          coarser,
+          tile,
+          {
+            active: region.difference(solid),
+            solid,
+          },
+          layout,
+          bodies,
+        ),
       );
     } else levels.push(tile);
     for (const name of levels[index].thin.bodies) unseen.delete(name);

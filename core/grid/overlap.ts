@@ -9,7 +9,7 @@ export interface Overlapping {
   readonly onVertices: boolean;
   /** The sites by which a level reaches under the next finer one: none, one, or all. */
   readonly under: number;
-  /** The cells by which it reaches out over the next coarser one. */
+  /** The cells by which it reaches out over the next coarser one. The last two go stale, and are refilled. */
   readonly over: number;
   /** Whether the coarser level must be three cells wide too. */
   readonly closesGaps?: boolean;
@@ -72,7 +72,8 @@ export function overlappingLevel(
   frame: Frame,
   coarser: Level | undefined,
   tile: Level,
-  { active, solid, isOneWay = false }: { active: CellSet; solid: CellSet; isOneWay?: boolean },
+  { active, solid }: { active: CellSet; solid: CellSet },
+  { under, over }: Pick<Overlapping, "under" | "over">,
   bodies?: ReadonlyMap<string, Shape>,
 ): Level {
   const [zone, covered] = frame.onVertices
@@ -80,11 +81,11 @@ export function overlappingLevel(
     : [tile.zone, tile.covered];
   const fed = frame.onVertices
     ? zone.difference(innerCornersOf(frame, tile.zone))
-    : active.difference(zone);
+    : active.difference(over > 2 ? frame.dilate(zone, over - 2) : zone);
   return new Level(frame, coarser, zone, covered, active, bodies, {
     tile,
     solid,
-    isOneWay,
+    isOneWay: under === Infinity,
     own: active.intersection(ownRegion(frame, tile)),
     fed: fed.intersection(active),
   });

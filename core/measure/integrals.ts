@@ -1,6 +1,7 @@
 /** Integrals over the fluid. */
 import { facesAt } from "../boundary/face_nodes.ts";
 import type { Level } from "../grid/level.ts";
+import { cornersOf } from "../grid/overlap.ts";
 import { type Expr, mul } from "../kernel/expression.ts";
 import type { Cell } from "../lattice/cell.ts";
 import type { LevelState, WeightedCell } from "../solver/level_state.ts";
@@ -13,9 +14,10 @@ import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 function partialSites(level: Level): WeightedCell[] {
   const { frame, own } = level, sites: WeightedCell[] = [];
   if (!frame.onVertices) return sites;
-  own.intersection(frame.dilate(frame.dilate(own, 1).difference(own), 1)).forEach((...cell) =>
-    sites.push({ cell, weight: level.shareOf(cell) * 0.5 ** facesAt(frame, cell).length - 1 })
-  );
+  const rim = frame.dilate(frame.dilate(own, 1).difference(own), 1);
+  own.intersection(rim.union(level.fed).union(cornersOf(frame, level.tile.covered))).forEach((
+    ...cell
+  ) => sites.push({ cell, weight: level.shareOf(cell) * 0.5 ** facesAt(frame, cell).length - 1 }));
   return sites.filter(({ weight }) => weight !== 0);
 }
 

@@ -47,6 +47,10 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
     shape = setup.bodies.get(name),
     facets: Facet[] = [];
   const faceAxis = FACE_NAMES.indexOf(name as FaceName) >> 1;
+  const { min, max } = frame.extent;
+  // A vertex on another face has half a side.
+  const inDomain = (x: number, axis: number): number =>
+    frame.periodic[axis] ? x : Math.min(max[axis], Math.max(min[axis], x));
   solver.boundaries[level.index].walls.forEachLink(name, ({ cell, direction, fraction }) => {
     const c = setup.lattice.velocities[direction];
     if (magnitude(c) > 1 || (!shape && c[faceAxis] === 0) || level.shareOf(cell) === 0) return;
@@ -56,7 +60,7 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
     const position = at(c, fraction),
       corners = sideOf(c, dimensions).map((offset) => {
         const corner = at(offset.map((x, axis) => c[axis] && !shape ? fraction * c[axis] : x), 1);
-        if (!shape) return corner;
+        if (!shape) return corner.map(inDomain);
         // Twice, since a function that is no true distance gives the place to first order only.
         return [0, 1].reduce((point) => {
           const { distance, normal } = nearestOnSurface(shape, point, spacing);

@@ -98,7 +98,13 @@ export class ResultFile {
         );
       levels.push(
         overlaps
-          ? overlappingLevel(frame, coarser, tile, { active: cells("sites"), solid: CellSet.empty })
+          ? overlappingLevel(
+            frame,
+            coarser,
+            tile,
+            { active: cells("sites"), solid: CellSet.empty },
+            { under: 1, over: 2 },
+          )
           : tile,
       );
       [frame, zone] = [frame.refine(), tile.covered.refine(frame.dimensions)];

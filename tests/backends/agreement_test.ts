@@ -13,7 +13,14 @@ import {
   refusal,
   taylorGreen,
 } from "../support/flows.ts";
-import { eachCollision, everyBackend, interpreter, openGpu, OPERATORS } from "../support/models.ts";
+import {
+  eachCollision,
+  everyBackend,
+  interpreter,
+  oneOfEachFamily,
+  openGpu,
+  OPERATORS,
+} from "../support/models.ts";
 import { ROOT, scratch, testWith } from "../support/system.ts";
 
 async function waleOfTheGuide() {
@@ -73,7 +80,8 @@ const RUNS = [
   ...Object.entries({ ...OPERATORS, "the guide's WALE model": await waleOfTheGuide() }).map((
     [name, operator],
   ) => [name, obstacleCourse({ dimensions: 2 }), operator]),
-  ...["regularized", "extrapolation"].map((rule) => [`${rule} faces`, onVertices(rule)]),
+  ...oneOfEachFamily.map((model) => [model.name, obstacleCourse(model), model.operator]),
+  ...["regularized", "extrapolation", "inamuro"].map((rule) => [`${rule} faces`, onVertices(rule)]),
 ];
 
 for (const [number, [subject, flow, operator]] of RUNS.entries()) {

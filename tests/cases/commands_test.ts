@@ -13,6 +13,7 @@ const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 const BRIEFLY = {
   airfoil: ["--time", "0.1", "--levels", "3"],
   channel: ["--cells", "4", "--turnovers", "1"],
+  compare_couplings: ["--only", "directCoupling", "--cells", "32", "--backend", "wasm"],
   cube_bed: ["--time", "0.02"],
   porous: ["rock.raw", "--shape", "8x8x8"],
   rotor: ["--time", "0.3"],
@@ -69,7 +70,7 @@ for (const { name } of CASES) {
       startDeno([script, ...BRIEFLY[name], "--out", folder.path, "--json"], { cwd: folder.path }),
     );
     assert.equal(code, 0, stderr);
-    assert.match(stderr, /MLUPS/);
+    assert.match(stderr, /MLUPS|Measuring/);
     const { files = [], ...figures } = JSON.parse(stdout);
     assert.ok(Object.values(figures).flat().every(Number.isFinite), stdout);
     for (const file of files) assert.ok(Deno.statSync(file).size > 0);

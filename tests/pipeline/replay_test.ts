@@ -32,6 +32,16 @@ const uniform = e.defineCase({
 const RUNS = {
   "three levels in 2D": [obstacleCourse({ dimensions: 2 }, 12), F64, 1e-11],
   "three levels in 3D": [obstacleCourse({ dimensions: 3 }), F64, 1e-11],
+  "overlapping vertices": [
+    obstacleCourse({ dimensions: 2, coupling: e.filteredOverlap() }, 12),
+    F64,
+    1e-11,
+  ],
+  "overlapping cells": [
+    obstacleCourse({ dimensions: 2, coupling: e.bufferedOverlap() }, 12),
+    F64,
+    1e-11,
+  ],
   "a uniform 3D grid in f32": [uniform, WASM, 2e-5],
 };
 

@@ -30,7 +30,7 @@ import {
   taylorGreen,
   WASM,
 } from "../support/flows.ts";
-import { eachCollision, OPERATORS } from "../support/models.ts";
+import { eachCollision, everyCoupling, OPERATORS } from "../support/models.ts";
 import { scratch, testWith } from "../support/system.ts";
 
 const PLANE = obstacleCourse({ dimensions: 2 });
@@ -78,6 +78,7 @@ const MODELS = [
   ) => [model.name, obstacleCourse(model), tap()]),
   ["three levels in 3D", obstacleCourse({ dimensions: 3 }), tap()],
   ...Object.entries(OPERATORS).map(([name, operator]) => [name, PLANE, operator]),
+  ...everyCoupling.map((model) => [model.name, obstacleCourse(model), model.operator]),
   ["holdBulkVelocity", taylorGreen(8).flow, e.holdBulkVelocity([0.3, 0])],
   [
     "faces on vertices",

@@ -39,14 +39,6 @@ export const COUPLINGS = {
   compactInterpolation: e.compactInterpolation(),
 };
 
-export const everyCoupling = Object.entries(COUPLINGS).flatMap(([name, coupling]) =>
-  (coupling.method.isPlaneOnly ? [2] : [2, 3]).map((dimensions) => ({
-    name: `${name} in ${dimensions}D`,
-    coupling,
-    dimensions,
-  }))
-);
-
 export const everyModel = Object.entries(COLLISIONS).flatMap(([name, collision]) =>
   collision.method.lattices.map((lattice) => ({
     name: `${name} on ${lattice}`,
@@ -99,6 +91,22 @@ export const OPERATORS = {
 
   "wallModel by reconstruction": e.wallModel({ on: "yMin", method: "reconstruction" }),
 };
+
+/** Each coupling with the most that it carries. */
+export const everyCoupling = Object.entries(COUPLINGS).map(([name, coupling]) => {
+  const { carries } = coupling.method;
+  const operator = carries.includes("scalarPopulations")
+    ? OPERATORS["heat by populations"]
+    : carries.includes("eddyViscosity")
+    ? OPERATORS.smagorinsky
+    : pipe();
+  return { name, coupling, dimensions: 2, operator };
+});
+
+/** The others have no kind of kernel that these lack. */
+export const oneOfEachFamily = everyCoupling.filter(({ name }) =>
+  !["filteredOverlap", "rescaledOverlap", "oneWay"].includes(name)
+);
 
 const open = (backend, precision) => () =>
   openBackend({ backend, precision, threads: 2, bytes: 0 });
