@@ -65,7 +65,7 @@ export function meet(
 }
 
 /** The guess is off by a share of the non-equilibrium part, and each step squares that. */
-const NEWTON_STEPS = { f16: 1, f32: 1, f64: 3 };
+const NEWTON_STEPS = { f16: 1, f32: 2, f64: 3 };
 
 function directExchange(pair: Pair, variant: 1 | 2): Exchange {
   const { coarse, fine } = pair, { lattice } = fine.setup, count = lattice.velocities.length;

@@ -63,7 +63,7 @@ const onVertices = (rule) =>
     reference: { speed: 1 },
     boundaries: {
       xMin: e.inlet({ velocity: ([, y], time) => [y, time], rule }),
-      xMax: e.outlet({ pressure: (time) => time, rule }),
+      xMax: e.outlet({ pressure: (time) => time, rule: rule.replace("inamuro", "regularized") }),
       ...facesOn(["y"], e.wall({ rule })),
     },
     bodies: { ball: e.circle({ center: [0.7, 0.5], diameter: 0.4 }) },
