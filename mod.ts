@@ -132,3 +132,6 @@ export {
   subgridOverlap,
 } from "./core/coupling/vertex_overlap.ts";
 export { coarseStart, type CoarseStartOptions } from "./pipeline/coarse_start.ts";
+export { compressible, type CompressibleOptions } from "./core/compressible/compressible.ts";
+export { type GasOptions, type IdealGas, idealGas } from "./core/compressible/ideal_gas.ts";
+export { adapt, type AdaptOptions } from "./pipeline/physics/adapt.ts";

@@ -79,6 +79,8 @@ export interface Backend {
   readonly stepsPerBatch: number;
   /** The most bytes of device memory that it has needed so far. */
   readonly bytes: number;
+  /** Set once the grid may change. Kernels are then built for any size of buffer, and so only once. */
+  isRegridded?: boolean;
 
   /** A buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
   allocate(buffer: Buffer): Buffer;

@@ -7,8 +7,10 @@ export interface Units {
   readonly time: number;
   readonly speed: number;
   readonly density: number;
-  /** The gauge pressure at a lattice density of 2. */
+  /** The gauge pressure at a lattice density of 2. For a gas, the pressure at ρT = 1. */
   readonly pressure: number;
+  /** No SI size, but RT of the fluid at rest in lattice units. */
+  readonly temperature: number;
   readonly viscosity: number;
   readonly acceleration: number;
   /** In 2D, per metre of depth, as is `force`. */
@@ -21,22 +23,31 @@ export interface Fluid {
   readonly viscosity: number;
   readonly density: number;
   readonly soundSpeed: number;
+  /** RT in lattice units. Default: a third. */
+  readonly latticeTemperature?: number;
+  /** Its density and sound speed are then those of its reference state. */
+  readonly gas?: {
+    readonly gamma: number;
+    readonly gasConstant: number;
+    readonly temperature: number;
+  };
 }
 
 /** The time step is the one that gives the lattice the fluid's sound speed. */
 function unitsOf(
-  { density, soundSpeed }: Fluid,
+  { density, soundSpeed, latticeTemperature: temperature = CS2, gas }: Fluid,
   spacing: number,
   dimensions: number,
 ): Units {
-  const speed = soundSpeed / Math.sqrt(CS2);
+  const speed = soundSpeed / Math.sqrt((gas?.gamma ?? 1) * temperature);
   const time = spacing / speed, volume = spacing ** dimensions;
   return {
     length: spacing,
     time,
     speed,
     density,
-    pressure: density * soundSpeed ** 2,
+    pressure: density * (gas ? speed : soundSpeed) ** 2,
+    temperature,
     viscosity: spacing * speed,
     acceleration: speed / time,
     volume,
@@ -46,7 +57,7 @@ function unitsOf(
 
 /** The relaxation time that gives a fluid its viscosity. */
 export function relaxationTimeOf({ viscosity }: Fluid, units: Units): number {
-  return 0.5 + viscosity / units.viscosity / CS2;
+  return 0.5 + viscosity / units.viscosity / units.temperature;
 }
 
 /** How the time step changes from level to level. */

@@ -99,6 +99,11 @@ function coarsened(definition: CaseDefinition, times: number): Case {
 export async function coarseStart(flow: Case, settings: CoarseStartOptions = {}): Promise<Case> {
   check("coarseStart's case", rule("the result of defineCase(…)", (x) => x instanceof Case), flow);
   check("coarseStart", schema, settings);
+  if (flow.setup.fluid.gas) {
+    throw new CaseError(
+      "coarseStart does not carry a gas's density.\nUse adapt(), or start from `initial`.",
+    );
+  }
   const { halvings = 1, through = until({ steady: 1e-4 }) } = settings;
   const { backend, precision, threads } = checkSimulateOptions(settings.options ?? {});
   const grids = Array.from(

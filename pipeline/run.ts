@@ -35,6 +35,11 @@ export class Run {
   readonly resumed: { readonly path: string; readonly step: number } | undefined;
   /** The `checkpoint` operators. */
   readonly savers: Set<{ readonly path: string; save(): Promise<void> }> = new Set();
+  /** What `adapt` does after an event, when nothing else is at work. */
+  regrid: (() => Promise<void>) | undefined;
+  /** Work that the present event's reads wait for. */
+  #beforeReads: (() => Promise<void>) | undefined;
+  #preparing: Promise<void> | undefined;
   #toRestore: CheckpointFile | undefined;
   #signal: string | undefined;
   readonly #interrupted = Promise.withResolvers<void>();
@@ -139,13 +144,12 @@ export class Run {
   }
 
   async #loop(subscriber: Subscriber<Step>): Promise<void> {
-    const { solver } = this, { backend, levels } = solver, finest = levels.length - 1;
-    const cells = Object.freeze(levels.map(({ level }) => level.active.size));
+    const { solver } = this, { backend } = solver;
     let queued = 0, turnEnds = 0;
     for (const level of this.#events()) {
-      const ticks = solver.steps[finest],
-        step = Math.floor(ticks / this.setup.timing.subSteps ** finest);
-      const event = new StepEvent(this, step, ticks * levels[finest].units.time, level, cells);
+      const { levels, steps, grid } = solver, finest = levels.length - 1;
+      const ticks = steps[finest], step = Math.floor(ticks / this.setup.timing.subSteps ** finest);
+      const event = new StepEvent(this, step, ticks * levels[finest].units.time, level, grid);
       this.#deliver(event, subscriber);
       if (level === 0 && !this.#stopped) {
         if (step % STEPS_PER_CHECK === STEPS_PER_CHECK - 1) this.#recordDamage(event.time);
@@ -172,6 +176,9 @@ export class Run {
         throw new InterruptedError(this.#signal, event.time, savers[0]?.path);
       }
       if (this.#afterEvent.length > 0) { for (const work of this.#afterEvent.splice(0)) work(); }
+      if (!this.regrid) continue;
+      await this.regrid();
+      if (this.#stopped) return;
     }
     subscriber.complete();
   }
@@ -190,8 +197,22 @@ export class Run {
     const deferred: (() => void)[] = this.#deferred = [];
     subscriber.next(event);
     if (this.#toRestore) this.#restore(this.#toRestore);
-    this.#deferred = undefined;
-    for (const work of deferred) work();
+    const read = (): void => {
+      this.#deferred = this.#beforeReads = this.#preparing = undefined;
+      for (const work of deferred) work();
+    };
+    if (!this.#beforeReads || this.#failure) return read();
+    this.hold(
+      this.#preparing = this.#beforeReads().then(
+        () => void (event.grid = this.solver.grid),
+        (error) => this.fail(error),
+      ).then(read),
+    );
+  }
+
+  /** While an event is being delivered: changes its grid, once its models are attached and before anything reads it. */
+  beforeReads(work: () => Promise<void>): void {
+    this.#beforeReads = work;
   }
 
   #restore(file: CheckpointFile): void {
@@ -316,7 +337,7 @@ export class Run {
 
   /** Delivers all that has been recorded, at this event too. */
   async flush(): Promise<void> {
-    if (this.#deferred) await Promise.resolve();
+    if (this.#deferred) await Promise.resolve().then(() => this.#preparing);
     await this.#recorder.flush(this.solver.backend);
   }
 

@@ -1,10 +1,11 @@
 /** From a case to its stream of steps. */
+import { gridOf } from "../core/adapt/adapted_grid.ts";
+import { cellsFrom } from "./replay/run_record.ts";
 import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
 import { type BackendName, type BackendRequest, openBackend } from "../backends/open_backend.ts";
 import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
 import { Case } from "../core/case/case.ts";
 import { check, integer, oneOf, optional, options, rule, text } from "../core/check.ts";
-import { buildGrid } from "../core/grid/grid.ts";
 import { leaksAtInterfaces } from "../core/grid/placement.ts";
 import { LatticeSolver } from "../core/solver/solver.ts";
 import { checkSameCase } from "./resume/restore_run.ts";
@@ -61,22 +62,19 @@ export function simulateOn(
   resume?: string,
 ): Observable<Step> {
   return streamOf(everyLevel, async (own, resumed) => {
-    const grid = buildGrid(
-      setup.frame,
-      setup.refine,
-      setup.bodies,
-      setup.coupling.method.overlapping,
-      setup.finest,
-    );
+    const saved = resumed?.index.adapted,
+      adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
+    const grid = gridOf(setup, adapted);
     if (resumed) checkSameCase(resumed, setup, grid);
     for (const warning of leaksAtInterfaces(grid)) console.error(`Warning: ${warning}`);
     const sites = grid.reduce((sum, level) => sum + level.sites, 0);
     const { velocities, dimensions } = setup.lattice;
     const backend = await open((precision) =>
       sites *
-      (velocities.length + dimensions + 1) * bytesOf({ type: "population" }, precision)
+      (velocities.length * (setup.fluid.gas ? 3 : 1) + dimensions + 1) *
+      bytesOf({ type: "population" }, precision)
     );
-    return new LatticeSolver(setup, grid, own(backend), resumed?.index.step);
+    return new LatticeSolver(setup, grid, own(backend), resumed?.index.step, adapted);
   }, resume);
 }
 

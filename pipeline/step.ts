@@ -2,6 +2,7 @@
 import { check, integer, listOf, optional, options, rule } from "../core/check.ts";
 import { CaseError } from "../core/errors.ts";
 import type { Vector } from "../core/geometry/vector.ts";
+import type { Level } from "../core/grid/level.ts";
 import { allFinite, type Field, readSites, toField } from "../core/measure/field.ts";
 import { volumeIntegral } from "../core/measure/integrals.ts";
 import { interpolationTaps } from "../core/measure/interpolation.ts";
@@ -54,8 +55,11 @@ export interface Step extends Disposable {
   release(): void;
 }
 
+const counts = new WeakMap<readonly Level[], readonly number[]>();
+
 /** The one kind of {@linkcode Step}. */
 export class StepEvent implements Step {
+  cells: readonly number[] = [];
   readonly #run: Run;
 
   constructor(
@@ -63,9 +67,15 @@ export class StepEvent implements Step {
     readonly step: number,
     readonly time: number,
     readonly level: number,
-    readonly cells: readonly number[],
+    grid: readonly Level[],
   ) {
-    this.#run = run;
+    [this.#run, this.grid] = [run, grid];
+  }
+
+  /** A handle keeps the counts alone, and so holds no grid in memory. */
+  set grid(grid: readonly Level[]) {
+    if (!counts.has(grid)) counts.set(grid, Object.freeze(grid.map(({ active }) => active.size)));
+    this.cells = counts.get(grid)!;
   }
 
   /** The run of a value, if it is a step. */

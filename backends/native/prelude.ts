@@ -73,6 +73,12 @@ INLINE V root(V a) {
     EACH_LANE lanes[lane] = lane;
     return SELECT(lanes < SPLAT((REAL)left), value, SPLAT((REAL)0));
   }
+  INLINE int any(V value) {
+    Words isAbove = (Words)(SPLAT((REAL)0) < value);
+    WORD all = 0;
+    EACH_LANE all |= isAbove[lane];
+    return all != 0;
+  }
 #else
   INLINE void put(char *to, V value, int left) { *(V *)to = value; }
   INLINE V within(V value, int left) { return value; }

@@ -199,6 +199,8 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   #statements(instructions: readonly Instruction[]): string {
     return instructions.map((instruction) => {
       const { id, op, type, args, immediate } = instruction;
+      if (op === "loop") return `V v${id} = within(v${args[0]}, left); while (any(v${id})) {`;
+      if (op === "again") return `v${args[1]} = within(v${args[0]}, left); }`;
       if (type !== "none") return `const ${TYPES[type]} v${id} = ${this.#value(instruction)};`;
       if (op === "sum") return `sum${immediate} += WIDEN(within(v${args[0]}, left));`;
       return this.#size(immediate) === 2

@@ -193,8 +193,23 @@ class Printer {
       const { id, op, type } = instruction;
       if (op === "store") return this.#store(instruction, width);
       if (op === "sum") return this.#sum(instruction, width);
+      if (op === "loop" || op === "again") return this.#loop(instruction, width);
       return this.#set(id, type === "index" ? "i32" : "v128", this.#value(instruction, width));
     }).join("\n");
+  }
+
+  #loop({ id, op, args: [value, counter = id] }: Instruction, width: Width): string {
+    const count = this.#set(
+      counter,
+      "v128",
+      width === "tail" ? `(v128.and ${get(value)} ${get("mask")})` : get(value),
+    );
+    const goesOn = `(v128.any_true (f${this.#bits}x${this.#lanes}.gt ${
+      get(counter)
+    } (v128.const i64x2 0 0)))`;
+    return op === "loop"
+      ? `${count} (if ${goesOn} (then (loop $again`
+      : `${count} (br_if $again ${goesOn}))))`;
   }
 
   #store(access: Instruction, width: Width): string {

@@ -56,6 +56,7 @@ export class ThreadedBackend implements Backend {
   readonly name: string;
   readonly device: string;
   readonly stepsPerBatch: number = 1;
+  isRegridded: boolean = false;
   readonly #pool: Pool;
   readonly #placements = new Map<Buffer, Placement>();
   readonly #codeLines = new Map<Uint8Array, number>();
@@ -187,7 +188,7 @@ export class ThreadedBackend implements Backend {
   #bind(launch: Launch, own: (address: number) => number): Bound {
     const { heap } = this, program = lower(launch.program, this.precision);
     const follows = "owners" in launch;
-    const isHot = launch.shape === "sweep" && !follows &&
+    const isHot = !this.isRegridded && launch.shape === "sweep" && !follows &&
       program.sums === 0 &&
       program.body.filter(({ op, immediate }) =>
           op === "load" && program.buffers[immediate].type === "population"

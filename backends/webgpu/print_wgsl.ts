@@ -138,6 +138,8 @@ class Printer {
   #statement(instruction: Instruction): string {
     const { id, op, type, args, immediate } = instruction;
     if (op === "sum") return `sum${immediate} += v${args[0]};`;
+    if (op === "loop") return `var v${id} = v${args[0]}; while (v${id} > 0.0) {`;
+    if (op === "again") return `v${args[1]} = v${args[0]}; }`;
     if (op !== "store" && op !== "load" && op !== "loadIndex") {
       return `let v${id} = ${this.#value(instruction)};`;
     }

@@ -26,7 +26,7 @@ function box(
   });
 }
 
-function taylorGreen([x, y]: e.Vector, size: number = 1): Required<e.InitialState> {
+function taylorGreen([x, y]: e.Vector, size: number = 1): { velocity: number[]; pressure: number } {
   return {
     velocity: [-size * cos(K * x) * sin(K * y), size * sin(K * x) * cos(K * y)],
     pressure: -size * size / 4 * (cos(2 * K * x) + cos(2 * K * y)),
@@ -68,17 +68,22 @@ export async function massDrift(coupling: e.Coupling, options: e.SimulateOptions
   return Math.abs((await last.total("density"))[0] - 1);
 }
 
-/** The last of 100, 300, 1000 and so on up to a million at which they gain no energy in 10 time units. */
+/** Two shear layers that roll up, one of which runs through the patch. */
+function shearing([x, y]: e.Vector): e.InitialState {
+  return { velocity: [Math.tanh(30 * (0.25 - Math.abs(y - 0.5))), 0.05 * sin(K * x)] };
+}
+
+/** The last of 100, 300, 1000 and so on up to a million at which those gain no energy in 10 time units, on 32 coarse cells. */
 export async function highestReynolds(method: Method, options: e.SimulateOptions): Promise<number> {
   let highest = 0;
   for (const reynolds of [1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6]) {
-    const steps = e.simulate(box(method, 32, 1 / reynolds, 0.1, drifting), options);
+    const steps = e.simulate(box(method, 32, 1 / reynolds, 0.1, shearing), options);
     const energy = await lastValueFrom(
       steps.pipe(e.until({ time: 10 }), e.integral("kineticEnergy"), e.statistics()),
     )
       .catch((error) => error instanceof e.DivergenceError ? undefined : Promise.reject(error));
-    // It starts at 0.174, and sound moves it by a few per cent.
-    if (!energy || energy.max[0] > 0.19) break;
+    // It starts at 0.43.
+    if (!energy || energy.max[0] > 0.47) break;
     highest = reynolds;
   }
   return highest;

@@ -6,7 +6,9 @@ import * as e from "eddyline";
  * The fluid and the collision for a grid. Permeability depends on neither viscosity nor sound speed, so
  * these are the ones that settle soon, and `trt` keeps the walls where they are.
  */
-export function creeping(spacing: number): Pick<e.CaseDefinition, "fluid" | "collision"> {
+export function creeping(
+  spacing: number,
+): { fluid: Exclude<e.CaseDefinition["fluid"], e.IdealGas>; collision: e.Collision } {
   const viscosity = 1e-6;
   // A sixth of a cell's area per step.
   return {

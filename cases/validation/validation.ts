@@ -73,7 +73,7 @@ export function inPrecision({ options }: Context, precision: e.Precision): e.Sim
 }
 
 /** A fluid for which a spacing of 1 makes the time step 1. */
-export function latticeFluid(relaxationTime: number): e.CaseDefinition["fluid"] {
+export function latticeFluid(relaxationTime: number): { viscosity: number; soundSpeed: number } {
   return { viscosity: (relaxationTime - 0.5) / 3, soundSpeed: 1 / Math.sqrt(3) };
 }
 

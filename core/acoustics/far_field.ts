@@ -13,7 +13,7 @@ import {
   storeAll,
 } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
-import type { Tap } from "../measure/interpolation.ts";
+import { interpolationTaps, type Tap } from "../measure/interpolation.ts";
 import { Measurement } from "../measure/measurement.ts";
 import { samplePoints } from "../measure/point_sampler.ts";
 import { evaluate } from "../measure/quantities.ts";
@@ -24,6 +24,8 @@ import type { Panel } from "./panels.ts";
 /** What a far field is computed from, in SI units. */
 export interface Radiator {
   readonly panels: readonly Panel[];
+  /** The grid that the taps are on. */
+  readonly grid: Solver["grid"];
   readonly taps: readonly (readonly Tap[])[];
   readonly observers: readonly Vector[];
   readonly stream: Vector;
@@ -47,7 +49,7 @@ export class FarField {
   #samples = 0;
 
   constructor(readonly solver: Solver, readonly radiator: Radiator) {
-    const { panels, taps, stream, interval } = radiator,
+    const { panels, grid, taps, stream, interval } = radiator,
       { soundSpeed } = solver.setup.fluid,
       scope = this.scope = new Scope(solver.backend);
     const observers = this.#observers = radiator.observers.map((at) =>
@@ -78,7 +80,12 @@ export class FarField {
       hear = observers.map((observer) => this.#hear(observer, ring)),
       { channels } = observers[0];
     this.measurement = new Measurement(solver, channels * observers.length, (scope) => {
-      const sample = samplePoints(solver, scope, taps, flow, (cell, state) => [
+      const present = solver.grid === grid
+        ? taps
+        : panels.map(({ position }) =>
+          interpolationTaps(solver.setup, solver.grid, "farField.surface", position)
+        );
+      const sample = samplePoints(solver, scope, present, flow, (cell, state) => [
         ...evaluate("pressure", cell, state),
         ...evaluate("velocity", cell, state).map((u, axis) => sub(u, uniform(stream[axis]))),
       ]);

@@ -7,7 +7,6 @@ import { type Item, ItemList } from "../kernel/item_list.ts";
 import { type Buffer, item, load, store } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import { Table } from "../kernel/table.ts";
-import { CS2 } from "../lattice/lattice.ts";
 import type { FaceDrive } from "./face_drive.ts";
 import type { Place } from "./travel.ts";
 
@@ -32,7 +31,7 @@ export class WallVelocity {
     const key = typeof this.drive.face.settings.velocity === "function" ? position.join() : "";
     if (!this.#pointNumbers.has(key)) this.#pointNumbers.set(key, this.#points.push(position) - 1);
     const factors = shares.map((share, axis) =>
-      -2 * lattice.weights[direction] / CS2 * share * c[axis]
+      -2 * lattice.weights[direction] / lattice.temperature * share * c[axis]
     );
     this.#terms.add([this.#pointNumbers.get(key)!, ...factors]);
     this.#links.add([populations.linkSite(cell, direction), direction], [], level.site(cell));

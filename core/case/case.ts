@@ -1,6 +1,7 @@
 /** A flow problem: as users describe it, and as the solver gets it. */
 import type { Face, FaceName } from "../boundary/face.ts";
 import type { Collision } from "../collision/collision.ts";
+import type { IdealGas } from "../compressible/ideal_gas.ts";
 import type { Coupling } from "../coupling/coupling.ts";
 import type { Shape } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
@@ -12,7 +13,10 @@ import type { Fluid, Timing } from "../units.ts";
 /** The flow at one place at the start. What is left out is zero. */
 export interface InitialState {
   readonly velocity?: Vector;
+  /** For a gas it is absolute, and what is left out of it and the density follows from the gas's own state. */
   readonly pressure?: number;
+  /** Only for a gas. */
+  readonly density?: number;
 }
 
 /** What {@linkcode defineCase} takes. Everything is in SI units. */
@@ -33,14 +37,14 @@ export interface CaseDefinition {
     readonly density?: number;
     /** Default: `reference.speed / reference.mach`. */
     readonly soundSpeed?: number;
-  };
+  } | IdealGas;
   /** A typical top speed and its Mach number (0.1 by default), which together set the time step. */
   readonly reference?: { readonly speed: number; readonly mach?: number };
   /** A condition for each face that is not periodic. */
   readonly boundaries?: Readonly<Partial<Record<FaceName, Face>>>;
   readonly bodies?: Readonly<Record<string, Shape>>;
-  /** Where the bodies' walls lie: on their true surfaces (the default), or on the cells' sides. */
-  readonly walls?: "interpolated" | "staircase";
+  /** Where the bodies' walls lie: on their true surfaces (the default), or on the cells' sides. In a gas they may also have no friction. */
+  readonly walls?: "interpolated" | "staircase" | "slip";
   readonly refine?: readonly Refinement[];
   /** Default: rest. The viscous stress follows from the velocity. */
   readonly initial?: (position: Vector) => InitialState;
@@ -48,7 +52,7 @@ export interface CaseDefinition {
   readonly acceleration?: Vector;
   /** Default: the smallest that carries the collision. */
   readonly lattice?: LatticeName;
-  /** Default: `recursiveRegularized()`. */
+  /** Default: `recursiveRegularized()`, and for a gas `compressible()`. */
   readonly collision?: Collision;
   /** How levels are joined. Default: `conservative()`. */
   readonly coupling?: Coupling;
@@ -63,7 +67,7 @@ export interface Setup {
   /** In the order of `FACE_NAMES`; undefined where periodic. */
   readonly faces: readonly (Face | undefined)[];
   readonly bodies: ReadonlyMap<string, Shape>;
-  readonly walls: "interpolated" | "staircase";
+  readonly walls: "interpolated" | "staircase" | "slip";
   readonly refine: readonly Refinement[];
   readonly initial: ((position: Vector) => InitialState) | undefined;
   readonly acceleration: Vector;

@@ -4,6 +4,9 @@ import * as is from "../check.ts";
 import { check, optional, options, rounded, rule, show } from "../check.ts";
 import { Collision } from "../collision/collision.ts";
 import { recursiveRegularized } from "../collision/recursive_regularized.ts";
+import { compressible } from "../compressible/compressible.ts";
+import { IdealGas } from "../compressible/ideal_gas.ts";
+import { checkGas, checkWide } from "./wide_case.ts";
 import { conservative } from "../coupling/conservative.ts";
 import { Coupling } from "../coupling/coupling.ts";
 import { CaseError } from "../errors.ts";
@@ -47,7 +50,7 @@ const definitionSchema = options({
     "an object of named shapes, such as { cylinder }",
     (x) => x !== null && [Object.prototype, null].includes(Object.getPrototypeOf(x ?? 0)),
   )),
-  walls: optional(is.oneOf(["interpolated", "staircase"])),
+  walls: optional(is.oneOf(["interpolated", "staircase", "slip"])),
   refine: optional(
     is.listOf(rule<Refinement>("inside(…) or near(…)", (x) => x instanceof Refinement)),
   ),
@@ -121,6 +124,7 @@ function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domai
 }
 
 function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
+  if (fluid instanceof IdealGas) return fluid.fluid;
   if (fluid.soundSpeed !== undefined && reference?.mach !== undefined) {
     throw new CaseError(
       `reference.mach = ${reference.mach} and fluid.soundSpeed = ${fluid.soundSpeed} both set the ` +
@@ -224,15 +228,25 @@ function latticeOf(
  * ```
  */
 export function defineCase(definition: CaseDefinition): Case {
-  check("", definitionSchema, definition);
-  const cells = frameOf(definition.domain), { dimensions } = cells;
-  const fluid = fluidOf(definition);
+  const isGas = definition?.fluid instanceof IdealGas;
+  // A gas has been checked where it was made.
+  check("", definitionSchema, isGas ? { ...definition, fluid: { viscosity: 1 } } : definition);
+  const { origin, spacing, shape, periodic, dimensions } = frameOf(definition.domain);
   const {
     refine = [],
     acceleration,
-    collision = recursiveRegularized(),
+    collision = isGas ? compressible() : recursiveRegularized(),
     coupling = conservative(),
   } = definition;
+  checkGas(definition, collision);
+  const lattice = latticeOf(definition.lattice, collision, dimensions), isWide = lattice.reach > 1;
+  if (isWide) checkWide(definition, lattice, collision);
+  const cells = new Frame(origin, spacing, shape, periodic, false, lattice.reach);
+  const fluid = {
+    ...fluidOf(definition),
+    ...isWide &&
+      { latticeTemperature: collision.method.gas?.temperatureOn(lattice) ?? lattice.temperature },
+  };
   refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));
   checkDimensions(`acceleration = ${show(acceleration)}`, acceleration?.length, dimensions);
   const faces = facesOf(definition, cells, fluid),
@@ -260,11 +274,11 @@ export function defineCase(definition: CaseDefinition): Case {
       referenceSpeed,
       faces,
       bodies,
-      walls: definition.walls ?? "interpolated",
+      walls: definition.walls ?? (isWide ? "staircase" : "interpolated"),
 
       initial: definition.initial,
       acceleration: [...acceleration ?? cells.origin.map(() => 0)],
-      lattice: latticeOf(definition.lattice, collision, dimensions),
+      lattice,
       collision,
       coupling,
     },

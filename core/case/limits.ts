@@ -13,8 +13,8 @@ export const MAX_COMPRESSION = 0.5;
 const FASTER_SOUND = "Raise reference.speed or fluid.soundSpeed, or lower reference.mach";
 
 /** Refuses a speed that is too close to the sound speed. `field` says where it comes from. */
-export function checkSpeed(field: () => string, speed: number, { soundSpeed }: Fluid): void {
-  if (speed <= MAX_MACH * soundSpeed * (1 + 1e-12)) return;
+export function checkSpeed(field: () => string, speed: number, { soundSpeed, gas }: Fluid): void {
+  if (gas || speed <= MAX_MACH * soundSpeed * (1 + 1e-12)) return;
   throw new CaseError(
     `${field()} is Mach ${rounded(speed / soundSpeed, 3)} at the sound speed of ` +
       `${rounded(soundSpeed)} m/s; the limit is Mach ${MAX_MACH}.\n${FASTER_SOUND}, ` +

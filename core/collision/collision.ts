@@ -1,7 +1,14 @@
 /** What every collision provides. */
+import type { Backend } from "../backend.ts";
+import type { Setup } from "../case/case.ts";
+import type { DivergenceError } from "../errors.ts";
+import type { Level } from "../grid/level.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import type { Joined, Solver } from "../solver/solver.ts";
+import type { Stage } from "../solver/stage.ts";
 import type { Expr } from "../kernel/expression.ts";
 import type { Cell, Equilibrium } from "../lattice/cell.ts";
-import type { LatticeName } from "../lattice/lattice.ts";
+import type { Lattice, LatticeName } from "../lattice/lattice.ts";
 import type { Units } from "../units.ts";
 
 /** A collision as the solver uses it. */
@@ -29,6 +36,16 @@ export interface CollisionMethod {
   readonly hasEddyViscosity?: boolean;
   /** Refuses the finest level's relaxation time, which the viscosity in m²/s has led to. */
   checkRelaxationTime?(relaxationTime: number, viscosity: number): void;
+  /** For a gas, whose levels collide by themselves. */
+  readonly gas?: {
+    readonly temperatureOn: (lattice: Lattice) => number;
+    readonly isShifted: boolean;
+    /** Gives its quantities. */
+    readonly stage: Stage;
+    levelOf(setup: Setup, level: Level, backend: Backend): LevelState;
+    join(levels: readonly LevelState[]): Joined;
+    failure(solver: Solver, time: number): Promise<DivergenceError>;
+  };
   /** The populations after the collision, as deviations from the weights. */
   collide(cell: Cell, relaxationTime: Expr, units: Units): Expr[];
 }

@@ -2,7 +2,6 @@
 import { number, oneOf, optional, rule, type Schema } from "../check.ts";
 import { div, type Expr, uniform } from "../kernel/expression.ts";
 import type { Equilibrium } from "../lattice/cell.ts";
-import { CS2 } from "../lattice/lattice.ts";
 import type { Units } from "../units.ts";
 
 /** The choice of equilibrium. */
@@ -49,7 +48,7 @@ export function bulkRate(
   dimensions: number,
 ): Expr | undefined {
   if (viscosity === undefined || viscosity === "damped") return viscosity && 1;
-  return div(1, uniform(0.5 + dimensions / 2 * viscosity / units.viscosity / CS2));
+  return div(1, uniform(0.5 + dimensions / 2 * viscosity / units.viscosity / units.temperature));
 }
 
 /** A collision's `otherTimes`, for one that has only that rate of its own. */

@@ -27,7 +27,7 @@ const schema = options({ equilibrium: equilibriumSchema, bulkViscosity: bulkSche
 export function recursiveRegularized(settings: EquilibriumOption & BulkOption = {}): Collision {
   const { equilibrium, bulkViscosity } = check("recursiveRegularized", schema, settings);
   return new Collision("recursiveRegularized", { equilibrium, bulkViscosity }, {
-    lattices: ["D2Q9", "D3Q19", "D3Q27"],
+    lattices: ["D2Q9", "D3Q19", "D3Q27", "D2Q13", "D2Q21", "D2Q37"],
     equilibrium,
     equilibriumOrder: Infinity,
     filtersWalls: true,

@@ -184,6 +184,10 @@ export class CellSet {
     });
   }
 
+  equals(other: CellSet): boolean {
+    return this.size === other.size && this.difference(other).size === 0;
+  }
+
   union(other: CellSet): CellSet {
     if (this.size === 0 || other.size === 0) return this.size === 0 ? other : this;
     const min = perAxis((axis) => Math.min(this.bounds.min[axis], other.bounds.min[axis]));

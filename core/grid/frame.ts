@@ -14,6 +14,8 @@ export class Frame {
     readonly shape: Triple,
     readonly periodic: readonly boolean[],
     readonly onVertices: boolean = false,
+    /** The lattice's. */
+    readonly reach: number = 1,
   ) {
     this.dimensions = origin.length;
   }
@@ -35,7 +37,7 @@ export class Frame {
   refine(): Frame {
     if (this.onVertices) return this.tiles.refine().vertices;
     const shape = perAxis((axis) => axis < this.dimensions ? 2 * this.shape[axis] : 1);
-    return new Frame(this.origin, this.spacing / 2, shape, this.periodic);
+    return new Frame(this.origin, this.spacing / 2, shape, this.periodic, false, this.reach);
   }
 
   /** The frame whose sites are the corners of these cells. Vertex i is the low corner of cell i. */

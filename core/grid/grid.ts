@@ -39,11 +39,14 @@ function coveredCells(
   frames: readonly Frame[],
   refine: readonly Refinement[],
   overlapping: Overlapping | undefined,
+  given: ReadonlyMap<number, CellSet> | undefined,
 ): CellSet[] {
   const covered = frames.map(() => CellSet.empty);
   for (let index = frames.length - 2; index >= 0; index--) {
     const frame = frames[index], finer = frames[index + 1];
-    covered[index] = frame.clip(finer.dilate(covered[index + 1], GRADING).coarsen());
+    covered[index] = frame.clip(finer.dilate(covered[index + 1], GRADING).coarsen()).union(
+      given?.get(index) ?? CellSet.empty,
+    );
     refine.forEach((zone, number) => {
       if (zone.level !== index + 1) return;
       checkExtent(zone, number, frame);
@@ -68,11 +71,12 @@ export function buildGrid(
   bodies: ReadonlyMap<string, Shape>,
   overlapping?: Overlapping,
   finest: number = Math.max(0, ...refine.map((zone) => zone.level)),
+  alsoCovered?: ReadonlyMap<number, CellSet>,
 ): Level[] {
   const frames = [coarsest], layout = finest > 0 ? overlapping : undefined;
   while (frames.length <= finest) frames.push(frames[frames.length - 1].refine());
   for (const [name, shape] of bodies) checkSize(name, shape, frames[finest]);
-  const covered = coveredCells(frames.map(({ tiles }) => tiles), refine, layout);
+  const covered = coveredCells(frames.map(({ tiles }) => tiles), refine, layout, alsoCovered);
 
   const levels: Level[] = [];
   const unseen = new Set(bodies.keys());

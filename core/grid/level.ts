@@ -106,10 +106,11 @@ export class Level {
       cells.length;
   }
 
-  /** The active cells and so many layers around them, and the length of a buffer that holds those. */
+  /** The active cells and so many layers around them, the first as thick as the lattice reaches, and the length of a buffer that holds those. */
   padded(reach: number): { readonly cells: CellSet; readonly sites: number } {
     if (!this.#padded[reach]) {
-      const cells = this.frame.dilate(this.active, reach), anchor = this.#anchor;
+      const cells = this.frame.dilate(this.active, reach + this.frame.reach - 1),
+        anchor = this.#anchor;
       this.#padded[reach] = anchor === undefined
         ? cells
         : new CellSet(cells.bounds, (y, z) =>
@@ -117,6 +118,11 @@ export class Level {
           (x - anchor - site) & (ALIGNMENT - 1));
     }
     return { cells: this.#padded[reach], sites: this.#padded[reach].extent };
+  }
+
+  /** Whether a set is one of those. */
+  isLayout(cells: CellSet): boolean {
+    return this.#padded.includes(cells);
   }
 
   /** The site of a stored cell, or −1. */
@@ -144,7 +150,7 @@ export class Level {
   /** The active cells that have a neighbour, straight or diagonal, which is not active. */
   rim(): CellSet {
     return this.#rim ??= this.active.intersection(
-      this.frame.dilate(this.stored.difference(this.active), 1),
+      this.frame.dilate(this.stored.difference(this.active), this.frame.reach),
     );
   }
 

@@ -94,7 +94,7 @@ function fuseProducts(instructions: readonly Instruction[], varying: boolean[]):
 }
 
 /** Compiles a kernel for any back end. */
-export function compile({ stores = [], sums = [] }: Kernel): Program {
+export function compile({ stores = [], sums = [], loop }: Kernel): Program {
   const values = new ValueNumbering();
   const effect = (op: Operation, immediate: number, args: number[]): number =>
     values.intern({ op, type: "none", args, immediate }, true);
@@ -107,6 +107,9 @@ export function compile({ stores = [], sums = [] }: Kernel): Program {
         values.visit(value, false),
       ])
     ),
+    ...loop
+      ? [effect("again", 0, [loop.next, loop.round].map((value) => values.visit(value, false)))]
+      : [],
   ];
   const { varying, buffers, uniforms, stencil } = values;
   const instructions = fuseProducts(values.instructions, varying);

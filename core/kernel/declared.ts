@@ -1,6 +1,7 @@
-/** What outlives a step. Checkpoints walk these declarations, and so know no model. */
+/** What outlives a step. Checkpoints and regrids walk these declarations, and so know no model. */
 import type { CellSet } from "../grid/cell_set.ts";
-import type { Buffer } from "./memory.ts";
+import type { Expr } from "./expression.ts";
+import type { Buffer, Store } from "./memory.ts";
 
 /** Some state on the host, as plain data. */
 export interface Kept<T = unknown> {
@@ -14,6 +15,10 @@ export interface KeptField {
   readonly buffer: Buffer;
   /** The cells whose sites it holds. Without them, it holds the items of a list. */
   readonly cells: CellSet | undefined;
+  /** For a regrid, if a cell's components are not just those at its site: its amounts per volume in a sweep, and back. */
+  readonly view?: { read(): Expr[]; write(amounts: readonly Expr[]): Store[] };
+  /** For a regrid too: the steps of its level that have gone into it. */
+  readonly clock?: { steps: number };
 }
 
 /** Names are part of the checkpoint format. One that comes again gets a number. */
@@ -37,8 +42,13 @@ export class Declared {
     });
   }
 
-  field(name: string, buffer: Buffer, cells?: CellSet): Buffer {
-    this.fields.set(this.#unique(name), { buffer, cells });
+  field(
+    name: string,
+    buffer: Buffer,
+    cells?: CellSet,
+    more?: Pick<KeptField, "view" | "clock">,
+  ): Buffer {
+    this.fields.set(this.#unique(name), { buffer, cells, ...more });
     return buffer;
   }
 

@@ -73,6 +73,11 @@ export function uniform(value: number): Uniform {
   return { type: "real", op: "uniform", args: [], varies: false, value };
 }
 
+/** The counter of a kernel's loop, from its first value. */
+export function firstRound(first: Expr): Expr {
+  return { type: "real", op: "loop", args: [first], varies: true };
+}
+
 /** −a. */
 export function neg(a: Expr): Expr {
   return typeof a === "number" ? 0 - a : negated(a) ?? real("neg", a);

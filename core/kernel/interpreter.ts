@@ -145,9 +145,16 @@ export class Interpreter implements Backend {
     for (const instruction of program.prologue) {
       values[instruction.id] = execute(instruction, 0, []);
     }
+    const { body } = program, loop = body.findIndex(({ op }) => op === "loop");
     return (position, neighbors) => {
-      for (const instruction of program.body) {
-        values[instruction.id] = execute(instruction, position, neighbors);
+      for (let k = 0; k < body.length; k++) {
+        const { id, op, args } = body[k];
+        if (op !== "loop" && op !== "again") {
+          values[id] = execute(body[k], position, neighbors);
+          continue;
+        }
+        if (!((values[body[loop].id] = values[args[0]]) > 0)) return;
+        k = loop;
       }
     };
   }

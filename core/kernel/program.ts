@@ -10,6 +10,12 @@ export interface Kernel {
   readonly stores?: readonly Store[];
   /** Values to add up over the launch. */
   readonly sums?: readonly Expr[];
+  /**
+   * Makes a sweep without sums a loop. `round`, from `firstRound`, takes the value `next` after each pass, and the
+   * loop ends when it is 0. Later passes see the stores of earlier ones. A cell is also passed through while others of
+   * its vector go on: it must then store what is there, and keep its 0.
+   */
+  readonly loop?: { readonly round: Expr; readonly next: Expr };
 }
 
 /**
@@ -23,6 +29,8 @@ export interface Kernel {
  * | `load`, `loadIndex` | real, index | `buffers[immediate]` at (component, site) |
  * | `store` | none | (component, site, value) into `buffers[immediate]` |
  * | `sum` | none | adds its argument to sum number `immediate` |
+ * | `loop` | real | starts as its argument, and repeats what follows while it is above 0 |
+ * | `again` | none | gives `loop` its next value, and ends the body |
  * | `less` | condition | a < b |
  * | `select` | real | (condition, ifTrue, ifFalse) |
  * | `mulAdd`, `mulSubFrom` | real | c + a · b and c − a · b, fused or not |
@@ -44,6 +52,8 @@ export type Operation =
   | "loadIndex"
   | "store"
   | "sum"
+  | "loop"
+  | "again"
   | "less"
   | "mulAdd"
   | "mulSubFrom"

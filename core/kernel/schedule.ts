@@ -160,21 +160,30 @@ export function schedule(
       waist: 0,
     };
   }
-  const front = frontOf(graph), users = usersOf(graph.values());
+  const last = graph.get(effects.at(-1)!), again = last?.op === "again" ? last : undefined;
+  // Before a loop goes only what its counter starts from.
+  const front = again
+      ? new Set(liveGraph(instructions, varying, again.args.slice(1)).keys())
+      : frontOf(graph),
+    users = usersOf(graph.values());
   const part = (isFront: boolean): Graph =>
-    new Map([...graph].filter(([id, { op }]) => op === "load" || front.has(id) === isFront));
+    new Map(
+      [...graph].filter(([id, { op }]) =>
+        op === "load" || (front.has(id) === isFront && op !== "again")
+      ),
+    );
   const isCarried = (id: number): boolean =>
     front.has(id) && users(id).some((user) => !front.has(user));
   let nextId = instructions.length;
   const [early, late] = [
-    order(part(true), [...front].filter(isCarried), isCarried),
-    order(part(false), effects, () => false),
+    order(part(true), again?.args.slice(1) ?? [...front].filter(isCarried), isCarried),
+    order(part(false), [...effects, ...again?.args ?? []], () => false),
   ]
     .map((ordered) => placeLoads(ordered, () => nextId++));
   const sites = [...graph.values()].filter(({ op }) => op === "neighbor");
   return {
-    body: [...sites, ...early, ...late],
-    waist: early.length > 0 ? sites.length + early.length : 0,
+    body: [...sites, ...early, ...late, ...again ? [again] : []],
+    waist: early.length > 0 && !again ? sites.length + early.length : 0,
   };
 }
 

@@ -2,7 +2,7 @@
 import type { Backend, Follower, Task } from "../backend.ts";
 import type { CellSet } from "../grid/cell_set.ts";
 import { compile } from "./compile.ts";
-import { Declared } from "./declared.ts";
+import { Declared, type KeptField } from "./declared.ts";
 import type { Buffer, StencilEntry } from "./memory.ts";
 import type { Kernel } from "./program.ts";
 
@@ -30,10 +30,12 @@ export class Scope {
     name: string,
     components: number,
     over: CellSet | number,
-    type: "real" | "population" = "real",
+    { type = "real", ...more }:
+      & { type?: "real" | "population" }
+      & Pick<KeptField, "view" | "clock"> = {},
   ): Buffer {
     const [length, cells] = typeof over === "number" ? [over] : [over.extent, over];
-    return this.declared.field(name, this.allocate(type, components, length), cells);
+    return this.declared.field(name, this.allocate(type, components, length), cells, more);
   }
 
   /** A buffer with one component per array. */

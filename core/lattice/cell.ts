@@ -2,7 +2,7 @@
 import { add, div, dot, type Expr, mul, sqrt, square, sub } from "../kernel/expression.ts";
 import type { Index } from "../kernel/memory.ts";
 import { type Neighbors, velocityGradient } from "./differences.ts";
-import { CS2, type Lattice } from "./lattice.ts";
+import type { Lattice } from "./lattice.ts";
 import { exponentsOf, moment } from "./moments.ts";
 
 /** A square matrix with a row and a column per axis. */
@@ -26,6 +26,10 @@ export interface Cell {
   /** ρ − 1. */
   readonly densityDeviation: Expr;
   readonly density: Expr;
+  /** In `Units.pressure`: the same as ρ − 1, but for a gas. */
+  readonly pressure: Expr;
+  /** RT. */
+  readonly temperature: Expr;
   /** What momentum is divided by. */
   readonly inertia: Expr;
   /** ρu, with half a step of the force. */
@@ -124,7 +128,7 @@ export function cellOf(
   }
   const nonEquilibriumStress = tensor(lattice, (a, b) => {
     const [i, j] = a <= b ? [a, b] : [b, a];
-    const flux = sub(raw(i, j), i === j ? mul(CS2, densityDeviation) : 0);
+    const flux = sub(raw(i, j), i === j ? mul(lattice.temperature, densityDeviation) : 0);
     const forcing = mul(0.5, add(mul(force[i], velocity[j]), mul(force[j], velocity[i])));
     return add(sub(flux, mul(momentum[i], velocity[j])), forcing);
   });
@@ -134,6 +138,8 @@ export function cellOf(
     populations,
     densityDeviation,
     density: add(1, densityDeviation),
+    pressure: densityDeviation,
+    temperature: lattice.temperature,
     inertia,
     momentum,
     velocity,

@@ -10,6 +10,8 @@ export interface Neighbor {
   readonly exists: Expr;
   /** Finite even where the cell does not exist. */
   readonly velocity: readonly Expr[];
+  /** Only a gas has it. */
+  readonly density: Expr;
 }
 
 /** A cell's neighbours along the axes, and at offset zero the cell itself. */
@@ -61,6 +63,7 @@ export function neighborsIn(flow: Buffer): Neighbors {
       { length: flow.components },
       (_, component): Expr => load({ buffer: flow, component, site: neighbor(offset) }),
     );
-    return { exists: select(less(0, abs(values.pop()!)), 1, 0), velocity: values };
+    const density = values.pop()!;
+    return { exists: select(less(0, abs(density)), 1, 0), velocity: values, density };
   };
 }

@@ -11,6 +11,7 @@ import {
   monomial,
   withPower,
 } from "./moments.ts";
+import { wideFromHermite } from "./wide_hermite.ts";
 
 /** The order of a polynomial. */
 export function orderOf([p, q, r]: Exponents): number {
@@ -114,5 +115,6 @@ export function fromHermite(
   coefficientOf: (exponents: Exponents) => Expr,
   order: number = Infinity,
 ): Expr[] {
+  if (lattice.reach > 1) return wideFromHermite(lattice, coefficientOf, order);
   return fromMoments(lattice, rawFromHermite(lattice, coefficientOf, order));
 }

@@ -1,11 +1,11 @@
 /** The velocity sets. */
 import type { Offset } from "../kernel/memory.ts";
 
-/** The square of the sound speed in lattice units. */
+/** The square of the sound speed in lattice units, where no population moves more than one cell. */
 export const CS2 = 1 / 3;
 
 /** The name of a velocity set. */
-export type LatticeName = "D2Q9" | "D3Q19" | "D3Q27";
+export type LatticeName = "D2Q9" | "D3Q19" | "D3Q27" | "D2Q13" | "D2Q21" | "D2Q37";
 
 /**
  * Directions 2k and 2k + 1 are opposite, and the even one points towards larger x, or else y, or
@@ -20,6 +20,10 @@ export interface Lattice {
   readonly weights: readonly number[];
   /** The index of the rest direction, which is also the number of moving ones. */
   readonly rest: number;
+  /** The most cells that a population moves along an axis. A lattice is wide if that is more than one. */
+  readonly reach: number;
+  /** Σ w cx², the square of the isothermal sound speed. */
+  readonly temperature: number;
 }
 
 /** The direction opposite to a moving one. */
@@ -47,7 +51,39 @@ function cubicLattice(name: Lattice["name"], dimensions: number, shellWeights: n
     .flatMap((c): Offset[] => [c, [0 - c[0], 0 - c[1], 0 - c[2]]]);
   const rest = velocities.push([0, 0, 0]) - 1;
   const weights = velocities.map((c) => shellWeights[shell(c)]);
-  return { name, dimensions, axes: [0, 1, 2].slice(0, dimensions), velocities, weights, rest };
+  const temperature = name === "D3Q7" ? 1 / 4 : CS2;
+  return {
+    name,
+    dimensions,
+    axes: [0, 1, 2].slice(0, dimensions),
+    velocities,
+    weights,
+    rest,
+    reach: 1,
+    temperature,
+  };
+}
+
+/** Each shell is a velocity's two components and its weight, with rest first (Coreixas and Latt, preprint, table 4). */
+function wideLattice(
+  name: LatticeName,
+  temperature: number,
+  [[, , still], ...shells]: readonly (readonly number[])[],
+): Lattice {
+  const moving = shells.flatMap(([a, b, weight]) =>
+    (b === 0 ? [[a, 0], [0, a]] : a === b ? [[a, a], [a, -a]] : [[a, b], [a, -b], [b, a], [b, -a]])
+      .flatMap(([x, y]): [Offset, number][] => [[[x, y, 0], weight], [[0 - x, 0 - y, 0], weight]])
+  );
+  return {
+    name,
+    dimensions: 2,
+    axes: [0, 1],
+    velocities: [...moving.map(([c]) => c), [0, 0, 0]],
+    weights: [...moving.map(([, weight]) => weight), still],
+    rest: moving.length,
+    reach: Math.max(...shells.map(([a]) => a)),
+    temperature,
+  };
 }
 
 /** Every lattice, by name. */
@@ -55,6 +91,29 @@ export const LATTICES: Readonly<Record<LatticeName, Lattice>> = {
   D2Q9: cubicLattice("D2Q9", 2, [4 / 9, 1 / 9, 1 / 36]),
   D3Q19: cubicLattice("D3Q19", 3, [1 / 3, 1 / 18, 1 / 36]),
   D3Q27: cubicLattice("D3Q27", 3, [8 / 27, 2 / 27, 1 / 54, 1 / 216]),
+  D2Q13: wideLattice("D2Q13", 1 / 2, [[0, 0, 36 / 96], [1, 0, 8 / 96], [1, 1, 6 / 96], [
+    2,
+    0,
+    1 / 96,
+  ]]),
+  D2Q21: wideLattice("D2Q21", 2 / 3, [
+    [0, 0, 91 / 324],
+    [1, 0, 1 / 12],
+    [1, 1, 2 / 27],
+    [2, 0, 7 / 360],
+    [2, 2, 1 / 432],
+    [3, 0, 1 / 1620],
+  ]),
+  D2Q37: wideLattice("D2Q37", 0.697953322019683, [
+    [0, 0, 0.233150669132352],
+    [1, 0, 0.107306091542219],
+    [1, 1, 0.057667859888794],
+    [2, 0, 0.01420821615845],
+    [2, 1, 0.005353049000513],
+    [2, 2, 0.001011937592673],
+    [3, 0, 0.000245301027757],
+    [3, 1, 0.000283414252994],
+  ]),
 };
 
 /** For scalars only (Liou and Wang 2018). */

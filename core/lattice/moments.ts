@@ -18,12 +18,14 @@ export function moment(lattice: Lattice, populations: readonly Expr[], exponents
   const sum = (directions: readonly number[], axis: number): Expr => {
     if (directions.length === 0) return 0;
     if (axis === 3) return populations[directions[0]];
-    const slice = (speed: number): Expr =>
-      mul(
-        speed ** exponents[axis],
-        sum(directions.filter((i) => lattice.velocities[i][axis] === speed), axis + 1),
-      );
-    return add(slice(1), slice(-1), slice(0));
+    const at = (speed: number): Expr =>
+      sum(directions.filter((i) => lattice.velocities[i][axis] === speed), axis + 1);
+    const power = exponents[axis];
+    const pairs = Array.from(
+      { length: lattice.reach },
+      (_, k) => mul((k + 1) ** power, add(at(k + 1), mul((-1) ** power, at(-k - 1)))),
+    );
+    return add(...pairs, power === 0 ? at(0) : 0);
   };
   return sum([...populations.keys()], 0);
 }

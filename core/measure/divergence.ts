@@ -2,22 +2,12 @@
 import { rounded, show } from "../check.ts";
 import { DivergenceError } from "../errors.ts";
 import { magnitude, type Vector } from "../geometry/vector.ts";
-import { abs, type Expr, less, select } from "../kernel/expression.ts";
-import { load, neighbor, store } from "../kernel/memory.ts";
+import { neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { HERE } from "../solver/populations.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
-
-/**
- * 1 if the rest population is negative, twice its weight or NaN: that takes a doubled density or a
- * speed near a cell per step. One population tells as much as all, for a fraction of the reading.
- */
-function damage({ populations, setup: { lattice } }: LevelState): Expr {
-  const deviation = load(populations.beforeCollision(neighbor)[lattice.rest]);
-  return select(less(abs(deviation), lattice.weights[lattice.rest]), 0, 1);
-}
 
 /** The number of cells that have blown up. */
 export function damagedCells(solver: Solver): Measurement {
@@ -26,7 +16,7 @@ export function damagedCells(solver: Solver): Measurement {
     1,
     (scope) =>
       solver.levels.map((state) => ({
-        tasks: [scope.sweep(state.level, { sums: [damage(state)] })],
+        tasks: [scope.sweep(state.level, { sums: [state.damage()] })],
         scale: 1,
       })),
   );
@@ -38,7 +28,7 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
   const flags = await Promise.all(solver.levels.map((state) => {
     const buffer = scope.allocate("real", 1, state.level.sites);
     scope.sweep(state.level, {
-      stores: [store({ buffer, component: 0, site: neighbor(HERE) }, damage(state))],
+      stores: [store({ buffer, component: 0, site: neighbor(HERE) }, state.damage())],
     }).run();
     return solver.backend.read(buffer);
   }));
@@ -67,6 +57,7 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
 /** The error for a flow that was found blown up at a time. */
 export async function divergenceError(solver: Solver, time: number): Promise<DivergenceError> {
   const { fluid, referenceSpeed, collision } = solver.setup;
+  if (collision.method.gas) return collision.method.gas.failure(solver, time);
   const { position, spacing } = await locate(solver);
   const remedies = [
     ...collision.name === "hybridRegularized" ? ["lower its sigma"] : [

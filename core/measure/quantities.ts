@@ -3,7 +3,6 @@ import { show, suggest } from "../check.ts";
 import { CaseError } from "../errors.ts";
 import { add, div, dot, type Expr, mul, square, sub, uniform } from "../kernel/expression.ts";
 import { type Cell, squaredNorm, tensor } from "../lattice/cell.ts";
-import { CS2 } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
 import type { Units } from "../units.ts";
@@ -12,7 +11,8 @@ import type { Units } from "../units.ts";
  * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure. Momentum, kinetic energy,
  * enstrophy (ω²/2) and dissipation are per volume. Vorticity has one component in 2D. `"eddyViscosity"`
  * needs a subgrid model; the means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need
- * `runningMeans`; `"temperature"` needs `heat` or `moistAir`, and the rest `moistAir`.
+ * `runningMeans`; `"temperature"` needs `heat`, `moistAir` or a gas, and the kinds of water and of potential
+ * temperature `moistAir`. Those from `"mach"` on need a gas, whose pressure is absolute.
  */
 export type Quantity = BuiltInQuantity | (string & Record<never, never>);
 
@@ -36,7 +36,13 @@ type BuiltInQuantity =
   | "vapor"
   | "liquidWater"
   | "totalWater"
-  | "liquidWaterContent";
+  | "liquidWaterContent"
+  | "mach"
+  | "totalEnergy"
+  | "densityGradient"
+  | "shockSensor"
+  | "newtonSteps"
+  | "shift";
 
 interface Definition {
   /** The SI unit, as files and pictures name it. */
@@ -56,17 +62,20 @@ function vorticityOf({ velocityGradient: g }: Cell): Expr[] {
 
 /** 2ρνS:S of the shear, with S from the cell's own stress, which is sharper than differences. */
 function dissipationOf(
-  { lattice, inertia, nonEquilibriumStress: stress }: Cell,
+  { lattice, inertia, temperature, nonEquilibriumStress: stress }: Cell,
   viscosity: Expr,
 ): Expr[] {
   const mean = mul(1 / lattice.dimensions, add(...lattice.axes.map((i) => stress[i][i])));
   const shear = tensor(lattice, (i, j) => i === j ? sub(stress[i][i], mean) : stress[i][j]);
   return [
-    div(mul(viscosity, squaredNorm(shear)), mul(inertia, square(add(mul(2, viscosity), CS2)))),
+    div(
+      mul(viscosity, squaredNorm(shear)),
+      mul(inertia, square(add(mul(2, viscosity), temperature))),
+    ),
   ];
 }
 
-const VECTOR = [2, 3] as const;
+const VECTOR = [2, 3] as const, GAS = "a case whose fluid is idealGas()";
 const SPEED = { unit: "m/s", scale: (units: Units): number => units.speed, components: VECTOR };
 const PRESSURE = { unit: "Pa", scale: (units: Units): number => units.pressure };
 const PER_TIME_SQUARED = {
@@ -82,7 +91,7 @@ const carried = (unit: string, by: string = "moistAir()"): Definition => ({
 
 const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
   velocity: { ...SPEED, value: (cell) => cell.velocity },
-  pressure: { ...PRESSURE, value: (cell) => [cell.densityDeviation] },
+  pressure: { ...PRESSURE, value: (cell) => [cell.pressure] },
   density: { unit: "kg/m^3", scale: (units) => units.density, value: (cell) => [cell.density] },
   momentum: {
     unit: "kg/(m^2 s)",
@@ -129,7 +138,13 @@ const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
     components: [3, 6],
     value: "runningMeans()",
   },
-  temperature: carried("K", "heat() or moistAir()"),
+  temperature: carried("K", "heat(), moistAir() or a gas"),
+  mach: carried("1", GAS),
+  totalEnergy: carried("J/m^3", GAS),
+  densityGradient: { ...carried("kg/m^4", GAS), components: VECTOR },
+  shockSensor: carried("1", GAS),
+  newtonSteps: carried("1", GAS),
+  shift: { ...carried("1", GAS), components: VECTOR },
   potentialTemperature: carried("K"),
   liquidPotentialTemperature: carried("K"),
   vapor: carried("kg/kg"),
@@ -161,7 +176,9 @@ export function checkQuantity(name: Quantity, { attached, stored }: Solver): voi
     );
   }
   throw new CaseError(
-    `The quantity "${name}" needs ${value}.\nAdd that to the chain, so that it is attached by this step.`,
+    `The quantity "${name}" needs ${value}.${
+      value === GAS ? "" : "\nAdd that to the chain, so that it is attached by this step."
+    }`,
   );
 }
 

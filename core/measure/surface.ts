@@ -89,12 +89,12 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
   return facets;
 }
 
-const known = new WeakMap<Solver, Map<string, Facet[]>>();
+const known = new WeakMap<Solver["grid"], Map<string, Facet[]>>();
 
 /** The facets of a body or a face, on all levels. */
 export function facetsOf(solver: Solver, name: string): readonly Facet[] {
-  if (!known.has(solver)) known.set(solver, new Map());
-  const byName = known.get(solver)!;
+  if (!known.has(solver.grid)) known.set(solver.grid, new Map());
+  const byName = known.get(solver.grid)!;
   if (!byName.has(name)) {
     byName.set(
       name,

@@ -14,8 +14,10 @@ import {
   type Index,
   indexUniform,
   load,
+  neighbor,
   type Store,
   store,
+  WIDE,
 } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import type { LevelState } from "../solver/level_state.ts";
@@ -57,7 +59,19 @@ export class Volumes {
       scope,
       mostDiffusivity(state.level.frame.dimensions),
     );
-    this.#buffer = scope.state("volumes", 2 * (1 + species.length), cells);
+    const site = neighbor(WIDE), excess = (): Expr => this.excess(site, "new");
+    this.#buffer = scope.state("volumes", 2 * (1 + species.length), cells, {
+      view: {
+        read: () => [
+          excess(),
+          ...this.values(site, "new").map((value) => mul(value, add(1, excess()))),
+        ],
+        write: ([excess, ...amounts]) => [
+          store(this.#slot(0, site, "new"), excess),
+          ...this.slots(site, "new").map((slot, k) => store(slot, div(amounts[k], add(1, excess)))),
+        ],
+      },
+    });
     this.#remainders = scope.state("remainders", species.length, cells);
     scope.declared.numbers("parity", this.#parity, "value");
     state.tabulate(

@@ -9,7 +9,6 @@ import { type Buffer, load, neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
 import { neighborsIn, velocityGradient } from "../lattice/differences.ts";
-import { CS2 } from "../lattice/lattice.ts";
 
 import type { LevelState } from "./level_state.ts";
 import { HERE } from "./populations.ts";
@@ -20,14 +19,18 @@ const SLAB = 1 << 16;
 /** Stands for zero where a zero would mark a cell as not active. */
 const NEARLY_ZERO = { f16: 2 ** -39, f32: 2 ** -100, f64: 2 ** -100 };
 
-function checkKeys(state: InitialState, position: Vector): void {
+export function checkKeys(state: InitialState, position: Vector, isGas: boolean = false): void {
   let known = typeof state === "object" && state !== null && !Array.isArray(state) &&
     !(state instanceof Promise);
-  for (const key in state) known &&= key === "velocity" || key === "pressure";
+  for (const key in state) {
+    known &&= key === "velocity" || key === "pressure" || (isGas && key === "density");
+  }
   if (known) return;
   throw new CaseError(
     `initial(${show(position)}) = ${show(state)} is not valid.\n` +
-      "Return an object with no keys but velocity and pressure: (position) => ({ velocity, pressure }).",
+      `Return an object with no keys but velocity${
+        isGas ? ", density" : ""
+      } and pressure: (position) => ({ velocity, pressure }).`,
   );
 }
 
@@ -95,7 +98,14 @@ export function initialize(state: LevelState): void {
     impulse,
     stress: tensor(
       lattice,
-      (i, j) => mul(-CS2, reach, state.molecularTime, inertia, add(gradient[i][j], gradient[j][i])),
+      (i, j) =>
+        mul(
+          -lattice.temperature,
+          reach,
+          state.molecularTime,
+          inertia,
+          add(gradient[i][j], gradient[j][i]),
+        ),
     ),
   });
   const stores = populations.beforeCollision(neighbor).map((slot, i) => store(slot, values[i]));

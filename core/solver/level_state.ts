@@ -6,7 +6,7 @@ import { type Hydrodynamics, regularizedPopulations } from "../collision/regular
 import type { Vector } from "../geometry/vector.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
-import { add, type Expr, uniform } from "../kernel/expression.ts";
+import { abs, add, type Expr, less, select, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
   type Buffer,
@@ -23,6 +23,7 @@ import { Scope, type Sweepable } from "../kernel/scope.ts";
 import { type Cell, cellOf } from "../lattice/cell.ts";
 import { type Neighbors, neighborsIn } from "../lattice/differences.ts";
 import { levelUnits, relaxationTimeOf, type Units } from "../units.ts";
+import { initialize } from "./initialize.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
 import type { LevelStage } from "./stage.ts";
 
@@ -76,6 +77,45 @@ export class LevelState {
     this.isCompressible = (setup.collision.method.equilibrium ?? "compressible") === "compressible";
   }
 
+  /** Every set of populations. */
+  get sets(): readonly Populations[] {
+    return [this.populations];
+  }
+
+  initialize(): void {
+    initialize(this);
+  }
+
+  /** Starts the step of that number. */
+  turn(_step: number): void {
+    this.populations.turn();
+  }
+
+  /** The sweep that collides and streams, with the attached models. */
+  collision(scope: Scope): PreparedSweep {
+    const { populations, units, models, setup } = this;
+    return this.sweepKernel(scope, (cell) => {
+      const collided = setup.collision.method.collide(cell, this.relaxationTimeOf(cell), units);
+      const sources = models.flatMap((model) => model.source ? [model.source(cell)] : []);
+      const sent = populations.afterCollision(neighbor).map((slot, i) =>
+        store(slot, add(collided[i], ...sources.map((source) => source[i])))
+      );
+      return {
+        stores: [...models.flatMap((model) => model.stores?.(cell, collided) ?? []), ...sent],
+      };
+    }, populations.colliding(neighbor));
+  }
+
+  /**
+   * In a sweep, 1 if the rest population is negative, twice its weight or NaN: that takes a doubled density or a
+   * speed near a cell per step. One population tells as much as all, for a fraction of the reading.
+   */
+  damage(): Expr {
+    const { rest, weights } = this.setup.lattice,
+      deviation = load(this.populations.beforeCollision(neighbor)[rest]);
+    return select(less(abs(deviation), weights[rest]), 0, 1);
+  }
+
   /** The cell at some sites, as it stands between steps or as `populations` has it. */
   cellAt(
     at: SiteAt,
@@ -124,7 +164,12 @@ export class LevelState {
       const write = (value: Expr, component: number): ReturnType<typeof store> =>
         store({ buffer, component, site: neighbor(HERE) }, value);
       scope.sweep(level, { stores: [write(1, level.frame.dimensions)] }).run();
-      before.push(scope.sweep(level, { stores: this.cellAt(neighbor).velocity.map(write) }));
+      const { velocity, density } = this.cellAt(neighbor);
+      before.push(
+        scope.sweep(level, {
+          stores: [...velocity, ...this.setup.fluid.gas ? [density] : []].map(write),
+        }),
+      );
       return neighborsIn(buffer);
     };
     return {
@@ -168,10 +213,8 @@ export class LevelState {
       const neighbors: Neighbors = (offset) => {
         flags.set(`${offset}`, (cell) => Number(level.isActive(level.frame.step(cell, offset))));
         if (!known.has(`${offset}`)) {
-          known.set(`${offset}`, {
-            exists: flag(`${offset}`),
-            velocity: this.cellAt(around(offset)).velocity,
-          });
+          const { velocity, density } = this.cellAt(around(offset));
+          known.set(`${offset}`, { exists: flag(`${offset}`), velocity, density });
         }
         return known.get(`${offset}`)!;
       };

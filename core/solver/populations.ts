@@ -15,8 +15,10 @@ import {
   type Index,
   indexUniform,
   load,
+  neighbor,
   type Offset,
   type Reach,
+  storeAll,
 } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
@@ -39,7 +41,13 @@ export class Populations {
   readonly parity: Uniform<"index"> = indexUniform(0);
 
   constructor(readonly lattice: Lattice, readonly level: Level, scope: Scope) {
-    this.buffer = scope.state("populations", lattice.velocities.length, level.stored, "population");
+    this.buffer = scope.state("populations", lattice.velocities.length, level.stored, {
+      type: "population",
+      view: {
+        read: () => this.beforeCollision(neighbor).map(load),
+        write: (values) => storeAll(this.beforeCollision(neighbor), values),
+      },
+    });
     scope.declared.numbers("parity", this.parity, "value");
   }
 

@@ -1,26 +1,29 @@
 /** A case on a back end: its levels, its models, and the schedule that advances them. */
+import type { Adapted } from "../adapt/adapted_grid.ts";
+import { hasSameWalls, pickUp, putDownFields, putDownRest } from "../adapt/carry.ts";
+import type { Declared } from "../kernel/declared.ts";
 import type { Backend, Follower, Task } from "../backend.ts";
 import { type Boundaries, buildBoundaries } from "../boundary/boundaries.ts";
 import type { Setup } from "../case/case.ts";
 import { checkCarried } from "../case/layout.ts";
+import { checkSuitsLattice } from "../case/wide_case.ts";
 import { show } from "../check.ts";
 import type { Codec } from "../coupling/codec.ts";
 import type { Exchange, Hooks } from "../coupling/coupling.ts";
 import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
 import type { Level } from "../grid/level.ts";
-import { add } from "../kernel/expression.ts";
-import { neighbor, store } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
-import { initialize } from "./initialize.ts";
+import { joinWideLevels } from "../wide/join.ts";
 import { LevelState } from "./level_state.ts";
 import { joinTasks, type LevelStage, type Stage, type StepTasks } from "./stage.ts";
 
 /** A model in a run. */
 export interface Attachment {
   readonly stage: Stage;
-  readonly scope: Scope;
-  readonly levels: readonly LevelStage[];
+  /** A regrid replaces both. */
+  scope: Scope;
+  levels: readonly LevelStage[];
 }
 
 /** A level's collision and streaming under one set of models. */
@@ -36,10 +39,14 @@ function runAll(tasks: readonly Task[] = []): void {
 }
 
 /** The boundary rules of each level, and the exchange of each with the next finer one. */
-export function joinLevels(
-  levels: readonly LevelState[],
-  codec?: Codec,
-): { boundaries: Boundaries[]; exchanges: Exchange[] } {
+export interface Joined {
+  readonly boundaries: readonly Boundaries[];
+  readonly exchanges: readonly Exchange[];
+}
+
+export function joinLevels(levels: readonly LevelState[], codec?: Codec): Joined {
+  const { lattice, collision: { method: { gas } } } = levels[0].setup;
+  if (lattice.reach > 1) return gas?.join(levels) ?? joinWideLevels(levels);
   const boundaries: Boundaries[] = [], exchanges: Exchange[] = [];
   levels.forEach((state, index) => {
     const joint = index > 0
@@ -66,6 +73,7 @@ export type Solver =
     LatticeSolver,
     | "setup"
     | "grid"
+    | "adapted"
     | "backend"
     | "levels"
     | "boundaries"
@@ -80,12 +88,12 @@ export type Solver =
 
 /** Queues the steps of a case. It never waits, and does no I/O. */
 export class LatticeSolver {
-  readonly levels: readonly LevelState[];
-  readonly boundaries: readonly Boundaries[];
+  levels: readonly LevelState[] = [];
+  boundaries: readonly Boundaries[] = [];
   /** The steps begun on each level. */
-  readonly steps: number[];
+  steps: number[] = [];
   /** Entry k joins level k to level k + 1. */
-  readonly #exchanges: readonly Exchange[];
+  #exchanges: readonly Exchange[] = [];
   /** The step until which the finer levels take none, and the one at which they were last filled. */
   readonly #sleepsUntil: number;
   #filledAt = 0;
@@ -96,17 +104,78 @@ export class LatticeSolver {
   /** With a step to resume at, it is left to the caller to fill in the state. */
   constructor(
     readonly setup: Setup,
-    readonly grid: readonly Level[],
+    public grid: readonly Level[],
     readonly backend: Backend,
     resumedStep?: number,
+    public adapted?: Adapted,
   ) {
-    this.levels = grid.map((level) => new LevelState(setup, level, backend));
-    this.steps = grid.map(({ index }) => (resumedStep ?? 0) * setup.timing.subSteps ** index);
-    // First, so that the lists reuse the memory of its scratch fields.
-    if (resumedStep === undefined) this.levels.forEach(initialize);
-    ({ boundaries: this.boundaries, exchanges: this.#exchanges } = joinLevels(this.levels));
+    const { gas } = setup.collision.method;
+    backend.isRegridded = adapted !== undefined;
+    this.#build(resumedStep ?? 0, resumedStep === undefined);
     this.#sleepsUntil = Math.ceil(
       (setup.coupling.method.startsAt ?? 0) / this.levels[0].units.time - 1e-6,
+    );
+    if (gas) this.attach(gas.stage);
+  }
+
+  #build(step: number, initializes: boolean): void {
+    const { setup, grid, backend } = this, { gas } = setup.collision.method;
+    this.levels = grid.map((level) =>
+      gas?.levelOf(setup, level, backend) ?? new LevelState(setup, level, backend)
+    );
+    this.steps = grid.map(({ index }) => step * setup.timing.subSteps ** index);
+    // First, so that the lists reuse the memory of its scratch fields.
+    if (initializes) this.levels.forEach((state) => state.initialize());
+    ({ boundaries: this.boundaries, exchanges: this.#exchanges } = joinLevels(this.levels));
+  }
+
+  /**
+   * Moves the flow and its models onto another grid, or starts them anew there. What the walls remember goes on if their
+   * cells stay as they are.
+   */
+  async regrid(adapted: Adapted, grid: readonly Level[], startsAnew: boolean): Promise<void> {
+    const { backend, grid: old, attached } = this;
+    const owners = (): Declared[][] => [
+      this.levels.map(({ scope }) => scope.declared),
+      ...attached.map(({ scope }) => [scope.declared]),
+    ];
+    backend.isRegridded = true;
+    const carried = startsAnew
+      ? []
+      : await Promise.all(owners().map((scopes) => pickUp(scopes, old, backend)));
+    for (const owner of [this.#stepping, ...this.#attached, ...this.levels]) owner?.scope.free();
+    [this.grid, this.adapted, this.#stepping] = [grid, adapted, undefined];
+    this.#build(this.steps[0], startsAnew);
+    this.#attached = this.#attached.map((attachment) =>
+      Object.assign(attachment, this.#bind(attachment.stage, new Scope(backend)))
+    );
+    const areSame = grid.map((level) =>
+      carried.length > 0 && hasSameWalls(level, old[level.index])
+    );
+    carried.forEach((state, owner) => {
+      const scopes = owners()[owner];
+      putDownFields(state, scopes, grid, backend);
+      const isKept = (k: number): boolean =>
+        owner === 0 ? areSame[k] : state.fields.length === 0 &&
+          (state.rest[0].lists.size === 0 ||
+            (old.length === grid.length && !areSame.includes(false)));
+      scopes.forEach((declared, k) => isKept(k) && putDownRest(state.rest[k], declared, backend));
+    });
+    this.#announce(this.#attached);
+  }
+
+  #bind(stage: Stage, scope: Scope): Attachment {
+    return {
+      stage,
+      scope,
+      levels: stage.bindLevels?.(this, scope) ??
+        this.levels.map((state, index) => stage.bind!(state, scope, this.boundaries[index])),
+    };
+  }
+
+  #announce(attached: readonly Attachment[]): void {
+    this.levels.forEach((state, index) =>
+      state.models = attached.map(({ levels }) => levels[index])
     );
   }
 
@@ -117,16 +186,12 @@ export class LatticeSolver {
 
   /** Adds a model, which reads see at once. After `detach` they still do, until the next step. */
   attach(stage: Stage): Attachment {
+    checkSuitsLattice(stage, this.setup);
     const need = stage.quantities?.includes("eddyViscosity") ? "eddyViscosity" : stage.needs;
     if (need && this.levels.length > 1) checkCarried(this.setup.coupling, stage.name, need);
     const rivals = this.#rivalsOf(stage), scope = new Scope(this.backend);
     try {
-      const attachment = {
-        stage,
-        scope,
-        levels: stage.bindLevels?.(this, scope) ??
-          this.levels.map((state, index) => stage.bind!(state, scope, this.boundaries[index])),
-      };
+      const attachment = this.#bind(stage, scope);
       const attached = [...this.#attached.filter((other) => !rivals.includes(other)), attachment];
       this.#prepare(attached);
       this.#attached = attached;
@@ -166,7 +231,7 @@ export class LatticeSolver {
   }
 
   *#advanceLevel(index: number): Generator<number, void> {
-    const { populations, units } = this.levels[index], boundaries = this.boundaries[index];
+    const state = this.levels[index], { units } = state, boundaries = this.boundaries[index];
     const { before, sweep, afterBoundaries, betweenFineSteps, after, models, hooks } =
       this.#stepping!.steppers[index];
     const { subSteps } = this.setup.timing,
@@ -174,7 +239,7 @@ export class LatticeSolver {
     if (isAwake) runAll(hooks?.beforeCoarseStep);
     boundaries.update((this.steps[index]++ + 0.5) * units.time);
     runAll(before);
-    populations.turn();
+    state.turn(this.steps[index]);
     sweep.run();
     for (const model of models) model.advance?.();
     runAll(boundaries.afterSweep);
@@ -219,39 +284,21 @@ export class LatticeSolver {
 
   #prepare(attached: readonly Attachment[]): void {
     const scope = new Scope(this.backend);
-    const announce = (attached: readonly Attachment[]): void =>
-      this.levels.forEach((state, index) =>
-        state.models = attached.map(({ levels }) => levels[index])
-      );
     try {
-      announce(attached);
+      this.#announce(attached);
       const hooks = this.#exchanges.map((exchange) => exchange.prepare(scope));
       const steppers = this.levels.map((state) => this.#stepper(state, scope, hooks));
       this.#stepping?.scope.free();
       this.#stepping = { attached, scope, steppers };
     } catch (error) {
-      announce(this.#attached);
+      this.#announce(this.#attached);
       scope.free();
       throw error;
     }
   }
 
   #stepper(state: LevelState, scope: Scope, hooks: readonly Hooks[]): Stepper {
-    const { level, populations, units, models } = state;
-    const { kernel, before } = state.sweepKernel(scope, (cell) => {
-      const collided = this.setup.collision.method.collide(
-        cell,
-        state.relaxationTimeOf(cell),
-        units,
-      );
-      const sources = models.flatMap((model) => model.source ? [model.source(cell)] : []);
-      const sent = populations.afterCollision(neighbor).map((slot, i) =>
-        store(slot, add(collided[i], ...sources.map((source) => source[i])))
-      );
-      return {
-        stores: [...models.flatMap((model) => model.stores?.(cell, collided) ?? []), ...sent],
-      };
-    }, populations.colliding(neighbor));
+    const { level, models } = state, { kernel, before } = state.collision(scope);
     const followers: Follower[] = [
       ...this.boundaries[level.index].followers(before.length > 0),
       ...hooks[level.index - 1]?.fineFollowers ?? [],

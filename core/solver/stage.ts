@@ -6,7 +6,6 @@ import { add, type Expr, mul } from "../kernel/expression.ts";
 import type { Store } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import type { Cell } from "../lattice/cell.ts";
-import { CS2 } from "../lattice/lattice.ts";
 import type { Part } from "../measure/measurement.ts";
 import type { WallRule } from "../wall_model/wall_rule.ts";
 import type { LevelState } from "./level_state.ts";
@@ -77,6 +76,8 @@ export interface Stage {
   readonly quantities?: readonly string[];
   /** What else no two may share, such as a wall, in words for a message. */
   readonly claims?: readonly string[];
+  /** Whether it leaves the flow as it is, and so suits every lattice. */
+  readonly onlyWatches?: boolean;
   /** What the coupling must carry, beside any eddy viscosity. */
   readonly needs?: Need;
   /** The model's buffers belong to `scope`. It may refuse the case. */
@@ -88,7 +89,8 @@ export interface Stage {
 /** A model that adds to the collision's viscosity. */
 export function eddyViscosityStage(viscosity: (cell: Cell, molecular: Expr) => Expr): LevelStage {
   return {
-    relaxationTime: (cell, molecular) => add(molecular, mul(1 / CS2, viscosity(cell, molecular))),
+    relaxationTime: (cell, molecular) =>
+      add(molecular, mul(1 / cell.lattice.temperature, viscosity(cell, molecular))),
     quantities: { eddyViscosity: (cell, molecular) => [viscosity(cell, molecular)] },
   };
 }

@@ -39,11 +39,15 @@ export class StoredLevel extends LevelState {
     const stored = (quantity: string, unit: number): readonly Expr[] | undefined =>
       this.modelQuantity(quantity, cell)?.map((value) => mul(uniform(1 / unit), value));
     const velocity = stored("velocity", this.units.speed) ?? cell.velocity,
-      [densityDeviation] = stored("pressure", this.units.pressure) ?? [0];
+      [pressure] = stored("pressure", this.units.pressure) ?? [0];
+    const [densityDeviation] = this.setup.fluid.gas
+      ? stored("density", this.units.density)?.map((density) => add(density, -1)) ?? [0]
+      : [pressure];
     const density = add(1, densityDeviation), inertia = this.isCompressible ? density : 1;
     return Object.assign(cell, {
       velocity,
       densityDeviation,
+      pressure,
       density,
       inertia,
       momentum: velocity.map((u) => mul(inertia, u)),

@@ -20,11 +20,20 @@ export class MovingAverage {
     over: CellSet | number,
     readonly memory: number = Infinity,
   ) {
-    this.#buffer = scope.state("average", components, over);
+    this.#buffer = scope.state("average", components, over, { clock: this });
     scope.declared.value("averaged steps", {
       save: () => [this.#steps, this.share.value],
       restore: (saved) => [this.#steps, this.share.value] = saved,
     });
+  }
+
+  get steps(): number {
+    return this.#steps;
+  }
+
+  set steps(count: number) {
+    this.#steps = count;
+    this.share.value = 1 / Math.max(1, Math.min(count + 1, this.memory));
   }
 
   /** The average up to the step before. */
@@ -48,6 +57,6 @@ export class MovingAverage {
 
   /** After each step's kernel has been queued. */
   advance(): void {
-    this.share.value = 1 / Math.max(1, Math.min(++this.#steps + 1, this.memory));
+    this.steps++;
   }
 }

@@ -6,10 +6,11 @@ import { MovingAverage } from "./moving_average.ts";
 /** Means over every step of each level, and the velocity's covariance by Welford's recurrence. */
 export const RUNNING_MEANS: Stage = {
   name: "runningMeans",
+  onlyWatches: true,
   quantities: ["meanVelocity", "meanPressure", "reynoldsStress"],
   bind({ setup: { lattice }, level }, scope) {
     const pairs = symmetricPairs(lattice),
-      flowOf = (cell: Cell): Expr[] => [...cell.velocity, cell.densityDeviation];
+      flowOf = (cell: Cell): Expr[] => [...cell.velocity, cell.pressure];
     const mean = new MovingAverage(scope, lattice.dimensions + 1, level.stored),
       covariance = new MovingAverage(scope, pairs.length, level.stored);
     const productsOf = (cell: Cell): Expr[] => {

@@ -23,7 +23,22 @@ const DAMPING_LENGTH = 26;
  */
 export function smagorinskyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
   const stress = mul(norm(cell.nonEquilibriumStress), div(1, cell.inertia));
-  return mul(0.5, add(tau, sqrt(add(square(tau), mul(18, square(constant), stress)))));
+  return mul(
+    0.5,
+    add(
+      tau,
+      sqrt(
+        add(
+          square(tau),
+          mul(
+            cell.lattice.reach > 1 ? 2 / cell.lattice.temperature ** 2 : 18,
+            square(constant),
+            stress,
+          ),
+        ),
+      ),
+    ),
+  );
 }
 
 /** The eddy viscosity, from the neighbours' velocities. */

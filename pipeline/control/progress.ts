@@ -47,15 +47,10 @@ export function progress(
     );
 
     const started = performance.now();
-    let latest = first, reported = started, mayHint = name === "wasm";
+    let latest = first, updates = 0, reported = started, mayHint = name === "wasm";
     const report = (isLast: boolean): void => {
       reported = performance.now();
       const elapsed = (reported - started) / 1000, steps = latest.step - first.step;
-      const updates = steps *
-        latest.cells.reduce(
-          (sum, count, level) => sum + count * run.setup.timing.subSteps ** level,
-          0,
-        );
       const goal = Math.max(-1, ...[...run.goals].map(({ step }) => step));
       const left = goal >= latest.step && goal < Infinity
         ? (goal - latest.step) * elapsed / steps
@@ -79,6 +74,11 @@ export function progress(
     };
     return {
       next(event): void {
+        updates += (event.step - latest.step) *
+          event.cells.reduce(
+            (sum, count, level) => sum + count * run.setup.timing.subSteps ** level,
+            0,
+          );
         latest = event;
         if (performance.now() - reported >= 1000 * seconds) report(false);
       },

@@ -47,7 +47,8 @@ function watchForSteadiness(
   const interval = 2 *
     Math.ceil(Math.max(100, Math.max(...run.setup.frame.shape) / Math.sqrt(CS2)) / 2);
   checkQuantity("velocity", run.solver);
-  const scope = new Scope(run.solver.backend), measurement = unsteadiness(run.solver, scope);
+  const scope = new Scope(run.solver.backend);
+  let measurement = unsteadiness(run.solver, scope), { grid } = run.solver;
   const seen = { change: Infinity, largest: 0, due: 0 };
   scope.declared.numbers("looks", seen, "change", "largest", "due");
   // Against the largest flow so far, so that one which dies away also counts as steady.
@@ -63,6 +64,13 @@ function watchForSteadiness(
   return {
     next: (event) =>
       run.defer(() => {
+        if (grid !== run.solver.grid) {
+          // A flow whose grid changes is not steady, and the new one has no earlier velocity yet.
+          for (const owner of [measurement, scope]) owner.free();
+          [measurement, grid] = [unsteadiness(run.solver, scope), run.solver.grid];
+          scope.declared.numbers("looks", seen, "change", "largest", "due");
+          seen.change = Infinity;
+        }
         if (event.step < seen.due) return judge();
         seen.due = event.step + interval;
         run.hold(look(event));

@@ -47,6 +47,8 @@ export class Session {
   readonly #traces = new Traces();
   readonly #probes: {
     position: Vector;
+    quantity: string;
+    grid: Solver["grid"];
     measurement: Measurement;
     deliver(time: number, value: number[]): void;
   }[] = [];
@@ -63,7 +65,7 @@ export class Session {
   /** The frames in the making, one after another. */
   #drawing: Promise<void> = Promise.resolve();
 
-  constructor(readonly run: Run, readonly first: Step, readonly title: string) {
+  constructor(readonly run: Run, first: Step, readonly title: string) {
     this.#latest = first;
     run.listeners.add(this.#listen);
   }
@@ -86,7 +88,12 @@ export class Session {
   next(event: Step): void {
     const { run } = this;
     this.#latest = event;
-    for (const { measurement, deliver } of this.#probes) {
+    for (const probe of this.#probes) {
+      if (probe.grid !== run.solver.grid) {
+        probe.measurement.free();
+        Object.assign(probe, this.#measuring(probe.quantity, probe.position));
+      }
+      const { measurement, deliver } = probe;
       run.record(measurement, event.time, (value) => deliver(event.time, value));
     }
     if (this.#pause) {
@@ -139,6 +146,21 @@ export class Session {
     [this.#pause, this.#isHeld, this.#timer] = [undefined, false, undefined];
   }
 
+  #measuring(
+    quantity: string,
+    position: Vector,
+  ): { measurement: Measurement; grid: Solver["grid"] } {
+    const { solver } = this.run, { setup, grid } = solver;
+    return {
+      grid,
+      measurement: pointValue(
+        solver,
+        quantity,
+        interpolationTaps(setup, grid, "The probe's point", position),
+      ),
+    };
+  }
+
   #addProbe(view: View, at: readonly number[]): void {
     const { run, run: { solver } } = this,
       { quantity } = view,
@@ -147,11 +169,7 @@ export class Session {
       throw new CaseError(`The page has its ${MOST_PROBES} probes.\nPut more in the script.`);
     }
     checkQuantity(quantity, solver);
-    const measurement = pointValue(
-      solver,
-      quantity,
-      interpolationTaps(solver.setup, solver.grid, "The probe's point", position),
-    );
+    const { measurement, grid } = this.#measuring(quantity, position);
     const provenance = {
       run,
       columns: columnNames(quantity, measurement.components),
@@ -160,6 +178,8 @@ export class Session {
     const title = `${quantity} at ${show(position.map((x) => rounded(x, 3)))}`;
     this.#probes.push({
       position,
+      quantity,
+      grid,
       measurement,
       deliver: (time, value) => this.#traces.add(sampleOf(time, value, provenance), title),
     });
@@ -204,7 +224,7 @@ export class Session {
       page.plane = new Plane(solver, view);
     }
     const goal = Math.max(...[...goals].map(({ step }) => step)),
-      cells = this.first.cells.reduce((a, b) => a + b).toLocaleString("en");
+      cells = this.#latest.cells.reduce((a, b) => a + b).toLocaleString("en");
     return {
       type: "frame",
       title: this.title,

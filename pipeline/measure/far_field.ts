@@ -84,6 +84,7 @@ function radiatorOf(
     panels,
     observers,
     stream,
+    grid,
     taps: panels.map(({ position }) =>
       interpolationTaps(setup, grid, "A point of farField.surface", position)
     ),

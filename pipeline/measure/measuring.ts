@@ -12,16 +12,21 @@ export interface Presented<Out> {
   present(time: number, value: number[]): Out;
 }
 
-/** An operator that records a measurement at each event, and emits the results batch by batch. */
+/** An operator that records a measurement at each event, and emits the results batch by batch. It is made anew for each grid. */
 export function recording<Out>(
   name: string,
-  create: (run: Run) => Presented<Out>,
+  create: (run: Run, series: { provenance?: Provenance }) => Presented<Out>,
 ): OperatorFunction<Step, Out> {
   return measureOperator<Out>(name, ({ run, output }) => {
-    let presented: Presented<Out> | undefined;
+    let presented: Presented<Out> | undefined, grid: Solver["grid"] | undefined;
+    const series = {};
     const record = ({ time }: Step): void => {
+      if (grid !== run.solver.grid) {
+        presented?.measurement.free();
+        [presented, grid] = [undefined, run.solver.grid];
+      }
       // Made here, not at the start, since a model further down the chain may provide the quantity.
-      const { measurement, present } = presented ??= create(run);
+      const { measurement, present } = presented ??= create(run, series);
       run.record(measurement, time, (value) => output.emit(present(time, value)));
     };
     return {
@@ -36,8 +41,9 @@ export function measuring(
   name: string,
   create: (solver: Solver) => Omit<Provenance, "run"> & { readonly measurement: Measurement },
 ): OperatorFunction<Step, Sample> {
-  return recording(name, (run) => {
-    const { measurement, ...labels } = create(run.solver), provenance = { run, ...labels };
+  return recording(name, (run, series) => {
+    const { measurement, ...labels } = create(run.solver),
+      provenance = series.provenance ??= { run, ...labels };
     const present = (time: number, value: number[]): Sample => {
       const sample = sampleOf(time, value, provenance);
       for (const listen of run.listeners) listen(sample);

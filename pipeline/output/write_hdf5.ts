@@ -53,13 +53,18 @@ export function writeHdf5(
     quantities,
     series: () => new Series(pattern, RESULT_FORMAT, checked),
     start(run, series, atEnd) {
-      const boxes = amrBoxes(run.solver.grid.map(({ tile }) => tile));
+      const boxes = new WeakMap<object, ReturnType<typeof amrBoxes>>();
       const keeper = new RecordKeeper(run, quantities);
       atEnd(() => keeper.free());
       return async (event, snapshots) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]])),
           record = await keeper.read(event);
-        await series.add(event, (partial) => writeVtkHdf(partial, event, named, boxes, record));
+        const [{ levels, grid }] = snapshots;
+        if (!boxes.has(levels)) boxes.set(levels, amrBoxes(grid));
+        await series.add(
+          event,
+          (partial) => writeVtkHdf(partial, event, named, boxes.get(levels)!, record),
+        );
       };
     },
   });

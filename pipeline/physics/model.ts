@@ -28,12 +28,12 @@ export interface ModelDefinition {
   readonly eddyViscosity: (cell: ModelCell) => Expr;
 }
 
-function inSiUnits(cell: Cell, units: Units): ModelCell {
+export function inSiUnits(cell: Cell, units: Units): ModelCell {
   const speed = uniform(units.speed), rate = uniform(1 / units.time);
   return {
     spacing: uniform(units.length),
     density: mul(uniform(units.density), cell.density),
-    pressure: mul(uniform(units.pressure), cell.densityDeviation),
+    pressure: mul(uniform(units.pressure), cell.pressure),
     velocity: cell.velocity.map((component) => mul(speed, component)),
     get velocityGradient(): Expr[][] {
       return cell.velocityGradient.map((row) => row.map((entry) => mul(rate, entry)));

@@ -5,7 +5,6 @@ import { type Expr, mul, sub, uniform } from "../../core/kernel/expression.ts";
 import { load } from "../../core/kernel/memory.ts";
 import type { Scope } from "../../core/kernel/scope.ts";
 import type { Cell } from "../../core/lattice/cell.ts";
-import { CS2 } from "../../core/lattice/lattice.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import {
   smagorinskyRelaxation,
@@ -104,7 +103,10 @@ export function smagorinsky(settings: SmagorinskyOptions = {}): MonoTypeOperator
       return {
         relaxationTime,
         quantities: {
-          eddyViscosity: (cell, tau) => [mul(CS2, sub(relaxationTime(cell, tau), tau))],
+          eddyViscosity: (
+            cell,
+            tau,
+          ) => [mul(cell.lattice.temperature, sub(relaxationTime(cell, tau), tau))],
         },
       };
     },

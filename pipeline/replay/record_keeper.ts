@@ -12,11 +12,11 @@ import { caseRecord, type RunRecord } from "./run_record.ts";
 export class RecordKeeper {
   readonly #walls: readonly { wall: string; measurements: readonly Measurement[] }[];
 
-  readonly #settings: object;
+  readonly #settings = new WeakMap<object, object>();
 
   constructor(readonly run: Run, readonly quantities: readonly string[]) {
     const { solver, setup: { bodies, faces, frame } } = run;
-    this.#settings = readable(caseSettings(run.setup, solver.grid));
+
     this.#walls = [...bodies.keys(), ...FACE_NAMES.filter((_, k) => faces[k]?.kind === "wall")].map(
       (wall) => ({
         wall,
@@ -28,6 +28,9 @@ export class RecordKeeper {
   read(event: Step): Promise<RunRecord> {
     const { run, quantities } = this;
     return run.read(event, async (solver) => {
+      if (!this.#settings.has(solver.grid)) {
+        this.#settings.set(solver.grid, readable(caseSettings(run.setup, solver.grid)));
+      }
       const loads = this.#walls.map(async ({ wall, measurements }) => {
         const [force, torque] = await Promise.all(
           measurements.map((measurement) => run.measure(measurement, event.time)),
@@ -46,7 +49,7 @@ export class RecordKeeper {
       );
       return {
         case: caseRecord(run.setup, quantities),
-        settings: this.#settings,
+        settings: this.#settings.get(solver.grid)!,
         units: solver.levels[0].units,
         loads: await Promise.all(loads),
         weights: new Map(await Promise.all(weights)),

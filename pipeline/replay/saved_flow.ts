@@ -27,9 +27,9 @@ const INGREDIENTS: ReadonlyMap<string, readonly string[]> = new Map([
 
 export class SavedFlow implements Solver, Stored {
   readonly setup: Setup;
-  readonly levels: readonly StoredLevel[];
+  levels: readonly StoredLevel[];
   readonly steps: number[] = [];
-  readonly attached: Solver["attached"] = [];
+  attached: Solver["attached"] = [];
   #loads: readonly Load[] = [];
   #next = 0;
 
@@ -37,7 +37,7 @@ export class SavedFlow implements Solver, Stored {
     readonly hdf5: Hdf5,
     readonly files: readonly SavedStep[],
     readonly record: CaseRecord,
-    readonly grid: readonly Level[],
+    public grid: readonly Level[],
     readonly backend: Backend,
   ) {
     this.setup = savedSetup(record, grid);
@@ -77,10 +77,12 @@ export class SavedFlow implements Solver, Stored {
   }
 
   checkQuantity(quantity: string): void {
-    const { quantities } = this.record;
+    const { quantities, fluid } = this.record;
     if (
       quantities.includes(quantity) ||
-      INGREDIENTS.get(quantity)?.every((name) => quantities.includes(name))
+      INGREDIENTS.get(quantity)?.every((name) =>
+        quantities.includes(fluid.gas && name === "pressure" ? "density" : name)
+      )
     ) return;
     throw new CaseError(
       `A replay's files do not hold ${show(quantity)}, only ${
@@ -118,6 +120,18 @@ export class SavedFlow implements Solver, Stored {
           "is from another run than the file before it, or out of order",
           "Replay the folder as writeHdf5 has left it",
         );
+      }
+      const grid = file.grid();
+      if (
+        grid.length !== this.grid.length ||
+        grid.some(({ active, index }) => !active.equals(this.grid[index].active))
+      ) {
+        for (const { scope } of this.levels) scope.free();
+        [this.grid, this.levels, this.attached] = [
+          grid,
+          grid.map((level) => new StoredLevel(this.setup, level, this.backend)),
+          [],
+        ];
       }
       this.#loads = file.loads;
       this.levels.forEach((state, index) => {

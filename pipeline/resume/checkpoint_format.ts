@@ -1,6 +1,7 @@
 /** What a checkpoint holds. docs/formats.md describes it. */
 import * as v from "npm:valibot@1.6.0";
 import type { Precision } from "../../core/backend.ts";
+import { MAX_LEVEL } from "../../core/grid/refinement.ts";
 
 export const CHECKPOINT_FORMAT = 1;
 
@@ -60,6 +61,12 @@ export interface CheckpointIndex {
   readonly settings: Readonly<Record<string, unknown>>;
   /** The SI size of each lattice unit on level 0. */
   readonly units: Readonly<Record<string, number>>;
+  /** Where `adapt` has refined, with the cells as intervals. */
+  readonly adapted?: {
+    readonly maxLevel: number;
+    readonly level: number;
+    readonly cells: readonly number[];
+  };
   readonly parts: readonly SavedPart[];
   /** The CRC-32 of the blocks. */
   readonly crc32: number;
@@ -75,6 +82,13 @@ const indexSchema = v.object({
   precision,
   settings: v.record(v.string(), v.unknown()),
   units: v.record(v.string(), v.number()),
+  adapted: v.optional(
+    v.object({
+      maxLevel: v.pipe(count, v.minValue(1), v.maxValue(MAX_LEVEL)),
+      level: v.pipe(count, v.maxValue(MAX_LEVEL)),
+      cells: v.array(count),
+    }),
+  ),
   parts: v.array(v.looseObject({
     key: v.string(),
     file: v.optional(v.string()),

@@ -1,6 +1,7 @@
 /** The state of a run, into a checkpoint. */
 import type { Declared } from "../../core/kernel/declared.ts";
 import { VERSION } from "../../core/version.ts";
+import { intervalsOf } from "../replay/run_record.ts";
 import type { Run } from "../run.ts";
 import { caseSettings } from "./case_settings.ts";
 import type { SavedField, SavedPart } from "./checkpoint_format.ts";
@@ -14,7 +15,8 @@ export function levelKey(index: number): string {
 
 /** Writes the present event into `partial`, which will be named `path`. Nothing else may be working on the event. */
 export async function saveRun(run: Run, partial: string, path: string): Promise<void> {
-  const { solver: { setup, grid, levels, backend }, ledger, current: { step, time } } = run;
+  const { solver: { setup, grid, levels, backend, adapted }, ledger, current: { step, time } } =
+    run;
   using file = await Deno.open(partial, { write: true, create: true, truncate: true });
   const writer = new CheckpointWriter(file, backend);
   const write = async (
@@ -56,6 +58,7 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
     precision: backend.precision,
     settings: caseSettings(setup, grid, time),
     units: { ...levels[0].units },
+    adapted: adapted && { ...adapted, cells: [...intervalsOf(adapted.cells)] },
     parts,
   });
 }

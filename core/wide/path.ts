@@ -1,0 +1,110 @@
+/**
+ * Where a population of a wide lattice goes in one step. It moves in the shortest whole steps along its direction, and
+ * turns round or is mirrored wherever one of them is closed. So every path also runs backwards.
+ */
+import { FACE_NAMES } from "../boundary/face.ts";
+import type { Place } from "../boundary/travel.ts";
+import type { Setup } from "../case/case.ts";
+import { firstCrossing, nearestBody } from "../grid/body_crossing.ts";
+import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import type { Level } from "../grid/level.ts";
+import { directionOf, opposite } from "../lattice/lattice.ts";
+
+export interface Path {
+  /** Undefined if it leaves the flow: through an outlet, or in a gas through an inlet or into a body without friction. */
+  readonly end: Place | undefined;
+  /** The first face or body that it meets, and the share of its length before that. */
+  readonly wall?: string;
+  readonly fraction?: number;
+}
+
+/** The same link from its other end. */
+export function reversed({ cell, direction }: Place): Place {
+  return { cell, direction: opposite(direction) };
+}
+
+export class Paths {
+  /** The cells that a body between two cells of fluid may concern. */
+  readonly nearThin: CellSet;
+
+  constructor(readonly setup: Setup, readonly level: Level) {
+    this.nearThin = level.frame.dilate(level.thin.cells, level.frame.reach);
+  }
+
+  from({ cell, direction }: Place): Path {
+    const { lattice, faces, fluid: { gas }, walls } = this.setup, c = lattice.velocities[direction];
+    const [a, b] = [Math.abs(c[0]), Math.abs(c[1])],
+      steps = a === b || a * b === 0 ? Math.max(a, b) : 1;
+    let step: Triple = [c[0] / steps, c[1] / steps, 0], met: Omit<Path, "end"> | undefined;
+    for (let k = 0; k < steps; k++) {
+      const next = this.#fold([cell[0] + step[0], cell[1] + step[1], 0]);
+      const crossed = next.faces.map((face) => ({
+        name: FACE_NAMES[face],
+        kind: faces[face]!.kind,
+      }));
+      const body = this.#bodyOn(cell, step, next.cell);
+      const closed = crossed.find(({ kind }) => kind === "wall" || (kind === "inlet" && !gas)),
+        open = crossed.find(({ kind }) => kind === "inlet") ??
+          crossed.find(({ kind }) => kind === "outlet");
+      const wall = body ?? (closed ?? open ?? crossed[0])?.name, fraction = (k + 0.5) / steps;
+      if (body ? walls === "slip" : open && !closed) return { end: undefined, wall, fraction };
+      if (wall !== undefined) met ??= { wall, fraction };
+      if (body || closed) step = [0 - step[0], 0 - step[1], 0];
+      else [cell, step] = [next.cell, [step[0] * next.signs[0], step[1] * next.signs[1], 0]];
+    }
+    return {
+      end: {
+        cell,
+        direction: met ? directionOf(lattice, perAxis((axis) => steps * step[axis])) : direction,
+      },
+      ...met,
+    };
+  }
+
+  /** The cell of the domain for any other: round periodic axes, in the mirror of a slip face, and else the nearest. */
+  inDomain(cell: Triple): Triple {
+    return this.#fold(cell).cell;
+  }
+
+  #fold(place: Triple): { cell: Triple; signs: number[]; faces: number[] } {
+    const { frame } = this.level,
+      cell = [frame.wrap(0, place[0]), frame.wrap(1, place[1])],
+      signs = [1, 1],
+      faces: number[] = [];
+    for (let axis = 0; axis < 2; axis++) {
+      while (frame.isBeyond(axis, cell[axis])) {
+        const side = Number(cell[axis] >= 0),
+          edge = side * frame.shape[axis],
+          isMirror = this.setup.faces[2 * axis + side]!.kind === "slip";
+        faces.push(2 * axis + side);
+        cell[axis] = isMirror ? 2 * edge - 1 - cell[axis] : edge - side;
+        if (isMirror) signs[axis] *= -1;
+      }
+    }
+    return { cell: [cell[0], cell[1], 0], signs, faces };
+  }
+
+  #bodyOn(cell: Triple, step: Triple, end: Triple): string | undefined {
+    const { level, setup: { bodies } } = this,
+      { frame } = level,
+      length = Math.max(Math.abs(step[0]), Math.abs(step[1]));
+    if (bodies.size === 0) return undefined;
+    let isClosed = level.occupant(end) === "solid";
+    for (let k = 1; k < length; k++) {
+      // A long step may pass between two cells, and is closed only if both are solid.
+      isClosed ||= [-1e-3, 1e-3].every((tie) =>
+        level.occupant(
+          this.inDomain(perAxis((axis) => cell[axis] + Math.round(k * step[axis] / length + tie))),
+        ) === "solid"
+      );
+    }
+    if (isClosed) return nearestBody(bodies, frame, cell, step);
+    if (
+      ![cell, end].every((each) => this.nearThin.has(...each) && level.isActive(each)) ||
+      `${end}` !== `${frame.step(cell, step)}`
+    ) return undefined;
+    if (length === 1) return level.thin.crossing(cell, step)?.body;
+    const back = firstCrossing(bodies, frame, end, perAxis((axis) => 0 - step[axis]), "fluid");
+    return back && firstCrossing(bodies, frame, cell, step, "fluid")?.body;
+  }
+}

@@ -1,0 +1,230 @@
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
+import { type Adapted, gridOf } from "../../core/adapt/adapted_grid.ts";
+import { marked, type Marking } from "../../core/adapt/marks.ts";
+import type { RealArray } from "../../core/backend.ts";
+import type { Setup } from "../../core/case/case.ts";
+import * as is from "../../core/check.ts";
+import { check, optional, options, show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+import { CellSet } from "../../core/grid/cell_set.ts";
+import type { Level } from "../../core/grid/level.ts";
+import { MAX_LEVEL } from "../../core/grid/refinement.ts";
+import {
+  abs,
+  div,
+  dot,
+  type Expr,
+  isExpr,
+  mul,
+  sqrt,
+  uniform,
+} from "../../core/kernel/expression.ts";
+import type { Cell } from "../../core/lattice/cell.ts";
+import { readCells } from "../../core/measure/field.ts";
+import { checkQuantity, evaluate } from "../../core/measure/quantities.ts";
+import type { LevelState } from "../../core/solver/level_state.ts";
+import { LatticeSolver } from "../../core/solver/solver.ts";
+import { everySchema, scheduler } from "../control/schedule.ts";
+import { stepOperator } from "../operator.ts";
+import type { Step } from "../step.ts";
+import { inSiUnits, type ModelCell } from "./model.ts";
+
+/** How {@linkcode adapt} picks cells. */
+export interface AdaptOptions {
+  /** The size of `"vorticity"`, of `"shockSensor"` or of any other quantity; or an expression of the kernel language. Default: the sensor in a gas, and else the vorticity. */
+  readonly criterion?:
+    | "vorticity"
+    | "shockSensor"
+    | (string & Record<never, never>)
+    | ((cell: ModelCell) => Expr);
+  /** The level of the cells that it picks. */
+  readonly maxLevel: number;
+  /** Default: 16 steps. */
+  readonly every?: { readonly steps: number } | { readonly time: number };
+  /** In the criterion's SI unit. Default: 0.05 for the sensor, and else a tenth of the present peak. */
+  readonly threshold?: number;
+  /** A refined cell stays so down to this share of the threshold. Default: 0.5. */
+  readonly hysteresis?: number;
+  /** The metres around the picked cells that are refined too. Default: as far as the flow, and in a gas sound too, goes between two regrids. */
+  readonly margin?: number;
+  /** The most cells on all levels together. Default: no limit. */
+  readonly maxCells?: number;
+}
+
+const schema = options({
+  criterion: optional(
+    is.rule<NonNullable<AdaptOptions["criterion"]>>(
+      'a quantity such as "vorticity", or (cell) => expression',
+      (x) => typeof x === "string" || typeof x === "function",
+    ),
+  ),
+  maxLevel: is.integer(1, MAX_LEVEL),
+  every: optional(
+    is.refine(everySchema, "{ steps } or { time }", (every) => !("wallTime" in every)),
+  ),
+  threshold: optional(is.positive),
+  hysteresis: optional(is.number("a share above 0 and up to 1", (x) => x > 0 && x <= 1), 0.5),
+  margin: optional(is.nonNegative),
+  maxCells: optional(is.integer(1)),
+});
+
+function checkAdaptable(
+  solver: unknown,
+  { coupling, frame, collision }: Setup,
+): asserts solver is LatticeSolver {
+  const refuse = (subject: string, remedy: string): never => {
+    throw new CaseError(`adapt() does not work with ${subject}.\n${remedy}.`);
+  };
+  if (!(solver instanceof LatticeSolver)) refuse("a replay", "Put it in the run itself");
+  if (coupling.name !== "conservative") {
+    refuse(`coupling = ${coupling.name}()`, "Use conservative()");
+  }
+  if (frame.onVertices) refuse("on-node face rules", "Leave out the faces' rules");
+  if (collision.method.gas?.isShifted) {
+    refuse("compressible({ shifts })", 'Leave out shifts, and use lattice: "D2Q37"');
+  }
+}
+
+/** The sensor sees nothing before the first step, so the density's jump over a cell then stands in for it. */
+function criterionOf(
+  criterion: NonNullable<AdaptOptions["criterion"]>,
+  isAtStart: boolean,
+): (cell: Cell, state: LevelState) => Expr {
+  const sizeOf = (values: readonly Expr[]): Expr =>
+    values.length > 1 ? sqrt(dot(values, values)) : abs(values[0]);
+  return (cell, state) => {
+    if (criterion === "shockSensor" && isAtStart) {
+      return div(
+        mul(
+          uniform(2 * state.units.length / state.units.density),
+          sizeOf(evaluate("densityGradient", cell, state)),
+        ),
+        cell.density,
+      );
+    }
+    if (typeof criterion === "string") return sizeOf(evaluate(criterion, cell, state));
+    const value = criterion(inSiUnits(cell, state.units));
+    if (isExpr(value)) return value;
+    throw new CaseError(
+      `adapt.criterion gives ${
+        show(value)
+      }.\nBuild it with kernel.add, kernel.mul and the like: + and * do not work on a cell's values.`,
+    );
+  };
+}
+
+function peakOf(values: readonly RealArray[]): number {
+  let peak = 0;
+  for (const column of values) {
+    for (let k = 0; k < column.length; k++) if (column[k] > peak) peak = column[k];
+  }
+  return peak;
+}
+
+/** The grid that a marking gives; or within the budget that of its strongest cells; or else no finer than before. */
+function withinBudget(
+  solver: LatticeSolver,
+  values: readonly RealArray[],
+  marking: Marking,
+  maxCells: number,
+): { adapted: Adapted; grid: readonly Level[]; isCut: boolean } {
+  const gridFor = (adapted: Adapted): readonly Level[] =>
+    adapted.maxLevel === solver.adapted?.maxLevel && adapted.cells.equals(solver.adapted.cells)
+      ? solver.grid
+      : gridOf(solver.setup, adapted);
+  const wanted = marked(solver.grid, values, marking);
+  for (
+    let adapted = wanted, { threshold } = marking;
+    adapted.cells.size > 0;
+    adapted = marked(solver.grid, values, { ...marking, threshold: threshold *= 1.5 })
+  ) {
+    const grid = gridFor(adapted);
+    if (grid.reduce((sum, { active }) => sum + active.size, 0) <= maxCells) {
+      return { adapted, grid, isCut: adapted !== wanted };
+    }
+  }
+  const adapted = {
+    ...wanted,
+    cells: wanted.cells.intersection(solver.adapted?.cells ?? CellSet.empty),
+  };
+  return { adapted, grid: gridFor(adapted), isCut: wanted.cells.size > 0 };
+}
+
+/**
+ * Moves the fine cells to where a criterion is high, as the run goes on. The case's own zones stay, and bodies are kept
+ * on `maxLevel`. A regrid conserves mass, momentum, energy and scalars. At the start, the new cells get `initial`.
+ *
+ * @example
+ * ```ts
+ * import { adapt } from "eddyline";
+ * const followVortices = adapt({ criterion: "vorticity", every: { steps: 20 }, maxLevel: 2 });
+ * ```
+ */
+export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
+  const { maxLevel, hysteresis, maxCells = Infinity } = check("adapt", schema, settings),
+    { every = { steps: 16 } } = settings;
+  return stepOperator<boolean>({ kind: "adapt" }, ({ run, first, saved }) => {
+    const { solver, setup } = run,
+      { gas, soundSpeed } = setup.fluid,
+      timeStep = solver.levels[0].units.time;
+    checkAdaptable(solver, setup);
+    if (run.regrid) {
+      throw new CaseError(
+        "Two adapt() operators both set the grid.\nUse one, whose criterion is an expression.",
+      );
+    }
+    const speed = gas ? 1.5 * soundSpeed : setup.referenceSpeed ?? 0.2 * soundSpeed,
+      isDue = scheduler(every, timeStep);
+    const {
+      criterion = gas ? "shockSensor" : "vorticity",
+      margin = speed * ("steps" in every ? every.steps * timeStep : every.time),
+    } = settings;
+    let hasWarned = saved ?? false, due: Step | undefined;
+
+    const regrid = async (isAtStart: boolean): Promise<boolean> => {
+      if (typeof criterion === "string") checkQuantity(criterion, solver);
+      const valueOf = criterionOf(criterion, isAtStart);
+      const values = (await Promise.all(solver.levels.map((state) =>
+        readCells(state, 1, (cell) => [valueOf(cell, state)])
+      ))).flat();
+      // Below that, a peak is the round-off of a flow that has no vortex.
+      const least = criterion === "vorticity" ? 1e-5 / timeStep : Number.MIN_VALUE;
+      const {
+        threshold = criterion === "shockSensor" ? 0.05 : Math.max(least, peakOf(values) / 10),
+      } = settings;
+      const { adapted, grid, isCut } = withinBudget(solver, values, {
+        maxLevel,
+        threshold,
+        hysteresis,
+        margin,
+      }, maxCells);
+      if (isCut && !hasWarned) {
+        console.error(
+          `Warning: adapt() has reached its maxCells = ${maxCells}, and refines no further.`,
+        );
+      }
+      hasWarned ||= isCut;
+      if (grid === solver.grid) {
+        return false;
+      }
+      await solver.regrid(adapted, grid, isAtStart);
+      return true;
+    };
+    // The second look sees what the coarse cells have blurred.
+    if (run.isAtStart && !run.resumed) {
+      run.beforeReads(async () =>
+        void (await regrid(true) && await regrid(true))
+      );
+    }
+    const between = run.regrid = async (): Promise<void> => {
+      if (due !== run.current) return;
+      await run.verify(due);
+      await regrid(false);
+    };
+    return {
+      next: (event) => void (isDue(event) && (event.step > 0 || event !== first) && (due = event)),
+      save: () => hasWarned,
+      finish: () => void (run.regrid === between && (run.regrid = undefined)),
+    };
+  });
+}
