@@ -7,8 +7,8 @@ import { rank, slotsAt, storeAll } from "../kernel/memory.ts";
 import type { Cell } from "../lattice/cell.ts";
 import type { Codec } from "./codec.ts";
 import type { Exchange, Pair } from "./coupling.ts";
-import { inOrder, Nodes, Refill, setOf, valuesAt } from "./nodes.ts";
-import { type Combine, restriction, type Source } from "./restriction.ts";
+import { inOrder, Nodes, Refill, valuesAt } from "./nodes.ts";
+import { bySite, type Combine, gathered, restriction, type Source } from "./restriction.ts";
 import { Stencils } from "./stencils.ts";
 
 export const TWO_CELLS: Overlapping = { onVertices: false, under: 1, over: 2 };
@@ -29,19 +29,15 @@ export function cellExchange(
   { codec, below, above, combine, isLinear }: CellScheme,
 ): Exchange {
   const { coarse, fine } = pair, restrict = restriction(pair, codec, below, combine);
-  const targets = new Nodes(fine.level.fed, 2), found = targets.cells.map(above);
-  const sources = new Nodes(
-    setOf([...new Map(
-      found.flatMap((source) => source?.cells ?? []).map((cell) => [coarse.level.site(cell), cell]),
-    ).values()]),
-    1,
-  );
+  const targets = new Nodes(fine.level.fed, 2),
+    { sources: found, cells } = gathered(coarse.level, targets.cells, above);
+  const sources = new Nodes(cells, 1), numbers = bySite(coarse.level, sources.cells);
   const stencils = new Stencils(),
     refill = new Refill(fine),
     count = fine.setup.lattice.velocities.length;
   found.forEach((source, number) =>
     source &&
-    stencils.add(number, source.cells.map((cell) => sources.numberOf(cell)), source.numbers)
+    stencils.add(number, source.sites.map((site) => numbers[site]), source.numbers)
   );
   fine.level.fed.forEach((...cell) =>
     found[targets.numberOf(cell)] && refill.add(cell, [targets.numberOf(cell)])

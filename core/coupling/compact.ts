@@ -107,7 +107,7 @@ export function interpolateCompactly(
 function sourcesOn(level: Level): (place: Triple) => Source | undefined {
   const { frame } = level,
     reach = perAxis((axis) => Number(axis < frame.dimensions)),
-    known = new Map<string, number[]>();
+    known = new Map<number, number[]>();
   const shifts = listed(
     CellSet.box({ min: perAxis((axis) => -reach[axis]), max: perAxis((axis) => reach[axis] + 1) }),
   );
@@ -127,11 +127,12 @@ function sourcesOn(level: Level): (place: Triple) => Source | undefined {
         Math.hypot(...positionFrom(a)) - Math.hypot(...positionFrom(b))
       )[0];
     const numbers = positionFrom(shift ?? here);
-    if (!known.has(`${numbers}`)) known.set(`${numbers}`, numbers);
-    if (shift) return { cells: cellsAt(shift), numbers: known.get(`${numbers}`)! };
+    const key = numbers.reduce((sum, x) => 32 * sum + 4 * x, 0);
+    if (!known.has(key)) known.set(key, numbers);
+    if (shift) return { cells: cellsAt(shift), numbers: known.get(key)! };
     // In a narrow gap, one site stands for all.
     const any = cellsAt(here).find((cell) => level.isActive(cell));
-    return any && { cells: corners.map(() => any), numbers: known.get(`${numbers}`)! };
+    return any && { cells: corners.map(() => any), numbers: known.get(key)! };
   };
 }
 

@@ -1,6 +1,7 @@
 /** Refills the coarse sites that lie under the fine level. */
 import type { Task } from "../backend.ts";
-import type { Triple } from "../grid/cell_set.ts";
+import type { Level } from "../grid/level.ts";
+import type { CellSet, Triple } from "../grid/cell_set.ts";
 import { type Expr, linearCombination } from "../kernel/expression.ts";
 import { type Buffer, rank, slotsAt, storeAll } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
@@ -21,6 +22,33 @@ export type Combine = (
   numbers: readonly Expr[],
 ) => readonly Expr[];
 
+/** The sources of some targets as sites of a level, which take far less memory than cells, and the set of them all. */
+export function gathered(
+  level: Level,
+  targets: readonly Triple[],
+  sourceOf: (cell: Triple) => Source | undefined,
+): { sources: ({ sites: number[]; numbers: readonly number[] } | undefined)[]; cells: CellSet } {
+  const isUsed = new Uint8Array(level.sites), used: Triple[] = [];
+  const siteOf = (cell: Triple): number => {
+    const site = level.site(cell);
+    if (!isUsed[site]) used.push(cell);
+    isUsed[site] = 1;
+    return site;
+  };
+  const sources = targets.map((target) => {
+    const source = sourceOf(target);
+    return source && { sites: source.cells.map(siteOf), numbers: source.numbers };
+  });
+  return { sources, cells: setOf(used) };
+}
+
+/** The place of each of some cells among them, by its site. */
+export function bySite(level: Level, cells: readonly Triple[]): Int32Array {
+  const places = new Int32Array(level.sites);
+  cells.forEach((cell, k) => places[level.site(cell)] = k);
+  return places;
+}
+
 /** Gives the tasks for any set of models. A site that has no source keeps what it has. */
 export function restriction(
   { coarse, fine }: Pair,
@@ -28,13 +56,12 @@ export function restriction(
   sourceOf: (cell: Triple) => Source | undefined,
   combine: Combine,
 ): (scope: Scope) => Task[] {
-  const targets = listed(coarse.level.active.intersection(coarse.level.covered)),
-    sources = targets.map(sourceOf);
-  const cells = setOf(sources.flatMap((source) => source?.cells ?? [])),
-    refill = new Refill(coarse);
+  const targets = listed(coarse.level.active.intersection(coarse.level.covered));
+  const { sources, cells } = gathered(fine.level, targets, sourceOf),
+    refill = new Refill(coarse),
+    ranks = bySite(fine.level, listed(cells));
   sources.forEach((source, k) =>
-    source &&
-    refill.add(targets[k], source.cells.map((cell) => cells.indexOf(...cell)), source.numbers)
+    source && refill.add(targets[k], source.sites.map((site) => ranks[site]), source.numbers)
   );
   const decoded: Buffer = fine.scope.allocate("real", codec.width, cells.size);
   return (scope) => [
