@@ -2,17 +2,7 @@
 import { lastValueFrom, of, skipWhile, tap } from "rxjs";
 import * as e from "eddyline";
 import { freeStream } from "./flows/free_stream.ts";
-
-/** The four-digit formula of Jacobs et al. 1933, with a closed trailing edge. */
-function naca0012(angle: number): e.Shape {
-  const corners = Array.from({ length: 200 }, (_, k) => {
-    const x = (1 + Math.cos(Math.PI * k / 100)) / 2;
-    const half = 0.6 *
-      (0.2969 * Math.sqrt(x) + x * (-0.126 + x * (-0.3516 + x * (0.2843 - 0.1036 * x))));
-    return [x, k < 100 ? half : -half];
-  });
-  return e.rotate(e.polygon(corners), { degrees: -angle });
-}
+import { naca0012 } from "./flows/naca.ts";
 
 await e.runScript({
   about: "Lift, drag and the pressure on an airfoil. Several files make one multi-element section.",

@@ -1,10 +1,12 @@
 /** What models, probes and files cost, each against a run without them. */
-import { type OperatorFunction, pipe, tap } from "rxjs";
+import { lastValueFrom, type OperatorFunction, pipe, skip, tap } from "rxjs";
 import * as e from "eddyline";
 import { channelCase } from "../flows/channel.ts";
 import { bubbleAir } from "../flows/moist_bubble.ts";
 import { sphereFromStl } from "../flows/sphere.ts";
-import { vortex } from "./flows.ts";
+import { ADAPTIVE_FLOWS, type AdaptiveFlow } from "../flows/adaptive.ts";
+import { adaptiveCost } from "./adaptive_cost.ts";
+import { tube, vortex } from "./flows.ts";
 import { modelCost, pageCost, probeCost, timeRun } from "./timing.ts";
 
 /** The sizes and the back end of a bench. */
@@ -18,7 +20,7 @@ export interface Setting {
 /** One figure of `eddyline bench`. */
 export interface Cost {
   readonly name: string;
-  readonly unit: "% of a step" | "s";
+  readonly unit: string;
   measure(setting: Setting): Promise<number>;
 }
 
@@ -98,6 +100,32 @@ function stlCost(triangles: number): Cost {
   };
 }
 
+/** The second figure comes from the first one's runs. */
+function adaptiveCosts(flow: AdaptiveFlow): Cost[] {
+  let last: Awaited<ReturnType<typeof adaptiveCost>> | undefined;
+  return (["time", "regrids"] as const).map((figure) => ({
+    name: `adaptive ${flow.name}, ${figure}`,
+    unit: figure === "time" ? "% of the uniform finest grid's" : "% of the run",
+    async measure({ options, side }): Promise<number> {
+      if (figure === "time" || !last) last = await adaptiveCost(flow, options, side / 192);
+      return 100 * last[figure];
+    },
+  }));
+}
+
+const NEWTON_STEPS: Cost = {
+  name: "D2Q21 compressible, mean of Newton's steps in a cell",
+  unit: "steps",
+  async measure({ options, side }): Promise<number> {
+    const flow = tube(side, {}),
+      steps = e.simulate(flow, options).pipe(e.until({ steps: 100 }), skip(1));
+    const { mean } = await lastValueFrom(
+      steps.pipe(tap((step) => step.release()), e.integral("newtonSteps"), e.statistics()),
+    );
+    return mean[0];
+  },
+};
+
 export const COSTS: readonly Cost[] = [
   measuringCost("ten probes", 10, (point) => e.probe("velocity", point)),
   measuringCost("100 microphones", 100, e.microphone),
@@ -116,4 +144,6 @@ export const COSTS: readonly Cost[] = [
   ...(["partialSlip", "reconstruction"] as const).map(wallModelCost),
   ...(["twoEquation", "oneEquation"] as const).map(moistCost),
   ...[1e5, 1e6].map(stlCost),
+  NEWTON_STEPS,
+  ...ADAPTIVE_FLOWS.flatMap(adaptiveCosts),
 ];

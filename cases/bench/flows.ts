@@ -1,5 +1,6 @@
 /** The flows that are timed, in lattice units. `side` is the edge of a cube with as many cells. */
 import * as e from "eddyline";
+import { shockTube } from "../flows/gas.ts";
 
 /** The method under test. */
 export type Method = Pick<e.CaseDefinition, "lattice" | "collision" | "coupling">;
@@ -7,9 +8,9 @@ export type Method = Pick<e.CaseDefinition, "lattice" | "collision" | "coupling"
 const FLUID = { viscosity: 0.01, soundSpeed: 1 / Math.sqrt(3) };
 const SPEED = 0.04;
 
-/** A Taylor-Green vortex in a periodic cube, or in a square for D2Q9. */
+/** A Taylor-Green vortex in a periodic cube, or in a square for a 2D lattice. */
 export function vortex(side: number, method: Method): e.Case {
-  const flat = method.lattice === "D2Q9",
+  const flat = method.lattice?.startsWith("D2") ?? false,
     edge = flat ? Math.round(side ** 1.5) : side,
     k = 2 * Math.PI / edge;
   const [sin, cos] = [Math.sin, Math.cos].map((wave) =>
@@ -31,6 +32,12 @@ export function vortex(side: number, method: Method): e.Case {
       return { velocity: flat ? [u, v] : [u, v, 0] };
     },
   });
+}
+
+/** Sod's tube in a unit square. */
+export function tube(side: number, method: Method): e.Case {
+  const edge = Math.round(side ** 1.5);
+  return shockTube(edge, edge, method);
 }
 
 /** A sphere in a wind tunnel, inside two nested boxes. Each level has about a third of the cells. */

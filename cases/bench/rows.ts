@@ -1,7 +1,7 @@
 /** The rows of `eddyline bench`. */
 import type { MonoTypeOperatorFunction } from "rxjs";
 import * as e from "eddyline";
-import { refinedCavity, sphereInTunnel, vortex } from "./flows.ts";
+import { refinedCavity, sphereInTunnel, tube, vortex } from "./flows.ts";
 
 /** One timed run, on each back end that has its precision. */
 export interface Row {
@@ -20,6 +20,7 @@ export const GRIDS = {
   uniform: vortex,
   "3 levels": sphereInTunnel,
   "4-level cavity": refinedCavity,
+  "shock tube": tube,
   small: (_: number, method: Parameters<typeof vortex>[1]): e.Case => vortex(25, method),
 };
 
@@ -68,4 +69,19 @@ export const ROWS: readonly Row[] = [
   { ...regularized, lattice: "D2Q9" },
   { ...base, lattice: "D2Q9", collision: e.enhancedBgk() },
   { ...regularized, lattice: "D2Q9", grid: "small" },
+  ...(["D2Q13", "D2Q21", "D2Q37"] as const).flatMap((
+    lattice,
+  ): Row[] => [{ ...regularized, lattice }, {
+    ...base,
+    lattice,
+    collision: e.compressible(),
+    grid: "shock tube",
+  }]),
+  {
+    ...base,
+    lattice: "D2Q21",
+    collision: e.compressible({ shifts: true }),
+    variant: "shifts",
+    grid: "shock tube",
+  },
 ];

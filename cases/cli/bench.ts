@@ -21,6 +21,12 @@ const HEADER = [
 ];
 const BYTES: Readonly<Record<e.Precision, number>> = { f16: 2, f32: 4, f64: 8 };
 
+/** A gas has two sets of populations, and 8 multipliers (Coreixas and Latt, preprint, eq. 14). */
+function valuesPerCell(lattice: e.LatticeName, { name }: e.Collision): number {
+  const count = Number(lattice.split("Q")[1]);
+  return name === "compressible" ? 2 * count + 8 : count;
+}
+
 function nameOf(
   backend: string,
   { precision, lattice, collision, coupling, variant, model, grid }: Row,
@@ -114,7 +120,7 @@ async function bench(input: Input): Promise<object | undefined> {
       grid,
       ...best!,
     },
-    ofRoofline: best!.mlups * 1e6 * Number(lattice.split("Q")[1]) * BYTES[precision] /
+    ofRoofline: best!.mlups * 1e6 * valuesPerCell(lattice, collision) * BYTES[precision] /
       bytesPerSecond,
     ofFirst: best!.mlups / entries.find((first) => first.backend === backend)!.best!.mlups,
   }));

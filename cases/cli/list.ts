@@ -4,6 +4,7 @@ import { table } from "./table.ts";
 
 /** The scripts in cases/. */
 export const CASES: readonly { readonly name: string; readonly about: string }[] = [
+  { name: "adaptive", about: "A grid that follows two shear layers, or a vortex." },
   {
     name: "aeolian_tone",
     about: "The tone of a rod in the wind, with its directivity and a WAV file.",
@@ -33,12 +34,19 @@ export const CASES: readonly { readonly name: string; readonly about: string }[]
   { name: "porous", about: "The porosity and permeability of a voxel image." },
   { name: "postprocess", about: "Measurements and pictures from the files of an ended run." },
   { name: "pulse", about: "A sound pulse, against its exact solution." },
+  { name: "riemann", about: "The 2D Riemann problem, on a grid that follows its shocks." },
   { name: "rotor", about: "The lift and torque of a spinning cylinder." },
   { name: "shear_layer", about: "Two thin shear layers, for comparing collisions." },
+  { name: "sod", about: "Sod's shock tube, against its exact solution." },
   { name: "sphere", about: "The drag of a sphere, in 3D on six levels." },
   { name: "sphere_pack", about: "The permeability of a random pack of spheres." },
+  {
+    name: "supersonic_airfoil",
+    about: "NACA 0012 from Mach 0.85 to 1.5, with a schlieren picture.",
+  },
   { name: "taylor_green", about: "Decaying turbulence: models and grids in one plot." },
   { name: "vortex", about: "The noise of a vortex that crosses an interface." },
+  { name: "wedge", about: "The oblique shock on a wedge at Mach 2." },
   { name: "wind_tunnel", about: "The force coefficients of any STL file." },
   { name: "womersley", about: "Pulsating channel flow, against its exact solution." },
 ];

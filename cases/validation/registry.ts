@@ -1,4 +1,8 @@
 import { aeolian, farField, pulse, reflection } from "./acoustics.ts";
+import { adaptiveError, regridConservation } from "./adaptive.ts";
+import { gasTransport, shiftedPulse, shiftedWaves } from "./gas_waves.ts";
+import { obliqueWedge, refinedTube, shiftedTube } from "./shocks.ts";
+import { wideCavity, wideConservation } from "./wide_lattices.ts";
 import { pulseReflection, vortexNoise } from "./astoul.ts";
 import { quadtreeCylinder, quadtreeWave } from "./chen.ts";
 import { gridSequence, oneWayPatch, rescaledPatch, uniformAcceleration } from "./dupuis.ts";
@@ -128,4 +132,14 @@ export const VALIDATIONS: readonly Validation[] = [
   reflection,
   farField,
   aeolian,
+  wideConservation,
+  wideCavity,
+  refinedTube,
+  shiftedTube,
+  shiftedWaves,
+  shiftedPulse,
+  gasTransport,
+  obliqueWedge,
+  regridConservation,
+  adaptiveError,
 ];
