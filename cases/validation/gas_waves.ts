@@ -80,14 +80,14 @@ export const shiftedWaves: Validation = {
         }),
         { shifts },
       );
-      let peak = { depth: 0, distance: NaN };
+      let peak = { height: 0, distance: NaN };
       await forEachCell(
         spot,
-        "density",
-        (x, y, _, density) =>
-          1 - density > peak.depth && (peak = { depth: 1 - density, distance: Math.hypot(x, y) }),
+        "temperature",
+(x, y, _, temperature) =>
+temperature / T0 - 1 > peak.height && (peak = { height: temperature / T0 - 1, distance: Math.hypot(x, y) }),
       );
-      yield between(`entropy spot at u = ${speed}: loss`, 1 - peak.depth / SIZE, 0.007, 0.015);
+      yield between(`entropy spot at u = ${speed}: loss`, 1 - peak.height / SIZE, 0.007, 0.015);
       yield below("its peak's distance from the start", peak.distance, 0);
     }
     const unshifted = run(context, 1, 1, () => ({ velocity: [2.5, 0] }), {}).then(
