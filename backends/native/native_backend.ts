@@ -1,5 +1,6 @@
 /** The native back end: kernels built by the system's C compiler, on the Wasm back end's threads and memory. */
 import { type Backend, bytesOf, type Precision } from "../../core/backend.ts";
+import { type ByProgram, remembered } from "../by_program.ts";
 import { Heap, HEAP_LIMITS } from "../wasm/heap.ts";
 import { type KernelCompiler, ThreadedBackend } from "../wasm/threaded_backend.ts";
 import { KernelCache } from "./kernel_cache.ts";
@@ -15,23 +16,24 @@ export function createNativeBackend(
   threads: number,
   cache: KernelCache = new KernelCache(findToolchain()),
 ): Backend {
-  const paths = new Map<string, Uint8Array>();
+  const paths = new Map<string, Uint8Array>(), sources: ByProgram<string> = new WeakMap();
   const compiler: KernelCompiler = {
     name: "native",
     lanes: cache.toolchain.vectorBits / (precision === "f64" ? 64 : 32),
     // Each size of grid then costs a call of the compiler.
     sitesWorthOwnCode: 2 ** 18,
-    compile({ program, shape, strides, follows }): Uint8Array {
+    compile({ program, shape, strides, follows, isRegridded }): Uint8Array {
       const bytes = program.buffers.reduce(
         (sum, buffer) => sum + buffer.components * buffer.length * bytesOf(buffer, precision),
         0,
       );
-      const source = printC(program, shape, {
-        precision,
-        strides,
-        follows,
-        prefetches: bytes > threads * CACHE_BYTES,
-      });
+      const prefetches = isRegridded || bytes > threads * CACHE_BYTES;
+      const source = remembered(
+        sources,
+        program,
+        `${shape} ${strides} ${follows} ${prefetches}`,
+        () => printC(program, shape, { precision, strides, follows, prefetches }),
+      );
       if (!paths.has(source)) paths.set(source, new TextEncoder().encode(cache.libraryOf(source)));
       return paths.get(source)!;
     },

@@ -10,6 +10,7 @@ import {
 } from "../../core/backend.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
 import type { Program } from "../../core/kernel/program.ts";
+import { type ByProgram, remembered } from "../by_program.ts";
 import { blockLayout } from "./arguments.ts";
 import { cutIntoChunks } from "./chunks.ts";
 import { expandElementary } from "./elementary.ts";
@@ -28,7 +29,13 @@ export interface KernelCompiler {
   readonly sitesWorthOwnCode: number;
   /** The same array for the same code. */
   compile(
-    request: { program: Program; shape: Launch["shape"]; strides: Strides; follows: boolean },
+    request: {
+      program: Program;
+      shape: Launch["shape"];
+      strides: Strides;
+      follows: boolean;
+      isRegridded: boolean;
+    },
   ): Uint8Array;
 }
 
@@ -47,9 +54,15 @@ interface Bound {
 
 /** Leaves only what a processor's vector unit has instructions for. */
 function lower(program: Program, precision: Precision): Program {
-  const expanded = expandElementary(program, precision);
-  return precision === "f16" ? foldHalfScale(expanded) : expanded;
+  const { prologue, body, waist } = remembered(lowered, program, precision, () => {
+    const expanded = expandElementary(program, precision),
+      { prologue, body, waist } = precision === "f16" ? foldHalfScale(expanded) : expanded;
+    return { prologue, body, waist };
+  });
+  return { ...program, prologue, body, waist };
 }
+
+const lowered: ByProgram<Pick<Program, "prologue" | "body" | "waist">> = new WeakMap();
 
 /** Keeps its buffers in a heap, and shares each launch out over a pool. */
 export class ThreadedBackend implements Backend {
@@ -198,7 +211,13 @@ export class ThreadedBackend implements Backend {
         ? this.#placements.get(buffer)!.stride
         : undefined
     );
-    const code = this.compiler.compile({ program, shape: launch.shape, strides, follows });
+    const code = this.compiler.compile({
+      program,
+      shape: launch.shape,
+      strides,
+      follows,
+      isRegridded: this.isRegridded,
+    });
     if (!this.#codeLines.has(code)) this.#codeLines.set(code, heap.copyOf(encodeCode(code)) / LINE);
 
     const layout = blockLayout(program), block = own(heap.allocate(layout.size));

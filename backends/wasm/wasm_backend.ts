@@ -1,10 +1,13 @@
 /** The Wasm back end: SIMD kernels on worker threads. It needs nothing from the system. */
 import type { Backend, Precision } from "../../core/backend.ts";
+import { type ByProgram, remembered } from "../by_program.ts";
 import { Heap } from "./heap.ts";
 import { printWat } from "./print_wat.ts";
 import { type KernelCompiler, ThreadedBackend } from "./threaded_backend.ts";
 
 const FEATURES = { simd: true, relaxed_simd: true, threads: true, memory64: true };
+
+const modules: ByProgram<Uint8Array> = new WeakMap();
 
 let assembler: Promise<(text: string) => Uint8Array> | undefined;
 
@@ -35,7 +38,12 @@ export async function createWasmBackend(
     lanes: precision === "f64" ? 2 : 4,
     sitesWorthOwnCode: 4096,
     compile: ({ program, shape, strides }) =>
-      assemble(printWat(program, shape, { precision, heapBytes: heap.limit, strides })),
+      remembered(
+        modules,
+        program,
+        `${shape} ${heap.limit} ${strides}`,
+        () => assemble(printWat(program, shape, { precision, heapBytes: heap.limit, strides })),
+      ),
   };
   return new ThreadedBackend(compiler, heap, precision, threads);
 }

@@ -84,8 +84,9 @@ export const shiftedWaves: Validation = {
       await forEachCell(
         spot,
         "temperature",
-(x, y, _, temperature) =>
-temperature / T0 - 1 > peak.height && (peak = { height: temperature / T0 - 1, distance: Math.hypot(x, y) }),
+        (x, y, _, temperature) =>
+          temperature / T0 - 1 > peak.height &&
+          (peak = { height: temperature / T0 - 1, distance: Math.hypot(x, y) }),
       );
       yield between(`entropy spot at u = ${speed}: loss`, 1 - peak.height / SIZE, 0.007, 0.015);
       yield below("its peak's distance from the start", peak.distance, 0);

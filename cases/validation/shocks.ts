@@ -120,12 +120,14 @@ export const obliqueWedge: Validation = {
     } as const;
     for (const [name, method] of Object.entries(methods)) {
       // The tip is thinner than a cell, and leaves its load to the floor, whose first quarter metre has a pressure of 1.
-let lift = 0.25;
-const load = (wall: string): MonoTypeOperatorFunction<e.Step> => e.branch(takeLast(1), e.forces(wall), tap(({ value }) => lift += value[1]));
+      let lift = 0.25;
+      const load = (wall: string): MonoTypeOperatorFunction<e.Step> =>
+        e.branch(takeLast(1), e.forces(wall), tap(({ value }) => lift += value[1]));
       using last = await lastValueFrom(
         e.simulate(wedge(2, 15, 120, method), options).pipe(
           e.until({ time: 2 }),
-          load("wedge"), load("yMin"),
+          load("wedge"),
+          load("yMin"),
         ),
       );
       yield near(

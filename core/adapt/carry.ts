@@ -1,126 +1,80 @@
 /** Declared state through a regrid. It walks the declarations, and so knows no model. */
-import type { Backend, RealArray } from "../backend.ts";
-import { CellSet } from "../grid/cell_set.ts";
+import type { Backend } from "../backend.ts";
+import type { CellSet } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
-import type { Declared, KeptField } from "../kernel/declared.ts";
-import { load, neighbor, slotsAt, storeAll } from "../kernel/memory.ts";
+import type { CellView, Declared, KeptField } from "../kernel/declared.ts";
+import { item, load, slotsAt, storeAll } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
-import { HERE } from "../solver/populations.ts";
-import { type LevelField, Remap } from "./remap.ts";
+import { Remap } from "./remap.ts";
 
-/** The state of one owner: all levels together, or one model. */
-export interface Carried {
-  /** In the order of their declaration on each level. */
-  readonly fields: readonly {
-    readonly levels: readonly LevelField[];
-    readonly steps: number | undefined;
-  }[];
-  /** For each of its scopes: what belongs to lists, and to the host. */
-  readonly rest: readonly {
-    readonly lists: Map<string, RealArray[]>;
-    readonly values: Map<string, unknown>;
-  }[];
+/** A grid, and the state on it: first that of each level, and then that of each model. */
+export interface Holdings {
+  readonly grid: readonly Level[];
+  readonly declared: readonly Declared[];
 }
 
-function fieldsOn(level: Level, scopes: readonly Declared[]): KeptField[] {
-  return scopes.flatMap(({ fields }) => [...fields.values()]).filter(({ cells }) =>
-    cells && level.isLayout(cells)
-  );
+/** By level, in the order of their declaration. */
+function cellFieldsOf({ grid, declared }: Holdings): KeptField[][] {
+  const all = declared.flatMap(({ fields }) => [...fields.values()]);
+  return grid.map((level) => all.filter(({ cells }) => cells && level.layersOf(cells) > 0));
 }
 
-function readField(
-  level: Level,
-  { buffer, cells, view }: KeptField,
-  backend: Backend,
-): Promise<LevelField> {
-  if (!view) return backend.read(buffer).then((columns) => ({ level, cells: cells!, columns }));
-  const scope = new Scope(backend),
-    values = view.read(),
-    plain = scope.allocate("real", values.length, level.sites);
-  scope.sweep(level, { stores: storeAll(slotsAt(plain, neighbor(HERE)), values) }).run();
-  const read = backend.read(plain);
-  scope.free();
-  return read.then((columns) => ({ level, cells: level.stored, columns }));
-}
-
-/** The reads are queued before this first waits. */
-export async function pickUp(
-  scopes: readonly Declared[],
-  grid: readonly Level[],
-  backend: Backend,
-): Promise<Carried> {
-  const byLevel = grid.map((level) => fieldsOn(level, scopes));
-  const fields = byLevel[0].map(async ({ clock }, k) => ({
-    steps: clock?.steps,
-    levels: await Promise.all(
-      grid.map((level) => readField(level, byLevel[level.index][k], backend)),
-    ),
-  }));
-  const rest = scopes.map(async ({ fields, values }) => ({
-    values: new Map([...values].map(([name, kept]) => [name, kept.save()])),
-    lists: new Map(
-      await Promise.all(
-        [...fields].filter(([, { cells }]) => !cells).map(async ([name, { buffer }]) =>
-          [name, await backend.read(buffer)] as const
-        ),
-      ),
-    ),
-  }));
-  return { fields: await Promise.all(fields), rest: await Promise.all(rest) };
-}
-
-export function putDownFields(
-  { fields }: Carried,
-  scopes: readonly Declared[],
-  grid: readonly Level[],
-  backend: Backend,
-): void {
-  const remaps = fields.map(({ levels }) => new Remap(levels)),
-    Element = backend.precision === "f64" ? Float64Array : Float32Array;
-  for (const level of grid) {
-    const kept = level.active.intersection(
-      fields[0]?.levels[level.index]?.level.active ?? CellSet.empty,
-    );
-    fieldsOn(level, scopes).forEach(({ buffer, cells: own, view, clock }, k) => {
-      const cells = view ? level.stored : own!,
-        columns = remaps[k].old[0].columns.map(() => new Element(cells.extent)),
-        scope = new Scope(backend);
-      remaps[k].fill({ level, cells, columns }, kept);
-      if (view) {
-        scope.sweep(level, {
-          stores: view.write(slotsAt(scope.upload("real", columns), neighbor(HERE)).map(load)),
-        }).run();
-      } else columns.forEach((column, component) => backend.write(buffer, component, 0, column));
-      if (clock) clock.steps = fields[k].steps! * 2 ** level.index;
-      scope.free();
-    });
-  }
-}
-
-/** For a scope whose walls are as they were. The parities are those of the new buffers. */
-export function putDownRest(
-  { lists, values }: Carried["rest"][number],
-  declared: Declared,
-  backend: Backend,
-): void {
-  for (const [name, { buffer }] of declared.fields) {
-    const columns = lists.get(name);
-    if (columns?.[0].length === buffer.length) {
-      columns.forEach((column, component) => backend.write(buffer, component, 0, column));
-    }
-  }
-  for (const [name, kept] of declared.values) {
-    if (values.has(name) && !name.startsWith("parity")) kept.restore(values.get(name));
-  }
+function viewOf({ buffer, cells, view }: KeptField, level: Level): CellView {
+  const layers = level.layersOf(cells!);
+  return view ?? {
+    read: (at) => slotsAt(buffer, at([0, 0, 0, layers])).map(load),
+    write: (at, values) => storeAll(slotsAt(buffer, at([0, 0, 0, layers])), values),
+  };
 }
 
 /** Whether the same cells of two levels touch faces and bodies. */
-export function hasSameWalls(a: Level, b: Level | undefined): boolean {
+function hasSameWalls(a: Level, b: Level | undefined): boolean {
   const wallCellsOf = ({ frame, stored, zone, covered, active }: Level): CellSet => {
-    const solid = zone.difference(covered).difference(active).intersection(stored);
-    return active.intersection(
-      frame.dilate(stored.difference(frame.clip(stored)).union(solid), frame.reach),
-    );
+    const others = stored.difference(active),
+      walls = others.difference(frame.clip(others).difference(zone)).difference(covered);
+    return active.intersection(frame.dilate(walls, frame.reach));
   };
   return b !== undefined && wallCellsOf(a).equals(wallCellsOf(b));
+}
+
+/** What belongs to lists and to the host. The parities are those of the new buffers. */
+function carryRest(from: Declared, to: Declared, scope: Scope): void {
+  for (const [name, { buffer, cells }] of to.fields) {
+    const old = from.fields.get(name)?.buffer;
+    if (cells || old?.length !== buffer.length || buffer.length === 0) continue;
+    scope.list(buffer.length, {
+      stores: storeAll(slotsAt(buffer, item), slotsAt(old, item).map(load)),
+    }).run();
+  }
+  for (const [name, kept] of to.values) {
+    if (from.values.has(name) && !name.startsWith("parity")) {
+      kept.restore(from.values.get(name)!.save());
+    }
+  }
+}
+
+/** What walls remember goes on where their cells stay as they are, and else starts anew. */
+export function carry(from: Holdings, to: Holdings, backend: Backend): void {
+  const scope = new Scope(backend),
+    remap = new Remap(from.grid, to.grid, scope),
+    [old, fresh] = [from, to].map(cellFieldsOf);
+  old[0].forEach(({ clock }, k) => {
+    remap.move(
+      from.grid.map((level) => viewOf(old[level.index][k], level)),
+      to.grid.map((level) => viewOf(fresh[level.index][k], level)),
+    );
+    if (clock) fresh.forEach((fields, level) => fields[k].clock!.steps = clock.steps * 2 ** level);
+  });
+  const areSame = to.grid.map((level) => hasSameWalls(level, from.grid[level.index]));
+  areSame.forEach((isSame, level) =>
+    isSame && carryRest(from.declared[level], to.declared[level], scope)
+  );
+  to.declared.slice(to.grid.length).forEach((declared, model) => {
+    const fields = [...declared.fields.values()],
+      isAlike = from.grid.length === to.grid.length && !areSame.includes(false);
+    if (fields.length === 0 || (isAlike && !fields.some(({ clock, cells }) => clock && cells))) {
+      carryRest(from.declared[from.grid.length + model], declared, scope);
+    }
+  });
+  scope.free();
 }

@@ -1,116 +1,262 @@
-/** A field from one grid to another, with the same integral. */
-import type { RealArray } from "../backend.ts";
-import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+/**
+ * Fields from one grid to another, with the same integrals. A cell that stays keeps its values. A merged one gets its
+ * children's mean, and a split one van Leer's slopes. The others pass through a scratch buffer on each level between.
+ */
+import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import type { Frame } from "../grid/frame.ts";
 import type { Level } from "../grid/level.ts";
+import type { CellView } from "../kernel/declared.ts";
+import { abs, add, div, dot, type Expr, max, mul, sub } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import {
+  type Buffer,
+  type Index,
+  load,
+  neighbor,
+  rank,
+  type Reach,
+  slotsAt,
+  storeAll,
+} from "../kernel/memory.ts";
+import type { Kernel } from "../kernel/program.ts";
+import { Scope } from "../kernel/scope.ts";
+import { Table } from "../kernel/table.ts";
 
-/** One level's part of a field: a column for each component, by the sites of some cells. */
-export interface LevelField {
-  readonly level: Level;
-  readonly cells: CellSet;
-  readonly columns: readonly RealArray[];
+/** Added to an offset's layers, it says that the site is the old level's. */
+const OLD = 100;
+
+function oldSite([x, y, z, layers = 1]: Reach): Index {
+  return neighbor([x, y, z, OLD + layers]);
 }
 
-type Values = ArrayLike<number> | undefined;
+/** What changes on one level. */
+interface Plan {
+  readonly frame: Frame;
+  readonly before: Level | undefined;
+  readonly after: Level | undefined;
+  readonly changed: CellSet;
+  /** The cells of the scratch buffer, and which of them get values. */
+  needed: CellSet;
+  isKnown: Uint8Array;
+  /** The cells of the next coarser level that are split into this one's. */
+  parents: CellSet;
+  readonly merges: ItemList;
+  readonly splits: ItemList;
+}
 
-/** A cell that stays keeps its values. A merged one gets its children's mean, and a split one van Leer's slopes. */
 export class Remap {
-  readonly #frames: Frame[];
-  readonly #known: Map<number, Values>[] = [];
-  readonly #slopes: Map<number, number[]>[] = [];
+  readonly #plans: Plan[];
+  readonly #runs = new Map<string, Int32Array>();
 
-  constructor(readonly old: readonly LevelField[]) {
-    this.#frames = old.map(({ level }) => level.frame);
-  }
-
-  /** Fills in the active cells. `kept` are those that the old level has too. */
-  fill({ level, cells, columns }: LevelField, kept: CellSet): void {
-    const before = this.old[level.index];
-    while (this.#frames.length <= level.index) this.#frames.push(this.#frames.at(-1)!.refine());
-    kept.forEachInterval((start, end, y, z) => {
-      const from = before.cells.indexOf(start, y, z),
-        to = cells.indexOf(start, y, z),
-        length = end - start;
-      columns.forEach((column, k) => {
-        const source = before.columns[k];
-        if (length > 64) column.set(source.subarray(from, from + length), to);
-        else for (let n = 0; n < length; n++) column[to + n] = source[from + n];
-      });
-    });
-    level.active.difference(kept).forEach((...cell) => {
-      const values = this.#compute(level.index, cell), site = cells.indexOf(...cell);
-      for (let k = 0; values && k < columns.length; k++) columns[k][site] = values[k];
-    });
-  }
-
-  #keyOf(index: number, [x, y, z]: Triple): number {
-    const { shape } = this.#frames[index];
-    return x + shape[0] * (y + shape[1] * z);
-  }
-
-  /** Undefined in a body and beyond the faces. */
-  #valuesAt(index: number, cell: Triple): Values {
-    if (cell.some((x, axis) => this.#frames[index].isBeyond(axis, x))) return undefined;
-    const known = this.#known[index] ??= new Map(), key = this.#keyOf(index, cell);
-    if (!known.has(key)) known.set(key, this.#compute(index, cell));
-    return known.get(key);
-  }
-
-  #compute(index: number, cell: Triple): Values {
-    const { level, cells, columns } = this.old[index] ?? {}, { dimensions } = this.#frames[index];
-    if (!level?.zone.has(...cell)) return this.#split(index, cell);
-    const site = cells.indexOf(...cell);
-    if (level.isActive(cell)) return columns.map((column) => column[site]);
-    if (!level.covered.has(...cell)) return undefined;
-    const sums = columns.map(() => 0);
-    let count = 0;
-    for (let child = 0; child < 2 ** dimensions; child++) {
-      const values = this.#compute(
-        index + 1,
-        perAxis((axis) => 2 * cell[axis] + (child >> axis & 1)),
-      );
-      if (!values) continue;
-      for (let k = 0; k < sums.length; k++) sums[k] += values[k];
-      count++;
-    }
-    return count > 0 ? sums.map((sum) => sum / count) : undefined;
-  }
-
-  #split(index: number, cell: Triple): Values {
-    const parent = perAxis((axis) => cell[axis] >> 1),
-      frame = this.#frames[index - 1],
-      { dimensions } = frame;
-    const beside = (axis: number, sign: number): Values =>
-      this.#valuesAt(
-        index - 1,
-        frame.step(parent, perAxis((other) => Number(other === axis)), sign),
-      );
-    const own = this.#valuesAt(index - 1, parent);
-    // A finer level may find fluid where a coarser one had a body.
-    if (!own) {
-      return frame.origin.flatMap((_, axis) => [beside(axis, 1), beside(axis, -1)]).find((values) =>
-        values
+  /** `scope` owns its lists. */
+  constructor(old: readonly Level[], grid: readonly Level[], readonly scope: Scope) {
+    const none = CellSet.empty, { dimensions } = old[0].frame;
+    const plans = this.#plans = (old.length > grid.length ? old : grid).map(
+      ({ frame, index }): Plan => {
+        const [before, after] = [old[index], grid[index]],
+          changed = after?.active.difference(before?.active ?? none) ?? none;
+        return {
+          frame,
+          before,
+          after,
+          changed,
+          needed: changed,
+          isKnown: new Uint8Array(),
+          parents: none,
+          merges: new ItemList(),
+          splits: new ItemList(),
+        };
+      },
+    );
+    for (let index = plans.length - 1; index > 0; index--) {
+      const plan = plans[index], coarser = plans[index - 1];
+      plan.parents = plan.needed.difference(plan.before?.zone ?? none).coarsen();
+      plan.needed = plan.needed.union(plan.parents.refine(dimensions));
+      coarser.needed = coarser.needed.union(
+        coarser.frame.clip(coarser.frame.dilate(plan.parents, 1)),
       );
     }
-    const known = this.#slopes[index - 1] ??= new Map(),
-      key = this.#keyOf(index - 1, parent),
-      { length } = own;
-    let slopes = known.get(key);
-    if (!slopes) {
-      known.set(key, slopes = []);
-      for (let axis = 0; axis < dimensions; axis++) {
-        const ahead = beside(axis, 1) ?? own, behind = beside(axis, -1) ?? own;
-        for (let k = 0; k < length; k++) {
-          const a = ahead[k] - own[k], b = own[k] - behind[k];
-          slopes.push(a * b > 0 ? 2 * a * b / (a + b) : 0);
-        }
+    const merged = plans.map((plan, index) => {
+      const cells = plan.needed.intersection(plan.before?.covered ?? none);
+      if (cells.size > 0) {
+        plans[index + 1].needed = plans[index + 1].needed.union(cells.refine(dimensions));
       }
+      plan.isKnown = new Uint8Array(plan.needed.size);
+      plan.needed.intersection(plan.before?.active ?? none).forEachInterval((start, end, y, z) => {
+        const first = plan.needed.indexOf(start, y, z);
+        plan.isKnown.fill(1, first, first + end - start);
+      });
+      return cells;
+    });
+    for (let index = plans.length - 2; index >= 0; index--) {
+      merged[index].forEach((...cell) => this.#merge(plans[index], plans[index + 1], cell));
     }
-    const values = Array.from(own);
-    for (let axis = 0; axis < dimensions; axis++) {
-      const offset = cell[axis] & 1 ? 0.25 : -0.25;
-      for (let k = 0; k < length; k++) values[k] += offset * slopes[axis * length + k];
-    }
-    return values;
+    plans.forEach((plan, index) =>
+      plan.parents.forEach((...cell) => this.#split(plans[index - 1], plan, cell))
+    );
   }
+
+  #childrenOf({ needed, frame }: Plan, [x, y, z]: Triple): number[] {
+    const sites: number[] = [];
+    for (let row = 0; row < 2 ** (frame.dimensions - 1); row++) {
+      const first = needed.indexOf(2 * x, 2 * y + (row & 1), 2 * z + (row >> 1));
+      sites.push(first, first + 1);
+    }
+    return sites;
+  }
+
+  #merge(plan: Plan, finer: Plan, cell: Triple): void {
+    const children = this.#childrenOf(finer, cell),
+      count = children.reduce((sum, child) => sum + finer.isKnown[child], 0),
+      site = plan.needed.indexOf(...cell);
+    if (count === 0) return;
+    plan.merges.add([site, ...children], children.map((child) => finer.isKnown[child] / count));
+    plan.isKnown[site] = 1;
+  }
+
+  #split({ needed, isKnown, frame }: Plan, finer: Plan, cell: Triple): void {
+    const own = needed.indexOf(...cell), sides: number[] = [];
+    for (let k = 0; k < 2 * frame.dimensions; k++) {
+      sides.push(needed.indexOf(...frame.step(cell, UNITS[k >> 1], k % 2 ? -1 : 1)));
+    }
+    // A finer level may find fluid where a coarser one had a body.
+    const parent = isKnown[own] ? own : sides.find((site) => isKnown[site]),
+      children = this.#childrenOf(finer, cell);
+    if (parent === undefined) return;
+    finer.splits.add([
+      parent,
+      ...sides.map((site) => isKnown[site] && parent === own ? site : parent),
+      ...children,
+    ]);
+    for (const child of children) finer.isKnown[child] = 1;
+  }
+
+  /** Queues the move of one field, which has a view on each level of both grids. */
+  move(from: readonly CellView[], to: readonly CellView[]): void {
+    const scope = new Scope(this.scope.backend),
+      plans = this.#plans,
+      { dimensions } = plans[0].frame;
+    const count = from[0].read(oldSite).length,
+      scratch = plans.map(({ needed }) => scope.allocate("real", count, needed.size));
+    const valuesAt = (buffer: Buffer, site: Index): Expr[] => slotsAt(buffer, site).map(load);
+    const sweep = (
+      index: number,
+      kind: "kept" | "read" | "changed",
+      kernel: () => Kernel,
+    ): void => {
+      const cells = this.#cellsOf(index, kind);
+      if (cells.size > 0) {
+        scope.sweep({ runs: (stencil) => this.#runsOver(index, kind, cells, stencil) }, kernel())
+          .run();
+      }
+    };
+    plans.forEach((_, index) => {
+      sweep(
+        index,
+        "kept",
+        () => ({ stores: to[index].write(neighbor, from[index].read(oldSite)) }),
+      );
+      sweep(
+        index,
+        "read",
+        () => ({ stores: storeAll(slotsAt(scratch[index], rank), from[index].read(oldSite)) }),
+      );
+    });
+    const merging = plans.flatMap(({ merges }, index) =>
+      merges.tasks(this.scope, ({ indices: [site, ...children], reals: weights }) => {
+        const values = children.map((child) => valuesAt(scratch[index + 1], child));
+        return {
+          stores: storeAll(
+            slotsAt(scratch[index], site),
+            values[0].map((_, k) => dot(weights, values.map((value) => value[k]))),
+          ),
+        };
+      }, scope)
+    );
+    const splitting = plans.flatMap(({ splits }, index) =>
+      splits.tasks(this.scope, ({ indices }) => {
+        const [own, ...sides] = indices.slice(0, 1 + 2 * dimensions).map((site) =>
+          valuesAt(scratch[index - 1], site)
+        );
+        const children = own.map((value, k) => childrenOf(value, sides.map((side) => side[k])));
+        return {
+          stores: indices.slice(1 + 2 * dimensions).flatMap((site, child) =>
+            storeAll(slotsAt(scratch[index], site), children.map((values) => values[child]))
+          ),
+        };
+      }, scope)
+    );
+    for (const task of [...merging.reverse(), ...splitting]) task.run();
+    plans.forEach((_, index) =>
+      sweep(
+        index,
+        "changed",
+        () => ({ stores: to[index].write(neighbor, valuesAt(scratch[index], rank)) }),
+      )
+    );
+    scope.free();
+  }
+
+  readonly #sets = new Map<string, CellSet>();
+
+  #cellsOf(index: number, kind: "kept" | "read" | "changed"): CellSet {
+    const { before, after, needed, changed } = this.#plans[index], key = `${index} ${kind}`;
+    if (!this.#sets.has(key)) {
+      const others = kind === "kept" ? after?.active : needed;
+      this.#sets.set(
+        key,
+        kind === "changed"
+          ? changed
+          : before && others
+          ? others.intersection(before.active)
+          : CellSet.empty,
+      );
+    }
+    return this.#sets.get(key)!;
+  }
+
+  #runsOver(
+    index: number,
+    kind: string,
+    cells: CellSet,
+    stencil: readonly (Reach | "rank")[],
+  ): Int32Array {
+    const key = `${index} ${kind} ${stencil.join(" ")}`,
+      { frame: { periodic, shape, reach }, before, after, needed } = this.#plans[index];
+    if (this.#runs.has(key)) return this.#runs.get(key)!;
+    const runs = new Table(Int32Array), seam = periodic[0] ? reach : 0;
+    const siteOf = stencil.map((entry): (cell: Triple) => number => {
+      if (entry === "rank") return (cell) => needed.indexOf(...cell);
+      const [x, y, z, layers = 1] = entry,
+        level = layers > OLD ? before! : after!,
+        offset: Reach = [x, y, z, layers % OLD];
+      return (cell) => level.siteAt(cell, offset);
+    });
+    cells.forEachInterval((start, end, y, z) => {
+      for (let x = start, length = 0; x < end; x += length) {
+        // Next to a periodic seam, a neighbour's site does not follow the one before.
+        length = x < seam || x >= shape[0] - seam ? 1 : Math.min(end, shape[0] - seam) - x;
+        runs.add([runs.rows, length, ...siteOf.map((at) => at([x, y, z]))]);
+      }
+    });
+    return this.#runs.set(key, runs.take().slice()).get(key)!;
+  }
+}
+
+const UNITS = [0, 1, 2].map((axis) => perAxis((other) => Number(other === axis)));
+
+/** From a value and those ahead and behind along each axis. Bit a of a child's number is its side along axis a. */
+function childrenOf(
+  value: Expr,
+  [ahead, behind, ...others]: readonly Expr[],
+  soFar: readonly Expr[] = [value],
+): readonly Expr[] {
+  if (ahead === undefined) return soFar;
+  const a = sub(ahead, value),
+    b = sub(value, behind),
+    step = mul(0.25, div(add(mul(a, abs(b)), mul(abs(a), b)), max(add(abs(a), abs(b)), 1e-30)));
+  return childrenOf(value, others, [
+    ...soFar.map((each) => sub(each, step)),
+    ...soFar.map((each) => add(each, step)),
+  ]);
 }

@@ -73,7 +73,7 @@ export class GasGhosts implements Ghosts {
     }
     const { cells, numbers, links } = this.#walls.get(wall!)!, site = level.site(cell);
     if (!numbers.has(site)) numbers.set(site, cells.push(cell) - 1);
-    links.add([...this.links.indicesOf(place), numbers.get(site)!]);
+    links.add([this.links.siteOf(place), place.direction, numbers.get(site)!]);
   }
 
   tasks(): { read: Task[]; fill: Task[] } {

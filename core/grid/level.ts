@@ -120,9 +120,9 @@ export class Level {
     return { cells: this.#padded[reach], sites: this.#padded[reach].extent };
   }
 
-  /** Whether a set is one of those. */
-  isLayout(cells: CellSet): boolean {
-    return this.#padded.includes(cells);
+  /** The layers of one of those sets, and −1 for any other. */
+  layersOf(cells: CellSet): number {
+    return this.#padded.indexOf(cells);
   }
 
   /** The site of a stored cell, or −1. */

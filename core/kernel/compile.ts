@@ -40,6 +40,16 @@ class ValueNumbering {
     return id;
   }
 
+  /** The same text for the same instructions. */
+  get signature(): string {
+    return [
+      ...this.#byContent.keys(),
+      ...this.uniforms.map(({ type }) => type),
+      ...this.buffers.map(({ type }) => type),
+      ...this.stencil,
+    ].join(";");
+  }
+
   /** The instruction for an operand. A plain number is an integer where `isIndex` says so. */
   visit(operand: Operand, isIndex: boolean): number {
     if (typeof operand === "number") {
@@ -93,6 +103,9 @@ function fuseProducts(instructions: readonly Instruction[], varying: boolean[]):
   });
 }
 
+/** The programs that were last used. A regrid asks for them again, and back ends know them by their `body`. */
+const scheduled = new Map<string, Pick<Program, "prologue" | "body" | "waist">>(), MOST_KEPT = 300;
+
 /** Compiles a kernel for any back end. */
 export function compile({ stores = [], sums = [], loop }: Kernel): Program {
   const values = new ValueNumbering();
@@ -111,11 +124,20 @@ export function compile({ stores = [], sums = [], loop }: Kernel): Program {
       ? [effect("again", 0, [loop.next, loop.round].map((value) => values.visit(value, false)))]
       : [],
   ];
-  const { varying, buffers, uniforms, stencil } = values;
-  const instructions = fuseProducts(values.instructions, varying);
+  const { varying, buffers, uniforms, stencil, signature } = values;
+  let code = scheduled.get(signature);
+  if (!code) {
+    const instructions = fuseProducts(values.instructions, varying);
+    code = {
+      prologue: instructions.filter(({ id }) => !varying[id]),
+      ...schedule(instructions, varying, effects, stencil.length > 0),
+    };
+    if (scheduled.size >= MOST_KEPT) scheduled.delete(scheduled.keys().next().value!);
+  }
+  scheduled.delete(signature);
+  scheduled.set(signature, code);
   return {
-    prologue: instructions.filter(({ id }) => !varying[id]),
-    ...schedule(instructions, varying, effects, stencil.length > 0),
+    ...code,
     buffers,
     uniforms,
     stencil,

@@ -1,7 +1,7 @@
 /** What outlives a step. Checkpoints and regrids walk these declarations, and so know no model. */
 import type { CellSet } from "../grid/cell_set.ts";
 import type { Expr } from "./expression.ts";
-import type { Buffer, Store } from "./memory.ts";
+import type { Buffer, Index, Reach, Store } from "./memory.ts";
 
 /** Some state on the host, as plain data. */
 export interface Kept<T = unknown> {
@@ -10,13 +10,19 @@ export interface Kept<T = unknown> {
   restore(saved: T): void;
 }
 
+/** A cell's amounts per volume, and back. `at` gives the site at an offset from it. */
+export interface CellView {
+  read(at: (offset: Reach) => Index): Expr[];
+  write(at: (offset: Reach) => Index, amounts: readonly Expr[]): Store[];
+}
+
 /** A buffer of state. */
 export interface KeptField {
   readonly buffer: Buffer;
   /** The cells whose sites it holds. Without them, it holds the items of a list. */
   readonly cells: CellSet | undefined;
-  /** For a regrid, if a cell's components are not just those at its site: its amounts per volume in a sweep, and back. */
-  readonly view?: { read(): Expr[]; write(amounts: readonly Expr[]): Store[] };
+  /** For a regrid, if a cell's amounts are not just the components at its site. */
+  readonly view?: CellView;
   /** For a regrid too: the steps of its level that have gone into it. */
   readonly clock?: { steps: number };
 }

@@ -14,7 +14,6 @@ import {
   type Index,
   indexUniform,
   load,
-  neighbor,
   type Store,
   store,
   WIDE,
@@ -59,16 +58,20 @@ export class Volumes {
       scope,
       mostDiffusivity(state.level.frame.dimensions),
     );
-    const site = neighbor(WIDE), excess = (): Expr => this.excess(site, "new");
     this.#buffer = scope.state("volumes", 2 * (1 + species.length), cells, {
       view: {
-        read: () => [
-          excess(),
-          ...this.values(site, "new").map((value) => mul(value, add(1, excess()))),
-        ],
-        write: ([excess, ...amounts]) => [
-          store(this.#slot(0, site, "new"), excess),
-          ...this.slots(site, "new").map((slot, k) => store(slot, div(amounts[k], add(1, excess)))),
+        read: (at) => {
+          const excess = this.excess(at(WIDE), "new");
+          return [
+            excess,
+            ...this.values(at(WIDE), "new").map((value) => mul(value, add(1, excess))),
+          ];
+        },
+        write: (at, [excess, ...amounts]) => [
+          store(this.#slot(0, at(WIDE), "new"), excess),
+          ...this.slots(at(WIDE), "new").map((slot, k) =>
+            store(slot, div(amounts[k], add(1, excess)))
+          ),
         ],
       },
     });

@@ -15,7 +15,6 @@ import {
   type Index,
   indexUniform,
   load,
-  neighbor,
   type Offset,
   type Reach,
   storeAll,
@@ -44,8 +43,8 @@ export class Populations {
     this.buffer = scope.state("populations", lattice.velocities.length, level.stored, {
       type: "population",
       view: {
-        read: () => this.beforeCollision(neighbor).map(load),
-        write: (values) => storeAll(this.beforeCollision(neighbor), values),
+        read: (at) => this.beforeCollision(at).map(load),
+        write: (at, values) => storeAll(this.beforeCollision(at), values),
       },
     });
     scope.declared.numbers("parity", this.parity, "value");

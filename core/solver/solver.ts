@@ -1,7 +1,6 @@
 /** A case on a back end: its levels, its models, and the schedule that advances them. */
 import type { Adapted } from "../adapt/adapted_grid.ts";
-import { hasSameWalls, pickUp, putDownFields, putDownRest } from "../adapt/carry.ts";
-import type { Declared } from "../kernel/declared.ts";
+import { carry, type Holdings } from "../adapt/carry.ts";
 import type { Backend, Follower, Task } from "../backend.ts";
 import { type Boundaries, buildBoundaries } from "../boundary/boundaries.ts";
 import type { Setup } from "../case/case.ts";
@@ -129,38 +128,23 @@ export class LatticeSolver {
     ({ boundaries: this.boundaries, exchanges: this.#exchanges } = joinLevels(this.levels));
   }
 
-  /**
-   * Moves the flow and its models onto another grid, or starts them anew there. What the walls remember goes on if their
-   * cells stay as they are.
-   */
-  async regrid(adapted: Adapted, grid: readonly Level[], startsAnew: boolean): Promise<void> {
-    const { backend, grid: old, attached } = this;
-    const owners = (): Declared[][] => [
-      this.levels.map(({ scope }) => scope.declared),
-      ...attached.map(({ scope }) => [scope.declared]),
-    ];
+  /** Moves the flow and its models onto another grid, or starts them anew there. */
+  regrid(adapted: Adapted, grid: readonly Level[], startsAnew: boolean): void {
+    const scopes = (): Scope[] => [...this.levels, ...this.#attached].map(({ scope }) => scope);
+    const holdings = (): Holdings => ({
+      grid: this.grid,
+      declared: scopes().map(({ declared }) => declared),
+    });
+    const { backend } = this, old = holdings(), leaving = scopes();
     backend.isRegridded = true;
-    const carried = startsAnew
-      ? []
-      : await Promise.all(owners().map((scopes) => pickUp(scopes, old, backend)));
-    for (const owner of [this.#stepping, ...this.#attached, ...this.levels]) owner?.scope.free();
+    this.#stepping?.scope.free();
     [this.grid, this.adapted, this.#stepping] = [grid, adapted, undefined];
     this.#build(this.steps[0], startsAnew);
     this.#attached = this.#attached.map((attachment) =>
       Object.assign(attachment, this.#bind(attachment.stage, new Scope(backend)))
     );
-    const areSame = grid.map((level) =>
-      carried.length > 0 && hasSameWalls(level, old[level.index])
-    );
-    carried.forEach((state, owner) => {
-      const scopes = owners()[owner];
-      putDownFields(state, scopes, grid, backend);
-      const isKept = (k: number): boolean =>
-        owner === 0 ? areSame[k] : state.fields.length === 0 &&
-          (state.rest[0].lists.size === 0 ||
-            (old.length === grid.length && !areSame.includes(false)));
-      scopes.forEach((declared, k) => isKept(k) && putDownRest(state.rest[k], declared, backend));
-    });
+    if (!startsAnew) carry(old, holdings(), backend);
+    for (const scope of leaving) scope.free();
     this.#announce(this.#attached);
   }
 

@@ -7,8 +7,6 @@ import type { Place } from "../boundary/travel.ts";
 import type { Hooks } from "../coupling/coupling.ts";
 import { explode } from "../coupling/explosion.ts";
 import { halved, parityOf, valuesAt } from "../coupling/nodes.ts";
-import { magnitude } from "../geometry/vector.ts";
-import { perAxis } from "../grid/cell_set.ts";
 import { add, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
@@ -21,118 +19,117 @@ import {
   slotsAt,
   storeAll,
 } from "../kernel/memory.ts";
+import { opposite } from "../lattice/lattice.ts";
 import type { WideLinks } from "./links.ts";
 import { type Path, reversed } from "./path.ts";
 import { WallGains } from "./wall_gains.ts";
 
 const PARCELS = [0, 1, 2, 3];
 
-/** A coarse link whose parcels are followed one by one. Bundle b leaves by the slots from 4b on. */
-interface Bundle {
-  readonly place: Place;
-  readonly number: number;
-  /** By parcel: the fine link's slot that its twin waits in. */
-  readonly twins: (number | undefined)[];
-  /** The pieces of those twins' paths. */
-  readonly paths: Path[];
-}
-
+/** A bundle is one of the coarse level's `inwards`. Fine link n leaves what it sends in slots 2n and 2n + 1, and the bundles' slots follow. */
 export class WideExchange {
   /** For the fine level's two steps, and for the coarse one's. */
   readonly gains: readonly WallGains[];
-  readonly #bundles = new Map<number, Bundle>();
+  /** By bundle and parcel: the fine link's slot that its twin waits in, plus 1. */
+  readonly #twins: Int32Array;
+  /** By bundle: the pieces of those twins' paths that meet a wall. */
+  readonly #walled = new Map<number, Path[]>();
   readonly #steps = [new ItemList(), new ItemList()];
   readonly #splits = new ItemList();
   readonly #merges = new ItemList();
 
   constructor(readonly coarse: WideLinks, readonly fine: WideLinks, readonly isLinear: boolean) {
     this.gains = [fine, fine, coarse].map((links) => new WallGains(links));
-    const { outwards, paths, state: { level } } = fine,
-      numbers = new Map(outwards.map(({ place }, n) => [fine.keyOf(place), n]));
-    // Fine link n leaves what it sends in slots 2n and 2n + 1. The bundles' slots follow.
-    outwards.forEach(({ place, path }, n) => {
-      const onward = paths.from(path.end!), near = this.#pair(path.end!, 2 * n + 1, [path]);
+    const { outwards, paths, sending, state: { level } } = fine;
+    this.#twins = new Int32Array(4 * (coarse.inwards.count + 2 * outwards.count));
+    for (let n = 0; n < outwards.count; n++) {
+      const place = outwards.at(n), path = paths.from(place), onward = paths.from(path.end!);
+      const walled = path.wall === undefined && onward.wall === undefined
+          ? undefined
+          : [path, onward],
+        near = this.#pair(path.end!, 2 * n + 1, walled?.slice(0, 1));
       // What leaves the flow on its way has no twin, and the nearer parcel stands in.
       const far = !onward.end
         ? near
         : level.isActive(onward.end.cell)
-        ? 2 * numbers.get(fine.keyOf(reversed(onward.end)))!
-        : this.#pair(onward.end, 2 * n, [path, onward]);
-      [near, far].forEach((slot, step) => {
-        this.#steps[step].add([...fine.indicesOf(place), fine.setAside(place), slot]);
-        this.gains[step].add(place, step === 0 ? [path] : [path, onward], 1);
-      });
-    });
-    for (const place of coarse.inwards) this.#bundleOf(place);
-    // Partners that are found on the way join the end.
-    for (const bundle of this.#bundles.values()) this.#sort(bundle);
-  }
-
-  #bundleOf(place: Place): Bundle {
-    const key = this.coarse.keyOf(place);
-    if (!this.#bundles.has(key)) {
-      this.#bundles.set(key, { place, number: this.#bundles.size, twins: [], paths: [] });
+        ? 2 * outwards.numberOf(reversed(onward.end))
+        : this.#pair(onward.end, 2 * n, walled);
+      const site = fine.siteOf(place), slot = sending.numberOf(place);
+      this.#steps[0].add([site, place.direction, slot, near]);
+      this.#steps[1].add([site, place.direction, slot, far]);
+      if (walled) {
+        [1, 2].forEach((moves) => this.gains[moves - 1].add(place, walled.slice(0, moves), 1));
+      }
     }
-    return this.#bundles.get(key)!;
+    // Partners that are found on the way join the end.
+    for (let bundle = 0; bundle < coarse.inwards.count; bundle++) this.#sort(bundle);
   }
 
-  #slotOf({ number }: Bundle, parcel: number): number {
-    return 2 * this.fine.outwards.length + 4 * number + parcel;
+  #slotOf(bundle: number, parcel: number): number {
+    return 2 * this.fine.outwards.count + 4 * bundle + parcel;
   }
 
   /** Notes that a slot's parcel ends at a place, and gives the slot of its twin. */
-  #pair(end: Place, slot: number, paths: readonly Path[]): number {
-    const bundle = this.#bundleOf(reversed({ cell: halved(end.cell), direction: end.direction })),
-      parcel = parityOf(end.cell);
-    bundle.twins[parcel] = slot;
-    bundle.paths.push(...paths);
+  #pair({ cell, direction }: Place, slot: number, walled: readonly Path[] | undefined): number {
+    const bundle = this.coarse.inwards.numberOf({
+        cell: halved(cell),
+        direction: opposite(direction),
+      }),
+      parcel = parityOf(cell);
+    this.#twins[4 * bundle + parcel] = slot + 1;
+    if (walled) this.#walled.set(bundle, [...this.#walled.get(bundle) ?? [], ...walled]);
     return this.#slotOf(bundle, parcel);
   }
 
   /** The other parcels change places with those of the link at the coarse path's end. Any that are left over turn back. */
-  #sort(bundle: Bundle): void {
+  #sort(bundle: number): void {
     const { coarse } = this,
-      { place, twins } = bundle,
-      { level, setup: { lattice } } = coarse.state,
-      path = coarse.paths.from(place);
-    const stayingIn = ({ twins }: Bundle): number[] =>
-      PARCELS.filter((parcel) => twins[parcel] === undefined);
-    const own = stayingIn(bundle),
-      partner = path.end && level.isActive(path.end.cell)
-        ? this.#bundleOf(reversed(path.end))
-        : undefined;
-    const others = partner ? stayingIn(partner) : [];
-    const sources = PARCELS.map((parcel) => {
-      const other = others[own.indexOf(parcel)];
-      return twins[parcel] ??
-        (other === undefined ? this.#slotOf(bundle, parcel) : this.#slotOf(partner!, other));
-    });
-    // Where the coarse path leaves the flow, the face's own rule stands for them.
-    const weights = PARCELS.map((parcel) => path.end || twins[parcel] !== undefined ? 0.25 : 0);
-    this.#merges.add([...coarse.indicesOf(place), ...sources], [
-      path.end ? 0 : own.length / 4,
-      ...weights,
-    ]);
-    this.gains[2].add(place, [...bundle.paths, ...own.map(() => path)], 0.25);
-    coarse.giveUp(place);
+      { inwards, sending, state: { level, setup: { lattice } } } = coarse,
+      twins = this.#twins;
+    const place = inwards.at(bundle), { cell, direction } = place, path = coarse.paths.from(place);
+    const partner = path.end && level.isActive(path.end.cell)
+      ? inwards.numberOf(reversed(path.end))
+      : undefined;
+    const indices = [coarse.siteOf(place), direction], weights = [0];
+    let staying = 0, other = partner === undefined ? 4 : 0;
+    for (const parcel of PARCELS) {
+      const twin = twins[4 * bundle + parcel];
+      // Where the coarse path leaves the flow, the face's own rule stands for those that stay.
+      weights.push(twin || path.end ? 0.25 : 0);
+      if (twin) {
+        indices.push(twin - 1);
+        continue;
+      }
+      staying++;
+      while (other < 4 && twins[4 * partner! + other]) other++;
+      indices.push(other < 4 ? this.#slotOf(partner!, other++) : this.#slotOf(bundle, parcel));
+    }
+    weights[0] = path.end ? 0 : staying / 4;
+    this.#merges.add(indices, weights);
+    if (path.wall !== undefined || this.#walled.has(bundle)) {
+      this.gains[2].add(place, [
+        ...this.#walled.get(bundle) ?? [],
+        ...new Array(staying).fill(path),
+      ], 0.25);
+    }
 
-    const c = lattice.velocities[place.direction];
-    const sides = (this.isLinear ? lattice.axes : []).flatMap((axis) => {
-      const cells = [1, -1].map((sign) =>
-        level.frame.step(place.cell, perAxis((other) => Number(other === axis)), sign)
-      );
-      return cells.map((cell) => cells.every((cell) => level.isActive(cell)) ? cell : place.cell);
-    });
-    this.#splits.add(
-      [place.cell, ...sides].map((cell) => coarse.setAside({ cell, direction: place.direction })),
-      lattice.axes.map((axis) => c[axis] / magnitude(c)),
-    );
+    const slots = [sending.numberOf(place)],
+      c = lattice.velocities[direction],
+      speed = Math.sqrt(c[0] * c[0] + c[1] * c[1]);
+    for (let axis = 0; axis < 2 && this.isLinear; axis++) {
+      const sides = [1, -1].map((sign) => level.frame.step(cell, [1 - axis, axis, 0], sign)),
+        areActive = sides.every((side) => level.isActive(side));
+      for (const side of sides) {
+        slots.push(areActive ? sending.numberOf({ cell: side, direction }) : slots[0]);
+      }
+    }
+    this.#splits.add(slots, this.isLinear ? [c[0] / speed, c[1] / speed] : []);
   }
 
   /** Once both levels' links are finished. */
   hooks(): Hooks {
-    const { coarse, fine } = this, { scope, sets } = fine.state, first = 2 * fine.outwards.length;
-    const parcels: Buffer = scope.allocate("real", sets.length, first + 4 * this.#bundles.size);
+    const { coarse, fine } = this, { scope, sets } = fine.state, first = 2 * fine.outwards.count;
+    const parcels: Buffer = scope.allocate("real", sets.length, first + 4 * coarse.inwards.count);
     const swap = (step: number): Task[] => [
       ...this.#steps[step].tasks(scope, ({ indices }) => ({
         stores: [
@@ -150,7 +147,7 @@ export class WideExchange {
           return explode(
             sent,
             [0, 2].map((k) => this.isLinear ? sub(sides[k], sides[k + 1]) : 0),
-            direction,
+            this.isLinear ? direction : [0, 0],
           )
             .map((value, parcel) => ({
               buffer: parcels,

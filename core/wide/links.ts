@@ -10,7 +10,7 @@ import { MovingBody } from "../boundary/moving_body.ts";
 import type { Place } from "../boundary/travel.ts";
 import { WallLinks, WallTerms } from "../boundary/wall_links.ts";
 import { show } from "../check.ts";
-import { perAxis, type Triple } from "../grid/cell_set.ts";
+import type { Triple } from "../grid/cell_set.ts";
 import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
@@ -27,6 +27,7 @@ import { opposite } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { sitesFrom } from "../solver/populations.ts";
 import { type Path, Paths, reversed } from "./path.ts";
+import { Places } from "./places.ts";
 import { WallGains } from "./wall_gains.ts";
 
 /** The rule for links that leave the flow elsewhere than through an outlet. */
@@ -40,19 +41,18 @@ export interface Ghosts {
 export class WideLinks {
   readonly paths: Paths;
   readonly drives = new Map<string, FaceDrive>();
-  /** The links that end on the coarser level, and on the finer one. */
-  readonly outwards: { place: Place; path: Path }[] = [];
-  readonly inwards: Place[] = [];
-  readonly #turned = new Map<number, { place: Place; path: Path }>();
+  /** The links that end on the coarser level, and those whose parcels the finer level's coupling follows. */
+  readonly outwards: Places;
+  readonly inwards: Places;
+  /** Those whose values are set aside, each in the slot of its number. */
+  readonly sending: Places;
+  readonly #turned: Places;
   readonly #outlets = new Map<string, ItemList>();
-  readonly #sending = new ItemList();
-  readonly #slots = new Map<number, number>();
   readonly #walls: WallLinks;
   /** The cells that outlets copy. */
-  readonly #copied = new ItemList();
-  readonly #copiedNumbers = new Map<number, number>();
+  readonly #copied: Places;
+  readonly #ghosts: Ghosts | undefined;
   #aside: Buffer | undefined;
-  #ghosts: Ghosts | undefined;
 
   constructor(readonly state: LevelState, ghostsOf?: (links: WideLinks) => Ghosts) {
     const { level, setup, populations } = state, { lattice } = setup;
@@ -66,45 +66,36 @@ export class WideLinks {
       }
     }
     [this.paths, this.#walls] = [new Paths(setup, level), new WallLinks(populations)];
+    const rim = level.rim().union(this.paths.nearThin.intersection(level.active)),
+      near = level.frame.dilate(rim, 1);
+    [this.outwards, this.inwards, this.sending, this.#turned, this.#copied] = [0, 1, 2, 3, 4].map(
+      () => new Places(near, lattice.rest),
+    );
     this.#ghosts = ghostsOf?.(this);
     const sent = new WallTerms((slot) => this.aside(slot)[0]),
       returned = new WallTerms((site, direction) => load(populations.arriving(site, direction)));
     this.#walls.others.push(sent, returned);
-    level.rim().union(this.paths.nearThin.intersection(level.active)).forEach((...cell) => {
+    rim.forEach((x, y) => {
+      const cell: Triple = [x, y, 0];
       for (let direction = 0; direction < lattice.rest; direction++) {
         const place = { cell, direction }, path = this.paths.from(place), { end, wall } = path;
         const occupant = end && level.occupant(end.cell);
-        if (occupant === "coarser") this.outwards.push({ place, path });
-        if (occupant === "finer") this.inwards.push(place);
+        if (occupant === "coarser") this.outwards.numberOf(place);
+        if (occupant === "finer") this.inwards.numberOf(place);
         if (wall === undefined) continue;
         const site = populations.linkSite(cell, direction);
-        sent.add(wall, place, this.setAside(place));
+        sent.add(wall, place, this.sending.numberOf(place));
         returned.add(wall, place, site);
         // Surfaces find their facets here.
         if (direction < 4) this.#walls.links.add(wall, place, site, 0);
-        if (occupant === "fluid") this.#turned.set(this.keyOf(place), { place, path });
+        if (occupant === "fluid") this.#turned.numberOf(place);
         else if (!end) this.#leave(place, path);
       }
     });
   }
 
-  keyOf({ cell, direction }: Place): number {
-    return this.state.level.site(cell) * this.state.setup.lattice.rest + direction;
-  }
-
-  /** A link as two indices of a list. */
-  indicesOf({ cell, direction }: Place): number[] {
-    return [this.state.populations.linkSite(cell, direction), direction];
-  }
-
-  /** The slot that will hold what a link has sent. */
-  setAside(place: Place): number {
-    const key = this.keyOf(place);
-    if (!this.#slots.has(key)) {
-      this.#slots.set(key, this.#slots.size);
-      this.#sending.add(this.indicesOf(place));
-    }
-    return this.#slots.get(key)!;
+  siteOf({ cell, direction }: Place): number {
+    return this.state.populations.linkSite(cell, direction);
   }
 
   /** What a slot holds of each set. */
@@ -112,56 +103,59 @@ export class WideLinks {
     return slotsAt(this.#aside!, slot).map(load);
   }
 
-  /** Sends a value of each set back along a link. */
+  /** Sends a value of each set back along the link that the first two indices give. */
   arrive([site, direction]: readonly Index[], values: readonly Expr[]): Store[] {
     return this.state.sets.map((set, k) => store(set.arriving(site, direction), values[k]));
   }
 
-  /** Leaves a link to the coupling. */
-  giveUp(place: Place): void {
-    this.#turned.delete(this.keyOf(place));
-  }
-
   #leave(place: Place, path: Path): void {
-    const { level, populations, setup: { lattice } } = this.state, wall = path.wall!;
+    const { level, setup: { lattice } } = this.state, wall = path.wall!, { direction } = place;
     if (this.drives.get(wall)?.face.kind !== "outlet") return this.#ghosts!.add(place, path);
-    const c = lattice.velocities[place.direction],
-      nearest = this.paths.inDomain(perAxis((axis) => place.cell[axis] + c[axis]));
-    const cell: Triple = level.isActive(nearest) ? nearest : place.cell, site = level.site(cell);
-    if (!this.#copiedNumbers.has(site)) {
-      this.#copiedNumbers.set(site, this.#copied.count);
-      this.#copied.add(populations.sitesOf(cell));
-    }
+    const nearest = this.paths.inDomain(
+        level.frame.step(place.cell, lattice.velocities[direction]),
+      ),
+      cell = level.isActive(nearest) ? nearest : place.cell;
     if (!this.#outlets.has(wall)) this.#outlets.set(wall, new ItemList());
     this.#outlets.get(wall)!.add(
       [
-        ...this.indicesOf(place),
-        this.setAside({ cell, direction: opposite(place.direction) }),
-        this.#copiedNumbers.get(site)!,
+        this.siteOf(place),
+        direction,
+        this.sending.numberOf({ cell, direction: opposite(direction) }),
+        this.#copied.numberOf({ cell, direction: 0 }),
       ],
-      [lattice.weights[place.direction]],
+      [lattice.weights[direction]],
     );
   }
 
   /** Once the couplings have asked for all that they need. `others` are their gains on this level. */
   finish(others: readonly WallGains[]): Boundaries {
-    const { state } = this,
+    const { state, sending } = this,
       { scope, sets, populations, setup: { lattice, fluid: { gas } } } = state;
-    const turning = new ItemList(), gains = new WallGains(this);
-    for (const { place, path } of this.#turned.values()) {
-      turning.add([...this.indicesOf(place), this.setAside(reversed(path.end!))]);
+    const [turning, setting, copied] = [0, 1, 2].map(() => new ItemList()),
+      gains = new WallGains(this);
+    for (let k = 0; k < this.#turned.count; k++) {
+      const place = this.#turned.at(k), path = this.paths.from(place);
+      if (this.inwards.has(place)) continue;
+      turning.add([this.siteOf(place), place.direction, sending.numberOf(reversed(path.end!))]);
       gains.add(place, [path], 1);
     }
-    const aside = this.#aside = scope.state("set aside", sets.length, this.#slots.size);
-    const densities = scope.allocate("real", 1, this.#copied.count), ghosts = this.#ghosts?.tasks();
+    for (let k = 0; k < sending.count; k++) {
+      const place = sending.at(k);
+      setting.add([this.siteOf(place), place.direction]);
+    }
+    for (let k = 0; k < this.#copied.count && !gas; k++) {
+      copied.add(populations.sitesOf(this.#copied.at(k).cell));
+    }
+    const aside = this.#aside = scope.state("set aside", sets.length, sending.count);
+    const densities = scope.allocate("real", 1, copied.count), ghosts = this.#ghosts?.tasks();
     const afterSweep = [
-      ...this.#sending.tasks(scope, ({ indices: [site, direction] }) => ({
+      ...setting.tasks(scope, ({ indices: [site, direction] }) => ({
         stores: storeAll(
           slotsAt(aside, item),
           sets.map((set) => load(set.leaving(site, direction))),
         ),
       })),
-      ...gas ? [] : this.#copied.tasks(scope, ({ indices }) => ({
+      ...copied.tasks(scope, ({ indices }) => ({
         stores: storeAll(slotsAt(densities, item), [
           add(...populations.afterCollision(sitesFrom(lattice, indices)).map(load)),
         ]),

@@ -6,7 +6,7 @@ import { FACE_NAMES } from "../boundary/face.ts";
 import type { Place } from "../boundary/travel.ts";
 import type { Setup } from "../case/case.ts";
 import { firstCrossing, nearestBody } from "../grid/body_crossing.ts";
-import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import { directionOf, opposite } from "../lattice/lattice.ts";
 
@@ -26,12 +26,29 @@ export function reversed({ cell, direction }: Place): Place {
 export class Paths {
   /** The cells that a body between two cells of fluid may concern. */
   readonly nearThin: CellSet;
+  /** The cells from which any body may be met. */
+  readonly #nearBodies: CellSet;
 
   constructor(readonly setup: Setup, readonly level: Level) {
     this.nearThin = level.frame.dilate(level.thin.cells, level.frame.reach);
+    const solidOn = ({ zone, covered, active }: Level): CellSet =>
+      zone.difference(covered).difference(active);
+    const solid = setup.bodies.size === 0
+      ? CellSet.empty
+      : solidOn(level).union(level.coarser ? solidOn(level.coarser).refine(2) : CellSet.empty);
+    this.#nearBodies = level.frame.dilate(solid, level.frame.reach).union(this.nearThin);
   }
 
-  from({ cell, direction }: Place): Path {
+  from(place: Place): Path {
+    const { frame } = this.level,
+      { cell, direction } = place,
+      end = frame.step(cell, this.setup.lattice.velocities[direction]);
+    const isFree = !frame.isBeyond(0, end[0]) && !frame.isBeyond(1, end[1]) &&
+      !this.#nearBodies.has(cell[0], cell[1], 0);
+    return isFree ? { end: { cell: end, direction } } : this.#trace(place);
+  }
+
+  #trace({ cell, direction }: Place): Path {
     const { lattice, faces, fluid: { gas }, walls } = this.setup, c = lattice.velocities[direction];
     const [a, b] = [Math.abs(c[0]), Math.abs(c[1])],
       steps = a === b || a * b === 0 ? Math.max(a, b) : 1;

@@ -207,7 +207,7 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
       if (grid === solver.grid) {
         return false;
       }
-      await solver.regrid(adapted, grid, isAtStart);
+      solver.regrid(adapted, grid, isAtStart);
       return true;
     };
     // The second look sees what the coarse cells have blurred.
