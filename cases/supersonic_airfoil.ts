@@ -22,6 +22,7 @@ await e.runScript({
       e.inside(e.box({ min: [-1, -1.5], max: [2.5, 1.5] }), { level: Math.max(1, levels - 2) }),
     ],
     initial: () => ({ velocity: [speed, 0] }),
+    lattice: mach > 1.2 ? "D2Q37" : "D2Q21",
     collision: e.compressible({ latticeTemperature: 0.55, sensor: 1.35 }),
   });
   const files = [`${out}/schlieren.png`];

@@ -12,6 +12,7 @@ import {
   obstacleCourse,
   refusal,
   taylorGreen,
+  wideFlows,
 } from "../support/flows.ts";
 import {
   eachCollision,
@@ -97,6 +98,22 @@ for (const [number, [subject, flow, operator]] of RUNS.entries()) {
       assertClose(await outcome(simulateOn(flow, open), count, operator), reference, 100 * epsilon);
     });
   }
+}
+
+// Newton's method ends sooner in f32, and a gas's loop is the only one that the compilers meet.
+for (
+  const { name, needs, open } of everyBackend.filter(({ name }) =>
+    ["wasm f32", "native f32", "webgpu"].includes(name)
+  )
+) {
+  testWith(needs, `${name} agrees with the interpreter on a gas`, async () => {
+    const flow = wideFlows()["a gas on two levels"];
+    const [found, expected] = await Array.fromAsync(
+      [open, interpreter],
+      (open) => outcome(simulateOn(flow, open), 2, tap()),
+    );
+    assertClose(found, expected, 2e-4);
+  });
 }
 
 Deno.test("the guide's WALE model has its formula's value in a rigid rotation", async () => {

@@ -29,6 +29,7 @@ import {
   refusal,
   taylorGreen,
   WASM,
+  wideFlows,
 } from "../support/flows.ts";
 import { eachCollision, everyCoupling, OPERATORS } from "../support/models.ts";
 import { scratch, testWith } from "../support/system.ts";
@@ -79,6 +80,15 @@ const MODELS = [
   ["three levels in 3D", obstacleCourse({ dimensions: 3 }), tap()],
   ...Object.entries(OPERATORS).map(([name, operator]) => [name, PLANE, operator]),
   ...everyCoupling.map((model) => [model.name, obstacleCourse(model), model.operator]),
+  ...Object.entries(wideFlows()).map(([name, flow]) => [name, flow, e.runningMeans()]),
+  [
+    "adapt",
+    obstacleCourse({ dimensions: 2 }, 12),
+    pipe(
+      OPERATORS["heat by finiteVolumes"],
+      e.adapt({ maxLevel: 2, every: { steps: 2 }, threshold: 6 }),
+    ),
+  ],
   ["holdBulkVelocity", taylorGreen(8).flow, e.holdBulkVelocity([0.3, 0])],
   [
     "faces on vertices",

@@ -124,3 +124,38 @@ export function readCsv(path) {
   const [comment, header, ...lines] = text.trimEnd().split("\n");
   return { comment, header, rows: lines.map((line) => line.split(",").map(Number)) };
 }
+
+/** Flows on wide lattices, each with a body named "ball". */
+export function wideFlows() {
+  const velocity = [1.5, 0.2],
+    course = (extra) =>
+      e.defineCase({
+        domain: { size: [1.5, 1], spacing: 1 / 16 },
+        fluid: e.idealGas({ gasConstant: 1, temperature: 1, viscosity: 0.01 }),
+        boundaries: {
+          xMin: e.inlet({ velocity }),
+          xMax: e.outlet(),
+          yMin: e.slip(),
+          yMax: e.slip(),
+        },
+        bodies: { ball: e.polygon([[0.5, 0.47], [1.6, 0.3], [1.6, 0.6]]) },
+        initial: ([, y]) => ({ velocity, pressure: 1 + 0.2 * y }),
+        walls: "slip",
+        ...extra,
+      });
+  const refine = [e.inside(e.box({ min: [0.3, 0.2], max: [0.8, 0.7] }), { level: 1 })];
+  return {
+    "a gas on two levels": course({
+      refine,
+      collision: e.compressible({ prandtl: 0.7, latticeTemperature: 0.6 }),
+    }),
+    "a gas with shifts": course({ collision: e.compressible({ shifts: true }) }),
+    D2Q21: course({
+      refine,
+      fluid: { viscosity: 0.02 },
+      reference: { speed: 1.5 },
+      walls: undefined,
+      lattice: "D2Q21",
+    }),
+  };
+}
