@@ -15,24 +15,23 @@ function examplesOf(file) {
   return [...plain.matchAll(/```ts\n([^]*?)```/g)].map(([, code]) => code);
 }
 
-const GROUPS = {
-  "the README and docs/": ["README.md", ...filesIn("docs", ".md")],
-  "the doc comments": ["core", "backends", "pipeline"].flatMap((folder) => filesIn(folder, ".ts")),
-};
+const files = [
+  "README.md",
+  ...filesIn("docs", ".md"),
+  ...["core", "backends", "pipeline"].flatMap((folder) => filesIn(folder, ".ts")),
+];
 
-for (const [name, files] of Object.entries(GROUPS)) {
-  Deno.test(`the examples in ${name} have the right types, and run`, async () => {
-    using folder = scratch();
-    const examples = files.flatMap(examplesOf);
-    assert.ok(examples.length > 2);
-    examples.forEach((code, k) => Deno.writeTextFileSync(`${folder.path}/${k}.ts`, code));
-    Deno.writeTextFileSync(
-      `${folder.path}/all.ts`,
-      examples.map((_, k) => `await import("./${k}.ts");\n`).join(""),
-    );
-    const { code, stderr } = await outputOf(
-      startDeno(["all.ts"], { cwd: folder.path, check: true }),
-    );
-    assert.equal(code, 0, stderr);
-  });
-}
+Deno.test("the examples have the right types, and run", async () => {
+  using folder = scratch();
+  const examples = files.flatMap(examplesOf);
+  assert.ok(examples.length > 2);
+  examples.forEach((code, k) => Deno.writeTextFileSync(`${folder.path}/${k}.ts`, code));
+  Deno.writeTextFileSync(
+    `${folder.path}/all.ts`,
+    examples.map((_, k) => `await import("./${k}.ts");\n`).join(""),
+  );
+  const { code, stderr } = await outputOf(
+    startDeno(["all.ts"], { cwd: folder.path, check: true }),
+  );
+  assert.equal(code, 0, stderr);
+});

@@ -52,7 +52,9 @@ export class Paths {
     const { lattice, faces, fluid: { gas }, walls } = this.setup, c = lattice.velocities[direction];
     const [a, b] = [Math.abs(c[0]), Math.abs(c[1])],
       steps = a === b || a * b === 0 ? Math.max(a, b) : 1;
-    let step: Triple = [c[0] / steps, c[1] / steps, 0], met: Omit<Path, "end"> | undefined;
+    let step: Triple = [c[0] / steps, c[1] / steps, 0],
+      met: Omit<Path, "end"> | undefined,
+      hasBounced = false;
     for (let k = 0; k < steps; k++) {
       const next = this.#fold([cell[0] + step[0], cell[1] + step[1], 0]);
       const crossed = next.faces.map((face) => ({
@@ -65,7 +67,11 @@ export class Paths {
           crossed.find(({ kind }) => kind === "outlet");
       const wall = body ?? (closed ?? open ?? crossed[0])?.name, fraction = (k + 0.5) / steps;
       if (body ? walls === "slip" : open && !closed) return { end: undefined, wall, fraction };
-      if (wall !== undefined) met ??= { wall, fraction };
+      // A wall that may move matters more than a mirror before it.
+      if (wall !== undefined && (!met || ((body || closed) && !hasBounced))) {
+        met = { wall, fraction };
+      }
+      hasBounced ||= Boolean(body || closed);
       if (body || closed) step = [0 - step[0], 0 - step[1], 0];
       else [cell, step] = [next.cell, [step[0] * next.signs[0], step[1] * next.signs[1], 0]];
     }

@@ -22,7 +22,7 @@ import {
   openGpu,
   OPERATORS,
 } from "../support/models.ts";
-import { ROOT, scratch, testWith } from "../support/system.ts";
+import { IS_LONG, ROOT, scratch, testWith } from "../support/system.ts";
 
 async function waleOfTheGuide() {
   using folder = scratch();
@@ -88,9 +88,9 @@ const RUNS = [
 for (const [number, [subject, flow, operator]] of RUNS.entries()) {
   const count = flow.setup.frame.dimensions === 2 ? 12 : 3;
   let reference;
-  // Each compiler gets every model; its other precisions and address widths get the first three.
+  // Wasm gets every model, and the slower compilers take turns. All precisions and address widths get the first two.
   const backends = everyBackend.filter(({ name }) =>
-    number < 3 || ["wasm f64", "native f32", "webgpu"].includes(name)
+    IS_LONG || number < 2 || ["wasm f64", number % 2 ? "native f32" : "webgpu"].includes(name)
   );
   for (const { name, needs, epsilon, open } of backends) {
     testWith(needs, `${name} agrees with the interpreter around a body: ${subject}`, async () => {

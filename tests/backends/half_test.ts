@@ -65,7 +65,7 @@ for (const [backend, needs] of [["wasm"], ["native", "cc"], ["webgpu", "Vulkan"]
     async () => {
       for (
         const model of everyModel.filter(({ name }) =>
-          /^(bgk on D2Q9|recursiveRegularized on D3Q19|cumulant on)/.test(name)
+          /^(recursiveRegularized on D2Q9|cumulant on)/.test(name)
         )
       ) {
         const [half, single] = await Array.fromAsync(["f16", "f32"], async (precision) => {

@@ -3,7 +3,7 @@ import * as e from "eddyline";
 import { KernelCache } from "../../backends/native/kernel_cache.ts";
 import { findToolchain } from "../../backends/native/toolchain.ts";
 import { after, assertClose, refusal } from "../support/flows.ts";
-import { outputOf, scratch, startDeno, testWith } from "../support/system.ts";
+import { IS_LONG, outputOf, scratch, startDeno, testWith } from "../support/system.ts";
 
 const SOURCE = "int answer(void) { return 42; }";
 
@@ -131,8 +131,15 @@ testWith("cc on x86-64", "processors with narrower vectors get the same result",
     assert.equal(code, 0, stderr);
     return JSON.parse(stdout).peakDrag;
   };
-  assertClose(await dragWith("cc -march=x86-64", "f64") / await dragWith("cc", "f64"), 1, 1e-9);
-  assertClose(await dragWith("cc -march=x86-64-v3", "f16") / await dragWith("cc", "f16"), 1, 0.01);
+  const widest = await dragWith("cc", "f64");
+  assertClose(await dragWith("cc -march=x86-64", "f64") / widest, 1, 1e-9);
+  if (IS_LONG) {
+    assertClose(
+      await dragWith("cc -march=x86-64-v3", "f16") / await dragWith("cc", "f16"),
+      1,
+      0.01,
+    );
+  }
 });
 
 for (const [backend, needs] of [["wasm"], ["native", "cc"]]) {

@@ -13,7 +13,7 @@ const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 const BRIEFLY = {
   airfoil: ["--time", "0.1", "--levels", "3"],
   channel: ["--cells", "4", "--turnovers", "1"],
-  compare_couplings: ["--only", "directCoupling", "--cells", "32", "--backend", "wasm"],
+  compare_couplings: ["--only", "momentMatching", "--cells", "32", "--backend", "wasm"],
   adaptive: ["--levels", "1", "--time", "0.05"],
   riemann: ["--cells", "16", "--levels", "1"],
   sod: ["--cells", "50"],
@@ -72,7 +72,9 @@ for (const { name } of CASES) {
     }
     const script = fileURLToPath(new URL(`cases/${name}.ts`, ROOT));
     const { code, stdout, stderr } = await outputOf(
-      startDeno([script, ...BRIEFLY[name], "--out", folder.path, "--json"], { cwd: folder.path }),
+      startDeno([script, ...BRIEFLY[name], "--out", folder.path, "--threads", "1", "--json"], {
+        cwd: folder.path,
+      }),
     );
     assert.equal(code, 0, stderr);
     assert.match(stderr, /MLUPS|Measuring/);

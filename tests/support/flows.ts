@@ -5,8 +5,9 @@ import * as e from "eddyline";
 
 export { cellsOf, largest, latticeFluid } from "../../cases/validation/validation.ts";
 
-export const WASM = { backend: "wasm" };
-export const F64 = { backend: "wasm", precision: "f64" };
+/** On one thread, since the test files run side by side. */
+export const WASM = { backend: "wasm", threads: 1 };
+export const F64 = { ...WASM, precision: "f64" };
 
 export function assertClose(actual, expected, tolerance, label = "value") {
   const [a, b] = [[actual].flat(2), [expected].flat(2)];

@@ -40,7 +40,8 @@ export const COUPLINGS = {
 };
 
 export const everyModel = Object.entries(COLLISIONS).flatMap(([name, collision]) =>
-  collision.method.lattices.map((lattice) => ({
+  // The wide lattices have tests of their own.
+  collision.method.lattices.filter((lattice) => LATTICES[lattice].reach === 1).map((lattice) => ({
     name: `${name} on ${lattice}`,
     collision,
     lattice,

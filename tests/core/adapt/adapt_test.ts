@@ -37,7 +37,7 @@ function travelling(dimensions, cells, extra = {}) {
 const following = (more) => e.adapt({ maxLevel: 2, every: { steps: 6 }, threshold: 5, ...more });
 const PLANE = travelling(2, 24);
 
-Deno.test("the fine cells follow a vortex, from the first event on, and kernels are compiled once", async () => {
+Deno.test("the fine cells follow a vortex, and kernels are compiled once", async () => {
   const codes = new Set(), counts = [], grids = new Set();
   const open = async () => {
     const backend = await openBackend({ ...F64, threads: 1, bytes: 0 }),
@@ -49,7 +49,7 @@ Deno.test("the fine cells follow a vortex, from the first event on, and kernels 
     simulateOn(PLANE, open),
     following(),
     tap(({ cells }) => {
-      assert.equal(cells.length, 3);
+      assert.equal(cells.length, counts.length === 0 ? 1 : 3);
       grids.add(`${cells}`);
       counts.push(codes.size);
     }),
@@ -87,7 +87,10 @@ Deno.test("probes, means and writers go on through regrids, and their files repl
     e.writePng(`${folder.path}/last.png`),
   );
   assertClose(await last.total("meanVelocity"), [1, 0], 1e-3);
-  const looks = [e.probe("pressure", [0.95, 0.5]), concatMap((step) => [{ value: step.cells }])];
+  const looks = [
+    e.probe("pressure", [0.95, 0.5]),
+    concatMap(async (step) => ({ value: [...await step.total("density"), ...step.cells] })),
+  ];
   for (const look of looks) {
     const [replayed, live] = await Array.fromAsync([
       e.replay(folder.path),

@@ -148,20 +148,17 @@ Deno.test("on-node rules that cannot be kept are refused", () => {
     fluid: latticeFluid(1),
     boundaries: facesOn(["x", "y"], ruled),
   };
-  assert.throws(
-    () => e.defineCase({ ...box, boundaries: { ...box.boundaries, yMax: e.slip() } }),
-    refusal(/xMin\.rule/, /yMax = slip/),
-  );
+
   assert.throws(
     () =>
       e.defineCase({
         ...box,
         refine: [e.inside(e.box({ min: [1, 1], max: [2, 2] }), { level: 1 })],
       }),
-    refusal(/uniform grid/),
+    refusal(/xMin\.rule/, /filteredOverlap/),
   );
   assert.throws(
-    () => e.outlet({ rule: "regularized", nonReflecting: true }),
-    refusal(/non-reflecting/),
+    () => e.outlet({ rule: "inamuro" }),
+    refusal(/"regularized"/),
   );
 });

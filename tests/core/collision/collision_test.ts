@@ -19,7 +19,7 @@ function randomCell(lattice, seed) {
   );
 }
 
-for (const lattice of Object.values(LATTICES)) {
+for (const lattice of Object.values(LATTICES).filter(({ reach }) => reach === 1)) {
   Deno.test(`${lattice.name} has the moments of a Gaussian up to fourth order`, () => {
     const moment = (...axes) =>
       lattice.velocities.reduce(

@@ -29,7 +29,7 @@ function valueOf(node) {
 }
 
 const collide = (collision, cell, tau) =>
-  collision.method.collide(cell, tau, { viscosity: 1 }).map(valueOf);
+  collision.method.collide(cell, tau, { viscosity: 1, temperature: 1 / 3 }).map(valueOf);
 
 Deno.test("the full enhanced collision relaxes each central moment at its own rate", () => {
   const cell = randomCell(D2Q9), [u, v] = cell.velocity;

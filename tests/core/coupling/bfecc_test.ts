@@ -7,6 +7,7 @@ import { directionOf } from "../../../core/lattice/lattice.ts";
 import { load, neighbor, storeAll } from "../../../core/kernel/memory.ts";
 import { readCells } from "../../../core/measure/field.ts";
 import { LatticeSolver } from "../../../core/solver/solver.ts";
+import { IS_LONG } from "../../support/system.ts";
 
 const wave = ([x, y]) => 1e-3 * Math.sin(2 * Math.PI * x) * Math.sin(2 * Math.PI * y);
 const DIRECTIONS = [[1, 0, 0], [1, 1, 0]];
@@ -63,7 +64,7 @@ async function errors(cells, correction) {
 }
 
 Deno.test("streaming is of second order with the correction, and of first without", async () => {
-  const meshes = Deno.env.get("EDDYLINE_LONG") ? [128, 512] : [64, 128];
+  const meshes = IS_LONG ? [128, 512] : [64, 128];
   for (const [correction, low, high] of [[true, 1.9, 2.2], [false, 0.75, 1.05]]) {
     const [coarse, fine] = await Array.fromAsync(meshes, (cells) => errors(cells, correction));
     const orders = coarse.map((error, k) =>

@@ -14,6 +14,7 @@ import {
   taylorGreen,
 } from "../../support/flows.ts";
 import { randomCases } from "../../support/random_cases.ts";
+import { IS_LONG } from "../../support/system.ts";
 
 const stirred = (definition) => {
   const wave = (position, axis) =>
@@ -38,7 +39,7 @@ Deno.test("mass is conserved on any grid, whatever walls, mirrors and bodies cro
     fc.asyncProperty(randomCases(["periodic", "wall", "slip"]), async (definition) => {
       assertClose(await change(stirred(definition), "density"), 0, 1e-14);
     }),
-    { seed: 6, numRuns: 60 },
+    { seed: 6, numRuns: IS_LONG ? 60 : 20 },
   ));
 
 Deno.test("momentum is conserved on any periodic grid", () =>
@@ -46,7 +47,7 @@ Deno.test("momentum is conserved on any periodic grid", () =>
     fc.asyncProperty(randomCases(["periodic"], { bodies: false }), async (definition) => {
       assertClose(await change(stirred(definition), "momentum"), 0, 1e-13);
     }),
-    { seed: 7, numRuns: 20 },
+    { seed: 7, numRuns: IS_LONG ? 20 : 6 },
   ));
 
 Deno.test("a fluid under pressure stays at rest on any grid, with curved walls too", () =>

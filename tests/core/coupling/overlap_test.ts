@@ -18,8 +18,9 @@ import {
 } from "../../support/flows.ts";
 import { COUPLINGS } from "../../support/models.ts";
 import { randomCases } from "../../support/random_cases.ts";
+import { IS_LONG } from "../../support/system.ts";
 
-const RUNS = Deno.env.get("EDDYLINE_LONG") ? 40 : 2;
+const RUNS = IS_LONG ? 40 : 2;
 
 for (const [seed, [name, coupling]] of Object.entries(COUPLINGS).entries()) {
   const cases = (...kinds) =>

@@ -17,6 +17,7 @@ import {
   taylorGreen,
 } from "../../support/flows.ts";
 import { CONSERVING_OPERATORS, eachCollision, OPERATORS } from "../../support/models.ts";
+import { IS_LONG } from "../../support/system.ts";
 
 function stirred({ dimensions, collision, lattice }, walled) {
   const axes = axesOf(dimensions);
@@ -35,9 +36,10 @@ function stirred({ dimensions, collision, lattice }, walled) {
 
 const collisions = eachCollision.filter(({ collision }) => !collision.method.hasEddyViscosity);
 
-for (const [name, operator] of Object.entries(CONSERVING_OPERATORS)) {
-  Deno.test(`${name} conserves mass at walls, and momentum across levels, with every collision`, async () => {
+for (const [number, [name, operator]] of Object.entries(CONSERVING_OPERATORS).entries()) {
+  Deno.test(`${name} conserves mass at walls, and momentum across levels, with any collision`, async () => {
     for (const [k, model] of collisions.entries()) {
+      if (!IS_LONG && (k + number) % 3 > 0) continue;
       const flow = stirred(model, k % 2 === 0), quantity = k % 2 === 0 ? "density" : "momentum";
       const [first, last] = await Array.fromAsync([0, 10], async (steps) => {
         using step = await after(flow, steps, F64, ...steps > 0 ? [operator] : []);

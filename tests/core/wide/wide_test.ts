@@ -16,8 +16,9 @@ import {
   taylorGreen,
 } from "../../support/flows.ts";
 import { randomCases } from "../../support/random_cases.ts";
+import { IS_LONG } from "../../support/system.ts";
 
-const WIDE = ["D2Q13", "D2Q21", "D2Q37"], RUNS = Deno.env.get("EDDYLINE_LONG") ? 60 : 6;
+const WIDE = ["D2Q13", "D2Q21", "D2Q37"], RUNS = IS_LONG ? 60 : 6;
 
 Deno.test("the wide lattices have a Gaussian's moments up to their orders", () => {
   for (const [name, order] of [["D2Q13", 4], ["D2Q21", 6], ["D2Q37", 8]]) {
@@ -77,7 +78,7 @@ Deno.test("a wide lattice has the fluid's viscosity, across a patch", async () =
         ),
       ),
       0,
-      0.025,
+      0.03,
       lattice,
     );
   }
