@@ -5,7 +5,7 @@ import { CASES } from "../../cases/cli/list.ts";
 import { sphereStl } from "../../cases/flows/sphere.ts";
 import { below, passes, within } from "../../cases/validation/validation.ts";
 import { after, readCsv, taylorGreen, WASM } from "../support/flows.ts";
-import { outputOf, ROOT, runDeno, scratch, startDeno } from "../support/system.ts";
+import { IS_LONG, outputOf, ROOT, runDeno, scratch, startDeno } from "../support/system.ts";
 
 const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 
@@ -13,7 +13,7 @@ const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 const BRIEFLY = {
   airfoil: ["--time", "0.1", "--levels", "3"],
   channel: ["--cells", "4", "--turnovers", "1"],
-  compare_couplings: ["--only", "momentMatching", "--cells", "32", "--backend", "wasm"],
+  compare_couplings: ["--only", "directCoupling", "--cells", "32", "--backend", "wasm"],
   adaptive: ["--levels", "1", "--time", "0.05"],
   riemann: ["--cells", "16", "--levels", "1"],
   sod: ["--cells", "50"],
@@ -54,8 +54,20 @@ Deno.test("list names every script in cases/", async () => {
   assert.deepEqual(cases.map(({ name }) => `${name}.ts`).sort(), scripts.sort());
 });
 
-for (const { name } of CASES) {
-  Deno.test(`the ${name} case runs, exits by itself, and prints only its result to standard output`, async () => {
+/** These take seconds to set up. `.ci/run` tries them after the tests. */
+const LARGE = [
+  "compare_couplings",
+  "cube_bed",
+  "cylinder_3900",
+  "jet",
+  "mixing_layer",
+  "sphere",
+  "supersonic_airfoil",
+  "wind_tunnel",
+];
+
+for (const { name } of CASES.filter(({ name }) => IS_LONG || !LARGE.includes(name))) {
+  Deno.test(`the ${name}${LARGE.includes(name) ? " large" : ""} case runs, exits by itself, and prints only its result to standard output`, async () => {
     using folder = scratch();
     Deno.writeFileSync(`${folder.path}/ball.stl`, sphereStl(4));
     Deno.writeFileSync(
