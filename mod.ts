@@ -15,6 +15,7 @@ export {
   slip,
   wall,
 } from "./core/boundary/face.ts";
+export { type Motion, moving } from "./core/boundary/moving_body.ts";
 export type { Case, CaseDefinition, InitialState } from "./core/case/case.ts";
 export { defineCase } from "./core/case/define_case.ts";
 export { bgk } from "./core/collision/bgk.ts";
@@ -26,9 +27,25 @@ export { modifiedBgk, type ModifiedBgkOptions } from "./core/collision/modified_
 export { mrt, type MrtRates } from "./core/collision/mrt.ts";
 export { recursiveRegularized } from "./core/collision/recursive_regularized.ts";
 export { trt } from "./core/collision/trt.ts";
+export { compressible, type CompressibleOptions } from "./core/compressible/compressible.ts";
+export { type GasOptions, type IdealGas, idealGas } from "./core/compressible/ideal_gas.ts";
+export { bfecc, type BfeccOptions } from "./core/coupling/bfecc.ts";
+export { bufferedOverlap } from "./core/coupling/buffered.ts";
+export { compactInterpolation } from "./core/coupling/compact.ts";
 export { conservative } from "./core/coupling/conservative.ts";
 export type { Coupling } from "./core/coupling/coupling.ts";
+export { directCoupling } from "./core/coupling/direct.ts";
+export { momentMatching } from "./core/coupling/moment_matching.ts";
+export {
+  filteredOverlap,
+  oneWay,
+  type OverlapOptions,
+  rescaledOverlap,
+  subgridOverlap,
+} from "./core/coupling/vertex_overlap.ts";
 export { CaseError, DivergenceError, InterruptedError } from "./core/errors.ts";
+export { frontalArea } from "./core/geometry/frontal_area.ts";
+export { polygon } from "./core/geometry/polygon.ts";
 export { box, circle, cylinder, implicit, sphere } from "./core/geometry/primitives.ts";
 export {
   difference,
@@ -46,6 +63,9 @@ export * as kernel from "./core/kernel/language.ts";
 export type { LatticeName } from "./core/lattice/lattice.ts";
 export type { Field } from "./core/measure/field.ts";
 export type { Quantity } from "./core/measure/quantities.ts";
+export type { SurfaceQuantity } from "./core/measure/surface_values.ts";
+export type { AirState, BaseLayer } from "./core/scalar/base_state.ts";
+export { coarseStart, type CoarseStartOptions } from "./pipeline/coarse_start.ts";
 export { branch } from "./pipeline/control/branch.ts";
 export { progress } from "./pipeline/control/progress.ts";
 export type { Every } from "./pipeline/control/schedule.ts";
@@ -56,34 +76,6 @@ export {
   type ScriptInput,
 } from "./pipeline/control/script.ts";
 export { until, type UntilOptions } from "./pipeline/control/until.ts";
-export { type EnergySpectrum, energySpectrum } from "./pipeline/measure/energy_spectrum.ts";
-export { type Profile, profile } from "./pipeline/measure/profile.ts";
-export type { Curve, PlotAxis } from "./pipeline/output/chart.ts";
-export { type PlotOptions, writePlot } from "./pipeline/output/write_plot.ts";
-export { forces } from "./pipeline/measure/forces.ts";
-export { integral } from "./pipeline/measure/integral.ts";
-export { probe } from "./pipeline/measure/probe.ts";
-export { type Hdf5Options, writeHdf5 } from "./pipeline/output/write_hdf5.ts";
-export { type PngOptions, writePng } from "./pipeline/output/write_png.ts";
-export { model, type ModelCell, type ModelDefinition } from "./pipeline/physics/model.ts";
-export { deconvolutionFilter } from "./pipeline/physics/deconvolution_filter.ts";
-export { runningMeans } from "./pipeline/physics/running_means.ts";
-export { shearImprovedSmagorinsky } from "./pipeline/physics/shear_improved_smagorinsky.ts";
-export { smagorinsky, type SmagorinskyOptions } from "./pipeline/physics/smagorinsky.ts";
-export { sponge, type SpongeOptions } from "./pipeline/physics/sponge.ts";
-export { vreman } from "./pipeline/physics/vreman.ts";
-export type { Sample } from "./pipeline/sample.ts";
-export { coefficients } from "./pipeline/signal/coefficients.ts";
-export { mapValue } from "./pipeline/signal/map_value.ts";
-export { type Statistics, statistics } from "./pipeline/signal/statistics.ts";
-export { type CsvOptions, writeCsv } from "./pipeline/signal/write_csv.ts";
-export { simulate, type SimulateOptions } from "./pipeline/simulate.ts";
-export type { Step, Surface } from "./pipeline/step.ts";
-export { type Motion, moving } from "./core/boundary/moving_body.ts";
-export { torque } from "./pipeline/measure/torque.ts";
-export { holdBulkVelocity } from "./pipeline/physics/hold_bulk_velocity.ts";
-export { wallModel, type WallModelOptions } from "./pipeline/physics/wall_model.ts";
-export { polygon } from "./core/geometry/polygon.ts";
 export {
   type AirfoilOptions,
   type AirfoilShape,
@@ -91,47 +83,55 @@ export {
 } from "./pipeline/input/load_airfoil.ts";
 export { loadStl, type StlOptions, type StlShape } from "./pipeline/input/load_stl.ts";
 export { loadVoxels, type VoxelOptions, type VoxelShape } from "./pipeline/input/load_voxels.ts";
-export { frontalArea } from "./core/geometry/frontal_area.ts";
-export type { SurfaceQuantity } from "./core/measure/surface_values.ts";
-export { permeability } from "./pipeline/measure/permeability.ts";
-export { type SurfaceOptions, writeSurface } from "./pipeline/output/write_surface.ts";
-export type { AirState, BaseLayer } from "./core/scalar/base_state.ts";
 export { loadSounding, type Sounding } from "./pipeline/input/sounding.ts";
+export { live, type LiveOptions } from "./pipeline/live/live.ts";
 export { cloudCover, liquidWaterPath } from "./pipeline/measure/clouds.ts";
+export { type EnergySpectrum, energySpectrum } from "./pipeline/measure/energy_spectrum.ts";
+export { farField, type FarFieldOptions } from "./pipeline/measure/far_field.ts";
+export { forces } from "./pipeline/measure/forces.ts";
 export { heatFlow, nusselt, scalarFlow } from "./pipeline/measure/heat_flow.ts";
+export { integral } from "./pipeline/measure/integral.ts";
+export { microphone, ring } from "./pipeline/measure/microphone.ts";
+export { permeability } from "./pipeline/measure/permeability.ts";
+export { probe } from "./pipeline/measure/probe.ts";
+export { type Profile, profile } from "./pipeline/measure/profile.ts";
+export { torque } from "./pipeline/measure/torque.ts";
+export type { Curve, PlotAxis } from "./pipeline/output/chart.ts";
+export { type Hdf5Options, writeHdf5 } from "./pipeline/output/write_hdf5.ts";
+export { type PlotOptions, writePlot } from "./pipeline/output/write_plot.ts";
+export { type PngOptions, writePng } from "./pipeline/output/write_png.ts";
+export { type SurfaceOptions, writeSurface } from "./pipeline/output/write_surface.ts";
+export { adapt, type AdaptOptions } from "./pipeline/physics/adapt.ts";
+export { deconvolutionFilter } from "./pipeline/physics/deconvolution_filter.ts";
 export { heat, type HeatOptions } from "./pipeline/physics/heat.ts";
+export { holdBulkVelocity } from "./pipeline/physics/hold_bulk_velocity.ts";
+export { model, type ModelCell, type ModelDefinition } from "./pipeline/physics/model.ts";
 export { moistAir } from "./pipeline/physics/moist_air.ts";
 export type { MoistAirOptions } from "./pipeline/physics/moist_air_options.ts";
+export { runningMeans } from "./pipeline/physics/running_means.ts";
 export { scalar } from "./pipeline/physics/scalar.ts";
 export type { ScalarOptions } from "./pipeline/physics/scalar_options.ts";
-export { live, type LiveOptions } from "./pipeline/live/live.ts";
-export { farField, type FarFieldOptions } from "./pipeline/measure/far_field.ts";
-export { microphone, ring } from "./pipeline/measure/microphone.ts";
+export { shearImprovedSmagorinsky } from "./pipeline/physics/shear_improved_smagorinsky.ts";
+export { smagorinsky, type SmagorinskyOptions } from "./pipeline/physics/smagorinsky.ts";
+export { sponge, type SpongeOptions } from "./pipeline/physics/sponge.ts";
+export { vreman } from "./pipeline/physics/vreman.ts";
+export { wallModel, type WallModelOptions } from "./pipeline/physics/wall_model.ts";
+export { describeFile, type FileDescription } from "./pipeline/replay/describe.ts";
 export { replay } from "./pipeline/replay/replay.ts";
+export { checkpoint, type CheckpointOptions } from "./pipeline/resume/checkpoint.ts";
+export type { Sample } from "./pipeline/sample.ts";
+export { coefficients } from "./pipeline/signal/coefficients.ts";
+export { collect } from "./pipeline/signal/collect.ts";
+export { mapValue } from "./pipeline/signal/map_value.ts";
 export {
   type BandLevels,
   soundLevel,
   type SoundLevelOptions,
 } from "./pipeline/signal/sound_level.ts";
 export { type Spectrum, spectrum } from "./pipeline/signal/spectrum.ts";
+export { type Statistics, statistics } from "./pipeline/signal/statistics.ts";
 export type { WelchOptions } from "./pipeline/signal/welch.ts";
+export { type CsvOptions, writeCsv } from "./pipeline/signal/write_csv.ts";
 export { type WavOptions, writeWav } from "./pipeline/signal/write_wav.ts";
-export { checkpoint, type CheckpointOptions } from "./pipeline/resume/checkpoint.ts";
-export { collect } from "./pipeline/signal/collect.ts";
-export { describeFile, type FileDescription } from "./pipeline/replay/describe.ts";
-export { bfecc, type BfeccOptions } from "./core/coupling/bfecc.ts";
-export { bufferedOverlap } from "./core/coupling/buffered.ts";
-export { compactInterpolation } from "./core/coupling/compact.ts";
-export { directCoupling } from "./core/coupling/direct.ts";
-export { momentMatching } from "./core/coupling/moment_matching.ts";
-export {
-  filteredOverlap,
-  oneWay,
-  type OverlapOptions,
-  rescaledOverlap,
-  subgridOverlap,
-} from "./core/coupling/vertex_overlap.ts";
-export { coarseStart, type CoarseStartOptions } from "./pipeline/coarse_start.ts";
-export { compressible, type CompressibleOptions } from "./core/compressible/compressible.ts";
-export { type GasOptions, type IdealGas, idealGas } from "./core/compressible/ideal_gas.ts";
-export { adapt, type AdaptOptions } from "./pipeline/physics/adapt.ts";
+export { simulate, type SimulateOptions } from "./pipeline/simulate.ts";
+export type { Step, Surface } from "./pipeline/step.ts";

@@ -13,10 +13,21 @@ export interface Holdings {
   readonly declared: readonly Declared[];
 }
 
-/** By level, in the order of their declaration. */
-function cellFieldsOf({ grid, declared }: Holdings): KeptField[][] {
-  const all = declared.flatMap(({ fields }) => [...fields.values()]);
-  return grid.map((level) => all.filter(({ cells }) => cells && level.layersOf(cells) > 0));
+/** Each field of cells on all levels, by its owner, its name, and its place among those of that name. */
+function cellFieldsOf({ grid, declared }: Holdings): Map<string, KeptField[]> {
+  const found = new Map<string, KeptField[]>();
+  declared.forEach(({ fields }, owner) => {
+    for (const [name, field] of fields) {
+      const level = grid.findIndex((level) => field.cells && level.layersOf(field.cells) > 0);
+      if (level < 0) continue;
+      let key = `${Math.max(-1, owner - grid.length)} ${name.replace(/ \d+$/, "")}`;
+      while (found.get(key)?.[level]) key += "+";
+      if (!found.has(key)) found.set(key, []);
+      found.get(key)![level] = field;
+    }
+  });
+  // One that only some levels have belongs to their walls.
+  return new Map([...found].filter(([, fields]) => grid.every(({ index }) => fields[index])));
 }
 
 function viewOf({ buffer, cells, view }: KeptField, level: Level): CellView {
@@ -58,13 +69,16 @@ export function carry(from: Holdings, to: Holdings, backend: Backend): void {
   const scope = new Scope(backend),
     remap = new Remap(from.grid, to.grid, scope),
     [old, fresh] = [from, to].map(cellFieldsOf);
-  old[0].forEach(({ clock }, k) => {
-    remap.move(
-      from.grid.map((level) => viewOf(old[level.index][k], level)),
-      to.grid.map((level) => viewOf(fresh[level.index][k], level)),
+  for (const [key, fields] of fresh) {
+    const before = old.get(key),
+      viewsOf = (own: readonly KeptField[], { grid }: Holdings): CellView[] =>
+        grid.map((level) => viewOf(own[level.index], level));
+    if (!before) continue;
+    remap.move(viewsOf(before, from), viewsOf(fields, to));
+    fields.forEach(({ clock }, level) =>
+      clock && (clock.steps = before[0].clock!.steps * 2 ** level)
     );
-    if (clock) fresh.forEach((fields, level) => fields[k].clock!.steps = clock.steps * 2 ** level);
-  });
+  }
   const areSame = to.grid.map((level) => hasSameWalls(level, from.grid[level.index]));
   areSame.forEach((isSame, level) =>
     isSame && carryRest(from.declared[level], to.declared[level], scope)

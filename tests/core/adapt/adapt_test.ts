@@ -13,6 +13,7 @@ import {
   obstacleCourse,
   refusal,
 } from "../../support/flows.ts";
+import { OPERATORS } from "../../support/models.ts";
 import { scratch } from "../../support/system.ts";
 
 /** A vortex, or in 3D a short piece of one, that a stream carries across the periodic edge. */
@@ -97,6 +98,33 @@ Deno.test("probes, means and writers go on through regrids, and their files repl
       steps.pipe(filter(({ step }) => step % 8 === 0)),
     ], (source) => lastOf(source, look, toArray()));
     assertClose(replayed.map(({ value }) => value), live.map(({ value }) => value), 1e-12);
+  }
+});
+
+Deno.test("models with state go on through regrids", async () => {
+  const flow = obstacleCourse({ dimensions: 2 });
+  for (
+    const name of [
+      "shearImprovedSmagorinsky",
+      "a matched sponge",
+      "moistAir",
+      "wallModel by reconstruction",
+    ]
+  ) {
+    using fixed = await after(flow, 8, F64, OPERATORS[name]),
+      adapted = await after(
+        flow,
+        8,
+        F64,
+        OPERATORS[name],
+        following({ every: { steps: 3 }, threshold: 8 }),
+      );
+    assertClose(
+      (await adapted.total("momentum"))[0] / (await fixed.total("momentum"))[0],
+      1,
+      0.15,
+      name,
+    );
   }
 });
 
