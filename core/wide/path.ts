@@ -3,7 +3,7 @@
  * turns round or is mirrored wherever one of them is closed. So every path also runs backwards.
  */
 import { FACE_NAMES } from "../boundary/face.ts";
-import type { Place } from "../boundary/travel.ts";
+import { facesCrossed, type Place } from "../boundary/travel.ts";
 import type { Setup } from "../case/case.ts";
 import { firstCrossing, nearestBody } from "../grid/body_crossing.ts";
 import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
@@ -45,7 +45,34 @@ export class Paths {
       end = frame.step(cell, this.setup.lattice.velocities[direction]);
     const isFree = !frame.isBeyond(0, end[0]) && !frame.isBeyond(1, end[1]) &&
       !this.#nearBodies.has(cell[0], cell[1], 0);
-    return isFree ? { end: { cell: end, direction } } : this.#trace(place);
+    if (isFree) return { end: { cell: end, direction } };
+    const path = this.#trace(place);
+    return this.#offFace(place, path) ?? path;
+  }
+
+  /**
+   * A direction such as (2, 1) has no shorter steps, and would turn round in its own cell. From a lone face it can end at
+   * its true distance, and in the nearest cell along the face.
+   */
+  #offFace({ cell, direction }: Place, path: Path): Path | undefined {
+    const { frame } = this.level, c = this.setup.lattice.velocities[direction];
+    if (
+      c[0] * c[1] === 0 || Math.abs(c[0]) === Math.abs(c[1]) ||
+      path.end?.direction !== opposite(direction)
+    ) return undefined;
+    const [face] = facesCrossed(frame, frame.step(cell, c)), axis = face >> 1;
+    if (FACE_NAMES[face] !== path.wall || this.setup.faces[face]?.kind === "slip") return undefined;
+    const fraction = ((face % 2) * frame.shape[axis] - cell[axis] - 0.5) / c[axis];
+    const end = frame.step(
+      cell,
+      perAxis((other) => Math.trunc((2 * fraction - 1) * c[other] * (1 + 1e-9)) + 0),
+    );
+    const isAlone = (from: Triple): boolean =>
+      facesCrossed(frame, from).length === 0 &&
+      facesCrossed(frame, frame.step(from, c)).length === 1 && !this.#nearBodies.has(...from);
+    return isAlone(cell) && isAlone(end)
+      ? { ...path, fraction, end: { cell: end, direction: opposite(direction) } }
+      : undefined;
   }
 
   #trace({ cell, direction }: Place): Path {

@@ -84,6 +84,24 @@ Deno.test("a wide lattice has the fluid's viscosity, across a patch", async () =
   }
 });
 
+Deno.test("a wide lattice's faces lie exactly on the domain's edges", async () => {
+  for (const lattice of WIDE) {
+    const flow = e.defineCase({
+      domain: { size: [4, 8], spacing: 1, periodic: ["x"] },
+      fluid: { viscosity: 0.5, soundSpeed: 1 },
+      boundaries: { yMin: e.wall(), yMax: e.wall({ velocity: [0.01, 0] }) },
+      lattice,
+    });
+    const { value: [drag] } = await lastOf(
+      e.simulate(flow, F64),
+      e.until({ steps: 400 }),
+      takeLast(1),
+      e.forces("yMin"),
+    );
+    assertClose(drag / (4 * 0.5 * 0.01 / 8), 1, 1e-4, lattice);
+  }
+});
+
 Deno.test("a wide lattice carries an inlet's flow to an outlet, and its walls feel the pressure drop", async () => {
   const flow = e.defineCase({
     domain: { size: [2, 1], spacing: 1 / 16 },
