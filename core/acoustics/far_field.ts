@@ -11,6 +11,7 @@ import {
   load,
   slotsAt,
   storeAll,
+  valuesAt,
 } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { interpolationTaps, type Tap } from "../measure/interpolation.ts";
@@ -131,7 +132,7 @@ export class FarField {
       );
     }
     return list.tasks(this.scope, ({ reals: normal }) => {
-      const [pressure, ...velocity] = slotsAt(flow, item).map(load),
+      const [pressure, ...velocity] = valuesAt(flow, item),
         wind = stream.map(uniform),
         whole = plus(velocity, wind);
       const excess = mul(uniform(soundSpeed ** -2), pressure), rho = add(uniform(density), excess);
@@ -170,9 +171,7 @@ export class FarField {
       ]);
     });
     return list.tasks(this.scope, ({ indices, reals: [late, ...reals] }) => {
-      const [newer, older] = indices.map((site) =>
-        slotsAt(ring, indexAdd(site, this.#head)).map(load)
-      );
+      const [newer, older] = indices.map((site) => valuesAt(ring, indexAdd(site, this.#head)));
       const [mass, ...force] = plus(newer, plus(older, newer, -1), late);
       const terms = [add(mass, dot(force, reals)), dot(force, reals.slice(dimensions))];
       return { sums: reals.slice(2 * dimensions).map((weight, k) => mul(weight, terms[k % 2])) };

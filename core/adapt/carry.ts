@@ -3,7 +3,7 @@ import type { Backend } from "../backend.ts";
 import type { CellSet } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import type { CellView, Declared, KeptField } from "../kernel/declared.ts";
-import { item, load, slotsAt, storeAll } from "../kernel/memory.ts";
+import { item, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { Remap } from "./remap.ts";
 
@@ -33,7 +33,7 @@ function cellFieldsOf({ grid, declared }: Holdings): Map<string, KeptField[]> {
 function viewOf({ buffer, cells, view }: KeptField, level: Level): CellView {
   const layers = level.layersOf(cells!);
   return view ?? {
-    read: (at) => slotsAt(buffer, at([0, 0, 0, layers])).map(load),
+    read: (at) => valuesAt(buffer, at([0, 0, 0, layers])),
     write: (at, values) => storeAll(slotsAt(buffer, at([0, 0, 0, layers])), values),
   };
 }
@@ -54,7 +54,7 @@ function carryRest(from: Declared, to: Declared, scope: Scope): void {
     const old = from.fields.get(name)?.buffer;
     if (cells || old?.length !== buffer.length || buffer.length === 0) continue;
     scope.list(buffer.length, {
-      stores: storeAll(slotsAt(buffer, item), slotsAt(old, item).map(load)),
+      stores: storeAll(slotsAt(buffer, item), valuesAt(old, item)),
     }).run();
   }
   for (const [name, kept] of to.values) {

@@ -2,21 +2,20 @@
  * Fields from one grid to another, with the same integrals. A cell that stays keeps its values. A merged one gets its
  * children's mean, and a split one van Leer's slopes. The others pass through a scratch buffer on each level between.
  */
-import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import { CellSet, type Triple, UNIT_OFFSETS } from "../grid/cell_set.ts";
 import type { Frame } from "../grid/frame.ts";
 import type { Level } from "../grid/level.ts";
 import type { CellView } from "../kernel/declared.ts";
 import { abs, add, div, dot, type Expr, max, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
-  type Buffer,
   type Index,
-  load,
   neighbor,
   rank,
   type Reach,
   slotsAt,
   storeAll,
+  valuesAt,
 } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import { Scope } from "../kernel/scope.ts";
@@ -34,10 +33,14 @@ interface Plan {
   readonly frame: Frame;
   readonly before: Level | undefined;
   readonly after: Level | undefined;
+  /** The new active cells that the old level has too, and the others. */
+  readonly kept: CellSet;
   readonly changed: CellSet;
   /** The cells of the scratch buffer, and which of them get values. */
   needed: CellSet;
   isKnown: Uint8Array;
+  /** Those of them that the old level has. */
+  read: CellSet;
   /** The cells of the next coarser level that are split into this one's. */
   parents: CellSet;
   readonly merges: ItemList;
@@ -59,7 +62,9 @@ export class Remap {
           frame,
           before,
           after,
+          kept: after?.active.difference(changed) ?? none,
           changed,
+          read: none,
           needed: changed,
           isKnown: new Uint8Array(),
           parents: none,
@@ -82,7 +87,8 @@ export class Remap {
         plans[index + 1].needed = plans[index + 1].needed.union(cells.refine(dimensions));
       }
       plan.isKnown = new Uint8Array(plan.needed.size);
-      plan.needed.intersection(plan.before?.active ?? none).forEachInterval((start, end, y, z) => {
+      plan.read = plan.needed.intersection(plan.before?.active ?? none);
+      plan.read.forEachInterval((start, end, y, z) => {
         const first = plan.needed.indexOf(start, y, z);
         plan.isKnown.fill(1, first, first + end - start);
       });
@@ -117,7 +123,7 @@ export class Remap {
   #split({ needed, isKnown, frame }: Plan, finer: Plan, cell: Triple): void {
     const own = needed.indexOf(...cell), sides: number[] = [];
     for (let k = 0; k < 2 * frame.dimensions; k++) {
-      sides.push(needed.indexOf(...frame.step(cell, UNITS[k >> 1], k % 2 ? -1 : 1)));
+      sides.push(needed.indexOf(...frame.step(cell, UNIT_OFFSETS[k >> 1], k % 2 ? -1 : 1)));
     }
     // A finer level may find fluid where a coarser one had a body.
     const parent = isKnown[own] ? own : sides.find((site) => isKnown[site]),
@@ -138,13 +144,13 @@ export class Remap {
       { dimensions } = plans[0].frame;
     const count = from[0].read(oldSite).length,
       scratch = plans.map(({ needed }) => scope.allocate("real", count, needed.size));
-    const valuesAt = (buffer: Buffer, site: Index): Expr[] => slotsAt(buffer, site).map(load);
+
     const sweep = (
       index: number,
       kind: "kept" | "read" | "changed",
       kernel: () => Kernel,
     ): void => {
-      const cells = this.#cellsOf(index, kind);
+      const cells = plans[index][kind];
       if (cells.size > 0) {
         scope.sweep({ runs: (stencil) => this.#runsOver(index, kind, cells, stencil) }, kernel())
           .run();
@@ -197,24 +203,6 @@ export class Remap {
     scope.free();
   }
 
-  readonly #sets = new Map<string, CellSet>();
-
-  #cellsOf(index: number, kind: "kept" | "read" | "changed"): CellSet {
-    const { before, after, needed, changed } = this.#plans[index], key = `${index} ${kind}`;
-    if (!this.#sets.has(key)) {
-      const others = kind === "kept" ? after?.active : needed;
-      this.#sets.set(
-        key,
-        kind === "changed"
-          ? changed
-          : before && others
-          ? others.intersection(before.active)
-          : CellSet.empty,
-      );
-    }
-    return this.#sets.get(key)!;
-  }
-
   #runsOver(
     index: number,
     kind: string,
@@ -242,8 +230,6 @@ export class Remap {
     return this.#runs.set(key, runs.take().slice()).get(key)!;
   }
 }
-
-const UNITS = [0, 1, 2].map((axis) => perAxis((other) => Number(other === axis)));
 
 /** From a value and those ahead and behind along each axis. Bit a of a child's number is its side along axis a. */
 function childrenOf(

@@ -10,7 +10,7 @@ import type { Setup } from "../case/case.ts";
 import { regularizedMoments } from "../collision/regularized.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { add, type Expr, max, mul, plus, sqrt, sub, uniform } from "../kernel/expression.ts";
-import { type Index, load, slotsAt, storeAll } from "../kernel/memory.ts";
+import { type Index, load, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import { type Cell, tensor } from "../lattice/cell.ts";
 import type { Moments } from "../lattice/cumulants.ts";
@@ -119,7 +119,7 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
     );
   // By axis: the density that stretching along it has made, less its mean.
   const parts = matched ? scope.state("split density", dimensions, level.stored) : undefined;
-  const ratesOf = (site: Index): Expr[] => slotsAt(rates, site).map(load);
+  const ratesOf = (site: Index): Expr[] => valuesAt(rates, site);
   return {
     relaxationTime: parts &&
       ((cell, time) => add(time, mul(THICKENING, sqrt(ratesOf(cell.site).reduce(max))))),

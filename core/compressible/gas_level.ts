@@ -16,6 +16,7 @@ import {
   type Store,
   store,
   storeAll,
+  valuesAt,
 } from "../kernel/memory.ts";
 import { Scope } from "../kernel/scope.ts";
 import { type Cell, cellOf, tensor } from "../lattice/cell.ts";
@@ -104,7 +105,7 @@ export class GasLevel extends LevelState {
     );
     extremes.check(setup, units, this.search.constraints);
     const site = neighbor(HERE),
-      [density, u, v, temperature] = slotsAt(scope.upload("real", columns), site).map(load);
+      [density, u, v, temperature] = valuesAt(scope.upload("real", columns), site);
     const state = {
       density,
       temperature,

@@ -9,10 +9,10 @@ import type { Shape } from "../geometry/shape.ts";
 import { scalarProduct, type Vector } from "../geometry/vector.ts";
 import { perAxis, type Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
-import { runsOf } from "../kernel/columns.ts";
+import { Columns } from "../kernel/columns.ts";
 import { dot, mul, plus } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { flip, indexAdd, item, load, rank, slotsAt, storeAll } from "../kernel/memory.ts";
+import { flip, indexAdd, item, load, rank, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import { sitesFrom } from "../solver/populations.ts";
 import type { Ghosts, WideLinks } from "../wide/links.ts";
 import type { Path } from "../wide/path.ts";
@@ -112,7 +112,7 @@ export class GasGhosts implements Ghosts {
           inflow.columnsAt(time)?.forEach((column, k) => scope.backend.write(states, k, 0, column))
         );
       }
-      const [density, u, v, temperature] = slotsAt(states, rank).map(load),
+      const [density, u, v, temperature] = valuesAt(states, rank),
         state = { density, velocity: [u, v], temperature };
       const multipliers = scope.state(
         "ghosts' multipliers",
@@ -120,8 +120,7 @@ export class GasGhosts implements Ghosts {
         cells.length,
       );
       fill.push(
-        scope.sweep(
-          { runs: (stencil) => runsOf(cells.length, (k) => stencil.map(() => k)) },
+        new Columns(scope, cells).task(
           withEquilibrium(
             search,
             slotsAt(multipliers, rank),

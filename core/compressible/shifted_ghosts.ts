@@ -9,7 +9,7 @@ import { nearestBody } from "../grid/body_crossing.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import { dot, type Expr, mul, plus } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { type Index, item, load, slotsAt, storeAll } from "../kernel/memory.ts";
+import { type Index, item, load, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import { plainBoundaries } from "../wide/links.ts";
 import { Paths } from "../wide/path.ts";
 import { imageOf } from "./ghosts.ts";
@@ -90,7 +90,7 @@ export function shiftedBoundaries(state: ShiftedLevel): Boundaries {
       return list.tasks(
         scope,
         ({ indices: [ghost] }) => ({
-          stores: storeAll(stateAt(ghost), slotsAt(given, item).map(load)),
+          stores: storeAll(stateAt(ghost), valuesAt(given, item)),
         }),
       );
     }),

@@ -32,6 +32,7 @@ import {
   type Store,
   store,
   storeAll,
+  valuesAt,
 } from "../kernel/memory.ts";
 import { moment } from "../lattice/moments.ts";
 import { HERE, type SiteAt } from "../solver/populations.ts";
@@ -135,7 +136,7 @@ export class ShiftedLevel extends GasLevel {
   }
 
   override shiftAt(site: Index): readonly Expr[] {
-    return slotsAt(this.#shifts, site).map(load);
+    return valuesAt(this.#shifts, site);
   }
 
   override waiting(at: SiteAt): Address[][] {
@@ -198,14 +199,14 @@ export class ShiftedLevel extends GasLevel {
       site = neighbor([0, 0, 0, this.layers]),
       wanted = shift.map(uniform),
       code = codeOf(wanted);
-    const [density, u, v, temperature, x, y, own] = slotsAt(this.states, site).map(load),
+    const [density, u, v, temperature, x, y, own] = valuesAt(this.states, site),
       isCell = less(0, own);
     const nearest = lattice.velocities.map((c) =>
       this.#misfit(code, c[0] + shift[0], c[1] + shift[1])
     ).reduce(min);
     const first = select(less(nearest, min(0.5, abs(sub(own, code)))), 1, 0);
     const state = { density, temperature, velocity: [sub(u, wanted[0]), sub(v, wanted[1])] };
-    const sent = slotsAt(this.#sent, site).map(load),
+    const sent = valuesAt(this.#sent, site),
       [f, g] = [sent.slice(0, lattice.rest + 1), sent.slice(lattice.rest + 1)];
     const raw = translated((p, q) => moment(lattice, f, [p, q, 0]), [
       sub(x, wanted[0]),

@@ -6,10 +6,10 @@ import { check, flag, integer, optional, options } from "../check.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import { MAX_LEVEL } from "../grid/refinement.ts";
 import { add, mul } from "../kernel/expression.ts";
-import { load, neighbor, rank, slotsAt, storeAll } from "../kernel/memory.ts";
+import { load, neighbor, rank, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { Coupling, type Exchange, unlinked } from "./coupling.ts";
-import { inOrder, valuesAt } from "./nodes.ts";
+import { inOrder } from "./nodes.ts";
 import { Quadtree } from "./quadtree.ts";
 import { Stencils } from "./stencils.ts";
 

@@ -3,11 +3,11 @@ import type { Task } from "../backend.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import type { Overlapping } from "../grid/overlap.ts";
 import type { Expr } from "../kernel/expression.ts";
-import { rank, slotsAt, storeAll } from "../kernel/memory.ts";
+import { rank, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import type { Cell } from "../lattice/cell.ts";
 import type { Codec } from "./codec.ts";
 import type { Exchange, Pair } from "./coupling.ts";
-import { inOrder, Nodes, Refill, valuesAt } from "./nodes.ts";
+import { inOrder, Nodes, Refill } from "./nodes.ts";
 import { bySite, type Combine, gathered, restriction, type Source } from "./restriction.ts";
 import { Stencils } from "./stencils.ts";
 

@@ -6,7 +6,7 @@ import { WallTerms } from "../boundary/wall_links.ts";
 import { check, oneOf, optional, options } from "../check.ts";
 import { magnitude } from "../geometry/vector.ts";
 import { nearestBody } from "../grid/body_crossing.ts";
-import { perAxis } from "../grid/cell_set.ts";
+import { UNIT_OFFSETS } from "../grid/cell_set.ts";
 import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import { type Item, ItemList } from "../kernel/item_list.ts";
 import {
@@ -25,8 +25,6 @@ import type { LevelState } from "../solver/level_state.ts";
 import { Coupling, type Exchange, type ExchangeBuilder, type Hooks } from "./coupling.ts";
 import { explode } from "./explosion.ts";
 import { type Bundle, Parcels, STAYS } from "./parcels.ts";
-
-const UNIT_OFFSETS = [0, 1, 2].map((axis) => perAxis((other) => Number(other === axis)));
 
 class ConservativeExchange implements ExchangeBuilder {
   readonly #parcels: Parcels;

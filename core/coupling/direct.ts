@@ -2,13 +2,13 @@
 import { check, optional, options, rule } from "../check.ts";
 
 import { add, div, dot, type Expr, mul, plus, sub } from "../kernel/expression.ts";
-import { type Buffer, rank, slotsAt, storeAll } from "../kernel/memory.ts";
+import { type Buffer, rank, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import { newton } from "../kernel/newton.ts";
 import { CS2 } from "../lattice/lattice.ts";
 import { flowCodec, populationsWith, unscaledCodec } from "./codec.ts";
 import { Coupling, type Exchange, type Pair, unlinked } from "./coupling.ts";
 import { knownAt } from "./known_directions.ts";
-import { inOrder, Refill, valuesAt } from "./nodes.ts";
+import { inOrder, Refill } from "./nodes.ts";
 import { vertexRestriction } from "./restriction.ts";
 import { Timeline } from "./timeline.ts";
 import { VertexEdge } from "./vertex_edge.ts";

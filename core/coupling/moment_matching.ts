@@ -1,7 +1,7 @@
 import { check, options } from "../check.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import { add, dot, type Expr, linearCombination, mul, plus } from "../kernel/expression.ts";
-import { type Index, indexAdd, load, rank } from "../kernel/memory.ts";
+import { type Index, indexAdd, load, rank, valuesAt } from "../kernel/memory.ts";
 import { CS2 } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { sitesFrom } from "../solver/populations.ts";
@@ -9,7 +9,7 @@ import { type Codec, plainCodec } from "./codec.ts";
 import { Coupling, type Exchange, type Pair, unlinked } from "./coupling.ts";
 import { type Known, knownAt } from "./known_directions.ts";
 import { matchingMatrix, planeMoments } from "./matching.ts";
-import { halved, parityOf, Refill, valuesAt } from "./nodes.ts";
+import { halved, parityOf, Refill } from "./nodes.ts";
 import { vertexRestriction } from "./restriction.ts";
 import { Timeline } from "./timeline.ts";
 import { VertexEdge } from "./vertex_edge.ts";

@@ -4,7 +4,7 @@ import { CellSet, type Triple } from "../grid/cell_set.ts";
 import { runsOf } from "../kernel/columns.ts";
 import type { Expr } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { type Buffer, type Index, load, slotsAt, storeAll } from "../kernel/memory.ts";
+import { type Index, load, storeAll } from "../kernel/memory.ts";
 import type { Scope, Sweepable } from "../kernel/scope.ts";
 import type { Level } from "../grid/level.ts";
 import type { LevelState } from "../solver/level_state.ts";
@@ -66,11 +66,6 @@ export function inOrder(level: Level, cells: readonly Triple[], first: number = 
         (k) => stencil.map((entry) => entry === "rank" ? first + k : level.siteAt(cells[k], entry)),
       ),
   };
-}
-
-/** All components of a buffer at a site. */
-export function valuesAt(buffer: Buffer, site: Index): Expr[] {
-  return slotsAt(buffer, site).map(load);
 }
 
 /** Cells whose populations are replaced, each with some indices and numbers for the kernel that gives them. */

@@ -3,12 +3,12 @@ import type { Task } from "../backend.ts";
 import type { Level } from "../grid/level.ts";
 import type { CellSet, Triple } from "../grid/cell_set.ts";
 import { type Expr, linearCombination } from "../kernel/expression.ts";
-import { type Buffer, rank, slotsAt, storeAll } from "../kernel/memory.ts";
+import { type Buffer, rank, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
 import type { Codec } from "./codec.ts";
 import type { Pair } from "./coupling.ts";
-import { listed, Refill, setOf, valuesAt } from "./nodes.ts";
+import { listed, Refill, setOf } from "./nodes.ts";
 
 /** Where a site's values come from. All of one kind have as many cells and numbers. */
 export interface Source {

@@ -2,9 +2,8 @@
 import type { Task } from "../backend.ts";
 import { Columns } from "../kernel/columns.ts";
 import { dot, type Expr } from "../kernel/expression.ts";
-import { type Buffer, type Index, slotsAt, storeAll } from "../kernel/memory.ts";
+import { type Buffer, type Index, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
-import { valuesAt } from "./nodes.ts";
 
 /** Numbers that fewer stencils share get no kernel of their own. */
 const COMMON = 48;

@@ -2,16 +2,16 @@
 import { hostTask, type Task } from "../backend.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import { type Expr, uniform } from "../kernel/expression.ts";
-import { type Buffer, type Index, rank, slotsAt, storeAll } from "../kernel/memory.ts";
+import { type Buffer, type Index, rank, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Codec } from "./codec.ts";
 import type { Hooks } from "./coupling.ts";
-import { inOrder, valuesAt } from "./nodes.ts";
+import { inOrder } from "./nodes.ts";
 import { weightedSum } from "./stencils.ts";
 
 /** The weights of a step's end, its start, and the start of the one before, at a share of the step. */
-export function timeWeights(share: number, isQuadratic: boolean): number[] {
+function timeWeights(share: number, isQuadratic: boolean): number[] {
   return isQuadratic
     ? [share * (share + 1) / 2, 1 - share ** 2, share * (share - 1) / 2]
     : [share, 1 - share, 0];

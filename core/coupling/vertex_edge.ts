@@ -1,12 +1,12 @@
 /** Fine vertices that get their populations from the coarse level: those that it shares, and the hanging ones between. */
 import type { Task } from "../backend.ts";
-import { type CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import { type CellSet, type Triple, UNIT_OFFSETS } from "../grid/cell_set.ts";
 import type { Expr } from "../kernel/expression.ts";
-import { type Buffer, rank, slotsAt, storeAll } from "../kernel/memory.ts";
-import { runsOf } from "../kernel/columns.ts";
+import { type Buffer, rank, slotsAt, storeAll, valuesAt } from "../kernel/memory.ts";
+import { Columns } from "../kernel/columns.ts";
 import type { Scope } from "../kernel/scope.ts";
 import type { Pair } from "./coupling.ts";
-import { halved, listed, Nodes, parityOf, Refill, setOf, valuesAt } from "./nodes.ts";
+import { halved, listed, Nodes, parityOf, Refill, setOf } from "./nodes.ts";
 import { Stencils } from "./stencils.ts";
 
 /** Ways to a midpoint: the fine steps to each neighbour, and their weights (Lagrava et al. 2012, eqs. 37 to 39). */
@@ -51,17 +51,18 @@ export class VertexEdge {
       oddAxes = (cell: Triple): number[] => lattice.axes.filter((axis) => cell[axis] & 1);
     this.shared = nodes.cells.filter((_, k) => isKnown[k]).map(halved);
     this.staging = scope.allocate("real", lattice.velocities.length, nodes.cells.length);
-    const units = [0, 1, 2].map((axis) => perAxis((other) => Number(other === axis)));
     const interpolate = (stencils: Stencils, cell: Triple, number: number): boolean =>
       PREFERENCES[interpolation].some(({ steps, weights }) =>
         oddAxes(cell).some((axis) =>
           [1, -1].some((sign) => {
             const sites = steps.map((step) =>
-              nodes.numberOf(frame.step(cell, units[axis], sign * step))
+              nodes.numberOf(frame.step(cell, UNIT_OFFSETS[axis], sign * step))
             );
             const isOnLine = steps.every((step) =>
               Math.abs(step) < 3 ||
-              nodes.numberOf(frame.step(cell, units[axis], sign * (step - Math.sign(step)))) >= 0
+              nodes.numberOf(
+                  frame.step(cell, UNIT_OFFSETS[axis], sign * (step - Math.sign(step))),
+                ) >= 0
             );
             if (!isOnLine || !sites.every((site) => isKnown[site])) return false;
             stencils.add(number, sites, weights);
@@ -83,11 +84,7 @@ export class VertexEdge {
 
   /** A sweep over the shared nodes, whose number is `rank`, that sets their staged populations and perhaps more. */
   stage(scope: Scope, values: readonly Expr[], into: readonly Buffer[] = [this.staging]): Task {
-    const cells = {
-      runs: (stencil: readonly unknown[]) =>
-        runsOf(this.shared.length, (k) => stencil.map(() => k)),
-    };
-    return scope.sweep(cells, {
+    return new Columns(scope, this.shared).task({
       stores: storeAll(into.flatMap((buffer) => slotsAt(buffer, rank)), values),
     });
   }

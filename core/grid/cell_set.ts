@@ -50,6 +50,9 @@ export function perAxis(value: (axis: number) => number): Triple {
   return [value(0), value(1), value(2)];
 }
 
+/** One step along each axis. */
+export const UNIT_OFFSETS: readonly Triple[] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+
 /** An immutable set of cells. Its cells are numbered with x fastest, then y, then z. */
 export class CellSet {
   static readonly empty: CellSet = new CellSet({ min: [0, 0, 0], max: [0, 0, 0] }, () => NO_CELLS);

@@ -33,7 +33,7 @@ export function cornersOf(frame: Frame, cells: CellSet): CellSet {
 }
 
 /** Those of them that touch no other cell of the domain. */
-export function innerCornersOf(frame: Frame, cells: CellSet): CellSet {
+function innerCornersOf(frame: Frame, cells: CellSet): CellSet {
   return cornersOf(frame, cells).difference(cornersOf(frame, around(frame.tiles, cells)));
 }
 

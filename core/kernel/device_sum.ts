@@ -11,6 +11,7 @@ import {
   rank,
   slotsAt,
   storeAll,
+  valuesAt,
 } from "./memory.ts";
 
 /** The terms that one item of a pass adds up. */
@@ -29,7 +30,7 @@ export class DeviceSum<Item> {
     const padded = (count: number): Buffer =>
       scope.allocate("real", components, FAN * Math.ceil(count / FAN));
     const sumsOf = (buffer: Buffer, sites: readonly Index[]): Expr[] =>
-      sites.map((site): Expr[] => slotsAt(buffer, site).map(load)).reduce((sums, terms) =>
+      sites.map((site): Expr[] => valuesAt(buffer, site)).reduce((sums, terms) =>
         plus(sums, terms)
       );
     let terms = padded(items.length);

@@ -106,6 +106,11 @@ export function storeAll(addresses: readonly Address[], values: readonly Expr[])
   return addresses.map((address, k) => store(address, values[k]));
 }
 
+/** What a buffer holds at a site. */
+export function valuesAt(buffer: Buffer, site: Index): Expr[] {
+  return slotsAt(buffer, site).map(load);
+}
+
 /** All components of a buffer at a site. */
 export function slotsAt(buffer: Buffer, site: Index): Address[] {
   return Array.from({ length: buffer.components }, (_, component) => ({ buffer, component, site }));

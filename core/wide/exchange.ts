@@ -6,7 +6,7 @@ import type { Task } from "../backend.ts";
 import type { Place } from "../boundary/travel.ts";
 import type { Hooks } from "../coupling/coupling.ts";
 import { explode } from "../coupling/explosion.ts";
-import { halved, parityOf, valuesAt } from "../coupling/nodes.ts";
+import { halved, parityOf } from "../coupling/nodes.ts";
 import { add, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
@@ -18,6 +18,7 @@ import {
   load,
   slotsAt,
   storeAll,
+  valuesAt,
 } from "../kernel/memory.ts";
 import { opposite } from "../lattice/lattice.ts";
 import type { WideLinks } from "./links.ts";

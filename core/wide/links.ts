@@ -22,6 +22,7 @@ import {
   type Store,
   store,
   storeAll,
+  valuesAt,
 } from "../kernel/memory.ts";
 import { opposite } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
@@ -100,7 +101,7 @@ export class WideLinks {
 
   /** What a slot holds of each set. */
   aside(slot: Index): Expr[] {
-    return slotsAt(this.#aside!, slot).map(load);
+    return valuesAt(this.#aside!, slot);
   }
 
   /** Sends a value of each set back along the link that the first two indices give. */
