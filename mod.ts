@@ -135,3 +135,6 @@ export { type CsvOptions, writeCsv } from "./pipeline/signal/write_csv.ts";
 export { type WavOptions, writeWav } from "./pipeline/signal/write_wav.ts";
 export { simulate, type SimulateOptions } from "./pipeline/simulate.ts";
 export type { Step, Surface } from "./pipeline/step.ts";
+export { adaptTimeStep } from "./pipeline/physics/adapt_time_step.ts";
+export { waveGauge } from "./pipeline/measure/wave_gauge.ts";
+export { type MeshOptions, writeMesh } from "./pipeline/output/write_mesh.ts";

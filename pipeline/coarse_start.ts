@@ -104,6 +104,9 @@ export async function coarseStart(flow: Case, settings: CoarseStartOptions = {})
       "coarseStart does not carry a gas's density.\nUse adapt(), or start from `initial`.",
     );
   }
+  if (flow.setup.liquid) {
+    throw new CaseError("coarseStart does not carry a liquid's free surface.\nUse adapt().");
+  }
   const { halvings = 1, through = until({ steady: 1e-4 }) } = settings;
   const { backend, precision, threads } = checkSimulateOptions(settings.options ?? {});
   const grids = Array.from(

@@ -1,5 +1,6 @@
 /** The life of one run: its loop, what may hold it up, and how it ends. */
 import { setImmediate } from "node:timers/promises";
+import type { Clock } from "../core/solver/clock.ts";
 import type { Subscriber } from "./rxjs.ts";
 import type { Setup } from "../core/case/case.ts";
 import { InterruptedError } from "../core/errors.ts";
@@ -24,6 +25,7 @@ const MILLISECONDS_PER_TURN = 4;
 /** Drives a solver for one subscriber. Operators reach it through their steps and samples. */
 export class Run {
   readonly setup: Setup;
+  readonly clock: Clock;
   /** The steps at which `until` operators will end, for estimates of the time left. */
   readonly goals: Set<{ readonly step: number }> = new Set();
   /** The quantities of models that are subscribed, and will attach at a later time. */
@@ -35,8 +37,8 @@ export class Run {
   readonly resumed: { readonly path: string; readonly step: number } | undefined;
   /** The `checkpoint` operators. */
   readonly savers: Set<{ readonly path: string; save(): Promise<void> }> = new Set();
-  /** What `adapt` does after an event, when nothing else is at work. */
-  regrid: (() => Promise<void>) | undefined;
+  /** What changes the grid or the time step after an event, when nothing else is at work. By the operator's kind. */
+  readonly changers: Map<string, () => Promise<void>> = new Map();
   /** Work that the present event's reads wait for. */
   #beforeReads: (() => Promise<void>) | undefined;
   #preparing: Promise<void> | undefined;
@@ -75,7 +77,7 @@ export class Run {
     this.resumed = resume && { path: resume.path, step: resume.index.step };
     this.ledger = new Ledger(resume && { path: resume.path, parts: resume.index.parts });
     this.#solver = solver;
-    this.setup = solver.setup;
+    [this.setup, this.clock] = [solver.setup, solver.clock];
     this.#damage = solver.stored ? undefined : damagedCells(solver);
   }
 
@@ -147,9 +149,10 @@ export class Run {
     const { solver } = this, { backend } = solver;
     let queued = 0, turnEnds = 0;
     for (const level of this.#events()) {
-      const { levels, steps, grid } = solver, finest = levels.length - 1;
-      const ticks = steps[finest], step = Math.floor(ticks / this.setup.timing.subSteps ** finest);
-      const event = new StepEvent(this, step, ticks * levels[finest].units.time, level, grid);
+      const { levels, steps, grid, clock } = solver, finest = levels.length - 1;
+      const reached = steps[finest] / this.setup.timing.subSteps ** finest,
+        step = Math.floor(reached);
+      const event = new StepEvent(this, step, clock.timeOf(reached), level, grid);
       this.#deliver(event, subscriber);
       if (level === 0 && !this.#stopped) {
         if (step % STEPS_PER_CHECK === STEPS_PER_CHECK - 1) this.#recordDamage(event.time);
@@ -176,9 +179,10 @@ export class Run {
         throw new InterruptedError(this.#signal, event.time, savers[0]?.path);
       }
       if (this.#afterEvent.length > 0) { for (const work of this.#afterEvent.splice(0)) work(); }
-      if (!this.regrid) continue;
-      await this.regrid();
-      if (this.#stopped) return;
+      for (const change of this.changers.values()) {
+        await change();
+        if (this.#stopped) return;
+      }
     }
     subscriber.complete();
   }

@@ -74,7 +74,7 @@ export function simulateOn(
       (velocities.length * (setup.fluid.gas ? 3 : 1) + dimensions + 1) *
       bytesOf({ type: "population" }, precision)
     );
-    return new LatticeSolver(setup, grid, own(backend), resumed?.index.step, adapted);
+    return new LatticeSolver(setup, grid, own(backend), resumed?.index, adapted);
   }, resume);
 }
 

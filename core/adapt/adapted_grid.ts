@@ -23,18 +23,22 @@ export function onLevel(cells: CellSet, from: number, to: number, dimensions: nu
 }
 
 /** Bodies always lie on `maxLevel`, so that no regrid changes the fluid's volume. Levels with no cells are left off the end. */
-export function gridOf(
-  { frame, refine, bodies, coupling, finest }: Setup,
-  adapted?: Adapted,
-): Level[] {
-  if (!adapted) return buildGrid(frame, refine, bodies, coupling.method.overlapping, finest);
+export function gridOf(setup: Setup, adapted?: Adapted): Level[] {
+  const { frame, refine, bodies, coupling: { method: { overlapping } }, finest, liquid } = setup;
+  const isStaircase = liquid !== undefined;
+  if (!adapted) return buildGrid(frame, refine, bodies, { overlapping, finest, isStaircase });
   const { maxLevel, level, cells } = adapted, shell = 8 * frame.spacing / 2 ** maxLevel;
   const zones = [
     ...refine,
     ...[...bodies.values()].map((body) => new Refinement(body, shell, maxLevel)),
   ];
   const covered = new Map([[maxLevel - 1, onLevel(cells, level, maxLevel - 1, frame.dimensions)]]);
-  return buildGrid(frame, zones, bodies, undefined, Math.max(finest, maxLevel), covered).filter((
+  return buildGrid(frame, zones, bodies, {
+    overlapping,
+    finest: Math.max(finest, maxLevel),
+    alsoCovered: covered,
+    isStaircase,
+  }).filter((
     { zone },
   ) => zone.size > 0);
 }

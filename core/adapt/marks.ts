@@ -17,7 +17,12 @@ export interface Marking {
 /** The finest cells come in blocks of up to 2³ along each side, which keeps rows long and interfaces plain. */
 const BLOCK_LEVELS = 3;
 
-function above({ active, stored }: Level, values: RealArray, threshold: number): CellSet {
+export function blockLevelOf(maxLevel: number): number {
+  return Math.max(0, maxLevel - BLOCK_LEVELS);
+}
+
+/** The active cells whose values, by site, are above a threshold. */
+export function above({ active, stored }: Level, values: RealArray, threshold: number): CellSet {
   return new CellSet(active.bounds, (y, z) => {
     const own = active.row(y, z), row: number[] = [];
     for (let k = 0; k < own.length; k += 2) {
@@ -37,7 +42,7 @@ export function marked(
   values: readonly RealArray[],
   { maxLevel, threshold, hysteresis, margin }: Marking,
 ): Adapted {
-  const level = Math.max(0, maxLevel - BLOCK_LEVELS);
+  const level = blockLevelOf(maxLevel);
   let { frame } = grid[0];
   for (let k = 0; k < level; k++) frame = frame.refine();
   const picked = grid.reduce((all, own) => {

@@ -67,7 +67,7 @@ export class LinkSorter {
     const faces = facesCrossed(frame, target), site = populations.linkSite(cell, direction);
     const occupant = to && level.occupant(to.cell);
     if (
-      (setup.initial || setup.coupling.method.startsAt) &&
+      (setup.initial || setup.liquid || setup.coupling.method.startsAt) &&
       (faces.length > 0 || occupant === "solid")
     ) {
       const back = opposite(direction);

@@ -21,7 +21,8 @@ const VISCOUS_ENOUGH = 0.6;
 
 /** Whether a level's walls need the filter. */
 export function needsWallFilter({ setup, relaxationTimeAtRest }: LevelState): boolean {
-  return setup.collision.method.filtersWalls === true && relaxationTimeAtRest < VISCOUS_ENOUGH;
+  return setup.collision.method.filtersWalls === true && !setup.liquid &&
+    relaxationTimeAtRest < VISCOUS_ENOUGH;
 }
 
 /** The filter over the cells at a level's walls. */

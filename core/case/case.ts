@@ -10,7 +10,7 @@ import type { Refinement } from "../grid/refinement.ts";
 import type { Lattice, LatticeName } from "../lattice/lattice.ts";
 import type { Fluid, Timing } from "../units.ts";
 
-/** The flow at one place at the start. What is left out is zero. */
+/** The flow at one place at the start. What is left out is zero, but a liquid's pressure is then hydrostatic. */
 export interface InitialState {
   readonly velocity?: Vector;
   /** For a gas it is absolute, and what is left out of it and the density follows from the gas's own state. */
@@ -50,9 +50,13 @@ export interface CaseDefinition {
   readonly initial?: (position: Vector) => InitialState;
   /** A body force per mass, in m/s². */
   readonly acceleration?: Vector;
+  /** Where the liquid is at the start. It turns the free surface on: the rest is a gas at rest, at zero pressure. */
+  readonly liquid?: Shape;
+  /** The share by which a liquid's own weight may compress it. Default: 0.05. */
+  readonly maxCompression?: number;
   /** Default: the smallest that carries the collision. */
   readonly lattice?: LatticeName;
-  /** Default: `recursiveRegularized()`, and for a gas `compressible()`. */
+  /** Default: `recursiveRegularized()`, for a liquid incompressible and damped; and for a gas `compressible()`. */
   readonly collision?: Collision;
   /** How levels are joined. Default: `conservative()`. */
   readonly coupling?: Coupling;
@@ -71,6 +75,7 @@ export interface Setup {
   readonly refine: readonly Refinement[];
   readonly initial: ((position: Vector) => InitialState) | undefined;
   readonly acceleration: Vector;
+  readonly liquid?: Shape;
   readonly lattice: Lattice;
   readonly collision: Collision;
   readonly coupling: Coupling;
@@ -87,7 +92,7 @@ export class Case {
   constructor(
     /** @internal */
     readonly setup: Setup,
-    /** The time between two events, in seconds. */
+    /** The time between two events, in seconds, unless `adaptTimeStep` shortens it. */
     readonly timeStep: number,
     /** @internal */
     readonly definition: CaseDefinition,

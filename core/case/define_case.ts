@@ -6,6 +6,7 @@ import { Collision } from "../collision/collision.ts";
 import { recursiveRegularized } from "../collision/recursive_regularized.ts";
 import { compressible } from "../compressible/compressible.ts";
 import { IdealGas } from "../compressible/ideal_gas.ts";
+import { checkFilling, checkSuitsLiquid } from "./liquid_case.ts";
 import { checkGas, checkWide } from "./wide_case.ts";
 import { conservative } from "../coupling/conservative.ts";
 import { Coupling } from "../coupling/coupling.ts";
@@ -24,6 +25,9 @@ import { checkPressure, checkSpeed, checkVelocity, MAX_MACH } from "./limits.ts"
 
 const AXES = ["x", "y", "z"] as const;
 const DEFAULT_MACH = 0.1;
+
+/** A pool's pressure is then linear in its depth, and the sound of a splash dies away. */
+const FOR_LIQUIDS = { equilibrium: "incompressible", bulkViscosity: "damped" } as const;
 
 const face = optional(rule<Face>("wall(), slip(), inlet(…) or outlet()", (x) => x instanceof Face));
 
@@ -58,6 +62,8 @@ const definitionSchema = options({
     is.callback<(position: Vector) => InitialState>("(position) => ({ velocity, pressure })"),
   ),
   acceleration: optional(is.vector),
+  liquid: optional(shapeSchema),
+  maxCompression: optional(is.number("a share above 0 and up to 1", (x) => x > 0 && x <= 1)),
   lattice: optional(is.oneOf(Object.keys(LATTICES) as LatticeName[])),
   collision: optional(rule<Collision>("a collision, such as bgk()", (x) => x instanceof Collision)),
   coupling: optional(
@@ -235,11 +241,14 @@ export function defineCase(definition: CaseDefinition): Case {
   const {
     refine = [],
     acceleration,
-    collision = isGas ? compressible() : recursiveRegularized(),
+    liquid,
+    collision = isGas ? compressible() : recursiveRegularized(liquid ? FOR_LIQUIDS : {}),
     coupling = conservative(),
   } = definition;
   checkGas(definition, collision);
   const lattice = latticeOf(definition.lattice, collision, dimensions), isWide = lattice.reach > 1;
+  checkSuitsLiquid(definition, collision, lattice.reach);
+  checkDimensions("liquid", liquid?.dimensions, dimensions);
   if (isWide) checkWide(definition, lattice, collision);
   const cells = new Frame(origin, spacing, shape, periodic, false, lattice.reach);
   const fluid = {
@@ -267,21 +276,23 @@ export function defineCase(definition: CaseDefinition): Case {
     relaxationTimeOf(fluid, unitsOn(layout.finest)),
     fluid.viscosity,
   );
+  const setup = {
+    ...layout,
+    fluid,
+    referenceSpeed,
+    faces,
+    bodies,
+    walls: definition.walls ?? (isWide || liquid ? "staircase" : "interpolated"),
+    initial: definition.initial,
+    acceleration: [...acceleration ?? cells.origin.map(() => 0)],
+    liquid,
+    lattice,
+    collision,
+    coupling,
+  };
+  if (liquid) checkFilling(setup, definition.maxCompression);
   return new Case(
-    {
-      ...layout,
-      fluid,
-      referenceSpeed,
-      faces,
-      bodies,
-      walls: definition.walls ?? (isWide ? "staircase" : "interpolated"),
-
-      initial: definition.initial,
-      acceleration: [...acceleration ?? cells.origin.map(() => 0)],
-      lattice,
-      collision,
-      coupling,
-    },
+    setup,
     unitsOn(0).time,
     { ...definition, domain: { ...definition.domain } },
   );

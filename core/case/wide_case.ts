@@ -8,7 +8,7 @@ import type { Lattice } from "../lattice/lattice.ts";
 import type { Stage } from "../solver/stage.ts";
 import type { CaseDefinition, Setup } from "./case.ts";
 
-function refuseIf(isFaulty: unknown, fault: string, remedy: string): void {
+export function refuseIf(isFaulty: unknown, fault: string, remedy: string): void {
   if (isFaulty) throw new CaseError(`${fault}.\n${remedy}.`);
 }
 

@@ -230,7 +230,7 @@ export function conservative(
   const schema = options({ explosion: optional(oneOf(["linear", "uniform"]), "linear") });
   const { explosion } = check("conservative", schema, settings);
   return new Coupling("conservative", { explosion }, {
-    carries: ["eddyViscosity", "force", "scalarPopulations", "sharedLinks"],
+    carries: ["eddyViscosity", "force", "scalarPopulations", "sharedLinks", "regrids"],
     join: ({ coarse, fine }) => new ConservativeExchange(coarse, fine, explosion === "linear"),
   });
 }

@@ -46,7 +46,7 @@ export interface Pair {
 }
 
 /** What a model needs of a coupling. */
-export type Need = "eddyViscosity" | "force" | "scalarPopulations" | "sharedLinks";
+export type Need = "eddyViscosity" | "force" | "scalarPopulations" | "sharedLinks" | "regrids";
 
 /** A coupling as the solver uses it. */
 export interface CouplingMethod {

@@ -64,14 +64,26 @@ function coveredCells(
   return covered;
 }
 
+export interface GridOptions {
+  readonly overlapping?: Overlapping;
+  readonly finest?: number;
+  /** By level, more cells that finer ones take over. */
+  readonly alsoCovered?: ReadonlyMap<number, CellSet>;
+  /** Whether bodies are their solid cells alone, and close no link between two of fluid. */
+  readonly isStaircase?: boolean;
+}
+
 /** The levels of a grid, coarsest first. A level may have no active cell. */
 export function buildGrid(
   coarsest: Frame,
   refine: readonly Refinement[],
   bodies: ReadonlyMap<string, Shape>,
-  overlapping?: Overlapping,
-  finest: number = Math.max(0, ...refine.map((zone) => zone.level)),
-  alsoCovered?: ReadonlyMap<number, CellSet>,
+  {
+    overlapping,
+    finest = Math.max(0, ...refine.map((zone) => zone.level)),
+    alsoCovered,
+    isStaircase,
+  }: GridOptions = {},
 ): Level[] {
   const frames = [coarsest], layout = finest > 0 ? overlapping : undefined;
   while (frames.length <= finest) frames.push(frames[frames.length - 1].refine());
@@ -96,7 +108,7 @@ export function buildGrid(
       zone,
       covered[index],
       own.difference(solidIn(cells, own)),
-      layout ? undefined : bodies,
+      layout || isStaircase ? undefined : bodies,
     );
     if (layout) {
       const region = regionOf(frame, tile, layout),
@@ -111,7 +123,7 @@ export function buildGrid(
             solid,
           },
           layout,
-          bodies,
+          isStaircase ? undefined : bodies,
         ),
       );
     } else levels.push(tile);

@@ -20,7 +20,11 @@ const FIT_RADIUS = 2.25;
 const ROUND_OFF = 1e-7;
 
 /** The body that holds a point more than `depth` metres deep. */
-function bodyAt({ bodies }: Setup, [x, y, z = 0]: Vector, depth: number): string | undefined {
+export function bodyAt(
+  { bodies }: Setup,
+  [x, y, z = 0]: Vector,
+  depth: number,
+): string | undefined {
   for (const [name, shape] of bodies) if (shape.side(x, y, z, depth) < 0) return name;
 }
 

@@ -28,6 +28,8 @@ export class Measurement {
     readonly solver: Solver,
     readonly components: number,
     readonly build: (scope: Scope) => readonly Part[],
+    /** What the parts add to. */
+    readonly base: readonly number[] = new Array(components).fill(0),
   ) {
     this.#scope = new Scope(solver.backend);
   }
@@ -39,7 +41,7 @@ export class Measurement {
       this.free();
       const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
       const value = (entries: readonly (readonly number[])[]): number[] => {
-        const total: number[] = new Array(this.components).fill(0);
+        const total = [...this.base];
         parts.forEach(({ scale, offset = 0 }, k) =>
           entries[k].forEach((sum, c) => total[offset + c] += scale * sum)
         );

@@ -12,7 +12,7 @@ import type { Units } from "../units.ts";
  * enstrophy (ω²/2) and dissipation are per volume. Vorticity has one component in 2D. `"eddyViscosity"`
  * needs a subgrid model; the means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need
  * `runningMeans`; `"temperature"` needs `heat`, `moistAir` or a gas, and the kinds of water and of potential
- * temperature `moistAir`. Those from `"mach"` on need a gas, whose pressure is absolute.
+ * temperature `moistAir`. `"fill"` is the share of a cell that a liquid takes up. Those from `"mach"` on need a gas, whose pressure is absolute.
  */
 export type Quantity = BuiltInQuantity | (string & Record<never, never>);
 
@@ -37,6 +37,7 @@ type BuiltInQuantity =
   | "liquidWater"
   | "totalWater"
   | "liquidWaterContent"
+  | "fill"
   | "mach"
   | "totalEnergy"
   | "densityGradient"
@@ -75,7 +76,9 @@ function dissipationOf(
   ];
 }
 
-const VECTOR = [2, 3] as const, GAS = "a case whose fluid is idealGas()";
+const VECTOR = [2, 3] as const,
+  GAS = "a case whose fluid is idealGas()",
+  LIQUID = "a case with a liquid";
 const SPEED = { unit: "m/s", scale: (units: Units): number => units.speed, components: VECTOR };
 const PRESSURE = { unit: "Pa", scale: (units: Units): number => units.pressure };
 const PER_TIME_SQUARED = {
@@ -139,6 +142,7 @@ const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
     value: "runningMeans()",
   },
   temperature: carried("K", "heat(), moistAir() or a gas"),
+  fill: carried("1", LIQUID),
   mach: carried("1", GAS),
   totalEnergy: carried("J/m^3", GAS),
   densityGradient: { ...carried("kg/m^4", GAS), components: VECTOR },
@@ -177,7 +181,9 @@ export function checkQuantity(name: Quantity, { attached, stored }: Solver): voi
   }
   throw new CaseError(
     `The quantity "${name}" needs ${value}.${
-      value === GAS ? "" : "\nAdd that to the chain, so that it is attached by this step."
+      value === GAS || value === LIQUID
+        ? ""
+        : "\nAdd that to the chain, so that it is attached by this step."
     }`,
   );
 }
@@ -200,7 +206,7 @@ export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] 
       new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);
   const { scale, value } = definitionOf(name), factor = uniform(scale(state.units));
   const molecular = uniform(state.setup.fluid.viscosity / state.units.viscosity);
-  const components = typeof value === "string" ? fromModel(name) : value(
+  const components = typeof value === "string" || state.providerOf(name) ? fromModel(name) : value(
     cell,
     name === "dissipation" ? add(molecular, ...fromModel("eddyViscosity")) : molecular,
   );

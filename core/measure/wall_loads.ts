@@ -32,7 +32,8 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
     solver,
     about && isFlat ? 1 : dimensions,
     (scope) =>
-      solver.levels.flatMap(({ level, units, models }) => {
+      solver.levels.flatMap((state) => {
+        const { level, units, models } = state;
         const { links, thin, others } = solver.boundaries[level.index].walls;
         const modelled = models.flatMap(({ wallRules = [] }) =>
           wallRules.flatMap(({ terms }) => terms ?? [])
@@ -42,10 +43,19 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
           terms.forEach(name, ({ cell, direction, site, weight }) => {
             const factors = lever(level.frame.position(...cell), velocities[direction]);
             const share = weight * level.shareOf(cell);
-            if (share !== 0) list.add([site, direction], factors.map((factor) => share * factor));
+            if (share !== 0) {
+              list.add(
+                [site, direction, level.site(cell)],
+                factors.map((factor) => share * factor),
+              );
+            }
           });
-          const tasks = list.tasks(scope, ({ indices: [site, direction], reals: factors }) => (
-            { sums: factors.map((factor) => mul(factor, terms.valueAt(site, direction))) }
+          const tasks = list.tasks(scope, ({ indices: [site, direction, own], reals: factors }) => (
+            {
+              sums: factors.map((factor) =>
+                mul(factor, state.weighted(own, terms.valueAt(site, direction)))
+              ),
+            }
           ));
           return { tasks, scale: units.force };
         });

@@ -19,6 +19,9 @@ const SLAB = 1 << 16;
 /** Stands for zero where a zero would mark a cell as not active. */
 const NEARLY_ZERO = { f16: 2 ** -39, f32: 2 ** -100, f64: 2 ** -100 };
 
+/** The density's deviation where `initial` gives no pressure. */
+type RestingDensity = (position: Vector) => number;
+
 export function checkKeys(state: InitialState, position: Vector, isGas: boolean = false): void {
   let known = typeof state === "object" && state !== null && !Array.isArray(state) &&
     !(state instanceof Promise);
@@ -35,7 +38,7 @@ export function checkKeys(state: InitialState, position: Vector, isGas: boolean 
 }
 
 /** Writes the user's state to a flow buffer, with the density deviation as its last component. */
-function uploadInitial(state: LevelState, flow: Buffer): void {
+function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity): void {
   const { level, units, setup: { initial, fluid }, scope: { backend } } = state;
   const { dimensions } = level.frame, mark = NEARLY_ZERO[backend.precision];
   const slab = Array.from({ length: dimensions + 1 }, () => new Float64Array(SLAB));
@@ -54,7 +57,8 @@ function uploadInitial(state: LevelState, flow: Buffer): void {
         start = site - site % SLAB;
       }
       end = site + 1;
-      const given = initial!(position = level.frame.position(x, y, z));
+      position = level.frame.position(x, y, z);
+      const given = initial ? initial(position) : {};
       checkKeys(given, position);
       const { velocity, pressure = 0 } = given;
       if (velocity !== undefined) {
@@ -62,7 +66,9 @@ function uploadInitial(state: LevelState, flow: Buffer): void {
         for (let k = 0; k < dimensions; k++) slab[k][site - start] = velocity[k] / units.speed;
       }
       checkPressure(pressureField, pressure, fluid);
-      const deviation = pressure / units.pressure;
+      const deviation = resting && given.pressure === undefined
+        ? resting(position)
+        : pressure / units.pressure;
       slab[dimensions][site - start] = Math.abs(deviation) < mark ? mark : deviation;
     }
   });
@@ -70,17 +76,17 @@ function uploadInitial(state: LevelState, flow: Buffer): void {
 }
 
 /** Sets a level to the equilibrium of its initial state, plus the viscous stress of that state. */
-export function initialize(state: LevelState): void {
+export function initialize(state: LevelState, resting?: RestingDensity): void {
   const { level, populations, setup: { lattice, initial } } = state;
   // Buffers start as zeros, which is a fluid at rest.
   if (!initial && state.acceleration.every((component) => component === 0)) return;
   const scope = new Scope(state.scope.backend);
   let velocity: readonly Expr[] = lattice.axes.map(() => 0), densityDeviation: Expr = 0;
   let gradient: Tensor = tensor(lattice, () => 0);
-  if (initial) {
+  if (initial || resting) {
     // No more digits than the populations will keep, since this is the run's peak of memory.
     const flow = scope.allocate("population", lattice.dimensions + 1, level.sites);
-    uploadInitial(state, flow);
+    uploadInitial(state, flow, resting);
     velocity = neighborsIn(flow)(HERE).velocity;
     const marked = load({ buffer: flow, component: lattice.dimensions, site: neighbor(HERE) });
     densityDeviation = select(less(NEARLY_ZERO[scope.backend.precision], abs(marked)), marked, 0);

@@ -6,7 +6,7 @@ import { type Hydrodynamics, regularizedPopulations } from "../collision/regular
 import type { Vector } from "../geometry/vector.ts";
 import type { Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
-import { abs, add, type Expr, less, select, uniform } from "../kernel/expression.ts";
+import { abs, add, type Expr, less, mul, select, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import {
   type Buffer,
@@ -116,6 +116,16 @@ export class LevelState {
     return select(less(abs(deviation), weights[rest]), 0, 1);
   }
 
+  /** 1 where a cell holds fluid, and 0 where a liquid has left it empty. */
+  wetness(_site: Index): Expr {
+    return 1;
+  }
+
+  /** Something of a cell's, times the share of the cell that is filled. */
+  weighted(_site: Index, value: Expr): Expr {
+    return value;
+  }
+
   /** The cell at some sites, as it stands between steps or as `populations` has it. */
   cellAt(
     at: SiteAt,
@@ -164,10 +174,12 @@ export class LevelState {
       const write = (value: Expr, component: number): ReturnType<typeof store> =>
         store({ buffer, component, site: neighbor(HERE) }, value);
       scope.sweep(level, { stores: [write(1, level.frame.dimensions)] }).run();
-      const { velocity, density } = this.cellAt(neighbor);
+      const { velocity, density, site } = this.cellAt(neighbor), { fluid, liquid } = this.setup;
       before.push(
         scope.sweep(level, {
-          stores: [...velocity, ...this.setup.fluid.gas ? [density] : []].map(write),
+          stores: [...velocity, ...fluid.gas ? [density] : liquid ? [this.wetness(site)] : []].map(
+            write,
+          ),
         }),
       );
       return neighborsIn(buffer);
@@ -213,8 +225,12 @@ export class LevelState {
       const neighbors: Neighbors = (offset) => {
         flags.set(`${offset}`, (cell) => Number(level.isActive(level.frame.step(cell, offset))));
         if (!known.has(`${offset}`)) {
-          const { velocity, density } = this.cellAt(around(offset));
-          known.set(`${offset}`, { exists: flag(`${offset}`), velocity, density });
+          const { velocity, density, site } = this.cellAt(around(offset));
+          known.set(`${offset}`, {
+            exists: mul(flag(`${offset}`), this.wetness(site)),
+            velocity,
+            density,
+          });
         }
         return known.get(`${offset}`)!;
       };

@@ -5,6 +5,10 @@ import type { Backend, Follower, Task } from "../backend.ts";
 import { type Boundaries, buildBoundaries } from "../boundary/boundaries.ts";
 import type { Setup } from "../case/case.ts";
 import { checkCarried } from "../case/layout.ts";
+import { checkModelSuitsLiquid } from "../case/liquid_case.ts";
+import { LiquidLevel } from "../free_surface/liquid_level.ts";
+import { FREE_SURFACE } from "../free_surface/liquid_stage.ts";
+import { type Clock, clockOf, type Epoch } from "./clock.ts";
 import { checkSuitsLattice } from "../case/wide_case.ts";
 import { show } from "../check.ts";
 import type { Codec } from "../coupling/codec.ts";
@@ -77,6 +81,7 @@ export type Solver =
     | "levels"
     | "boundaries"
     | "steps"
+    | "clock"
     | "attached"
     | "attach"
     | "detach"
@@ -91,6 +96,7 @@ export class LatticeSolver {
   boundaries: readonly Boundaries[] = [];
   /** The steps begun on each level. */
   steps: number[] = [];
+  readonly clock: Clock;
   /** Entry k joins level k to level k + 1. */
   #exchanges: readonly Exchange[] = [];
   /** The step until which the finer levels take none, and the one at which they were last filled. */
@@ -100,27 +106,36 @@ export class LatticeSolver {
   readonly #leaving = new Set<Attachment>();
   #stepping: { attached: readonly Attachment[]; scope: Scope; steppers: Stepper[] } | undefined;
 
-  /** With a step to resume at, it is left to the caller to fill in the state. */
+  /** With a place to resume at, it is left to the caller to fill in the state. */
   constructor(
     readonly setup: Setup,
     public grid: readonly Level[],
     readonly backend: Backend,
-    resumedStep?: number,
+    resumed?: { readonly step: number; readonly epochs?: readonly Epoch[] },
     public adapted?: Adapted,
   ) {
     const { gas } = setup.collision.method;
     backend.isRegridded = adapted !== undefined;
-    this.#build(resumedStep ?? 0, resumedStep === undefined);
-    this.#sleepsUntil = Math.ceil(
-      (setup.coupling.method.startsAt ?? 0) / this.levels[0].units.time - 1e-6,
-    );
-    if (gas) this.attach(gas.stage);
+    this.clock = clockOf(setup, resumed?.epochs);
+    this.#build(resumed?.step ?? 0, !resumed);
+    this.#sleepsUntil = this.clock.stepAt(setup.coupling.method.startsAt ?? 0);
+    if (gas || setup.liquid) this.attach(gas?.stage ?? FREE_SURFACE);
   }
 
   #build(step: number, initializes: boolean): void {
-    const { setup, grid, backend } = this, { gas } = setup.collision.method;
+    const {
+      grid,
+      backend,
+      clock: { pace },
+      setup: { fluid, liquid, collision: { method: { gas } } },
+    } = this;
+    const setup = pace === 1
+      ? this.setup
+      : { ...this.setup, fluid: { ...fluid, soundSpeed: fluid.soundSpeed / pace } };
     this.levels = grid.map((level) =>
-      gas?.levelOf(setup, level, backend) ?? new LevelState(setup, level, backend)
+      liquid
+        ? new LiquidLevel(setup, level, backend, grid.at(-1)!.frame)
+        : gas?.levelOf(setup, level, backend) ?? new LevelState(setup, level, backend)
     );
     this.steps = grid.map(({ index }) => step * setup.timing.subSteps ** index);
     // First, so that the lists reuse the memory of its scratch fields.
@@ -129,7 +144,7 @@ export class LatticeSolver {
   }
 
   /** Moves the flow and its models onto another grid, or starts them anew there. */
-  regrid(adapted: Adapted, grid: readonly Level[], startsAnew: boolean): void {
+  regrid(adapted: Adapted | undefined, grid: readonly Level[], startsAnew: boolean): void {
     const scopes = (): Scope[] => [...this.levels, ...this.#attached].map(({ scope }) => scope);
     const holdings = (): Holdings => ({
       grid: this.grid,
@@ -146,6 +161,13 @@ export class LatticeSolver {
     if (!startsAnew) carry(old, holdings(), backend);
     for (const scope of leaving) scope.free();
     this.#announce(this.#attached);
+  }
+
+  /** Goes on with the case's time step times `pace`. Only a liquid can. */
+  changePace(pace: number): void {
+    for (const state of this.levels) (state as LiquidLevel).rescale(pace / this.clock.pace);
+    this.clock.change(this.steps[0], pace);
+    this.regrid(this.adapted, [...this.grid], false);
   }
 
   #bind(stage: Stage, scope: Scope): Attachment {
@@ -171,11 +193,13 @@ export class LatticeSolver {
   /** Adds a model, which reads see at once. After `detach` they still do, until the next step. */
   attach(stage: Stage): Attachment {
     checkSuitsLattice(stage, this.setup);
+    if (this.setup.liquid) checkModelSuitsLiquid(stage);
     const need = stage.quantities?.includes("eddyViscosity") ? "eddyViscosity" : stage.needs;
     if (need && this.levels.length > 1) checkCarried(this.setup.coupling, stage.name, need);
     const rivals = this.#rivalsOf(stage), scope = new Scope(this.backend);
     try {
       const attachment = this.#bind(stage, scope);
+      if (this.setup.liquid) checkModelSuitsLiquid(stage, attachment);
       const attached = [...this.#attached.filter((other) => !rivals.includes(other)), attachment];
       this.#prepare(attached);
       this.#attached = attached;
@@ -215,13 +239,13 @@ export class LatticeSolver {
   }
 
   *#advanceLevel(index: number): Generator<number, void> {
-    const state = this.levels[index], { units } = state, boundaries = this.boundaries[index];
+    const state = this.levels[index], boundaries = this.boundaries[index];
     const { before, sweep, afterBoundaries, betweenFineSteps, after, models, hooks } =
       this.#stepping!.steppers[index];
     const { subSteps } = this.setup.timing,
       isAwake = index > 0 || this.steps[0] >= this.#sleepsUntil;
     if (isAwake) runAll(hooks?.beforeCoarseStep);
-    boundaries.update((this.steps[index]++ + 0.5) * units.time);
+    boundaries.update(this.clock.timeOf((this.steps[index]++ + 0.5) / subSteps ** index));
     runAll(before);
     state.turn(this.steps[index]);
     sweep.run();

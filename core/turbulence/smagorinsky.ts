@@ -70,3 +70,16 @@ export function reynoldsToWallUnits(reynolds: Expr): Expr {
 export function vanDriestDamping(yPlus: Expr): Expr {
   return sub(1, exp(mul(-1 / DAMPING_LENGTH, yPlus)));
 }
+
+/**
+ * The form of Thürey and Rüde 2008 (eqs. 16 and 17). It has the viscosity where the consistent one has the relaxation
+ * time, and so grows with the root of the stress: far more eddy viscosity in a calm flow.
+ */
+export function thuereyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
+  const viscosity = mul(1 / 3, sub(tau, 0.5)),
+    stress = mul(Math.SQRT1_2, norm(cell.nonEquilibriumStress));
+  return add(
+    tau,
+    mul(0.5, sub(sqrt(add(square(viscosity), mul(18, square(constant), stress))), viscosity)),
+  );
+}

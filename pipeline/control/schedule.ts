@@ -1,5 +1,6 @@
 /** When something is done. */
 import { integer, optional, options, positive, refine, type Schema } from "../../core/check.ts";
+import { type Clock, ROUND_OFF } from "../../core/solver/clock.ts";
 import type { Step } from "../step.ts";
 
 /** So many level-0 steps, seconds of the flow, or seconds on the clock apart. */
@@ -13,20 +14,12 @@ export const everySchema = refine(
   (every) => Object.values(every).filter((value) => value !== undefined).length === 1,
 ) as Schema<Every>;
 
-/** A time that falls on a step but for this share of one counts as reached. */
-const ROUND_OFF = 1e-6;
-
-/** The first step at or after a time. */
-export function stepAt(time: number, timeStep: number): number {
-  return Math.ceil(time / timeStep - ROUND_OFF);
-}
-
 /** Tells for each event in turn whether it is due. Steps and times count from the run's start. `last` is the step that it saw last. */
-export function scheduler(every: Every, timeStep: number, last?: number): (event: Step) => boolean {
+export function scheduler(every: Every, clock: Clock, last?: number): (event: Step) => boolean {
   const { steps, time, wallTime }: { steps?: number; time?: number; wallTime?: number } = every;
   if (steps !== undefined) return ({ step }) => step % steps === 0;
   if (time !== undefined) {
-    const periods = (step: number): number => Math.floor((step + ROUND_OFF) * timeStep / time);
+    const periods = (step: number): number => Math.floor(clock.timeOf(step + ROUND_OFF) / time);
 
     return ({ step }) => {
       const before = last ?? step - 1;

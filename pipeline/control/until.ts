@@ -8,7 +8,6 @@ import type { Handler } from "../lifetime.ts";
 import { stepOperator } from "../operator.ts";
 import type { Run } from "../run.ts";
 import type { Step } from "../step.ts";
-import { stepAt } from "./schedule.ts";
 
 /** When a run ends. With several conditions, the first that is met ends it. */
 export interface UntilOptions {
@@ -95,7 +94,12 @@ export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
   return stepOperator<boolean>(
     { kind: "until" },
     ({ run, first, output, saved: wasSteady, hadEnded }) => {
-      const goal = { step: Math.min(steps, stepAt(time, run.solver.levels[0].units.time)) };
+      const { clock } = run.solver,
+        goal = {
+          get step(): number {
+            return Math.min(steps, clock.stepAt(time));
+          },
+        };
       // Its side chain was over before the checkpoint, and gets nothing more.
       if (hadEnded && (wasSteady || goal.step < first.step)) {
         output.endBefore();

@@ -5,18 +5,22 @@ import { rounded } from "../../core/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { CellSet, perAxis } from "../../core/grid/cell_set.ts";
 import type { Frame } from "../../core/grid/frame.ts";
-import { dot, sqrt } from "../../core/kernel/expression.ts";
+import { dot, less, select, sqrt } from "../../core/kernel/expression.ts";
 import { type Buffer as DeviceBuffer, rank, store } from "../../core/kernel/memory.ts";
 import { Scope } from "../../core/kernel/scope.ts";
 import { evaluate, unitOf } from "../../core/measure/quantities.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import { ColorScale } from "../output/color_scale.ts";
+import { BODY, GAS } from "../output/figure.ts";
 import type { Picture, View } from "./protocol.ts";
 
 const LONGER_SIDE = 800, MOST_PIXELS = 250_000;
 
 /** The pixels from which the colours' range is taken. */
 const RANGE_SAMPLE = 4000;
+
+/** What a pixel reads above a liquid's surface. */
+const IN_GAS = 2 ** 127;
 
 function base64(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer).toString("base64");
@@ -91,12 +95,20 @@ export class Plane {
           }
         }
       }
+      const hasGas = solver.setup.liquid !== undefined && view.quantity !== "fill";
       const buffer = scope.allocate("real", 1, cells.size),
         { kernel, before } = state.sweepKernel(scope, (cell) => {
           const values = evaluate(view.quantity, cell, state);
           const value = values[view.component] ??
             (values.length > 1 ? sqrt(dot(values, values)) : values[0]);
-          return { stores: [store({ buffer, component: 0, site: rank }, value)] };
+          return {
+            stores: [
+              store(
+                { buffer, component: 0, site: rank },
+                hasGas ? select(less(evaluate("fill", cell, state)[0], 0.5), IN_GAS, value) : value,
+              ),
+            ],
+          };
         });
       this.#buffers.push(buffer);
       if (cells.size > 0) {
@@ -119,11 +131,13 @@ export class Plane {
     const scale = ColorScale.fitting(
       new Float64Array(RANGE_SAMPLE).map((_, k) =>
         valueAt(Math.floor(k * 0.618034 % 1 * ranks.length))
-      ),
+      ).filter((value) => value !== IN_GAS),
     );
     const colors = new Uint8Array(ranks.length), span = scale.max - scale.min;
     for (let k = 0; k < colors.length; k++) {
-      colors[k] = Math.max(1, Math.min(255, 1.5 + 254 * (valueAt(k) - scale.min) / span));
+      colors[k] = valueAt(k) === IN_GAS
+        ? 1
+        : Math.max(2, Math.min(255, 2.5 + 253 * (valueAt(k) - scale.min) / span));
     }
 
     const [low, high] = [0, 1].map((share) => positionIn(solver, view, [share, share])),
@@ -139,7 +153,7 @@ export class Plane {
         Uint8Array.from(
           Array.from(
             { length: 256 },
-            (_, k) => k ? scale.colorOf(scale.min + span * (k - 1) / 254) : [90, 90, 96],
+            (_, k) => [BODY, GAS][k] ?? scale.colorOf(scale.min + span * (k - 2) / 253),
           ).flat(),
         ),
       ),

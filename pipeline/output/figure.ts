@@ -3,7 +3,7 @@ import { Canvas, type Color, LETTER } from "./canvas.ts";
 import { type ColorScale, ticks } from "./color_scale.ts";
 import type { Slice, View } from "./slice.ts";
 
-const BODY: Color = [90, 90, 96];
+export const BODY: Color = [90, 90, 96], GAS: Color = [255, 255, 255], SURFACE: Color = [0, 0, 0];
 const MARGIN = { left: 84, right: 36, top: 40, bottom: 124 } as const;
 const BAR = { below: 62, height: 16 } as const;
 const NARROWEST = 420;
@@ -33,7 +33,7 @@ function drawRuler(
 export function drawFigure(
   title: string,
   view: View,
-  { values, solid }: Slice,
+  { values, solid, fill = new Float64Array() }: Slice,
   scale: ColorScale,
 ): Canvas {
   const { axes: [right, up], min, max, width, height } = view,
@@ -43,7 +43,14 @@ export function drawFigure(
   const canvas = new Canvas(left + inner + MARGIN.right, bottom + MARGIN.bottom);
   values.forEach((value, k) => {
     const x = left + k % width, y = top + Math.floor(k / width);
-    canvas.paint(x, y, Number.isNaN(value) ? BODY : scale.colorOf(value));
+    canvas.paint(x, y, Number.isNaN(value) ? fill[k] < 0.5 ? GAS : BODY : scale.colorOf(value));
+    const beside = [
+      k - width,
+      k + width,
+      k % width > 0 ? k - 1 : k,
+      (k + 1) % width > 0 ? k + 1 : k,
+    ];
+    if (fill[k] >= 0.5 && beside.some((other) => fill[other] < 0.5)) canvas.paint(x, y, SURFACE);
     canvas.paint(x, y, BODY, solid[k]);
   });
   for (const y of [top - 1, bottom]) canvas.line(left - 1, y, left + width, y);

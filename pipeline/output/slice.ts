@@ -20,6 +20,8 @@ export interface Slice {
   readonly values: Float64Array;
   /** The share of each pixel that bodies cover. */
   readonly solid: Float64Array;
+  /** A liquid's. */
+  readonly fill?: Float64Array;
 }
 
 /** Interpolates one component between the fluid cells of the finest level at a point. */
@@ -97,4 +99,17 @@ export function sliceOf(
     }
   }
   return { values, solid };
+}
+
+/** A slice with a liquid's fill. `isBlank` leaves out the values in the gas. */
+export function withSurface(
+  { values, solid }: Slice,
+  { values: fill }: Slice,
+  isBlank: boolean,
+): Slice {
+  return {
+    solid,
+    fill,
+    values: isBlank ? values.map((value, k) => fill[k] < 0.5 ? NaN : value) : values,
+  };
 }

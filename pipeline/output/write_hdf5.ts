@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import type { Setup } from "../../core/case/case.ts";
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { check, flag, listOf, optional, options, refine, text } from "../../core/check.ts";
 import type { Quantity } from "../../core/measure/quantities.ts";
@@ -15,7 +16,7 @@ import { writing } from "./writing.ts";
 export interface Hdf5Options extends OverwriteOption {
   /** Default: the last step only. */
   readonly every?: Every;
-  /** Default: velocity and pressure. */
+  /** Default: velocity and pressure, and a liquid's fill. */
   readonly quantities?: readonly Quantity[];
 }
 
@@ -23,7 +24,6 @@ const schema = options({
   every: optional(everySchema),
   quantities: optional(
     refine(listOf(text), "one or more quantities", (names) => names.length > 0),
-    ["velocity", "pressure"],
   ),
   overwrite: optional(flag),
 });
@@ -43,18 +43,22 @@ export function writeHdf5(
   settings: Hdf5Options = {},
 ): MonoTypeOperatorFunction<Step> {
   check("writeHdf5's directory", text, directory);
-  const checked = check("writeHdf5", schema, settings),
-    quantities = [...new Set(checked.quantities)];
+  const checked = check("writeHdf5", schema, settings);
+  const quantitiesOf = (
+    { liquid }: Setup,
+  ): Quantity[] => [
+    ...new Set(checked.quantities ?? ["velocity", "pressure", ...liquid ? ["fill"] : []]),
+  ];
   const pattern = join(directory, "flow.hdf");
   return writing({
     name: "writeHdf5",
     path: seriesIndex(pattern),
     every: checked.every,
-    quantities,
+    quantities: quantitiesOf,
     series: () => new Series(pattern, RESULT_FORMAT, checked),
     start(run, series, atEnd) {
       const boxes = new WeakMap<object, ReturnType<typeof amrBoxes>>();
-      const keeper = new RecordKeeper(run, quantities);
+      const quantities = quantitiesOf(run.setup), keeper = new RecordKeeper(run, quantities);
       atEnd(() => keeper.free());
       return async (event, snapshots) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]])),

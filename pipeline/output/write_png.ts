@@ -11,7 +11,7 @@ import { ColorScale } from "./color_scale.ts";
 import { drawFigure } from "./figure.ts";
 import { type OverwriteOption, replaceWhole } from "./files.ts";
 import { Series } from "./series.ts";
-import { sliceOf, type View } from "./slice.ts";
+import { sliceOf, type View, withSurface } from "./slice.ts";
 import { writing } from "./writing.ts";
 
 /** What {@linkcode writePng} draws. */
@@ -95,7 +95,7 @@ function viewOf(
 }
 
 /**
- * Draws a slice of the flow, with axes and a colour bar.
+ * Draws a slice of the flow, with axes and a colour bar. A liquid's surface is a line, and the gas is blank.
  *
  * @example
  * ```ts
@@ -113,7 +113,7 @@ export function writePng(
     name: "writePng",
     path,
     every,
-    quantities: [quantity],
+    quantities: ({ liquid }) => liquid ? [quantity, "fill"] : [quantity],
     series: () => new Series(path, undefined, settings),
     start({ setup }, series) {
       const view = viewOf(setup.frame, settings),
@@ -134,8 +134,11 @@ export function writePng(
         ? `, ${"xyz"[normal]} = ${rounded(view.min[normal])} m`
         : "";
 
-      return async (event, [snapshot]) => {
-        const slice = sliceOf(snapshot, setup, view, axis);
+      return async (event, [snapshot, fill]) => {
+        const whole = sliceOf(snapshot, setup, view, axis);
+        const slice = fill
+          ? withSurface(whole, sliceOf(fill, setup, view, 0), quantity !== "fill")
+          : whole;
         const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
         const title = `${name} [${unitOf(quantity)}] at t = ${rounded(event.time)} s${cut}`;
         const { width, height, data } = drawFigure(title, view, slice, scale);

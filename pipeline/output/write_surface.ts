@@ -52,7 +52,7 @@ export function writeSurface(
     name: "writeSurface",
     path,
     every,
-    quantities: quantities.filter((quantity) => quantity !== "wallStress"),
+    quantities: () => quantities.filter((quantity) => quantity !== "wallStress"),
     series: () => new Series(path, SURFACE_FORMAT, settings),
     start({ setup, solver }, series) {
       const names = [...new Set(on === undefined ? setup.bodies.keys() : [on].flat())];

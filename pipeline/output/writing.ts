@@ -1,4 +1,5 @@
 /** What the writers of fields share: their schedule, their reads, and waiting for their files. */
+import type { Setup } from "../../core/case/case.ts";
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { allFinite, readSites } from "../../core/measure/field.ts";
 import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
@@ -20,7 +21,7 @@ export interface Writer<Write> {
   readonly path: string;
   /** Without a schedule, only the last event is written. */
   readonly every: Every | undefined;
-  readonly quantities: readonly Quantity[];
+  quantities(setup: Setup): readonly Quantity[];
   series(): Series;
   /** Checks what it can before the first step. What it gives to `atEnd` runs after the last file. */
   start(run: Run, series: Series, atEnd: (work: () => void) => void): Write;
@@ -48,7 +49,7 @@ export function writing(
       const write = writer.start(run, series, atEnd);
       return async (event, whenSound) => {
         const snapshots = await whenSound(
-          Promise.all(writer.quantities.map((name) => takeSnapshot(run, event, name))),
+          Promise.all(writer.quantities(run.setup).map((name) => takeSnapshot(run, event, name))),
         );
         if (!run.hasFailed) await write(event, snapshots);
       };
@@ -67,7 +68,7 @@ export function scheduled(
       if (saved) series.adopt(saved.files);
       const write = start(run, series, (work) => lastWork.push(work));
       lastWork.push(claim(path));
-      const isDue = every && scheduler(every, run.solver.levels[0].units.time, saved?.step);
+      const isDue = every && scheduler(every, run.solver.clock, saved?.step);
       let latest = first,
         seen = saved?.step ?? first.step,
         written: Promise<void> = Promise.resolve();
@@ -83,7 +84,7 @@ export function scheduled(
         );
       run.defer(() => {
         try {
-          for (const quantity of quantities) {
+          for (const quantity of quantities(run.setup)) {
             if (!run.expected.has(quantity)) checkQuantity(quantity, run.solver);
           }
         } catch (error) {

@@ -27,6 +27,7 @@ import { LatticeSolver } from "../../core/solver/solver.ts";
 import { everySchema, scheduler } from "../control/schedule.ts";
 import { stepOperator } from "../operator.ts";
 import type { Step } from "../step.ts";
+import { adaptLiquid } from "./adapt_liquid.ts";
 import { inSiUnits, type ModelCell } from "./model.ts";
 
 /** How {@linkcode adapt} picks cells. */
@@ -76,7 +77,7 @@ function checkAdaptable(
     throw new CaseError(`adapt() does not work with ${subject}.\n${remedy}.`);
   };
   if (!(solver instanceof LatticeSolver)) refuse("a replay", "Put it in the run itself");
-  if (coupling.name !== "conservative") {
+  if (!coupling.method.carries.includes("regrids")) {
     refuse(`coupling = ${coupling.name}()`, "Use conservative()");
   }
   if (frame.onVertices) refuse("on-node face rules", "Leave out the faces' rules");
@@ -153,6 +154,7 @@ function withinBudget(
 /**
  * Moves the fine cells to where a criterion is high, as the run goes on. The case's own zones stay, and bodies are kept
  * on `maxLevel`. A regrid conserves mass, momentum, energy and scalars. At the start, the new cells get `initial`.
+ * In a liquid it takes no criterion: all is on `maxLevel` but the liquid's interior.
  *
  * @example
  * ```ts
@@ -168,13 +170,14 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
       { gas, soundSpeed } = setup.fluid,
       timeStep = solver.levels[0].units.time;
     checkAdaptable(solver, setup);
-    if (run.regrid) {
+    if (run.changers.has("adapt")) {
       throw new CaseError(
         "Two adapt() operators both set the grid.\nUse one, whose criterion is an expression.",
       );
     }
+    if (setup.liquid) return adaptLiquid(run, solver, settings);
     const speed = gas ? 1.5 * soundSpeed : setup.referenceSpeed ?? 0.2 * soundSpeed,
-      isDue = scheduler(every, timeStep);
+      isDue = scheduler(every, solver.clock);
     const {
       criterion = gas ? "shockSensor" : "vorticity",
       margin = speed * ("steps" in every ? every.steps * timeStep : every.time),
@@ -216,15 +219,15 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
         void (await regrid(true) && await regrid(true))
       );
     }
-    const between = run.regrid = async (): Promise<void> => {
+    run.changers.set("adapt", async () => {
       if (due !== run.current) return;
       await run.verify(due);
       await regrid(false);
-    };
+    });
     return {
       next: (event) => void (isDue(event) && (event.step > 0 || event !== first) && (due = event)),
       save: () => hasWarned,
-      finish: () => void (run.regrid === between && (run.regrid = undefined)),
+      finish: () => void run.changers.delete("adapt"),
     };
   });
 }

@@ -2,7 +2,6 @@ import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import type { Setup } from "../../core/case/case.ts";
 import type { Attachment } from "../../core/solver/solver.ts";
 import type { Stage } from "../../core/solver/stage.ts";
-import { stepAt } from "../control/schedule.ts";
 import { stepOperator } from "../operator.ts";
 import type { NameOption } from "../resume/ledger.ts";
 import type { Step } from "../step.ts";
@@ -27,11 +26,11 @@ export function attachFor(
     { kind, name, isModel: true },
     ({ run: { solver, expected }, first, hadEnded }) => {
       const stage = stageFor(solver.setup),
-        start = Math.max(stepAt(from, solver.levels[0].units.time), hadEnded ? first.step + 1 : 0);
+        start = (): number => Math.max(solver.clock.stepAt(from), hadEnded ? first.step + 1 : 0);
       if (from > 0) stage.quantities?.forEach((quantity) => expected.add(quantity));
       let attachment: Attachment | undefined;
       const next = ({ step }: Step): void =>
-        void (attachment ??= step >= start ? solver.attach(stage) : undefined);
+        void (attachment ??= step >= start() ? solver.attach(stage) : undefined);
       next(first);
       return {
         next,

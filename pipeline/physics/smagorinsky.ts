@@ -10,6 +10,7 @@ import {
   smagorinskyRelaxation,
   smagorinskyViscosity,
   subgridSource,
+  thuereyRelaxation,
   vanDriestDamping,
   wallUnits,
 } from "../../core/turbulence/smagorinsky.ts";
@@ -20,13 +21,14 @@ import { constantSchema } from "./subgrid_constant.ts";
 
 /** The forms of {@linkcode smagorinsky}. */
 export interface SmagorinskyOptions {
-  /** Default: 0.1. */
+  /** Default: 0.1, and 0.04 for `"thuerey"`. */
   readonly constant?: number;
   /**
    * `"local"`, the default, solves for the eddy viscosity exactly from each cell's own stress.
    * `"source"` takes the strain from the neighbours, and adds the subgrid stress as a source term.
+   * `"thuerey"` is that of Thürey and Rüde 2008 for splashes: not consistent, and much more viscous.
    */
-  readonly form?: "local" | "source";
+  readonly form?: "local" | "source" | "thuerey";
   /**
    * Damps the model towards no-slip walls. With `true`, each cell estimates y⁺ from its own speed; a
    * `frictionVelocity` in m/s fixes it, as suits a channel or a sliding wall.
@@ -35,8 +37,8 @@ export interface SmagorinskyOptions {
 }
 
 const schema = options({
-  constant: optional(constantSchema, 0.1),
-  form: optional(oneOf(["local", "source"]), "local"),
+  constant: optional(constantSchema),
+  form: optional(oneOf(["local", "source", "thuerey"]), "local"),
   vanDriest: optional(
     rule<NonNullable<SmagorinskyOptions["vanDriest"]>>(
       "true, false, or { frictionVelocity } with a positive speed",
@@ -83,7 +85,11 @@ function damping(
  * ```
  */
 export function smagorinsky(settings: SmagorinskyOptions = {}): MonoTypeOperatorFunction<Step> {
-  const { constant, form, vanDriest } = check("smagorinsky", schema, settings),
+  const { form, constant = form === "thuerey" ? 0.04 : 0.1, vanDriest } = check(
+      "smagorinsky",
+      schema,
+      settings,
+    ),
     undamped = uniform(constant);
   return attach({
     name: "smagorinsky",
@@ -99,7 +105,7 @@ export function smagorinsky(settings: SmagorinskyOptions = {}): MonoTypeOperator
         };
       }
       const relaxationTime = (cell: Cell, tau: Expr): Expr =>
-        smagorinskyRelaxation(cell, tau, constantIn(cell));
+        (form === "local" ? smagorinskyRelaxation : thuereyRelaxation)(cell, tau, constantIn(cell));
       return {
         relaxationTime,
         quantities: {

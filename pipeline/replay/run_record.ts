@@ -22,6 +22,7 @@ export interface CaseRecord {
   readonly collision: string;
   readonly isCompressible: boolean;
   readonly acceleration: Vector;
+  readonly hasLiquid?: true;
   readonly bodies: readonly string[];
   /** A velocity or a pressure that is a function is null. */
   readonly faces: Readonly<
@@ -84,6 +85,7 @@ export function caseRecord(setup: Setup, quantities: readonly string[]): CaseRec
     timing: setup.timing.subSteps === 2 ? undefined : setup.timing,
     collision: collision.name,
     isCompressible: (collision.method.equilibrium ?? "compressible") === "compressible",
+    hasLiquid: setup.liquid && true,
     bodies: [...setup.bodies.keys()],
     faces: Object.fromEntries(faces),
   };

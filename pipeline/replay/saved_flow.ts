@@ -6,6 +6,7 @@ import { CaseError } from "../../core/errors.ts";
 import { pointOf } from "../../core/geometry/shape.ts";
 import { crossProduct, type Vector } from "../../core/geometry/vector.ts";
 import type { Level } from "../../core/grid/level.ts";
+import { type Clock, clockOf } from "../../core/solver/clock.ts";
 import type { Solver, Stored } from "../../core/solver/solver.ts";
 import type { Stage } from "../../core/solver/stage.ts";
 import { StoredLevel } from "../../core/solver/stored_level.ts";
@@ -29,6 +30,7 @@ export class SavedFlow implements Solver, Stored {
   readonly setup: Setup;
   levels: readonly StoredLevel[];
   readonly steps: number[] = [];
+  readonly clock: Clock;
   attached: Solver["attached"] = [];
   #loads: readonly Load[] = [];
   #next = 0;
@@ -41,6 +43,7 @@ export class SavedFlow implements Solver, Stored {
     readonly backend: Backend,
   ) {
     this.setup = savedSetup(record, grid);
+    this.clock = clockOf(this.setup);
     this.levels = grid.map((level) => new StoredLevel(this.setup, level, backend));
     this.#read();
   }
@@ -77,12 +80,13 @@ export class SavedFlow implements Solver, Stored {
   }
 
   checkQuantity(quantity: string): void {
-    const { quantities, fluid } = this.record;
+    const { quantities, fluid, hasLiquid } = this.record;
     if (
       quantities.includes(quantity) ||
-      INGREDIENTS.get(quantity)?.every((name) =>
-        quantities.includes(fluid.gas && name === "pressure" ? "density" : name)
-      )
+      (!hasLiquid &&
+        INGREDIENTS.get(quantity)?.every((name) =>
+          quantities.includes(fluid.gas && name === "pressure" ? "density" : name)
+        ))
     ) return;
     throw new CaseError(
       `A replay's files do not hold ${show(quantity)}, only ${
@@ -134,6 +138,10 @@ export class SavedFlow implements Solver, Stored {
         ];
       }
       this.#loads = file.loads;
+      const { time } = file.facts();
+      if (Math.abs(this.clock.timeOf(file.step) - time) > 1e-12 * time) {
+        this.clock.change(file.step, 1, time);
+      }
       this.levels.forEach((state, index) => {
         this.steps[index] = file.step * this.setup.timing.subSteps ** index;
         this.record.quantities.forEach((quantity, place) =>

@@ -83,6 +83,7 @@ export function caseSettings(setup: Setup, grid: readonly Level[], time?: number
     coupling: coupling.name,
     ...prefixed("coupling", coupling.settings),
     walls: setup.walls,
+    liquid: setup.liquid !== undefined,
     bodies: [...setup.bodies.keys()],
   };
   setup.faces.forEach((face, k) => {

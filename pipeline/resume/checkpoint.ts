@@ -42,7 +42,7 @@ export function checkpoint(
       );
     }
     const release = claim(path),
-      isDue = scheduler(every, run.solver.levels[0].units.time),
+      isDue = scheduler(every, run.solver.clock),
       { resumed } = run;
     let isOwn = resumed !== undefined && resolve(resumed.path) === resolve(path);
     let latest = isOwn ? resumed!.step : undefined, written = Promise.resolve();

@@ -2,6 +2,7 @@
 import * as v from "npm:valibot@1.6.0";
 import type { Precision } from "../../core/backend.ts";
 import { MAX_LEVEL } from "../../core/grid/refinement.ts";
+import type { Epoch } from "../../core/solver/clock.ts";
 
 export const CHECKPOINT_FORMAT = 1;
 
@@ -67,6 +68,8 @@ export interface CheckpointIndex {
     readonly level: number;
     readonly cells: readonly number[];
   };
+  /** The changes of the time step. */
+  readonly epochs?: readonly Epoch[];
   readonly parts: readonly SavedPart[];
   /** The CRC-32 of the blocks. */
   readonly crc32: number;
@@ -88,6 +91,9 @@ const indexSchema = v.object({
       level: v.pipe(count, v.maxValue(MAX_LEVEL)),
       cells: v.array(count),
     }),
+  ),
+  epochs: v.optional(
+    v.array(v.object({ step: count, time: v.number(), pace: v.pipe(v.number(), v.gtValue(0)) })),
   ),
   parts: v.array(v.looseObject({
     key: v.string(),

@@ -15,8 +15,11 @@ export function levelKey(index: number): string {
 
 /** Writes the present event into `partial`, which will be named `path`. Nothing else may be working on the event. */
 export async function saveRun(run: Run, partial: string, path: string): Promise<void> {
-  const { solver: { setup, grid, levels, backend, adapted }, ledger, current: { step, time } } =
-    run;
+  const {
+    solver: { setup, grid, levels, backend, adapted, clock },
+    ledger,
+    current: { step, time },
+  } = run;
   using file = await Deno.open(partial, { write: true, create: true, truncate: true });
   const writer = new CheckpointWriter(file, backend);
   const write = async (
@@ -59,6 +62,7 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
     settings: caseSettings(setup, grid, time),
     units: { ...levels[0].units },
     adapted: adapted && { ...adapted, cells: [...intervalsOf(adapted.cells)] },
+    epochs: clock.changes,
     parts,
   });
 }

@@ -47,10 +47,10 @@ class Tally {
     };
   }
 
-  add(value: number): void {
+  add(value: number, weight: number): void {
     const change = value - this.mean;
-    this.mean += change / ++this.count;
-    this.squares += change * (value - this.mean);
+    this.mean += weight * change / (this.count += weight);
+    this.squares += weight * change * (value - this.mean);
     this.min = Math.min(this.min, value);
     this.max = Math.max(this.max, value);
     this.history.add(value);
@@ -64,7 +64,7 @@ export function summary<Out>(
 ): OperatorFunction<Sample, Out> {
   const summarize = sampleOperator<Out, { times: SavedHistory; tallies: SavedTally[] }>(
     identity,
-    ({ first, output, saved }) => {
+    ({ first, output, run, saved }) => {
       const times = new History(POINTS).restore(saved?.times),
         tallies = first.value.map((_, k) => new Tally(saved?.tallies[k]));
       let last = first;
@@ -79,7 +79,9 @@ export function summary<Out>(
             );
           }
           times.add(time);
-          tallies.forEach((tally, component) => tally.add(value[component]));
+          // Where the time step is shorter, samples are denser and count for less.
+          const weight = run?.clock.paceAt(time) ?? 1;
+          tallies.forEach((tally, component) => tally.add(value[component], weight));
         },
         save: () => ({ times: times.save(), tallies: tallies.map((tally) => tally.save()) }),
         finish(failure): void {

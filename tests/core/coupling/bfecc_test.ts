@@ -27,7 +27,9 @@ async function errors(cells, correction) {
   try {
     const solver = new LatticeSolver(
       setup,
-      buildGrid(setup.frame, setup.refine, setup.bodies, setup.coupling.method.overlapping),
+      buildGrid(setup.frame, setup.refine, setup.bodies, {
+        overlapping: setup.coupling.method.overlapping,
+      }),
       backend,
     );
     for (const state of solver.levels) {

@@ -1,0 +1,95 @@
+/** Tanks of water. The last axis points up. */
+import * as e from "eddyline";
+
+export const GRAVITY = 9.81;
+
+/** What every tank takes. */
+export interface Tank {
+  readonly size: e.Vector;
+  readonly spacing: number;
+  readonly liquid: e.Shape;
+  /** The depth whose weight compresses the water by `compression`. */
+  readonly depth: number;
+  /** Default: 1 %. */
+  readonly compression?: number;
+  /** Default: a wall on every side. */
+  readonly side?: e.Face;
+  readonly more?: Partial<e.CaseDefinition>;
+}
+
+export function tank(
+  { size, spacing, liquid, depth, compression = 0.01, side = e.wall(), more }: Tank,
+): e.Case {
+  const faces = [..."xyz"].slice(0, size.length).flatMap((
+    axis,
+  ) => [[`${axis}Min`, side], [`${axis}Max`, side]]);
+  return e.defineCase({
+    domain: { size, spacing },
+    fluid: { viscosity: 1e-6, density: 1000, soundSpeed: Math.sqrt(GRAVITY * depth / compression) },
+    acceleration: size.map((_, axis) => axis === size.length - 1 ? -GRAVITY : 0),
+    liquid,
+    ...more,
+    boundaries: { ...Object.fromEntries(faces), ...more?.boundaries },
+  });
+}
+
+/** The box from the origin to a corner. */
+export function upTo(max: e.Vector): e.Shape {
+  return e.box({ min: max.map(() => 0), max });
+}
+
+/** The side of the cubes of Thürey and Rüde 2008, in metres. */
+export const SIDE = 0.1;
+
+/** Their column, which fills a quarter of the cube. `cells` are those of level 0. */
+export function column(cells: number, settings: Partial<Tank> = {}): e.Case {
+  const liquid = upTo([SIDE / 2, SIDE, SIDE / 2]);
+  return tank({
+    size: [SIDE, SIDE, SIDE],
+    spacing: SIDE / cells,
+    liquid,
+    depth: SIDE / 2,
+    ...settings,
+  });
+}
+
+/** Their drop over a half-full cube. */
+export function drop(cells: number, settings: Partial<Tank> = {}): e.Case {
+  const ball = e.sphere({ center: [SIDE / 2, SIDE / 2, 0.7 * SIDE], diameter: 0.2 * SIDE });
+  const liquid = e.union(upTo([SIDE, SIDE, SIDE / 2]), ball);
+  return tank({
+    size: [SIDE, SIDE, SIDE],
+    spacing: SIDE / cells,
+    liquid,
+    depth: SIDE / 2,
+    compression: 0.02,
+    ...settings,
+  });
+}
+
+/** The lowest mode of a tank that is 1 m long, in 2D, between walls without friction. */
+export function standingWave(
+  cells: number,
+  amplitude: number,
+  depth: number = 0.5,
+): { flow: e.Case; period: number } {
+  const liquid = e.implicit(([x, y]) => y - depth - amplitude * Math.cos(Math.PI * x));
+  return {
+    flow: tank({ size: [1, 0.75], spacing: 1 / cells, liquid, depth, side: e.slip() }),
+    period: 2 * Math.PI / Math.sqrt(GRAVITY * Math.PI * Math.tanh(Math.PI * depth)),
+  };
+}
+
+/** The width of Martin and Moyce's (1952) column, which is twice as high. */
+export const WIDTH = 0.05715;
+
+/** `cells` are across the column. */
+export function martinMoyce(cells: number, more?: Tank["more"]): e.Case {
+  return tank({
+    size: [16 * WIDTH, 2.25 * WIDTH],
+    spacing: WIDTH / cells,
+    liquid: upTo([WIDTH, 2 * WIDTH]),
+    depth: 2 * WIDTH,
+    more,
+  });
+}

@@ -1,0 +1,34 @@
+import type { Vector } from "../geometry/vector.ts";
+import { bodyAt, interpolationTaps, type Tap } from "../measure/interpolation.ts";
+import { Measurement } from "../measure/measurement.ts";
+import { pointValue } from "../measure/points.ts";
+import type { Solver } from "../solver/solver.ts";
+import { verticalOf } from "./vertical.ts";
+
+/**
+ * The floor's coordinate, plus the fill along the vertical through a point. A body on the floor is a bed, and any
+ * other counts as full as the cell above it. `field` names the point if it has to be refused.
+ */
+export function surfaceHeight(solver: Solver, field: string, point: Vector): Measurement {
+  const { setup, grid } = solver, { axis, sign } = verticalOf(setup.acceleration);
+  const { spacing, shape, extent: { min, max } } = grid.at(-1)!.frame, taps: Tap[] = [];
+  interpolationTaps(setup, grid, field, point);
+  const floor = (sign > 0 ? min : max)[axis];
+  let bed = floor, cells = 0;
+  for (let k = 0; k < shape[axis]; k++) {
+    const position = point.with(axis, floor + sign * (k + 0.5) * spacing);
+    cells++;
+    if (bodyAt(setup, position, -1e-6 * spacing) === undefined) {
+      const length = sign * spacing * cells;
+      taps.push(
+        ...interpolationTaps(setup, grid, field, position).map((tap) => ({
+          ...tap,
+          weight: length * tap.weight,
+        })),
+      );
+    } else if (taps.length === 0) bed += sign * spacing;
+    else continue;
+    cells = 0;
+  }
+  return new Measurement(solver, 1, pointValue(solver, "fill", taps).build, [bed]);
+}

@@ -1,0 +1,30 @@
+import type { OperatorFunction } from "../rxjs.ts";
+import { check, vector } from "../../core/check.ts";
+import { surfaceHeight } from "../../core/free_surface/gauge.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import { checkQuantity } from "../../core/measure/quantities.ts";
+import type { Sample } from "../sample.ts";
+import type { Step } from "../step.ts";
+import { measuring } from "./measuring.ts";
+
+/**
+ * The height of a liquid's surface on the vertical line through a point, as a coordinate in metres, at every step.
+ * Like a wire in a tank, it adds up all the liquid that it meets, drops too.
+ *
+ * @example
+ * ```ts
+ * import { branch, waveGauge, writeCsv } from "eddyline";
+ * const gauge = branch(waveGauge([0.05, 0]), writeCsv("out/height.csv"));
+ * ```
+ */
+export function waveGauge(point: Vector): OperatorFunction<Step, Sample> {
+  const position = [...check("waveGauge's point", vector, point)];
+  return measuring("waveGauge", (solver) => {
+    checkQuantity("fill", solver);
+    return {
+      measurement: surfaceHeight(solver, "waveGauge's point", position),
+      columns: ["height"],
+      unit: "m",
+    };
+  });
+}

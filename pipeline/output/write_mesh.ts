@@ -1,0 +1,80 @@
+import type { MonoTypeOperatorFunction } from "../rxjs.ts";
+import { check, flag, optional, options, rule } from "../../core/check.ts";
+import { surfaceMesh, type TriangleMesh } from "../../core/free_surface/surface_mesh.ts";
+import { type Every, everySchema } from "../control/schedule.ts";
+import type { Step } from "../step.ts";
+import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { Series } from "./series.ts";
+import { writing } from "./writing.ts";
+
+/** What {@linkcode writeMesh} writes. */
+export interface MeshOptions extends OverwriteOption {
+  /** With a schedule the files are numbered by step, and listed in `PATH.series`. Default: the last step. */
+  readonly every?: Every;
+  /** Adds the wetted walls, for a solid that a renderer can refract light through. Default: the free surface alone. */
+  readonly closed?: boolean;
+}
+
+const MESH_FORMAT = 1;
+
+const schema = options({
+  every: optional(everySchema),
+  closed: optional(flag, false),
+  overwrite: optional(flag),
+});
+
+function plyBytes({ points, triangles }: TriangleMesh, time: number): Uint8Array {
+  const header = new TextEncoder().encode([
+    "ply",
+    "format binary_little_endian 1.0",
+    `comment Eddyline liquid surface; format ${MESH_FORMAT}; in m; time ${time} s`,
+    `element vertex ${points.length / 3}`,
+    ...[..."xyz"].map((axis) => `property float ${axis}`),
+    `element face ${triangles.length / 3}`,
+    "property list uchar int vertex_indices",
+    "end_header\n",
+  ].join("\n"));
+  const bytes = new Uint8Array(header.length + 4 * points.length + 13 * triangles.length / 3),
+    view = new DataView(bytes.buffer, header.length);
+  bytes.set(header);
+  points.forEach((x, k) => view.setFloat32(4 * k, x, true));
+  triangles.forEach((vertex, k) => {
+    const start = 4 * points.length + 13 * Math.floor(k / 3);
+    view.setUint8(start, 3);
+    view.setInt32(start + 1 + 4 * (k % 3), vertex, true);
+  });
+  return bytes;
+}
+
+/**
+ * Writes a liquid's surface as triangles in a `.ply` file, which ParaView and Blender open. In 2D it is a ribbon one cell wide.
+ *
+ * @example
+ * ```ts
+ * import { writeMesh } from "eddyline";
+ * const frames = writeMesh("out/splash.ply", { every: { time: 0.01 }, closed: true });
+ * ```
+ */
+export function writeMesh(
+  path: string,
+  settings: MeshOptions = {},
+): MonoTypeOperatorFunction<Step> {
+  check(
+    "writeMesh's path",
+    rule('a path that ends in ".ply"', (x) => typeof x === "string" && /.\.ply$/.test(x)),
+    path,
+  );
+  const { every, closed } = check("writeMesh", schema, settings);
+  return writing({
+    name: "writeMesh",
+    path,
+    every,
+    quantities: () => ["fill"],
+    series: () => new Series(path, MESH_FORMAT, settings),
+    start: (_, series) => async (event, [fill]) => {
+      const write = (partial: string): Promise<void> =>
+        Deno.writeFile(partial, plyBytes(surfaceMesh(fill, closed), event.time));
+      await (every ? series.add(event, write) : replaceWhole(path, settings, write));
+    },
+  });
+}
