@@ -138,3 +138,4 @@ export type { Step, Surface } from "./pipeline/step.ts";
 export { adaptTimeStep } from "./pipeline/physics/adapt_time_step.ts";
 export { waveGauge } from "./pipeline/measure/wave_gauge.ts";
 export { type MeshOptions, writeMesh } from "./pipeline/output/write_mesh.ts";
+export { gaussianOverlap } from "./core/coupling/gaussian.ts";

@@ -35,7 +35,7 @@ export interface ListLaunch {
  * A launch that belongs to a sweep. Its item or run k reads only what the sweep, or an earlier
  * follower, wrote for the run that holds site `owners[k]`, and writes nothing that the sweep touches
  * for another. So it may run as soon as that run is done, while its memory is still in the cache, or
- * after the whole sweep. `owners` ascends.
+ * after the whole sweep. `owners` ascends. It may be left out for a run that a loop has passed over.
  */
 export type Follower = Launch & { readonly owners: Int32Array };
 

@@ -1,7 +1,7 @@
 /** Prints a program as C for GCC or Clang. `run` takes the heap's address before the usual four. */
 import { bytesOf, type Precision } from "../../core/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
-import { pipelineOf } from "../../core/kernel/schedule.ts";
+import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
 import { INFIX } from "../infix.ts";
 import { type BlockLayout, blockLayout } from "../wasm/arguments.ts";
 import { formatOf } from "../wasm/elementary.ts";
@@ -37,11 +37,12 @@ const TYPES = { real: "V", index: "unsigned", condition: "CONDITION" } as const;
 class Printer {
   readonly #layout: BlockLayout;
   readonly #isSweep: boolean;
+  readonly #isLoop: boolean;
   readonly #byId: ReadonlyMap<number, Instruction>;
 
   constructor(readonly program: Program, shape: "sweep" | "list", readonly target: NativeTarget) {
     this.#layout = blockLayout(program);
-    this.#isSweep = shape === "sweep";
+    [this.#isSweep, this.#isLoop] = [shape === "sweep", isLoop(program)];
     this.#byId = new Map(program.body.map((instruction) => [instruction.id, instruction]));
   }
 
@@ -64,6 +65,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
       ).join("\n  ")
     }
   ${slots.map((slot) => `Sum sum${slot} = {0};`).join("\n  ")}
+  ${this.#isLoop ? "int hasWorked = 0;" : ""}
   ${this.#statements(program.prologue)}
   for (Address item = begin; item < end; item++) {
     ${this.#isSweep ? this.#run() : this.#item()}
@@ -73,6 +75,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
         `((double *)(heap + (Address)sumsLine * ${LINE}))[${slot}] = TOTAL(sum${slot});`
       ).join("\n  ")
     }
+  ${this.#isLoop ? `*(int *)(heap + (Address)sumsLine * ${LINE}) = hasWorked;` : ""}
 }
 `;
   }
@@ -166,7 +169,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     );
     const eachCarried = (line: (type: string, id: number) => string): string =>
       carried.map(({ id, type }) => line(TYPES[type as "real"], id)).join(" ");
-    const ahead = `${this.#prefetches()}
+    const ahead = `${this.#isLoop ? "" : this.#prefetches()}
       ${this.#statements(front)}
       ${eachCarried((_, id) => `next${id} = v${id};`)}`;
     const handOver = eachCarried((type, id) => `const ${type} v${id} = next${id};`);
@@ -199,7 +202,11 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   #statements(instructions: readonly Instruction[]): string {
     return instructions.map((instruction) => {
       const { id, op, type, args, immediate } = instruction;
-      if (op === "loop") return `V v${id} = within(v${args[0]}, left); while (any(v${id})) {`;
+      if (op === "loop") {
+        return `V v${id} = within(v${
+          args[0]
+        }, left); while (any(v${id})) { hasWorked = 1; ${this.#prefetches()}`;
+      }
       if (op === "again") return `v${args[1]} = within(v${args[0]}, left); }`;
       if (type !== "none") return `const ${TYPES[type]} v${id} = ${this.#value(instruction)};`;
       if (op === "sum") return `sum${immediate} += WIDEN(within(v${args[0]}, left));`;

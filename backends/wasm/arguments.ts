@@ -1,6 +1,6 @@
 /**
  * How a kernel on the processor gets its inputs. It is called as `run(block, begin, end, sums)`:
- * it works through the runs or items from `begin` up to `end`, and stores its sums as f64. `block`
+ * it works through the runs or items from `begin` up to `end`, and stores its sums as f64; or, if it is a loop, a 32-bit 1 if it has done any work. `block`
  * and `sums` are line numbers. The block has 8 bytes for each of: the address of the run table;
  * each buffer's address and its bytes per component; each uniform; each constant.
  */

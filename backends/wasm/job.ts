@@ -1,6 +1,6 @@
 /**
  * A launch, cut into chunks that any thread can run. It lies in the heap as 32-bit words: the number
- * of parts; the line of the first chunk's sums and the lines per chunk; each part's code and argument
+ * of parts; the line of the first chunk's sums and the lines per chunk; 1 if the first part is a loop; each part's code and argument
  * block; then, for each chunk and one past the last, where each part begins.
  */
 import type { KernelFunction } from "./arguments.ts";
@@ -14,18 +14,20 @@ export interface JobPart {
   readonly bounds: readonly number[];
 }
 
-const HEADER = 3;
+const HEADER = 4;
 
 /** The words of a job. */
 export function encodeJob(
   parts: readonly JobPart[],
   sumsLine: number,
   linesPerChunk: number,
+  isLoop: boolean,
 ): Int32Array {
   return Int32Array.from([
     parts.length,
     sumsLine,
     linesPerChunk,
+    Number(isLoop),
     ...parts.flatMap(({ code, block }) => [code, block]),
     ...parts[0].bounds.flatMap((_, chunk) => parts.map(({ bounds }) => bounds[chunk])),
   ]);
@@ -63,6 +65,7 @@ export class ChunkRunner {
         end,
         sums,
       );
+      if (words[start + 3] && !words[sums * (LINE / 4)]) return;
     }
   }
 

@@ -1,7 +1,7 @@
 /** Prints a program as WebAssembly text. Sweeps use whole SIMD vectors; lists use their first lane. */
 import { bytesOf, type Precision } from "../../core/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
-import { pipelineOf } from "../../core/kernel/schedule.ts";
+import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
 import { type BlockLayout, blockLayout } from "./arguments.ts";
 import { formatOf } from "./elementary.ts";
 import { fromHalves, toHalves } from "./half_wat.ts";
@@ -76,6 +76,9 @@ class Printer {
         (br_if $next (i32.lt_u (local.tee $at (i32.add ${get("at")} (i32.const 1))) ${
         get("end")
       })))`,
+      isLoop(program)
+        ? `(i32.store ${this.#scale(get("sumsLine"), LINE)} ${get("hasWorked")})`
+        : "",
       ...Array.from({ length: program.sums }, (_, slot) => {
         const lane = (k: number): string => `(f64x2.extract_lane ${k} ${get(`sum${slot}`)})`;
         const total = shape === "sweep" ? `(f64.add ${lane(0)} ${lane(1)})` : lane(0);
@@ -146,15 +149,17 @@ class Printer {
         pointer,
         this.#plus(table, this.#scale(get("at"), 4 * (2 + program.stencil.length))),
       ),
-      ...streamsOf(program, this.target.strides).map(start),
       this.#set(
         "last",
         "i32",
         `(i32.and (i32.sub ${field(1)} (i32.const 1)) (i32.const ${-lanes}))`,
       ),
       this.#set("x", "i32", "(i32.const 0)"),
+      "(block $idle",
+      ...isLoop(program) ? this.#skipIdle(start) : [],
+      ...streamsOf(program, this.target.strides).map(start),
       at("x", front, "whole"),
-      `(if ${get("last")} (then (loop $cells`,
+      `(if (i32.lt_u ${get("x")} ${get("last")}) (then (loop $cells`,
       copy("now", ""),
       this.#set("ahead", "i32", `(i32.add ${get("x")} (i32.const ${lanes}))`),
       at("ahead", front, "whole"),
@@ -173,8 +178,29 @@ class Printer {
         }))`,
       ),
       at("x", back, "tail"),
-      `) (else ${at("x", back, "whole")}))`,
+      `) (else ${at("x", back, "whole")})))`,
     ].join("\n");
+  }
+
+  /** Moves on to a loop's first vector with work, or leaves the run. Most runs of an empty region end here, with few pointers set up. */
+  #skipIdle(start: (stream: Stream) => string): string[] {
+    const { program } = this, place = program.body.findIndex(({ op }) => op === "loop");
+    const test = program.body.slice(0, place);
+    this.#cell = "x";
+    return [
+      ...streamsOf({ ...program, body: test }, this.target.strides).map(start),
+      "(block $found (loop $scan",
+      this.#statements(test.filter(({ op }) => op !== "neighbor"), "whole"),
+      `(br_if $found ${this.#anyAboveZero(program.body[place].args[0])})`,
+      `(br_if $scan (i32.le_u (local.tee $x (i32.add ${get("x")} (i32.const ${this.#lanes}))) ${
+        get("last")
+      }))`,
+      "(br $idle)))",
+    ];
+  }
+
+  #anyAboveZero(id: number): string {
+    return `(v128.any_true (f${this.#bits}x${this.#lanes}.gt ${get(id)} (v128.const i64x2 0 0)))`;
   }
 
   /** The static offset of a load or a store, and its operand. */
@@ -204,11 +230,11 @@ class Printer {
       "v128",
       width === "tail" ? `(v128.and ${get(value)} ${get("mask")})` : get(value),
     );
-    const goesOn = `(v128.any_true (f${this.#bits}x${this.#lanes}.gt ${
-      get(counter)
-    } (v128.const i64x2 0 0)))`;
+    const goesOn = this.#anyAboveZero(counter);
     return op === "loop"
-      ? `${count} (if ${goesOn} (then (loop $again`
+      ? `${count} (if ${goesOn} (then ${
+        this.#set("hasWorked", "i32", "(i32.const 1)")
+      } (loop $again`
       : `${count} (br_if $again ${goesOn}))))`;
   }
 

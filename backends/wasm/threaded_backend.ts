@@ -10,6 +10,7 @@ import {
 } from "../../core/backend.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
 import type { Program } from "../../core/kernel/program.ts";
+import { isLoop } from "../../core/kernel/schedule.ts";
 import { type ByProgram, remembered } from "../by_program.ts";
 import { blockLayout } from "./arguments.ts";
 import { cutIntoChunks } from "./chunks.ts";
@@ -149,12 +150,15 @@ export class ThreadedBackend implements Backend {
       this.#bind(part, own)
     );
     const bounds = cutIntoChunks(launch, this.compiler.lanes), chunks = bounds[0].length - 1;
-    const count = launch.program.sums, bytesPerChunk = LINE * Math.ceil(8 * count / LINE);
+    const count = launch.program.sums,
+      loops = isLoop(launch.program),
+      bytesPerChunk = LINE * (loops ? 1 : Math.ceil(8 * count / LINE));
     const sums = own(heap.allocate(chunks * bytesPerChunk));
     const words = encodeJob(
       parts.map((part, k) => ({ ...part, bounds: bounds[k] })),
       sums / LINE,
       bytesPerChunk / LINE,
+      loops,
     );
     const job = own(heap.copyOf(words)) / LINE;
     return {

@@ -7,6 +7,7 @@ import { sphereFromStl } from "../flows/sphere.ts";
 import { ADAPTIVE_FLOWS, type AdaptiveFlow } from "../flows/adaptive.ts";
 import { adaptiveCost } from "./adaptive_cost.ts";
 import { tube, vortex } from "./flows.ts";
+import { LIQUID_COSTS } from "./liquid_cost.ts";
 import { modelCost, pageCost, probeCost, timeRun } from "./timing.ts";
 
 /** The sizes and the back end of a bench. */
@@ -146,4 +147,5 @@ export const COSTS: readonly Cost[] = [
   ...[1e5, 1e6].map(stlCost),
   NEWTON_STEPS,
   ...ADAPTIVE_FLOWS.flatMap(adaptiveCosts),
+  ...LIQUID_COSTS,
 ];

@@ -13,6 +13,7 @@ export const COUPLINGS: Readonly<Record<string, e.Coupling>> = Object.fromEntrie
     e.bfecc,
     e.bufferedOverlap,
     e.compactInterpolation,
+    e.gaussianOverlap,
   ]
     .map((make) => make()).map((coupling) => [coupling.name, coupling]),
 );

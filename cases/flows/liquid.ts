@@ -79,17 +79,3 @@ export function standingWave(
     period: 2 * Math.PI / Math.sqrt(GRAVITY * Math.PI * Math.tanh(Math.PI * depth)),
   };
 }
-
-/** The width of Martin and Moyce's (1952) column, which is twice as high. */
-export const WIDTH = 0.05715;
-
-/** `cells` are across the column. */
-export function martinMoyce(cells: number, more?: Tank["more"]): e.Case {
-  return tank({
-    size: [16 * WIDTH, 2.25 * WIDTH],
-    spacing: WIDTH / cells,
-    liquid: upTo([WIDTH, 2 * WIDTH]),
-    depth: 2 * WIDTH,
-    more,
-  });
-}

@@ -1,5 +1,7 @@
 import { aeolian, farField, pulse, reflection } from "./acoustics.ts";
 import { adaptiveError, regridConservation } from "./adaptive.ts";
+import { damBreak, gravityWave, poolAtRest, splash } from "./free_surface.ts";
+import { coarsenedDam, coarsenedDrop, damTimeStep } from "./thuerey.ts";
 import { gasTransport, shiftedPulse, shiftedWaves } from "./gas_waves.ts";
 import { obliqueWedge, refinedTube, shiftedTube } from "./shocks.ts";
 import { wideCavity, wideConservation } from "./wide_lattices.ts";
@@ -142,4 +144,11 @@ export const VALIDATIONS: readonly Validation[] = [
   obliqueWedge,
   regridConservation,
   adaptiveError,
+  poolAtRest,
+  gravityWave,
+  damBreak,
+  splash,
+  coarsenedDam,
+  damTimeStep,
+  coarsenedDrop,
 ];

@@ -58,7 +58,7 @@ export interface CaseDefinition {
   readonly lattice?: LatticeName;
   /** Default: `recursiveRegularized()`, for a liquid incompressible and damped; and for a gas `compressible()`. */
   readonly collision?: Collision;
-  /** How levels are joined. Default: `conservative()`. */
+  /** How levels are joined. Default: `conservative()`, and for a liquid `gaussianOverlap()`. */
   readonly coupling?: Coupling;
 }
 

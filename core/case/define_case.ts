@@ -6,6 +6,7 @@ import { Collision } from "../collision/collision.ts";
 import { recursiveRegularized } from "../collision/recursive_regularized.ts";
 import { compressible } from "../compressible/compressible.ts";
 import { IdealGas } from "../compressible/ideal_gas.ts";
+import { gaussianOverlap } from "../coupling/gaussian.ts";
 import { checkFilling, checkSuitsLiquid } from "./liquid_case.ts";
 import { checkGas, checkWide } from "./wide_case.ts";
 import { conservative } from "../coupling/conservative.ts";
@@ -243,7 +244,7 @@ export function defineCase(definition: CaseDefinition): Case {
     acceleration,
     liquid,
     collision = isGas ? compressible() : recursiveRegularized(liquid ? FOR_LIQUIDS : {}),
-    coupling = conservative(),
+    coupling = liquid ? gaussianOverlap() : conservative(),
   } = definition;
   checkGas(definition, collision);
   const lattice = latticeOf(definition.lattice, collision, dimensions), isWide = lattice.reach > 1;

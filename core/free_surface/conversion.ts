@@ -3,13 +3,25 @@
  * its neighbours' news alone, and so their order does not matter. What a converted cell has too much or too little
  * stays in it, and goes to the interface cells around it at the next step.
  */
-import { abs, add, div, type Expr, less, max, mul, select, sub } from "../kernel/expression.ts";
+import {
+  abs,
+  add,
+  div,
+  dot,
+  type Expr,
+  less,
+  max,
+  mul,
+  select,
+  sqrt,
+  sub,
+} from "../kernel/expression.ts";
 import { load, neighbor, store, storeAll } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import { tensor } from "../lattice/cell.ts";
 import { HERE } from "../solver/populations.ts";
 import type { LiquidLevel } from "./liquid_level.ts";
-import { NEWS, type Notes } from "./notes.ts";
+import { NEWS, type Notes, TOP_SPEED } from "./notes.ts";
 import {
   EMPTY,
   flag,
@@ -62,25 +74,38 @@ export function conversion(state: LiquidLevel, notes: Notes): Kernel {
     select(isCode(load(notes.news(above)), NEWS.falls), load(notes.share(above)), 0),
   );
   const turned = sub(opens, closes),
-    density = select(less(0, abs(turned)), mul(turned, add(1, add(...present))), 0);
+    deviation = add(...present),
+    density = select(less(0, abs(turned)), mul(turned, add(1, deviation)), 0);
 
   // A new cell starts at the gas's pressure, with the mean velocity of the interface cells around it.
   const share = div(1, max(add(...heard.map((news) => flag(less(0, news)))), 1));
-  const velocity = lattice.axes.map((axis) =>
-    mul(share, add(...sites.map((site) => load(notes.velocity(site)[axis]))))
+  const wanted = lattice.axes.map((axis) =>
+    select(
+      isBorn,
+      mul(share, add(...sites.map((site) => load(notes.velocity(site)[axis])))),
+      load(notes.velocity(here)[axis]),
+    )
   );
+  const speed = sqrt(dot(wanted, wanted)),
+    velocity = wanted.map((u) => mul(u, div(TOP_SPEED, max(speed, TOP_SPEED))));
+  const isReset = less(
+    0,
+    add(flag(isBorn), mul(flag(less(TOP_SPEED, speed)), sub(1, own(NEWS.stays)))),
+  );
+  const densityDeviation = select(isBorn, 0, deviation),
+    inertia = state.isCompressible ? add(1, densityDeviation) : 1;
   const fresh = state.populationsOf({
     lattice,
-    densityDeviation: 0,
+    densityDeviation,
     velocity,
-    momentum: velocity,
-    impulse: state.acceleration.map((a) => mul(-0.5, a)),
+    momentum: velocity.map((u) => mul(inertia, u)),
+    impulse: state.acceleration.map((a) => mul(-0.5, a, inertia)),
     stress: tensor(lattice, () => 0),
   });
   const hasChanged = less(0, add(abs(sub(next, phase)), abs(taken)));
   return onlyWhere(load(notes.stamp(here)), {
     stores: [
-      ...storeAll(slots, fresh.map((value, i) => select(isBorn, value, present[i]))),
+      ...storeAll(slots, fresh.map((value, i) => select(isReset, value, present[i]))),
       store(phases.phase(here), next),
       store(phases.mass(here), add(add(load(phases.mass(here)), density), taken)),
       store(phases.busy(here), select(hasChanged, 1, load(phases.busy(here)))),

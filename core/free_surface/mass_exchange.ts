@@ -25,7 +25,7 @@ import type { Kernel } from "../kernel/program.ts";
 import { cellOf } from "../lattice/cell.ts";
 import { HERE } from "../solver/populations.ts";
 import type { LiquidLevel } from "./liquid_level.ts";
-import { NEWS, type Notes } from "./notes.ts";
+import { NEWS, type Notes, TOP_SPEED } from "./notes.ts";
 import {
   clamp,
   fillIn,
@@ -115,13 +115,14 @@ export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr):
     flag(less(fill, -HYSTERESIS)),
     mul(isAlone, add(flag(less(fill, LEAST_FILL)), mul(hangs, flag(less(fill, 1))))),
   );
+  const stays = select(less(TOP_SPEED ** 2, dot(velocity, velocity)), NEWS.brakes, NEWS.stays);
   const wish = select(
     less(tap, mul(dries, sub(1, tap))),
     NEWS.empties,
     select(
       less(0, empties),
-      select(less(1 + HYSTERESIS, fill), NEWS.fills, NEWS.stays),
-      select(less(0.5, add(liquids, fill)), NEWS.closes, NEWS.stays),
+      select(less(1 + HYSTERESIS, fill), NEWS.fills, stays),
+      select(less(0.5, add(liquids, fill)), NEWS.closes, stays),
     ),
   );
 

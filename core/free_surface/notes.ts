@@ -12,11 +12,19 @@ export const NEWS = {
   /** Its mass goes to the interface cells around it. */
   shares: -1,
   stays: 1,
+  /** It stays, and is slowed down. */
+  brakes: 2,
   /** It has no empty neighbour, and turns liquid unless it gets one. */
-  closes: 2,
-  empties: 3,
-  fills: 4,
+  closes: 3,
+  empties: 4,
+  fills: 5,
 } as const;
+
+/**
+ * A jet's tip can outrun any time step. An interface cell above this speed, Mach 0.52, is slowed down to it: the
+ * lattice would blow up soon after. This is our own addition.
+ */
+export const TOP_SPEED = 0.3;
 
 export class Notes {
   readonly #buffer: Buffer;

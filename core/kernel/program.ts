@@ -4,7 +4,7 @@ import type { Buffer, StencilEntry, Store } from "./memory.ts";
 
 /**
  * What is done for each cell of a sweep or item of a list. Loads see memory as it was before the
- * kernel's stores. No cell or item may write what another of the same launch reads or writes.
+ * kernel's stores. No cell or item may write what another of the same launch uses or writes, unless all agree on the value.
  */
 export interface Kernel {
   readonly stores?: readonly Store[];

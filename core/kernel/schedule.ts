@@ -197,3 +197,7 @@ export function pipelineOf(
   const used = new Set(back.flatMap(({ args }) => args));
   return { front, back, carried: front.filter(({ id }) => used.has(id)) };
 }
+
+export function isLoop({ body }: Program): boolean {
+  return body.at(-1)?.op === "again";
+}

@@ -37,6 +37,7 @@ export const COUPLINGS = {
   bfecc: e.bfecc(),
   bufferedOverlap: e.bufferedOverlap(),
   compactInterpolation: e.compactInterpolation(),
+  gaussianOverlap: e.gaussianOverlap(),
 };
 
 export const everyModel = Object.entries(COLLISIONS).flatMap(([name, collision]) =>
@@ -106,7 +107,7 @@ export const everyCoupling = Object.entries(COUPLINGS).map(([name, coupling]) =>
 
 /** The others have no kind of kernel that these lack. */
 export const oneOfEachFamily = everyCoupling.filter(({ name }) =>
-  !["filteredOverlap", "rescaledOverlap", "oneWay"].includes(name)
+  !["filteredOverlap", "rescaledOverlap", "oneWay", "gaussianOverlap"].includes(name)
 );
 
 const open = (backend, precision) => () =>
