@@ -18,6 +18,11 @@ export class CaseError extends Error {
   override readonly name: string = "CaseError";
 }
 
+/** Both texts are sentences without their full stops. */
+export function refuseIf(isFaulty: unknown, fault: string, remedy: string): void {
+  if (isFaulty) throw new CaseError(`${fault}.\n${remedy}.`);
+}
+
 /** The flow has blown up. The message gives the time, the place and a remedy. */
 export class DivergenceError extends Error {
   override readonly name: string = "DivergenceError";

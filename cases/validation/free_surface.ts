@@ -114,7 +114,7 @@ export const damBreak: Validation = {
     yield reported("front: the shift in T that aligns Z = 1.44", delay, 0);
     yield below("front: largest error with it", error(front, FRONT, 0, Infinity, delay), 0.1);
     yield below(
-      "height, unshifted: largest error down to a quarter of it",
+      "height, unshifted: largest error down to 0.28",
       error(height, HEIGHT, 0, 3.1),
       0.1,
     );

@@ -6,7 +6,7 @@ import { ThinParts } from "../grid/thin_parts.ts";
 import type { Attachment } from "../solver/solver.ts";
 import type { Stage } from "../solver/stage.ts";
 import type { CaseDefinition, Setup } from "./case.ts";
-import { refuseIf } from "./wide_case.ts";
+import { refuseIf } from "../errors.ts";
 
 /** The share by which the liquid's own weight may compress it, unless the case says otherwise. */
 const MOST_COMPRESSION = 0.05;

@@ -3,14 +3,10 @@ import { MovingBody } from "../boundary/moving_body.ts";
 import { show } from "../check.ts";
 import type { Collision } from "../collision/collision.ts";
 import { IdealGas } from "../compressible/ideal_gas.ts";
-import { CaseError } from "../errors.ts";
+import { refuseIf } from "../errors.ts";
 import type { Lattice } from "../lattice/lattice.ts";
 import type { Stage } from "../solver/stage.ts";
 import type { CaseDefinition, Setup } from "./case.ts";
-
-export function refuseIf(isFaulty: unknown, fault: string, remedy: string): void {
-  if (isFaulty) throw new CaseError(`${fault}.\n${remedy}.`);
-}
 
 /** A gas and its collision need each other. */
 export function checkGas(

@@ -69,7 +69,9 @@ export async function divergenceError(solver: Solver, time: number): Promise<Div
         collision.method.hasEddyViscosity
       ? []
       : ["add smagorinsky()"],
-    `refine there to a spacing of ${rounded(spacing / 2)} m or less`,
+    solver.setup.liquid
+      ? "add adaptTimeStep()"
+      : `refine there to a spacing of ${rounded(spacing / 2)} m or less`,
     "ramp inlets and sliding walls",
   ];
   const reynolds = referenceSpeed === undefined

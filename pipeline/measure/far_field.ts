@@ -5,7 +5,7 @@ import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
 import { checkVelocity } from "../../core/case/limits.ts";
 import * as is from "../../core/check.ts";
 import { check, optional, options, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { CaseError, refuseIf } from "../../core/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
@@ -113,6 +113,11 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
     { kind: "farField", name },
     ({ run, first, output, saved, hadEnded }) => {
       if (hadEnded) return { save: () => saved! };
+      refuseIf(
+        run.setup.liquid,
+        "farField() does not work with a liquid's free surface",
+        "Use microphone()",
+      );
       if (saved && saved.layout !== layout) {
         throw new CaseError(
           "farField's options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.",

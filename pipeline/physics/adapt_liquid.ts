@@ -1,7 +1,7 @@
 /** What `adapt` does in a liquid: it keeps all but the interior on the finest level. */
 import { type Adapted, gridOf } from "../../core/adapt/adapted_grid.ts";
 import { markedAtStart, markedNow, nearInterface } from "../../core/adapt/liquid_interior.ts";
-import { refuseIf } from "../../core/case/wide_case.ts";
+import { refuseIf } from "../../core/errors.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { LatticeSolver } from "../../core/solver/solver.ts";
 import { scheduler } from "../control/schedule.ts";

@@ -1,5 +1,5 @@
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { refuseIf } from "../../core/case/wide_case.ts";
+import { refuseIf } from "../../core/errors.ts";
 import { check, integer, optional, options } from "../../core/check.ts";
 import { dot, less, select } from "../../core/kernel/expression.ts";
 import { integralOf } from "../../core/measure/integrals.ts";
@@ -19,7 +19,7 @@ const CALM_STEPS = 128;
 /**
  * Shortens a liquid's time step by a fifth whenever its fastest cell passes Mach 0.36, and lengthens it again,
  * up to the case's own, when all are below Mach 0.23 (Thürey and Rüde 2008). The sound speed changes with it;
- * pressures, velocities and fills stay. It looks every so many steps: by default, every second of the finest level.
+ * pressures, velocities and fills stay. Each look is a pass over all cells; by default there is one at every step.
  *
  * @example
  * ```ts
@@ -63,7 +63,7 @@ export function adaptTimeStep(
     );
     run.changers.set("adaptTimeStep", async () => {
       const { step, time } = run.current, subSteps = 2 ** (solver.grid.length - 1);
-      if (step % (every?.steps ?? Math.ceil(2 / subSteps)) > 0) return;
+      if (step % (every?.steps ?? 1) > 0) return;
       const [tooFast, fast] = await run.measure(speeding, time), { pace } = clock;
       const isCalm = fast === 0 &&
         (step - (clock.changes.at(-1)?.step ?? 0)) * subSteps >= CALM_STEPS;

@@ -44,7 +44,7 @@ export class EvenSamples {
         `${name}() needs evenly spaced samples, ${wanted} apart, and got a gap of ${
           rounded(gap, 6)
         } s at t = ${rounded(time, 6)} s.\n` +
-          "Save or filter by a number of steps, not by a time.",
+          "Save or filter by a number of steps, not by a time, and leave out adaptTimeStep().",
       );
     }
     [this.count, this.#last, this.interval] = [count + 1, time, (time - this.#start) / count];
