@@ -139,3 +139,6 @@ export { adaptTimeStep } from "./pipeline/physics/adapt_time_step.ts";
 export { waveGauge } from "./pipeline/measure/wave_gauge.ts";
 export { type MeshOptions, writeMesh } from "./pipeline/output/write_mesh.ts";
 export { gaussianOverlap } from "./core/coupling/gaussian.ts";
+export { type Cluster, mpi } from "./backends/mpi/cluster.ts";
+export { type PlanOptions, planPartition } from "./pipeline/plan_partition.ts";
+export type { LevelPlan, PartitionPlan } from "./core/distributed/dry_run.ts";

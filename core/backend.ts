@@ -69,6 +69,14 @@ export function hostTask(run: () => void): Task {
   return { run, free(): void {} };
 }
 
+/** A back end's memory, where that is the process's own and launches run at once. */
+export interface HostMemory {
+  /** One component, in place. Not for populations in f16. */
+  view(buffer: Buffer, component: number): RealArray | Int32Array;
+  /** Takes the sums of the last so many launches that have any, ahead of `collect`. */
+  takeSums(count: number): number[][];
+}
+
 /** Memory and a queue. Writes, launches, reads and frees take effect in the order of the calls. */
 export interface Backend {
   readonly name: string;
@@ -81,6 +89,9 @@ export interface Backend {
   readonly bytes: number;
   /** Set once the grid may change. Kernels are then built for any size of buffer, and so only once. */
   isRegridded?: boolean;
+  /** Set if the run is one rank's part. */
+  isDistributed?: boolean;
+  readonly memory?: HostMemory;
 
   /** A buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
   allocate(buffer: Buffer): Buffer;

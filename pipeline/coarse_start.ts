@@ -108,14 +108,16 @@ export async function coarseStart(flow: Case, settings: CoarseStartOptions = {})
     throw new CaseError("coarseStart does not carry a liquid's free surface.\nUse adapt().");
   }
   const { halvings = 1, through = until({ steady: 1e-4 }) } = settings;
-  const { backend, precision, threads } = checkSimulateOptions(settings.options ?? {});
+  const { backend, precision, threads, cluster } = checkSimulateOptions(settings.options ?? {});
   const grids = Array.from(
     { length: halvings },
     (_, k) => coarsened(flow.definition, halvings - k),
   );
   let next = grids[0];
   for (const { setup, timeStep, definition } of [...grids.slice(1), flow]) {
-    using last = await lastValueFrom(simulate(next, { backend, precision, threads }).pipe(through));
+    using last = await lastValueFrom(
+      simulate(next, { backend, precision, threads, cluster }).pipe(through),
+    );
     const initial = await flowOf(last);
     next = new Case({ ...setup, initial, isUnderWay: true }, timeStep, definition);
   }

@@ -1,4 +1,5 @@
 /** One subscription of an operator: starting, resuming, finishing in order, and passing errors on. */
+import { isSilent } from "../backends/mpi/cluster.ts";
 import { Observable, type Subscriber, Subscription } from "./rxjs.ts";
 import type { Declared } from "../core/kernel/declared.ts";
 import type { Identity } from "./resume/ledger.ts";
@@ -134,6 +135,12 @@ export class Lifetime<In, Out, Saved> implements Output<Out> {
   }
 
   #start(first: In): Handler<In, Saved> {
+    // Of several ranks, the first alone writes what all of them know.
+    const { identity, takesSteps } = this.behavior;
+    if (
+      identity?.path !== undefined && !takesSteps &&
+      (this.#run ? this.#run.team.rank > 0 : isSilent())
+    ) return {};
     const run = this.#run,
       start = (saved?: unknown, hadEnded: boolean = false): Handler<In, Saved> =>
         this.behavior.start({ first, output: this, run, saved: saved as Saved, hadEnded });

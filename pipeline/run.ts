@@ -1,5 +1,7 @@
 /** The life of one run: its loop, what may hold it up, and how it ends. */
 import { setImmediate } from "node:timers/promises";
+import type { Team } from "../core/distributed/team.ts";
+import { Turns } from "./turns.ts";
 import type { Clock } from "../core/solver/clock.ts";
 import type { Subscriber } from "./rxjs.ts";
 import type { Setup } from "../core/case/case.ts";
@@ -26,6 +28,11 @@ const MILLISECONDS_PER_TURN = 4;
 export class Run {
   readonly setup: Setup;
   readonly clock: Clock;
+  readonly team: Team;
+  readonly turns: Turns;
+  /** Rank 0's clock, as it stood before the last step. */
+  #sharedTime = 0;
+  readonly #started = performance.now();
   /** The steps at which `until` operators will end, for estimates of the time left. */
   readonly goals: Set<{ readonly step: number }> = new Set();
   /** The quantities of models that are subscribed, and will attach at a later time. */
@@ -77,7 +84,8 @@ export class Run {
     this.resumed = resume && { path: resume.path, step: resume.index.step };
     this.ledger = new Ledger(resume && { path: resume.path, parts: resume.index.parts });
     this.#solver = solver;
-    [this.setup, this.clock] = [solver.setup, solver.clock];
+    [this.setup, this.clock, this.team] = [solver.setup, solver.clock, solver.grid[0].team];
+    this.turns = new Turns(this.team);
     this.#damage = solver.stored ? undefined : damagedCells(solver);
   }
 
@@ -93,6 +101,11 @@ export class Run {
         ? "The run has failed, and its memory has been freed."
         : "The run has been released. Read its last step before calling release().",
     );
+  }
+
+  /** Milliseconds on the clock, and the same on all ranks. */
+  get now(): number {
+    return this.team.size > 1 ? this.#sharedTime : performance.now();
   }
 
   /** The latest event. */
@@ -128,7 +141,9 @@ export class Run {
     subscriber.add(() => this.#stop());
     const deafen = onStopSignal((signal) => {
       this.#signal = signal;
-      if (this.savers.size === 0) this.fail(new InterruptedError(signal, this.current.time));
+      if (this.savers.size === 0 && this.team.size === 1) {
+        this.fail(new InterruptedError(signal, this.current.time));
+      }
       this.#interrupted.resolve();
     });
     await this.#loop(subscriber).catch((error) => this.fail(error));
@@ -172,11 +187,12 @@ export class Run {
         turnEnds = performance.now() + MILLISECONDS_PER_TURN;
       } while (!this.#stopped);
       if (this.#stopped) return;
+      const signal = this.team.size > 1 ? this.#agree(event) : this.#signal;
       if (level > 0) continue;
-      if (this.#signal) {
+      if (signal) {
         const savers = [...this.savers];
         for (const saver of savers) await saver.save();
-        throw new InterruptedError(this.#signal, event.time, savers[0]?.path);
+        throw new InterruptedError(signal, event.time, savers[0]?.path);
       }
       if (this.#afterEvent.length > 0) { for (const work of this.#afterEvent.splice(0)) work(); }
       for (const change of this.changers.values()) {
@@ -187,12 +203,25 @@ export class Run {
     subscriber.complete();
   }
 
+  /** Waits for all ranks, shares the clock, and gives the signal that any of them has got. */
+  #agree({ step }: Step): string | undefined {
+    const [time, signals] = this.team.sum(`going on from step ${step}`, [
+      this.team.rank === 0 ? performance.now() - this.#started : 0,
+      Number(this.#signal !== undefined),
+    ]);
+    this.#sharedTime = time;
+    return signals > 0 ? this.#signal ?? "a signal to another rank" : undefined;
+  }
+
   /** The level of each event. The solver steps only when the next one is asked for. */
   *#events(): Generator<number, void> {
     yield 0;
     while (!this.solver.stored?.hasEnded) {
       this.#isAtStart = false;
-      for (const level of this.solver.advance()) if (level === 0 || this.everyLevel) yield level;
+      const levels = this.solver.advance();
+      for (let level; (level = this.team.stepping(() => levels.next().value)) !== undefined;) {
+        if (level === 0 || this.everyLevel) yield level;
+      }
     }
   }
 
@@ -246,6 +275,7 @@ export class Run {
   fail(error: unknown): void {
     if (this.#failure) return;
     this.#failure = { error };
+    this.team.report(error);
     this.#unreported ??= this.#failure;
     this.#stop();
     if (this.#ended) this.release();
@@ -391,6 +421,7 @@ export class Run {
     }
     const results = await Promise.allSettled(work);
     if (!this.#failure) await this.#holds.emptied();
+    if (this.turns.done) await this.turns.done;
     if (this.#failure) {
       if (this.#unreported === this.#failure) this.#unreported = undefined;
       throw this.#failure.error;

@@ -1,8 +1,14 @@
 /** From a case to its stream of steps. */
 import { gridOf } from "../core/adapt/adapted_grid.ts";
-import { cellsFrom } from "./replay/run_record.ts";
+import { cellsFrom } from "../core/grid/intervals.ts";
+import { Cluster } from "../backends/mpi/cluster.ts";
+import { checkDistributable, refuseOnRanks } from "../core/case/distributed_case.ts";
+import { localGrid } from "../core/distributed/local_grid.ts";
+import type { Team } from "../core/distributed/team.ts";
+import { checkSameOnRanks } from "./same_case.ts";
+import { tell } from "./tell.ts";
 import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
-import { type BackendName, type BackendRequest, openBackend } from "../backends/open_backend.ts";
+import { type BackendName, openBackend } from "../backends/open_backend.ts";
 import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
 import { Case } from "../core/case/case.ts";
 import { check, integer, oneOf, optional, options, rule, text } from "../core/check.ts";
@@ -27,12 +33,14 @@ export interface SimulateOptions {
   readonly backend?: BackendName;
   /** Default: `"f32"`. */
   readonly precision?: Precision;
-  /** The most processor threads to use. Default: all. Results do not depend on it. */
+  /** The most processor threads to use. Default: all, or a rank's share of its machine. Results do not depend on it. */
   readonly threads?: number;
   /** `"level"` adds an event after each step of the finest level. Default: `"step"`. */
   readonly events?: "step" | "level";
   /** A file from {@linkcode checkpoint}. Step and time go on from it, on any back end. */
   readonly resume?: string;
+  /** From {@linkcode mpi}: the run is shared out over its ranks, each of which must run the same chain. */
+  readonly cluster?: Cluster;
   /** A script's flags put their operators here, to go at the top of the chain. @internal */
   readonly [FROM_FLAGS]?: FlagOperators;
 }
@@ -40,7 +48,8 @@ export interface SimulateOptions {
 const optionsSchema = options({
   backend: optional(oneOf(["auto", "wasm", "webgpu", "native"]), "auto"),
   precision: optional(oneOf(["f16", "f32", "f64"]), "f32"),
-  threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
+  threads: optional(integer(1, 1024)),
+  cluster: optional(rule<Cluster>("the result of await mpi()", (x) => x instanceof Cluster)),
   events: optional(oneOf(["step", "level"]), "step"),
   resume: optional(text),
 });
@@ -51,7 +60,11 @@ export function checkSimulateOptions(
 ):
   & Required<Pick<SimulateOptions, "backend" | "precision" | "threads" | "events">>
   & SimulateOptions {
-  return check("simulate", optionsSchema, settings);
+  const checked = check("simulate", optionsSchema, settings);
+  return {
+    ...checked,
+    threads: checked.threads ?? checked.cluster?.threads ?? navigator.hardwareConcurrency,
+  };
 }
 
 /** The stream of a case on the back end that `open` gives for a need of so many bytes. */
@@ -60,22 +73,35 @@ export function simulateOn(
   open: (bytesIn: (precision: Precision) => number) => Promise<Backend>,
   everyLevel: boolean = false,
   resume?: string,
+  join?: () => Team,
 ): Observable<Step> {
-  return streamOf(everyLevel, async (own, resumed) => {
-    const saved = resumed?.index.adapted,
-      adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
-    const grid = gridOf(setup, adapted);
-    if (resumed) checkSameCase(resumed, setup, grid);
-    for (const warning of leaksAtInterfaces(grid)) console.error(`Warning: ${warning}`);
-    const sites = grid.reduce((sum, level) => sum + level.sites, 0);
-    const { velocities, dimensions } = setup.lattice;
-    const backend = await open((precision) =>
-      sites *
-      (velocities.length * (setup.fluid.gas ? 3 : 1) + dimensions + 1) *
-      bytesOf({ type: "population" }, precision)
-    );
-    return new LatticeSolver(setup, grid, own(backend), resumed?.index, adapted);
-  }, resume);
+  return streamOf(
+    everyLevel,
+    async (own, resumed, team) => {
+      const saved = resumed?.index.adapted,
+        adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
+      refuseOnRanks(
+        team.size > 1 && adapted,
+        "A checkpoint of an adapted grid",
+        "Start anew with refine",
+      );
+      const grid = team.size > 1 ? localGrid(setup, team) : gridOf(setup, adapted);
+      if (resumed) checkSameCase(resumed, setup, grid);
+      for (
+        const warning of new Set(team.gather("starting a run", leaksAtInterfaces(grid)).flat())
+      ) tell(`Warning: ${warning}`);
+      const sites = grid.reduce((sum, level) => sum + level.sites, 0);
+      const { velocities, dimensions } = setup.lattice;
+      const backend = await open((precision) =>
+        sites *
+        (velocities.length * (setup.fluid.gas ? 3 : 1) + dimensions + 1) *
+        bytesOf({ type: "population" }, precision)
+      );
+      return new LatticeSolver(setup, grid, own(backend), resumed?.index, adapted);
+    },
+    resume,
+    join,
+  );
 }
 
 /**
@@ -102,14 +128,34 @@ export function simulate(flow: Case, settings: SimulateOptions = {}): Observable
     rule("the result of defineCase(…)", (value) => value instanceof Case),
     flow,
   );
-  const { events, resume, ...wanted } = checkSimulateOptions(settings),
-    flags = settings[FROM_FLAGS]?.();
-  const request = (bytes: number): BackendRequest => ({ ...wanted, bytes });
+  const { events, cluster, backend, precision, threads, ...rest } = checkSimulateOptions(settings),
+    flags = settings[FROM_FLAGS]?.(),
+    resume = rest.resume ?? flags?.resume;
+  const isShared = (cluster?.size ?? 1) > 1;
+  const join = (): Team => {
+    const team = cluster!.team();
+    try {
+      checkSameOnRanks(team, flow.setup, { precision, events, resume: resume !== undefined });
+      checkDistributable(flow.setup);
+      refuseOnRanks(backend === "webgpu", 'backend = "webgpu"', 'Use "native" or "wasm"');
+    } catch (error) {
+      team.report(error);
+      throw error;
+    }
+    return team;
+  };
   const steps = simulateOn(
     flow,
-    (bytesIn) => openBackend(request(bytesIn(wanted.precision))),
+    (bytesIn) =>
+      openBackend({
+        backend: isShared && backend === "auto" ? "wasm" : backend,
+        precision,
+        threads,
+        bytes: bytesIn(precision),
+      }),
     events === "level",
-    resume ?? flags?.resume,
+    resume,
+    isShared ? join : undefined,
   );
   return (flags?.operators ?? []).reduce((chain, operator) => chain.pipe(operator), steps);
 }

@@ -1,14 +1,15 @@
 /** The events of a run. */
+import { setImmediate } from "node:timers/promises";
 import { check, integer, listOf, optional, options, rule } from "../core/check.ts";
 import { CaseError } from "../core/errors.ts";
 import type { Vector } from "../core/geometry/vector.ts";
 import type { Level } from "../core/grid/level.ts";
-import { allFinite, type Field, readSites, toField } from "../core/measure/field.ts";
+import { allFinite, allFiniteOn, type Field, readSites, toField } from "../core/measure/field.ts";
 import { volumeIntegral } from "../core/measure/integrals.ts";
 import { interpolationTaps } from "../core/measure/interpolation.ts";
 import { readPoints } from "../core/measure/points.ts";
 import { checkQuantity, type Quantity } from "../core/measure/quantities.ts";
-import { facetsOf } from "../core/measure/surface.ts";
+import { allFacets, facetsOf } from "../core/measure/surface.ts";
 import { readSurface, type SurfaceQuantity } from "../core/measure/surface_values.ts";
 import { checkWallName } from "../core/measure/wall_loads.ts";
 import type { Solver } from "../core/solver/solver.ts";
@@ -74,7 +75,12 @@ export class StepEvent implements Step {
 
   /** A handle keeps the counts alone, and so holds no grid in memory. */
   set grid(grid: readonly Level[]) {
-    if (!counts.has(grid)) counts.set(grid, Object.freeze(grid.map(({ active }) => active.size)));
+    if (!counts.has(grid)) {
+      counts.set(
+        grid,
+        Object.freeze(grid.map(({ part, active }) => part?.census.cells ?? active.size)),
+      );
+    }
     this.cells = counts.get(grid)!;
   }
 
@@ -96,11 +102,11 @@ export class StepEvent implements Step {
     const given = check("points", listOf(rule<Vector>("an array of points", Array.isArray)), points)
       .map((point) => [...point]);
     return await this.#read(quantity, async (solver) => {
-      const taps = given.map((point, k) =>
-        interpolationTaps(solver.setup, solver.grid, `points[${k}]`, point)
-      );
+      const taps = interpolationTaps(solver, given, (k) => `points[${k}]`),
+        { team } = solver.grid[0];
       for (const { level } of taps.flat()) this.#checkInStep(level);
-      const values = await readPoints(solver, quantity, taps);
+      const own = await readPoints(solver, quantity, taps), sums = team.sum("sampling", own.flat());
+      const values = own.map(({ length }, k) => sums.slice(k * length, (k + 1) * length));
       return allFinite(values) ? values : await this.#run.diverge(this.time);
     });
   }
@@ -121,31 +127,41 @@ export class StepEvent implements Step {
       const { level } = check("field", schema, settings);
       this.#checkInStep(level);
       const sites = await readSites(solver, quantity, level);
-      return allFinite(sites)
+      return allFiniteOn(solver.grid[level], sites)
         ? toField(solver.grid[level], sites)
         : await this.#run.diverge(this.time);
     });
   }
 
   surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface> {
-    return this.#read(quantity === "wallStress" ? "pressure" : quantity, async (solver) => {
-      checkWallName(solver.setup, bodyOrFace);
-      this.#checkInStep(0);
-      const facets = facetsOf(solver, bodyOrFace),
-        value = await readSurface(solver, bodyOrFace, facets, quantity);
-      if (!allFinite(value)) await this.#run.diverge(this.time);
-      return {
-        position: facets.map(({ position }) => [...position]),
-        normal: facets.map(({ normal }) => [...normal]),
-        area: facets.map(({ area }) => area),
-        value,
-      };
-    });
+    const surface = this.#read(
+      quantity === "wallStress" ? "pressure" : quantity,
+      async (solver) => {
+        checkWallName(solver.setup, bodyOrFace);
+        this.#checkInStep(0);
+        for (const { refresh } of solver.levels) refresh?.run();
+        const own = readSurface(solver, bodyOrFace, facetsOf(solver, bodyOrFace), quantity),
+          facets = allFacets(solver, bodyOrFace);
+        // Ranks take different ways to their values, and must come to the next call together.
+        if (this.#run.team.size > 1) await setImmediate();
+        const value = solver.grid[0].team.gather("reading a surface", await own).flat();
+        if (!allFinite(value)) await this.#run.diverge(this.time);
+        return {
+          position: facets.map(({ position }) => [...position]),
+          normal: facets.map(({ normal }) => [...normal]),
+          area: facets.map(({ area }) => area),
+          value,
+        };
+      },
+    );
+    this.#run.turns.ahead.add(surface);
+    return surface.then((value) => value);
   }
 
   waitUntil(work: Promise<unknown>): void {
     this.#run.checkCurrent(this);
     this.#run.hold(Promise.resolve(work));
+    this.#run.turns.ahead.add(Promise.resolve(work));
   }
 
   release(): void {

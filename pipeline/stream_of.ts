@@ -1,3 +1,4 @@
+import { ALONE, type Team } from "../core/distributed/team.ts";
 import { Observable, type Subscriber } from "./rxjs.ts";
 import type { Backend } from "../core/backend.ts";
 import type { Solver } from "../core/solver/solver.ts";
@@ -12,24 +13,29 @@ export function streamOf(
   open: (
     own: (backend: Backend) => Backend,
     resumed: CheckpointFile | undefined,
+    team: Team,
   ) => Promise<Solver>,
   resume?: string,
+  join: () => Team = () => ALONE,
 ): Observable<Step> {
   const start = async (subscriber: Subscriber<Step>): Promise<void> => {
     const enter = takeSignedOn();
     await Promise.resolve();
     if (subscriber.closed) return;
-    using resumed = resume === undefined ? undefined : CheckpointFile.open(resume);
+    const team = join();
     let owned: Backend | undefined;
     try {
-      const solver = await open((backend) => owned = backend, resumed),
+      using resumed = resume === undefined ? undefined : CheckpointFile.open(resume, team);
+      const solver = await open((backend) => owned = backend, resumed, team),
         run = new Run(solver, everyLevel, resumed);
       await solver.backend.collect();
       if (subscriber.closed) return solver.backend.release();
+      team.sum("setting up", []);
       enter(run);
       // The first event, and with it the restoring, is over before this first waits.
       run.drive(subscriber);
     } catch (error) {
+      team.report(error);
       owned?.release();
       throw error;
     }

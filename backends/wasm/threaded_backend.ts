@@ -2,6 +2,7 @@
 import {
   type Backend,
   bytesOf,
+  type HostMemory,
   type Launch,
   type Precision,
   type RealArray,
@@ -71,6 +72,10 @@ export class ThreadedBackend implements Backend {
   readonly device: string;
   readonly stepsPerBatch: number = 1;
   isRegridded: boolean = false;
+  readonly memory: HostMemory = {
+    view: (buffer, component) => this.#view(buffer, component),
+    takeSums: (count) => this.#sums.splice(this.#sums.length - count),
+  };
   readonly #pool: Pool;
   readonly #placements = new Map<Buffer, Placement>();
   readonly #codeLines = new Map<Uint8Array, number>();

@@ -1,6 +1,7 @@
 /** The flows that are timed, in lattice units. `side` is the edge of a cube with as many cells. */
 import * as e from "eddyline";
 import { shockTube } from "../flows/gas.ts";
+import { lidEdges } from "../flows/lid_edges.ts";
 
 /** The method under test. */
 export type Method = Pick<e.CaseDefinition, "lattice" | "collision" | "coupling">;
@@ -70,27 +71,6 @@ export function sphereInTunnel(side: number, method: Method): e.Case {
   });
 }
 
-/** The cavity of Schornbaum and Rüde 2016, refined three times along two edges of its lid. */
 export function refinedCavity(side: number, method: Method): e.Case {
-  const block = 4 * Math.max(1, Math.round(side / 24)), edge = 3 * block, wall = e.wall();
-  const corners = (level: number): e.Refinement[] => {
-    const width = block / 2 ** (level - 1);
-    return [0, edge - width].map((x) =>
-      e.inside(e.box({ min: [x, 0, edge - width], max: [x + width, 2 * block, edge] }), { level })
-    );
-  };
-  return e.defineCase({
-    ...method,
-    domain: { size: [edge, 2 * block, edge], spacing: 1 },
-    fluid: { ...FLUID, viscosity: 0.002 },
-    boundaries: {
-      xMin: wall,
-      xMax: wall,
-      yMin: wall,
-      yMax: wall,
-      zMin: wall,
-      zMax: e.wall({ velocity: [SPEED, 0, 0] }),
-    },
-    refine: [1, 2, 3].flatMap(corners),
-  });
+  return lidEdges(4 * Math.max(1, Math.round(side / 24)), 2, method);
 }

@@ -34,6 +34,7 @@ export const CASES: readonly { readonly name: string; readonly about: string }[]
     name: "moist_bubble",
     about: "A humid bubble that becomes a cloud, in 2D or on four levels in 3D.",
   },
+  { name: "partition", about: "A dry run of ten billion cells on 4,096 ranks." },
   { name: "porous", about: "The porosity and permeability of a voxel image." },
   { name: "postprocess", about: "Measurements and pictures from the files of an ended run." },
   { name: "pulse", about: "A sound pulse, against its exact solution." },

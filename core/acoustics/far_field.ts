@@ -84,7 +84,7 @@ export class FarField {
       const present = solver.grid === grid
         ? taps
         : panels.map(({ position }) =>
-          interpolationTaps(solver.setup, solver.grid, "farField.surface", position)
+          interpolationTaps(solver, [position], () => "farField.surface")[0]
         );
       const sample = samplePoints(solver, scope, present, flow, (cell, state) => [
         ...evaluate("pressure", cell, state),

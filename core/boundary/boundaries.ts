@@ -52,7 +52,8 @@ export function buildBoundaries(
 ): Boundaries {
   const { level, populations, scope, setup: { lattice } } = state;
   const links = new LinkSorter(state, toCoarser);
-  level.rim().union(level.thin.cells).forEach((x, y, z) => {
+  const bounded = level.rim().union(level.thin.cells);
+  (level.part ? bounded.intersection(level.part.trusted) : bounded).forEach((x, y, z) => {
     const cell: Triple = [x, y, z];
     for (let direction = 0; direction < lattice.rest; direction++) links.sort(cell, direction);
   });

@@ -21,7 +21,9 @@ export class FaceDrive {
   /** `field` is its place in the case, for messages. */
   constructor(readonly state: LevelState, readonly face: Face, readonly field: string) {
     this.update(0);
-    if (face.settings.ramp) state.scope.declared.numbers("ramp", this.strength, "value");
+    if (face.settings.ramp) {
+      state.scope.declared.numbers(`ramp of ${field}`, this.strength, "value");
+    }
   }
 
   update(time: number): void {

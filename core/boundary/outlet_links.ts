@@ -9,6 +9,7 @@
 import type { Follower } from "../backend.ts";
 import { soundCrossingTime } from "../case/time_scales.ts";
 import { perAxis, type Triple } from "../grid/cell_set.ts";
+import { Items } from "../grid/items.ts";
 import { add, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { load, store } from "../kernel/memory.ts";
@@ -22,6 +23,7 @@ export class OutletLinks {
   readonly #links = new ItemList();
   readonly #sources = new ItemList();
   readonly #sourceNumbers = new Map<number, number>();
+  readonly #cells: Triple[] = [];
   #meanOutflow: MovingAverage | undefined;
   #hasStepped = false;
 
@@ -37,6 +39,7 @@ export class OutletLinks {
     let number = this.#sourceNumbers.get(owner);
     if (number === undefined) {
       this.#sourceNumbers.set(owner, number = this.#sources.count);
+      this.#cells.push(source);
       this.#sources.add([number, ...populations.sitesOf(source)], [], owner);
     }
     const inward = opposite(direction);
@@ -57,11 +60,12 @@ export class OutletLinks {
     const { index, drive: { state, face, densityDeviation } } = this,
       { scope, populations, setup, units } = state;
     const shortfalls = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
+    const items = new Items(this.drive.field, state.level, this.#cells.splice(0));
     const mean = this.#meanOutflow = face.settings.nonReflecting
-      ? new MovingAverage(scope, 1, this.#sources.count, 2 * soundCrossingTime(setup) / units.time)
+      ? new MovingAverage(scope, 1, items, 2 * soundCrossingTime(setup) / units.time)
       : undefined;
     if (mean) {
-      scope.declared.value("outlet has stepped", {
+      scope.declared.value(items.named("first step"), {
         save: () => this.#hasStepped,
         restore: (saved) => this.#hasStepped = saved,
       });

@@ -100,7 +100,7 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
       most = Math.max(...rates);
     return matched ? rates.map((rate) => Math.max(rate, ALONG * most)) : [most];
   };
-  const { min, max: end } = level.zone.bounds;
+  const { min, max: end } = level.bounds;
   if (
     [min, end.map((x) => x - 1)].every(([x, y, z]) =>
       perStep(level.frame.position(x, y, z))[0] === 0

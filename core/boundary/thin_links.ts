@@ -4,6 +4,7 @@
  */
 import type { Task } from "../backend.ts";
 import type { Triple } from "../grid/cell_set.ts";
+import { Items } from "../grid/items.ts";
 import { add, mul, sub } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
 import { type Address, type Buffer, type Index, item, load, store } from "../kernel/memory.ts";
@@ -18,6 +19,7 @@ export class ThinLinks {
   /** The force of what was sent. */
   readonly terms: WallTerms = new WallTerms((copy, direction) => load(this.sent(copy, direction)));
   readonly #cells = new ItemList();
+  readonly #copied: Triple[] = [];
   readonly #copyNumbers = new Map<number, number>();
   /** By whether the partner is what came from behind, or else what was sent backwards. */
   readonly #links = [new ItemList(), new ItemList()];
@@ -41,6 +43,7 @@ export class ThinLinks {
     let copy = this.copyOf(cell);
     if (copy === undefined) {
       this.#copyNumbers.set(level.site(cell), copy = this.#cells.count);
+      this.#copied.push(cell);
       this.#cells.add(populations.sitesOf(cell));
     }
     const back = opposite(direction);
@@ -61,7 +64,11 @@ export class ThinLinks {
   tasks(): Task[] {
     const { scope, populations, setup: { lattice } } = this.state;
     if (this.#cells.count === 0) return [];
-    this.#copies = scope.state("sent to thin walls", lattice.rest, this.#cells.count);
+    this.#copies = scope.state(
+      "sent",
+      lattice.rest,
+      new Items("thin walls", this.state.level, this.#copied),
+    );
     return [
       ...this.#cells.tasks(scope, ({ indices }) => ({
         stores: populations.afterCollision(sitesFrom(lattice, indices)).slice(0, lattice.rest)

@@ -9,6 +9,7 @@
 import type { Follower } from "../backend.ts";
 import { stressPopulations } from "../collision/regularized.ts";
 import { CellSet } from "../grid/cell_set.ts";
+import { Items } from "../grid/items.ts";
 import { compile } from "../kernel/compile.ts";
 import { add, mul, sub, type Uniform, uniform } from "../kernel/expression.ts";
 import { load, neighbor, rank, store } from "../kernel/memory.ts";
@@ -31,15 +32,18 @@ export class WallFilter {
   /** The share of the step before, of which the first step has none. */
   readonly #share: Uniform = uniform(0);
   #steps = 0;
-  #filtered: number;
 
   constructor(readonly state: LevelState, readonly cells: CellSet) {
     const { populations, scope, setup: { lattice } } = state;
     const pairs = symmetricPairs(lattice),
-      buffer = scope.state("filtered stress", pairs.length, cells.size);
+      buffer = scope.state(
+        "filtered stress",
+        pairs.length,
+        new Items("the walls", state.level, cells),
+      );
     scope.declared.value("filtered steps", {
-      save: () => [this.#steps, this.#filtered],
-      restore: (saved) => [this.#steps, this.#filtered] = saved,
+      save: () => this.#steps,
+      restore: (saved) => this.#steps = saved,
     });
     const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
     const slots = populations.afterCollision(neighbor),
@@ -49,7 +53,7 @@ export class WallFilter {
       lattice,
       symmetricOf(lattice, stress.map((now, k) => mul(this.#share, sub(load(earlier[k]), now)))),
     );
-    this.#filtered = cells.size;
+
     this.#program = compile({
       stores: [
         ...earlier.map((slot, k) => store(slot, stress[k])),
@@ -65,9 +69,7 @@ export class WallFilter {
       (rest, { layer }) => rest.difference(CellSet.of(layer.columns.items.map(({ cell }) => cell))),
       this.cells,
     );
-    // Other cells have other ranks, so what is kept of the step before is not theirs.
-    if (cells.size !== this.#filtered) [this.#filtered, this.#steps] = [cells.size, 0];
-    return cells.size > 0 ? [this.state.level.sweepFollower(cells, this.#program)] : [];
+    return cells.size > 0 ? [this.state.level.sweepFollower(cells, this.#program, this.cells)] : [];
   }
 
   /** Called before each step. */

@@ -16,13 +16,12 @@ import { type Shape, shapeSchema } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { perAxis } from "../grid/cell_set.ts";
 import { Frame } from "../grid/frame.ts";
-import { MAX_SITES } from "../grid/grid.ts";
 import { Refinement } from "../grid/refinement.ts";
 import { type Lattice, type LatticeName, LATTICES } from "../lattice/lattice.ts";
 import { type Fluid, levelUnits, relaxationTimeOf, type Units } from "../units.ts";
 import { Case, type CaseDefinition, type InitialState } from "./case.ts";
 import { layOut } from "./layout.ts";
-import { checkPressure, checkSpeed, checkVelocity, MAX_MACH } from "./limits.ts";
+import { checkPressure, checkSpeed, checkVelocity, MAX_MACH, mostSites } from "./limits.ts";
 
 const AXES = ["x", "y", "z"] as const;
 const DEFAULT_MACH = 0.1;
@@ -112,13 +111,15 @@ function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domai
   const shape = perAxis((axis) => axis < size.length ? Math.round(size[axis] / spacing) : 1);
   if (
     shape.reduce((sites, cells, axis) => sites * (cells + (axis < size.length ? 2 : 0)), 1) >
-      MAX_SITES
+      mostSites()
   ) {
     throw new CaseError(
       `domain.spacing = ${spacing} m gives ${
         shape.slice(0, size.length).join(" × ")
       } cells, past ` +
-        `the limit of ${rounded(MAX_SITES / 1e9, 3)} billion that one level's memory can hold.\n` +
+        `the limit of ${
+          rounded(mostSites() / 1e9, 3)
+        } billion that one level's memory can hold.\n` +
         "Use a larger spacing, and refine only where the flow needs it.",
     );
   }

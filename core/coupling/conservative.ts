@@ -81,7 +81,10 @@ class ConservativeExchange implements ExchangeBuilder {
     const occupant = target ? level.occupant(target.cell) : "solid", isWall = occupant === "solid";
     const namesOfWall = (): string[] => {
       const c = setup.lattice.velocities[direction];
-      if (target) return [nearestBody(setup.bodies, level.frame, cell, c)];
+      // Without bodies, it is the end of a rank's halo.
+      if (target) {
+        return setup.bodies.size > 0 ? [nearestBody(setup.bodies, level.frame, cell, c)] : [];
+      }
       return facesCrossed(level.frame, level.frame.step(cell, c)).map((face) => FACE_NAMES[face]);
     };
     const meetsWall = (slot: number, weight: number): void =>

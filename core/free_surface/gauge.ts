@@ -12,7 +12,8 @@ import { verticalOf } from "./vertical.ts";
 export function surfaceHeight(solver: Solver, field: string, point: Vector): Measurement {
   const { setup, grid } = solver, { axis, sign } = verticalOf(setup.acceleration);
   const { spacing, shape, extent: { min, max } } = grid.at(-1)!.frame, taps: Tap[] = [];
-  interpolationTaps(setup, grid, field, point);
+  const tapsAt = (position: Vector): Tap[] => interpolationTaps(solver, [position], () => field)[0];
+  tapsAt(point);
   const floor = (sign > 0 ? min : max)[axis];
   let bed = floor, cells = 0;
   for (let k = 0; k < shape[axis]; k++) {
@@ -21,7 +22,7 @@ export function surfaceHeight(solver: Solver, field: string, point: Vector): Mea
     if (bodyAt(setup, position, -1e-6 * spacing) === undefined) {
       const length = sign * spacing * cells;
       taps.push(
-        ...interpolationTaps(setup, grid, field, position).map((tap) => ({
+        ...tapsAt(position).map((tap) => ({
           ...tap,
           weight: length * tap.weight,
         })),

@@ -10,10 +10,7 @@ import { rasterize } from "./rasterize.ts";
 import type { Refinement } from "./refinement.ts";
 
 /** The least width, in its own cells, of a level that lies between two others. */
-const GRADING = 4;
-
-/** Sites are 31-bit integers in kernels. */
-export const MAX_SITES = 2 ** 31 - 2 ** 16;
+export const GRADING = 4;
 
 /** Refuses a zone whose bounding box is too large even to be scanned. */
 function checkExtent(zone: Refinement, number: number, frame: Frame): void {
@@ -34,12 +31,49 @@ function checkExtent(zone: Refinement, number: number, frame: Frame): void {
   }
 }
 
-/** For each level, the cells that finer levels take over. */
-function coveredCells(
+export function emptyZone(number: number, index: number, { spacing }: Frame): CaseError {
+  return new CaseError(
+    `refine[${number}] holds no cell of level ${index}, whose spacing is ${spacing} m.` +
+      "\nMove the zone into the domain, or make it wider than that spacing.",
+  );
+}
+
+export function unfelt(name: string, shape: Shape, frame: Frame): CaseError {
+  return misplaced(
+    name,
+    shape,
+    frame,
+    "holds no cell centre and parts no two cells, so the flow would not feel it",
+  );
+}
+
+export function noFluid(bodies: ReadonlyMap<string, Shape>): CaseError {
+  return new CaseError(
+    `bodies = ${JSON.stringify([...bodies.keys()])} fill the whole domain and leave no fluid.\n` +
+      "Are their units metres? For a flow within a shape, make outside(shape) the body.",
+  );
+}
+
+/** Each level's frame. It refuses bodies of the wrong size. */
+export function framesOf(
+  coarsest: Frame,
+  finest: number,
+  bodies: ReadonlyMap<string, Shape>,
+): Frame[] {
+  const frames = [coarsest];
+  while (frames.length <= finest) frames.push(frames[frames.length - 1].refine());
+  for (const [name, shape] of bodies) checkSize(name, shape, frames[finest]);
+  return frames;
+}
+
+/** For each level, the cells that finer levels take over. With `within`, they are right only there, and `seen` gets the zones that hold any. */
+export function coveredCells(
   frames: readonly Frame[],
   refine: readonly Refinement[],
-  overlapping: Overlapping | undefined,
-  given: ReadonlyMap<number, CellSet> | undefined,
+  { overlapping, alsoCovered: given, within, seen }: GridOptions & {
+    readonly within?: readonly CellSet[];
+    readonly seen?: Set<number>;
+  },
 ): CellSet[] {
   const covered = frames.map(() => CellSet.empty);
   for (let index = frames.length - 2; index >= 0; index--) {
@@ -49,14 +83,10 @@ function coveredCells(
     );
     refine.forEach((zone, number) => {
       if (zone.level !== index + 1) return;
-      checkExtent(zone, number, frame);
-      const cells = rasterize(zone.shape, zone.distance, frame);
-      if (cells.size === 0) {
-        throw new CaseError(
-          `refine[${number}] holds no cell of level ${index}, whose spacing is ${frame.spacing} m.` +
-            "\nMove the zone into the domain, or make it wider than that spacing.",
-        );
-      }
+      if (!within) checkExtent(zone, number, frame);
+      const cells = rasterize(zone.shape, zone.distance, frame, within?.[index]);
+      if (cells.size > 0) seen?.add(number);
+      else if (!within) throw emptyZone(number, index, frame);
       covered[index] = covered[index].union(overlapping ? widened(frame, cells) : cells);
     });
     if (overlapping?.closesGaps) covered[index] = withoutGaps(frame, covered[index]);
@@ -85,10 +115,11 @@ export function buildGrid(
     isStaircase,
   }: GridOptions = {},
 ): Level[] {
-  const frames = [coarsest], layout = finest > 0 ? overlapping : undefined;
-  while (frames.length <= finest) frames.push(frames[frames.length - 1].refine());
-  for (const [name, shape] of bodies) checkSize(name, shape, frames[finest]);
-  const covered = coveredCells(frames.map(({ tiles }) => tiles), refine, layout, alsoCovered);
+  const frames = framesOf(coarsest, finest, bodies), layout = finest > 0 ? overlapping : undefined;
+  const covered = coveredCells(frames.map(({ tiles }) => tiles), refine, {
+    overlapping: layout,
+    alsoCovered,
+  });
 
   const levels: Level[] = [];
   const unseen = new Set(bodies.keys());
@@ -130,19 +161,7 @@ export function buildGrid(
     for (const name of levels[index].thin.bodies) unseen.delete(name);
   });
 
-  for (const name of unseen) {
-    throw misplaced(
-      name,
-      bodies.get(name)!,
-      coarsest,
-      "holds no cell centre and parts no two cells, so the flow would not feel it",
-    );
-  }
-  if (levels.every((level) => level.active.size === 0)) {
-    throw new CaseError(
-      `bodies = ${JSON.stringify([...bodies.keys()])} fill the whole domain and leave no fluid.\n` +
-        "Are their units metres? For a flow within a shape, make outside(shape) the body.",
-    );
-  }
+  for (const name of unseen) throw unfelt(name, bodies.get(name)!, coarsest);
+  if (levels.every((level) => level.active.size === 0)) throw noFluid(bodies);
   return levels;
 }

@@ -1,11 +1,14 @@
 /** One level of a grid: which cells it computes, and where they are stored. */
 import type { Follower } from "../backend.ts";
+import type { Part } from "../distributed/local_grid.ts";
+import { ALONE, type Team } from "../distributed/team.ts";
+import { type Census, censusOf } from "./intervals.ts";
 import type { Shape } from "../geometry/shape.ts";
 import type { Reach, StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
 import type { Sweepable } from "../kernel/scope.ts";
 import { Table } from "../kernel/table.ts";
-import { CellSet, perAxis, type Triple } from "./cell_set.ts";
+import { type CellBox, CellSet, perAxis, type Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { ThinParts } from "./thin_parts.ts";
 
@@ -44,6 +47,7 @@ export class Level {
   readonly #anchor: number | undefined;
   readonly #padded: CellSet[] = [];
   #rim: CellSet | undefined;
+  #census: Census | undefined;
   readonly #runs = new Map<string, Int32Array>();
 
   constructor(
@@ -57,6 +61,7 @@ export class Level {
     readonly active: CellSet,
     bodies: ReadonlyMap<string, Shape> = new Map(),
     readonly overlap?: Overlap,
+    readonly part?: Part,
   ) {
     this.index = coarser ? coarser.index + 1 : 0;
     let intervals = 0;
@@ -74,6 +79,37 @@ export class Level {
   /** The active sites that count in results. The others only serve the coupling. */
   get own(): CellSet {
     return this.overlap?.own ?? this.active;
+  }
+
+  /** Those of them that are this rank's. */
+  get owned(): CellSet {
+    return this.part?.owned ?? this.own;
+  }
+
+  /** The same for a sweep. */
+  get counted(): Sweepable {
+    return this.owned === this.active
+      ? this
+      : { runs: (stencil) => this.#cachedRuns(this.owned, stencil) };
+  }
+
+  get team(): Team {
+    return this.part?.team ?? ALONE;
+  }
+
+  get census(): Census {
+    return this.#census ??= this.part?.census ?? censusOf(this.zone, this.active);
+  }
+
+  /** The zone's, on all ranks together. */
+  get bounds(): CellBox {
+    return this.part?.census.bounds ?? this.zone.bounds;
+  }
+
+  /** Whether it computes every cell of the domain. */
+  get isWholeGrid(): boolean {
+    return (this.part?.census.cells ?? this.active.size) ===
+      this.frame.shape.reduce((a, b) => a * b);
   }
 
   /** The active sites that the coarser level refills. */
@@ -99,7 +135,7 @@ export class Level {
   /** How much an active site counts beside those of other levels: a vertex on an interface counts in part on both. */
   shareOf(site: Triple): number {
     if (!this.overlap || !this.frame.onVertices) {
-      return Number(!this.overlap || this.own.has(site[0], site[1], site[2]));
+      return Number(this.owned === this.active || this.owned.has(site[0], site[1], site[2]));
     }
     const cells = this.cellsAround(site), { zone, covered } = this.tile;
     return cells.filter(({ cell }) => zone.has(...cell) && !covered.has(...cell)).length /
@@ -156,9 +192,13 @@ export class Level {
 
   /** The active cells as the runs of a sweep.  */
   runs(stencil: readonly StencilEntry[]): Int32Array {
-    const key = stencil.join(" ");
+    return this.#cachedRuns(this.active, stencil);
+  }
+
+  #cachedRuns(cells: CellSet, stencil: readonly StencilEntry[]): Int32Array {
+    const key = `${cells === this.active} ${stencil.join(" ")}`;
     let runs = this.#runs.get(key);
-    if (!runs) this.#runs.set(key, runs = this.#findRuns(this.active, stencil, true));
+    if (!runs) this.#runs.set(key, runs = this.#findRuns(cells, stencil, true));
     return runs;
   }
 
@@ -167,10 +207,11 @@ export class Level {
     return { runs: (stencil) => this.#findRuns(cells, stencil, true) };
   }
 
-  /** A sweep over some of the active cells, to follow a sweep over all of them. */
-  sweepFollower(cells: CellSet, program: Program): Follower {
+  /** A sweep over some of the active cells, to follow a sweep over all of them. Its `rank` counts the cells of `ranked`. */
+  sweepFollower(cells: CellSet, program: Program, ranked: CellSet): Follower {
     // Within one row, a run of these cells always lies within a run of the active ones.
-    const runs = this.#findRuns(cells, program.stencil, false), width = 2 + program.stencil.length;
+    const runs = this.#findRuns(cells, program.stencil, false, ranked),
+      width = 2 + program.stencil.length;
     return {
       shape: "sweep",
       program,
@@ -180,7 +221,12 @@ export class Level {
     };
   }
 
-  #findRuns(cells: CellSet, stencil: readonly StencilEntry[], joinRows: boolean): Int32Array {
+  #findRuns(
+    cells: CellSet,
+    stencil: readonly StencilEntry[],
+    joinRows: boolean,
+    ranked: CellSet = cells,
+  ): Int32Array {
     const { frame } = this, runs = new Table(Int32Array), width = 2 + stencil.length;
     const reach = Math.max(1, ...stencil.map((entry) => entry === "rank" ? 0 : Math.abs(entry[0])));
     const run: number[] = new Array(width).fill(0);
@@ -201,7 +247,7 @@ export class Level {
         stencil.forEach((entry, k) => {
           if (x > start && !(isAtSeam && entry !== "rank" && entry[0] !== 0)) run[2 + k] += run[1];
           else {run[2 + k] = entry === "rank"
-              ? cells.indexOf(x, y, z)
+              ? ranked.indexOf(x, y, z)
               : this.siteAt([x, y, z], entry);}
         });
         run[1] = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end) - x;

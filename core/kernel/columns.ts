@@ -4,6 +4,7 @@
  * wall, and loses nothing on a flat one.
  */
 import type { Task } from "../backend.ts";
+import type { Items } from "../grid/items.ts";
 import { type Expr, uniform } from "./expression.ts";
 import {
   type Address,
@@ -26,7 +27,8 @@ export class Columns<Item> {
   readonly #sites: ((item: Item, number: number) => number)[] = [];
   readonly #keys: string[] = [];
 
-  constructor(readonly scope: Scope, readonly items: readonly Item[]) {}
+  /** `cells` name the items, if they have state. */
+  constructor(readonly scope: Scope, readonly items: readonly Item[], readonly cells?: Items) {}
 
   /** A site of each item. The same key gives the same column. */
   site(key: string, of: (item: Item, number: number) => number): Index {
@@ -58,7 +60,7 @@ export class Columns<Item> {
 
   /** State of so many numbers per item. Item k has site k of their buffer. */
   slots(name: string, components: number): Address[] {
-    return slotsAt(this.scope.state(name, components, this.items.length), rank);
+    return slotsAt(this.scope.state(name, components, this.cells!), rank);
   }
 
   task(kernel: Kernel, scope: Scope = this.scope): Task {

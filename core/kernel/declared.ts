@@ -1,7 +1,8 @@
-/** What outlives a step. Checkpoints and regrids walk these declarations, and so know no model. */
+/** What outlives a step. Checkpoints, regrids and the exchange between ranks walk these declarations, and so know no model. */
 import type { CellSet } from "../grid/cell_set.ts";
 import type { Expr } from "./expression.ts";
-import type { Buffer, Index, Reach, Store } from "./memory.ts";
+import type { Items } from "../grid/items.ts";
+import type { Address, Buffer, Index, Reach, Store } from "./memory.ts";
 
 /** Some state on the host, as plain data. */
 export interface Kept<T = unknown> {
@@ -21,6 +22,13 @@ export interface KeptField {
   readonly buffer: Buffer;
   /** The cells whose sites it holds. Without them, it holds the items of a list. */
   readonly cells: CellSet | undefined;
+  /** Whose items those are. Without that, a checkpoint keeps it only in one process. */
+  readonly items?: Items;
+  /** If it holds populations, whose slots lie on the links. */
+  readonly links?: Record<
+    "beforeCollision" | "afterCollision",
+    (at: (offset: Reach) => Index) => Address[]
+  >;
   /** For a regrid, if a cell's amounts are not just the components at its site. */
   readonly view?: CellView;
   /** For a regrid too: the steps of its level that have gone into it. */
@@ -31,6 +39,9 @@ export interface KeptField {
 export class Declared {
   readonly values: Map<string, Kept> = new Map();
   readonly fields: Map<string, KeptField> = new Map();
+
+  /** Totals over some items, which all ranks add up after the level's boundary rules. */
+  readonly sums: Map<string, { readonly buffer: Buffer; readonly items: Items }> = new Map();
 
   get isEmpty(): boolean {
     return this.values.size + this.fields.size === 0;
@@ -52,7 +63,7 @@ export class Declared {
     name: string,
     buffer: Buffer,
     cells?: CellSet,
-    more?: Pick<KeptField, "view" | "clock">,
+    more?: Omit<KeptField, "buffer" | "cells">,
   ): Buffer {
     this.fields.set(this.#unique(name), { buffer, cells, ...more });
     return buffer;
@@ -61,6 +72,7 @@ export class Declared {
   clear(): void {
     this.values.clear();
     this.fields.clear();
+    this.sums.clear();
   }
 
   #unique(name: string): string {

@@ -17,7 +17,7 @@ import {
 /** The terms that one item of a pass adds up. */
 const FAN = 32;
 
-/** The sums of some numbers per item. Their order is fixed, so threads do not change them. */
+/** The sums of some numbers per item. Their order is fixed, so threads do not change them; ranks do, by round-off. */
 export class DeviceSum<Item> {
   /** Where each item's kernel stores its terms. */
   readonly terms: readonly Address[];
@@ -44,6 +44,10 @@ export class DeviceSum<Item> {
     }
     // A sweep reads consecutive sites, so the totals are written once for each item of a run.
     const totals = scope.allocate("real", components, LONGEST_RUN);
+    scope.declared.sums.set(columns.cells!.named("sums"), {
+      buffer: totals,
+      items: columns.cells!,
+    });
     this.tasks.push(
       scope.list(LONGEST_RUN, { stores: storeAll(slotsAt(totals, item), sumsOf(terms, fan)) }),
     );

@@ -115,3 +115,10 @@ export function valuesAt(buffer: Buffer, site: Index): Expr[] {
 export function slotsAt(buffer: Buffer, site: Index): Address[] {
   return Array.from({ length: buffer.components }, (_, component) => ({ buffer, component, site }));
 }
+
+/** The present value of a component that is a number or a parity's flip of one. */
+export function indexValue(index: Index): number {
+  if (typeof index === "number") return index;
+  if (index.op === "uniform") return (index as Uniform<"index">).value;
+  return indexValue(index.args[0] as Index) ^ indexValue(index.args[1] as Index);
+}

@@ -1,6 +1,7 @@
 /** Buffers and tasks that are freed together. */
-import type { Backend, Follower, Task } from "../backend.ts";
+import type { Backend, Follower, Launch, Task } from "../backend.ts";
 import type { CellSet } from "../grid/cell_set.ts";
+import { Items } from "../grid/items.ts";
 import { compile } from "./compile.ts";
 import { Declared, type KeptField } from "./declared.ts";
 import type { Buffer, StencilEntry } from "./memory.ts";
@@ -9,6 +10,13 @@ import type { Kernel } from "./program.ts";
 /** Cells that can be swept. */
 export interface Sweepable {
   runs(stencil: readonly StencilEntry[]): Int32Array;
+}
+
+const launches = new WeakMap<Task, { readonly launch: Launch; readonly cells?: Sweepable }>();
+
+/** What a task runs, and for a sweep over what. It is known only in a run on several ranks. */
+export function launchOf(task: Task): ReturnType<typeof launches.get> {
+  return launches.get(task);
 }
 
 /** Owns what is made through it. */
@@ -25,15 +33,23 @@ export class Scope {
     return buffer;
   }
 
-  /** A buffer that later steps or reads depend on: over the sites of some cells, or over so many items. */
+  /** A buffer that later steps or reads depend on: over the sites of some cells, or over some items. */
   state(
     name: string,
     components: number,
-    over: CellSet | number,
+    over: CellSet | Items | number,
     { type = "real", ...more }:
       & { type?: "real" | "population" }
-      & Pick<KeptField, "view" | "clock"> = {},
+      & Pick<KeptField, "view" | "clock" | "links"> = {},
   ): Buffer {
+    if (over instanceof Items) {
+      return this.declared.field(
+        over.named(name),
+        this.allocate(type, components, over.keys.length),
+        undefined,
+        { ...more, items: over },
+      );
+    }
     const [length, cells] = typeof over === "number" ? [over] : [over.extent, over];
     return this.declared.field(name, this.allocate(type, components, length), cells, more);
   }
@@ -48,21 +64,23 @@ export class Scope {
   sweep(cells: Sweepable, kernel: Kernel, followers: readonly Follower[] = []): Task {
     const program = compile(kernel);
     const runs = cells.runs(program.stencil);
-    return this.#own(this.backend.prepare({ shape: "sweep", program, runs, followers }));
+    return this.launch({ shape: "sweep", program, runs, followers }, cells);
   }
 
   list(count: number, kernel: Kernel): Task {
-    return this.#own(this.backend.prepare({ shape: "list", program: compile(kernel), count }));
+    return this.launch({ shape: "list", program: compile(kernel), count });
+  }
+
+  launch(launch: Launch, cells?: Sweepable): Task {
+    const task = this.backend.prepare(launch);
+    this.#tasks.push(task);
+    if (this.backend.isDistributed) launches.set(task, { launch, cells });
+    return task;
   }
 
   free(): void {
     this.declared.clear();
     for (const task of this.#tasks.splice(0)) task.free();
     for (const buffer of this.#buffers.splice(0)) this.backend.free(buffer);
-  }
-
-  #own(task: Task): Task {
-    this.#tasks.push(task);
-    return task;
   }
 }

@@ -1,11 +1,14 @@
 /** What is seen along the last axis, from above. */
-import { perAxis, type Triple } from "../grid/cell_set.ts";
+import { setOf } from "../coupling/nodes.ts";
+import { cellsFrom, intervalsOf } from "../grid/intervals.ts";
+import type { Scope } from "../kernel/scope.ts";
+import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import { type Expr, less, max, select, uniform } from "../kernel/expression.ts";
 import { ItemList } from "../kernel/item_list.ts";
-import { load, neighbor, store } from "../kernel/memory.ts";
+import { type Address, load, neighbor, store } from "../kernel/memory.ts";
 import type { Solver } from "../solver/solver.ts";
 import { HERE } from "../solver/populations.ts";
-import { Measurement } from "./measurement.ts";
+import { Measurement, type Part, type Recording } from "./measurement.ts";
 import { evaluate, type Quantity } from "./quantities.ts";
 
 /** The cells of a column that one launch looks at. */
@@ -33,12 +36,15 @@ export function shadedShare(solver: Solver, quantity: Quantity, threshold: numbe
         if (!columns.has(key)) {
           columns.set(key, { level: level.index, cell, number: columns.size + 1, sites: [] });
         }
-        if (level.isActive(cell)) columns.get(key)!.sites.push(level.site(cell));
+        if ((level.part?.owned ?? level.active).has(...cell)) {
+          columns.get(key)!.sites.push(level.site(cell));
+        }
       }
     });
   }
-  return new Measurement(solver, 1, (scope) => {
-    const peaks = { buffer: scope.allocate("real", 1, columns.size + 1), component: 0 };
+  let peaks: Omit<Address, "site">;
+  const build = (scope: Scope): Part[] => {
+    peaks = { buffer: scope.allocate("real", 1, columns.size + 1), component: 0 };
     const tasks = levels.flatMap((state, index) => {
       const values = { buffer: scope.allocate("real", 1, state.level.sites), component: 0 },
         slabs: ItemList[] = [];
@@ -84,5 +90,36 @@ export function shadedShare(solver: Solver, quantity: Quantity, threshold: numbe
       return { sums: [select(less(uniform(threshold), peak), share, 0)] };
     }));
     return [{ tasks, scale: 1 }];
+  };
+  if (!grid[0].part) return new Measurement(solver, 1, build);
+  return new SharedShade(solver, build, () => {
+    const values = solver.backend.memory!.view(peaks.buffer, 0);
+    return grid.reduce((coarser, { index }) => {
+      const cells = [...columns.values()].filter(({ level, number }) =>
+        level === index && values[number] > threshold
+      );
+      return coarser.refine(up + 1).union(
+        setOf(cells.map(({ cell }) => perAxis((axis) => axis === up ? 0 : cell[axis]))),
+      );
+    }, CellSet.empty);
   });
+}
+
+/** A column passes through several ranks, so they unite their shades. Those are cells of the finest level, above the floor. */
+class SharedShade extends Measurement {
+  constructor(solver: Solver, build: Measurement["build"], readonly shade: () => CellSet) {
+    super(solver, 1, build);
+  }
+
+  override record(): Recording {
+    super.record();
+    const { team, frame } = this.solver.grid.at(-1)!, up = frame.dimensions - 1;
+    const floor = CellSet.box({
+      min: [0, 0, 0],
+      max: perAxis((axis) => axis === up ? 1 : frame.shape[axis]),
+    });
+    const shaded = team.gather("measuring clouds", intervalsOf(this.shade().intersection(floor)))
+      .map(cellsFrom).reduce((a, b) => a.union(b));
+    return { entries: 0, value: () => [shaded.size / floor.size] };
+  }
 }

@@ -16,7 +16,11 @@ export function damagedCells(solver: Solver): Measurement {
     1,
     (scope) =>
       solver.levels.map((state) => ({
-        tasks: [scope.sweep(state.level, { sums: [state.damage()] })],
+        tasks: [
+          scope.sweep(state.level.part ? state.level.counted : state.level, {
+            sums: [state.damage()],
+          }),
+        ],
         scale: 1,
       })),
   );
@@ -35,7 +39,7 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
   scope.free();
   const forEachDamaged = (visit: (position: Vector, state: LevelState) => void): void =>
     solver.levels.forEach((state, index) => {
-      state.level.active.forEach((x, y, z) => {
+      (state.level.part?.owned ?? state.level.active).forEach((x, y, z) => {
         if (flags[index][0][state.level.site([x, y, z])]) {
           visit(state.level.frame.position(x, y, z), state);
         }
@@ -47,11 +51,15 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
     volume += units.volume;
     position.forEach((x, axis) => sum[axis] += units.volume * x);
   });
+  const { team } = solver.grid[0],
+    [whole, ...moments] = team.sum("finding the damage", [volume, ...sum]);
   forEachDamaged((position, { units }) => {
-    const distance = magnitude(position.map((x, axis) => x - sum[axis] / volume));
+    const distance = magnitude(position.map((x, axis) => x - moments[axis] / whole));
     if (distance < nearest) [nearest, found] = [distance, { position, spacing: units.length }];
   });
-  return found;
+  return team.gather("finding the damage", { nearest, found }).reduce((a, b) =>
+    b.nearest < a.nearest ? b : a
+  ).found;
 }
 
 /** The error for a flow that was found blown up at a time. */

@@ -2,6 +2,7 @@
 import type { RealArray } from "../backend.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { perAxis } from "../grid/cell_set.ts";
+import { forEachPacked, packed } from "../grid/intervals.ts";
 import type { Level } from "../grid/level.ts";
 import type { Expr } from "../kernel/expression.ts";
 import { neighbor, store } from "../kernel/memory.ts";
@@ -65,24 +66,35 @@ export function allFinite(columns: readonly ArrayLike<number>[]): boolean {
   });
 }
 
+/** The same on all ranks. */
+export function allFiniteOn({ team }: Level, columns: readonly ArrayLike<number>[]): boolean {
+  return team.sum("reading a field", [Number(!allFinite(columns))])[0] === 0;
+}
+
 /** Lays out what `readSites` gave over the level's bounding box. */
 export function toField(level: Level, sites: readonly RealArray[]): Field {
-  const { frame } = level, { min, max } = level.zone.bounds;
+  const { frame } = level, { min, max } = level.bounds;
   const shape = perAxis((axis) => max[axis] - min[axis]), components = sites.length;
   const length = shape[0] * shape[1] * shape[2] * components;
   const data =
     (sites[0] instanceof Float64Array ? new Float64Array(length) : new Float32Array(length)).fill(
       NaN,
     );
-  (frame.onVertices ? level.active : level.own).forEachInterval((start, end, y, z) => {
-    const site = level.site([start, y, z]);
-    const first = start - min[0] + shape[0] * (y - min[1] + shape[1] * (z - min[2]));
-    sites.forEach((values, component) => {
-      for (let k = 0; k < end - start; k++) {
-        data[(first + k) * components + component] = values[site + k];
-      }
+  for (
+    const piece of level.team.gather(
+      "reading a field",
+      packed(level, frame.onVertices ? level.active : level.owned, sites),
+    )
+  ) {
+    forEachPacked(piece, ([x, y, z], row) => {
+      const first = x - min[0] + shape[0] * (y - min[1] + shape[1] * (z - min[2]));
+      row.forEach((values, component) => {
+        for (let k = 0; k < values.length; k++) {
+          data[(first + k) * components + component] = values[k];
+        }
+      });
     });
-  });
+  }
   return {
     origin: frame.position(...min),
     spacing: frame.spacing,

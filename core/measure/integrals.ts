@@ -27,7 +27,10 @@ export function fluidVolume({ levels }: Solver): number {
     (sum, { level, units }) =>
       sum +
       units.volume *
-        partialSites(level).reduce((cells, { weight }) => cells + weight, level.own.size),
+        partialSites(level).reduce(
+          (cells, { weight }) => cells + weight,
+          level.part?.census.cells ?? level.own.size,
+        ),
     0,
   );
 }
@@ -46,9 +49,9 @@ export function integralOf(
         state.sweep(
           scope,
           (cell) => ({ sums: valueOf(cell, state) }),
-          level.overlap ? level.subset(level.own) : level,
+          level.counted,
         ),
-        state.list(
+        level.part ? [] : state.list(
           scope,
           partialSites(level),
           (cell, weight) => ({ sums: valueOf(cell, state).map((value) => mul(weight, value)) }),

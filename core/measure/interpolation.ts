@@ -107,29 +107,73 @@ function fitted(setup: Setup, levels: readonly Level[], point: Vector, spacing: 
   }));
 }
 
-/**
- * Multilinear on the finest level at the point. Next to a wall or an interface it is a linear fit,
- * which also reaches the wall itself. `field` names the point if it has to be refused.
- */
-export function interpolationTaps(
-  setup: Setup,
-  levels: readonly Level[],
-  field: string,
-  point: Vector,
-): Tap[] {
-  checkPoint(setup, field, point);
+/** Multilinear on the finest level at the point. Next to a wall or an interface it is a linear fit, which also reaches the wall itself. */
+function tapsOf(setup: Setup, levels: readonly Level[], point: Vector): Tap[] {
   const finest = levels.findLast(({ tile: { frame, zone } }) => {
     const at = frame.coordinates(point);
     return zone.has(
       ...perAxis((axis) => Math.max(0, Math.min(frame.shape[axis] - 1, Math.round(at[axis])))),
     );
-  })!;
+  }) ?? levels[0];
   const near = levels.filter(({ index }) => Math.abs(index - finest.index) <= 1);
-  const taps = multilinear(finest, point) ?? fitted(setup, near, point, finest.frame.spacing);
-  if (taps.length > 0) return taps;
-  throw new CaseError(
-    `${field} = ${
-      show(point)
-    } lies in a gap too narrow to hold a cell.\nRefine the grid there, or move the point.`,
+  return multilinear(finest, point) ?? fitted(setup, near, point, finest.frame.spacing);
+}
+
+/** From a point to this rank's nearest cell, if that is within a fit's reach. */
+function distanceToOwned(levels: readonly Level[], point: Vector): number {
+  let least = Infinity;
+  for (const { frame, owned } of levels) {
+    const at = frame.coordinates(point),
+      reach = (axis: number): number => axis < point.length ? FIT_RADIUS : 0;
+    CellSet.box({
+      min: perAxis((axis) => Math.ceil(at[axis] - reach(axis))),
+      max: perAxis((axis) => Math.floor(at[axis] + reach(axis)) + 1),
+    }).intersection(owned).forEach((...cell) =>
+      least = Math.min(least, frame.spacing * magnitude(cell.map((x, axis) => x - at[axis])))
+    );
+  }
+  return least;
+}
+
+/** The rank nearest to a point has all its cells in its halo, and tells the others. Each keeps its own taps. */
+function sharedTaps(
+  setup: Setup,
+  levels: readonly Level[],
+  points: readonly Vector[],
+): (Tap[] | undefined)[] {
+  const offers = levels[0].team.gather(
+    "placing points",
+    points.map((point) => {
+      const distance = distanceToOwned(levels, point);
+      return { distance, taps: distance < Infinity ? tapsOf(setup, levels, point) : [] };
+    }),
   );
+  return points.map((_, k) => {
+    const { taps } = offers.map((own) => own[k]).reduce((a, b) => b.distance < a.distance ? b : a);
+    return taps.length > 0
+      ? taps.filter(({ level, cell }) => levels[level].owned.has(...cell))
+      : undefined;
+  });
+}
+
+/** The taps of each point. `fieldOf` names one if it has to be refused. */
+export function interpolationTaps(
+  { setup, grid }: { readonly setup: Setup; readonly grid: readonly Level[] },
+  points: readonly Vector[],
+  fieldOf: (number: number) => string,
+): Tap[][] {
+  points.forEach((point, k) => checkPoint(setup, fieldOf(k), point));
+  const found = grid[0].part
+    ? sharedTaps(setup, grid, points)
+    : points.map((point) => tapsOf(setup, grid, point)).map((taps) =>
+      taps.length > 0 ? taps : undefined
+    );
+  return found.map((taps, k) => {
+    if (taps) return taps;
+    throw new CaseError(
+      `${fieldOf(k)} = ${
+        show(points[k])
+      } lies in a gap too narrow to hold a cell.\nRefine the grid there, or move the point.`,
+    );
+  });
 }

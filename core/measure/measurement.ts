@@ -41,7 +41,7 @@ export class Measurement {
       this.free();
       const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
       const value = (entries: readonly (readonly number[])[]): number[] => {
-        const total = [...this.base];
+        const total = this.base.map((start) => this.solver.grid[0].team.rank === 0 ? start : 0);
         parts.forEach(({ scale, offset = 0 }, k) =>
           entries[k].forEach((sum, c) => total[offset + c] += scale * sum)
         );
@@ -54,7 +54,13 @@ export class Measurement {
       };
     }
     for (const task of this.#prepared.tasks) task.run();
-    return this.#prepared.recording;
+    const { recording } = this.#prepared, { backend, grid: [{ team }] } = this.solver;
+    if (team.size === 1) return recording;
+    const total = team.sum(
+      "measuring",
+      recording.value(backend.memory!.takeSums(recording.entries)),
+    );
+    return { entries: 0, value: () => total };
   }
 
   free(): void {

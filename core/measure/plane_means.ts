@@ -11,7 +11,9 @@ import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 interface Layer {
   readonly level: number;
   readonly index: number;
+  /** This rank's, and the number on all. */
   readonly cells: CellSet;
+  readonly count: number;
 }
 
 /** A measurement of sums, and how they become a mean at each of some positions. */
@@ -22,20 +24,24 @@ export interface PlaneMeans {
 }
 
 function layersOf({ grid }: Solver, axis: number): Layer[] {
-  return grid.flatMap(({ index: level, own, frame, tile }) => {
+  return grid.flatMap(({ index: level, owned, frame, tile, part, team }) => {
     // The vertices of an interface count on its fine side.
     const active = frame.onVertices && level < grid.length - 1
-      ? own.difference(cornersOf(frame, tile.covered))
-      : own;
-    const { min, max } = active.bounds;
-    return Array.from({ length: max[axis] - min[axis] }, (_, k) => {
-      const index = min[axis] + k;
+      ? owned.difference(cornersOf(frame, tile.covered))
+      : owned;
+    const { min, max } = active.bounds, whole = part?.census.bounds ?? active.bounds;
+    const layers = Array.from({ length: whole.max[axis] - whole.min[axis] }, (_, k) => {
+      const index = whole.min[axis] + k;
       const slab = {
         min: perAxis((a) => a === axis ? index : min[a]),
         max: perAxis((a) => a === axis ? index + 1 : max[a]),
       };
       return { level, index, cells: CellSet.box(slab).intersection(active) };
-    }).filter(({ cells }) => cells.size > 0);
+    });
+    const counts = team.sum("placing a profile", layers.map(({ cells }) => cells.size));
+    return layers.map((layer, k) => ({ ...layer, count: counts[k] })).filter(({ count }) =>
+      count > 0
+    );
   });
 }
 
@@ -95,7 +101,7 @@ export function planeMeans(solver: Solver, quantity: Quantity, axis: number): Pl
     means: (sums) =>
       members.map((own) => {
         const area = own.reduce(
-          (sum, [k, part]) => sum + part * areaOf(k) * layers[k].cells.size,
+          (sum, [k, part]) => sum + part * areaOf(k) * layers[k].count,
           0,
         );
         return Array.from(

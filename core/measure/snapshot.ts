@@ -22,10 +22,17 @@ function onTile(level: Level, values: RealArray): RealArray {
   return placed;
 }
 
+/** Each component's values at some sites of a level, from `first` on. */
+export interface Page {
+  readonly first: number;
+  readonly columns: readonly RealArray[];
+}
+
 /** Gives a value for any cell of any level, whichever level computes the place. Levels that overlap are shown as their tiles. */
 export class Snapshot {
   readonly grid: readonly Level[];
   readonly sites: readonly (readonly RealArray[])[];
+  readonly #pages: Page[] = [];
 
   /** `values[level][component]` is what `readSites` gave. */
   constructor(
@@ -42,13 +49,21 @@ export class Snapshot {
     return this.sites[0].length;
   }
 
+  /** A page that has a row's values. */
+  pageAt(level: number, _y: number, _z: number): Page {
+    return this.#pages[level] ??= { first: 0, columns: this.sites[level] };
+  }
+
   /**
    * The cell's own value; or the mean of the finer cells in it; or the value of the coarser cell
    * around it. NaN in a body, and beyond the faces.
    */
   valueAt(level: number, x: number, y: number, z: number, component: number): number {
     const { active, covered, stored, zone, frame } = this.grid[level];
-    if (active.has(x, y, z)) return this.sites[level][component][stored.indexOf(x, y, z)];
+    if (active.has(x, y, z)) {
+      const { first, columns } = this.pageAt(level, y, z);
+      return columns[component][stored.indexOf(x, y, z) - first];
+    }
     if (!zone.has(x, y, z)) {
       return level > 0 ? this.valueAt(level - 1, x >> 1, y >> 1, z >> 1, component) : NaN;
     }

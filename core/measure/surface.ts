@@ -91,7 +91,7 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
 
 const known = new WeakMap<Solver["grid"], Map<string, Facet[]>>();
 
-/** The facets of a body or a face, on all levels. */
+/** The facets of a body or a face, on all levels of this rank. */
 export function facetsOf(solver: Solver, name: string): readonly Facet[] {
   if (!known.has(solver.grid)) known.set(solver.grid, new Map());
   const byName = known.get(solver.grid)!;
@@ -102,4 +102,9 @@ export function facetsOf(solver: Solver, name: string): readonly Facet[] {
     );
   }
   return byName.get(name)!;
+}
+
+/** The same on all ranks together. */
+export function allFacets(solver: Solver, name: string): Facet[] {
+  return solver.grid[0].team.gather("reading a surface", facetsOf(solver, name)).flat();
 }

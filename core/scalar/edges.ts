@@ -3,6 +3,7 @@ import type { Boundaries } from "../boundary/boundaries.ts";
 import { FACE_NAMES } from "../boundary/face.ts";
 import { facesAt } from "../boundary/face_nodes.ts";
 import { outwardParts } from "../boundary/node_rules.ts";
+import { Items } from "../grid/items.ts";
 import { mul } from "../kernel/expression.ts";
 import type { Place } from "../boundary/travel.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
@@ -84,6 +85,10 @@ export function edgesOf(
   return edges;
 }
 
+export function edgeItems({ level }: LevelState, edges: readonly Edge[]): Items {
+  return new Items("the edges", level, edges.map(({ cell }) => cell));
+}
+
 /** The sum over one wall of a buffer that has a site for each edge, as a rate in SI units. */
 export function inflowThrough(
   wall: string,
@@ -93,7 +98,9 @@ export function inflowThrough(
   scope: Scope,
 ): Part {
   const list = new ItemList();
-  edges.forEach((edge, number) => edge.wall === wall && list.add([number], [edge.share]));
+  edges.forEach((edge, number) =>
+    edge.wall === wall && edge.share > 0 && list.add([number], [edge.share])
+  );
   return {
     tasks: list.tasks(
       scope,

@@ -6,7 +6,7 @@ import { add, less, mul, select, sub } from "../kernel/expression.ts";
 import { type Buffer, store, storeAll, WIDE } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import type { Solver } from "../solver/solver.ts";
-import { type Edge, edgesOf, inflowThrough } from "./edges.ts";
+import { type Edge, edgeItems, edgesOf, inflowThrough } from "./edges.ts";
 import { musclSweep } from "./muscl.ts";
 import { Rounds } from "./rounds.ts";
 import type { Mixture, Transport } from "./species.ts";
@@ -109,7 +109,7 @@ export function finiteVolumes(
       mixture,
       2 * state.level.frame.dimensions,
     );
-    const buffer = scope.state("wall fluxes", mixture.species.length, edges.length);
+    const buffer = scope.state("wall fluxes", mixture.species.length, edgeItems(state, edges));
     const atEdges = edgeTasks(volumes, edges, buffer, scope);
     return {
       values: (site) => volumes.values(site, "new"),

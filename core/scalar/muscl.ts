@@ -23,21 +23,22 @@ function along(axis: number, step: number): Index {
 }
 
 /** Per axis: 1 where a cell's upper side leads to another of this level, and 0 elsewhere. */
-function openSides({ level }: LevelState, scope: Scope): ((site: Index) => Expr)[] {
+function openSides({ level, setup }: LevelState, scope: Scope): ((site: Index) => Expr)[] {
   const { frame, active, thin } = level, { cells, sites } = level.padded(2);
   return frame.origin.map((_, axis) => {
+    // The case decides, so that all ranks have the same kernel.
+    if (frame.periodic[axis] && setup.bodies.size === 0 && level.isWholeGrid) return () => 1;
     const up = perAxis((other) => Number(other === axis)), open = new Float32Array(sites);
     active.forEachInterval((start, end, y, z) => {
       const first = cells.indexOf(start, y, z);
       open.fill(1, first, first + end - start);
     });
-    let isAllOpen = true;
+
     level.rim().union(thin.cells).forEach((...cell) => {
       if (level.isActive(frame.step(cell, up)) && !thin.crossing(cell, up)) return;
       open[cells.indexOf(...cell)] = 0;
-      isAllOpen = false;
     });
-    if (isAllOpen) return () => 1;
+
     const buffer = scope.upload("real", [open]);
     return (site: Index) => load({ buffer, component: 0, site });
   });

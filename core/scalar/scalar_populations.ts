@@ -39,7 +39,7 @@ import { D3Q7, type Lattice, LATTICES } from "../lattice/lattice.ts";
 import { LevelState } from "../solver/level_state.ts";
 import { joinLevels, type Solver } from "../solver/solver.ts";
 import { Carrier } from "./carrier.ts";
-import { type Edge, edgesOf, inflowThrough } from "./edges.ts";
+import { type Edge, edgeItems, edgesOf, inflowThrough } from "./edges.ts";
 import {
   collideScalar,
   equilibriumParts,
@@ -221,7 +221,7 @@ export function scalarPopulations(
       .forEach((task) => task.run());
 
     const edges = edgesOf(state, solver.boundaries[index], mixture, lattice.rest);
-    const gains = scope.state("wall fluxes", 1, edges.length), rules = boundaries[index];
+    const gains = scope.state("wall fluxes", 1, edgeItems(state, edges)), rules = boundaries[index];
     const atEdges = edgeTasks(own, carrier, edges, values, gains);
     const sum = { stores: [store(slot, add(...slots.map(load)))] }, total = scope.sweep(level, sum);
     const atNodes = nodeTasks(own, carrier, level.frame.onVertices ? edges : [], gains);

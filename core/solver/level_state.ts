@@ -53,6 +53,8 @@ export class LevelState {
   readonly isCompressible: boolean;
   /** The attached models, which the solver keeps up to date. */
   models: readonly LevelStage[] = [];
+  /** On several ranks: what all must run before a read looks at the neighbours of their own cells. */
+  refresh: Task | undefined;
 
   constructor(
     readonly setup: Setup,
@@ -176,6 +178,7 @@ export class LevelState {
       scope.sweep(level, { stores: [write(1, level.frame.dimensions)] }).run();
       const { velocity, density, site } = this.cellAt(neighbor), { fluid, liquid } = this.setup;
       before.push(
+        ...this.refresh ? [this.refresh] : [],
         scope.sweep(level, {
           stores: [...velocity, ...fluid.gas ? [density] : liquid ? [this.wetness(site)] : []].map(
             write,
@@ -193,7 +196,11 @@ export class LevelState {
   }
 
   /** The tasks that sweep a kernel over the cells as they stand between steps. */
-  sweep(scope: Scope, build: (cell: Cell) => Kernel, cells: Sweepable = this.level): Task[] {
+  sweep(
+    scope: Scope,
+    build: (cell: Cell) => Kernel,
+    cells: Sweepable = this.level.part ? this.level.counted : this.level,
+  ): Task[] {
     const { kernel, before } = this.sweepKernel(scope, build);
     return [...before, scope.sweep(cells, kernel)];
   }
@@ -205,7 +212,7 @@ export class LevelState {
     build: (cell: Cell, weight: Expr) => Kernel,
   ): Task[] {
     const { level } = this;
-    if (cells.length === 0) return [];
+    if (cells.length === 0 && !this.refresh) return [];
     // The kernel is built twice: once to learn which columns it reads, and once on those columns.
     const sites = new Map<string, (cell: Triple) => number>(),
       flags = new Map<string, (cell: Triple) => number>();
@@ -236,14 +243,22 @@ export class LevelState {
       };
       return build(this.cellAt(around(HERE), neighbors), weight);
     };
-    trace(() => 0, () => 1, 1);
+    const { sums } = trace(() => 0, () => 1, 1),
+      refresh = this.refresh && flags.size > 0 ? [this.refresh] : [];
+    // The last task has the sums.
+    if (cells.length === 0) {
+      return [
+        ...refresh,
+        ...refresh.length > 0 && sums ? [scope.list(0, { sums: sums.map(() => 0) })] : [],
+      ];
+    }
 
     const siteKeys = [...sites.keys()], flagKeys = [...flags.keys()], list = new ItemList();
     for (const { cell, weight } of cells) {
       const column = (value: (cell: Triple) => number): number => value(cell);
       list.add([...sites.values()].map(column), [weight, ...[...flags.values()].map(column)]);
     }
-    return list.tasks(
+    return refresh.concat(list.tasks(
       scope,
       ({ indices, reals }) =>
         trace(
@@ -251,7 +266,7 @@ export class LevelState {
           (key) => reals[1 + flagKeys.indexOf(key)],
           reals[0],
         ),
-    );
+    ));
   }
 
   /** Whether an attached model has an eddy viscosity. */

@@ -42,6 +42,7 @@ export class Populations {
   constructor(readonly lattice: Lattice, readonly level: Level, scope: Scope) {
     this.buffer = scope.state("populations", lattice.velocities.length, level.stored, {
       type: "population",
+      links: this,
       view: {
         read: (at) => this.beforeCollision(at).map(load),
         write: (at, values) => storeAll(this.beforeCollision(at), values),

@@ -6,6 +6,7 @@ import { type Boundaries, buildBoundaries } from "../boundary/boundaries.ts";
 import type { Setup } from "../case/case.ts";
 import { checkCarried } from "../case/layout.ts";
 import { checkModelSuitsLiquid } from "../case/liquid_case.ts";
+import { distribute, refreshing } from "../distributed/distribute.ts";
 import { LiquidLevel } from "../free_surface/liquid_level.ts";
 import { FREE_SURFACE } from "../free_surface/liquid_stage.ts";
 import { type Clock, clockOf, type Epoch } from "./clock.ts";
@@ -30,11 +31,22 @@ export interface Attachment {
 }
 
 /** A level's collision and streaming under one set of models. */
-interface Stepper extends Required<StepTasks> {
+export interface Stepper extends Required<StepTasks> {
   readonly sweep: Task;
+  /** The boundary rules that wait for it. */
+  readonly afterSweep: readonly Task[];
   /** Towards the next finer level. */
   readonly hooks: Hooks | undefined;
   readonly models: readonly LevelStage[];
+}
+
+/** The steppers of one set of models. */
+interface Stepping {
+  readonly attached: readonly Attachment[];
+  readonly scope: Scope;
+  steppers: readonly Stepper[];
+  /** Turns them into this rank's, if that is still to do. */
+  share?: () => void;
 }
 
 function runAll(tasks: readonly Task[] = []): void {
@@ -104,7 +116,7 @@ export class LatticeSolver {
   #filledAt = 0;
   #attached: readonly Attachment[] = [];
   readonly #leaving = new Set<Attachment>();
-  #stepping: { attached: readonly Attachment[]; scope: Scope; steppers: Stepper[] } | undefined;
+  #stepping: Stepping | undefined;
 
   /** With a place to resume at, it is left to the caller to fill in the state. */
   constructor(
@@ -115,11 +127,15 @@ export class LatticeSolver {
     public adapted?: Adapted,
   ) {
     const { gas } = setup.collision.method;
-    backend.isRegridded = adapted !== undefined;
+    [backend.isRegridded, backend.isDistributed] = [
+      adapted !== undefined,
+      grid[0].part !== undefined,
+    ];
     this.clock = clockOf(setup, resumed?.epochs);
     this.#build(resumed?.step ?? 0, !resumed);
     this.#sleepsUntil = this.clock.stepAt(setup.coupling.method.startsAt ?? 0);
     if (gas || setup.liquid) this.attach(gas?.stage ?? FREE_SURFACE);
+    else if (backend.isDistributed) this.#prepare(this.#attached);
   }
 
   #build(step: number, initializes: boolean): void {
@@ -233,6 +249,7 @@ export class LatticeSolver {
       this.#leaving.clear();
     }
     if (this.#stepping?.attached !== this.#attached) this.#prepare(this.#attached);
+    this.#stepping!.share?.();
     if (this.steps[0] === this.#sleepsUntil) this.catchUp();
     yield* this.#advanceLevel(0);
     yield 0;
@@ -240,7 +257,7 @@ export class LatticeSolver {
 
   *#advanceLevel(index: number): Generator<number, void> {
     const state = this.levels[index], boundaries = this.boundaries[index];
-    const { before, sweep, afterBoundaries, betweenFineSteps, after, models, hooks } =
+    const { before, sweep, afterSweep, afterBoundaries, betweenFineSteps, after, models, hooks } =
       this.#stepping!.steppers[index];
     const { subSteps } = this.setup.timing,
       isAwake = index > 0 || this.steps[0] >= this.#sleepsUntil;
@@ -250,7 +267,7 @@ export class LatticeSolver {
     state.turn(this.steps[index]);
     sweep.run();
     for (const model of models) model.advance?.();
-    runAll(boundaries.afterSweep);
+    runAll(afterSweep);
     runAll(afterBoundaries);
 
     if (!isAwake) {
@@ -298,11 +315,28 @@ export class LatticeSolver {
       const steppers = this.levels.map((state) => this.#stepper(state, scope, hooks));
       this.#stepping?.scope.free();
       this.#stepping = { attached, scope, steppers };
+      if (this.backend.isDistributed) this.#shareOut(this.#stepping);
     } catch (error) {
       this.#announce(this.#attached);
       scope.free();
       throw error;
     }
+  }
+
+  /** The messages are planned at the first step, when all of an event's models have been attached. */
+  #shareOut(stepping: Stepping): void {
+    const { attached, scope } = stepping,
+      owners = [...this.levels, ...attached].map(({ scope }) => scope.declared);
+    for (const state of this.levels) {
+      state.refresh = refreshing(state.level, owners, () => this.steps[state.level.index], scope);
+    }
+    stepping.share = () => {
+      const label = `stepping with ${show(attached.map(({ stage }) => stage.name))}`;
+      [stepping.steppers, stepping.share] = [
+        distribute(this.levels, stepping.steppers, owners, label, scope),
+        undefined,
+      ];
+    };
   }
 
   #stepper(state: LevelState, scope: Scope, hooks: readonly Hooks[]): Stepper {
@@ -315,6 +349,7 @@ export class LatticeSolver {
     return {
       ...tasks,
       sweep: scope.sweep(level, kernel, followers),
+      afterSweep: this.boundaries[level.index].afterSweep,
       models,
       hooks: hooks[level.index],
     };

@@ -1,5 +1,6 @@
 /** Per-cell averages over time, kept by a stage. */
 import type { CellSet } from "../grid/cell_set.ts";
+import { Items } from "../grid/items.ts";
 import { add, type Expr, mul, sub, type Uniform, uniform } from "../kernel/expression.ts";
 import { type Buffer, type Index, load, type Store, store } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
@@ -17,11 +18,11 @@ export class MovingAverage {
   constructor(
     scope: Scope,
     components: number,
-    over: CellSet | number,
+    over: CellSet | Items | number,
     readonly memory: number = Infinity,
   ) {
     this.#buffer = scope.state("average", components, over, { clock: this });
-    scope.declared.value("averaged steps", {
+    scope.declared.value(over instanceof Items ? over.named("averaged steps") : "averaged steps", {
       save: () => [this.#steps, this.share.value],
       restore: (saved) => [this.#steps, this.share.value] = saved,
     });

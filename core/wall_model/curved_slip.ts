@@ -8,7 +8,18 @@
  * momentum through the steps; what it does carry is given back evenly.
  */
 import { DeviceSum } from "../kernel/device_sum.ts";
-import { add, div, dot, type Expr, mul, plus, square, sub, uniform } from "../kernel/expression.ts";
+import {
+  add,
+  div,
+  dot,
+  type Expr,
+  less,
+  mul,
+  plus,
+  select,
+  square,
+  sub,
+} from "../kernel/expression.ts";
 import { load, rank, storeAll } from "../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
 import { MovingAverage } from "../turbulence/moving_average.ts";
@@ -43,12 +54,13 @@ function convected(
 export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const { columns, state, wallVelocity } = layer, { lattice } = state.setup;
   const { dimensions, velocities, weights } = lattice, links = new SlipLinks(layer, SLACK);
-  const missing = new MovingAverage(columns.scope, dimensions, columns.items.length, MEMORY);
+  const missing = new MovingAverage(columns.scope, dimensions, columns.cells!, MEMORY);
   const stress = columns.slots("stress", dimensions),
     own = columns.slots("velocity", dimensions),
     sampled = columns.slots("sampled flow", dimensions + 1);
   const { slots: extra, terms } = layer.extraForce(),
-    errors = new DeviceSum(columns, 3);
+    errors = new DeviceSum(columns, 4),
+    [share] = columns.values(({ cell }) => [state.level.shareOf(cell)]);
   const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
 
   const average = new WallAverage(layer, missing.share), deviation = load(sampled[dimensions]);
@@ -69,11 +81,15 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       rank,
       stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
     ),
-    ...storeAll(errors.terms, [
-      sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
-      dot(links.momentum(flux), direction),
-      mul(links.area, speed),
-    ]),
+    ...storeAll(
+      errors.terms,
+      [
+        sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
+        dot(links.momentum(flux), direction),
+        mul(links.area, speed),
+        links.area,
+      ].map((term) => share === 1 ? term : select(less(0, share), term, 0)),
+    ),
   ]);
   // It touches no population, and so runs in whole vectors on any wall.
   const fit = columns.task({
@@ -89,8 +105,8 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   });
   const smooth = columns.task({ stores: average.smoothed() });
 
-  const [leak, drag, flow] = errors.totals;
-  const mass = mul(links.area, uniform(1 / links.totalArea), leak);
+  const [leak, drag, flow, area] = errors.totals;
+  const mass = mul(links.area, div(leak, area));
   const momentum = plus(
       layer.alongWall(missing.earlier(rank)),
       slip,
@@ -127,8 +143,8 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       }, scope);
       return {
         before: [sample, fit, smooth],
-        afterBoundaries: slide,
-        after: [...errors.tasks, settle],
+        afterBoundaries: [...slide, ...errors.tasks],
+        after: [settle],
       };
     },
   };

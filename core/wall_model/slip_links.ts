@@ -49,9 +49,9 @@ function responseOf(lattice: Lattice, { fractions, normal }: WallCell, slack: nu
 
 /** Each list has an entry per moving direction, which is zero where the link meets no wall. */
 export class SlipLinks {
-  /** The wall's area in a cell, and in all. */
+  /** The wall's area in a cell. */
   readonly area: Expr;
-  readonly totalArea: number;
+
   /** What left along each link, and what has come back from the wall's plain rule. */
   readonly sent: readonly Expr[];
   readonly returned: readonly Expr[];
@@ -75,7 +75,7 @@ export class SlipLinks {
       ...responseOf(lattice, item, slack),
     ]);
     this.area = values.shift()!;
-    this.totalArea = columns.items.reduce((sum, item) => sum + areaOf(lattice, item), 0);
+
     this.#present = values.splice(0, lattice.rest);
     this.#shares = values.splice(0, lattice.rest);
     this.#mean = values.splice(0, lattice.dimensions);

@@ -3,6 +3,7 @@ import type { Boundaries } from "../boundary/boundaries.ts";
 import { WallTerms } from "../boundary/wall_links.ts";
 import { CaseError } from "../errors.ts";
 import type { Triple } from "../grid/cell_set.ts";
+import { Items } from "../grid/items.ts";
 import { Columns } from "../kernel/columns.ts";
 import { add, div, dot, type Expr, mul, sqrt, sub } from "../kernel/expression.ts";
 import { type Address, load } from "../kernel/memory.ts";
@@ -10,7 +11,7 @@ import type { Scope } from "../kernel/scope.ts";
 import { directionOf } from "../lattice/lattice.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { SiteAt } from "../solver/populations.ts";
-import { isFlat, sampledCell, type WallCell } from "./wall_cells.ts";
+import { sampledCell, type WallCell } from "./wall_cells.ts";
 
 /** A law is singular at the wall, so a cell that is nearer counts as this far away. */
 const LEAST_HEIGHT = 0.1;
@@ -44,10 +45,19 @@ export class WallLayer {
     readonly name: string,
     cells: readonly WallCell[],
     height: number,
+    isFlat: boolean,
   ) {
     const { level, setup: { lattice: { dimensions } } } = state;
-    this.isFlat = cells.every((cell) => isFlat(state.setup.lattice, cell));
-    const columns = this.columns = new Columns(scope, cells);
+    this.isFlat = isFlat;
+    const columns = this.columns = new Columns(
+      scope,
+      cells,
+      new Items(
+        `${isFlat ? "flat" : "curved"} ${JSON.stringify(name)}`,
+        level,
+        cells.map(({ cell }) => cell),
+      ),
+    );
     const samples = new Map(cells.map((cell) => [cell, sampledCell(level, cell, height)]));
     const sitesOf = (key: string, cellOf: (item: WallCell) => Triple): SiteAt => (offset) =>
       columns.site(

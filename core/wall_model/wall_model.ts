@@ -2,10 +2,12 @@
 import type { Boundaries } from "../boundary/boundaries.ts";
 import { FACE_NAMES, type FaceName } from "../boundary/face.ts";
 import type { Setup } from "../case/case.ts";
+import { refuseOnRanks } from "../case/distributed_case.ts";
+import { HALO } from "../distributed/local_grid.ts";
 import { show } from "../check.ts";
 import { CaseError } from "../errors.ts";
 import { less, select, uniform } from "../kernel/expression.ts";
-import { type Buffer, load } from "../kernel/memory.ts";
+import { load } from "../kernel/memory.ts";
 import type { Scope } from "../kernel/scope.ts";
 import { checkWallName } from "../measure/wall_loads.ts";
 import type { LevelState } from "../solver/level_state.ts";
@@ -73,11 +75,12 @@ function bindWallModel(
   const friction: FrictionModel = law === "curvature"
     ? frictionByCurvature(setup.collision.method)
     : (layer, { velocity }) => stressByLaw(profile, layer, velocity);
-  let relaxationTimes: Buffer | undefined;
-  const ruleFor = (name: string, cells: readonly WallCell[]): WallRule => {
-    const layer = new WallLayer(state, boundaries, scope, name, cells, model.height);
-    if (method === "reconstruction") {
-      relaxationTimes ??= scope.state("relaxation times", 1, level.stored);
+  const relaxationTimes = method === "reconstruction"
+    ? scope.state("relaxation times", 1, level.stored)
+    : undefined;
+  const ruleFor = (name: string, cells: readonly WallCell[], isFlat: boolean): WallRule => {
+    const layer = new WallLayer(state, boundaries, scope, name, cells, model.height, isFlat);
+    if (relaxationTimes) {
       return reconstruction(layer, profile, FACE_NAMES.indexOf(name as FaceName), relaxationTimes);
     }
     if (layer.isFlat) return partialSlip(layer, friction);
@@ -91,18 +94,20 @@ function bindWallModel(
   // A face stays flat beyond the feet of the bodies on it. A body has one rule all over.
   const rules = model.on.flatMap((name) => {
     const isSplit = method === "partialSlip" && !setup.bodies.has(name);
-    const groups = Map.groupBy(
-      wallCells(state, boundaries, name),
-      (cell) => isSplit && isFlat(setup.lattice, cell),
+    const all = wallCells(state, boundaries, name),
+      isBent = all.some((cell) => !isFlat(setup.lattice, cell));
+    const [bent] = level.team.sum("attaching wallModel", [Number(isBent)]);
+    const groups = Map.groupBy(all, (cell) => isSplit ? isFlat(setup.lattice, cell) : bent === 0);
+    return [...groups].sort(([a], [b]) => Number(a) - Number(b)).map(([flat, cells]) =>
+      ruleFor(name, cells, flat)
     );
-    return [...groups.values()].map((cells) => ruleFor(name, cells));
   });
   return {
     wallRules: rules,
     advance: () => rules.forEach((rule) => rule.advance?.()),
     ...relaxationTimes && {
       finalRelaxationTime({ site }, time) {
-        const own = load({ buffer: relaxationTimes!, component: 0, site });
+        const own = load({ buffer: relaxationTimes, component: 0, site });
         return select(less(0, own), own, time);
       },
     },
@@ -125,6 +130,11 @@ export function wallModelStage(model: WallModel): Stage {
     claims: model.on.map((name) => `the wall ${show(name)}`),
     bind(state, scope, boundaries) {
       checkWalls(model, state.setup);
+      refuseOnRanks(
+        state.level.part && model.height > HALO - 1,
+        `wallModel.height above ${HALO - 1}`,
+        "Lower it",
+      );
       return bindWallModel(model, state, scope, boundaries);
     },
   };

@@ -38,11 +38,14 @@ export function progress(
   };
 
   return stepOperator("progress", ({ run, first }) => {
+    if (run.team.rank > 0) return {};
     const { name, precision, device } = run.solver.backend, { lattice, collision } = run.setup;
     const levels = first.cells.length === 1 ? "" : ` on ${first.cells.length} levels`;
     const cells = first.cells.reduce((a, b) => a + b).toLocaleString("en");
     print(
-      `${cells} cells${levels}, ${lattice.name} ${collision.name}, ${name} ${precision} on ${device}`,
+      `${cells} cells${levels}, ${lattice.name} ${collision.name}, ${name} ${precision} on ${
+        run.team.size > 1 ? `${run.team.size} ranks of ` : ""
+      }${device}`,
       true,
     );
 

@@ -1,6 +1,7 @@
 /** When something is done. */
 import { integer, optional, options, positive, refine, type Schema } from "../../core/check.ts";
-import { type Clock, ROUND_OFF } from "../../core/solver/clock.ts";
+import { ROUND_OFF } from "../../core/solver/clock.ts";
+import type { Run } from "../run.ts";
 import type { Step } from "../step.ts";
 
 /** So many level-0 steps, seconds of the flow, or seconds on the clock apart. */
@@ -15,11 +16,15 @@ export const everySchema = refine(
 ) as Schema<Every>;
 
 /** Tells for each event in turn whether it is due. Steps and times count from the run's start. `last` is the step that it saw last. */
-export function scheduler(every: Every, clock: Clock, last?: number): (event: Step) => boolean {
+export function scheduler(
+  every: Every,
+  run: Pick<Run, "clock" | "now">,
+  last?: number,
+): (event: Step) => boolean {
   const { steps, time, wallTime }: { steps?: number; time?: number; wallTime?: number } = every;
   if (steps !== undefined) return ({ step }) => step % steps === 0;
   if (time !== undefined) {
-    const periods = (step: number): number => Math.floor(clock.timeOf(step + ROUND_OFF) / time);
+    const periods = (step: number): number => Math.floor(run.clock.timeOf(step + ROUND_OFF) / time);
 
     return ({ step }) => {
       const before = last ?? step - 1;
@@ -29,7 +34,7 @@ export function scheduler(every: Every, clock: Clock, last?: number): (event: St
   }
   let next = 0;
   return () => {
-    const now = performance.now();
+    const { now } = run;
     if (now < next) return false;
     next = now + 1000 * wallTime!;
     return true;

@@ -1,6 +1,9 @@
 /** A script's command line: its flags, its help, its printed result and its exit status. */
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
+import { type Cluster, isSilent, mpi } from "../../backends/mpi/cluster.ts";
+import { launchedRanks } from "../../backends/mpi/library.ts";
+import { tell } from "../tell.ts";
 import { rounded, show, suggest } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { checkSimulateOptions, FROM_FLAGS, type SimulateOptions } from "../simulate.ts";
@@ -151,7 +154,7 @@ function rowsOf(result: object, indent: string = ""): [string, string][] {
 /**
  * Gives a script the shared flags, `--help`, and its own flags. What `main` returns is printed, as a
  * table or as JSON. An error prints its message alone, and sets the exit status: 2 for bad input,
- * 1 for a run that failed.
+ * 1 for a run that failed. Under `mpiexec` or `srun`, its options have the cluster, and rank 0 alone prints.
  *
  * @example
  * ```ts
@@ -175,9 +178,12 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
     ...taken,
     ...Object.entries(ALWAYS),
   ]);
+  let cluster: Cluster | undefined;
+  const print = (text: string): void => void (isSilent() || console.log(text));
   try {
+    if (launchedRanks() > 1) cluster = await mpi();
     const [given, words] = parse(args, flags);
-    if (given.help) return console.log(help(definition, flags));
+    if (given.help) return print(help(definition, flags));
     if (given.resume === true && words.length === 1 && !definition.words) {
       given.resume = words.pop()!;
     }
@@ -202,7 +208,7 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
       },
     );
     const result = await main({
-      options: { ...chosen, [FROM_FLAGS]: operators },
+      options: { ...chosen, ...cluster && { cluster }, [FROM_FLAGS]: operators },
       out,
       json: given.json === true,
       words,
@@ -211,7 +217,7 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
       ) as ScriptInput<Flags>["flags"],
     });
     if (!result) return;
-    console.log(
+    print(
       given.json ? JSON.stringify(result, null, 2) : columns(rowsOf(result)),
     );
   } catch (error) {
@@ -219,7 +225,8 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
     if (
       error instanceof TypeError || error instanceof ReferenceError || !(error instanceof Error)
     ) throw error;
-    console.error(`${error.name}: ${error.message}`);
+    cluster?.team().report(error);
+    tell(`${error.name}: ${error.message}`);
     Deno.exitCode = error instanceof CaseError ? 2 : 1;
   }
 }

@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { refuseOnRanks } from "../../core/case/distributed_case.ts";
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { callback, check, integer, optional, options, text } from "../../core/check.ts";
 import { stepOperator } from "../operator.ts";
@@ -39,6 +40,7 @@ export function live(settings: LiveOptions = {}): MonoTypeOperatorFunction<Step>
     settings,
   );
   return stepOperator("live", ({ run, first, output }) => {
+    refuseOnRanks(run.team.size > 1, "live()");
     const server = servePage(port, (socket) => session.connect(socket));
     const session = new Session(run, first, title ?? decodeURIComponent(basename(Deno.mainModule)));
     return {

@@ -150,13 +150,13 @@ export class Session {
     quantity: string,
     position: Vector,
   ): { measurement: Measurement; grid: Solver["grid"] } {
-    const { solver } = this.run, { setup, grid } = solver;
+    const { solver } = this.run, { grid } = solver;
     return {
       grid,
       measurement: pointValue(
         solver,
         quantity,
-        interpolationTaps(setup, grid, "The probe's point", position),
+        interpolationTaps(solver, [position], () => "The probe's point")[0],
       ),
     };
   }

@@ -1,3 +1,4 @@
+import { refuseOnRanks } from "../../core/case/distributed_case.ts";
 import type { OperatorFunction } from "../rxjs.ts";
 import { FarField, type Radiator } from "../../core/acoustics/far_field.ts";
 import { panelsOf } from "../../core/acoustics/panels.ts";
@@ -60,7 +61,7 @@ function radiatorOf(
   };
   for (const quantity of ["pressure", "velocity"]) checkQuantity(quantity, solver);
   for (const corner of [min, max]) {
-    interpolationTaps(setup, grid, "farField.surface's corner", corner);
+    interpolationTaps({ setup, grid }, [corner], () => "farField.surface's corner");
   }
   for (const at of observers) {
     if (at.length === dimensions && at.some((x, axis) => x < min[axis] || x > max[axis])) continue;
@@ -86,7 +87,7 @@ function radiatorOf(
     stream,
     grid,
     taps: panels.map(({ position }) =>
-      interpolationTaps(setup, grid, "A point of farField.surface", position)
+      interpolationTaps({ setup, grid }, [position], () => "A point of farField.surface")[0]
     ),
   };
 }
@@ -118,6 +119,7 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
         "farField() does not work with a liquid's free surface",
         "Use microphone()",
       );
+      refuseOnRanks(run.team.size > 1, "farField()", "Use microphone()");
       if (saved && saved.layout !== layout) {
         throw new CaseError(
           "farField's options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.",

@@ -4,7 +4,7 @@ import { check, number, optional, options, positive, show } from "../../core/che
 import { CaseError } from "../../core/errors.ts";
 import { Measurement } from "../../core/measure/measurement.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
-import { facetsOf } from "../../core/measure/surface.ts";
+import { allFacets } from "../../core/measure/surface.ts";
 import { checkWallName } from "../../core/measure/wall_loads.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import type { Solver } from "../../core/solver/solver.ts";
@@ -135,7 +135,7 @@ export function nusselt(
           "nusselt() has no conduction to compare with.\nGive heat a diffusivity above 0.",
         );
       }
-      const area = facetsOf(solver, bodyOrFace).reduce((sum, { area }) => sum + area, 0);
+      const area = allFacets(solver, bodyOrFace).reduce((sum, { area }) => sum + area, 0);
       return length / (area * diffusivity * difference);
     },
   );

@@ -34,13 +34,10 @@ export function microphone(points: Vector | readonly Vector[]): OperatorFunction
   const field = "microphone's point", positions = pointsOf(field, points);
   return measuring("microphone", (solver) => {
     checkQuantity("pressure", solver);
-    const taps = positions.map((point, k) =>
-      interpolationTaps(
-        solver.setup,
-        solver.grid,
-        positions.length > 1 ? `${field} ${k}` : field,
-        point,
-      )
+    const taps = interpolationTaps(
+      solver,
+      positions,
+      (k) => positions.length > 1 ? `${field} ${k}` : field,
     );
     return {
       measurement: pointValues(solver, "pressure", taps),

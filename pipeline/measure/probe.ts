@@ -21,7 +21,7 @@ export function probe(quantity: Quantity, point: Vector): OperatorFunction<Step,
   const position = [...check("probe's point", vector, point)];
   return measuring("probe", (solver) => {
     checkQuantity(quantity, solver);
-    const taps = interpolationTaps(solver.setup, solver.grid, "probe's point", position);
+    const [taps] = interpolationTaps(solver, [position], () => "probe's point");
     const measurement = pointValue(solver, quantity, taps);
     return {
       measurement,

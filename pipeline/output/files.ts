@@ -104,12 +104,17 @@ function isFromDisk(error: unknown): boolean {
   return error instanceof Error && ("code" in error || /\(os error \d+\)|HDF5/.test(error.message));
 }
 
+/** A file's name until it is whole. */
+export function partialOf(path: string): string {
+  return `${path}.partial`;
+}
+
 /** Has `write` fill a file of another name, which takes the path's place only when it is whole. */
 export async function writeWhole(
   path: string,
   write: (partial: string) => Promise<void>,
 ): Promise<void> {
-  const partial = `${path}.partial`;
+  const partial = partialOf(path);
   try {
     await write(partial);
     await syncToDisk(partial);

@@ -7,7 +7,8 @@ import type { Level } from "../../core/grid/level.ts";
 import { type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
 import { VERSION } from "../../core/version.ts";
-import { intervalsOf, type RunRecord } from "../replay/run_record.ts";
+import { intervalsOf, packed } from "../../core/grid/intervals.ts";
+import type { RunRecord } from "../replay/run_record.ts";
 import type { Step } from "../step.ts";
 import { volumeOf } from "./amr_boxes.ts";
 import { vtkHdfTemplate } from "./vtkhdf_template.ts";
@@ -68,8 +69,9 @@ function quantityArray(name: Quantity, snapshot: Snapshot): CellArray {
     Element: snapshot.sites[0][0] instanceof Float64Array ? Float64Array : Float32Array,
     fill: (row, level, start, end, y, z) =>
       forEachStretch(level, [start, end, y, z], (from, to, isActive) => {
-        const siteOfZero = level.site([from, y, z]) - from;
-        snapshot.sites[level.index].forEach((values, component) => {
+        const { first, columns } = snapshot.pageAt(level.index, y, z),
+          siteOfZero = level.site([from, y, z]) - from - first;
+        columns.forEach((values, component) => {
           for (let x = from; x < to; x++) {
             row[(x - start) * components + component] = isActive
               ? values[siteOfZero + x]
@@ -145,7 +147,7 @@ async function writeCells(
 ): Promise<void> {
   const dataset = createDataset(group, array, cells), { components, Element } = array;
   const perLayer = cells.slice(1).reduce((a, b) => a * b, 1),
-    longest = Math.max(perLayer, ...boxes.map(({ min, max }) => max[0] - min[0]));
+    longest = boxes.reduce((most, { min, max }) => Math.max(most, max[0] - min[0]), perLayer);
   const slab = new Element((SLAB + longest) * components);
   let written = 0, filled = 0;
   const flush = async (): Promise<void> => {
@@ -219,12 +221,12 @@ async function writeLevels(
   }
 }
 
-function writeRecord(
+async function writeRecord(
   file: File,
   { step, time }: Step,
   snapshots: readonly Snapshot[],
   record: RunRecord,
-): void {
+): Promise<void> {
   const [{ levels: grid }] = snapshots;
   const group = file.create_group("Eddyline"), { dimensions } = grid[0].frame;
   for (const [name, value] of Object.entries({ format: RESULT_FORMAT, step, dimensions })) {
@@ -246,15 +248,24 @@ function writeRecord(
       const data = intervalsOf(cells);
       parent.create_dataset({ name, data, shape: [data.length / 4, 4] });
     }
-    const addPacked = (name: string, bySite: RealArray): void => {
-      const data = bySite.slice(0, level.active.size);
-      level.active.forEachInterval((start, end, y, z) => {
-        const site = level.site([start, y, z]);
-        data.set(bySite.subarray(site, site + end - start), level.active.indexOf(start, y, z));
-      });
-      parent.create_dataset({ name, data });
-    };
-    for (const [place, levels] of record.weights) addPacked(`weights${place}`, levels[level.index]);
+    const addPacked = (name: string, bySite: RealArray): void =>
+      void parent.create_dataset({ name, data: packed(level, level.active, [bySite]).values[0] });
+    for (const [place, weights] of record.weights) {
+      const name = `weights${place}`, rows: CellBox[] = [];
+      if (level.overlap || level.active.size === 0) addPacked(name, weights.values[level.index][0]);
+      else {level.active.forEachInterval((start, end, y, z) =>
+          rows.push({ min: [start, y, z], max: [end, y + 1, z + 1] })
+        );}
+      if (rows.length > 0) {
+        await writeCells(
+          parent,
+          { ...quantityArray(name, weights), unit: undefined },
+          level,
+          rows,
+          [level.active.size],
+        );
+      }
+    }
     if (!level.overlap) continue;
     snapshots.forEach(({ values }, place) =>
       values[level.index].forEach((column, component) =>
@@ -291,7 +302,7 @@ export async function writeVtkHdf(
   await Deno.writeFile(path, vtkHdfTemplate(isImage ? "ImageData" : "OverlappingAMR"));
   const file = new h5wasm.File(path, "a");
   try {
-    writeRecord(file, event, [...snapshots.values()], record);
+    await writeRecord(file, event, [...snapshots.values()], record);
     const root = file.get("VTKHDF") as Group;
     root.create_attribute("Version", BigInt64Array.of(1n, 0n));
     await (isImage ? writeImage(root, arrays, grid[0]) : writeLevels(root, arrays, grid, boxes));

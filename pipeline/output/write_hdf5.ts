@@ -60,15 +60,17 @@ export function writeHdf5(
       const boxes = new WeakMap<object, ReturnType<typeof amrBoxes>>();
       const quantities = quantitiesOf(run.setup), keeper = new RecordKeeper(run, quantities);
       atEnd(() => keeper.free());
-      return async (event, snapshots) => {
+      return async (event, snapshots, gallery) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]])),
-          record = await keeper.read(event);
-        const [{ levels, grid }] = snapshots;
-        if (!boxes.has(levels)) boxes.set(levels, amrBoxes(grid));
-        await series.add(
-          event,
-          (partial) => writeVtkHdf(partial, event, named, boxes.get(levels)!, record),
-        );
+          record = await keeper.read(event, gallery);
+        await gallery.show(async () => {
+          const [{ levels, grid }] = snapshots;
+          if (!boxes.has(levels)) boxes.set(levels, amrBoxes(grid));
+          await series.add(
+            event,
+            (partial) => writeVtkHdf(partial, event, named, boxes.get(levels)!, record),
+          );
+        });
       };
     },
   });

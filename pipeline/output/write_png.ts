@@ -134,25 +134,26 @@ export function writePng(
         ? `, ${"xyz"[normal]} = ${rounded(view.min[normal])} m`
         : "";
 
-      return async (event, [snapshot, fill]) => {
-        const whole = sliceOf(snapshot, setup, view, axis);
-        const slice = fill
-          ? withSurface(whole, sliceOf(fill, setup, view, 0), quantity !== "fill")
-          : whole;
-        const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
-        const title = `${name} [${unitOf(quantity)}] at t = ${rounded(event.time)} s${cut}`;
-        const { width, height, data } = drawFigure(title, view, slice, scale);
-        const { encode } = await import("npm:fast-png@8.0.0");
-        const bytes = encode({
-          width,
-          height,
-          data,
-          channels: 3,
-          text: { Title: title, Software: FORMAT },
+      return (event, [snapshot, fill], gallery) =>
+        gallery.show(async () => {
+          const whole = sliceOf(snapshot, setup, view, axis);
+          const slice = fill
+            ? withSurface(whole, sliceOf(fill, setup, view, 0), quantity !== "fill")
+            : whole;
+          const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
+          const title = `${name} [${unitOf(quantity)}] at t = ${rounded(event.time)} s${cut}`;
+          const { width, height, data } = drawFigure(title, view, slice, scale);
+          const { encode } = await import("npm:fast-png@8.0.0");
+          const bytes = encode({
+            width,
+            height,
+            data,
+            channels: 3,
+            text: { Title: title, Software: FORMAT },
+          });
+          const write = (partial: string): Promise<void> => Deno.writeFile(partial, bytes);
+          await (every ? series.add(event, write) : replaceWhole(path, settings, write));
         });
-        const write = (partial: string): Promise<void> => Deno.writeFile(partial, bytes);
-        await (every ? series.add(event, write) : replaceWhole(path, settings, write));
-      };
     },
   });
 }

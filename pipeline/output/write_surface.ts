@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import * as is from "../../core/check.ts";
 import { check, optional, options } from "../../core/check.ts";
-import { facetsOf } from "../../core/measure/surface.ts";
+import { allFacets } from "../../core/measure/surface.ts";
 import type { SurfaceQuantity } from "../../core/measure/surface_values.ts";
 import { checkWallName } from "../../core/measure/wall_loads.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
@@ -54,28 +54,33 @@ export function writeSurface(
     every,
     quantities: () => quantities.filter((quantity) => quantity !== "wallStress"),
     series: () => new Series(path, SURFACE_FORMAT, settings),
-    start({ setup, solver }, series) {
+    start({ setup, solver, team }, series) {
       const names = [...new Set(on === undefined ? setup.bodies.keys() : [on].flat())];
       check("writeSurface.on", is.names, names.length > 0 ? names : undefined);
       for (const name of names) checkWallName(setup, name);
 
-      return async (event, whenSound) => {
+      return (event, whenSound) => {
         const read = async (
           name: SurfaceQuantity,
         ): Promise<{ name: string; values: number[][] }> => {
           const surfaces = await Promise.all(names.map((wall) => event.surface(wall, name)));
           return { name, values: surfaces.flatMap(({ value }) => value) };
         };
-        const arrays = await whenSound(Promise.all(quantities.map(read)));
-        const walls = names.map((name) => facetsOf(solver, name));
-        const numbers = {
-          name: "wall",
-          values: walls.flatMap((facets, k) => facets.map(() => [k])),
-        };
-        const write = (partial: string): Promise<void> =>
-          Deno.writeTextFile(partial, surfaceText(walls.flat(), [...arrays, numbers], event.time));
-        if (every) return await series.add(event, write);
-        await replaceWhole(path, settings, write);
+        return whenSound(Promise.all(quantities.map(read)), async (arrays) => {
+          const walls = names.map((name) => allFacets(solver, name));
+          if (team.rank > 0) return;
+          const numbers = {
+            name: "wall",
+            values: walls.flatMap((facets, k) => facets.map(() => [k])),
+          };
+          const write = (partial: string): Promise<void> =>
+            Deno.writeTextFile(
+              partial,
+              surfaceText(walls.flat(), [...arrays, numbers], event.time),
+            );
+          if (every) return await series.add(event, write);
+          await replaceWhole(path, settings, write);
+        });
       };
     },
   });

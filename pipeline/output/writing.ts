@@ -1,9 +1,13 @@
 /** What the writers of fields share: their schedule, their reads, and waiting for their files. */
+import { gridOf } from "../../core/adapt/adapted_grid.ts";
+import type { RealArray } from "../../core/backend.ts";
+import { Gallery } from "../../core/distributed/gallery.ts";
+import type { Level } from "../../core/grid/level.ts";
 import type { Setup } from "../../core/case/case.ts";
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { allFinite, readSites } from "../../core/measure/field.ts";
+import { allFiniteOn, readSites } from "../../core/measure/field.ts";
 import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
-import { Snapshot } from "../../core/measure/snapshot.ts";
+import type { Snapshot } from "../../core/measure/snapshot.ts";
 import { type Every, scheduler } from "../control/schedule.ts";
 import { stepOperator } from "../operator.ts";
 import type { Run } from "../run.ts";
@@ -11,8 +15,11 @@ import type { Step } from "../step.ts";
 import { claim } from "./files.ts";
 import type { Series, SeriesFile } from "./series.ts";
 
-/** What is written at one event. Its reads start at once, and `whenSound` holds them back if the flow has blown up. */
-type Save = (event: Step, whenSound: <T>(reads: Promise<T>) => Promise<T>) => Promise<void>;
+/** What is written at one event. Its reads start at once. `whenSound` gives them to the writing in its turn, unless the flow has blown up. */
+type Save = (
+  event: Step,
+  whenSound: <T>(reads: Promise<T>, write: (read: T) => Promise<void>) => Promise<void>,
+) => Promise<void>;
 
 /** A writer's own part. */
 export interface Writer<Write> {
@@ -27,32 +34,37 @@ export interface Writer<Write> {
   start(run: Run, series: Series, atEnd: (work: () => void) => void): Write;
 }
 
-function takeSnapshot(run: Run, event: Step, quantity: Quantity): Promise<Snapshot> {
+function readLevels(run: Run, event: Step, quantity: Quantity): Promise<RealArray[][]> {
   return run.read(event, async (solver) => {
     checkQuantity(quantity, solver);
     const sites = await Promise.all(
       solver.grid.map(({ index }) => readSites(solver, quantity, index)),
     );
-    return allFinite(sites.flat())
-      ? new Snapshot(solver.grid, sites)
-      : await run.diverge(event.time);
+    return allFiniteOn(solver.grid[0], sites.flat()) ? sites : await run.diverge(event.time);
   });
 }
 
-/** The operator of a writer that takes a snapshot of each of its quantities. */
+const wholeGrids = new WeakMap<Run, readonly Level[]>();
+
+/** The operator of a writer that takes a snapshot of each of its quantities. It must look at them within the gallery's `show`. */
 export function writing(
-  writer: Writer<(event: Step, snapshots: readonly Snapshot[]) => Promise<void>>,
+  writer: Writer<(event: Step, snapshots: readonly Snapshot[], gallery: Gallery) => Promise<void>>,
 ): MonoTypeOperatorFunction<Step> {
   return scheduled({
     ...writer,
     start(run, series, atEnd) {
       const write = writer.start(run, series, atEnd);
-      return async (event, whenSound) => {
-        const snapshots = await whenSound(
-          Promise.all(writer.quantities(run.setup).map((name) => takeSnapshot(run, event, name))),
+      const wholeGrid = (): readonly Level[] =>
+        wholeGrids.get(run) ?? wholeGrids.set(run, gridOf(run.setup)).get(run)!;
+      return (event, whenSound) =>
+        whenSound(
+          Promise.all(writer.quantities(run.setup).map((name) => readLevels(run, event, name))),
+          async (values) => {
+            if (run.hasFailed) return;
+            const gallery = new Gallery(run.solver.grid, wholeGrid);
+            await write(event, values.map((levels) => gallery.add(levels)), gallery);
+          },
         );
-        if (!run.hasFailed) await write(event, snapshots);
-      };
     },
   });
 }
@@ -65,10 +77,11 @@ export function scheduled(
     { kind: name, path },
     ({ run, first, output, saved, hadEnded }) => {
       const series = newSeries(), lastWork: (() => void)[] = [];
-      if (saved) series.adopt(saved.files);
+      const isRoot = run.team.rank === 0;
+      if (saved && isRoot) series.adopt(saved.files);
       const write = start(run, series, (work) => lastWork.push(work));
-      lastWork.push(claim(path));
-      const isDue = every && scheduler(every, run.solver.clock, saved?.step);
+      if (isRoot) lastWork.push(claim(path));
+      const isDue = every && scheduler(every, run, saved?.step);
       let latest = first,
         seen = saved?.step ?? first.step,
         written: Promise<void> = Promise.resolve();
@@ -78,10 +91,11 @@ export function scheduled(
       const hold = (work: Promise<void>): void =>
         run.hold((written = work).catch((error) => output.fail(error)));
       const save = (event: Step): Promise<void> =>
-        write(
-          event,
-          async (reads) => (await Promise.all([reads, run.verify(event), cutBack()]))[0],
-        );
+        write(event, (reads, work) => {
+          const ready = Promise.all([reads, run.verify(event), cutBack()]);
+          ready.catch(() => {}); // Its turn reports that.
+          return run.turns.take(async () => work((await ready)[0]));
+        });
       run.defer(() => {
         try {
           for (const quantity of quantities(run.setup)) {

@@ -1,3 +1,4 @@
+import { refuseOnRanks } from "../../core/case/distributed_case.ts";
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import { type Adapted, gridOf } from "../../core/adapt/adapted_grid.ts";
 import { marked, type Marking } from "../../core/adapt/marks.ts";
@@ -169,6 +170,7 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
     const { solver, setup } = run,
       { gas, soundSpeed } = setup.fluid,
       timeStep = solver.levels[0].units.time;
+    refuseOnRanks(run.team.size > 1, "adapt()", "Use refine");
     checkAdaptable(solver, setup);
     if (run.changers.has("adapt")) {
       throw new CaseError(
@@ -177,7 +179,7 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
     }
     if (setup.liquid) return adaptLiquid(run, solver, settings);
     const speed = gas ? 1.5 * soundSpeed : setup.referenceSpeed ?? 0.2 * soundSpeed,
-      isDue = scheduler(every, solver.clock);
+      isDue = scheduler(every, run);
     const {
       criterion = gas ? "shockSensor" : "vorticity",
       margin = speed * ("steps" in every ? every.steps * timeStep : every.time),

@@ -49,7 +49,7 @@ export function adaptLiquid(
     );
   }
 
-  const isDue = scheduler(every, solver.clock), intruders = nearInterface(solver);
+  const isDue = scheduler(every, run), intruders = nearInterface(solver);
   let due: Step | undefined;
   run.changers.set("adapt", async () => {
     const event = run.current, [count] = await run.measure(intruders, event.time);

@@ -1,6 +1,7 @@
 /** Gathers what a replay needs of a step, beside its fields. */
-import type { RealArray } from "../../core/backend.ts";
 import { FACE_NAMES } from "../../core/boundary/face.ts";
+import type { Gallery } from "../../core/distributed/gallery.ts";
+import type { Snapshot } from "../../core/measure/snapshot.ts";
 import { readCells } from "../../core/measure/field.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import { wallLoad } from "../../core/measure/wall_loads.ts";
@@ -25,7 +26,7 @@ export class RecordKeeper {
     );
   }
 
-  read(event: Step): Promise<RunRecord> {
+  read(event: Step, gallery: Gallery): Promise<RunRecord> {
     const { run, quantities } = this;
     return run.read(event, async (solver) => {
       if (!this.#settings.has(solver.grid)) {
@@ -43,7 +44,7 @@ export class RecordKeeper {
             Promise.all(solver.levels.map((state) =>
               readCells(state, 1, (cell) => [state.providerOf(quantity)!.mass!(cell)])
             ))
-              .then((levels): [number, RealArray[]] => [place, levels.flat()]),
+              .then((levels): [number, Snapshot] => [place, gallery.add(levels)]),
           ]
           : []
       );

@@ -10,7 +10,8 @@ import { componentsOf } from "../../core/measure/quantities.ts";
 import { badFile } from "../input/input_file.ts";
 import { checksumOf } from "../output/checksum.ts";
 import { arrayName, RESULT_FORMAT, SLAB } from "../output/vtkhdf.ts";
-import { type CaseRecord, cellsFrom, type Load } from "./run_record.ts";
+import { cellsFrom } from "../../core/grid/intervals.ts";
+import type { CaseRecord, Load } from "./run_record.ts";
 
 /** The library, once it is loaded. */
 export type Hdf5 = typeof import("npm:h5wasm@0.10.3/node");

@@ -1,10 +1,10 @@
 /** What a result file says of its run, beside the fields. docs/formats.md describes it. */
-import type { RealArray } from "../../core/backend.ts";
 import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
 import type { Setup } from "../../core/case/case.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import { CellSet, perAxis, type Triple } from "../../core/grid/cell_set.ts";
+import type { Triple } from "../../core/grid/cell_set.ts";
 import type { LatticeName } from "../../core/lattice/lattice.ts";
+import type { Snapshot } from "../../core/measure/snapshot.ts";
 import type { Fluid, Timing } from "../../core/units.ts";
 
 /** The case, as far as it is numbers and names. */
@@ -45,8 +45,8 @@ export interface RunRecord {
   /** For readers: the case's settings, and the SI size of each lattice unit on level 0. */
   readonly settings: object;
   readonly units: object;
-  /** By a quantity's place, if its integral is weighted: each level's weights by site. */
-  readonly weights: ReadonlyMap<number, readonly RealArray[]>;
+  /** By a quantity's place, if its integral is weighted: the weights. */
+  readonly weights: ReadonlyMap<number, Snapshot>;
 }
 
 /** The record of a case whose files hold some quantities. */
@@ -89,30 +89,4 @@ export function caseRecord(setup: Setup, quantities: readonly string[]): CaseRec
     bodies: [...setup.bodies.keys()],
     faces: Object.fromEntries(faces),
   };
-}
-
-/** A set as rows of its first x, the x after its last, y and z. */
-export function intervalsOf(cells: CellSet): Int32Array {
-  const intervals: number[] = [];
-  cells.forEachInterval((...interval) => intervals.push(...interval));
-  return Int32Array.from(intervals);
-}
-
-/** The inverse. */
-export function cellsFrom(intervals: Int32Array): CellSet {
-  const ends = (pick: (a: number, b: number) => number, more: number): Triple =>
-    perAxis((axis) =>
-      intervals.reduce(
-        (end, value, k) => k % 4 === axis + 1 ? pick(end, value) : end,
-        intervals[axis + 1] ?? 0,
-      ) + more
-    );
-  let next = 0;
-  return new CellSet({ min: ends(Math.min, 0), max: ends(Math.max, 1) }, (y, z) => {
-    const row = [];
-    for (; intervals[next + 2] === y && intervals[next + 3] === z; next += 4) {
-      row.push(intervals[next], intervals[next + 1]);
-    }
-    return row;
-  });
 }

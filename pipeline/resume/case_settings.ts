@@ -1,5 +1,4 @@
 /** A case as plain settings, by which a resume tells that it is the same. `initial` is none of them. */
-import { crc32 } from "node:zlib";
 import { type Face, FACE_NAMES } from "../../core/boundary/face.ts";
 import { MovingBody } from "../../core/boundary/moving_body.ts";
 import type { Setup } from "../../core/case/case.ts";
@@ -7,7 +6,6 @@ import { rounded, show } from "../../core/check.ts";
 import { type Bounds, pointOf } from "../../core/geometry/shape.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import type { Level } from "../../core/grid/level.ts";
-import { intervalsOf } from "../replay/run_record.ts";
 
 type Settings = Record<string, unknown>;
 
@@ -67,7 +65,7 @@ function prefixed(path: string, settings: object): Settings {
 }
 
 /** By their paths in the definition. Functions are sampled if there is a time. What is not set is null. */
-export function caseSettings(setup: Setup, grid: readonly Level[], time?: number): Settings {
+export function definedSettings(setup: Setup, time?: number): Settings {
   const { frame: { extent, spacing, periodic }, collision, coupling } = setup,
     { min, max } = extent;
   const settings: Settings = {
@@ -111,11 +109,30 @@ export function caseSettings(setup: Setup, grid: readonly Level[], time?: number
         : { [`${path}.motion`]: null },
     );
   }
-  settings["cells per level"] = grid.map(({ active }) => active.size);
-  settings[`refine${SAMPLED}`] = grid.map(({ active }) =>
-    `${crc32(new Uint8Array(intervalsOf(active).buffer))}`
-  );
   return Object.fromEntries(Object.entries(settings).map(([path, value]) => [path, value ?? null]));
+}
+
+/** The same with the grid's. */
+export function caseSettings(setup: Setup, grid: readonly Level[], time?: number): Settings {
+  return {
+    ...definedSettings(setup, time),
+    "cells per level": grid.map(({ census }) => census.cells),
+    [`refine${SAMPLED}`]: grid.map(({ census }) => `${census.digest}`),
+  };
+}
+
+/** What else shapes a start, before there is a grid. */
+export function startSettings({ frame, initial, refine }: Setup): Settings {
+  const points = pointsIn(frame.extent);
+  return {
+    [`initial${SAMPLED}`]: sampled(
+      0,
+      () => points.map((point) => Object.values(initial?.(point) ?? {}).flat()),
+    ),
+    [`refine${SAMPLED}`]: refine.map((
+      { shape, distance, level },
+    ) => [level, distance, ...points.map((point) => shape.distance(...pointOf(point)))]),
+  };
 }
 
 /** Another machine may round a function differently. */

@@ -4,7 +4,7 @@ import { check, flag, optional, options, text } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import { type Every, everySchema, scheduler } from "../control/schedule.ts";
 import { stepOperator } from "../operator.ts";
-import { claim, clearAway, type OverwriteOption, writeWhole } from "../output/files.ts";
+import { claim, clearAway, type OverwriteOption, partialOf, writeWhole } from "../output/files.ts";
 import type { Step } from "../step.ts";
 import { saveRun } from "./save_run.ts";
 
@@ -41,19 +41,22 @@ export function checkpoint(
         "checkpoint() needs populations, which a replay does not have.\nLeave it out.",
       );
     }
-    const release = claim(path),
-      isDue = scheduler(every, run.solver.clock),
+    const isRoot = run.team.rank === 0,
+      release = isRoot ? claim(path) : () => {},
+      isDue = scheduler(every, run),
       { resumed } = run;
     let isOwn = resumed !== undefined && resolve(resumed.path) === resolve(path);
     let latest = isOwn ? resumed!.step : undefined, written = Promise.resolve();
     const takeOver = (): void => {
-      if (!isOwn) clearAway(dirname(path), [basename(path)], settings);
+      if (!isOwn && isRoot) clearAway(dirname(path), [basename(path)], settings);
       isOwn = true;
     };
-    const write = async (event: Step): Promise<void> => {
-      await run.settle(event);
-      await writeWhole(path, (partial) => saveRun(run, partial, path).then(takeOver));
-    };
+    const write = (event: Step): Promise<void> =>
+      run.turns.take(async () => {
+        await run.settle(event);
+        if (isRoot) await writeWhole(path, (partial) => saveRun(run, partial, path).then(takeOver));
+        else await saveRun(run, partialOf(path), path);
+      }, true);
     const saver = {
       path,
       save(): Promise<void> {

@@ -1,11 +1,13 @@
 /** A checkpoint that has been opened, and found whole. */
 import { crc32 } from "node:zlib";
-import { type Backend, HALF_SCALE } from "../../core/backend.ts";
+import { type Backend, HALF_SCALE, type RealArray } from "../../core/backend.ts";
+import { ALONE, type Team } from "../../core/distributed/team.ts";
 import type { CaseError } from "../../core/errors.ts";
 import type { KeptField } from "../../core/kernel/declared.ts";
 import { badFile, unreadable } from "../input/input_file.ts";
 import { checksumOf } from "../output/checksum.ts";
 import {
+  type Block,
   CHECKPOINT_FORMAT,
   type CheckpointIndex,
   decodeIndex,
@@ -24,7 +26,7 @@ export class CheckpointFile implements Disposable {
   readonly bytes: number;
   readonly index: CheckpointIndex;
 
-  private constructor(readonly path: string, readonly file: Deno.FsFile) {
+  private constructor(readonly path: string, readonly file: Deno.FsFile, team: Team) {
     const { size } = file.statSync(),
       header = new Uint8Array(Math.min(size, HEADER.length)),
       view = new DataView(header.buffer);
@@ -64,13 +66,18 @@ export class CheckpointFile implements Disposable {
       throw this.#damaged("has been altered: the checksum of its index is wrong");
     }
     this.index = this.#parse(text, start);
-    if (checksumOf(file, HEADER.length, start) !== this.index.crc32) {
+    const regions = [...this.index.regions ?? [], { end: start, crc32: this.index.crc32 }];
+    const isAltered = regions.some(({ end, crc32 }, k) =>
+      k % team.size === team.rank &&
+      checksumOf(file, Math.min(end, regions[k - 1]?.end ?? HEADER.length), end) !== crc32
+    );
+    if (team.sum("checking a checkpoint", [Number(isAltered)])[0] > 0) {
       throw this.#damaged("has been altered: the checksum of its data is wrong");
     }
   }
 
-  /** Reads the whole file once, to check it. */
-  static open(path: string): CheckpointFile {
+  /** Reads the whole file once, to check it. Ranks share that work. */
+  static open(path: string, team: Team = ALONE): CheckpointFile {
     let file: Deno.FsFile;
     try {
       if (!Deno.statSync(path).isFile) throw new Error("it is not a plain file");
@@ -79,7 +86,7 @@ export class CheckpointFile implements Disposable {
       unreadable(path, error);
     }
     try {
-      return new CheckpointFile(path, file);
+      return new CheckpointFile(path, file, team);
     } catch (error) {
       file.close();
       throw error;
@@ -104,6 +111,25 @@ export class CheckpointFile implements Disposable {
     }
   }
 
+  numbers([start, count]: Block): Float64Array {
+    return new Float64Array(this.#read(new Uint8Array(8 * count), start).buffer);
+  }
+
+  /** A stretch of one component, as it is stored. */
+  values(
+    { type, start, length }: SavedField,
+    component: number,
+    from: number,
+    to: number,
+  ): Float16Array | RealArray {
+    const values = new ELEMENTS[type](to - from);
+    this.#read(
+      new Uint8Array(values.buffer),
+      start + (component * length + from) * values.BYTES_PER_ELEMENT,
+    );
+    return values;
+  }
+
   [Symbol.dispose](): void {
     this.file.close();
   }
@@ -117,14 +143,17 @@ export class CheckpointFile implements Disposable {
     try {
       const index = decodeIndex(new TextDecoder().decode(text), (start, count) => {
         checkBlock(start, 8 * count);
-        return new Float64Array(this.#read(new Uint8Array(8 * count), start).buffer);
+        return this.numbers([start, count]);
       });
       for (
-        const { type, components, length, start } of index.parts.flatMap(({ fields }) =>
-          Object.values(fields)
+        const { type, components, length, start, layout } of index.parts.flatMap(({ fields }) =>
+          Object.values(fields).flatMap((field) => field.pieces ?? field)
         )
       ) {
         checkBlock(start, components * length * ELEMENTS[type].BYTES_PER_ELEMENT);
+        for (const block of [layout?.sites, layout?.owned]) {
+          if (block) checkBlock(block[0], 8 * block[1]);
+        }
       }
       return index;
     } catch (error) {

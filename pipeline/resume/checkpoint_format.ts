@@ -1,6 +1,7 @@
 /** What a checkpoint holds. docs/formats.md describes it. */
 import * as v from "npm:valibot@1.6.0";
 import type { Precision } from "../../core/backend.ts";
+import type { CellBox } from "../../core/grid/cell_set.ts";
 import { MAX_LEVEL } from "../../core/grid/refinement.ts";
 import type { Epoch } from "../../core/solver/clock.ts";
 
@@ -27,6 +28,27 @@ export interface SavedField {
   readonly components: number;
   readonly length: number;
   readonly start: number;
+  readonly layout?: Layout;
+  /** What each of several ranks has saved. The field itself then has no values. */
+  readonly pieces?: readonly SavedField[];
+}
+
+/** The start and the count of some 64-bit numbers in the file. */
+export type Block = readonly [number, number];
+
+/** Whose values a field holds, for a run on other ranks. */
+export interface Layout {
+  /** The cells of its sites, as intervals; or the key of each item, and −1 for one of another rank. */
+  readonly sites: Block;
+  /** The cells whose values count, as intervals. */
+  readonly owned?: Block;
+  readonly bounds: CellBox;
+}
+
+/** A stretch of the file that one rank has written. */
+export interface Region {
+  readonly end: number;
+  readonly crc32: number;
 }
 
 /** The last value that an operator on samples has handled. */
@@ -71,12 +93,30 @@ export interface CheckpointIndex {
   /** The changes of the time step. */
   readonly epochs?: readonly Epoch[];
   readonly parts: readonly SavedPart[];
-  /** The CRC-32 of the blocks. */
+  /** They follow each other from the header on. */
+  readonly regions?: readonly Region[];
+  /** The CRC-32 of the blocks after those. */
   readonly crc32: number;
 }
 
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
   precision = v.picklist(["f16", "f32", "f64"]);
+
+const block = v.tuple([count, count]), corner = v.tuple([v.number(), v.number(), v.number()]);
+
+const pieceSchema = v.object({
+  type: precision,
+  components: count,
+  length: count,
+  start: count,
+  layout: v.optional(
+    v.object({
+      sites: block,
+      owned: v.optional(block),
+      bounds: v.object({ min: corner, max: corner }),
+    }),
+  ),
+});
 
 const indexSchema = v.object({
   release: v.string(),
@@ -101,9 +141,10 @@ const indexSchema = v.object({
     values: v.record(v.string(), v.unknown()),
     fields: v.record(
       v.string(),
-      v.object({ type: precision, components: count, length: count, start: count }),
+      v.object({ ...pieceSchema.entries, pieces: v.optional(v.array(pieceSchema)) }),
     ),
   })),
+  regions: v.optional(v.array(v.object({ end: count, crc32: count }))),
   crc32: count,
 });
 

@@ -4,27 +4,41 @@ import { type Backend, bytesOf } from "../../core/backend.ts";
 import type { KeptField } from "../../core/kernel/declared.ts";
 import { writeAll } from "../output/files.ts";
 import {
+  type Block,
   CHECKPOINT_FORMAT,
   type CheckpointIndex,
   ELEMENTS,
   encodeIndex,
   HEADER,
   MAGIC,
+  type Region,
   type SavedField,
 } from "./checkpoint_format.ts";
 import { closeGaps, lengthOf, PIECE, piecesOf } from "./field_pieces.ts";
 
 export class CheckpointWriter {
   /** The file's length once all that is staged has been written. */
-  #length: number = HEADER.length;
+  #length: number;
   #sum = 0;
   /** Many reads wait together, since on a GPU each wait is long. */
   readonly #staging = new ArrayBuffer(16 * PIECE);
   #stagedBytes = 0;
   #staged: Promise<Uint8Array>[] = [];
 
-  constructor(readonly file: Deno.FsFile, readonly backend: Backend) {
-    file.seekSync(HEADER.length, Deno.SeekMode.Start);
+  constructor(readonly file: Deno.FsFile, readonly backend: Backend, start: number) {
+    file.seekSync(this.#length = start, Deno.SeekMode.Start);
+  }
+
+  place(numbers: Float64Array): Block {
+    this.#staged.push(Promise.resolve(new Uint8Array(numbers.buffer)));
+    return [(this.#length += numbers.byteLength) - numbers.byteLength, numbers.length];
+  }
+
+  /** Ends one rank's stretch, once it is on the disk. */
+  async close(): Promise<Region> {
+    await this.#flush();
+    await this.file.sync();
+    return { end: this.#length, crc32: this.#sum };
   }
 
   async add(field: KeptField): Promise<SavedField> {
@@ -58,10 +72,7 @@ export class CheckpointWriter {
 
   /** Writes the index, and last of all the header. */
   async finish(index: Omit<CheckpointIndex, "crc32">): Promise<void> {
-    const body = encodeIndex(index, ({ buffer, byteLength }) => {
-      this.#staged.push(Promise.resolve(new Uint8Array(buffer)));
-      return (this.#length += byteLength) - byteLength;
-    });
+    const body = encodeIndex(index, (numbers) => this.place(numbers)[0]);
     await this.#flush();
     const text = new TextEncoder().encode(`{"crc32":${this.#sum},${body.slice(1)}`);
     await writeAll(this.file, text);

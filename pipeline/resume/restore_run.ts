@@ -4,11 +4,13 @@ import type { Level } from "../../core/grid/level.ts";
 import type { Declared } from "../../core/kernel/declared.ts";
 import { badFile } from "../input/input_file.ts";
 import type { Run } from "../run.ts";
+import { tell } from "../tell.ts";
 import { caseSettings, differences } from "./case_settings.ts";
 import type { CheckpointFile } from "./checkpoint_file.ts";
 import type { SavedPart } from "./checkpoint_format.ts";
 import { lengthOf } from "./field_pieces.ts";
-import { levelKey } from "./save_run.ts";
+import { loadPieces } from "./load_pieces.ts";
+import { levelKey, levelOf } from "./save_run.ts";
 
 /** Refuses the checkpoint of another case. */
 export function checkSameCase(
@@ -43,11 +45,32 @@ function misfit({ values, fields }: SavedPart, declared: Declared): string | und
   });
 }
 
+/** The same where either run has several ranks, and so each has only some of the walls' state. */
+function misfitOfPieces(
+  { values, fields }: SavedPart,
+  declared: Declared,
+  grid: readonly Level[],
+): string | undefined {
+  const ofCells = Object.keys(fields).filter((name) =>
+    (fields[name].pieces?.[0] ?? fields[name]).layout?.owned
+  );
+  return [...declared.values.keys()].find((name) => !Object.hasOwn(values, name)) ??
+    ofCells.find((name) => !declared.fields.has(name)) ??
+    [...declared.fields].find(([name, field]) =>
+      levelOf(field, grid) && fields[name]?.components !== field.buffer.components
+    )?.[0];
+}
+
+function isInPieces({ team }: Run, { index }: CheckpointFile): boolean {
+  return team.size > 1 || index.regions !== undefined;
+}
+
 /** Pairs each part with what it goes into. It refuses whatever would change the flow unnoticed. */
 function match(
-  { solver, ledger }: Run,
-  { path, index: { step } }: CheckpointFile,
+  run: Run,
+  file: CheckpointFile,
 ): [SavedPart, Declared][] {
+  const { solver, ledger } = run, { path, index: { step } } = file;
   const pairs = solver.levels.map(({ level, scope }): [SavedPart, Declared] => {
     const key = levelKey(level.index),
       part = ledger.unclaimed.get(key) ?? { key, values: {}, fields: {} };
@@ -63,7 +86,7 @@ function match(
         "Put that model back into the chain",
       );
     }
-    console.error(
+    tell(
       `Warning: the run goes on without ${part.key}, which it had before the checkpoint.`,
     );
   }
@@ -79,7 +102,9 @@ function match(
     }
   }
   for (const [part, declared] of pairs) {
-    const name = misfit(part, declared);
+    const name = isInPieces(run, file)
+      ? misfitOfPieces(part, declared, solver.grid)
+      : misfit(part, declared);
     if (name) {
       throw badFile(
         path,
@@ -98,6 +123,10 @@ export function restoreRun(run: Run, file: CheckpointFile): void {
   for (const member of members) member.wake();
   for (const [{ values, fields }, declared] of match(run, file)) {
     for (const [name, kept] of declared.values) kept.restore(values[name]);
-    for (const [name, field] of declared.fields) file.load(fields[name], field, run.solver.backend);
+    for (const [name, field] of declared.fields) {
+      const { grid, backend } = run.solver, level = levelOf(field, grid);
+      if (!isInPieces(run, file)) file.load(fields[name], field, backend);
+      else if (level) loadPieces(file, fields[name], field, level, backend);
+    }
   }
 }

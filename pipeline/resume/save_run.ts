@@ -1,60 +1,108 @@
 /** The state of a run, into a checkpoint. */
-import type { Declared } from "../../core/kernel/declared.ts";
+import { bytesOf } from "../../core/backend.ts";
+import type { CellSet } from "../../core/grid/cell_set.ts";
+import { intervalsOf } from "../../core/grid/intervals.ts";
+import { cellOfKey } from "../../core/grid/items.ts";
+import type { Level } from "../../core/grid/level.ts";
+import type { Declared, KeptField } from "../../core/kernel/declared.ts";
 import { VERSION } from "../../core/version.ts";
-import { intervalsOf } from "../replay/run_record.ts";
 import type { Run } from "../run.ts";
 import { caseSettings } from "./case_settings.ts";
-import type { SavedField, SavedPart } from "./checkpoint_format.ts";
+import {
+  type Block,
+  type CheckpointIndex,
+  HEADER,
+  type SavedField,
+  type SavedPart,
+} from "./checkpoint_format.ts";
 import { CheckpointWriter } from "./checkpoint_writer.ts";
+import { lengthOf } from "./field_pieces.ts";
 import { Ledger } from "./ledger.ts";
+
+const LABEL = "writing a checkpoint";
 
 /** The key of a level's own state. */
 export function levelKey(index: number): string {
   return `level ${index}`;
 }
 
-/** Writes the present event into `partial`, which will be named `path`. Nothing else may be working on the event. */
-export async function saveRun(run: Run, partial: string, path: string): Promise<void> {
-  const {
-    solver: { setup, grid, levels, backend, adapted, clock },
-    ledger,
-    current: { step, time },
-  } = run;
-  using file = await Deno.open(partial, { write: true, create: true, truncate: true });
-  const writer = new CheckpointWriter(file, backend);
-  const write = async (
-    declared: Declared | undefined,
-  ): Promise<Pick<SavedPart, "values" | "fields">> => {
-    const fields: Record<string, SavedField> = {};
-    for (const [name, field] of declared?.fields ?? []) fields[name] = await writer.add(field);
-    return {
-      fields,
-      values: Object.fromEntries(
-        [...declared?.values ?? []].map(([name, kept]) => [name, kept.save()]),
-      ),
-    };
-  };
+/** The level of a field whose values can be told by their cells. */
+export function levelOf({ cells, items }: KeptField, grid: readonly Level[]): Level | undefined {
+  return items?.level ?? grid.find((level) => cells && level.layersOf(cells) > 0);
+}
 
+/** A part without its state on the device, and the owner of that. */
+type Pending = readonly [Omit<SavedPart, "values" | "fields">, Declared | undefined];
+
+async function partsOf({ solver: { levels }, ledger }: Run, path: string): Promise<Pending[]> {
   // What no operator has claimed yet may be for one that joins a shared run later.
   const parts = [...ledger.unclaimed.values()].filter(({ isModel }) => !isModel).map((
     part,
-  ): SavedPart => ({ ...part, values: {}, fields: {} }));
+  ): Pending => [part, undefined]);
   for (const { level, scope } of levels) {
-    parts.push({ key: levelKey(level.index), ...await write(scope.declared) });
+    parts.push([{ key: levelKey(level.index) }, scope.declared]);
   }
   for (const { key, member } of [...ledger.entries.values()]) {
     const state = await member.save(), { isModel, path: own } = member.identity;
     if (state) {
-      parts.push({
-        key,
-        isModel,
-        file: own && Ledger.placeOf(own, path),
-        ...state,
-        ...await write(member.declared),
-      });
+      parts.push([
+        { key, isModel, file: own && Ledger.placeOf(own, path), ...state },
+        member.declared,
+      ]);
     }
   }
-  await writer.finish({
+  return parts;
+}
+
+/** The numbers that tell whose values each field has. Fields of the same cells share theirs. */
+function layoutsOf(
+  fields: readonly KeptField[],
+  grid: readonly Level[],
+): Map<KeptField, { level: Level; blocks: Float64Array[] }> {
+  const known = new Map<CellSet, Float64Array>();
+  const numbersOf = (cells: CellSet): Float64Array =>
+    known.get(cells) ?? known.set(cells, Float64Array.from(intervalsOf(cells))).get(cells)!;
+  return new Map(fields.flatMap((field) => {
+    const level = levelOf(field, grid), { items, cells } = field;
+    if (!level) return [];
+    const blocks = items
+      ? [
+        items.keys.map((key) =>
+          !level.part || level.owned.has(...cellOfKey(level.frame, key)) ? key : -1
+        ),
+      ]
+      : [numbersOf(cells!), numbersOf(level.owned)];
+    return [[field, { level, blocks }]];
+  }));
+}
+
+/** One index from those of all ranks, each of which has only the state of its own cells and walls. */
+function joined([first, ...others]: readonly SavedPart[][]): SavedPart[] {
+  return first.map((part) => {
+    const all = [
+      part,
+      ...others.flatMap((parts) => parts.find(({ key }) => key === part.key) ?? []),
+    ];
+    const byName = Map.groupBy(
+      all.flatMap(({ fields }) => Object.entries(fields)),
+      ([name]) => name,
+    );
+    const fields = [...byName].map(([name, entries]) => {
+      const pieces = entries.map(([, piece]) => piece), [{ type, components }] = pieces;
+      return [name, { type, components, length: 0, start: HEADER.length, pieces }];
+    });
+    return {
+      ...part,
+      values: Object.assign({}, ...all.map(({ values }) => values)),
+      fields: Object.fromEntries(fields),
+    };
+  });
+}
+
+function headOf(
+  { solver: { setup, grid, levels, backend, adapted, clock }, current: { step, time } }: Run,
+): Omit<CheckpointIndex, "parts" | "crc32"> {
+  return {
     release: VERSION,
     step,
     time,
@@ -63,6 +111,66 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
     units: { ...levels[0].units },
     adapted: adapted && { ...adapted, cells: [...intervalsOf(adapted.cells)] },
     epochs: clock.changes,
-    parts,
+  };
+}
+
+/**
+ * Writes the present event into `partial`, which will be named `path`. Nothing else may be working on the event.
+ * Each rank writes its own stretch of the file, and then the first writes the index.
+ */
+export async function saveRun(run: Run, partial: string, path: string): Promise<void> {
+  const { solver: { grid, backend }, team } = run, pending = await partsOf(run, path);
+  const isSaved = (field: KeptField): boolean =>
+    team.size === 1 || levelOf(field, grid) !== undefined;
+  const fields = pending.flatMap(([, declared]) => [...declared?.fields.values() ?? []]).filter(
+      isSaved,
+    ),
+    layouts = layoutsOf(fields, grid);
+  const blocks = new Set([...layouts.values()].flatMap(({ blocks }) => blocks));
+  const bytes = [...blocks].reduce((sum, { byteLength }) => sum + byteLength, 0) +
+    fields.reduce(
+      (sum, field) =>
+        sum + field.buffer.components * lengthOf(field) * bytesOf(field.buffer, backend.precision),
+      0,
+    );
+  if (team.rank === 0) await Deno.writeFile(partial, new Uint8Array());
+  const sizes = team.gather(LABEL, bytes),
+    startOf = (rank: number): number => sizes.slice(0, rank).reduce((a, b) => a + b, HEADER.length);
+
+  using file = await Deno.open(partial, { write: true });
+  const writer = new CheckpointWriter(file, backend, startOf(team.rank)), parts: SavedPart[] = [];
+  const placed = new Map(
+    [...blocks].map((numbers): [Float64Array, Block] => [numbers, writer.place(numbers)]),
+  );
+  for (const [part, declared] of pending) {
+    const saved: Record<string, SavedField> = {};
+    for (const [name, field] of [...declared?.fields ?? []].filter(([, field]) => isSaved(field))) {
+      const { level, blocks: [sites, owned] = [] } = layouts.get(field) ?? {};
+      saved[name] = {
+        ...await writer.add(field),
+        layout: level &&
+          { sites: placed.get(sites)!, owned: placed.get(owned), bounds: level.owned.bounds },
+      };
+    }
+    parts.push({
+      ...part,
+      fields: saved,
+      values: Object.fromEntries(
+        [...declared?.values ?? []].map(([name, kept]) => [name, kept.save()]),
+      ),
+    });
+  }
+  if (team.size === 1) return await writer.finish({ ...headOf(run), parts });
+
+  const region = await writer.close(),
+    own = parts.map(({ key, values, fields }) => ({ key, values, fields }));
+  const others = [
+    ...team.swap(LABEL, new Map(team.rank > 0 ? [[0, { region, parts: own }]] : [])).values(),
+  ];
+  if (team.rank > 0) return;
+  await new CheckpointWriter(file, backend, startOf(team.size)).finish({
+    ...headOf(run),
+    parts: joined([parts, ...others.map(({ parts }) => parts)]),
+    regions: [region, ...others.map(({ region }) => region)],
   });
 }

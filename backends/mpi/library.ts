@@ -1,0 +1,109 @@
+/** The system's MPI, through Deno's FFI. MPICH and its kin have integer handles, and Open MPI has pointers. */
+import { show } from "../../core/check.ts";
+import { CaseError } from "../../core/errors.ts";
+
+/** A request under way. */
+export type Request = BigUint64Array;
+
+type Handle = number | Deno.PointerValue;
+
+type Call = (...args: readonly unknown[]) => number;
+
+/** The calls that we make. `H` is a handle. */
+const SIGNATURES = {
+  MPI_Init_thread: "pointer pointer i32 buffer",
+  MPI_Finalize: "",
+  MPI_Abort: "H i32",
+  MPI_Comm_rank: "H buffer",
+  MPI_Comm_size: "H buffer",
+  MPI_Isend: "buffer i32 H i32 i32 H buffer",
+  MPI_Irecv: "buffer i32 H i32 i32 H buffer",
+  MPI_Test: "buffer buffer pointer",
+  MPI_Iallreduce: "buffer buffer i32 H H H buffer",
+  MPI_Iallgather: "buffer i32 H buffer i32 H H buffer",
+  MPI_Iallgatherv: "buffer i32 H buffer buffer buffer H H buffer",
+  MPI_Ialltoall: "buffer i32 H buffer i32 H H buffer",
+} as const;
+
+/** Each handle in MPICH's ABI, and its symbol in Open MPI. */
+const HANDLES = {
+  world: [0x44000000, "ompi_mpi_comm_world"],
+  byte: [0x4c00010d, "ompi_mpi_byte"],
+  double: [0x4c00080b, "ompi_mpi_double"],
+  sum: [0x58000003, "ompi_mpi_op_sum"],
+} as const;
+
+const FILES = {
+  mpich: ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"],
+  openMpi: ["libmpi.so.40", "libmpi.40.dylib"],
+} as const;
+
+export interface Library {
+  readonly file: string;
+  readonly calls: Readonly<Record<keyof typeof SIGNATURES, Call>>;
+  readonly handles: Readonly<Record<keyof typeof HANDLES | "noStatus", Handle>>;
+}
+
+function variable(name: string): string | undefined {
+  return Deno.permissions.querySync({ name: "env", variable: name }).state === "granted"
+    ? Deno.env.get(name)
+    : undefined;
+}
+
+/** The number of processes that a launcher has started with this one, or 1. */
+export function launchedRanks(): number {
+  const size = variable("OMPI_COMM_WORLD_SIZE") ?? variable("PMI_SIZE") ??
+    variable("SLURM_STEP_NUM_TASKS");
+  return Number(size) || 1;
+}
+
+function open(file: string): Library {
+  const symbols = Object.values(HANDLES).map((
+    [, name],
+  ) => [name, { type: "pointer", optional: true }]);
+  const statics = Deno.dlopen(file, Object.fromEntries(symbols)).symbols as Record<
+    string,
+    Deno.PointerValue
+  >;
+  const isOpenMpi = statics[HANDLES.world[1]] !== null;
+  const functions = Object.entries(SIGNATURES).map(([name, types]) => [name, {
+    parameters: types.split(" ").filter(Boolean).map((type) =>
+      type !== "H" ? type : isOpenMpi ? "pointer" : "i32"
+    ),
+    result: "i32",
+  }]);
+  const handles = Object.entries(HANDLES).map((
+    [name, [number, symbol]],
+  ) => [name, isOpenMpi ? statics[symbol] : number]);
+  return {
+    file,
+    calls: Deno.dlopen(file, Object.fromEntries(functions)).symbols as Library["calls"],
+    handles: {
+      ...Object.fromEntries(handles),
+      noStatus: isOpenMpi ? null : Deno.UnsafePointer.create(1n),
+    },
+  };
+}
+
+/** The library that `EDDYLINE_MPI` names, or else the launcher's own. */
+export function findLibrary(): Library {
+  const named = variable("EDDYLINE_MPI"), { mpich, openMpi } = FILES;
+  const files = named
+    ? [named]
+    : variable("OMPI_COMM_WORLD_SIZE")
+    ? openMpi
+    : variable("PMIX_RANK")
+    ? [...openMpi, ...mpich]
+    : [...mpich, ...openMpi];
+  for (const file of files) {
+    try {
+      return open(file);
+    } catch (error) {
+      if (error instanceof Deno.errors.NotCapable) throw error;
+    }
+  }
+  throw new CaseError(
+    `mpi() finds no MPI library: it has tried ${files.map(show).join(", ")}.\n` +
+      "Install MPICH or Open MPI (on Debian: mpich, or openmpi-bin), load your cluster's MPI module, or set EDDYLINE_MPI to the library's path.",
+  );
+}

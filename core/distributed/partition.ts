@@ -1,0 +1,146 @@
+/**
+ * Who computes which cells of one level (Schornbaum and Rüde 2016). The level is cut into blocks, a Z-order curve
+ * passes through them, and each rank gets a stretch of it with an equal share of the fluid cells.
+ */
+import { type CellBox, CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import type { Census } from "../grid/intervals.ts";
+import { Table } from "../kernel/table.ts";
+
+/** A rank has about so many blocks, which bounds the imbalance. */
+const BLOCKS_PER_RANK = 128;
+
+/** Blocks are so many times as long along x, since kernels like long rows. */
+const STRETCH = 4;
+
+/** The blocks of a level. Block (0, 0, 0) starts at the corner of its zone's bounds. */
+export class Blocks {
+  readonly size: Triple;
+  readonly counts: Triple;
+  readonly #corner: Triple;
+
+  constructor({ cells, bounds }: Census, dimensions: number, ranks: number) {
+    const { min, max }: CellBox = bounds ?? { min: [0, 0, 0], max: [1, 1, 1] };
+    const side = Math.max(
+      1,
+      Math.floor((cells / ranks / BLOCKS_PER_RANK / STRETCH) ** (1 / dimensions)),
+    );
+    this.size = perAxis((axis) => axis >= dimensions ? 1 : axis === 0 ? STRETCH * side : side);
+    this.counts = perAxis((axis) => Math.ceil((max[axis] - min[axis]) / this.size[axis]));
+    this.#corner = min;
+  }
+
+  /** The block that holds a cell, or the nearest. */
+  of(cell: Triple): Triple {
+    return perAxis((axis) =>
+      Math.max(
+        0,
+        Math.min(
+          this.counts[axis] - 1,
+          Math.floor((cell[axis] - this.#corner[axis]) / this.size[axis]),
+        ),
+      )
+    );
+  }
+
+  /** A block's lowest cell. */
+  cornerOf(block: Triple): Triple {
+    return perAxis((axis) => this.#corner[axis] + block[axis] * this.size[axis]);
+  }
+
+  /** A block's place on the curve, which halves the longest side again and again, and so suits any box. */
+  placeOf(block: Triple): number {
+    const low = [0, 0, 0], sides = [...this.counts];
+    for (let place = 0;;) {
+      const axis = sides[2] >= sides[1] && sides[2] >= sides[0] ? 2 : sides[1] >= sides[0] ? 1 : 0,
+        half = sides[axis] >> 1;
+      if (half === 0) return place;
+      if (block[axis] < low[axis] + half) sides[axis] = half;
+      else {
+        place += sides[0] * sides[1] * sides[2] / sides[axis] * half;
+        low[axis] += half;
+        sides[axis] -= half;
+      }
+    }
+  }
+
+  /** Rows of a block's x, y and z, and the number of some cells in it, if it has any. */
+  tally(cells: CellSet): Int32Array {
+    const rows = new Map<number, Int32Array>(),
+      [width] = this.size,
+      [left] = this.#corner,
+      found = new Table(Int32Array);
+    cells.forEachInterval((start, end, y, z) => {
+      const [first, j, k] = this.of([start, y, z]), key = j + this.counts[1] * k;
+      if (!rows.has(key)) rows.set(key, new Int32Array(this.counts[0]));
+      for (let i = first, row = rows.get(key)!; left + i * width < end; i++) {
+        row[i] += Math.min(end, left + (i + 1) * width) - Math.max(start, left + i * width);
+      }
+    });
+    for (const [key, row] of rows) {
+      row.forEach((count, i) =>
+        count > 0 && found.add([i, key % this.counts[1], Math.floor(key / this.counts[1]), count])
+      );
+    }
+    return found.take().slice();
+  }
+
+  /** The cells of some blocks. */
+  cellsOf(blocks: readonly Triple[]): CellSet {
+    const set = CellSet.of(blocks.toSorted((p, q) => p[2] - q[2] || p[1] - q[1] || p[0] - q[0])),
+      { min, max } = set.bounds;
+    return new CellSet({ min: this.cornerOf(min), max: this.cornerOf(max) }, (y, z) => {
+      const [, j, k] = this.of([0, y, z]);
+      return set.row(j, k).map((i) => this.cornerOf([i, j, k])[0]);
+    });
+  }
+}
+
+/** A block with fluid in it. */
+export interface Block {
+  readonly at: Triple;
+  readonly cells: number;
+  readonly rank: number;
+}
+
+export class Partition {
+  /** In the order of the curve. */
+  readonly filled: readonly Block[];
+  /** Where each rank's stretch begins. */
+  readonly #starts: Float64Array;
+
+  /** `tallies` together count all the level's fluid. */
+  constructor(readonly blocks: Blocks, tallies: readonly Int32Array[], ranks: number) {
+    const byPlace = new Map<number, { at: Triple; cells: number; rank: number }>();
+    let total = 0, before = 0;
+    for (const tally of tallies) {
+      for (let k = 0; k < tally.length; k += 4) {
+        const at = perAxis((axis) => tally[k + axis]), place = blocks.placeOf(at);
+        if (!byPlace.has(place)) byPlace.set(place, { at, cells: 0, rank: 0 });
+        byPlace.get(place)!.cells += tally[k + 3];
+        total += tally[k + 3];
+      }
+    }
+    const starts = this.#starts = new Float64Array(ranks).fill(Infinity);
+    this.filled = Array.from(Float64Array.from(byPlace.keys()).sort(), (place) => {
+      const block = byPlace.get(place)!;
+      block.rank = Math.floor((before + block.cells / 2) / total * ranks);
+      before += block.cells;
+      for (let rank = block.rank; rank >= 0 && starts[rank] === Infinity; rank--) {
+        starts[rank] = place;
+      }
+      return block;
+    });
+  }
+
+  /** The rank of a block with fluid in it. */
+  rankOf(block: Triple): number {
+    const place = this.blocks.placeOf(block), starts = this.#starts;
+    let low = 0;
+    for (let high = starts.length; high - low > 1;) {
+      const middle = low + high >> 1;
+      if (starts[middle] <= place) low = middle;
+      else high = middle;
+    }
+    return low;
+  }
+}

@@ -1,0 +1,74 @@
+/** Launches over some of their cells. */
+import type { Follower, SweepLaunch } from "../backend.ts";
+import type { Instruction, Program } from "../kernel/program.ts";
+import type { Scope } from "../kernel/scope.ts";
+import { Table } from "../kernel/table.ts";
+
+/** A back end may look so many items ahead. */
+const LOOK_AHEAD = 32;
+
+/** A sweep without its followers, over the sites that pass a test. */
+export function sweepOver(
+  { program, runs }: SweepLaunch,
+  keeps: (site: number) => boolean,
+): SweepLaunch {
+  const width = 2 + program.stencil.length, kept = new Table(Int32Array);
+  for (let start = 0; start < runs.length; start += width) {
+    const first = runs[start], length = runs[start + 1];
+    for (let from = 0, to = 0; from < length; from = to + 1) {
+      for (to = from; to < length && keeps(first + to);) to++;
+      if (to > from) {
+        kept.add(
+          Array.from(
+            runs.subarray(start, start + width),
+            (site, k) => k === 1 ? to - from : site + from,
+          ),
+        );
+      }
+    }
+  }
+  return { shape: "sweep", program, runs: kept.take().slice(), followers: [] };
+}
+
+/** A list's program that takes its item's number from a table. */
+function indirect(program: Program, numbers: readonly number[], scope: Scope): Program {
+  const { prologue, body, buffers } = program,
+    zero = 1 + Math.max(...[...prologue, ...body].map(({ id }) => id));
+  const table = scope.upload("index", [[...numbers, ...new Array(LOOK_AHEAD).fill(0)]]);
+  return {
+    ...program,
+    buffers: [...buffers, table],
+    prologue: [...prologue, { id: zero, op: "integer", type: "index", args: [], immediate: 0 }],
+    body: body.flatMap((instruction): Instruction[] =>
+      instruction.op === "item"
+        ? [{ ...instruction, id: zero + 1 }, {
+          ...instruction,
+          op: "loadIndex",
+          args: [zero, zero + 1],
+          immediate: buffers.length,
+        }]
+        : [instruction]
+    ),
+  };
+}
+
+/** A follower for the cells whose sites pass a test. */
+export function followerOver(
+  follower: Follower,
+  keeps: (site: number) => boolean,
+  scope: Scope,
+): Follower {
+  if (follower.shape === "sweep") {
+    const sweep = sweepOver(follower, keeps), width = 2 + sweep.program.stencil.length;
+    return { ...sweep, owners: sweep.runs.filter((_, k) => k % width === 0) };
+  }
+  const numbers: number[] = [];
+  follower.owners.forEach((site, number) => keeps(site) && numbers.push(number));
+  if (numbers.length === follower.count) return follower;
+  return {
+    shape: "list",
+    program: indirect(follower.program, numbers, scope),
+    count: numbers.length,
+    owners: follower.owners.filter(keeps),
+  };
+}
