@@ -43,6 +43,30 @@ INLINE V absolute(V a) { return BITS(V, BITS(Words, a) << 1 >> 1); }
 INLINE V minimum(V a, V b) { return SELECT(b < a, b, a); }
 INLINE V maximum(V a, V b) { return SELECT(a < b, b, a); }
 
+/* c + a b. Left to itself, a compiler fuses other products in a run's last vector, and a cell's bits would depend on its place. */
+INLINE V fused(V a, V b, V c) {
+#if defined(SWEEP) && defined(__FMA__) && !defined(__clang__)
+  #if WIDTH == 64
+    typedef float Singles __attribute__((vector_size(64)));
+    typedef double Doubles __attribute__((vector_size(64)));
+    return PICK((V)__builtin_ia32_vfmaddps512_mask((Singles)a, (Singles)b, (Singles)c, -1, 4),
+      (V)__builtin_ia32_vfmaddpd512_mask((Doubles)a, (Doubles)b, (Doubles)c, -1, 4));
+  #else
+    typedef float Singles __attribute__((vector_size(32)));
+    typedef double Doubles __attribute__((vector_size(32)));
+    return PICK((V)__builtin_ia32_vfmaddps256((Singles)a, (Singles)b, (Singles)c),
+      (V)__builtin_ia32_vfmaddpd256((Doubles)a, (Doubles)b, (Doubles)c));
+  #endif
+#elif !defined(__FMA__) && !defined(__ARM_FEATURE_FMA)
+  return c + a * b;
+#elif defined(SWEEP)
+  EACH_LANE c[lane] = PICK(__builtin_fmaf, __builtin_fma)(a[lane], b[lane], c[lane]);
+  return c;
+#else
+  return PICK(__builtin_fmaf, __builtin_fma)(a, b, c);
+#endif
+}
+
 INLINE V root(V a) {
 #if !defined(SWEEP)
   a = PICK(__builtin_sqrtf, __builtin_sqrt)(a);

@@ -243,9 +243,9 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
       case "neg":
         return `-${a}`;
       case "mulAdd":
-        return `${c} + ${a} * ${b}`;
+        return `fused(${a}, ${b}, ${c})`;
       case "mulSubFrom":
-        return `${c} - ${a} * ${b}`;
+        return `fused(-${a}, ${b}, ${c})`;
       case "lowBitsToExponent":
         return `BITS(V, BITS(Words, ${a}) << ${mantissa})`;
       case "exponentToLowBits":

@@ -7,7 +7,7 @@ const FLAGS = [
   "-x",
   "c",
   "-O2",
-  "-ffp-contract=fast",
+  "-ffp-contract=off",
   "-fno-math-errno",
   "-fno-strict-aliasing",
   "-fPIC",

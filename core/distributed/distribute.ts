@@ -208,7 +208,7 @@ export function distribute(
   });
 }
 
-/** For reads that look at neighbours: brings the whole state of the halo's first layer, once per step. */
+/** For reads that look at neighbours: brings the whole state of the halo's first two layers, once per step. */
 export function refreshing(
   level: Level,
   owners: readonly Declared[],
@@ -223,7 +223,7 @@ export function refreshing(
       label,
       level,
       stateSlots(level, [...fieldsOn(level, owners)].filter(([, { cells }]) => cells)),
-      active.intersection(frame.dilate(owned, 1)).difference(owned),
+      active.intersection(frame.dilate(owned, 2)).difference(owned),
       () => () => true,
       scope,
     );

@@ -11,7 +11,7 @@ import { Measurement } from "./measurement.ts";
 
 /** The number of cells that have blown up. */
 export function damagedCells(solver: Solver): Measurement {
-  return new Measurement(
+  const measurement = new Measurement(
     solver,
     1,
     (scope) =>
@@ -24,6 +24,7 @@ export function damagedCells(solver: Solver): Measurement {
         scale: 1,
       })),
   );
+  return Object.assign(measurement, { purpose: "checking for damage" });
 }
 
 /** The damaged cell nearest to the middle of the damage, which spreads evenly from its start. */

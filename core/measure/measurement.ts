@@ -21,6 +21,8 @@ export interface Recording {
 
 /** The sum of some parts, usually one per level. Its kernels follow the attached models. */
 export class Measurement {
+  /** For a message, if ranks disagree. */
+  purpose: string = "measuring";
   readonly #scope: Scope;
   #prepared: { attached: Solver["attached"]; tasks: Task[]; recording: Recording } | undefined;
 
@@ -56,8 +58,7 @@ export class Measurement {
     for (const task of this.#prepared.tasks) task.run();
     const { recording } = this.#prepared, { backend, grid: [{ team }] } = this.solver;
     if (team.size === 1) return recording;
-    const total = team.sum(
-      "measuring",
+    const total = team.sum(this.purpose,
       recording.value(backend.memory!.takeSums(recording.entries)),
     );
     return { entries: 0, value: () => total };

@@ -4,13 +4,13 @@ import { filter, identity, pipe, tap } from "rxjs";
 import * as e from "eddyline";
 import { facesOn, lastOf, obstacleCourse, unstable } from "./flows.ts";
 
-const { flow: name, steps, options = {}, out, fault, writes } = JSON.parse(Deno.args[0]);
+const { flow: name, cells = 12, steps, options = {}, out, fault, writes } = JSON.parse(Deno.args[0]);
 const cluster = Deno.env.get("SERIAL") ? undefined : await e.mpi(), rank = cluster?.rank ?? 0;
 const isFaulty = (kind) => fault === kind && rank === 1;
 
 const tunnel = (more = {}) =>
   e.defineCase({
-    domain: { size: [2, 1, 1], spacing: 1 / 12, periodic: ["z"] },
+    domain: { size: [2, 1, 1], spacing: 1 / cells, periodic: ["z"] },
     fluid: { viscosity: isFaulty("case") ? 2e-3 : 1e-3 },
     reference: { speed: 1 },
     boundaries: {
@@ -35,9 +35,7 @@ const tunnel = (more = {}) =>
   });
 
 const dye = (scheme) =>
-  e.scalar("dye", {
-    diffusivity: 0.01,
-    scheme,
+  e.scalar("dye", { diffusivity: 0.005, scheme,
     initial: ([x, y]) => Math.sin(3 * x + y),
     boundaries: { ball: { value: 1 } },
   });
@@ -66,7 +64,7 @@ const FLOWS = {
     "eddyViscosity",
   ],
   moist: () => [
-    tunnel(),
+    tunnel({ domain: { size: [2, 1, 1], spacing: 1 / cells, periodic: ["x"] }, boundaries: facesOn(["y", "z"], e.wall()) }),
     e.moistAir({
       initial: ([x, y]) => ({ relativeHumidity: 0.4 + 0.3 * x + 0.2 * y }),
       surface: { heatFlux: 1 },
@@ -74,7 +72,7 @@ const FLOWS = {
     }),
     "liquidWater",
   ],
-  plane: () => [obstacleCourse({ dimensions: 2 }, 24), pipe(e.smagorinsky(), dye()), "dye"],
+  plane: () => [obstacleCourse({ dimensions: 2 }, 4 * cells), pipe(e.smagorinsky(), dye()), "dye"],
   unstable: () => [
     e.defineCase({
       ...unstable().definition,
