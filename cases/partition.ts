@@ -8,13 +8,13 @@ await e.runScript({
     cells: { default: 1e10, about: "on all levels, at the least" },
     ranks: { default: 4096, about: "to plan for" },
   },
-  shared: [],
-}, ({ flags: { cells, ranks } }) => {
+}, ({ options: { precision = "f64" }, flags: { cells, ranks } }) => {
   // The cube has three slabs of 107 blocks. A rank is a core of their SuperMUC: its rate, and a sixteenth of a 40 Gbit/s link.
   const flow = lidEdges(4 * Math.ceil(Math.cbrt(cells / 321) / 4), 3);
+  console.error("Measuring the blocks: a minute for ten billion cells.");
   const { levels, bytes, modelledEfficiency } = e.planPartition(flow, {
     ranks,
-    precision: "f64",
+    precision,
     mlups: 4.8,
     bandwidth: 5e9 / 16,
   });

@@ -6,7 +6,13 @@ import ts from "npm:typescript@5.9.3";
 
 const ROOT = fileURLToPath(new URL("../", import.meta.url)), OUT = `${ROOT}dist`;
 
-const ENTRIES = ["mod.ts", "backends/wasm/worker.ts", "cases/cli/main.ts", "packaging/command.ts"];
+const ENTRIES = [
+  "mod.ts",
+  "backends/wasm/worker.ts",
+  "cases/cli/main.ts",
+  "cases/bench/rank_timing.ts",
+  "packaging/command.ts",
+];
 
 /** A specifier as a package has it. */
 function packaged(specifier: string, file: string): string {

@@ -128,7 +128,11 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
         buffers[immediate].type === "population";
     const isDirect = (id: number): boolean => {
       const instruction = this.#byId.get(id);
-      return !instruction || (instruction.op !== "loadIndex" && instruction.args.every(isDirect));
+      if (!instruction || instruction.op !== "loadIndex") {
+        return instruction?.args.every(isDirect) ?? true;
+      }
+      // A subset of a list takes its items' numbers, which ascend, from a table of their own.
+      return this.#byId.get(instruction.args[1])?.op === "item";
     };
     const tables = [...body.filter(({ op }) => op === "loadIndex"), ...accesses].filter((
       { args },

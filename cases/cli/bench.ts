@@ -1,5 +1,6 @@
 import * as e from "eddyline";
 import { COSTS } from "../bench/costs.ts";
+import { rankCosts } from "../bench/rank_cost.ts";
 import { GRIDS, type Row, ROWS } from "../bench/rows.ts";
 import { timeRun, type Timing } from "../bench/timing.ts";
 import { digits, table } from "./table.ts";
@@ -126,7 +127,9 @@ async function bench(input: Input): Promise<object | undefined> {
   }));
   const costs = await Array.fromAsync(
     backends.flatMap((backend) =>
-      COSTS.filter(({ name }) => isWanted(`${backend} ${name}`)).map((cost) => ({ backend, cost }))
+      [...COSTS, ...rankCosts(backend)].filter(({ name }) => isWanted(`${backend} ${name}`)).map((
+        cost,
+      ) => ({ backend, cost }))
     ),
     async ({ backend, cost: { name, unit, measure } }) => (
       {

@@ -69,7 +69,7 @@ function addSides(
         ? byPlace.get(blocks.placeOf(next))
         : undefined;
       if (!other) return;
-      const sides = Math.min(block.cells, other.cells) / blocks.size[axis];
+      const sides = Math.min(block.cells, other.cells) / blocks.sideOf(axis);
       traffic.add(block.rank, other.rank, sides);
       traffic.add(other.rank, block.rank, sides);
     });
@@ -92,7 +92,7 @@ export function dryRun(
       const at: Triple = perAxis((axis) => facing[k + axis]), corner = blocks.cornerOf(at);
       const coarse = partition.rankOf(at),
         fine = finer.rankOf(
-          finer.blocks.of(perAxis((axis) => 2 * corner[axis] + blocks.size[axis])),
+          finer.blocks.of(perAxis((axis) => 2 * corner[axis] + blocks.sideOf(axis))),
         );
       traffic[index].add(coarse, fine, facing[k + 3]);
       traffic[index + 1].add(fine, coarse, 2 ** (dimensions - 1) * facing[k + 3]);

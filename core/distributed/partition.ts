@@ -6,27 +6,37 @@ import { type CellBox, CellSet, perAxis, type Triple } from "../grid/cell_set.ts
 import type { Census } from "../grid/intervals.ts";
 import { Table } from "../kernel/table.ts";
 
-/** A rank has about so many blocks, which bounds the imbalance. */
-const BLOCKS_PER_RANK = 128;
+/** A rank has at least so many blocks, which bounds the imbalance. */
+const BLOCKS_PER_RANK = 100;
 
 /** Blocks are so many times as long along x, since kernels like long rows. */
 const STRETCH = 4;
 
-/** The blocks of a level. Block (0, 0, 0) starts at the corner of its zone's bounds. */
+/** The blocks of a level. They fill its zone's bounds, and their numbers are powers of two, so that the curve's halves are halves of it. */
 export class Blocks {
-  readonly size: Triple;
   readonly counts: Triple;
   readonly #corner: Triple;
+  readonly #extent: Triple;
 
   constructor({ cells, bounds }: Census, dimensions: number, ranks: number) {
     const { min, max }: CellBox = bounds ?? { min: [0, 0, 0], max: [1, 1, 1] };
-    const side = Math.max(
-      1,
-      Math.floor((cells / ranks / BLOCKS_PER_RANK / STRETCH) ** (1 / dimensions)),
-    );
-    this.size = perAxis((axis) => axis >= dimensions ? 1 : axis === 0 ? STRETCH * side : side);
-    this.counts = perAxis((axis) => Math.ceil((max[axis] - min[axis]) / this.size[axis]));
-    this.#corner = min;
+    const extent = this.#extent = perAxis((axis) => max[axis] - min[axis]), counts = [1, 1, 1];
+    const sideOf = (axis: number): number => extent[axis] / counts[axis];
+    const lengthOf = (axis: number): number =>
+      sideOf(axis) < 2 ? 0 : sideOf(axis) / (axis === 0 ? STRETCH : 1);
+    while (sideOf(0) * sideOf(1) * sideOf(2) > Math.max(1, cells / ranks / BLOCKS_PER_RANK)) {
+      const axis = [2, 1, 0].slice(3 - dimensions).reduce((a, b) =>
+        lengthOf(b) > lengthOf(a) ? b : a
+      );
+      if (lengthOf(axis) === 0) break;
+      counts[axis] *= 2;
+    }
+    [this.counts, this.#corner] = [perAxis((axis) => counts[axis]), min];
+  }
+
+  /** A block's mean length along an axis. */
+  sideOf(axis: number): number {
+    return this.#extent[axis] / this.counts[axis];
   }
 
   /** The block that holds a cell, or the nearest. */
@@ -36,7 +46,7 @@ export class Blocks {
         0,
         Math.min(
           this.counts[axis] - 1,
-          Math.floor((cell[axis] - this.#corner[axis]) / this.size[axis]),
+          Math.floor((cell[axis] - this.#corner[axis]) * this.counts[axis] / this.#extent[axis]),
         ),
       )
     );
@@ -44,10 +54,14 @@ export class Blocks {
 
   /** A block's lowest cell. */
   cornerOf(block: Triple): Triple {
-    return perAxis((axis) => this.#corner[axis] + block[axis] * this.size[axis]);
+    return perAxis((axis) => this.#edge(axis, block[axis]));
   }
 
-  /** A block's place on the curve, which halves the longest side again and again, and so suits any box. */
+  #edge(axis: number, number: number): number {
+    return this.#corner[axis] + Math.ceil(number * this.sideOf(axis));
+  }
+
+  /** A block's place on the curve, which halves the longest side again and again. */
   placeOf(block: Triple): number {
     const low = [0, 0, 0], sides = [...this.counts];
     for (let place = 0;;) {
@@ -66,14 +80,12 @@ export class Blocks {
   /** Rows of a block's x, y and z, and the number of some cells in it, if it has any. */
   tally(cells: CellSet): Int32Array {
     const rows = new Map<number, Int32Array>(),
-      [width] = this.size,
-      [left] = this.#corner,
       found = new Table(Int32Array);
     cells.forEachInterval((start, end, y, z) => {
       const [first, j, k] = this.of([start, y, z]), key = j + this.counts[1] * k;
       if (!rows.has(key)) rows.set(key, new Int32Array(this.counts[0]));
-      for (let i = first, row = rows.get(key)!; left + i * width < end; i++) {
-        row[i] += Math.min(end, left + (i + 1) * width) - Math.max(start, left + i * width);
+      for (let i = first, row = rows.get(key)!; this.#edge(0, i) < end; i++) {
+        row[i] += Math.min(end, this.#edge(0, i + 1)) - Math.max(start, this.#edge(0, i));
       }
     });
     for (const [key, row] of rows) {

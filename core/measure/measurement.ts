@@ -58,7 +58,8 @@ export class Measurement {
     for (const task of this.#prepared.tasks) task.run();
     const { recording } = this.#prepared, { backend, grid: [{ team }] } = this.solver;
     if (team.size === 1) return recording;
-    const total = team.sum(this.purpose,
+    const total = team.sum(
+      this.purpose,
       recording.value(backend.memory!.takeSums(recording.entries)),
     );
     return { entries: 0, value: () => total };

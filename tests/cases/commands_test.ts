@@ -24,6 +24,7 @@ const BRIEFLY = {
   supersonic_airfoil: ["--levels", "1", "--time", "0.3"],
   wedge: ["--cells", "32"],
   cube_bed: ["--time", "0.02"],
+  partition: ["--cells", "1e6", "--ranks", "8"],
   porous: ["rock.raw", "--shape", "8x8x8"],
   rotor: ["--time", "0.3"],
   sphere_pack: ["--spheres", "4", "--cells", "16"],

@@ -4,7 +4,9 @@ import { filter, identity, pipe, tap } from "rxjs";
 import * as e from "eddyline";
 import { facesOn, lastOf, obstacleCourse, unstable } from "./flows.ts";
 
-const { flow: name, cells = 12, steps, options = {}, out, fault, writes } = JSON.parse(Deno.args[0]);
+const { flow: name, cells = 12, steps, options = {}, out, fault, writes } = JSON.parse(
+  Deno.args[0],
+);
 const cluster = Deno.env.get("SERIAL") ? undefined : await e.mpi(), rank = cluster?.rank ?? 0;
 const isFaulty = (kind) => fault === kind && rank === 1;
 
@@ -35,7 +37,9 @@ const tunnel = (more = {}) =>
   });
 
 const dye = (scheme) =>
-  e.scalar("dye", { diffusivity: 0.005, scheme,
+  e.scalar("dye", {
+    diffusivity: 0.005,
+    scheme,
     initial: ([x, y]) => Math.sin(3 * x + y),
     boundaries: { ball: { value: 1 } },
   });
@@ -64,7 +68,10 @@ const FLOWS = {
     "eddyViscosity",
   ],
   moist: () => [
-    tunnel({ domain: { size: [2, 1, 1], spacing: 1 / cells, periodic: ["x"] }, boundaries: facesOn(["y", "z"], e.wall()) }),
+    tunnel({
+      domain: { size: [2, 1, 1], spacing: 1 / cells, periodic: ["x"] },
+      boundaries: facesOn(["y", "z"], e.wall()),
+    }),
     e.moistAir({
       initial: ([x, y]) => ({ relativeHumidity: 0.4 + 0.3 * x + 0.2 * y }),
       surface: { heatFlux: 1 },

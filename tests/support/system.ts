@@ -34,7 +34,17 @@ export function chromium() {
 const backends = await findBackends();
 const hasBackend = (name) => backends.find((backend) => backend.name === name).available;
 
+/** Tests run as root in containers, and with more ranks than cores. */
+export const LAUNCHERS = {
+  MPICH: ["mpiexec.mpich"],
+  "Open MPI": ["mpiexec.openmpi", "--allow-run-as-root", "--oversubscribe"],
+};
+
 const PARTS = {
+  MPICH: () => succeeds("mpiexec.mpich", "--version"),
+  "Open MPI": () => succeeds("mpiexec.openmpi", "--version"),
+  "network namespaces": () =>
+    PARTS["Open MPI"]() && Deno.uid() === 0 && succeeds("unshare", "--net", "ip", "link"),
   Vulkan: () => hasBackend("webgpu"),
   cc: () => hasBackend("native"),
   "cc on x86-64": () => hasBackend("native") && Deno.build.arch === "x86_64",
