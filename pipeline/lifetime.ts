@@ -139,7 +139,7 @@ export class Lifetime<In, Out, Saved> implements Output<Out> {
     const { identity, takesSteps } = this.behavior;
     if (
       identity?.path !== undefined && !takesSteps &&
-      (this.#run ? this.#run.team.rank > 0 : isSilent())
+      (this.#run ? !this.#run.isHeard : isSilent())
     ) return {};
     const run = this.#run,
       start = (saved?: unknown, hadEnded: boolean = false): Handler<In, Saved> =>

@@ -1,5 +1,6 @@
 /** The life of one run: its loop, what may hold it up, and how it ends. */
 import { setImmediate } from "node:timers/promises";
+import { isSilent } from "../backends/mpi/cluster.ts";
 import type { Team } from "../core/distributed/team.ts";
 import { Turns } from "./turns.ts";
 import type { Clock } from "../core/solver/clock.ts";
@@ -101,6 +102,11 @@ export class Run {
         ? "The run has failed, and its memory has been freed."
         : "The run has been released. Read its last step before calling release().",
     );
+  }
+
+  /** Whether this process writes and prints: of several ranks the first, also where each makes a replay of its own. */
+  get isHeard(): boolean {
+    return this.team.rank === 0 && !(this.#solver?.stored && isSilent());
   }
 
   /** Milliseconds on the clock, and the same on all ranks. */

@@ -4,8 +4,9 @@ import type { Frame } from "../grid/frame.ts";
 import { fillingOf } from "../free_surface/filling.ts";
 import type { LiquidLevel } from "../free_surface/liquid_level.ts";
 import { flag, isEmpty, isLiquid, LIQUID } from "../free_surface/phases.ts";
-import { abs, add, type Expr, less, select } from "../kernel/expression.ts";
+import { abs, dot, type Expr, less, select } from "../kernel/expression.ts";
 import { load, neighbor } from "../kernel/memory.ts";
+import type { Cell } from "../lattice/cell.ts";
 import { readCells } from "../measure/field.ts";
 import { Measurement } from "../measure/measurement.ts";
 import { HERE } from "../solver/populations.ts";
@@ -13,13 +14,16 @@ import type { Solver } from "../solver/solver.ts";
 import { type Adapted, onLevel } from "./adapted_grid.ts";
 import { above, blockLevelOf } from "./marks.ts";
 
-/** 1 in a cell that is not plain liquid, and 2 if it is empty. */
-function unrest({ phases }: LiquidLevel): Expr {
-  const here = neighbor(HERE), phase = load(phases.phase(here));
+/** A surface above this lattice speed would use its margin up within a few hundred steps, and gets so many times as much. */
+const BRISK = { speed: 0.01, times: 4 } as const;
+
+/** 0 in plain liquid, and else 1 in a wet cell, 2 in an empty one, and 3 on a brisk surface. */
+function unrest({ phases }: LiquidLevel, { site, velocity }: Cell): Expr {
+  const phase = load(phases.phase(site)), isBrisk = less(BRISK.speed ** 2, dot(velocity, velocity));
   return select(
     isLiquid(phase),
-    flag(less(0, abs(load(phases.mass(here))))),
-    add(1, flag(isEmpty(phase))),
+    flag(less(0, abs(load(phases.mass(site))))),
+    select(isEmpty(phase), 2, select(isBrisk, 3, 1)),
   );
 }
 
@@ -32,14 +36,17 @@ function frameOn({ setup: { frame } }: Solver, level: number): Frame {
   return Array.from({ length: level }).reduce((coarser: Frame) => coarser.refine(), frame);
 }
 
-/** Some cells of `maxLevel` with so many more around them, as whole blocks. */
+/** The blocks that hold some cells of `maxLevel`, and those within the guard and a margin of them. */
 function around(solver: Solver, cells: CellSet, maxLevel: number, margin: number): Adapted {
-  const frame = frameOn(solver, maxLevel), level = blockLevelOf(maxLevel);
-  const reach = Math.min(guardOf(maxLevel) + margin, Math.max(...frame.shape));
+  const level = blockLevelOf(maxLevel), frame = frameOn(solver, level);
+  const reach = Math.min(
+    Math.ceil((guardOf(maxLevel) + margin) / 2 ** (maxLevel - level)),
+    Math.max(...frame.shape),
+  );
   return {
     maxLevel,
     level,
-    cells: onLevel(frame.clip(frame.dilate(cells, reach)), maxLevel, level, frame.dimensions),
+    cells: frame.clip(frame.dilate(onLevel(cells, maxLevel, level, frame.dimensions), reach)),
   };
 }
 
@@ -55,10 +62,15 @@ export async function markedNow(
   margin: number,
 ): Promise<{ adapted: Adapted; wet: number }> {
   const state = solver.levels.at(-1) as LiquidLevel, { level } = state;
-  const [values] = await readCells(state, 1, () => [unrest(state)]);
+  const [values] = await readCells(state, 1, (cell) => [unrest(state, cell)]);
+  const [restless, dry, brisk] = [0.5, 1.5, 2.5].map((least) => above(level, values, least)),
+    adapted = around(solver, restless, level.index, margin);
   return {
-    adapted: around(solver, above(level, values, 0.5), level.index, margin),
-    wet: level.active.size - above(level, values, 1.5).size,
+    adapted: {
+      ...adapted,
+      cells: adapted.cells.union(around(solver, brisk, level.index, BRISK.times * margin).cells),
+    },
+    wet: level.active.size - dry.size + brisk.size,
   };
 }
 

@@ -1,7 +1,7 @@
 /** A cell as numbers that mean the same on both levels, and back. */
 import { stressPopulations, withStress } from "../collision/regularized.ts";
 import { add, div, dot, type Expr, mul, plus, sub } from "../kernel/expression.ts";
-import { type Cell, type Tensor, tensor } from "../lattice/cell.ts";
+import { type Cell, symmetricOf, symmetricPairs, type Tensor, tensor } from "../lattice/cell.ts";
 import { CS2, type Lattice, opposite } from "../lattice/lattice.ts";
 import { exponentsOf, moment } from "../lattice/moments.ts";
 import type { LevelState } from "../solver/level_state.ts";
@@ -137,6 +137,45 @@ export function flowCodec(
       return plus(
         populationsWith(values, from, to),
         byTimes(to, time, values.slice(unfiltered), (own) => mul(ratio, own)),
+      );
+    },
+  };
+}
+
+/** The same with the eddies, for the stress alone: half the numbers, and all that a regularised collision keeps. */
+export function stressCodec(lattice: Lattice): Codec {
+  const pairs = symmetricPairs(lattice), flow = 1 + 2 * lattice.dimensions;
+  const scaled = (
+    state: LevelState,
+    time: Expr,
+    stress: Tensor,
+    factorOf: (time: Expr) => Expr,
+  ): Tensor => {
+    const { bulk } =
+        state.setup.collision.method.otherTimes?.(time, state.units, lattice.dimensions) ?? {},
+      shear = factorOf(time);
+    return scaledStress(lattice, stress, shear, bulk === undefined ? shear : factorOf(bulk));
+  };
+  return {
+    width: flow + 1 + pairs.length,
+    unfiltered: flow + 1,
+    decode(cell, state) {
+      const time = state.relaxationTimeOf(cell),
+        rates = scaled(state, time, cell.nonEquilibriumStress, (own) => div(1, own));
+      return [
+        ...flowOf(cell),
+        sub(time, state.molecularTime),
+        ...pairs.map(([i, j]) => rates[i][j]),
+      ];
+    },
+    encode(values, from, to) {
+      const ratio = stepRatio(from, to),
+        time = add(to.molecularTime, mul(Math.cbrt(ratio), values[flow]));
+      return populationsWith(
+        values,
+        from,
+        to,
+        scaled(to, time, symmetricOf(lattice, values.slice(flow + 1)), (own) => mul(ratio, own)),
       );
     },
   };

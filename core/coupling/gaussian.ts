@@ -2,7 +2,7 @@ import { check, options } from "../check.ts";
 import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import { cellExchange } from "./cell_overlap.ts";
-import { flowCodec } from "./codec.ts";
+import { stressCodec } from "./codec.ts";
 import { Coupling, unlinked } from "./coupling.ts";
 import { halved, listed } from "./nodes.ts";
 import type { Source } from "./restriction.ts";
@@ -96,7 +96,7 @@ export function gaussianOverlap(settings: Record<string, never> = {}): Coupling 
     join: (pair) =>
       unlinked(() =>
         cellExchange(pair, {
-          codec: pair.codec ?? flowCodec(pair.fine.setup.lattice, true),
+          codec: pair.codec ?? stressCodec(pair.fine.setup.lattice),
           below: filtered(pair.fine.level),
           above: interpolated(pair.coarse.level),
           combine: weightedSum,

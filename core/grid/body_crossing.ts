@@ -23,6 +23,7 @@ export function firstCrossing(
   c: Offset,
   ending: LinkEnd,
 ): Crossing | undefined {
+  if (bodies.size === 0) return undefined;
   const target = frame.step(cell, c), slack = ON_SURFACE * frame.spacing;
   const start = pointOf(frame.position(...cell)), end = pointOf(frame.position(...target));
   const stretch = ([x, y, z]: Point, share: number): Point => {

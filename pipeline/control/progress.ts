@@ -38,7 +38,7 @@ export function progress(
   };
 
   return stepOperator("progress", ({ run, first }) => {
-    if (run.team.rank > 0) return {};
+    if (!run.isHeard) return {};
     const { name, precision, device } = run.solver.backend, { lattice, collision } = run.setup;
     const levels = first.cells.length === 1 ? "" : ` on ${first.cells.length} levels`;
     const cells = first.cells.reduce((a, b) => a + b).toLocaleString("en");

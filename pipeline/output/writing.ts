@@ -76,6 +76,7 @@ export function scheduled(
   return stepOperator<{ step: number; files: SeriesFile[] }>(
     { kind: name, path },
     ({ run, first, output, saved, hadEnded }) => {
+      if (!run.isHeard && run.team.size === 1) return {};
       const series = newSeries(), lastWork: (() => void)[] = [];
       const isRoot = run.team.rank === 0;
       if (saved && isRoot) series.adopt(saved.files);

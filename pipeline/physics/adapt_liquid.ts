@@ -11,7 +11,7 @@ import type { Step } from "../step.ts";
 import type { AdaptOptions } from "./adapt.ts";
 
 /** The finest cells by which the surface may sink before a regrid, and the finest steps between two looks for cells to coarsen. */
-const MARGIN = 4, STEPS = 128;
+const MARGIN = 4, STEPS = 256;
 
 /** A regrid takes as long as some hundred steps. To coarsen, it must spare this share of the finest level's wet cells. */
 const WORTHWHILE = 0.25;
