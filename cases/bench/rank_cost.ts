@@ -1,19 +1,17 @@
 /** Ranks against threads, on this machine. */
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { Cost, Setting } from "./costs.ts";
 
 /** In the npm package it is JavaScript. */
-const SCRIPT = fileURLToPath(
-  new URL(`./rank_timing.${import.meta.url.slice(-2)}`, import.meta.url),
-);
+const SCRIPT = new URL(`./rank_timing.${import.meta.url.slice(-2)}`, import.meta.url).href;
 
 function launcher(): string | undefined {
-  const folders = (Deno.env.get("PATH") ?? "").split(delimiter);
-  return ["mpiexec.mpich", "mpiexec"].find((name) =>
-    folders.some((folder) => existsSync(join(folder, name)))
-  );
+  return ["mpiexec.mpich", "mpiexec"].find((name) => {
+    try {
+      return new Deno.Command(name, { args: ["--version"] }).outputSync().success;
+    } catch {
+      return false;
+    }
+  });
 }
 
 /** One rank has two threads, and several have one each. */

@@ -124,23 +124,28 @@ testWith("cc", "without a working compiler, the message says what to install or 
   );
 });
 
-testWith("cc on x86-64", "processors with narrower vectors get the same result", async () => {
-  using folder = scratch();
-  const dragWith = async (CC, precision) => {
-    const { code, stdout, stderr } = await cylinder(folder, "a", { CC }, "--precision", precision);
-    assert.equal(code, 0, stderr);
-    return JSON.parse(stdout).peakDrag;
-  };
-  const widest = await dragWith("cc", "f64");
-  assertClose(await dragWith("cc -march=x86-64", "f64") / widest, 1, 1e-9);
-  if (IS_LONG) {
-    assertClose(
-      await dragWith("cc -march=x86-64-v3", "f16") / await dragWith("cc", "f16"),
-      1,
-      0.01,
-    );
-  }
-});
+// Each build takes seconds, so `.ci/run` tries these after the tests.
+for (
+  const [march, precision, tolerance] of IS_LONG
+    ? [["x86-64", "f64", 1e-9], ["x86-64-v3", "f16", 0.01]]
+    : []
+) {
+  testWith("cc on x86-64", `narrower vectors get the same result: ${march}`, async () => {
+    using folder = scratch();
+    const dragWith = async (CC) => {
+      const { code, stdout, stderr } = await cylinder(
+        folder,
+        "a",
+        { CC },
+        "--precision",
+        precision,
+      );
+      assert.equal(code, 0, stderr);
+      return JSON.parse(stdout).peakDrag;
+    };
+    assertClose(await dragWith(`cc -march=${march}`) / await dragWith("cc"), 1, tolerance);
+  });
+}
 
 for (const [backend, needs] of [["wasm"], ["native", "cc"]]) {
   testWith(

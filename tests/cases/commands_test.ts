@@ -59,22 +59,11 @@ Deno.test("list names every script in cases/", async () => {
   assert.deepEqual(cases.map(({ name }) => `${name}.ts`).sort(), scripts.sort());
 });
 
-/** These take seconds to set up. `.ci/run` tries them after the tests. */
-const LARGE = [
-  "compare_couplings",
-  "cube_bed",
-  "cylinder_3900",
-  "dam_break",
-  "drop",
-  "jet",
-  "mixing_layer",
-  "sphere",
-  "supersonic_airfoil",
-  "wind_tunnel",
-];
+/** One of each kind. `.ci/run` tries the others after the tests. */
+const SMALL = ["cavity", "dye", "partition", "porous", "postprocess", "pulse", "sloshing", "sod"];
 
-for (const { name } of CASES.filter(({ name }) => IS_LONG || !LARGE.includes(name))) {
-  Deno.test(`the ${name}${LARGE.includes(name) ? " large" : ""} case runs, exits by itself, and prints only its result to standard output`, async () => {
+for (const { name } of CASES.filter(({ name }) => IS_LONG || SMALL.includes(name))) {
+  Deno.test(`the ${name}${SMALL.includes(name) ? "" : " large"} case runs, exits by itself, and prints only its result to standard output`, async () => {
     using folder = scratch();
     Deno.writeFileSync(`${folder.path}/ball.stl`, sphereStl(4));
     Deno.writeFileSync(

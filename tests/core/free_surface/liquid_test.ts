@@ -178,7 +178,7 @@ for (const coupling of [e.gaussianOverlap(), e.conservative()]) {
       step.waitUntil(checkClosed(step))
     );
     const { last, drift } = await massDrift(
-      dam(24, { more: { coupling } }),
+      dam(32, { more: { coupling } }),
       F64,
       0.5,
       (steps) => steps.pipe(e.smagorinsky(), e.adapt({ maxLevel: 2 }), watch),
