@@ -98,10 +98,18 @@ INLINE V root(V a) {
     return SELECT(lanes < SPLAT((REAL)left), value, SPLAT((REAL)0));
   }
   INLINE int any(V value) {
-    Words isAbove = (Words)(SPLAT((REAL)0) < value);
-    WORD all = 0;
-    EACH_LANE all |= isAbove[lane];
-    return all != 0;
+    unsigned bits = 0;
+  #if WIDTH == 64
+    unsigned short mask;
+    __asm__("vcmpltp" SUFFIX " %2, %1, %0" : "=k"(mask) : "v"((V){0}), "v"(value));
+    bits = mask;
+  #elif WIDTH == 32
+    __asm__("vmovmskp" SUFFIX " %1, %0" : "=r"(bits) : "x"((V){0} < value));
+  #else
+    Words isAbove = (Words)((V){0} < value);
+    EACH_LANE bits |= isAbove[lane];
+  #endif
+    return bits != 0;
   }
 #else
   INLINE void put(char *to, V value, int left) { *(V *)to = value; }

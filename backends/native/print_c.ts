@@ -160,17 +160,6 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   /** One run. The front of each vector goes before the back of the one before it. */
   #run(): string {
     const { program } = this, { front, back, carried } = pipelineOf(program);
-    const pointers = streamsOf(program, this.target.strides).map((
-      { name, buffer, fixed, variable, stencil },
-    ) =>
-      `char *${name} = ${
-        this.#element(
-          buffer,
-          `${fixed} ^ ${variable === undefined ? 0 : `v${variable}`}`,
-          `run[${2 + stencil}]`,
-        )
-      };`
-    );
     const eachCarried = (line: (type: string, id: number) => string): string =>
       carried.map(({ id, type }) => line(TYPES[type as "real"], id)).join(" ");
     const ahead = `${this.#isLoop ? "" : this.#prefetches()}
@@ -180,11 +169,13 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     return `const unsigned *run = (const unsigned *)(heap + ${
       this.#argument("Address", this.#layout.runs)
     }) + item * ${2 + program.stencil.length};
-    ${pointers.join("\n    ")}
-    ${eachCarried((type, id) => `${type} next${id};`)}
+    const Address last = (run[1] - 1) / LANES * LANES;
     Address x = 0;
+    ${this.#isLoop ? this.#skipIdle() : ""}
+    ${this.#pointers(program)}
+    ${eachCarried((type, id) => `${type} next${id};`)}
     { ${ahead} }
-    for (const Address last = (run[1] - 1) / LANES * LANES; x < last; x += LANES) {
+    for (; x < last; x += LANES) {
       ${handOver}
       const Address following = x + LANES;
       { const Address x = following; ${ahead} }
@@ -194,6 +185,35 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     ${handOver}
     const int left = run[1] - x;
     ${this.#statements(back)}`;
+  }
+
+  #pointers(program: Program): string {
+    return streamsOf(program, this.target.strides).map((
+      { name, buffer, fixed, variable, stencil },
+    ) =>
+      `char *${name} = ${
+        this.#element(
+          buffer,
+          `${fixed} ^ ${variable === undefined ? 0 : `v${variable}`}`,
+          `run[${2 + stencil}]`,
+        )
+      };`
+    ).join("\n    ");
+  }
+
+  /** Moves on to a loop's first vector with work, or to the next run. Most runs of an empty region end here, with few pointers set up. */
+  #skipIdle(): string {
+    const { program } = this,
+      place = program.body.findIndex(({ op }) => op === "loop"),
+      test = program.body.slice(0, place);
+    return `{
+      ${this.#pointers({ ...program, body: test })}
+      for (; x <= last; x += LANES) {
+        ${this.#statements(test.filter(({ op }) => op !== "neighbor"))}
+        if (any(v${program.body[place].args[0]})) break;
+      }
+    }
+    if (x > last) continue;`;
   }
 
   #address(access: Instruction): string {
