@@ -50,7 +50,8 @@ export const coarsenedDam: Validation = {
         ),
       );
     const reference = await history(64, tap()), half = await history(32, tap());
-    const adapted = await history(16, e.adapt({ maxLevel: 2 }));
+    // The paper has no margin. The default one is for speed, and leaves next to nothing of so small a column coarse.
+    const adapted = await history(16, e.adapt({ maxLevel: 2, margin: 0 }));
     const errorOf = (fills: readonly Float32Array[]): number =>
       fills.reduce(
         (sum, now, k) =>
