@@ -39,5 +39,5 @@ export function createNativeBackend(
     },
   };
   // C pays nothing for wide addresses.
-  return new ThreadedBackend(compiler, new Heap(HEAP_LIMITS.wide), precision, threads);
+  return new ThreadedBackend(compiler, new Heap(HEAP_LIMITS.wide, "plain"), precision, threads);
 }

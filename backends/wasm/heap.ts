@@ -1,6 +1,6 @@
-/** A shared Wasm memory, handed out in blocks of cache lines. */
+/** A shared memory, handed out in blocks of cache lines. */
 import { CaseError } from "../../core/errors.ts";
-import { discardPages, preferHugePages } from "./pages.ts";
+import { discardPages, type Memory, preferHugePages } from "./pages.ts";
 
 /** Bytes per cache line. Kernels take addresses as line numbers, which fit 32 bits in any memory. */
 export const LINE = 64;
@@ -19,9 +19,22 @@ export function gibibytes(bytes: number): string {
   return `${Number((bytes / 2 ** 30).toPrecision(3))} GiB`;
 }
 
+const MEMORIES = {
+  wasm(bytes: number, wide: boolean): Memory {
+    const pages = wide ? BigInt(bytes / PAGE) : bytes / PAGE;
+    const size = { address: wide ? "i64" : "i32", initial: pages, maximum: pages, shared: true };
+    return new WebAssembly.Memory(size as WebAssembly.MemoryDescriptor);
+  },
+  // V8 never stops collecting garbage while Wasm memories of 8 GiB exist. It does not
+  // count a plain buffer. One that may grow starts on a page.
+  plain: (bytes: number): Memory => ({
+    buffer: new SharedArrayBuffer(bytes, { maxByteLength: bytes }),
+  }),
+};
+
 /** A first-fit allocator. Addresses and sizes are in bytes. */
 export class Heap {
-  readonly memory: WebAssembly.Memory;
+  readonly memory: Memory;
   readonly limit: number;
   readonly view: DataView;
   /** The bytes in blocks. */
@@ -33,22 +46,20 @@ export class Heap {
   #untouched = LINE;
 
   /** `need` is an estimate of the bytes that will be asked for. */
-  constructor(need: number) {
+  constructor(need: number, kind: keyof typeof MEMORIES = "wasm") {
     // Deno checks every access against the memory's size, and that is far cheaper if it cannot grow.
     // Pages cost nothing until they are touched, but Windows counts them against its page file.
     const wide = need > HEAP_LIMITS.narrow, most = wide ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow;
     const limit = Deno.build.os === "windows"
       ? Math.min(most, 2 ** Math.ceil(Math.log2(2 * need + 2 ** 28)))
       : most;
-    const pages = wide ? BigInt(limit / PAGE) : limit / PAGE;
-    const size = { address: wide ? "i64" : "i32", initial: pages, maximum: pages, shared: true };
-    this.memory = new WebAssembly.Memory(size as WebAssembly.MemoryDescriptor);
-    this.view = new DataView(this.memory.buffer);
+    this.memory = MEMORIES[kind](limit, wide);
+    this.view = new DataView(this.memory.buffer, 0, limit);
     this.#gaps = [{ start: LINE, end: this.limit = limit }];
     preferHugePages(this.memory);
   }
 
-  /** The bytes that have ever been in use. A Wasm memory does not shrink. */
+  /** The bytes that have ever been in use. The memory does not shrink. */
   get extent(): number {
     return this.#untouched;
   }

@@ -5,6 +5,7 @@
  */
 import type { KernelFunction } from "./arguments.ts";
 import { LINE } from "./heap.ts";
+import type { Memory } from "./pages.ts";
 
 /** One kernel of a job, by the lines of its code record and its argument block. */
 export interface JobPart {
@@ -47,8 +48,8 @@ export class ChunkRunner {
   readonly #libraries: { close(): void }[] = [];
   readonly #words: Int32Array;
 
-  constructor(readonly memory: WebAssembly.Memory) {
-    this.#words = new Int32Array(memory.buffer);
+  constructor(readonly memory: Memory) {
+    this.#words = new Int32Array(memory.buffer, 0, memory.buffer.byteLength / 4);
   }
 
   run(job: number, chunk: number): void {
@@ -87,7 +88,7 @@ export class ChunkRunner {
 
   #instantiate(code: Uint8Array<ArrayBuffer>): KernelFunction {
     const instance = new WebAssembly.Instance(new WebAssembly.Module(code), {
-      heap: { memory: this.memory },
+      heap: { memory: this.memory as WebAssembly.Memory },
     });
     return instance.exports.run as KernelFunction;
   }

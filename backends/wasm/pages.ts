@@ -1,9 +1,14 @@
 /** Advice to Linux about a memory's pages. It needs the FFI permission, and is skipped without. */
 
+/** A Wasm memory, or a plain buffer for kernels that need none. */
+export interface Memory {
+  readonly buffer: ArrayBufferLike;
+}
+
 const MADV_DONTNEED = 4;
 const MADV_HUGEPAGE = 14;
 
-function advise(memory: WebAssembly.Memory, length: number, advice: number): void {
+function advise(memory: Memory, length: number, advice: number): void {
   if (Deno.build.os !== "linux") return;
   if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return;
   let libc;
@@ -23,11 +28,11 @@ function advise(memory: WebAssembly.Memory, length: number, advice: number): voi
 }
 
 /** Asks for huge pages, which spare a sweep's many streams most of their address translations. */
-export function preferHugePages(memory: WebAssembly.Memory): void {
+export function preferHugePages(memory: Memory): void {
   advise(memory, memory.buffer.byteLength, MADV_HUGEPAGE);
 }
 
 /** Gives the pages back now. The garbage collector does not know how large a shared memory is. */
-export function discardPages(memory: WebAssembly.Memory): void {
+export function discardPages(memory: Memory): void {
   advise(memory, memory.buffer.byteLength, MADV_DONTNEED);
 }

@@ -1,10 +1,11 @@
 /** A worker thread. It gets one message, and from then on reads its work from shared memory. */
 import { Board } from "./board.ts";
 import { ChunkRunner } from "./job.ts";
+import type { Memory } from "./pages.ts";
 
 /** What a worker is started with. */
 export interface WorkerStart {
-  readonly memory: WebAssembly.Memory;
+  readonly memory: Memory;
 
   readonly board: SharedArrayBuffer;
   readonly thread: number;
