@@ -11,10 +11,11 @@ import { stressPopulations } from "../collision/regularized.ts";
 import { CellSet } from "../grid/cell_set.ts";
 import { Items } from "../grid/items.ts";
 import { compile } from "../kernel/compile.ts";
-import { add, mul, sub, type Uniform, uniform } from "../kernel/expression.ts";
+import { add, less, mul, select, sub, type Uniform, uniform } from "../kernel/expression.ts";
 import { load, neighbor, rank, store } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
 import { cellOf, symmetricOf, symmetricPairs } from "../lattice/cell.ts";
+import { HERE } from "../solver/populations.ts";
 import type { LevelState } from "../solver/level_state.ts";
 
 /** Above this relaxation time, a cell's Reynolds number stays below 7 up to Mach 0.4. */
@@ -22,7 +23,7 @@ const VISCOUS_ENOUGH = 0.6;
 
 /** Whether a level's walls need the filter. */
 export function needsWallFilter({ setup, relaxationTimeAtRest }: LevelState): boolean {
-  return setup.collision.method.filtersWalls === true && !setup.liquid &&
+  return setup.collision.method.filtersWalls === true &&
     relaxationTimeAtRest < VISCOUS_ENOUGH;
 }
 
@@ -54,9 +55,11 @@ export class WallFilter {
       symmetricOf(lattice, stress.map((now, k) => mul(this.#share, sub(load(earlier[k]), now)))),
     );
 
+    // An empty cell keeps its last stress, as it does where a back end passes over it.
+    const wetness = state.wetness(neighbor(HERE));
     this.#program = compile({
       stores: [
-        ...earlier.map((slot, k) => store(slot, stress[k])),
+        ...earlier.map((slot, k) => store(slot, select(less(0, wetness), stress[k], load(slot)))),
         ...slots.map((slot, i) => store(slot, add(load(slot), change[i]))),
       ],
     });

@@ -3,6 +3,8 @@ import { FACE_NAMES } from "../boundary/face.ts";
 import { show, suggest } from "../check.ts";
 import type { Setup } from "../case/case.ts";
 import { CaseError } from "../errors.ts";
+import { staggeredLoad } from "../free_surface/staggered_load.ts";
+import type { Triple } from "../grid/cell_set.ts";
 import { pointOf } from "../geometry/shape.ts";
 import { crossProduct, type Vector } from "../geometry/vector.ts";
 import { mul } from "../kernel/expression.ts";
@@ -38,27 +40,28 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
         const modelled = models.flatMap(({ wallRules = [] }) =>
           wallRules.flatMap(({ terms }) => terms ?? [])
         );
-        return [links, thin, ...others, ...modelled].map((terms) => {
+        const factorsOf = (cell: Triple, direction: number): number[] =>
+          lever(level.frame.position(...cell), velocities[direction]).map((factor) =>
+            level.shareOf(cell) * factor
+          );
+        const parts = [links, thin, ...others, ...modelled].map((terms) => {
           const list = new ItemList();
           terms.forEach(name, ({ cell, direction, site, weight }) => {
-            const factors = lever(level.frame.position(...cell), velocities[direction]);
-            const share = weight * level.shareOf(cell);
-            if (share !== 0) {
-              list.add(
-                [site, direction, level.site(cell)],
-                factors.map((factor) => share * factor),
-              );
-            }
+            if (weight * level.shareOf(cell) === 0) return;
+            list.add(
+              [site, direction, level.site(cell)],
+              factorsOf(cell, direction).map((factor) => weight * factor),
+            );
           });
-          const tasks = list.tasks(scope, ({ indices: [site, direction, own], reals: factors }) => (
-            {
-              sums: factors.map((factor) =>
-                mul(factor, state.weighted(own, terms.valueAt(site, direction)))
-              ),
-            }
-          ));
-          return { tasks, scale: units.force };
+          return list.tasks(scope, ({ indices: [site, direction, own], reals: factors }) => ({
+            sums: factors.map((factor) =>
+              mul(factor, state.weighted(own, terms.valueAt(site, direction)))
+            ),
+          }));
         });
+        const hasSurface = solver.setup.liquid && state === solver.levels.at(-1);
+        if (hasSurface) parts.push(...staggeredLoad(state, links, name, factorsOf, scope));
+        return parts.map((tasks) => ({ tasks, scale: units.force }));
       }),
   );
 }

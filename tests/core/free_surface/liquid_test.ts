@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { tap, toArray } from "rxjs";
+import { lastValueFrom, tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { GRAVITY, tank, upTo } from "../../../cases/flows/liquid.ts";
 import { massDrift } from "../../../cases/validation/free_surface.ts";
@@ -325,4 +325,24 @@ Deno.test("what does not work with a liquid is refused by name", async () => {
     after(dam(16, { more: { liquid: undefined } }), 1, WASM, e.writeMesh("out/none.ply")),
     refusal(/needs a case with a liquid/),
   );
+});
+
+Deno.test("the load of a surge does not flip from step to step", async () => {
+  const loads = await lastValueFrom(
+    e.simulate(dam(64), F64).pipe(
+      e.smagorinsky(),
+      e.until({ time: 1.5 }),
+      tap((step) => step.release()),
+      e.forces("xMax"),
+      e.collect(),
+    ),
+  );
+  const rms = (values) => Math.hypot(...values) / Math.sqrt(values.length),
+    force = loads.map(({ value }) => value[0]);
+  // A running mean of the force with alternating signs keeps only what flips.
+  const flipping = force.slice(64).map((_, k) =>
+    force.slice(k, k + 64).reduce((sum, x, j) => sum + (-1) ** j * x, 0) / 64
+  );
+
+  assertClose(rms(flipping) / rms(force), 0, 0.02);
 });

@@ -1,0 +1,47 @@
+/**
+ * Takes the lattice's staggered momentum out of a wall's load. A splash leaves some of that mode behind, which changes
+ * sign from step to step. It is a thousandth of the speed, but presses on a wall as sound does, and a run that reads
+ * every second step would take it for a steady load. So the momentum towards the wall is averaged with the next step's.
+ */
+import type { Task } from "../backend.ts";
+import type { WallTerms } from "../boundary/wall_links.ts";
+import type { Triple } from "../grid/cell_set.ts";
+import { add, mul, sub } from "../kernel/expression.ts";
+import { ItemList } from "../kernel/item_list.ts";
+import { load } from "../kernel/memory.ts";
+import type { Scope } from "../kernel/scope.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import { HERE, sitesFrom } from "../solver/populations.ts";
+
+/** The sums to add to a wall's load, axis by axis. `factorsOf` gives each one's share of a link's momentum. */
+export function staggeredLoad(
+  state: LevelState,
+  links: WallTerms,
+  name: string,
+  factorsOf: (cell: Triple, direction: number) => readonly number[],
+  scope: Scope,
+): Task[][] {
+  const { populations, acceleration, setup: { lattice } } = state, { velocities, axes } = lattice;
+  const lists = axes.map(() => new ItemList());
+  // One link along an axis stands for all that cross the same side of its cell.
+  links.forEach(name, ({ cell, direction }) => {
+    const c = velocities[direction], [axis, other] = axes.filter((axis) => c[axis] !== 0);
+    if (other !== undefined) return;
+    lists[axis].add(
+      populations.sitesOf(cell),
+      factorsOf(cell, direction).map((factor) => c[axis] * factor),
+    );
+  });
+  return lists.map((list, axis) =>
+    list.tasks(scope, ({ indices, reals: factors }) => {
+      const at = sitesFrom(lattice, indices),
+        sent = populations.afterCollision(at),
+        next = populations.beforeCollision(at);
+      const change = add(
+        acceleration[axis],
+        ...velocities.map((c, i) => mul(c[axis], sub(load(next[i]), load(sent[i])))),
+      );
+      return { sums: factors.map((factor) => mul(0.5, factor, state.weighted(at(HERE), change))) };
+    })
+  );
+}
