@@ -36,7 +36,7 @@ await e.runScript({
       ),
       e.branch(e.waveGauge([0.56, 0.48, 0]), e.writeCsv(`${out}/dam_break_height.csv`)),
       e.writeMesh(`${out}/dam_break/surface.ply`, { every }),
-      e.writePng(`${out}/dam_break/speed.png`, { every, plane: { y: 0.48 } }),
+      e.writePng(`${out}/dam_break/speed.png`, { every }),
     ),
   );
   return {

@@ -1,6 +1,6 @@
 import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
-import { drop, SIDE } from "./flows/liquid.ts";
+import { drop } from "./flows/liquid.ts";
 
 await e.runScript({
   about: "A drop falls into a pool whose depths are coarse.",
@@ -18,7 +18,7 @@ await e.runScript({
       e.until({ time }),
       e.progress(),
       e.writeMesh(`${out}/drop/surface.ply`, { every, closed: true }),
-      e.writePng(`${out}/drop/speed.png`, { every, plane: { y: SIDE / 2 } }),
+      e.writePng(`${out}/drop/speed.png`, { every }),
     ),
   );
   return { cells: last.cells, mass: (await last.total("density"))[0], files: [`${out}/drop/`] };

@@ -25,7 +25,7 @@ await e.runScript({
       e.until({ time }),
       e.progress(),
       e.writeMesh(`${out}/glass/surface.ply`, { every, closed: true }),
-      e.writePng(`${out}/glass/speed.png`, { every, plane: { y: 0 } }),
+      e.writePng(`${out}/glass/speed.png`, { every }),
     ),
   );
   return {

@@ -1,3 +1,4 @@
+import type { Setup } from "../case/case.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { perAxis, type Triple } from "../grid/cell_set.ts";
 
@@ -17,4 +18,9 @@ export function verticalOf(acceleration: Vector): Vertical {
   const sign = acceleration[axis] > 0 ? -1 : 1,
     along = (step: number): Triple => perAxis((other) => other === axis ? step : 0);
   return { axis, sign, up: along(sign), down: along(-sign), hasGravity: sizes[axis] > 0 };
+}
+
+/** The axis across which a picture cuts by default: z, unless that would lie level with a liquid's surface. */
+export function sideAxisOf({ liquid, acceleration }: Setup): number {
+  return liquid && verticalOf(acceleration).axis === 2 ? 1 : 2;
 }

@@ -99,6 +99,7 @@ export function client(document: Document): void {
   };
 
   const draw = (frame: Frame): void => {
+    if (!shown) the("axis").value = `${frame.sideAxis}`;
     shown = frame;
     [the("title").textContent, the("status").textContent] = [frame.title, frame.status];
     the("pause").textContent = frame.paused ? "Resume" : "Pause";

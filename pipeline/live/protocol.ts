@@ -44,6 +44,8 @@ export interface Frame {
   readonly progress?: number;
   readonly paused: boolean;
   readonly dimensions: number;
+  /** The axis that a new page should cut across. */
+  readonly sideAxis: number;
   readonly quantities: readonly { readonly name: string; readonly components: number }[];
   readonly view: View;
   readonly picture: Picture;

@@ -1,4 +1,5 @@
 /** A run as its open pages see and steer it. */
+import { sideAxisOf } from "../../core/free_surface/vertical.ts";
 import { rounded, show } from "../../core/check.ts";
 import { CaseError } from "../../core/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
@@ -232,6 +233,7 @@ export class Session {
       progress: Number.isFinite(goal) && goal > 0 ? step / goal : undefined,
       paused: this.#isHeld,
       dimensions,
+      sideAxis: sideAxisOf(solver.setup),
       quantities: quantities.map((name) => ({ name, components: componentsOf(name, dimensions) })),
       view,
       picture: await page.plane.read(this.#probes.map(({ position }) => position)),

@@ -1,9 +1,10 @@
 import type { MonoTypeOperatorFunction } from "../rxjs.ts";
 import * as is from "../../core/check.ts";
 import { check, optional, options, refine, rounded, show } from "../../core/check.ts";
+import type { Setup } from "../../core/case/case.ts";
+import { sideAxisOf } from "../../core/free_surface/vertical.ts";
 import { CaseError } from "../../core/errors.ts";
 import { isVector, type Vector } from "../../core/geometry/vector.ts";
-import type { Frame } from "../../core/grid/frame.ts";
 import { componentsOf, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
 import type { Step } from "../step.ts";
@@ -22,7 +23,7 @@ export interface PngOptions extends OverwriteOption {
   readonly component?: "x" | "y" | "z";
   /** With a schedule the files are numbered by step. Default: one picture of the last step. */
   readonly every?: Every;
-  /** In 3D, where to cut, such as `{ y: 0.2 }`. Default: the middle in z. */
+  /** In 3D, where to cut, such as `{ y: 0.2 }`. Default: the middle in z; in y for a liquid that falls along z. */
   readonly plane?: { readonly x: number } | { readonly y: number } | { readonly z: number };
   /** The part of the domain to show. Default: all. */
   readonly region?: { readonly min: Vector; readonly max: Vector };
@@ -53,9 +54,10 @@ const schema = options({
 });
 
 function viewOf(
-  { extent, dimensions }: Frame,
+  setup: Setup,
   { plane, region, pixels }: PngOptions,
 ): View {
+  const { extent, dimensions } = setup.frame, side = sideAxisOf(setup);
   const [origin, end] = [extent.min, extent.max].map((corner) => corner.map((x) => rounded(x, 12)));
   const refuse = (field: string, value: unknown): never => {
     throw new CaseError(
@@ -74,9 +76,8 @@ function viewOf(
   ) {
     refuse("region", [`${region.min}`, `${region.max}`].join(" to "));
   }
-  const [name, position] = Object.entries(plane ?? { z: (min[2] + max[2]) / 2 }).find(([, value]) =>
-    value !== undefined
-  )!;
+  const [name, position] = Object.entries(plane ?? { ["xyz"[side]]: (min[side] + max[side]) / 2 })
+    .find(([, value]) => value !== undefined)!;
   const normal = "xyz".indexOf(name);
   if (plane && !(dimensions === 3 && position >= origin[normal] && position <= end[normal])) {
     refuse("plane", plane);
@@ -116,7 +117,7 @@ export function writePng(
     quantities: ({ liquid }) => liquid ? [quantity, "fill"] : [quantity],
     series: () => new Series(path, undefined, settings),
     start({ setup }, series) {
-      const view = viewOf(setup.frame, settings),
+      const view = viewOf(setup, settings),
         components = componentsOf(quantity, setup.frame.dimensions);
       const axis = component && "xyz".indexOf(component);
       if (axis !== undefined && (components === 1 || axis >= setup.frame.dimensions)) {
