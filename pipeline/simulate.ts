@@ -10,7 +10,7 @@ import { tell } from "./tell.ts";
 import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
 import { type BackendName, openBackend } from "../backends/open_backend.ts";
 import { type Backend, bytesOf, type Precision } from "../core/backend.ts";
-import { Case } from "../core/case/case.ts";
+import { Case, type Setup } from "../core/case/case.ts";
 import { check, integer, oneOf, optional, options, rule, text } from "../core/check.ts";
 import { leaksAtInterfaces } from "../core/grid/placement.ts";
 import { LatticeSolver } from "../core/solver/solver.ts";
@@ -67,6 +67,14 @@ export function checkSimulateOptions(
   };
 }
 
+/** Roughly. A gas has two sets of populations and its multipliers, and shifts hold both sets twice more. */
+function valuesPerSite(
+  { lattice: { velocities, dimensions }, collision: { method: { gas } }, liquid }: Setup,
+): number {
+  const sets = gas ? gas.isShifted ? 7 : 3 : 1;
+  return sets * velocities.length + dimensions + 1 + (liquid ? 9 + dimensions : 0);
+}
+
 /** The stream of a case on the back end that `open` gives for a need of so many bytes. */
 export function simulateOn(
   { setup }: Case,
@@ -91,11 +99,8 @@ export function simulateOn(
         const warning of new Set(team.gather("starting a run", leaksAtInterfaces(grid)).flat())
       ) tell(`Warning: ${warning}`);
       const sites = grid.reduce((sum, level) => sum + level.sites, 0);
-      const { velocities, dimensions } = setup.lattice;
       const backend = await open((precision) =>
-        sites *
-        (velocities.length * (setup.fluid.gas ? 3 : 1) + dimensions + 1) *
-        bytesOf({ type: "population" }, precision)
+        sites * valuesPerSite(setup) * bytesOf({ type: "population" }, precision)
       );
       return new LatticeSolver(setup, grid, own(backend), resumed?.index, adapted);
     },

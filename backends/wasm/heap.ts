@@ -73,7 +73,9 @@ export class Heap {
     if (!gap) {
       throw new CaseError(
         `The run needs ${gibibytes(this.used + size)} of memory, past this back end's limit of ` +
-          `${gibibytes(this.limit)}.\nUse a larger domain.spacing or smaller refinement zones.`,
+          `${gibibytes(this.limit)}.\nUse a larger domain.spacing or smaller refinement zones${
+            this.limit < HEAP_LIMITS.wide ? ', or backend: "native", which has 16 GiB' : ""
+          }.`,
       );
     }
     const address = gap.start, end = address + size;
