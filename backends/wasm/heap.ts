@@ -44,6 +44,8 @@ export class Heap {
   readonly #gaps: { start: number; end: number }[];
   /** Memory from here on has never been used, so it is zero and not yet resident. */
   #untouched = LINE;
+  /** Counted and never touched. It prompts the collector to free runs that nobody has released, as a Wasm memory does. */
+  readonly #ballast: ArrayBuffer[] = [];
 
   /** `need` is an estimate of the bytes that will be asked for. */
   constructor(need: number, kind: keyof typeof MEMORIES = "wasm") {
@@ -57,6 +59,11 @@ export class Heap {
     this.view = new DataView(this.memory.buffer, 0, limit);
     this.#gaps = [{ start: LINE, end: this.limit = limit }];
     preferHugePages(this.memory);
+    try {
+      if (kind === "plain") this.#ballast.push(new ArrayBuffer(2 ** 31));
+    } catch {
+      // A small machine may refuse even pages that stay untouched.
+    }
   }
 
   /** The bytes that have ever been in use. The memory does not shrink. */
@@ -111,6 +118,7 @@ export class Heap {
 
   release(): void {
     discardPages(this.memory);
+    this.#ballast.length = 0;
     this.used = 0;
   }
 }
