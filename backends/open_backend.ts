@@ -111,7 +111,8 @@ export interface BackendStatus {
  * ```
  */
 export async function findBackends(): Promise<BackendStatus[]> {
-  const adapter = await findAdapter(), hardware = adapter !== undefined && !isSoftware(adapter);
+  const adapter = await findAdapter();
+  const hardware = adapter !== undefined && !isSoftware(adapter);
   const gpu = adapter &&
     `${adapter.info.description}${hardware ? "" : ", in software: for tests, slower than Wasm"}; ` +
       `${Math.round(adapter.limits.maxStorageBufferBindingSize! / 2 ** 20)} MiB per buffer`;

@@ -32,11 +32,8 @@ function bestRate(backend: Backend, length: number): number {
     stores: [store(address, add(load(address), uniform(1)))],
   });
   let shortest = Infinity;
-  for (
-    let count = 0, first = performance.now();
-    count < PASSES || performance.now() < first + 500;
-    count++
-  ) {
+  const first = performance.now();
+  for (let count = 0; count < PASSES || performance.now() < first + 500; count++) {
     const started = performance.now();
     pass.run();
     shortest = Math.min(shortest, performance.now() - started);

@@ -11,8 +11,8 @@ await e.runScript({
     time: { default: 1, about: "in crossings of the box" },
   },
 }, async ({ options, out, flags: { vortex, levels, time } }) => {
-  const flow = vortex ? movingVortex(128) : shearLayer(64, 1e4, e.recursiveRegularized()),
-    files = [`${out}/adaptive.png`];
+  const flow = vortex ? movingVortex(128) : shearLayer(64, 1e4, e.recursiveRegularized());
+  const files = [`${out}/adaptive.png`];
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.adapt({ criterion: "vorticity", every: { steps: 64 }, maxLevel: levels }),

@@ -11,8 +11,8 @@ await e.runScript({
     `${out}/aeolian_${name}`
   );
   const settled = skipWhile<e.Sample>((sample) => sample.time < time * 2 / 3);
-  const observers = e.ring({ center: [0, 0], radius: 75 }),
-    levels: Record<string, readonly number[]> = {};
+  const observers = e.ring({ center: [0, 0], radius: 75 });
+  const levels: Record<string, readonly number[]> = {};
   const note = (name: string): ReturnType<typeof tap<e.Sample>> =>
     tap<e.Sample>(({ value }) => levels[name] = value);
   const surface = { min: [-4, -8], max: [20, 8] };

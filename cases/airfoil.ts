@@ -18,7 +18,8 @@ await e.runScript({
     },
   },
 }, async ({ options, out, words, flags }) => {
-  const { angle, reynolds, levels, time } = flags, fileChord = flags["file-chord"] || undefined;
+  const { angle, reynolds, levels, time } = flags;
+  const fileChord = flags["file-chord"] || undefined;
   const elements = await Array.fromAsync(
     words,
     (file) => e.loadAirfoil(file, { angle, fileChord }),
@@ -36,9 +37,11 @@ await e.runScript({
     collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
   });
   const files = ["png", "svg", "vtp", "csv"].map((ending) => `${out}/airfoil.${ending}`);
-  const cos = Math.cos(angle * Math.PI / 180), sin = Math.sin(angle * Math.PI / 180);
+  const cos = Math.cos(angle * Math.PI / 180);
+  const sin = Math.sin(angle * Math.PI / 180);
   const settled = skipWhile<e.Sample>((sample) => sample.time < time / 2);
-  let force: readonly number[] = [], torque = NaN;
+  let force: readonly number[] = [];
+  let torque = NaN;
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.smagorinsky({ constant: 0.17 }),

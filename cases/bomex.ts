@@ -25,8 +25,8 @@ await e.runScript({
       }),
     ),
   );
-  const curve = (name: string, x: readonly number[]): e.Curve => ({ name, x, y: heights }),
-    y = { label: "height [m]" };
+  const curve = (name: string, x: readonly number[]): e.Curve => ({ name, x, y: heights });
+  const y = { label: "height [m]" };
   const both = (suffix: string, theta: readonly number[], water: readonly number[]): e.Curve[] => [
     curve(`θl − 298 K${suffix}`, theta.map((value) => value - 298)),
     curve(`total water [g/kg]${suffix}`, water.map((value) => 1000 * value)),

@@ -44,9 +44,10 @@ await e.runScript({
   const result = await runChannel(channel, options, pipe(e.progress(), e.writePng(files[0])));
   using last = result.last;
 
-  const { viscosity, friction: dean } = deanLaw(reynolds),
-    frictionVelocity = Math.sqrt(result.friction / 2);
-  const { height, speed } = await meanProfile(last, channel), dns = CHANNEL_DNS.get(reynolds);
+  const { viscosity, friction: dean } = deanLaw(reynolds);
+  const frictionVelocity = Math.sqrt(result.friction / 2);
+  const { height, speed } = await meanProfile(last, channel);
+  const dns = CHANNEL_DNS.get(reynolds);
   await lastValueFrom(
     of({
       name: `${cells} cells per half height`,

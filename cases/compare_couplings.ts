@@ -45,9 +45,9 @@ await e.runScript({
     precision: "f64",
     backend: options.backend === "webgpu" ? "wasm" : options.backend,
   } as const;
-  const grids = [cells / 4, cells / 2, cells],
-    curves: e.Curve[] = [],
-    rows: Record<string, number[]> = {};
+  const grids = [cells / 4, cells / 2, cells];
+  const curves: e.Curve[] = [];
+  const rows: Record<string, number[]> = {};
   let first: number | undefined;
   for (const coupling of only.split(",").map(couplingNamed)) {
     console.error(`Measuring ${coupling.name}`);

@@ -23,7 +23,8 @@ await e.runScript({
     time: { default: 40, about: "in heights of travel; the figures come from the second half" },
   },
 }, async ({ options, out, flags: { paper, time } }) => {
-  const [length, width] = paper ? [3, 2] : [1.5, 0.8], start = turbulentStart(length, width);
+  const [length, width] = paper ? [3, 2] : [1.5, 0.8];
+  const start = turbulentStart(length, width);
   const layer = (from: number, to: number, level: number): e.Refinement =>
     e.inside(e.box({ min: [0, from, 0], max: [length, to, width] }), { level });
   const flow = e.defineCase({

@@ -9,7 +9,9 @@ await e.runScript({
     time: { default: 8, about: "seconds of flow; the figures come from the last fifth" },
   },
 }, async ({ options, out, flags }) => {
-  const diameter = 0.1, height = 0.41, meanSpeed = 1;
+  const diameter = 0.1;
+  const height = 0.41;
+  const meanSpeed = 1;
   const cylinder = e.circle({ center: [0.2, 0.2], diameter });
   const flow = e.defineCase({
     domain: { size: [2.2, height], spacing: flags.spacing },

@@ -18,8 +18,8 @@ await e.runScript({
     },
   },
 }, async ({ options, out, flags }) => {
-  const { collision, subgrid } = modelNamed(flags.model),
-    [finest, span] = flags.paper ? [5, 4] : [3, 2];
+  const { collision, subgrid } = modelNamed(flags.model);
+  const [finest, span] = flags.paper ? [5, 4] : [3, 2];
   const cylinder = e.cylinder({ center: [0, 0, 0], diameter: 1 });
   const wake = (level: number, reach: number, half: number): e.Refinement =>
     e.inside(e.box({ min: [-half, -half, 0], max: [reach, half, span] }), { level });

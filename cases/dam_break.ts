@@ -19,7 +19,8 @@ await e.runScript({
     bodies: { block: e.box({ min: [2.4, 0.28, 0], max: [2.56, 0.68, 0.16] }) },
     liquid: e.box({ min: [0, 0, 0], max: [1.22, 0.96, 0.55] }),
   });
-  const every = { time: 0.1 }, peak = { force: 0, time: 0 };
+  const every = { time: 0.1 };
+  const peak = { force: 0, time: 0 };
   await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.smagorinsky(),

@@ -12,8 +12,8 @@ await e.runScript({
     vertices: { default: false, about: "use the paper's regularised walls, on the vertices" },
   },
 }, async ({ options, out, flags }) => {
-  const { collision, subgrid } = modelNamed(flags.model),
-    wall = e.wall(flags.vertices ? { rule: "regularized" } : {});
+  const { collision, subgrid } = modelNamed(flags.model);
+  const wall = e.wall(flags.vertices ? { rule: "regularized" } : {});
   const { max } = await lastValueFrom(
     e.simulate(dipole(flags.cells, collision, wall), options).pipe(
       subgrid,

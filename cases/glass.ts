@@ -5,7 +5,10 @@ await e.runScript({
   about: "A tap fills a glass.",
   flags: { spacing: { default: 0.00125, about: "in m" }, time: { default: 1, about: "in s" } },
 }, async ({ options, out, flags: { spacing, time } }) => {
-  const wall = e.wall(), speed = 0.8, tap = 0.008, every = { time: 0.1 };
+  const wall = e.wall();
+  const speed = 0.8;
+  const tap = 0.008;
+  const every = { time: 0.1 };
   const inside = e.cylinder({ center: [0, 0, 0], axis: [0, 0, 1], diameter: 0.065 });
   const zMax = e.inlet({
     velocity: ([x, y]) => [0, 0, Math.hypot(x - 0.01, y) < tap ? -speed : 0],

@@ -11,11 +11,12 @@ await e.runScript({
     time: { default: 400, about: "in diameters of travel; the means are over the second half" },
   },
 }, async ({ options, out, flags }) => {
-  const [length, width, cells] = flags.paper ? [50, 30, 10] : [24, 14, 5],
-    open = e.outlet({ nonReflecting: true });
+  const [length, width, cells] = flags.paper ? [50, 30, 10] : [24, 14, 5];
+  const open = e.outlet({ nonReflecting: true });
   const nozzle = ([, y, z]: e.Vector, time: number): e.Vector => {
     if (y * y + z * z > 2) return [0, 0, 0]; // Most of the face is wall, and is asked at every step.
-    const speed = (1 - Math.tanh(10 * (Math.hypot(y, z) - 0.5))) / 2, angle = Math.atan2(z, y);
+    const speed = (1 - Math.tanh(10 * (Math.hypot(y, z) - 0.5))) / 2;
+    const angle = Math.atan2(z, y);
     const wobble = (phase: number): number =>
       0.04 * speed *
       (Math.sin(2.3 * time + phase + angle) + Math.sin(1.1 * time + 2 * phase - 2 * angle));

@@ -16,8 +16,8 @@ await e.runScript({
     time: { default: 500, about: "the end, in initial thicknesses over the velocity difference" },
   },
 }, async ({ options, out, flags }) => {
-  const { collision, subgrid } = modelNamed(flags.model),
-    flow = mixingLayer(collision, flags.seed, flags.refinement, flags.amplitude);
+  const { collision, subgrid } = modelNamed(flags.model);
+  const flow = mixingLayer(collision, flags.seed, flags.refinement, flags.amplitude);
   const [stressPlot, thicknessPlot, picture] = ["stress.svg", "thickness.svg", "vorticity.png"].map(
     (name) => `${out}/mixing_${name}`,
   );

@@ -22,7 +22,8 @@ await e.runScript({
     shape: shape ? shape.split(/[x,×]/).map(Number) : undefined,
     solid: above >= 0 || invert ? (value) => value > Math.max(0, above) !== invert : undefined,
   });
-  const { size, porosity } = sample, { fluid, collision } = creeping(voxel);
+  const { size, porosity } = sample;
+  const { fluid, collision } = creeping(voxel);
   const sides = size.length === 2 ? ["yMin", "yMax"] : ["yMin", "yMax", "zMin", "zMax"];
   const flow = e.defineCase({
     domain: { size, spacing: voxel },

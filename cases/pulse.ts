@@ -14,7 +14,8 @@ await e.runScript({
 }, async ({ options, out, flags: { spacing, refined } }) => {
   const disc = e.inside(e.circle({ center: [0, 0], diameter: 1.2 }), { level: 1 });
   const flow = refined ? pulseInSquare(2 * spacing, [disc]) : pulseInSquare(spacing);
-  const time = 3e-3, times = Array.from({ length: 60 }, (_, k) => time * k / 59);
+  const time = 3e-3;
+  const times = Array.from({ length: 60 }, (_, k) => time * k / 59);
   const reference = [{ name: "exact", x: times, y: times.map(exactPulse(2, 0.7, HALF_WIDTH)) }];
   const files = [`${out}/pulse.png`, `${out}/pulse.svg`];
   using last = await lastValueFrom(

@@ -12,8 +12,8 @@ await e.runScript({
     },
   },
 }, async ({ options, out, flags: { cells, levels } }) => {
-  const flow = riemann(cells, { collision: e.compressible({ shifts: levels === 0 }) }),
-    files = [`${out}/riemann.png`];
+  const flow = riemann(cells, { collision: e.compressible({ shifts: levels === 0 }) });
+  const files = [`${out}/riemann.png`];
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       levels > 0 ? e.adapt({ maxLevel: levels, every: { steps: 4 } }) : tap(),

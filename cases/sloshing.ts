@@ -11,9 +11,9 @@ await e.runScript({
     time: { default: 8, about: "in s" },
   },
 }, async ({ options, out, flags: { braking, cells, time } }) => {
-  const depth = 0.4,
-    acceleration = [braking, -GRAVITY],
-    files = ["height.svg", "load.svg", "speed.png"].map((name) => `${out}/sloshing_${name}`);
+  const depth = 0.4;
+  const acceleration = [braking, -GRAVITY];
+  const files = ["height.svg", "load.svg", "speed.png"].map((name) => `${out}/sloshing_${name}`);
   const flow = tank({
     size: [1, 0.75],
     spacing: 1 / cells,

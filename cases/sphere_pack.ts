@@ -6,14 +6,14 @@ import { seededNoise } from "./flows/random.ts";
 
 /** Random centres, pushed apart until no two spheres overlap. */
 function pack(count: number, diameter: number, seed: number): e.Vector[] {
-  const noise = seededNoise(seed),
-    centers = Array.from({ length: count }, () => [0, 1, 2].map(noise));
+  const noise = seededNoise(seed);
+  const centers = Array.from({ length: count }, () => [0, 1, 2].map(noise));
   for (let round = 0; round < 2000; round++) {
     let overlaps = false;
     centers.forEach((a, k) => {
       for (const b of centers.slice(0, k)) {
-        const apart = a.map((x, axis) => x - b[axis] - Math.round(x - b[axis])),
-          distance = Math.hypot(...apart);
+        const apart = a.map((x, axis) => x - b[axis] - Math.round(x - b[axis]));
+        const distance = Math.hypot(...apart);
         if (distance >= diameter) continue;
         overlaps = true;
         const push = (1.001 * diameter / distance - 1) / 2;

@@ -12,7 +12,8 @@ await e.runScript({
     time: { default: 6, about: "in chords of travel; the drag comes from the last fifth" },
   },
 }, async ({ options, out, flags: { mach, levels, time } }) => {
-  const speed = mach * e.idealGas().soundSpeed, stream = e.inlet({ velocity: [speed, 0] });
+  const speed = mach * e.idealGas().soundSpeed;
+  const stream = e.inlet({ velocity: [speed, 0] });
   const flow = e.defineCase({
     domain: { origin: [-4, -5], size: [10, 10], spacing: 1 / 16 },
     fluid: e.idealGas({ viscosity: speed / 1e4 }),

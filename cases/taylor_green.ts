@@ -16,8 +16,8 @@ await e.runScript({
   const curves: e.Curve[] = [];
   for (const cells of flags.cells.split(",")) {
     for (const name of flags.model.split(",")) {
-      const { collision, subgrid } = modelNamed(name),
-        flow = taylorGreen(Number(cells), 1600, collision);
+      const { collision, subgrid } = modelNamed(name);
+      const flow = taylorGreen(Number(cells), 1600, collision);
       const samples = await lastValueFrom(
         e.simulate(flow, options).pipe(
           subgrid,

@@ -12,7 +12,8 @@ await e.runScript({
   const method = shifts
     ? { collision: e.compressible({ shifts }) }
     : { lattice: "D2Q37", collision: e.compressible({ latticeTemperature: 0.4 }) } as const;
-  const theory = obliqueShock(2, 15), files = [`${out}/wedge.png`];
+  const theory = obliqueShock(2, 15);
+  const files = [`${out}/wedge.png`];
   let lift = NaN;
   using last = await lastValueFrom(
     e.simulate(wedge(2, 15, cells, method), options).pipe(

@@ -25,13 +25,14 @@ await e.runScript({
   if (words.length !== 1) {
     throw new e.CaseError("The part is missing.\nName one: wind_tunnel.ts part.stl --speed 20.");
   }
-  const { speed, viscosity, density } = flags,
-    loaded = await e.loadStl(words[0], { scale: flags.scale });
+  const { speed, viscosity, density } = flags;
+  const loaded = await e.loadStl(words[0], { scale: flags.scale });
   const part = e.rotate(e.rotate(loaded, { degrees: flags.yaw }), {
     degrees: flags.pitch,
     axis: "y",
   });
-  const { min, max } = part.bounds, center = min.map((low, axis) => (low + max[axis]) / 2);
+  const { min, max } = part.bounds;
+  const center = min.map((low, axis) => (low + max[axis]) / 2);
   const length = Math.max(...loaded.bounds.max.map((end, axis) => end - loaded.bounds.min[axis]));
   if (length > 20 && flags.scale === 1) {
     console.error(
@@ -50,7 +51,8 @@ await e.runScript({
     collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
   });
   // A sheet that lies along the wind has no shadow, and is measured by one side.
-  const area = e.frontalArea(part) || loaded.area, time = flags.time * length / speed;
+  const area = e.frontalArea(part) || loaded.area;
+  const time = flags.time * length / speed;
   const isTurbulent = speed * finestSpacing / viscosity > RESOLVED;
   const settled = skipWhile<e.Sample>((sample) => sample.time < time / 2);
   const files = ["png", "vtp", "csv"].map((ending) => `${out}/wind_tunnel.${ending}`);
@@ -58,7 +60,8 @@ await e.runScript({
     min: center.map((x) => x - 1.2 * length),
     max: center.map((x, axis) => x + (axis ? 1.2 : 3.5) * length),
   };
-  let force: readonly number[] = [], torque: readonly number[] = [];
+  let force: readonly number[] = [];
+  let torque: readonly number[] = [];
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.smagorinsky({ constant: 0.15 }),

@@ -9,10 +9,10 @@ await e.runScript({
     alpha: { default: 4.22, about: "the Womersley number" },
   },
 }, async ({ options, out, flags }) => {
-  const { flow, period, exact } = womersley(flags.cells, flags.alpha),
-    quarter = Math.round(period / 4 / flow.timeStep);
-  const y = Array.from({ length: 17 }, (_, k) => k / 16),
-    phases = [9, 10, 11, 12].map((k) => k * quarter * flow.timeStep);
+  const { flow, period, exact } = womersley(flags.cells, flags.alpha);
+  const quarter = Math.round(period / 4 / flow.timeStep);
+  const y = Array.from({ length: 17 }, (_, k) => k / 16);
+  const phases = [9, 10, 11, 12].map((k) => k * quarter * flow.timeStep);
   const reference = [{
     name: "exact",
     x: phases.flatMap(() => y),

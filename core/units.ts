@@ -40,7 +40,8 @@ function unitsOf(
   dimensions: number,
 ): Units {
   const speed = soundSpeed / Math.sqrt((gas?.gamma ?? 1) * temperature);
-  const time = spacing / speed, volume = spacing ** dimensions;
+  const time = spacing / speed;
+  const volume = spacing ** dimensions;
   return {
     length: spacing,
     time,

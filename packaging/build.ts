@@ -4,7 +4,8 @@ import { fileURLToPath } from "node:url";
 // Pinned here, and run without deno.json: in its lock file it would become a peer of valibot.
 import ts from "npm:typescript@5.9.3";
 
-const ROOT = fileURLToPath(new URL("../", import.meta.url)), OUT = `${ROOT}dist`;
+const ROOT = fileURLToPath(new URL("../", import.meta.url));
+const OUT = `${ROOT}dist`;
 
 const ENTRIES = [
   "mod.ts",
@@ -37,7 +38,8 @@ const options: ts.CompilerOptions = {
   types: [],
 };
 
-const host = ts.createCompilerHost(options), { readFile } = host;
+const host = ts.createCompilerHost(options);
+const { readFile } = host;
 host.readFile = (file) => {
   const text = readFile(file);
   if (text === undefined || !/(?<!\.d)\.ts$/.test(file)) return text;

@@ -13,8 +13,8 @@ function denoCommand(): string[] {
   }
 }
 
-const main = fileURLToPath(new URL("../cases/cli/main.js", import.meta.url)),
-  [deno, ...first] = denoCommand();
+const main = fileURLToPath(new URL("../cases/cli/main.js", import.meta.url));
+const [deno, ...first] = denoCommand();
 // Ctrl-C reaches Deno too, which decides how the run ends.
 process.on("SIGINT", () => {});
 const { status, error } = spawnSync(deno, [

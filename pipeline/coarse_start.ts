@@ -33,9 +33,11 @@ function forEachCorner(
   visit: (weight: number, site: number) => void,
 ): void {
   for (let corner = 0; corner < 2 ** shape.length; corner++) {
-    let weight = 1, site = 0;
+    let weight = 1;
+    let site = 0;
     for (let axis = shape.length - 1; axis >= 0; axis--) {
-      const x = (position[axis] - origin[axis]) / spacing, k = Math.floor(x) + (corner >> axis & 1);
+      const x = (position[axis] - origin[axis]) / spacing;
+      const k = Math.floor(x) + (corner >> axis & 1);
       weight *= k >= 0 && k < shape[axis] ? 1 - Math.abs(x - k) : 0;
       site = site * shape[axis] + k;
     }
@@ -52,7 +54,8 @@ async function flowOf(step: Step): Promise<(position: Vector) => InitialState> {
   );
   return (position) => {
     const velocity = position.map(() => 0);
-    let pressure = 0, total = 0;
+    let pressure = 0;
+    let total = 0;
     for (const [p, u] of levels) {
       forEachCorner(p, position, (weight, site) => {
         total += weight;

@@ -141,9 +141,9 @@ export class Lifetime<In, Out, Saved> implements Output<Out> {
       identity?.path !== undefined && !takesSteps &&
       (this.#run ? !this.#run.isHeard : isSilent())
     ) return {};
-    const run = this.#run,
-      start = (saved?: unknown, hadEnded: boolean = false): Handler<In, Saved> =>
-        this.behavior.start({ first, output: this, run, saved: saved as Saved, hadEnded });
+    const run = this.#run;
+    const start = (saved?: unknown, hadEnded: boolean = false): Handler<In, Saved> =>
+      this.behavior.start({ first, output: this, run, saved: saved as Saved, hadEnded });
     return this.#membership && summarizing === 0 ? this.#membership.begin(run, start) : start();
   }
 
@@ -158,7 +158,8 @@ export class Lifetime<In, Out, Saved> implements Output<Out> {
   #close(failure: { readonly error: unknown } | undefined, leaves: boolean): void {
     if (!this.#isOpen) return;
     this.#isOpen = false;
-    const run = this.#run, unsubscribe = (): void => this.#upstream.unsubscribe();
+    const run = this.#run;
+    const unsubscribe = (): void => this.#upstream.unsubscribe();
     const left = leaves ? run ? run.leave(unsubscribe) : unsubscribe() : undefined;
     if (leaves && failure) run?.abandon(failure.error);
     const finished = this.#finish(failure);

@@ -167,12 +167,15 @@ export class Run {
   }
 
   async #loop(subscriber: Subscriber<Step>): Promise<void> {
-    const { solver } = this, { backend } = solver;
-    let queued = 0, turnEnds = 0;
+    const { solver } = this;
+    const { backend } = solver;
+    let queued = 0;
+    let turnEnds = 0;
     for (const level of this.#events()) {
-      const { levels, steps, grid, clock } = solver, finest = levels.length - 1;
-      const reached = steps[finest] / this.setup.timing.subSteps ** finest,
-        step = Math.floor(reached);
+      const { levels, steps, grid, clock } = solver;
+      const finest = levels.length - 1;
+      const reached = steps[finest] / this.setup.timing.subSteps ** finest;
+      const step = Math.floor(reached);
       const event = new StepEvent(this, step, clock.timeOf(reached), level, grid);
       this.#deliver(event, subscriber);
       if (level === 0 && !this.#stopped) {
@@ -419,7 +422,8 @@ export class Run {
    * the present event. The caller takes over the errors of both.
    */
   async leave(unsubscribe: () => void): Promise<void> {
-    const outer = this.#leaving, work: Promise<void>[] = this.#leaving = [];
+    const outer = this.#leaving;
+    const work: Promise<void>[] = this.#leaving = [];
     try {
       unsubscribe();
     } finally {

@@ -86,8 +86,8 @@ export function simulateOn(
   return streamOf(
     everyLevel,
     async (own, resumed, team) => {
-      const saved = resumed?.index.adapted,
-        adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
+      const saved = resumed?.index.adapted;
+      const adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
       refuseOnRanks(
         team.size > 1 && adapted,
         "A checkpoint of an adapted grid",
@@ -133,9 +133,9 @@ export function simulate(flow: Case, settings: SimulateOptions = {}): Observable
     rule("the result of defineCase(…)", (value) => value instanceof Case),
     flow,
   );
-  const { events, cluster, backend, precision, threads, ...rest } = checkSimulateOptions(settings),
-    flags = settings[FROM_FLAGS]?.(),
-    resume = rest.resume ?? flags?.resume;
+  const { events, cluster, backend, precision, threads, ...rest } = checkSimulateOptions(settings);
+  const flags = settings[FROM_FLAGS]?.();
+  const resume = rest.resume ?? flags?.resume;
   const isShared = (cluster?.size ?? 1) > 1;
   const join = (): Team => {
     const team = cluster!.team();

@@ -102,10 +102,11 @@ export class StepEvent implements Step {
     const given = check("points", listOf(rule<Vector>("an array of points", Array.isArray)), points)
       .map((point) => [...point]);
     return await this.#read(quantity, async (solver) => {
-      const taps = interpolationTaps(solver, given, (k) => `points[${k}]`),
-        { team } = solver.grid[0];
+      const taps = interpolationTaps(solver, given, (k) => `points[${k}]`);
+      const { team } = solver.grid[0];
       for (const { level } of taps.flat()) this.#checkInStep(level);
-      const own = await readPoints(solver, quantity, taps), sums = team.sum("sampling", own.flat());
+      const own = await readPoints(solver, quantity, taps);
+      const sums = team.sum("sampling", own.flat());
       const values = own.map(({ length }, k) => sums.slice(k * length, (k + 1) * length));
       return allFinite(values) ? values : await this.#run.diverge(this.time);
     });
@@ -114,8 +115,8 @@ export class StepEvent implements Step {
   total(quantity: Quantity): Promise<number[]> {
     return this.#read(quantity, (solver) => {
       this.#checkInStep(0);
-      const integral = volumeIntegral(solver, quantity),
-        value = this.#run.measure(integral, this.time);
+      const integral = volumeIntegral(solver, quantity);
+      const value = this.#run.measure(integral, this.time);
       integral.free();
       return value;
     });
@@ -140,8 +141,8 @@ export class StepEvent implements Step {
         checkWallName(solver.setup, bodyOrFace);
         this.#checkInStep(0);
         for (const { refresh } of solver.levels) refresh?.run();
-        const own = readSurface(solver, bodyOrFace, facetsOf(solver, bodyOrFace), quantity),
-          facets = allFacets(solver, bodyOrFace);
+        const own = readSurface(solver, bodyOrFace, facetsOf(solver, bodyOrFace), quantity);
+        const facets = allFacets(solver, bodyOrFace);
         // Ranks take different ways to their values, and must come to the next call together.
         if (this.#run.team.size > 1) await setImmediate();
         const value = solver.grid[0].team.gather("reading a surface", await own).flat();

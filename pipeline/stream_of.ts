@@ -26,8 +26,8 @@ export function streamOf(
     let owned: Backend | undefined;
     try {
       using resumed = resume === undefined ? undefined : CheckpointFile.open(resume, team);
-      const solver = await open((backend) => owned = backend, resumed, team),
-        run = new Run(solver, everyLevel, resumed);
+      const solver = await open((backend) => owned = backend, resumed, team);
+      const run = new Run(solver, everyLevel, resumed);
       await solver.backend.collect();
       if (subscriber.closed) return solver.backend.release();
       team.sum("setting up", []);

@@ -41,7 +41,8 @@ class MpiTeam implements Team {
     outgoing: ReadonlyMap<number, RealArray>,
     incoming: ReadonlyMap<number, RealArray>,
   ): Channel {
-    const { communicator } = this.meetings, requests: Request[] = [];
+    const { communicator } = this.meetings;
+    const requests: Request[] = [];
     return {
       start(): void {
         for (const [rank, data] of incoming) requests.push(communicator.receive(data, rank));

@@ -33,7 +33,8 @@ export class Communicator {
   readonly #spare: Request[] = [];
 
   constructor() {
-    const { calls, handles: { world }, file } = this.#library, flag = this.#flag;
+    const { calls, handles: { world }, file } = this.#library;
+    const flag = this.#flag;
     calls.MPI_Init_thread(null, null, THREAD_FUNNELED, flag);
     [this.rank, this.size] = [calls.MPI_Comm_rank, calls.MPI_Comm_size].map((
       call,
@@ -55,7 +56,8 @@ export class Communicator {
 
   /** The arrays of these requests must be kept until it returns. */
   wait(requests: readonly Request[]): void {
-    const { calls, handles } = this.#library, flag = this.#flag;
+    const { calls, handles } = this.#library;
+    const flag = this.#flag;
     for (const request of requests) {
       for (let spins = 0; calls.MPI_Test(request, flag, handles.noStatus), !flag[0]; spins++) {
         if (spins > SPINS) this.#yield();
@@ -65,8 +67,8 @@ export class Communicator {
   }
 
   sum(values: readonly number[]): Float64Array {
-    const { calls, handles: { double, sum, world } } = this.#library,
-      [own, sums] = [0, 1].map(() => pinned(Float64Array, values.length));
+    const { calls, handles: { double, sum, world } } = this.#library;
+    const [own, sums] = [0, 1].map(() => pinned(Float64Array, values.length));
     own.set(values);
     this.#collective(
       (request) => calls.MPI_Iallreduce(own, sums, own.length, double, sum, world, request),
@@ -79,9 +81,9 @@ export class Communicator {
   gather(bytes: Uint8Array): Uint8Array[] {
     const { calls, handles: { byte, world } } = this.#library;
     const [length, lengths, starts] = [1, this.size, this.size].map((count) =>
-        pinned(Int32Array, count)
-      ),
-      own = pinned(Uint8Array, bytes.length);
+      pinned(Int32Array, count)
+    );
+    const own = pinned(Uint8Array, bytes.length);
     length[0] = bytes.length;
     own.set(bytes);
     this.#collective(
@@ -105,8 +107,8 @@ export class Communicator {
 
   /** Sends bytes to some ranks, and gives those that others have sent. */
   swap(outgoing: ReadonlyMap<number, Uint8Array>): Map<number, Uint8Array> {
-    const { calls, handles: { byte, world } } = this.#library,
-      [sent, received] = [0, 1].map(() => pinned(Int32Array, this.size));
+    const { calls, handles: { byte, world } } = this.#library;
+    const [sent, received] = [0, 1].map(() => pinned(Int32Array, this.size));
     for (const [rank, { length }] of outgoing) sent[rank] = length;
     this.#collective(
       (request) => calls.MPI_Ialltoall(sent, 4, byte, received, 4, byte, world, request),
@@ -143,7 +145,8 @@ export class Communicator {
   }
 
   #post(call: "MPI_Isend" | "MPI_Irecv", data: ArrayBufferView, other: number): Request {
-    const { calls, handles: { byte, world } } = this.#library, request = this.#request();
+    const { calls, handles: { byte, world } } = this.#library;
+    const request = this.#request();
     calls[call](data, data.byteLength, byte, other, 0, world, request);
     return request;
   }

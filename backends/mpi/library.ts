@@ -87,7 +87,8 @@ function open(file: string): Library {
 
 /** The library that `EDDYLINE_MPI` names, or else the launcher's own. */
 export function findLibrary(): Library {
-  const named = variable("EDDYLINE_MPI"), { mpich, openMpi } = FILES;
+  const named = variable("EDDYLINE_MPI");
+  const { mpich, openMpi } = FILES;
   const files = named
     ? [named]
     : variable("OMPI_COMM_WORLD_SIZE")

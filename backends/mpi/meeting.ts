@@ -10,7 +10,8 @@ import type { Communicator } from "./communicator.ts";
 /** So many numbers are summed at the meeting itself. */
 const CARRIED = 15;
 
-const FAILING = "failing", EXITING = "exiting";
+const FAILING = "failing";
+const EXITING = "exiting";
 
 /** Where a rank stands. */
 interface Standing {
@@ -29,8 +30,8 @@ function errorFrom(standings: readonly Standing[]): Error {
         "Give every rank the same chain and the same reads, and let no decision depend on its rank or its clock.",
     );
   }
-  const { name, message, time, position } = standings[rank].error!,
-    text = rank > 0 ? `On rank ${rank}: ${message}` : message;
+  const { name, message, time, position } = standings[rank].error!;
+  const text = rank > 0 ? `On rank ${rank}: ${message}` : message;
   if (name === "DivergenceError") return new DivergenceError(text, time!, position!);
   return name === "CaseError" ? new CaseError(text) : new Error(text);
 }
@@ -43,8 +44,8 @@ export class Meetings {
 
   /** Gives the sums of some numbers, or throws if the ranks are not all here for the same thing. */
   meet(label: string, values: readonly number[] = []): number[] {
-    const isCarried = values.length <= CARRIED,
-      sums = this.#attend({ label }, values.length, isCarried ? values : []);
+    const isCarried = values.length <= CARRIED;
+    const sums = this.#attend({ label }, values.length, isCarried ? values : []);
     if (sums instanceof Error) throw this.failures[this.failures.push(sums) - 1];
     return isCarried ? sums.slice(0, values.length) : [...this.communicator.sum(values)];
   }
@@ -65,7 +66,8 @@ export class Meetings {
   }
 
   #attend(standing: Standing, count: number = 0, values: readonly number[] = []): number[] | Error {
-    const { communicator } = this, mark = crc32(`${standing.label} ${count}`);
+    const { communicator } = this;
+    const mark = crc32(`${standing.label} ${count}`);
     const [marks, ...sums] = communicator.sum([
       mark,
       ...values,

@@ -39,7 +39,8 @@ function secure(folder: string): string {
   } catch (error) {
     refuse((error as Error).message);
   }
-  const real = Deno.realPathSync(folder), own = Deno.statSync(real);
+  const real = Deno.realPathSync(folder);
+  const own = Deno.statSync(real);
   if (own.uid !== Deno.uid()) refuse("it belongs to another user");
   if (own.mode! & WRITABLE_BY_OTHERS) refuse("others can write to it (chmod go-w mends that)");
   for (let path = real; path !== dirname(path);) {
@@ -78,7 +79,8 @@ export class KernelCache {
 
   /** Files appear by renaming, so runs that fill the cache at once never see half of one. */
   #build(stem: string, source: string): void {
-    const scratch = join(this.folder, `building-${randomUUID()}`), library = join(scratch, "so");
+    const scratch = join(this.folder, `building-${randomUUID()}`);
+    const library = join(scratch, "so");
     try {
       Deno.mkdirSync(scratch, { mode: 0o700 });
       this.toolchain.build(source, library);

@@ -16,7 +16,8 @@ export function createNativeBackend(
   threads: number,
   cache: KernelCache = new KernelCache(findToolchain()),
 ): Backend {
-  const paths = new Map<string, Uint8Array>(), sources: ByProgram<string> = new WeakMap();
+  const paths = new Map<string, Uint8Array>();
+  const sources: ByProgram<string> = new WeakMap();
   const compiler: KernelCompiler = {
     name: "native",
     lanes: cache.toolchain.vectorBits / (precision === "f64" ? 64 : 32),

@@ -47,7 +47,8 @@ class Printer {
   }
 
   source(): string {
-    const { program, target: { precision } } = this, slots = [...new Array(program.sums).keys()];
+    const { program, target: { precision } } = this;
+    const slots = [...new Array(program.sums).keys()];
     const definitions = [
       ...precision === "f64"
         ? ["REAL double", "WORD unsigned long long", 'SUFFIX "d"']
@@ -122,10 +123,11 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
 
   /** One item of a list. Its tables are fetched ahead, and the scattered populations of a later item. */
   #item(): string {
-    const { body, buffers } = this.program, { prefetches, follows } = this.target;
-    const accesses = accessesOf(this.program),
-      isScattered = ({ immediate }: Instruction): boolean =>
-        buffers[immediate].type === "population";
+    const { body, buffers } = this.program;
+    const { prefetches, follows } = this.target;
+    const accesses = accessesOf(this.program);
+    const isScattered = ({ immediate }: Instruction): boolean =>
+      buffers[immediate].type === "population";
     const isDirect = (id: number): boolean => {
       const instruction = this.#byId.get(id);
       if (!instruction || instruction.op !== "loadIndex") {
@@ -159,7 +161,8 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
 
   /** One run. The front of each vector goes before the back of the one before it. */
   #run(): string {
-    const { program } = this, { front, back, carried } = pipelineOf(program);
+    const { program } = this;
+    const { front, back, carried } = pipelineOf(program);
     const eachCarried = (line: (type: string, id: number) => string): string =>
       carried.map(({ id, type }) => line(TYPES[type as "real"], id)).join(" ");
     const ahead = `${this.#isLoop ? "" : this.#prefetches()}
@@ -203,9 +206,9 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
 
   /** Moves on to a loop's first vector with work, or to the next run. Most runs of an empty region end here, with few pointers set up. */
   #skipIdle(): string {
-    const { program } = this,
-      place = program.body.findIndex(({ op }) => op === "loop"),
-      test = program.body.slice(0, place);
+    const { program } = this;
+    const place = program.body.findIndex(({ op }) => op === "loop");
+    const test = program.body.slice(0, place);
     return `{
       ${this.#pointers({ ...program, body: test })}
       for (; x <= last; x += LANES) {
@@ -241,9 +244,9 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   }
 
   #value(instruction: Instruction): string {
-    const { id, op, type, immediate } = instruction,
-      args = instruction.args.map((arg) => `v${arg}`),
-      [a, b, c] = args;
+    const { id, op, type, immediate } = instruction;
+    const args = instruction.args.map((arg) => `v${arg}`);
+    const [a, b, c] = args;
     const { mantissa } = formatOf(this.target.precision);
     switch (op) {
       case "constant":

@@ -60,7 +60,8 @@ export function findToolchain(): Toolchain {
     if (Deno.permissions.querySync({ name }).state === "granted") continue;
     refuse(`needs Deno's ${name} permission`, 'Run with -A, or use backend: "wasm".');
   }
-  const name = Deno.env.get("CC")?.trim() || "cc", words = name.split(/\s+/);
+  const name = Deno.env.get("CC")?.trim() || "cc";
+  const words = name.split(/\s+/);
   let fault = "";
   for (const target of TARGETS) {
     // A target that CC itself names is kept.

@@ -22,7 +22,8 @@ export interface BlockLayout {
 
 /** The layout of a program's argument block. */
 export function blockLayout({ buffers, uniforms, prologue }: Program): BlockLayout {
-  const firstUniform = 8 + 16 * buffers.length, firstConstant = firstUniform + 8 * uniforms.length;
+  const firstUniform = 8 + 16 * buffers.length;
+  const firstConstant = firstUniform + 8 * uniforms.length;
   const constants = new Map(
     prologue.filter(({ op }) => op === "constant")
       .map(({ id, immediate }, k) => [id, { offset: firstConstant + 8 * k, value: immediate }]),

@@ -10,9 +10,12 @@ import type { ChunkRunner } from "./job.ts";
 /** Words apart, so that words which different threads write never share a cache line. */
 const APART = 32;
 
-const ROUND = 0, JOB = 1, STOPPED = 2;
+const ROUND = 0;
+const JOB = 1;
+const STOPPED = 2;
 const SLEEPERS = APART;
-const DONE = 2 * APART, FAILED = DONE + 1;
+const DONE = 2 * APART;
+const FAILED = DONE + 1;
 const QUEUES = 3 * APART;
 
 /** Beside each queue: the last round that its thread has seen. */
@@ -45,20 +48,22 @@ export class Board {
 
   /** Posts a job, works on it, and returns when it is done. False if a worker has failed or died. */
   complete(job: number, chunks: number): boolean {
-    const words = this.#words, threads = this.#threads;
+    const words = this.#words;
+    const threads = this.#threads;
     words[JOB] = job;
 
     words[DONE] = 0;
     for (let thread = threads - 1; thread >= 0; thread--) {
-      const first = Math.floor(chunks * thread / threads),
-        end = Math.floor(chunks * (thread + 1) / threads);
+      const first = Math.floor(chunks * thread / threads);
+      const end = Math.floor(chunks * (thread + 1) / threads);
       Atomics.store(words, QUEUES + thread * APART, first << 16 | end);
     }
     Atomics.add(words, ROUND, 1);
     if (Atomics.load(words, SLEEPERS) > 0) Atomics.notify(words, ROUND);
 
     const others = chunks - this.#work();
-    for (let spins = 0, done; (done = Atomics.load(words, DONE)) < others; spins++) {
+    let done;
+    for (let spins = 0; (done = Atomics.load(words, DONE)) < others; spins++) {
       if (spins < SPINS_BEFORE_SLEEP) Atomics.pause();
       else if (this.#hasLostWorker(true)) return false;
       else Atomics.wait(words, DONE, done, 0.1);
@@ -69,7 +74,8 @@ export class Board {
   /** A worker's life, until `stop`. */
   serve(): void {
     const words = this.#words;
-    for (let seen = 0, spins = 0; Atomics.load(words, STOPPED) === 0;) {
+    let spins = 0;
+    for (let seen = 0; Atomics.load(words, STOPPED) === 0;) {
       const round = Atomics.load(words, ROUND);
       if (round !== seen) {
         [seen, spins] = [round, 0];
@@ -99,7 +105,9 @@ export class Board {
 
   /** A killed worker runs no handler. It either keeps a chunk for ever, or sees no more rounds. */
   #hasLostWorker(isWaiting: boolean): boolean {
-    const watch = this.#watch, words = this.#words, now = performance.now();
+    const watch = this.#watch;
+    const words = this.#words;
+    const now = performance.now();
     if (now - watch.time < 100 * PATIENCE.seconds) return false;
     let lags = isWaiting && words[ROUND] === watch.round;
     for (let thread = 1; thread < this.#threads; thread++) {

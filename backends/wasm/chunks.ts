@@ -17,14 +17,16 @@ function chunkSize(total: number, workEach: number): number {
 }
 
 function cutSweep({ program, runs, followers }: SweepLaunch, lanes: number): number[][] {
-  const width = 2 + program.stencil.length, count = runs.length / width;
+  const width = 2 + program.stencil.length;
+  const count = runs.length / width;
   // A run's last vector costs as much as a full one.
   const cost = (run: number): number => lanes * Math.ceil(runs[run * width + 1] / lanes);
   let total = 0;
   for (let run = 0; run < count; run++) total += cost(run);
   const size = chunkSize(total, program.body.length / lanes);
   const bounds = [0];
-  for (let run = 0, filled = 0; run < count; run++) {
+  let filled = 0;
+  for (let run = 0; run < count; run++) {
     filled += cost(run);
     if (filled < size && run < count - 1) continue;
     bounds.push(run + 1);

@@ -44,12 +44,13 @@ function expand(
   const clamp = (low: number, high: number): number =>
     emit("min", emit("max", x, constant(low)), constant(high));
   // Adding this to a whole number n leaves n + bias in the low bits.
-  const shifter = constant(2 ** mantissa + bias), one = constant(1);
+  const shifter = constant(2 ** mantissa + bias);
+  const one = constant(1);
 
   if (op === "exp") {
     const bounded = clamp(-bias * Math.LN2, (bias + 1) * Math.LN2);
-    const shifted = emit("mulAdd", bounded, constant(Math.LOG2E), shifter),
-      n = emit("sub", shifted, shifter);
+    const shifted = emit("mulAdd", bounded, constant(Math.LOG2E), shifter);
+    const n = emit("sub", shifted, shifter);
     const rest = LN2.reduce((rest, part) => emit("mulSubFrom", n, constant(part), rest), bounded);
     const factorial = (k: number): number => k === 0 ? 1 : k * factorial(k - 1);
     return emit(
@@ -114,7 +115,8 @@ export function expandElementary(program: Program, precision: Precision): Progra
       }, constant);
       return steps.with(-1, { ...steps[steps.length - 1], id });
     });
-  const prologue = rewrite(program.prologue), front = rewrite(program.body.slice(0, program.waist));
+  const prologue = rewrite(program.prologue);
+  const front = rewrite(program.body.slice(0, program.waist));
   const body = [...front, ...rewrite(program.body.slice(program.waist))];
   return { ...program, prologue: [...constants, ...prologue], body, waist: front.length };
 }

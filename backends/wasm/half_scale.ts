@@ -7,7 +7,8 @@ import type { Instruction, Operation, Program } from "../../core/kernel/program.
  * factor that no cell changes takes the scale in. It is a power of two, so no result changes.
  */
 export function foldHalfScale(program: Program): Program {
-  const prologue = [...program.prologue], body: Instruction[] = [];
+  const prologue = [...program.prologue];
+  const body: Instruction[] = [];
   let nextId = [...prologue, ...program.body].reduce((last, { id }) => Math.max(last, id), 0) + 1;
   const emit = (
     into: Instruction[],
@@ -18,9 +19,10 @@ export function foldHalfScale(program: Program): Program {
     into.push({ id: nextId, op, type: "real", args, immediate });
     return nextId++;
   };
-  const up = emit(prologue, "constant", [], HALF_SCALE),
-    down = emit(prologue, "constant", [], 1 / HALF_SCALE);
-  const fixed = new Set(prologue.map(({ id }) => id)), stored = new Set<number>();
+  const up = emit(prologue, "constant", [], HALF_SCALE);
+  const down = emit(prologue, "constant", [], 1 / HALF_SCALE);
+  const fixed = new Set(prologue.map(({ id }) => id));
+  const stored = new Set<number>();
   const scaled = new Map<number, number>();
   const plain = (id: number): number => {
     if (!scaled.has(id)) scaled.set(id, emit(fixed.has(id) ? prologue : body, "mul", [id, down]));
@@ -30,9 +32,10 @@ export function foldHalfScale(program: Program): Program {
   let waist = 0;
   program.body.forEach((instruction, position) => {
     if (position === program.waist) waist = body.length;
-    const { id, op, immediate } = instruction, [a, b, c] = instruction.args;
-    const isHalf = program.buffers[immediate]?.type === "population",
-      unscaled = (arg: number): number => stored.has(arg) ? plain(arg) : arg;
+    const { id, op, immediate } = instruction;
+    const [a, b, c] = instruction.args;
+    const isHalf = program.buffers[immediate]?.type === "population";
+    const unscaled = (arg: number): number => stored.has(arg) ? plain(arg) : arg;
     let args = instruction.args;
     if (op === "load" ? isHalf : (op === "add" || op === "sub") && stored.has(a) && stored.has(b)) {
       stored.add(id);

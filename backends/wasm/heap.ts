@@ -65,7 +65,8 @@ export class Heap {
 
   /** `need` is an estimate of the bytes that will be asked for. */
   constructor(need: number, kind: keyof typeof MEMORIES = "wasm") {
-    const limit = sizeFor(need, kind), wide = need > HEAP_LIMITS.narrow;
+    const limit = sizeFor(need, kind);
+    const wide = need > HEAP_LIMITS.narrow;
     this.memory = MEMORIES[kind](limit, wide);
     this.view = new DataView(this.memory.buffer, 0, limit);
     this.#gaps = [{ start: LINE, end: this.limit = limit }];
@@ -96,7 +97,8 @@ export class Heap {
           }.`,
       );
     }
-    const address = gap.start, end = address + size;
+    const address = gap.start;
+    const end = address + size;
     gap.start = end;
     if (gap.start === gap.end) this.#gaps.splice(this.#gaps.indexOf(gap), 1);
     new Uint8Array(this.view.buffer, address, Math.max(0, Math.min(end, this.#untouched) - address))
@@ -117,7 +119,8 @@ export class Heap {
   }
 
   free(address: number): void {
-    const size = this.#sizes.get(address)!, gaps = this.#gaps;
+    const size = this.#sizes.get(address)!;
+    const gaps = this.#gaps;
     this.#sizes.delete(address);
     this.used -= size;
     const next = gaps.findIndex(({ start }) => start > address);

@@ -53,11 +53,14 @@ export class ChunkRunner {
   }
 
   run(job: number, chunk: number): void {
-    const words = this.#words, start = job * (LINE / 4), parts = words[start];
+    const words = this.#words;
+    const start = job * (LINE / 4);
+    const parts = words[start];
     const sums = words[start + 1] + chunk * words[start + 2];
     const bounds = start + HEADER + (2 + chunk) * parts;
     for (let part = 0; part < parts; part++) {
-      const begin = words[bounds + part], end = words[bounds + parts + part];
+      const begin = words[bounds + part];
+      const end = words[bounds + parts + part];
       if (begin === end) continue;
       const code = words[start + HEADER + 2 * part];
       (this.#kernels.get(code) ?? this.#load(code))(
@@ -98,8 +101,8 @@ export class ChunkRunner {
       run: { parameters: ["pointer", "u32", "u32", "u32", "u32"], result: "void" },
     });
     this.#libraries.push(library);
-    const heap = Deno.UnsafePointer.of(new Uint8Array(this.#words.buffer, 0, 1)),
-      { run } = library.symbols;
+    const heap = Deno.UnsafePointer.of(new Uint8Array(this.#words.buffer, 0, 1));
+    const { run } = library.symbols;
     return (block, begin, end, sums) => run(heap, block, begin, end, sums);
   }
 }

@@ -50,7 +50,8 @@ export class Pool {
   }
 
   #start(): { board: Board; workers: Worker[] } {
-    const board = Board.create(this.threads), { memory } = this.heap;
+    const board = Board.create(this.threads);
+    const { memory } = this.heap;
     const workers = Array.from({ length: this.threads - 1 }, (_, k) => {
       const worker = new Worker(WORKER, { type: "module" });
       worker.onerror = (event) => {

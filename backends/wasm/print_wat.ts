@@ -60,7 +60,9 @@ class Printer {
   }
 
   module(shape: "sweep" | "list"): string {
-    const { program } = this, pointer = this.#pointer, pages = this.target.heapBytes / PAGE;
+    const { program } = this;
+    const pointer = this.#pointer;
+    const pages = this.target.heapBytes / PAGE;
     const code = [
       this.#set("block", pointer, this.#scale(get("blockLine"), LINE)),
       ...program.buffers.flatMap((_, k) => [
@@ -127,7 +129,9 @@ class Printer {
 
   /** One run. The front of each vector goes before the back of the one before it. */
   #run(): string {
-    const { program } = this, pointer = this.#pointer, lanes = this.#lanes;
+    const { program } = this;
+    const pointer = this.#pointer;
+    const lanes = this.#lanes;
     const { front, back, carried } = pipelineOf(program);
     const field = (k: number): string => `(i32.load offset=${4 * k} ${get("run")})`;
     const start = ({ name, buffer, fixed, variable, stencil }: Stream): string => {
@@ -184,7 +188,8 @@ class Printer {
 
   /** Moves on to a loop's first vector with work, or leaves the run. Most runs of an empty region end here, with few pointers set up. */
   #skipIdle(start: (stream: Stream) => string): string[] {
-    const { program } = this, place = program.body.findIndex(({ op }) => op === "loop");
+    const { program } = this;
+    const place = program.body.findIndex(({ op }) => op === "loop");
     const test = program.body.slice(0, place);
     this.#cell = "x";
     return [
@@ -239,8 +244,10 @@ class Printer {
   }
 
   #store(access: Instruction, width: Width): string {
-    const [offset, address] = this.#address(access, width), size = this.#size(access.immediate);
-    const isHalf = size === 2, value = get(isHalf ? "halves" : access.args[2]);
+    const [offset, address] = this.#address(access, width);
+    const size = this.#size(access.immediate);
+    const isHalf = size === 2;
+    const value = get(isHalf ? "halves" : access.args[2]);
     const convert = isHalf
       ? this.#set("halves", "v128", toHalves(get(access.args[2]), "$scratch"))
       : "";
@@ -275,8 +282,10 @@ class Printer {
   }
 
   #value(instruction: Instruction, width: Width): string {
-    const { id, op, type, immediate } = instruction, args = instruction.args.map(get);
-    const splat = `v128.load${this.#bits}_splat`, shape = `${this.#bits}x${this.#lanes}`;
+    const { id, op, type, immediate } = instruction;
+    const args = instruction.args.map(get);
+    const splat = `v128.load${this.#bits}_splat`;
+    const shape = `${this.#bits}x${this.#lanes}`;
     const mantissa = `(i32.const ${formatOf(this.target.precision).mantissa})`;
     const load = (how: string): string => `(${how} ${this.#address(instruction, width).join(" ")})`;
     switch (op) {

@@ -26,7 +26,8 @@ export function streamOf(
   strides: Strides,
 ): Stream {
   const find = (wanted: number): Instruction => prologue.find((each) => each.id === wanted)!;
-  const stencil = body.find((each) => each.id === site)!.immediate, stride = strides[buffer];
+  const stencil = body.find((each) => each.id === site)!.immediate;
+  const stride = strides[buffer];
   const stream = (fixed: number, variable: number | undefined, offset: number): Stream => (
     {
       name: `stream${buffer}_${fixed}_${variable ?? ""}_${stencil}`,

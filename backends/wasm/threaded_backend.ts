@@ -57,8 +57,8 @@ interface Bound {
 /** Leaves only what a processor's vector unit has instructions for. */
 function lower(program: Program, precision: Precision): Program {
   const { prologue, body, waist } = remembered(lowered, program, precision, () => {
-    const expanded = expandElementary(program, precision),
-      { prologue, body, waist } = precision === "f16" ? foldHalfScale(expanded) : expanded;
+    const expanded = expandElementary(program, precision);
+    const { prologue, body, waist } = precision === "f16" ? foldHalfScale(expanded) : expanded;
     return { prologue, body, waist };
   });
   return { ...program, prologue, body, waist };
@@ -137,8 +137,8 @@ export class ThreadedBackend implements Backend {
     component: number,
     start: number,
   ): Promise<void> {
-    const { address, stride } = this.#placements.get(buffer)!,
-      { byteOffset, byteLength, BYTES_PER_ELEMENT } = target;
+    const { address, stride } = this.#placements.get(buffer)!;
+    const { byteOffset, byteLength, BYTES_PER_ELEMENT } = target;
     const stored = new Uint8Array(
       this.heap.view.buffer,
       address + component * stride + start * BYTES_PER_ELEMENT,
@@ -148,16 +148,18 @@ export class ThreadedBackend implements Backend {
   }
 
   prepare(launch: Launch): Task {
-    const { heap } = this, blocks: number[] = [];
+    const { heap } = this;
+    const blocks: number[] = [];
     const own = (address: number): number => blocks[blocks.push(address) - 1];
 
     const parts = [launch, ...launch.shape === "sweep" ? launch.followers : []].map((part) =>
       this.#bind(part, own)
     );
-    const bounds = cutIntoChunks(launch, this.compiler.lanes), chunks = bounds[0].length - 1;
-    const count = launch.program.sums,
-      loops = isLoop(launch.program),
-      bytesPerChunk = LINE * (loops ? 1 : Math.ceil(8 * count / LINE));
+    const bounds = cutIntoChunks(launch, this.compiler.lanes);
+    const chunks = bounds[0].length - 1;
+    const count = launch.program.sums;
+    const loops = isLoop(launch.program);
+    const bytesPerChunk = LINE * (loops ? 1 : Math.ceil(8 * count / LINE));
     const sums = own(heap.allocate(chunks * bytesPerChunk));
     const words = encodeJob(
       parts.map((part, k) => ({ ...part, bounds: bounds[k] })),
@@ -208,7 +210,8 @@ export class ThreadedBackend implements Backend {
   }
 
   #bind(launch: Launch, own: (address: number) => number): Bound {
-    const { heap } = this, program = lower(launch.program, this.precision);
+    const { heap } = this;
+    const program = lower(launch.program, this.precision);
     const follows = "owners" in launch;
     const isHot = !this.isRegridded && launch.shape === "sweep" && !follows &&
       program.sums === 0 &&
@@ -229,7 +232,8 @@ export class ThreadedBackend implements Backend {
     });
     if (!this.#codeLines.has(code)) this.#codeLines.set(code, heap.copyOf(encodeCode(code)) / LINE);
 
-    const layout = blockLayout(program), block = own(heap.allocate(layout.size));
+    const layout = blockLayout(program);
+    const block = own(heap.allocate(layout.size));
     const setAddress = (offset: number, value: number): void =>
       heap.view.setBigUint64(block + offset, BigInt(value), true);
     const setReal = (offset: number, value: number): void =>
@@ -244,7 +248,8 @@ export class ThreadedBackend implements Backend {
     });
     for (const { offset, value } of layout.constants.values()) setReal(offset, value);
 
-    const { uniforms } = program, written = new Float64Array(uniforms.length);
+    const { uniforms } = program;
+    const written = new Float64Array(uniforms.length);
     return {
       code: this.#codeLines.get(code)!,
       block: block / LINE,

@@ -44,7 +44,8 @@ class Printer {
   }
 
   shader(shape: "sweep" | "list"): string {
-    const { program, paging } = this, slots = [...new Array(program.sums).keys()];
+    const { program, paging } = this;
+    const slots = [...new Array(program.sums).keys()];
     const lines = (instructions: readonly Instruction[]): string =>
       instructions.map((instruction) => this.#statement(instruction)).join("\n");
     let binding = FIRST_PAGE;

@@ -36,7 +36,8 @@ interface Placement extends Paging {
 
 /** A sweep's runs, cut to the size of a workgroup. */
 function cutIntoPieces({ program, runs }: SweepLaunch): Uint32Array<ArrayBuffer> {
-  const width = 2 + program.stencil.length, pieces: number[] = [];
+  const width = 2 + program.stencil.length;
+  const pieces: number[] = [];
   for (let run = 0; run < runs.length; run += width) {
     for (let done = 0; done < runs[run + 1]; done += WORKGROUP) {
       for (let k = 0; k < width; k++) {
@@ -79,10 +80,10 @@ export class WebGpuBackend implements Backend {
   }
 
   allocate(layout: Buffer): Buffer {
-    const buffer = { ...layout },
-      stride = WORKGROUP * Math.max(1, Math.ceil(buffer.length / WORKGROUP));
-    const size = bytesOf(buffer, this.precision),
-      fitting = Math.floor(this.pageBytes / (size * stride));
+    const buffer = { ...layout };
+    const stride = WORKGROUP * Math.max(1, Math.ceil(buffer.length / WORKGROUP));
+    const size = bytesOf(buffer, this.precision);
+    const fitting = Math.floor(this.pageBytes / (size * stride));
     // An even count keeps opposite directions, which swap at every step, on one page.
     const componentsPerPage = fitting >= buffer.components
       ? buffer.components
@@ -138,8 +139,8 @@ export class WebGpuBackend implements Backend {
     component: number,
     start: number,
   ): Promise<void> {
-    const { memory, stride, componentsPerPage } = this.#placements.get(buffer)!,
-      { byteOffset, byteLength, BYTES_PER_ELEMENT } = target;
+    const { memory, stride, componentsPerPage } = this.#placements.get(buffer)!;
+    const { byteOffset, byteLength, BYTES_PER_ELEMENT } = target;
     const stored = await this.queue.read(
       memory[Math.floor(component / componentsPerPage)],
       4 * Math.ceil(byteLength / 4),
@@ -160,7 +161,8 @@ export class WebGpuBackend implements Backend {
 
   async collect(): Promise<number[][]> {
     const sums = await this.#sums.collect();
-    const now = performance.now(), took = now - this.#lastCollected;
+    const now = performance.now();
+    const took = now - this.#lastCollected;
     this.#lastCollected = now;
     if (took > 2 * BATCH_MILLISECONDS) this.stepsPerBatch = Math.ceil(this.stepsPerBatch / 2);
     else if (took < BATCH_MILLISECONDS) {
@@ -201,7 +203,8 @@ export class WebGpuBackend implements Backend {
   }
 
   #prepareOne(launch: Launch): Task {
-    const { program } = launch, { queue } = this;
+    const { program } = launch;
+    const { queue } = this;
     const placements = program.buffers.map((buffer) => this.#placements.get(buffer)!);
     const pages = placements.flatMap(({ memory }) => memory);
     const { pipeline, layout } = this.#pipeline(
@@ -221,7 +224,8 @@ export class WebGpuBackend implements Backend {
       this.#sums.mostGroups(program.sums),
     );
 
-    const words = new Uint32Array(argumentWords(program)), reals = new Float32Array(words.buffer);
+    const words = new Uint32Array(argumentWords(program));
+    const reals = new Float32Array(words.buffer);
     words.set([count, 0, ...placements.map(({ stride }) => stride)]);
     const resources = [
       { buffer: queue.ring, size: words.byteLength },
@@ -247,7 +251,8 @@ export class WebGpuBackend implements Backend {
     code: string,
     pages: number,
   ): { pipeline: GPUComputePipeline; layout: GPUBindGroupLayout } {
-    const { gpu } = this, known = this.#pipelines.get(code);
+    const { gpu } = this;
+    const known = this.#pipelines.get(code);
     if (known) return known;
     const limit = gpu.limits.maxStorageBuffersPerShaderStage!;
     if (FIRST_PAGE - 1 + pages > limit) {

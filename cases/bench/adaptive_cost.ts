@@ -9,7 +9,8 @@ async function clockOf(
   time: number,
   operator: MonoTypeOperatorFunction<e.Step>,
 ): Promise<number[]> {
-  const start = performance.now(), times: number[] = [];
+  const start = performance.now();
+  const times: number[] = [];
   using _ = await lastValueFrom(
     e.simulate(flow, options).pipe(
       operator,
@@ -26,13 +27,14 @@ export async function adaptiveCost(
   options: e.SimulateOptions,
   scale: number,
 ): Promise<{ time: number; regrids: number }> {
-  const { flow, steps } = each,
-    cells = 128 * Math.ceil(each.cells * scale / 128),
-    coarse = flow(cells / 8),
-    fine = flow(cells);
+  const { flow, steps } = each;
+  const cells = 128 * Math.ceil(each.cells * scale / 128);
+  const coarse = flow(cells / 8);
+  const fine = flow(cells);
   await clockOf(coarse, options, (steps + 1) * coarse.timeStep, adapting(each));
   await clockOf(fine, options, fine.timeStep, tap());
-  const times = await clockOf(coarse, options, each.time, adapting(each)), whole = times.at(-1)!;
+  const times = await clockOf(coarse, options, each.time, adapting(each));
+  const whole = times.at(-1)!;
   // A step that follows a regrid takes as long as the next one, and the regrid on top.
   const regrids = times.reduce(
     (sum, _, k) =>

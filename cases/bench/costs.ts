@@ -65,12 +65,12 @@ function moistCost(model: e.MoistAirOptions["model"]): Cost {
     name: `moist air ${model}, 4 million cells`,
     unit: "% of a step",
     async measure({ options, side, seconds }): Promise<number> {
-      const cells = Math.round(side * 160 / 192),
-        flow = e.defineCase({
-          domain: { size: [3600, 3600, 3600], spacing: 3600 / cells, periodic: ["x", "y"] },
-          fluid: { viscosity: 1, soundSpeed: 85 },
-          boundaries: { zMin: e.slip(), zMax: e.slip() },
-        });
+      const cells = Math.round(side * 160 / 192);
+      const flow = e.defineCase({
+        domain: { size: [3600, 3600, 3600], spacing: 3600 / cells, periodic: ["x", "y"] },
+        fluid: { viscosity: 1, soundSpeed: 85 },
+        boundaries: { zMin: e.slip(), zMax: e.slip() },
+      });
       return 100 * await modelCost(flow, options, seconds, tap(), bubbleAir(model));
     },
   };
@@ -83,8 +83,8 @@ function stlCost(triangles: number): Cost {
     async measure({ options, side }): Promise<number> {
       let start = 0;
       const divisions = Math.ceil(Math.sqrt(triangles / 12) * side / 192);
-      const ball = await sphereFromStl(divisions, () => start = performance.now()),
-        read = performance.now() - start;
+      const ball = await sphereFromStl(divisions, () => start = performance.now());
+      const read = performance.now() - start;
       const flow = e.defineCase({
         domain: {
           origin: [-0.75, -0.75, -0.75],
@@ -118,8 +118,8 @@ const NEWTON_STEPS: Cost = {
   name: "D2Q21 compressible, mean of Newton's steps in a cell",
   unit: "steps",
   async measure({ options, side }): Promise<number> {
-    const flow = tube(side, {}),
-      steps = e.simulate(flow, options).pipe(e.until({ steps: 100 }), skip(1));
+    const flow = tube(side, {});
+    const steps = e.simulate(flow, options).pipe(e.until({ steps: 100 }), skip(1));
     const { mean } = await lastValueFrom(
       steps.pipe(tap((step) => step.release()), e.integral("newtonSteps"), e.statistics()),
     );

@@ -11,9 +11,9 @@ const SPEED = 0.04;
 
 /** A Taylor-Green vortex in a periodic cube, or in a square for a 2D lattice. */
 export function vortex(side: number, method: Method): e.Case {
-  const flat = method.lattice?.startsWith("D2") ?? false,
-    edge = flat ? Math.round(side ** 1.5) : side,
-    k = 2 * Math.PI / edge;
+  const flat = method.lattice?.startsWith("D2") ?? false;
+  const edge = flat ? Math.round(side ** 1.5) : side;
+  const k = 2 * Math.PI / edge;
   const [sin, cos] = [Math.sin, Math.cos].map((wave) =>
     Array.from({ length: edge }, (_, cell) => wave(k * (cell + 0.5)))
   );
@@ -26,10 +26,11 @@ export function vortex(side: number, method: Method): e.Case {
     },
     fluid: FLUID,
     initial: (position) => {
-      const x = Math.floor(position[0]),
-        y = Math.floor(position[1]),
-        size = flat ? SPEED : SPEED * cos[Math.floor(position[2])];
-      const u = size * sin[x] * cos[y], v = -size * cos[x] * sin[y];
+      const x = Math.floor(position[0]);
+      const y = Math.floor(position[1]);
+      const size = flat ? SPEED : SPEED * cos[Math.floor(position[2])];
+      const u = size * sin[x] * cos[y];
+      const v = -size * cos[x] * sin[y];
       return { velocity: flat ? [u, v] : [u, v, 0] };
     },
   });
@@ -43,7 +44,8 @@ export function tube(side: number, method: Method): e.Case {
 
 /** A sphere in a wind tunnel, inside two nested boxes. Each level has about a third of the cells. */
 export function sphereInTunnel(side: number, method: Method): e.Case {
-  const unit = Math.max(1, Math.round(side / 14)), velocity = [SPEED, 0, 0];
+  const unit = Math.max(1, Math.round(side / 14));
+  const velocity = [SPEED, 0, 0];
   const around = (size: number): e.Shape =>
     e.box({
       min: [-0.6, -0.4, -0.4].map((x) => x * size * unit),

@@ -39,13 +39,14 @@ export const LIQUID_COSTS: readonly Cost[] = [
     name: "liquid drop at 120³: rate of a liquid cell, of the single-phase rate",
     unit: "%",
     async measure({ options, side, seconds }): Promise<number> {
-      const flow = drop(cellsAt(side)), { domain, fluid, boundaries } = flow.definition;
+      const flow = drop(cellsAt(side));
+      const { domain, fluid, boundaries } = flow.definition;
       const collision = e.recursiveRegularized({
         equilibrium: "incompressible",
         bulkViscosity: "damped",
       });
-      const full = e.defineCase({ domain, fluid, boundaries, collision }),
-        share = 0.5 + Math.PI / 6 * 0.2 ** 3;
+      const full = e.defineCase({ domain, fluid, boundaries, collision });
+      const share = 0.5 + Math.PI / 6 * 0.2 ** 3;
       const [wet, whole] = await Array.fromAsync(
         [flow, full],
         (each) => timeRun(each, options, seconds, e.smagorinsky()),

@@ -62,7 +62,8 @@ export async function timeRun(
   seconds: number,
   operator: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<Timing> {
-  const subscribed = now(), windows = new Windows();
+  const subscribed = now();
+  const windows = new Windows();
   using last = await windows.run(e.simulate(flow, options).pipe(operator), seconds);
   await last.closed;
   const cells = last.cells.reduce((a, b) => a + b);
@@ -83,7 +84,8 @@ export async function probeCost(
   seconds: number,
   measures: readonly OperatorFunction<e.Step, e.Sample>[],
 ): Promise<number> {
-  const windows = new Windows(), { rates } = windows;
+  const windows = new Windows();
+  const { rates } = windows;
   const probes = measures.map((measure) => e.branch(filter(() => rates.length % 2 === 1), measure));
   using last = await windows.run(
     probes.reduce((steps, probe) => steps.pipe(probe), e.simulate(flow, options)),
@@ -128,7 +130,10 @@ export async function pageCost(
     type: "frame",
     view: { quantity: "velocity", component: -1, axis: 2, depth: 0.5 },
   });
-  let page: WebSocket | undefined, start = Infinity, last = 0, isOpen = 0;
+  let page: WebSocket | undefined;
+  let start = Infinity;
+  let last = 0;
+  let isOpen = 0;
   // The page's part of the protocol, without the browser's drawing.
   const onListen = (url: string): void => {
     page = new WebSocket(`${url.replace("http", "ws")}socket`);

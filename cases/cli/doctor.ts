@@ -5,8 +5,8 @@ export const about = "Show the back ends that this machine can run.";
 
 export function run(args: readonly string[]): Promise<void> {
   return e.runScript({ name: "eddyline doctor", about, shared: [], args }, async ({ json }) => {
-    const backends = await e.findBackends(),
-      runtime = `Deno ${Deno.version.deno} on ${Deno.build.target}`;
+    const backends = await e.findBackends();
+    const runtime = `Deno ${Deno.version.deno} on ${Deno.build.target}`;
     if (json) return { runtime, backends };
     console.log(runtime);
     console.log(table(backends.map(({ name, available, automatic, detail }) => [

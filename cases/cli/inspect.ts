@@ -6,7 +6,8 @@ export const about = "Show the figures of an STL file, an airfoil, a result or a
 async function kindOf(path: string): Promise<"stl" | "airfoil" | "run"> {
   if (!(await Deno.stat(path).catch(() => undefined))?.isFile) return "run";
   using file = await Deno.open(path);
-  const start = new Uint8Array(512), length = await file.read(start) ?? 0;
+  const start = new Uint8Array(512);
+  const length = await file.read(start) ?? 0;
   const text = new TextDecoder("latin1").decode(start.subarray(0, length));
   if (text.startsWith("Eddyline state") || /\.(checkpoint|hdf|series)$/.test(path)) return "run";
   if (/\.(stl|dat|txt|csv)$/i.test(path)) return /\.stl$/i.test(path) ? "stl" : "airfoil";

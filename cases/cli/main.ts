@@ -9,7 +9,8 @@ import * as validate from "./validate.ts";
 
 const COMMANDS = new Map(Object.entries({ list, new: copy, inspect, validate, bench, doctor }));
 
-const [name, ...args] = Deno.args, command = COMMANDS.get(name);
+const [name, ...args] = Deno.args;
+const command = COMMANDS.get(name);
 const usage = `Usage: eddyline COMMAND [--help]\n\n${
   table([...COMMANDS].map(([name, { about }]) => [`  ${name}`, about]))
 }`;

@@ -25,7 +25,8 @@ export function run(args: readonly string[]): Promise<void> {
   return e.runScript(
     { name: "eddyline new", about, words: "NAME", shared: [], args },
     async ({ words }) => {
-      const name = words.join(" ").replace(/\.ts$/, ""), names = CASES.map(({ name }) => name);
+      const name = words.join(" ").replace(/\.ts$/, "");
+      const names = CASES.map(({ name }) => name);
       if (!names.includes(name)) {
         throw new e.CaseError(
           `${JSON.stringify(name)} is not a case.\nName one of ${names.join(", ")}.`,

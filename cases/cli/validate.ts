@@ -46,7 +46,8 @@ export function run(args: readonly string[]): Promise<void> {
   return e.runScript(
     { name: "eddyline validate", about, words: "[NAME…]", flags, shared, args },
     async ({ options, words, flags: { quick }, json }) => {
-      const chosen = choose(words, quick), say = json ? console.error : console.log;
+      const chosen = choose(words, quick);
+      const say = json ? console.error : console.log;
       const figures: (Figure & { validation: string; source: string; verdict: "pass" | "miss" })[] =
         [];
       say(line(["", "measured", "reference", "tolerance", "verdict"], WIDTHS));
@@ -63,8 +64,8 @@ export function run(args: readonly string[]): Promise<void> {
           say(describe(figure));
         }
       }
-      const failed = figures.filter(({ verdict }) => verdict === "miss").length,
-        passed = figures.length - failed;
+      const failed = figures.filter(({ verdict }) => verdict === "miss").length;
+      const passed = figures.length - failed;
       say(`${passed} passed, ${failed} failed`);
       if (failed > 0) Deno.exitCode = 1;
       return json ? { passed, failed, figures } : undefined;

@@ -52,18 +52,18 @@ function trades(
   { spacing, width }: Bomex,
   options: e.SimulateOptions,
 ): ReturnType<typeof e.simulate> {
-  const noise = seededNoise(1),
-    flow = e.defineCase({
-      domain: {
-        size: [width, width, spacing * Math.round(3000 / spacing)],
-        spacing,
-        periodic: ["x", "y"],
-      },
-      fluid: { viscosity: 1.5e-5, density: 1.16, soundSpeed: 40 },
-      boundaries: { zMin: e.wall({ velocity: [-DRIFT, 0, 0] }), zMax: e.slip() },
-      initial: ([, , z]) => ({ velocity: [WIND(z) - DRIFT, 0, 0] }),
-      collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
-    });
+  const noise = seededNoise(1);
+  const flow = e.defineCase({
+    domain: {
+      size: [width, width, spacing * Math.round(3000 / spacing)],
+      spacing,
+      periodic: ["x", "y"],
+    },
+    fluid: { viscosity: 1.5e-5, density: 1.16, soundSpeed: 40 },
+    boundaries: { zMin: e.wall({ velocity: [-DRIFT, 0, 0] }), zMax: e.slip() },
+    initial: ([, , z]) => ({ velocity: [WIND(z) - DRIFT, 0, 0] }),
+    collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
+  });
   return e.simulate(flow, options).pipe(
     e.moistAir({
       model: "oneEquation",
@@ -95,8 +95,8 @@ export async function runBomex(
   options: e.SimulateOptions,
   also: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<BomexResult> {
-  const time = 3600 * bomex.hours,
-    isSampled = filter<e.Step>((step) => step.step % 100 === 0 && step.time >= time / 2);
+  const time = 3600 * bomex.hours;
+  const isSampled = filter<e.Step>((step) => step.step % 100 === 0 && step.time >= time / 2);
   const series: number[][][] = [[], [], [], [], []];
   let heights: readonly number[] = [];
   const profiles = ["liquidPotentialTemperature", "totalWater", "liquidWater"].map((quantity, k) =>

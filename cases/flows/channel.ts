@@ -44,7 +44,8 @@ export function turbulentStart(
     const velocity = [8 / 7 * Math.max(0, 1 - Math.abs(y)) ** (1 / 7), 0, 0];
     // The curl of a potential along x that vanishes at the walls, so it starts no sound.
     for (const { kx, ky, kz, phase } of waves) {
-      const angle = kx * x + ky * y + kz * z + phase, size = 0.04 / Math.abs(kz);
+      const angle = kx * x + ky * y + kz * z + phase;
+      const size = 0.04 / Math.abs(kz);
       velocity[1] += size * (1 - y * y) * kz * Math.cos(angle);
       velocity[2] += size * (2 * y * Math.sin(angle) - (1 - y * y) * ky * Math.cos(angle));
     }
@@ -69,15 +70,19 @@ export function channelCase(
   along: number[];
   across(position: e.Vector): number;
 } {
-  const spacing = 1 / cells,
-    whole = (length: number): number => Math.round(length * cells) * spacing;
-  const angle = tilt ? Math.atan(1 / tilt) : 0, cos = Math.cos(angle), sin = Math.sin(angle);
+  const spacing = 1 / cells;
+  const whole = (length: number): number => Math.round(length * cells) * spacing;
+  const angle = tilt ? Math.atan(1 / tilt) : 0;
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
   // Tilted, one slab at least three cells thick winds round a box that is periodic in y too.
-  const height = tilt ? Math.ceil((2 * cells + 3) / cos) * spacing : 2, period = height * cos;
-  const size = [tilt ? tilt * height : whole(box[0]), height, whole(box[1])],
-    length = size[0] / cos;
+  const height = tilt ? Math.ceil((2 * cells + 3) / cos) * spacing : 2;
+  const period = height * cos;
+  const size = [tilt ? tilt * height : whole(box[0]), height, whole(box[1])];
+  const length = size[0] / cos;
   const place = ([x, y]: e.Vector): number[] => {
-    const turns = Math.floor((y * cos - x * sin) / period), lowered = y - turns * height;
+    const turns = Math.floor((y * cos - x * sin) / period);
+    const lowered = y - turns * height;
     return [x * cos + lowered * sin, lowered * cos - x * sin - period / 2];
   };
   const start = turbulentStart(length, size[2]);
@@ -89,7 +94,8 @@ export function channelCase(
       ? { bodies: { walls: e.implicit((position) => 1 - Math.abs(place(position)[1])) } }
       : { boundaries: { yMin: e.wall(), yMax: e.wall() } },
     initial(position) {
-      const [x, y] = place(position), [u, v, w] = start(x, y, position[2]);
+      const [x, y] = place(position);
+      const [u, v, w] = start(x, y, position[2]);
       return { velocity: [u * cos - v * sin, u * sin + v * cos, w] };
     },
     collision,
@@ -120,11 +126,12 @@ export async function runChannel(
   also: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<ChannelResult> {
   const { flow, walls, area, along } = channelCase(channel);
-  const time = channel.turnovers / Math.sqrt(deanLaw(channel.frictionReynolds).friction / 2),
-    from = 0.4 * time;
+  const time = channel.turnovers / Math.sqrt(deanLaw(channel.frictionReynolds).friction / 2);
+  const from = 0.4 * time;
   let drag = 0;
-  const stresses: number[] = [],
-    alongFlow = (vector: readonly number[]): number => vector[0] * along[0] + vector[1] * along[1];
+  const stresses: number[] = [];
+  const alongFlow = (vector: readonly number[]): number =>
+    vector[0] * along[0] + vector[1] * along[1];
   const lookAtWall = async (step: e.Step): Promise<void> => {
     const { value, area } = await step.surface(walls[step.step % walls.length], "wallStress");
     stresses.push(
@@ -159,7 +166,8 @@ export async function meanProfile(
   last: e.Step,
   channel: Channel,
 ): Promise<{ height: number[]; speed: number[]; stress: number[] }> {
-  const { along: [cos, sin], across } = channelCase(channel), { cells } = channel;
+  const { along: [cos, sin], across } = channelCase(channel);
+  const { cells } = channel;
   const [{ origin, spacing, shape, data: u }, { data: r }] = await Promise.all(
     [last.field("meanVelocity"), last.field("reynoldsStress")],
   );
@@ -171,7 +179,8 @@ export async function meanProfile(
         origin[axis] + n * spacing
       ),
     );
-    const speed = u[3 * k] * cos + u[3 * k + 1] * sin, rise = u[3 * k + 1] * cos - u[3 * k] * sin;
+    const speed = u[3 * k] * cos + u[3 * k + 1] * sin;
+    const rise = u[3 * k + 1] * cos - u[3 * k] * sin;
     const flux = speed * rise + (r[6 * k + 1] - r[6 * k]) * cos * sin +
       r[6 * k + 3] * (cos * cos - sin * sin);
     const layer = sums[Math.min(cells - 1, Math.floor((1 - Math.abs(y)) * cells))];

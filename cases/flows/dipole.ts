@@ -16,7 +16,8 @@ export function dipole(
   wall: e.Face,
   changes: Partial<e.CaseDefinition> = {},
 ): e.Case {
-  const vorticity = 299.5286, radius = 0.1;
+  const vorticity = 299.5286;
+  const radius = 0.1;
   return e.defineCase({
     domain: { origin: [-1, -1], size: [2, 2], spacing: 1 / cells },
     fluid: { viscosity: 1 / REYNOLDS },

@@ -5,7 +5,10 @@
 import { lastValueFrom, type MonoTypeOperatorFunction, takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 
-const FLOOR = 300.5, LID = 299.5, VAPOR = 0.003, PRANDTL = 0.71;
+const FLOOR = 300.5;
+const LID = 299.5;
+const VAPOR = 0.003;
+const PRANDTL = 0.71;
 
 /** The floor's mean Nusselt number once the roll is steady. `also` sees the steps. */
 export async function runDoubleDiffusion(
@@ -14,9 +17,10 @@ export async function runDoubleDiffusion(
   options: e.SimulateOptions,
   also: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<number> {
-  const contrast = FLOOR - LID * (1 + 0.608 * VAPOR), wall = e.wall();
-  const viscosity = Math.sqrt(PRANDTL * 9.81 * contrast / (FLOOR * rayleigh)),
-    diffusivity = viscosity / PRANDTL;
+  const contrast = FLOOR - LID * (1 + 0.608 * VAPOR);
+  const wall = e.wall();
+  const viscosity = Math.sqrt(PRANDTL * 9.81 * contrast / (FLOOR * rayleigh));
+  const diffusivity = viscosity / PRANDTL;
   const flow = e.defineCase({
     domain: { size: [1, 1], spacing: 1 / cells },
     fluid: { viscosity, soundSpeed: 1 },

@@ -20,7 +20,8 @@ function rootOf(rising: (x: number) => number, low: number, high: number): numbe
   return low;
 }
 
-const LEFT = { density: 8, pressure: 10 }, RIGHT = { density: 1, pressure: 1 };
+const LEFT = { density: 8, pressure: 10 };
+const RIGHT = { density: 1, pressure: 1 };
 
 /** Sod's (1978) tube of length 1, and so many cells high. */
 export function shockTube(cells: number, rows: number, changes: Changes = {}): e.Case {
@@ -35,14 +36,15 @@ export function shockTube(cells: number, rows: number, changes: Changes = {}): e
 
 /** Its exact density at a time, and where the shock then is. */
 export function exactTube(time: number): { density(x: number): number; shock: number } {
-  const sound = Math.sqrt(GAMMA * LEFT.pressure / LEFT.density), mu = (GAMMA - 1) / (GAMMA + 1);
+  const sound = Math.sqrt(GAMMA * LEFT.pressure / LEFT.density);
+  const mu = (GAMMA - 1) / (GAMMA + 1);
   const behindShock = (p: number): number => (p - 1) * Math.sqrt((1 - mu) / (p + mu));
   const behindFan = (p: number): number =>
     2 * sound / (GAMMA - 1) * (1 - (p / LEFT.pressure) ** ((GAMMA - 1) / (2 * GAMMA)));
-  const pressure = rootOf((p) => behindShock(p) - behindFan(p), 1, LEFT.pressure),
-    speed = behindFan(pressure);
-  const compressed = (pressure + mu) / (mu * pressure + 1),
-    shock = 0.5 + time * speed * compressed / (compressed - 1);
+  const pressure = rootOf((p) => behindShock(p) - behindFan(p), 1, LEFT.pressure);
+  const speed = behindFan(pressure);
+  const compressed = (pressure + mu) / (mu * pressure + 1);
+  const shock = 0.5 + time * speed * compressed / (compressed - 1);
   return {
     shock,
     density(x): number {
@@ -81,7 +83,8 @@ export async function forEachCell(
 /** The tube's relative L1 error of the density. */
 export async function tubeError(step: e.Step): Promise<number> {
   const { density } = exactTube(step.time);
-  let error = 0, mass = 0;
+  let error = 0;
+  let mass = 0;
   await forEachCell(step, "density", (x, _, area, found) => {
     error += area * Math.abs(found - density(x));
     mass += area * density(x);
@@ -91,7 +94,8 @@ export async function tubeError(step: e.Step): Promise<number> {
 
 /** Configuration 12 of Lax and Liu 1998 in the unit square about the origin. The pressure jumps from 1 to 0.4 in the first quadrant. */
 export function riemann(cells: number, changes: Changes = {}): e.Case {
-  const speed = 0.7276, open = e.outlet();
+  const speed = 0.7276;
+  const open = e.outlet();
   return e.defineCase({
     domain: { origin: [-0.5, -0.5], size: [1, 1], spacing: 1 / cells },
     fluid: unitGas(),
@@ -108,7 +112,8 @@ export function riemann(cells: number, changes: Changes = {}): e.Case {
 
 /** A ramp that begins at the origin, under a stream from the left. */
 export function wedge(mach: number, degrees: number, cells: number, changes: Changes = {}): e.Case {
-  const velocity = [mach * SOUND, 0], slope = Math.tan(degrees * Math.PI / 180);
+  const velocity = [mach * SOUND, 0];
+  const slope = Math.tan(degrees * Math.PI / 180);
   return e.defineCase({
     domain: { origin: [-0.25, 0], size: [1.25, 1.25], spacing: 1 / cells },
     fluid: unitGas(),
@@ -136,7 +141,8 @@ export function obliqueShock(mach: number, degrees: number): { angle: number; pr
 
 /** The angle in degrees of the line along which the pressure first passes a value, from y = 0.3 to 0.8. */
 export async function shockAngle(step: e.Step, pressure: number): Promise<number> {
-  const count = 500, heights = Array.from({ length: 11 }, (_, k) => 0.3 + k / 20);
+  const count = 500;
+  const heights = Array.from({ length: 11 }, (_, k) => 0.3 + k / 20);
   const values = await step.sample(
     "pressure",
     heights.flatMap((y) => Array.from({ length: count }, (_, k) => [k / count, y])),

@@ -34,8 +34,8 @@ export async function runCavity(
   options: e.SimulateOptions,
   also: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<CavityResult> {
-  const diffusivity = 1 / Math.sqrt(PRANDTL * rayleigh),
-    all = (x: number): number[] => new Array(dimensions).fill(x);
+  const diffusivity = 1 / Math.sqrt(PRANDTL * rayleigh);
+  const all = (x: number): number[] => new Array(dimensions).fill(x);
   const speed = latticeSpeed ?? Math.min(0.15, 0.1 / (diffusivity * cells));
   const layer = (depth: number, level: number): e.Refinement =>
     e.inside(e.outside(e.box({ min: all(depth), max: all(1 - depth) })), { level });
@@ -76,7 +76,8 @@ export async function runCavity(
       (_, k) => all(0.5).with(1 - component, (k + 0.5) / cells),
     );
     const speeds = (await last.sample("velocity", line)).map((velocity) => velocity[component]);
-    const top = speeds.indexOf(Math.max(...speeds)), [a, b, c] = speeds.slice(Math.max(0, top - 1));
+    const top = speeds.indexOf(Math.max(...speeds));
+    const [a, b, c] = speeds.slice(Math.max(0, top - 1));
     // The top of the parabola through the three highest cells.
     return top > 0 && top < cells - 1 && a + c < 2 * b
       ? b - (c - a) ** 2 / (8 * (a - 2 * b + c))

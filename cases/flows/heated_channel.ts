@@ -2,7 +2,8 @@
 import { lastValueFrom, type MonoTypeOperatorFunction, takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 
-const VISCOSITY = 0.1, DIFFUSIVITY = VISCOSITY / 0.71;
+const VISCOSITY = 0.1;
+const DIFFUSIVITY = VISCOSITY / 0.71;
 
 /** The figures of the paper's table II. Temperatures are counted so that the walls have 1. */
 export type HeatedChannel = Readonly<
@@ -24,7 +25,8 @@ export async function runHeatedChannel(
   also: MonoTypeOperatorFunction<e.Step> = tap(),
   coupling?: e.Coupling,
 ): Promise<HeatedChannel> {
-  const spacing = 1 / cells, parabola = (y: number): number => EXACT.uMax * (1 - y * y);
+  const spacing = 1 / cells;
+  const parabola = (y: number): number => EXACT.uMax * (1 - y * y);
   const layer = (depth: number, level: number): e.Refinement =>
     e.inside(e.outside(e.box({ min: [-1, depth - 1, -1], max: [1, 1 - depth, 1] })), { level });
   const flow = e.defineCase({
@@ -60,9 +62,10 @@ export async function runHeatedChannel(
     ),
   );
   const [[atWall]] = (await last.surface("yMin", "temperature")).value;
-  const u = profiles[0].value.map(([u]) => u),
-    theta = profiles[1].value.map(([t]) => t - atWall + 1);
-  const heights = profiles[0].position, onVertices = heights.length % 2 === 1;
+  const u = profiles[0].value.map(([u]) => u);
+  const theta = profiles[1].value.map(([t]) => t - atWall + 1);
+  const heights = profiles[0].position;
+  const onVertices = heights.length % 2 === 1;
   let edge = -1;
   const widths = heights.map((y, k) =>
     onVertices ? ((heights[k + 1] ?? y) - (heights[k - 1] ?? y)) / 2 : -edge + (edge = 2 * y - edge)

@@ -9,7 +9,9 @@ export function lidEdges(
   slabs: number,
   more: Partial<e.CaseDefinition> = {},
 ): e.Case {
-  const edge = 3 * block, depth = slabs * block, wall = e.wall();
+  const edge = 3 * block;
+  const depth = slabs * block;
+  const wall = e.wall();
   const corners = (level: number): e.Refinement[] => {
     const width = block / 2 ** (level - 1);
     return [0, edge - width].map((x) =>

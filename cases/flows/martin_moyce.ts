@@ -84,8 +84,8 @@ export async function collapse(
       tap((step) => step.release()),
       filter(({ step }) => step % cells === 0),
       mergeMap(async (step) => {
-        const { data, shape: [columns] } = await step.field("fill"),
-          depths = new Array<number>(columns).fill(0);
+        const { data, shape: [columns] } = await step.field("fill");
+        const depths = new Array<number>(columns).fill(0);
         data.forEach((fill, k) => depths[k % columns] += fill);
         return {
           time: step.time / unit,

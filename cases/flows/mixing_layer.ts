@@ -21,7 +21,8 @@ function erf(x: number): number {
 
 /** The papers do not give their modes. Ours are the six longest along the flow, each with seven across it. The peak is 1. */
 function disturbance(seed: number): (y: number, z: number) => number {
-  const noise = seededNoise(seed), k = 2 * Math.PI / SIDE;
+  const noise = seededNoise(seed);
+  const k = 2 * Math.PI / SIDE;
   const modes = [1, 2, 3, 4, 5, 6].flatMap((m) =>
     [-3, -2, -1, 0, 1, 2, 3].map((n) => [m * k, n * k, Math.PI * noise()])
   );
@@ -55,8 +56,8 @@ export function mixingLayer(
     reference: { speed: 1, mach: 0.05 * Math.sqrt(3) },
     boundaries: { xMin: e.slip(), xMax: e.slip() },
     initial([x, y, z]) {
-      const size = Math.abs(x) < 6 ? amplitude * Math.exp(-x * x / 2) : 0,
-        mean = [0, erf(x / Math.sqrt(2 * Math.PI)) / 2, 0];
+      const size = Math.abs(x) < 6 ? amplitude * Math.exp(-x * x / 2) : 0;
+      const mean = [0, erf(x / Math.sqrt(2 * Math.PI)) / 2, 0];
       return {
         velocity: mean.map((u, axis) => size > 0 ? u + size * disturbances[axis](y, z) : u),
       };

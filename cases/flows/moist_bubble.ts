@@ -15,11 +15,11 @@ export function bubbleCase(
   dimensions: number,
   spacing: number = dimensions === 2 ? 5 : 50,
 ): e.Case {
-  const slip = e.slip(),
-    nest = (from: number, bottom: number, top: number, level: number): e.Refinement =>
-      e.inside(e.box({ min: [from, from, bottom], max: [3600 - from, 3600 - from, top] }), {
-        level,
-      });
+  const slip = e.slip();
+  const nest = (from: number, bottom: number, top: number, level: number): e.Refinement =>
+    e.inside(e.box({ min: [from, from, bottom], max: [3600 - from, 3600 - from, top] }), {
+      level,
+    });
   return e.defineCase(
     dimensions === 2
       ? {
@@ -63,7 +63,8 @@ export async function cloudTop(
     { length: shape.at(-1)! },
     (_, k) => Math.max(...data.subarray(k * perLayer, (k + 1) * perLayer)),
   );
-  const peak = Math.max(...peaks), top = peaks.findLastIndex((value) => value >= peak / 5);
+  const peak = Math.max(...peaks);
+  const top = peaks.findLastIndex((value) => value >= peak / 5);
   const height = origin.at(-1)! +
     spacing * (top + ((peaks[top] - peak / 5) / (peaks[top] - peaks[top + 1]) || 0));
   const [velocity] = await step.sample("velocity", [shape.map(() => 1800).with(-1, height)]);

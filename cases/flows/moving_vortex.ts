@@ -2,12 +2,15 @@
 import * as e from "eddyline";
 import { forEachCell } from "./gas.ts";
 
-const RADIUS = 0.01, VISCOSITY = 1e-6, SWIRL = 0.3;
+const RADIUS = 0.01;
+const VISCOSITY = 1e-6;
+const SWIRL = 0.3;
 
 function exact(x: number, y: number, time: number): { velocity: number[]; pressure: number } {
-  const spread = 1 + 2 * VISCOSITY * time / RADIUS ** 2, ahead = x - 0.25 - time;
-  const [a, b] = [(ahead - Math.round(ahead)) / RADIUS, (y - 0.5) / RADIUS],
-    swirl = SWIRL * Math.exp(-(a * a + b * b) / (2 * spread)) / spread ** 2;
+  const spread = 1 + 2 * VISCOSITY * time / RADIUS ** 2;
+  const ahead = x - 0.25 - time;
+  const [a, b] = [(ahead - Math.round(ahead)) / RADIUS, (y - 0.5) / RADIUS];
+  const swirl = SWIRL * Math.exp(-(a * a + b * b) / (2 * spread)) / spread ** 2;
   return { velocity: [1 - swirl * b, swirl * a], pressure: -spread * swirl ** 2 / 2 };
 }
 
@@ -22,7 +25,8 @@ export function movingVortex(cells: number): e.Case {
 
 /** The L2 error of the velocity, over that of the vortex itself. */
 export async function movingVortexError(step: e.Step): Promise<number> {
-  let error = 0, size = 0;
+  let error = 0;
+  let size = 0;
   await forEachCell(step, "velocity", (x, y, area, u, v) => {
     const { velocity } = exact(x, y, step.time);
     error += area * ((u - velocity[0]) ** 2 + (v - velocity[1]) ** 2);

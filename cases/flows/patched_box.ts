@@ -4,7 +4,8 @@ import * as e from "eddyline";
 import { timeRun } from "../bench/timing.ts";
 import { cellsOf, finalStep } from "../validation/validation.ts";
 
-const K = 2 * Math.PI, { sin, cos } = Math;
+const K = 2 * Math.PI;
+const { sin, cos } = Math;
 
 type Method = Pick<e.CaseDefinition, "coupling" | "collision">;
 
@@ -45,7 +46,8 @@ export async function vortexError(
     options,
     { time: 0.2 },
   );
-  let error = 0, size = 0;
+  let error = 0;
+  let size = 0;
   for (const { position, value, spacing } of await cellsOf(last, "velocity")) {
     taylorGreen(position, Math.exp(-2 * viscosity * K * K * last.time)).velocity.forEach(
       (u, axis) => {

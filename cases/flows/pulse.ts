@@ -30,7 +30,9 @@ export function exactPulse(
       }, 0);
   }
   // Tam and Webb 1993.
-  const alpha = Math.LN2 / halfWidth ** 2, count = 400, step = 7 / halfWidth / count;
+  const alpha = Math.LN2 / halfWidth ** 2;
+  const count = 400;
+  const step = 7 / halfWidth / count;
   const weights = Array.from({ length: count }, (_, n) => {
     const k = (n + 0.5) * step;
     return Math.exp(-k * k / (4 * alpha)) * bessel(k * distance) * k * step / (2 * alpha);
@@ -58,18 +60,20 @@ export function pulseInSquare(spacing: number, refine: readonly e.Refinement[] =
 /** The relative L2 error of that pulse over all levels, before it has reached an edge. */
 export async function pulseError(step: e.Step): Promise<number> {
   const fields = await Promise.all(step.cells.map((_, level) => step.field("pressure", { level })));
-  const fine = HALF_WIDTH / 100, known: number[] = [];
+  const fine = HALF_WIDTH / 100;
+  const known: number[] = [];
   const exactAt = (k: number): number =>
     known[k] ??= exactPulse(2, k * fine, HALF_WIDTH)(step.time);
-  let error = 0, size = 0;
+  let error = 0;
+  let size = 0;
   for (const { origin, spacing, shape: [width], data } of fields) {
     data.forEach((pressure, k) => {
       if (Number.isNaN(pressure)) return;
       const at = Math.hypot(
-          origin[0] + spacing * (k % width),
-          origin[1] + spacing * Math.floor(k / width),
-        ) / fine,
-        below = Math.floor(at);
+        origin[0] + spacing * (k % width),
+        origin[1] + spacing * Math.floor(k / width),
+      ) / fine;
+      const below = Math.floor(at);
       const exact = exactAt(below) + (at - below) * (exactAt(below + 1) - exactAt(below));
       [error, size] = [error + (spacing * (pressure - exact)) ** 2, size + (spacing * exact) ** 2];
     });

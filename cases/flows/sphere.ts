@@ -27,14 +27,15 @@ export function sphereInStream(sphere: e.Shape, reynolds: number, spacing: numbe
 
 /** The same sphere as a binary STL file of 12 · `divisions`² triangles: a cube's sides, blown up. */
 export function sphereStl(divisions: number): Uint8Array {
-  const count = 12 * divisions ** 2, view = new DataView(new ArrayBuffer(84 + 50 * count));
+  const count = 12 * divisions ** 2;
+  const view = new DataView(new ArrayBuffer(84 + 50 * count));
   const tangent = (k: number): number =>
     k === 0 ? -1 : k === divisions ? 1 : Math.tan(Math.PI / 4 * (2 * k / divisions - 1));
   view.setUint32(80, count, true);
   for (let triangle = 0; triangle < count; triangle++) {
-    const side = triangle % 6,
-      square = Math.floor(triangle / 12),
-      half = Math.floor(triangle / 6) % 2;
+    const side = triangle % 6;
+    const square = Math.floor(triangle / 12);
+    const half = Math.floor(triangle / 6) % 2;
     [[0, 0], [1, 1], [half, 1 - half]].forEach(([i, j], corner) => {
       const point = [
         tangent(square % divisions + i),

@@ -45,7 +45,8 @@ export function taylorGreen(
   collision: e.Collision,
   mach: number = 0.1,
 ): e.Case {
-  const side = 2 * Math.PI, { sin, cos } = Math;
+  const side = 2 * Math.PI;
+  const { sin, cos } = Math;
   return e.defineCase({
     domain: { size: [side, side, side], spacing: side / cells, periodic: ["x", "y", "z"] },
     fluid: { viscosity: 1 / reynolds },

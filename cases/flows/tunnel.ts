@@ -16,11 +16,12 @@ export interface Tunnel extends Pick<e.CaseDefinition, "domain"> {
 
 /** Nested boxes about the body, each with the same number of its own cells as a margin. */
 function tunnelWith({ min, max }: e.Shape["bounds"], finestSpacing: number): Tunnel {
-  const sides = max.map((end, axis) => end - min[axis]), longest = Math.max(...sides);
+  const sides = max.map((end, axis) => end - min[axis]);
+  const longest = Math.max(...sides);
   const width = Math.max(sides[1], sides[2], longest / 3);
   const levels = Math.max(0, Math.floor(Math.log2(width / COARSEST / finestSpacing)));
-  const spacing = finestSpacing * 2 ** levels,
-    margin = Math.max(6 * finestSpacing, Math.cbrt(sides[0] * sides[1] * sides[2]) / 5);
+  const spacing = finestSpacing * 2 ** levels;
+  const margin = Math.max(6 * finestSpacing, Math.cbrt(sides[0] * sides[1] * sides[2]) / 5);
   const size = sides.map((side, axis) =>
     spacing *
     Math.ceil((side + width * (axis === 0 ? ROOM.ahead + ROOM.behind : 2 * ROOM.beside)) / spacing)
@@ -53,7 +54,8 @@ function tunnelWith({ min, max }: e.Shape["bounds"], finestSpacing: number): Tun
 
 /** The finest tunnel within a budget. */
 export function tunnelFor(body: e.Shape, budget: number): Tunnel {
-  const { min, max } = body.bounds, longest = Math.max(...max.map((end, axis) => end - min[axis]));
+  const { min, max } = body.bounds;
+  const longest = Math.max(...max.map((end, axis) => end - min[axis]));
   // Zones grow to whole cells of the level around them, which takes up to a tenth.
   for (let cells = 2000; cells >= 6; cells /= 1.02) {
     const tunnel = tunnelWith(body.bounds, longest / cells);

@@ -3,7 +3,10 @@ import { lastValueFrom, type MonoTypeOperatorFunction, tap } from "rxjs";
 import * as e from "eddyline";
 import { AIR } from "./pulse.ts";
 
-const SPEED = 0.1 * AIR.soundSpeed, RADIUS = 0.06, STRENGTH = 0.15 * SPEED, HALF = 2;
+const SPEED = 0.1 * AIR.soundSpeed;
+const RADIUS = 0.06;
+const STRENGTH = 0.15 * SPEED;
+const HALF = 2;
 
 /** How the vortex is run. */
 export interface Vortex {
@@ -31,8 +34,8 @@ async function listen(
     },
     refine: [e.inside(e.box({ min: [-HALF, -HALF], max: [edge, HALF] }), { level: 1 })],
     initial([x, y]) {
-      const [a, b] = [x / RADIUS + 6, y / RADIUS],
-        swirl = STRENGTH * Math.exp(-(a * a + b * b) / 2);
+      const [a, b] = [x / RADIUS + 6, y / RADIUS];
+      const swirl = STRENGTH * Math.exp(-(a * a + b * b) / 2);
       return { velocity: [SPEED - swirl * b, swirl * a], pressure: -AIR.density * swirl ** 2 / 2 };
     },
     collision,
@@ -64,8 +67,8 @@ export async function vortexNoise(
   options: e.SimulateOptions,
   also: MonoTypeOperatorFunction<e.Step> = tap(),
 ): Promise<{ loudest: number; mean: number }> {
-  const heard = await listen(vortex, 0, options, also),
-    calm = await listen(vortex, HALF, options, tap());
+  const heard = await listen(vortex, 0, options, also);
+  const calm = await listen(vortex, HALF, options, tap());
   const levels = heard[0].value.map((_, k) => {
     const power = heard.reduce((sum, { value }, n) => sum + (value[k] - calm[n].value[k]) ** 2, 0);
     return 10 * Math.log10(power / heard.length / 2e-5 ** 2);

@@ -1,7 +1,9 @@
 /** A channel of 2 by 1 between pressures that oscillate, as in Yang et al. 2014. */
 import * as e from "eddyline";
 
-const VISCOSITY = 0.01, GRADIENT = 0.005, LENGTH = 2;
+const VISCOSITY = 0.01;
+const GRADIENT = 0.005;
+const LENGTH = 2;
 
 /** A case, its period, and its exact velocity. */
 export interface Womersley {
@@ -12,14 +14,16 @@ export interface Womersley {
 
 /** It starts from the exact solution. The time step falls with the square of the spacing. */
 export function womersley(cells: number, alpha: number): Womersley {
-  const omega = 4 * alpha ** 2 * VISCOSITY,
-    k = Math.sqrt(omega / VISCOSITY / 2),
-    rule = "extrapolation";
+  const omega = 4 * alpha ** 2 * VISCOSITY;
+  const k = Math.sqrt(omega / VISCOSITY / 2);
+  const rule = "extrapolation";
   const cosh = (
     s: number,
   ): number[] => [Math.cosh(k * s) * Math.cos(k * s), Math.sinh(k * s) * Math.sin(k * s)];
   const exact = (y: number, time: number): number => {
-    const [a, b] = cosh(y - 0.5), [c, d] = cosh(0.5), size = c * c + d * d;
+    const [a, b] = cosh(y - 0.5);
+    const [c, d] = cosh(0.5);
+    const size = c * c + d * d;
     return GRADIENT / omega *
       ((1 - (a * c + b * d) / size) * Math.sin(omega * time) -
         (b * c - a * d) / size * Math.cos(omega * time));

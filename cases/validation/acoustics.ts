@@ -64,7 +64,8 @@ export const reflection: Validation = {
         absorber: MonoTypeOperatorFunction<e.Step>,
       ): Promise<number[]> =>
         (await heard(end, angle === 0, [x, y], absorber, options)).map(({ value }) => value[0]);
-      const free = await listen(200, 0, tap()), mirrored = largest(await listen(240, 160, tap()));
+      const free = await listen(200, 0, tap());
+      const mirrored = largest(await listen(240, 160, tap()));
       const echo = async (absorber: MonoTypeOperatorFunction<e.Step>): Promise<number> =>
         largest((await listen(80, 0, absorber)).map((pressure, k) => pressure - free[k])) /
         mirrored;
@@ -81,9 +82,9 @@ async function farFieldError(
   isDipole: boolean,
   options: e.SimulateOptions,
 ): Promise<number> {
-  const all = (x: number): number[] => new Array(dimensions).fill(x),
-    halfWidth = 4,
-    [side, reach, travel] = dimensions === 2 ? [256, 20, 160] : [96, 16, 50];
+  const all = (x: number): number[] => new Array(dimensions).fill(x);
+  const halfWidth = 4;
+  const [side, reach, travel] = dimensions === 2 ? [256, 20, 160] : [96, 16, 50];
   const stream = all(0).with(0, mach * AIR.soundSpeed);
   const sources = isDipole
     ? [1, -1].map((sign) => ({ sign, at: all(0).with(0, sign).with(1, sign) }))
@@ -112,8 +113,8 @@ async function farFieldError(
       150 * Math.sin(degrees * Math.PI / 180),
     )
   );
-  const heard = observers.map((): e.Sample[] => []),
-    surface = { min: all(-reach), max: all(reach) };
+  const heard = observers.map((): e.Sample[] => []);
+  const surface = { min: all(-reach), max: all(reach) };
   // One operator each, so that every observer's samples span the pulse's arrival there.
   const listeners = observers.map((at, k) =>
     e.branch(e.farField({ surface, observers: at, stream }), tap((sample) => heard[k].push(sample)))
@@ -132,9 +133,9 @@ async function farFieldError(
             exactPulse(dimensions, distance(observers[k], at, stream[0] * time), halfWidth)(time),
         0,
       );
-    const some = samples.filter((_, n) => n % 2 === 0),
-      energy = (of: (sample: e.Sample) => number): number =>
-        some.reduce((sum, sample) => sum + of(sample) ** 2, 0);
+    const some = samples.filter((_, n) => n % 2 === 0);
+    const energy = (of: (sample: e.Sample) => number): number =>
+      some.reduce((sum, sample) => sum + of(sample) ** 2, 0);
     return 10 * Math.log10(energy(({ value }) => value[0]) / energy(({ time }) => exact(time)));
   });
   return largest(errors);

@@ -11,11 +11,11 @@ export const regridConservation: Validation = {
   name: "regrid-conservation",
   source: "three levels that move, in f64",
   async *figures(context) {
-    const options = inPrecision(context, "f64"),
-      dye = e.scalar("dye", {
-        diffusivity: 1e-3,
-        initial: ([, y]) => 1 + Math.sin(2 * Math.PI * y),
-      });
+    const options = inPrecision(context, "f64");
+    const dye = e.scalar("dye", {
+      diffusivity: 1e-3,
+      initial: ([, y]) => 1 + Math.sin(2 * Math.PI * y),
+    });
     const layers = await drift(shearLayer(32, 1e4, e.recursiveRegularized()), options, 0.8, [
       "density",
       "momentum",

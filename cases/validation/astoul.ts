@@ -57,7 +57,8 @@ export const pulseReflection: Validation = {
         data[2 * (j * width + i - Math.round(origin[0] / spacing)) + axis];
       // Within 0.6 m of the middle, which is clear of the interfaces.
       return Array.from({ length: 121 * 298 }, (_, k) => {
-        const i = k % 121 - 60, j = Math.floor(k / 121) + 1;
+        const i = k % 121 - 60;
+        const j = Math.floor(k / 121) + 1;
         return (at(i + 1, j, 0) - at(i - 1, j, 0) + at(i, j + 1, 1) - at(i, j - 1, 1)) /
           (2 * spacing);
       });

@@ -56,9 +56,9 @@ export const voxelDuct: Validation = {
   name: "voxel-duct",
   source: "Boussinesq 1868; a square pore in a raw image",
   async *figures({ options }) {
-    const path = await Deno.makeTempFile({ prefix: "eddyline-" }),
-      spacing = 1e-6,
-      [side, pore] = [24, 16];
+    const path = await Deno.makeTempFile({ prefix: "eddyline-" });
+    const spacing = 1e-6;
+    const [side, pore] = [24, 16];
     const isWall = (k: number): boolean => k % side >= pore;
     await Deno.writeFile(
       path,
@@ -90,7 +90,8 @@ export const circularCouette: Validation = {
   name: "circular-couette",
   source: "the exact flow between a turning cylinder and a fixed one",
   async *figures({ options }) {
-    const [inner, outer, rate, viscosity] = [16, 32, 1e-3, 0.1], center = [0.2, -0.1];
+    const [inner, outer, rate, viscosity] = [16, 32, 1e-3, 0.1];
+    const center = [0.2, -0.1];
     const flow = e.defineCase({
       domain: { origin: [-34, -34], size: [68, 68], spacing: 1, periodic: ["x", "y"] },
       fluid: latticeFluid(0.5 + 3 * viscosity),

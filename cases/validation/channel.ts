@@ -28,8 +28,8 @@ async function outcome(channel: Channel, { options }: Context): Promise<
 > {
   const { friction, modelFriction, last } = await runChannel(channel, options);
   using _ = last;
-  const { viscosity, friction: dean } = deanLaw(channel.frictionReynolds),
-    unit = Math.sqrt(friction / 2);
+  const { viscosity, friction: dean } = deanLaw(channel.frictionReynolds);
+  const unit = Math.sqrt(friction / 2);
   const { height, speed, stress } = await meanProfile(last, channel);
   return {
     force: friction / dean,

@@ -15,12 +15,12 @@ export const quadtreeWave: Validation = {
   name: "bfecc-wave",
   source: "Chen et al. 2011; values by linear analysis",
   async *figures(context) {
-    const k = 2 * Math.PI / 128,
-      rows = [[1, true, 0.026973], [1, false, 0.19346], [2, true, 0.029244], [
-        2,
-        false,
-        0.52683,
-      ]] as const;
+    const k = 2 * Math.PI / 128;
+    const rows = [[1, true, 0.026973], [1, false, 0.19346], [2, true, 0.029244], [
+      2,
+      false,
+      0.52683,
+    ]] as const;
     for (const [level, correction, reference] of rows) {
       const flow = e.defineCase({
         domain: { size: [128, 2 ** level], spacing: 2 ** level, periodic: ["x", "y"] },

@@ -23,7 +23,8 @@ function poiseuille(
   time: number,
   changes: Partial<e.CaseDefinition> = {},
 ): e.Case {
-  const fluid = latticeFluid(time), wall = e.wall({ rule: "inamuro" });
+  const fluid = latticeFluid(time);
+  const wall = e.wall({ rule: "inamuro" });
   return e.defineCase({
     domain: { size: [length, width], spacing: 1, periodic: ["x"] },
     fluid,
@@ -36,7 +37,8 @@ function poiseuille(
 
 /** Their eq. 13. */
 function errorOf(cells: readonly CellValue[], width: number): number {
-  let error = 0, size = 0;
+  let error = 0;
+  let size = 0;
   for (const { position: [, y], value: [u] } of cells) {
     const exact = 4 * PEAK * y * (width - y) / width ** 2;
     [error, size] = [error + (u - exact) ** 2, size + exact ** 2];
@@ -106,7 +108,8 @@ export const oneWayPatch: Validation = {
   name: "one-way-patch",
   source: "Lin and Lai 2000, on the patch of Dupuis and Chopard 2003",
   async *figures(context) {
-    const cells = await patched(context, 1, e.oneWay()), alone = await patched(context, 1);
+    const cells = await patched(context, 1, e.oneWay());
+    const alone = await patched(context, 1);
     yield below(
       "change of the base grid by the patch",
       largest(alone.map(({ value: [u] }, k) => u - cells[k].value[0])),
@@ -120,7 +123,8 @@ export const uniformAcceleration: Validation = {
   name: "overlap-force",
   source: "Liou and Wang 2018, eq. 22",
   async *figures(context) {
-    const acceleration = [1e-4, -2e-4, 5e-5], steps = 200;
+    const acceleration = [1e-4, -2e-4, 5e-5];
+    const steps = 200;
     const flow = e.defineCase({
       domain: { size: [10, 10, 10], spacing: 1, periodic: ["x", "y", "z"] },
       fluid: latticeFluid(1),
@@ -166,10 +170,11 @@ export const gridSequence: Validation = {
   name: "coarse-start",
   source: "Dupuis and Chopard 2003, section IV B",
   async *figures(context) {
-    const options = inPrecision(context, "f64"), gains: number[] = [];
+    const options = inPrecision(context, "f64");
+    const gains: number[] = [];
     for (const width of [256, 512]) {
-      const time = 0.5 + 0.015 * width,
-        [single, sequence] = [0, 1].map(() => ({ updates: 0, steps: 0 }));
+      const time = 0.5 + 0.015 * width;
+      const [single, sequence] = [0, 1].map(() => ({ updates: 0, steps: 0 }));
       using _single = await lastValueFrom(
         e.simulate(poiseuille(1, width, time), options).pipe(untilClose(width, single)),
       );

@@ -35,7 +35,8 @@ export const poolAtRest: Validation = {
   name: "pool-at-rest",
   source: "hydrostatics; a surface that cuts its cells, for 5 s",
   async *figures({ options }) {
-    const depth = 0.71, heights = [0.1, 0.3, 0.6];
+    const depth = 0.71;
+    const heights = [0.1, 0.3, 0.6];
     for (const maxLevel of [0, 2]) {
       const flow = tank({
         size: [0.5, 1],
@@ -51,8 +52,8 @@ export const poolAtRest: Validation = {
           e.branch(e.forces("xMax"), tap(({ value }) => load = value[0])),
         ),
       );
-      const grid = maxLevel ? "three levels" : "one level",
-        pressures = await last.sample("pressure", heights.map((y) => [0.25, y]));
+      const grid = maxLevel ? "three levels" : "one level";
+      const pressures = await last.sample("pressure", heights.map((y) => [0.25, y]));
       const speeds = (await cellsOf(last, "velocity")).flatMap(({ value }) => value);
       yield below(
         `${grid}: top speed / √(g · depth)`,

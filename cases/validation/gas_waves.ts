@@ -13,7 +13,10 @@ import {
   within,
 } from "./validation.ts";
 
-const T0 = 0.7, SIZE = 1e-3, SIDE = 100, K = 2 * Math.PI / SIDE;
+const T0 = 0.7;
+const SIZE = 1e-3;
+const SIDE = 100;
+const K = 2 * Math.PI / SIDE;
 
 function run(
   context: Context,
@@ -58,7 +61,8 @@ export const shiftedWaves: Validation = {
   source: "Coreixas and Latt 2020",
   async *figures(context) {
     for (const [speed, loss] of [[2, 0.003], [2.5, 0.009], [3, 0.007]]) {
-      const steps = 1500 / speed, shifts = [Math.ceil(speed - 0.5), 0];
+      const steps = 1500 / speed;
+      const shifts = [Math.ceil(speed - 0.5), 0];
       using shear = await run(
         context,
         1,
@@ -103,9 +107,9 @@ export const shiftedPulse: Validation = {
   name: "shifted-pulse",
   source: "Coreixas and Latt 2020; the exact solution",
   async *figures(context) {
-    const steps = 30,
-      time = steps * Math.sqrt(1.4 * T0) / AIR.soundSpeed,
-      fields = new Map<number, e.Field["data"]>();
+    const steps = 30;
+    const time = steps * Math.sqrt(1.4 * T0) / AIR.soundSpeed;
+    const fields = new Map<number, e.Field["data"]>();
     const table = Array.from(
       { length: 1500 },
       (_, k) => exactPulse(2, k / 20, 10 * Math.sqrt(Math.LN2))(time),
@@ -122,10 +126,12 @@ export const shiftedPulse: Validation = {
         }),
         { shifts: true },
       );
-      let error = 0, size = 0;
+      let error = 0;
+      let size = 0;
       await forEachCell(last, "pressure", (x, y, _, pressure) => {
         // With the images in the neighbouring periods.
-        const ahead = x - speed * steps, across = ahead - SIDE * Math.round(ahead / SIDE);
+        const ahead = x - speed * steps;
+        const across = ahead - SIDE * Math.round(ahead / SIDE);
         const exact = [-SIDE, 0, SIDE].flatMap((a) =>
           [-SIDE, 0, SIDE].map((b) => table[Math.round(20 * Math.hypot(across + a, y + b))] ?? 0)
         ).reduce((a, b) => a + b);
@@ -134,7 +140,8 @@ export const shiftedPulse: Validation = {
       yield below(`u = ${speed}: L2 error`, Math.sqrt(error / size), 0.015);
       fields.set(speed, (await last.field("pressure")).data);
     }
-    const slow = fields.get(0.3) as Float64Array, fast = fields.get(1.3)!;
+    const slow = fields.get(0.3) as Float64Array;
+    const fast = fields.get(1.3)!;
     const gap = slow.reduce(
       (most, p, k) => Math.max(most, Math.abs(p - fast[k - k % SIDE + (k + steps) % SIDE])),
       0,
@@ -147,10 +154,10 @@ export const gasTransport: Validation = {
   name: "gas-transport",
   source: "the decay of a shear wave and of a heat wave",
   async *figures(context) {
-    const viscosity = 0.05,
-      steps = 2000,
-      diffusivityOf = (parts: readonly number[]): number =>
-        -Math.log(Math.hypot(...parts)) / (K * K * steps);
+    const viscosity = 0.05;
+    const steps = 2000;
+    const diffusivityOf = (parts: readonly number[]): number =>
+      -Math.log(Math.hypot(...parts)) / (K * K * steps);
     for (const prandtl of [1, 0.71]) {
       const settings = { prandtl, constraints: 13 } as const;
       using shear = await run(

@@ -31,7 +31,8 @@ export const shiftedScalar: Validation = {
   name: "scalar-shift",
   source: "Yang et al. 2014",
   async *figures({ options, quick }) {
-    const k = 2 * Math.PI / 64, steps = 4000;
+    const k = 2 * Math.PI / 64;
+    const steps = 4000;
     const flow = e.defineCase({
       domain: { size: [64, 1], spacing: 1, periodic: ["x", "y"] },
       fluid: latticeFluid(0.6),

@@ -10,7 +10,8 @@ export async function waveError(
   method: Pick<e.CaseDefinition, "collision" | "coupling">,
   options: e.SimulateOptions,
 ): Promise<number> {
-  const k = 2 * Math.PI / cells, cut = <T>(all: T[]): T[] => all.slice(0, dimensions);
+  const k = 2 * Math.PI / cells;
+  const cut = <T>(all: T[]): T[] => all.slice(0, dimensions);
   const exact = (x: number, time: number): number =>
     1e-5 * Math.sin(k * x + 0.7) * Math.exp(-viscosity * k * k * time);
   const flow = e.defineCase({
@@ -25,7 +26,8 @@ export async function waveError(
     ],
   });
   using last = await finalStep(flow, options, { steps: Math.round(1 / (viscosity * k * k)) });
-  let error = 0, size = 0;
+  let error = 0;
+  let size = 0;
   for (
     const [x, group] of Map.groupBy(
       await cellsOf(last, "velocity"),

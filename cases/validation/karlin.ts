@@ -47,8 +47,8 @@ export const enhancedBgk: Validation = {
       { length: 240 ** 2 },
       (_, k) => [(k % 240 + 0.5) / 240, (Math.floor(k / 240) + 0.5) / 240],
     );
-    const found = await coarse.sample("velocity", points),
-      reference = await fine.sample("velocity", points);
+    const found = await coarse.sample("velocity", points);
+    const reference = await fine.sample("velocity", points);
     const sum = (of: (k: number) => number): number =>
       points.reduce((total, _, k) => total + Math.abs(of(k)), 0);
     yield below(

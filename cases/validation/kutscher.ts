@@ -12,8 +12,8 @@ export const compactWave: Validation = {
   async *figures(context) {
     const table = [["quadratic", 1e-2, 2.4e-3, 5.8e-4], ["linear", 3.4e-2, 1.5e-2, 7e-3]] as const;
     for (const [interpolation, ...references] of table) {
-      const method = { collision, coupling: e.compactInterpolation({ interpolation }) },
-        errors: number[] = [];
+      const method = { collision, coupling: e.compactInterpolation({ interpolation }) };
+      const errors: number[] = [];
       for (const [k, cells] of [16, 32, 64].entries()) {
         errors.push(await waveError(cells, 0.02, 3, method, inPrecision(context, "f64")));
         yield within(
@@ -53,8 +53,8 @@ export const compactChannel: Validation = {
       });
       using last = await finalStep(flow, inPrecision(context, "f64"), { steps: 100_000 });
       // Clear of the ends.
-      const line = Array.from({ length: 20 }, (_, k) => [k + 10.5, 10, 1]),
-        pressures = await last.sample("pressure", line);
+      const line = Array.from({ length: 20 }, (_, k) => [k + 10.5, 10, 1]);
+      const pressures = await last.sample("pressure", line);
       return kinkAt(line.map(([x], k) => [x, pressures[k][0]]), 20);
     };
     const { slopes, step } = await kinkWith("quadratic");

@@ -19,7 +19,10 @@ export const pressureStep: Validation = {
   source: "Lagrava et al. 2012, section 3.7",
   slow: true,
   async *figures(context) {
-    const width = 30, peak = 0.01, fluid = latticeFluid(0.509), middle = 2 * width;
+    const width = 30;
+    const peak = 0.01;
+    const fluid = latticeFluid(0.509);
+    const middle = 2 * width;
     const slope = -8 * fluid.viscosity * peak / width ** 2;
     const velocity = ([, y]: e.Vector): e.Vector => [4 * peak * y * (width - y) / width ** 2, 0];
     const stepWith = async (interpolation: "cubic" | "linear"): Promise<number> => {
@@ -56,7 +59,8 @@ export const overlappedDipole: Validation = {
   source: "Lagrava et al. 2012; value of Clercx and Bruneau 2006",
   slow: true,
   async *figures({ options }) {
-    const reynolds = 625, spectral = 933.6;
+    const reynolds = 625;
+    const spectral = 933.6;
     const peak = async (finest: number, filters: boolean): Promise<number> => {
       const flow = dipole(finest / 8, e.bgk(), e.wall(), {
         fluid: { viscosity: 1 / reynolds },

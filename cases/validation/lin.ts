@@ -2,7 +2,8 @@
 import * as e from "eddyline";
 import { below, between, finalStep, type Validation, within } from "./validation.ts";
 
-const SIDE = 127, LID = 0.1;
+const SIDE = 127;
+const LID = 0.1;
 
 /** The extreme of the stream function within some shares of the width, and its place. It is integrated from the floor. */
 function vortexIn(
@@ -12,9 +13,10 @@ function vortexIn(
 ): { psi: number; place: number[] } {
   let best = { psi: 0, place: [NaN, NaN] };
   for (let i = 0; i < shape[0]; i++) {
-    const x = (origin[0] + i * spacing) / SIDE,
-      speed = (j: number): number => data[2 * (j * shape[0] + i)];
-    for (let j = 1, psi = 0; j < shape[1] && x >= from && x <= to; j++) {
+    const x = (origin[0] + i * spacing) / SIDE;
+    const speed = (j: number): number => data[2 * (j * shape[0] + i)];
+    let psi = 0;
+    for (let j = 1; j < shape[1] && x >= from && x <= to; j++) {
       psi -= (speed(j - 1) + speed(j)) / 2 * spacing / (LID * SIDE);
       const y = j * spacing / SIDE;
       if (sign * psi > sign * best.psi && (sign > 0 || y < 0.3)) best = { psi, place: [x, y] };

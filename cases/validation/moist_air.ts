@@ -63,9 +63,9 @@ export const moistBubble: Validation = {
       1281,
       1373,
     ], [1.59, 1.24, 0.52]]] as const;
-    const flow = bubbleCase(2),
-      due = [0, 3, 5, 7].map((minutes) => Math.round(60 * minutes / flow.timeStep)),
-      heights: number[][] = [];
+    const flow = bubbleCase(2);
+    const due = [0, 3, 5, 7].map((minutes) => Math.round(60 * minutes / flow.timeStep));
+    const heights: number[][] = [];
     for (const [model, tops, speeds] of table) {
       const looks: (Awaited<ReturnType<typeof cloudTop>> & { water: number })[] = [];
       const look = async (step: e.Step): Promise<number> =>

@@ -3,7 +3,8 @@ import { lastValueFrom, tap } from "rxjs";
 import * as e from "eddyline";
 import { above, cellsOf, inPrecision, largest, type Validation, within } from "./validation.ts";
 
-const VISCOSITY = 0.01, K = 2 * Math.PI;
+const VISCOSITY = 0.01;
+const K = 2 * Math.PI;
 
 function exact([x, y]: e.Vector, time: number): number[] {
   const size = Math.exp(-2 * K * K * VISCOSITY * time);

@@ -25,7 +25,8 @@ export const signature: Validation = {
   name: "interface-signature",
   source: "Rohde et al. 2006, eq. 3, with its viscosity read as τ/3",
   async *figures(context) {
-    const g = 1e-6, halfStep = (y: number): number => g * (y < 8 ? 0.25 : 0.5);
+    const g = 1e-6;
+    const halfStep = (y: number): number => g * (y < 8 ? 0.25 : 0.5);
     for (const fineTime of [1.5, 0.8]) {
       const flow = e.defineCase({
         ...METHOD,
@@ -36,7 +37,8 @@ export const signature: Validation = {
         refine: fineBelow(8, 4),
       });
       using last = await finalStep(flow, inPrecision(context, "f64"), { steps: 1 });
-      const cells = await cellsOf(last, "velocity"), rate = 1 / fineTime;
+      const cells = await cellsOf(last, "velocity");
+      const rate = 1 / fineTime;
       const expected = [
         ["second fine cell", 7.25, 13 / 6 - 5 * rate / 36],
         ["first fine cell", 7.75, 2 + rate / 9],
@@ -59,7 +61,9 @@ export const channel: Validation = {
   name: "interface-channel",
   source: "Rohde et al. 2006, table I",
   async *figures(context) {
-    const g = 1 / 480, viscosity = 1 / 6, offsets = [-1 / 1920, 3 / 2560];
+    const g = 1 / 480;
+    const viscosity = 1 / 6;
+    const offsets = [-1 / 1920, 3 / 2560];
     for (const height of [4, 2]) {
       const flow = e.defineCase({
         ...METHOD,

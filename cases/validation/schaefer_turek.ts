@@ -3,7 +3,8 @@ import { lastValueFrom, type MonoTypeOperatorFunction, skipWhile, tap } from "rx
 import * as e from "eddyline";
 import { type Context, inPrecision, type Validation, within } from "./validation.ts";
 
-const DIAMETER = 0.1, HEIGHT = 0.41;
+const DIAMETER = 0.1;
+const HEIGHT = 0.41;
 
 /** 1 in the middle of the channel. */
 function parabola(across: number): number {
@@ -119,7 +120,8 @@ export const halfPrecisionCylinder: Validation = {
         ...context,
         options: inPrecision(context, precision),
       }, { time: 8, speed: 1, area: DIAMETER });
-    const half = await runIn("f16"), single = await runIn("f32");
+    const half = await runIn("f16");
+    const single = await runIn("f32");
     yield within("peak drag", half.max[0], single.max[0], 0.01);
     yield within(
       "Strouhal number",

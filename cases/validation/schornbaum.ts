@@ -20,7 +20,8 @@ export const plane: Validation = {
   name: "plane-poiseuille",
   source: "Schornbaum and Rüde 2016",
   async *figures(context) {
-    const height = 20, peak = REYNOLDS * VISCOSITY / height;
+    const height = 20;
+    const peak = REYNOLDS * VISCOSITY / height;
     const placements = {
       bottom: [[0, 1]],
       top: [[19, 20]],
@@ -60,7 +61,8 @@ async function pipeErrors(
   across: number,
   refine: readonly e.Refinement[],
 ): Promise<Record<string, number>> {
-  const spacing = 1 / across, viscosity = 1 / REYNOLDS;
+  const spacing = 1 / across;
+  const viscosity = 1 / REYNOLDS;
   const flow = e.defineCase({
     domain: { origin: [0, -0.5, -0.5], size: [spacing, 1, 1], spacing, periodic: ["x"] },
     fluid: { viscosity, soundSpeed: viscosity / VISCOSITY / spacing / Math.sqrt(3) },
@@ -73,9 +75,13 @@ async function pipeErrors(
   });
   // The slowest mode has fallen to 1e-7 by then.
   using last = await finalStep(flow, inPrecision(context, "f64"), { time: 7 });
-  let rate = 0, l1 = 0, l2 = 0, worst = 0;
+  let rate = 0;
+  let l1 = 0;
+  let l2 = 0;
+  let worst = 0;
   for (const { spacing: size, position: [, y, z], value: [u] } of await cellsOf(last, "velocity")) {
-    const error = Math.abs(u - 1 + 4 * (y ** 2 + z ** 2)), volume = size ** 3 / spacing;
+    const error = Math.abs(u - 1 + 4 * (y ** 2 + z ** 2));
+    const volume = size ** 3 / spacing;
     [rate, l1, l2, worst] = [
       rate + u * volume,
       l1 + error * volume,
@@ -93,8 +99,8 @@ async function pipeErrors(
 
 /** The paper refines whole blocks of 10 cells. These are the ones whose extent in radius passes a test. */
 function blocks(test: (nearest: number, farthest: number) => boolean): e.Refinement[] {
-  const starts = [-3, -2, -1, 0, 1, 2],
-    distance = (k: number, far: number): number => (Math.abs(k + 0.5) + far - 0.5) / 6;
+  const starts = [-3, -2, -1, 0, 1, 2];
+  const distance = (k: number, far: number): number => (Math.abs(k + 0.5) + far - 0.5) / 6;
   return starts.flatMap((j) =>
     starts.filter((k) =>
       test(Math.hypot(distance(j, 0), distance(k, 0)), Math.hypot(distance(j, 1), distance(k, 1)))
@@ -156,7 +162,10 @@ export const conservation: Validation = {
   name: "conservation",
   source: "Schornbaum and Rüde 2016",
   async *figures(context) {
-    const side = 16, k = 2 * Math.PI / side, drift = 0.02, wall = e.wall();
+    const side = 16;
+    const k = 2 * Math.PI / side;
+    const drift = 0.02;
+    const wall = e.wall();
     const base = {
       fluid: latticeFluid(0.53),
       initial: ([x, y, z]: e.Vector) => ({
@@ -191,8 +200,8 @@ export const conservation: Validation = {
       options: e.SimulateOptions,
       quantity: e.Quantity,
     ): Promise<number> => {
-      using first = await finalStep(flow, options, { steps: 0 }),
-        last = await finalStep(flow, options, { steps: 1000 });
+      using first = await finalStep(flow, options, { steps: 0 });
+      using last = await finalStep(flow, options, { steps: 1000 });
       const before = await first.total(quantity);
       return largest((await last.total(quantity)).map((after, axis) => after / before[axis] - 1));
     };

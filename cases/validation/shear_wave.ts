@@ -45,9 +45,9 @@ export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Pr
     collision,
     lattice,
   } = wave;
-  const axes = [0, 1, 2].slice(0, dimensions),
-    across = (axis + 1) % dimensions,
-    k = 2 * Math.PI / length;
+  const axes = [0, 1, 2].slice(0, dimensions);
+  const across = (axis + 1) % dimensions;
+  const k = 2 * Math.PI / length;
   const phaseAt = (x: e.Vector): number => k * (x[axis] + (diagonal ? x[across] : 0));
   const flow = e.defineCase({
     domain: {

@@ -40,14 +40,15 @@ export const refinedTube: Validation = {
           ),
         ),
       );
-      const error = await tubeError(last), { shock, density } = exactTube(last.time);
+      const error = await tubeError(last);
+      const { shock, density } = exactTube(last.time);
       if (!ends) {
         coarse = error;
         if (options.precision !== "f64") yield below("mean of Newton's steps", counts, 2);
         continue;
       }
-      const line = Array.from({ length: 1024 }, (_, k) => [k / 1024, 0.06]),
-        halfway = (1 + density(shock)) / 2;
+      const line = Array.from({ length: 1024 }, (_, k) => [k / 1024, 0.06]);
+      const halfway = (1 + density(shock)) / 2;
       const found = (await last.sample("density", line)).findLastIndex(([value]) =>
         value > halfway
       ) / 1024;
@@ -89,7 +90,8 @@ export const shiftedTube: Validation = {
       inPrecision(context, "f64"),
       { time: 0.25 },
     );
-    const { data } = await last.field("density"), shifts = new Set<string>();
+    const { data } = await last.field("density");
+    const shifts = new Set<string>();
     await forEachCell(last, "shift", (_x, _y, _area, x, y) => shifts.add(`${x},${y}`));
     yield below(
       "2D Riemann problem: asymmetry",

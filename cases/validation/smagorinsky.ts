@@ -40,7 +40,9 @@ export const smagorinsky: Validation = {
 
     // In Couette flow the strain rate is known. With it as large as here, an estimate from the
     // molecular relaxation time would be 6 % too high.
-    const speed = 0.05, height = 4, constant = 0.9;
+    const speed = 0.05;
+    const height = 4;
+    const constant = 0.9;
     const flow = e.defineCase({
       domain: { size: [2, height], spacing: 1, periodic: ["x"] },
       fluid: latticeFluid(0.52),

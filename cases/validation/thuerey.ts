@@ -49,7 +49,8 @@ export const coarsenedDam: Validation = {
           toArray(),
         ),
       );
-    const reference = await history(64, tap()), half = await history(32, tap());
+    const reference = await history(64, tap());
+    const half = await history(32, tap());
     // The paper has no margin. The default one is for speed, and leaves next to nothing of so small a column coarse.
     const adapted = await history(16, e.adapt({ maxLevel: 2, margin: 0 }));
     const errorOf = (fills: readonly Float32Array[]): number =>
@@ -93,7 +94,8 @@ async function withTheirStep(
       tap((step) => step.release()),
       pairwise(),
       mergeMap(async ([before, step]) => {
-        const { data } = await step.field("velocity"), length = step.time - before.time;
+        const { data } = await step.field("velocity");
+        const length = step.time - before.time;
         let top = 0;
         for (let k = 0; k < data.length; k += 3) {
           top = Math.max(top, data[k] ** 2 + data[k + 1] ** 2 + data[k + 2] ** 2);
@@ -153,8 +155,8 @@ export const coarsenedDrop: Validation = {
             step.field("fill", { level: 1 }),
             step.total("fill"),
           ]);
-          const fine = data.filter((fill) => fill > 0).length,
-            [coarse] = step.cells;
+          const fine = data.filter((fill) => fill > 0).length;
+          const [coarse] = step.cells;
           return { volume, updates: 2 * fine + coarse, uniform: 2 * volume / (SIDE / 120) ** 3 };
         }),
         toArray(),

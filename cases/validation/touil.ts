@@ -13,14 +13,18 @@ import {
   within,
 } from "./validation.ts";
 
-const REYNOLDS = 180, CELLS = 32;
+const REYNOLDS = 180;
+const CELLS = 32;
 
 /** 39 wall units. */
 const DEPTH = 7 / CELLS;
 
 async function run(filters: boolean, options: e.SimulateOptions): Promise<Figure[]> {
-  const { viscosity } = deanLaw(REYNOLDS), target = REYNOLDS * viscosity, time = 8 / target;
-  const start = turbulentStart(2, 1), profiles: e.Profile[] = [];
+  const { viscosity } = deanLaw(REYNOLDS);
+  const target = REYNOLDS * viscosity;
+  const time = 8 / target;
+  const start = turbulentStart(2, 1);
+  const profiles: e.Profile[] = [];
   const flow = e.defineCase({
     domain: { origin: [0, -1, 0], size: [2, 2, 1], spacing: 1 / CELLS, periodic: ["x", "z"] },
     fluid: { viscosity },
@@ -62,7 +66,8 @@ async function run(filters: boolean, options: e.SimulateOptions): Promise<Figure
     ),
   ];
   using _ = await lastValueFrom(branches.reduce((chain, branch) => chain.pipe(branch), steps));
-  const [mean, stress] = profiles, friction = Math.sqrt(drag / 4);
+  const [mean, stress] = profiles;
+  const friction = Math.sqrt(drag / 4);
   const jumps = [DEPTH - 1, 1 - DEPTH].map((place) => {
     const at = mean.position.findIndex((y) => Math.abs(y - place) < 1e-9);
     const around = [-2, -1, 1, 2].map((

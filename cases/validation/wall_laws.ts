@@ -80,7 +80,8 @@ export const wallCurvature: Validation = {
   name: "wall-curvature",
   source: "Pasquali et al. 2017; Poiseuille flow",
   async *figures(context) {
-    const acceleration = 1e-6, viscosity = 0.01;
+    const acceleration = 1e-6;
+    const viscosity = 0.01;
     for (const fraction of [0.5, 0.25]) {
       const half = 5.5 + fraction;
       const flow = e.defineCase({

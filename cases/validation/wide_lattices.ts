@@ -87,7 +87,8 @@ export const wideCavity: Validation = {
   source: "Coreixas and Latt; values of Ghia et al. 1982 at Re 100",
   slow: true,
   async *figures({ options }) {
-    const line = Array.from({ length: 63 }, (_, k) => (k + 1) / 64), wall = e.wall();
+    const line = Array.from({ length: 63 }, (_, k) => (k + 1) / 64);
+    const wall = e.wall();
     for (const lattice of LATTICES) {
       const [refined, uniform] = await Array.fromAsync([64, 128], async (cells) => {
         const flow = e.defineCase({
@@ -99,8 +100,8 @@ export const wideCavity: Validation = {
           lattice,
         });
         using last = await finalStep(flow, options, { time: 25 });
-        const u = await last.sample("velocity", line.map((y) => [0.5, y])),
-          v = await last.sample("velocity", line.map((x) => [x, 0.5]));
+        const u = await last.sample("velocity", line.map((y) => [0.5, y]));
+        const v = await last.sample("velocity", line.map((x) => [x, 0.5]));
         return [
           Math.min(...u.map(([u]) => u)),
           Math.max(...v.map(([, v]) => v)),

@@ -11,10 +11,10 @@ const orderOf = (errors: ReadonlyMap<number, number>): number =>
 
 /** Re 25 with τ = 1 and A = 0.08. The channel is 1 wide, though the paper's eq. 19 says 2. */
 async function poiseuilleError(cells: number, options: e.SimulateOptions): Promise<number> {
-  const gradient = 0.05,
-    shift = 0.08,
-    viscosity = Math.sqrt(gradient / (8 * 25)),
-    rule = "extrapolation";
+  const gradient = 0.05;
+  const shift = 0.08;
+  const viscosity = Math.sqrt(gradient / (8 * 25));
+  const rule = "extrapolation";
   const flow = e.defineCase({
     domain: { size: [2, 1], spacing: 1 / cells },
     fluid: { viscosity, soundSpeed: Math.sqrt(3) * viscosity * cells / (0.5 - shift) },
@@ -40,8 +40,8 @@ export const modifiedBgk: Validation = {
   name: "modified-bgk",
   source: "Yang et al. 2014, table II",
   async *figures(context) {
-    const options = inPrecision(context, "f64"),
-      collision = e.modifiedBgk({ shift: 0.09, equilibrium: "pressure" });
+    const options = inPrecision(context, "f64");
+    const collision = e.modifiedBgk({ shift: 0.09, equilibrium: "pressure" });
     const rate = await decayRate({
       dimensions: 2,
       axis: 0,
@@ -58,15 +58,16 @@ export const modifiedBgk: Validation = {
       0.01,
     );
 
-    const steady = new Map<number, number>(), pulsating = new Map<number, number>();
+    const steady = new Map<number, number>();
+    const pulsating = new Map<number, number>();
     for (const [cells, published] of [[8, 2.047e-2], [16, 5.11e-3], [32, 1.28e-3]]) {
       steady.set(cells, await poiseuilleError(cells, options));
       yield within(`Poiseuille error, ${cells} cells across`, steady.get(cells)!, published, 0.15);
     }
     yield near("its order", orderOf(steady), 2, 0.1);
     for (const cells of [32, 64, 128]) {
-      const { flow, period, exact } = womersley(cells, 4.22),
-        steps = e.simulate(flow, options).pipe(e.until({ time: period }), takeLast(1));
+      const { flow, period, exact } = womersley(cells, 4.22);
+      const steps = e.simulate(flow, options).pipe(e.until({ time: period }), takeLast(1));
       pulsating.set(
         cells,
         profileError(await lastValueFrom(steps.pipe(e.profile("velocity", { along: "y" }))), exact),

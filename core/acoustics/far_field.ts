@@ -50,9 +50,9 @@ export class FarField {
   #samples = 0;
 
   constructor(readonly solver: Solver, readonly radiator: Radiator) {
-    const { panels, grid, taps, stream, interval } = radiator,
-      { soundSpeed } = solver.setup.fluid,
-      scope = this.scope = new Scope(solver.backend);
+    const { panels, grid, taps, stream, interval } = radiator;
+    const { soundSpeed } = solver.setup.fluid;
+    const scope = this.scope = new Scope(solver.backend);
     const observers = this.#observers = radiator.observers.map((at) =>
       new Observer(
         panels.map(({ position }) =>
@@ -77,9 +77,9 @@ export class FarField {
       restore: (saved) => [this.#samples, this.#waiting] = [saved.samples, saved.waiting],
     });
     for (const observer of observers) observer.declare(scope.declared);
-    const keep = this.#keep(flow, ring),
-      hear = observers.map((observer) => this.#hear(observer, ring)),
-      { channels } = observers[0];
+    const keep = this.#keep(flow, ring);
+    const hear = observers.map((observer) => this.#hear(observer, ring));
+    const { channels } = observers[0];
     this.measurement = new Measurement(solver, channels * observers.length, (scope) => {
       const present = solver.grid === grid
         ? taps
@@ -121,10 +121,10 @@ export class FarField {
 
   /** Lockard's Q·c and F of each panel, in pascals times its area, less their first values. */
   #keep(flow: Buffer, ring: Buffer): Task[] {
-    const { panels, stream, interval } = this.radiator,
-      { density, soundSpeed } = this.solver.setup.fluid;
-    const first = this.scope.state("first sources", flow.components, panels.length),
-      list = new ItemList();
+    const { panels, stream, interval } = this.radiator;
+    const { density, soundSpeed } = this.solver.setup.fluid;
+    const first = this.scope.state("first sources", flow.components, panels.length);
+    const list = new ItemList();
     for (const { normal, area } of panels) {
       list.add(
         [0],
@@ -132,10 +132,11 @@ export class FarField {
       );
     }
     return list.tasks(this.scope, ({ reals: normal }) => {
-      const [pressure, ...velocity] = valuesAt(flow, item),
-        wind = stream.map(uniform),
-        whole = plus(velocity, wind);
-      const excess = mul(uniform(soundSpeed ** -2), pressure), rho = add(uniform(density), excess);
+      const [pressure, ...velocity] = valuesAt(flow, item);
+      const wind = stream.map(uniform);
+      const whole = plus(velocity, wind);
+      const excess = mul(uniform(soundSpeed ** -2), pressure);
+      const rho = add(uniform(density), excess);
       const mass = add(
         mul(uniform(density), dot(velocity, normal)),
         mul(excess, dot(whole, normal)),
@@ -146,10 +147,11 @@ export class FarField {
           mul(wind[axis], mass),
         )
       );
-      const sources = [mul(uniform(soundSpeed), mass), ...force], slots = slotsAt(first, item);
+      const sources = [mul(uniform(soundSpeed), mass), ...force];
+      const slots = slotsAt(first, item);
       const start = slots.map((slot, k) => add(load(slot), mul(this.#isFirst, sources[k])));
-      const site = indexAdd(item, this.#head),
-        again = indexAdd(site, indexUniform(this.#depth * panels.length));
+      const site = indexAdd(item, this.#head);
+      const again = indexAdd(site, indexUniform(this.#depth * panels.length));
       return {
         stores: [
           ...storeAll(slots, start),
@@ -160,7 +162,8 @@ export class FarField {
   }
 
   #hear({ paths, lead }: Observer, ring: Buffer): Task[] {
-    const list = new ItemList(), dimensions = this.radiator.stream.length;
+    const list = new ItemList();
+    const dimensions = this.radiator.stream.length;
     paths.forEach(({ delay, delayGradient, distanceGradient, weights }, panel) => {
       const newer = (this.#depth - Math.floor(delay) + lead) * paths.length + panel;
       list.add([newer, newer - paths.length], [

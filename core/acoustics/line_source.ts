@@ -19,7 +19,8 @@ function scaledBessel(z: number): number {
 
 /** Weights for the present and the last input of a decaying sum, if the input is linear between them. */
 const STEPS = RATES.map((rate) => {
-  const whole = -Math.expm1(-rate) / rate, present = rate < 1e-4 ? 0.5 : (1 - whole) / rate;
+  const whole = -Math.expm1(-rate) / rate;
+  const present = rate < 1e-4 ? 0.5 : (1 - whole) / rate;
   return { decay: Math.exp(-rate), present, last: whole - present };
 });
 

@@ -32,7 +32,8 @@ export class Observer {
 
   /** `offsets` lead from each panel to the observer. */
   constructor(offsets: readonly Vector[], mach: Vector) {
-    const squared = 1 - scalarProduct(mach, mach), isFlat = mach.length === 2;
+    const squared = 1 - scalarProduct(mach, mach);
+    const isFlat = mach.length === 2;
     const distances = offsets.map((r) =>
       Math.sqrt(scalarProduct(mach, r) ** 2 + squared * scalarProduct(r, r))
     );
@@ -55,7 +56,9 @@ export class Observer {
       ? nodes.map((_, m) => (distance: number) => share(m, distance))
       : [(distance: number) => 1 / (4 * Math.PI * distance)];
     this.paths = offsets.map((r, k) => {
-      const distance = distances[k], along = scalarProduct(mach, r), step = 1e-5 * distance;
+      const distance = distances[k];
+      const along = scalarProduct(mach, r);
+      const step = 1e-5 * distance;
       const distanceGradient = r.map((x, axis) => (along * mach[axis] + squared * x) / distance);
       return {
         delay: (distance - along) / squared,

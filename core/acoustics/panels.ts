@@ -16,8 +16,8 @@ export interface Panel {
 function cut({ min, max }: Bounds, open: readonly FaceName[], spacing: number): Panel[] {
   const counts = max.map((end, axis) => Math.max(1, Math.round((end - min[axis]) / spacing)));
   return FACE_NAMES.slice(0, 2 * min.length).flatMap((name, face) => {
-    const own = counts.with(face >> 1, 1),
-      sides = max.map((end, axis) => (end - min[axis]) / own[axis]);
+    const own = counts.with(face >> 1, 1);
+    const sides = max.map((end, axis) => (end - min[axis]) / own[axis]);
     const normal = min.map((_, axis) => axis === face >> 1 ? 2 * (face % 2) - 1 : 0);
     return Array.from({ length: open.includes(name) ? 0 : own.reduce((a, b) => a * b) }, (_, k) => {
       const index = [k % own[0], Math.floor(k / own[0]) % own[1], Math.floor(k / own[0] / own[1])];

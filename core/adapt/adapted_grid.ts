@@ -27,7 +27,8 @@ export function gridOf(setup: Setup, adapted?: Adapted): Level[] {
   const { frame, refine, bodies, coupling: { method: { overlapping } }, finest, liquid } = setup;
   const isStaircase = liquid !== undefined;
   if (!adapted) return buildGrid(frame, refine, bodies, { overlapping, finest, isStaircase });
-  const { maxLevel, level, cells } = adapted, shell = 8 * frame.spacing / 2 ** maxLevel;
+  const { maxLevel, level, cells } = adapted;
+  const shell = 8 * frame.spacing / 2 ** maxLevel;
   const zones = [
     ...refine,
     ...[...bodies.values()].map((body) => new Refinement(body, shell, maxLevel)),

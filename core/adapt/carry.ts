@@ -41,8 +41,8 @@ function viewOf({ buffer, cells, view }: KeptField, level: Level): CellView {
 /** Whether the same cells of two levels touch faces and bodies. */
 function hasSameWalls(a: Level, b: Level | undefined): boolean {
   const wallCellsOf = ({ frame, stored, zone, covered, active }: Level): CellSet => {
-    const others = stored.difference(active),
-      walls = others.difference(frame.clip(others).difference(zone)).difference(covered);
+    const others = stored.difference(active);
+    const walls = others.difference(frame.clip(others).difference(zone)).difference(covered);
     return active.intersection(frame.dilate(walls, frame.reach));
   };
   return b !== undefined && wallCellsOf(a).equals(wallCellsOf(b));
@@ -66,13 +66,13 @@ function carryRest(from: Declared, to: Declared, scope: Scope): void {
 
 /** What walls remember goes on where their cells stay as they are, and else starts anew. */
 export function carry(from: Holdings, to: Holdings, backend: Backend): void {
-  const scope = new Scope(backend),
-    remap = new Remap(from.grid, to.grid, scope),
-    [old, fresh] = [from, to].map(cellFieldsOf);
+  const scope = new Scope(backend);
+  const remap = new Remap(from.grid, to.grid, scope);
+  const [old, fresh] = [from, to].map(cellFieldsOf);
   for (const [key, fields] of fresh) {
-    const before = old.get(key),
-      viewsOf = (own: readonly KeptField[], { grid }: Holdings): CellView[] =>
-        grid.map((level) => viewOf(own[level.index], level));
+    const before = old.get(key);
+    const viewsOf = (own: readonly KeptField[], { grid }: Holdings): CellView[] =>
+      grid.map((level) => viewOf(own[level.index], level));
     if (!before) continue;
     remap.move(viewsOf(before, from), viewsOf(fields, to));
     fields.forEach(({ clock }, level) =>
@@ -84,8 +84,8 @@ export function carry(from: Holdings, to: Holdings, backend: Backend): void {
     isSame && carryRest(from.declared[level], to.declared[level], scope)
   );
   to.declared.slice(to.grid.length).forEach((declared, model) => {
-    const fields = [...declared.fields.values()],
-      isAlike = from.grid.length === to.grid.length && !areSame.includes(false);
+    const fields = [...declared.fields.values()];
+    const isAlike = from.grid.length === to.grid.length && !areSame.includes(false);
     if (fields.length === 0 || (isAlike && !fields.some(({ clock, cells }) => clock && cells))) {
       carryRest(from.declared[from.grid.length + model], declared, scope);
     }

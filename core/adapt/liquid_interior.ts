@@ -19,7 +19,8 @@ const BRISK = { speed: 0.01, times: 4 } as const;
 
 /** 0 in plain liquid, and else 1 in a wet cell, 2 in an empty one, and 3 on a brisk surface. */
 function unrest({ phases }: LiquidLevel, { site, velocity }: Cell): Expr {
-  const phase = load(phases.phase(site)), isBrisk = less(BRISK.speed ** 2, dot(velocity, velocity));
+  const phase = load(phases.phase(site));
+  const isBrisk = less(BRISK.speed ** 2, dot(velocity, velocity));
   return select(
     isLiquid(phase),
     flag(less(0, abs(load(phases.mass(site))))),
@@ -38,7 +39,8 @@ function frameOn({ setup: { frame } }: Solver, level: number): Frame {
 
 /** The blocks that hold some cells of `maxLevel`, and those within the guard and a margin of them. */
 function around(solver: Solver, cells: CellSet, maxLevel: number, margin: number): Adapted {
-  const level = blockLevelOf(maxLevel), frame = frameOn(solver, level);
+  const level = blockLevelOf(maxLevel);
+  const frame = frameOn(solver, level);
   const reach = Math.min(
     Math.ceil((guardOf(maxLevel) + margin) / 2 ** (maxLevel - level)),
     Math.max(...frame.shape),
@@ -61,10 +63,11 @@ export async function markedNow(
   solver: Solver,
   margin: number,
 ): Promise<{ adapted: Adapted; wet: number }> {
-  const state = solver.levels.at(-1) as LiquidLevel, { level } = state;
+  const state = solver.levels.at(-1) as LiquidLevel;
+  const { level } = state;
   const [values] = await readCells(state, 1, (cell) => [unrest(state, cell)]);
-  const [restless, dry, brisk] = [0.5, 1.5, 2.5].map((least) => above(level, values, least)),
-    adapted = around(solver, restless, level.index, margin);
+  const [restless, dry, brisk] = [0.5, 1.5, 2.5].map((least) => above(level, values, least));
+  const adapted = around(solver, restless, level.index, margin);
   return {
     adapted: {
       ...adapted,
@@ -77,9 +80,9 @@ export async function markedNow(
 /** The cells within the guard that the surface has reached. */
 export function nearInterface(solver: Solver): Measurement {
   return new Measurement(solver, 1, (scope) => {
-    const state = solver.levels.at(-1) as LiquidLevel,
-      { level } = state,
-      { frame, zone, active } = level;
+    const state = solver.levels.at(-1) as LiquidLevel;
+    const { level } = state;
+    const { frame, zone, active } = level;
     const beyond = frame.clip(frame.dilate(zone, 1)).difference(zone);
     const guarded = active.intersection(frame.dilate(beyond, guardOf(level.index)));
     const sums = [flag(less(LIQUID + 0.5, load(state.phases.phase(neighbor(HERE)))))];

@@ -24,9 +24,11 @@ export function blockLevelOf(maxLevel: number): number {
 /** The active cells whose values, by site, are above a threshold. */
 export function above({ active, stored }: Level, values: RealArray, threshold: number): CellSet {
   return new CellSet(active.bounds, (y, z) => {
-    const own = active.row(y, z), row: number[] = [];
+    const own = active.row(y, z);
+    const row: number[] = [];
     for (let k = 0; k < own.length; k += 2) {
-      for (let x = own[k], site = stored.indexOf(x, y, z); x < own[k + 1]; x++, site++) {
+      let site = stored.indexOf(own[k], y, z);
+      for (let x = own[k]; x < own[k + 1]; x++, site++) {
         if (!(values[site] > threshold)) continue;
         if (row.at(-1) === x) row[row.length - 1]++;
         else row.push(x, x + 1);

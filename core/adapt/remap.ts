@@ -53,11 +53,12 @@ export class Remap {
 
   /** `scope` owns its lists. */
   constructor(old: readonly Level[], grid: readonly Level[], readonly scope: Scope) {
-    const none = CellSet.empty, { dimensions } = old[0].frame;
+    const none = CellSet.empty;
+    const { dimensions } = old[0].frame;
     const plans = this.#plans = (old.length > grid.length ? old : grid).map(
       ({ frame, index }): Plan => {
-        const [before, after] = [old[index], grid[index]],
-          changed = after?.active.difference(before?.active ?? none) ?? none;
+        const [before, after] = [old[index], grid[index]];
+        const changed = after?.active.difference(before?.active ?? none) ?? none;
         return {
           frame,
           before,
@@ -74,7 +75,8 @@ export class Remap {
       },
     );
     for (let index = plans.length - 1; index > 0; index--) {
-      const plan = plans[index], coarser = plans[index - 1];
+      const plan = plans[index];
+      const coarser = plans[index - 1];
       plan.parents = plan.needed.difference(plan.before?.zone ?? none).coarsen();
       plan.needed = plan.needed.union(plan.parents.refine(dimensions));
       coarser.needed = coarser.needed.union(
@@ -112,22 +114,23 @@ export class Remap {
   }
 
   #merge(plan: Plan, finer: Plan, cell: Triple): void {
-    const children = this.#childrenOf(finer, cell),
-      count = children.reduce((sum, child) => sum + finer.isKnown[child], 0),
-      site = plan.needed.indexOf(...cell);
+    const children = this.#childrenOf(finer, cell);
+    const count = children.reduce((sum, child) => sum + finer.isKnown[child], 0);
+    const site = plan.needed.indexOf(...cell);
     if (count === 0) return;
     plan.merges.add([site, ...children], children.map((child) => finer.isKnown[child] / count));
     plan.isKnown[site] = 1;
   }
 
   #split({ needed, isKnown, frame }: Plan, finer: Plan, cell: Triple): void {
-    const own = needed.indexOf(...cell), sides: number[] = [];
+    const own = needed.indexOf(...cell);
+    const sides: number[] = [];
     for (let k = 0; k < 2 * frame.dimensions; k++) {
       sides.push(needed.indexOf(...frame.step(cell, UNIT_OFFSETS[k >> 1], k % 2 ? -1 : 1)));
     }
     // A finer level may find fluid where a coarser one had a body.
-    const parent = isKnown[own] ? own : sides.find((site) => isKnown[site]),
-      children = this.#childrenOf(finer, cell);
+    const parent = isKnown[own] ? own : sides.find((site) => isKnown[site]);
+    const children = this.#childrenOf(finer, cell);
     if (parent === undefined) return;
     finer.splits.add([
       parent,
@@ -139,11 +142,11 @@ export class Remap {
 
   /** Queues the move of one field, which has a view on each level of both grids. */
   move(from: readonly CellView[], to: readonly CellView[]): void {
-    const scope = new Scope(this.scope.backend),
-      plans = this.#plans,
-      { dimensions } = plans[0].frame;
-    const count = from[0].read(oldSite).length,
-      scratch = plans.map(({ needed }) => scope.allocate("real", count, needed.size));
+    const scope = new Scope(this.scope.backend);
+    const plans = this.#plans;
+    const { dimensions } = plans[0].frame;
+    const count = from[0].read(oldSite).length;
+    const scratch = plans.map(({ needed }) => scope.allocate("real", count, needed.size));
 
     const sweep = (
       index: number,
@@ -209,19 +212,21 @@ export class Remap {
     cells: CellSet,
     stencil: readonly (Reach | "rank")[],
   ): Int32Array {
-    const key = `${index} ${kind} ${stencil.join(" ")}`,
-      { frame: { periodic, shape, reach }, before, after, needed } = this.#plans[index];
+    const key = `${index} ${kind} ${stencil.join(" ")}`;
+    const { frame: { periodic, shape, reach }, before, after, needed } = this.#plans[index];
     if (this.#runs.has(key)) return this.#runs.get(key)!;
-    const runs = new Table(Int32Array), seam = periodic[0] ? reach : 0;
+    const runs = new Table(Int32Array);
+    const seam = periodic[0] ? reach : 0;
     const siteOf = stencil.map((entry): (cell: Triple) => number => {
       if (entry === "rank") return (cell) => needed.indexOf(...cell);
-      const [x, y, z, layers = 1] = entry,
-        level = layers > OLD ? before! : after!,
-        offset: Reach = [x, y, z, layers % OLD];
+      const [x, y, z, layers = 1] = entry;
+      const level = layers > OLD ? before! : after!;
+      const offset: Reach = [x, y, z, layers % OLD];
       return (cell) => level.siteAt(cell, offset);
     });
     cells.forEachInterval((start, end, y, z) => {
-      for (let x = start, length = 0; x < end; x += length) {
+      let length = 0;
+      for (let x = start; x < end; x += length) {
         // Next to a periodic seam, a neighbour's site does not follow the one before.
         length = x < seam || x >= shape[0] - seam ? 1 : Math.min(end, shape[0] - seam) - x;
         runs.add([runs.rows, length, ...siteOf.map((at) => at([x, y, z]))]);
@@ -238,9 +243,9 @@ function childrenOf(
   soFar: readonly Expr[] = [value],
 ): readonly Expr[] {
   if (ahead === undefined) return soFar;
-  const a = sub(ahead, value),
-    b = sub(value, behind),
-    step = mul(0.25, div(add(mul(a, abs(b)), mul(abs(a), b)), max(add(abs(a), abs(b)), 1e-30)));
+  const a = sub(ahead, value);
+  const b = sub(value, behind);
+  const step = mul(0.25, div(add(mul(a, abs(b)), mul(abs(a), b)), max(add(abs(a), abs(b)), 1e-30)));
   return childrenOf(value, others, [
     ...soFar.map((each) => sub(each, step)),
     ...soFar.map((each) => add(each, step)),

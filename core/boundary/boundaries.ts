@@ -58,10 +58,10 @@ export function buildBoundaries(
     for (let direction = 0; direction < lattice.rest; direction++) links.sort(cell, direction);
   });
   const seeds = seedWallLinks(state, links.seeds);
-  const moving = [...links.moving.values()],
-    outlets = [...links.outlets.values()],
-    { drives } = links,
-    bodies = [...links.movingBodies.values()];
+  const moving = [...links.moving.values()];
+  const outlets = [...links.outlets.values()];
+  const { drives } = links;
+  const bodies = [...links.movingBodies.values()];
   const nodes = level.frame.onVertices ? buildFaceNodes(state, drives) : undefined;
   if (nodes) addLinksToNodes(state, links.walls);
   const filter = needsWallFilter(state) && links.noSlipCells.length > 0

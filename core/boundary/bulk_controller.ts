@@ -56,7 +56,8 @@ export class BulkController {
    * any change in that, and closes a quarter of the gap by the next look.
    */
   steer([integral]: readonly number[], time: number): void {
-    const speed = integral / this.#volume, last = this.#last;
+    const speed = integral / this.#volume;
+    const last = this.#last;
     const period = last && time > last.time
       ? time - last.time
       : this.interval * this.solver.levels[0].units.time;

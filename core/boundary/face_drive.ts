@@ -27,8 +27,8 @@ export class FaceDrive {
   }
 
   update(time: number): void {
-    const { ramp, pressure = 0 } = this.face.settings,
-      value = typeof pressure === "function" ? pressure(time) : pressure;
+    const { ramp, pressure = 0 } = this.face.settings;
+    const value = typeof pressure === "function" ? pressure(time) : pressure;
     checkPressure(
       () => `${this.field}.pressure(${rounded(time)})`,
       value,
@@ -52,8 +52,8 @@ export class FaceDrive {
 
   /** In lattice units, without the ramp. */
   velocities(points: readonly Vector[], time: number): Vector[] {
-    const { units, setup: { fluid, frame: { dimensions } } } = this.state,
-      { velocity } = this.face.settings;
+    const { units, setup: { fluid, frame: { dimensions } } } = this.state;
+    const { velocity } = this.face.settings;
     return points.map((point) => {
       const value = typeof velocity === "function"
         ? velocity(point, time)

@@ -53,7 +53,8 @@ class NodeGroup {
   ) {}
 
   add(cell: Triple, inner: Triple): void {
-    const { level, populations } = this.drive.state, position = level.frame.position(...cell);
+    const { level, populations } = this.drive.state;
+    const position = level.frame.position(...cell);
     if (!level.isActive(inner)) {
       throw new CaseError(
         `${this.drive.field} has an on-node rule, and a body leaves it no fluid to read at ` +
@@ -67,9 +68,9 @@ class NodeGroup {
   }
 
   tasks(): Task[] {
-    const { drive } = this,
-      { state, face } = drive,
-      { scope, populations, setup: { lattice } } = state;
+    const { drive } = this;
+    const { state, face } = drive;
+    const { scope, populations, setup: { lattice } } = state;
     const buffer = scope.upload("real", this.#velocitiesAt(0));
     if (drive.changesAt(this.#points)) this.#changing = buffer;
     const velocity = lattice.axes.map((component): Expr =>
@@ -87,8 +88,8 @@ class NodeGroup {
     // The mean starts from the first step's flow, and has its full memory at once.
     const remember = hostTask(() => mean && (mean.share.value = 1 / Math.max(1, mean.memory)));
     return this.#nodes.tasks(scope, ({ indices }) => {
-      const slots = populations.beforeCollision(sitesFrom(lattice, indices)),
-        known = slots.map(load);
+      const slots = populations.beforeCollision(sitesFrom(lattice, indices));
+      const known = slots.map(load);
       const inner = state.cellAt(sitesFrom(lattice, indices.slice(indices.length / 2)));
       // What an outgoing plane wave carries, as in outlet_links.ts. It takes as much from the site's own outflow.
       const atRest = this.isFlat
@@ -118,7 +119,8 @@ class NodeGroup {
   }
 
   update(time: number): void {
-    const buffer = this.#changing, { backend } = this.drive.state.scope;
+    const buffer = this.#changing;
+    const { backend } = this.drive.state.scope;
     if (buffer) {
       this.#velocitiesAt(time).forEach((values, component) =>
         backend.write(buffer, component, 0, values)
@@ -139,9 +141,9 @@ export function buildFaceNodes(
   state: LevelState,
   drives: readonly (FaceDrive | undefined)[],
 ): { tasks: Task[]; update(time: number): void } {
-  const { level, populations, scope, setup: { lattice } } = state,
-    groups = new Map<string, NodeGroup>(),
-    mirrors = new Map<string, ItemList>();
+  const { level, populations, scope, setup: { lattice } } = state;
+  const groups = new Map<string, NodeGroup>();
+  const mirrors = new Map<string, ItemList>();
   level.rim().forEach((...cell: Triple) => {
     if (level.isRefilled(cell)) return;
     const { slip = [], ruled: faces = [] } = Object.groupBy(
@@ -170,8 +172,8 @@ export function buildFaceNodes(
   });
   const mirroring = [...mirrors].flatMap(([faces, list]) =>
     list.tasks(scope, ({ indices }) => {
-      const slots = populations.beforeCollision(sitesFrom(lattice, indices)),
-        known = slots.map(load);
+      const slots = populations.beforeCollision(sitesFrom(lattice, indices));
+      const known = slots.map(load);
       const images = mirrored(lattice, known, faces.split(",").map(Number));
       return { stores: storeAll(slots, images).filter((_, i) => images[i] !== known[i]) };
     })

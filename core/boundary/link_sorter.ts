@@ -54,8 +54,10 @@ export class LinkSorter {
   }
 
   sort(cell: Triple, direction: number): void {
-    const { level, populations, setup } = this.state, { frame } = level;
-    const c = setup.lattice.velocities[direction], target = frame.step(cell, c);
+    const { level, populations, setup } = this.state;
+    const { frame } = level;
+    const c = setup.lattice.velocities[direction];
+    const target = frame.step(cell, c);
     const from = { cell, direction };
     if (level.isActive(target)) {
       const crossing = level.thin.crossing(cell, c);
@@ -64,7 +66,8 @@ export class LinkSorter {
     // What leaves a site on a face is lost, and its rule makes up for what does not come back.
     if (frame.onVertices && facesCrossed(frame, target).length > 0) return;
     const to = travel(setup, frame, from);
-    const faces = facesCrossed(frame, target), site = populations.linkSite(cell, direction);
+    const faces = facesCrossed(frame, target);
+    const site = populations.linkSite(cell, direction);
     const occupant = to && level.occupant(to.cell);
     if (
       (setup.initial || setup.liquid || setup.coupling.method.startsAt) &&
@@ -115,7 +118,8 @@ export class LinkSorter {
     crossed: readonly number[],
     isMirrored: boolean,
   ): boolean {
-    const { level, setup: { faces, lattice } } = this.state, c = lattice.velocities[direction];
+    const { level, setup: { faces, lattice } } = this.state;
+    const c = lattice.velocities[direction];
     if (
       crossed.length === 0 ||
       !(isMirrored || crossed.every((face) => faces[face]!.kind === "outlet"))
@@ -146,13 +150,16 @@ export class LinkSorter {
 
   /** The linear rule of Bouzidi et al. 2001. Without a cell behind, the wall moves to halfway. */
   #meetBody(from: Place, { body, fraction }: Crossing, isThin: boolean = false): void {
-    const { level, populations, setup } = this.state, { cell, direction } = from;
-    const site = populations.linkSite(cell, direction), back = opposite(direction);
+    const { level, populations, setup } = this.state;
+    const { cell, direction } = from;
+    const site = populations.linkSite(cell, direction);
+    const back = opposite(direction);
     const c = setup.lattice.velocities[back];
     const isHalfway = setup.walls === "staircase" || Math.abs(fraction - 0.5) < 1e-9 ||
       (fraction < 0.5 &&
         (!level.isActive(level.frame.step(cell, c)) || level.thin.crossing(cell, c)));
-    const q = isHalfway ? 0.5 : fraction, share = q < 0.5 ? 1 - 2 * q : 1 - 0.5 / q;
+    const q = isHalfway ? 0.5 : fraction;
+    const share = q < 0.5 ? 1 - 2 * q : 1 - 0.5 / q;
     this.walls[isThin ? "thin" : "links"].add(body, from, site, 1, q);
     this.#markNoSlip(cell);
     this.#velocityOf(body)?.add(from, setup.lattice.axes.map(() => wallShare(q)), q);
@@ -176,7 +183,8 @@ export class LinkSorter {
   #meetFaces(from: Place, crossed: readonly number[]): void {
     const { faces, lattice } = this.state.setup;
     const ofKind = (kind: string): number[] => crossed.filter((face) => faces[face]!.kind === kind);
-    const inlets = ofKind("inlet"), rulers = inlets.length > 0 ? inlets : ofKind("wall");
+    const inlets = ofKind("inlet");
+    const rulers = inlets.length > 0 ? inlets : ofKind("wall");
     if (rulers.length === 0) {
       const [face] = ofKind("outlet");
       if (!this.outlets.has(face)) {

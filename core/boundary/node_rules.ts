@@ -17,7 +17,8 @@ export type Prescribed = Partial<Flow>;
 type Flow = Pick<Cell, "densityDeviation" | "velocity">;
 
 function atEquilibrium(state: LevelState, { densityDeviation, velocity }: Flow): Hydrodynamics {
-  const { lattice } = state.setup, inertia = state.isCompressible ? add(1, densityDeviation) : 1;
+  const { lattice } = state.setup;
+  const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
   return {
     lattice,
     densityDeviation,
@@ -34,8 +35,8 @@ function completed(prescribed: Prescribed, { densityDeviation, velocity }: Cell)
 
 /** Guo et al. 2002: the next cell inwards gives what is not prescribed, and the non-equilibrium part. */
 export function extrapolate(state: LevelState, prescribed: Prescribed, inner: Cell): Expr[] {
-  const wanted = state.populationsOf(atEquilibrium(state, completed(prescribed, inner))),
-    own = state.populationsOf(withStress(inner, -1));
+  const wanted = state.populationsOf(atEquilibrium(state, completed(prescribed, inner)));
+  const own = state.populationsOf(withStress(inner, -1));
   return inner.populations.map((f, i) => add(wanted[i], sub(f, own[i])));
 }
 
@@ -64,8 +65,11 @@ function flowOnFace(
   face: number,
   inner: Cell,
 ): Flow {
-  const { lattice } = state.setup, axis = face >> 1, sign = face % 2 ? 1 : -1;
-  const drift = mul(0.5 * sign, state.acceleration[axis]), sum = knownSum(lattice, known, face);
+  const { lattice } = state.setup;
+  const axis = face >> 1;
+  const sign = face % 2 ? 1 : -1;
+  const drift = mul(0.5 * sign, state.acceleration[axis]);
+  const sum = knownSum(lattice, known, face);
   if (prescribed.velocity) {
     const speed = sub(mul(sign, prescribed.velocity[axis]), drift);
     return {
@@ -73,8 +77,11 @@ function flowOnFace(
       densityDeviation: div(sub(sum, speed), state.isCompressible ? add(1, speed) : 1),
     };
   }
-  const densityDeviation = prescribed.densityDeviation!,
-    speed = div(sub(sum, densityDeviation), state.isCompressible ? add(1, densityDeviation) : 1);
+  const densityDeviation = prescribed.densityDeviation!;
+  const speed = div(
+    sub(sum, densityDeviation),
+    state.isCompressible ? add(1, densityDeviation) : 1,
+  );
   return { densityDeviation, velocity: inner.velocity.with(axis, mul(sign, add(speed, drift))) };
 }
 
@@ -86,10 +93,11 @@ export function regularize(
   face: number,
   inner: Cell,
 ): Expr[] {
-  const { lattice } = state.setup,
-    outward = outwardParts(lattice, face),
-    flow = flowOnFace(state, prescribed, known, face, inner);
-  const calm = atEquilibrium(state, flow), equilibrium = state.populationsOf(calm);
+  const { lattice } = state.setup;
+  const outward = outwardParts(lattice, face);
+  const flow = flowOnFace(state, prescribed, known, face, inner);
+  const calm = atEquilibrium(state, flow);
+  const equilibrium = state.populationsOf(calm);
   const excess = known.map((_, i) => outward[i] < 0 ? opposite(i) : i).map((i) =>
     sub(known[i], equilibrium[i])
   );
@@ -110,10 +118,10 @@ export function counterSlip(
   face: number,
   inner: Cell,
 ): Expr[] {
-  const { lattice } = state.setup,
-    normal = face >> 1,
-    outward = outwardParts(lattice, face),
-    sign = face % 2 ? -1 : 1;
+  const { lattice } = state.setup;
+  const normal = face >> 1;
+  const outward = outwardParts(lattice, face);
+  const sign = face % 2 ? -1 : 1;
   const calm = atEquilibrium(state, flowOnFace(state, prescribed, known, face, inner));
   // What the unknown populations must bring of the momentum along each axis.
   const lacking = lattice.axes.map((axis) =>
@@ -122,9 +130,9 @@ export function counterSlip(
       dot(known, lattice.velocities.map((c, i) => outward[i] < 0 ? 0 : c[axis])),
     )
   );
-  const isLinear = state.setup.collision.method.isLinear,
-    v = mul(sign, calm.velocity[normal]),
-    gain = mul(3, v, isLinear ? 1 : add(1, v));
+  const isLinear = state.setup.collision.method.isLinear;
+  const v = mul(sign, calm.velocity[normal]);
+  const gain = mul(3, v, isLinear ? 1 : add(1, v));
   const densityDeviation = div(
     sub(mul(6 * sign, lacking[normal]), gain),
     state.isCompressible ? add(1, gain) : 1,

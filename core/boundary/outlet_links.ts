@@ -35,7 +35,8 @@ export class OutletLinks {
     const facing = perAxis((axis) =>
       level.frame.isBeyond(axis, beyond[axis]) ? cell[axis] : beyond[axis]
     );
-    const source = level.isActive(facing) ? facing : cell, owner = level.site(source);
+    const source = level.isActive(facing) ? facing : cell;
+    const owner = level.site(source);
     let number = this.#sourceNumbers.get(owner);
     if (number === undefined) {
       this.#sourceNumbers.set(owner, number = this.#sources.count);
@@ -57,8 +58,8 @@ export class OutletLinks {
   }
 
   followers(): Follower[] {
-    const { index, drive: { state, face, densityDeviation } } = this,
-      { scope, populations, setup, units } = state;
+    const { index, drive: { state, face, densityDeviation } } = this;
+    const { scope, populations, setup, units } = state;
     const shortfalls = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
     const items = new Items(this.drive.field, state.level, this.#cells.splice(0));
     const mean = this.#meanOutflow = face.settings.nonReflecting
@@ -73,8 +74,8 @@ export class OutletLinks {
     this.#sourceNumbers.clear();
     return [
       ...this.#sources.followers(scope, ({ indices: [number, ...sites] }) => {
-        const at = sitesFrom(setup.lattice, sites),
-          cell = state.cellAt(at, undefined, populations.afterCollision(at).map(load));
+        const at = sitesFrom(setup.lattice, sites);
+        const cell = state.cellAt(at, undefined, populations.afterCollision(at).map(load));
         const outflow = mul(index % 2 ? 1 : -1, cell.velocity[index >> 1]);
         const wave = mean
           ? mul(CS2 ** -0.5, sub(outflow, mean.including(number, [outflow])[0]))

@@ -50,7 +50,8 @@ function ratesAt(
 ): number[] {
   const depths = position.map(() => 0);
   for (const face of faces) {
-    const axis = face >> 1, gap = Math.abs(position[axis] - extent[face % 2 ? "max" : "min"][axis]);
+    const axis = face >> 1;
+    const gap = Math.abs(position[axis] - extent[face % 2 ? "max" : "min"][axis]);
     depths[axis] = Math.max(depths[axis], 1 - gap / thickness);
   }
   return depths.map((depth) => 3 * strength * fluid.soundSpeed / thickness * depth ** 2);
@@ -65,9 +66,9 @@ function equilibriumOf(
   { setup: { lattice }, isCompressible }: LevelState,
   flow: readonly Expr[],
 ): Moments {
-  const velocity = flow.slice(0, -1),
-    densityDeviation = flow[lattice.dimensions],
-    inertia = isCompressible ? add(1, densityDeviation) : 1;
+  const velocity = flow.slice(0, -1);
+  const densityDeviation = flow[lattice.dimensions];
+  const inertia = isCompressible ? add(1, densityDeviation) : 1;
   const momentum = velocity.map((component) => mul(inertia, component));
   return regularizedMoments({
     lattice,
@@ -89,15 +90,15 @@ function stretchOf({ lattice, populations }: Cell, collided: readonly Expr[]): E
 
 /** The sponge on one level. */
 export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): LevelStage {
-  const { setup, level, units } = state,
-    { lattice } = setup,
-    { dimensions } = lattice,
-    { target, matched } = sponge;
+  const { setup, level, units } = state;
+  const { lattice } = setup;
+  const { dimensions } = lattice;
+  const { target, matched } = sponge;
   const perStep = (position: Vector): number[] => {
     const rates = ratesAt(sponge, setup, position).map((rate) =>
-        Math.min(MOST_PER_STEP, rate * units.time)
-      ),
-      most = Math.max(...rates);
+      Math.min(MOST_PER_STEP, rate * units.time)
+    );
+    const most = Math.max(...rates);
     return matched ? rates.map((rate) => Math.max(rate, ALONG * most)) : [most];
   };
   const { min, max: end } = level.bounds;
@@ -124,10 +125,10 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
     relaxationTime: parts &&
       ((cell, time) => add(time, mul(THICKENING, sqrt(ratesOf(cell.site).reduce(max))))),
     source(cell): Expr[] {
-      const flow = flowOf(cell),
-        wanted = mean?.including(cell.site, flow) ?? fixed,
-        own = ratesOf(cell.site),
-        most = own.reduce(max);
+      const flow = flowOf(cell);
+      const wanted = mean?.including(cell.site, flow) ?? fixed;
+      const own = ratesOf(cell.site);
+      const most = own.reduce(max);
       const spared = parts &&
         slotsAt(parts, cell.site).map((part, axis) => mul(sub(most, own[axis]), load(part)));
       const pulled = plus(wanted, flow, -1).map((gap, k) =>
@@ -139,9 +140,9 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
     stores(cell, collided) {
       const means = mean?.stores(cell.site, flowOf(cell)) ?? [];
       if (!parts) return means;
-      const slots = slotsAt(parts, cell.site),
-        stretch = stretchOf(cell, collided),
-        own = ratesOf(cell.site);
+      const slots = slotsAt(parts, cell.site);
+      const stretch = stretchOf(cell, collided);
+      const own = ratesOf(cell.site);
       const next = slots.map((slot, axis) =>
         sub(mul(sub(uniform(1 - 1 / steps), own[axis]), load(slot)), stretch[axis])
       );

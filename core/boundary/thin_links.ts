@@ -39,7 +39,8 @@ export class ThinLinks {
 
   /** `share` is the partner's in what comes back. */
   add(body: string, place: Place, isFromBehind: boolean, share: number): void {
-    const { level, populations } = this.state, { cell, direction } = place;
+    const { level, populations } = this.state;
+    const { cell, direction } = place;
     let copy = this.copyOf(cell);
     if (copy === undefined) {
       this.#copyNumbers.set(level.site(cell), copy = this.#cells.count);

@@ -36,19 +36,19 @@ export class WallFilter {
 
   constructor(readonly state: LevelState, readonly cells: CellSet) {
     const { populations, scope, setup: { lattice } } = state;
-    const pairs = symmetricPairs(lattice),
-      buffer = scope.state(
-        "filtered stress",
-        pairs.length,
-        new Items("the walls", state.level, cells),
-      );
+    const pairs = symmetricPairs(lattice);
+    const buffer = scope.state(
+      "filtered stress",
+      pairs.length,
+      new Items("the walls", state.level, cells),
+    );
     scope.declared.value("filtered steps", {
       save: () => this.#steps,
       restore: (saved) => this.#steps = saved,
     });
     const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
-    const slots = populations.afterCollision(neighbor),
-      { nonEquilibriumStress } = cellOf(lattice, slots.map(load));
+    const slots = populations.afterCollision(neighbor);
+    const { nonEquilibriumStress } = cellOf(lattice, slots.map(load));
     const stress = pairs.map(([i, j]) => nonEquilibriumStress[i][j]);
     const change = stressPopulations(
       lattice,

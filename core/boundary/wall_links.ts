@@ -33,7 +33,8 @@ export class WallTerms {
   forEach(name: string, visit: (term: WallTerm) => void): void {
     const terms = this.#byName.get(name);
     for (let k = 0; terms && k < terms.places.rows; k++) {
-      const [x, y, z, direction, site] = terms.places.row(k), cell: Triple = [x, y, z];
+      const [x, y, z, direction, site] = terms.places.row(k);
+      const cell: Triple = [x, y, z];
       const [weight, fraction] = terms.sizes.row(k);
       visit({ cell, direction, site, weight, fraction });
     }

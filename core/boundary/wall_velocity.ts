@@ -25,8 +25,8 @@ export class WallVelocity {
 
   /** Links come in the order of their cells. `shares` is this wall's say in each component. */
   add({ cell, direction }: Place, shares: Vector, fraction: number = 0.5): void {
-    const { level, populations, setup: { lattice } } = this.drive.state,
-      c = lattice.velocities[direction];
+    const { level, populations, setup: { lattice } } = this.drive.state;
+    const c = lattice.velocities[direction];
     const position = level.frame.position(...perAxis((axis) => cell[axis] + fraction * c[axis]));
     const key = typeof this.drive.face.settings.velocity === "function" ? position.join() : "";
     if (!this.#pointNumbers.has(key)) this.#pointNumbers.set(key, this.#points.push(position) - 1);
@@ -48,9 +48,9 @@ export class WallVelocity {
   }
 
   #kernel(): (item: Item) => Kernel {
-    const { drive } = this,
-      { scope, populations } = drive.state,
-      gains = scope.upload("real", [this.#gainsAt(0)]);
+    const { drive } = this;
+    const { scope, populations } = drive.state;
+    const gains = scope.upload("real", [this.#gainsAt(0)]);
     this.#pointNumbers.clear();
     if (drive.changesAt(this.#points)) this.#changing = gains;
     return ({ indices: [site, direction] }) => {
@@ -75,7 +75,8 @@ export class WallVelocity {
 
   #gainsAt(time: number): Float64Array {
     const velocities = this.drive.velocities(this.#points, time);
-    const { values, rows, width } = this.#terms, gains = new Float64Array(rows);
+    const { values, rows, width } = this.#terms;
+    const gains = new Float64Array(rows);
     for (let link = 0; link < rows; link++) {
       velocities[values[link * width]].forEach((component, axis) =>
         gains[link] += values[link * width + 1 + axis] * component

@@ -85,7 +85,8 @@ function isWhole(cells: number): boolean {
 
 /** The largest spacing, down to a thousandth of the given one, that divides every side. */
 function dividingSpacing(size: Vector, spacing: number): number | undefined {
-  const shortest = Math.min(...size), least = Math.ceil(shortest / spacing);
+  const shortest = Math.min(...size);
+  const least = Math.ceil(shortest / spacing);
   for (let cells = least; cells < least + 1000; cells++) {
     if (size.every((side) => isWhole(side * cells / shortest))) return shortest / cells;
   }
@@ -158,7 +159,9 @@ function facesOf(
   fluid: Fluid,
 ): (Face | undefined)[] {
   return FACE_NAMES.map((name, index) => {
-    const axis = index >> 1, face = boundaries[name], field = `boundaries.${name}`;
+    const axis = index >> 1;
+    const face = boundaries[name];
+    const field = `boundaries.${name}`;
     const needed = axis < frame.dimensions && !frame.periodic[axis];
     if (needed && !face) {
       throw new CaseError(
@@ -248,7 +251,8 @@ export function defineCase(definition: CaseDefinition): Case {
     coupling = liquid ? gaussianOverlap() : conservative(),
   } = definition;
   checkGas(definition, collision);
-  const lattice = latticeOf(definition.lattice, collision, dimensions), isWide = lattice.reach > 1;
+  const lattice = latticeOf(definition.lattice, collision, dimensions);
+  const isWide = lattice.reach > 1;
   checkSuitsLiquid(definition, collision, lattice.reach);
   checkDimensions("liquid", liquid?.dimensions, dimensions);
   if (isWide) checkWide(definition, lattice, collision);
@@ -260,9 +264,9 @@ export function defineCase(definition: CaseDefinition): Case {
   };
   refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));
   checkDimensions(`acceleration = ${show(acceleration)}`, acceleration?.length, dimensions);
-  const faces = facesOf(definition, cells, fluid),
-    bodies = bodiesOf(definition, dimensions),
-    referenceSpeed = definition.reference?.speed;
+  const faces = facesOf(definition, cells, fluid);
+  const bodies = bodiesOf(definition, dimensions);
+  const referenceSpeed = definition.reference?.speed;
   const layout = layOut(cells, {
     faces,
     bodies,

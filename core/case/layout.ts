@@ -29,8 +29,8 @@ export function checkCarried({ name, method }: Coupling, subject: string, need: 
 }
 
 function sitesOf(cells: Frame, { faces, coupling }: Parts, finest: number): Frame {
-  const ruled = faces.findIndex((face) => face?.settings.rule),
-    onVertices = coupling.method.overlapping?.onVertices;
+  const ruled = faces.findIndex((face) => face?.settings.rule);
+  const onVertices = coupling.method.overlapping?.onVertices;
   if (ruled < 0 && !onVertices) return cells;
   const refuse = (fault: string, remedy: string): never => {
     const cause = ruled < 0
@@ -57,7 +57,8 @@ function lining(
 ): Refinement[] {
   const width = LINING * spacing / 2 ** level;
   const slabs = faces.flatMap((face, k) => {
-    const axis = k >> 1, at = (k % 2 ? max : min)[axis];
+    const axis = k >> 1;
+    const at = (k % 2 ? max : min)[axis];
     return face ? [box({ min: min.with(axis, at - width), max: max.with(axis, at + width) })] : [];
   });
   return [
@@ -71,15 +72,15 @@ export function layOut(
   cells: Frame,
   parts: Parts,
 ): Pick<Setup, "frame" | "refine" | "finest" | "timing"> {
-  const { coupling: { name, method }, collision, refine, fluid, referenceSpeed = 0 } = parts,
-    { subSteps = 2 } = method;
+  const { coupling: { name, method }, collision, refine, fluid, referenceSpeed = 0 } = parts;
+  const { subSteps = 2 } = method;
   if (method.isPlaneOnly && cells.dimensions === 3) {
     throw new CaseError(
       `coupling = ${name}() works in 2D only.\nUse conservative(), or a coupling of vertices such as filteredOverlap().`,
     );
   }
-  const asked = Math.max(0, ...refine.map(({ level }) => level)),
-    finest = method.timeLevel ?? asked;
+  const asked = Math.max(0, ...refine.map(({ level }) => level));
+  const finest = method.timeLevel ?? asked;
   if (finest < asked) {
     throw new CaseError(
       `${name}.level = ${finest} is coarser than refine's level ${asked}.\nLeave it out.`,

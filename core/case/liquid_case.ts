@@ -58,14 +58,15 @@ export function checkSuitsLiquid(
 
 /** Refuses a liquid that fills no cell, or that its own weight would compress too much. */
 export function checkFilling(setup: Setup, most: number = MOST_COMPRESSION): void {
-  const { frame, fluid: { soundSpeed }, referenceSpeed } = setup,
-    { wet, greatestHead } = fillingOf(setup, frame);
+  const { frame, fluid: { soundSpeed }, referenceSpeed } = setup;
+  const { wet, greatestHead } = fillingOf(setup, frame);
   refuseIf(
     wet.size === 0,
     `liquid holds no cell: none of ${frame.spacing} m has its centre in that shape, in the domain and outside the bodies`,
     "Are its units metres? Move it into the domain, or use a smaller domain.spacing",
   );
-  const share = greatestHead / soundSpeed ** 2, needed = 1.005 * Math.sqrt(greatestHead / most);
+  const share = greatestHead / soundSpeed ** 2;
+  const needed = 1.005 * Math.sqrt(greatestHead / most);
   const speed = referenceSpeed
     ? `, or reference.speed to ${rounded(referenceSpeed * needed / soundSpeed, 3)} m/s`
     : "";
@@ -83,8 +84,8 @@ export function checkFilling(setup: Setup, most: number = MOST_COMPRESSION): voi
 /** A liquid's walls are the sides of solid cells, so it would run through a body that has none. */
 export function checkThickness(level: Level, { bodies }: Setup): void {
   if (bodies.size === 0) return;
-  const { frame, zone, covered, active } = level,
-    near = frame.dilate(zone.difference(covered).difference(active), 3);
+  const { frame, zone, covered, active } = level;
+  const near = frame.dilate(zone.difference(covered).difference(active), 3);
   for (const [name, shape] of bodies) {
     refuseIf(
       new ThinParts(level, new Map([[name, shape]])).cells.difference(near).size > 0,

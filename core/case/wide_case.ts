@@ -42,8 +42,8 @@ export function checkGas(
     "acceleration does not act on a gas",
     "Leave it out",
   );
-  const shifted = "compressible({ shifts })",
-    unshifted = 'leave out shifts and use lattice: "D2Q37"';
+  const shifted = "compressible({ shifts })";
+  const unshifted = 'leave out shifts and use lattice: "D2Q37"';
   refuseIf(
     gas!.isShifted && refine.length > 0,
     `${shifted} needs a uniform grid`,
@@ -86,7 +86,8 @@ export function checkWide(
   { name }: Lattice,
   { method: { gas } }: Collision,
 ): void {
-  const subject = gas ? "idealGas()" : `lattice = "${name}"`, or = gas ? "" : ', or use "D2Q9"';
+  const subject = gas ? "idealGas()" : `lattice = "${name}"`;
+  const or = gas ? "" : ', or use "D2Q9"';
   refuseIf(
     coupling && coupling.name !== "conservative",
     `coupling = ${coupling?.name}() cannot carry ${subject}`,

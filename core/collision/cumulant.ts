@@ -62,8 +62,10 @@ function relaxEvenOrders(
   const deviator = axes.map((i) => sub(stress[i][i], mul(1 / 3, trace)));
   // ρ ∂uᵢ/∂xᵢ
   const stretch = deviator.map((entry) => neg(add(mul(1.5, rate, entry), mul(0.5, trace))));
-  const defect = axes.map((i) => mul(square(velocity[i]), stretch[i])), defects = add(...defect);
-  const shearFactor = sub(1, mul(0.5, rate)), viscous = sub(div(1, rate), 0.5);
+  const defect = axes.map((i) => mul(square(velocity[i]), stretch[i]));
+  const defects = add(...defect);
+  const shearFactor = sub(1, mul(0.5, rate));
+  const viscous = sub(div(1, rate), 0.5);
   for (const i of axes) {
     const [j, k] = others(i);
     const correction = sub(mul(sub(shearFactor, 0.5), defects), mul(3, shearFactor, defect[i]));
@@ -80,7 +82,8 @@ function relaxThirdOrder(
   threshold: Expr | undefined,
   relaxed: Relaxed,
 ): void {
-  const { lattice } = cell, central = centralMoments(cell);
+  const { lattice } = cell;
+  const central = centralMoments(cell);
   const relax = (value: Expr, rate: Expr): Expr =>
     mul(
       sub(1, rate),
@@ -92,8 +95,8 @@ function relaxThirdOrder(
     const [first, second] = [j, k].map((a) =>
       add(central(exponentsOf(i, a, a)), mul(CS2, central(exponentsOf(i))))
     );
-    const sum = mul(0.5, relax(add(first, second), rates[0])),
-      difference = mul(0.5, relax(sub(first, second), rates[1]));
+    const sum = mul(0.5, relax(add(first, second), rates[0]));
+    const difference = mul(0.5, relax(sub(first, second), rates[1]));
     relaxed.set([i, j, j], add(sum, difference));
     relaxed.set([i, k, k], sub(sum, difference));
   }
@@ -150,7 +153,9 @@ export function cumulant(settings: CumulantOptions = {}): Collision {
     },
     collide(cell, relaxationTime): Expr[] {
       const { lattice, inertia, velocity, densityDeviation } = cell;
-      const rate = div(1, relaxationTime), rates = RATE_SETS[set](rate), relaxed = new Relaxed();
+      const rate = div(1, relaxationTime);
+      const rates = RATE_SETS[set](rate);
+      const relaxed = new Relaxed();
       relaxEvenOrders(cell, rate, rates, relaxed);
       // The two papers put the density on different sides of the threshold.
       const threshold = limiter === false

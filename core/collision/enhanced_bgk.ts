@@ -62,9 +62,10 @@ export function enhancedBgk(settings: EnhancedBgkOptions = {}): Collision {
     otherTimes: (...input) => ({ ...bulkTime(bulkViscosity)(...input), odd: 1, even: 1 }),
     equilibriumOrder: form === "full" ? Infinity : 2,
     collide(cell, relaxationTime, units): Expr[] {
-      const { lattice, velocity, density, densityDeviation } = cell, rate = div(1, relaxationTime);
-      const central = centralMoments(cell),
-        rates = [0, 0, 0, uniform(thirdOrderRate), uniform(fourthOrderRate)];
+      const { lattice, velocity, density, densityDeviation } = cell;
+      const rate = div(1, relaxationTime);
+      const central = centralMoments(cell);
+      const rates = [0, 0, 0, uniform(thirdOrderRate), uniform(fourthOrderRate)];
       if (form === "short") {
         // Eq. 17 is BGK, plus what the slower moments keep, seen from the frame at rest.
         const kept: Moments = (exponents) =>

@@ -32,8 +32,10 @@ export function gain(cell: Cell, direction: number, rate: EvenOdd): Expr {
   const weight = lattice.weights[direction];
   // Opposite directions are written alike but for the last sign, so that they share the work.
   const c = lattice.velocities[direction & ~1];
-  const cu = dot(velocity, c), cF = dot(force, c);
-  const evenForce = sub(1, mul(0.5, rate.even)), oddForce = sub(1, mul(0.5, rate.odd));
+  const cu = dot(velocity, c);
+  const cF = dot(force, c);
+  const evenForce = sub(1, mul(0.5, rate.even));
+  const oddForce = sub(1, mul(0.5, rate.odd));
   const isotropic = sub(
     mul(rate.even, sub(densityDeviation, mul(1.5, dot(momentum, velocity)))),
     mul(3, evenForce, dot(velocity, force)),

@@ -32,7 +32,8 @@ export interface HybridOptions extends EquilibriumOption, BulkOption {
  * blend. The floor makes σ = 1 where the flow is uniform.
  */
 export function dynamicSigma(cell: Cell, relaxationTime: Expr): Expr {
-  const gradient = cell.velocityGradient.flat(), curvature = laplacian(cell.lattice, cell.neighbor);
+  const gradient = cell.velocityGradient.flat();
+  const curvature = laplacian(cell.lattice, cell.neighbor);
   const viscous = mul(CS2, relaxationTime, add(dot(curvature, curvature), 1e-30));
   const eddy = mul(
     6,
@@ -94,8 +95,8 @@ export function hybridRegularized(settings: HybridOptions = {}): Collision {
     hasEddyViscosity: sigma === "dynamic",
     collide(cell, relaxationTime, units): Expr[] {
       const { lattice, inertia, nonEquilibriumStress } = cell;
-      const share = sigma === "dynamic" ? dynamicSigma(cell, relaxationTime) : uniform(sigma),
-        strain = strainOf(cell);
+      const share = sigma === "dynamic" ? dynamicSigma(cell, relaxationTime) : uniform(sigma);
+      const strain = strainOf(cell);
       const defect = machCorrection ? cubicDefect(cell) : tensor(lattice, () => 0);
       const blended = tensor(lattice, (i, j) =>
         sub(

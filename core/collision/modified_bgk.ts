@@ -47,8 +47,8 @@ export function modifiedBgk(settings: ModifiedBgkOptions = {}): Collision {
     },
     collide(cell, relaxationTime): Expr[] {
       const { lattice, nonEquilibriumStress } = cell;
-      const rate = div(1, add(relaxationTime, uniform(shift))),
-        lacking = sub(rate, div(1, relaxationTime));
+      const rate = div(1, add(relaxationTime, uniform(shift)));
+      const lacking = sub(rate, div(1, relaxationTime));
       const source = stressPopulations(
         lattice,
         tensor(lattice, (i, j) => mul(lacking, nonEquilibriumStress[i][j])),

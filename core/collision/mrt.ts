@@ -112,7 +112,8 @@ export function mrt(settings: EquilibriumOption & { readonly rates?: MrtRates } 
       even: 1,
     }),
     collide(cell, relaxationTime): Expr[] {
-      const { lattice, populations } = cell, carried = exponentsCarriedBy(lattice);
+      const { lattice, populations } = cell;
+      const carried = exponentsCarriedBy(lattice);
       // The equilibrium with half the force taken away, and with half added.
       const [before, after] = ([-1, 1] as const).map((side) =>
         rawFromHermite(lattice, regularizedMoments(withStress(cell, side)), 2)

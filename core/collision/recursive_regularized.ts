@@ -33,8 +33,8 @@ export function recursiveRegularized(settings: EquilibriumOption & BulkOption = 
     filtersWalls: true,
     otherTimes: bulkTime(bulkViscosity),
     collide(cell, relaxationTime, units): Expr[] {
-      const { lattice, nonEquilibriumStress } = cell,
-        bulk = bulkRate(bulkViscosity, units, lattice.dimensions);
+      const { lattice, nonEquilibriumStress } = cell;
+      const bulk = bulkRate(bulkViscosity, units, lattice.dimensions);
       return regularizedPopulations(
         withStress(
           cell,

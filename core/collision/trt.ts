@@ -32,7 +32,8 @@ export function trt(settings: EquilibriumOption & { readonly magic?: number } = 
     collide(cell, relaxationTime): Expr[] {
       const even = div(1, relaxationTime);
       const odd = div(1, oddTime(relaxationTime));
-      const kept = sub(1, mul(0.5, add(even, odd))), reflected = sub(kept, sub(1, odd));
+      const kept = sub(1, mul(0.5, add(even, odd)));
+      const reflected = sub(kept, sub(1, odd));
       return cell.populations.map((f, i) => {
         const mirror = i === cell.lattice.rest ? f : cell.populations[opposite(i)];
         return add(gain(cell, i, { even, odd }), mul(kept, f), mul(reflected, mirror));

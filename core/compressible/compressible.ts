@@ -72,9 +72,9 @@ const GAS_QUANTITIES: Stage = {
     "shift",
   ],
   bind(level) {
-    const state = level as GasLevel,
-      { units, sensor, multipliers, setup: { fluid: { gas }, lattice } } = state,
-      { gamma, gasConstant } = gas!;
+    const state = level as GasLevel;
+    const { units, sensor, multipliers, setup: { fluid: { gas }, lattice } } = state;
+    const { gamma, gasConstant } = gas!;
     const gradient = ({ neighbor }: Cell): Expr[] =>
       lattice.axes.map((axis) =>
         derivative(
@@ -120,9 +120,9 @@ const GAS_QUANTITIES: Stage = {
  * ```
  */
 export function compressible(settings: CompressibleOptions = {}): Collision {
-  const model = check("compressible", schema, settings),
-    { shifts } = model,
-    isShifted = shifts !== false;
+  const model = check("compressible", schema, settings);
+  const { shifts } = model;
+  const isShifted = shifts !== false;
   return new Collision("compressible", {
     ...model,
     shifts: typeof shifts === "function" ? "a function" : shifts,

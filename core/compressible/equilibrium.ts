@@ -19,13 +19,13 @@ import { moment } from "../lattice/moments.ts";
 /** Each term is the powers of x and y. One that comes twice counts twice. */
 export type Polynomial = readonly (readonly [number, number])[];
 
-const LOW: Polynomial[] = [[[0, 0]], [[1, 0]], [[0, 1]]],
-  SECOND: Polynomial[] = [...LOW, [[2, 0]], [[1, 1]], [[0, 2]]];
+const LOW: Polynomial[] = [[[0, 0]], [[1, 0]], [[0, 1]]];
+const SECOND: Polynomial[] = [...LOW, [[2, 0]], [[1, 1]], [[0, 2]]];
 const THIRD: Polynomial[] = [...SECOND, [[3, 0]], [[2, 1]], [[1, 2]], [[0, 3]]];
 const timesSquare = (terms: Polynomial): Polynomial =>
   terms.flatMap(([p, q]): Polynomial => [[p + 2, q], [p, q + 2]]);
-const EIGHT = [...SECOND, ...LOW.slice(1).map(timesSquare)],
-  FOURTH = timesSquare(timesSquare(LOW[0]));
+const EIGHT = [...SECOND, ...LOW.slice(1).map(timesSquare)];
+const FOURTH = timesSquare(timesSquare(LOW[0]));
 
 /** Eight make the convective fluxes exact, and thirteen the diffusive ones too. */
 export const CONSTRAINTS: Readonly<Record<number, readonly Polynomial[]>> = {
@@ -67,8 +67,8 @@ export function firstGuess(
   constraints: readonly Polynomial[],
   { velocity, temperature }: Motion,
 ): Expr[] {
-  const half = div(0.5, temperature),
-    constant = add(log(mul(2 * Math.PI, temperature)), mul(half, dot(velocity, velocity)));
+  const half = div(0.5, temperature);
+  const constant = add(log(mul(2 * Math.PI, temperature)), mul(half, dot(velocity, velocity)));
   return constraints.map(([[p, q]]) =>
     p + q === 0
       ? constant
@@ -85,7 +85,8 @@ function factorized(
   entry: (i: number, j: number) => Expr,
   size: number,
 ): (vector: readonly Expr[]) => Expr[] {
-  const lower: Expr[][] = [], inverses: Expr[] = [];
+  const lower: Expr[][] = [];
+  const inverses: Expr[] = [];
   for (let i = 0; i < size; i++) {
     const scaled: Expr[] = [];
     for (let j = 0; j < i; j++) {
@@ -99,7 +100,8 @@ function factorized(
     );
   }
   return (vector) => {
-    const forward: Expr[] = [], solution: Expr[] = [];
+    const forward: Expr[] = [];
+    const solution: Expr[] = [];
     vector.forEach((value, i) =>
       forward.push(lower[i].reduce((rest, factor, k) => sub(rest, mul(factor, forward[k])), value))
     );
@@ -135,8 +137,8 @@ export function newtonStep(
   /** λ·m in each direction. Opposite ones share their even and odd parts. */
   const exponentsOf = (factors: readonly Expr[]): Expr[] =>
     lattice.velocities.map((_, i) => {
-      const [x, y] = lattice.velocities[i & ~1],
-        values = momentsOf(constraints, (p, q) => x ** p * y ** q) as number[];
+      const [x, y] = lattice.velocities[i & ~1];
+      const values = momentsOf(constraints, (p, q) => x ** p * y ** q) as number[];
       const [even, odd] = [0, 1].map((parity) =>
         linearCombination(
           values.map((value, k) =>
@@ -147,7 +149,8 @@ export function newtonStep(
       );
       return i % 2 ? sub(even, odd) : add(even, odd);
     });
-  const positive = exponentsOf(multipliers.map(neg)).map(exp), known: Expr[] = [];
+  const positive = exponentsOf(multipliers.map(neg)).map(exp);
+  const known: Expr[] = [];
   const raw = (p: number, q: number): Expr =>
     known[9 * p + q] ??= moment(lattice, positive, [p, q, 0]);
   const solve = factorized(
@@ -161,9 +164,9 @@ export function newtonStep(
     plus(moments, momentsOf(constraints, raw), -1);
   const corrected = (growth: readonly Expr[]): Expr[] =>
     positive.map((f, i) => add(f, mul(f, growth[i])));
-  const lack = lackOf(momentsOf(constraints, maxwellian(motion))),
-    change = solve(lack),
-    growth = exponentsOf(change);
+  const lack = lackOf(momentsOf(constraints, maxwellian(motion)));
+  const change = solve(lack);
+  const growth = exponentsOf(change);
   return {
     positive,
     populations: corrected(growth),

@@ -9,14 +9,14 @@ export async function gasFailure(
   { setup, levels, backend }: Solver,
   noticed: number,
 ): Promise<DivergenceError> {
-  const states = levels as readonly GasLevel[],
-    notes = await Promise.all(states.map(({ multipliers }) => backend.read(multipliers)));
+  const states = levels as readonly GasLevel[];
+  const notes = await Promise.all(states.map(({ multipliers }) => backend.read(multipliers)));
   let first: { time: number; position: number[]; state: PlainState } | undefined;
   states.forEach(({ level, units }, index) =>
     level.active.forEach((...cell) => {
-      const site = level.site(cell),
-        [marks, ...numbers] = notes[index],
-        time = Math.max(0, -marks[site] - 2) * units.time;
+      const site = level.site(cell);
+      const [marks, ...numbers] = notes[index];
+      const time = Math.max(0, -marks[site] - 2) * units.time;
       if (marks[site] < 0 && !(first && first.time <= time)) {
         first = {
           time,
@@ -33,7 +33,8 @@ export async function gasFailure(
       setup.frame.origin,
     );
   }
-  const { time, position, state } = first, [{ units, search }] = states;
+  const { time, position, state } = first;
+  const [{ units, search }] = states;
   const remedy = state[0] > 0 && state[3] > 0
     ? remedyFor(setup, search.constraints, [state, [1, 0, 0, units.temperature]])
     : "Raise compressible.sensor or the viscosity, or start more gently.";

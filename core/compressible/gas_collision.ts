@@ -36,9 +36,9 @@ export function innerShare(gamma: number): number {
 }
 
 export function stateOf({ lattice, gamma }: GasLaws, [f, g]: Sets): GasState {
-  const raw = (p: number, q: number): Expr => moment(lattice, f, [p, q, 0]),
-    density = raw(0, 0),
-    volume = div(1, density);
+  const raw = (p: number, q: number): Expr => moment(lattice, f, [p, q, 0]);
+  const density = raw(0, 0);
+  const volume = div(1, density);
   const velocity = [raw(1, 0), raw(0, 1)].map((momentum) => mul(momentum, volume));
   const energy = mul(add(raw(2, 0), raw(0, 2), moment(lattice, g, [0, 0, 0])), volume);
   return {
@@ -53,8 +53,8 @@ export function equilibriumSets(
   { density, temperature }: GasState,
   { populations }: NewtonStep,
 ): Expr[][] {
-  const f = populations.map((share) => mul(density, share)),
-    inner = mul(innerShare(gamma), temperature);
+  const f = populations.map((share) => mul(density, share));
+  const inner = mul(innerShare(gamma), temperature);
   return [f, f.map((value) => mul(inner, value))];
 }
 
@@ -65,7 +65,8 @@ export function carrying(
   { populations }: NewtonStep,
   flux: readonly Expr[],
 ): Expr[] {
-  const scaled = flux.map((part) => mul(part, div(1, temperature))), drift = dot(scaled, velocity);
+  const scaled = flux.map((part) => mul(part, div(1, temperature)));
+  const drift = dot(scaled, velocity);
   return velocities.map((c, i) => mul(populations[i], sub(dot(scaled, c), drift)));
 }
 
@@ -93,7 +94,8 @@ export function collideGas(
   const excess = equilibriumSets(gamma, state, step).map((equilibrium, k) =>
     plus(sets[k], equilibrium, -1)
   );
-  const level = sensorOf(excess[0], state, step), { velocity } = state;
+  const level = sensorOf(excess[0], state, step);
+  const { velocity } = state;
   const rateOf = (diffusivity: Expr): Expr => {
     const time = add(0.5, mul(diffusivity, div(1, state.temperature)));
     if (sensor === false) return div(1, time);
@@ -106,8 +108,8 @@ export function collideGas(
       ),
     );
   };
-  const rate = rateOf(viscosity),
-    [f, g] = sets.map((set, k) => plus(set, excess[k], mul(-1, rate)));
+  const rate = rateOf(viscosity);
+  const [f, g] = sets.map((set, k) => plus(set, excess[k], mul(-1, rate)));
   if (prandtl === 1) return { sets: [f, g], sensor: level };
   // Twice the heat flux. All of its change goes into g, where it leaks into no other moment.
   const raw = (k: number, ...axes: number[]): Expr =>

@@ -48,9 +48,9 @@ export class GasLevel extends LevelState {
   readonly #mark = uniform(-1);
 
   constructor(setup: Setup, level: Level, backend: Backend, readonly model: GasModel) {
-    const { precision } = backend,
-      { lattice, fluid } = setup,
-      constraints = CONSTRAINTS[model.constraints];
+    const { precision } = backend;
+    const { lattice, fluid } = setup;
+    const constraints = CONSTRAINTS[model.constraints];
     if (precision === "f16") {
       throw new CaseError('idealGas() does not work in precision = "f16".\nUse "f32" or "f64".');
     }
@@ -87,9 +87,9 @@ export class GasLevel extends LevelState {
 
   /** At equilibrium. */
   override initialize(): void {
-    const { level, setup, units } = this,
-      scope = new Scope(this.scope.backend),
-      extremes = new Extremes();
+    const { level, setup, units } = this;
+    const scope = new Scope(this.scope.backend);
+    const extremes = new Extremes();
     const columns = this.tabulate(
       (position) => {
         const state = initialState(setup, units, position);
@@ -104,8 +104,8 @@ export class GasLevel extends LevelState {
       1,
     );
     extremes.check(setup, units, this.search.constraints);
-    const site = neighbor(HERE),
-      [density, u, v, temperature] = valuesAt(scope.upload("real", columns), site);
+    const site = neighbor(HERE);
+    const [density, u, v, temperature] = valuesAt(scope.upload("real", columns), site);
     const state = {
       density,
       temperature,
@@ -137,9 +137,9 @@ export class GasLevel extends LevelState {
   }
 
   override collision(): PreparedSweep {
-    const sets = this.colliding(),
-      state = stateOf(this.laws, sets),
-      cell = this.#cellOf(sets, neighbor(HERE));
+    const sets = this.colliding();
+    const state = stateOf(this.laws, sets);
+    const cell = this.#cellOf(sets, neighbor(HERE));
     const kernel = this.#solving(state, (step) => {
       const collided = collideGas(this.laws, sets, state, step);
       return [
@@ -164,7 +164,8 @@ export class GasLevel extends LevelState {
     state: GasState,
     storesOf: Parameters<typeof withEquilibrium>[4],
   ): ReturnType<typeof withEquilibrium> {
-    const site = neighbor(HERE), { density, velocity, temperature } = state;
+    const site = neighbor(HERE);
+    const { density, velocity, temperature } = state;
     const notes = [
       density,
       ...this.shiftAt(site).map((shift, axis) => add(shift, velocity[axis])),
@@ -177,10 +178,10 @@ export class GasLevel extends LevelState {
   }
 
   #cellOf(sets: Sets, site: Index, neighbor?: Neighbors): Cell {
-    const { lattice } = this.setup,
-      { density, velocity: own, temperature } = stateOf(this.laws, sets);
-    const velocity = this.shiftAt(site).map((shift, axis) => add(shift, own[axis])),
-      pressure = mul(density, temperature);
+    const { lattice } = this.setup;
+    const { density, velocity: own, temperature } = stateOf(this.laws, sets);
+    const velocity = this.shiftAt(site).map((shift, axis) => add(shift, own[axis]));
+    const pressure = mul(density, temperature);
     return Object.assign(cellOf(lattice, sets[0], { site, neighbor }), {
       density,
       densityDeviation: sub(density, 1),

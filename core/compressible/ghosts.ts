@@ -28,21 +28,22 @@ export function imageOf(
   cell: Triple,
   near: Vector,
 ): Triple | undefined {
-  const { frame } = level,
-    from = frame.position(near[0], near[1], 0),
-    { distance, normal } = nearestOnSurface(shape, from, frame.spacing);
+  const { frame } = level;
+  const from = frame.position(near[0], near[1], 0);
+  const { distance, normal } = nearestOnSurface(shape, from, frame.spacing);
   const height = distance / frame.spacing +
     scalarProduct([cell[0] - near[0], cell[1] - near[1]], normal);
   const image = perAxis((axis) => cell[axis] - 2 * Math.min(height, 0) * normal[axis]);
-  let found: Triple | undefined, least = Infinity;
+  let found: Triple | undefined;
+  let least = Infinity;
   for (let k = 0; k < 16; k++) {
     const candidate: Triple = [
       Math.floor(image[0]) + k % 4 - 1,
       Math.floor(image[1]) + (k >> 2) - 1,
       0,
     ];
-    const gap = Math.hypot(candidate[0] - image[0], candidate[1] - image[1]),
-      wrapped = frame.step(candidate, [0, 0, 0]);
+    const gap = Math.hypot(candidate[0] - image[0], candidate[1] - image[1]);
+    const wrapped = frame.step(candidate, [0, 0, 0]);
     if (gap < least && level.isActive(wrapped)) [found, least] = [wrapped, gap];
   }
   return found;
@@ -59,9 +60,9 @@ export class GasGhosts implements Ghosts {
   constructor(readonly links: WideLinks, readonly state: GasLevel) {}
 
   add(place: Place, { wall, fraction }: Path): void {
-    const { level, setup: { bodies, lattice } } = this.state,
-      c = lattice.velocities[place.direction],
-      shape = bodies.get(wall!);
+    const { level, setup: { bodies, lattice } } = this.state;
+    const c = lattice.velocities[place.direction];
+    const shape = bodies.get(wall!);
     const along = (share: number): Triple => perAxis((axis) => place.cell[axis] + share * c[axis]);
     // The plane is taken from the last place before the wall, so that a thin part has its own side's.
     const cell = shape
@@ -71,20 +72,22 @@ export class GasGhosts implements Ghosts {
     if (!this.#walls.has(wall!)) {
       this.#walls.set(wall!, { cells: [], numbers: new Map(), links: new ItemList() });
     }
-    const { cells, numbers, links } = this.#walls.get(wall!)!, site = level.site(cell);
+    const { cells, numbers, links } = this.#walls.get(wall!)!;
+    const site = level.site(cell);
     if (!numbers.has(site)) numbers.set(site, cells.push(cell) - 1);
     links.add([this.links.siteOf(place), place.direction, numbers.get(site)!]);
   }
 
   tasks(): { read: Task[]; fill: Task[] } {
-    const { state: own } = this,
-      { scope, laws, search, level: { frame }, setup: { bodies, lattice } } = own,
-      count = lattice.velocities.length;
-    const read: Task[] = [], fill: Task[] = [];
+    const { state: own } = this;
+    const { scope, laws, search, level: { frame }, setup: { bodies, lattice } } = own;
+    const count = lattice.velocities.length;
+    const read: Task[] = [];
+    const fill: Task[] = [];
     for (const [name, { cells, links }] of this.#walls) {
-      const states = scope.allocate("real", 4, cells.length),
-        sent = scope.allocate("real", 2 * count, cells.length),
-        shape = bodies.get(name);
+      const states = scope.allocate("real", 4, cells.length);
+      const sent = scope.allocate("real", 2 * count, cells.length);
+      const shape = bodies.get(name);
       if (shape) {
         const list = new ItemList();
         for (const cell of cells) {
@@ -112,8 +115,8 @@ export class GasGhosts implements Ghosts {
           inflow.columnsAt(time)?.forEach((column, k) => scope.backend.write(states, k, 0, column))
         );
       }
-      const [density, u, v, temperature] = valuesAt(states, rank),
-        state = { density, velocity: [u, v], temperature };
+      const [density, u, v, temperature] = valuesAt(states, rank);
+      const state = { density, velocity: [u, v], temperature };
       const multipliers = scope.state(
         "ghosts' multipliers",
         1 + search.constraints.length,

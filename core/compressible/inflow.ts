@@ -18,15 +18,15 @@ export class Inflow {
     name: string,
     cells: readonly Triple[],
   ) {
-    const { setup, units, level: { frame } } = level,
-      face = FACE_NAMES.findIndex((each) => each === name),
-      extremes = new Extremes();
+    const { setup, units, level: { frame } } = level;
+    const face = FACE_NAMES.findIndex((each) => each === name);
+    const extremes = new Extremes();
     this.#points = cells.map((cell) =>
       frame.position(...cell).with(face >> 1, frame.extent[face % 2 ? "max" : "min"][face >> 1])
     );
     this.#states = drive.velocities(this.#points, 0).map((velocity, k) => {
-      const [density, , , temperature] = initialState(setup, units, frame.position(...cells[k])),
-        state = [density, ...velocity, temperature];
+      const [density, , , temperature] = initialState(setup, units, frame.position(...cells[k]));
+      const state = [density, ...velocity, temperature];
       extremes.add(state, level.firstShift(this.#points[k], velocity), () => drive.field);
       return state;
     });

@@ -56,9 +56,9 @@ export function withEquilibrium(
   { first = 1, isCold = false, failure }: Manner,
   storesOf: (step: NewtonStep) => readonly Store[],
 ): Kernel {
-  const round = firstRound(first),
-    flag = (condition: Condition): Expr => select(condition, 1, 0),
-    isOn = less(0, round);
+  const round = firstRound(first);
+  const flag = (condition: Condition): Expr => select(condition, 1, 0);
+  const isOn = less(0, round);
   const hasNone = isCold ? less(round, 1.5) : less(load(count), 0.5);
   const step = newtonStep(
     lattice,
@@ -67,12 +67,12 @@ export function withEquilibrium(
     state,
   );
   const isClose = mul(
-      flag(less(abs(step.error), TOLERANCE[precision])),
-      flag(less(0, state.density)),
-    ),
-    isLast = flag(less(MOST_STEPS - 0.5, round));
-  const isDone = less(0, mul(round, add(isClose, failure ? 0 : isLast))),
-    hasFailed = less(isClose, isLast);
+    flag(less(abs(step.error), TOLERANCE[precision])),
+    flag(less(0, state.density)),
+  );
+  const isLast = flag(less(MOST_STEPS - 0.5, round));
+  const isDone = less(0, mul(round, add(isClose, failure ? 0 : isLast)));
+  const hasFailed = less(isClose, isLast);
   const kept = [
     store(count, select(hasFailed, failure?.mark ?? 0, round)),
     ...step.multipliers.map((value, k) =>

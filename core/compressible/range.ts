@@ -18,11 +18,11 @@ export function initialState(
   units: Units,
   position: Vector,
 ): PlainState {
-  const given = initial?.(position) ?? (initial ? undefined! : {}),
-    field = (): string => `initial(${show(position)})`;
+  const given = initial?.(position) ?? (initial ? undefined! : {});
+  const field = (): string => `initial(${show(position)})`;
   checkKeys(given, position, true);
-  const { velocity = [0, 0], pressure, density } = given,
-    energy = units.temperature * units.speed ** 2;
+  const { velocity = [0, 0], pressure, density } = given;
+  const energy = units.temperature * units.speed ** 2;
   checkVelocity(() => `${field()}.velocity`, velocity, 2, fluid);
   for (const [key, value] of [["pressure", pressure], ["density", density]] as const) {
     if (value === undefined || (typeof value === "number" && value > 0 && value < Infinity)) {
@@ -80,7 +80,8 @@ export function remedyFor(
   constraints: readonly Polynomial[],
   states: readonly PlainState[],
 ): string {
-  const present = fluid.latticeTemperature!, isShifted = collision.method.gas!.isShifted;
+  const present = fluid.latticeTemperature!;
+  const isShifted = collision.method.gas!.isShifted;
   const holds = (lattice: Lattice, temperature: number, shifts: boolean): boolean =>
     states.every(([, u, v, own]) =>
       settled(lattice, constraints, {

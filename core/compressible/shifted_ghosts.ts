@@ -18,13 +18,15 @@ import type { ShiftedLevel } from "./shifted_level.ts";
 
 /** Without friction, a wall feels the pressure on its facets. */
 function wallsOf(state: ShiftedLevel, paths: Paths): WallLinks {
-  const { level, populations, states, layers } = state, walls = new WallLinks(populations);
+  const { level, populations, states, layers } = state;
+  const walls = new WallLinks(populations);
   const pressures = new WallTerms((site) =>
     mul(...[0, 3].map((k) => load(slotsAt(states, site)[k])))
   );
   level.rim().forEach((...cell) => {
     for (let direction = 0; direction < 4; direction++) {
-      const place = { cell, direction }, { wall } = paths.from(place);
+      const place = { cell, direction };
+      const { wall } = paths.from(place);
       if (wall === undefined) continue;
       pressures.add(wall, place, level.siteAt(cell, [0, 0, 0, layers]));
       walls.links.add(wall, place, 0, 0);
@@ -35,15 +37,16 @@ function wallsOf(state: ShiftedLevel, paths: Paths): WallLinks {
 }
 
 export function shiftedBoundaries(state: ShiftedLevel): Boundaries {
-  const { level, scope, states, setup } = state,
-    { frame } = level,
-    { cells } = level.padded(state.layers),
-    paths = new Paths(setup, level);
-  const images = new ItemList(), inlets = new Map<number, { list: ItemList; cells: Triple[] }>();
+  const { level, scope, states, setup } = state;
+  const { frame } = level;
+  const { cells } = level.padded(state.layers);
+  const paths = new Paths(setup, level);
+  const images = new ItemList();
+  const inlets = new Map<number, { list: ItemList; cells: Triple[] }>();
   cells.difference(level.active).forEach((...ghost) => {
-    const site = cells.indexOf(...ghost),
-      crossed = facesCrossed(frame, ghost),
-      inside = paths.inDomain(ghost);
+    const site = cells.indexOf(...ghost);
+    const crossed = facesCrossed(frame, ghost);
+    const inside = paths.inDomain(ghost);
     const inlet = crossed.find((face) => setup.faces[face]!.kind === "inlet");
     if (inlet !== undefined) {
       if (!inlets.has(inlet)) inlets.set(inlet, { list: new ItemList(), cells: [] });
@@ -64,12 +67,12 @@ export function shiftedBoundaries(state: ShiftedLevel): Boundaries {
       : [0, 0];
     images.add([site, cells.indexOf(...image)], [...signs, normal[0], normal[1]]);
   });
-  const stateAt = (site: Index): ReturnType<typeof slotsAt> => slotsAt(states, site).slice(0, 4),
-    updates: ((time: number) => void)[] = [];
+  const stateAt = (site: Index): ReturnType<typeof slotsAt> => slotsAt(states, site).slice(0, 4);
+  const updates: ((time: number) => void)[] = [];
   const tasks = [
     ...images.tasks(scope, ({ indices: [ghost, image], reals: [signX, signY, ...normal] }) => {
-      const [density, u, v, temperature] = stateAt(image).map(load),
-        turned: Expr[] = plus([u, v], normal, mul(-2, dot([u, v], normal)));
+      const [density, u, v, temperature] = stateAt(image).map(load);
+      const turned: Expr[] = plus([u, v], normal, mul(-2, dot([u, v], normal)));
       return {
         stores: storeAll(stateAt(ghost), [
           density,
@@ -81,8 +84,8 @@ export function shiftedBoundaries(state: ShiftedLevel): Boundaries {
     }),
     ...[...inlets].flatMap(([face, { list, cells }]) => {
       const drive = new FaceDrive(state, setup.faces[face]!, `boundaries.${FACE_NAMES[face]}`);
-      const inflow = new Inflow(state, drive, FACE_NAMES[face], cells),
-        given = scope.allocate("real", 4, cells.length);
+      const inflow = new Inflow(state, drive, FACE_NAMES[face], cells);
+      const given = scope.allocate("real", 4, cells.length);
       updates.push((time) => {
         drive.update(time);
         inflow.columnsAt(time)?.forEach((column, k) => scope.backend.write(given, k, 0, column));
@@ -104,9 +107,11 @@ export function shiftedBoundaries(state: ShiftedLevel): Boundaries {
 
 /** For a ghost whose image lies beyond a face or in another body. */
 function nearestActive({ level }: ShiftedLevel, [x, y]: Triple): Triple {
-  let found: Triple = [0, 0, 0], least = Infinity;
+  let found: Triple = [0, 0, 0];
+  let least = Infinity;
   level.active.forEachInterval((start, end, row) => {
-    const column = Math.max(start, Math.min(end - 1, x)), gap = Math.hypot(column - x, row - y);
+    const column = Math.max(start, Math.min(end - 1, x));
+    const gap = Math.hypot(column - x, row - y);
     if (gap < least) [found, least] = [[column, row, 0], gap];
   });
   return found;

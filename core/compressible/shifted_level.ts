@@ -74,9 +74,9 @@ export class ShiftedLevel extends GasLevel {
 
   constructor(setup: Setup, level: Level, backend: Backend, model: GasModel) {
     super(setup, level, backend, model);
-    const { scope, units } = this,
-      found = new Map<string, Vector>(),
-      note = (shift: Vector): Vector => (found.set(`${shift}`, shift), shift);
+    const { scope, units } = this;
+    const found = new Map<string, Vector>();
+    const note = (shift: Vector): Vector => (found.set(`${shift}`, shift), shift);
     const columns = this.tabulate(
       (position) =>
         note(this.firstShift(position, initialState(setup, units, position).slice(1, 3))),
@@ -119,12 +119,12 @@ export class ShiftedLevel extends GasLevel {
   }
 
   override firstShift(position: Vector, velocity: Vector): Vector {
-    const { shifts } = this.model,
-      shift = typeof shifts === "function"
-        ? shifts(position)
-        : shifts === true
-        ? velocity.map(nearestShift)
-        : shifts;
+    const { shifts } = this.model;
+    const shift = typeof shifts === "function"
+      ? shifts(position)
+      : shifts === true
+      ? velocity.map(nearestShift)
+      : shifts;
     if (
       isVector(shift, 2) && shift.every((x) => Number.isInteger(x) && Math.abs(x) <= MOST_SHIFT)
     ) return shift;
@@ -148,9 +148,9 @@ export class ShiftedLevel extends GasLevel {
   }
 
   override send(sets: Sets, { density, velocity, temperature }: GasState): Store[] {
-    const site = neighbor([0, 0, 0, this.layers]),
-      shift = this.shiftAt(neighbor(HERE)),
-      { shifts, hysteresis } = this.model;
+    const site = neighbor([0, 0, 0, this.layers]);
+    const shift = this.shiftAt(neighbor(HERE));
+    const { shifts, hysteresis } = this.model;
     const speeds = shift.map((own, axis) => add(own, velocity[axis]));
     const next = shifts !== true ? shift : speeds.map((speed, axis) => {
       const [lowest, ...others] = [...new Set(this.#candidates.map((candidate) => candidate[axis]))]
@@ -175,11 +175,11 @@ export class ShiftedLevel extends GasLevel {
 
   /** Once the ghosts have their states. */
   streaming(): Task[] {
-    const { scope, level, layers, search } = this,
-      { cells, sites } = level.padded(layers),
-      all = level.subset(cells);
-    const rebuilt = scope.allocate("real", this.#sent.components, sites),
-      multipliers = scope.allocate("real", 1 + search.constraints.length, sites);
+    const { scope, level, layers, search } = this;
+    const { cells, sites } = level.padded(layers);
+    const all = level.subset(cells);
+    const rebuilt = scope.allocate("real", this.#sent.components, sites);
+    const multipliers = scope.allocate("real", 1 + search.constraints.length, sites);
     return this.#candidates.flatMap((
       shift,
     ) => [
@@ -195,19 +195,19 @@ export class ShiftedLevel extends GasLevel {
 
   /** Grad's populations, with the moments that the cell has after its collision. A ghost is at equilibrium. */
   #rebuild(shift: Vector, into: Buffer, multipliers: Buffer): ReturnType<typeof withEquilibrium> {
-    const { search, laws: { lattice, gamma } } = this,
-      site = neighbor([0, 0, 0, this.layers]),
-      wanted = shift.map(uniform),
-      code = codeOf(wanted);
-    const [density, u, v, temperature, x, y, own] = valuesAt(this.states, site),
-      isCell = less(0, own);
+    const { search, laws: { lattice, gamma } } = this;
+    const site = neighbor([0, 0, 0, this.layers]);
+    const wanted = shift.map(uniform);
+    const code = codeOf(wanted);
+    const [density, u, v, temperature, x, y, own] = valuesAt(this.states, site);
+    const isCell = less(0, own);
     const nearest = lattice.velocities.map((c) =>
       this.#misfit(code, c[0] + shift[0], c[1] + shift[1])
     ).reduce(min);
     const first = select(less(nearest, min(0.5, abs(sub(own, code)))), 1, 0);
     const state = { density, temperature, velocity: [sub(u, wanted[0]), sub(v, wanted[1])] };
-    const sent = valuesAt(this.#sent, site),
-      [f, g] = [sent.slice(0, lattice.rest + 1), sent.slice(lattice.rest + 1)];
+    const sent = valuesAt(this.#sent, site);
+    const [f, g] = [sent.slice(0, lattice.rest + 1), sent.slice(lattice.rest + 1)];
     const raw = translated((p, q) => moment(lattice, f, [p, q, 0]), [
       sub(x, wanted[0]),
       sub(y, wanted[1]),
@@ -240,17 +240,17 @@ export class ShiftedLevel extends GasLevel {
   }
 
   #pull(shift: Vector, rebuilt: Buffer): ReturnType<typeof withEquilibrium> {
-    const { velocities } = this.setup.lattice,
-      wanted = shift.map(uniform),
-      code = codeOf(wanted),
-      here = neighbor(HERE);
+    const { velocities } = this.setup.lattice;
+    const wanted = shift.map(uniform);
+    const code = codeOf(wanted);
+    const here = neighbor(HERE);
     const round = firstRound(select(less(this.#misfit(code, 0, 0), 0.5), 1, 0));
     const sourceAt = (x: number, y: number): Index => neighbor([x, y, 0, this.layers]);
     const isAlike = (site: Index): ReturnType<typeof less> =>
       less(abs(sub(load(slotsAt(this.states, site)[6]), code)), 0.5);
     const pulled = this.waiting(neighbor).flat().map((slot, component) => {
-      const c = velocities[component % velocities.length],
-        site = sourceAt(0 - c[0] - shift[0], 0 - c[1] - shift[1]);
+      const c = velocities[component % velocities.length];
+      const site = sourceAt(0 - c[0] - shift[0], 0 - c[1] - shift[1]);
       return store(
         slot,
         select(
@@ -261,8 +261,8 @@ export class ShiftedLevel extends GasLevel {
       );
     });
     // The multipliers are of no use on other velocities.
-    const [count] = slotsAt(this.multipliers, here),
-      kept = select(isAlike(sourceAt(0, 0)), load(count), min(load(count), 0));
+    const [count] = slotsAt(this.multipliers, here);
+    const kept = select(isAlike(sourceAt(0, 0)), load(count), min(load(count), 0));
     const stores = [
       ...pulled,
       ...storeAll(slotsAt(this.#shifts, here), wanted),

@@ -14,14 +14,18 @@ import { Quadtree } from "./quadtree.ts";
 import { Stencils } from "./stencils.ts";
 
 /** The parts of the staging buffer: after the collision, streamed once, corrected, and streamed for good. */
-const SENT = 0, FORTH = 1, CORRECTED = 2, ARRIVED = 3;
+const SENT = 0;
+const FORTH = 1;
+const CORRECTED = 2;
+const ARRIVED = 3;
 
 function quadtreeExchange(levels: readonly LevelState[], corrects: boolean): Exchange {
-  const { scope: keeper, setup: { lattice } } = levels[0],
-    moving = lattice.velocities.slice(0, lattice.rest);
-  const tree = new Quadtree(levels.map(({ level }) => level)), { count } = tree;
-  const staging = keeper.allocate("real", moving.length, 4 * count),
-    weightLists = new Map<string, number[]>();
+  const { scope: keeper, setup: { lattice } } = levels[0];
+  const moving = lattice.velocities.slice(0, lattice.rest);
+  const tree = new Quadtree(levels.map(({ level }) => level));
+  const { count } = tree;
+  const staging = keeper.allocate("real", moving.length, 4 * count);
+  const weightLists = new Map<string, number[]>();
   /** Stencils into a part, for the vertices up to a depth in the finest level. `taps` gives those of one direction. */
   const pass = (
     part: number,
@@ -30,8 +34,8 @@ function quadtreeExchange(levels: readonly LevelState[], corrects: boolean): Exc
   ): Stencils => {
     const stencils = new Stencils();
     tree.forEach(depth, (number, at) => {
-      const all = moving.flatMap((c) => taps(at, c, number)),
-        weights = all.map(([, weight]) => weight);
+      const all = moving.flatMap((c) => taps(at, c, number));
+      const weights = all.map(([, weight]) => weight);
       if (!weightLists.has(`${weights}`)) weightLists.set(`${weights}`, weights);
       stencils.add(
         part * count + number,
@@ -80,7 +84,8 @@ function quadtreeExchange(levels: readonly LevelState[], corrects: boolean): Exc
         ...passes.flatMap((stencils) =>
           stencils.tasks(scope, staging, (sites, weights) =>
             moving.map((_, component) => {
-              const each = sites.length / moving.length, first = component * each;
+              const each = sites.length / moving.length;
+              const first = component * each;
               return add(
                 ...sites.slice(first, first + each).map((site, k) =>
                   mul(weights[first + k], load({ buffer: staging, component, site }))

@@ -16,8 +16,8 @@ const WEIGHTS = { 2: [[32, 1, 0], [11, 1], [6]], 3: [[168, 6, 1, 0], [58, 5, 1],
 
 /** The neighbours of a parent, with 1 for a step towards the child's side, and their weights. */
 export function prolongation(dimensions: number): { offsets: Triple[]; weights: number[] } {
-  const reach = perAxis((axis) => Number(axis < dimensions)),
-    box = { min: perAxis((axis) => -reach[axis]), max: perAxis((axis) => reach[axis] + 1) };
+  const reach = perAxis((axis) => Number(axis < dimensions));
+  const box = { min: perAxis((axis) => -reach[axis]), max: perAxis((axis) => reach[axis] + 1) };
   const weightOf = (offset: Triple): number =>
     WEIGHTS[dimensions as 2 | 3][offset.filter((x) => x > 0).length][
       offset.filter((x) => x < 0).length
@@ -32,7 +32,8 @@ function fluidOnly(
   cells: readonly Triple[],
   weights: readonly number[],
 ): Source | undefined {
-  const isFluid = cells.map((cell) => level.isActive(cell)), any = cells[isFluid.indexOf(true)];
+  const isFluid = cells.map((cell) => level.isActive(cell));
+  const any = cells[isFluid.indexOf(true)];
   if (!isFluid.includes(false)) return { cells, numbers: weights };
   const total = weights.reduce((sum, weight, k) => isFluid[k] ? sum + weight : sum, 0);
   return any &&
@@ -59,8 +60,8 @@ export function bufferedOverlap(settings: Record<string, never> = {}): Coupling 
     join: (pair) =>
       unlinked(() => {
         const { coarse: { level: outer }, fine: { level: inner, setup: { lattice } } } = pair;
-        const { offsets, weights } = prolongation(lattice.dimensions),
-          equal = new Array(2 ** lattice.dimensions).fill(0.5 ** lattice.dimensions);
+        const { offsets, weights } = prolongation(lattice.dimensions);
+        const equal = new Array(2 ** lattice.dimensions).fill(0.5 ** lattice.dimensions);
         return cellExchange(pair, {
           codec: pair.codec ?? flowCodec(lattice),
           below: (cell) =>
@@ -70,13 +71,13 @@ export function bufferedOverlap(settings: Record<string, never> = {}): Coupling 
               equal,
             ),
           above(cell) {
-            const parent = halved(cell),
-              cells = offsets.map((offset) =>
-                outer.frame.step(
-                  parent,
-                  perAxis((axis) => cell[axis] & 1 ? offset[axis] : -offset[axis]),
-                )
-              );
+            const parent = halved(cell);
+            const cells = offsets.map((offset) =>
+              outer.frame.step(
+                parent,
+                perAxis((axis) => cell[axis] & 1 ? offset[axis] : -offset[axis]),
+              )
+            );
             return fluidOnly(outer, cells, weights);
           },
           combine: weightedSum,

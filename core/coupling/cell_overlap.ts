@@ -28,13 +28,15 @@ export function cellExchange(
   pair: Pair,
   { codec, below, above, combine, isLinear }: CellScheme,
 ): Exchange {
-  const { coarse, fine } = pair, restrict = restriction(pair, codec, below, combine);
-  const targets = new Nodes(fine.level.fed, 2),
-    { sources: found, cells } = gathered(coarse.level, targets.cells, above);
-  const sources = new Nodes(cells, 1), numbers = bySite(coarse.level, sources.cells);
-  const stencils = new Stencils(),
-    refill = new Refill(fine),
-    count = fine.setup.lattice.velocities.length;
+  const { coarse, fine } = pair;
+  const restrict = restriction(pair, codec, below, combine);
+  const targets = new Nodes(fine.level.fed, 2);
+  const { sources: found, cells } = gathered(coarse.level, targets.cells, above);
+  const sources = new Nodes(cells, 1);
+  const numbers = bySite(coarse.level, sources.cells);
+  const stencils = new Stencils();
+  const refill = new Refill(fine);
+  const count = fine.setup.lattice.velocities.length;
   found.forEach((source, number) =>
     source &&
     stencils.add(number, source.sites.map((site) => numbers[site]), source.numbers)
@@ -42,8 +44,8 @@ export function cellExchange(
   fine.level.fed.forEach((...cell) =>
     found[targets.numberOf(cell)] && refill.add(cell, [targets.numberOf(cell)])
   );
-  const read = fine.scope.allocate("real", isLinear ? count : codec.width, sources.cells.length),
-    staging = fine.scope.allocate("real", count, targets.cells.length);
+  const read = fine.scope.allocate("real", isLinear ? count : codec.width, sources.cells.length);
+  const staging = fine.scope.allocate("real", count, targets.cells.length);
   const encoded = (values: readonly Expr[], isDue: boolean): readonly Expr[] =>
     isDue ? codec.encode(values, coarse, fine) : values;
   const valuesOf = (cell: Cell): readonly Expr[] => encoded(codec.decode(cell, coarse), isLinear);

@@ -55,7 +55,9 @@ export function populationsWith(
   to: LevelState,
   stress?: Tensor,
 ): Expr[] {
-  const { lattice } = to.setup, { dimensions } = lattice, velocity = rest.slice(0, dimensions);
+  const { lattice } = to.setup;
+  const { dimensions } = lattice;
+  const velocity = rest.slice(0, dimensions);
   const inertia = to.isCompressible ? add(1, densityDeviation) : 1;
   return to.populationsOf({
     lattice,
@@ -91,12 +93,12 @@ function byTimes(
   excess: readonly Expr[],
   factorOf: (time: Expr) => Expr,
 ): Expr[] {
-  const { lattice, collision } = state.setup,
-    own = collision.method.otherTimes?.(time, state.units, lattice.dimensions) ?? {};
-  const shear = factorOf(time),
-    [bulk, odd, even] = [own.bulk, own.odd, own.even].map((other) =>
-      other === undefined ? shear : factorOf(other)
-    );
+  const { lattice, collision } = state.setup;
+  const own = collision.method.otherTimes?.(time, state.units, lattice.dimensions) ?? {};
+  const shear = factorOf(time);
+  const [bulk, odd, even] = [own.bulk, own.odd, own.even].map((other) =>
+    other === undefined ? shear : factorOf(other)
+  );
   const stress = tensor(lattice, (i, j) => moment(lattice, excess, exponentsOf(i, j)));
   const scaled = excess.map((f, i) => {
     const mirror = i === lattice.rest ? f : excess[opposite(i)];
@@ -118,7 +120,8 @@ export function flowCodec(
   { dimensions, velocities }: Lattice,
   carriesEddies: boolean = false,
 ): Codec {
-  const flow = 1 + 2 * dimensions, unfiltered = flow + Number(carriesEddies);
+  const flow = 1 + 2 * dimensions;
+  const unfiltered = flow + Number(carriesEddies);
   return {
     width: unfiltered + velocities.length,
     unfiltered,
@@ -132,8 +135,8 @@ export function flowCodec(
       ];
     },
     encode(values, from, to) {
-      const ratio = stepRatio(from, to),
-        time = add(to.molecularTime, carriesEddies ? mul(Math.cbrt(ratio), values[flow]) : 0);
+      const ratio = stepRatio(from, to);
+      const time = add(to.molecularTime, carriesEddies ? mul(Math.cbrt(ratio), values[flow]) : 0);
       return plus(
         populationsWith(values, from, to),
         byTimes(to, time, values.slice(unfiltered), (own) => mul(ratio, own)),
@@ -144,7 +147,8 @@ export function flowCodec(
 
 /** The same with the eddies, for the stress alone: half the numbers, and all that a regularised collision keeps. */
 export function stressCodec(lattice: Lattice): Codec {
-  const pairs = symmetricPairs(lattice), flow = 1 + 2 * lattice.dimensions;
+  const pairs = symmetricPairs(lattice);
+  const flow = 1 + 2 * lattice.dimensions;
   const scaled = (
     state: LevelState,
     time: Expr,
@@ -152,16 +156,16 @@ export function stressCodec(lattice: Lattice): Codec {
     factorOf: (time: Expr) => Expr,
   ): Tensor => {
     const { bulk } =
-        state.setup.collision.method.otherTimes?.(time, state.units, lattice.dimensions) ?? {},
-      shear = factorOf(time);
+      state.setup.collision.method.otherTimes?.(time, state.units, lattice.dimensions) ?? {};
+    const shear = factorOf(time);
     return scaledStress(lattice, stress, shear, bulk === undefined ? shear : factorOf(bulk));
   };
   return {
     width: flow + 1 + pairs.length,
     unfiltered: flow + 1,
     decode(cell, state) {
-      const time = state.relaxationTimeOf(cell),
-        rates = scaled(state, time, cell.nonEquilibriumStress, (own) => div(1, own));
+      const time = state.relaxationTimeOf(cell);
+      const rates = scaled(state, time, cell.nonEquilibriumStress, (own) => div(1, own));
       return [
         ...flowOf(cell),
         sub(time, state.molecularTime),
@@ -169,8 +173,8 @@ export function stressCodec(lattice: Lattice): Codec {
       ];
     },
     encode(values, from, to) {
-      const ratio = stepRatio(from, to),
-        time = add(to.molecularTime, mul(Math.cbrt(ratio), values[flow]));
+      const ratio = stepRatio(from, to);
+      const time = add(to.molecularTime, mul(Math.cbrt(ratio), values[flow]));
       return populationsWith(
         values,
         from,

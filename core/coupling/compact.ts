@@ -14,7 +14,8 @@ import type { Source } from "./restriction.ts";
 
 /** The flow, and then ∂uᵢ/∂xⱼ + ∂uⱼ/∂xᵢ. Every higher moment is set as the flow and the stress imply. */
 function strainCodec(lattice: Lattice): Codec {
-  const pairs = symmetricPairs(lattice), flow = 1 + 2 * lattice.dimensions;
+  const pairs = symmetricPairs(lattice);
+  const flow = 1 + 2 * lattice.dimensions;
   const stiffnesses = (state: LevelState, inertia: Expr): Expr[] => {
     const { molecularTime, units, setup: { collision } } = state;
     return [
@@ -54,7 +55,9 @@ export function interpolateCompactly(
   position: readonly Expr[],
   isQuadratic: boolean,
 ): Expr[] {
-  const { axes, dimensions } = lattice, pairs = symmetricPairs(lattice), flow = 1 + 2 * dimensions;
+  const { axes, dimensions } = lattice;
+  const pairs = symmetricPairs(lattice);
+  const flow = 1 + 2 * dimensions;
   // Entry m of a polynomial multiplies the coordinates whose bits m has.
   const polynomials = corners[0].map((_, k) =>
     axes.reduce(
@@ -72,9 +75,9 @@ export function interpolateCompactly(
   );
   const valueOf = (terms: readonly Expr[]): Expr =>
     add(...terms.map((term, m) => mul(term, powers[m])));
-  const velocity = polynomials.slice(1, 1 + dimensions),
-    strainAt = (i: number, j: number): readonly Expr[] =>
-      polynomials[flow + pairs.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j))];
+  const velocity = polynomials.slice(1, 1 + dimensions);
+  const strainAt = (i: number, j: number): readonly Expr[] =>
+    polynomials[flow + pairs.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j))];
   // Entry [i][j] multiplies xⱼ² in uᵢ.
   const curvature = axes.map((i) =>
     axes.map((j) =>
@@ -105,9 +108,9 @@ export function interpolateCompactly(
 
 /** Finds the nearest whole cell of fluid sites to a place, which is given in the level's own coordinates. */
 function sourcesOn(level: Level): (place: Triple) => Source | undefined {
-  const { frame } = level,
-    reach = perAxis((axis) => Number(axis < frame.dimensions)),
-    known = new Map<number, number[]>();
+  const { frame } = level;
+  const reach = perAxis((axis) => Number(axis < frame.dimensions));
+  const known = new Map<number, number[]>();
   const shifts = listed(
     CellSet.box({ min: perAxis((axis) => -reach[axis]), max: perAxis((axis) => reach[axis] + 1) }),
   );
@@ -119,8 +122,8 @@ function sourcesOn(level: Level): (place: Triple) => Source | undefined {
     const cellsAt = (shift: Triple): Triple[] =>
       corners.map((corner) => frame.step(frame.step(low, shift), corner));
     const isWhole = (shift: Triple): boolean =>
-        cellsAt(shift).every((cell) => level.isActive(cell)),
-      here: Triple = [0, 0, 0];
+      cellsAt(shift).every((cell) => level.isActive(cell));
+    const here: Triple = [0, 0, 0];
     const shift = isWhole(here)
       ? here
       : shifts.filter(isWhole).sort((a, b) =>
@@ -160,8 +163,8 @@ export function compactInterpolation(
     carries: ["eddyViscosity", "force"],
     join: (pair) =>
       unlinked(() => {
-        const { lattice } = pair.fine.setup,
-          [outer, inner] = [pair.coarse, pair.fine].map(({ level }) => sourcesOn(level));
+        const { lattice } = pair.fine.setup;
+        const [outer, inner] = [pair.coarse, pair.fine].map(({ level }) => sourcesOn(level));
         const placed = (cell: Triple, at: (x: number) => number): Triple =>
           perAxis((axis) => axis < lattice.dimensions ? at(cell[axis]) : 0);
         return cellExchange(pair, {

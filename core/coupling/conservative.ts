@@ -47,13 +47,15 @@ class ConservativeExchange implements ExchangeBuilder {
   }
 
   add(link: InterfaceLink): void {
-    const { level, populations } = this.fine, { cell, direction } = link.from;
+    const { level, populations } = this.fine;
+    const { cell, direction } = link.from;
     this.#parcels.trace(link);
     this.#fineLinks.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
   }
 
   finish({ walls, intoFiner }: Boundaries): Exchange {
-    const parcels = this.#parcels, replaced = new WallTerms(walls.links.valueAt);
+    const parcels = this.#parcels;
+    const replaced = new WallTerms(walls.links.valueAt);
     // Where a body fills the fine cells, no fine link has led to these.
     for (let k = 0; k < intoFiner.rows; k++) {
       const [x, y, z, direction] = intoFiner.row(k);
@@ -73,12 +75,14 @@ class ConservativeExchange implements ExchangeBuilder {
 
   /** `replaced` takes back the coarse links whose force the parcels give. */
   #sort(bundle: Bundle, replaced: WallTerms): void {
-    const { level, populations, setup } = this.coarse,
-      parcels = this.#parcels,
-      count = parcels.perBundle;
-    const { cell, direction, slots } = bundle, site = populations.linkSite(cell, direction);
+    const { level, populations, setup } = this.coarse;
+    const parcels = this.#parcels;
+    const count = parcels.perBundle;
+    const { cell, direction, slots } = bundle;
+    const site = populations.linkSite(cell, direction);
     const target = travel(setup, level.frame, bundle);
-    const occupant = target ? level.occupant(target.cell) : "solid", isWall = occupant === "solid";
+    const occupant = target ? level.occupant(target.cell) : "solid";
+    const isWall = occupant === "solid";
     const namesOfWall = (): string[] => {
       const c = setup.lattice.velocities[direction];
       // Without bodies, it is the end of a rank's halo.
@@ -90,7 +94,8 @@ class ConservativeExchange implements ExchangeBuilder {
     const meetsWall = (slot: number, weight: number): void =>
       namesOfWall().forEach((name) => this.#wallTerms.add(name, bundle, slot, weight));
 
-    let staying = 0, rebounding = 0;
+    let staying = 0;
+    let rebounding = 0;
     for (let parcel = 0; parcel < count; parcel++) {
       if (bundle.bouncing >> parcel & 1) {
         rebounding++;
@@ -122,8 +127,8 @@ class ConservativeExchange implements ExchangeBuilder {
     const { level, populations, setup } = this.coarse;
     const sites: number[] = [];
     for (const axis of this.linear ? setup.lattice.axes : []) {
-      const ahead = level.frame.step(cell, UNIT_OFFSETS[axis]),
-        behind = level.frame.step(cell, UNIT_OFFSETS[axis], -1);
+      const ahead = level.frame.step(cell, UNIT_OFFSETS[axis]);
+      const behind = level.frame.step(cell, UNIT_OFFSETS[axis], -1);
       if (level.isActive(ahead) && level.isActive(behind)) {
         sites.push(populations.linkSite(ahead, direction), populations.linkSite(behind, direction));
       } else sites.push(site, site);
@@ -132,9 +137,10 @@ class ConservativeExchange implements ExchangeBuilder {
   }
 
   #kernels(staging: Buffer): Hooks {
-    const { scope, populations: fine, setup: { lattice } } = this.fine,
-      coarse = this.coarse.populations;
-    const count = this.#parcels.perBundle, shortcuts = new ItemList();
+    const { scope, populations: fine, setup: { lattice } } = this.fine;
+    const coarse = this.coarse.populations;
+    const count = this.#parcels.perBundle;
+    const shortcuts = new ItemList();
     for (const slots of this.#parcels.shortcuts) shortcuts.add(slots);
     const staged = (site: Index): Address => ({ buffer: staging, component: 0, site });
     const unitDirections = scope.upload(
@@ -143,8 +149,8 @@ class ConservativeExchange implements ExchangeBuilder {
     );
 
     const split = (sloped: boolean) => ({ indices: [site, direction, ...rest] }: Item): Kernel => {
-      const sent = (from: Index): Expr => load(coarse.leaving(from, direction)),
-        sides = rest.slice(count);
+      const sent = (from: Index): Expr => load(coarse.leaving(from, direction));
+      const sides = rest.slice(count);
       const values = explode(
         sent(site),
         lattice.axes.map((axis) =>

@@ -30,8 +30,8 @@ export function meet(
   { fine, coarse, force, takesCoarse }: Meeting,
   steps: number,
 ): { fine: Expr[]; coarse: Expr[] } {
-  const { velocities, weights, axes } = inner.setup.lattice,
-    ratio = div(inner.molecularTime, mul(2, outer.molecularTime));
+  const { velocities, weights, axes } = inner.setup.lattice;
+  const ratio = div(inner.molecularTime, mul(2, outer.molecularTime));
   // A coarse equilibrium lacks half a step of its force, which is twice the fine one's.
   const lack = velocities.map((c, i) => mul(0.25 * weights[i] / CS2, dot(force, c)));
   const given = fine.map((own, i) =>
@@ -49,15 +49,15 @@ export function meet(
   const excessOf = (flow: readonly Expr[]): Expr[] =>
     plus(given, equilibriumOf(flow), -1).map((f, i) => mul(gamma[i], f));
 
-  const [deviation, ...momentum] = conserved(given),
-    inertia = inner.isCompressible ? add(1, deviation) : 1;
+  const [deviation, ...momentum] = conserved(given);
+  const inertia = inner.isCompressible ? add(1, deviation) : 1;
   const guess = [
     deviation,
     ...momentum.map((part, axis) => div(add(part, mul(0.25, force[axis])), inertia)),
   ];
-  const flow = newton((unknowns) => conserved(excessOf(unknowns)), guess, steps),
-    equilibrium = equilibriumOf(flow),
-    excess = excessOf(flow);
+  const flow = newton((unknowns) => conserved(excessOf(unknowns)), guess, steps);
+  const equilibrium = equilibriumOf(flow);
+  const excess = excessOf(flow);
   return {
     fine: plus(equilibrium, excess),
     coarse: plus(plus(equilibrium, lack, -1), excess, div(1, ratio)),
@@ -68,14 +68,16 @@ export function meet(
 const NEWTON_STEPS = { f16: 1, f32: 2, f64: 3 };
 
 function directExchange(pair: Pair, variant: 1 | 2): Exchange {
-  const { coarse, fine } = pair, { lattice } = fine.setup, count = lattice.velocities.length;
-  const edge = new VertexEdge(pair, "cubic"),
-    vertices = edge.nodes.cells.slice(0, edge.shared.length);
+  const { coarse, fine } = pair;
+  const { lattice } = fine.setup;
+  const count = lattice.velocities.length;
+  const edge = new VertexEdge(pair, "cubic");
+  const vertices = edge.nodes.cells.slice(0, edge.shared.length);
   const timeline = new Timeline(coarse, edge.shared, unscaledCodec(lattice), true);
   const [masks, rebuilt]: Buffer[] = [0, 1].map(() =>
-      fine.scope.allocate("real", count, vertices.length)
-    ),
-    refill = new Refill(coarse);
+    fine.scope.allocate("real", count, vertices.length)
+  );
+  const refill = new Refill(coarse);
   const takes = vertices.map((vertex) => knownAt(fine, vertex)).map((known) =>
     variant === 2 ? known.coarse : known.fine.map((is) => !is)
   );
@@ -95,13 +97,13 @@ function directExchange(pair: Pair, variant: 1 | 2): Exchange {
   const restrict = vertexRestriction(pair, flowCodec(lattice), "none");
   return {
     prepare(scope) {
-      const values = timeline.at(rank),
-        meeting = {
-          fine: valuesAt(edge.staging, rank),
-          coarse: values.slice(0, count),
-          force: values.slice(count),
-          takesCoarse: valuesAt(masks, rank),
-        };
+      const values = timeline.at(rank);
+      const meeting = {
+        fine: valuesAt(edge.staging, rank),
+        coarse: values.slice(0, count),
+        force: values.slice(count),
+        takesCoarse: valuesAt(masks, rank),
+      };
       const whole = meet(pair, meeting, NEWTON_STEPS[scope.backend.precision]);
       return timeline.hooks(scope, [
         ...fine.sweep(

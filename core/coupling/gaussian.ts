@@ -24,9 +24,9 @@ export function gaussFilter(dimensions: number): { offsets: Triple[]; weights: n
 function sharing(): (cells: readonly Triple[], weights: readonly number[]) => Source | undefined {
   const known = new Map<string, readonly number[]>();
   return (cells, weights) => {
-    const total = weights.reduce((a, b) => a + b),
-      key = `${weights}`,
-      any = cells[weights.findIndex((weight) => weight !== 0)];
+    const total = weights.reduce((a, b) => a + b);
+    const key = `${weights}`;
+    const any = cells[weights.findIndex((weight) => weight !== 0)];
     if (total <= 0) return undefined;
     if (!known.has(key)) known.set(key, weights.map((weight) => weight / total));
     return {
@@ -38,7 +38,8 @@ function sharing(): (cells: readonly Triple[], weights: readonly number[]) => So
 
 /** At a wall the filter leaves out opposite cells together, so that a pressure that is linear stays so. */
 function filtered(fine: Level): (cell: Triple) => Source | undefined {
-  const { offsets, weights } = gaussFilter(fine.frame.dimensions), sourceOf = sharing();
+  const { offsets, weights } = gaussFilter(fine.frame.dimensions);
+  const sourceOf = sharing();
   return ([x, y, z]) => {
     const cells = offsets.map((offset) => fine.frame.step([2 * x, 2 * y, 2 * z], offset));
     return sourceOf(
@@ -52,13 +53,15 @@ function filtered(fine: Level): (cell: Triple) => Source | undefined {
 
 /** Multilinear, and towards a wall extrapolated from the other side. */
 function interpolated(coarse: Level): (cell: Triple) => Source | undefined {
-  const { frame } = coarse, sourceOf = sharing();
+  const { frame } = coarse;
+  const sourceOf = sharing();
   const corners = Array.from(
     { length: 2 ** frame.dimensions },
     (_, k) => perAxis((axis) => k >> axis & 1),
   );
   return (cell) => {
-    const parent = halved(cell), near = perAxis((axis) => cell[axis] & 1 ? 1 : -1);
+    const parent = halved(cell);
+    const near = perAxis((axis) => cell[axis] & 1 ? 1 : -1);
     const sides = perAxis((axis) =>
       coarse.isActive(frame.step(parent, perAxis((a) => a === axis ? near[a] : 0))) ? 1 : -1
     );

@@ -13,7 +13,8 @@ export interface Known {
  * there the coarse level knows all: it has a row of sites under the fine one, and its face's rule.
  */
 export function knownAt({ level, setup: { lattice } }: LevelState, vertex: Triple): Known {
-  const isOnFace = facesAt(level.frame, vertex).length > 0, cells = level.cellsAround(vertex);
+  const isOnFace = facesAt(level.frame, vertex).length > 0;
+  const cells = level.cellsAround(vertex);
   const isFine = cells.map(({ cell }) => level.tile.zone.has(...cell));
   const known = (onFine: boolean): boolean[] =>
     lattice.velocities.map((c) =>

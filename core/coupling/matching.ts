@@ -20,16 +20,18 @@ export function matchingMatrix(
   ratio: number,
   { fine, coarse }: Known,
 ): number[][] {
-  const known = [...fine, ...coarse], unknowns = [...known.keys()].filter((k) => !known[k]);
-  const equations: number[][] = [], basis: number[][] = [];
+  const known = [...fine, ...coarse];
+  const unknowns = [...known.keys()].filter((k) => !known[k]);
+  const equations: number[][] = [];
+  const basis: number[][] = [];
   for (const { values, power } of moments) {
-    const equation = [...values.map((x) => x * ratio ** power), ...values.map((x) => -x)],
-      row = unknowns.map((k) => equation[k]);
+    const equation = [...values.map((x) => x * ratio ** power), ...values.map((x) => -x)];
+    const row = unknowns.map((k) => equation[k]);
     const rest = basis.reduce(
-        (rest, unit) => rest.map((x, k) => x - product(rest, unit) * unit[k]),
-        row,
-      ),
-      size = Math.hypot(...rest);
+      (rest, unit) => rest.map((x, k) => x - product(rest, unit) * unit[k]),
+      row,
+    );
+    const size = Math.hypot(...rest);
     if (size < 1e-9) continue;
     basis.push(rest.map((x) => x / size));
     equations.push(equation);
@@ -71,8 +73,8 @@ export function planeMoments(
     values: velocities.map(polynomial),
   });
   const axes = normal === 1 ? [1, 0] : [0, 1];
-  const [first, second] = axes.map((a) => moment(2, (c) => c[a] ** 2)),
-    fluxes = axes.map((a) => moment(3, (c) => c[a] * (c[1 - a] ** 2 - 1 / 3)));
+  const [first, second] = axes.map((a) => moment(2, (c) => c[a] ** 2));
+  const fluxes = axes.map((a) => moment(3, (c) => c[a] * (c[1 - a] ** 2 - 1 / 3)));
   return [
     ...axes.map((a) => moment(1, (c) => c[a])),
     moment(2, ([x, y]) => x * y),

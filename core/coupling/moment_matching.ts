@@ -23,10 +23,10 @@ function halfForce({ acceleration, setup: { lattice } }: LevelState): Expr[] {
 }
 
 function matchingExchange(pair: Pair): Exchange {
-  const { coarse, fine } = pair,
-    { lattice } = fine.setup,
-    { velocities } = lattice,
-    count = velocities.length;
+  const { coarse, fine } = pair;
+  const { lattice } = fine.setup;
+  const { velocities } = lattice;
+  const count = velocities.length;
   const matrixOf = (known: Known): number[][] => {
     // On an edge, each level lacks one direction along an axis.
     const lacking = [known.fine, known.coarse].map((own) =>
@@ -37,13 +37,14 @@ function matchingExchange(pair: Pair): Exchange {
       : undefined;
     return matchingMatrix(planeMoments(velocities, normal), 2, known);
   };
-  const edge = new VertexEdge(pair, "alwaysCubic"),
-    timeline = new Timeline(coarse, edge.shared, plainCodec(lattice), false);
-  const table: number[] = [],
-    starts = new Map<string, number>(),
-    [inner, outer] = [fine, coarse].map((state) => new Refill(state));
+  const edge = new VertexEdge(pair, "alwaysCubic");
+  const timeline = new Timeline(coarse, edge.shared, plainCodec(lattice), false);
+  const table: number[] = [];
+  const starts = new Map<string, number>();
+  const [inner, outer] = [fine, coarse].map((state) => new Refill(state));
   const startOf = (vertex: Triple): number => {
-    const known = knownAt(fine, vertex), key = JSON.stringify(known);
+    const known = knownAt(fine, vertex);
+    const key = JSON.stringify(known);
     if (!starts.has(key)) starts.set(key, table.push(...matrixOf(known).flat()) - 4 * count ** 2);
     return starts.get(key)!;
   };
@@ -54,8 +55,8 @@ function matchingExchange(pair: Pair): Exchange {
       outer.add(halved(vertex), [...indices, ...fine.populations.sitesOf(vertex)]);
     }
   }
-  const buffer = fine.scope.upload("real", [table]),
-    forces = [...halfForce(fine), ...halfForce(coarse)];
+  const buffer = fine.scope.upload("real", [table]);
+  const forces = [...halfForce(fine), ...halfForce(coarse)];
   const solved = (
     [number, start]: readonly Index[],
     own: readonly Expr[],

@@ -38,7 +38,8 @@ export class Nodes {
 
   /** Rows follow x, or y where the set is thin in x. With a stride of 2, each parity comes by itself, the even one first. */
   constructor(readonly set: CellSet, stride: 1 | 2) {
-    const cells = listed(set), reach = 4 * stride;
+    const cells = listed(set);
+    const reach = 4 * stride;
     const kinds = cells.map(([x, y, z], k) =>
       2 * (stride > 1 ? parityOf(cells[k]) : 0) +
       Number(!set.has(x - reach, y, z) && !set.has(x + reach, y, z))

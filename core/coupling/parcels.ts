@@ -30,7 +30,8 @@ export interface Bundle extends Place {
 }
 
 /** The columns of a bundle's row, after its cell and direction. */
-const BOUNCING = 4, SLOTS = 5;
+const BOUNCING = 4;
+const SLOTS = 5;
 
 /** Finds the bundles of one interface, and their slots. */
 export class Parcels {
@@ -63,7 +64,8 @@ export class Parcels {
 
   /** Follows a fine link for both steps. All links come before any other use of slots. */
   trace({ from, to }: InterfaceLink): void {
-    const { setup, level } = this.fine, first = this.newPair();
+    const { setup, level } = this.fine;
+    const first = this.newPair();
     this.#claim(to, first, false);
     const onward = travel(setup, level.frame, to);
     const occupant = onward ? level.occupant(onward.cell) : "solid";
@@ -96,7 +98,9 @@ export class Parcels {
   }
 
   bundle(number: number): Bundle {
-    const { values, width } = this.#bundles, start = number * width, slots: number[] = [];
+    const { values, width } = this.#bundles;
+    const start = number * width;
+    const slots: number[] = [];
     for (let column = SLOTS; column < width; column++) slots.push(values[start + column]);
     return {
       cell: [values[start], values[start + 1], values[start + 2]],
@@ -129,7 +133,9 @@ export class Parcels {
   }
 
   #claim(end: Place, slot: number, bounces: boolean): void {
-    const entry = this.#twinEntry(end), parcel = parityOf(end.cell), { values } = this.#bundles;
+    const entry = this.#twinEntry(end);
+    const parcel = parityOf(end.cell);
+    const { values } = this.#bundles;
     values[entry] = slot;
     if (bounces) values[entry - parcel - SLOTS + BOUNCING] |= 1 << parcel;
   }

@@ -38,7 +38,8 @@ export class Quadtree {
 
   forEach(depth: number, visit: (number: number, position: Triple) => void): void {
     for (const { index } of this.grid) {
-      const size = this.#sizeOf(index), first = this.firstOf(index);
+      const size = this.#sizeOf(index);
+      const first = this.firstOf(index);
       this.vertices(index, depth).forEach(([x, y], k) => visit(first + k, [size * x, size * y, 0]));
     }
   }
@@ -47,14 +48,14 @@ export class Quadtree {
   taps(position: Triple, offset: Triple, times: number): [number, number][] {
     const [px, py] = this.grid.at(-1)!.frame.step(position, offset, times);
     for (const level of this.grid.toReversed()) {
-      const size = this.#sizeOf(level.index),
-        low: Triple = [Math.floor(px / size), Math.floor(py / size), 0],
-        [a, b] = [px / size % 1, py / size % 1];
+      const size = this.#sizeOf(level.index);
+      const low: Triple = [Math.floor(px / size), Math.floor(py / size), 0];
+      const [a, b] = [px / size % 1, py / size % 1];
       const corners = [0, 1, 2, 3].map((k) =>
         level.frame.step(low, [k & 1 && Math.ceil(a), k >> 1 && Math.ceil(b), 0])
       );
-      const { zone, frame } = level.tile,
-        isIn = (x: number, y: number): boolean => zone.has(...frame.step(low, [x, y, 0]));
+      const { zone, frame } = level.tile;
+      const isIn = (x: number, y: number): boolean => zone.has(...frame.step(low, [x, y, 0]));
       if (
         !(isIn(0, 0) || (a === 0 && isIn(-1, 0)) || (b === 0 && isIn(0, -1)) ||
           (a + b === 0 && isIn(-1, -1)))

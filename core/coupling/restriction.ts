@@ -28,7 +28,8 @@ export function gathered(
   targets: readonly Triple[],
   sourceOf: (cell: Triple) => Source | undefined,
 ): { sources: ({ sites: number[]; numbers: readonly number[] } | undefined)[]; cells: CellSet } {
-  const isUsed = new Uint8Array(level.sites), used: Triple[] = [];
+  const isUsed = new Uint8Array(level.sites);
+  const used: Triple[] = [];
   const siteOf = (cell: Triple): number => {
     const site = level.site(cell);
     if (!isUsed[site]) used.push(cell);
@@ -57,9 +58,9 @@ export function restriction(
   combine: Combine,
 ): (scope: Scope) => Task[] {
   const targets = listed(coarse.level.active.intersection(coarse.level.covered));
-  const { sources, cells } = gathered(fine.level, targets, sourceOf),
-    refill = new Refill(coarse),
-    ranks = bySite(fine.level, listed(cells));
+  const { sources, cells } = gathered(fine.level, targets, sourceOf);
+  const refill = new Refill(coarse);
+  const ranks = bySite(fine.level, listed(cells));
   sources.forEach((source, k) =>
     source && refill.add(targets[k], source.sites.map((site) => ranks[site]), source.numbers)
   );
@@ -96,7 +97,8 @@ export function vertexRestriction(
   codec: Codec,
   filter: keyof typeof FILTERS,
 ): (scope: Scope) => Task[] {
-  const { level, setup: { lattice } } = pair.fine, weights = FILTERS[filter](lattice);
+  const { level, setup: { lattice } } = pair.fine;
+  const weights = FILTERS[filter](lattice);
   return restriction(
     pair,
     codec,

@@ -38,14 +38,14 @@ export class Stencils {
     into: Buffer,
     give: (sites: readonly Index[], numbers: readonly Expr[]) => readonly Expr[],
   ): Task[] {
-    const groups = [...this.#byNumbers.values()],
-      rare = groups.filter(({ length }) => length < COMMON).flat();
+    const groups = [...this.#byNumbers.values()];
+    const rare = groups.filter(({ length }) => length < COMMON).flat();
     return [
       ...groups.filter(({ length }) => length >= COMMON),
       ...Map.groupBy(rare, ({ sites }) => sites.length).values(),
     ].map((group) => {
-      const columns = new Columns(scope, group),
-        sites = group[0].sites.map((_, k) => columns.site(`${k}`, ({ sites }) => sites[k]));
+      const columns = new Columns(scope, group);
+      const sites = group[0].sites.map((_, k) => columns.site(`${k}`, ({ sites }) => sites[k]));
       const values = give(sites, columns.values(({ numbers }) => numbers));
       return columns.task({
         stores: storeAll(slotsAt(into, columns.site("target", ({ target }) => target)), values),

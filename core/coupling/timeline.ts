@@ -49,7 +49,9 @@ export class Timeline {
 
   /** `afterEach` follows each fine step, and `atEnd` then the last. */
   hooks(scope: Scope, afterEach: readonly Task[], atEnd: readonly Task[]): Hooks {
-    const { coarse, codec } = this, [end, start, earlier] = this.#times, count = this.#count;
+    const { coarse, codec } = this;
+    const [end, start, earlier] = this.#times;
+    const count = this.#count;
     const cells = inOrder(coarse.level, this.cells);
     const read = (into: Buffer): Task[] =>
       coarse.sweep(scope, (cell) => ({

@@ -44,11 +44,13 @@ export class VertexEdge {
     cells: CellSet = pair.fine.level.fed,
   ) {
     const { coarse, fine: { level: { frame }, scope, setup: { lattice } } } = pair;
-    const all = listed(cells),
-      orphans = all.filter((cell) => parityOf(cell) === 0 && !coarse.level.isActive(halved(cell)));
+    const all = listed(cells);
+    const orphans = all.filter((cell) =>
+      parityOf(cell) === 0 && !coarse.level.isActive(halved(cell))
+    );
     const nodes = this.nodes = new Nodes(cells.difference(setOf(orphans)), 2);
-    const isKnown = nodes.cells.map((cell) => parityOf(cell) === 0),
-      oddAxes = (cell: Triple): number[] => lattice.axes.filter((axis) => cell[axis] & 1);
+    const isKnown = nodes.cells.map((cell) => parityOf(cell) === 0);
+    const oddAxes = (cell: Triple): number[] => lattice.axes.filter((axis) => cell[axis] & 1);
     this.shared = nodes.cells.filter((_, k) => isKnown[k]).map(halved);
     this.staging = scope.allocate("real", lattice.velocities.length, nodes.cells.length);
     const interpolate = (stencils: Stencils, cell: Triple, number: number): boolean =>

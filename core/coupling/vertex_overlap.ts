@@ -33,9 +33,10 @@ function overlapExchange(
   pair: Pair,
   { codec, interpolation, isQuadraticInTime = false, filter }: Scheme,
 ): Exchange {
-  const { coarse, fine } = pair, edge = new VertexEdge(pair, interpolation);
-  const timeline = new Timeline(coarse, edge.shared, codec, isQuadraticInTime),
-    restrict = filter && vertexRestriction(pair, codec, filter);
+  const { coarse, fine } = pair;
+  const edge = new VertexEdge(pair, interpolation);
+  const timeline = new Timeline(coarse, edge.shared, codec, isQuadraticInTime);
+  const restrict = filter && vertexRestriction(pair, codec, filter);
   return {
     prepare: (scope) =>
       timeline.hooks(scope, [
@@ -122,7 +123,8 @@ export function rescaledOverlap(settings: OverlapOptions = {}): Coupling {
     overlapping: ONE_CELL,
     carries: ["eddyViscosity", "force", "scalarPopulations"],
     join(pair) {
-      const { lattice } = pair.fine.setup, isSpace = lattice.dimensions === 3;
+      const { lattice } = pair.fine.setup;
+      const isSpace = lattice.dimensions === 3;
       const { interpolation = isSpace ? "cubic" : "linear", filter = isSpace } = given;
       return unlinked(() =>
         overlapExchange(pair, {
@@ -136,11 +138,12 @@ export function rescaledOverlap(settings: OverlapOptions = {}): Coupling {
 }
 
 function oneWayExchange(pair: Pair): Exchange {
-  const { coarse, fine } = pair, codec = unscaledCodec(fine.setup.lattice);
+  const { coarse, fine } = pair;
+  const codec = unscaledCodec(fine.setup.lattice);
   let filling: Task[] | undefined;
   const prepareFilling = (): Task[] => {
-    const patch = new VertexEdge(pair, "linear", fine.level.active),
-      cells = inOrder(coarse.level, patch.shared);
+    const patch = new VertexEdge(pair, "linear", fine.level.active);
+    const cells = inOrder(coarse.level, patch.shared);
     return [
       ...coarse.sweep(
         fine.scope,

@@ -37,7 +37,8 @@ function ownedSites(level: Level): Uint8Array {
 
 /** Adds up the sums that a level's models have declared, over all ranks. */
 function sharedSums(level: Level, owners: readonly Declared[], scope: Scope): Task[] {
-  const { team } = level.part!, { view } = scope.backend.memory!;
+  const { team } = level.part!;
+  const { view } = scope.backend.memory!;
   const own = new Map(
     owners.flatMap(({ sums }, owner) =>
       [...sums].filter(([, { items }]) => items.level === level).map(([name, { buffer }]) =>
@@ -93,7 +94,8 @@ function readsOf(shares: readonly Share[], scope: Scope): { early: Reads; late: 
   const [early, late] = [0, 1].map(() => new Reads(scope.backend.memory!, watched));
   for (const { level, stepper, fields, isOwned, later } of shares) {
     for (const task of [...stepper.before, ...later]) {
-      const sweep = levelSweep(task, level), launch = launchOf(task)?.launch;
+      const sweep = levelSweep(task, level);
+      const launch = launchOf(task)?.launch;
       if (!sweep) launch && (stepper.before.includes(task) ? early : late).add(launch);
       // Of links, a sweep over a level reads its cells' own alone, which are added below.
       else {[sweepOver(sweep, (site) => isOwned[site] > 0), ...sweep.followers].forEach((part, k) =>
@@ -144,8 +146,8 @@ function overlapped(
       followerOver(follower, (site) => isInterior(site) === wanted, scope)
     ).filter(({ owners }) => owners.length > 0)
   );
-  const interior = scope.launch({ ...sweepOver(launch, isInterior), followers: inner }),
-    rest = outer.map((follower) => scope.launch(follower));
+  const interior = scope.launch({ ...sweepOver(launch, isInterior), followers: inner });
+  const rest = outer.map((follower) => scope.launch(follower));
   return hostTask(() => {
     shell.run();
     transfer.start();
@@ -164,8 +166,8 @@ export function distribute(
   scope: Scope,
 ): Stepper[] {
   const shares = levels.map(({ level }): Share => {
-    const stepper = steppers[level.index],
-      { sweep, afterSweep, afterBoundaries, betweenFineSteps, after, hooks = {} } = stepper;
+    const stepper = steppers[level.index];
+    const { sweep, afterSweep, afterBoundaries, betweenFineSteps, after, hooks = {} } = stepper;
     const joints = [hooks.beforeFineSteps, hooks.betweenFineSteps, hooks.afterFineSteps].flatMap((
       tasks,
     ) => tasks ?? []);
@@ -215,10 +217,12 @@ export function refreshing(
   stepOf: () => number,
   scope: Scope,
 ): Task {
-  let transfer: Transfer | undefined, done: number | undefined;
+  let transfer: Transfer | undefined;
+  let done: number | undefined;
   const task = hostTask(() => {
     if (done === stepOf()) return;
-    const label = "reading the neighbours of cells", { frame, owned, active, part } = level;
+    const label = "reading the neighbours of cells";
+    const { frame, owned, active, part } = level;
     transfer ??= new Transfer(
       label,
       level,

@@ -81,31 +81,34 @@ export function dryRun(
   ranks: number,
   { rate, latency, bandwidth, bytes }: Machine,
 ): PartitionPlan {
-  const { frames, censuses, partitions, slab } = survey(setup, ALONE, ranks),
-    { velocities, dimensions } = setup.lattice;
+  const { frames, censuses, partitions, slab } = survey(setup, ALONE, ranks);
+  const { velocities, dimensions } = setup.lattice;
   const traffic = frames.map(() => new Traffic(ranks));
   partitions.forEach((partition, index) => {
     addSides(partition, frames[index].periodic, traffic[index]);
-    const finer = partitions[index + 1], { blocks } = partition, { active, covered } = slab[index];
+    const finer = partitions[index + 1];
+    const { blocks } = partition;
+    const { active, covered } = slab[index];
     const facing = finer ? blocks.tally(frames[index].dilate(covered, 1).intersection(active)) : [];
     for (let k = 0; k < facing.length; k += 4) {
-      const at: Triple = perAxis((axis) => facing[k + axis]), corner = blocks.cornerOf(at);
-      const coarse = partition.rankOf(at),
-        fine = finer.rankOf(
-          finer.blocks.of(perAxis((axis) => 2 * corner[axis] + blocks.sideOf(axis))),
-        );
+      const at: Triple = perAxis((axis) => facing[k + axis]);
+      const corner = blocks.cornerOf(at);
+      const coarse = partition.rankOf(at);
+      const fine = finer.rankOf(
+        finer.blocks.of(perAxis((axis) => 2 * corner[axis] + blocks.sideOf(axis))),
+      );
       traffic[index].add(coarse, fine, facing[k + 3]);
       traffic[index + 1].add(fine, coarse, 2 ** (dimensions - 1) * facing[k + 3]);
     }
   });
-  const perSide = bytes * velocities.filter(([x]) => x > 0).length,
-    sum = (values: Iterable<number>): number => [...values].reduce((a, b) => a + b);
+  const perSide = bytes * velocities.filter(([x]) => x > 0).length;
+  const sum = (values: Iterable<number>): number => [...values].reduce((a, b) => a + b);
   const most = (values: Iterable<number>): number => [...values].reduce((a, b) => Math.max(a, b));
   let [ideal, modelled] = [0, 0];
   const levels = partitions.map(({ filled }, index): LevelPlan => {
-    const { cells } = censuses[index],
-      { sides, neighbors } = traffic[index],
-      loads = new Float64Array(ranks);
+    const { cells } = censuses[index];
+    const { sides, neighbors } = traffic[index];
+    const loads = new Float64Array(ranks);
     for (const block of filled) loads[block.rank] += block.cells;
     ideal += 2 ** index * cells / ranks / rate;
     modelled += 2 ** index *

@@ -31,12 +31,12 @@ class PagedSnapshot extends Snapshot {
   }
 
   override pageAt(index: number, y: number, z: number): Page {
-    const level = this.grid[index],
-      pages = this.#pages[index],
-      axis = level.frame.dimensions - 1,
-      { min, max } = level.stored.bounds;
-    const layers = Math.ceil(PAGE * (max[axis] - min[axis]) / level.sites),
-      number = Math.floor((axis === 1 ? y : z) / layers);
+    const level = this.grid[index];
+    const pages = this.#pages[index];
+    const axis = level.frame.dimensions - 1;
+    const { min, max } = level.stored.bounds;
+    const layers = Math.ceil(PAGE * (max[axis] - min[axis]) / level.sites);
+    const number = Math.floor((axis === 1 ? y : z) / layers);
     if (pages.has(number)) return pages.get(number)!;
     // A coarse cell's value takes all the finer layers in it.
     if (pages.size > 2 + 2 ** (index + 1) / layers) pages.delete(pages.keys().next().value!);
@@ -68,9 +68,9 @@ export class Gallery {
 
   /** Takes this rank's values, by level and component. Only `show`'s work may look at the result. */
   add(values: readonly (readonly RealArray[])[]): Snapshot {
-    const own = new Snapshot(this.grid, values),
-      number = this.#own.push(own) - 1,
-      { team } = this.grid[0];
+    const own = new Snapshot(this.grid, values);
+    const number = this.#own.push(own) - 1;
+    const { team } = this.grid[0];
     if (team.size === 1 || team.rank > 0) return own;
     return new PagedSnapshot(
       this.wholeGrid(),
@@ -87,11 +87,12 @@ export class Gallery {
 
   /** Undefined once rank 0 has no wish. */
   #serve(own: Wish | undefined): Packed[] | undefined {
-    const { team } = this.grid[0], [wish] = team.gather(LABEL, own);
+    const { team } = this.grid[0];
+    const [wish] = team.gather(LABEL, own);
     if (!wish) return undefined;
-    const level = this.grid[wish.level],
-      { owned, frame: { dimensions } } = level,
-      { min, max } = owned.bounds;
+    const level = this.grid[wish.level];
+    const { owned, frame: { dimensions } } = level;
+    const { min, max } = owned.bounds;
     const cells = CellSet.box({
       min: perAxis((axis) => axis === dimensions - 1 ? wish.from : min[axis]),
       max: perAxis((axis) => axis === dimensions - 1 ? wish.to : max[axis]),

@@ -9,7 +9,8 @@ import type { Team } from "./team.ts";
 import { cutOut } from "./windows.ts";
 
 /** The halo's depth in a level's own cells; and around the cells of the next level up or down, in the coarser ones. */
-export const HALO = 4, ACROSS_LEVELS = 3;
+export const HALO = 4;
+export const ACROSS_LEVELS = 3;
 
 /** What a level knows if its active cells are only some of the whole level's. */
 export interface Part {
@@ -23,8 +24,8 @@ export interface Part {
 }
 
 export function localGrid(setup: Setup, team: Team): Level[] {
-  const { frames, censuses, partitions, bodies } = survey(setup, team, team.size),
-    { dimensions } = setup.frame;
+  const { frames, censuses, partitions, bodies } = survey(setup, team, team.size);
+  const { dimensions } = setup.frame;
   const cutOutAll = (windows: readonly CellSet[]): ReturnType<typeof cutOut> =>
     cutOut(setup, frames, windows, { zones: new Set(), bodies: new Set() });
   const owned = cutOutAll(
@@ -47,7 +48,8 @@ export function localGrid(setup: Setup, team: Team): Level[] {
   );
   const levels: Level[] = [];
   cutOutAll(windows).forEach(({ zone, covered, active }, index) => {
-    const partition = partitions[index], others = around(active, index, 1).difference(zone);
+    const partition = partitions[index];
+    const others = around(active, index, 1).difference(zone);
     const coarser = index > 0
       ? others.coarsen().intersection(windows[index - 1]).refine(dimensions).intersection(
         windows[index],
@@ -61,7 +63,8 @@ export function localGrid(setup: Setup, team: Team): Level[] {
         owned: owned[index],
         trusted: active.difference(frames[index].dilate(others.difference(coarser), 1)),
         ownerOf(cell): number {
-          const block = partition.blocks.of(cell), key = `${block}`;
+          const block = partition.blocks.of(cell);
+          const key = `${block}`;
           if (!owners.has(key)) owners.set(key, partition.rankOf(block));
           return owners.get(key)!;
         },

@@ -20,7 +20,8 @@ export class Blocks {
 
   constructor({ cells, bounds }: Census, dimensions: number, ranks: number) {
     const { min, max }: CellBox = bounds ?? { min: [0, 0, 0], max: [1, 1, 1] };
-    const extent = this.#extent = perAxis((axis) => max[axis] - min[axis]), counts = [1, 1, 1];
+    const extent = this.#extent = perAxis((axis) => max[axis] - min[axis]);
+    const counts = [1, 1, 1];
     const sideOf = (axis: number): number => extent[axis] / counts[axis];
     const lengthOf = (axis: number): number =>
       sideOf(axis) < 2 ? 0 : sideOf(axis) / (axis === 0 ? STRETCH : 1);
@@ -63,10 +64,11 @@ export class Blocks {
 
   /** A block's place on the curve, which halves the longest side again and again. */
   placeOf(block: Triple): number {
-    const low = [0, 0, 0], sides = [...this.counts];
+    const low = [0, 0, 0];
+    const sides = [...this.counts];
     for (let place = 0;;) {
-      const axis = sides[2] >= sides[1] && sides[2] >= sides[0] ? 2 : sides[1] >= sides[0] ? 1 : 0,
-        half = sides[axis] >> 1;
+      const axis = sides[2] >= sides[1] && sides[2] >= sides[0] ? 2 : sides[1] >= sides[0] ? 1 : 0;
+      const half = sides[axis] >> 1;
       if (half === 0) return place;
       if (block[axis] < low[axis] + half) sides[axis] = half;
       else {
@@ -79,12 +81,14 @@ export class Blocks {
 
   /** Rows of a block's x, y and z, and the number of some cells in it, if it has any. */
   tally(cells: CellSet): Int32Array {
-    const rows = new Map<number, Int32Array>(),
-      found = new Table(Int32Array);
+    const rows = new Map<number, Int32Array>();
+    const found = new Table(Int32Array);
     cells.forEachInterval((start, end, y, z) => {
-      const [first, j, k] = this.of([start, y, z]), key = j + this.counts[1] * k;
+      const [first, j, k] = this.of([start, y, z]);
+      const key = j + this.counts[1] * k;
       if (!rows.has(key)) rows.set(key, new Int32Array(this.counts[0]));
-      for (let i = first, row = rows.get(key)!; this.#edge(0, i) < end; i++) {
+      const row = rows.get(key)!;
+      for (let i = first; this.#edge(0, i) < end; i++) {
         row[i] += Math.min(end, this.#edge(0, i + 1)) - Math.max(start, this.#edge(0, i));
       }
     });
@@ -98,8 +102,8 @@ export class Blocks {
 
   /** The cells of some blocks. */
   cellsOf(blocks: readonly Triple[]): CellSet {
-    const set = CellSet.of(blocks.toSorted((p, q) => p[2] - q[2] || p[1] - q[1] || p[0] - q[0])),
-      { min, max } = set.bounds;
+    const set = CellSet.of(blocks.toSorted((p, q) => p[2] - q[2] || p[1] - q[1] || p[0] - q[0]));
+    const { min, max } = set.bounds;
     return new CellSet({ min: this.cornerOf(min), max: this.cornerOf(max) }, (y, z) => {
       const [, j, k] = this.of([0, y, z]);
       return set.row(j, k).map((i) => this.cornerOf([i, j, k])[0]);
@@ -123,10 +127,12 @@ export class Partition {
   /** `tallies` together count all the level's fluid. */
   constructor(readonly blocks: Blocks, tallies: readonly Int32Array[], ranks: number) {
     const byPlace = new Map<number, { at: Triple; cells: number; rank: number }>();
-    let total = 0, before = 0;
+    let total = 0;
+    let before = 0;
     for (const tally of tallies) {
       for (let k = 0; k < tally.length; k += 4) {
-        const at = perAxis((axis) => tally[k + axis]), place = blocks.placeOf(at);
+        const at = perAxis((axis) => tally[k + axis]);
+        const place = blocks.placeOf(at);
         if (!byPlace.has(place)) byPlace.set(place, { at, cells: 0, rank: 0 });
         byPlace.get(place)!.cells += tally[k + 3];
         total += tally[k + 3];
@@ -146,7 +152,8 @@ export class Partition {
 
   /** The rank of a block with fluid in it. */
   rankOf(block: Triple): number {
-    const place = this.blocks.placeOf(block), starts = this.#starts;
+    const place = this.blocks.placeOf(block);
+    const starts = this.#starts;
     let low = 0;
     for (let high = starts.length; high - low > 1;) {
       const middle = low + high >> 1;

@@ -26,7 +26,8 @@ function indicesOf(program: Program, memory: HostMemory): (id: number) => (item:
       const value = constantIn(program, id)();
       return () => value;
     }
-    const { op, immediate, args } = byId.get(id)!, [a, b] = args.map(indexOf);
+    const { op, immediate, args } = byId.get(id)!;
+    const [a, b] = args.map(indexOf);
     if (op === "item") return (item) => item;
     if (op !== "loadIndex") return (item) => ARITHMETIC[op](a(item), b(item));
     const table = memory.view(program.buffers[immediate], a(0));
@@ -55,17 +56,20 @@ export class Reads {
 
   /** Without `withLinks`, it leaves out the buffers of links. */
   add(launch: Launch, withLinks: boolean = true): void {
-    const { program } = launch, indexOf = indicesOf(program, this.memory);
+    const { program } = launch;
+    const indexOf = indicesOf(program, this.memory);
     const loads = new Map(
       program.body.filter(({ op }) => op === "load").map((
         load,
       ) => [`${load.immediate} ${load.args}`, load]),
     );
     for (const load of loads.values()) {
-      const buffer = program.buffers[load.immediate], isLinks = this.watched.get(buffer);
+      const buffer = program.buffers[load.immediate];
+      const isLinks = this.watched.get(buffer);
       if (isLinks === undefined || (isLinks && !withLinks)) continue;
       if (!this.#bits.has(buffer)) this.#bits.set(buffer, new Uint32Array(buffer.length));
-      const bits = this.#bits.get(buffer)!, component = indexOf(load.args[0]);
+      const bits = this.#bits.get(buffer)!;
+      const component = indexOf(load.args[0]);
       const hasTimes = !isLinks &&
         program.prologue.some(({ id, op }) => id === load.args[0] && op === "flip");
       const maskOf = (item: number): number =>
@@ -75,9 +79,12 @@ export class Reads {
         for (let item = 0; item < launch.count; item++) bits[site(item)] |= maskOf(item);
         continue;
       }
-      const { runs } = launch, mask = maskOf(0), column = 2 + entryOf(program, load);
+      const { runs } = launch;
+      const mask = maskOf(0);
+      const column = 2 + entryOf(program, load);
       for (let run = 0; run < runs.length; run += 2 + program.stencil.length) {
-        for (let site = runs[run + column], end = site + runs[run + 1]; site < end; site++) {
+        const end = runs[run + column] + runs[run + 1];
+        for (let site = runs[run + column]; site < end; site++) {
           bits[site] |= mask;
         }
       }

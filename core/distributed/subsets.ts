@@ -12,10 +12,13 @@ export function sweepOver(
   { program, runs }: SweepLaunch,
   keeps: (site: number) => boolean,
 ): SweepLaunch {
-  const width = 2 + program.stencil.length, kept = new Table(Int32Array);
+  const width = 2 + program.stencil.length;
+  const kept = new Table(Int32Array);
   for (let start = 0; start < runs.length; start += width) {
-    const first = runs[start], length = runs[start + 1];
-    for (let from = 0, to = 0; from < length; from = to + 1) {
+    const first = runs[start];
+    const length = runs[start + 1];
+    let to = 0;
+    for (let from = 0; from < length; from = to + 1) {
       for (to = from; to < length && keeps(first + to);) to++;
       if (to > from) {
         kept.add(
@@ -32,8 +35,8 @@ export function sweepOver(
 
 /** A list's program that takes its item's number from a table. */
 function indirect(program: Program, numbers: readonly number[], scope: Scope): Program {
-  const { prologue, body, buffers } = program,
-    zero = 1 + Math.max(...[...prologue, ...body].map(({ id }) => id));
+  const { prologue, body, buffers } = program;
+  const zero = 1 + Math.max(...[...prologue, ...body].map(({ id }) => id));
   const table = scope.upload("index", [[...numbers, ...new Array(LOOK_AHEAD).fill(0)]]);
   return {
     ...program,
@@ -59,7 +62,8 @@ export function followerOver(
   scope: Scope,
 ): Follower {
   if (follower.shape === "sweep") {
-    const sweep = sweepOver(follower, keeps), width = 2 + sweep.program.stencil.length;
+    const sweep = sweepOver(follower, keeps);
+    const width = 2 + sweep.program.stencil.length;
     return { ...sweep, owners: sweep.runs.filter((_, k) => k % width === 0) };
   }
   const numbers: number[] = [];

@@ -24,15 +24,15 @@ export interface Survey {
 
 /** `ranks` differs from the team's size in a dry run. */
 export function survey(setup: Setup, team: Team, ranks: number): Survey {
-  const frames = framesOf(setup.frame, setup.finest, setup.bodies),
-    { shape, dimensions } = setup.frame;
+  const frames = framesOf(setup.frame, setup.finest, setup.bodies);
+  const { shape, dimensions } = setup.frame;
   const layer = (rank: number): number => Math.floor(shape[dimensions - 1] * rank / team.size);
   const window = CellSet.box({
     min: perAxis((axis) => axis === dimensions - 1 ? layer(team.rank) : 0),
     max: perAxis((axis) => axis === dimensions - 1 ? layer(team.rank + 1) : shape[axis]),
   });
-  const seen: Seen = { zones: new Set(), bodies: new Set() },
-    slab = cutOut(setup, frames, [window], seen);
+  const seen: Seen = { zones: new Set(), bodies: new Set() };
+  const slab = cutOut(setup, frames, [window], seen);
   const all = team.gather("counting cells", {
     seen,
     censuses: slab.map(({ zone, active }) => censusOf(zone, active)),
@@ -45,8 +45,8 @@ export function survey(setup: Setup, team: Team, ranks: number): Survey {
   const censuses = frames.map((_, index) =>
     joinCensuses(all.map(({ censuses }) => censuses[index]))
   );
-  const cells = censuses.reduce((sum, { cells }) => sum + cells, 0),
-    most = Math.max(1, Math.floor(cells / LEAST_CELLS));
+  const cells = censuses.reduce((sum, { cells }) => sum + cells, 0);
+  const most = Math.max(1, Math.floor(cells / LEAST_CELLS));
   if (cells === 0) throw noFluid(setup.bodies);
   refuseIf(
     ranks > most,

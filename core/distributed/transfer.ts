@@ -37,7 +37,8 @@ function forEachSite(
     });
   }
   cells.forEachInterval((start, end, y, z) => {
-    for (let x = start, site = 0; x < end; x++) {
+    let site = 0;
+    for (let x = start; x < end; x++) {
       const isAtSeam = frame.periodic[0] && (x + place[0] <= 0 || x + place[0] >= frame.shape[0]);
       site = x === start || isAtSeam ? level.siteAt([x, y, z], place) : site + 1;
       visit(site, () => [x, y, z]);
@@ -76,8 +77,8 @@ class Parcel {
     for (const [rank, request] of requests) {
       this.messages.set(rank, whole.subarray(next, next + lengthOf(request)));
       for (const [name, keys] of request) {
-        const { slot: { place }, sites, places } = moves.get(name)!,
-          numbers = place instanceof Items ? place.numbers() : undefined;
+        const { slot: { place }, sites, places } = moves.get(name)!;
+        const numbers = place instanceof Items ? place.numbers() : undefined;
         for (const key of keys) {
           sites.push(
             numbers ? numbers.get(key)! : level.siteAt(cellOfKey(level.frame, key), place as Reach),
@@ -88,7 +89,8 @@ class Parcel {
     }
     this.#copies = [...moves.values()].filter(({ sites }) => sites.length > 0).map(
       ({ slot, sites, places }) => {
-        const columns = new Columns(scope, sites), component = indexUniform(0);
+        const columns = new Columns(scope, sites);
+        const component = indexUniform(0);
         const own = { buffer: slot.buffer, component, site: columns.site("own", (site) => site) };
         const packed = { buffer, component: 0, site: columns.site("packed", (_, k) => places[k]) };
         return {
@@ -126,15 +128,16 @@ export class Transfer implements Channel, Task {
     isRead: (slot: Slot) => ((site: number) => boolean) | undefined,
     scope: Scope,
   ) {
-    const { team, ownerOf } = level.part!, wanted = new Map<number, Request>();
+    const { team, ownerOf } = level.part!;
+    const wanted = new Map<number, Request>();
     for (const slot of slots) {
       const test = isRead(slot);
       if (!test) continue;
       forEachSite(level, slot, halo, (site, cellOf, key) => {
         if (!test(site)) return;
-        const cell = cellOf(),
-          rank = ownerOf(cell),
-          request = wanted.get(rank) ?? wanted.set(rank, new Map()).get(rank)!;
+        const cell = cellOf();
+        const rank = ownerOf(cell);
+        const request = wanted.get(rank) ?? wanted.set(rank, new Map()).get(rank)!;
         (request.get(slot.name) ?? request.set(slot.name, []).get(slot.name)!).push(
           key ?? keyOf(level.frame, cell),
         );

@@ -33,8 +33,8 @@ function nearZones(cells: CellSet, frame: Frame, zones: readonly Refinement[]): 
       bound: "min" | "max",
     ): CellSet["bounds"]["min"] =>
       perAxis((axis) => {
-        const own = cells.bounds[bound][axis],
-          wraps = frame.periodic[axis] && (min[axis] === 0 || max[axis] === frame.shape[axis]);
+        const own = cells.bounds[bound][axis];
+        const wraps = frame.periodic[axis] && (min[axis] === 0 || max[axis] === frame.shape[axis]);
         return wraps ? own : Math[bound === "min" ? "max" : "min"](own, corner(axis));
       });
     return near.union(
@@ -53,7 +53,8 @@ export function cutOut(
   windows: readonly CellSet[],
   seen: Seen,
 ): Cutout[] {
-  const { dimensions } = frames[0], needed: CellSet[] = [];
+  const { dimensions } = frames[0];
+  const needed: CellSet[] = [];
   frames.slice(0, -1).forEach((frame, index) => {
     const graded = index > 0
       ? frame.clip(frame.dilate(needed[index - 1].refine(dimensions), GRADING))
@@ -63,8 +64,8 @@ export function cutOut(
     );
     needed.push(nearZones(wanted, frame, refine.filter(({ level }) => level > index)));
   });
-  const covered = coveredCells(frames, refine, { within: needed, seen: seen.zones }),
-    cutouts: Cutout[] = [];
+  const covered = coveredCells(frames, refine, { within: needed, seen: seen.zones });
+  const cutouts: Cutout[] = [];
   frames.forEach((frame, index) => {
     const window = windows[index];
     const zone = index === 0

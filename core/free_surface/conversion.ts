@@ -42,13 +42,14 @@ export function stamping({ setup: { lattice } }: LiquidLevel, notes: Notes): Ker
 }
 
 export function conversion(state: LiquidLevel, notes: Notes): Kernel {
-  const { phases, populations, vertical, setup: { lattice } } = state, here = neighbor(HERE);
-  const sites = lattice.velocities.slice(0, lattice.rest).map((c) => neighbor(c)),
-    heard = sites.map((site) => load(notes.news(site)));
+  const { phases, populations, vertical, setup: { lattice } } = state;
+  const here = neighbor(HERE);
+  const sites = lattice.velocities.slice(0, lattice.rest).map((c) => neighbor(c));
+  const heard = sites.map((site) => load(notes.news(site)));
   const anyNeighbor = (code: number): Expr =>
     flag(less(0, add(...heard.map((news) => flag(isCode(news, code))))));
-  const phase = load(phases.phase(here)),
-    own = (code: number): Expr => flag(isCode(load(notes.news(here)), code));
+  const phase = load(phases.phase(here));
+  const own = (code: number): Expr => flag(isCode(load(notes.news(here)), code));
   const [spills, drains] = [NEWS.fills, NEWS.empties].map(anyNeighbor);
 
   const isBorn = less(0, mul(flag(isEmpty(phase)), add(spills, own(NEWS.wakes))));
@@ -65,17 +66,17 @@ export function conversion(state: LiquidLevel, notes: Notes): Kernel {
     ),
   );
 
-  const slots = populations.beforeCollision(neighbor),
-    present = slots.map(load),
-    above = neighbor(vertical.up);
+  const slots = populations.beforeCollision(neighbor);
+  const present = slots.map(load);
+  const above = neighbor(vertical.up);
   const taken = select(
     isInterface(phase),
     add(...sites.map((site) => load(notes.share(site)))),
     select(isCode(load(notes.news(above)), NEWS.falls), load(notes.share(above)), 0),
   );
-  const turned = sub(opens, closes),
-    deviation = add(...present),
-    density = select(less(0, abs(turned)), mul(turned, add(1, deviation)), 0);
+  const turned = sub(opens, closes);
+  const deviation = add(...present);
+  const density = select(less(0, abs(turned)), mul(turned, add(1, deviation)), 0);
 
   // A new cell starts at the gas's pressure, with the mean velocity of the interface cells around it.
   const share = div(1, max(add(...heard.map((news) => flag(less(0, news)))), 1));
@@ -86,14 +87,14 @@ export function conversion(state: LiquidLevel, notes: Notes): Kernel {
       load(notes.velocity(here)[axis]),
     )
   );
-  const speed = sqrt(dot(wanted, wanted)),
-    velocity = wanted.map((u) => mul(u, div(TOP_SPEED, max(speed, TOP_SPEED))));
+  const speed = sqrt(dot(wanted, wanted));
+  const velocity = wanted.map((u) => mul(u, div(TOP_SPEED, max(speed, TOP_SPEED))));
   const isReset = less(
     0,
     add(flag(isBorn), mul(flag(less(TOP_SPEED, speed)), sub(1, own(NEWS.stays)))),
   );
-  const densityDeviation = select(isBorn, 0, deviation),
-    inertia = state.isCompressible ? add(1, densityDeviation) : 1;
+  const densityDeviation = select(isBorn, 0, deviation);
+  const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
   const fresh = state.populationsOf({
     lattice,
     densityDeviation,

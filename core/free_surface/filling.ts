@@ -44,11 +44,13 @@ export class Filling {
     const inside = rasterize(shape, 0, frame, open);
     const band = this.#band = open.intersection(frame.dilate(inside, 1))
       .intersection(frame.dilate(open.difference(inside), 1));
-    const fills = this.#fills = new Float64Array(band.size), dry: Triple[] = [], cut: Triple[] = [];
+    const fills = this.#fills = new Float64Array(band.size);
+    const dry: Triple[] = [];
+    const cut: Triple[] = [];
     let number = 0;
     band.forEach((...cell) => {
-      const { distance } = nearestOnSurface(shape, frame.position(...cell), frame.spacing),
-        fill = 0.5 - distance / frame.spacing;
+      const { distance } = nearestOnSurface(shape, frame.position(...cell), frame.spacing);
+      const fill = 0.5 - distance / frame.spacing;
       if (fill < 1 - ON_SIDE) (fill < ON_SIDE ? dry : cut).push(cell);
       fills[number++] = fill < ON_SIDE ? 0 : fill < 1 - ON_SIDE ? fill : 1;
     });
@@ -60,7 +62,8 @@ export class Filling {
 
   /** The most pressure over density at a column's foot. */
   get greatestHead(): number {
-    const { frame } = this, { down } = this.#vertical;
+    const { frame } = this;
+    const { down } = this.#vertical;
     return [...this.#columns.values()].flat().reduce(
       (most, { bottom, surface }) =>
         Math.max(
@@ -88,7 +91,8 @@ export class Filling {
   }
 
   #keyOf(cell: Triple): number {
-    const { axis } = this.#vertical, a = (axis + 1) % 3;
+    const { axis } = this.#vertical;
+    const a = (axis + 1) % 3;
     return cell[a] + 1 + (this.frame.shape[a] + 2) * cell[(axis + 2) % 3];
   }
 
@@ -102,7 +106,9 @@ export class Filling {
 
   /** A column has the pressure of its own surface; or, under a lid, that of the columns beside it. */
   #findColumns(): void {
-    const { frame, wet, open } = this, { axis, up, down } = this.#vertical, all: Column[] = [];
+    const { frame, wet, open } = this;
+    const { axis, up, down } = this.#vertical;
+    const all: Column[] = [];
     const raised = (cell: Triple, cells: number): Triple => perAxis((a) => cell[a] + cells * up[a]);
     const topOf = ({ bottom, length }: Column): Vector => {
       const lacking = [1, 2].filter((k) => k <= length)
@@ -123,10 +129,10 @@ export class Filling {
     const spread = (known: Column[]): void => {
       for (const { bottom, length, surface } of known) {
         for (let k = 0; k < length * 2 * across.length; k++) {
-          const way = Math.floor(k / length),
-            next = this.#columnAt(
-              frame.step(raised(bottom, k % length), across[way >> 1], way % 2 ? 1 : -1),
-            );
+          const way = Math.floor(k / length);
+          const next = this.#columnAt(
+            frame.step(raised(bottom, k % length), across[way >> 1], way % 2 ? 1 : -1),
+          );
           if (next && next.surface === undefined) known.push(Object.assign(next, { surface }));
         }
       }

@@ -10,12 +10,15 @@ import { verticalOf } from "./vertical.ts";
  * other counts as full as the cell above it. `field` names the point if it has to be refused.
  */
 export function surfaceHeight(solver: Solver, field: string, point: Vector): Measurement {
-  const { setup, grid } = solver, { axis, sign } = verticalOf(setup.acceleration);
-  const { spacing, shape, extent: { min, max } } = grid.at(-1)!.frame, taps: Tap[] = [];
+  const { setup, grid } = solver;
+  const { axis, sign } = verticalOf(setup.acceleration);
+  const { spacing, shape, extent: { min, max } } = grid.at(-1)!.frame;
+  const taps: Tap[] = [];
   const tapsAt = (position: Vector): Tap[] => interpolationTaps(solver, [position], () => field)[0];
   tapsAt(point);
   const floor = (sign > 0 ? min : max)[axis];
-  let bed = floor, cells = 0;
+  let bed = floor;
+  let cells = 0;
   for (let k = 0; k < shape[axis]; k++) {
     const position = point.with(axis, floor + sign * (k + 0.5) * spacing);
     cells++;

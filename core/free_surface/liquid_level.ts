@@ -42,12 +42,14 @@ export class LiquidLevel extends LevelState {
   }
 
   override initialize(): void {
-    const { level, phases, setup, units } = this, filling = fillingOf(setup, this.finest);
+    const { level, phases, setup, units } = this;
+    const filling = fillingOf(setup, this.finest);
     initialize(this, (position) => {
       const deviation = filling.headAt(position) * units.density / units.pressure;
       return this.isCompressible ? Math.expm1(deviation) : deviation;
     });
-    const scope = new Scope(this.scope.backend), here = neighbor(HERE);
+    const scope = new Scope(this.scope.backend);
+    const here = neighbor(HERE);
     const codes = new (scope.backend.precision === "f64" ? Float64Array : Float32Array)(
       level.sites,
     );
@@ -89,7 +91,8 @@ export class LiquidLevel extends LevelState {
 
   /** The paper's time step compresses a liquid by more than would count as damage elsewhere. */
   override damage(): Expr {
-    const { density } = this.cellAt(neighbor), mass = load(this.phases.mass(neighbor(HERE)));
+    const { density } = this.cellAt(neighbor);
+    const mass = load(this.phases.mass(neighbor(HERE)));
     return select(less(add(abs(sub(density, 2)), mul(1e-3, abs(mass))), 1.9), 0, 1);
   }
 
@@ -131,11 +134,14 @@ export class LiquidLevel extends LevelState {
    * Their density goes with the ratio, which makes a pool ring; a pressure goes with its square. Fills stay.
    */
   rescale(ratio: number): void {
-    const scope = new Scope(this.scope.backend), s = uniform(ratio), { phases, populations } = this;
+    const scope = new Scope(this.scope.backend);
+    const s = uniform(ratio);
+    const { phases, populations } = this;
     const tasks = this.sweep(scope, (cell) => {
-      const { lattice, site } = cell, time = this.relaxationTimeOf(cell);
-      const densityDeviation = mul(s, s, cell.densityDeviation),
-        velocity = cell.velocity.map((u) => mul(s, u));
+      const { lattice, site } = cell;
+      const time = this.relaxationTimeOf(cell);
+      const densityDeviation = mul(s, s, cell.densityDeviation);
+      const velocity = cell.velocity.map((u) => mul(s, u));
       const inertia = this.isCompressible ? add(1, densityDeviation) : 1;
       const factor = mul(s, div(add(0.5, mul(s, sub(time, 0.5))), time));
       const values = this.populationsOf({

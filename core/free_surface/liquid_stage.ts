@@ -23,11 +23,11 @@ function surfaceStage(
   scope: Scope,
   clock: Clock,
 ): LevelStage {
-  const { level, phases, vertical } = state,
-    notes = new Notes(level, scope),
-    isFalling = uniform(0);
-  const mirror = mirroring(state, scope),
-    now = (): number => clock.timeOf(Math.max(0, state.step - 0.5) / 2 ** level.index);
+  const { level, phases, vertical } = state;
+  const notes = new Notes(level, scope);
+  const isFalling = uniform(0);
+  const mirror = mirroring(state, scope);
+  const now = (): number => clock.timeOf(Math.max(0, state.step - 0.5) / 2 ** level.index);
   checkThickness(level, state.setup);
   markGround(state, notes, scope);
   const afterBoundaries: Task[] = [

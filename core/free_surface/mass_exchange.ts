@@ -75,8 +75,10 @@ function surfaceDensities(
 /** `isFalling` is 1 in the steps in which spray moves down a cell. */
 export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr): Kernel {
   const { phases, populations, vertical, setup: { lattice, collision } } = state;
-  const { velocities, weights, rest } = lattice, here = neighbor(HERE);
-  const own = load(phases.earlier(here)), held = load(phases.mass(here));
+  const { velocities, weights, rest } = lattice;
+  const here = neighbor(HERE);
+  const own = load(phases.earlier(here));
+  const held = load(phases.mass(here));
   const around = velocities.slice(0, rest).map((c) => load(phases.earlier(neighbor(c))));
   const [below, above] = [vertical.down, vertical.up].map((c) => around[directionOf(lattice, c)]);
   const count = (test: typeof isEmpty): Expr => add(...around.map((phase) => flag(test(phase))));
@@ -84,8 +86,8 @@ export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr):
   const onSurface = (value: Expr, otherwise: Expr): Expr =>
     select(isInterface(own), value, otherwise);
 
-  const sent = populations.afterCollision(neighbor).map(load),
-    slots = populations.beforeCollision(neighbor);
+  const sent = populations.afterCollision(neighbor).map(load);
+  const slots = populations.beforeCollision(neighbor);
   const { velocity } = cellOf(lattice, sent, {
     acceleration: state.acceleration.map(neg),
     equilibrium: collision.method.equilibrium,
@@ -96,8 +98,8 @@ export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr):
       mul(4.5, square(dot(velocity, velocities[i & ~1]))),
       mul(1.5, dot(velocity, velocity)),
     );
-    const rebuilt = sub(mul(2 * weights[i], add(densities[i], flux)), sent[i]),
-      streamed = load(slots[opposite(i)]);
+    const rebuilt = sub(mul(2 * weights[i], add(densities[i], flux)), sent[i]);
+    const streamed = load(slots[opposite(i)]);
     return onSurface(select(isEmpty(phase), rebuilt, streamed), streamed);
   });
   const mass = add(
@@ -109,7 +111,8 @@ export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr):
   );
   const fill = div(mass, add(1, add(...arrived, sent[rest])));
 
-  const isAlone = sub(1, flag(less(0, liquids))), tap = load(notes.tap(here));
+  const isAlone = sub(1, flag(less(0, liquids)));
+  const tap = load(notes.tap(here));
   const hangs = mul(flag(isEmpty(below)), sub(1, flag(isInterface(above))));
   const dries = add(
     flag(less(fill, -HYSTERESIS)),
@@ -127,10 +130,11 @@ export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr):
   );
 
   // Any other cell hands its mass to the surface; or settles it; or, in the gas, lets it fall.
-  const ground = load(notes.ground(here)),
-    isDry = flag(isEmpty(own)),
-    hasMass = flag(less(0, abs(held)));
-  const shares = mul(hasMass, flag(less(0, takers))), keeps = sub(hasMass, shares);
+  const ground = load(notes.ground(here));
+  const isDry = flag(isEmpty(own));
+  const hasMass = flag(less(0, abs(held)));
+  const shares = mul(hasMass, flag(less(0, takers)));
+  const keeps = sub(hasMass, shares);
   const wakes = mul(isDry, max(tap, mul(keeps, ground, flag(less(PUDDLE, held)))));
   const falls = mul(keeps, isDry, sub(1, ground), sub(1, tap), isFalling);
   const settled = mul(keeps, sub(1, isDry), clamp(held, -SETTLING, SETTLING));

@@ -25,7 +25,9 @@ import type { Scope } from "../kernel/scope.ts";
 import { HERE } from "../solver/populations.ts";
 
 /** A cell's phase is one number. An interface cell adds its fill, and what is not the level's has 0. */
-export const LIQUID = 1, INTERFACE = 2, EMPTY = 4;
+export const LIQUID = 1;
+export const INTERFACE = 2;
+export const EMPTY = 4;
 
 export function isEmpty(phase: Expr): Condition {
   return less(EMPTY - 0.5, phase);

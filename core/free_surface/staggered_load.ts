@@ -21,11 +21,13 @@ export function staggeredLoad(
   factorsOf: (cell: Triple, direction: number) => readonly number[],
   scope: Scope,
 ): Task[][] {
-  const { populations, acceleration, setup: { lattice } } = state, { velocities, axes } = lattice;
+  const { populations, acceleration, setup: { lattice } } = state;
+  const { velocities, axes } = lattice;
   const lists = axes.map(() => new ItemList());
   // One link along an axis stands for all that cross the same side of its cell.
   links.forEach(name, ({ cell, direction }) => {
-    const c = velocities[direction], [axis, other] = axes.filter((axis) => c[axis] !== 0);
+    const c = velocities[direction];
+    const [axis, other] = axes.filter((axis) => c[axis] !== 0);
     if (other !== undefined) return;
     lists[axis].add(
       populations.sitesOf(cell),
@@ -34,9 +36,9 @@ export function staggeredLoad(
   });
   return lists.map((list, axis) =>
     list.tasks(scope, ({ indices, reals: factors }) => {
-      const at = sitesFrom(lattice, indices),
-        sent = populations.afterCollision(at),
-        next = populations.beforeCollision(at);
+      const at = sitesFrom(lattice, indices);
+      const sent = populations.afterCollision(at);
+      const next = populations.beforeCollision(at);
       const change = add(
         acceleration[axis],
         ...velocities.map((c, i) => mul(c[axis], sub(load(next[i]), load(sent[i])))),

@@ -28,7 +28,8 @@ export function mirroring(
   { level, setup: { faces } }: LiquidLevel,
   scope: Scope,
 ): (slotsAt: (site: Index) => Address[]) => Task[] {
-  const { frame, stored } = level, list = new ItemList();
+  const { frame, stored } = level;
+  const list = new ItemList();
   const copies = (face: number): boolean => ["slip", "outlet"].includes(faces[face]?.kind ?? "");
   if (faces.some((_, face) => copies(face))) {
     stored.difference(frame.clip(stored)).forEach((...ghost) => {
@@ -51,7 +52,8 @@ export function markGround(
   scope: Scope,
 ): void {
   if (!vertical.hasGravity) return;
-  const floor = 2 * vertical.axis + Number(vertical.sign < 0), { frame, active } = level;
+  const floor = 2 * vertical.axis + Number(vertical.sign < 0);
+  const { frame, active } = level;
   const lowest = active.difference(frame.wrapped(active.translate(vertical.up)));
   const cells = faces[floor]?.kind === "outlet" ? lowest.difference(cellsAt(level, floor)) : lowest;
   scope.sweep(level.subset(cells), { stores: [store(notes.ground(neighbor(HERE)), 1)] }).run();
@@ -65,14 +67,15 @@ export function tapping(
   scope: Scope,
   now: () => number,
 ): Task[] {
-  const { frame } = level,
-    inlets = [...faces.keys()].filter((face) => faces[face]?.kind === "inlet");
+  const { frame } = level;
+  const inlets = [...faces.keys()].filter((face) => faces[face]?.kind === "inlet");
   const parts = inlets.map((face) => {
-    const axis = face >> 1,
-      inwards = face % 2 ? -1 : 1,
-      set = cellsAt(level, face),
-      cells = listed(set);
-    const drive = boundaries.driveOf(FACE_NAMES[face])!, list = new ItemList();
+    const axis = face >> 1;
+    const inwards = face % 2 ? -1 : 1;
+    const set = cellsAt(level, face);
+    const cells = listed(set);
+    const drive = boundaries.driveOf(FACE_NAMES[face])!;
+    const list = new ItemList();
     const points = cells.map((cell) =>
       frame.position(...perAxis((a) => cell[a] - Number(a === axis) * inwards / 2))
     );

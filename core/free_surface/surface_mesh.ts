@@ -45,7 +45,9 @@ function vertexIn(fills: readonly number[]): Triple {
 
 /** From a snapshot of the fill. With `isClosed`, the wetted walls are part of it. A 2D liquid is one cell thick. */
 export function surfaceMesh(snapshot: Snapshot, isClosed: boolean): TriangleMesh {
-  const { grid, sites } = snapshot, finest = grid.length - 1, { frame } = grid[finest];
+  const { grid, sites } = snapshot;
+  const finest = grid.length - 1;
+  const { frame } = grid[finest];
   const liquid = grid.reduce(
     (coarser, level) =>
       coarser.refine(frame.dimensions).union(above(level, sites[level.index][0], 0.5)),
@@ -53,9 +55,9 @@ export function surfaceMesh(snapshot: Snapshot, isClosed: boolean): TriangleMesh
   );
   const fillAt = (cell: Triple): number =>
     cell.some((x, axis) => frame.isBeyond(axis, x)) ? NaN : snapshot.valueAt(finest, ...cell, 0);
-  const points = new Table(Float64Array),
-    triangles = new Table(Int32Array),
-    numbers = new Map<string, number>();
+  const points = new Table(Float64Array);
+  const triangles = new Table(Int32Array);
+  const numbers = new Map<string, number>();
   const vertexOf = (low: Triple): number => {
     if (!numbers.has(`${low}`)) {
       const at = shifted(low, vertexIn(CORNERS.map((corner) => fillAt(shifted(low, corner)))));

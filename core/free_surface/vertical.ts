@@ -14,9 +14,10 @@ export interface Vertical {
 
 /** Without gravity, the last axis points up. */
 export function verticalOf(acceleration: Vector): Vertical {
-  const sizes = acceleration.map(Math.abs), axis = sizes.lastIndexOf(Math.max(...sizes));
-  const sign = acceleration[axis] > 0 ? -1 : 1,
-    along = (step: number): Triple => perAxis((other) => other === axis ? step : 0);
+  const sizes = acceleration.map(Math.abs);
+  const axis = sizes.lastIndexOf(Math.max(...sizes));
+  const sign = acceleration[axis] > 0 ? -1 : 1;
+  const along = (step: number): Triple => perAxis((other) => other === axis ? step : 0);
   return { axis, sign, up: along(sign), down: along(-sign), hasGravity: sizes[axis] > 0 };
 }
 

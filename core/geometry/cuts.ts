@@ -13,7 +13,8 @@ export function between(from: Point, to: Point, share: number): Point {
 
 /** For a sphere about the origin. */
 export function sphereCuts(from: Vector, to: Vector, radius: number): number[] {
-  const step = to.map((x, axis) => x - from[axis]), squared = scalarProduct(step, step);
+  const step = to.map((x, axis) => x - from[axis]);
+  const squared = scalarProduct(step, step);
   const middle = -scalarProduct(from, step) / squared;
   const spread = middle ** 2 - (scalarProduct(from, from) - radius ** 2) / squared;
   return spread >= 0 ? [middle - Math.sqrt(spread), middle + Math.sqrt(spread)] : [];
@@ -21,14 +22,16 @@ export function sphereCuts(from: Vector, to: Vector, radius: number): number[] {
 
 /** Where the segment's line enters and leaves a box, if it meets it. */
 export function boxCuts(from: Point, to: Point, { min, max }: Bounds): number[] {
-  let enters = -Infinity, leaves = Infinity;
+  let enters = -Infinity;
+  let leaves = Infinity;
   for (let axis = 0; axis < min.length; axis++) {
     const step = to[axis] - from[axis];
     if (step === 0) {
       if (from[axis] < min[axis] || from[axis] > max[axis]) return [];
       continue;
     }
-    const low = (min[axis] - from[axis]) / step, high = (max[axis] - from[axis]) / step;
+    const low = (min[axis] - from[axis]) / step;
+    const high = (max[axis] - from[axis]) / step;
     enters = Math.max(enters, Math.min(low, high));
     leaves = Math.min(leaves, Math.max(low, high));
   }
@@ -37,10 +40,14 @@ export function boxCuts(from: Point, to: Point, { min, max }: Bounds): number[] 
 
 /** A root of a function whose sign differs at the two ends, by the Illinois method. */
 export function signChange(from: Point, to: Point, f: (...point: Point) => number): number[] {
-  let a = 0, fa = f(...from), b = 1, fb = f(...to);
+  let a = 0;
+  let fa = f(...from);
+  let b = 1;
+  let fb = f(...to);
   if (fa * fb >= 0) return [];
   for (let round = 0; round < 60 && fb !== 0 && Math.abs(b - a) > 1e-10; round++) {
-    const s = b - fb * (b - a) / (fb - fa), fs = f(...between(from, to, s));
+    const s = b - fb * (b - a) / (fb - fa);
+    const fs = f(...between(from, to, s));
     if (fs * fb < 0) [a, fa] = [b, fb];
     else fa /= 2;
     [b, fb] = [s, fs];

@@ -19,10 +19,11 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
  * ```
  */
 export function frontalArea(shape: Shape, axis: "x" | "y" | "z" = "x"): number {
-  const { min, max } = check("frontalArea's shape", shapeSchema, shape).bounds,
-    axes = [..."xyz"].slice(0, min.length);
+  const { min, max } = check("frontalArea's shape", shapeSchema, shape).bounds;
+  const axes = [..."xyz"].slice(0, min.length);
   const along = axes.indexOf(check("frontalArea's axis", oneOf(axes), axis));
-  const sides = max.map((end, k) => end - min[k]), size = Math.max(...sides);
+  const sides = max.map((end, k) => end - min[k]);
+  const size = Math.max(...sides);
   if (!Number.isFinite(size)) {
     throw new CaseError(
       `frontalArea's shape is endless, up to ${show(max)}.\nTake its intersection with a box.`,

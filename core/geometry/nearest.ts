@@ -12,7 +12,9 @@ export function nearestOnSurface(
   position: Vector,
   size: number,
 ): { distance: number; normal: Vector } {
-  const point = pointOf(position), value = shape.distance(...point), step = 1e-5 * size;
+  const point = pointOf(position);
+  const value = shape.distance(...point);
+  const step = 1e-5 * size;
   const gradient = perAxis((axis) =>
     axis < position.length
       ? (shape.distance(...perAxis((k) => point[k] + Number(k === axis) * step)) - value) / step

@@ -35,9 +35,13 @@ export function polygon(corners: readonly Vector[]): Shape {
   const [x0, y0] = [xs, ys].map((all) => all.reduce((a, b) => Math.min(a, b)));
   const [x1, y1] = [xs, ys].map((all) => all.reduce((a, b) => Math.max(a, b)));
   const distance = (x: number, y: number): number => {
-    let least = Infinity, sign = 1;
+    let least = Infinity;
+    let sign = 1;
     for (let k = 0; k < count; k++) {
-      const px = x - xs[k], py = y - ys[k], sx = xs[k + 1] - xs[k], sy = ys[k + 1] - ys[k];
+      const px = x - xs[k];
+      const py = y - ys[k];
+      const sx = xs[k + 1] - xs[k];
+      const sy = ys[k + 1] - ys[k];
       least = Math.min(least, toSide(px, py, 0, sx, sy, 0));
       if (ys[k] > y !== ys[k + 1] > y && px < sx * py / sy) sign = -sign;
     }
@@ -51,11 +55,13 @@ export function polygon(corners: readonly Vector[]): Shape {
       return Math.abs(gap) < margin ? 0 : Math.sign(gap);
     },
     cuts([x, y], to): number[] {
-      const dx = to[0] - x, dy = to[1] - y, shares = [];
+      const dx = to[0] - x;
+      const dy = to[1] - y;
+      const shares = [];
       for (let k = 0; k < count; k++) {
         // How far each end of the side lies to the left of the segment's line.
-        const a = dx * (ys[k] - y) - dy * (xs[k] - x),
-          b = dx * (ys[k + 1] - y) - dy * (xs[k + 1] - x);
+        const a = dx * (ys[k] - y) - dy * (xs[k] - x);
+        const b = dx * (ys[k + 1] - y) - dy * (xs[k + 1] - x);
         if (a * b > 0 || a === b) continue;
         const along = (k: number): number =>
           (dx * (xs[k] - x) + dy * (ys[k] - y)) / (dx * dx + dy * dy);

@@ -35,7 +35,8 @@ function point(dimensions: number): Schema<Vector> {
 function ball(name: string, dimensions: number, settings: BallOptions): Shape {
   const schema = options({ center: point(dimensions), diameter: positive });
   const { center, diameter } = check(name, schema, settings);
-  const [cx, cy, cz = 0] = center, radius = diameter / 2;
+  const [cx, cy, cz = 0] = center;
+  const radius = diameter / 2;
   const relative = ([x, y, z]: Point): Point => [x - cx, y - cy, z - cz];
   return new Shape({
     dimensions,
@@ -95,7 +96,8 @@ export function box(settings: { readonly min: Vector; readonly max: Vector }): S
         "Give both the same length, with max larger on every axis.",
     );
   }
-  const [x0, y0, z0 = -Infinity] = min, [x1, y1, z1 = Infinity] = max;
+  const [x0, y0, z0 = -Infinity] = min;
+  const [x1, y1, z1 = Infinity] = max;
   const bounds = { min: [...min], max: [...max] };
   return new Shape({
     dimensions: min.length,
@@ -131,7 +133,9 @@ export function cylinder(
     settings,
   );
   const unit = unitVector(axis);
-  const [cx, cy, cz] = center, [ax, ay, az] = unit, radius = diameter / 2;
+  const [cx, cy, cz] = center;
+  const [ax, ay, az] = unit;
+  const radius = diameter / 2;
   const reach = unit.map((a) => radius + (a === 0 ? 0 : Math.abs(a) * length / 2));
   const along = ([x, y, z]: Point): number => (x - cx) * ax + (y - cy) * ay + (z - cz) * az;
   const across = (point: Point): Vector =>
@@ -139,7 +143,10 @@ export function cylinder(
   return new Shape({
     dimensions: 3,
     distance(x, y, z): number {
-      const dx = x - cx, dy = y - cy, dz = z - cz, along = dx * ax + dy * ay + dz * az;
+      const dx = x - cx;
+      const dy = y - cy;
+      const dz = z - cz;
+      const along = dx * ax + dy * ay + dz * az;
       const across = (dx - along * ax) ** 2 + (dy - along * ay) ** 2 + (dz - along * az) ** 2;
       return beyondSides(Math.sqrt(across) - radius, Math.abs(along) - length / 2, -Infinity);
     },

@@ -254,7 +254,9 @@ export function unitVector(direction: Direction): Vector {
 
 /** Rodrigues's formula. */
 function rotationMatrix(axis: Vector, radians: number): number[][] {
-  const [x, y, z] = axis, cosine = Math.cos(radians), sine = Math.sin(radians);
+  const [x, y, z] = axis;
+  const cosine = Math.cos(radians);
+  const sine = Math.sin(radians);
   return [[0, -z, y], [z, 0, -x], [-y, x, 0]].map((row, i) =>
     row.map((cross, j) =>
       Number(i === j) * cosine + cross * sine + axis[i] * axis[j] * (1 - cosine)

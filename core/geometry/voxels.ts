@@ -18,7 +18,9 @@ export interface VoxelImage {
 
 /** The shape of an image. */
 export function voxelShape({ shape, solid, spacing, origin }: VoxelImage, file: string): Shape {
-  const [nx, ny, nz = 1] = shape, [ox, oy, oz] = pointOf(origin), isFlat = shape.length === 2;
+  const [nx, ny, nz = 1] = shape;
+  const [ox, oy, oz] = pointOf(origin);
+  const isFlat = shape.length === 2;
   const inVoxels = (
     x: number,
     y: number,
@@ -30,7 +32,9 @@ export function voxelShape({ shape, solid, spacing, origin }: VoxelImage, file: 
 
   /** The distance to the nearest voxel of the other kind, or `reach`. One within `enough` ends the search. */
   const gap = (point: Point, reach: number, enough: number): number => {
-    const [x, y, z] = point, own = holding(point), deep = isFlat ? 0 : reach;
+    const [x, y, z] = point;
+    const own = holding(point);
+    const deep = isFlat ? 0 : reach;
     let least = reach ** 2;
     for (let k = Math.floor(z - deep); k <= z + deep; k++) {
       for (let j = Math.floor(y - reach); j <= y + reach; j++) {
@@ -48,15 +52,19 @@ export function voxelShape({ shape, solid, spacing, origin }: VoxelImage, file: 
   return new Shape({
     dimensions: shape.length,
     distance(x, y, z): number {
-      const point = inVoxels(x, y, z), near = gap(point, 1, 0);
+      const point = inVoxels(x, y, z);
+      const near = gap(point, 1, 0);
       return spacing * (1 - 2 * holding(point)) * (near < 1 ? near : gap(point, FARTHEST, 0));
     },
     side(x, y, z, margin): number {
-      const point = inVoxels(x, y, z), reach = margin / spacing;
+      const point = inVoxels(x, y, z);
+      const reach = margin / spacing;
       return gap(point, reach, reach) < reach ? 0 : 1 - 2 * holding(point);
     },
     cuts(start, end): number[] {
-      const from = inVoxels(...start), to = inVoxels(...end), shares = [0, 1];
+      const from = inVoxels(...start);
+      const to = inVoxels(...end);
+      const shares = [0, 1];
       shape.forEach((count, axis) => {
         const last = Math.min(count, Math.max(from[axis], to[axis]));
         for (

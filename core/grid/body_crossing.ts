@@ -24,8 +24,10 @@ export function firstCrossing(
   ending: LinkEnd,
 ): Crossing | undefined {
   if (bodies.size === 0) return undefined;
-  const target = frame.step(cell, c), slack = ON_SURFACE * frame.spacing;
-  const start = pointOf(frame.position(...cell)), end = pointOf(frame.position(...target));
+  const target = frame.step(cell, c);
+  const slack = ON_SURFACE * frame.spacing;
+  const start = pointOf(frame.position(...cell));
+  const end = pointOf(frame.position(...target));
   const stretch = ([x, y, z]: Point, share: number): Point => {
     const length = share * frame.spacing;
     return [x + length * c[0], y + length * c[1], z + length * c[2]];

@@ -20,7 +20,8 @@ const FAR = 2 ** 30 - 1;
 /** The cells for which `keep(in a, in b)` holds. */
 function combineRows(a: Row, b: Row, keep: (inA: boolean, inB: boolean) => boolean): Row {
   const row: number[] = [];
-  for (let i = 0, j = 0; i < a.length || j < b.length;) {
+  let j = 0;
+  for (let i = 0; i < a.length || j < b.length;) {
     const x = Math.min(a[i] ?? Infinity, b[j] ?? Infinity);
     if (a[i] === x) i++;
     if (b[j] === x) j++;
@@ -38,7 +39,8 @@ function uniteRows(a: Row, b: Row): Row {
 function mapRow(row: Row, start: (x: number) => number, end: (x: number) => number): Row {
   const mapped: number[] = [];
   for (let k = 0; k < row.length; k += 2) {
-    const from = start(row[k]), to = end(row[k + 1]);
+    const from = start(row[k]);
+    const to = end(row[k + 1]);
     if (mapped.length > 0 && from <= mapped[mapped.length - 1]) mapped[mapped.length - 1] = to;
     else mapped.push(from, to);
   }
@@ -86,8 +88,11 @@ export class CellSet {
     this.#rowsZ = Math.max(0, max[2] - min[2]);
     this.#rowStarts = new Int32Array(this.#rowsY * this.#rowsZ + 1);
     const intervals: number[] = [];
-    const low = [FAR, FAR, FAR], high = [-FAR, -FAR, -FAR];
-    let size = 0, extent = 0, rows = 0;
+    const low = [FAR, FAR, FAR];
+    const high = [-FAR, -FAR, -FAR];
+    let size = 0;
+    let extent = 0;
+    let rows = 0;
     for (let z = min[2]; z < max[2]; z++) {
       for (let y = min[1]; y < max[1]; y++) {
         const row = rowAt(y, z);
@@ -141,7 +146,8 @@ export class CellSet {
   }
 
   #rowNumber(y: number, z: number): number {
-    const j = y - this.#y, k = z - this.#z;
+    const j = y - this.#y;
+    const k = z - this.#z;
     return j < 0 || k < 0 || j >= this.#rowsY || k >= this.#rowsZ ? -1 : k * this.#rowsY + j;
   }
 
@@ -173,7 +179,8 @@ export class CellSet {
   /** Visits the intervals in the order of their cells' numbers. */
   forEachInterval(visit: (start: number, end: number, y: number, z: number) => void): void {
     for (let number = 0; number < this.#rowStarts.length - 1; number++) {
-      const y = this.#y + number % this.#rowsY, z = this.#z + Math.floor(number / this.#rowsY);
+      const y = this.#y + number % this.#rowsY;
+      const z = this.#z + Math.floor(number / this.#rowsY);
       for (let k = this.#rowStarts[number]; k < this.#rowStarts[number + 1]; k += 3) {
         visit(this.#intervals[k] | 0, this.#intervals[k + 1] | 0, y, z);
       }

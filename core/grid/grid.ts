@@ -77,7 +77,8 @@ export function coveredCells(
 ): CellSet[] {
   const covered = frames.map(() => CellSet.empty);
   for (let index = frames.length - 2; index >= 0; index--) {
-    const frame = frames[index], finer = frames[index + 1];
+    const frame = frames[index];
+    const finer = frames[index + 1];
     covered[index] = frame.clip(finer.dilate(covered[index + 1], GRADING).coarsen()).union(
       given?.get(index) ?? CellSet.empty,
     );
@@ -115,7 +116,8 @@ export function buildGrid(
     isStaircase,
   }: GridOptions = {},
 ): Level[] {
-  const frames = framesOf(coarsest, finest, bodies), layout = finest > 0 ? overlapping : undefined;
+  const frames = framesOf(coarsest, finest, bodies);
+  const layout = finest > 0 ? overlapping : undefined;
   const covered = coveredCells(frames.map(({ tiles }) => tiles), refine, {
     overlapping: layout,
     alsoCovered,
@@ -130,9 +132,10 @@ export function buildGrid(
       return solid.union(cells);
     }, CellSet.empty);
   frames.forEach((frame, index) => {
-    const cells = layout ? frame.tiles : frame, coarser = levels.at(-1);
-    const zone = index === 0 ? CellSet.box(cells.box) : covered[index - 1].refine(frame.dimensions),
-      own = zone.difference(covered[index]);
+    const cells = layout ? frame.tiles : frame;
+    const coarser = levels.at(-1);
+    const zone = index === 0 ? CellSet.box(cells.box) : covered[index - 1].refine(frame.dimensions);
+    const own = zone.difference(covered[index]);
     const tile = new Level(
       cells,
       coarser?.tile,
@@ -142,8 +145,8 @@ export function buildGrid(
       layout || isStaircase ? undefined : bodies,
     );
     if (layout) {
-      const region = regionOf(frame, tile, layout),
-        solid = solidIn(frame, frame.clip(frame.dilate(region, 1)));
+      const region = regionOf(frame, tile, layout);
+      const solid = solidIn(frame, frame.clip(frame.dilate(region, 1)));
       levels.push(
         overlappingLevel(
           frame,

@@ -52,7 +52,8 @@ export function forEachPacked(
   { intervals, values }: Packed,
   visit: (first: Triple, row: RealArray[]) => void,
 ): void {
-  for (let k = 0, next = 0; k < intervals.length; k += 4) {
+  let next = 0;
+  for (let k = 0; k < intervals.length; k += 4) {
     const [start, end, y, z] = intervals.subarray(k, k + 4);
     visit([start, y, z], values.map((column) => column.subarray(next, next + end - start)));
     next += end - start;

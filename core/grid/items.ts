@@ -11,7 +11,8 @@ export function keyOf({ shape }: Frame, [x, y, z]: Triple): number {
 }
 
 export function cellOfKey({ shape }: Frame, key: number): Triple {
-  const number = Math.floor(key / PER_CELL), row = Math.floor(number / shape[0]);
+  const number = Math.floor(key / PER_CELL);
+  const row = Math.floor(number / shape[0]);
   return [number % shape[0], row % shape[1], Math.floor(row / shape[1])];
 }
 

@@ -137,7 +137,8 @@ export class Level {
     if (!this.overlap || !this.frame.onVertices) {
       return Number(this.owned === this.active || this.owned.has(site[0], site[1], site[2]));
     }
-    const cells = this.cellsAround(site), { zone, covered } = this.tile;
+    const cells = this.cellsAround(site);
+    const { zone, covered } = this.tile;
     return cells.filter(({ cell }) => zone.has(...cell) && !covered.has(...cell)).length /
       cells.length;
   }
@@ -145,8 +146,8 @@ export class Level {
   /** The active cells and so many layers around them, the first as thick as the lattice reaches, and the length of a buffer that holds those. */
   padded(reach: number): { readonly cells: CellSet; readonly sites: number } {
     if (!this.#padded[reach]) {
-      const cells = this.frame.dilate(this.active, reach + this.frame.reach - 1),
-        anchor = this.#anchor;
+      const cells = this.frame.dilate(this.active, reach + this.frame.reach - 1);
+      const anchor = this.#anchor;
       this.#padded[reach] = anchor === undefined
         ? cells
         : new CellSet(cells.bounds, (y, z) =>
@@ -210,8 +211,8 @@ export class Level {
   /** A sweep over some of the active cells, to follow a sweep over all of them. Its `rank` counts the cells of `ranked`. */
   sweepFollower(cells: CellSet, program: Program, ranked: CellSet): Follower {
     // Within one row, a run of these cells always lies within a run of the active ones.
-    const runs = this.#findRuns(cells, program.stencil, false, ranked),
-      width = 2 + program.stencil.length;
+    const runs = this.#findRuns(cells, program.stencil, false, ranked);
+    const width = 2 + program.stencil.length;
     return {
       shape: "sweep",
       program,
@@ -227,12 +228,16 @@ export class Level {
     joinRows: boolean,
     ranked: CellSet = cells,
   ): Int32Array {
-    const { frame } = this, runs = new Table(Int32Array), width = 2 + stencil.length;
+    const { frame } = this;
+    const runs = new Table(Int32Array);
+    const width = 2 + stencil.length;
     const reach = Math.max(1, ...stencil.map((entry) => entry === "rank" ? 0 : Math.abs(entry[0])));
     const run: number[] = new Array(width).fill(0);
     /** Rows that follow each other in memory, with all their neighbours, make one run. */
     const joinsLast = (): boolean => {
-      const { values } = runs, last = (runs.rows - 1) * width, known = values[last + 1];
+      const { values } = runs;
+      const last = (runs.rows - 1) * width;
+      const known = values[last + 1];
       if (!joinRows || runs.rows === 0 || known + run[1] > LONGEST_RUN) return false;
       if (run[1] >= WORTH_ALIGNING && run[0] % ALIGNMENT === 0 && values[last] % ALIGNMENT !== 0) {
         return false;
@@ -260,7 +265,9 @@ export class Level {
 
   /** Where the runs of a row may start, beside the starts of its intervals. */
   #cuts(y: number, z: number, reach: number): number[] {
-    const { periodic, shape } = this.frame, row = this.active.row(y, z), anchor = this.#anchor;
+    const { periodic, shape } = this.frame;
+    const row = this.active.row(y, z);
+    const anchor = this.#anchor;
     const cuts = periodic[0]
       ? Array.from({ length: reach }, (_, k) => [k + 1, shape[0] - 1 - k]).flat()
       : [];

@@ -45,8 +45,8 @@ export function widened(frame: Frame, zone: CellSet): CellSet {
 
 /** A zone with the gaps that are under three cells wide, between its parts or to a face. */
 export function withoutGaps(frame: Frame, zone: CellSet): CellSet {
-  const near = frame.clip(frame.dilate(zone, 2)),
-    gaps = frame.clip(frame.dilate(near, 2)).difference(zone);
+  const near = frame.clip(frame.dilate(zone, 2));
+  const gaps = frame.clip(frame.dilate(near, 2)).difference(zone);
   const cores = gaps.difference(frame.dilate(frame.dilate(gaps, 1).difference(gaps), 1));
   return near.difference(frame.dilate(cores, 1));
 }

@@ -42,7 +42,8 @@ export function rasterize(shape: Shape, margin: number, frame: Frame, within?: C
     const row: number[] = [];
     for (let k = 0; k < candidates.length; k += 2) {
       const end = Math.min(candidates[k + 1], max[0]);
-      for (let x = Math.max(candidates[k], min[0]), reach = 0; x < end;) {
+      let reach = 0;
+      for (let x = Math.max(candidates[k], min[0]); x < end;) {
         // The cells within `reach` of one that is so much clear of the surface need no look.
         const side = shape.side(
           origin[0] + spacing * (x + reach + 0.5),

@@ -18,7 +18,8 @@ function forEachCut(
   visit: (cell: Triple) => void,
 ): void {
   const { min, max } = cellsAround(shape.bounds, 0, frame, active.bounds);
-  const count = max[axis] - min[axis], [a, b] = [(axis + 1) % 3, (axis + 2) % 3];
+  const count = max[axis] - min[axis];
+  const [a, b] = [(axis + 1) % 3, (axis + 2) % 3];
   for (let j = min[b]; j < max[b] && count > 0; j++) {
     for (let i = min[a]; i < max[a]; i++) {
       const cellAt = (k: number): Triple => perAxis((at) => at === a ? i : at === b ? j : k);
@@ -43,13 +44,15 @@ export class ThinParts {
   readonly #closed = new Map<number, number>();
 
   constructor(readonly level: Level, readonly shapes: ReadonlyMap<string, Shape>) {
-    const { frame } = level, cells: Triple[] = [];
+    const { frame } = level;
+    const cells: Triple[] = [];
     for (const shape of shapes.values()) {
       for (let axis = 0; axis < frame.dimensions; axis++) {
         const c = unit(axis);
         forEachCut(shape, level, axis, (cell) => {
           if (!level.isActive(cell) || !level.isActive(frame.step(cell, c))) return;
-          const crossing = firstCrossing(shapes, frame, cell, c, "fluid"), site = level.site(cell);
+          const crossing = firstCrossing(shapes, frame, cell, c, "fluid");
+          const site = level.site(cell);
           if (!crossing) return;
           this.bodies.add(crossing.body);
           this.#closed.set(site, (this.#closed.get(site) ?? 0) | 1 << axis);
@@ -67,7 +70,8 @@ export class ThinParts {
    */
   crossing(cell: Triple, c: Offset): Crossing | undefined {
     if (this.shapes.size === 0 || this.#hasWay(cell, c)) return undefined;
-    const { frame } = this.level, here = firstCrossing(this.shapes, frame, cell, c, "fluid");
+    const { frame } = this.level;
+    const here = firstCrossing(this.shapes, frame, cell, c, "fluid");
     const back = perAxis((axis) => 0 - c[axis]);
     // Both ends must agree, or the link would make mass.
     return here && firstCrossing(this.shapes, frame, frame.step(cell, c), back, "fluid") && here;

@@ -39,7 +39,8 @@ export class Columns<Item> {
 
   /** Some numbers of each item. One call takes at most one buffer. */
   values(of: (item: Item) => readonly number[]): Expr[] {
-    const table = new Table(Float64Array), first = this.items[0] && of(this.items[0]);
+    const table = new Table(Float64Array);
+    const first = this.items[0] && of(this.items[0]);
     const isShared = this.items.every((item) => of(item) === first);
     for (const item of isShared ? this.items.slice(0, 1) : this.items) table.add(of(item));
     const columns = Array.from(
@@ -50,7 +51,8 @@ export class Columns<Item> {
     const varying = columns.filter((column) => column.some((x) => Math.abs(x - column[0]) > 1e-9));
     const buffer = varying.length > 0 ? this.scope.upload("real", varying) : undefined;
     return columns.map((column) => {
-      const component = varying.indexOf(column), whole = Math.round(column[0]) + 0;
+      const component = varying.indexOf(column);
+      const whole = Math.round(column[0]) + 0;
       if (component >= 0) return load({ buffer: buffer!, component, site: rank });
       return Math.abs(whole) <= 1 && Math.abs(column[0] - whole) < 1e-12
         ? whole
@@ -82,10 +84,10 @@ export class Columns<Item> {
 export function runsOf(count: number, sitesOf: (number: number) => readonly number[]): Int32Array {
   const runs = new Table(Int32Array);
   for (let number = 0; number < count; number++) {
-    const sites = sitesOf(number),
-      { values } = runs,
-      last = (runs.rows - 1) * runs.width,
-      length = values[last + 1];
+    const sites = sitesOf(number);
+    const { values } = runs;
+    const last = (runs.rows - 1) * runs.width;
+    const length = values[last + 1];
     if (
       runs.rows > 0 && length < LONGEST_RUN &&
       sites.every((site, k) => site === values[last + 2 + k] + length)

@@ -104,7 +104,8 @@ function fuseProducts(instructions: readonly Instruction[], varying: boolean[]):
 }
 
 /** The programs that were last used. A regrid asks for them again, and back ends know them by their `body`. */
-const scheduled = new Map<string, Pick<Program, "prologue" | "body" | "waist">>(), MOST_KEPT = 300;
+const scheduled = new Map<string, Pick<Program, "prologue" | "body" | "waist">>();
+const MOST_KEPT = 300;
 
 /** Compiles a kernel for any back end. */
 export function compile({ stores = [], sums = [], loop }: Kernel): Program {

@@ -26,7 +26,8 @@ export class DeviceSum<Item> {
   readonly totals: readonly Expr[];
 
   constructor(columns: Columns<Item>, components: number) {
-    const { scope, items } = columns, fan = [...new Array(FAN).keys()];
+    const { scope, items } = columns;
+    const fan = [...new Array(FAN).keys()];
     const padded = (count: number): Buffer =>
       scope.allocate("real", components, FAN * Math.ceil(count / FAN));
     const sumsOf = (buffer: Buffer, sites: readonly Index[]): Expr[] =>
@@ -36,7 +37,8 @@ export class DeviceSum<Item> {
     let terms = padded(items.length);
     this.terms = slotsAt(terms, rank);
     while (terms.length > FAN) {
-      const count = terms.length / FAN, buffer = padded(count);
+      const count = terms.length / FAN;
+      const buffer = padded(count);
       const pass = new Columns(scope, [...new Array(count).keys()]);
       const sums = sumsOf(terms, fan.map((k) => pass.site(`${k}`, (number) => number + k * count)));
       this.tasks.push(pass.task({ stores: storeAll(slotsAt(buffer, rank), sums) }));

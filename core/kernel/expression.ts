@@ -87,7 +87,8 @@ function addTwo(a: Expr, b: Expr): Expr {
   if (typeof a === "number" && typeof b === "number") return a + b;
   if (a === 0) return b;
   if (b === 0) return a;
-  const minusA = negated(a), minusB = negated(b);
+  const minusA = negated(a);
+  const minusB = negated(b);
   if (minusA !== undefined && minusB !== undefined) return neg(real("add", minusA, minusB));
   if (minusB !== undefined) return real("sub", a, minusB);
   if (minusA !== undefined) return real("sub", b, minusA);
@@ -110,7 +111,8 @@ function mulTwo(a: Expr, b: Expr): Expr {
   if (a === 1) return b;
   if (b === 1) return a;
   // Signs move outwards, so that opposite directions share one product.
-  const minusA = negated(a), minusB = negated(b);
+  const minusA = negated(a);
+  const minusB = negated(b);
   if (minusA !== undefined) return neg(mulTwo(minusA, b));
   if (minusB !== undefined) return neg(mulTwo(a, minusB));
   if (varies(a) && !varies(b)) return mulTwo(b, a);

@@ -116,7 +116,9 @@ export class Interpreter implements Backend {
       position: number,
       neighbors: ArrayLike<number>,
     ): number => {
-      const a = values[args[0]], b = values[args[1]], c = values[args[2]];
+      const a = values[args[0]];
+      const b = values[args[1]];
+      const c = values[args[2]];
       switch (op) {
         case "constant":
         case "integer":
@@ -145,7 +147,8 @@ export class Interpreter implements Backend {
     for (const instruction of program.prologue) {
       values[instruction.id] = execute(instruction, 0, []);
     }
-    const { body } = program, loop = body.findIndex(({ op }) => op === "loop");
+    const { body } = program;
+    const loop = body.findIndex(({ op }) => op === "loop");
     return (position, neighbors) => {
       for (let k = 0; k < body.length; k++) {
         const { id, op, args } = body[k];

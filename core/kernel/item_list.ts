@@ -56,7 +56,8 @@ export class ItemList {
       type: "index" | "real",
       table: Table<Int32Array> | Table<Float64Array>,
     ): Address[] => {
-      const { width } = table, buffer = scope.upload(type, [table.take(order)]);
+      const { width } = table;
+      const buffer = scope.upload(type, [table.take(order)]);
       return Array.from(
         { length: width },
         (_, column) => ({ buffer, component: 0, site: indexAdd(indexMul(item, width), column) }),

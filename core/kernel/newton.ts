@@ -26,7 +26,8 @@ function derivativeBy(variable: Expr, others: readonly Expr[]): (value: Expr) =>
 function solve(matrix: readonly (readonly Expr[])[], vector: readonly Expr[]): Expr[] {
   const rows = matrix.map((row, i) => [...row, vector[i]]);
   rows.forEach((_, k) => {
-    const inverse = div(1, rows[k][k]), pivot = rows[k].map((entry) => mul(entry, inverse));
+    const inverse = div(1, rows[k][k]);
+    const pivot = rows[k].map((entry) => mul(entry, inverse));
     rows.forEach((row, i) =>
       rows[i] = i === k ? pivot : row.map((entry, j) => sub(entry, mul(row[k], pivot[j])))
     );
@@ -48,8 +49,8 @@ export function newton(
     args: [value, 0],
     varies: true,
   }));
-  const residuals = residualsOf(unknowns),
-    slopes = unknowns.map((unknown) => derivativeBy(unknown, unknowns));
+  const residuals = residualsOf(unknowns);
+  const slopes = unknowns.map((unknown) => derivativeBy(unknown, unknowns));
   const jacobian = residuals.map((residual) => slopes.map((slopeOf) => slopeOf(residual)));
   return newton(residualsOf, plus(unknowns, solve(jacobian, residuals), -1), steps - 1);
 }

@@ -36,15 +36,18 @@ function usersOf(instructions: Iterable<Instruction>): (id: number) => readonly 
  * results and leaves fewer values behind. In a collision, that is the moments.
  */
 function frontOf(graph: Graph): Set<number> {
-  const users = usersOf(graph.values()), all = [...graph.values()];
+  const users = usersOf(graph.values());
+  const all = [...graph.values()];
   const isArithmetic = ({ op, type }: Instruction): boolean =>
     op !== "load" && (type === "real" || type === "condition");
-  const required = new Set<number>(), last = new Set<number>();
+  const required = new Set<number>();
+  const last = new Set<number>();
   for (const { id, op, args } of all.toReversed()) {
     if (!required.has(id) && (op === "div" || op === "sqrt")) last.add(id);
     if (required.has(id) || last.has(id)) [id, ...args].forEach((each) => required.add(each));
   }
-  const front = new Set<number>(), waiting = new Set<number>();
+  const front = new Set<number>();
+  const waiting = new Set<number>();
   if (last.size === 0) return front;
   for (const instruction of all) {
     if (instruction.args.some((arg) => last.has(arg) || waiting.has(arg))) {
@@ -74,14 +77,16 @@ function order(
   goals: readonly number[],
   staysAlive: (id: number) => boolean,
 ): Instruction[] {
-  const users = usersOf(part.values()), depth = new Map<number, number>();
+  const users = usersOf(part.values());
+  const depth = new Map<number, number>();
   for (const { id, args } of part.values()) {
     depth.set(
       id,
       1 + Math.max(0, ...args.map((arg) => depth.get(arg) ?? 0)),
     );
   }
-  const placed = new Set<number>(), ordered: Instruction[] = [];
+  const placed = new Set<number>();
+  const ordered: Instruction[] = [];
   const isReady = (id: number): boolean =>
     part.get(id)!.args.every((arg) => placed.has(arg) || !part.has(arg));
   const emit = (id: number): void => {
@@ -153,19 +158,20 @@ export function schedule(
   const graph = liveGraph(instructions, varying, effects);
   if (!isSweep) {
     // A list's addresses are data, so any two may coincide: its stores wait for all its loads.
-    const body = order(graph, effects, () => false),
-      isStore = ({ op }: Instruction): boolean => op === "store";
+    const body = order(graph, effects, () => false);
+    const isStore = ({ op }: Instruction): boolean => op === "store";
     return {
       body: [...body.filter((instruction) => !isStore(instruction)), ...body.filter(isStore)],
       waist: 0,
     };
   }
-  const last = graph.get(effects.at(-1)!), again = last?.op === "again" ? last : undefined;
+  const last = graph.get(effects.at(-1)!);
+  const again = last?.op === "again" ? last : undefined;
   // Before a loop goes only what its counter starts from.
   const front = again
-      ? new Set(liveGraph(instructions, varying, again.args.slice(1)).keys())
-      : frontOf(graph),
-    users = usersOf(graph.values());
+    ? new Set(liveGraph(instructions, varying, again.args.slice(1)).keys())
+    : frontOf(graph);
+  const users = usersOf(graph.values());
   const part = (isFront: boolean): Graph =>
     new Map(
       [...graph].filter(([id, { op }]) =>

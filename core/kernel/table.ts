@@ -12,7 +12,8 @@ export class Table<Values extends Int32Array | Float64Array> {
 
   /** Gives the row's number. */
   add(row: readonly number[]): number {
-    const width = this.width = row.length, start = this.rows * width;
+    const width = this.width = row.length;
+    const start = this.rows * width;
     if (start + width > this.values.length) {
       const grown = new this.Element(2 * (start + width));
       grown.set(this.values);

@@ -116,10 +116,12 @@ export function cellOf(
   const momentum = lattice.axes.map((axis) => add(raw(axis), mul(0.5, force[axis])));
   const velocity = momentum.map((component) => mul(component, div(1, inertia)));
 
-  let populations = stored, densityDeviation = raw();
+  let populations = stored;
+  let densityDeviation = raw();
   if (equilibrium === "pressure") {
     // The rest population is whatever its equilibrium would be (Guo et al. 2000).
-    const weight = lattice.weights[lattice.rest], moving = sub(raw(), stored[lattice.rest]);
+    const weight = lattice.weights[lattice.rest];
+    const moving = sub(raw(), stored[lattice.rest]);
     densityDeviation = mul(
       1 / (1 - weight),
       sub(moving, mul(1.5 * weight, dot(velocity, velocity))),

@@ -29,7 +29,8 @@ export function fromCumulants(mass: Expr, cumulants: Moments): Moments {
   const moments: Moments = memoized((exponents) => {
     const axis = exponents.findIndex((power) => power > 0);
     if (axis < 0) return mass;
-    const others = withPower(exponents, axis, exponents[axis] - 1), terms: Expr[] = [];
+    const others = withPower(exponents, axis, exponents[axis] - 1);
+    const terms: Expr[] = [];
     for (let p = 0; p <= others[0]; p++) {
       for (let q = 0; q <= others[1]; q++) {
         for (let r = 0; r <= others[2]; r++) {

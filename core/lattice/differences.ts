@@ -27,7 +27,8 @@ export function derivative(
   axis: number,
   of: (velocity: readonly Expr[]) => Expr,
 ): Expr {
-  const line = lineAlong(neighbors, axis), [behind, , ahead] = line.map(({ exists }) => exists);
+  const line = lineAlong(neighbors, axis);
+  const [behind, , ahead] = line.map(({ exists }) => exists);
   const [back, here, front] = line.map(({ velocity }) => of(velocity));
   return mul(
     add(mul(ahead, sub(front, here)), mul(behind, sub(here, back))),

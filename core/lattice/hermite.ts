@@ -85,7 +85,8 @@ export function rawFromHermite(
   coefficientOf: (exponents: Exponents) => Expr,
   order: number,
 ): (exponents: Exponents) => Expr {
-  const basis = hermiteBasis(lattice), { velocities } = lattice;
+  const basis = hermiteBasis(lattice);
+  const { velocities } = lattice;
   const coefficient = memoized((exponents) =>
     orderOf(exponents) <= order ? coefficientOf(exponents) : 0
   );

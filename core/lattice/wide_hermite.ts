@@ -18,8 +18,8 @@ export function wideFromHermite(
 ): Expr[] {
   const orders = [0, 1, 2, 3, 4].slice(0, 1 + Math.min(order, name === "D2Q37" ? 4 : 3));
   const basis = orders.flatMap((n) => orders.slice(0, n + 1).map((q): Exponents => [n - q, q, 0]));
-  const coefficients = basis.map(coefficientOf),
-    forward = velocities.slice(0, rest).filter((_, i) => i % 2 === 0);
+  const coefficients = basis.map(coefficientOf);
+  const forward = velocities.slice(0, rest).filter((_, i) => i % 2 === 0);
   const [even, odd] = [0, 1].map((parity) =>
     forward.map(([x, y], k) =>
       linearCombination(

@@ -21,7 +21,8 @@ export function floorArea({ setup: { frame: { extent: { min, max } } } }: Solver
 
 /** The share of the floor above which a quantity passes a threshold somewhere, on any level. */
 export function shadedShare(solver: Solver, quantity: Quantity, threshold: number): Measurement {
-  const { grid, levels } = solver, up = solver.setup.frame.dimensions - 1;
+  const { grid, levels } = solver;
+  const up = solver.setup.frame.dimensions - 1;
   const keyOf = (level: number, cell: Triple): string =>
     `${level} ${perAxis((axis) => axis === up ? 0 : cell[axis])}`;
   // Each level's columns, with the sites of their cells. Column 0 stands for none, and stays clear.
@@ -32,7 +33,8 @@ export function shadedShare(solver: Solver, quantity: Quantity, threshold: numbe
   for (const level of grid) {
     level.zone.forEachInterval((start, end, y, z) => {
       for (let x = start; x < end; x++) {
-        const cell: Triple = [x, y, z], key = keyOf(level.index, cell);
+        const cell: Triple = [x, y, z];
+        const key = keyOf(level.index, cell);
         if (!columns.has(key)) {
           columns.set(key, { level: level.index, cell, number: columns.size + 1, sites: [] });
         }
@@ -46,8 +48,8 @@ export function shadedShare(solver: Solver, quantity: Quantity, threshold: numbe
   const build = (scope: Scope): Part[] => {
     peaks = { buffer: scope.allocate("real", 1, columns.size + 1), component: 0 };
     const tasks = levels.flatMap((state, index) => {
-      const values = { buffer: scope.allocate("real", 1, state.level.sites), component: 0 },
-        slabs: ItemList[] = [];
+      const values = { buffer: scope.allocate("real", 1, state.level.sites), component: 0 };
+      const slabs: ItemList[] = [];
       for (const { level, number, sites } of columns.values()) {
         for (let first = 0; level === index && first < sites.length; first += SLAB) {
           const slab = Array.from({ length: SLAB }, (_, k) => sites[first + k] ?? sites[first]);
@@ -113,7 +115,8 @@ class SharedShade extends Measurement {
 
   override record(): Recording {
     super.record();
-    const { team, frame } = this.solver.grid.at(-1)!, up = frame.dimensions - 1;
+    const { team, frame } = this.solver.grid.at(-1)!;
+    const up = frame.dimensions - 1;
     const floor = CellSet.box({
       min: [0, 0, 0],
       max: perAxis((axis) => axis === up ? 1 : frame.shape[axis]),

@@ -20,9 +20,9 @@ function drive({ acceleration, faces, fluid, frame: { extent } }: Setup): Vector
 
 /** ν · the mean mass flux over the whole domain, solids included, over ρ · that force. */
 export function darcyMeasurement(solver: Solver): Measurement {
-  const { fluid, frame: { extent } } = solver.setup,
-    force = drive(solver.setup),
-    size = magnitude(force);
+  const { fluid, frame: { extent } } = solver.setup;
+  const force = drive(solver.setup);
+  const size = magnitude(force);
   if (size === 0) {
     throw new CaseError(
       "permeability() finds nothing that drives the flow.\n" +

@@ -46,14 +46,17 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
         }
       });
     });
-  const { frame } = solver.setup, sum = frame.origin.map(() => 0);
-  let volume = 0, nearest = Infinity, found = { position: frame.origin, spacing: frame.spacing };
+  const { frame } = solver.setup;
+  const sum = frame.origin.map(() => 0);
+  let volume = 0;
+  let nearest = Infinity;
+  let found = { position: frame.origin, spacing: frame.spacing };
   forEachDamaged((position, { units }) => {
     volume += units.volume;
     position.forEach((x, axis) => sum[axis] += units.volume * x);
   });
-  const { team } = solver.grid[0],
-    [whole, ...moments] = team.sum("finding the damage", [volume, ...sum]);
+  const { team } = solver.grid[0];
+  const [whole, ...moments] = team.sum("finding the damage", [volume, ...sum]);
   forEachDamaged((position, { units }) => {
     const distance = magnitude(position.map((x, axis) => x - moments[axis] / whole));
     if (distance < nearest) [nearest, found] = [distance, { position, spacing: units.length }];

@@ -44,7 +44,8 @@ export function readCells(
   components: number,
   valueOf: (cell: Cell) => readonly Expr[],
 ): Promise<RealArray[]> {
-  const { backend } = state.scope, scope = new Scope(backend);
+  const { backend } = state.scope;
+  const scope = new Scope(backend);
   try {
     const buffer = scope.allocate("real", components, state.level.sites);
     const tasks = state.sweep(scope, (cell) => ({
@@ -73,8 +74,10 @@ export function allFiniteOn({ team }: Level, columns: readonly ArrayLike<number>
 
 /** Lays out what `readSites` gave over the level's bounding box. */
 export function toField(level: Level, sites: readonly RealArray[]): Field {
-  const { frame } = level, { min, max } = level.bounds;
-  const shape = perAxis((axis) => max[axis] - min[axis]), components = sites.length;
+  const { frame } = level;
+  const { min, max } = level.bounds;
+  const shape = perAxis((axis) => max[axis] - min[axis]);
+  const components = sites.length;
   const length = shape[0] * shape[1] * shape[2] * components;
   const data =
     (sites[0] instanceof Float64Array ? new Float64Array(length) : new Float32Array(length)).fill(

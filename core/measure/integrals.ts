@@ -12,7 +12,8 @@ import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
 /** The own sites that stand for less than a cell, with what they lack: vertices on a face or an interface. */
 function partialSites(level: Level): WeightedCell[] {
-  const { frame, own } = level, sites: WeightedCell[] = [];
+  const { frame, own } = level;
+  const sites: WeightedCell[] = [];
   if (!frame.onVertices) return sites;
   const rim = frame.dilate(frame.dilate(own, 1).difference(own), 1);
   own.intersection(rim.union(level.fed).union(cornersOf(frame, level.tile.covered))).forEach((

@@ -70,7 +70,9 @@ function multilinear(level: Level, point: Vector): Tap[] | undefined {
 function fitted(setup: Setup, levels: readonly Level[], point: Vector, spacing: number): Tap[] {
   const found: (Tap & { readonly basis: Vector })[] = [];
   for (const level of levels) {
-    const { frame } = level, at = frame.coordinates(point), size = frame.spacing / spacing;
+    const { frame } = level;
+    const at = frame.coordinates(point);
+    const size = frame.spacing / spacing;
     const reach = (axis: number): number => axis < point.length ? FIT_RADIUS / size : 0;
     CellSet.box({
       min: perAxis((axis) => Math.ceil(at[axis] - reach(axis))),
@@ -123,8 +125,8 @@ function tapsOf(setup: Setup, levels: readonly Level[], point: Vector): Tap[] {
 function distanceToOwned(levels: readonly Level[], point: Vector): number {
   let least = Infinity;
   for (const { frame, owned } of levels) {
-    const at = frame.coordinates(point),
-      reach = (axis: number): number => axis < point.length ? FIT_RADIUS : 0;
+    const at = frame.coordinates(point);
+    const reach = (axis: number): number => axis < point.length ? FIT_RADIUS : 0;
     CellSet.box({
       min: perAxis((axis) => Math.ceil(at[axis] - reach(axis))),
       max: perAxis((axis) => Math.floor(at[axis] + reach(axis)) + 1),

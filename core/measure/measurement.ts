@@ -56,7 +56,8 @@ export class Measurement {
       };
     }
     for (const task of this.#prepared.tasks) task.run();
-    const { recording } = this.#prepared, { backend, grid: [{ team }] } = this.solver;
+    const { recording } = this.#prepared;
+    const { backend, grid: [{ team }] } = this.solver;
     if (team.size === 1) return recording;
     const total = team.sum(
       this.purpose,

@@ -29,7 +29,8 @@ function layersOf({ grid }: Solver, axis: number): Layer[] {
     const active = frame.onVertices && level < grid.length - 1
       ? owned.difference(cornersOf(frame, tile.covered))
       : owned;
-    const { min, max } = active.bounds, whole = part?.census.bounds ?? active.bounds;
+    const { min, max } = active.bounds;
+    const whole = part?.census.bounds ?? active.bounds;
     const layers = Array.from({ length: whole.max[axis] - whole.min[axis] }, (_, k) => {
       const index = whole.min[axis] + k;
       const slab = {
@@ -47,13 +48,14 @@ function layersOf({ grid }: Solver, axis: number): Layer[] {
 
 /** Each position has the spacing of the finest level there. Coarser cells count with their area. */
 export function planeMeans(solver: Solver, quantity: Quantity, axis: number): PlaneMeans {
-  const { grid, levels } = solver,
-    { dimensions } = solver.setup.frame,
-    components = componentsOf(quantity, dimensions);
+  const { grid, levels } = solver;
+  const { dimensions } = solver.setup.frame;
+  const components = componentsOf(quantity, dimensions);
   const layers = layersOf(solver, axis);
   /** How much of a layer counts at another's position. Vertices count at those between them too. */
   const partOf = (outer: Layer, inner: Layer): number => {
-    const at = inner.index / 2 ** (inner.level - outer.level), { frame } = grid[outer.level];
+    const at = inner.index / 2 ** (inner.level - outer.level);
+    const { frame } = grid[outer.level];
     if (outer.level > inner.level) return 0;
     if (!frame.onVertices || at % 1 === 0) return Number(Math.floor(at) === outer.index);
     return Number(Math.floor(at) === outer.index) * (1 - at % 1) +

@@ -36,7 +36,8 @@ export function samplePoints(
   // Site 0 stays zero, and fills up the points that have fewer taps.
   const byLevel = levels.map((_, index) => points.flat().filter(({ level }) => level === index));
   const sites = new Map(byLevel.flat().map((tap, k) => [tap, k + 1]));
-  const terms = scope.allocate("real", into.components, sites.size + 1), rounds: ItemList[] = [];
+  const terms = scope.allocate("real", into.components, sites.size + 1);
+  const rounds: ItemList[] = [];
   points.forEach((taps, number) => {
     for (let first = 0; first < taps.length; first += TAPS) {
       const own = Array.from({ length: TAPS }, (_, k) => sites.get(taps[first + k]) ?? 0);
@@ -55,7 +56,8 @@ export function samplePoints(
     }),
     ...rounds.flatMap((list, round) =>
       list.tasks(scope, ({ indices: [site, ...taps] }) => {
-        const slots = slotsAt(into, site), all = taps.map((tap) => slotsAt(terms, tap));
+        const slots = slotsAt(into, site);
+        const all = taps.map((tap) => slotsAt(terms, tap));
         return {
           stores: storeAll(
             slots,
@@ -85,7 +87,8 @@ export function pointValues(
       (cell, state) => evaluate(quantity, cell, state),
     );
     return Array.from({ length: Math.ceil(points.length / SUMS) }, (_, group): Part => {
-      const offset = group * SUMS, first = indexAdd(item, indexUniform(offset));
+      const offset = group * SUMS;
+      const first = indexAdd(item, indexUniform(offset));
       const sums = points.slice(offset, offset + SUMS).map((_, k) =>
         load({ buffer, component: 0, site: indexAdd(first, k) })
       );

@@ -50,7 +50,8 @@ export async function readTaps(
     return solver.backend.read(buffer);
   });
   scope.free();
-  const values = await Promise.all(reads), taken = values.map(() => 0);
+  const values = await Promise.all(reads);
+  const taken = values.map(() => 0);
   return points.map((taps) => {
     const sum: number[] = new Array(components).fill(0);
     for (const { level, weight } of taps) {

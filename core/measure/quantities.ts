@@ -76,9 +76,9 @@ function dissipationOf(
   ];
 }
 
-const VECTOR = [2, 3] as const,
-  GAS = "a case whose fluid is idealGas()",
-  LIQUID = "a case with a liquid";
+const VECTOR = [2, 3] as const;
+const GAS = "a case whose fluid is idealGas()";
+const LIQUID = "a case with a liquid";
 const SPEED = { unit: "m/s", scale: (units: Units): number => units.speed, components: VECTOR };
 const PRESSURE = { unit: "Pa", scale: (units: Units): number => units.pressure };
 const PER_TIME_SQUARED = {
@@ -169,8 +169,8 @@ function definitionOf(name: Quantity): Definition {
 /** Refuses a name that is no quantity, or one that no attached model provides. */
 export function checkQuantity(name: Quantity, { attached, stored }: Solver): void {
   if (stored) return stored.checkQuantity(name);
-  const provided = attached.flatMap(({ stage }) => stage.quantities ?? []),
-    { value } = definitionOf(name);
+  const provided = attached.flatMap(({ stage }) => stage.quantities ?? []);
+  const { value } = definitionOf(name);
   if (provided.includes(name) || typeof value !== "string") return;
   if (!QUANTITIES.includes(name)) {
     throw new CaseError(
@@ -204,7 +204,8 @@ export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] 
   const fromModel = (wanted: Quantity): readonly Expr[] =>
     state.modelQuantity(wanted, cell) ??
       new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);
-  const { scale, value } = definitionOf(name), factor = uniform(scale(state.units));
+  const { scale, value } = definitionOf(name);
+  const factor = uniform(scale(state.units));
   const molecular = uniform(state.setup.fluid.viscosity / state.units.viscosity);
   const components = typeof value === "string" || state.providerOf(name) ? fromModel(name) : value(
     cell,

@@ -5,14 +5,15 @@ import type { Level } from "../grid/level.ts";
 
 /** A level's values on its tile. There, a cell has the mean of its corners. */
 function onTile(level: Level, values: RealArray): RealArray {
-  const { tile, frame } = level,
-    placed = new (values.constructor as Float64ArrayConstructor)(tile.sites);
+  const { tile, frame } = level;
+  const placed = new (values.constructor as Float64ArrayConstructor)(tile.sites);
   const corners = Array.from(
     { length: frame.onVertices ? 2 ** frame.dimensions : 1 },
     (_, k) => perAxis((axis) => k >> axis & 1),
   );
   tile.active.forEach((...cell) => {
-    let sum = 0, count = 0;
+    let sum = 0;
+    let count = 0;
     for (const corner of corners) {
       const site = frame.step(cell, corner);
       if (level.isActive(site)) [sum, count] = [sum + values[level.site(site)], count + 1];
@@ -68,7 +69,8 @@ export class Snapshot {
       return level > 0 ? this.valueAt(level - 1, x >> 1, y >> 1, z >> 1, component) : NaN;
     }
     if (!covered.has(x, y, z)) return NaN;
-    let sum = 0, count = 0;
+    let sum = 0;
+    let count = 0;
     for (let child = 0; child < 2 ** frame.dimensions; child++) {
       const value = this.valueAt(
         level + 1,

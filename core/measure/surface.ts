@@ -26,7 +26,9 @@ export interface Facet {
 
 /** The corners of the side that a link leaves by, in cells from the centre. */
 function sideOf(c: Offset, dimensions: number): Triple[] {
-  const axis = c.findIndex((step) => step !== 0), u = (axis + 1) % dimensions, v = (axis + 2) % 3;
+  const axis = c.findIndex((step) => step !== 0);
+  const u = (axis + 1) % dimensions;
+  const v = (axis + 2) % 3;
   const turns = dimensions === 2 ? [[-1, 0], [1, 0]] : [[-1, -1], [-1, 1], [1, 1], [1, -1]];
   return turns.map(([i, j]) =>
     perAxis((a) => (a === axis ? c[a] : a === u ? i * c[axis] : a === v ? j : 0) / 2)
@@ -42,10 +44,10 @@ function areaOf([a, b, c, d]: readonly Vector[], normal: Vector): number {
 }
 
 function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): Facet[] {
-  const { frame } = level,
-    { spacing, dimensions } = frame,
-    shape = setup.bodies.get(name),
-    facets: Facet[] = [];
+  const { frame } = level;
+  const { spacing, dimensions } = frame;
+  const shape = setup.bodies.get(name);
+  const facets: Facet[] = [];
   const faceAxis = FACE_NAMES.indexOf(name as FaceName) >> 1;
   const { min, max } = frame.extent;
   // A vertex on another face has half a side.
@@ -54,24 +56,25 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
   solver.boundaries[level.index].walls.forEachLink(name, ({ cell, direction, fraction }) => {
     const c = setup.lattice.velocities[direction];
     if (magnitude(c) > 1 || (!shape && c[faceAxis] === 0) || level.shareOf(cell) === 0) return;
-    const center = frame.position(...cell),
-      at = (offset: Vector, share: number): Vector =>
-        center.map((x, axis) => x + share * spacing * offset[axis]);
-    const position = at(c, fraction),
-      corners = sideOf(c, dimensions).map((offset) => {
-        const corner = at(offset.map((x, axis) => c[axis] && !shape ? fraction * c[axis] : x), 1);
-        if (!shape) return corner.map(inDomain);
-        // Twice, since a function that is no true distance gives the place to first order only.
-        return [0, 1].reduce((point) => {
-          const { distance, normal } = nearestOnSurface(shape, point, spacing);
-          return point.map((x, axis) => x - distance * normal[axis]);
-        }, corner);
-      });
+    const center = frame.position(...cell);
+    const at = (offset: Vector, share: number): Vector =>
+      center.map((x, axis) => x + share * spacing * offset[axis]);
+    const position = at(c, fraction);
+    const corners = sideOf(c, dimensions).map((offset) => {
+      const corner = at(offset.map((x, axis) => c[axis] && !shape ? fraction * c[axis] : x), 1);
+      if (!shape) return corner.map(inDomain);
+      // Twice, since a function that is no true distance gives the place to first order only.
+      return [0, 1].reduce((point) => {
+        const { distance, normal } = nearestOnSurface(shape, point, spacing);
+        return point.map((x, axis) => x - distance * normal[axis]);
+      }, corner);
+    });
     // Just in front of the wall, so that a plate gives the normal of this side.
     const normal = shape
       ? nearestOnSurface(shape, at(c, fraction - 0.01), spacing).normal
       : c.map((x) => 0 - x);
-    const behind = frame.step(cell, c, -1), back = setup.lattice.velocities[direction ^ 1];
+    const behind = frame.step(cell, c, -1);
+    const back = setup.lattice.velocities[direction ^ 1];
     const reach = level.isActive(behind) && !level.thin.crossing(cell, back) ? fraction : 0;
     facets.push({
       level: level.index,

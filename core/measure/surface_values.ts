@@ -12,14 +12,15 @@ export type SurfaceQuantity = Quantity | "wallStress";
 
 /** The shear part of the viscous stress, an eddy viscosity's included. */
 async function resolvedStress(solver: Solver, facets: readonly Facet[]): Promise<number[][]> {
-  const { lattice } = solver.setup, pairs = symmetricPairs(lattice);
+  const { lattice } = solver.setup;
+  const pairs = symmetricPairs(lattice);
   const entries = await readTaps(
     solver,
     facets.map(({ taps }) => taps),
     pairs.length,
     (cell, state) => {
-      const { density, speed } = state.units,
-        share = sub(div(0.5, state.relaxationTimeOf(cell)), 1);
+      const { density, speed } = state.units;
+      const share = sub(div(0.5, state.relaxationTimeOf(cell)), 1);
       return pairs.map(([i, j]) =>
         mul(uniform(density * speed ** 2), share, cell.nonEquilibriumStress[i][j])
       );
@@ -44,8 +45,8 @@ function modelledStress(
   )
     .filter(({ layer }) => layer.name === name);
   const reads = rules.map(async ({ layer: { columns, state: { level, units } }, stress }) => {
-    const values = await solver.backend.read(stress[0].buffer),
-      scale = units.density * units.speed ** 2;
+    const values = await solver.backend.read(stress[0].buffer);
+    const scale = units.density * units.speed ** 2;
     return columns.items.map(({ cell }, k) =>
       [`${level.index} ${cell}`, values.map((column) => scale * column[k])] as const
     );

@@ -25,7 +25,8 @@ export function checkWallName({ bodies, faces }: Setup, name: string): void {
  */
 export function wallLoad(solver: Solver, name: string, about?: Vector): Measurement {
   if (solver.stored) return new KnownMeasurement(solver, solver.stored.load(name, about));
-  const { dimensions, velocities } = solver.setup.lattice, isFlat = dimensions === 2;
+  const { dimensions, velocities } = solver.setup.lattice;
+  const isFlat = dimensions === 2;
   const lever = (position: Vector, c: Vector): Vector =>
     about
       ? crossProduct(pointOf(position.map((x, axis) => x - about[axis])), c).slice(isFlat ? 2 : 0)

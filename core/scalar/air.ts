@@ -4,7 +4,10 @@ import { add, div, exp, type Expr, max, mul, square, sub } from "../kernel/expre
 export const GRAVITY = 9.81;
 
 /** The paper gives none of these four. */
-export const DRY_GAS = 287, VAPOR_GAS = 461.5, HEAT_CAPACITY = 1005, LATENT_HEAT = 2.5e6;
+export const DRY_GAS = 287;
+export const VAPOR_GAS = 461.5;
+export const HEAT_CAPACITY = 1005;
+export const LATENT_HEAT = 2.5e6;
 
 const EPSILON = DRY_GAS / VAPOR_GAS;
 
@@ -49,15 +52,16 @@ export function latentWarming(condensed: Expr, { exner }: Ambient): Expr {
  * means that no more evaporates than there is.
  */
 export function adjusted({ warmth, vapor, liquid }: Air, reference: Expr, ambient: Ambient): Air {
-  const temperature = mul(ambient.exner, add(reference, warmth)),
-    saturated = saturation(temperature, ambient.pressure);
+  const temperature = mul(ambient.exner, add(reference, warmth));
+  const saturated = saturation(temperature, ambient.pressure);
   const slope = mul(
     feedback(temperature),
     sub(1, mul(DRY_GAS / (EPSILON * LATENT_HEAT), temperature)),
   );
   const wanted = div(sub(vapor, saturated), add(1, mul(saturated, slope)));
   // The liquid gains what the vapour has really lost, after rounding.
-  const left = sub(vapor, max(wanted, sub(0, liquid))), condensed = sub(vapor, left);
+  const left = sub(vapor, max(wanted, sub(0, liquid)));
+  const condensed = sub(vapor, left);
   return {
     warmth: add(warmth, latentWarming(condensed, ambient)),
     vapor: left,
@@ -67,8 +71,8 @@ export function adjusted({ warmth, vapor, liquid }: Air, reference: Expr, ambien
 
 /** The one-equation model: the air that has a liquid-water potential temperature and a total water (eqs. 16 to 19). */
 export function diagnosed(liquidWarmth: Expr, water: Expr, reference: Expr, ambient: Ambient): Air {
-  const temperature = mul(ambient.exner, add(reference, liquidWarmth)),
-    saturated = saturation(temperature, ambient.pressure);
+  const temperature = mul(ambient.exner, add(reference, liquidWarmth));
+  const saturated = saturation(temperature, ambient.pressure);
   const liquid = max(div(sub(water, saturated), add(1, mul(feedback(temperature), saturated))), 0);
   return {
     warmth: add(liquidWarmth, latentWarming(liquid, ambient)),

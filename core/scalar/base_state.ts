@@ -78,7 +78,8 @@ export function resolveAir(
     );
   }
   for (const key of keys) checkAirValue(key, () => `${field()}.${key}`, state[key]);
-  const { exner, pressure } = layer, { temperature, relativeHumidity, dewPoint } = state;
+  const { exner, pressure } = layer;
+  const { temperature, relativeHumidity, dewPoint } = state;
   const theta = state.potentialTemperature ??
     (temperature ? temperature / exner : layer.potentialTemperature);
   if (relativeHumidity === undefined && !dewPoint) return [theta, state.vapor ?? layer.vapor];
@@ -106,8 +107,8 @@ export function baseState(
   { air, floor, surfacePressure, referencePressure, step }: BaseDefinition,
 ): (height: number) => BaseLayer {
   const layerAt = (height: number, exner: number): BaseLayer => {
-    const pressure = referencePressure * exner ** (HEAT_CAPACITY / DRY_GAS),
-      field = (): string => `moistAir.base(${rounded(height)})`;
+    const pressure = referencePressure * exner ** (HEAT_CAPACITY / DRY_GAS);
+    const field = (): string => `moistAir.base(${rounded(height)})`;
     const [potentialTemperature, vapor] = resolveAir(field, air(height), {
       potentialTemperature: NaN,
       vapor: 0,
@@ -130,9 +131,9 @@ export function baseState(
   return (height) => {
     const number = Math.max(0, Math.round((height - floor) / step));
     while (layers.length <= number) {
-      const last = layers.at(-1)!,
-        next = floor + layers.length * step,
-        guess = layerAt(next, last.exner - step * fall(last));
+      const last = layers.at(-1)!;
+      const next = floor + layers.length * step;
+      const guess = layerAt(next, last.exner - step * fall(last));
       layers.push(layerAt(next, last.exner - step * (fall(last) + fall(guess)) / 2));
     }
     return layers[number];
@@ -154,12 +155,13 @@ export function baseUpkeep(
   profile: (height: number) => number,
   conducts: readonly boolean[],
 ): (height: number, spacing: number) => number {
-  const { min, max } = setup.frame.extent,
-    floor = min.at(-1)!,
-    lid = max.at(-1)!,
-    step = heightStep(setup);
+  const { min, max } = setup.frame.extent;
+  const floor = min.at(-1)!;
+  const lid = max.at(-1)!;
+  const step = heightStep(setup);
   const slopeAt = (height: number): number => {
-    const low = Math.max(floor, height - step), high = Math.min(lid, height + step);
+    const low = Math.max(floor, height - step);
+    const high = Math.min(lid, height + step);
     const isClosed = high - low < 1.5 * step && !conducts[Number(height - floor > lid - height)];
     return isClosed ? 0 : (profile(high) - profile(low)) / (high - low);
   };

@@ -41,16 +41,18 @@ export function edgesOf(
   { species, initial }: Mixture,
   directions: number,
 ): Edge[] {
-  const edges: Edge[] = [], { frame } = level;
+  const edges: Edge[] = [];
+  const { frame } = level;
   for (const wall of [...FACE_NAMES, ...setup.bodies.keys()]) {
-    const face = FACE_NAMES.findIndex((name) => name === wall),
-      kind = setup.faces[face]?.kind,
-      shape = setup.bodies.get(wall);
+    const face = FACE_NAMES.findIndex((name) => name === wall);
+    const kind = setup.faces[face]?.kind;
+    const shape = setup.bodies.get(wall);
     const isOpen = kind === "inlet" || kind === "outlet";
     if (!isOpen && species.every(({ conditions }) => !conditions.has(wall))) continue;
     const addEdge = ({ cell, direction, fraction }: Place & { fraction: number }): void => {
       if (direction >= directions) return;
-      const c = setup.lattice.velocities[direction], center = frame.position(...cell);
+      const c = setup.lattice.velocities[direction];
+      const center = frame.position(...cell);
       const at = (share: number): number[] =>
         center.map((x, axis) => x + share * frame.spacing * c[axis]);
       const ambient = isOpen ? initial(center) : [];
@@ -62,7 +64,8 @@ export function edgesOf(
           )
           : 1;
       const rules = species.map(({ conditions, offset }, k): EdgeRule => {
-        const condition = conditions.get(wall), given = condition?.at(at(fraction));
+        const condition = conditions.get(wall);
+        const given = condition?.at(at(fraction));
         if (condition?.kind === "value") return { isFixed: true, value: given! - offset, flux: 0 };
         return {
           isFixed: false,

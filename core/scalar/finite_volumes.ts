@@ -20,8 +20,8 @@ function edgeTasks(
   amounts: Buffer,
   scope: Scope,
 ): Task[] {
-  const { state: { level, units, setup: { lattice } }, mixture: { species }, carrier } = volumes,
-    rounds = new Rounds();
+  const { state: { level, units, setup: { lattice } }, mixture: { species }, carrier } = volumes;
+  const rounds = new Rounds();
   edges.forEach(({ cell, direction, fraction, isOpen, rules }, number) => {
     const axis = lattice.velocities[direction].findIndex((step) => step !== 0);
     // A wall that is very near a centre is moved off, as far as an explicit step needs.
@@ -102,7 +102,8 @@ export function finiteVolumes(
   const levels = solver.levels.map((state) => new Volumes(state, mixture, scope));
   const joints = levels.slice(1).map((fine, k) => new VolumeInterface(levels[k], fine, scope));
   return levels.map((volumes, index): Transport => {
-    const { state, carrier } = volumes, sweep = musclSweep(volumes, scope);
+    const { state, carrier } = volumes;
+    const sweep = musclSweep(volumes, scope);
     const edges = edgesOf(
       state,
       solver.boundaries[index],

@@ -48,10 +48,10 @@ function bindMoistAir(
   state: LevelState,
   scope: Scope,
 ): LevelStage {
-  const { units } = state,
-    { offset } = mixture.species[0],
-    reference = uniform(offset),
-    neutral = new Map<BaseLayer, number>();
+  const { units } = state;
+  const { offset } = mixture.species[0];
+  const reference = uniform(offset);
+  const neutral = new Map<BaseLayer, number>();
   const neutralIn = (layer: BaseLayer): number => {
     if (!neutral.has(layer)) {
       let air = airOf(kind, [layer.potentialTemperature - offset, layer.vapor], offset, layer);
@@ -76,8 +76,8 @@ function bindMoistAir(
     airOf(kind, transport.values(cell.wideSite), reference, ambientOf(cell));
   const temperature = (cell: Cell): Expr =>
     mul(ambientOf(cell).exner, add(reference, air(cell).warmth));
-  const gravity = uniform(GRAVITY / units.acceleration),
-    turn = uniform((rotation?.coriolis ?? 0) * units.time);
+  const gravity = uniform(GRAVITY / units.acceleration);
+  const turn = uniform((rotation?.coriolis ?? 0) * units.time);
   const carried = kind === "oneEquation"
     ? ["liquidPotentialTemperature", "totalWater"]
     : ["potentialTemperature", "vapor", "liquidWater"];

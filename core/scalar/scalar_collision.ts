@@ -60,10 +60,11 @@ export function collideScalar(
   populations: readonly Expr[],
   { velocity, diffusivity, shift, source }: Conditions,
 ): Expr[] {
-  const { velocities, weights, axes, rest } = lattice,
-    value = add(...populations),
-    cs2 = squaredSpeed(lattice);
-  const fluxTime = fluxTimeOf(lattice, diffusivity), rate = div(1, add(fluxTime, shift));
+  const { velocities, weights, axes, rest } = lattice;
+  const value = add(...populations);
+  const cs2 = squaredSpeed(lattice);
+  const fluxTime = fluxTimeOf(lattice, diffusivity);
+  const rate = div(1, add(fluxTime, shift));
   const extra = shift === 0 ? 0 : sub(div(1, fluxTime), rate);
   const flux = axes.map((axis) =>
     sub(dot(populations, velocities.map((c) => c[axis])), mul(value, velocity[axis]))

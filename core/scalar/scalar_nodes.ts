@@ -70,11 +70,12 @@ export function nodeTasks(
       );
     return {
       rules: tasksOf("ruled", ({ slots, speed, share, value, flux }, { isFixed, outward }) => {
-        const sum = add(...slots.map(load)), held = sub(value, sum);
+        const sum = add(...slots.map(load));
+        const held = sub(value, sum);
         const free = div(add(mul(speed, sum), div(flux, share)), sub(1, speed));
         const gain = isFixed ? held : select(less(0, speed), held, free);
-        const weights = lattice.weights.map((weight, i) => outward[i] < 0 ? weight : 0),
-          total = weights.reduce((a, b) => a + b);
+        const weights = lattice.weights.map((weight, i) => outward[i] < 0 ? weight : 0);
+        const total = weights.reduce((a, b) => a + b);
         return {
           stores: slots.map((slot, i) =>
             store(slot, add(load(slot), mul(weights[i] / total, gain)))
@@ -83,7 +84,8 @@ export function nodeTasks(
         };
       }),
       measure: tasksOf("all", ({ slots, number, speed, share }, { outward }) => {
-        const known = slots.map(load), carried = mul(speed, add(...known));
+        const known = slots.map(load);
+        const carried = mul(speed, add(...known));
         const gain = sub(carried, mul(share, add(dot(known, outward), carried)));
         return { stores: [store({ buffer: gains, component: 0, site: number }, gain)] };
       }),

@@ -80,8 +80,8 @@ function checkPopulations(
   { name, species: [{ diffusivity }] }: Mixture,
   { levels, backend }: Solver,
 ): void {
-  const least = LEAST_DIFFUSIVITY * levels[0].units.viscosity,
-    remedy = 'Use scheme: "finiteVolumes", which has no such limit.';
+  const least = LEAST_DIFFUSIVITY * levels[0].units.viscosity;
+  const remedy = 'Use scheme: "finiteVolumes", which has no such limit.';
   if (backend.precision === "f16") {
     throw new CaseError(`${name}.scheme = "populations" does not work in f16.\n${remedy}`);
   }
@@ -101,9 +101,9 @@ function edgeTasks(
   values: Buffer,
   gains: Buffer,
 ): Task[] {
-  const { level, populations, scope, setup: { lattice, bodies } } = own,
-    list = new ItemList(),
-    seen = new Set<string>();
+  const { level, populations, scope, setup: { lattice, bodies } } = own;
+  const list = new ItemList();
+  const seen = new Set<string>();
   // Where a link meets two faces, a fixed value goes first.
   const order = [...edges.keys()].sort((a, b) =>
     Number(edges[b].rules[0].isFixed) - Number(edges[a].rules[0].isFixed)
@@ -112,7 +112,8 @@ function edgeTasks(
     const { wall, cell, direction, fraction, isOpen, rules: [{ isFixed, value, flux }] } =
       edges[number];
     if (level.frame.onVertices && !bodies.has(wall)) continue;
-    const key = `${cell} ${direction}`, weight = lattice.weights[direction];
+    const key = `${cell} ${direction}`;
+    const weight = lattice.weights[direction];
     if (seen.has(key) || !(isFixed || isOpen || flux)) continue;
     seen.add(key);
     list.add(
@@ -136,11 +137,12 @@ function edgeTasks(
         reals: [isFixed, weight, reach, value, flux, isOpen, ...c],
       },
     ) => {
-      const slot = populations.arriving(link, direction),
-        inner = load({ buffer: values, component: 0, site });
+      const slot = populations.arriving(link, direction);
+      const inner = load({ buffer: values, component: 0, site });
       const halfway = add(inner, mul(reach, sub(value, inner)));
       const velocity = lattice.axes.map((axis) => mul(isOpen, carrier.momentum(site, axis)));
-      const { even, odd } = equilibriumParts(lattice, velocity, c), flow = mul(-2, weight, odd);
+      const { even, odd } = equilibriumParts(lattice, velocity, c);
+      const flow = mul(-2, weight, odd);
       const held = mul(2, sub(mul(weight, even, halfway), load(slot)));
       const gain = select(
         less(0, isFixed),
@@ -167,7 +169,8 @@ function scalarCodec(lattice: Lattice, flows: readonly LevelState[], diffusivity
     width: unfiltered + lattice.velocities.length,
     unfiltered,
     decode({ populations }, { level: { index } }) {
-      const value = add(...populations), { momentum } = flows[index].cellAt(neighbor);
+      const value = add(...populations);
+      const { momentum } = flows[index].cellAt(neighbor);
       const excess = plus(populations, scalarEquilibrium(lattice, value, momentum), -1);
       return [value, ...momentum, ...excess.map((part) => div(part, times[index]))];
     },
@@ -188,28 +191,29 @@ export function scalarPopulations(
   shift: number,
 ): Transport[] {
   checkPopulations(mixture, solver);
-  const setup = scalarSetup(solver.setup, mixture),
-    { lattice } = setup,
-    [{ offset, source, diffusivity }] = mixture.species;
+  const setup = scalarSetup(solver.setup, mixture);
+  const { lattice } = setup;
+  const [{ offset, source, diffusivity }] = mixture.species;
   const states = solver.grid.map((level) => new LevelState(setup, level, solver.backend, scope));
   const { boundaries, exchanges } = joinLevels(
-      states,
-      scalarCodec(lattice, solver.levels, diffusivity),
-    ),
-    hooks: (Hooks | undefined)[] = [];
+    states,
+    scalarCodec(lattice, solver.levels, diffusivity),
+  );
+  const hooks: (Hooks | undefined)[] = [];
   // Sums the sites of a level that the coarser one has refilled.
-  const refilled: Task[][] = [], measures: Task[][] = [];
+  const refilled: Task[][] = [];
+  const measures: Task[][] = [];
   return states.map((own, index): Transport => {
-    const state = solver.levels[index],
-      { level, populations } = own,
-      carrier = new Carrier(state, mixture, scope, 1);
+    const state = solver.levels[index];
+    const { level, populations } = own;
+    const carrier = new Carrier(state, mixture, scope, 1);
     const values = scope.upload(
       "real",
       state.tabulate((position) => [mixture.initial(position)[0] - offset], 1, 2),
     );
     scope.declared.field("values", values, level.padded(2).cells);
-    const slot = { buffer: values, component: 0, site: HERE },
-      slots = populations.beforeCollision(neighbor);
+    const slot = { buffer: values, component: 0, site: HERE };
+    const slots = populations.beforeCollision(neighbor);
     const sourceAt = source &&
       state.wideField(scope, (position) => source(position, state.units.length) * state.units.time);
     state.sweep(
@@ -221,9 +225,11 @@ export function scalarPopulations(
       .forEach((task) => task.run());
 
     const edges = edgesOf(state, solver.boundaries[index], mixture, lattice.rest);
-    const gains = scope.state("wall fluxes", 1, edgeItems(state, edges)), rules = boundaries[index];
+    const gains = scope.state("wall fluxes", 1, edgeItems(state, edges));
+    const rules = boundaries[index];
     const atEdges = edgeTasks(own, carrier, edges, values, gains);
-    const sum = { stores: [store(slot, add(...slots.map(load)))] }, total = scope.sweep(level, sum);
+    const sum = { stores: [store(slot, add(...slots.map(load)))] };
+    const total = scope.sweep(level, sum);
     const atNodes = nodeTasks(own, carrier, level.frame.onVertices ? edges : [], gains);
     refilled[index] = level.fed.size > 0 ? [scope.sweep(level.subset(level.fed), sum)] : [];
     const collided = (): Expr[] =>
@@ -238,9 +244,9 @@ export function scalarPopulations(
       stores: (cell) => carrier.stores(cell),
       advance: () => populations.turn(),
       prepare(scope) {
-        const exchange = hooks[index] = exchanges[index]?.prepare(scope),
-          nodes = atNodes(scope),
-          finer = refilled[index + 1] ?? [];
+        const exchange = hooks[index] = exchanges[index]?.prepare(scope);
+        const nodes = atNodes(scope);
+        const finer = refilled[index + 1] ?? [];
         measures[index] = nodes.measure;
         const followers = [...rules.followers(false), ...hooks[index - 1]?.fineFollowers ?? []];
         const sweep = scope.sweep(level, {

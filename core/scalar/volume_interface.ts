@@ -30,16 +30,16 @@ export class VolumeInterface {
   readonly #notes: Buffer;
 
   constructor(readonly coarse: Volumes, readonly fine: Volumes, readonly scope: Scope) {
-    const outer = coarse.state.level,
-      inner = fine.state.level,
-      { dimensions } = inner.frame,
-      perSide = 2 ** (dimensions - 1);
+    const outer = coarse.state.level;
+    const inner = fine.state.level;
+    const { dimensions } = inner.frame;
+    const perSide = 2 ** (dimensions - 1);
     let count = 1;
     outer.rim().forEach((...cell) => {
       for (let way = 0; way < 2 * dimensions; way++) {
-        const axis = way >> 1,
-          sign = way % 2 ? 1 : -1,
-          across = [0, 1, 2].filter((a) => a !== axis && a < dimensions);
+        const axis = way >> 1;
+        const sign = way % 2 ? 1 : -1;
+        const across = [0, 1, 2].filter((a) => a !== axis && a < dimensions);
         const next = outer.frame.step(cell, perAxis((a) => a === axis ? sign : 0));
         if (!outer.covered.has(...next)) continue;
         const children = Array.from(
@@ -50,8 +50,8 @@ export class VolumeInterface {
               (a === axis ? Number(sign < 0) : across.includes(a) ? n >> across.indexOf(a) & 1 : 0)
             ),
         ).filter((child) => inner.isActive(child));
-        const sites = children.map((child) => beside(inner, child, 0, 0)),
-          own = beside(outer, cell, 0, 0);
+        const sites = children.map((child) => beside(inner, child, 0, 0));
+        const own = beside(outer, cell, 0, 0);
         const notes = children.map((child, k) => {
           this.#fineSides.add(
             [
@@ -102,7 +102,8 @@ export class VolumeInterface {
   }
 
   #fineKernel({ indices, reals: [sign, ...tangents] }: Item): Kernel {
-    const { coarse, fine } = this, [site, number, axis, outer, deeper, farther, ...rest] = indices;
+    const { coarse, fine } = this;
+    const [site, number, axis, outer, deeper, farther, ...rest] = indices;
 
     const inner = (site: Index, k: number): Expr => fine.values(site, "old")[k];
     const outside = (site: Index, k: number): Expr => coarse.values(site, "old")[k];
@@ -117,13 +118,14 @@ export class VolumeInterface {
       mul(MASS_DIFFUSIVITY / GAP, sub(coarse.excess(outer, "old"), fine.excess(site, "old"))),
     );
     const amounts = fine.carrier.diffusivities(site).map((diffusivity, k): Expr => {
-      const own = inner(site, k), other = outside(outer, k);
+      const own = inner(site, k);
+      const other = outside(outer, k);
       // The coarse cell's value in line with the fine one. A slope from one side may only bring it nearer.
       let [bounded, oneSided]: Expr[] = [other, 0];
       for (let n = 0; n < tangents.length; n += 2) {
-        const [shift, isAtEnd] = tangents.slice(n),
-          below = sub(other, outside(rest[n], k)),
-          above = sub(outside(rest[n + 1], k), other);
+        const [shift, isAtEnd] = tangents.slice(n);
+        const below = sub(other, outside(rest[n], k));
+        const above = sub(outside(rest[n + 1], k), other);
         bounded = add(bounded, mul(shift, limitedSlope(below, above)));
         oneSided = add(oneSided, mul(shift, isAtEnd, add(below, above)));
       }

@@ -51,7 +51,8 @@ export class Volumes {
   readonly #remainders: Buffer;
 
   constructor(readonly state: LevelState, readonly mixture: Mixture, scope: Scope) {
-    const { species } = mixture, { cells } = state.level.padded(2);
+    const { species } = mixture;
+    const { cells } = state.level.padded(2);
     this.carrier = new Carrier(
       state,
       mixture,
@@ -105,14 +106,15 @@ export class Volumes {
 
   /** The new time, from a time and some inflow. Each gain is what flows in beyond the volume's own value. */
   gain(site: Index, from: Time, mass: Expr, gains: readonly Expr[]): Store[] {
-    const excess = add(this.excess(site, from), mass),
-      share = div(1, add(1, excess)),
-      slots = this.slots(site, "new");
+    const excess = add(this.excess(site, from), mass);
+    const share = div(1, add(1, excess));
+    const slots = this.slots(site, "new");
     return [
       store(this.#slot(0, site, "new"), max(min(excess, MOST_EXCESS), -MOST_EXCESS)),
       ...this.values(site, from).flatMap((value, component) => {
         const remainder = { buffer: this.#remainders, component, site };
-        const change = add(mul(share, gains[component]), load(remainder)), sum = add(value, change);
+        const change = add(mul(share, gains[component]), load(remainder));
+        const sum = add(value, change);
         return [store(slots[component], sum), store(remainder, sub(change, sub(sum, value)))];
       }),
     ];

@@ -41,7 +41,8 @@ export class Clock {
 
   /** The first step at or after a time. */
   stepAt(time: number): number {
-    const number = this.#numberAt(time), { step, time: start, pace } = this.#epochs[number];
+    const number = this.#numberAt(time);
+    const { step, time: start, pace } = this.#epochs[number];
     return Math.min(
       step + Math.ceil((time - start) / (this.caseStep * pace) - ROUND_OFF),
       this.#epochs[number + 1]?.step ?? Infinity,

@@ -40,9 +40,12 @@ export function checkKeys(state: InitialState, position: Vector, isGas: boolean 
 /** Writes the user's state to a flow buffer, with the density deviation as its last component. */
 function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity): void {
   const { level, units, setup: { initial, fluid }, scope: { backend } } = state;
-  const { dimensions } = level.frame, mark = NEARLY_ZERO[backend.precision];
+  const { dimensions } = level.frame;
+  const mark = NEARLY_ZERO[backend.precision];
   const slab = Array.from({ length: dimensions + 1 }, () => new Float64Array(SLAB));
-  let start = 0, end = 0, position: Vector = [];
+  let start = 0;
+  let end = 0;
+  let position: Vector = [];
   const flush = (): void =>
     slab.forEach((values, component) => {
       backend.write(flow, component, start, values.subarray(0, end - start));
@@ -51,7 +54,8 @@ function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity
   const velocityField = (): string => `initial(${show(position)}).velocity`;
   const pressureField = (): string => `initial(${show(position)}).pressure`;
   level.active.forEachInterval((first, last, y, z) => {
-    for (let x = first, site = level.site([x, y, z]); x < last; x++, site++) {
+    let site = level.site([first, y, z]);
+    for (let x = first; x < last; x++, site++) {
       if (site >= start + SLAB) {
         flush();
         start = site - site % SLAB;
@@ -81,7 +85,8 @@ export function initialize(state: LevelState, resting?: RestingDensity): void {
   // Buffers start as zeros, which is a fluid at rest.
   if (!initial && state.acceleration.every((component) => component === 0)) return;
   const scope = new Scope(state.scope.backend);
-  let velocity: readonly Expr[] = lattice.axes.map(() => 0), densityDeviation: Expr = 0;
+  let velocity: readonly Expr[] = lattice.axes.map(() => 0);
+  let densityDeviation: Expr = 0;
   let gradient: Tensor = tensor(lattice, () => 0);
   if (initial || resting) {
     // No more digits than the populations will keep, since this is the run's peak of memory.

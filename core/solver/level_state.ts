@@ -113,8 +113,8 @@ export class LevelState {
    * speed near a cell per step. One population tells as much as all, for a fraction of the reading.
    */
   damage(): Expr {
-    const { rest, weights } = this.setup.lattice,
-      deviation = load(this.populations.beforeCollision(neighbor)[rest]);
+    const { rest, weights } = this.setup.lattice;
+    const deviation = load(this.populations.beforeCollision(neighbor)[rest]);
     return select(less(abs(deviation), weights[rest]), 0, 1);
   }
 
@@ -169,14 +169,16 @@ export class LevelState {
     build: (cell: Cell) => Kernel,
     populations?: readonly Expr[],
   ): PreparedSweep {
-    const { level } = this, before: Task[] = [];
+    const { level } = this;
+    const before: Task[] = [];
     let flow: Neighbors | undefined;
     const prepareFlow = (): Neighbors => {
       const buffer = scope.allocate("real", level.frame.dimensions + 1, level.sites);
       const write = (value: Expr, component: number): ReturnType<typeof store> =>
         store({ buffer, component, site: neighbor(HERE) }, value);
       scope.sweep(level, { stores: [write(1, level.frame.dimensions)] }).run();
-      const { velocity, density, site } = this.cellAt(neighbor), { fluid, liquid } = this.setup;
+      const { velocity, density, site } = this.cellAt(neighbor);
+      const { fluid, liquid } = this.setup;
       before.push(
         ...this.refresh ? [this.refresh] : [],
         scope.sweep(level, {
@@ -214,8 +216,8 @@ export class LevelState {
     const { level } = this;
     if (cells.length === 0 && !this.refresh) return [];
     // The kernel is built twice: once to learn which columns it reads, and once on those columns.
-    const sites = new Map<string, (cell: Triple) => number>(),
-      flags = new Map<string, (cell: Triple) => number>();
+    const sites = new Map<string, (cell: Triple) => number>();
+    const flags = new Map<string, (cell: Triple) => number>();
     const trace = (
       site: (key: string) => Index,
       flag: (key: string) => Expr,
@@ -243,8 +245,8 @@ export class LevelState {
       };
       return build(this.cellAt(around(HERE), neighbors), weight);
     };
-    const { sums } = trace(() => 0, () => 1, 1),
-      refresh = this.refresh && flags.size > 0 ? [this.refresh] : [];
+    const { sums } = trace(() => 0, () => 1, 1);
+    const refresh = this.refresh && flags.size > 0 ? [this.refresh] : [];
     // The last task has the sums.
     if (cells.length === 0) {
       return [
@@ -253,7 +255,9 @@ export class LevelState {
       ];
     }
 
-    const siteKeys = [...sites.keys()], flagKeys = [...flags.keys()], list = new ItemList();
+    const siteKeys = [...sites.keys()];
+    const flagKeys = [...flags.keys()];
+    const list = new ItemList();
     for (const { cell, weight } of cells) {
       const column = (value: (cell: Triple) => number): number => value(cell);
       list.add([...sites.values()].map(column), [weight, ...[...flags.values()].map(column)]);
@@ -290,11 +294,13 @@ export class LevelState {
     count: number,
     layers: number,
   ): RealArray[] {
-    const { level } = this, { cells, sites } = level.padded(layers);
+    const { level } = this;
+    const { cells, sites } = level.padded(layers);
     const Element = this.scope.backend.precision === "f64" ? Float64Array : Float32Array;
     const columns = Array.from({ length: count }, () => new Element(sites));
     level.active.forEachInterval((start, end, y, z) => {
-      for (let x = start, site = cells.indexOf(x, y, z); x < end; x++, site++) {
+      let site = cells.indexOf(start, y, z);
+      for (let x = start; x < end; x++, site++) {
         const values = valuesAt(level.frame.position(x, y, z));
         for (let k = 0; k < count; k++) columns[k][site] = values[k];
       }

@@ -62,7 +62,8 @@ export interface Joined {
 export function joinLevels(levels: readonly LevelState[], codec?: Codec): Joined {
   const { lattice, collision: { method: { gas } } } = levels[0].setup;
   if (lattice.reach > 1) return gas?.join(levels) ?? joinWideLevels(levels);
-  const boundaries: Boundaries[] = [], exchanges: Exchange[] = [];
+  const boundaries: Boundaries[] = [];
+  const exchanges: Exchange[] = [];
   levels.forEach((state, index) => {
     const joint = index > 0
       ? state.setup.coupling.method.join({ coarse: levels[index - 1], fine: state, levels, codec })
@@ -166,7 +167,9 @@ export class LatticeSolver {
       grid: this.grid,
       declared: scopes().map(({ declared }) => declared),
     });
-    const { backend } = this, old = holdings(), leaving = scopes();
+    const { backend } = this;
+    const old = holdings();
+    const leaving = scopes();
     backend.isRegridded = true;
     this.#stepping?.scope.free();
     [this.grid, this.adapted, this.#stepping] = [grid, adapted, undefined];
@@ -212,7 +215,8 @@ export class LatticeSolver {
     if (this.setup.liquid) checkModelSuitsLiquid(stage);
     const need = stage.quantities?.includes("eddyViscosity") ? "eddyViscosity" : stage.needs;
     if (need && this.levels.length > 1) checkCarried(this.setup.coupling, stage.name, need);
-    const rivals = this.#rivalsOf(stage), scope = new Scope(this.backend);
+    const rivals = this.#rivalsOf(stage);
+    const scope = new Scope(this.backend);
     try {
       const attachment = this.#bind(stage, scope);
       if (this.setup.liquid) checkModelSuitsLiquid(stage, attachment);
@@ -256,11 +260,12 @@ export class LatticeSolver {
   }
 
   *#advanceLevel(index: number): Generator<number, void> {
-    const state = this.levels[index], boundaries = this.boundaries[index];
+    const state = this.levels[index];
+    const boundaries = this.boundaries[index];
     const { before, sweep, afterSweep, afterBoundaries, betweenFineSteps, after, models, hooks } =
       this.#stepping!.steppers[index];
-    const { subSteps } = this.setup.timing,
-      isAwake = index > 0 || this.steps[0] >= this.#sleepsUntil;
+    const { subSteps } = this.setup.timing;
+    const isAwake = index > 0 || this.steps[0] >= this.#sleepsUntil;
     if (isAwake) runAll(hooks?.beforeCoarseStep);
     boundaries.update(this.clock.timeOf((this.steps[index]++ + 0.5) / subSteps ** index));
     runAll(before);
@@ -325,8 +330,8 @@ export class LatticeSolver {
 
   /** The messages are planned at the first step, when all of an event's models have been attached. */
   #shareOut(stepping: Stepping): void {
-    const { attached, scope } = stepping,
-      owners = [...this.levels, ...attached].map(({ scope }) => scope.declared);
+    const { attached, scope } = stepping;
+    const owners = [...this.levels, ...attached].map(({ scope }) => scope.declared);
     for (const state of this.levels) {
       state.refresh = refreshing(state.level, owners, () => this.steps[state.level.index], scope);
     }
@@ -340,7 +345,8 @@ export class LatticeSolver {
   }
 
   #stepper(state: LevelState, scope: Scope, hooks: readonly Hooks[]): Stepper {
-    const { level, models } = state, { kernel, before } = state.collision(scope);
+    const { level, models } = state;
+    const { kernel, before } = state.collision(scope);
     const followers: Follower[] = [
       ...this.boundaries[level.index].followers(before.length > 0),
       ...hooks[level.index - 1]?.fineFollowers ?? [],

@@ -34,16 +34,17 @@ export class StoredLevel extends LevelState {
 
   /** It has what follows from the velocity and the pressure, as far as those are stored. */
   override cellAt(at: SiteAt, neighbor?: Neighbors): Cell {
-    const { lattice } = this.setup,
-      cell = cellOf(lattice, lattice.weights.map(() => 0), { site: at(HERE), neighbor });
+    const { lattice } = this.setup;
+    const cell = cellOf(lattice, lattice.weights.map(() => 0), { site: at(HERE), neighbor });
     const stored = (quantity: string, unit: number): readonly Expr[] | undefined =>
       this.modelQuantity(quantity, cell)?.map((value) => mul(uniform(1 / unit), value));
-    const velocity = stored("velocity", this.units.speed) ?? cell.velocity,
-      [pressure] = stored("pressure", this.units.pressure) ?? [0];
+    const velocity = stored("velocity", this.units.speed) ?? cell.velocity;
+    const [pressure] = stored("pressure", this.units.pressure) ?? [0];
     const [densityDeviation] = this.setup.fluid.gas
       ? stored("density", this.units.density)?.map((density) => add(density, -1)) ?? [0]
       : [pressure];
-    const density = add(1, densityDeviation), inertia = this.isCompressible ? density : 1;
+    const density = add(1, densityDeviation);
+    const inertia = this.isCompressible ? density : 1;
     return Object.assign(cell, {
       velocity,
       densityDeviation,

@@ -17,8 +17,8 @@ function binomial(n: number, k: number): number {
 
 /** The weights at offsets −N to N, from 1 or 0 for whether each of those cells exists. */
 export function filterWeights(exists: readonly Expr[]): Expr[] {
-  const order = (exists.length - 1) / 2,
-    difference = (k: number): number => k < 0 || k > order ? 0 : (-1) ** k * binomial(order, k);
+  const order = (exists.length - 1) / 2;
+  const difference = (k: number): number => k < 0 || k > order ? 0 : (-1) ** k * binomial(order, k);
   const windows = Array.from(
     { length: order + 1 },
     (_, first) => mul(...exists.slice(first, first + order + 1)),
@@ -39,13 +39,14 @@ export function filterStage(reach: number, strength: number): Stage {
     needs: "sharedLinks",
     bind({ level, populations, setup: { lattice } }, scope) {
       const { sites } = level.padded(reach);
-      const copy = scope.allocate("population", lattice.velocities.length, sites),
-        active = scope.allocate("real", 1, sites);
+      const copy = scope.allocate("population", lattice.velocities.length, sites);
+      const active = scope.allocate("real", 1, sites);
       const at = (
         axis: number,
         step: number,
       ): StencilEntry => [...perAxis((other) => other === axis ? step : 0), reach];
-      const slots = populations.beforeCollision(neighbor), here = neighbor(at(0, 0));
+      const slots = populations.beforeCollision(neighbor);
+      const here = neighbor(at(0, 0));
       scope.sweep(level, { stores: [store({ buffer: active, component: 0, site: here }, 1)] })
         .run();
 

@@ -9,10 +9,10 @@ export const RUNNING_MEANS: Stage = {
   onlyWatches: true,
   quantities: ["meanVelocity", "meanPressure", "reynoldsStress"],
   bind({ setup: { lattice }, level }, scope) {
-    const pairs = symmetricPairs(lattice),
-      flowOf = (cell: Cell): Expr[] => [...cell.velocity, cell.pressure];
-    const mean = new MovingAverage(scope, lattice.dimensions + 1, level.stored),
-      covariance = new MovingAverage(scope, pairs.length, level.stored);
+    const pairs = symmetricPairs(lattice);
+    const flowOf = (cell: Cell): Expr[] => [...cell.velocity, cell.pressure];
+    const mean = new MovingAverage(scope, lattice.dimensions + 1, level.stored);
+    const covariance = new MovingAverage(scope, pairs.length, level.stored);
     const productsOf = (cell: Cell): Expr[] => {
       const change = mean.earlier(cell.site).map((earlier, k) => sub(flowOf(cell)[k], earlier));
       return pairs.map(([i, j]) => mul(mul(sub(1, mean.share), change[i]), change[j]));

@@ -13,7 +13,8 @@ export function shearImprovedStage(constant: Expr, averagingTime: (setup: Setup)
     name: "shearImprovedSmagorinsky",
     quantities: ["eddyViscosity"],
     bind({ setup, level, units }, scope) {
-      const { lattice } = setup, pairs = symmetricPairs(lattice);
+      const { lattice } = setup;
+      const pairs = symmetricPairs(lattice);
       const mean = new MovingAverage(
         scope,
         pairs.length,

@@ -51,7 +51,8 @@ export function smagorinskyViscosity(cell: Cell, constant: Expr): Expr {
  * Eq. 7.2 has the wrong sign, half the size and no density; this follows eqs. 4.40 and 5.11.
  */
 export function subgridSource(cell: Cell, tau: Expr, viscosity: Expr): Expr[] {
-  const strain = strainOf(cell), factor = mul(-2, div(1, tau), cell.inertia, viscosity);
+  const strain = strainOf(cell);
+  const factor = mul(-2, div(1, tau), cell.inertia, viscosity);
   return stressPopulations(cell.lattice, tensor(cell.lattice, (i, j) => mul(factor, strain[i][j])));
 }
 
@@ -62,7 +63,8 @@ export function wallUnits({ velocity }: Cell, distance: Expr, viscosity: Expr): 
 
 /** The same from speed · distance / viscosity. */
 export function reynoldsToWallUnits(reynolds: Expr): Expr {
-  const half = sqrt(mul(1 / 8.3, reynolds)), quarter = sqrt(half);
+  const half = sqrt(mul(1 / 8.3, reynolds));
+  const quarter = sqrt(half);
   return max(sqrt(reynolds), mul(half, quarter, sqrt(quarter)));
 }
 
@@ -76,8 +78,8 @@ export function vanDriestDamping(yPlus: Expr): Expr {
  * time, and so grows with the root of the stress: far more eddy viscosity in a calm flow.
  */
 export function thuereyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
-  const viscosity = mul(1 / 3, sub(tau, 0.5)),
-    stress = mul(Math.SQRT1_2, norm(cell.nonEquilibriumStress));
+  const viscosity = mul(1 / 3, sub(tau, 0.5));
+  const stress = mul(Math.SQRT1_2, norm(cell.nonEquilibriumStress));
   return add(
     tau,
     mul(0.5, sub(sqrt(add(square(viscosity), mul(18, square(constant), stress))), viscosity)),

@@ -52,28 +52,32 @@ function convected(
 }
 
 export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
-  const { columns, state, wallVelocity } = layer, { lattice } = state.setup;
-  const { dimensions, velocities, weights } = lattice, links = new SlipLinks(layer, SLACK);
+  const { columns, state, wallVelocity } = layer;
+  const { lattice } = state.setup;
+  const { dimensions, velocities, weights } = lattice;
+  const links = new SlipLinks(layer, SLACK);
   const missing = new MovingAverage(columns.scope, dimensions, columns.cells!, MEMORY);
-  const stress = columns.slots("stress", dimensions),
-    own = columns.slots("velocity", dimensions),
-    sampled = columns.slots("sampled flow", dimensions + 1);
-  const { slots: extra, terms } = layer.extraForce(),
-    errors = new DeviceSum(columns, 4),
-    [share] = columns.values(({ cell }) => [state.level.shareOf(cell)]);
+  const stress = columns.slots("stress", dimensions);
+  const own = columns.slots("velocity", dimensions);
+  const sampled = columns.slots("sampled flow", dimensions + 1);
+  const { slots: extra, terms } = layer.extraForce();
+  const errors = new DeviceSum(columns, 4);
+  const [share] = columns.values(({ cell }) => [state.level.shareOf(cell)]);
   const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
 
-  const average = new WallAverage(layer, missing.share), deviation = load(sampled[dimensions]);
+  const average = new WallAverage(layer, missing.share);
+  const deviation = load(sampled[dimensions]);
   const slip = layer.alongWall(average.of(plus(own.map(load), wallVelocity, -1)));
-  const [smoothDeviation] = average.of([deviation]),
-    inertia = inertiaAt(smoothDeviation);
+  const [smoothDeviation] = average.of([deviation]);
+  const inertia = inertiaAt(smoothDeviation);
   const flux = convected(lattice, plus(slip, wallVelocity), inertia);
   const passing = flux.map((part, i) => add(part, mul(2 * weights[i], smoothDeviation)));
   const { speed, direction } = layer.tangential(plus(slip, wallVelocity));
 
   const carried = links.gainsOfMotion(slip.map((u) => mul(inertia, u)));
   const exchanged = plus(plus(plus(links.sent, links.returned), carried), passing, -1);
-  const slid = links.gainsOfSlip(exchanged, stress.map(load)), gains = plus(carried, slid);
+  const slid = links.gainsOfSlip(exchanged, stress.map(load));
+  const gains = plus(carried, slid);
   const force = layer.alongWall(links.momentum(plus(exchanged, slid)));
   const inflow = links.sum(plus(plus(links.returned, gains), links.sent, -1));
   const slide = links.tasks(gains, [
@@ -108,11 +112,11 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const [leak, drag, flow, area] = errors.totals;
   const mass = mul(links.area, div(leak, area));
   const momentum = plus(
-      layer.alongWall(missing.earlier(rank)),
-      slip,
-      mul(-1, links.area, div(drag, flow)),
-    ),
-    slots = state.populations.beforeCollision(layer.own);
+    layer.alongWall(missing.earlier(rank)),
+    slip,
+    mul(-1, links.area, div(drag, flow)),
+  );
+  const slots = state.populations.beforeCollision(layer.own);
   const taken = velocities.map((c, i) =>
     mul(weights[i], add(mass, mul(1 / CS2, dot(momentum, c))))
   );
@@ -123,9 +127,9 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
     terms,
     advance: () => missing.advance(),
     prepare(scope) {
-      const cell = state.cellAt(layer.sampled),
-        velocityOf = (populations?: Expr[]): readonly Expr[] =>
-          state.cellAt(layer.own, undefined, populations).velocity;
+      const cell = state.cellAt(layer.sampled);
+      const velocityOf = (populations?: Expr[]): readonly Expr[] =>
+        state.cellAt(layer.own, undefined, populations).velocity;
       columns.task({ stores: storeAll(own, velocityOf()) }, scope).run();
       const sample = columns.task({
         stores: storeAll(sampled, [...cell.velocity, cell.densityDeviation]),

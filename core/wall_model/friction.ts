@@ -57,7 +57,8 @@ export function frictionByCurvature(method: CollisionMethod): FrictionModel {
   return (layer, cell) => {
     const { state: { molecularTime: tau, units }, normal, height } = layer;
     const bend = curvature(cell, method.collide(cell, tau, units), tau, normal);
-    const viscosity = mul(CS2, sub(tau, 0.5)), share = div(sub(div(0.5, tau), 1), cell.inertia);
+    const viscosity = mul(CS2, sub(tau, 0.5));
+    const share = div(sub(div(0.5, tau), 1), cell.inertia);
     const atWall = cell.nonEquilibriumStress.map((row, i) =>
       sub(mul(share, dot(row, normal)), mul(height, viscosity, bend[i]))
     );

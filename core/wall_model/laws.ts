@@ -51,7 +51,8 @@ export function mixingLength(y: Expr): Expr {
 /** The nodes and weights of Gauss and Legendre on [0, 1]. */
 function quadrature(count: number): [number, number][] {
   return Array.from({ length: count }, (_, k) => {
-    let x = Math.cos(Math.PI * (k + 0.75) / (count + 0.5)), slope = 1;
+    let x = Math.cos(Math.PI * (k + 0.75) / (count + 0.5));
+    let slope = 1;
     for (let round = 0; round < 8; round++) {
       let [lower, value] = [1, x];
       for (let n = 2; n <= count; n++) {
@@ -75,7 +76,8 @@ export const boundaryLayer: WallLaw = (y) => {
     mul(2 * s * weight, mixingSlope(mixingLength(mul(s * s, low))))
   );
   const undamped = (y: Expr): Expr => {
-    const twice = mul(2 * MIXING_KARMAN, y), root = sqrt(add(1, square(twice)));
+    const twice = mul(2 * MIXING_KARMAN, y);
+    const root = sqrt(add(1, square(twice)));
     return mul(1 / MIXING_KARMAN, sub(log(add(twice, root)), div(twice, add(1, root))));
   };
   return {
@@ -103,7 +105,8 @@ export class WallProfile {
       y = max(y, div(mul(KARMAN, reynolds), log(add(1, div(height, this.roughness)))));
     }
     for (let round = 0; round < (this.roughness === 0 ? 2 : 3); round++) {
-      const { speed: u, slope } = this.#at(y, height), growth = mul(y, slope);
+      const { speed: u, slope } = this.#at(y, height);
+      const growth = mul(y, slope);
       y = div(add(reynolds, mul(y, growth)), add(u, growth));
     }
     return div(mul(y, this.viscosity), height);
@@ -113,8 +116,10 @@ export class WallProfile {
   #at(yPlus: Expr, height: Expr): ReturnType<WallLaw> {
     const { speed, slope } = this.law(yPlus);
     if (this.roughness === 0) return { speed, slope };
-    const rough = div(this.roughness, add(height, this.roughness)), open = sub(1, rough);
-    const smooth = mul(open, exp(mul(-KARMAN, speed))), both = add(smooth, rough);
+    const rough = div(this.roughness, add(height, this.roughness));
+    const open = sub(1, rough);
+    const smooth = mul(open, exp(mul(-KARMAN, speed)));
+    const both = add(smooth, rough);
     return {
       speed: select(less(speed, 0.01), mul(open, speed), mul(-1 / KARMAN, log(both))),
       slope: div(mul(smooth, slope), both),

@@ -11,7 +11,8 @@ import type { WallLayer } from "./wall_layer.ts";
 import type { WallRule } from "./wall_rule.ts";
 
 export function partialSlip(layer: WallLayer, model: FrictionModel): WallRule {
-  const { columns, state } = layer, links = new SlipLinks(layer, 0);
+  const { columns, state } = layer;
+  const links = new SlipLinks(layer, 0);
   const stress = columns.slots("stress", state.setup.lattice.dimensions);
   const gains = links.gainsOfSlip(plus(links.sent, links.returned), stress.map(load));
   const slide = links.tasks(gains);

@@ -18,18 +18,19 @@ export function reconstruction(
   face: number,
   relaxationTimes: Buffer,
 ): WallRule {
-  const { columns, state, distance } = layer, { lattice } = state.setup;
-  const stress = columns.slots("stress", lattice.dimensions),
-    fitted = columns.slots("fitted velocity", lattice.dimensions);
-  const { slots: lost, terms } = layer.extraForce(),
-    slots = state.populations.beforeCollision(layer.own);
+  const { columns, state, distance } = layer;
+  const { lattice } = state.setup;
+  const stress = columns.slots("stress", lattice.dimensions);
+  const fitted = columns.slots("fitted velocity", lattice.dimensions);
+  const { slots: lost, terms } = layer.extraForce();
+  const slots = state.populations.beforeCollision(layer.own);
   return {
     layer,
     stress,
     terms,
     prepare(scope) {
-      const sampled = state.cellAt(layer.sampled),
-        { speed, direction } = layer.tangential(sampled.velocity);
+      const sampled = state.cellAt(layer.sampled);
+      const { speed, direction } = layer.tangential(sampled.velocity);
       const friction = profile.frictionVelocity(speed, layer.height);
       const yPlus = mul(friction, distance, div(1, profile.viscosity));
       const eddy = mul(profile.viscosity, square(mixingLength(yPlus)), profile.law(yPlus).slope);

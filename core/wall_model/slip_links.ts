@@ -146,7 +146,8 @@ export class SlipLinks {
 
   /** The gains that turn the shear in some exchanged populations into a stress, and move no mass. */
   gainsOfSlip(exchanged: readonly Expr[], stress: readonly Expr[]): Expr[] {
-    const { lattice } = this.layer.state.setup, { dimensions, axes, velocities } = lattice;
+    const { lattice } = this.layer.state.setup;
+    const { dimensions, axes, velocities } = lattice;
     const mass = this.sum(exchanged);
     const excess = this.layer.alongWall(
       this.momentum(exchanged).map((force, a) =>

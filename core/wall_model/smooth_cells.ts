@@ -7,11 +7,12 @@ import type { LevelState } from "../solver/level_state.ts";
 import type { WallCell } from "./wall_cells.ts";
 
 /** The wall must stay within half a cell of its tangent plane, a little farther out than any link. */
-const GAP = 0.5, REACH = 1.5;
+const GAP = 0.5;
+const REACH = 1.5;
 
 function tangentsOf(normal: Vector, dimensions: number): Vector[] {
-  const sizes = normal.map(Math.abs),
-    least = dimensions === 2 ? 2 : sizes.indexOf(Math.min(...sizes));
+  const sizes = normal.map(Math.abs);
+  const least = dimensions === 2 ? 2 : sizes.indexOf(Math.min(...sizes));
   const across = crossProduct(normal, perAxis((axis) => Number(axis === least)));
   const first = across.map((component) => component / magnitude(across));
   return dimensions === 2 ? [first] : [first, crossProduct(normal, first)];
@@ -23,8 +24,8 @@ export function isSmooth(
   shape: Shape,
   { cell, normal, distance, fractions }: WallCell,
 ): boolean {
-  const center = pointOf(frame.position(...cell)),
-    { spacing, dimensions, extent: { min, max } } = frame;
+  const center = pointOf(frame.position(...cell));
+  const { spacing, dimensions, extent: { min, max } } = frame;
   const endsOnPlane = (fraction: number | undefined, i: number): boolean =>
     Math.abs(distance + fraction! * scalarProduct(lattice.velocities[i], normal)) <= GAP;
   const staysOnWall = (tangent: Vector, reach: number): boolean => {

@@ -18,13 +18,14 @@ const MOST_VALUES = 4;
  * cells are each other's neighbours or neither's.
  */
 function neighborsAlongWall(level: Level, cells: readonly WallCell[]): number[][] {
-  const { frame } = level,
-    numbers = new Map(cells.map(({ cell }, number) => [level.site(cell), number]));
+  const { frame } = level;
+  const numbers = new Map(cells.map(({ cell }, number) => [level.site(cell), number]));
   const neighbors = cells.map((_, own) => new Array<number>(2 * frame.dimensions).fill(own));
   cells.forEach(({ cell, normal }, own) => {
     const up = normal.map(Math.abs).indexOf(Math.max(...normal.map(Math.abs)));
     for (let way = 0; way < 2 * frame.dimensions; way++) {
-      const axis = way >> 1, sign = way % 2 ? 1 : -1;
+      const axis = way >> 1;
+      const sign = way % 2 ? 1 : -1;
       if (axis === up || neighbors[own][way] !== own) continue;
       // Across an edge, or on the other side of a plate, the flow is another.
       const other = [Math.round(-sign * normal[axis] / normal[up]), 0, 1, -1].map((rise) =>
@@ -66,13 +67,14 @@ export class WallAverage {
   }
 
   smoothed(): Store[] {
-    const { columns, state: { level } } = this.layer,
-      neighbors = neighborsAlongWall(level, columns.items);
+    const { columns, state: { level } } = this.layer;
+    const neighbors = neighborsAlongWall(level, columns.items);
     const sites = neighbors[0].map((_, way) =>
       columns.site(`neighbor ${way}`, (_, number) => neighbors[number][way])
     );
     return this.#values.map((_, k) => {
-      const rough = this.#rough[k], around = add(...sites.map((site) => load({ ...rough, site })));
+      const rough = this.#rough[k];
+      const around = add(...sites.map((site) => load({ ...rough, site })));
       return store(
         this.#slots[k],
         add(mul(1 - SPREAD, load(rough)), mul(SPREAD / sites.length, around)),

@@ -25,9 +25,9 @@ export function wallCells(
   { walls }: Boundaries,
   name: string,
 ): WallCell[] {
-  const { frame } = level,
-    face = FACE_NAMES.indexOf(name as FaceName),
-    shape = setup.bodies.get(name);
+  const { frame } = level;
+  const face = FACE_NAMES.indexOf(name as FaceName);
+  const shape = setup.bodies.get(name);
   const placeOf = (cell: Triple): Pick<WallCell, "normal" | "distance"> => {
     if (!shape) {
       return {

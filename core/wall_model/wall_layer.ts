@@ -107,8 +107,8 @@ export class WallLayer {
 
   /** Slots for a force on the wall that the links do not show, and its terms. */
   extraForce(): { slots: Address[]; terms: WallTerms } {
-    const { lattice } = this.state.setup,
-      slots = this.columns.slots("extra force", 2 * lattice.dimensions);
+    const { lattice } = this.state.setup;
+    const slots = this.columns.slots("extra force", 2 * lattice.dimensions);
     const terms = new WallTerms((site, component) => load({ ...slots[0], component, site }));
     const directions = lattice.axes.map((axis) =>
       directionOf(lattice, [Number(axis === 0), Number(axis === 1), Number(axis === 2)])

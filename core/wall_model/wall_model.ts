@@ -67,7 +67,8 @@ function bindWallModel(
   scope: Scope,
   boundaries: Boundaries,
 ): LevelStage {
-  const { setup, units, level } = state, { law, method } = model;
+  const { setup, units, level } = state;
+  const { law, method } = model;
   const profile = new WallProfile(
     law === "musker" ? musker : boundaryLayer,
     uniform(setup.fluid.viscosity / units.viscosity),
@@ -94,12 +95,13 @@ function bindWallModel(
   };
   // A face stays flat beyond the feet of the bodies on it. A body has one rule all over.
   const rules = model.on.flatMap((name) => {
-    const body = setup.bodies.get(name), isSplit = method === "partialSlip" && !body;
+    const body = setup.bodies.get(name);
+    const isSplit = method === "partialSlip" && !body;
     // Elsewhere the wall stays no-slip: slip would round off an edge, and pump fluid through a groove.
     const all = wallCells(state, boundaries, name).filter((cell) =>
-        !body || isSmooth(state, body, cell)
-      ),
-      isBent = all.some((cell) => !isFlat(setup.lattice, cell));
+      !body || isSmooth(state, body, cell)
+    );
+    const isBent = all.some((cell) => !isFlat(setup.lattice, cell));
     const [bent] = level.team.sum("attaching wallModel", [Number(isBent)]);
     const groups = Map.groupBy(all, (cell) => isSplit ? isFlat(setup.lattice, cell) : bent === 0);
     return [...groups].sort(([a], [b]) => Number(a) - Number(b)).map(([flat, cells]) =>

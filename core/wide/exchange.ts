@@ -44,18 +44,21 @@ export class WideExchange {
     const { outwards, paths, sending, state: { level } } = fine;
     this.#twins = new Int32Array(4 * (coarse.inwards.count + 2 * outwards.count));
     for (let n = 0; n < outwards.count; n++) {
-      const place = outwards.at(n), path = paths.from(place), onward = paths.from(path.end!);
+      const place = outwards.at(n);
+      const path = paths.from(place);
+      const onward = paths.from(path.end!);
       const walled = path.wall === undefined && onward.wall === undefined
-          ? undefined
-          : [path, onward],
-        near = this.#pair(path.end!, 2 * n + 1, walled?.slice(0, 1));
+        ? undefined
+        : [path, onward];
+      const near = this.#pair(path.end!, 2 * n + 1, walled?.slice(0, 1));
       // What leaves the flow on its way has no twin, and the nearer parcel stands in.
       const far = !onward.end
         ? near
         : level.isActive(onward.end.cell)
         ? 2 * outwards.numberOf(reversed(onward.end))
         : this.#pair(onward.end, 2 * n, walled);
-      const site = fine.siteOf(place), slot = sending.numberOf(place);
+      const site = fine.siteOf(place);
+      const slot = sending.numberOf(place);
       this.#steps[0].add([site, place.direction, slot, near]);
       this.#steps[1].add([site, place.direction, slot, far]);
       if (walled) {
@@ -73,10 +76,10 @@ export class WideExchange {
   /** Notes that a slot's parcel ends at a place, and gives the slot of its twin. */
   #pair({ cell, direction }: Place, slot: number, walled: readonly Path[] | undefined): number {
     const bundle = this.coarse.inwards.numberOf({
-        cell: halved(cell),
-        direction: opposite(direction),
-      }),
-      parcel = parityOf(cell);
+      cell: halved(cell),
+      direction: opposite(direction),
+    });
+    const parcel = parityOf(cell);
     this.#twins[4 * bundle + parcel] = slot + 1;
     if (walled) this.#walled.set(bundle, [...this.#walled.get(bundle) ?? [], ...walled]);
     return this.#slotOf(bundle, parcel);
@@ -84,15 +87,19 @@ export class WideExchange {
 
   /** The other parcels change places with those of the link at the coarse path's end. Any that are left over turn back. */
   #sort(bundle: number): void {
-    const { coarse } = this,
-      { inwards, sending, state: { level, setup: { lattice } } } = coarse,
-      twins = this.#twins;
-    const place = inwards.at(bundle), { cell, direction } = place, path = coarse.paths.from(place);
+    const { coarse } = this;
+    const { inwards, sending, state: { level, setup: { lattice } } } = coarse;
+    const twins = this.#twins;
+    const place = inwards.at(bundle);
+    const { cell, direction } = place;
+    const path = coarse.paths.from(place);
     const partner = path.end && level.isActive(path.end.cell)
       ? inwards.numberOf(reversed(path.end))
       : undefined;
-    const indices = [coarse.siteOf(place), direction], weights = [0];
-    let staying = 0, other = partner === undefined ? 4 : 0;
+    const indices = [coarse.siteOf(place), direction];
+    const weights = [0];
+    let staying = 0;
+    let other = partner === undefined ? 4 : 0;
     for (const parcel of PARCELS) {
       const twin = twins[4 * bundle + parcel];
       // Where the coarse path leaves the flow, the face's own rule stands for those that stay.
@@ -114,12 +121,12 @@ export class WideExchange {
       ], 0.25);
     }
 
-    const slots = [sending.numberOf(place)],
-      c = lattice.velocities[direction],
-      speed = Math.sqrt(c[0] * c[0] + c[1] * c[1]);
+    const slots = [sending.numberOf(place)];
+    const c = lattice.velocities[direction];
+    const speed = Math.sqrt(c[0] * c[0] + c[1] * c[1]);
     for (let axis = 0; axis < 2 && this.isLinear; axis++) {
-      const sides = [1, -1].map((sign) => level.frame.step(cell, [1 - axis, axis, 0], sign)),
-        areActive = sides.every((side) => level.isActive(side));
+      const sides = [1, -1].map((sign) => level.frame.step(cell, [1 - axis, axis, 0], sign));
+      const areActive = sides.every((side) => level.isActive(side));
       for (const side of sides) {
         slots.push(areActive ? sending.numberOf({ cell: side, direction }) : slots[0]);
       }
@@ -129,7 +136,9 @@ export class WideExchange {
 
   /** Once both levels' links are finished. */
   hooks(): Hooks {
-    const { coarse, fine } = this, { scope, sets } = fine.state, first = 2 * fine.outwards.count;
+    const { coarse, fine } = this;
+    const { scope, sets } = fine.state;
+    const first = 2 * fine.outwards.count;
     const parcels: Buffer = scope.allocate("real", sets.length, first + 4 * coarse.inwards.count);
     const swap = (step: number): Task[] => [
       ...this.#steps[step].tasks(scope, ({ indices }) => ({

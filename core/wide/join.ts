@@ -8,8 +8,8 @@ export function joinWideLevels(
   levels: readonly LevelState[],
   ghostsOf?: (links: WideLinks) => Ghosts,
 ): Joined {
-  const { coupling, fluid } = levels[0].setup,
-    links = levels.map((state) => new WideLinks(state, ghostsOf));
+  const { coupling, fluid } = levels[0].setup;
+  const links = levels.map((state) => new WideLinks(state, ghostsOf));
   const isLinear = !fluid.gas &&
     (coupling.settings as { explosion: string }).explosion === "linear";
   const joints = links.slice(1).map((fine, k) => new WideExchange(links[k], fine, isLinear));

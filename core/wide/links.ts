@@ -56,7 +56,8 @@ export class WideLinks {
   #aside: Buffer | undefined;
 
   constructor(readonly state: LevelState, ghostsOf?: (links: WideLinks) => Ghosts) {
-    const { level, setup, populations } = state, { lattice } = setup;
+    const { level, setup, populations } = state;
+    const { lattice } = setup;
     setup.faces.forEach((face, k) =>
       face &&
       this.drives.set(FACE_NAMES[k], new FaceDrive(state, face, `boundaries.${FACE_NAMES[k]}`))
@@ -67,19 +68,23 @@ export class WideLinks {
       }
     }
     [this.paths, this.#walls] = [new Paths(setup, level), new WallLinks(populations)];
-    const rim = level.rim().union(this.paths.nearThin.intersection(level.active)),
-      near = level.frame.dilate(rim, 1);
+    const rim = level.rim().union(this.paths.nearThin.intersection(level.active));
+    const near = level.frame.dilate(rim, 1);
     [this.outwards, this.inwards, this.sending, this.#turned, this.#copied] = [0, 1, 2, 3, 4].map(
       () => new Places(near, lattice.rest),
     );
     this.#ghosts = ghostsOf?.(this);
-    const sent = new WallTerms((slot) => this.aside(slot)[0]),
-      returned = new WallTerms((site, direction) => load(populations.arriving(site, direction)));
+    const sent = new WallTerms((slot) => this.aside(slot)[0]);
+    const returned = new WallTerms((site, direction) =>
+      load(populations.arriving(site, direction))
+    );
     this.#walls.others.push(sent, returned);
     rim.forEach((x, y) => {
       const cell: Triple = [x, y, 0];
       for (let direction = 0; direction < lattice.rest; direction++) {
-        const place = { cell, direction }, path = this.paths.from(place), { end, wall } = path;
+        const place = { cell, direction };
+        const path = this.paths.from(place);
+        const { end, wall } = path;
         const occupant = end && level.occupant(end.cell);
         if (occupant === "coarser") this.outwards.numberOf(place);
         if (occupant === "finer") this.inwards.numberOf(place);
@@ -110,12 +115,14 @@ export class WideLinks {
   }
 
   #leave(place: Place, path: Path): void {
-    const { level, setup: { lattice } } = this.state, wall = path.wall!, { direction } = place;
+    const { level, setup: { lattice } } = this.state;
+    const wall = path.wall!;
+    const { direction } = place;
     if (this.drives.get(wall)?.face.kind !== "outlet") return this.#ghosts!.add(place, path);
     const nearest = this.paths.inDomain(
-        level.frame.step(place.cell, lattice.velocities[direction]),
-      ),
-      cell = level.isActive(nearest) ? nearest : place.cell;
+      level.frame.step(place.cell, lattice.velocities[direction]),
+    );
+    const cell = level.isActive(nearest) ? nearest : place.cell;
     if (!this.#outlets.has(wall)) this.#outlets.set(wall, new ItemList());
     this.#outlets.get(wall)!.add(
       [
@@ -130,12 +137,13 @@ export class WideLinks {
 
   /** Once the couplings have asked for all that they need. `others` are their gains on this level. */
   finish(others: readonly WallGains[]): Boundaries {
-    const { state, sending } = this,
-      { scope, sets, populations, setup: { lattice, fluid: { gas } } } = state;
-    const [turning, setting, copied] = [0, 1, 2].map(() => new ItemList()),
-      gains = new WallGains(this);
+    const { state, sending } = this;
+    const { scope, sets, populations, setup: { lattice, fluid: { gas } } } = state;
+    const [turning, setting, copied] = [0, 1, 2].map(() => new ItemList());
+    const gains = new WallGains(this);
     for (let k = 0; k < this.#turned.count; k++) {
-      const place = this.#turned.at(k), path = this.paths.from(place);
+      const place = this.#turned.at(k);
+      const path = this.paths.from(place);
       if (this.inwards.has(place)) continue;
       turning.add([this.siteOf(place), place.direction, sending.numberOf(reversed(path.end!))]);
       gains.add(place, [path], 1);
@@ -148,7 +156,8 @@ export class WideLinks {
       copied.add(populations.sitesOf(this.#copied.at(k).cell));
     }
     const aside = this.#aside = scope.state("set aside", sets.length, sending.count);
-    const densities = scope.allocate("real", 1, copied.count), ghosts = this.#ghosts?.tasks();
+    const densities = scope.allocate("real", 1, copied.count);
+    const ghosts = this.#ghosts?.tasks();
     const afterSweep = [
       ...setting.tasks(scope, ({ indices: [site, direction] }) => ({
         stores: storeAll(

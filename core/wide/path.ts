@@ -40,9 +40,9 @@ export class Paths {
   }
 
   from(place: Place): Path {
-    const { frame } = this.level,
-      { cell, direction } = place,
-      end = frame.step(cell, this.setup.lattice.velocities[direction]);
+    const { frame } = this.level;
+    const { cell, direction } = place;
+    const end = frame.step(cell, this.setup.lattice.velocities[direction]);
     const isFree = !frame.isBeyond(0, end[0]) && !frame.isBeyond(1, end[1]) &&
       !this.#nearBodies.has(cell[0], cell[1], 0);
     if (isFree) return { end: { cell: end, direction } };
@@ -55,12 +55,14 @@ export class Paths {
    * its true distance, and in the nearest cell along the face.
    */
   #offFace({ cell, direction }: Place, path: Path): Path | undefined {
-    const { frame } = this.level, c = this.setup.lattice.velocities[direction];
+    const { frame } = this.level;
+    const c = this.setup.lattice.velocities[direction];
     if (
       c[0] * c[1] === 0 || Math.abs(c[0]) === Math.abs(c[1]) ||
       path.end?.direction !== opposite(direction)
     ) return undefined;
-    const [face] = facesCrossed(frame, frame.step(cell, c)), axis = face >> 1;
+    const [face] = facesCrossed(frame, frame.step(cell, c));
+    const axis = face >> 1;
     if (FACE_NAMES[face] !== path.wall || this.setup.faces[face]?.kind === "slip") return undefined;
     const fraction = ((face % 2) * frame.shape[axis] - cell[axis] - 0.5) / c[axis];
     const end = frame.step(
@@ -76,12 +78,13 @@ export class Paths {
   }
 
   #trace({ cell, direction }: Place): Path {
-    const { lattice, faces, fluid: { gas }, walls } = this.setup, c = lattice.velocities[direction];
-    const [a, b] = [Math.abs(c[0]), Math.abs(c[1])],
-      steps = a === b || a * b === 0 ? Math.max(a, b) : 1;
-    let step: Triple = [c[0] / steps, c[1] / steps, 0],
-      met: Omit<Path, "end"> | undefined,
-      hasBounced = false;
+    const { lattice, faces, fluid: { gas }, walls } = this.setup;
+    const c = lattice.velocities[direction];
+    const [a, b] = [Math.abs(c[0]), Math.abs(c[1])];
+    const steps = a === b || a * b === 0 ? Math.max(a, b) : 1;
+    let step: Triple = [c[0] / steps, c[1] / steps, 0];
+    let met: Omit<Path, "end"> | undefined;
+    let hasBounced = false;
     for (let k = 0; k < steps; k++) {
       const next = this.#fold([cell[0] + step[0], cell[1] + step[1], 0]);
       const crossed = next.faces.map((face) => ({
@@ -89,10 +92,11 @@ export class Paths {
         kind: faces[face]!.kind,
       }));
       const body = this.#bodyOn(cell, step, next.cell);
-      const closed = crossed.find(({ kind }) => kind === "wall" || (kind === "inlet" && !gas)),
-        open = crossed.find(({ kind }) => kind === "inlet") ??
-          crossed.find(({ kind }) => kind === "outlet");
-      const wall = body ?? (closed ?? open ?? crossed[0])?.name, fraction = (k + 0.5) / steps;
+      const closed = crossed.find(({ kind }) => kind === "wall" || (kind === "inlet" && !gas));
+      const open = crossed.find(({ kind }) => kind === "inlet") ??
+        crossed.find(({ kind }) => kind === "outlet");
+      const wall = body ?? (closed ?? open ?? crossed[0])?.name;
+      const fraction = (k + 0.5) / steps;
       if (body ? walls === "slip" : open && !closed) return { end: undefined, wall, fraction };
       // A wall that may move matters more than a mirror before it.
       if (wall !== undefined && (!met || ((body || closed) && !hasBounced))) {
@@ -117,15 +121,15 @@ export class Paths {
   }
 
   #fold(place: Triple): { cell: Triple; signs: number[]; faces: number[] } {
-    const { frame } = this.level,
-      cell = [frame.wrap(0, place[0]), frame.wrap(1, place[1])],
-      signs = [1, 1],
-      faces: number[] = [];
+    const { frame } = this.level;
+    const cell = [frame.wrap(0, place[0]), frame.wrap(1, place[1])];
+    const signs = [1, 1];
+    const faces: number[] = [];
     for (let axis = 0; axis < 2; axis++) {
       while (frame.isBeyond(axis, cell[axis])) {
-        const side = Number(cell[axis] >= 0),
-          edge = side * frame.shape[axis],
-          isMirror = this.setup.faces[2 * axis + side]!.kind === "slip";
+        const side = Number(cell[axis] >= 0);
+        const edge = side * frame.shape[axis];
+        const isMirror = this.setup.faces[2 * axis + side]!.kind === "slip";
         faces.push(2 * axis + side);
         cell[axis] = isMirror ? 2 * edge - 1 - cell[axis] : edge - side;
         if (isMirror) signs[axis] *= -1;
@@ -135,9 +139,9 @@ export class Paths {
   }
 
   #bodyOn(cell: Triple, step: Triple, end: Triple): string | undefined {
-    const { level, setup: { bodies } } = this,
-      { frame } = level,
-      length = Math.max(Math.abs(step[0]), Math.abs(step[1]));
+    const { level, setup: { bodies } } = this;
+    const { frame } = level;
+    const length = Math.max(Math.abs(step[0]), Math.abs(step[1]));
     if (bodies.size === 0) return undefined;
     let isClosed = level.occupant(end) === "solid";
     for (let k = 1; k < length; k++) {

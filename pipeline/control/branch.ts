@@ -54,8 +54,10 @@ export function branch(...operators: Op<never, unknown>[]): PassThrough {
   );
   return (source) =>
     new Observable<Step>((subscriber) => {
-      const steps = new Subject<Step>(), ended = Promise.withResolvers<{ error: unknown } | void>();
-      let fail = (error: unknown): void => subscriber.error(error), hasStarted = false;
+      const steps = new Subject<Step>();
+      const ended = Promise.withResolvers<{ error: unknown } | void>();
+      let fail = (error: unknown): void => subscriber.error(error);
+      let hasStarted = false;
       // Subscribed now, so that a checkpoint knows its operators before any step has come.
       const enter = apart((take) => {
         const top = new Observable<Step>((side) => (take(), steps.subscribe(side)));

@@ -39,7 +39,8 @@ export function progress(
 
   return stepOperator("progress", ({ run, first }) => {
     if (!run.isHeard) return {};
-    const { name, precision, device } = run.solver.backend, { lattice, collision } = run.setup;
+    const { name, precision, device } = run.solver.backend;
+    const { lattice, collision } = run.setup;
     const levels = first.cells.length === 1 ? "" : ` on ${first.cells.length} levels`;
     const cells = first.cells.reduce((a, b) => a + b).toLocaleString("en");
     print(
@@ -50,10 +51,14 @@ export function progress(
     );
 
     const started = performance.now();
-    let latest = first, updates = 0, reported = started, mayHint = name === "wasm";
+    let latest = first;
+    let updates = 0;
+    let reported = started;
+    let mayHint = name === "wasm";
     const report = (isLast: boolean): void => {
       reported = performance.now();
-      const elapsed = (reported - started) / 1000, steps = latest.step - first.step;
+      const elapsed = (reported - started) / 1000;
+      const steps = latest.step - first.step;
       const goal = Math.max(-1, ...[...run.goals].map(({ step }) => step));
       const left = goal >= latest.step && goal < Infinity
         ? (goal - latest.step) * elapsed / steps

@@ -102,7 +102,8 @@ function parse(
   const given: Record<string, Value> = {};
   for (const token of tokens) {
     if (token.kind !== "option") continue;
-    const name = token.rawName === "-h" ? "help" : token.name, flag = flags.get(name);
+    const name = token.rawName === "-h" ? "help" : token.name;
+    const flag = flags.get(name);
     if (!flag) {
       throw new CaseError(
         `${token.rawName} is not a flag here.\n${
@@ -196,9 +197,9 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
       ) => [name, given[name]]),
     );
     checkSimulateOptions(chosen);
-    const out = String(given.out ?? SHARED.out.default),
-      valueIn = (name: keyof typeof SHARED): Value | undefined =>
-        flags.get(name) === SHARED[name] ? given[name] ?? SHARED[name].default : undefined;
+    const out = String(given.out ?? SHARED.out.default);
+    const valueIn = (name: keyof typeof SHARED): Value | undefined =>
+      flags.get(name) === SHARED[name] ? given[name] ?? SHARED[name].default : undefined;
     const operators = flagOperators(
       `${out}/${basename(definition.name ?? Deno.mainModule).replace(/\.\w+$/, "")}`,
       {

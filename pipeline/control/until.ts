@@ -47,7 +47,8 @@ function watchForSteadiness(
     Math.ceil(Math.max(100, Math.max(...run.setup.frame.shape) / Math.sqrt(CS2)) / 2);
   checkQuantity("velocity", run.solver);
   const scope = new Scope(run.solver.backend);
-  let measurement = unsteadiness(run.solver, scope), { grid } = run.solver;
+  let measurement = unsteadiness(run.solver, scope);
+  let { grid } = run.solver;
   const seen = { change: Infinity, largest: 0, due: 0 };
   scope.declared.numbers("looks", seen, "change", "largest", "due");
   // Against the largest flow so far, so that one which dies away also counts as steady.
@@ -94,12 +95,12 @@ export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
   return stepOperator<boolean>(
     { kind: "until" },
     ({ run, first, output, saved: wasSteady, hadEnded }) => {
-      const { clock } = run.solver,
-        goal = {
-          get step(): number {
-            return Math.min(steps, clock.stepAt(time));
-          },
-        };
+      const { clock } = run.solver;
+      const goal = {
+        get step(): number {
+          return Math.min(steps, clock.stepAt(time));
+        },
+      };
       // Its side chain was over before the checkpoint, and gets nothing more.
       if (hadEnded && (wasSteady || goal.step < first.step)) {
         output.endBefore();

@@ -41,7 +41,9 @@ function isDamaged({ words, numbers }: TextRow, followsPoints: boolean): boolean
 function blocksOf(path: string, rows: readonly TextRow[]): TextRow[][] {
   const blocks: TextRow[][] = [[]];
   for (const row of byHeader(rows)) {
-    const { numbers, line, text } = row, [x, y, z = 0] = numbers, block = blocks.at(-1)!;
+    const { numbers, line, text } = row;
+    const [x, y, z = 0] = numbers;
+    const block = blocks.at(-1)!;
     const isPoint = numbers.length <= 3 && [x, y].every(Number.isFinite) && z === 0;
     if (isPoint && !(x === 999 && y === 999)) block.push(row);
     else if (/^(#\s|[!%]|#[^,;\t]*$)/.test(text)) continue;
@@ -68,7 +70,8 @@ export function rangeOf(points: readonly Vector[], axis: number): [number, numbe
 /** The points in one round, whichever order the rows have. */
 function outlineOf(path: string, block: readonly TextRow[]): Vector[] {
   let points: Vector[] = block.map(({ numbers }) => numbers.slice(0, 2));
-  const [upper, lower] = points[0], place = `lines ${block[0].line} to ${block.at(-1)!.line}`;
+  const [upper, lower] = points[0];
+  const place = `lines ${block[0].line} to ${block.at(-1)!.line}`;
   const hasCounts = [upper, lower].every((count) => Number.isInteger(count) && count >= 2) &&
     (upper + lower === points.length - 1 || upper > 1.5 * rangeOf(points.slice(1), 0)[1]);
   if (hasCounts) {
@@ -81,7 +84,8 @@ function outlineOf(path: string, block: readonly TextRow[]): Vector[] {
       );
     }
   }
-  const [start, end] = rangeOf(points, 0), length = end - start;
+  const [start, end] = rangeOf(points, 0);
+  const length = end - start;
   const stepAt = (k: number): number => Math.abs(points[k][0] - (points[k - 1] ?? points[0])[0]);
   // In Lednicer's order, one step goes back over the whole chord, and the last point is far from the first.
   const isTwoSides = Math.abs(points.at(-1)![0] - points[0][0]) > length / 2;

@@ -62,11 +62,13 @@ export async function loadAirfoil(
   path: Path,
   settings: AirfoilOptions = {},
 ): Promise<AirfoilShape> {
-  const file = pathOf("loadAirfoil", path),
-    { chord, angle, fileChord } = check("loadAirfoil", schema, settings);
+  const file = pathOf("loadAirfoil", path);
+  const { chord, angle, fileChord } = check("loadAirfoil", schema, settings);
   const given = parseAirfoil(file, textRows(await readBytes(file, MOST_MEGABYTES)));
-  const scale = chord / (fileChord ?? chordIn(file, given)), radians = angle * Math.PI / 180;
-  const cos = scale * Math.cos(radians), sin = scale * Math.sin(radians);
+  const scale = chord / (fileChord ?? chordIn(file, given));
+  const radians = angle * Math.PI / 180;
+  const cos = scale * Math.cos(radians);
+  const sin = scale * Math.sin(radians);
   const outlines = given.map((outline) =>
     outline.map(([x, y]) => [cos * x + sin * y, cos * y - sin * x])
   );

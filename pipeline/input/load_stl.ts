@@ -38,10 +38,10 @@ async function shapeOf(
   { tolerance, bounds, ...meshes }: Repaired,
   scale: number,
 ): Promise<Shape> {
-  const solids = await TriangleTree.of(meshes.solids),
-    sheets = await TriangleTree.of(meshes.sheets);
-  const { min, max } = bounds,
-    inFile = ([x, y, z]: Point): Point => [x / scale, y / scale, z / scale];
+  const solids = await TriangleTree.of(meshes.solids);
+  const sheets = await TriangleTree.of(meshes.sheets);
+  const { min, max } = bounds;
+  const inFile = ([x, y, z]: Point): Point => [x / scale, y / scale, z / scale];
   const beyond = ([x, y, z]: Point): number =>
     Math.max(min[0] - x, x - max[0], min[1] - y, y - max[1], min[2] - z, z - max[2]);
   const sign = (point: Point): number =>
@@ -53,7 +53,8 @@ async function shapeOf(
       return scale * Math.min(sign(point) * solids.distance(...point), sheets.distance(...point));
     },
     side(x, y, z, margin): number {
-      const point = inFile([x, y, z]), reach = margin / scale + tolerance;
+      const point = inFile([x, y, z]);
+      const reach = margin / scale + tolerance;
       if (beyond(point) > reach) return 1;
       // A sheet is as thick as its place is in doubt.
       if (reach < 2 * tolerance && sheets.isWithin(...point, tolerance)) return -1;
@@ -104,9 +105,11 @@ const schema = options({
  * ```
  */
 export async function loadStl(path: Path, settings: StlOptions = {}): Promise<StlShape> {
-  const file = pathOf("loadStl", path), { scale, holes } = check("loadStl", schema, settings);
+  const file = pathOf("loadStl", path);
+  const { scale, holes } = check("loadStl", schema, settings);
   const { coordinates, breaksOffAt } = parseStl(file, await readBytes(file, MOST_MEGABYTES));
-  const repaired = repair(coordinates, holes === "close"), closed = repaired.holes.length === 0;
+  const repaired = repair(coordinates, holes === "close");
+  const closed = repaired.holes.length === 0;
   if (breaksOffAt !== undefined && !closed) {
     throw badFile(
       file,

@@ -36,7 +36,8 @@ interface Image {
 }
 
 async function readRaw(path: string, shape: readonly number[] | undefined): Promise<Image> {
-  const bytes = await readBytes(path, MOST_VOXELS / 1e6), count = shape?.reduce((a, b) => a * b);
+  const bytes = await readBytes(path, MOST_VOXELS / 1e6);
+  const count = shape?.reduce((a, b) => a * b);
   if (shape && count === bytes.length) return { shape, parts: [bytes] };
   const side = Math.round(Math.cbrt(bytes.length));
   throw badFile(
@@ -119,14 +120,15 @@ const schema = options({
  * ```
  */
 export async function loadVoxels(path: Path, settings: VoxelOptions): Promise<VoxelShape> {
-  const file = pathOf("loadVoxels", path),
-    given = check("loadVoxels", schema, settings),
-    { spacing } = given;
+  const file = pathOf("loadVoxels", path);
+  const given = check("loadVoxels", schema, settings);
+  const { spacing } = given;
   const { isDirectory } = await Deno.stat(file).catch((error) => unreadable(file, error));
   const image = isDirectory || /\.png$/i.test(file)
     ? await readStack(isDirectory ? await slicesIn(file) : [file])
     : await readRaw(file, given.shape);
-  const { shape, parts } = image, { origin = shape.map(() => 0) } = given;
+  const { shape, parts } = image;
+  const { origin = shape.map(() => 0) } = given;
   if (`${given.shape ?? shape}` !== `${shape}` || origin.length !== shape.length) {
     const key = origin.length === shape.length ? "shape" : "origin";
     throw new CaseError(
@@ -135,9 +137,10 @@ export async function loadVoxels(path: Path, settings: VoxelOptions): Promise<Vo
       }.\nLeave it out.`,
     );
   }
-  const table = solidValues(file, image, given.solid),
-    solid = new Uint8Array(parts.length * parts[0].length);
-  let count = 0, next = 0;
+  const table = solidValues(file, image, given.solid);
+  const solid = new Uint8Array(parts.length * parts[0].length);
+  let count = 0;
+  let next = 0;
   for (const part of parts) {
     for (let k = 0; k < part.length; k++) count += solid[next++] = table[part[k]];
   }

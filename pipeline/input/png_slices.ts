@@ -23,8 +23,8 @@ export async function readSlice(
   path: string,
   checkSize: (width: number, height: number) => void,
 ): Promise<Uint16Array> {
-  const bytes = await readBytes(path, MOST_MEGABYTES),
-    { decode, hasPngSignature } = await import("npm:fast-png@8.0.0");
+  const bytes = await readBytes(path, MOST_MEGABYTES);
+  const { decode, hasPngSignature } = await import("npm:fast-png@8.0.0");
   if (!hasPngSignature(bytes) || bytes.length < 24) {
     throw badFile(path, "is no PNG file, by its first bytes", "Save it as one");
   }
@@ -40,14 +40,16 @@ export async function readSlice(
       "Save or copy it again",
     );
   }
-  const { width, height, data, depth, channels, palette } = image,
-    perRow = Math.ceil(width * depth / 8);
+  const { width, height, data, depth, channels, palette } = image;
+  const perRow = Math.ceil(width * depth / 8);
   const sample = (x: number, y: number, channel: number): number =>
     depth >= 8
       ? data[(y * width + x) * channels + channel]
       : data[y * perRow + (x * depth >> 3)] >> 8 - depth - x * depth % 8 & (1 << depth) - 1;
   return new Uint16Array(width * height).map((_, k) => {
-    const x = k % width, y = height - 1 - Math.floor(k / width), first = sample(x, y, 0);
+    const x = k % width;
+    const y = height - 1 - Math.floor(k / width);
+    const first = sample(x, y, 0);
     const color = palette && channels === 1
       ? palette[first]
       : channels >= 3 && [first, sample(x, y, 1), sample(x, y, 2)];

@@ -55,7 +55,8 @@ export class Sounding {
   }
 
   #at(meaning: Meaning, height: number): number | undefined {
-    const { heights } = this, values = this.#columns.get(meaning);
+    const { heights } = this;
+    const values = this.#columns.get(meaning);
     let [below, above] = [0, heights.length - 1];
     while (above - below > 1) {
       const middle = below + above >> 1;

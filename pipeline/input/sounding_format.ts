@@ -23,8 +23,8 @@ function plain(text: string): string {
 
 /** The titles in a line. Where spaces part them, a unit in brackets belongs to the word before it. */
 function titlesOf(text: string): string[] {
-  const line = text.replace(/^[#!%]+\s*/, ""),
-    separator = [/[;\t|]/, /,/].find((mark) => mark.test(line));
+  const line = text.replace(/^[#!%]+\s*/, "");
+  const separator = [/[;\t|]/, /,/].find((mark) => mark.test(line));
   const titles = separator ? line.split(separator) : line.match(
     /"[^"]*"|(?:(?:potential|specific|relative|mixing|dew|total)\s)?[^\s([]+(?:\s*[([][^)\]]*[)\]])?|[([][^)\]]*[)\]]/gi,
   ) ?? [];
@@ -38,8 +38,8 @@ function columnOf(title: string, place: number): Column | undefined {
     ...[...title.matchAll(/[\s_/([]/g)].map(({ index }) => index).reverse(),
   ];
   for (const cut of cuts) {
-    const kind = COLUMN_KINDS.find(({ name }) => name.test(plain(title.slice(0, cut)))),
-      unit = plain(title.slice(cut));
+    const kind = COLUMN_KINDS.find(({ name }) => name.test(plain(title.slice(0, cut))));
+    const unit = plain(title.slice(cut));
     const isUnit = !unit || /^\s*[([]/.test(title.slice(cut)) ||
       kind?.units.some(([spelling]) => spelling.test(unit));
     if (kind && isUnit) return { place, title, kind, unit };
@@ -55,13 +55,14 @@ function inSiUnits(
   { title, kind, unit, place }: Column,
   rows: readonly TextRow[],
 ): number[] {
-  const { units, range: [low, high], choices, convert = (x) => x } = kind,
-    given = rows.map(({ numbers }) => numbers[place]);
-  const remedy = `Name its unit in the header: ${choices}`,
-    peak = given.reduce((a, b) => Math.max(a, b));
+  const { units, range: [low, high], choices, convert = (x) => x } = kind;
+  const given = rows.map(({ numbers }) => numbers[place]);
+  const remedy = `Name its unit in the header: ${choices}`;
+  const peak = given.reduce((a, b) => Math.max(a, b));
   const toSi = unit ? units.find(([spelling]) => spelling.test(unit))?.[1] : (x: number) => x;
   if (!toSi) throw badFile(path, `has the column ${show(title)}, whose unit is not known`, remedy);
-  const values = given.map(toSi), wrong = values.findIndex((value) => value < low || value > high);
+  const values = given.map(toSi);
+  const wrong = values.findIndex((value) => value < low || value > high);
   if (wrong >= 0 || (!unit && peak < (LEAST_PEAK[kind.meaning] ?? -Infinity))) {
     const row = rows[wrong >= 0 ? wrong : given.indexOf(peak)];
     throw badFile(
@@ -89,7 +90,8 @@ export function parseSounding(path: string, lines: readonly TextRow[]): Map<Mean
       'Start the table with one, such as "z (m), theta (K), q (g/kg)"',
     );
   }
-  const width = titlesOf(lines[top].text).length, below = lines[top + 1];
+  const width = titlesOf(lines[top].text).length;
+  const below = lines[top + 1];
   const units = below?.numbers.every(Number.isNaN) && titlesOf(below.text).length === width
     ? titlesOf(below.text)
     : undefined;
@@ -130,8 +132,8 @@ export function parseSounding(path: string, lines: readonly TextRow[]): Map<Mean
       tables.set(column.kind.meaning, inSiUnits(path, column, rows));
     }
   }
-  const heights = tables.get("height")!,
-    sorted = [...heights.keys()].sort((a, b) => heights[a] - heights[b]);
+  const heights = tables.get("height")!;
+  const sorted = [...heights.keys()].sort((a, b) => heights[a] - heights[b]);
   const order = sorted.filter((row, k) => {
     if (heights[row] !== heights[sorted[k - 1]]) return true;
     if ([...tables.values()].every((values) => values[row] === values[sorted[k - 1]])) return false;

@@ -3,7 +3,9 @@ import { show } from "../../core/check.ts";
 import { Table } from "../../core/kernel/table.ts";
 import { badFile, decodeText, numberOf } from "./input_file.ts";
 
-const HEADER = 84, RECORD = 50, AGAIN = "Export or copy the file again";
+const HEADER = 84;
+const RECORD = 50;
+const AGAIN = "Export or copy the file again";
 
 /** The triangles of a file. */
 export interface Triangles {
@@ -16,7 +18,8 @@ export interface Triangles {
 function readBinary(path: string, view: DataView, count: number): Triangles {
   const coordinates = new Float64Array(9 * count);
   for (let k = 0; k < coordinates.length; k++) {
-    const triangle = Math.floor(k / 9), offset = HEADER + RECORD * triangle + 12 + 4 * (k % 9);
+    const triangle = Math.floor(k / 9);
+    const offset = HEADER + RECORD * triangle + 12 + 4 * (k % 9);
     if (Number.isFinite(coordinates[k] = view.getFloat32(offset, true))) continue;
     throw badFile(
       path,
@@ -33,15 +36,16 @@ function readText(path: string, text: string): Triangles {
     /\b(?:vertex\b\s*(\S*)\s*(\S*)\s*(\S*)|(end)? ?(?:(facet)\b|solid(?:(?!facet\s+normal)[^\r\n])*))/gi;
   const lineAt = (index: number): number => text.slice(0, index).split(/\r\n?|\n/).length;
   const vertices = new Table(Float64Array);
-  let corners: number | undefined, isEnded = false;
+  let corners: number | undefined;
+  let isEnded = false;
   for (const match of text.matchAll(statement)) {
     const [, x, y, z, end, facet] = match;
     const refuse = (fault: string): never => {
       throw badFile(path, `has ${fault} at line ${lineAt(match.index)}`, AGAIN);
     };
     if (x !== undefined) {
-      const words = [x, y, z],
-        vertex = words.map((word) => word && !/[xob]/i.test(word) ? Number(word) : NaN);
+      const words = [x, y, z];
+      const vertex = words.map((word) => word && !/[xob]/i.test(word) ? Number(word) : NaN);
       vertex.forEach((value, axis) => {
         if (Number.isFinite(value) || Number.isFinite(vertex[axis] = numberOf(words[axis]))) return;
         refuse(
@@ -69,8 +73,8 @@ function readText(path: string, text: string): Triangles {
 
 /** Tells the encodings apart by the count and the content, since a binary header may start with "solid". */
 export function parseStl(path: string, bytes: Uint8Array): Triangles {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-    room = (bytes.length - HEADER) / RECORD;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const room = (bytes.length - HEADER) / RECORD;
   // A program that streams its triangles may leave the count at zero.
   const count = room < 0 ? NaN : view.getUint32(80, true) || (Number.isInteger(room) ? room : 0);
   const start = decodeText(bytes.subarray(0, 512)).replace(/\0+$/, "");

@@ -60,11 +60,16 @@ export class TriangleTree {
     pad: number,
     visit: (triangle: Triangle) => void,
   ): void {
-    const ix = 1 / (step[0] || 1e-300), iy = 1 / (step[1] || 1e-300), iz = 1 / (step[2] || 1e-300);
+    const ix = 1 / (step[0] || 1e-300);
+    const iy = 1 / (step[1] || 1e-300);
+    const iz = 1 / (step[2] || 1e-300);
     this.#search(({ min, max }) => {
-      const x0 = (min.x - pad - x) * ix, x1 = (max.x + pad - x) * ix;
-      const y0 = (min.y - pad - y) * iy, y1 = (max.y + pad - y) * iy;
-      const z0 = (min.z - pad - z) * iz, z1 = (max.z + pad - z) * iz;
+      const x0 = (min.x - pad - x) * ix;
+      const x1 = (max.x + pad - x) * ix;
+      const y0 = (min.y - pad - y) * iy;
+      const y1 = (max.y + pad - y) * iy;
+      const z0 = (min.z - pad - z) * iz;
+      const z1 = (max.z + pad - z) * iz;
       return Math.max(0, Math.min(x0, x1), Math.min(y0, y1), Math.min(z0, z1)) <=
         Math.min(end, Math.max(x0, x1), Math.max(y0, y1), Math.max(z0, z1));
     }, (triangle) => (visit(triangle), false));
@@ -72,7 +77,8 @@ export class TriangleTree {
 
   /** The shares of a segment at which it meets a triangle. `tolerance` is how far rounding may have moved one. */
   cuts(from: Point, to: Point, tolerance: number): number[] {
-    const step: Point = [to[0] - from[0], to[1] - from[1], to[2] - from[2]], shares: number[] = [];
+    const step: Point = [to[0] - from[0], to[1] - from[1], to[2] - from[2]];
+    const shares: number[] = [];
     this.#along(from, step, 1, tolerance, (triangle) => {
       const share = triangle.meets(from, step, SLACK);
       if (share >= 0 && share <= 1) shares.push(share);
@@ -94,7 +100,8 @@ export class TriangleTree {
   }
 
   isWithin(x: number, y: number, z: number, distance: number): boolean {
-    const limit = distance ** 2, gap = (box: Box3): number => squaredGap(box, x, y, z);
+    const limit = distance ** 2;
+    const gap = (box: Box3): number => squaredGap(box, x, y, z);
     return this.#search(
       (box) => gap(box) < limit,
       (triangle) => triangle.squaredDistance(x, y, z) < limit,

@@ -60,8 +60,8 @@ export function client(document: Document): void {
   };
 
   const paint = (canvas: Element, colorAt: (pixel: number) => ArrayLike<number>): void => {
-    const image = new ImageData(canvas.width, canvas.height),
-      data = (image.data as Uint8ClampedArray).fill(255);
+    const image = new ImageData(canvas.width, canvas.height);
+    const data = (image.data as Uint8ClampedArray).fill(255);
     for (let pixel = 0; 4 * pixel < data.length; pixel++) data.set(colorAt(pixel), 4 * pixel);
     canvas.getContext("2d").putImageData(image, 0, 0);
   };
@@ -72,9 +72,9 @@ export function client(document: Document): void {
       { length: 256 },
       (_, k) => [0, 1, 2].map((part) => palette.charCodeAt(3 * k + part)),
     );
-    const canvas = Object.assign(the("slice"), { width, height }),
-      hasOutlines = the("outlines").checked,
-      outline = [30, 30, 30];
+    const canvas = Object.assign(the("slice"), { width, height });
+    const hasOutlines = the("outlines").checked;
+    const outline = [30, 30, 30];
     const isEdge = (k: number): boolean =>
       (k % width > 0 && levels[k] !== levels[k - 1]) ||
       (k >= width && levels[k] !== levels[k - width]);

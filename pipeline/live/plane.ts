@@ -14,7 +14,8 @@ import { ColorScale } from "../output/color_scale.ts";
 import { BODY, GAS } from "../output/figure.ts";
 import type { Picture, View } from "./protocol.ts";
 
-const LONGER_SIDE = 800, MOST_PIXELS = 250_000;
+const LONGER_SIDE = 800;
+const MOST_PIXELS = 250_000;
 
 /** The pixels from which the colours' range is taken. */
 const RANGE_SAMPLE = 4000;
@@ -34,9 +35,9 @@ function axesOf({ setup: { frame } }: Solver, view: View): number[] {
 
 /** The position at shares of a view's width and height. */
 export function positionIn(solver: Solver, view: View, at: readonly number[]): Vector {
-  const { min, max } = solver.setup.frame.extent,
-    axes = axesOf(solver, view),
-    shares = [...at, view.depth];
+  const { min, max } = solver.setup.frame.extent;
+  const axes = axesOf(solver, view);
+  const shares = [...at, view.depth];
   return min.map((start, axis) => start + (max[axis] - start) * shares[axes.indexOf(axis)]);
 }
 
@@ -51,9 +52,9 @@ export class Plane {
   readonly #ranks: Int32Array;
 
   constructor(readonly solver: Solver, readonly view: View) {
-    const { min, max } = solver.setup.frame.extent,
-      [right, up, normal] = axesOf(solver, view),
-      scope = this.#scope = new Scope(solver.backend);
+    const { min, max } = solver.setup.frame.extent;
+    const [right, up, normal] = axesOf(solver, view);
+    const scope = this.#scope = new Scope(solver.backend);
     const sides = [right, up].map((axis) => max[axis] - min[axis]);
     const pixel = Math.max(
       Math.max(...sides) / LONGER_SIDE,
@@ -66,7 +67,8 @@ export class Plane {
       solver.attached,
     ];
     for (const state of solver.levels) {
-      const { frame, active, index, tile } = state.level, cell = [0, 0, 0];
+      const { frame, active, index, tile } = state.level;
+      const cell = [0, 0, 0];
       const cellAt = (axis: number, share: number, frame: Frame = state.level.frame): number =>
         Math.max(
           0,
@@ -75,15 +77,16 @@ export class Plane {
             Math.round(frame.coordinates(positionIn(solver, view, [share, share]))[axis]),
           ),
         );
-      const layer = cell[normal] = cellAt(normal, 0),
-        columns = Array.from({ length: width }, (_, k) => cellAt(right, (k + 0.5) / width));
-      const tileColumns = columns.map((_, k) => cellAt(right, (k + 0.5) / width, tile.frame)),
-        place = [0, 0, 0].with(normal, cellAt(normal, 0, tile.frame));
+      const layer = cell[normal] = cellAt(normal, 0);
+      const columns = Array.from({ length: width }, (_, k) => cellAt(right, (k + 0.5) / width));
+      const tileColumns = columns.map((_, k) => cellAt(right, (k + 0.5) / width, tile.frame));
+      const place = [0, 0, 0].with(normal, cellAt(normal, 0, tile.frame));
       const cells = CellSet.box({
         min: perAxis((axis) => axis === normal ? layer : 0),
         max: perAxis((axis) => axis === normal ? layer + 1 : frame.shape[axis]),
       }).intersection(active);
-      for (let row = 0, k = 0; row < height; row++) {
+      let k = 0;
+      for (let row = 0; row < height; row++) {
         [cell[up], place[up]] = [frame, tile.frame].map((own) =>
           cellAt(up, 1 - (row + 0.5) / height, own)
         );
@@ -96,20 +99,20 @@ export class Plane {
         }
       }
       const hasGas = solver.setup.liquid !== undefined && view.quantity !== "fill";
-      const buffer = scope.allocate("real", 1, cells.size),
-        { kernel, before } = state.sweepKernel(scope, (cell) => {
-          const values = evaluate(view.quantity, cell, state);
-          const value = values[view.component] ??
-            (values.length > 1 ? sqrt(dot(values, values)) : values[0]);
-          return {
-            stores: [
-              store(
-                { buffer, component: 0, site: rank },
-                hasGas ? select(less(evaluate("fill", cell, state)[0], 0.5), IN_GAS, value) : value,
-              ),
-            ],
-          };
-        });
+      const buffer = scope.allocate("real", 1, cells.size);
+      const { kernel, before } = state.sweepKernel(scope, (cell) => {
+        const values = evaluate(view.quantity, cell, state);
+        const value = values[view.component] ??
+          (values.length > 1 ? sqrt(dot(values, values)) : values[0]);
+        return {
+          stores: [
+            store(
+              { buffer, component: 0, site: rank },
+              hasGas ? select(less(evaluate("fill", cell, state)[0], 0.5), IN_GAS, value) : value,
+            ),
+          ],
+        };
+      });
       this.#buffers.push(buffer);
       if (cells.size > 0) {
         this.#tasks.push(...before, scope.sweep(state.level.subset(cells), kernel));
@@ -120,10 +123,10 @@ export class Plane {
   /** The picture of the present step. Its work is queued before this returns. */
   async read(probes: readonly Vector[]): Promise<Picture> {
     for (const task of this.#tasks) task.run();
-    const { solver, view } = this,
-      levels = this.#levels,
-      ranks = this.#ranks,
-      [width, height] = this.#size;
+    const { solver, view } = this;
+    const levels = this.#levels;
+    const ranks = this.#ranks;
+    const [width, height] = this.#size;
     const values = (await Promise.all(this.#buffers.map((buffer) => solver.backend.read(buffer))))
       .flat();
     const valueAt = (pixel: number): number =>
@@ -133,15 +136,16 @@ export class Plane {
         valueAt(Math.floor(k * 0.618034 % 1 * ranks.length))
       ).filter((value) => value !== IN_GAS),
     );
-    const colors = new Uint8Array(ranks.length), span = scale.max - scale.min;
+    const colors = new Uint8Array(ranks.length);
+    const span = scale.max - scale.min;
     for (let k = 0; k < colors.length; k++) {
       colors[k] = valueAt(k) === IN_GAS
         ? 1
         : Math.max(2, Math.min(255, 2.5 + 253 * (valueAt(k) - scale.min) / span));
     }
 
-    const [low, high] = [0, 1].map((share) => positionIn(solver, view, [share, share])),
-      [right, up, normal] = axesOf(solver, view);
+    const [low, high] = [0, 1].map((share) => positionIn(solver, view, [share, share]));
+    const [right, up, normal] = axesOf(solver, view);
     const stretch = (axis: number): string =>
       `${"xyz"[axis]} from ${rounded(low[axis])} to ${rounded(high[axis])} m`;
     return {

@@ -2,7 +2,8 @@
 import { CaseError } from "../../core/errors.ts";
 import { CONTENT_POLICY, PAGE } from "./page.ts";
 
-const DEFAULT_PORT = 8765, MOST_PAGES = 8;
+const DEFAULT_PORT = 8765;
+const MOST_PAGES = 8;
 
 /** A running server. */
 export interface PageServer {
@@ -15,12 +16,13 @@ export function servePage(
   port: number | undefined,
   connect: (socket: WebSocket) => void,
 ): PageServer {
-  const sockets = new Set<WebSocket>(), stop = new AbortController();
+  const sockets = new Set<WebSocket>();
+  const stop = new AbortController();
   const handler = (request: Request): Response => {
     // Another site could reach this port through a name of its own, or open a socket to it.
-    const host = request.headers.get("host"),
-      origin = request.headers.get("origin"),
-      { pathname } = new URL(request.url);
+    const host = request.headers.get("host");
+    const origin = request.headers.get("origin");
+    const { pathname } = new URL(request.url);
     const isOwn = ["127.0.0.1", "localhost"].some((name) => host === `${name}:${server.addr.port}`);
     if (!isOwn || (origin !== null && origin !== `http://${host}`)) {
       return new Response("Forbidden", { status: 403 });

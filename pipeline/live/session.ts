@@ -151,7 +151,8 @@ export class Session {
     quantity: string,
     position: Vector,
   ): { measurement: Measurement; grid: Solver["grid"] } {
-    const { solver } = this.run, { grid } = solver;
+    const { solver } = this.run;
+    const { grid } = solver;
     return {
       grid,
       measurement: pointValue(
@@ -163,9 +164,9 @@ export class Session {
   }
 
   #addProbe(view: View, at: readonly number[]): void {
-    const { run, run: { solver } } = this,
-      { quantity } = view,
-      position = positionIn(solver, view, at);
+    const { run, run: { solver } } = this;
+    const { quantity } = view;
+    const position = positionIn(solver, view, at);
     if (this.#probes.length >= MOST_PROBES) {
       throw new CaseError(`The page has its ${MOST_PROBES} probes.\nPut more in the script.`);
     }
@@ -187,7 +188,8 @@ export class Session {
   }
 
   #draw(): void {
-    const asking = [...this.#pages].filter(({ wanted }) => wanted), event = this.#latest;
+    const asking = [...this.#pages].filter(({ wanted }) => wanted);
+    const event = this.#latest;
     clearTimeout(this.#timer);
     this.#timer = undefined;
     if (asking.length === 0) return;
@@ -209,10 +211,10 @@ export class Session {
   }
 
   async #frameFor(page: Page, { step, time }: Step): Promise<Frame> {
-    const { solver, goals } = this.run,
-      { dimensions } = solver.setup.frame,
-      quantities = available(solver),
-      wanted = page.wanted!;
+    const { solver, goals } = this.run;
+    const { dimensions } = solver.setup.frame;
+    const quantities = available(solver);
+    const wanted = page.wanted!;
     const view = quantities.includes(wanted.quantity)
       ? wanted
       : { ...wanted, quantity: quantities[0] };
@@ -224,8 +226,8 @@ export class Session {
       page.plane?.free();
       page.plane = new Plane(solver, view);
     }
-    const goal = Math.max(...[...goals].map(({ step }) => step)),
-      cells = this.#latest.cells.reduce((a, b) => a + b).toLocaleString("en");
+    const goal = Math.max(...[...goals].map(({ step }) => step));
+    const cells = this.#latest.cells.reduce((a, b) => a + b).toLocaleString("en");
     return {
       type: "frame",
       title: this.title,

@@ -56,7 +56,8 @@ class Trace {
       false,
       this.#histories.map(({ points }) => ({ x: this.#times.points, y: points })),
     );
-    const recent = this.#recent, segment = 2 ** Math.floor(Math.log2(recent.length));
+    const recent = this.#recent;
+    const segment = 2 ** Math.floor(Math.log2(recent.length));
     if (segment < 32) return [series];
     const welch = new Welch(this.#histories.length, { segment });
     for (const { value } of recent.slice(-segment)) welch.add(value);
@@ -83,7 +84,8 @@ export class Traces {
   readonly #bySource = new Map<unknown, Trace>();
 
   add(sample: Sample, title?: string): void {
-    const source = provenanceOf(sample), { columns = [] } = source ?? {};
+    const source = provenanceOf(sample);
+    const { columns = [] } = source ?? {};
     if (!this.#bySource.has(source) && (title || this.#bySource.size < MOST.traces)) {
       this.#bySource.set(
         source,

@@ -17,14 +17,15 @@ export interface EnergySpectrum {
 
 /** The Fourier transform of one component, with solid cells at rest. */
 function fourier({ data, components, shape }: Field, component: number): Float64Array {
-  const cells = data.length / components, values = new Float64Array(2 * cells);
+  const cells = data.length / components;
+  const values = new Float64Array(2 * cells);
   for (let cell = 0; cell < cells; cell++) {
     values[2 * cell] = data[cell * components + component] || 0;
   }
   shape.reduce((stride, length) => {
-    const transform = fourierTransform(length),
-      input = new Float64Array(2 * length),
-      output = input.slice();
+    const transform = fourierTransform(length);
+    const input = new Float64Array(2 * length);
+    const output = input.slice();
     for (let line = 0; line < cells / length; line++) {
       const first = line % stride + Math.floor(line / stride) * stride * length;
       for (let k = 0; k < 2 * length; k++) {
@@ -41,9 +42,12 @@ function fourier({ data, components, shape }: Field, component: number): Float64
 }
 
 function spectrumOf(field: Field, time: number): EnergySpectrum {
-  const [nx, ny, nz = 1] = field.shape, longest = Math.max(nx, ny, nz), cells = nx * ny * nz;
-  const step = 2 * Math.PI / (longest * field.spacing),
-    density: number[] = new Array(Math.round(longest / 2 * Math.sqrt(field.shape.length)) + 1).fill(
+  const [nx, ny, nz = 1] = field.shape;
+  const longest = Math.max(nx, ny, nz);
+  const cells = nx * ny * nz;
+  const step = 2 * Math.PI / (longest * field.spacing);
+  const density: number[] = new Array(Math.round(longest / 2 * Math.sqrt(field.shape.length)) + 1)
+    .fill(
       0,
     );
   const squared = (index: number, length: number): number =>

@@ -53,9 +53,9 @@ function radiatorOf(
   observers: readonly Vector[],
   solver: Solver,
 ): Omit<Radiator, "interval"> {
-  const { setup, grid } = solver,
-    { dimensions, origin } = setup.frame,
-    { min, max } = settings.surface;
+  const { setup, grid } = solver;
+  const { dimensions, origin } = setup.frame;
+  const { min, max } = settings.surface;
   const refuse = (fault: string, remedy: string): never => {
     throw new CaseError(`farField.${fault}.\n${remedy}.`);
   };
@@ -108,8 +108,8 @@ function radiatorOf(
 export function farField(settings: FarFieldOptions): OperatorFunction<Step, Sample> {
   check("farField", schema, settings);
   const observers = pointsOf("farField.observers", settings.observers);
-  const { name, surface, open, stream } = settings,
-    layout = JSON.stringify([surface.min, surface.max, observers, open, stream]);
+  const { name, surface, open, stream } = settings;
+  const layout = JSON.stringify([surface.min, surface.max, observers, open, stream]);
   return measureOperator<Sample, Heard>(
     { kind: "farField", name },
     ({ run, first, output, saved, hadEnded }) => {
@@ -125,15 +125,16 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
           "farField's options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.",
         );
       }
-      const radiator = radiatorOf(settings, observers, run.solver),
-        timeStep = run.solver.levels[0].units.time;
+      const radiator = radiatorOf(settings, observers, run.solver);
+      const timeStep = run.solver.levels[0].units.time;
       const provenance = { run, columns: pressureColumns(observers.length), unit: "Pa" };
       let { previous = first.step, stride } = saved ?? {};
       let field = stride
         ? new FarField(run.solver, { ...radiator, interval: stride * timeStep })
         : undefined;
       const record = ({ step, time }: Step): void => {
-        const gap = step - previous, interval = (stride ??= gap) * timeStep;
+        const gap = step - previous;
+        const interval = (stride ??= gap) * timeStep;
         if (gap !== stride) {
           throw new CaseError(
             `farField() got steps ${stride} apart, and then ${gap} apart at step ${step}.\nSpace them evenly: save or filter by a number of steps.`,

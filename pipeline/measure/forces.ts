@@ -17,7 +17,8 @@ import { measuring } from "./measuring.ts";
 export function forces(bodyOrFace: string): OperatorFunction<Step, Sample> {
   return measuring("forces", (solver) => {
     checkWallName(solver.setup, bodyOrFace);
-    const measurement = wallLoad(solver, bodyOrFace), { components } = measurement;
+    const measurement = wallLoad(solver, bodyOrFace);
+    const { components } = measurement;
     return {
       measurement,
       columns: columnNames("force", components, bodyOrFace),

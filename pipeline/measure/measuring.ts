@@ -18,7 +18,8 @@ export function recording<Out>(
   create: (run: Run, series: { provenance?: Provenance }) => Presented<Out>,
 ): OperatorFunction<Step, Out> {
   return measureOperator<Out>(name, ({ run, output }) => {
-    let presented: Presented<Out> | undefined, grid: Solver["grid"] | undefined;
+    let presented: Presented<Out> | undefined;
+    let grid: Solver["grid"] | undefined;
     const series = {};
     const record = ({ time }: Step): void => {
       if (grid !== run.solver.grid) {
@@ -42,8 +43,8 @@ export function measuring(
   create: (solver: Solver) => Omit<Provenance, "run"> & { readonly measurement: Measurement },
 ): OperatorFunction<Step, Sample> {
   return recording(name, (run, series) => {
-    const { measurement, ...labels } = create(run.solver),
-      provenance = series.provenance ??= { run, ...labels };
+    const { measurement, ...labels } = create(run.solver);
+    const provenance = series.provenance ??= { run, ...labels };
     const present = (time: number, value: number[]): Sample => {
       const sample = sampleOf(time, value, provenance);
       for (const listen of run.listeners) listen(sample);

@@ -31,7 +31,8 @@ export function pressureColumns(count: number): string[] {
  * ```
  */
 export function microphone(points: Vector | readonly Vector[]): OperatorFunction<Step, Sample> {
-  const field = "microphone's point", positions = pointsOf(field, points);
+  const field = "microphone's point";
+  const positions = pointsOf(field, points);
   return measuring("microphone", (solver) => {
     checkQuantity("pressure", solver);
     const taps = interpolationTaps(
@@ -78,8 +79,8 @@ export function ring(
     'the axis "z" in 2D',
     ({ center, axis }) => center.length === 3 || axis === "z",
   );
-  const { center, radius, count, axis } = check("ring", schema, settings),
-    first = ("xyz".indexOf(axis) + 1) % 3;
+  const { center, radius, count, axis } = check("ring", schema, settings);
+  const first = ("xyz".indexOf(axis) + 1) % 3;
   return Array.from({ length: count }, (_, k) => {
     const turn = [Math.cos(2 * Math.PI * k / count), Math.sin(2 * Math.PI * k / count), 0];
     return center.map((x, a) => x + radius * turn[(a + 3 - first) % 3]);

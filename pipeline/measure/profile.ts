@@ -37,8 +37,8 @@ export function profile(
   quantity: Quantity,
   settings: { readonly along: "x" | "y" | "z" },
 ): OperatorFunction<Step, Profile> {
-  const { along } = check("profile", options({ along: oneOf(["x", "y", "z"]) }), settings),
-    axis = "xyz".indexOf(along);
+  const { along } = check("profile", options({ along: oneOf(["x", "y", "z"]) }), settings);
+  const axis = "xyz".indexOf(along);
   return recording("profile", (run) => {
     const { dimensions } = run.setup.frame;
     checkQuantity(quantity, run.solver);

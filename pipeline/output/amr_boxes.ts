@@ -16,10 +16,11 @@ export function volumeOf({ min, max }: CellBox): number {
 /** Halves the bounding box along its longest side until the parts are full or small. */
 function cover(cells: CellSet): CellBox[] {
   if (cells.size === 0) return [];
-  const { min, max } = cells.bounds, volume = volumeOf(cells.bounds);
+  const { min, max } = cells.bounds;
+  const volume = volumeOf(cells.bounds);
   if (volume <= SMALL || cells.size >= FULL_ENOUGH * volume) return [cells.bounds];
-  const sides = perAxis((axis) => max[axis] - min[axis]),
-    longest = sides.indexOf(Math.max(...sides));
+  const sides = perAxis((axis) => max[axis] - min[axis]);
+  const longest = sides.indexOf(Math.max(...sides));
   const half = CellSet.box({
     min,
     max: perAxis((axis) => axis === longest ? (min[axis] + max[axis]) >> 1 : max[axis]),

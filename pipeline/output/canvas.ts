@@ -31,7 +31,9 @@ export class Canvas {
 
   /** A smooth line, about a pixel and a half wide. */
   line(x0: number, y0: number, x1: number, y1: number): void {
-    const dx = x1 - x0, dy = y1 - y0, length = dx * dx + dy * dy || 1;
+    const dx = x1 - x0;
+    const dy = y1 - y0;
+    const length = dx * dx + dy * dy || 1;
     for (let y = Math.floor(Math.min(y0, y1)) - 1; y <= Math.max(y0, y1) + 1; y++) {
       for (let x = Math.floor(Math.min(x0, x1)) - 1; x <= Math.max(x0, x1) + 1; x++) {
         const along = Math.max(0, Math.min(1, ((x - x0) * dx + (y - y0) * dy) / length));
@@ -43,7 +45,8 @@ export class Canvas {
 
   /** Text on a baseline. `align` is the share of its width that lies left of `x`. */
   text(text: string, x: number, baseline: number, align: number = 0): void {
-    const characters = [...text], start = x - align * characters.length * LETTER.width;
+    const characters = [...text];
+    const start = x - align * characters.length * LETTER.width;
     characters.forEach((character, k) => {
       for (const stroke of glyphOf(character)) {
         const points = stroke.map((

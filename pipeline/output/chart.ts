@@ -45,8 +45,8 @@ function scaleOf(
 ): { share(value: number): number; marks: number[] } {
   const stretch = (value: number): number => log ? Math.log10(value) : value;
   const shown = (range ?? values).map(stretch).filter(Number.isFinite);
-  let low = shown.reduce((a, b) => Math.min(a, b), shown[0] ?? 0),
-    high = shown.reduce((a, b) => Math.max(a, b), low);
+  let low = shown.reduce((a, b) => Math.min(a, b), shown[0] ?? 0);
+  let high = shown.reduce((a, b) => Math.max(a, b), low);
   const margin = high > low ? range ? 0 : 0.03 * (high - low) : Math.abs(low) / 2 || 1;
   [low, high] = [low - margin, high + margin];
   const decades = log ? ticks(low, high, 8).filter(Number.isInteger) : [];
@@ -66,13 +66,13 @@ function label(value: number): string {
 
 /** The picture's text. */
 export function drawChart({ title, x, y, curves, reference }: Chart): string {
-  const { left, top, width, height } = FRAME,
-    all = [...curves, ...reference],
-    bottom = top + height;
-  const across = scaleOf(x, all.flatMap((curve) => curve.x)),
-    up = scaleOf(y, all.flatMap((curve) => curve.y));
-  const column = (value: number): number => left + width * across.share(value),
-    row = (value: number): number => bottom - height * up.share(value);
+  const { left, top, width, height } = FRAME;
+  const all = [...curves, ...reference];
+  const bottom = top + height;
+  const across = scaleOf(x, all.flatMap((curve) => curve.x));
+  const up = scaleOf(y, all.flatMap((curve) => curve.y));
+  const column = (value: number): number => left + width * across.share(value);
+  const row = (value: number): number => bottom - height * up.share(value);
   const pointsOf = (curve: Curve): string[] =>
     curve.x.map((value, k) => [column(value), row(curve.y[k])]).filter((point) =>
       point.every(Number.isFinite)
@@ -91,7 +91,8 @@ export function drawChart({ title, x, y, curves, reference }: Chart): string {
       }" stroke-width="1.6"${k >= COLORS.length ? ' stroke-dasharray="6 3"' : ""}/>`
       : points.map((point) => `<circle transform="translate(${point})" ${dot(k)}/>`).join("");
   const legend = all.map(({ name }, k) => {
-    const start = left + width + 16, line = top + 10 + 20 * k;
+    const start = left + width + 16;
+    const line = top + 10 + 20 * k;
     return draw(
       k,
       isLine(k) ? [`${start},${line}`, `${start + 24},${line}`] : [`${start + 12},${line}`],

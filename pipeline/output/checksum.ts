@@ -13,8 +13,9 @@ export function checksumOf(
   const block = new Uint8Array(Math.min(1 << 20, end - start));
   let sum = 0;
   file.seekSync(start, Deno.SeekMode.Start);
+  let count;
   for (
-    let left = end - start, count;
+    let left = end - start;
     left > 0 && (count = file.readSync(block.subarray(0, left)));
     left -= count
   ) {

@@ -33,7 +33,9 @@ export class ColorScale {
   static fitting(values: Float64Array): ColorScale {
     const sorted = values.filter(Number.isFinite).sort();
     const at = (share: number): number => sorted[Math.round(share * (sorted.length - 1))] ?? 0;
-    const low = at(CLIPPED / 2), high = at(1 - CLIPPED / 2), size = Math.max(-low, high);
+    const low = at(CLIPPED / 2);
+    const high = at(1 - CLIPPED / 2);
+    const size = Math.max(-low, high);
     if (Math.min(-low, high) > size / 10) return new ColorScale(-size, size);
     return at(0) < at(1)
       ? new ColorScale(at(0), at(1))
@@ -44,7 +46,8 @@ export class ColorScale {
     const stops = this.min === -this.max ? DIVERGING : SEQUENTIAL;
     const position = Math.max(0, Math.min(1, (value - this.min) / (this.max - this.min))) *
       (stops.length - 1);
-    const below = Math.min(Math.floor(position), stops.length - 2), [a, b] = stops.slice(below);
+    const below = Math.min(Math.floor(position), stops.length - 2);
+    const [a, b] = stops.slice(below);
     const mix = (k: number): number => a[k] + (position - below) * (b[k] - a[k]);
     return [mix(0), mix(1), mix(2)];
   }
@@ -54,6 +57,7 @@ export class ColorScale {
 export function ticks(min: number, max: number, most: number): number[] {
   const power = 10 ** Math.floor(Math.log10((max - min) / most));
   const step = power * [1, 2, 5, 10].find((factor) => (max - min) / (factor * power) <= most)!;
-  const first = Math.ceil(min / step - 1e-9), count = Math.floor(max / step + 1e-9) - first + 1;
+  const first = Math.ceil(min / step - 1e-9);
+  const count = Math.floor(max / step + 1e-9) - first + 1;
   return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(10)));
 }

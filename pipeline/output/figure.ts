@@ -3,7 +3,9 @@ import { Canvas, type Color, LETTER } from "./canvas.ts";
 import { type ColorScale, ticks } from "./color_scale.ts";
 import type { Slice, View } from "./slice.ts";
 
-export const BODY: Color = [90, 90, 96], GAS: Color = [255, 255, 255], SURFACE: Color = [0, 0, 0];
+export const BODY: Color = [90, 90, 96];
+export const GAS: Color = [255, 255, 255];
+export const SURFACE: Color = [0, 0, 0];
 const MARGIN = { left: 84, right: 36, top: 40, bottom: 124 } as const;
 const BAR = { below: 62, height: 16 } as const;
 const NARROWEST = 420;
@@ -36,13 +38,14 @@ export function drawFigure(
   { values, solid, fill = new Float64Array() }: Slice,
   scale: ColorScale,
 ): Canvas {
-  const { axes: [right, up], min, max, width, height } = view,
-    { left, top } = MARGIN,
-    bottom = top + height;
+  const { axes: [right, up], min, max, width, height } = view;
+  const { left, top } = MARGIN;
+  const bottom = top + height;
   const inner = Math.max(width, NARROWEST, Math.ceil(title.length * LETTER.width));
   const canvas = new Canvas(left + inner + MARGIN.right, bottom + MARGIN.bottom);
   values.forEach((value, k) => {
-    const x = left + k % width, y = top + Math.floor(k / width);
+    const x = left + k % width;
+    const y = top + Math.floor(k / width);
     canvas.paint(x, y, Number.isNaN(value) ? fill[k] < 0.5 ? GAS : BODY : scale.colorOf(value));
     const beside = [
       k - width,

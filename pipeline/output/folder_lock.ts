@@ -34,8 +34,8 @@ function lock(folder: string): Deno.FsFile | undefined {
 
 /** Holds the lock until the result is called. The writers of one process share it. */
 export function lockFolder(folder: string): () => void {
-  const key = Deno.realPathSync(folder),
-    holder = held.get(key) ?? { file: lock(folder), writers: 0 };
+  const key = Deno.realPathSync(folder);
+  const holder = held.get(key) ?? { file: lock(folder), writers: 0 };
   held.set(key, holder);
   holder.writers++;
   return () => {

@@ -53,7 +53,8 @@ export class Series {
 
   /** Adds one step's file, which `write` fills. */
   async add({ step, time }: Step, write: (partial: string) => Promise<void>): Promise<void> {
-    const name = this.#nameOf(step), path = this.#pathOf(name);
+    const name = this.#nameOf(step);
+    const path = this.#pathOf(name);
     await writeWhole(path, async (partial) => {
       await write(partial);
       if (this.files.length > 0) return;
@@ -76,8 +77,8 @@ export class Series {
   /** The step of each file in the folder that fits the pattern, whole or not. */
   #present(): Map<string, number> {
     return new Map([...Deno.readDirSync(dirname(this.pattern))].flatMap(({ name }) => {
-      const whole = name.replace(/\.partial$/, ""),
-        step = Number(/_(\d{8,})$/.exec(basename(whole, extname(this.pattern)))?.[1]);
+      const whole = name.replace(/\.partial$/, "");
+      const step = Number(/_(\d{8,})$/.exec(basename(whole, extname(this.pattern)))?.[1]);
       return step >= 0 && whole === this.#nameOf(step) ? [[name, step]] : [];
     }));
   }

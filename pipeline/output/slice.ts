@@ -34,7 +34,10 @@ class Interpolator {
   constructor(readonly snapshot: Snapshot, readonly component: number) {}
 
   valueAt(point: Vector): number {
-    const { grid } = this.snapshot, at = this.#at, corners = this.#corners, key = this.#key;
+    const { grid } = this.snapshot;
+    const at = this.#at;
+    const corners = this.#corners;
+    const key = this.#key;
     let level = grid.length - 1;
     for (;; level--) {
       const { frame: { origin, spacing }, zone } = grid[level];
@@ -43,10 +46,10 @@ class Interpolator {
       }
       if (level === 0 || zone.has(Math.round(at[0]), Math.round(at[1]), Math.round(at[2]))) break;
     }
-    const x = Math.floor(at[0]),
-      y = Math.floor(at[1]),
-      z = Math.floor(at[2]),
-      count = 1 << point.length;
+    const x = Math.floor(at[0]);
+    const y = Math.floor(at[1]);
+    const z = Math.floor(at[2]);
+    const count = 1 << point.length;
     if (key[0] !== x || key[1] !== y || key[2] !== z || key[3] !== level) {
       key.set([x, y, z, level]);
       for (let corner = 0; corner < count; corner++) {
@@ -54,7 +57,8 @@ class Interpolator {
         corners[corner] = this.snapshot.valueAt(level, cell[0], cell[1], cell[2], this.component);
       }
     }
-    let sum = 0, total = 0;
+    let sum = 0;
+    let total = 0;
     for (let corner = 0; corner < count; corner++) {
       if (Number.isNaN(corners[corner])) continue;
       let weight = 1;
@@ -75,19 +79,21 @@ export function sliceOf(
   view: View,
   component: number | undefined,
 ): Slice {
-  const { axes: [right, up], min, max, width, height } = view,
-    pixel = (max[right] - min[right]) / width;
+  const { axes: [right, up], min, max, width, height } = view;
+  const pixel = (max[right] - min[right]) / width;
   const parts = (component === undefined ? [...new Array(snapshot.components).keys()] : [component])
     .map((component) => new Interpolator(snapshot, component));
-  const values = new Float64Array(width * height),
-    solid = new Float64Array(width * height),
-    point = [...min];
-  for (let row = 0, k = 0; row < height; row++) {
+  const values = new Float64Array(width * height);
+  const solid = new Float64Array(width * height);
+  const point = [...min];
+  let k = 0;
+  for (let row = 0; row < height; row++) {
     point[up] = max[up] - (row + 0.5) / height * (max[up] - min[up]);
     for (let column = 0; column < width; column++, k++) {
       point[right] = min[right] + (column + 0.5) * pixel;
       for (const { distance, side, neverOverestimates } of bodies.values()) {
-        const [x, y, z = 0] = point, gap = side(x, y, z, pixel) * pixel || distance(x, y, z);
+        const [x, y, z = 0] = point;
+        const gap = side(x, y, z, pixel) * pixel || distance(x, y, z);
         solid[k] = Math.max(
           solid[k],
           neverOverestimates ? Math.min(1, 0.5 - gap / pixel) : Number(gap < 0),

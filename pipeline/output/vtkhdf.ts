@@ -69,8 +69,8 @@ function quantityArray(name: Quantity, snapshot: Snapshot): CellArray {
     Element: snapshot.sites[0][0] instanceof Float64Array ? Float64Array : Float32Array,
     fill: (row, level, start, end, y, z) =>
       forEachStretch(level, [start, end, y, z], (from, to, isActive) => {
-        const { first, columns } = snapshot.pageAt(level.index, y, z),
-          siteOfZero = level.site([from, y, z]) - from - first;
+        const { first, columns } = snapshot.pageAt(level.index, y, z);
+        const siteOfZero = level.site([from, y, z]) - from - first;
         columns.forEach((values, component) => {
           for (let x = from; x < to; x++) {
             row[(x - start) * components + component] = isActive
@@ -145,11 +145,13 @@ async function writeCells(
   boxes: readonly CellBox[],
   cells: readonly number[],
 ): Promise<void> {
-  const dataset = createDataset(group, array, cells), { components, Element } = array;
-  const perLayer = cells.slice(1).reduce((a, b) => a * b, 1),
-    longest = boxes.reduce((most, { min, max }) => Math.max(most, max[0] - min[0]), perLayer);
+  const dataset = createDataset(group, array, cells);
+  const { components, Element } = array;
+  const perLayer = cells.slice(1).reduce((a, b) => a * b, 1);
+  const longest = boxes.reduce((most, { min, max }) => Math.max(most, max[0] - min[0]), perLayer);
   const slab = new Element((SLAB + longest) * components);
-  let written = 0, filled = 0;
+  let written = 0;
+  let filled = 0;
   const flush = async (): Promise<void> => {
     dataset.write_slice(
       [[written / perLayer, (written + filled) / perLayer]],
@@ -182,7 +184,8 @@ function createArrayGroups(parent: Group, wanted: "PointData" | "CellData"): Gro
 
 /** The values stand on points at the cells' centres: ParaView 5.11 misreads an image's cell data. */
 async function writeImage(root: Group, arrays: readonly CellArray[], level: Level): Promise<void> {
-  const { frame } = level, first = frame.position(0, 0, 0);
+  const { frame } = level;
+  const first = frame.position(0, 0, 0);
   setDoubles(root, "Origin", (axis) => first[axis]);
   setDoubles(root, "Spacing", () => frame.spacing);
   root.create_attribute("Direction", Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1));
@@ -190,8 +193,8 @@ async function writeImage(root: Group, arrays: readonly CellArray[], level: Leve
     "WholeExtent",
     BigInt64Array.from(frame.shape.flatMap((cells) => [0n, BigInt(cells - 1)])),
   );
-  const group = createArrayGroups(root, "PointData"),
-    cells = frame.shape.toReversed();
+  const group = createArrayGroups(root, "PointData");
+  const cells = frame.shape.toReversed();
   for (const array of arrays) await writeCells(group, array, level, [frame.box], cells);
 }
 
@@ -205,7 +208,8 @@ async function writeLevels(
   const { origin, dimensions, spacing: thickness } = grid[0].frame;
   setDoubles(root, "Origin", (axis) => origin[axis] ?? -thickness / 2);
   for (const level of grid) {
-    const parent = root.create_group(`Level${level.index}`), own = boxes[level.index];
+    const parent = root.create_group(`Level${level.index}`);
+    const own = boxes[level.index];
     setDoubles(parent, "Spacing", (axis) => axis < dimensions ? level.frame.spacing : thickness);
     const extents = own.flatMap(({ min, max }) =>
       [0, 1, 2].flatMap((axis) => [min[axis], max[axis] - 1])
@@ -215,8 +219,8 @@ async function writeLevels(
       data: Int32Array.from(extents),
       shape: [own.length, 6],
     });
-    const group = createArrayGroups(parent, "CellData"),
-      cells = own.reduce((sum, box) => sum + volumeOf(box), 0);
+    const group = createArrayGroups(parent, "CellData");
+    const cells = own.reduce((sum, box) => sum + volumeOf(box), 0);
     for (const array of arrays) await writeCells(group, array, level, own, [cells]);
   }
 }
@@ -228,7 +232,8 @@ async function writeRecord(
   record: RunRecord,
 ): Promise<void> {
   const [{ levels: grid }] = snapshots;
-  const group = file.create_group("Eddyline"), { dimensions } = grid[0].frame;
+  const group = file.create_group("Eddyline");
+  const { dimensions } = grid[0].frame;
   for (const [name, value] of Object.entries({ format: RESULT_FORMAT, step, dimensions })) {
     group.create_attribute(name, BigInt64Array.of(BigInt(value)), []);
   }
@@ -251,7 +256,8 @@ async function writeRecord(
     const addPacked = (name: string, bySite: RealArray): void =>
       void parent.create_dataset({ name, data: packed(level, level.active, [bySite]).values[0] });
     for (const [place, weights] of record.weights) {
-      const name = `weights${place}`, rows: CellBox[] = [];
+      const name = `weights${place}`;
+      const rows: CellBox[] = [];
       if (level.overlap || level.active.size === 0) addPacked(name, weights.values[level.index][0]);
       else {level.active.forEachInterval((start, end, y, z) =>
           rows.push({ min: [start, y, z], max: [end, y + 1, z + 1] })
@@ -291,7 +297,8 @@ export async function writeVtkHdf(
   record: RunRecord,
 ): Promise<void> {
   const h5wasm = await loadHdf5();
-  const [any] = snapshots.values(), { grid } = any;
+  const [any] = snapshots.values();
+  const { grid } = any;
   // ParaView 5.11 corrupts its own memory on an image that is one point thick, as any 2D one is.
   const isImage = grid.length === 1 && grid[0].frame.shape.every((cells) => cells > 1);
   const arrays = [

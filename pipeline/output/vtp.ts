@@ -38,13 +38,15 @@ export function surfaceText(
   arrays: readonly FacetArray[],
   time: number,
 ): string {
-  const numbers = new Map<string, number>(), points: (readonly number[])[] = [];
+  const numbers = new Map<string, number>();
+  const points: (readonly number[])[] = [];
   const connectivity = Int32Array.from(facets.flatMap(({ corners }) => corners), (corner) => {
     const key = corner.map((x) => x.toPrecision(9)).join();
     if (!numbers.has(key)) numbers.set(key, points.push(pointOf(corner)) - 1);
     return numbers.get(key)!;
   });
-  const size = facets[0]?.corners.length ?? 4, kind = size === 2 ? "Lines" : "Polys";
+  const size = facets[0]?.corners.length ?? 4;
+  const kind = size === 2 ? "Lines" : "Polys";
   const own = [
     { name: "normal", values: facets.map(({ normal }) => normal) },
     { name: "area", values: facets.map(({ area }) => [area]) },

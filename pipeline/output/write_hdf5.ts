@@ -58,11 +58,12 @@ export function writeHdf5(
     series: () => new Series(pattern, RESULT_FORMAT, checked),
     start(run, series, atEnd) {
       const boxes = new WeakMap<object, ReturnType<typeof amrBoxes>>();
-      const quantities = quantitiesOf(run.setup), keeper = new RecordKeeper(run, quantities);
+      const quantities = quantitiesOf(run.setup);
+      const keeper = new RecordKeeper(run, quantities);
       atEnd(() => keeper.free());
       return async (event, snapshots, gallery) => {
-        const named = new Map(quantities.map((name, k) => [name, snapshots[k]])),
-          record = await keeper.read(event, gallery);
+        const named = new Map(quantities.map((name, k) => [name, snapshots[k]]));
+        const record = await keeper.read(event, gallery);
         await gallery.show(async () => {
           const [{ levels, grid }] = snapshots;
           if (!boxes.has(levels)) boxes.set(levels, amrBoxes(grid));

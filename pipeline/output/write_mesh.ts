@@ -34,8 +34,8 @@ function plyBytes({ points, triangles }: TriangleMesh, time: number): Uint8Array
     "property list uchar int vertex_indices",
     "end_header\n",
   ].join("\n"));
-  const bytes = new Uint8Array(header.length + 4 * points.length + 13 * triangles.length / 3),
-    view = new DataView(bytes.buffer, header.length);
+  const bytes = new Uint8Array(header.length + 4 * points.length + 13 * triangles.length / 3);
+  const view = new DataView(bytes.buffer, header.length);
   bytes.set(header);
   points.forEach((x, k) => view.setFloat32(4 * k, x, true));
   triangles.forEach((vertex, k) => {

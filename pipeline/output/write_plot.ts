@@ -94,10 +94,10 @@ class Plot {
         }.\nGive it samples, profiles, spectra, or curves { name, x, y }.`,
       );
     }
-    const { columns, unit, axis = "position" } = provenanceOf(value) ?? {},
-      moment = `t = ${rounded(value.time)} s`;
-    const nameOf = (component: number): string => columns?.[component] ?? `value ${component}`,
-      y = { label: unit && `[${unit}]` };
+    const { columns, unit, axis = "position" } = provenanceOf(value) ?? {};
+    const moment = `t = ${rounded(value.time)} s`;
+    const nameOf = (component: number): string => columns?.[component] ?? `value ${component}`;
+    const y = { label: unit && `[${unit}]` };
     if ("wavenumber" in value) {
       this.#axes = {
         x: { label: "wavenumber [rad/m]", log: true },
@@ -143,7 +143,8 @@ class Plot {
   }
 
   #addSpectrum(spectrum: Spectrum | BandLevels): void {
-    const { columns, unit = "1" } = provenanceOf(spectrum) ?? {}, isLevel = "level" in spectrum;
+    const { columns, unit = "1" } = provenanceOf(spectrum) ?? {};
+    const isLevel = "level" in spectrum;
     const curves = isLevel ? spectrum.level : spectrum.density;
     this.#axes = {
       x: { label: "frequency [Hz]", log: true },
@@ -192,7 +193,8 @@ export function writePlot<T extends Plottable>(
   check("writePlot's path", is.text, path);
   check("writePlot", schema, settings);
   return valueOperator<T, T, SavedPlot>({ kind: "writePlot", path }, ({ run, saved }) => {
-    const plot = new Plot(settings, saved), release = claim(path);
+    const plot = new Plot(settings, saved);
+    const release = claim(path);
     const write = (): Promise<void> =>
       replaceWhole(
         path,

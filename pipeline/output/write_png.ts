@@ -57,7 +57,8 @@ function viewOf(
   setup: Setup,
   { plane, region, pixels }: PngOptions,
 ): View {
-  const { extent, dimensions } = setup.frame, side = sideAxisOf(setup);
+  const { extent, dimensions } = setup.frame;
+  const side = sideAxisOf(setup);
   const [origin, end] = [extent.min, extent.max].map((corner) => corner.map((x) => rounded(x, 12)));
   const refuse = (field: string, value: unknown): never => {
     throw new CaseError(
@@ -85,7 +86,8 @@ function viewOf(
   if (dimensions === 3) min[normal] = max[normal] = position;
 
   const [right, up] = [0, 1, 2].filter((axis) => axis !== normal);
-  const sides = [max[right] - min[right], max[up] - min[up]], longer = Math.max(...sides);
+  const sides = [max[right] - min[right], max[up] - min[up]];
+  const longer = Math.max(...sides);
   const [width, height] = sides.map((side) =>
     Math.max(
       8,
@@ -117,8 +119,8 @@ export function writePng(
     quantities: ({ liquid }) => liquid ? [quantity, "fill"] : [quantity],
     series: () => new Series(path, undefined, settings),
     start({ setup }, series) {
-      const view = viewOf(setup, settings),
-        components = componentsOf(quantity, setup.frame.dimensions);
+      const view = viewOf(setup, settings);
+      const components = componentsOf(quantity, setup.frame.dimensions);
       const axis = component && "xyz".indexOf(component);
       if (axis !== undefined && (components === 1 || axis >= setup.frame.dimensions)) {
         throw new CaseError(

@@ -77,15 +77,16 @@ export function scheduled(
     { kind: name, path },
     ({ run, first, output, saved, hadEnded }) => {
       if (!run.isHeard && run.team.size === 1) return {};
-      const series = newSeries(), lastWork: (() => void)[] = [];
+      const series = newSeries();
+      const lastWork: (() => void)[] = [];
       const isRoot = run.team.rank === 0;
       if (saved && isRoot) series.adopt(saved.files);
       const write = start(run, series, (work) => lastWork.push(work));
       if (isRoot) lastWork.push(claim(path));
       const isDue = every && scheduler(every, run, saved?.step);
-      let latest = first,
-        seen = saved?.step ?? first.step,
-        written: Promise<void> = Promise.resolve();
+      let latest = first;
+      let seen = saved?.step ?? first.step;
+      let written: Promise<void> = Promise.resolve();
       // Not before the resumed event has passed, since the resume may yet be refused.
       let cutting = saved ? undefined : Promise.resolve();
       const cutBack = (): Promise<void> => cutting ??= series.cutBack(run.resumed!.step);

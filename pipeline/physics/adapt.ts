@@ -135,8 +135,9 @@ function withinBudget(
       ? solver.grid
       : gridOf(solver.setup, adapted);
   const wanted = marked(solver.grid, values, marking);
+  let { threshold } = marking;
   for (
-    let adapted = wanted, { threshold } = marking;
+    let adapted = wanted;
     adapted.cells.size > 0;
     adapted = marked(solver.grid, values, { ...marking, threshold: threshold *= 1.5 })
   ) {
@@ -164,12 +165,12 @@ function withinBudget(
  * ```
  */
 export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
-  const { maxLevel, hysteresis, maxCells = Infinity } = check("adapt", schema, settings),
-    { every = { steps: 16 } } = settings;
+  const { maxLevel, hysteresis, maxCells = Infinity } = check("adapt", schema, settings);
+  const { every = { steps: 16 } } = settings;
   return stepOperator<boolean>({ kind: "adapt" }, ({ run, first, saved }) => {
-    const { solver, setup } = run,
-      { gas, soundSpeed } = setup.fluid,
-      timeStep = solver.levels[0].units.time;
+    const { solver, setup } = run;
+    const { gas, soundSpeed } = setup.fluid;
+    const timeStep = solver.levels[0].units.time;
     refuseOnRanks(run.team.size > 1, "adapt()", "Use refine");
     checkAdaptable(solver, setup);
     if (run.changers.has("adapt")) {
@@ -178,13 +179,14 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
       );
     }
     if (setup.liquid) return adaptLiquid(run, solver, settings);
-    const speed = gas ? 1.5 * soundSpeed : setup.referenceSpeed ?? 0.2 * soundSpeed,
-      isDue = scheduler(every, run);
+    const speed = gas ? 1.5 * soundSpeed : setup.referenceSpeed ?? 0.2 * soundSpeed;
+    const isDue = scheduler(every, run);
     const {
       criterion = gas ? "shockSensor" : "vorticity",
       margin = speed * ("steps" in every ? every.steps * timeStep : every.time),
     } = settings;
-    let hasWarned = saved ?? false, due: Step | undefined;
+    let hasWarned = saved ?? false;
+    let due: Step | undefined;
 
     const regrid = async (isAtStart: boolean): Promise<boolean> => {
       if (typeof criterion === "string") checkQuantity(criterion, solver);

@@ -11,7 +11,8 @@ import type { Step } from "../step.ts";
 import type { AdaptOptions } from "./adapt.ts";
 
 /** The finest cells by which the surface may sink before a regrid, and the finest steps between two looks for cells to coarsen. */
-const MARGIN = 4, STEPS = 256;
+const MARGIN = 4;
+const STEPS = 256;
 
 /** A regrid takes as long as some hundred steps. To coarsen, it must spare this share of the finest level's wet cells. */
 const WORTHWHILE = 0.25;
@@ -21,8 +22,8 @@ export function adaptLiquid(
   solver: LatticeSolver,
   settings: AdaptOptions,
 ): Handler<Step, boolean> {
-  const { maxLevel, every = { steps: Math.ceil(STEPS / 2 ** maxLevel) } } = settings,
-    { frame } = run.setup;
+  const { maxLevel, every = { steps: Math.ceil(STEPS / 2 ** maxLevel) } } = settings;
+  const { frame } = run.setup;
   for (const option of ["criterion", "threshold", "hysteresis", "maxCells"] as const) {
     refuseIf(
       settings[option] !== undefined,
@@ -49,10 +50,12 @@ export function adaptLiquid(
     );
   }
 
-  const isDue = scheduler(every, run), intruders = nearInterface(solver);
+  const isDue = scheduler(every, run);
+  const intruders = nearInterface(solver);
   let due: Step | undefined;
   run.changers.set("adapt", async () => {
-    const event = run.current, [count] = await run.measure(intruders, event.time);
+    const event = run.current;
+    const [count] = await run.measure(intruders, event.time);
     if (count === 0 && due !== event) return;
     await run.verify(event);
     const { adapted, wet } = await markedNow(solver, margin);

@@ -8,7 +8,8 @@ import { stepOperator } from "../operator.ts";
 import type { Step } from "../step.ts";
 
 /** The factor on the time step, and the lattice speed that it aims for (Thürey and Rüde 2008, eqs. 18 and 19). */
-const FACTOR = 4 / 5, SPEED = 1 / 6;
+const FACTOR = 4 / 5;
+const SPEED = 1 / 6;
 
 /** A flow that needs less than this share of the case's step has blown up. */
 const LEAST_PACE = 0.01;
@@ -36,7 +37,8 @@ export function adaptTimeStep(
     settings,
   );
   return stepOperator({ kind: "adaptTimeStep", isModel: true }, ({ run }) => {
-    const solver = run.solver as LatticeSolver, { clock } = solver;
+    const solver = run.solver as LatticeSolver;
+    const { clock } = solver;
     refuseIf(
       !(run.solver instanceof LatticeSolver),
       "adaptTimeStep() does not work with a replay",
@@ -62,9 +64,11 @@ export function adaptTimeStep(
       () => 1,
     );
     run.changers.set("adaptTimeStep", async () => {
-      const { step, time } = run.current, subSteps = 2 ** (solver.grid.length - 1);
+      const { step, time } = run.current;
+      const subSteps = 2 ** (solver.grid.length - 1);
       if (step % (every?.steps ?? 1) > 0) return;
-      const [tooFast, fast] = await run.measure(speeding, time), { pace } = clock;
+      const [tooFast, fast] = await run.measure(speeding, time);
+      const { pace } = clock;
       const isCalm = fast === 0 &&
         (step - (clock.changes.at(-1)?.step ?? 0)) * subSteps >= CALM_STEPS;
       if (tooFast > 0 && pace > LEAST_PACE) solver.changePace(pace * FACTOR);

@@ -25,8 +25,9 @@ export function attachFor(
   return stepOperator(
     { kind, name, isModel: true },
     ({ run: { solver, expected }, first, hadEnded }) => {
-      const stage = stageFor(solver.setup),
-        start = (): number => Math.max(solver.clock.stepAt(from), hadEnded ? first.step + 1 : 0);
+      const stage = stageFor(solver.setup);
+      const start = (): number =>
+        Math.max(solver.clock.stepAt(from), hadEnded ? first.step + 1 : 0);
       if (from > 0) stage.quantities?.forEach((quantity) => expected.add(quantity));
       let attachment: Attachment | undefined;
       const next = ({ step }: Step): void =>

@@ -30,8 +30,8 @@ export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Ste
           "Add its axes to domain.periodic, or drive the flow by an inlet.",
       );
     }
-    const controller = new BulkController(solver, target),
-      attachment = solver.attach(controller.stage);
+    const controller = new BulkController(solver, target);
+    const attachment = solver.attach(controller.stage);
     // The solver waits for each look, so that no result depends on a back end's batches.
     const steer = async (event: Step): Promise<void> =>
       controller.steer(

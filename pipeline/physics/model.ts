@@ -29,7 +29,8 @@ export interface ModelDefinition {
 }
 
 export function inSiUnits(cell: Cell, units: Units): ModelCell {
-  const speed = uniform(units.speed), rate = uniform(1 / units.time);
+  const speed = uniform(units.speed);
+  const rate = uniform(1 / units.time);
   return {
     spacing: uniform(units.length),
     density: mul(uniform(units.density), cell.density),

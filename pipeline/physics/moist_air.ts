@@ -37,7 +37,9 @@ function baseOf(
   { base = {}, ...settings }: MoistAirOptions,
   setup: Setup,
 ): (height: number) => BaseLayer {
-  const { frame } = setup, floor = frame.extent.min.at(-1)!, isSounding = base instanceof Sounding;
+  const { frame } = setup;
+  const floor = frame.extent.min.at(-1)!;
+  const isSounding = base instanceof Sounding;
   if (isSounding) {
     base.checkCovers(floor + frame.spacing / 2, frame.extent.max.at(-1)! - frame.spacing / 2);
   }
@@ -74,15 +76,16 @@ function conditionsOf(
     vapor: optional(conditionSchema),
   });
   return KEYS.map((key, k) => {
-    const conditions = new Map<string, Condition>(),
-      fluxName = (["heatFlux", "vaporFlux"] as const)[k],
-      flux = surface[fluxName];
+    const conditions = new Map<string, Condition>();
+    const fluxName = (["heatFlux", "vaporFlux"] as const)[k];
+    const flux = surface[fluxName];
     const checks = {
       value: ((field, value) => checkAirValue(key, field, value)) as ValueCheck,
       flux: FLUX_CHECKS[k],
     };
     for (const [wall, both] of Object.entries(boundaries)) {
-      const field = `moistAir.boundaries[${show(wall)}]`, given = check(field, schema, both)[key];
+      const field = `moistAir.boundaries[${show(wall)}]`;
+      const given = check(field, schema, both)[key];
       if (given) conditions.set(wall, conditionOf(`${field}.${key}`, given, checks));
     }
     if (flux === undefined) return conditions;
@@ -142,8 +145,8 @@ function rotationOf(
 }
 
 function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
-  const { frame: { dimensions, extent, periodic }, fluid } = setup,
-    up = dimensions - 1;
+  const { frame: { dimensions, extent, periodic }, fluid } = setup;
+  const up = dimensions - 1;
   if (periodic[up]) {
     throw new CaseError(
       `moistAir needs a floor and a lid, and "${"xyz"[up]}" is periodic.\nUp is the last axis.`,
@@ -152,8 +155,8 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
   const { initial, forcing, diffusivity = fluid.viscosity / 0.71, turbulentPrandtl = 1 / 3 } =
     settings;
   const kind = settings.condensation === false ? "dry" : settings.model ?? "twoEquation";
-  const layerAt = baseOf(settings, setup),
-    base = (position: Vector): BaseLayer => layerAt(position[up]);
+  const layerAt = baseOf(settings, setup);
+  const base = (position: Vector): BaseLayer => layerAt(position[up]);
   const conditions = conditionsOf(settings, FACE_NAMES[2 * up]);
   const sourceOf = (k: number, forced: Distribution | undefined): Species["source"] => {
     const conducts = [0, 1].map((end) =>
@@ -189,8 +192,8 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
     ...kind === "twoEquation" ? [{ diffusivity, conditions: new Map(), offset: 0 }] : [],
   ];
   const start = (position: Vector): number[] => {
-    const layer = base(position),
-      field = (): string => `moistAir.initial(${show(position.map((x) => rounded(x)))})`;
+    const layer = base(position);
+    const field = (): string => `moistAir.initial(${show(position.map((x) => rounded(x)))})`;
     const air = initial
       ? resolveAir(field, initial(position, layer), layer)
       : [layer.potentialTemperature, layer.vapor];

@@ -73,8 +73,8 @@ export function distribution(field: string, spread: Spread, checkValue?: ValueCh
     return () => spread;
   }
   return (position) => {
-    const value = spread(position),
-      place = (): string => `${field}(${show(position.map((x) => rounded(x)))})`;
+    const value = spread(position);
+    const place = (): string => `${field}(${show(position.map((x) => rounded(x)))})`;
     if (!Number.isFinite(value)) {
       throw new CaseError(`${place()} = ${show(value)} is not valid.\nReturn a finite number.`);
     }

@@ -59,7 +59,8 @@ function damping(
   state: LevelState,
   scope: Scope,
 ): (cell: Cell) => Expr {
-  const { setup, units } = state, distanceAt = wallDistance(setup, DAMPED_CELLS * units.length);
+  const { setup, units } = state;
+  const distanceAt = wallDistance(setup, DAMPED_CELLS * units.length);
   if (!distanceAt) {
     throw new CaseError("smagorinsky.vanDriest has no wall or body to damp at.\nLeave it out.");
   }
@@ -86,11 +87,11 @@ function damping(
  */
 export function smagorinsky(settings: SmagorinskyOptions = {}): MonoTypeOperatorFunction<Step> {
   const { form, constant = form === "thuerey" ? 0.04 : 0.1, vanDriest } = check(
-      "smagorinsky",
-      schema,
-      settings,
-    ),
-    undamped = uniform(constant);
+    "smagorinsky",
+    schema,
+    settings,
+  );
+  const undamped = uniform(constant);
   return attach({
     name: "smagorinsky",
     quantities: ["eddyViscosity"],

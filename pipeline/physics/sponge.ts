@@ -51,8 +51,8 @@ const schema = options({
 });
 
 function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup): Sponge {
-  const { frame: { extent: { min, max }, dimensions }, fluid } = setup,
-    { on, target, strength } = settings;
+  const { frame: { extent: { min, max }, dimensions }, fluid } = setup;
+  const { on, target, strength } = settings;
   const faces = on?.map((name) => FACE_NAMES.indexOf(name)) ??
     [...setup.faces.keys()].filter((face) => setup.faces[face]?.kind === "outlet");
   if (faces.length === 0 || faces.some((face) => face >> 1 >= dimensions)) {
@@ -60,8 +60,8 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
       `sponge.on = ${show(on)} gives no faces of this case.\nName some, such as { on: ["xMax"] }.`,
     );
   }
-  const side = Math.min(...faces.map((face) => max[face >> 1] - min[face >> 1])),
-    { thickness = side / 10 } = settings;
+  const side = Math.min(...faces.map((face) => max[face >> 1] - min[face >> 1]));
+  const { thickness = side / 10 } = settings;
   if (thickness >= side) {
     throw new CaseError(
       `sponge.thickness = ${thickness} m fills the domain.\nUse less than ${rounded(side)} m.`,

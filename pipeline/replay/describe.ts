@@ -75,8 +75,8 @@ async function describeResults(files: readonly SavedStep[]): Promise<FileDescrip
  * ```
  */
 export async function describeFile(file: Path): Promise<FileDescription> {
-  const path = pathOf("describeFile", file),
-    { isDirectory } = await Deno.stat(path).catch((error) => unreadable(path, error));
+  const path = pathOf("describeFile", file);
+  const { isDirectory } = await Deno.stat(path).catch((error) => unreadable(path, error));
   if (isDirectory || path.endsWith(".series")) {
     return describeResults(await savedSteps(isDirectory ? path : dirname(path)));
   }

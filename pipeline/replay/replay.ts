@@ -20,8 +20,8 @@ const MOST_MEGABYTES = 200;
 
 /** The files that a folder's series lists. All of them exist. */
 export async function savedSteps(directory: string): Promise<SavedStep[]> {
-  const index = join(directory, "flow.hdf.series"),
-    text = decodeText(await readBytes(index, MOST_MEGABYTES));
+  const index = join(directory, "flow.hdf.series");
+  const text = decodeText(await readBytes(index, MOST_MEGABYTES));
   let files: { name: string; crc32?: number }[];
   try {
     ({ files } = JSON.parse(text));
@@ -57,7 +57,8 @@ export function replay(
     settings,
   );
   return streamOf(false, async (own) => {
-    const files = await savedSteps(folder), hdf5 = await loadHdf5();
+    const files = await savedSteps(folder);
+    const hdf5 = await loadHdf5();
     const { record, grid, isDouble } = ResultFile.use(
       hdf5,
       files[0],

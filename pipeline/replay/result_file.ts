@@ -28,7 +28,8 @@ export class ResultFile {
   readonly loads: readonly Load[];
 
   private constructor(readonly file: File, path: string) {
-    const { attrs } = file.get("Eddyline") as Group, format = Number(attrs.format.value);
+    const { attrs } = file.get("Eddyline") as Group;
+    const format = Number(attrs.format.value);
     if (format > RESULT_FORMAT) {
       throw badFile(
         path,
@@ -81,22 +82,23 @@ export class ResultFile {
   }
 
   grid(): Level[] {
-    const { origin, spacing, shape, periodic, onVertices } = this.record, levels: Level[] = [];
-    const keysOf = (path: string): string[] => (this.file.get(path) as Group).keys(),
-      overlaps = keysOf("Eddyline/Level0").includes("sites");
-    let frame = new Frame(origin, spacing, shape, periodic, onVertices),
-      zone = CellSet.box((overlaps ? frame.tiles : frame).box);
+    const { origin, spacing, shape, periodic, onVertices } = this.record;
+    const levels: Level[] = [];
+    const keysOf = (path: string): string[] => (this.file.get(path) as Group).keys();
+    const overlaps = keysOf("Eddyline/Level0").includes("sites");
+    let frame = new Frame(origin, spacing, shape, periodic, onVertices);
+    let zone = CellSet.box((overlaps ? frame.tiles : frame).box);
     while (keysOf("Eddyline").includes(`Level${levels.length}`)) {
       const cells = (name: string): CellSet =>
         cellsFrom(this.#dataset(`Eddyline/Level${levels.length}/${name}`).value as Int32Array);
-      const coarser = levels.at(-1),
-        tile = new Level(
-          overlaps ? frame.tiles : frame,
-          coarser?.tile,
-          zone,
-          cells("covered"),
-          cells("active"),
-        );
+      const coarser = levels.at(-1);
+      const tile = new Level(
+        overlaps ? frame.tiles : frame,
+        coarser?.tile,
+        zone,
+        cells("covered"),
+        cells("active"),
+      );
       levels.push(
         overlaps
           ? overlappingLevel(
@@ -119,23 +121,25 @@ export class ResultFile {
 
   /** A quantity's components on a level, by site. */
   values(level: Level, quantity: string): Float64Array[] {
-    const dataset = this.#array(level.index, quantity),
-      components = componentsOf(quantity, level.frame.dimensions);
+    const dataset = this.#array(level.index, quantity);
+    const components = componentsOf(quantity, level.frame.dimensions);
     if (level.overlap) {
       return Array.from(
         { length: components },
         (_, k) => this.#unpacked(level, `values${this.record.quantities.indexOf(quantity)}_${k}`)!,
       );
     }
-    const columns = Array.from({ length: components }, () => new Float64Array(level.sites)),
-      width = components === 2 ? 3 : components;
+    const columns = Array.from({ length: components }, () => new Float64Array(level.sites));
+    const width = components === 2 ? 3 : components;
     const perLayer = dataset.shape!.slice(1).reduce((a, b) => a * b, 1) / width;
-    let slab: ArrayLike<number> = [], first = 0, next = 0;
+    let slab: ArrayLike<number> = [];
+    let first = 0;
+    let next = 0;
     for (const { min, max } of this.#boxes(level)) {
       CellSet.box({ min, max }).forEachInterval((start, end, y, z) => {
         if ((next + end - start - first) * width > slab.length) {
-          const layer = Math.floor(next / perLayer),
-            layers = Math.ceil((SLAB + end - start) / perLayer);
+          const layer = Math.floor(next / perLayer);
+          const layers = Math.ceil((SLAB + end - start) / perLayer);
           [slab, first] = [
             dataset.slice([[layer, Math.min(layer + layers, dataset.shape![0])]]) as RealArray,
             layer * perLayer,
@@ -143,9 +147,9 @@ export class ResultFile {
         }
         const row = level.active.row(y, z);
         for (let k = 0; k < row.length; k += 2) {
-          const from = Math.max(start, row[k]),
-            to = Math.min(end, row[k + 1]),
-            siteOfZero = level.site([row[k], y, z]) - row[k];
+          const from = Math.max(start, row[k]);
+          const to = Math.min(end, row[k + 1]);
+          const siteOfZero = level.site([row[k], y, z]) - row[k];
           columns.forEach((column, component) => {
             for (let x = from; x < to; x++) {
               column[siteOfZero + x] = slab[(next - first + x - start) * width + component];
@@ -167,8 +171,8 @@ export class ResultFile {
   #unpacked(level: Level, name: string): Float64Array | undefined {
     const group = this.file.get(`Eddyline/Level${level.index}`) as Group;
     if (!group.keys().includes(name)) return undefined;
-    const packed = (group.get(name) as Dataset).value as RealArray,
-      weights = new Float64Array(level.sites);
+    const packed = (group.get(name) as Dataset).value as RealArray;
+    const weights = new Float64Array(level.sites);
     let next = 0;
     level.active.forEachInterval((start, end, y, z) =>
       weights.set(packed.subarray(next, next += end - start), level.site([start, y, z]))

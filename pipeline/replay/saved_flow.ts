@@ -104,8 +104,8 @@ export class SavedFlow implements Solver, Stored {
       );
     }
     return () => {
-      const { force, torque } = this.#loads.find((load) => load.wall === wall)!,
-        { min } = this.setup.frame.extent;
+      const { force, torque } = this.#loads.find((load) => load.wall === wall)!;
+      const { min } = this.setup.frame.extent;
       if (!about) return [...force];
       const shift = crossProduct(pointOf(min.map((x, axis) => x - about[axis])), pointOf(force))
         .slice(-torque.length);

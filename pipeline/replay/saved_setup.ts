@@ -18,7 +18,8 @@ function solidsOf(grid: readonly Level[]): Shape {
       grid.findLast(({ frame, zone }) =>
         zone.has(...perAxis((axis) => Math.round(frame.coordinates(point)[axis])))
       ) ?? grid[0];
-    const { frame } = level, at = frame.coordinates(point);
+    const { frame } = level;
+    const at = frame.coordinates(point);
     let solid = 0;
     for (let corner = 0; corner < 2 ** frame.dimensions; corner++) {
       const cell = perAxis((axis) => Math.floor(at[axis]) + (corner >> axis & 1));
@@ -43,8 +44,8 @@ export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
   const unknown = (): never => {
     throw new Error("A face's function is not in the files.");
   };
-  const solids = solidsOf(grid.map(({ tile }) => tile)),
-    nowhere = new Shape({ ...solids, distance: () => Infinity, side: () => 1 });
+  const solids = solidsOf(grid.map(({ tile }) => tile));
+  const nowhere = new Shape({ ...solids, distance: () => Infinity, side: () => 1 });
   return {
     frame: grid[0].frame,
     fluid: record.fluid,

@@ -66,8 +66,8 @@ function prefixed(path: string, settings: object): Settings {
 
 /** By their paths in the definition. Functions are sampled if there is a time. What is not set is null. */
 export function definedSettings(setup: Setup, time?: number): Settings {
-  const { frame: { extent, spacing, periodic }, collision, coupling } = setup,
-    { min, max } = extent;
+  const { frame: { extent, spacing, periodic }, collision, coupling } = setup;
+  const { min, max } = extent;
   const settings: Settings = {
     "domain.size": max.map((end, axis) => rounded(end - min[axis], 12)),
     "domain.spacing": spacing,
@@ -154,8 +154,8 @@ export function differences(saved: Settings, present: Settings): string[] {
   const changed = Object.keys(saved).filter((path) =>
     path in present && !isSame(saved[path], present[path])
   );
-  const plain = changed.filter((path) => !path.endsWith(SAMPLED)),
-    text = (value: unknown): string => value === null ? "not set" : show(value);
+  const plain = changed.filter((path) => !path.endsWith(SAMPLED));
+  const text = (value: unknown): string => value === null ? "not set" : show(value);
   // Samples also change with the domain and the grid, and then say nothing new.
   return plain.length > 0
     ? plain.map((path) => `${path} was ${text(saved[path])}, and is now ${text(present[path])}`)

@@ -34,19 +34,21 @@ export function checkpoint(
   settings: CheckpointOptions = {},
 ): MonoTypeOperatorFunction<Step> {
   check("checkpoint's path", text, path);
-  const { every } = check("checkpoint", schema, settings), isByClock = "wallTime" in every;
+  const { every } = check("checkpoint", schema, settings);
+  const isByClock = "wallTime" in every;
   return stepOperator("checkpoint", ({ run, first, output }) => {
     if (run.solver.stored) {
       throw new CaseError(
         "checkpoint() needs populations, which a replay does not have.\nLeave it out.",
       );
     }
-    const isRoot = run.team.rank === 0,
-      release = isRoot ? claim(path) : () => {},
-      isDue = scheduler(every, run),
-      { resumed } = run;
+    const isRoot = run.team.rank === 0;
+    const release = isRoot ? claim(path) : () => {};
+    const isDue = scheduler(every, run);
+    const { resumed } = run;
     let isOwn = resumed !== undefined && resolve(resumed.path) === resolve(path);
-    let latest = isOwn ? resumed!.step : undefined, written = Promise.resolve();
+    let latest = isOwn ? resumed!.step : undefined;
+    let written = Promise.resolve();
     const takeOver = (): void => {
       if (!isOwn && isRoot) clearAway(dirname(path), [basename(path)], settings);
       isOwn = true;

@@ -27,9 +27,9 @@ export class CheckpointFile implements Disposable {
   readonly index: CheckpointIndex;
 
   private constructor(readonly path: string, readonly file: Deno.FsFile, team: Team) {
-    const { size } = file.statSync(),
-      header = new Uint8Array(Math.min(size, HEADER.length)),
-      view = new DataView(header.buffer);
+    const { size } = file.statSync();
+    const header = new Uint8Array(Math.min(size, HEADER.length));
+    const view = new DataView(header.buffer);
     this.bytes = size;
     this.#read(header, 0);
     if (!header.subarray(0, MAGIC.length).every((byte, k) => byte === MAGIC[k])) {
@@ -95,10 +95,13 @@ export class CheckpointFile implements Disposable {
 
   /** Copies a field to the device, whose precision may be another. */
   load({ type, start }: SavedField, field: KeptField, backend: Backend): void {
-    const { buffer } = field, pieces = piecesOf(field), room = Math.min(PIECE, buffer.length);
-    const values = new ELEMENTS[type](room),
-      widened = type === "f16" ? new Float32Array(room) : undefined;
-    for (let component = 0, next = start; component < buffer.components; component++) {
+    const { buffer } = field;
+    const pieces = piecesOf(field);
+    const room = Math.min(PIECE, buffer.length);
+    const values = new ELEMENTS[type](room);
+    const widened = type === "f16" ? new Float32Array(room) : undefined;
+    let next = start;
+    for (let component = 0; component < buffer.components; component++) {
       for (const piece of pieces) {
         next += this.#read(
           new Uint8Array(values.buffer, 0, piece.filled * values.BYTES_PER_ELEMENT),
@@ -163,7 +166,8 @@ export class CheckpointFile implements Disposable {
 
   #read(bytes: Uint8Array, start: number): Uint8Array {
     this.file.seekSync(start, Deno.SeekMode.Start);
-    for (let done = 0, count; done < bytes.length; done += count) {
+    let count;
+    for (let done = 0; done < bytes.length; done += count) {
       if (!(count = this.file.readSync(bytes.subarray(done)))) throw this.#damaged("is truncated");
     }
     return bytes;

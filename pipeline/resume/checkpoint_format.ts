@@ -99,10 +99,11 @@ export interface CheckpointIndex {
   readonly crc32: number;
 }
 
-const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0)),
-  precision = v.picklist(["f16", "f32", "f64"]);
+const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const precision = v.picklist(["f16", "f32", "f64"]);
 
-const block = v.tuple([count, count]), corner = v.tuple([v.number(), v.number(), v.number()]);
+const block = v.tuple([count, count]);
+const corner = v.tuple([v.number(), v.number(), v.number()]);
 
 const pieceSchema = v.object({
   type: precision,

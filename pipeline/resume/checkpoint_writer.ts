@@ -42,16 +42,16 @@ export class CheckpointWriter {
   }
 
   async add(field: KeptField): Promise<SavedField> {
-    const { buffer } = field,
-      size = bytesOf(buffer, this.backend.precision),
-      type = (`f${8 * size}`) as SavedField["type"];
+    const { buffer } = field;
+    const size = bytesOf(buffer, this.backend.precision);
+    const type = (`f${8 * size}`) as SavedField["type"];
     const saved = {
-        type,
-        components: buffer.components,
-        length: lengthOf(field),
-        start: this.#length,
-      },
-      pieces = piecesOf(field);
+      type,
+      components: buffer.components,
+      length: lengthOf(field),
+      start: this.#length,
+    };
+    const pieces = piecesOf(field);
     for (let component = 0; component < buffer.components; component++) {
       for (const piece of pieces) {
         if (this.#stagedBytes + size * piece.sites > this.#staging.byteLength) await this.#flush();
@@ -77,7 +77,8 @@ export class CheckpointWriter {
     const text = new TextEncoder().encode(`{"crc32":${this.#sum},${body.slice(1)}`);
     await writeAll(this.file, text);
 
-    const header = new Uint8Array(HEADER.length), view = new DataView(header.buffer);
+    const header = new Uint8Array(HEADER.length);
+    const view = new DataView(header.buffer);
     header.set(MAGIC);
     view.setUint32(HEADER.format, CHECKPOINT_FORMAT, true);
     view.setUint32(HEADER.indexSum, crc32(text), true);

@@ -30,7 +30,8 @@ export function piecesOf({ buffer: { length }, cells }: KeptField): Piece[] {
   ));
   const add = (from: number, to: number): void => {
     while (from < to) {
-      const piece = pieces[Math.floor(from / PIECE)], { start, stretches } = piece;
+      const piece = pieces[Math.floor(from / PIECE)];
+      const { start, stretches } = piece;
       const end = Math.min(to, start + PIECE);
       if (stretches.at(-1) === from - start) stretches.pop();
       else stretches.push(from - start);
@@ -51,7 +52,8 @@ type Numbers = Float16Array | Float32Array | Float64Array;
 
 /** Moves a piece's values to the start of its array. */
 export function closeGaps(values: Numbers, { stretches }: Piece): void {
-  for (let k = 0, next = 0; k < stretches.length; k += 2) {
+  let next = 0;
+  for (let k = 0; k < stretches.length; k += 2) {
     if (next < stretches[k]) values.copyWithin(next, stretches[k], stretches[k + 1]);
     next += stretches[k + 1] - stretches[k];
   }
@@ -59,7 +61,8 @@ export function closeGaps(values: Numbers, { stretches }: Piece): void {
 
 /** The inverse. The gaps become zero. */
 export function openGaps(values: Numbers, { stretches, filled, sites }: Piece): void {
-  for (let k = stretches.length - 2, end = filled; k >= 0; k -= 2) {
+  let end = filled;
+  for (let k = stretches.length - 2; k >= 0; k -= 2) {
     const from = end - (stretches[k + 1] - stretches[k]);
     if (from < stretches[k]) values.copyWithin(stretches[k], from, end);
     values.fill(0, stretches[k + 1], stretches[k + 2] ?? sites);

@@ -86,7 +86,8 @@ export class Ledger {
   }
 
   enter(member: Member): Entry {
-    const { kind, name, path } = member.identity, label = path ?? name;
+    const { kind, name, path } = member.identity;
+    const label = path ?? name;
     const stem = label === undefined ? kind : `${kind} ${JSON.stringify(label)}`;
     let key = stem;
     for (let number = 2; this.entries.has(key); number++) key = `${stem} ${number}`;

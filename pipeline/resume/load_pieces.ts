@@ -58,14 +58,16 @@ export function loadPieces(
   level: Level,
   backend: Backend,
 ): void {
-  const { buffer } = field, { min, max } = level.active.bounds;
+  const { buffer } = field;
+  const { min, max } = level.active.bounds;
   const near = (saved.pieces ?? [saved]).filter(({ layout }) =>
     layout!.bounds.min.every((low, axis) => low < max[axis] && layout!.bounds.max[axis] > min[axis])
   ).map((piece) => ({ piece, copiesOf: copiesFrom(file, piece, field, level) }));
   const values = new Float64Array(buffer.length);
   for (let component = 0; component < buffer.components; component++) {
     const parts = near.map(({ piece, copiesOf }) => {
-      const rounds = copiesOf(component), all = rounds.flat();
+      const rounds = copiesOf(component);
+      const all = rounds.flat();
       const end = all.reduce((most, [from, , count]) => Math.max(most, from + count), 0);
       const first = all.reduce((least, [from]) => Math.min(least, from), end);
       return { rounds, first, read: file.values(piece, component, first, end) };

@@ -11,7 +11,8 @@ import { type Entry, type Identity, type Member, signOn } from "./ledger.ts";
 type Snapshot = ReturnType<Member["save"]>;
 
 function summaryOf(last: unknown): LastValue {
-  const { time, value } = (last ?? {}) as LastValue, known = provenanceOf(last);
+  const { time, value } = (last ?? {}) as LastValue;
+  const known = provenanceOf(last);
   return {
     time,
     value: Array.isArray(value) ? value : undefined,
@@ -50,7 +51,8 @@ export class Membership implements Member {
   }
 
   wake(): void {
-    const run = this.#run!, saved = this.#entry!.saved;
+    const run = this.#run!;
+    const saved = this.#entry!.saved;
     if (saved) this.startWith(this.takesSteps ? run.current : this.#standIn(saved));
   }
 
@@ -71,10 +73,10 @@ export class Membership implements Member {
     const before = this.#resumedAfter;
     [this.#last, this.#resumedAfter] = [value, undefined];
     if (!before) return true;
-    const now = summaryOf(value),
-      [was, is] = [before, now].map(({ labels, value }) =>
-        labels?.columns ?? `${value?.length} values`
-      );
+    const now = summaryOf(value);
+    const [was, is] = [before, now].map(({ labels, value }) =>
+      labels?.columns ?? `${value?.length} values`
+    );
     if (`${was}` === `${is}`) return now.time === undefined || now.time !== before.time;
     throw new CaseError(
       `${this.#entry!.key} had ${show(was)} before the checkpoint, and now gets ${show(is)}.\n` +
@@ -90,7 +92,8 @@ export class Membership implements Member {
 
   /** Before the handler finishes, which may use its state up. */
   end(): void {
-    const run = this.#run, entry = this.#entry;
+    const run = this.#run;
+    const entry = this.#entry;
     this.hasEnded = true;
     if (!run || !entry) return;
     if (run.savers.size > 0 && !run.hasFailed) {

@@ -70,10 +70,11 @@ function match(
   run: Run,
   file: CheckpointFile,
 ): [SavedPart, Declared][] {
-  const { solver, ledger } = run, { path, index: { step } } = file;
+  const { solver, ledger } = run;
+  const { path, index: { step } } = file;
   const pairs = solver.levels.map(({ level, scope }): [SavedPart, Declared] => {
-    const key = levelKey(level.index),
-      part = ledger.unclaimed.get(key) ?? { key, values: {}, fields: {} };
+    const key = levelKey(level.index);
+    const part = ledger.unclaimed.get(key) ?? { key, values: {}, fields: {} };
     ledger.unclaimed.delete(key);
     return [part, scope.declared];
   });
@@ -124,7 +125,8 @@ export function restoreRun(run: Run, file: CheckpointFile): void {
   for (const [{ values, fields }, declared] of match(run, file)) {
     for (const [name, kept] of declared.values) kept.restore(values[name]);
     for (const [name, field] of declared.fields) {
-      const { grid, backend } = run.solver, level = levelOf(field, grid);
+      const { grid, backend } = run.solver;
+      const level = levelOf(field, grid);
       if (!isInPieces(run, file)) file.load(fields[name], field, backend);
       else if (level) loadPieces(file, fields[name], field, level, backend);
     }

@@ -43,7 +43,8 @@ async function partsOf({ solver: { levels }, ledger }: Run, path: string): Promi
     parts.push([{ key: levelKey(level.index) }, scope.declared]);
   }
   for (const { key, member } of [...ledger.entries.values()]) {
-    const state = await member.save(), { isModel, path: own } = member.identity;
+    const state = await member.save();
+    const { isModel, path: own } = member.identity;
     if (state) {
       parts.push([
         { key, isModel, file: own && Ledger.placeOf(own, path), ...state },
@@ -63,7 +64,8 @@ function layoutsOf(
   const numbersOf = (cells: CellSet): Float64Array =>
     known.get(cells) ?? known.set(cells, Float64Array.from(intervalsOf(cells))).get(cells)!;
   return new Map(fields.flatMap((field) => {
-    const level = levelOf(field, grid), { items, cells } = field;
+    const level = levelOf(field, grid);
+    const { items, cells } = field;
     if (!level) return [];
     const blocks = items
       ? [
@@ -88,7 +90,8 @@ function joined([first, ...others]: readonly SavedPart[][]): SavedPart[] {
       ([name]) => name,
     );
     const fields = [...byName].map(([name, entries]) => {
-      const pieces = entries.map(([, piece]) => piece), [{ type, components }] = pieces;
+      const pieces = entries.map(([, piece]) => piece);
+      const [{ type, components }] = pieces;
       return [name, { type, components, length: 0, start: HEADER.length, pieces }];
     });
     return {
@@ -119,13 +122,14 @@ function headOf(
  * Each rank writes its own stretch of the file, and then the first writes the index.
  */
 export async function saveRun(run: Run, partial: string, path: string): Promise<void> {
-  const { solver: { grid, backend }, team } = run, pending = await partsOf(run, path);
+  const { solver: { grid, backend }, team } = run;
+  const pending = await partsOf(run, path);
   const isSaved = (field: KeptField): boolean =>
     team.size === 1 || levelOf(field, grid) !== undefined;
   const fields = pending.flatMap(([, declared]) => [...declared?.fields.values() ?? []]).filter(
-      isSaved,
-    ),
-    layouts = layoutsOf(fields, grid);
+    isSaved,
+  );
+  const layouts = layoutsOf(fields, grid);
   const blocks = new Set([...layouts.values()].flatMap(({ blocks }) => blocks));
   const bytes = [...blocks].reduce((sum, { byteLength }) => sum + byteLength, 0) +
     fields.reduce(
@@ -134,11 +138,13 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
       0,
     );
   if (team.rank === 0) await Deno.writeFile(partial, new Uint8Array());
-  const sizes = team.gather(LABEL, bytes),
-    startOf = (rank: number): number => sizes.slice(0, rank).reduce((a, b) => a + b, HEADER.length);
+  const sizes = team.gather(LABEL, bytes);
+  const startOf = (rank: number): number =>
+    sizes.slice(0, rank).reduce((a, b) => a + b, HEADER.length);
 
   using file = await Deno.open(partial, { write: true });
-  const writer = new CheckpointWriter(file, backend, startOf(team.rank)), parts: SavedPart[] = [];
+  const writer = new CheckpointWriter(file, backend, startOf(team.rank));
+  const parts: SavedPart[] = [];
   const placed = new Map(
     [...blocks].map((numbers): [Float64Array, Block] => [numbers, writer.place(numbers)]),
   );
@@ -162,8 +168,8 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
   }
   if (team.size === 1) return await writer.finish({ ...headOf(run), parts });
 
-  const region = await writer.close(),
-    own = parts.map(({ key, values, fields }) => ({ key, values, fields }));
+  const region = await writer.close();
+  const own = parts.map(({ key, values, fields }) => ({ key, values, fields }));
   const others = [
     ...team.swap(LABEL, new Map(team.rank > 0 ? [[0, { region, parts: own }]] : [])).values(),
   ];

@@ -5,7 +5,8 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** The values at evenly spaced times, less their mean, under a Hann window. */
 function windowed(times: readonly number[], values: readonly number[]): number[] {
-  const count = times.length, interval = (times[count - 1] - times[0]) / (count - 1);
+  const count = times.length;
+  const interval = (times[count - 1] - times[0]) / (count - 1);
   let before = 0;
   const even = times.map((_, k) => {
     const time = times[0] + k * interval;
@@ -19,7 +20,8 @@ function windowed(times: readonly number[], values: readonly number[]): number[]
 }
 
 function power(signal: readonly number[], cyclesPerPoint: number): number {
-  let real = 0, imaginary = 0;
+  let real = 0;
+  let imaginary = 0;
   signal.forEach((value, k) => {
     real += value * Math.cos(2 * Math.PI * cyclesPerPoint * k);
     imaginary += value * Math.sin(2 * Math.PI * cyclesPerPoint * k);
@@ -29,21 +31,27 @@ function power(signal: readonly number[], cyclesPerPoint: number): number {
 
 /** In hertz: the highest peak of the spectrum, found between its bins. 0 for a constant signal. */
 export function dominantFrequency(times: readonly number[], values: readonly number[]): number {
-  const count = times.length, span = times[count - 1] - times[0];
+  const count = times.length;
+  const span = times[count - 1] - times[0];
   if (count < 4 || !(span > 0)) return 0;
-  const signal = windowed(times, values), size = 2 ** Math.ceil(Math.log2(2 * count));
-  const fft = new FFT(size), spectrum: number[] = fft.createComplexArray();
+  const signal = windowed(times, values);
+  const size = 2 ** Math.ceil(Math.log2(2 * count));
+  const fft = new FFT(size);
+  const spectrum: number[] = fft.createComplexArray();
   fft.realTransform(spectrum, Array.from({ length: size }, (_, k) => signal[k] ?? 0));
-  let peak = 0, highest = 0;
+  let peak = 0;
+  let highest = 0;
   for (let bin = 1; bin <= size / 2; bin++) {
     const height = spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2;
     if (height > highest) [peak, highest] = [bin, height];
   }
   if (peak === 0) return 0;
 
-  let low = (peak - 1) / size, high = Math.min(0.5, (peak + 1) / size);
+  let low = (peak - 1) / size;
+  let high = Math.min(0.5, (peak + 1) / size);
   for (let round = 0; round < 20; round++) {
-    const left = high - GOLDEN * (high - low), right = low + GOLDEN * (high - low);
+    const left = high - GOLDEN * (high - low);
+    const right = low + GOLDEN * (high - low);
     if (power(signal, left) < power(signal, right)) low = left;
     else high = right;
   }

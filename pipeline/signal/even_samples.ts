@@ -30,7 +30,8 @@ export class EvenSamples {
   }
 
   add({ time, value }: Sample): void {
-    const { name, first, count } = this, gap = time - this.#last;
+    const { name, first, count } = this;
+    const gap = time - this.#last;
     if (value.length !== first.value.length || !value.every(Number.isFinite)) {
       throw new CaseError(
         `${name}() got ${

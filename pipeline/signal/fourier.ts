@@ -9,7 +9,8 @@ export function fourierTransform(
     return (output, input) => fft.transform(output, input);
   }
   // The library takes powers of two, so other lengths become a convolution (Bluestein 1970).
-  const size = 2 ** Math.ceil(Math.log2(2 * length)), fft = new FFT(size);
+  const size = 2 ** Math.ceil(Math.log2(2 * length));
+  const fft = new FFT(size);
   const [chirp, kernel, padded, spectrum] = [0, 1, 2, 3].map(() => new Float64Array(2 * size));
   for (let k = 0; k < length; k++) {
     const angle = Math.PI * (k * k % (2 * length)) / length;

@@ -20,7 +20,8 @@ export function mapValue(
   check("mapValue's argument", callback("(value, time) => value"), transform);
   return sampleOperator("mapValue", ({ output }) => ({
     next(sample): void {
-      const result = transform(sample.value, sample.time), run = provenanceOf(sample)?.run;
+      const result = transform(sample.value, sample.time);
+      const run = provenanceOf(sample)?.run;
       const value = typeof result === "number" ? [result] : result;
       if (!Array.isArray(value) || !value.every((component) => typeof component === "number")) {
         throw new CaseError(

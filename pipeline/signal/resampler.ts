@@ -45,7 +45,9 @@ export class Resampler {
   }
 
   #drain(margin: number): void {
-    const frames = this.#frames, width = Math.max(1, this.ratio), reach = LOBES * width;
+    const frames = this.#frames;
+    const width = Math.max(1, this.ratio);
+    const reach = LOBES * width;
     for (
       let at;
       (at = this.#outputs * this.ratio - this.#first) + margin <= frames.length - 1 + 1e-9;
@@ -58,8 +60,8 @@ export class Resampler {
         k <= Math.min(frames.length - 1, at + reach);
         k++
       ) {
-        const x = Math.PI * (k - at) / width,
-          weight = (x === 0 ? 1 : Math.sin(x) / x) * Math.cos(x / (2 * LOBES)) ** 2;
+        const x = Math.PI * (k - at) / width;
+        const weight = (x === 0 ? 1 : Math.sin(x) / x) * Math.cos(x / (2 * LOBES)) ** 2;
         total += weight;
         frames[k].forEach((value, channel) => sums[channel] += weight * value);
       }

@@ -54,7 +54,9 @@ function levelsIn(
 }
 
 function bandLevels(spectrum: Spectrum, weighting: string): BandLevels {
-  const edge = 10 ** (1 / 20), { frequency: bins } = spectrum, frequency = [];
+  const edge = 10 ** (1 / 20);
+  const { frequency: bins } = spectrum;
+  const frequency = [];
   for (
     let n = Math.ceil(10 * Math.log10(bins[1] / (edge - 1 / edge)));
     10 ** (n / 10) * edge <= bins.at(-1)!;

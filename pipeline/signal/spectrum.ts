@@ -32,8 +32,8 @@ export function fromSpectrum<Out>(
           `${name}'s options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.`,
         );
       }
-      const samples = new EvenSamples(name, first, saved?.samples),
-        welch = new Welch(first.value.length, settings, saved?.welch);
+      const samples = new EvenSamples(name, first, saved?.samples);
+      const welch = new Welch(first.value.length, settings, saved?.welch);
       let last = first;
       return {
         next(sample): void {

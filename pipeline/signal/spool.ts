@@ -35,8 +35,9 @@ export class Spool {
   *blocks(): Generator<[Float64Array, number]> {
     this.#flush();
     const block = new Float64Array(BLOCK);
+    let bytes;
     for (
-      let first = 0, bytes;
+      let first = 0;
       (bytes = readSync(this.#file, block, 0, 8 * BLOCK, 8 * first)) > 0;
       first += bytes / 8
     ) {

@@ -65,8 +65,8 @@ export function summary<Out>(
   const summarize = sampleOperator<Out, { times: SavedHistory; tallies: SavedTally[] }>(
     identity,
     ({ first, output, run, saved }) => {
-      const times = new History(POINTS).restore(saved?.times),
-        tallies = first.value.map((_, k) => new Tally(saved?.tallies[k]));
+      const times = new History(POINTS).restore(saved?.times);
+      const tallies = first.value.map((_, k) => new Tally(saved?.tallies[k]));
       let last = first;
       return {
         next(sample): void {

@@ -86,8 +86,8 @@ export class Welch {
 
   /** One-sided, per hertz. It needs {@linkcode leastSamples}. */
   result(interval: number): { frequency: number[]; density: number[][] } {
-    const { length, count, powers, window } = this.#drain(),
-      energy = window.reduce((sum, w) => sum + w * w, 0);
+    const { length, count, powers, window } = this.#drain();
+    const energy = window.reduce((sum, w) => sum + w * w, 0);
     return {
       frequency: Array.from(powers[0], (_, bin) => bin / (length * interval)),
       density: powers.map((power) =>
@@ -101,14 +101,14 @@ export class Welch {
   }
 
   #drain(): Segments {
-    const pending = this.#pending,
-      {
-        segment = 2 ** Math.floor(Math.log2(pending[0].length / 4)),
-        overlap = 0.5,
-        window = "hann",
-      } = this.settings;
-    const segments = this.#segments ??= new Segments(segment, WINDOWS[window], pending.length),
-      { length } = segments;
+    const pending = this.#pending;
+    const {
+      segment = 2 ** Math.floor(Math.log2(pending[0].length / 4)),
+      overlap = 0.5,
+      window = "hann",
+    } = this.settings;
+    const segments = this.#segments ??= new Segments(segment, WINDOWS[window], pending.length);
+    const { length } = segments;
     while (pending[0].length >= length) {
       segments.add(pending);
       for (const column of pending) column.splice(0, length - Math.floor(length * overlap));
@@ -137,7 +137,8 @@ class Segments {
 
   /** Takes the start of each column. */
   add(columns: readonly (readonly number[])[]): void {
-    const { length, window } = this, output = this.#output;
+    const { length, window } = this;
+    const output = this.#output;
     columns.forEach((column, component) => {
       let mean = 0;
       for (let k = 0; k < length; k++) mean += column[k] / length;

@@ -60,10 +60,12 @@ export function writeCsv(
   return sampleOperator<Sample, RowsSoFar>(
     { kind: "writeCsv", path },
     ({ first, output, run, saved }) => {
-      const head = header(first, columns),
-        file = new RowFile(path, settings, saved),
-        release = claim(path);
-      let rows = file.isBegun ? "" : head, due = 0, writing = Promise.resolve();
+      const head = header(first, columns);
+      const file = new RowFile(path, settings, saved);
+      const release = claim(path);
+      let rows = file.isBegun ? "" : head;
+      let due = 0;
+      let writing = Promise.resolve();
       const take = (): string => {
         const batch = rows;
         [rows, due] = ["", performance.now() + BATCH.milliseconds];

@@ -50,9 +50,9 @@ async function writeFromSpool(
   rate: number,
   speed: number,
 ): Promise<void> {
-  const { channels, frames } = spool,
-    means = channels.map(({ sum }) => sum / frames),
-    count = channels.length;
+  const { channels, frames } = spool;
+  const means = channels.map(({ sum }) => sum / frames);
+  const count = channels.length;
   const scale =
     (Math.max(...channels.flatMap(({ min, max }, k) => [max - means[k], means[k] - min])) || 1) /
     HEADROOM;
@@ -111,8 +111,10 @@ export function writeWav(
   const { rate, speed } = check("writeWav", schema, settings);
   return sampleOperator<Sample, SavedSound>({ kind: "writeWav", path }, ({ first, run, saved }) => {
     const channels = check("writeWav's number of channels", integer(1, 1024), first.value.length);
-    const release = claim(path), samples = new EvenSamples("writeWav", first, saved?.samples);
-    let spool: Spool | undefined, resampler: Resampler | undefined;
+    const release = claim(path);
+    const samples = new EvenSamples("writeWav", first, saved?.samples);
+    let spool: Spool | undefined;
+    let resampler: Resampler | undefined;
     const begin = (ratio: number): Resampler => {
       spool = new Spool(`${path}.spool`, channels);
       const values = saved?.values ?? [];

@@ -26,15 +26,16 @@ for (const [backend, needs] of [["wasm"], ["native", "cc"], ["webgpu", "Vulkan"]
       needs,
       `${backend} stores a population as the nearest scaled half, in a ${shape}`,
       async () => {
-        const device = await openBackend({ backend, precision: "f16", threads: 1, bytes: 0 }),
-          scope = new Scope(device);
-        const site = shape === "sweep" ? neighbor([0, 0, 0]) : item, count = VALUES.length;
+        const device = await openBackend({ backend, precision: "f16", threads: 1, bytes: 0 });
+        const scope = new Scope(device);
+        const site = shape === "sweep" ? neighbor([0, 0, 0]) : item;
+        const count = VALUES.length;
         const runs = () => Int32Array.of(0, 3, 0, 3, count - 3, 3);
         const run = (stores) =>
           (shape === "sweep" ? scope.sweep({ runs }, { stores }) : scope.list(count, { stores }))
             .run();
-        const reals = scope.upload("real", [VALUES, VALUES]),
-          halves = scope.allocate("population", 1, count);
+        const reals = scope.upload("real", [VALUES, VALUES]);
+        const halves = scope.allocate("population", 1, count);
         const [first, second, half] = [[reals, 0], [reals, 1], [halves, 0]].map((
           [buffer, component],
         ) => ({ buffer, component, site }));

@@ -8,8 +8,8 @@ import { Scope } from "../../core/kernel/scope.ts";
 import { refusal } from "../support/flows.ts";
 
 Deno.test("blocks come as zeros, never overlap, and join again when freed", () => {
-  const heap = new Heap(2 ** 31),
-    bytesOf = ({ address, size }) => new Uint8Array(heap.view.buffer, address, size);
+  const heap = new Heap(2 ** 31);
+  const bytesOf = ({ address, size }) => new Uint8Array(heap.view.buffer, address, size);
   fc.assert(
     fc.property(
       fc.array(fc.tuple(fc.nat(5000), fc.option(fc.nat(), { freq: 2 })), { maxLength: 40 }),
@@ -45,9 +45,9 @@ Deno.test("a small grid's heap is small, with room to grow a thousandfold", () =
 });
 
 Deno.test("kernels reach past 4 GiB with memory64, on every thread", async () => {
-  const backend = await createWasmBackend("f32", 2, 2 ** 33),
-    scope = new Scope(backend),
-    length = 1 << 20;
+  const backend = await createWasmBackend("f32", 2, 2 ** 33);
+  const scope = new Scope(backend);
+  const length = 1 << 20;
   scope.allocate("real", 5, 2 ** 28); // Never touched, so it takes no memory.
   const buffer = scope.upload("real", [new Float32Array(length).fill(1)]);
   const slot = { buffer, component: 0, site: neighbor([0, 0, 0]) };

@@ -75,14 +75,15 @@ for (
       const lengths = fc.array(fc.integer({ min: 1, max: 70 }), { minLength: 1, maxLength: 5 });
       return fc.assert(
         fc.asyncProperty(programs, lengths, async (steps, lengths) => {
-          const buffer = scope.upload("real", columns), fixed = scope.upload("real", [columns[0]]);
+          const buffer = scope.upload("real", columns);
+          const fixed = scope.upload("real", [columns[0]]);
           const slots = [0, 1, 2].map((component) => ({
             buffer,
             component,
             site: neighbor([0, 0, 0]),
           }));
-          const beside = load({ buffer: fixed, component: 0, site: neighbor([1, 0, 0]) }),
-            knob = k.uniform(0);
+          const beside = load({ buffer: fixed, component: 0, site: neighbor([1, 0, 0]) });
+          const knob = k.uniform(0);
           const results = evaluate(steps, [...slots.map(load), beside, knob, 0.25]);
           const runs = (stencil) =>
             Int32Array.from(
@@ -99,7 +100,8 @@ for (
           knob.value = -0.5;
           task.run();
 
-          const expected = columns.map((column) => [...column]), sums = [0, 0];
+          const expected = columns.map((column) => [...column]);
+          const sums = [0, 0];
           lengths.forEach((length, run) => {
             for (let x = 75 * run + 1; x <= 75 * run + length; x++) {
               const values = evaluate(steps, [
@@ -127,10 +129,12 @@ for (
     withScope((scope, backend) =>
       fc.assert(
         fc.asyncProperty(programs, fc.integer({ min: 1, max: LENGTH }), async (steps, count) => {
-          const sites = Array.from({ length: count }, (_, n) => 7 * n % LENGTH),
-            picks = sites.map((site) => site >> 1 & 1);
-          const source = scope.upload("real", columns), target = scope.allocate("real", 2, LENGTH);
-          const table = scope.upload("index", [sites, picks]), parity = indexUniform(1);
+          const sites = Array.from({ length: count }, (_, n) => 7 * n % LENGTH);
+          const picks = sites.map((site) => site >> 1 & 1);
+          const source = scope.upload("real", columns);
+          const target = scope.allocate("real", 2, LENGTH);
+          const table = scope.upload("index", [sites, picks]);
+          const parity = indexUniform(1);
           const [site, pick] = [0, 1].map((component) =>
             loadIndex({ buffer: table, component, site: item })
           );
@@ -171,7 +175,8 @@ for (
         atan: spread((s) => Math.sinh(30 * s ** 3)),
       };
       for (const [op, values] of Object.entries(inputs)) {
-        const buffer = scope.upload("real", [values]), slot = { buffer, component: 0, site: item };
+        const buffer = scope.upload("real", [values]);
+        const slot = { buffer, component: 0, site: item };
         scope.list(values.length, { stores: [store(slot, k[op](load(slot)))] }).run();
         const [results] = await backend.read(buffer);
         values.forEach((x, n) => {

@@ -101,7 +101,8 @@ for (const flow of IS_LONG ? ["neighbors", "flatWalls", "curvedWalls", "moist", 
     `the models of "${flow}" give the same flow on three ranks, and after a resume on two`,
     async () => {
       using folder = scratch();
-      const job = { flow, cells: 18 }, tolerance = flow === "curvedWalls" ? 1e-5 : undefined;
+      const job = { flow, cells: 18 };
+      const tolerance = flow === "curvedWalls" ? 1e-5 : undefined;
       assertSame(await outcome(3, { ...job, out: folder.path }), await alone(job), tolerance);
       assertSame(
         await outcome(2, { ...job, options: { resume: `${folder.path}/state` } }),
@@ -116,7 +117,8 @@ testWith(
   "MPICH",
   "ranks write one set of files, and their checkpoint resumes on any number",
   async () => {
-    using one = scratch(), three = scratch();
+    using one = scratch();
+    using three = scratch();
     const expected = await outcome(1, { ...REFINED, out: one.path, writes: true });
     known.set(JSON.stringify(REFINED), expected);
     assertSame(await outcome(3, { ...REFINED, out: three.path, writes: true }), expected);
@@ -159,8 +161,8 @@ testWith(
   "network namespaces",
   "two ranks in two network namespaces give the same result over TCP",
   async () => {
-    const names = [0, 1].map((k) => `eddyline${Deno.pid}${"ab"[k]}`),
-      address = (k) => `192.0.2.${k + 1}`;
+    const names = [0, 1].map((k) => `eddyline${Deno.pid}${"ab"[k]}`);
+    const address = (k) => `192.0.2.${k + 1}`;
     const ip = async (...args) => {
       const { code, stdout, stderr } = await run(["ip", ...args]);
       assert.equal(code, 0, stderr);
@@ -304,10 +306,10 @@ Deno.test("each block has one rank, and the ranks' shares differ by no more than
       fc.array(box, { minLength: 1, maxLength: 3 }),
       fc.integer({ min: 1, max: 9 }),
       (boxes, ranks) => {
-        const cells = boxes.reduce((a, b) => a.union(b)),
-          blocks = new Blocks(censusOf(cells, cells), 3, ranks);
-        const partition = new Partition(blocks, [blocks.tally(cells)], ranks),
-          largest = Math.max(...partition.filled.map(({ cells }) => cells));
+        const cells = boxes.reduce((a, b) => a.union(b));
+        const blocks = new Blocks(censusOf(cells, cells), 3, ranks);
+        const partition = new Partition(blocks, [blocks.tally(cells)], ranks);
+        const largest = Math.max(...partition.filled.map(({ cells }) => cells));
         for (const { at, rank } of partition.filled) assert.equal(partition.rankOf(at), rank);
         const shares = Array.from(
           { length: ranks },

@@ -15,7 +15,8 @@ function answerOf(path) {
 }
 
 function counting() {
-  const toolchain = findToolchain(), counted = { ...toolchain, builds: 0 };
+  const toolchain = findToolchain();
+  const counted = { ...toolchain, builds: 0 };
   counted.build = (...args) => (counted.builds++, toolchain.build(...args));
   return counted;
 }
@@ -40,7 +41,8 @@ function cylinder(folder, name, env, ...flags) {
 
 testWith("cc", "a kernel is built once for each source and processor, in a private folder", () => {
   using folder = scratch();
-  const toolchain = counting(), path = `${folder.path}/deep/cache`;
+  const toolchain = counting();
+  const path = `${folder.path}/deep/cache`;
   const library = new KernelCache(toolchain, path).libraryOf(SOURCE);
   assert.equal(new KernelCache(toolchain, path).libraryOf(SOURCE), library);
   assert.deepEqual([toolchain.builds, answerOf(library), Deno.statSync(path).mode & 0o777], [
@@ -69,7 +71,8 @@ const DAMAGE = {
 for (const [how, damage] of Object.entries(DAMAGE)) {
   testWith("cc", `an entry that is ${how} is built again`, () => {
     using folder = scratch();
-    const toolchain = counting(), cache = new KernelCache(toolchain, folder.path);
+    const toolchain = counting();
+    const cache = new KernelCache(toolchain, folder.path);
     damage(cache.libraryOf(SOURCE));
     assert.deepEqual([answerOf(cache.libraryOf(SOURCE)), toolchain.builds], [42, 2]);
   });

@@ -5,9 +5,9 @@ import { tap } from "rxjs";
 import * as e from "eddyline";
 import { after, latticeFluid } from "../support/flows.ts";
 
-const [folder, side = 392] = Deno.args,
-  path = `${folder}/large.checkpoint`,
-  resume = existsSync(path) ? path : undefined;
+const [folder, side = 392] = Deno.args;
+const path = `${folder}/large.checkpoint`;
+const resume = existsSync(path) ? path : undefined;
 const flow = e.defineCase({
   domain: { size: [1, 1, 1].fill(Number(side)), spacing: 1, periodic: ["x", "y", "z"] },
   fluid: latticeFluid(0.6),

@@ -11,7 +11,8 @@ const STEPS = 32;
 
 for (const grid of ["uniform", "3 levels", "4-level cavity"]) {
   for (const collision of [e.bgk(), e.recursiveRegularized()]) {
-    const backend = await openGpu(), counts = [];
+    const backend = await openGpu();
+    const counts = [];
     const steps = simulateOn(GRIDS[grid](32, { collision }), () => Promise.resolve(backend));
     using _ = await lastOf(
       steps,

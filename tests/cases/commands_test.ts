@@ -174,8 +174,8 @@ Deno.test("inspect gives the figures of a part and of a section, whatever their 
   Deno.writeTextFileSync(`${folder.path}/wedge`, "1 0.1\n0 0\n1 -0.1\n");
   const figures = async (name) =>
     JSON.parse((await eddyline("inspect", `${folder.path}/${name}`, "--json")).stdout);
-  const { triangles, closed, volume } = await figures("ball"),
-    { area, min } = await figures("wedge");
+  const { triangles, closed, volume } = await figures("ball");
+  const { area, min } = await figures("wedge");
   assert.deepEqual([triangles, closed, volume.toFixed(5), area, min], [
     12,
     true,

@@ -17,7 +17,8 @@ for (const version of readdirSync(HERE).filter((name) => name.startsWith("versio
   const kept = `${HERE}${version}`;
 
   Deno.test(`the checkpoint of ${version} resumes, and its files go on`, async () => {
-    using resumed = scratch(), fresh = scratch();
+    using resumed = scratch();
+    using fresh = scratch();
     cpSync(kept, resumed.path, { recursive: true });
     const results = await sampleRun(resumed.path, 24, { resume: `${resumed.path}/run.checkpoint` });
     assertClose(numbersIn(results), numbersIn(await sampleRun(fresh.path, 24)), 1e-3);
@@ -30,8 +31,8 @@ for (const version of readdirSync(HERE).filter((name) => name.startsWith("versio
   });
 
   Deno.test(`the results of ${version} replay, with the forces of their CSV file`, async () => {
-    const forces = await lastOf(e.replay(kept), e.forces("ball"), toArray()),
-      { rows } = readCsv(`${kept}/forces.csv`);
+    const forces = await lastOf(e.replay(kept), e.forces("ball"), toArray());
+    const { rows } = readCsv(`${kept}/forces.csv`);
     assertClose(forces.map(({ time, value }) => [time, ...value]), [rows[0], rows[12]], 1e-12);
   });
 

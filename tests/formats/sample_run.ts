@@ -19,7 +19,8 @@ const flow = e.defineCase({
 
 /** Writes into a folder, with a checkpoint at step 12. Gives the summaries, and the last values at a point. */
 export async function sampleRun(folder, steps, options = {}) {
-  const results = [], keep = tap((result) => results.push(result));
+  const results = [];
+  const keep = tap((result) => results.push(result));
   using last = await lastOf(
     e.simulate(flow, { backend: "wasm", ...options }),
     e.smagorinsky(),

@@ -48,7 +48,8 @@ const damaged = (original) =>
   )
     .map((edits) =>
       edits.reduce((bytes, [place, length, other]) => {
-        const at = place % (bytes.length + 1), from = other % (bytes.length + 1);
+        const at = place % (bytes.length + 1);
+        const from = other % (bytes.length + 1);
         const piece = typeof other === "string"
           ? Buffer.from(other, "latin1")
           : other % 2
@@ -81,8 +82,8 @@ const shapeFrom = (load) => async (path, _, folder) => {
   finite(bounds.min.slice(0, 2), bounds.max.slice(0, 2), distance(0.3, 0.2, 0.1));
 };
 
-const BOX = boxTriangles([0, 0, 0], [1, 2, 3]),
-  GREYS = new Uint8Array(64).map((_, k) => 255 * (k % 3 === 0));
+const BOX = boxTriangles([0, 0, 0], [1, 2, 3]);
+const GREYS = new Uint8Array(64).map((_, k) => 255 * (k % 3 === 0));
 
 const READERS = {
   "text.stl": [asText(BOX), shapeFrom((path) => e.loadStl(path))],
@@ -134,7 +135,8 @@ Deno.test("no change to a checkpoint goes unnoticed", async () => {
 });
 
 Deno.test("a checkpoint's damaged index is read or refused, even under a right checksum", async () => {
-  const original = await smallCheckpoint(), start = Number(original.readBigUInt64LE(24));
+  const original = await smallCheckpoint();
+  const start = Number(original.readBigUInt64LE(24));
   const sealed = damaged(original.subarray(start)).map((index) => {
     const bytes = Buffer.concat([original.subarray(0, start), index]);
     bytes.writeUInt32LE(crc32(index), 20);

@@ -8,12 +8,13 @@ import { parseRequest } from "../../pipeline/live/protocol.ts";
 import { after, lastOf, obstacleCourse, refusal, taylorGreen, WASM } from "../support/flows.ts";
 import { chromium, testWith } from "../support/system.ts";
 
-const HOSTILE = "<img src=x onerror=alert(1)>",
-  VIEW = { quantity: "velocity", component: -1, axis: 2, depth: 0.5 };
+const HOSTILE = "<img src=x onerror=alert(1)>";
+const VIEW = { quantity: "velocity", component: -1, axis: 2, depth: 0.5 };
 
 /** A run with a page, which lasts until the end of its scope. */
 async function watched(dimensions = 2) {
-  const { promise, resolve } = Promise.withResolvers(), state = { step: 0, isOver: false };
+  const { promise, resolve } = Promise.withResolvers();
+  const state = { step: 0, isOver: false };
   const ended = lastOf(
     e.simulate(obstacleCourse({ dimensions }, 12), { ...WASM, threads: 1 }),
     e.scalar(HOSTILE, { diffusivity: 0.01, initial: ([x]) => x }),
@@ -40,7 +41,8 @@ async function eventually(condition) {
 }
 
 async function socketTo({ url }) {
-  const socket = new WebSocket(`ws://${url.host}/socket`), replies = [];
+  const socket = new WebSocket(`ws://${url.host}/socket`);
+  const replies = [];
   socket.onmessage = ({ data }) => replies.push(JSON.parse(data));
   await eventually(() => socket.readyState === WebSocket.OPEN);
   const send = (message) =>
@@ -63,7 +65,9 @@ testWith(
       executablePath: chromium(),
     });
     try {
-      const page = await browser.newPage(), faults = [], foreign = [];
+      const page = await browser.newPage();
+      const faults = [];
+      const foreign = [];
       page.on("pageerror", (error) => faults.push(error)).on(
         "dialog",
         (dialog) => faults.push(dialog),

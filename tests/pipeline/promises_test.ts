@@ -34,7 +34,8 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
   const run = (flow = accelerating(), options = {}) => e.simulate(flow, { backend, ...options });
 
   test("1: the first event is the initial state and comes later than subscribe; one follows each step", async () => {
-    const flow = accelerating(), seen = [];
+    const flow = accelerating();
+    const seen = [];
     const done = lastOf(
       run(flow),
       e.until({ steps: 3 }),
@@ -52,8 +53,8 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
   });
 
   test("1: level events name the coarsest level in step, and built-in operators pass over them", async () => {
-    const flow = taylorGreen(16, { refine: patch }).flow,
-      steps = run(flow, { events: "level" }).pipe(e.until({ steps: 2 }));
+    const flow = taylorGreen(16, { refine: patch }).flow;
+    const steps = run(flow, { events: "level" }).pipe(e.until({ steps: 2 }));
     const events = await lastOf(
       steps,
       map(({ step, level, time }) => [step, level, 4 * time / flow.timeStep]),
@@ -109,8 +110,8 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
   });
 
   test("4: a model joins and leaves a shared run with the next step", async () => {
-    const { flow } = taylorGreen(16),
-      energy = async (step) => (await step.total("kineticEnergy"))[0];
+    const { flow } = taylorGreen(16);
+    const energy = async (step) => (await step.total("kineticEnergy"))[0];
     const plain = await lastOf(run(flow), e.until({ steps: 12 }), concatMap(energy), toArray());
     const shared = run(flow).pipe(share());
     const join = ({ step }) =>
@@ -180,7 +181,8 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
   });
 
   test("5: a probe gives one sample per event, in order, above or below until", async () => {
-    const flow = accelerating(), probe = e.probe("velocity", POINT);
+    const flow = accelerating();
+    const probe = e.probe("velocity", POINT);
     const expected = Array.from({ length: 301 }, (_, step) => step * flow.timeStep).map((
       time,
     ) => [time, 0.5 * time, 0]);
@@ -323,7 +325,8 @@ Deno.test("7: damage is reported where it starts, also when the run ends before 
 
 Deno.test("a bad probe is refused before the first step, and earlier results stay where they are", async () => {
   using folder = scratch();
-  const path = `${folder.path}/a.csv`, seen = [];
+  const path = `${folder.path}/a.csv`;
+  const seen = [];
   Deno.writeTextFileSync(path, "mine");
   const steps = e.simulate(accelerating(), { backend: "wasm" }).pipe(
     tap((step) => seen.push(step)),
@@ -345,7 +348,8 @@ Deno.test("a bad probe is refused before the first step, and earlier results sta
 });
 
 Deno.test("until stops at the first step that reaches a time, or when the flow is steady", async () => {
-  const flow = accelerating(), steps = e.simulate(flow, { backend: "wasm" });
+  const flow = accelerating();
+  const steps = e.simulate(flow, { backend: "wasm" });
   assert.equal((await lastOf(steps, e.until({ time: 7 * flow.timeStep }))).step, 7);
   assert.equal((await lastOf(steps, e.until({ time: 7.1 * flow.timeStep }))).step, 8);
   const channel = accelerating({

@@ -48,8 +48,8 @@ const RUNS = {
 for (const [name, [flow, options, tolerance]] of Object.entries(RUNS)) {
   Deno.test(`a chain gives the same numbers on a replay as on the run: ${name}`, async () => {
     using folder = scratch();
-    const cut = (vector) => vector.slice(0, flow.setup.frame.dimensions),
-      steps = e.simulate(flow, options).pipe(models, e.until({ steps: 9 }));
+    const cut = (vector) => vector.slice(0, flow.setup.frame.dimensions);
+    const steps = e.simulate(flow, options).pipe(models, e.until({ steps: 9 }));
     using _ = await lastOf(
       steps,
       e.writeHdf5(folder.path, { every: { steps: 3 }, quantities: ["velocity", "pressure", NAME] }),
@@ -81,8 +81,8 @@ for (const [name, [flow, options, tolerance]] of Object.entries(RUNS)) {
 
 Deno.test("writers work on a replay, and a replay of their files is the same again", async () => {
   using folder = scratch();
-  const [first, second] = ["first", "second"].map((name) => `${folder.path}/${name}`),
-    picture = (name) => e.writePng(`${folder.path}/${name}.png`, { quantity: "vorticity" });
+  const [first, second] = ["first", "second"].map((name) => `${folder.path}/${name}`);
+  const picture = (name) => e.writePng(`${folder.path}/${name}.png`, { quantity: "vorticity" });
   using _ = await after(
     taylorGreen(16).flow,
     4,
@@ -121,9 +121,9 @@ Deno.test("what the files do not hold is refused by name, and a missing or damag
   await refused(e.forces("xMax"), /not on "xMax"/);
   await refused(e.heatFlow("ball"), /heatFlow\(\)/);
   await refused(e.writeSurface(`${folder.path}/a.vtp`, { quantities: ["pressure"] }), /surfaces/);
-  const path = `${folder.path}/flow_00000001.hdf`,
-    whole = Deno.readFileSync(path),
-    probe = e.probe("density", [1, 0.9]);
+  const path = `${folder.path}/flow_00000001.hdf`;
+  const whole = Deno.readFileSync(path);
+  const probe = e.probe("density", [1, 0.9]);
   for (const bytes of [whole.subarray(0, 3000), whole.with(-99, whole.at(-99) ^ 1)]) {
     Deno.writeFileSync(path, bytes);
     await refused(probe, /flow_00000001\.hdf" is damaged/);

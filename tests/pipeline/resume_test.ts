@@ -39,7 +39,8 @@ const PLANE = obstacleCourse({ dimensions: 2 });
 /** What a run gives from a step on: the force and the energy at each event, and its last fields. */
 async function outcome(flow, options, from, to, ...operators) {
   let forces = [];
-  const energies = [], body = [...flow.setup.bodies.keys()][0];
+  const energies = [];
+  const body = [...flow.setup.bodies.keys()][0];
   using last = await lastOf(
     e.simulate(flow, options),
     ...operators,
@@ -119,8 +120,8 @@ const MODELS = [
 for (const [name, flow, operator] of MODELS) {
   Deno.test(`a resumed run goes on to the same bits: ${name}`, async () => {
     using folder = scratch();
-    const path = `${folder.path}/state`,
-      [stop, end] = flow.setup.refine.length > 0 ? [3, 5] : [33, 65];
+    const path = `${folder.path}/state`;
+    const [stop, end] = flow.setup.refine.length > 0 ? [3, 5] : [33, 65];
     const whole = await outcome(
       flow,
       WASM,
@@ -151,7 +152,8 @@ for (const [needs, before, now, tolerance] of MOVES) {
     `a checkpoint of ${Object.values(before)} resumes on ${Object.values(now)}`,
     async () => {
       using folder = scratch();
-      const resume = `${folder.path}/state`, model = OPERATORS["heat by finiteVolumes"];
+      const resume = `${folder.path}/state`;
+      const model = OPERATORS["heat by finiteVolumes"];
       const whole = await outcome(
         PLANE,
         { ...WASM, ...before },
@@ -171,7 +173,8 @@ for (const [needs, before, now, tolerance] of MOVES) {
 
 Deno.test("a field larger than one piece keeps its rows", async () => {
   using folder = scratch();
-  const resume = `${folder.path}/state`, { flow } = taylorGreen(750);
+  const resume = `${folder.path}/state`;
+  const { flow } = taylorGreen(750);
   using first = await after(flow, 1, WASM, e.checkpoint(resume));
   using again = await after(flow, 1, { ...WASM, resume });
   const [a, b] = await Promise.all(
@@ -191,10 +194,10 @@ const contents = (folder) =>
 
 /** A chain with every operator that has state. It gives their summaries. */
 async function everything(folder, options, steps, ...more) {
-  const results = {},
-    keep = (name) => tap((value) => results[name] = value),
-    { flow } = taylorGreen(8),
-    { timeStep } = flow;
+  const results = {};
+  const keep = (name) => tap((value) => results[name] = value);
+  const { flow } = taylorGreen(8);
+  const { timeStep } = flow;
   const [heard, rarely] = [e.microphone([0.3, 0.4]), filter(({ step }) => step % 7 === 0)];
   using _ = await lastOf(
     e.simulate(flow, { ...F64, ...options }),
@@ -251,15 +254,17 @@ async function everything(folder, options, steps, ...more) {
 
 /** HDF5 files hold the time of day, so their steps stand for them. */
 function comparable(folder) {
-  const files = contents(folder),
-    { files: listed } = JSON.parse(Deno.readTextFileSync(`${folder}/fields/flow.hdf.series`));
+  const files = contents(folder);
+  const { files: listed } = JSON.parse(Deno.readTextFileSync(`${folder}/fields/flow.hdf.series`));
   for (const name of Object.keys(files)) if (name.includes(".hdf")) files[name] = "";
   return { files, listed: listed.map(({ name, time }) => [name, time]) };
 }
 
 Deno.test("files and summaries after resumes are those of an unbroken run", async () => {
-  using whole = scratch(), broken = scratch();
-  const expected = await everything(whole.path, {}, 60), resume = `${broken.path}/state`;
+  using whole = scratch();
+  using broken = scratch();
+  const expected = await everything(whole.path, {}, 60);
+  const resume = `${broken.path}/state`;
   assert.equal(Object.keys(expected).length, 6);
   // Each leg runs on past its last checkpoint, at steps 25 and 43.
   await everything(broken.path, {}, 39, e.checkpoint(resume, { every: { steps: 25 } }));
@@ -284,7 +289,8 @@ Deno.test("files and summaries after resumes are those of an unbroken run", asyn
 
 Deno.test("a wait for a steady flow ends at the same step after a resume, and at once after its end", async () => {
   using folder = scratch();
-  const resume = `${folder.path}/state`, { flow } = taylorGreen(8, { fluid: { viscosity: 0.05 } });
+  const resume = `${folder.path}/state`;
+  const { flow } = taylorGreen(8, { fluid: { viscosity: 0.05 } });
   const endOf = async (options, ...above) => {
     using last = await lastOf(
       e.simulate(flow, { ...WASM, ...options }),
@@ -332,8 +338,8 @@ Deno.test("the chains of a shared run resume too, and a name keeps state apart",
 
 Deno.test("a new writer or a later model may join a resumed run", async () => {
   using folder = scratch();
-  const resume = `${folder.path}/state`,
-    dye = pipe(skip(1), e.scalar("dye", { diffusivity: 0.01, source: 1 }));
+  const resume = `${folder.path}/state`;
+  const dye = pipe(skip(1), e.scalar("dye", { diffusivity: 0.01, source: 1 }));
   using _ = await after(PLANE, 2, WASM, e.checkpoint(resume));
   using first = await after(
     PLANE,
@@ -351,8 +357,8 @@ Deno.test("a new writer or a later model may join a resumed run", async () => {
 
 Deno.test("a checkpoint that does not fit is refused with what differs, and no file is touched", async () => {
   using folder = scratch();
-  const resume = `${folder.path}/state`,
-    dye = (scheme) => e.scalar("dye", { diffusivity: 0.01, scheme });
+  const resume = `${folder.path}/state`;
+  const dye = (scheme) => e.scalar("dye", { diffusivity: 0.01, scheme });
   const definition = {
     boundaries: {
       ...facesOn(["y"], e.wall()),
@@ -372,7 +378,8 @@ Deno.test("a checkpoint that does not fit is refused with what differs, and no f
       model,
     );
   using _ = await run({});
-  const files = contents(folder.path), good = Deno.readFileSync(resume);
+  const files = contents(folder.path);
+  const good = Deno.readFileSync(resume);
   const refused = async (pattern, ...args) => {
     await assert.rejects(run({ resume }, ...args), refusal(pattern));
     assert.deepEqual(contents(folder.path), files);

@@ -24,7 +24,8 @@ const SCRIPT = "tests/support/long_run.ts";
 
 /** Starts the script, and waits for its first event. */
 async function begun(...args) {
-  const child = startDeno([SCRIPT, ...args]), reader = child.stderr.getReader();
+  const child = startDeno([SCRIPT, ...args]);
+  const reader = child.stderr.getReader();
   const line = new TextDecoder().decode((await reader.read()).value);
   assert.match(line, /^from \d+/);
   reader.releaseLock();
@@ -53,7 +54,8 @@ testWith(
   "POSIX signals",
   "a run that is killed again and again ends on the bits and the files of an unbroken one",
   async () => {
-    const random = seededNoise(1), [runs, kills] = IS_LONG ? [10, 5] : [1, 4];
+    const random = seededNoise(1);
+    const [runs, kills] = IS_LONG ? [10, 5] : [1, 4];
     let duringWrites = 0;
     for (let run = 0; run < runs; run++) {
       using folder = scratch();
@@ -90,8 +92,8 @@ testWith(
       }
       await sleep(300);
       child.kill(signal);
-      const { code, stderr } = await outputOf(child),
-        { step, time } = await e.describeFile(`${folder.path}/state`);
+      const { code, stderr } = await outputOf(child);
+      const { step, time } = await e.describeFile(`${folder.path}/state`);
       assert.equal(code, 1);
       assert.match(stderr, new RegExp(`Stopped by ${signal}[^]*--resume`));
       assert.equal(readCsv(`${folder.path}/forces.csv`).rows.at(-1)[0], time);
@@ -119,8 +121,8 @@ testWith(
   async () => {
     using folder = scratch();
     await runDeno(SCRIPT, folder.path, "14");
-    const before = Deno.readFileSync(`${folder.path}/state`),
-      { code, stderr } = await withRoomFor(64, SCRIPT, folder.path, "50");
+    const before = Deno.readFileSync(`${folder.path}/state`);
+    const { code, stderr } = await withRoomFor(64, SCRIPT, folder.path, "50");
     assert.equal(code, 1);
     assert.match(stderr, /Cannot write ".*state"[^]*free space/);
     assert.deepEqual(Deno.readFileSync(`${folder.path}/state`), before);
@@ -173,7 +175,8 @@ const DEATHS = {
 for (const [name, death] of Object.entries(DEATHS)) {
   Deno.test(`a worker that ${name} ends the run with an error`, async () => {
     using folder = scratch();
-    const Original = Worker, { seconds } = PATIENCE;
+    const Original = Worker;
+    const { seconds } = PATIENCE;
     globalThis.Worker = class extends Original {
       constructor(url, options) {
         const code = `import "${url}"; const { add } = Atomics; let calls = 0;
@@ -200,7 +203,9 @@ testWith(
   "a lost GPU ends the run with an error, and its checkpoint resumes",
   async () => {
     using folder = scratch();
-    const backend = await openGpu(), { flow } = taylorGreen(8), resume = `${folder.path}/state`;
+    const backend = await openGpu();
+    const { flow } = taylorGreen(8);
+    const resume = `${folder.path}/state`;
     await assert.rejects(
       lastOf(
         simulateOn(flow, () => Promise.resolve(backend)),
@@ -222,9 +227,9 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"], ["native", "cc"]
     `${backend} runs with the permissions that the docs give, and needs each of them`,
     async () => {
       using folder = scratch();
-      const script = `${folder.path}/run.ts`,
-        cache = `${folder.path}/cache`,
-        source = fileURLToPath(ROOT);
+      const script = `${folder.path}/run.ts`;
+      const cache = `${folder.path}/cache`;
+      const source = fileURLToPath(ROOT);
       Deno.writeTextFileSync(
         script,
         `import { after, taylorGreen } from "${new URL("tests/support/flows.ts", ROOT)}";

@@ -50,7 +50,8 @@ export const accelerating = (extra = {}) =>
 
 /** A decaying Taylor-Green vortex in a periodic unit square. */
 export function taylorGreen(cells, extra = {}) {
-  const k = 2 * Math.PI, viscosity = extra.fluid?.viscosity ?? 0.02;
+  const k = 2 * Math.PI;
+  const viscosity = extra.fluid?.viscosity ?? 0.02;
   const exact = ([x, y], time = 0) => {
     const size = Math.exp(-2 * viscosity * k * k * time);
     return {
@@ -73,8 +74,8 @@ export function taylorGreen(cells, extra = {}) {
 
 /** Every kind of face, a force, and a body that crosses the interfaces of three levels. */
 export function obstacleCourse({ dimensions, collision, lattice, coupling }, cells = 6) {
-  const cut = (vector) => vector.slice(0, dimensions),
-    ball = dimensions === 2 ? e.circle : e.sphere;
+  const cut = (vector) => vector.slice(0, dimensions);
+  const ball = dimensions === 2 ? e.circle : e.sphere;
   return e.defineCase({
     domain: {
       size: cut([1.5, 1, 0.5]),
@@ -128,22 +129,22 @@ export function readCsv(path) {
 
 /** Flows on wide lattices, each with a body named "ball". */
 export function wideFlows() {
-  const velocity = [1.5, 0.2],
-    course = (extra) =>
-      e.defineCase({
-        domain: { size: [1.5, 1], spacing: 1 / 16 },
-        fluid: e.idealGas({ gasConstant: 1, temperature: 1, viscosity: 0.01 }),
-        boundaries: {
-          xMin: e.inlet({ velocity }),
-          xMax: e.outlet(),
-          yMin: e.slip(),
-          yMax: e.slip(),
-        },
-        bodies: { ball: e.polygon([[0.5, 0.47], [1.6, 0.3], [1.6, 0.6]]) },
-        initial: ([, y]) => ({ velocity, pressure: 1 + 0.2 * y }),
-        walls: "slip",
-        ...extra,
-      });
+  const velocity = [1.5, 0.2];
+  const course = (extra) =>
+    e.defineCase({
+      domain: { size: [1.5, 1], spacing: 1 / 16 },
+      fluid: e.idealGas({ gasConstant: 1, temperature: 1, viscosity: 0.01 }),
+      boundaries: {
+        xMin: e.inlet({ velocity }),
+        xMax: e.outlet(),
+        yMin: e.slip(),
+        yMax: e.slip(),
+      },
+      bodies: { ball: e.polygon([[0.5, 0.47], [1.6, 0.3], [1.6, 0.6]]) },
+      initial: ([, y]) => ({ velocity, pressure: 1 + 0.2 * y }),
+      walls: "slip",
+      ...extra,
+    });
   const refine = [e.inside(e.box({ min: [0.3, 0.2], max: [0.8, 0.7] }), { level: 1 })];
   return {
     "a gas on two levels": course({

@@ -5,10 +5,12 @@ import { tap } from "rxjs";
 import * as e from "eddyline";
 import { lastOf, obstacleCourse } from "./flows.ts";
 
-const [folder, steps, interval = "7", backend = "wasm"] = Deno.args, path = `${folder}/state`;
+const [folder, steps, interval = "7", backend = "wasm"] = Deno.args;
+const path = `${folder}/state`;
 
 await e.runScript({ about: "", args: ["--json"] }, async () => {
-  let summary, hasBegun = false;
+  let summary;
+  let hasBegun = false;
   using last = await lastOf(
     e.simulate(obstacleCourse({ dimensions: 2 }, 24), {
       backend,

@@ -3,7 +3,8 @@ import { tap } from "rxjs";
 import * as e from "eddyline";
 import { after, taylorGreen, WASM } from "./flows.ts";
 
-const [kind, count, folder] = [Deno.args[0], Number(Deno.args[1]), Deno.args[2]], held = [];
+const [kind, count, folder] = [Deno.args[0], Number(Deno.args[1]), Deno.args[2]];
+const held = [];
 
 function note() {
   globalThis.gc();

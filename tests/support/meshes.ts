@@ -21,8 +21,8 @@ export const asText = (triangles, name = "part") =>
   }endsolid ${name}\n`;
 
 export function asBinary(triangles, header = "", trailing = 0) {
-  const bytes = new Uint8Array(84 + 50 * triangles.length + trailing),
-    view = new DataView(bytes.buffer);
+  const bytes = new Uint8Array(84 + 50 * triangles.length + trailing);
+  const view = new DataView(bytes.buffer);
   bytes.set(new TextEncoder().encode(header));
   view.setUint32(80, triangles.length, true);
   triangles.forEach((corners, t) =>
@@ -33,7 +33,8 @@ export function asBinary(triangles, header = "", trailing = 0) {
 
 /** What some work gives, and what it has said on standard error. */
 export async function withWarnings(work) {
-  const original = console.error, warnings = [];
+  const original = console.error;
+  const warnings = [];
   console.error = (message) => warnings.push(stripVTControlCharacters(message));
   try {
     return [await work(), warnings.join("\n")];

@@ -19,11 +19,12 @@ export function randomCases(kinds, { bodies = true } = {}) {
     zones: fc.array(fc.tuple(blob, fc.integer({ min: 1, max: 3 })), { minLength: 1, maxLength: 2 }),
     solids: fc.array(blob, { maxLength: bodies ? 2 : 0 }),
   }).map(({ lattice, size: sides, ends, zones, solids }) => {
-    const dimensions = Number(lattice[1]), axes = axesOf(dimensions);
+    const dimensions = Number(lattice[1]);
+    const axes = axesOf(dimensions);
     const size = sides.slice(0, dimensions).map((side) => dimensions === 2 ? 2 * side : side);
     const shapeOf = ({ at, size: share, round }, smallest) => {
-      const center = size.map((side, axis) => 0.5 + at[axis] * (side - 1)),
-        diameter = smallest * (1 + share);
+      const center = size.map((side, axis) => 0.5 + at[axis] * (side - 1));
+      const diameter = smallest * (1 + share);
       if (round) return (dimensions === 2 ? e.circle : e.sphere)({ center, diameter });
       return e.box({
         min: center.map((x) => x - diameter / 2),

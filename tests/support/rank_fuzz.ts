@@ -5,12 +5,14 @@ import * as e from "eddyline";
 import { after } from "./flows.ts";
 import { randomCases } from "./random_cases.ts";
 
-const cluster = await e.mpi(), [numRuns, seed] = Deno.args.map(Number);
+const cluster = await e.mpi();
+const [numRuns, seed] = Deno.args.map(Number);
 for (
   const definition of await fc.sample(randomCases(["periodic", "wall", "slip"]), { numRuns, seed })
 ) {
   // Finer than the generator's, so that a halo is not the whole grid.
-  const { domain } = definition, spacing = domain.size.length === 2 ? 0.25 : 0.5;
+  const { domain } = definition;
+  const spacing = domain.size.length === 2 ? 0.25 : 0.5;
   const flow = e.defineCase({
     ...definition,
     domain: { ...domain, spacing },

@@ -7,7 +7,8 @@ import { facesOn, lastOf, obstacleCourse, unstable } from "./flows.ts";
 const { flow: name, cells = 12, steps, options = {}, out, fault, writes } = JSON.parse(
   Deno.args[0],
 );
-const cluster = Deno.env.get("SERIAL") ? undefined : await e.mpi(), rank = cluster?.rank ?? 0;
+const cluster = Deno.env.get("SERIAL") ? undefined : await e.mpi();
+const rank = cluster?.rank ?? 0;
 const isFaulty = (kind) => fault === kind && rank === 1;
 
 const tunnel = (more = {}) =>
@@ -98,7 +99,8 @@ const FLOWS = {
   adaptive: () => [tunnel(), e.adapt({ maxLevel: 2 })],
 };
 
-const [flow, models = identity, own] = FLOWS[name](), series = {};
+const [flow, models = identity, own] = FLOWS[name]();
+const series = {};
 const cut = (point) => point.slice(0, flow.definition.domain.size.length);
 const keep = (key, measure) =>
   e.branch(
@@ -135,7 +137,8 @@ const chain = [
 ];
 using last = await lastOf(e.simulate(flow, { threads: 1, ...options, cluster }), ...chain);
 
-const hash = createHash("sha256"), sampled = [];
+const hash = createHash("sha256");
+const sampled = [];
 for (const quantity of ["velocity", "pressure", "qCriterion", own]) {
   for (const level of last.cells.keys()) {
     const { data } = await last.field(quantity, { level });

@@ -29,7 +29,8 @@ export interface Repaired {
 const triangle = new Triangle();
 
 function boundsOf(vertices: Float64Array, corners: Uint32Array): Bounds {
-  const min = [Infinity, Infinity, Infinity], max = min.map((x) => -x);
+  const min = [Infinity, Infinity, Infinity];
+  const max = min.map((x) => -x);
   for (const vertex of corners) {
     for (let axis = 0; axis < 3; axis++) {
       min[axis] = Math.min(min[axis], vertices[3 * vertex + axis]);
@@ -107,7 +108,8 @@ function withLids(
   mesh: Mesh,
   shells: readonly Shell[],
 ): { vertices: Float64Array; lids: Map<Rim, Uint32Array> } {
-  const rims = shells.flatMap(({ rims }) => rims), lids = new Map<Rim, Uint32Array>();
+  const rims = shells.flatMap(({ rims }) => rims);
+  const lids = new Map<Rim, Uint32Array>();
   const vertices = new Float64Array(mesh.vertices.length + 3 * rims.length);
   vertices.set(mesh.vertices);
   rims.forEach((rim, k) => {
@@ -130,8 +132,10 @@ export function repair(coordinates: Float64Array, closesHoles: boolean): Repaire
     2 ** -21 * Math.max(...[...loose.min, ...loose.max].map(Math.abs)),
     2 ** -14 * size,
   );
-  const mesh = weld(coordinates, tolerance), area = areaOf(mesh);
-  const shells = orientShells(mesh, edgeRings(mesh)), { vertices, lids } = withLids(mesh, shells);
+  const mesh = weld(coordinates, tolerance);
+  const area = areaOf(mesh);
+  const shells = orientShells(mesh, edgeRings(mesh));
+  const { vertices, lids } = withLids(mesh, shells);
   const holes: Repaired["holes"][number][] = [];
   const pieces = shells.flatMap(({ triangles, rims }) => {
     const corners = new Uint32Array(3 * triangles.length).map((_, k) =>
@@ -157,7 +161,8 @@ export function repair(coordinates: Float64Array, closesHoles: boolean): Repaire
     }
     return [piece];
   });
-  const solids = pieces.filter(({ volume }) => volume !== 0), volume = turnOutwards(solids);
+  const solids = pieces.filter(({ volume }) => volume !== 0);
+  const volume = turnOutwards(solids);
   const sheets = pieces.filter(({ volume }) => volume === 0);
   const gather = (pieces: readonly Piece[]): Mesh =>
     joined(vertices, pieces.map(({ mesh }) => mesh.corners));

@@ -40,26 +40,32 @@ export function turnOver(corners: Uint32Array, triangle: number): void {
 
 /** Finds the shells, and turns the fewer triangles of each to face as the others do. */
 export function orientShells({ corners }: Mesh, rings: Uint32Array): Shell[] {
-  const count = corners.length / 3, order = new Uint32Array(count), shells: Shell[] = [];
-  const shellOf = new Int32Array(count).fill(-1), turns = new Uint8Array(count);
+  const count = corners.length / 3;
+  const order = new Uint32Array(count);
+  const shells: Shell[] = [];
+  const shellOf = new Int32Array(count).fill(-1);
+  const turns = new Uint8Array(count);
   const triangleOf = (edge: number): number => Math.floor(edge / 3);
   /** Whether two half-edges of a ring run the same way, once their triangles are turned. */
   const agree = (a: number, b: number): boolean =>
     (corners[a] === corners[b]) === (turns[triangleOf(a)] === turns[triangleOf(b)]);
 
-  for (let seed = 0, end = 0; seed < count; seed++) {
+  let end = 0;
+  for (let seed = 0; seed < count; seed++) {
     if (shellOf[seed] >= 0) continue;
     const start = end;
     shellOf[order[end++] = seed] = shells.length;
     for (let next = start; next < end; next++) {
       for (let edge = 3 * order[next]; edge < 3 * order[next] + 3; edge++) {
-        const twin = rings[edge], other = triangleOf(twin);
+        const twin = rings[edge];
+        const other = triangleOf(twin);
         if (rings[twin] !== edge || shellOf[other] >= 0) continue;
         turns[other] = Number(agree(edge, twin));
         shellOf[order[end++] = other] = shells.length;
       }
     }
-    const triangles = order.subarray(start, end), loose = [];
+    const triangles = order.subarray(start, end);
+    const loose = [];
     const most = Number(2 * triangles.reduce((sum, t) => sum + turns[t], 0) > triangles.length);
     for (const triangle of triangles) {
       for (let edge = 3 * triangle; edge < 3 * triangle + 3; edge++) {

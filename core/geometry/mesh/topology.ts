@@ -14,8 +14,8 @@ function firstEquals(
   hash: (item: number) => number,
   same: (a: number, b: number) => boolean,
 ): Uint32Array {
-  const mask = 2 ** Math.ceil(Math.log2(2 * count + 2)) - 1,
-    table = new Int32Array(mask + 1).fill(-1);
+  const mask = 2 ** Math.ceil(Math.log2(2 * count + 2)) - 1;
+  const table = new Int32Array(mask + 1).fill(-1);
   const firsts = new Uint32Array(count);
   for (let item = 0; item < count; item++) {
     let slot = hash(item) & mask;
@@ -68,7 +68,8 @@ function withoutSpares({ vertices, corners }: Mesh): Mesh {
     Number(first === t && least(t) < middle(t) && middle(t) < most(t))
   );
   const kept = new Uint32Array(3 * keeps.reduce((sum, keep) => sum + keep, 0));
-  for (let edge = 0, next = 0; edge < corners.length; edge++) {
+  let next = 0;
+  for (let edge = 0; edge < corners.length; edge++) {
     if (keeps[edge / 3 | 0]) kept[next++] = corners[edge];
   }
   return { vertices, corners: kept };
@@ -76,8 +77,10 @@ function withoutSpares({ vertices, corners }: Mesh): Mesh {
 
 /** Joins the vertices of open edges that lie within a distance of each other. */
 function closeCracks(mesh: Mesh, tolerance: number): Mesh {
-  const { vertices, corners } = mesh, rings = edgeRings(mesh);
-  const buckets = new Map<number, number[]>(), joined = new Map<number, number>();
+  const { vertices, corners } = mesh;
+  const rings = edgeRings(mesh);
+  const buckets = new Map<number, number[]>();
+  const joined = new Map<number, number>();
   // Bucket 8 is its own; 0 to 7 are those that its neighbours may lie in.
   const shift = (corner: number, axis: number): number =>
     corner === 8 ? 0 : (corner >> axis & 1) - 0.5;

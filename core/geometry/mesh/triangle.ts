@@ -20,18 +20,18 @@ export class Triangle {
 
   /** Becomes one of a mesh's triangles. */
   load({ vertices, corners }: Mesh, triangle: number): this {
-    const a = 3 * corners[3 * triangle],
-      b = 3 * corners[3 * triangle + 1],
-      c = 3 * corners[3 * triangle + 2];
-    const ax = this.ax = vertices[a],
-      ay = this.ay = vertices[a + 1],
-      az = this.az = vertices[a + 2];
-    const ux = this.ux = vertices[b] - ax,
-      uy = this.uy = vertices[b + 1] - ay,
-      uz = this.uz = vertices[b + 2] - az;
-    const vx = this.vx = vertices[c] - ax,
-      vy = this.vy = vertices[c + 1] - ay,
-      vz = this.vz = vertices[c + 2] - az;
+    const a = 3 * corners[3 * triangle];
+    const b = 3 * corners[3 * triangle + 1];
+    const c = 3 * corners[3 * triangle + 2];
+    const ax = this.ax = vertices[a];
+    const ay = this.ay = vertices[a + 1];
+    const az = this.az = vertices[a + 2];
+    const ux = this.ux = vertices[b] - ax;
+    const uy = this.uy = vertices[b + 1] - ay;
+    const uz = this.uz = vertices[b + 2] - az;
+    const vx = this.vx = vertices[c] - ax;
+    const vy = this.vy = vertices[c + 1] - ay;
+    const vz = this.vz = vertices[c + 2] - az;
     this.nx = uy * vz - uz * vy;
     this.ny = uz * vx - ux * vz;
     this.nz = ux * vy - uy * vx;
@@ -49,9 +49,16 @@ export class Triangle {
 
   /** The t at which `from` + t · `step` meets it, or NaN. `slack` widens it by a share of its sides. */
   meets(from: Point, step: Point, slack: number): number {
-    const dx = step[0], dy = step[1], dz = step[2], inverse = 1 / this.facing(dx, dy, dz);
-    const px = this.ax - from[0], py = this.ay - from[1], pz = this.az - from[2];
-    const qx = py * dz - pz * dy, qy = pz * dx - px * dz, qz = px * dy - py * dx;
+    const dx = step[0];
+    const dy = step[1];
+    const dz = step[2];
+    const inverse = 1 / this.facing(dx, dy, dz);
+    const px = this.ax - from[0];
+    const py = this.ay - from[1];
+    const pz = this.az - from[2];
+    const qx = py * dz - pz * dy;
+    const qy = pz * dx - px * dz;
+    const qz = px * dy - py * dx;
     const u = (qx * this.vx + qy * this.vy + qz * this.vz) * inverse;
     const v = -(qx * this.ux + qy * this.uy + qz * this.uz) * inverse;
     return u >= -slack && v >= -slack && u + v <= 1 + slack
@@ -65,12 +72,18 @@ export class Triangle {
   }
 
   squaredDistance(x: number, y: number, z: number): number {
-    const { ux, uy, uz, vx, vy, vz } = this, px = x - this.ax, py = y - this.ay, pz = z - this.az;
-    const uu = ux * ux + uy * uy + uz * uz,
-      uv = ux * vx + uy * vy + uz * vz,
-      vv = vx * vx + vy * vy + vz * vz;
-    const pu = px * ux + py * uy + pz * uz, pv = px * vx + py * vy + pz * vz;
-    const size = 4 * this.area ** 2, u = vv * pu - uv * pv, v = uu * pv - uv * pu;
+    const { ux, uy, uz, vx, vy, vz } = this;
+    const px = x - this.ax;
+    const py = y - this.ay;
+    const pz = z - this.az;
+    const uu = ux * ux + uy * uy + uz * uz;
+    const uv = ux * vx + uy * vy + uz * vz;
+    const vv = vx * vx + vy * vy + vz * vz;
+    const pu = px * ux + py * uy + pz * uz;
+    const pv = px * vx + py * vy + pz * vz;
+    const size = 4 * this.area ** 2;
+    const u = vv * pu - uv * pv;
+    const v = uu * pv - uv * pu;
     if (u > 0 && v > 0 && u + v < size && size > 1e-14 * uu * vv) {
       return this.facing(px, py, pz) ** 2 / size;
     }

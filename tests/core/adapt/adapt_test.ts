@@ -27,8 +27,8 @@ function travelling(dimensions, cells, extra = {}) {
     fluid: { viscosity: 1e-3 },
     reference: { speed: 1, mach: 0.3 },
     initial: ([x, y, z = 0.5]) => {
-      const [a, b, c] = [x - 0.8, y - 0.5, z - 0.5].map((gap) => (gap - Math.round(gap)) / 0.07),
-        swirl = 0.4 * Math.exp(-(a * a + b * b + c * c) / 2);
+      const [a, b, c] = [x - 0.8, y - 0.5, z - 0.5].map((gap) => (gap - Math.round(gap)) / 0.07);
+      const swirl = 0.4 * Math.exp(-(a * a + b * b + c * c) / 2);
       return { velocity: [1 - swirl * b, swirl * a, 0].slice(0, dimensions) };
     },
     ...extra,
@@ -39,10 +39,12 @@ const following = (more) => e.adapt({ maxLevel: 2, every: { steps: 6 }, threshol
 const PLANE = travelling(2, 24);
 
 Deno.test("the fine cells follow a vortex, and kernels are compiled once", async () => {
-  const codes = new Set(), counts = [], grids = new Set();
+  const codes = new Set();
+  const counts = [];
+  const grids = new Set();
   const open = async () => {
-    const backend = await openBackend({ ...F64, threads: 1, bytes: 0 }),
-      { compile } = backend.compiler;
+    const backend = await openBackend({ ...F64, threads: 1, bytes: 0 });
+    const { compile } = backend.compiler;
     backend.compiler.compile = (request) => (codes.add(compile(request)), compile(request));
     return backend;
   };
@@ -111,14 +113,14 @@ Deno.test("models with state go on through regrids", async () => {
       "wallModel by reconstruction",
     ]
   ) {
-    using fixed = await after(flow, 8, F64, OPERATORS[name]),
-      adapted = await after(
-        flow,
-        8,
-        F64,
-        OPERATORS[name],
-        following({ every: { steps: 3 }, threshold: 8 }),
-      );
+    using fixed = await after(flow, 8, F64, OPERATORS[name]);
+    using adapted = await after(
+      flow,
+      8,
+      F64,
+      OPERATORS[name],
+      following({ every: { steps: 3 }, threshold: 8 }),
+    );
     assertClose(
       (await adapted.total("momentum"))[0] / (await fixed.total("momentum"))[0],
       1,
@@ -129,7 +131,8 @@ Deno.test("models with state go on through regrids", async () => {
 });
 
 Deno.test("an expression picks cells, and at its budget adapt warns once", async () => {
-  const { error } = console, warnings = [];
+  const { error } = console;
+  const warnings = [];
   console.error = (line) => warnings.push(line);
   try {
     const criterion = ({ velocity }) => e.kernel.abs(velocity[1]);

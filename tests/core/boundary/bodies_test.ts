@@ -14,7 +14,9 @@ import {
 
 /** The largest error of the profile in a pipe, as a share of its peak. */
 async function pipeError(diameter, walls) {
-  const side = diameter + 2, peak = 0.01, center = [0, side / 2 + 0.13, side / 2 - 0.21];
+  const side = diameter + 2;
+  const peak = 0.01;
+  const center = [0, side / 2 + 0.13, side / 2 - 0.21];
   using last = await after(
     e.defineCase({
       domain: { size: [1, side, side], spacing: 1, periodic: ["x"] },
@@ -110,8 +112,8 @@ Deno.test("a sliding plate thinner than a cell drags each side as a wall at its 
 });
 
 Deno.test("a surface's motion is checked", () => {
-  const disc = e.circle({ center: [0, 0], diameter: 1 }),
-    rotor = e.moving(disc, { angularVelocity: 1 });
+  const disc = e.circle({ center: [0, 0], diameter: 1 });
+  const rotor = e.moving(disc, { angularVelocity: 1 });
   assert.throws(() => e.moving(disc, {}), refusal(/either \{ velocity \}/));
   assert.throws(() => e.moving(disc, { angularVelocity: [1, 0, 0] }), refusal(/out of its plane/));
   assert.throws(

@@ -21,7 +21,8 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
   const cut = (vector) => vector.slice(0, dimensions);
 
   Deno.test(`${name}: a uniform stream passes every face, edge, corner and interface untouched`, async () => {
-    const velocity = cut([0.05, 0, 0]), belt = e.wall({ velocity });
+    const velocity = cut([0.05, 0, 0]);
+    const belt = e.wall({ velocity });
     const flow = e.defineCase({
       domain: { size: cut([10, 6, 6]), spacing: 1 },
       fluid: latticeFluid(0.53),
@@ -44,7 +45,8 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
   });
 
   Deno.test(`${name}: Couette flow is linear, and drags each wall by μ du/dy`, async () => {
-    const speed = 0.01, height = 6;
+    const speed = 0.01;
+    const height = 6;
     const flow = e.defineCase({
       domain: {
         size: cut([2, height, 1]),
@@ -98,7 +100,10 @@ Deno.test("a slip face is a mirror: half a symmetric flow equals the whole, also
 });
 
 Deno.test("two outlets at different pressures drive Poiseuille flow", async () => {
-  const height = 10, length = 20, drop = 1e-5, viscosity = 0.1;
+  const height = 10;
+  const length = 20;
+  const drop = 1e-5;
+  const viscosity = 0.1;
   using last = await after(
     e.defineCase({
       domain: { size: [length, height], spacing: 1 },
@@ -146,7 +151,9 @@ for (
   })
 ) {
   Deno.test(`an oscillating wall, as a function with ${form}, makes Stokes's layer`, async () => {
-    const period = 4000, omega = 2 * Math.PI / period, depth = Math.sqrt(2 * 0.03 / omega);
+    const period = 4000;
+    const omega = 2 * Math.PI / period;
+    const depth = Math.sqrt(2 * 0.03 / omega);
     using last = await after(
       e.defineCase({
         domain: { size: [1, 60], spacing: 1, periodic: ["x"] },
@@ -183,7 +190,8 @@ Deno.test("the default collision leaves no stripes along a lid at a cell Reynold
     reference: { speed: 1 },
     boundaries: { ...facesOn(["x", "y"], e.wall()), yMax: e.wall({ velocity: [1, 0] }) },
   });
-  using even = await after(flow, 20_000), odd = await after(flow, 20_001);
+  using even = await after(flow, 20_000);
+  using odd = await after(flow, 20_001);
   assertClose(
     [...(await even.field("velocity")).data],
     [...(await odd.field("velocity")).data],

@@ -36,8 +36,8 @@ async function echo(meanFlow, xMax, ...models) {
 
 for (const meanFlow of [0, 0.1]) {
   Deno.test(`sound leaves by a non-reflecting outlet and dies in a sponge, on a mean flow of ${meanFlow}`, async () => {
-    const open = e.outlet({ nonReflecting: true }),
-      fixed = e.sponge({ thickness: 80, target: { velocity: [meanFlow, 0] } });
+    const open = e.outlet({ nonReflecting: true });
+    const fixed = e.sponge({ thickness: 80, target: { velocity: [meanFlow, 0] } });
     const echoes = {
       plain: await echo(meanFlow, e.outlet()),
       open: await echo(meanFlow, open),
@@ -83,7 +83,8 @@ for (const rule of ["regularized", "extrapolation"]) {
         lattice,
       });
       using last = await after(flow, 2000);
-      const cells = await cellsOf(last, "velocity"), volume = lattice === "D2Q9" ? 24 : 48;
+      const cells = await cellsOf(last, "velocity");
+      const volume = lattice === "D2Q9" ? 24 : 48;
       assertClose(
         [cells[0].position, cells.at(-1).position],
         [cut([0, 0, 0]), cut([2, 8, 1])],
@@ -98,7 +99,8 @@ for (const rule of ["regularized", "extrapolation"]) {
       );
       assertClose(friction / (0.1 * 1e-3 / 8 * volume / 8), 1, 1e-3);
 
-      const velocity = cut([0.05, 0, 0]), axes = cut(["x", "y", "z"]);
+      const velocity = cut([0.05, 0, 0]);
+      const axes = cut(["x", "y", "z"]);
       using stream = await after(
         e.defineCase({
           domain: { size: cut([5, 4, 3]), spacing: 1 },

@@ -36,7 +36,8 @@ for (const lattice of Object.values(LATTICES).filter(({ reach }) => reach === 1)
 
 for (const { name, collision, lattice, dimensions } of everyModel) {
   Deno.test(`${name} keeps mass, and gains exactly the force`, async () => {
-    const acceleration = [1e-5, -2e-5, 3e-5].slice(0, dimensions), noise = seededNoise(1);
+    const acceleration = [1e-5, -2e-5, 3e-5].slice(0, dimensions);
+    const noise = seededNoise(1);
     const flow = e.defineCase({
       domain: { size: acceleration.map(() => 4), spacing: 1, periodic: axesOf(dimensions) },
       fluid: latticeFluid(0.56),
@@ -56,8 +57,10 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
         tap((samples) => totals = { ...totals, [quantity]: samples.map(({ value }) => value) }),
       );
     using _ = await after(flow, 50, F64, record("density"), record("momentum"));
-    const { density, momentum } = totals,
-      inertia = collision.method.equilibrium === "incompressible" ? 4 ** dimensions : density[0][0];
+    const { density, momentum } = totals;
+    const inertia = collision.method.equilibrium === "incompressible"
+      ? 4 ** dimensions
+      : density[0][0];
     assertClose(density[50], density[0], 1e-13);
     assertClose(
       momentum[50],
@@ -82,7 +85,9 @@ for (const { name, collision, lattice, dimensions } of everyModel) {
 }
 
 Deno.test("the regularised collision follows the recursion of Malaspinas 2015 on D3Q27", () => {
-  const lattice = LATTICES.D3Q27, cell = randomCell(lattice, 2), tau = 0.7;
+  const lattice = LATTICES.D3Q27;
+  const cell = randomCell(lattice, 2);
+  const tau = 0.7;
   const { velocity: u, density, nonEquilibriumStress: stress } = cell;
   const expected = lattice.velocities.map(() => 0);
   for (let n = 0; n < 27; n++) {
@@ -109,7 +114,9 @@ Deno.test("the regularised collision follows the recursion of Malaspinas 2015 on
 });
 
 Deno.test("on D3Q19 it has the sums and differences of Jacob et al. 2018", () => {
-  const lattice = LATTICES.D3Q19, cell = randomCell(lattice, 3), kept = 1 - 1 / 0.7;
+  const lattice = LATTICES.D3Q19;
+  const cell = randomCell(lattice, 3);
+  const kept = 1 - 1 / 0.7;
   const { velocity: u, density, nonEquilibriumStress: stress } = cell;
   const second = (a, b) => density * u[a] * u[b] + kept * stress[a][b];
   const third = (a, b) =>
@@ -119,7 +126,8 @@ Deno.test("on D3Q19 it has the sums and differences of Jacob et al. 2018", () =>
     for (const b of [0, 1, 2]) {
       sum += 3 * density * u[b] * c[b];
       for (const a of [0, 1, 2]) sum += 4.5 * (c[a] * c[b] - (a === b) / 3) * second(a, b);
-      const [p, q] = [(b + 1) % 3, (b + 2) % 3], h = (a) => (c[a] ** 2 - 1 / 3) * c[b];
+      const [p, q] = [(b + 1) % 3, (b + 2) % 3];
+      const h = (a) => (c[a] ** 2 - 1 / 3) * c[b];
       sum += 13.5 * (h(p) + h(q)) * (third(p, b) + third(q, b)) +
         4.5 * (h(p) - h(q)) * (third(p, b) - third(q, b));
     }
@@ -129,9 +137,12 @@ Deno.test("on D3Q19 it has the sums and differences of Jacob et al. 2018", () =>
 });
 
 Deno.test("Smagorinsky's relaxation time is the exact root, and the molecular one at rest", () => {
-  const lattice = LATTICES.D3Q19, tau = 0.51, constant = 2.5;
+  const lattice = LATTICES.D3Q19;
+  const tau = 0.51;
+  const constant = 2.5;
   for (let seed = 0; seed < 20; seed++) {
-    const cell = randomCell(lattice, seed), effective = smagorinskyRelaxation(cell, tau, constant);
+    const cell = randomCell(lattice, seed);
+    const effective = smagorinskyRelaxation(cell, tau, constant);
     // The strain that this time implies must give back this time (Malaspinas & Sagaut 2012, eq. 6.3).
     const strain = norm(cell.nonEquilibriumStress) / (2 * cell.density * effective / 3);
     assert.ok(effective > 1.4 * tau, "the model's share is large");

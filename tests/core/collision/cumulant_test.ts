@@ -33,10 +33,11 @@ function cumulantsOf(f) {
         sum + powers.reduce((p, power, axis) => p * lattice.velocities[i][axis] ** power, value),
       0,
     );
-  const mass = moment([0, 0, 0]),
-    rest = POWERS.map((powers, n) => n && moment(powers) / factorials(powers) / mass);
+  const mass = moment([0, 0, 0]);
+  const rest = POWERS.map((powers, n) => n && moment(powers) / factorials(powers) / mass);
   const logarithm = new Array(27).fill(0);
-  for (let order = 1, term = rest; order <= 6; order++, term = times(term, rest)) {
+  let term = rest;
+  for (let order = 1; order <= 6; order++, term = times(term, rest)) {
     term.forEach((value, n) => logarithm[n] -= (-1) ** order * value / order);
   }
   return {
@@ -58,7 +59,9 @@ const FORMS = [
 
 for (const form of FORMS) {
   Deno.test(`cumulant(${JSON.stringify(form)}) relaxes each cumulant of a random cell as published`, () => {
-    const noise = seededNoise(4), w = 1.9, fixed = form.density === "fixed";
+    const noise = seededNoise(4);
+    const w = 1.9;
+    const fixed = form.density === "fixed";
     const before = lattice.weights.map((weight) => 0.3 * weight * noise());
     const cell = cellOf(lattice, before, {
       equilibrium: fixed ? "incompressible" : "compressible",
@@ -67,11 +70,14 @@ for (const form of FORMS) {
       cumulantsOf(
         f.map((value, i) => value + lattice.weights[i] * (fixed ? 1 - cell.densityDeviation : 1)),
       );
-    const c = whole(before), found = whole(e.cumulant(form).method.collide(cell, 1 / w));
+    const c = whole(before);
+    const found = whole(e.cumulant(form).method.collide(cell, 1 / w));
 
-    const [w3, w4, w5, A, B] = RATE_SETS[form.rates ?? "unit"](w), trace = c.c200 + c.c020 + c.c002;
+    const [w3, w4, w5, A, B] = RATE_SETS[form.rates ?? "unit"](w);
+    const trace = c.c200 + c.c020 + c.c002;
     const dx = -(w * (2 * c.c200 - c.c020 - c.c002) + trace - 1) / 2;
-    const dy = dx + 1.5 * w * (c.c200 - c.c020), dz = dx + 1.5 * w * (c.c200 - c.c002);
+    const dy = dx + 1.5 * w * (c.c200 - c.c020);
+    const dz = dx + 1.5 * w * (c.c200 - c.c002);
     const [x, y, z] = [c.c100 ** 2 * dx, c.c010 ** 2 * dy, c.c001 ** 2 * dz];
     const threshold = !form.limiter
       ? Infinity

@@ -32,7 +32,8 @@ const collide = (collision, cell, tau) =>
   collision.method.collide(cell, tau, { viscosity: 1, temperature: 1 / 3 }).map(valueOf);
 
 Deno.test("the full enhanced collision relaxes each central moment at its own rate", () => {
-  const cell = randomCell(D2Q9), [u, v] = cell.velocity;
+  const cell = randomCell(D2Q9);
+  const [u, v] = cell.velocity;
   const central = (f, p, q) =>
     f.reduce(
       (sum, value, i) =>
@@ -87,7 +88,8 @@ Deno.test("with equal rates, the short enhanced form, mrt and modifiedBgk are al
 });
 
 Deno.test("mrt relaxes the energy flux of D3Q19 at the published rate", () => {
-  const cell = randomCell(D3Q19), equilibrium = collide(e.bgk(), cell, 1);
+  const cell = randomCell(D3Q19);
+  const equilibrium = collide(e.bgk(), cell, 1);
   const flux = (f) =>
     D3Q19.velocities.reduce(
       (sum, c, i) => sum + (5 * Math.hypot(...c) ** 2 - 9) * c[1] * (f[i] - equilibrium[i]),
@@ -109,17 +111,18 @@ Deno.test("the dynamic σ is 1 in pure shear, and follows eq. 50 in a Taylor-Gre
     );
   assert.equal(sigmaAt(([, y]) => [0.05 * Math.sin(y / 5), 0, 0], [1, 2, 3]), 1);
 
-  const k = 0.2,
-    { sin, cos } = Math,
-    vortex = (
-      [x, y, z],
-    ) => [
-      0.05 * sin(k * x) * cos(k * y) * cos(k * z),
-      -0.05 * cos(k * x) * sin(k * y) * cos(k * z),
-      0,
-    ];
+  const k = 0.2;
+  const { sin, cos } = Math;
+  const vortex = (
+    [x, y, z],
+  ) => [
+    0.05 * sin(k * x) * cos(k * y) * cos(k * z),
+    -0.05 * cos(k * x) * sin(k * y) * cos(k * z),
+    0,
+  ];
   const sigmas = [[1, 2, 3], [5, 11, 2], [9, 4, 6]].map((at) => {
-    const [x, y, z] = at.map((position) => k * position), scale = 0.05 * sin(k);
+    const [x, y, z] = at.map((position) => k * position);
+    const scale = 0.05 * sin(k);
     const a = [cos(x) * cos(y) * cos(z), -sin(x) * sin(y) * cos(z), -sin(x) * cos(y) * sin(z)].map((
       entry,
     ) => scale * entry);
@@ -127,8 +130,10 @@ Deno.test("the dynamic σ is 1 in pure shear, and follows eq. 50 in a Taylor-Gre
       entry,
     ) => scale * entry);
     // With two velocity components, Vreman's B is the square of their gradients' cross product.
-    const size = Math.hypot(...a, ...b),
-      cross = Math.hypot(...[0, 1, 2].map((i) => a[i] * b[(i + 1) % 3] - a[(i + 1) % 3] * b[i]));
+    const size = Math.hypot(...a, ...b);
+    const cross = Math.hypot(
+      ...[0, 1, 2].map((i) => a[i] * b[(i + 1) % 3] - a[(i + 1) % 3] * b[i]),
+    );
     const length = size / (6 * (1 - cos(k)) * Math.hypot(...vortex(at)));
     assertClose(
       sigmaAt(vortex, at),
@@ -145,16 +150,16 @@ Deno.test("the dynamic σ is 1 in pure shear, and follows eq. 50 in a Taylor-Gre
 
 /** How fast sound of wavelength 64 dies away on a mean flow, over k² / 2. */
 async function soundViscosity(collision, meanFlow) {
-  const k = 2 * Math.PI / 64,
-    flow = e.defineCase({
-      domain: { size: [64, 1], spacing: 1, periodic: ["x", "y"] },
-      fluid: latticeFluid(0.56),
-      initial: ([x]) => ({
-        velocity: [meanFlow + 1e-5 * Math.sin(k * x), 0],
-        pressure: 1e-5 * Math.sin(k * x) / Math.sqrt(3),
-      }),
-      collision,
-    });
+  const k = 2 * Math.PI / 64;
+  const flow = e.defineCase({
+    domain: { size: [64, 1], spacing: 1, periodic: ["x", "y"] },
+    fluid: latticeFluid(0.56),
+    initial: ([x]) => ({
+      velocity: [meanFlow + 1e-5 * Math.sin(k * x), 0],
+      pressure: 1e-5 * Math.sin(k * x) / Math.sqrt(3),
+    }),
+    collision,
+  });
   const [early, late] = await Array.fromAsync([200, 2200], async (steps) => {
     using last = await after(flow, steps);
     return Math.hypot(...(await last.field("pressure")).data);

@@ -53,8 +53,8 @@ const box = (extra) =>
   });
 
 Deno.test("a gas is given and read in SI units, with absolute pressures", async () => {
-  const flow = box({ initial: () => ({ velocity: [300, -100], pressure: 101325, density: 1.1 }) }),
-    temperature = 101325 / 1.1 / 287.05;
+  const flow = box({ initial: () => ({ velocity: [300, -100], pressure: 101325, density: 1.1 }) });
+  const temperature = 101325 / 1.1 / 287.05;
   assertClose(flow.timeStep, Math.sqrt(0.7 / (287.05 * 293.15)) / 8, 1e-15);
   const expected = {
     pressure: 101325,

@@ -44,16 +44,16 @@ async function errors(cells, correction) {
     for (let step = 0; step < cells / 2; step++) Array.from(solver.advance());
     const sums = DIRECTIONS.map(() => [0, 0]);
     for (const state of solver.levels) {
-      const { level } = state,
-        found = await readCells(
-          state,
-          2,
-          (cell) => DIRECTIONS.map((c) => cell.populations[directionOf(setup.lattice, c)]),
-        );
+      const { level } = state;
+      const found = await readCells(
+        state,
+        2,
+        (cell) => DIRECTIONS.map((c) => cell.populations[directionOf(setup.lattice, c)]),
+      );
       level.active.forEach((...site) =>
         DIRECTIONS.forEach((c, k) => {
-          const exact = wave(level.frame.position(...site).map((x, axis) => x - c[axis] / 2)),
-            area = level.shareOf(site) / 4 ** level.index;
+          const exact = wave(level.frame.position(...site).map((x, axis) => x - c[axis] / 2));
+          const area = level.shareOf(site) / 4 ** level.index;
           sums[k][0] += area * Math.abs(found[k][level.site(site)] - exact);
           sums[k][1] += area * Math.abs(exact);
         })

@@ -29,7 +29,8 @@ const stirred = (definition) => {
 };
 
 async function change(flow, quantity) {
-  using first = await after(flow, 0), last = await after(flow, 8);
+  using first = await after(flow, 0);
+  using last = await after(flow, 8);
   const before = await first.total(quantity);
   return largest((await last.total(quantity)).map((total, axis) => total / before[axis] - 1));
 }
@@ -63,7 +64,8 @@ Deno.test("a fluid under pressure stays at rest on any grid, with curved walls t
   ));
 
 Deno.test("a population that varies linearly across its own direction is exploded exactly", () => {
-  const slope = [0.3, -0.3, 0.7], direction = [Math.SQRT1_2, Math.SQRT1_2, 0];
+  const slope = [0.3, -0.3, 0.7];
+  const direction = [Math.SQRT1_2, Math.SQRT1_2, 0];
   const exact = [0, 1, 2, 3, 4, 5, 6, 7].map((child) =>
     slope.reduce((sum, s, axis) => sum + s * ((child >> axis & 1) - 0.5) / 2, 5)
   );
@@ -107,7 +109,8 @@ Deno.test("a level that finer ones cover completely does no harm", async () => {
   const covered = taylorGreen(8, {
     refine: [e.inside(e.box({ min: [0, 0], max: [1, 1] }), { level: 1 })],
   });
-  using refined = await after(covered.flow, 10), uniform = await after(taylorGreen(16).flow, 20);
+  using refined = await after(covered.flow, 10);
+  using uniform = await after(taylorGreen(16).flow, 20);
   assert.deepEqual(refined.cells, [0, 256]);
   assert.deepEqual(await refined.field("velocity", { level: 1 }), await uniform.field("velocity"));
 });

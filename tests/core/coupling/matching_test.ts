@@ -4,7 +4,9 @@ import { LATTICES } from "../../../core/lattice/lattice.ts";
 import { assertClose, largest } from "../../support/flows.ts";
 
 const dot = (a, b) => a.reduce((sum, x, k) => sum + x * b[k], 0);
-const STEPS = [1, -1, 0], WEIGHTS = [1 / 6, 1 / 6, 2 / 3], K = 2 * Math.PI;
+const STEPS = [1, -1, 0];
+const WEIGHTS = [1 / 6, 1 / 6, 2 / 3];
+const K = 2 * Math.PI;
 
 function assertMatched(moments, ratio, both) {
   const half = both.length / 2;
@@ -19,14 +21,16 @@ function assertMatched(moments, ratio, both) {
 
 /** A cosine on the periodic unit line, of which the middle half is finer. Gives the error at each coarse step and node. */
 function errorsOnLine({ speed, viscosity, cells, ratio, time = 0.5 }) {
-  const tau = 0.5 + 3 * viscosity,
-    exact = (x, t) => Math.exp(-K * K * viscosity * t) * Math.cos(K * (x - speed * t));
+  const tau = 0.5 + 3 * viscosity;
+  const exact = (x, t) => Math.exp(-K * K * viscosity * t) * Math.cos(K * (x - speed * t));
   const gridFrom = (start, h) => ({
     h,
     start,
     // Their eq. 8.
     nodes: Array.from({ length: Math.round(0.5 / h) + 1 }, (_, k) => {
-      const x = start + k * h, u = Math.cos(K * x), slope = -K * Math.sin(K * x);
+      const x = start + k * h;
+      const u = Math.cos(K * x);
+      const slope = -K * Math.sin(K * x);
       const bend = 3 * speed * slope + tau * K * K * u;
       return STEPS.map((s, i) =>
         WEIGHTS[i] *
@@ -42,8 +46,8 @@ function errorsOnLine({ speed, viscosity, cells, ratio, time = 0.5 }) {
     );
     grid.nodes = sent.map((_, k) => STEPS.map((s, i) => sent[k - s]?.[i] ?? 0));
   };
-  const [coarse, fine] = [gridFrom(0.75, 1 / cells), gridFrom(0.25, 1 / cells / ratio)],
-    errors = [];
+  const [coarse, fine] = [gridFrom(0.75, 1 / cells), gridFrom(0.25, 1 / cells / ratio)];
+  const errors = [];
   const ends = [0, 1].map((end) => ({
     at: -end,
     other: end - 1,
@@ -111,8 +115,8 @@ Deno.test("with a ratio of 1 the interface is not there, and a ratio of 3 works 
 });
 
 Deno.test("in the plane, six moments agree on an edge and at a corner, and a ratio of 1 only copies", () => {
-  const { velocities } = LATTICES.D2Q9,
-    given = Array.from({ length: 18 }, (_, k) => 0.01 * Math.sin(k * k));
+  const { velocities } = LATTICES.D2Q9;
+  const given = Array.from({ length: 18 }, (_, k) => 0.01 * Math.sin(k * k));
   const places = [
     [0, { fine: velocities.map(([x]) => x >= 0), coarse: velocities.map(([x]) => x <= 0) }],
     [undefined, {
@@ -121,9 +125,9 @@ Deno.test("in the plane, six moments agree on an edge and at a corner, and a rat
     }],
   ];
   for (const [normal, known] of places) {
-    const moments = planeMoments(velocities, normal),
-      solve = (ratio, values) =>
-        matchingMatrix(moments, ratio, known).map((row) => dot(row, values));
+    const moments = planeMoments(velocities, normal);
+    const solve = (ratio, values) =>
+      matchingMatrix(moments, ratio, known).map((row) => dot(row, values));
     for (const ratio of [2, 3]) assertMatched(moments.slice(0, 6), ratio, solve(ratio, given));
     const twice = [...given.slice(0, 9), ...given.slice(0, 9)];
     assertClose(solve(1, twice), twice, 1e-13);

@@ -85,8 +85,8 @@ Deno.test("a one-way patch holds the base grid's values on its edge, and their m
     coupling: e.oneWay({ from: 0.01 }),
     refine: patch([0.25, 0.25], [0.75, 0.5]),
   });
-  using last = await after(flow, 9),
-    alone = await after(taylorGreen(16, { coupling: e.oneWay() }).flow, 9);
+  using last = await after(flow, 9);
+  using alone = await after(taylorGreen(16, { coupling: e.oneWay() }).flow, 9);
   const [base, fine] = await Promise.all([0, 1].map((level) => last.field("momentum", { level })));
   assert.deepEqual(base.data, (await alone.field("momentum")).data);
   for (let i = 0; i <= 16; i++) {
@@ -108,7 +108,8 @@ Deno.test("a patch of one cell grows until the fine level has sites of its own",
 
 Deno.test("heat crosses an overlap between on-node walls at the exact rate, for a value and for a flux", async () => {
   for (const [dimensions, hot] of [[2, { value: 1 }], [2, { flux: 0.125 }], [3, { value: 1 }]]) {
-    const cut = (vector) => vector.slice(0, dimensions), rates = [];
+    const cut = (vector) => vector.slice(0, dimensions);
+    const rates = [];
     const flow = e.defineCase({
       domain: { size: cut([8, 8, 2]), spacing: 1, periodic: dimensions > 2 ? ["z"] : [] },
       fluid: latticeFluid(1),

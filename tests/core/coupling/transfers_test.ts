@@ -19,14 +19,14 @@ const plus = (a, b, times = 1) => a.map((x, k) => x + times * b[k]);
 
 /** The numbers of some expressions that read nothing. */
 function evaluated(values) {
-  const known = new Map(),
-    rules = {
-      add: (a, b) => a + b,
-      sub: (a, b) => a - b,
-      mul: (a, b) => a * b,
-      div: (a, b) => a / b,
-      neg: (a) => -a,
-    };
+  const known = new Map();
+  const rules = {
+    add: (a, b) => a + b,
+    sub: (a, b) => a - b,
+    mul: (a, b) => a * b,
+    div: (a, b) => a / b,
+    neg: (a) => -a,
+  };
   const valueOf = (node) => {
     if (typeof node === "number") return node;
     if (!known.has(node)) known.set(node, rules[node.op](...node.args.map(valueOf)));
@@ -54,8 +54,8 @@ const CALM = populationsWith(FLOW, levelOf(D3Q19, 0, 1), levelOf(D3Q19, 0, 1));
 Deno.test("midpoints are exact for a cubic, beside an end for a parabola, and else low by the curvature", () => {
   const at = ({ steps, weights }, curve) =>
     dot(weights, steps.map((step) => curve(0.3 + step / 2)));
-  const cubic = (x) => 1 + x - 2 * x * x + x ** 3,
-    profile = (y) => 4 * 0.01 * y * (30 - y) / 30 ** 2;
+  const cubic = (x) => 1 + x - 2 * x * x + x ** 3;
+  const profile = (y) => 4 * 0.01 * y * (30 - y) / 30 ** 2;
   assertClose(at(MIDPOINTS.cubic, cubic), cubic(0.3), 1e-12);
   assertClose(at(MIDPOINTS.besideEnd, profile), profile(0.3), 1e-12);
   assertClose(at(MIDPOINTS.linear, profile), profile(0.3) - 0.01 / 30 ** 2, 1e-12);
@@ -81,13 +81,13 @@ Deno.test("the filters have the gains of Lagrava et al. and of Touil et al.", ()
 });
 
 Deno.test("the eddy viscosity changes level by Kolmogorov's scaling, there and back", () => {
-  const fine = levelOf(D3Q19, 1, 0.506, 0.012),
-    coarse = levelOf(D3Q19, 0, 0.503, 0.012 * 2 ** (1 / 3));
+  const fine = levelOf(D3Q19, 1, 0.506, 0.012);
+  const coarse = levelOf(D3Q19, 0, 0.503, 0.012 * 2 ** (1 / 3));
   const pass = (codec, populations, from, to) =>
     codec.encode(codec.decode(cellWith(D3Q19, populations), from), from, to);
-  const codec = flowCodec(D3Q19, true),
-    given = plus(CALM, SHEAR),
-    there = pass(codec, given, fine, coarse);
+  const codec = flowCodec(D3Q19, true);
+  const given = plus(CALM, SHEAR);
+  const there = pass(codec, given, fine, coarse);
   assertClose(coarse.relaxationTimeOf(), 0.518119, 1e-6);
   assertClose(there, plus(CALM, SHEAR, 2 * coarse.relaxationTimeOf() / 0.518), 1e-15);
   assertClose(2 * coarse.relaxationTimeOf() / 0.518, 2.00046, 1e-5);
@@ -102,8 +102,8 @@ Deno.test("the eddy viscosity changes level by Kolmogorov's scaling, there and b
 });
 
 Deno.test("direct coupling recovers a site's flow on a face, an edge and a corner, and each variant hears its own level", () => {
-  const pair = { coarse: levelOf(D3Q19, 0, 0.51), fine: levelOf(D3Q19, 1, 0.52) },
-    { velocities } = D3Q19;
+  const pair = { coarse: levelOf(D3Q19, 0, 0.51), fine: levelOf(D3Q19, 1, 0.52) };
+  const { velocities } = D3Q19;
   const whole = { coarse: plus(CALM, SHEAR), fine: plus(CALM, SHEAR, 0.52 / 1.02) };
   const flowIn = (populations) =>
     (({ densityDeviation, velocity }) => [densityDeviation, ...velocity])(
@@ -112,8 +112,8 @@ Deno.test("direct coupling recovers a site's flow on a face, an edge and a corne
   const numbersOf = ({ fine, coarse }) => ({ fine: evaluated(fine), coarse: evaluated(coarse) });
   for (const sides of [1, 2, 3]) {
     // The fine level lies where the first so many coordinates are negative.
-    const onFine = (c) => c.slice(0, sides).every((step) => step >= 0),
-      onCoarse = (c) => c.slice(0, sides).some((step) => step <= 0);
+    const onFine = (c) => c.slice(0, sides).every((step) => step >= 0);
+    const onCoarse = (c) => c.slice(0, sides).some((step) => step <= 0);
     const shared = velocities.findIndex((c) => onFine(c) && onCoarse(c));
     for (
       const [heard, unheard, takes] of [["fine", "coarse", (c) => !onFine(c)], [
@@ -154,7 +154,8 @@ Deno.test("the buffer's weights are exact for linear fields, and for no others",
 
 Deno.test("compact interpolation is exact for a quadratic velocity, towards both levels", () => {
   for (const lattice of [D2Q9, D3Q27]) {
-    const { axes } = lattice, term = (i, j, k) => Math.sin(1 + i + 3 * (j + k) + 5 * j * k);
+    const { axes } = lattice;
+    const term = (i, j, k) => Math.sin(1 + i + 3 * (j + k) + 5 * j * k);
     const slope = (i, j, x) => Math.cos(i + 2 * j) + 2 * dot(axes.map((k) => term(i, j, k)), x);
     const valuesAt = (x) => [
       1 + x[0] * x[1],

@@ -31,8 +31,8 @@ const dam = (cells, settings = {}) =>
 
 /** A tap, an outlet, a mirror, a periodic axis and a body. */
 const course = (dimensions, cells) => {
-  const cut = ([x, y, z]) => dimensions === 2 ? [x, z] : [x, y, z],
-    up = dimensions === 2 ? "y" : "z";
+  const cut = ([x, y, z]) => dimensions === 2 ? [x, z] : [x, y, z];
+  const up = dimensions === 2 ? "y" : "z";
   return e.defineCase({
     domain: {
       size: cut([1, 0.25, 0.75]),
@@ -61,11 +61,11 @@ const valuesOf = async (step, quantity) =>
 async function checkClosed(step) {
   const { levels, backend, setup: { lattice } } = StepEvent.runOf(step).solver;
   await Promise.all(levels.map(async ({ level, phases, hasSurface }) => {
-    const [, { value: parity }] = phases.phase(0).component.args,
-      codes = (await backend.read(phases.buffer))[parity];
+    const [, { value: parity }] = phases.phase(0).component.args;
+    const codes = (await backend.read(phases.buffer))[parity];
     level.active.forEach((...cell) => {
-      const own = codes[level.site(cell)],
-        around = lattice.velocities.map((c) => level.frame.step(cell, c));
+      const own = codes[level.site(cell)];
+      const around = lattice.velocities.map((c) => level.frame.step(cell, c));
       if (!hasSurface) assert.equal(own, LIQUID);
       else if (own === EMPTY) {
         assert.ok(
@@ -151,8 +151,8 @@ Deno.test("a pool presses on a body that dips into it with the weight that it di
 });
 
 Deno.test("an inlet pours its flux into the gas, a gauge sees the level, and an outlet drains it", async () => {
-  const yMax = e.inlet({ velocity: ([x]) => [0, Math.abs(x - 0.5) < 0.1 ? -1 : 0] }),
-    pool = { liquid: upTo([1, 0.2]) };
+  const yMax = e.inlet({ velocity: ([x]) => [0, Math.abs(x - 0.5) < 0.1 ? -1 : 0] });
+  const pool = { liquid: upTo([1, 0.2]) };
   let height;
   using filled = await lastOf(
     e.simulate(dam(40, { ...pool, more: { boundaries: { yMax } } }), F64),
@@ -203,7 +203,8 @@ Deno.test("while the time step shrinks, times, schedules, means and replays stay
     e.writeHdf5(folder.path, { every: { time: 0.5 } }),
     e.probe("velocity", [0.5, 0.5]),
   );
-  let samples, mean;
+  let samples;
+  let mean;
   await lastOf(
     steps,
     (source) =>
@@ -213,7 +214,8 @@ Deno.test("while the time step shrinks, times, schedules, means and replays stay
         tap((all) => mean = all.mean),
       ),
   );
-  const [before, last] = samples.slice(-2), timeStep = last.time - before.time;
+  const [before, last] = samples.slice(-2);
+  const timeStep = last.time - before.time;
   assert.ok(timeStep < 0.2 * flow.timeStep && before.time < 2 && last.time >= 2);
   assertClose(samples.map(({ value }) => value[1]), samples.map(({ time }) => -time), 1e-12);
   assertClose(mean[1], -1, 0.02);
@@ -224,8 +226,8 @@ Deno.test("while the time step shrinks, times, schedules, means and replays stay
 
 Deno.test("a splash with both adaptations resumes to the same bits, on another number of threads", async () => {
   using folder = scratch();
-  const path = `${folder.path}/state`,
-    flow = dam(24, { compression: 0.15, more: { maxCompression: 0.2 } });
+  const path = `${folder.path}/state`;
+  const flow = dam(24, { compression: 0.15, more: { maxCompression: 0.2 } });
   const models = [e.smagorinsky({ form: "thuerey" }), e.adapt({ maxLevel: 1 }), e.adaptTimeStep()];
   using whole = await after(
     flow,
@@ -337,8 +339,8 @@ Deno.test("the load of a surge does not flip from step to step", async () => {
       e.collect(),
     ),
   );
-  const rms = (values) => Math.hypot(...values) / Math.sqrt(values.length),
-    force = loads.map(({ value }) => value[0]);
+  const rms = (values) => Math.hypot(...values) / Math.sqrt(values.length);
+  const force = loads.map(({ value }) => value[0]);
   // A running mean of the force with alternating signs keeps only what flips.
   const flipping = force.slice(64).map((_, k) =>
     force.slice(k, k + 64).reduce((sum, x, j) => sum + (-1) ** j * x, 0) / 64

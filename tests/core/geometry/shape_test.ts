@@ -13,7 +13,8 @@ Deno.test("primitives give true signed distances", () => {
 });
 
 Deno.test("shapes combine and move", () => {
-  const left = e.circle({ center: [0, 0], diameter: 2 }), right = e.translate(left, [1, 0]);
+  const left = e.circle({ center: [0, 0], diameter: 2 });
+  const right = e.translate(left, [1, 0]);
   const holds = (shape) =>
     [-0.5, 0.5, 1.5, 3].map((x) => Number(shape.distance(x, 0, 0) < 0)).join("");
   assert.deepEqual(

@@ -43,7 +43,8 @@ Deno.test("union, intersection and difference agree with those of plain lists", 
 
 Deno.test("cells are numbered in order, and no other cell has a number", () => {
   holds(anySet, (set) => {
-    const cells = cellsOf(set), known = new Set(cells.map(String));
+    const cells = cellsOf(set);
+    const known = new Set(cells.map(String));
     assert.deepEqual(cells.map((cell) => set.indexOf(...cell)), [...new Array(set.size).keys()]);
     for (const cell of cellsOf(set.dilate([1, 1, 1]))) {
       assert.equal(set.has(...cell), known.has(String(cell)));
@@ -77,8 +78,8 @@ Deno.test("a frame's dilation wraps around its periodic axes only", () => {
     periodic,
     fc.integer({ min: 1, max: 3 }),
     (cells, shape, periodic, reach) => {
-      const frame = new Frame([0, 0, 0], 1, shape, periodic),
-        set = cells.intersection(CellSet.box(frame.box));
+      const frame = new Frame([0, 0, 0], 1, shape, periodic);
+      const set = cells.intersection(CellSet.box(frame.box));
       const wrapped = (cell) =>
         cell.map((x, k) => periodic[k] ? (x % shape[k] + shape[k]) % shape[k] : x);
       assertHolds(

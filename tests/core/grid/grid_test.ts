@@ -38,7 +38,10 @@ Deno.test("the levels tile the domain, and neighbours differ by one level at mos
 Deno.test("runs cover each active cell once, with the sites of its neighbours", () => {
   holds(randomCases(["periodic", "wall"]), (grid, { lattice: { velocities } }) => {
     for (const level of grid) {
-      const runs = level.runs(velocities), width = 2 + velocities.length, found = [], expected = [];
+      const runs = level.runs(velocities);
+      const width = 2 + velocities.length;
+      const found = [];
+      const expected = [];
       for (let run = 0; run < runs.length; run += width) {
         for (let k = 0; k < runs[run + 1]; k++) {
           found.push(

@@ -36,7 +36,8 @@ Deno.test("sample is exact for a linear field anywhere: at walls, bodies and int
 Deno.test("every quantity has its SI value, as a sample and in a field", async () => {
   using step = await after(linear, 0);
   const expected = (position) => {
-    const u = velocityAt(position), density = 1000 + pressureAt(position) / 400;
+    const u = velocityAt(position);
+    const density = 1000 + pressureAt(position) / 400;
     return {
       density: [density],
       momentum: u.map((component) => density * component),
@@ -46,7 +47,8 @@ Deno.test("every quantity has its SI value, as a sample and in a field", async (
     };
   };
   for (const quantity of Object.keys(expected([0, 0, 0]))) {
-    const cells = await cellsOf(step, quantity), point = [1.85, 0.15, 0.35];
+    const cells = await cellsOf(step, quantity);
+    const point = [1.85, 0.15, 0.35];
     assertClose(await step.sample(quantity, [point]), [expected(point)[quantity]], 1e-9, quantity);
     // A cell alone in its row between two others has no neighbour to take a difference with.
     const right = cells.filter(({ position, value }) =>
@@ -92,7 +94,8 @@ Deno.test("the initial state has its viscous stress: a vortex decays evenly from
     reference: { speed: 1, mach: 0.05 },
     fluid: { viscosity: 0.05 },
   });
-  using first = await after(flow, 0), second = await after(flow, 1);
+  using first = await after(flow, 0);
+  using second = await after(flow, 1);
   const loss = 1 -
     (await second.total("kineticEnergy"))[0] / (await first.total("kineticEnergy"))[0];
   assertClose(loss / (4 * 0.05 * (2 * Math.PI) ** 2 * flow.timeStep), 1, 0.02);

@@ -101,8 +101,8 @@ Deno.test("cloud cover and liquid water path count each column once, on any leve
   );
   assertClose((await lastOf(steps, e.cloudCover())).value, 1.25 / 16, 1e-12);
   using first = await lastOf(steps);
-  const [liquid] = await first.total("liquidWater"),
-    { value: [path] } = await lastOf(steps, e.liquidWaterPath());
+  const [liquid] = await first.total("liquidWater");
+  const { value: [path] } = await lastOf(steps, e.liquidWaterPath());
   assertClose(path / (liquid / 400 ** 2), 1.12, 0.02, "the density of the air");
 });
 

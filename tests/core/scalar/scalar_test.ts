@@ -21,7 +21,8 @@ const valuesOf = async (step, name) => (await cellsOf(step, name)).map(({ value 
 
 /** A stirred box with a ball, a plate thinner than a cell, and three levels. */
 function stirred(dimensions, corner = [3, 2, 0]) {
-  const cut = (vector) => vector.slice(0, dimensions), k = 2 * Math.PI / 12;
+  const cut = (vector) => vector.slice(0, dimensions);
+  const k = 2 * Math.PI / 12;
   return e.defineCase({
     domain: { size: cut([12, 12, 4]), spacing: 1, periodic: dimensions === 3 ? ["x", "z"] : ["x"] },
     fluid: latticeFluid(0.53),
@@ -134,14 +135,17 @@ const stream = (cells, extra = {}) =>
 for (const scheme of SCHEMES) {
   Deno.test(`${scheme} carry a wave with close to second order`, async () => {
     const error = async (cells) => {
-      const k = 2 * Math.PI / cells, steps = 10 * cells, diffusivity = 0.002;
+      const k = 2 * Math.PI / cells;
+      const steps = 10 * cells;
+      const diffusivity = 0.002;
       using last = await after(
         stream(cells),
         steps,
         F64,
         e.scalar("c", { diffusivity, scheme, initial: ([x]) => Math.sin(k * x) }),
       );
-      const found = await cellsOf(last, "c"), decay = Math.exp(-diffusivity * k * k * steps);
+      const found = await cellsOf(last, "c");
+      const decay = Math.exp(-diffusivity * k * k * steps);
       return found.reduce(
         (sum, { position: [x], value }) => sum + Math.abs(value[0] - decay * Math.sin(k * x)),
         0,

@@ -40,7 +40,8 @@ for (const [number, [name, operator]] of Object.entries(CONSERVING_OPERATORS).en
   Deno.test(`${name} conserves mass at walls, and momentum across levels, with any collision`, async () => {
     for (const [k, model] of collisions.entries()) {
       if (!IS_LONG && (k + number) % 3 > 0) continue;
-      const flow = stirred(model, k % 2 === 0), quantity = k % 2 === 0 ? "density" : "momentum";
+      const flow = stirred(model, k % 2 === 0);
+      const quantity = k % 2 === 0 ? "density" : "momentum";
       const [first, last] = await Array.fromAsync([0, 10], async (steps) => {
         using step = await after(flow, steps, F64, ...steps > 0 ? [operator] : []);
         return await step.total(quantity);
@@ -95,10 +96,10 @@ async function eddyViscosityAt(flow, point, model, steps = 0) {
 }
 
 Deno.test("in steady shear, Smagorinsky's model is (CΔ)²|S|, and the other two vanish", async () => {
-  const at = (model, steps) => eddyViscosityAt(couette, [0.1, 0.125], model, steps),
-    plain = (0.2 * 0.05) ** 2 * 2;
-  const source = { constant: 0.2, form: "source" },
-    damped = (yPlus) => plain * (1 - Math.exp(-yPlus / 26)) ** 2;
+  const at = (model, steps) => eddyViscosityAt(couette, [0.1, 0.125], model, steps);
+  const plain = (0.2 * 0.05) ** 2 * 2;
+  const source = { constant: 0.2, form: "source" };
+  const damped = (yPlus) => plain * (1 - Math.exp(-yPlus / 26)) ** 2;
   assertClose(await at(e.smagorinsky(source)) / plain, 1, 1e-9);
   assertClose(
     await at(e.smagorinsky({ ...source, vanDriest: { frictionVelocity: 0.1 } })) /
@@ -133,7 +134,8 @@ Deno.test("Vreman's model in a plane strain, and the shear-improved one in a gro
     fluid: { viscosity: 0.1 },
     boundaries: facesOn(["y"], e.wall()),
   });
-  const point = [0.0625, 0.1875], shears = [];
+  const point = [0.0625, 0.1875];
+  const shears = [];
   const record = e.branch(
     e.probe("vorticity", point),
     tap(({ value }) => shears.push(Math.abs(value[0]))),
@@ -175,9 +177,9 @@ Deno.test("the filter has the published weights, and near a wall spares what is 
 });
 
 Deno.test("running means and Reynolds stresses are those of a probe's samples, in SI units", async () => {
-  const { flow } = taylorGreen(16, { fluid: { viscosity: 0.02, density: 3 } }),
-    point = [1.5 / 16, 4.5 / 16],
-    samples = { velocity: [], pressure: [] };
+  const { flow } = taylorGreen(16, { fluid: { viscosity: 0.02, density: 3 } });
+  const point = [1.5 / 16, 4.5 / 16];
+  const samples = { velocity: [], pressure: [] };
   const record = (quantity) =>
     e.branch(e.probe(quantity, point), tap(({ value }) => samples[quantity].push(value)));
   using last = await after(
@@ -207,10 +209,10 @@ Deno.test("dissipation, with a model's share, is what the kinetic energy loses",
     ]]
   ) {
     const { flow } = taylorGreen(64, {
-        fluid: { viscosity: 0.004, density: 2 },
-        reference: { speed: 1, mach: 0.02 },
-      }),
-      totals = {};
+      fluid: { viscosity: 0.004, density: 2 },
+      reference: { speed: 1, mach: 0.02 },
+    });
+    const totals = {};
     const record = (quantity) =>
       e.branch(
         e.integral(quantity),

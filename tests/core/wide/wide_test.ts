@@ -18,12 +18,13 @@ import {
 import { randomCases } from "../../support/random_cases.ts";
 import { IS_LONG } from "../../support/system.ts";
 
-const WIDE = ["D2Q13", "D2Q21", "D2Q37"], RUNS = IS_LONG ? 60 : 6;
+const WIDE = ["D2Q13", "D2Q21", "D2Q37"];
+const RUNS = IS_LONG ? 60 : 6;
 
 Deno.test("the wide lattices have a Gaussian's moments up to their orders", () => {
   for (const [name, order] of [["D2Q13", 4], ["D2Q21", 6], ["D2Q37", 8]]) {
-    const { velocities, weights, temperature } = LATTICES[name],
-      gaussian = (n) => n === 0 ? 1 : (n - 1) * temperature * gaussian(n - 2);
+    const { velocities, weights, temperature } = LATTICES[name];
+    const gaussian = (n) => n === 0 ? 1 : (n - 1) * temperature * gaussian(n - 2);
     for (let p = 0; p <= order; p += 2) {
       assertClose(
         velocities.reduce((sum, [x, y], i) => sum + weights[i] * x ** p * y ** (order - p), 0),

@@ -5,9 +5,10 @@ import { assertClose, refusal } from "../../support/flows.ts";
 import { throughFile, utf16 } from "../../support/meshes.ts";
 import { SHARED, testWith } from "../../support/system.ts";
 
-const UPPER = [[0, 0], [0.25, 0.1], [0.5, 0.1], [1, 0.01]],
-  LOWER = [[0, 0], [0.5, -0.05], [1, -0.01]];
-const ROUND = [...UPPER.toReversed(), ...LOWER.slice(1)], AREA = 0.0925;
+const UPPER = [[0, 0], [0.25, 0.1], [0.5, 0.1], [1, 0.01]];
+const LOWER = [[0, 0], [0.5, -0.05], [1, -0.01]];
+const ROUND = [...UPPER.toReversed(), ...LOWER.slice(1)];
+const AREA = 0.0925;
 const lines = (points, separator = " ") =>
   points.map((point) => `${point.join(separator)}\n`).join("");
 const read = (content, options) => throughFile(e.loadAirfoil, "wing.dat", content, options);
@@ -76,8 +77,8 @@ Deno.test("a faulty airfoil file is refused with its name and the place", async 
 });
 
 Deno.test("a polygon's cuts are where its distance changes sign", () => {
-  const shape = e.polygon(ROUND),
-    coordinate = fc.integer({ min: -10, max: 110 }).map((n) => n / 100);
+  const shape = e.polygon(ROUND);
+  const coordinate = fc.integer({ min: -10, max: 110 }).map((n) => n / 100);
   const point = fc.tuple(coordinate, coordinate.map((y) => y / 4 - 0.1), fc.constant(0));
   fc.assert(
     fc.property(point, point, (from, to) => {

@@ -5,7 +5,8 @@ import { after, assertClose, F64, lastOf, latticeFluid, refusal } from "../../su
 import { throughFile } from "../../support/meshes.ts";
 import { scratch } from "../../support/system.ts";
 
-const SHAPE = [3, 2, 11], BYTES = new Uint8Array(66).map((_, k) => k % 7 < 2 ? 2 : 1);
+const SHAPE = [3, 2, 11];
+const BYTES = new Uint8Array(66).map((_, k) => k % 7 < 2 ? 2 : 1);
 const pattern = ({ distance }) =>
   [...BYTES.keys()].map((k) =>
     Number(distance(k % 3 + 0.5, Math.floor(k / 3) % 2 + 0.5, Math.floor(k / 6) + 0.5) < 0)
@@ -78,7 +79,8 @@ Deno.test("an image that is unclear or broken is refused", async () => {
 });
 
 Deno.test("a slit in a 2D image has its exact permeability, under a force or a pressure drop", async () => {
-  const slit = await raw({ shape: [8, 10] }, new Uint8Array(80).fill(1, 64)), wall = e.wall();
+  const slit = await raw({ shape: [8, 10] }, new Uint8Array(80).fill(1, 64));
+  const wall = e.wall();
   const common = {
     fluid: latticeFluid(1),
     bodies: { slit },

@@ -53,11 +53,11 @@ for (
     needs,
     `${name}: the far field of a pulse has the exact wave form, from every second step`,
     async () => {
-      const observers = [[300, 0], [-200, 235]],
-        steps = simulateOn(pulse(), open).pipe(
-          e.until({ steps: 130 }),
-          filter(({ step }) => step % 2 === 0),
-        );
+      const observers = [[300, 0], [-200, 235]];
+      const steps = simulateOn(pulse(), open).pipe(
+        e.until({ steps: 130 }),
+        filter(({ step }) => step % 2 === 0),
+      );
       const samples = await lastOf(steps, e.farField({ surface: SURFACE, observers }), toArray());
       observers.forEach((at, k) => {
         const exact = samples.map(({ time }) => time).map(exactPulse(2, Math.hypot(...at), 5));

@@ -42,14 +42,14 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
 
 Deno.test("the spectrum puts each mode's energy in its shell, on any number of cells", async () => {
   for (const cells of [16, 12]) {
-    const k = 2 * Math.PI / 3,
-      flow = e.defineCase({
-        domain: { size: [3, 3, 3], spacing: 3 / cells, periodic: ["x", "y", "z"] },
-        fluid: { viscosity: 0.1, soundSpeed: 50 },
-        initial: ([x, y, z]) => ({
-          velocity: [1 + 2 * Math.sin(2 * k * z), 0, Math.cos(3 * k * x - 4 * k * y)],
-        }),
-      });
+    const k = 2 * Math.PI / 3;
+    const flow = e.defineCase({
+      domain: { size: [3, 3, 3], spacing: 3 / cells, periodic: ["x", "y", "z"] },
+      fluid: { viscosity: 0.1, soundSpeed: 50 },
+      initial: ([x, y, z]) => ({
+        velocity: [1 + 2 * Math.sin(2 * k * z), 0, Math.cos(3 * k * x - 4 * k * y)],
+      }),
+    });
     const { wavenumber, density } = await lastOf(start(flow), e.energySpectrum());
     assertClose(wavenumber[5], 5 * k, 1e-12);
     assertClose(
@@ -70,7 +70,8 @@ Deno.test("the spectrum puts each mode's energy in its shell, on any number of c
 
 Deno.test("a plot puts points where they belong, beside its reference, and keeps names as text", async () => {
   using folder = scratch();
-  const path = `${folder.path}/a.svg`, name = '<script>&"';
+  const path = `${folder.path}/a.svg`;
+  const name = '<script>&"';
   const options = {
     title: name,
     x: { range: [0, 4] },

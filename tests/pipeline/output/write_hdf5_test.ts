@@ -51,7 +51,8 @@ for (const [part, module] of [["ParaView", "paraview"], ["h5py", "h5py"]]) {
           e.writeHdf5(folder.path, { every: { steps: 2 } }),
           e.until({ steps: 4 }),
         );
-        const cells = await cellsOf(last, "density"), { dimensions } = flow.setup.frame;
+        const cells = await cellsOf(last, "density");
+        const { dimensions } = flow.setup.frame;
         const points = last.cells.flatMap((count, level) => {
           const own = cells.filter((cell) => cell.level === level);
           return [0.13, 0.83].map((share) => own[Math.floor(share * count)].position);
@@ -86,8 +87,8 @@ for (const [part, module] of [["ParaView", "paraview"], ["h5py", "h5py"]]) {
 
 Deno.test("a second series moves the first aside whole, and leaves other files alone", async () => {
   using folder = scratch();
-  const flow = accelerating(),
-    names = (path) => [...Deno.readDirSync(path)].map(({ name }) => name).sort();
+  const flow = accelerating();
+  const names = (path) => [...Deno.readDirSync(path)].map(({ name }) => name).sort();
   const write = (steps, options) =>
     lastOf(e.simulate(flow, WASM), e.until({ steps }), e.writeHdf5(folder.path, options));
   Deno.writeTextFileSync(`${folder.path}/flow_notes.hdf`, "mine");

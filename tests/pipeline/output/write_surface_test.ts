@@ -47,7 +47,8 @@ for (
 
   testWith("ParaView", `ParaView plays a ${dimensions}D series of surfaces`, async () => {
     using folder = scratch();
-    const flow = submerged(dimensions), path = `${folder.path}/ball.vtp`;
+    const flow = submerged(dimensions);
+    const path = `${folder.path}/ball.vtp`;
     using _ = await after(flow, 2, F64, e.writeSurface(path, { every: { steps: 1 } }));
     const script = `import sys, json
 from paraview import servermanager, simple

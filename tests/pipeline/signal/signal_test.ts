@@ -60,7 +60,8 @@ Deno.test("coefficients divides by the dynamic pressure of the case's own fluid"
 
 Deno.test("writeCsv writes a user's own samples at once, with all their digits", async () => {
   using folder = scratch();
-  const path = `${folder.path}/deep/a.csv`, counts = [];
+  const path = `${folder.path}/deep/a.csv`;
+  const counts = [];
   const samples = [{ time: 0.1 + 0.2, value: [1 / 3, -1e-300] }, {
     time: 1,
     value: [Math.PI, 2e21],
@@ -77,7 +78,8 @@ Deno.test("writeCsv writes a user's own samples at once, with all their digits",
 
 Deno.test("names stay text in a header", async () => {
   using folder = scratch();
-  const name = 'a,"b"', body = e.circle({ center: [0.5, 0.5], diameter: 0.4 });
+  const name = 'a,"b"';
+  const body = e.circle({ center: [0.5, 0.5], diameter: 0.4 });
   await lastOf(
     e.simulate(accelerating({ bodies: { [name]: body } }), WASM),
     e.until({ steps: 1 }),
@@ -97,8 +99,8 @@ Deno.test("names stay text in a header", async () => {
 
 Deno.test("earlier files move aside unless overwrite is asked for, and two writers cannot share one", async () => {
   using folder = scratch();
-  const path = `${folder.path}/a.csv`,
-    write = (time, options) => lastOf(of({ time, value: [0] }), e.writeCsv(path, options));
+  const path = `${folder.path}/a.csv`;
+  const write = (time, options) => lastOf(of({ time, value: [0] }), e.writeCsv(path, options));
   for (const time of [1, 2, 3]) await write(time);
   await write(4, { overwrite: true });
   const timeIn = (name) => readCsv(`${folder.path}/${name}`).rows[0][0];

@@ -23,8 +23,8 @@ async function python(module, script, ...args) {
 
 testWith("SciPy", "spectrum agrees with SciPy's welch", async () => {
   using folder = scratch();
-  const noise = seededNoise(4),
-    values = Array.from({ length: 5000 }, (_, k) => 7 + Math.sin(0.3 * k) + noise());
+  const noise = seededNoise(4);
+  const values = Array.from({ length: 5000 }, (_, k) => 7 + Math.sin(0.3 * k) + noise());
   const settings = [["hann", 256, 0.5], ["hamming", 300, 0.75], ["blackman", 257, 0.5], [
     "boxcar",
     5000,
@@ -81,8 +81,8 @@ Deno.test("a tone of 1 Pa has 94 dB, in its own band alone, and the standard's A
     93.98,
     93.98 - 2.5,
   ], 0.06);
-  const { frequency, level } = await lastOf(tones, e.soundLevel({ bands: "thirdOctave" })),
-    band = frequency.indexOf(1000);
+  const { frequency, level } = await lastOf(tones, e.soundLevel({ bands: "thirdOctave" }));
+  const band = frequency.indexOf(1000);
   assertClose(level[1][band], 93.98, 0.01);
   assert.ok(level[1].every((decibels, k) => k === band || decibels < 40));
 });
@@ -106,7 +106,8 @@ testWith(
   async () => {
     using folder = scratch();
     for (const rate of [40, 6000]) {
-      const path = `${folder.path}/${rate}.wav`, shrill = rate > 1000 ? sine(2000) : () => 0;
+      const path = `${folder.path}/${rate}.wav`;
+      const shrill = rate > 1000 ? sine(2000) : () => 0;
       let passed = 0;
       await lastOf(
         signal(25 * rate, rate, (time) => [9 + sine(4.4, 2)(time), sine(2)(time) + shrill(time)]),
