@@ -5,45 +5,43 @@
  */
 export { type BackendName, type BackendStatus, findBackends } from "./backends/open_backend.ts";
 export { measureRoofline, type Roofline } from "./backends/roofline.ts";
-export type { Precision } from "./core/backend.ts";
-export {
-  type Face,
-  type FaceName,
-  type FaceVelocity,
-  inlet,
-  outlet,
-  slip,
-  wall,
-} from "./core/boundary/face.ts";
-export { type Motion, moving } from "./core/boundary/moving_body.ts";
-export type { Case, CaseDefinition, InitialState } from "./core/case/case.ts";
+export type { Precision } from "./core/kernel/backend.ts";
+export { type Face, type FaceVelocity } from "./core/solver/face.ts";
+export { type FaceName } from "./core/grid/faces.ts";
+export { inlet, outlet, slip, wall } from "./core/physics/boundary/face.ts";
+export { type Motion, moving } from "./core/physics/boundary/moving_body.ts";
+export type { Case, CaseDefinition } from "./core/case/case.ts";
+export type { InitialState } from "./core/solver/setup.ts";
 export { defineCase } from "./core/case/define_case.ts";
-export { bgk } from "./core/collision/bgk.ts";
-export type { Collision } from "./core/collision/collision.ts";
-export { cumulant, type CumulantOptions } from "./core/collision/cumulant.ts";
-export { enhancedBgk, type EnhancedBgkOptions } from "./core/collision/enhanced_bgk.ts";
-export { type HybridOptions, hybridRegularized } from "./core/collision/hybrid_regularized.ts";
-export { modifiedBgk, type ModifiedBgkOptions } from "./core/collision/modified_bgk.ts";
-export { mrt, type MrtRates } from "./core/collision/mrt.ts";
-export { recursiveRegularized } from "./core/collision/recursive_regularized.ts";
-export { trt } from "./core/collision/trt.ts";
-export { compressible, type CompressibleOptions } from "./core/compressible/compressible.ts";
-export { type GasOptions, type IdealGas, idealGas } from "./core/compressible/ideal_gas.ts";
-export { bfecc, type BfeccOptions } from "./core/coupling/bfecc.ts";
-export { bufferedOverlap } from "./core/coupling/buffered.ts";
-export { compactInterpolation } from "./core/coupling/compact.ts";
-export { conservative } from "./core/coupling/conservative.ts";
-export type { Coupling } from "./core/coupling/coupling.ts";
-export { directCoupling } from "./core/coupling/direct.ts";
-export { momentMatching } from "./core/coupling/moment_matching.ts";
+export { bgk } from "./core/physics/collision/bgk.ts";
+export type { Collision } from "./core/solver/collision.ts";
+export { cumulant, type CumulantOptions } from "./core/physics/collision/cumulant.ts";
+export { enhancedBgk, type EnhancedBgkOptions } from "./core/physics/collision/enhanced_bgk.ts";
+export {
+  type HybridOptions,
+  hybridRegularized,
+} from "./core/physics/collision/hybrid_regularized.ts";
+export { modifiedBgk, type ModifiedBgkOptions } from "./core/physics/collision/modified_bgk.ts";
+export { mrt, type MrtRates } from "./core/physics/collision/mrt.ts";
+export { recursiveRegularized } from "./core/physics/collision/recursive_regularized.ts";
+export { trt } from "./core/physics/collision/trt.ts";
+export { compressible, type CompressibleOptions } from "./core/physics/gas/compressible.ts";
+export { type GasOptions, type IdealGas, idealGas } from "./core/physics/gas/ideal_gas.ts";
+export { bfecc, type BfeccOptions } from "./core/physics/coupling/bfecc.ts";
+export { bufferedOverlap } from "./core/physics/coupling/buffered.ts";
+export { compactInterpolation } from "./core/physics/coupling/compact.ts";
+export { conservative } from "./core/physics/coupling/conservative.ts";
+export type { Coupling } from "./core/solver/coupling.ts";
+export { directCoupling } from "./core/physics/coupling/direct.ts";
+export { momentMatching } from "./core/physics/coupling/moment_matching.ts";
 export {
   filteredOverlap,
   oneWay,
   type OverlapOptions,
   rescaledOverlap,
   subgridOverlap,
-} from "./core/coupling/vertex_overlap.ts";
-export { CaseError, DivergenceError, InterruptedError } from "./core/errors.ts";
+} from "./core/physics/coupling/vertex_overlap.ts";
+export { CaseError, DivergenceError, InterruptedError } from "./core/base/errors.ts";
 export { frontalArea } from "./core/geometry/frontal_area.ts";
 export { polygon } from "./core/geometry/polygon.ts";
 export { box, circle, cylinder, implicit, sphere } from "./core/geometry/primitives.ts";
@@ -64,8 +62,8 @@ export type { LatticeName } from "./core/lattice/lattice.ts";
 export type { Field } from "./core/measure/field.ts";
 export type { Quantity } from "./core/measure/quantities.ts";
 export type { SurfaceQuantity } from "./core/measure/surface_values.ts";
-export type { AirState, BaseLayer } from "./core/scalar/base_state.ts";
-export { coarseStart, type CoarseStartOptions } from "./pipeline/coarse_start.ts";
+export type { AirState, BaseLayer } from "./core/physics/scalar/base_state.ts";
+export { coarseStart, type CoarseStartOptions } from "./pipeline/control/coarse_start.ts";
 export { branch } from "./pipeline/control/branch.ts";
 export { progress } from "./pipeline/control/progress.ts";
 export type { Every } from "./pipeline/control/schedule.ts";
@@ -119,7 +117,7 @@ export { wallModel, type WallModelOptions } from "./pipeline/physics/wall_model.
 export { describeFile, type FileDescription } from "./pipeline/replay/describe.ts";
 export { replay } from "./pipeline/replay/replay.ts";
 export { checkpoint, type CheckpointOptions } from "./pipeline/resume/checkpoint.ts";
-export type { Sample } from "./pipeline/sample.ts";
+export type { Sample } from "./pipeline/stream/sample.ts";
 export { coefficients } from "./pipeline/signal/coefficients.ts";
 export { collect } from "./pipeline/signal/collect.ts";
 export { mapValue } from "./pipeline/signal/map_value.ts";
@@ -133,12 +131,12 @@ export { type Statistics, statistics } from "./pipeline/signal/statistics.ts";
 export type { WelchOptions } from "./pipeline/signal/welch.ts";
 export { type CsvOptions, writeCsv } from "./pipeline/signal/write_csv.ts";
 export { type WavOptions, writeWav } from "./pipeline/signal/write_wav.ts";
-export { simulate, type SimulateOptions } from "./pipeline/simulate.ts";
-export type { Step, Surface } from "./pipeline/step.ts";
+export { simulate, type SimulateOptions } from "./pipeline/stream/simulate.ts";
+export type { Step, Surface } from "./pipeline/stream/step.ts";
 export { adaptTimeStep } from "./pipeline/physics/adapt_time_step.ts";
 export { waveGauge } from "./pipeline/measure/wave_gauge.ts";
 export { type MeshOptions, writeMesh } from "./pipeline/output/write_mesh.ts";
-export { gaussianOverlap } from "./core/coupling/gaussian.ts";
+export { gaussianOverlap } from "./core/physics/coupling/gaussian.ts";
 export { type Cluster, mpi } from "./backends/mpi/cluster.ts";
-export { type PlanOptions, planPartition } from "./pipeline/plan_partition.ts";
-export type { LevelPlan, PartitionPlan } from "./core/distributed/dry_run.ts";
+export { type PlanOptions, planPartition } from "./pipeline/control/plan_partition.ts";
+export type { LevelPlan, PartitionPlan } from "./core/case/dry_run.ts";

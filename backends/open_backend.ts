@@ -1,7 +1,7 @@
 /** Choosing a back end, and making sure that a grid fits on it. */
 import { freemem } from "node:os";
-import type { Backend, Precision } from "../core/backend.ts";
-import { CaseError } from "../core/errors.ts";
+import type { Backend, Precision } from "../core/kernel/backend.ts";
+import { CaseError } from "../core/base/errors.ts";
 import { KernelCache } from "./native/kernel_cache.ts";
 import { createNativeBackend } from "./native/native_backend.ts";
 import { findToolchain } from "./native/toolchain.ts";

@@ -1,9 +1,9 @@
 /** How fast this machine's memory can be rewritten in place: the ceiling for any one-step kernel. */
-import type { Backend } from "../core/backend.ts";
-import { check, integer, optional, options } from "../core/check.ts";
+import type { Backend } from "../core/kernel/backend.ts";
+import { check, integer, optional, options } from "../core/base/check.ts";
 import { add, uniform } from "../core/kernel/expression.ts";
 import { load, neighbor, store } from "../core/kernel/memory.ts";
-import { Scope } from "../core/kernel/scope.ts";
+import { Scope } from "../core/solver/scope.ts";
 import { nativeStatus, openBackend } from "./open_backend.ts";
 
 /** A measured memory rate. */

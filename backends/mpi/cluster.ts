@@ -1,21 +1,21 @@
 import { cpus, hostname } from "node:os";
 import { deserialize, serialize } from "node:v8";
-import type { RealArray } from "../../core/backend.ts";
-import { allowRanks } from "../../core/case/limits.ts";
-import { ALONE, type Channel, type Team } from "../../core/distributed/team.ts";
-import { CaseError } from "../../core/errors.ts";
-import { Communicator } from "./communicator.ts";
+import type { RealArray } from "../../core/kernel/backend.ts";
+import { allowRanks } from "../../core/lattice/limits.ts";
+import { type Channel, type Communicator, SINGLE_PROCESS } from "../../core/grid/communicator.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { MpiCalls } from "./communicator.ts";
 import type { Request } from "./library.ts";
 import { Meetings } from "./meeting.ts";
 
 /** The ranks of one run. After a failure it makes no more calls, whatever its clean-up asks for. */
-class MpiTeam implements Team {
+class MpiCommunicator implements Communicator {
   readonly rank: number;
   readonly size: number;
   readonly #earlierFailures: number;
 
   constructor(readonly meetings: Meetings) {
-    ({ rank: this.rank, size: this.size } = meetings.communicator);
+    ({ rank: this.rank, size: this.size } = meetings.calls);
     this.#earlierFailures = meetings.failures.length;
   }
 
@@ -26,12 +26,12 @@ class MpiTeam implements Team {
 
   gather<T>(label: string, value: T): T[] {
     this.sum(label, []);
-    return this.meetings.communicator.gather(serialize(value)).map((bytes) => deserialize(bytes));
+    return this.meetings.calls.gather(serialize(value)).map((bytes) => deserialize(bytes));
   }
 
   swap<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T> {
     this.sum(label, []);
-    const incoming = this.meetings.communicator.swap(
+    const incoming = this.meetings.calls.swap(
       new Map([...outgoing].map(([rank, value]) => [rank, serialize(value)])),
     );
     return new Map([...incoming].map(([rank, bytes]) => [rank, deserialize(bytes)]));
@@ -41,14 +41,14 @@ class MpiTeam implements Team {
     outgoing: ReadonlyMap<number, RealArray>,
     incoming: ReadonlyMap<number, RealArray>,
   ): Channel {
-    const { communicator } = this.meetings;
+    const { calls } = this.meetings;
     const requests: Request[] = [];
     return {
       start(): void {
-        for (const [rank, data] of incoming) requests.push(communicator.receive(data, rank));
-        for (const [rank, data] of outgoing) requests.push(communicator.send(data, rank));
+        for (const [rank, data] of incoming) requests.push(calls.receive(data, rank));
+        for (const [rank, data] of outgoing) requests.push(calls.send(data, rank));
       },
-      finish: () => communicator.wait(requests.splice(0)),
+      finish: () => calls.wait(requests.splice(0)),
     };
   }
 
@@ -62,7 +62,7 @@ class MpiTeam implements Team {
           error instanceof CaseError ? error : (error as Error)?.stack ?? error
         }`,
       );
-      return this.meetings.communicator.abort(error instanceof CaseError ? 2 : 1);
+      return this.meetings.calls.abort(error instanceof CaseError ? 2 : 1);
     }
   }
 
@@ -86,11 +86,12 @@ export class Cluster {
   readonly #meetings: Meetings;
 
   /** @internal */
-  constructor(communicator: Communicator) {
-    ({ rank: this.rank, size: this.size } = communicator);
-    this.#meetings = new Meetings(communicator);
+  constructor(calls: MpiCalls) {
+    ({ rank: this.rank, size: this.size } = calls);
+    this.#meetings = new Meetings(calls);
     const neighbors =
-      this.team().gather("starting", hostname()).filter((name) => name === hostname()).length;
+      this.communicator().gather("starting", hostname()).filter((name) => name === hostname())
+        .length;
     this.threads = Math.max(
       1,
       Math.min(navigator.hardwareConcurrency, Math.floor(cpus().length / neighbors)),
@@ -99,13 +100,13 @@ export class Cluster {
       const missed = this.#meetings.leave();
       if (missed && this.rank === 0) console.error(`${missed}`);
       if (missed) Deno.exitCode ||= 1;
-      communicator.finalize();
+      calls.finalize();
     });
   }
 
   /** @internal For one run. */
-  team(): Team {
-    return this.size > 1 ? new MpiTeam(this.#meetings) : ALONE;
+  communicator(): Communicator {
+    return this.size > 1 ? new MpiCommunicator(this.#meetings) : SINGLE_PROCESS;
   }
 }
 
@@ -128,7 +129,7 @@ export function isSilent(): boolean {
  */
 export function mpi(): Promise<Cluster> {
   return new Promise((resolve) => {
-    opened ??= new Cluster(new Communicator());
+    opened ??= new Cluster(new MpiCalls());
     allowRanks(opened.size);
     resolve(opened);
   });

@@ -1,5 +1,5 @@
 /** Bytes and sums between all processes. No call blocks inside MPI, so that a rank which waits can give up its core. */
-import { CaseError } from "../../core/errors.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { findLibrary, launchedRanks, type Library, type Request } from "./library.ts";
 
 const THREAD_FUNNELED = 1;
@@ -24,7 +24,7 @@ function pinned<T>(
   return new Element(new ArrayBuffer(length * Element.BYTES_PER_ELEMENT));
 }
 
-export class Communicator {
+export class MpiCalls {
   readonly rank: number;
   readonly size: number;
   readonly #library: Library = findLibrary();

@@ -1,6 +1,6 @@
 /** The system's MPI, through Deno's FFI. MPICH and its kin have integer handles, and Open MPI has pointers. */
-import { show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 
 /** A request under way. */
 export type Request = BigUint64Array;

@@ -4,8 +4,8 @@
  */
 import { deserialize, serialize } from "node:v8";
 import { crc32 } from "node:zlib";
-import { CaseError, DivergenceError } from "../../core/errors.ts";
-import type { Communicator } from "./communicator.ts";
+import { CaseError, DivergenceError } from "../../core/base/errors.ts";
+import type { MpiCalls } from "./communicator.ts";
 
 /** So many numbers are summed at the meeting itself. */
 const CARRIED = 15;
@@ -40,14 +40,14 @@ export class Meetings {
   /** The errors that all ranks know of. */
   readonly failures: unknown[] = [];
 
-  constructor(readonly communicator: Communicator) {}
+  constructor(readonly calls: MpiCalls) {}
 
   /** Gives the sums of some numbers, or throws if the ranks are not all here for the same thing. */
   meet(label: string, values: readonly number[] = []): number[] {
     const isCarried = values.length <= CARRIED;
     const sums = this.#attend({ label }, values.length, isCarried ? values : []);
     if (sums instanceof Error) throw this.failures[this.failures.push(sums) - 1];
-    return isCarried ? sums.slice(0, values.length) : [...this.communicator.sum(values)];
+    return isCarried ? sums.slice(0, values.length) : [...this.calls.sum(values)];
   }
 
   /** Tells the others of an error, unless they know it. */
@@ -66,18 +66,18 @@ export class Meetings {
   }
 
   #attend(standing: Standing, count: number = 0, values: readonly number[] = []): number[] | Error {
-    const { communicator } = this;
+    const { calls } = this;
     const mark = crc32(`${standing.label} ${count}`);
-    const [marks, ...sums] = communicator.sum([
+    const [marks, ...sums] = calls.sum([
       mark,
       ...values,
       ...new Array(CARRIED - values.length).fill(0),
     ]);
-    if (marks === communicator.size * mark) return sums;
+    if (marks === calls.size * mark) return sums;
     const own = {
       ...standing,
       label: count > 0 ? `${standing.label} (${count} numbers)` : standing.label,
     };
-    return errorFrom(communicator.gather(serialize(own)).map((bytes) => deserialize(bytes)));
+    return errorFrom(calls.gather(serialize(own)).map((bytes) => deserialize(bytes)));
   }
 }

@@ -1,8 +1,8 @@
 /** Built kernels on disk. What is in this folder gets run, so nobody else may write to it. */
 import { createHash, randomUUID } from "node:crypto";
 import { dirname, join, resolve } from "node:path";
-import { show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Toolchain } from "./toolchain.ts";
 
 const REMEDY = 'Set EDDYLINE_CACHE to a folder that only you can write to, or use backend: "wasm".';

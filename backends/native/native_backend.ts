@@ -1,5 +1,5 @@
 /** The native back end: kernels built by the system's C compiler, on the Wasm back end's threads and memory. */
-import { type Backend, bytesOf, type Precision } from "../../core/backend.ts";
+import { type Backend, bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import { type ByProgram, remembered } from "../by_program.ts";
 import { Heap, HEAP_LIMITS } from "../wasm/heap.ts";
 import { type KernelCompiler, ThreadedBackend } from "../wasm/threaded_backend.ts";

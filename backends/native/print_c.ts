@@ -1,5 +1,5 @@
 /** Prints a program as C for GCC or Clang. `run` takes the heap's address before the usual four. */
-import { bytesOf, type Precision } from "../../core/backend.ts";
+import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
 import { INFIX } from "../infix.ts";
@@ -21,7 +21,7 @@ export interface NativeTarget {
   readonly strides: Strides;
   /** Only for cells that do not fit the cache: for those that do, it costs more than it saves. */
   readonly prefetches: boolean;
-  /** A follower finds its populations in the cache. */
+  /** A fused pass finds its populations in the cache. */
   readonly follows: boolean;
 }
 

@@ -1,7 +1,7 @@
 /** The system's C compiler. */
 import { spawnSync } from "node:child_process";
-import { show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 
 const FLAGS = [
   "-x",

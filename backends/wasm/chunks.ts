@@ -1,11 +1,11 @@
 /** Cuts a launch into chunks. The cuts never depend on the thread count, so neither do the sums. */
-import type { Launch, SweepLaunch } from "../../core/backend.ts";
+import type { Launch, SweepLaunch } from "../../core/kernel/backend.ts";
 import { MAX_CHUNKS } from "./board.ts";
 
 /** Instructions in the smallest chunk worth handing to another thread: a microsecond or two. */
 const LEAST_WORK = 12_000;
 
-/** Cells in a chunk that is still in the cache when its followers run. */
+/** Cells in a chunk that is still in the cache when its fused passes run. */
 const MOST_CELLS = 4096;
 
 /** Chunks in a launch of middling size: enough to even out the threads. */
@@ -16,7 +16,7 @@ function chunkSize(total: number, workEach: number): number {
   return Math.ceil(Math.max(size, total / (MAX_CHUNKS - 1)));
 }
 
-function cutSweep({ program, runs, followers }: SweepLaunch, lanes: number): number[][] {
+function cutSweep({ program, runs, fusedPasses }: SweepLaunch, lanes: number): number[][] {
   const width = 2 + program.stencil.length;
   const count = runs.length / width;
   // A run's last vector costs as much as a full one.
@@ -32,7 +32,7 @@ function cutSweep({ program, runs, followers }: SweepLaunch, lanes: number): num
     bounds.push(run + 1);
     filled = 0;
   }
-  const following = followers.map(({ owners }) => {
+  const following = fusedPasses.map(({ owners }) => {
     let item = 0;
     return bounds.map((run) => {
       while (item < owners.length && (run === count || owners[item] < runs[run * width])) item++;
@@ -42,7 +42,7 @@ function cutSweep({ program, runs, followers }: SweepLaunch, lanes: number): num
   return [bounds, ...following];
 }
 
-/** For the launch and each of its followers: where each chunk begins, and where the last ends. */
+/** For the launch and each of its fused passes: where each chunk begins, and where the last ends. */
 export function cutIntoChunks(launch: Launch, lanes: number): number[][] {
   if (launch.shape === "sweep") return cutSweep(launch, lanes);
   const size = chunkSize(launch.count, 2 * launch.program.body.length);

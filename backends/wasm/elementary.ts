@@ -1,5 +1,5 @@
 /** exp, log and atan as series, for processors whose vector units have none of them. */
-import type { Precision } from "../../core/backend.ts";
+import type { Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Operation, Program } from "../../core/kernel/program.ts";
 
 /** Appends an instruction and gives its id. */

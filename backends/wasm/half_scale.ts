@@ -1,5 +1,5 @@
 /** Makes the scale of 16-bit populations part of a program, and moves it to where it costs least. */
-import { HALF_SCALE } from "../../core/backend.ts";
+import { HALF_SCALE } from "../../core/kernel/backend.ts";
 import type { Instruction, Operation, Program } from "../../core/kernel/program.ts";
 
 /**

@@ -1,5 +1,5 @@
 /** A shared memory, handed out in blocks of cache lines. */
-import { CaseError } from "../../core/errors.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { discardPages, type Memory, preferHugePages } from "./pages.ts";
 
 /** Bytes per cache line. Kernels take addresses as line numbers, which fit 32 bits in any memory. */

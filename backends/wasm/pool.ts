@@ -13,7 +13,7 @@ const WORKER = new URL(
 /** Runs jobs. Workers start with the first job that has several chunks. */
 export class Pool {
   readonly #runner: ChunkRunner;
-  #team: { readonly board: Board; readonly workers: readonly Worker[] } | undefined;
+  #communicator: { readonly board: Board; readonly workers: readonly Worker[] } | undefined;
   #alone: boolean;
   #failure: string | undefined;
 
@@ -28,7 +28,7 @@ export class Pool {
       for (let chunk = 0; chunk < chunks; chunk++) this.#runner.run(job, chunk);
       return;
     }
-    const { board } = this.#team ??= this.#start();
+    const { board } = this.#communicator ??= this.#start();
     if (board.complete(job, chunks) && this.#failure === undefined) return;
     throw new Error(
       `A worker thread failed: ${this.#failure ?? "it has stopped working"}.\nTry threads: 1.`,
@@ -38,9 +38,9 @@ export class Pool {
   /** Ends the workers. Later jobs run on the calling thread. */
   dismiss(): void {
     this.#alone = true;
-    this.#team?.board.stop();
-    this.#team?.workers.forEach((worker) => worker.terminate());
-    this.#team = undefined;
+    this.#communicator?.board.stop();
+    this.#communicator?.workers.forEach((worker) => worker.terminate());
+    this.#communicator = undefined;
   }
 
   /** Ends the workers, and unloads the kernels. */

@@ -1,5 +1,5 @@
 /** Prints a program as WebAssembly text. Sweeps use whole SIMD vectors; lists use their first lane. */
-import { bytesOf, type Precision } from "../../core/backend.ts";
+import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
 import { type BlockLayout, blockLayout } from "./arguments.ts";

@@ -8,7 +8,7 @@ import {
   type RealArray,
   type Task,
   toHalves,
-} from "../../core/backend.ts";
+} from "../../core/kernel/backend.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
 import type { Program } from "../../core/kernel/program.ts";
 import { isLoop } from "../../core/kernel/schedule.ts";
@@ -152,7 +152,7 @@ export class ThreadedBackend implements Backend {
     const blocks: number[] = [];
     const own = (address: number): number => blocks[blocks.push(address) - 1];
 
-    const parts = [launch, ...launch.shape === "sweep" ? launch.followers : []].map((part) =>
+    const parts = [launch, ...launch.shape === "sweep" ? launch.fusedPasses : []].map((part) =>
       this.#bind(part, own)
     );
     const bounds = cutIntoChunks(launch, this.compiler.lanes);

@@ -1,5 +1,5 @@
 /** The Wasm back end: SIMD kernels on worker threads. It needs nothing from the system. */
-import type { Backend, Precision } from "../../core/backend.ts";
+import type { Backend, Precision } from "../../core/kernel/backend.ts";
 import { type ByProgram, remembered } from "../by_program.ts";
 import { Heap } from "./heap.ts";
 import { printWat } from "./print_wat.ts";

@@ -5,7 +5,7 @@
  * each buffer's elements per component, and the uniforms. Binding 1 is the table of pieces, binding
  * 2 takes the sums, and the buffers' pages follow.
  */
-import { HALF_SCALE } from "../../core/backend.ts";
+import { HALF_SCALE } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { INFIX } from "../infix.ts";
 

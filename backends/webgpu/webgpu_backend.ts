@@ -8,8 +8,8 @@ import {
   type SweepLaunch,
   type Task,
   toHalves,
-} from "../../core/backend.ts";
-import { CaseError } from "../../core/errors.ts";
+} from "../../core/kernel/backend.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
 import { CommandQueue } from "./command_queue.ts";
 import {
@@ -150,7 +150,7 @@ export class WebGpuBackend implements Backend {
   }
 
   prepare(launch: Launch): Task {
-    const parts = [launch, ...launch.shape === "sweep" ? launch.followers : []].map((part) =>
+    const parts = [launch, ...launch.shape === "sweep" ? launch.fusedPasses : []].map((part) =>
       this.#prepareOne(part)
     );
     return {

@@ -1,23 +1,14 @@
 /** A flow problem: as users describe it, and as the solver gets it. */
-import type { Face, FaceName } from "../boundary/face.ts";
-import type { Collision } from "../collision/collision.ts";
-import type { IdealGas } from "../compressible/ideal_gas.ts";
-import type { Coupling } from "../coupling/coupling.ts";
 import type { Shape } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
-import type { Frame } from "../grid/frame.ts";
+import type { FaceName } from "../grid/faces.ts";
 import type { Refinement } from "../grid/refinement.ts";
-import type { Lattice, LatticeName } from "../lattice/lattice.ts";
-import type { Fluid, Timing } from "../units.ts";
-
-/** The flow at one place at the start. What is left out is zero, but a liquid's pressure is then hydrostatic. */
-export interface InitialState {
-  readonly velocity?: Vector;
-  /** For a gas it is absolute, and what is left out of it and the density follows from the gas's own state. */
-  readonly pressure?: number;
-  /** Only for a gas. */
-  readonly density?: number;
-}
+import type { LatticeName } from "../lattice/lattice.ts";
+import type { IdealGas } from "../physics/gas/ideal_gas.ts";
+import type { Collision } from "../solver/collision.ts";
+import type { Coupling } from "../solver/coupling.ts";
+import type { Face } from "../solver/face.ts";
+import type { InitialState, Setup } from "../solver/setup.ts";
 
 /** What {@linkcode defineCase} takes. Everything is in SI units. */
 export interface CaseDefinition {
@@ -60,30 +51,6 @@ export interface CaseDefinition {
   readonly collision?: Collision;
   /** How levels are joined. Default: `conservative()`, and for a liquid `gaussianOverlap()`. */
   readonly coupling?: Coupling;
-}
-
-/** A checked case, with every default filled in. */
-export interface Setup {
-  /** The cells of level 0. */
-  readonly frame: Frame;
-  readonly fluid: Fluid;
-  readonly referenceSpeed: number | undefined;
-  /** In the order of `FACE_NAMES`; undefined where periodic. */
-  readonly faces: readonly (Face | undefined)[];
-  readonly bodies: ReadonlyMap<string, Shape>;
-  readonly walls: "interpolated" | "staircase" | "slip";
-  readonly refine: readonly Refinement[];
-  readonly initial: ((position: Vector) => InitialState) | undefined;
-  readonly acceleration: Vector;
-  readonly liquid?: Shape;
-  readonly lattice: Lattice;
-  readonly collision: Collision;
-  readonly coupling: Coupling;
-  /** The last level. */
-  readonly finest: number;
-  readonly timing: Timing;
-  /** Whether it starts from another run's end, and so without ramps. */
-  readonly isUnderWay?: boolean;
 }
 
 /** A checked flow problem, from {@linkcode defineCase}. It may be simulated any number of times. */

@@ -1,27 +1,35 @@
 /** Checks a case and fills in its defaults. */
-import { Face, FACE_NAMES } from "../boundary/face.ts";
-import * as is from "../check.ts";
-import { check, optional, options, rounded, rule, show } from "../check.ts";
-import { Collision } from "../collision/collision.ts";
-import { recursiveRegularized } from "../collision/recursive_regularized.ts";
-import { compressible } from "../compressible/compressible.ts";
-import { IdealGas } from "../compressible/ideal_gas.ts";
-import { gaussianOverlap } from "../coupling/gaussian.ts";
-import { checkFilling, checkSuitsLiquid } from "./liquid_case.ts";
-import { checkGas, checkWide } from "./wide_case.ts";
-import { conservative } from "../coupling/conservative.ts";
-import { Coupling } from "../coupling/coupling.ts";
-import { CaseError } from "../errors.ts";
+import { check, optional, options, rounded, rule, show } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
+import { perAxis } from "../base/triple.ts";
 import { type Shape, shapeSchema } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
-import { perAxis } from "../grid/cell_set.ts";
+import { FACE_NAMES } from "../grid/faces.ts";
 import { Frame } from "../grid/frame.ts";
 import { Refinement } from "../grid/refinement.ts";
 import { type Lattice, type LatticeName, LATTICES } from "../lattice/lattice.ts";
-import { type Fluid, levelUnits, relaxationTimeOf, type Units } from "../units.ts";
-import { Case, type CaseDefinition, type InitialState } from "./case.ts";
+import {
+  checkPressure,
+  checkSpeed,
+  checkVelocity,
+  MAX_MACH,
+  mostSites,
+} from "../lattice/limits.ts";
+import { type Fluid, levelUnits, relaxationTimeOf, type Units } from "../lattice/units.ts";
+import { recursiveRegularized } from "../physics/collision/recursive_regularized.ts";
+import { conservative } from "../physics/coupling/conservative.ts";
+import { gaussianOverlap } from "../physics/coupling/gaussian.ts";
+import { compressible } from "../physics/gas/compressible.ts";
+import { IdealGas } from "../physics/gas/ideal_gas.ts";
+import { Collision } from "../solver/collision.ts";
+import { Coupling } from "../solver/coupling.ts";
+import { Face } from "../solver/face.ts";
+import type { InitialState } from "../solver/setup.ts";
+import { Case, type CaseDefinition } from "./case.ts";
 import { layOut } from "./layout.ts";
-import { checkPressure, checkSpeed, checkVelocity, MAX_MACH, mostSites } from "./limits.ts";
+import { checkFilling, checkSuitsLiquid } from "./liquid_case.ts";
+import { checkGas, checkWide } from "./wide_case.ts";
+import * as is from "../base/check.ts";
 
 const AXES = ["x", "y", "z"] as const;
 const DEFAULT_MACH = 0.1;

@@ -1,5 +1,5 @@
-import { refuseIf } from "../errors.ts";
-import type { Setup } from "./case.ts";
+import { refuseIf } from "../base/errors.ts";
+import type { Setup } from "../solver/setup.ts";
 
 /** Refuses what runs in one process only, if it is asked of several. */
 export function refuseOnRanks(

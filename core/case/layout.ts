@@ -1,13 +1,13 @@
 /** What a case's coupling and its faces' rules make of its grid. */
-import { FACE_NAMES } from "../boundary/face.ts";
-import { rounded } from "../check.ts";
-import type { Coupling, Need } from "../coupling/coupling.ts";
-import { CaseError } from "../errors.ts";
+import { rounded } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
 import { box } from "../geometry/primitives.ts";
+import { FACE_NAMES } from "../grid/faces.ts";
 import type { Frame } from "../grid/frame.ts";
 import { Refinement } from "../grid/refinement.ts";
-import type { Setup } from "./case.ts";
-import { MAX_MACH } from "./limits.ts";
+import { MAX_MACH } from "../lattice/limits.ts";
+import type { Coupling, Need } from "../solver/coupling.ts";
+import type { Setup } from "../solver/setup.ts";
 
 type Parts = Pick<
   Setup,

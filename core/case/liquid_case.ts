@@ -1,12 +1,13 @@
 /** What a free surface needs of a case, and does not work with. */
-import { rounded, show } from "../check.ts";
-import { fillingOf } from "../free_surface/filling.ts";
+import { rounded, show } from "../base/check.ts";
+import { refuseIf } from "../base/errors.ts";
 import type { Level } from "../grid/level.ts";
 import { ThinParts } from "../grid/thin_parts.ts";
+import { fillingOf } from "../physics/free_surface/filling.ts";
+import type { Component } from "../solver/component.ts";
+import type { Setup } from "../solver/setup.ts";
 import type { Attachment } from "../solver/solver.ts";
-import type { Stage } from "../solver/stage.ts";
-import type { CaseDefinition, Setup } from "./case.ts";
-import { refuseIf } from "../errors.ts";
+import type { CaseDefinition } from "./case.ts";
 
 /** The share by which the liquid's own weight may compress it, unless the case says otherwise. */
 const MOST_COMPRESSION = 0.05;
@@ -98,9 +99,9 @@ export function checkThickness(level: Level, { bodies }: Setup): void {
 }
 
 /** Empty cells take no steps, so only models without a memory work: most eddy viscosities. `bound` tells whether it has one. */
-export function checkModelSuitsLiquid({ name, quantities }: Stage, bound?: Attachment): void {
+export function checkModelSuitsLiquid({ name, quantities }: Component, bound?: Attachment): void {
   refuseIf(
-    !["eddyViscosity", "fill"].includes(`${quantities}`) || bound?.scope.declared.isEmpty === false,
+    !["eddyViscosity", "fill"].includes(`${quantities}`) || bound?.scope.registry.isEmpty === false,
     `${name} does not work with a liquid's free surface`,
     "Leave it out; smagorinsky(), vreman() and model() work",
   );

@@ -1,12 +1,13 @@
 /** What a gas and a wide lattice do not work with. */
-import { MovingBody } from "../boundary/moving_body.ts";
-import { show } from "../check.ts";
-import type { Collision } from "../collision/collision.ts";
-import { IdealGas } from "../compressible/ideal_gas.ts";
-import { refuseIf } from "../errors.ts";
+import { show } from "../base/check.ts";
+import { refuseIf } from "../base/errors.ts";
 import type { Lattice } from "../lattice/lattice.ts";
-import type { Stage } from "../solver/stage.ts";
-import type { CaseDefinition, Setup } from "./case.ts";
+import { MovingBody } from "../physics/boundary/moving_body.ts";
+import { IdealGas } from "../physics/gas/ideal_gas.ts";
+import type { Collision } from "../solver/collision.ts";
+import type { Component } from "../solver/component.ts";
+import type { Setup } from "../solver/setup.ts";
+import type { CaseDefinition } from "./case.ts";
 
 /** A gas and its collision need each other. */
 export function checkGas(
@@ -111,7 +112,7 @@ export function checkWide(
 
 /** Subgrid models work on a wide lattice too, but not in a gas. */
 export function checkSuitsLattice(
-  { name, quantities, onlyWatches }: Stage,
+  { name, quantities, onlyWatches }: Component,
   { lattice, fluid: { gas } }: Setup,
 ): void {
   if (lattice.reach === 1 || onlyWatches) return;

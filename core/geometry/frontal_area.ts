@@ -1,5 +1,5 @@
-import { check, oneOf, show } from "../check.ts";
-import { CaseError } from "../errors.ts";
+import { check, oneOf, show } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
 import { firstInside } from "./cuts.ts";
 import { type Point, type Shape, shapeSchema } from "./shape.ts";
 

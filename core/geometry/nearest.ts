@@ -1,5 +1,5 @@
 /** The nearest place on a shape's surface. */
-import { perAxis } from "../grid/cell_set.ts";
+import { perAxis } from "../base/triple.ts";
 import { pointOf, type Shape } from "./shape.ts";
 import { magnitude, type Vector } from "./vector.ts";
 

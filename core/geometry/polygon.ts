@@ -1,5 +1,5 @@
 /** Shapes with straight sides. */
-import { check, listOf, refine, rule } from "../check.ts";
+import { check, listOf, refine, rule } from "../base/check.ts";
 import { toSide } from "./mesh/triangle.ts";
 import { Shape } from "./shape.ts";
 import { isVector, type Vector } from "./vector.ts";

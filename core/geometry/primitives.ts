@@ -9,8 +9,8 @@ import {
   type Schema,
   show,
   vector,
-} from "../check.ts";
-import { CaseError } from "../errors.ts";
+} from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
 import { boxCuts, signChange, sphereCuts } from "./cuts.ts";
 import {
   type Direction,

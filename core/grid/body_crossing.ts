@@ -1,8 +1,8 @@
 /** Where a link meets a body. */
+import type { Triple } from "../base/triple.ts";
 import { between, firstInside } from "../geometry/cuts.ts";
 import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
-import type { Triple } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { ON_SURFACE } from "./rasterize.ts";
 

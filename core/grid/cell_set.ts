@@ -1,7 +1,4 @@
-/** Sets of cells, kept as x-intervals row by row. */
-
-/** Whole cell coordinates, or counts of cells, along x, y and z. A 2D grid has one layer in z. */
-export type Triple = readonly [number, number, number];
+import { perAxis, type Triple } from "../base/triple.ts";
 
 /** The cells from `min` up to, but not including, `max`. */
 export interface CellBox {
@@ -46,14 +43,6 @@ function mapRow(row: Row, start: (x: number) => number, end: (x: number) => numb
   }
   return mapped;
 }
-
-/** Applies a function to each of the three axes. */
-export function perAxis(value: (axis: number) => number): Triple {
-  return [value(0), value(1), value(2)];
-}
-
-/** One step along each axis. */
-export const UNIT_OFFSETS: readonly Triple[] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 
 /** An immutable set of cells. Its cells are numbered with x fastest, then y, then z. */
 export class CellSet {

@@ -1,7 +1,8 @@
 /** The domain as one level sees it: a box of equal cells, some of whose axes wrap around. */
+import { perAxis, type Triple } from "../base/triple.ts";
 import type { Bounds } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
-import { type CellBox, CellSet, perAxis, type Triple } from "./cell_set.ts";
+import { type CellBox, CellSet } from "./cell_set.ts";
 
 /** The cells of one spacing that fill the domain. Cell (0, 0, 0) touches the origin. */
 export class Frame {

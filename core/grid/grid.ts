@@ -1,5 +1,5 @@
 /** Builds the levels of a case: nested zones, graded 2:1, less the bodies. */
-import { CaseError } from "../errors.ts";
+import { CaseError } from "../base/errors.ts";
 import type { Shape } from "../geometry/shape.ts";
 import { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";

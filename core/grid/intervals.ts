@@ -1,6 +1,7 @@
 /** Sets of cells and their values as plain arrays, for files and messages. */
-import type { RealArray } from "../backend.ts";
-import { type CellBox, CellSet, perAxis, type Triple } from "./cell_set.ts";
+import { perAxis, type Triple } from "../base/triple.ts";
+import type { RealArray } from "../kernel/backend.ts";
+import { type CellBox, CellSet } from "./cell_set.ts";
 import type { Level } from "./level.ts";
 
 /** A set as rows of its first x, the x after its last, y and z. */

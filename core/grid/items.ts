@@ -1,5 +1,6 @@
 /** Names for the items of a list that are the same on any rank and in any file: their cells. */
-import type { CellSet, Triple } from "./cell_set.ts";
+import type { Triple } from "../base/triple.ts";
+import type { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import type { Level } from "./level.ts";
 

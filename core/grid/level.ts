@@ -1,15 +1,14 @@
 /** One level of a grid: which cells it computes, and where they are stored. */
-import type { Follower } from "../backend.ts";
-import type { Part } from "../distributed/local_grid.ts";
-import { ALONE, type Team } from "../distributed/team.ts";
-import { type Census, censusOf } from "./intervals.ts";
+import { perAxis, type Triple } from "../base/triple.ts";
 import type { Shape } from "../geometry/shape.ts";
+import type { FusedPass, Sweepable } from "../kernel/backend.ts";
 import type { Reach, StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
-import type { Sweepable } from "../kernel/scope.ts";
 import { Table } from "../kernel/table.ts";
-import { type CellBox, CellSet, perAxis, type Triple } from "./cell_set.ts";
+import { type CellBox, CellSet } from "./cell_set.ts";
+import { type Communicator, SINGLE_PROCESS } from "./communicator.ts";
 import type { Frame } from "./frame.ts";
+import { type Census, censusOf } from "./intervals.ts";
 import { ThinParts } from "./thin_parts.ts";
 
 /** What stands at a place in the domain, as one level sees it. */
@@ -61,7 +60,7 @@ export class Level {
     readonly active: CellSet,
     bodies: ReadonlyMap<string, Shape> = new Map(),
     readonly overlap?: Overlap,
-    readonly part?: Part,
+    readonly subdomain?: Subdomain,
   ) {
     this.index = coarser ? coarser.index + 1 : 0;
     let intervals = 0;
@@ -83,7 +82,7 @@ export class Level {
 
   /** Those of them that are this rank's. */
   get owned(): CellSet {
-    return this.part?.owned ?? this.own;
+    return this.subdomain?.owned ?? this.own;
   }
 
   /** The same for a sweep. */
@@ -93,22 +92,22 @@ export class Level {
       : { runs: (stencil) => this.#cachedRuns(this.owned, stencil) };
   }
 
-  get team(): Team {
-    return this.part?.team ?? ALONE;
+  get communicator(): Communicator {
+    return this.subdomain?.communicator ?? SINGLE_PROCESS;
   }
 
   get census(): Census {
-    return this.#census ??= this.part?.census ?? censusOf(this.zone, this.active);
+    return this.#census ??= this.subdomain?.census ?? censusOf(this.zone, this.active);
   }
 
   /** The zone's, on all ranks together. */
   get bounds(): CellBox {
-    return this.part?.census.bounds ?? this.zone.bounds;
+    return this.subdomain?.census.bounds ?? this.zone.bounds;
   }
 
   /** Whether it computes every cell of the domain. */
   get isWholeGrid(): boolean {
-    return (this.part?.census.cells ?? this.active.size) ===
+    return (this.subdomain?.census.cells ?? this.active.size) ===
       this.frame.shape.reduce((a, b) => a * b);
   }
 
@@ -209,7 +208,7 @@ export class Level {
   }
 
   /** A sweep over some of the active cells, to follow a sweep over all of them. Its `rank` counts the cells of `ranked`. */
-  sweepFollower(cells: CellSet, program: Program, ranked: CellSet): Follower {
+  sweepFusedPass(cells: CellSet, program: Program, ranked: CellSet): FusedPass {
     // Within one row, a run of these cells always lies within a run of the active ones.
     const runs = this.#findRuns(cells, program.stencil, false, ranked);
     const width = 2 + program.stencil.length;
@@ -217,7 +216,7 @@ export class Level {
       shape: "sweep",
       program,
       runs,
-      followers: [],
+      fusedPasses: [],
       owners: runs.filter((_, k) => k % width === 0),
     };
   }
@@ -278,4 +277,15 @@ export class Level {
     }
     return cuts;
   }
+}
+
+/** What a level knows if its active cells are only some of the whole level's. */
+export interface Subdomain {
+  readonly communicator: Communicator;
+  readonly census: Census;
+  /** The cells that this rank computes. The others are its halo. */
+  readonly owned: CellSet;
+  /** The cells whose neighbours are all known here, so that their links can be sorted. */
+  readonly trusted: CellSet;
+  ownerOf(cell: Triple): number;
 }

@@ -1,6 +1,7 @@
 /** Levels that overlap, or whose sites are vertices. Each is laid over a tile: the same level as plain cells. */
+import { perAxis } from "../base/triple.ts";
 import type { Shape } from "../geometry/shape.ts";
-import { type CellSet, perAxis } from "./cell_set.ts";
+import type { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { Level } from "./level.ts";
 

@@ -1,6 +1,6 @@
 /** Whether each body has a place and a size that the grid can show. */
-import { rounded, show } from "../check.ts";
-import { CaseError } from "../errors.ts";
+import { rounded, show } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
 import type { Bounds, Shape } from "../geometry/shape.ts";
 import type { Frame } from "./frame.ts";
 import type { Level } from "./level.ts";

@@ -1,6 +1,7 @@
 /** From shapes to sets of cells. */
+import { perAxis } from "../base/triple.ts";
 import type { Bounds, Shape } from "../geometry/shape.ts";
-import { type CellBox, CellSet, perAxis, type Row } from "./cell_set.ts";
+import { type CellBox, CellSet, type Row } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 
 /** A centre this close to a surface, in cells, counts as inside, on whichever side it rounds. */

@@ -1,5 +1,5 @@
 /** Where a case asks for finer cells. */
-import { check, integer, nonNegative, options } from "../check.ts";
+import { check, integer, nonNegative, options } from "../base/check.ts";
 import { type Shape, shapeSchema } from "../geometry/shape.ts";
 
 /** The finest level that a case may ask for. */

@@ -1,8 +1,9 @@
 /** The parts of bodies that pass between two cells of fluid. */
+import { perAxis, type Triple } from "../base/triple.ts";
 import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing } from "./body_crossing.ts";
-import { CellSet, perAxis, type Triple } from "./cell_set.ts";
+import { CellSet } from "./cell_set.ts";
 import type { Level } from "./level.ts";
 import { cellsAround } from "./rasterize.ts";
 

@@ -1,5 +1,5 @@
 /** A back end that interprets programs one cell at a time: slow, plain, and the oracle in tests. */
-import type { Backend, Launch, Precision, RealArray, Task } from "../backend.ts";
+import type { Backend, Launch, Precision, RealArray, Task } from "./backend.ts";
 import type { Buffer } from "./memory.ts";
 import type { Instruction, Operation, Program } from "./program.ts";
 
@@ -99,7 +99,7 @@ export class Interpreter implements Backend {
         const neighbors = launch.runs.subarray(run + 2, run + width);
         for (let cell = 0; cell < launch.runs[run + 1]; cell++) evaluate(cell, neighbors);
       }
-      launch.followers.forEach((follower) => this.#launch(follower));
+      launch.fusedPasses.forEach((pass) => this.#launch(pass));
     }
     if (sums.length > 0) this.#sums.push(sums);
   }

@@ -1,5 +1,5 @@
 /** Finite differences of the velocity: central, and one-sided next to a wall or another level. */
-import { perAxis } from "../grid/cell_set.ts";
+import { perAxis } from "../base/triple.ts";
 import { abs, add, div, type Expr, less, max, mul, select, sub } from "../kernel/expression.ts";
 import { type Buffer, load, neighbor, type Offset } from "../kernel/memory.ts";
 import type { Lattice } from "./lattice.ts";

@@ -1,5 +1,5 @@
 /** Moments of populations, summed one axis at a time so that all moments share their partial sums. */
-import { perAxis } from "../grid/cell_set.ts";
+import { perAxis } from "../base/triple.ts";
 import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import type { Offset } from "../kernel/memory.ts";
 import type { Lattice } from "./lattice.ts";

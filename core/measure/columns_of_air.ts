@@ -1,14 +1,16 @@
 /** What is seen along the last axis, from above. */
-import { setOf } from "../coupling/nodes.ts";
+import { perAxis, type Triple } from "../base/triple.ts";
+import { CellSet } from "../grid/cell_set.ts";
+import { setOf } from "../grid/cells.ts";
 import { cellsFrom, intervalsOf } from "../grid/intervals.ts";
-import type { Scope } from "../kernel/scope.ts";
-import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
 import { type Expr, less, max, select, uniform } from "../kernel/expression.ts";
-import { ItemList } from "../kernel/item_list.ts";
 import { type Address, load, neighbor, store } from "../kernel/memory.ts";
-import type { Solver } from "../solver/solver.ts";
+import type { Part } from "../solver/component.ts";
+import { ItemList } from "../solver/item_list.ts";
 import { HERE } from "../solver/populations.ts";
-import { Measurement, type Part, type Recording } from "./measurement.ts";
+import type { Scope } from "../solver/scope.ts";
+import type { Solver } from "../solver/solver.ts";
+import { Measurement, type Recording } from "./measurement.ts";
 import { evaluate, type Quantity } from "./quantities.ts";
 
 /** The cells of a column that one launch looks at. */
@@ -38,7 +40,7 @@ export function shadedShare(solver: Solver, quantity: Quantity, threshold: numbe
         if (!columns.has(key)) {
           columns.set(key, { level: level.index, cell, number: columns.size + 1, sites: [] });
         }
-        if ((level.part?.owned ?? level.active).has(...cell)) {
+        if ((level.subdomain?.owned ?? level.active).has(...cell)) {
           columns.get(key)!.sites.push(level.site(cell));
         }
       }
@@ -93,7 +95,7 @@ export function shadedShare(solver: Solver, quantity: Quantity, threshold: numbe
     }));
     return [{ tasks, scale: 1 }];
   };
-  if (!grid[0].part) return new Measurement(solver, 1, build);
+  if (!grid[0].subdomain) return new Measurement(solver, 1, build);
   return new SharedShade(solver, build, () => {
     const values = solver.backend.memory!.view(peaks.buffer, 0);
     return grid.reduce((coarser, { index }) => {
@@ -115,13 +117,16 @@ class SharedShade extends Measurement {
 
   override record(): Recording {
     super.record();
-    const { team, frame } = this.solver.grid.at(-1)!;
+    const { communicator, frame } = this.solver.grid.at(-1)!;
     const up = frame.dimensions - 1;
     const floor = CellSet.box({
       min: [0, 0, 0],
       max: perAxis((axis) => axis === up ? 1 : frame.shape[axis]),
     });
-    const shaded = team.gather("measuring clouds", intervalsOf(this.shade().intersection(floor)))
+    const shaded = communicator.gather(
+      "measuring clouds",
+      intervalsOf(this.shade().intersection(floor)),
+    )
       .map(cellsFrom).reduce((a, b) => a.union(b));
     return { entries: 0, value: () => [shaded.size / floor.size] };
   }

@@ -1,8 +1,8 @@
 /** Permeability. */
-import type { Setup } from "../case/case.ts";
-import { CaseError } from "../errors.ts";
+import { CaseError } from "../base/errors.ts";
 import { magnitude, type Vector } from "../geometry/vector.ts";
 import { dot, uniform } from "../kernel/expression.ts";
+import type { Setup } from "../solver/setup.ts";
 import type { Solver } from "../solver/solver.ts";
 import { integralOf } from "./integrals.ts";
 import type { Measurement } from "./measurement.ts";

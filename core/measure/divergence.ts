@@ -1,9 +1,9 @@
 /** Noticing that a flow has blown up, and saying where and why. */
-import { rounded, show } from "../check.ts";
-import { DivergenceError } from "../errors.ts";
+import { rounded, show } from "../base/check.ts";
+import { DivergenceError } from "../base/errors.ts";
 import { magnitude, type Vector } from "../geometry/vector.ts";
 import { neighbor, store } from "../kernel/memory.ts";
-import { Scope } from "../kernel/scope.ts";
+import { Scope } from "../solver/scope.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { HERE } from "../solver/populations.ts";
 import type { Solver } from "../solver/solver.ts";
@@ -17,7 +17,7 @@ export function damagedCells(solver: Solver): Measurement {
     (scope) =>
       solver.levels.map((state) => ({
         tasks: [
-          scope.sweep(state.level.part ? state.level.counted : state.level, {
+          scope.sweep(state.level.subdomain ? state.level.counted : state.level, {
             sums: [state.damage()],
           }),
         ],
@@ -40,7 +40,7 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
   scope.free();
   const forEachDamaged = (visit: (position: Vector, state: LevelState) => void): void =>
     solver.levels.forEach((state, index) => {
-      (state.level.part?.owned ?? state.level.active).forEach((x, y, z) => {
+      (state.level.subdomain?.owned ?? state.level.active).forEach((x, y, z) => {
         if (flags[index][0][state.level.site([x, y, z])]) {
           visit(state.level.frame.position(x, y, z), state);
         }
@@ -55,13 +55,13 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
     volume += units.volume;
     position.forEach((x, axis) => sum[axis] += units.volume * x);
   });
-  const { team } = solver.grid[0];
-  const [whole, ...moments] = team.sum("finding the damage", [volume, ...sum]);
+  const { communicator } = solver.grid[0];
+  const [whole, ...moments] = communicator.sum("finding the damage", [volume, ...sum]);
   forEachDamaged((position, { units }) => {
     const distance = magnitude(position.map((x, axis) => x - moments[axis] / whole));
     if (distance < nearest) [nearest, found] = [distance, { position, spacing: units.length }];
   });
-  return team.gather("finding the damage", { nearest, found }).reduce((a, b) =>
+  return communicator.gather("finding the damage", { nearest, found }).reduce((a, b) =>
     b.nearest < a.nearest ? b : a
   ).found;
 }
@@ -77,7 +77,7 @@ export async function divergenceError(solver: Solver, time: number): Promise<Div
         ? "use hybridRegularized()"
         : "use recursiveRegularized()",
     ],
-    ...solver.attached.some(({ stage }) => stage.quantities?.includes("eddyViscosity")) ||
+    ...solver.attached.some(({ component }) => component.quantities?.includes("eddyViscosity")) ||
         collision.method.hasEddyViscosity
       ? []
       : ["add smagorinsky()"],

@@ -1,15 +1,15 @@
 /** Copies of whole levels. */
-import type { RealArray } from "../backend.ts";
+import { perAxis } from "../base/triple.ts";
 import type { Vector } from "../geometry/vector.ts";
-import { perAxis } from "../grid/cell_set.ts";
 import { forEachPacked, packed } from "../grid/intervals.ts";
 import type { Level } from "../grid/level.ts";
+import type { RealArray } from "../kernel/backend.ts";
 import type { Expr } from "../kernel/expression.ts";
 import { neighbor, store } from "../kernel/memory.ts";
-import { Scope } from "../kernel/scope.ts";
 import type { Cell } from "../lattice/cell.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import { HERE } from "../solver/populations.ts";
+import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
@@ -68,8 +68,11 @@ export function allFinite(columns: readonly ArrayLike<number>[]): boolean {
 }
 
 /** The same on all ranks. */
-export function allFiniteOn({ team }: Level, columns: readonly ArrayLike<number>[]): boolean {
-  return team.sum("reading a field", [Number(!allFinite(columns))])[0] === 0;
+export function allFiniteOn(
+  { communicator }: Level,
+  columns: readonly ArrayLike<number>[],
+): boolean {
+  return communicator.sum("reading a field", [Number(!allFinite(columns))])[0] === 0;
 }
 
 /** Lays out what `readSites` gave over the level's bounding box. */
@@ -84,7 +87,7 @@ export function toField(level: Level, sites: readonly RealArray[]): Field {
       NaN,
     );
   for (
-    const piece of level.team.gather(
+    const piece of level.communicator.gather(
       "reading a field",
       packed(level, frame.onVertices ? level.active : level.owned, sites),
     )

@@ -1,12 +1,12 @@
 /** Integrals over the fluid. */
-import { facesAt } from "../boundary/face_nodes.ts";
+import { facesAt } from "../grid/faces.ts";
 import type { Level } from "../grid/level.ts";
 import { cornersOf } from "../grid/overlap.ts";
 import { type Expr, mul } from "../kernel/expression.ts";
 import type { Cell } from "../lattice/cell.ts";
+import type { Units } from "../lattice/units.ts";
 import type { LevelState, WeightedCell } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
-import type { Units } from "../units.ts";
 import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
@@ -30,7 +30,7 @@ export function fluidVolume({ levels }: Solver): number {
       units.volume *
         partialSites(level).reduce(
           (cells, { weight }) => cells + weight,
-          level.part?.census.cells ?? level.own.size,
+          level.subdomain?.census.cells ?? level.own.size,
         ),
     0,
   );
@@ -52,7 +52,7 @@ export function integralOf(
           (cell) => ({ sums: valueOf(cell, state) }),
           level.counted,
         ),
-        level.part ? [] : state.list(
+        level.subdomain ? [] : state.list(
           scope,
           partialSites(level),
           (cell, weight) => ({ sums: valueOf(cell, state).map((value) => mul(weight, value)) }),

@@ -1,12 +1,13 @@
 /** The cells and weights that give a value at a point. */
-import type { Setup } from "../case/case.ts";
-import { rounded, show } from "../check.ts";
-import { CaseError } from "../errors.ts";
+import { rounded, show } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
+import { perAxis, type Triple } from "../base/triple.ts";
 import { isVector, magnitude, scalarProduct, type Vector } from "../geometry/vector.ts";
-import { CellSet, perAxis, type Triple } from "../grid/cell_set.ts";
+import { CellSet } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import { invert } from "../lattice/hermite.ts";
 import type { WeightedCell } from "../solver/level_state.ts";
+import type { Setup } from "../solver/setup.ts";
 
 /** One cell's part in an interpolated value. */
 export interface Tap extends WeightedCell {
@@ -143,7 +144,7 @@ function sharedTaps(
   levels: readonly Level[],
   points: readonly Vector[],
 ): (Tap[] | undefined)[] {
-  const offers = levels[0].team.gather(
+  const offers = levels[0].communicator.gather(
     "placing points",
     points.map((point) => {
       const distance = distanceToOwned(levels, point);
@@ -165,7 +166,7 @@ export function interpolationTaps(
   fieldOf: (number: number) => string,
 ): Tap[][] {
   points.forEach((point, k) => checkPoint(setup, fieldOf(k), point));
-  const found = grid[0].part
+  const found = grid[0].subdomain
     ? sharedTaps(setup, grid, points)
     : points.map((point) => tapsOf(setup, grid, point)).map((taps) =>
       taps.length > 0 ? taps : undefined

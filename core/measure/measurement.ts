@@ -1,15 +1,8 @@
 /** A few numbers that the device sums up, again and again. */
-import type { Task } from "../backend.ts";
-import { Scope } from "../kernel/scope.ts";
+import type { Task } from "../kernel/backend.ts";
+import type { Part } from "../solver/component.ts";
+import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
-
-/** Tasks whose last one has the sums, and what those are multiplied by. */
-export interface Part {
-  readonly tasks: readonly Task[];
-  readonly scale: number;
-  /** The component of the result that its first sum adds to. Default: 0. */
-  readonly offset?: number;
-}
 
 /** A measurement on the queue. */
 export interface Recording {
@@ -43,7 +36,9 @@ export class Measurement {
       this.free();
       const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
       const value = (entries: readonly (readonly number[])[]): number[] => {
-        const total = this.base.map((start) => this.solver.grid[0].team.rank === 0 ? start : 0);
+        const total = this.base.map((start) =>
+          this.solver.grid[0].communicator.rank === 0 ? start : 0
+        );
         parts.forEach(({ scale, offset = 0 }, k) =>
           entries[k].forEach((sum, c) => total[offset + c] += scale * sum)
         );
@@ -57,9 +52,9 @@ export class Measurement {
     }
     for (const task of this.#prepared.tasks) task.run();
     const { recording } = this.#prepared;
-    const { backend, grid: [{ team }] } = this.solver;
-    if (team.size === 1) return recording;
-    const total = team.sum(
+    const { backend, grid: [{ communicator }] } = this.solver;
+    if (communicator.size === 1) return recording;
+    const total = communicator.sum(
       this.purpose,
       recording.value(backend.memory!.takeSums(recording.entries)),
     );

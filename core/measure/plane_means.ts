@@ -1,10 +1,12 @@
 /** Means over the planes across an axis. */
-import { CellSet, perAxis } from "../grid/cell_set.ts";
+import { perAxis } from "../base/triple.ts";
+import { CellSet } from "../grid/cell_set.ts";
 import { cornersOf } from "../grid/overlap.ts";
 import { load, neighbor, store } from "../kernel/memory.ts";
+import type { Part } from "../solver/component.ts";
 import { HERE } from "../solver/populations.ts";
 import type { Solver } from "../solver/solver.ts";
-import { Measurement, type Part } from "./measurement.ts";
+import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
 /** One layer of one level's active cells. */
@@ -24,13 +26,13 @@ export interface PlaneMeans {
 }
 
 function layersOf({ grid }: Solver, axis: number): Layer[] {
-  return grid.flatMap(({ index: level, owned, frame, tile, part, team }) => {
+  return grid.flatMap(({ index: level, owned, frame, tile, subdomain, communicator }) => {
     // The vertices of an interface count on its fine side.
     const active = frame.onVertices && level < grid.length - 1
       ? owned.difference(cornersOf(frame, tile.covered))
       : owned;
     const { min, max } = active.bounds;
-    const whole = part?.census.bounds ?? active.bounds;
+    const whole = subdomain?.census.bounds ?? active.bounds;
     const layers = Array.from({ length: whole.max[axis] - whole.min[axis] }, (_, k) => {
       const index = whole.min[axis] + k;
       const slab = {
@@ -39,7 +41,7 @@ function layersOf({ grid }: Solver, axis: number): Layer[] {
       };
       return { level, index, cells: CellSet.box(slab).intersection(active) };
     });
-    const counts = team.sum("placing a profile", layers.map(({ cells }) => cells.size));
+    const counts = communicator.sum("placing a profile", layers.map(({ cells }) => cells.size));
     return layers.map((layer, k) => ({ ...layer, count: counts[k] })).filter(({ count }) =>
       count > 0
     );

@@ -1,7 +1,6 @@
 /** Values at many points, in a few launches. */
-import type { Task } from "../backend.ts";
+import type { Task } from "../kernel/backend.ts";
 import { add, type Expr, mul } from "../kernel/expression.ts";
-import { ItemList } from "../kernel/item_list.ts";
 import {
   type Buffer,
   indexAdd,
@@ -11,12 +10,14 @@ import {
   slotsAt,
   storeAll,
 } from "../kernel/memory.ts";
-import type { Scope } from "../kernel/scope.ts";
 import type { Cell } from "../lattice/cell.ts";
+import type { Part } from "../solver/component.ts";
+import { ItemList } from "../solver/item_list.ts";
 import type { LevelState } from "../solver/level_state.ts";
+import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import type { Tap } from "./interpolation.ts";
-import { Measurement, type Part } from "./measurement.ts";
+import { Measurement } from "./measurement.ts";
 import { evaluate, type Quantity } from "./quantities.ts";
 
 /** The taps of a point that one launch adds up. */

@@ -1,7 +1,7 @@
 /** Values at points. */
 import { type Expr, mul } from "../kernel/expression.ts";
 import { item, store } from "../kernel/memory.ts";
-import { Scope } from "../kernel/scope.ts";
+import { Scope } from "../solver/scope.ts";
 import type { Cell } from "../lattice/cell.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";

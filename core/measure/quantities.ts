@@ -1,11 +1,11 @@
 /** What can be read from a cell, in SI units. */
-import { show, suggest } from "../check.ts";
-import { CaseError } from "../errors.ts";
+import { show, suggest } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
 import { add, div, dot, type Expr, mul, square, sub, uniform } from "../kernel/expression.ts";
 import { type Cell, squaredNorm, tensor } from "../lattice/cell.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
-import type { Units } from "../units.ts";
+import type { Units } from "../lattice/units.ts";
 
 /**
  * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure. Momentum, kinetic energy,
@@ -169,7 +169,7 @@ function definitionOf(name: Quantity): Definition {
 /** Refuses a name that is no quantity, or one that no attached model provides. */
 export function checkQuantity(name: Quantity, { attached, stored }: Solver): void {
   if (stored) return stored.checkQuantity(name);
-  const provided = attached.flatMap(({ stage }) => stage.quantities ?? []);
+  const provided = attached.flatMap(({ component }) => component.quantities ?? []);
   const { value } = definitionOf(name);
   if (provided.includes(name) || typeof value !== "string") return;
   if (!QUANTITIES.includes(name)) {

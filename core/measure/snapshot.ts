@@ -1,7 +1,7 @@
 /** One quantity on all levels at one time, copied to the host. */
-import type { RealArray } from "../backend.ts";
-import { perAxis } from "../grid/cell_set.ts";
+import { perAxis } from "../base/triple.ts";
 import type { Level } from "../grid/level.ts";
+import type { RealArray } from "../kernel/backend.ts";
 
 /** A level's values on its tile. There, a cell has the mean of its corners. */
 function onTile(level: Level, values: RealArray): RealArray {

@@ -1,9 +1,9 @@
 /** Walls as facets, one for each link along an axis that ends on them, and the values there. */
-import { FACE_NAMES, type FaceName } from "../boundary/face.ts";
+import { perAxis, type Triple } from "../base/triple.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
 import { pointOf } from "../geometry/shape.ts";
 import { crossProduct, magnitude, scalarProduct, type Vector } from "../geometry/vector.ts";
-import { perAxis, type Triple } from "../grid/cell_set.ts";
+import { FACE_NAMES, type FaceName } from "../grid/faces.ts";
 import type { Offset } from "../kernel/memory.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
@@ -109,5 +109,5 @@ export function facetsOf(solver: Solver, name: string): readonly Facet[] {
 
 /** The same on all ranks together. */
 export function allFacets(solver: Solver, name: string): Facet[] {
-  return solver.grid[0].team.gather("reading a surface", facetsOf(solver, name)).flat();
+  return solver.grid[0].communicator.gather("reading a surface", facetsOf(solver, name)).flat();
 }

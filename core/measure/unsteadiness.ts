@@ -1,6 +1,6 @@
 import { dot, sub } from "../kernel/expression.ts";
 import { load, neighbor, store } from "../kernel/memory.ts";
-import type { Scope } from "../kernel/scope.ts";
+import type { Scope } from "../solver/scope.ts";
 import { HERE } from "../solver/populations.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";

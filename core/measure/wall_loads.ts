@@ -1,23 +1,12 @@
 /** Forces and torques on walls. */
-import { FACE_NAMES } from "../boundary/face.ts";
-import { show, suggest } from "../check.ts";
-import type { Setup } from "../case/case.ts";
-import { CaseError } from "../errors.ts";
-import { staggeredLoad } from "../free_surface/staggered_load.ts";
-import type { Triple } from "../grid/cell_set.ts";
+import type { Triple } from "../base/triple.ts";
 import { pointOf } from "../geometry/shape.ts";
 import { crossProduct, type Vector } from "../geometry/vector.ts";
 import { mul } from "../kernel/expression.ts";
-import { ItemList } from "../kernel/item_list.ts";
+import { staggeredLoad } from "../physics/free_surface/staggered_load.ts";
+import { ItemList } from "../solver/item_list.ts";
 import type { Solver } from "../solver/solver.ts";
 import { KnownMeasurement, Measurement } from "./measurement.ts";
-
-/** Refuses a name that is neither a body's nor a face's. */
-export function checkWallName({ bodies, faces }: Setup, name: string): void {
-  const known = [...bodies.keys(), ...FACE_NAMES.filter((_, face) => faces[face])];
-  if (known.includes(name)) return;
-  throw new CaseError(`The case has no body or face named ${show(name)}.\n${suggest(name, known)}`);
-}
 
 /**
  * The force of the fluid on a body or a face, or its torque about a point, by momentum exchange over

@@ -1,6 +1,6 @@
 /** Between the steps of level 0 and seconds, when the time step may change. */
-import type { Setup } from "../case/case.ts";
-import { levelUnits } from "../units.ts";
+import { levelUnits } from "../lattice/units.ts";
+import type { Setup } from "./setup.ts";
 
 /** From a step and its time on, the time step is the case's times `pace`. */
 export interface Epoch {

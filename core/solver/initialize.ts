@@ -1,17 +1,16 @@
 /** The populations at the start. */
-import { checkPressure, checkVelocity } from "../case/limits.ts";
-import type { InitialState } from "../case/case.ts";
-import { show } from "../check.ts";
-import { CaseError } from "../errors.ts";
+import { show } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { abs, add, type Expr, less, mul, select } from "../kernel/expression.ts";
 import { type Buffer, load, neighbor, store } from "../kernel/memory.ts";
-import { Scope } from "../kernel/scope.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
 import { neighborsIn, velocityGradient } from "../lattice/differences.ts";
-
+import { checkPressure, checkVelocity } from "../lattice/limits.ts";
 import type { LevelState } from "./level_state.ts";
 import { HERE } from "./populations.ts";
+import { Scope } from "./scope.ts";
+import type { InitialState } from "./setup.ts";
 
 /** Sites per upload. */
 const SLAB = 1 << 16;

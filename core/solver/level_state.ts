@@ -1,13 +1,9 @@
 /** One level on its back end: its populations, and the ways for kernels to read its cells. */
-import type { Backend, RealArray, Task } from "../backend.ts";
-
-import type { Setup } from "../case/case.ts";
-import { type Hydrodynamics, regularizedPopulations } from "../collision/regularized.ts";
+import type { Triple } from "../base/triple.ts";
 import type { Vector } from "../geometry/vector.ts";
-import type { Triple } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
+import type { Backend, RealArray, Sweepable, Task } from "../kernel/backend.ts";
 import { abs, add, type Expr, less, mul, select, uniform } from "../kernel/expression.ts";
-import { ItemList } from "../kernel/item_list.ts";
 import {
   type Buffer,
   type Index,
@@ -19,13 +15,16 @@ import {
   WIDE,
 } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
-import { Scope, type Sweepable } from "../kernel/scope.ts";
 import { type Cell, cellOf } from "../lattice/cell.ts";
 import { type Neighbors, neighborsIn } from "../lattice/differences.ts";
-import { levelUnits, relaxationTimeOf, type Units } from "../units.ts";
+import { type Hydrodynamics, regularizedPopulations } from "../lattice/regularized.ts";
+import { levelUnits, relaxationTimeOf, type Units } from "../lattice/units.ts";
+import type { LevelComponent } from "./component.ts";
 import { initialize } from "./initialize.ts";
+import { ItemList } from "./item_list.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
-import type { LevelStage } from "./stage.ts";
+import { Scope } from "./scope.ts";
+import type { Setup } from "./setup.ts";
 
 /** A kernel for a sweep, and what must run just before it. */
 export interface PreparedSweep {
@@ -52,7 +51,7 @@ export class LevelState {
   /** Whether a cell's inertia is its density. */
   readonly isCompressible: boolean;
   /** The attached models, which the solver keeps up to date. */
-  models: readonly LevelStage[] = [];
+  models: readonly LevelComponent[] = [];
   /** On several ranks: what all must run before a read looks at the neighbours of their own cells. */
   refresh: Task | undefined;
 
@@ -201,7 +200,7 @@ export class LevelState {
   sweep(
     scope: Scope,
     build: (cell: Cell) => Kernel,
-    cells: Sweepable = this.level.part ? this.level.counted : this.level,
+    cells: Sweepable = this.level.subdomain ? this.level.counted : this.level,
   ): Task[] {
     const { kernel, before } = this.sweepKernel(scope, build);
     return [...before, scope.sweep(cells, kernel)];
@@ -279,7 +278,7 @@ export class LevelState {
   }
 
   /** The attached model that gives a quantity. */
-  providerOf(quantity: string): LevelStage | undefined {
+  providerOf(quantity: string): LevelComponent | undefined {
     return this.models.find(({ quantities = {} }) => Object.hasOwn(quantities, quantity));
   }
 

@@ -5,7 +5,7 @@
  * points to. Each of the two cells reads one slot and writes the same one back, and at the next step
  * they swap: that is all the streaming there is. Nothing outside this file knows the pattern.
  */
-import type { Triple } from "../grid/cell_set.ts";
+import type { Triple } from "../base/triple.ts";
 import type { Level } from "../grid/level.ts";
 import type { Expr, Uniform } from "../kernel/expression.ts";
 import {
@@ -19,8 +19,8 @@ import {
   type Reach,
   storeAll,
 } from "../kernel/memory.ts";
-import type { Scope } from "../kernel/scope.ts";
 import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
+import type { Scope } from "./scope.ts";
 
 /** How a kernel finds the site at an offset from the cell that it works on. */
 export type SiteAt = (offset: Reach) => Index;
@@ -48,7 +48,7 @@ export class Populations {
         write: (at, values) => storeAll(this.beforeCollision(at), values),
       },
     });
-    scope.declared.numbers("parity", this.parity, "value");
+    scope.registry.numbers("parity", this.parity, "value");
   }
 
   /** Starts a step: the slots by which populations arrived become those by which they leave. */

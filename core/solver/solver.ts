@@ -1,33 +1,32 @@
 /** A case on a back end: its levels, its models, and the schedule that advances them. */
-import type { Adapted } from "../adapt/adapted_grid.ts";
-import { carry, type Holdings } from "../adapt/carry.ts";
-import type { Backend, Follower, Task } from "../backend.ts";
-import { type Boundaries, buildBoundaries } from "../boundary/boundaries.ts";
-import type { Setup } from "../case/case.ts";
+import { show } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
 import { checkCarried } from "../case/layout.ts";
 import { checkModelSuitsLiquid } from "../case/liquid_case.ts";
-import { distribute, refreshing } from "../distributed/distribute.ts";
-import { LiquidLevel } from "../free_surface/liquid_level.ts";
-import { FREE_SURFACE } from "../free_surface/liquid_stage.ts";
-import { type Clock, clockOf, type Epoch } from "./clock.ts";
 import { checkSuitsLattice } from "../case/wide_case.ts";
-import { show } from "../check.ts";
-import type { Codec } from "../coupling/codec.ts";
-import type { Exchange, Hooks } from "../coupling/coupling.ts";
-import { CaseError } from "../errors.ts";
 import type { Vector } from "../geometry/vector.ts";
+import type { Adapted } from "../grid/adapted_grid.ts";
 import type { Level } from "../grid/level.ts";
-import { Scope } from "../kernel/scope.ts";
-import { joinWideLevels } from "../wide/join.ts";
+import type { Backend, FusedPass, Task } from "../kernel/backend.ts";
+import { type Boundaries, buildBoundaries } from "../physics/boundary/boundaries.ts";
+import { FREE_SURFACE } from "../physics/free_surface/free_surface.ts";
+import { LiquidLevel } from "../physics/free_surface/liquid_level.ts";
+import { joinWideLevels } from "../physics/wide/join.ts";
+import { type Clock, clockOf, type Epoch } from "./clock.ts";
+import { type Component, joinTasks, type LevelComponent, type StepTasks } from "./component.ts";
+import type { Codec, Exchange, Hooks } from "./coupling.ts";
+import { distribute, refreshing } from "./halo/distribute.ts";
 import { LevelState } from "./level_state.ts";
-import { joinTasks, type LevelStage, type Stage, type StepTasks } from "./stage.ts";
+import { carry, type Holdings } from "./regrid/carry.ts";
+import { Scope } from "./scope.ts";
+import type { Setup } from "./setup.ts";
 
 /** A model in a run. */
 export interface Attachment {
-  readonly stage: Stage;
+  readonly component: Component;
   /** A regrid replaces both. */
   scope: Scope;
-  levels: readonly LevelStage[];
+  levels: readonly LevelComponent[];
 }
 
 /** A level's collision and streaming under one set of models. */
@@ -37,7 +36,7 @@ export interface Stepper extends Required<StepTasks> {
   readonly afterSweep: readonly Task[];
   /** Towards the next finer level. */
   readonly hooks: Hooks | undefined;
-  readonly models: readonly LevelStage[];
+  readonly models: readonly LevelComponent[];
 }
 
 /** The steppers of one set of models. */
@@ -130,12 +129,12 @@ export class LatticeSolver {
     const { gas } = setup.collision.method;
     [backend.isRegridded, backend.isDistributed] = [
       adapted !== undefined,
-      grid[0].part !== undefined,
+      grid[0].subdomain !== undefined,
     ];
     this.clock = clockOf(setup, resumed?.epochs);
     this.#build(resumed?.step ?? 0, !resumed);
     this.#sleepsUntil = this.clock.stepAt(setup.coupling.method.startsAt ?? 0);
-    if (gas || setup.liquid) this.attach(gas?.stage ?? FREE_SURFACE);
+    if (gas || setup.liquid) this.attach(gas?.component ?? FREE_SURFACE);
     else if (backend.isDistributed) this.#prepare(this.#attached);
   }
 
@@ -165,7 +164,7 @@ export class LatticeSolver {
     const scopes = (): Scope[] => [...this.levels, ...this.#attached].map(({ scope }) => scope);
     const holdings = (): Holdings => ({
       grid: this.grid,
-      declared: scopes().map(({ declared }) => declared),
+      registry: scopes().map(({ registry }) => registry),
     });
     const { backend } = this;
     const old = holdings();
@@ -175,7 +174,7 @@ export class LatticeSolver {
     [this.grid, this.adapted, this.#stepping] = [grid, adapted, undefined];
     this.#build(this.steps[0], startsAnew);
     this.#attached = this.#attached.map((attachment) =>
-      Object.assign(attachment, this.#bind(attachment.stage, new Scope(backend)))
+      Object.assign(attachment, this.#bind(attachment.component, new Scope(backend)))
     );
     if (!startsAnew) carry(old, holdings(), backend);
     for (const scope of leaving) scope.free();
@@ -189,12 +188,12 @@ export class LatticeSolver {
     this.regrid(this.adapted, [...this.grid], false);
   }
 
-  #bind(stage: Stage, scope: Scope): Attachment {
+  #bind(component: Component, scope: Scope): Attachment {
     return {
-      stage,
+      component,
       scope,
-      levels: stage.bindLevels?.(this, scope) ??
-        this.levels.map((state, index) => stage.bind!(state, scope, this.boundaries[index])),
+      levels: component.bindLevels?.(this, scope) ??
+        this.levels.map((state, index) => component.bind!(state, scope, this.boundaries[index])),
     };
   }
 
@@ -210,16 +209,18 @@ export class LatticeSolver {
   }
 
   /** Adds a model, which reads see at once. After `detach` they still do, until the next step. */
-  attach(stage: Stage): Attachment {
-    checkSuitsLattice(stage, this.setup);
-    if (this.setup.liquid) checkModelSuitsLiquid(stage);
-    const need = stage.quantities?.includes("eddyViscosity") ? "eddyViscosity" : stage.needs;
-    if (need && this.levels.length > 1) checkCarried(this.setup.coupling, stage.name, need);
-    const rivals = this.#rivalsOf(stage);
+  attach(component: Component): Attachment {
+    checkSuitsLattice(component, this.setup);
+    if (this.setup.liquid) checkModelSuitsLiquid(component);
+    const need = component.quantities?.includes("eddyViscosity")
+      ? "eddyViscosity"
+      : component.needs;
+    if (need && this.levels.length > 1) checkCarried(this.setup.coupling, component.name, need);
+    const rivals = this.#rivalsOf(component);
     const scope = new Scope(this.backend);
     try {
-      const attachment = this.#bind(stage, scope);
-      if (this.setup.liquid) checkModelSuitsLiquid(stage, attachment);
+      const attachment = this.#bind(component, scope);
+      if (this.setup.liquid) checkModelSuitsLiquid(component, attachment);
       const attached = [...this.#attached.filter((other) => !rivals.includes(other)), attachment];
       this.#prepare(attached);
       this.#attached = attached;
@@ -292,23 +293,23 @@ export class LatticeSolver {
   }
 
   /** The models that provide what a new one does. Any that is not already leaving refuses it. */
-  #rivalsOf(stage: Stage): Attachment[] {
+  #rivalsOf(component: Component): Attachment[] {
     const refuse = (rival: string, claim: string): never => {
       throw new CaseError(
-        `${show(stage.name)} and ${rival} both set ${claim}.\nUse one at a time.`,
+        `${show(component.name)} and ${rival} both set ${claim}.\nUse one at a time.`,
       );
     };
-    const claimsOf = ({ quantities = [], claims = [] }: Stage): string[] => [
+    const claimsOf = ({ quantities = [], claims = [] }: Component): string[] => [
       ...quantities.map((quantity) => `the quantity ${show(quantity)}`),
       ...claims,
     ];
     const { collision } = this.setup;
-    if (collision.method.hasEddyViscosity && stage.quantities?.includes("eddyViscosity")) {
+    if (collision.method.hasEddyViscosity && component.quantities?.includes("eddyViscosity")) {
       refuse(`the dynamic ${collision.name}()`, 'the quantity "eddyViscosity"');
     }
     return this.#attached.filter((other) => {
-      const shared = claimsOf(stage).find((claim) => claimsOf(other.stage).includes(claim));
-      return shared && (this.#leaving.has(other) || refuse(show(other.stage.name), shared));
+      const shared = claimsOf(component).find((claim) => claimsOf(other.component).includes(claim));
+      return shared && (this.#leaving.has(other) || refuse(show(other.component.name), shared));
     });
   }
 
@@ -331,12 +332,12 @@ export class LatticeSolver {
   /** The messages are planned at the first step, when all of an event's models have been attached. */
   #shareOut(stepping: Stepping): void {
     const { attached, scope } = stepping;
-    const owners = [...this.levels, ...attached].map(({ scope }) => scope.declared);
+    const owners = [...this.levels, ...attached].map(({ scope }) => scope.registry);
     for (const state of this.levels) {
       state.refresh = refreshing(state.level, owners, () => this.steps[state.level.index], scope);
     }
     stepping.share = () => {
-      const label = `stepping with ${show(attached.map(({ stage }) => stage.name))}`;
+      const label = `stepping with ${show(attached.map(({ component }) => component.name))}`;
       [stepping.steppers, stepping.share] = [
         distribute(this.levels, stepping.steppers, owners, label, scope),
         undefined,
@@ -347,14 +348,14 @@ export class LatticeSolver {
   #stepper(state: LevelState, scope: Scope, hooks: readonly Hooks[]): Stepper {
     const { level, models } = state;
     const { kernel, before } = state.collision(scope);
-    const followers: Follower[] = [
-      ...this.boundaries[level.index].followers(before.length > 0),
-      ...hooks[level.index - 1]?.fineFollowers ?? [],
+    const fusedPasses: FusedPass[] = [
+      ...this.boundaries[level.index].fusedPasses(before.length > 0),
+      ...hooks[level.index - 1]?.fineFusedPasses ?? [],
     ];
     const tasks = joinTasks([...models.map((model) => model.prepare?.(scope) ?? {}), { before }]);
     return {
       ...tasks,
-      sweep: scope.sweep(level, kernel, followers),
+      sweep: scope.sweep(level, kernel, fusedPasses),
       afterSweep: this.boundaries[level.index].afterSweep,
       models,
       hooks: hooks[level.index],

@@ -3,11 +3,11 @@ import {
   Observable,
   type OperatorFunction as Op,
   Subject,
-} from "../rxjs.ts";
-import { callback, check, listOf } from "../../core/check.ts";
-import { stepOperator } from "../operator.ts";
-import { apart, signOn } from "../resume/ledger.ts";
-import type { Step } from "../step.ts";
+} from "../stream/rxjs.ts";
+import { callback, check, listOf } from "../../core/base/check.ts";
+import { stepOperator } from "../stream/operator.ts";
+import { apart, signOn } from "../stream/operator_registry.ts";
+import type { Step } from "../stream/step.ts";
 
 type PassThrough = MonoTypeOperatorFunction<Step>;
 

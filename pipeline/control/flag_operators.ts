@@ -1,10 +1,10 @@
 /** What `--live`, `--checkpoint` and `--resume` add to each run of a script. */
 import { existsSync } from "node:fs";
-import { check, nonNegative, show } from "../../core/check.ts";
+import { check, nonNegative, show } from "../../core/base/check.ts";
 import { live } from "../live/live.ts";
 import { checkpoint } from "../resume/checkpoint.ts";
-import type { FlagOperators } from "../simulate.ts";
-import { tell } from "../tell.ts";
+import type { FlagOperators } from "../stream/simulate.ts";
+import { tell } from "../stream/tell.ts";
 
 /** The script's first run has the file `STEM.checkpoint`, its second `STEM-2.checkpoint`, and so on. */
 export function flagOperators(

@@ -1,8 +1,8 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { nativeStatus } from "../../backends/open_backend.ts";
-import { check, optional, options, positive, rounded } from "../../core/check.ts";
-import { stepOperator } from "../operator.ts";
-import type { Step } from "../step.ts";
+import { check, optional, options, positive, rounded } from "../../core/base/check.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { Step } from "../stream/step.ts";
 
 /** From here on, what the native back end saves is worth a word. */
 const LONG_RUN_SECONDS = 60;
@@ -45,7 +45,7 @@ export function progress(
     const cells = first.cells.reduce((a, b) => a + b).toLocaleString("en");
     print(
       `${cells} cells${levels}, ${lattice.name} ${collision.name}, ${name} ${precision} on ${
-        run.team.size > 1 ? `${run.team.size} ranks of ` : ""
+        run.communicator.size > 1 ? `${run.communicator.size} ranks of ` : ""
       }${device}`,
       true,
     );

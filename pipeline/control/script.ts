@@ -3,10 +3,10 @@ import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { type Cluster, isSilent, mpi } from "../../backends/mpi/cluster.ts";
 import { launchedRanks } from "../../backends/mpi/library.ts";
-import { tell } from "../tell.ts";
-import { rounded, show, suggest } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { checkSimulateOptions, FROM_FLAGS, type SimulateOptions } from "../simulate.ts";
+import { tell } from "../stream/tell.ts";
+import { rounded, show, suggest } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { checkSimulateOptions, FROM_FLAGS, type SimulateOptions } from "../stream/simulate.ts";
 import { flagOperators } from "./flag_operators.ts";
 
 /** A flag of a script's own. Its default gives its type. */
@@ -226,7 +226,7 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
     if (
       error instanceof TypeError || error instanceof ReferenceError || !(error instanceof Error)
     ) throw error;
-    cluster?.team().report(error);
+    cluster?.communicator().report(error);
     tell(`${error.name}: ${error.message}`);
     Deno.exitCode = error instanceof CaseError ? 2 : 1;
   }

@@ -1,13 +1,21 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, integer, nonNegative, optional, options, refine, rule } from "../../core/check.ts";
-import { Scope } from "../../core/kernel/scope.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import {
+  check,
+  integer,
+  nonNegative,
+  optional,
+  options,
+  refine,
+  rule,
+} from "../../core/base/check.ts";
+import { Scope } from "../../core/solver/scope.ts";
 import { CS2 } from "../../core/lattice/lattice.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import { unsteadiness } from "../../core/measure/unsteadiness.ts";
-import type { Handler } from "../lifetime.ts";
-import { stepOperator } from "../operator.ts";
-import type { Run } from "../run.ts";
-import type { Step } from "../step.ts";
+import type { Handler } from "../stream/lifetime.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { Run } from "../stream/run.ts";
+import type { Step } from "../stream/step.ts";
 
 /** When a run ends. With several conditions, the first that is met ends it. */
 export interface UntilOptions {
@@ -50,7 +58,7 @@ function watchForSteadiness(
   let measurement = unsteadiness(run.solver, scope);
   let { grid } = run.solver;
   const seen = { change: Infinity, largest: 0, due: 0 };
-  scope.declared.numbers("looks", seen, "change", "largest", "due");
+  scope.registry.numbers("looks", seen, "change", "largest", "due");
   // Against the largest flow so far, so that one which dies away also counts as steady.
   const judge = (): void => void (seen.change <= tolerance ** 2 * seen.largest && end());
   const look = async (event: Step): Promise<void> => {
@@ -68,14 +76,14 @@ function watchForSteadiness(
           // A flow whose grid changes is not steady, and the new one has no earlier velocity yet.
           for (const owner of [measurement, scope]) owner.free();
           [measurement, grid] = [unsteadiness(run.solver, scope), run.solver.grid];
-          scope.declared.numbers("looks", seen, "change", "largest", "due");
+          scope.registry.numbers("looks", seen, "change", "largest", "due");
           seen.change = Infinity;
         }
         if (event.step < seen.due) return judge();
         seen.due = event.step + interval;
         run.hold(look(event));
       }),
-    declared: () => scope.declared,
+    registry: () => scope.registry,
     finish: () => run.afterEvent(() => [measurement, scope].forEach((owner) => owner.free())),
   };
 }
@@ -121,7 +129,7 @@ export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
           output.end();
         },
         save: () => isSteady,
-        declared: () => watcher?.declared(),
+        registry: () => watcher?.registry(),
         finish(failure): void | Promise<void> {
           run.goals.delete(goal);
           return watcher?.finish(failure);

@@ -1,8 +1,8 @@
 /** Airfoil coordinates in Selig's order, round the section, or Lednicer's, one side after the other. */
-import { show } from "../../core/check.ts";
+import { show } from "../../core/base/check.ts";
 import { signedArea } from "../../core/geometry/polygon.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import { badFile } from "./input_file.ts";
+import { badFile } from "../stream/input_file.ts";
 import type { TextRow } from "./text_rows.ts";
 
 const MOST_POINTS = 10_000;

@@ -1,9 +1,9 @@
-import { check, finite, optional, options, positive, rounded } from "../../core/check.ts";
+import { check, finite, optional, options, positive, rounded } from "../../core/base/check.ts";
 import { polygon, signedArea } from "../../core/geometry/polygon.ts";
 import { type Shape, union } from "../../core/geometry/shape.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { parseAirfoil, rangeOf } from "./airfoil_format.ts";
-import { badFile, type Path, pathOf, readBytes } from "./input_file.ts";
+import { badFile, type Path, pathOf, readBytes } from "../stream/input_file.ts";
 import { textRows } from "./text_rows.ts";
 
 const MOST_MEGABYTES = 2;

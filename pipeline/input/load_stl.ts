@@ -1,9 +1,9 @@
-import { check, oneOf, optional, options, positive, rounded, show } from "../../core/check.ts";
+import { check, oneOf, optional, options, positive, rounded, show } from "../../core/base/check.ts";
 import { repair, type Repaired } from "../../core/geometry/mesh/repair.ts";
 import { ODD_DIRECTION } from "../../core/geometry/mesh/triangle.ts";
 import { type Point, Shape } from "../../core/geometry/shape.ts";
-import { tell } from "../tell.ts";
-import { badFile, type Path, pathOf, readBytes } from "./input_file.ts";
+import { tell } from "../stream/tell.ts";
+import { badFile, type Path, pathOf, readBytes } from "../stream/input_file.ts";
 import { parseStl } from "./stl_format.ts";
 import { TriangleTree } from "./triangle_tree.ts";
 

@@ -1,10 +1,10 @@
-import * as is from "../../core/check.ts";
-import { check, optional, options, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import * as is from "../../core/base/check.ts";
+import { check, optional, options, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Shape } from "../../core/geometry/shape.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { voxelShape } from "../../core/geometry/voxels.ts";
-import { badFile, type Path, pathOf, readBytes, unreadable } from "./input_file.ts";
+import { badFile, type Path, pathOf, readBytes, unreadable } from "../stream/input_file.ts";
 import { readSlice, slicesIn } from "./png_slices.ts";
 
 const MOST_VOXELS = 1e9;

@@ -1,6 +1,6 @@
 /** Grey values from a stack of PNG files. */
 import { join } from "node:path";
-import { badFile, readBytes, unreadable } from "./input_file.ts";
+import { badFile, readBytes, unreadable } from "../stream/input_file.ts";
 
 const MOST_MEGABYTES = 200;
 

@@ -1,8 +1,8 @@
 /** Measured profiles of the atmosphere. */
-import { rounded } from "../../core/check.ts";
+import { rounded } from "../../core/base/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import type { AirState } from "../../core/scalar/base_state.ts";
-import { badFile, type Path, pathOf, readBytes } from "./input_file.ts";
+import type { AirState } from "../../core/physics/scalar/base_state.ts";
+import { badFile, type Path, pathOf, readBytes } from "../stream/input_file.ts";
 import { type Meaning, parseSounding } from "./sounding_format.ts";
 import { textRows } from "./text_rows.ts";
 

@@ -1,6 +1,6 @@
 /** A sounding's table: its header, its units and its rows. */
-import { rounded, show } from "../../core/check.ts";
-import { badFile } from "./input_file.ts";
+import { rounded, show } from "../../core/base/check.ts";
+import { badFile } from "../stream/input_file.ts";
 import { COLUMN_KINDS, type ColumnKind, type Meaning } from "./sounding_columns.ts";
 import type { TextRow } from "./text_rows.ts";
 

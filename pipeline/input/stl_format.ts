@@ -1,7 +1,7 @@
 /** The two encodings of STL. Normals are not read: files get them wrong, and the repair needs none. */
-import { show } from "../../core/check.ts";
+import { show } from "../../core/base/check.ts";
 import { Table } from "../../core/kernel/table.ts";
-import { badFile, decodeText, numberOf } from "./input_file.ts";
+import { badFile, decodeText, numberOf } from "../stream/input_file.ts";
 
 const HEADER = 84;
 const RECORD = 50;

@@ -1,5 +1,5 @@
 /** Tables of numbers as people type them and spreadsheets save them. */
-import { decodeText, numberOf } from "./input_file.ts";
+import { decodeText, numberOf } from "../stream/input_file.ts";
 
 /** A line that is neither blank nor a comment after data. */
 export interface TextRow {

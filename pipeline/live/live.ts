@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import { refuseOnRanks } from "../../core/case/distributed_case.ts";
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { callback, check, integer, optional, options, text } from "../../core/check.ts";
-import { stepOperator } from "../operator.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { callback, check, integer, optional, options, text } from "../../core/base/check.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { Step } from "../stream/step.ts";
 import { servePage } from "./server.ts";
 import { Session } from "./session.ts";
 
@@ -40,7 +40,7 @@ export function live(settings: LiveOptions = {}): MonoTypeOperatorFunction<Step>
     settings,
   );
   return stepOperator("live", ({ run, first, output }) => {
-    refuseOnRanks(run.team.size > 1, "live()");
+    refuseOnRanks(run.communicator.size > 1, "live()");
     const server = servePage(port, (socket) => session.connect(socket));
     const session = new Session(run, first, title ?? decodeURIComponent(basename(Deno.mainModule)));
     return {

@@ -1,14 +1,15 @@
 /** One view of the flow, read again and again. Only the cells on its plane leave the device. */
 import { Buffer } from "node:buffer";
-import type { Task } from "../../core/backend.ts";
-import { rounded } from "../../core/check.ts";
+import { rounded } from "../../core/base/check.ts";
+import { perAxis } from "../../core/base/triple.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import { CellSet, perAxis } from "../../core/grid/cell_set.ts";
+import { CellSet } from "../../core/grid/cell_set.ts";
 import type { Frame } from "../../core/grid/frame.ts";
+import type { Task } from "../../core/kernel/backend.ts";
 import { dot, less, select, sqrt } from "../../core/kernel/expression.ts";
 import { type Buffer as DeviceBuffer, rank, store } from "../../core/kernel/memory.ts";
-import { Scope } from "../../core/kernel/scope.ts";
 import { evaluate, unitOf } from "../../core/measure/quantities.ts";
+import { Scope } from "../../core/solver/scope.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import { ColorScale } from "../output/color_scale.ts";
 import { BODY, GAS } from "../output/figure.ts";

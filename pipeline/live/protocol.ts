@@ -1,7 +1,7 @@
 /** What the live page and its server say to each other. */
-import * as is from "../../core/check.ts";
-import { check, options } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import * as is from "../../core/base/check.ts";
+import { check, options } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 
 /** A plane and what is drawn on it. */
 export interface View {

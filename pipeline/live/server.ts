@@ -1,5 +1,5 @@
 /** Serves the live page to this machine's browsers, and nothing to anyone else. */
-import { CaseError } from "../../core/errors.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { CONTENT_POLICY, PAGE } from "./page.ts";
 
 const DEFAULT_PORT = 8765;

@@ -1,16 +1,16 @@
 /** A run as its open pages see and steer it. */
-import { sideAxisOf } from "../../core/free_surface/vertical.ts";
-import { rounded, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { sideAxisOf } from "../../core/physics/free_surface/vertical.ts";
+import { rounded, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import { pointValue } from "../../core/measure/points.ts";
 import { checkQuantity, componentsOf, QUANTITIES, unitOf } from "../../core/measure/quantities.ts";
 import type { Solver } from "../../core/solver/solver.ts";
-import type { Run } from "../run.ts";
-import { columnNames, type Sample, sampleOf } from "../sample.ts";
-import type { Step } from "../step.ts";
+import type { Run } from "../stream/run.ts";
+import { columnNames, type Sample, sampleOf } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { Plane, positionIn } from "./plane.ts";
 import { type Frame, parseRequest, type Reply, type View } from "./protocol.ts";
 import { Traces } from "./traces.ts";

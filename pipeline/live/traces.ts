@@ -1,6 +1,6 @@
 /** The samples of a run, kept in constant memory, and their plots. */
 import { type Curve, drawChart } from "../output/chart.ts";
-import { provenanceOf, type Sample } from "../sample.ts";
+import { provenanceOf, type Sample } from "../stream/sample.ts";
 import { History } from "../signal/history.ts";
 import { Welch } from "../signal/welch.ts";
 import type { Frame } from "./protocol.ts";

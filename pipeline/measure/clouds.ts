@@ -1,11 +1,11 @@
 /** Clouds as a satellite sees them. */
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, number, optional, options } from "../../core/check.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { check, number, optional, options } from "../../core/base/check.ts";
 import { floorArea, shadedShare } from "../../core/measure/columns_of_air.ts";
 import { volumeIntegral } from "../../core/measure/integrals.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
-import type { Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import type { Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /**

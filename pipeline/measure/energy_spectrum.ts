@@ -1,10 +1,10 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, options } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { check, options } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Field } from "../../core/measure/field.ts";
-import { measureOperator } from "../operator.ts";
+import { measureOperator } from "../stream/operator.ts";
 import { fourierTransform } from "../signal/fourier.ts";
-import type { Step } from "../step.ts";
+import type { Step } from "../stream/step.ts";
 
 /** Kinetic energy per mass, by shells of wavenumber. */
 export interface EnergySpectrum {

@@ -1,21 +1,21 @@
+import { check, optional, options, show } from "../../core/base/check.ts";
+import { CaseError, refuseIf } from "../../core/base/errors.ts";
 import { refuseOnRanks } from "../../core/case/distributed_case.ts";
-import type { OperatorFunction } from "../rxjs.ts";
-import { FarField, type Radiator } from "../../core/acoustics/far_field.ts";
-import { panelsOf } from "../../core/acoustics/panels.ts";
-import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
-import { checkVelocity } from "../../core/case/limits.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options, show } from "../../core/check.ts";
-import { CaseError, refuseIf } from "../../core/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
+import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
+import { checkVelocity } from "../../core/lattice/limits.ts";
+import { FarField, type Radiator } from "../../core/measure/acoustics/far_field.ts";
+import { panelsOf } from "../../core/measure/acoustics/panels.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Solver } from "../../core/solver/solver.ts";
-import { measureOperator } from "../operator.ts";
-import type { NameOption } from "../resume/ledger.ts";
-import { type Sample, sampleOf } from "../sample.ts";
-import type { Step } from "../step.ts";
+import { measureOperator } from "../stream/operator.ts";
+import type { NameOption } from "../stream/operator_registry.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { type Sample, sampleOf } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { pointsOf, pressureColumns } from "./microphone.ts";
+import * as is from "../../core/base/check.ts";
 
 /** Where {@linkcode farField} listens. */
 export interface FarFieldOptions extends NameOption {
@@ -119,7 +119,7 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
         "farField() does not work with a liquid's free surface",
         "Use microphone()",
       );
-      refuseOnRanks(run.team.size > 1, "farField()", "Use microphone()");
+      refuseOnRanks(run.communicator.size > 1, "farField()", "Use microphone()");
       if (saved && saved.layout !== layout) {
         throw new CaseError(
           "farField's options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.",
@@ -157,7 +157,7 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
           void (event.step > previous &&
             run.atEvent(event, () => record(event), (error) => output.fail(error))),
         save: () => run.flush().then(() => ({ layout, previous, stride })),
-        declared: () => field?.scope.declared,
+        registry: () => field?.scope.registry,
         finish: () => run.flush().finally(() => run.afterEvent(() => field?.free())),
       };
     },

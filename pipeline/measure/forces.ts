@@ -1,7 +1,8 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { checkWallName, wallLoad } from "../../core/measure/wall_loads.ts";
-import { columnNames, type Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import { wallLoad } from "../../core/measure/wall_loads.ts";
+import { checkWallName } from "../../core/solver/setup.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { columnNames, type Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /**

@@ -1,16 +1,16 @@
 /** What walls give to the fluid of a scalar. */
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, number, optional, options, positive, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { check, number, optional, options, positive, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { Measurement } from "../../core/measure/measurement.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { allFacets } from "../../core/measure/surface.ts";
-import { checkWallName } from "../../core/measure/wall_loads.ts";
+import type { Inflow } from "../../core/solver/component.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
+import { checkWallName } from "../../core/solver/setup.ts";
 import type { Solver } from "../../core/solver/solver.ts";
-import type { Inflow } from "../../core/solver/stage.ts";
-import type { Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import type { Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 function inflowOf({ models }: LevelState, quantity: Quantity): Inflow | undefined {

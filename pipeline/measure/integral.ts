@@ -1,8 +1,8 @@
-import type { OperatorFunction } from "../rxjs.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
 import { volumeIntegral } from "../../core/measure/integrals.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
-import { columnNames, type Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import { columnNames, type Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /**

@@ -1,10 +1,10 @@
-import type { OperatorFunction } from "../rxjs.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import type { Solver } from "../../core/solver/solver.ts";
-import { measureOperator } from "../operator.ts";
-import type { Run } from "../run.ts";
-import { type Provenance, type Sample, sampleOf } from "../sample.ts";
-import type { Step } from "../step.ts";
+import { measureOperator } from "../stream/operator.ts";
+import type { Run } from "../stream/run.ts";
+import { type Provenance, type Sample, sampleOf } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 
 /** A measurement, and what is emitted for each of its values. */
 export interface Presented<Out> {

@@ -1,12 +1,12 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options } from "../../core/check.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import * as is from "../../core/base/check.ts";
+import { check, optional, options } from "../../core/base/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import { pointValues } from "../../core/measure/point_sampler.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
-import type { Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import type { Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /** One point or several, as a checked copy. */

@@ -1,9 +1,9 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, options } from "../../core/check.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { check, options } from "../../core/base/check.ts";
 import { darcyMeasurement } from "../../core/measure/darcy.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
-import type { Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import type { Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /**

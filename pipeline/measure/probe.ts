@@ -1,11 +1,11 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, vector } from "../../core/check.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { check, vector } from "../../core/base/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import { pointValue } from "../../core/measure/points.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
-import { columnNames, type Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import { columnNames, type Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /**

@@ -1,6 +1,6 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, oneOf, options } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { check, oneOf, options } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { planeMeans } from "../../core/measure/plane_means.ts";
 import {
   checkQuantity,
@@ -8,8 +8,8 @@ import {
   type Quantity,
   unitOf,
 } from "../../core/measure/quantities.ts";
-import { columnNames, withProvenance } from "../sample.ts";
-import type { Step } from "../step.ts";
+import { columnNames, withProvenance } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { recording } from "./measuring.ts";
 
 /** A quantity along an axis at one time. */

@@ -1,10 +1,11 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, options, show, vector } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { check, options, show, vector } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import { checkWallName, wallLoad } from "../../core/measure/wall_loads.ts";
-import { columnNames, type Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import { wallLoad } from "../../core/measure/wall_loads.ts";
+import { checkWallName } from "../../core/solver/setup.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { columnNames, type Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /**

@@ -1,10 +1,10 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, vector } from "../../core/check.ts";
-import { surfaceHeight } from "../../core/free_surface/gauge.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { check, vector } from "../../core/base/check.ts";
+import { surfaceHeight } from "../../core/measure/surface_height.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
-import type { Sample } from "../sample.ts";
-import type { Step } from "../step.ts";
+import type { Sample } from "../stream/sample.ts";
+import type { Step } from "../stream/step.ts";
 import { measuring } from "./measuring.ts";
 
 /**

@@ -1,5 +1,6 @@
 /** Boxes that cover each level's zone, as a file of overlapping levels needs them. */
-import { type CellBox, CellSet, perAxis } from "../../core/grid/cell_set.ts";
+import { perAxis } from "../../core/base/triple.ts";
+import { type CellBox, CellSet } from "../../core/grid/cell_set.ts";
 import type { Level } from "../../core/grid/level.ts";
 
 /** A box this full is not split: a few large boxes read faster than many tight ones. */

@@ -1,7 +1,7 @@
 /** How writers treat the disk: earlier results are kept, and a file is never seen half written. */
 import { basename, dirname, join, resolve } from "node:path";
-import { show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { lockFolder } from "./folder_lock.ts";
 
 /** What every writer takes. */

@@ -1,7 +1,7 @@
 /** One process at a time writes to a folder. The system drops the lock with its process, however that ends. */
 import { join } from "node:path";
-import { show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 
 /** Stands in for the folder where that cannot be locked itself, as on Windows and NFS. */
 const LOCK_FILE = ".eddyline-lock";

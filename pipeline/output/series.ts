@@ -1,7 +1,7 @@
 /** Numbered files, and the list by which ParaView plays them. */
 import { basename, dirname, extname, join } from "node:path";
-import type { Step } from "../step.ts";
-import { checksumOf } from "./checksum.ts";
+import type { Step } from "../stream/step.ts";
+import { checksumOf } from "../stream/checksum.ts";
 import {
   changedSinceCheckpoint,
   clearAway,

@@ -1,7 +1,7 @@
 /** A plane through the flow, sampled at the pixels of a picture. */
-import type { Setup } from "../../core/case/case.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 
 /** A rectangle in a plane along the axes. */
 export interface View {

@@ -1,15 +1,16 @@
 /** One time step as a VTKHDF 1.0 file. docs/formats.md describes the format. */
 import { setImmediate } from "node:timers/promises";
 import type { Dataset, File, Group } from "npm:h5wasm@0.10.3/node";
-import type { RealArray } from "../../core/backend.ts";
-import { type CellBox, perAxis } from "../../core/grid/cell_set.ts";
+import { perAxis } from "../../core/base/triple.ts";
+import { VERSION } from "../../core/base/version.ts";
+import type { CellBox } from "../../core/grid/cell_set.ts";
+import { intervalsOf, packed } from "../../core/grid/intervals.ts";
 import type { Level } from "../../core/grid/level.ts";
+import type { RealArray } from "../../core/kernel/backend.ts";
 import { type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
-import { VERSION } from "../../core/version.ts";
-import { intervalsOf, packed } from "../../core/grid/intervals.ts";
 import type { RunRecord } from "../replay/run_record.ts";
-import type { Step } from "../step.ts";
+import type { Step } from "../stream/step.ts";
 import { volumeOf } from "./amr_boxes.ts";
 import { vtkHdfTemplate } from "./vtkhdf_template.ts";
 

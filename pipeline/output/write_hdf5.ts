@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import type { Setup } from "../../core/case/case.ts";
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, flag, listOf, optional, options, refine, text } from "../../core/check.ts";
+import { check, flag, listOf, optional, options, refine, text } from "../../core/base/check.ts";
 import type { Quantity } from "../../core/measure/quantities.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
 import { RecordKeeper } from "../replay/record_keeper.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
 import type { OverwriteOption } from "./files.ts";
 import { Series, seriesIndex } from "./series.ts";
@@ -61,10 +61,10 @@ export function writeHdf5(
       const quantities = quantitiesOf(run.setup);
       const keeper = new RecordKeeper(run, quantities);
       atEnd(() => keeper.free());
-      return async (event, snapshots, gallery) => {
+      return async (event, snapshots, gather) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]]));
-        const record = await keeper.read(event, gallery);
-        await gallery.show(async () => {
+        const record = await keeper.read(event, gather);
+        await gather.show(async () => {
           const [{ levels, grid }] = snapshots;
           if (!boxes.has(levels)) boxes.set(levels, amrBoxes(grid));
           await series.add(

@@ -1,12 +1,12 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options, rounded, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import * as is from "../../core/base/check.ts";
+import { check, optional, options, rounded, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { isVector } from "../../core/geometry/vector.ts";
 import type { EnergySpectrum } from "../measure/energy_spectrum.ts";
 import type { Profile } from "../measure/profile.ts";
-import { valueOperator } from "../operator.ts";
-import { provenanceOf, type Sample } from "../sample.ts";
+import { valueOperator } from "../stream/operator.ts";
+import { provenanceOf, type Sample } from "../stream/sample.ts";
 import { History, type SavedHistory } from "../signal/history.ts";
 import type { BandLevels } from "../signal/sound_level.ts";
 import type { Spectrum } from "../signal/spectrum.ts";

@@ -1,19 +1,19 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options, refine, rounded, show } from "../../core/check.ts";
-import type { Setup } from "../../core/case/case.ts";
-import { sideAxisOf } from "../../core/free_surface/vertical.ts";
-import { CaseError } from "../../core/errors.ts";
+import { check, optional, options, refine, rounded, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { isVector, type Vector } from "../../core/geometry/vector.ts";
 import { componentsOf, type Quantity, unitOf } from "../../core/measure/quantities.ts";
+import { sideAxisOf } from "../../core/physics/free_surface/vertical.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 import { ColorScale } from "./color_scale.ts";
 import { drawFigure } from "./figure.ts";
 import { type OverwriteOption, replaceWhole } from "./files.ts";
 import { Series } from "./series.ts";
 import { sliceOf, type View, withSurface } from "./slice.ts";
 import { writing } from "./writing.ts";
+import * as is from "../../core/base/check.ts";
 
 /** What {@linkcode writePng} draws. */
 export interface PngOptions extends OverwriteOption {
@@ -137,8 +137,8 @@ export function writePng(
         ? `, ${"xyz"[normal]} = ${rounded(view.min[normal])} m`
         : "";
 
-      return (event, [snapshot, fill], gallery) =>
-        gallery.show(async () => {
+      return (event, [snapshot, fill], gather) =>
+        gather.show(async () => {
           const whole = sliceOf(snapshot, setup, view, axis);
           const slice = fill
             ? withSurface(whole, sliceOf(fill, setup, view, 0), quantity !== "fill")

@@ -1,15 +1,15 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options } from "../../core/check.ts";
+import { check, optional, options } from "../../core/base/check.ts";
 import { allFacets } from "../../core/measure/surface.ts";
 import type { SurfaceQuantity } from "../../core/measure/surface_values.ts";
-import { checkWallName } from "../../core/measure/wall_loads.ts";
+import { checkWallName } from "../../core/solver/setup.ts";
 import { type Every, everySchema } from "../control/schedule.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 import { type OverwriteOption, replaceWhole } from "./files.ts";
 import { Series } from "./series.ts";
 import { SURFACE_FORMAT, surfaceText } from "./vtp.ts";
 import { scheduled } from "./writing.ts";
+import * as is from "../../core/base/check.ts";
 
 /** What {@linkcode writeSurface} writes. */
 export interface SurfaceOptions extends OverwriteOption {
@@ -54,7 +54,7 @@ export function writeSurface(
     every,
     quantities: () => quantities.filter((quantity) => quantity !== "wallStress"),
     series: () => new Series(path, SURFACE_FORMAT, settings),
-    start({ setup, solver, team }, series) {
+    start({ setup, solver, communicator }, series) {
       const names = [...new Set(on === undefined ? setup.bodies.keys() : [on].flat())];
       check("writeSurface.on", is.names, names.length > 0 ? names : undefined);
       for (const name of names) checkWallName(setup, name);
@@ -68,7 +68,7 @@ export function writeSurface(
         };
         return whenSound(Promise.all(quantities.map(read)), async (arrays) => {
           const walls = names.map((name) => allFacets(solver, name));
-          if (team.rank > 0) return;
+          if (communicator.rank > 0) return;
           const numbers = {
             name: "wall",
             values: walls.flatMap((facets, k) => facets.map(() => [k])),

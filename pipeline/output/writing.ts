@@ -1,17 +1,17 @@
 /** What the writers of fields share: their schedule, their reads, and waiting for their files. */
-import { gridOf } from "../../core/adapt/adapted_grid.ts";
-import type { RealArray } from "../../core/backend.ts";
-import { Gallery } from "../../core/distributed/gallery.ts";
+import { gridOf } from "../../core/grid/adapted_grid.ts";
 import type { Level } from "../../core/grid/level.ts";
-import type { Setup } from "../../core/case/case.ts";
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
+import type { RealArray } from "../../core/kernel/backend.ts";
 import { allFiniteOn, readSites } from "../../core/measure/field.ts";
+import { SnapshotGather } from "../../core/measure/gather.ts";
 import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import { type Every, scheduler } from "../control/schedule.ts";
-import { stepOperator } from "../operator.ts";
-import type { Run } from "../run.ts";
-import type { Step } from "../step.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { Run } from "../stream/run.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 import { claim } from "./files.ts";
 import type { Series, SeriesFile } from "./series.ts";
 
@@ -46,9 +46,11 @@ function readLevels(run: Run, event: Step, quantity: Quantity): Promise<RealArra
 
 const wholeGrids = new WeakMap<Run, readonly Level[]>();
 
-/** The operator of a writer that takes a snapshot of each of its quantities. It must look at them within the gallery's `show`. */
+/** The operator of a writer that takes a snapshot of each of its quantities. It must look at them within the gather's `show`. */
 export function writing(
-  writer: Writer<(event: Step, snapshots: readonly Snapshot[], gallery: Gallery) => Promise<void>>,
+  writer: Writer<
+    (event: Step, snapshots: readonly Snapshot[], gather: SnapshotGather) => Promise<void>
+  >,
 ): MonoTypeOperatorFunction<Step> {
   return scheduled({
     ...writer,
@@ -61,8 +63,8 @@ export function writing(
           Promise.all(writer.quantities(run.setup).map((name) => readLevels(run, event, name))),
           async (values) => {
             if (run.hasFailed) return;
-            const gallery = new Gallery(run.solver.grid, wholeGrid);
-            await write(event, values.map((levels) => gallery.add(levels)), gallery);
+            const gather = new SnapshotGather(run.solver.grid, wholeGrid);
+            await write(event, values.map((levels) => gather.add(levels)), gather);
           },
         );
     },
@@ -76,10 +78,10 @@ export function scheduled(
   return stepOperator<{ step: number; files: SeriesFile[] }>(
     { kind: name, path },
     ({ run, first, output, saved, hadEnded }) => {
-      if (!run.isHeard && run.team.size === 1) return {};
+      if (!run.isHeard && run.communicator.size === 1) return {};
       const series = newSeries();
       const lastWork: (() => void)[] = [];
-      const isRoot = run.team.rank === 0;
+      const isRoot = run.communicator.rank === 0;
       if (saved && isRoot) series.adopt(saved.files);
       const write = start(run, series, (work) => lastWork.push(work));
       if (isRoot) lastWork.push(claim(path));

@@ -1,15 +1,12 @@
+import { check, optional, options, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { refuseOnRanks } from "../../core/case/distributed_case.ts";
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { type Adapted, gridOf } from "../../core/adapt/adapted_grid.ts";
-import { marked, type Marking } from "../../core/adapt/marks.ts";
-import type { RealArray } from "../../core/backend.ts";
-import type { Setup } from "../../core/case/case.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { type Adapted, gridOf } from "../../core/grid/adapted_grid.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { Level } from "../../core/grid/level.ts";
+import { marked, type Marking } from "../../core/grid/marks.ts";
 import { MAX_LEVEL } from "../../core/grid/refinement.ts";
+import type { RealArray } from "../../core/kernel/backend.ts";
 import {
   abs,
   div,
@@ -24,12 +21,15 @@ import type { Cell } from "../../core/lattice/cell.ts";
 import { readCells } from "../../core/measure/field.ts";
 import { checkQuantity, evaluate } from "../../core/measure/quantities.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import { LatticeSolver } from "../../core/solver/solver.ts";
 import { everySchema, scheduler } from "../control/schedule.ts";
-import { stepOperator } from "../operator.ts";
-import type { Step } from "../step.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 import { adaptLiquid } from "./adapt_liquid.ts";
 import { inSiUnits, type ModelCell } from "./model.ts";
+import * as is from "../../core/base/check.ts";
 
 /** How {@linkcode adapt} picks cells. */
 export interface AdaptOptions {
@@ -171,7 +171,7 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
     const { solver, setup } = run;
     const { gas, soundSpeed } = setup.fluid;
     const timeStep = solver.levels[0].units.time;
-    refuseOnRanks(run.team.size > 1, "adapt()", "Use refine");
+    refuseOnRanks(run.communicator.size > 1, "adapt()", "Use refine");
     checkAdaptable(solver, setup);
     if (run.changers.has("adapt")) {
       throw new CaseError(

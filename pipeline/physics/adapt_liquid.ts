@@ -1,13 +1,13 @@
 /** What `adapt` does in a liquid: it keeps all but the interior on the finest level. */
-import { type Adapted, gridOf } from "../../core/adapt/adapted_grid.ts";
-import { markedAtStart, markedNow, nearInterface } from "../../core/adapt/liquid_interior.ts";
-import { refuseIf } from "../../core/errors.ts";
+import { type Adapted, gridOf } from "../../core/grid/adapted_grid.ts";
+import { markedAtStart, markedNow, nearInterface } from "../../core/measure/liquid_interior.ts";
+import { refuseIf } from "../../core/base/errors.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { LatticeSolver } from "../../core/solver/solver.ts";
 import { scheduler } from "../control/schedule.ts";
-import type { Handler } from "../lifetime.ts";
-import type { Run } from "../run.ts";
-import type { Step } from "../step.ts";
+import type { Handler } from "../stream/lifetime.ts";
+import type { Run } from "../stream/run.ts";
+import type { Step } from "../stream/step.ts";
 import type { AdaptOptions } from "./adapt.ts";
 
 /** The finest cells by which the surface may sink before a regrid, and the finest steps between two looks for cells to coarsen. */

@@ -1,11 +1,11 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { refuseIf } from "../../core/errors.ts";
-import { check, integer, optional, options } from "../../core/check.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { refuseIf } from "../../core/base/errors.ts";
+import { check, integer, optional, options } from "../../core/base/check.ts";
 import { dot, less, select } from "../../core/kernel/expression.ts";
 import { integralOf } from "../../core/measure/integrals.ts";
 import { LatticeSolver } from "../../core/solver/solver.ts";
-import { stepOperator } from "../operator.ts";
-import type { Step } from "../step.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { Step } from "../stream/step.ts";
 
 /** The factor on the time step, and the lattice speed that it aims for (Thürey and Rüde 2008, eqs. 18 and 19). */
 const FACTOR = 4 / 5;

@@ -1,41 +1,44 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import type { Setup } from "../../core/case/case.ts";
+import type { Component } from "../../core/solver/component.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import type { Attachment } from "../../core/solver/solver.ts";
-import type { Stage } from "../../core/solver/stage.ts";
-import { stepOperator } from "../operator.ts";
-import type { NameOption } from "../resume/ledger.ts";
-import type { Step } from "../step.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { NameOption } from "../stream/operator_registry.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 
-/** When a stage joins the run, and what its state is saved under. */
+/** When a component joins the run, and what its state is saved under. */
 export interface Joining extends NameOption {
   readonly from?: number;
 }
 
-/** An operator that keeps a stage in the run for as long as it is subscribed. */
-export function attach(stage: Stage, joining: Joining = {}): MonoTypeOperatorFunction<Step> {
-  return attachFor(stage.name, () => stage, joining);
+/** An operator that keeps a component in the run for as long as it is subscribed. */
+export function attach(
+  component: Component,
+  joining: Joining = {},
+): MonoTypeOperatorFunction<Step> {
+  return attachFor(component.name, () => component, joining);
 }
 
-/** The same for a stage that depends on the case. */
+/** The same for a component that depends on the case. */
 export function attachFor(
   kind: string,
-  stageFor: (setup: Setup) => Stage,
+  componentFor: (setup: Setup) => Component,
   { from = 0, name }: Joining = {},
 ): MonoTypeOperatorFunction<Step> {
   return stepOperator(
     { kind, name, isModel: true },
     ({ run: { solver, expected }, first, hadEnded }) => {
-      const stage = stageFor(solver.setup);
+      const component = componentFor(solver.setup);
       const start = (): number =>
         Math.max(solver.clock.stepAt(from), hadEnded ? first.step + 1 : 0);
-      if (from > 0) stage.quantities?.forEach((quantity) => expected.add(quantity));
+      if (from > 0) component.quantities?.forEach((quantity) => expected.add(quantity));
       let attachment: Attachment | undefined;
       const next = ({ step }: Step): void =>
-        void (attachment ??= step >= start() ? solver.attach(stage) : undefined);
+        void (attachment ??= step >= start() ? solver.attach(component) : undefined);
       next(first);
       return {
         next,
-        declared: () => attachment?.scope.declared,
+        registry: () => attachment?.scope.registry,
         finish: () => attachment && solver.detach(attachment),
       };
     },

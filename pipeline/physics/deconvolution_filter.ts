@@ -1,7 +1,7 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, number, optional, options } from "../../core/check.ts";
-import { filterStage } from "../../core/turbulence/deconvolution_filter.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { check, number, optional, options } from "../../core/base/check.ts";
+import { filterComponent } from "../../core/physics/turbulence/deconvolution_filter.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 
 const schema = options({
@@ -30,5 +30,5 @@ export function deconvolutionFilter(
   settings: { readonly points?: 3 | 5 | 7 | 9; readonly strength?: number } = {},
 ): MonoTypeOperatorFunction<Step> {
   const { points, strength } = check("deconvolutionFilter", schema, settings);
-  return attach(filterStage((points - 1) / 2, strength));
+  return attach(filterComponent((points - 1) / 2, strength));
 }

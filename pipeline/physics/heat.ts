@@ -1,11 +1,11 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import * as is from "../../core/base/check.ts";
+import { check, optional, options, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import { GRAVITY } from "../../core/scalar/air.ts";
-import { scalarStage } from "../../core/scalar/scalar_stage.ts";
-import type { Step } from "../step.ts";
+import { GRAVITY } from "../../core/physics/scalar/air.ts";
+import { scalarComponent } from "../../core/physics/scalar/scalar.ts";
+import type { Step } from "../stream/step.ts";
 import { attachFor } from "./attach.ts";
 import {
   SCALAR_ENTRIES,
@@ -87,7 +87,7 @@ export function heat(settings: HeatOptions): MonoTypeOperatorFunction<Step> {
         } is not a vector in ${origin.length}D.\nGive it ${origin.length} components.`,
       );
     }
-    return scalarStage({
+    return scalarComponent({
       ...model,
       buoyancy: expansion ? down.map((g) => -expansion * g) : undefined,
     });

@@ -1,11 +1,11 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { checkVelocity } from "../../core/case/limits.ts";
-import { check, show, vector } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { checkVelocity } from "../../core/lattice/limits.ts";
+import { check, show, vector } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import { BulkController } from "../../core/boundary/bulk_controller.ts";
-import { stepOperator } from "../operator.ts";
-import type { Step } from "../step.ts";
+import { BulkController } from "../../core/measure/bulk_controller.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { Step } from "../stream/step.ts";
 
 /**
  * Drives a periodic flow by whatever uniform force keeps its mean velocity at a value in m/s. The
@@ -31,7 +31,7 @@ export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Ste
       );
     }
     const controller = new BulkController(solver, target);
-    const attachment = solver.attach(controller.stage);
+    const attachment = solver.attach(controller.component);
     // The solver waits for each look, so that no result depends on a back end's batches.
     const steer = async (event: Step): Promise<void> =>
       controller.steer(
@@ -40,7 +40,7 @@ export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Ste
       );
     return {
       next: (event) => run.defer(() => controller.isDue(event.time) && run.hold(steer(event))),
-      declared: () => attachment.scope.declared,
+      registry: () => attachment.scope.registry,
       finish(): void {
         solver.detach(attachment);
         run.defer(() => controller.measurement.free());

@@ -1,12 +1,12 @@
 /** A user's own model, in SI units. */
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { callback, check, options, show, text } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { callback, check, options, show, text } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { type Expr, isExpr, max, mul, uniform } from "../../core/kernel/expression.ts";
 import type { Cell } from "../../core/lattice/cell.ts";
-import { eddyViscosityStage } from "../../core/solver/stage.ts";
-import type { Units } from "../../core/units.ts";
-import type { Step } from "../step.ts";
+import { eddyViscosityComponent } from "../../core/solver/component.ts";
+import type { Units } from "../../core/lattice/units.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 
 /** A cell as a model sees it: expressions of the kernel language, in SI units. */
@@ -65,7 +65,7 @@ export function model(definition: ModelDefinition): MonoTypeOperatorFunction<Ste
     name,
     quantities: ["eddyViscosity"],
     bind: ({ units }) =>
-      eddyViscosityStage((cell) => {
+      eddyViscosityComponent((cell) => {
         const viscosity = eddyViscosity(inSiUnits(cell, units));
         if (isExpr(viscosity)) return mul(uniform(1 / units.viscosity), max(viscosity, 0));
         throw new CaseError(

@@ -1,11 +1,9 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { FACE_NAMES } from "../../core/boundary/face.ts";
-import type { Setup } from "../../core/case/case.ts";
-import { checkVelocity } from "../../core/case/limits.ts";
-import { check, optional, options, rounded, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { check, optional, options, rounded, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import { DRY_GAS, GRAVITY, HEAT_CAPACITY } from "../../core/scalar/air.ts";
+import { FACE_NAMES } from "../../core/grid/faces.ts";
+import { checkVelocity } from "../../core/lattice/limits.ts";
+import { DRY_GAS, GRAVITY, HEAT_CAPACITY } from "../../core/physics/scalar/air.ts";
 import {
   type AirState,
   type BaseLayer,
@@ -14,11 +12,13 @@ import {
   checkAirValue,
   heightStep,
   resolveAir,
-} from "../../core/scalar/base_state.ts";
-import { moistAirStage, type MoistModel } from "../../core/scalar/moist_air.ts";
-import type { Condition, Distribution, Species } from "../../core/scalar/species.ts";
+} from "../../core/physics/scalar/base_state.ts";
+import { moistAirComponent, type MoistModel } from "../../core/physics/scalar/moist_air.ts";
+import type { Condition, Distribution, Species } from "../../core/physics/scalar/species.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import { Sounding } from "../input/sounding.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 import { attachFor } from "./attach.ts";
 import {
   atMost,
@@ -234,5 +234,5 @@ export function moistAir(settings: MoistAirOptions = {}): MonoTypeOperatorFuncti
       checkAirValue(key, () => `moistAir.base.${key}`, formula[key]);
     }
   }
-  return attachFor("moistAir", (setup) => moistAirStage(modelOf(settings, setup)));
+  return attachFor("moistAir", (setup) => moistAirComponent(modelOf(settings, setup)));
 }

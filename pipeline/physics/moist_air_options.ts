@@ -1,9 +1,9 @@
 /** What `moistAir` takes. */
-import * as is from "../../core/check.ts";
-import { optional, options, rounded } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import * as is from "../../core/base/check.ts";
+import { optional, options, rounded } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import type { AirState, BaseLayer } from "../../core/scalar/base_state.ts";
+import type { AirState, BaseLayer } from "../../core/physics/scalar/base_state.ts";
 import { Sounding } from "../input/sounding.ts";
 import {
   type ScalarCondition,

@@ -1,7 +1,7 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, nonNegative, optional, options } from "../../core/check.ts";
-import { RUNNING_MEANS } from "../../core/turbulence/running_means.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { check, nonNegative, optional, options } from "../../core/base/check.ts";
+import { RUNNING_MEANS } from "../../core/physics/turbulence/running_means.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 
 /**

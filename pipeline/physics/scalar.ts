@@ -1,9 +1,9 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, options, show, text } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { check, options, show, text } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { QUANTITIES } from "../../core/measure/quantities.ts";
-import { scalarStage } from "../../core/scalar/scalar_stage.ts";
-import type { Step } from "../step.ts";
+import { scalarComponent } from "../../core/physics/scalar/scalar.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 import { SCALAR_ENTRIES, scalarModel, type ScalarOptions } from "./scalar_options.ts";
 
@@ -29,5 +29,5 @@ export function scalar(name: string, settings: ScalarOptions): MonoTypeOperatorF
     throw new CaseError(`scalar's name = ${show(name)} already means something.\nChoose another.`);
   }
   check("scalar", options(SCALAR_ENTRIES), settings);
-  return attach(scalarStage(scalarModel("scalar", name, settings, 0)), { name });
+  return attach(scalarComponent(scalarModel("scalar", name, settings, 0)), { name });
 }

@@ -1,10 +1,10 @@
 /** What `scalar` and `heat` share: their options, and how those become a model. */
-import * as is from "../../core/check.ts";
-import { check, optional, options, rounded, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import * as is from "../../core/base/check.ts";
+import { check, optional, options, rounded, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import type { ScalarModel } from "../../core/scalar/scalar_stage.ts";
-import type { Condition, Distribution } from "../../core/scalar/species.ts";
+import type { ScalarModel } from "../../core/physics/scalar/scalar.ts";
+import type { Condition, Distribution } from "../../core/physics/scalar/species.ts";
 
 /** A number, or a function of position. */
 export type Spread = number | ((position: Vector) => number);

@@ -1,9 +1,9 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { turnoverTime } from "../../core/case/time_scales.ts";
-import { check, optional, options, positive } from "../../core/check.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { turnoverTime } from "../../core/solver/time_scales.ts";
+import { check, optional, options, positive } from "../../core/base/check.ts";
 import { uniform } from "../../core/kernel/expression.ts";
-import { shearImprovedStage } from "../../core/turbulence/shear_improved.ts";
-import type { Step } from "../step.ts";
+import { shearImprovedComponent } from "../../core/physics/turbulence/shear_improved.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 import { constantSchema } from "./subgrid_constant.ts";
 
@@ -27,6 +27,6 @@ export function shearImprovedSmagorinsky(
 ): MonoTypeOperatorFunction<Step> {
   const { constant, averagingTime } = check("shearImprovedSmagorinsky", schema, settings);
   return attach(
-    shearImprovedStage(uniform(constant), (setup) => averagingTime ?? turnoverTime(setup)),
+    shearImprovedComponent(uniform(constant), (setup) => averagingTime ?? turnoverTime(setup)),
   );
 }

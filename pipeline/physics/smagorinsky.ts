@@ -1,9 +1,9 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, oneOf, optional, options, rule } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { check, oneOf, optional, options, rule } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { type Expr, mul, sub, uniform } from "../../core/kernel/expression.ts";
 import { load } from "../../core/kernel/memory.ts";
-import type { Scope } from "../../core/kernel/scope.ts";
+import type { Scope } from "../../core/solver/scope.ts";
 import type { Cell } from "../../core/lattice/cell.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import {
@@ -13,9 +13,9 @@ import {
   thuereyRelaxation,
   vanDriestDamping,
   wallUnits,
-} from "../../core/turbulence/smagorinsky.ts";
-import { wallDistance } from "../../core/turbulence/wall_distance.ts";
-import type { Step } from "../step.ts";
+} from "../../core/physics/turbulence/smagorinsky.ts";
+import { wallDistance } from "../../core/physics/turbulence/wall_distance.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 import { constantSchema } from "./subgrid_constant.ts";
 

@@ -1,9 +1,3 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
-import { bindSponge, type Sponge } from "../../core/boundary/sponge.ts";
-import type { Setup } from "../../core/case/case.ts";
-import { checkPressure, checkVelocity } from "../../core/case/limits.ts";
-import { soundCrossingTime } from "../../core/case/time_scales.ts";
 import {
   check,
   finite,
@@ -17,11 +11,17 @@ import {
   show,
   text,
   vector,
-} from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+} from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import type { NameOption } from "../resume/ledger.ts";
-import type { Step } from "../step.ts";
+import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
+import { checkPressure, checkVelocity } from "../../core/lattice/limits.ts";
+import { bindSponge, type Sponge } from "../../core/physics/sponge/sponge.ts";
+import type { Setup } from "../../core/solver/setup.ts";
+import { soundCrossingTime } from "../../core/solver/time_scales.ts";
+import type { NameOption } from "../stream/operator_registry.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 
 /** Where a {@linkcode sponge} lies, and what it pulls towards. */

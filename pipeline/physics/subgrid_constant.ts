@@ -1,4 +1,4 @@
-import { number, type Schema } from "../../core/check.ts";
+import { number, type Schema } from "../../core/base/check.ts";
 
 /** A mixing length as a share of the spacing. */
 export const constantSchema: Schema<number> = number(

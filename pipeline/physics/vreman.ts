@@ -1,9 +1,9 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, optional, options } from "../../core/check.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { check, optional, options } from "../../core/base/check.ts";
 import { uniform } from "../../core/kernel/expression.ts";
-import { eddyViscosityStage } from "../../core/solver/stage.ts";
-import { VREMAN_CONSTANT, vremanViscosity } from "../../core/turbulence/vreman.ts";
-import type { Step } from "../step.ts";
+import { eddyViscosityComponent } from "../../core/solver/component.ts";
+import { VREMAN_CONSTANT, vremanViscosity } from "../../core/physics/turbulence/vreman.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 import { constantSchema } from "./subgrid_constant.ts";
 
@@ -27,6 +27,6 @@ export function vreman(
   return attach({
     name: "vreman",
     quantities: ["eddyViscosity"],
-    bind: () => eddyViscosityStage((cell) => vremanViscosity(cell.velocityGradient, constant)),
+    bind: () => eddyViscosityComponent((cell) => vremanViscosity(cell.velocityGradient, constant)),
   });
 }

@@ -1,10 +1,10 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import * as is from "../../core/check.ts";
-import { check, optional, options, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { wallModelStage } from "../../core/wall_model/wall_model.ts";
-import type { NameOption } from "../resume/ledger.ts";
-import type { Step } from "../step.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import * as is from "../../core/base/check.ts";
+import { check, optional, options, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { wallModelComponent } from "../../core/physics/wall_model/wall_model.ts";
+import type { NameOption } from "../stream/operator_registry.ts";
+import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 
 /** Where a {@linkcode wallModel} acts, and how. */
@@ -64,7 +64,7 @@ export function wallModel(settings: WallModelOptions): MonoTypeOperatorFunction<
     refuse("height", "would fit the law to the cell that it rebuilds");
   }
   return attach(
-    wallModelStage({
+    wallModelComponent({
       on: [...new Set([on].flat())],
       method,
       law,

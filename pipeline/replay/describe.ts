@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
 import { unitOf } from "../../core/measure/quantities.ts";
-import { type Path, pathOf, unreadable } from "../input/input_file.ts";
+import { type Path, pathOf, unreadable } from "../stream/input_file.ts";
 import { loadHdf5 } from "../output/vtkhdf.ts";
-import { readable } from "../resume/case_settings.ts";
-import { CheckpointFile } from "../resume/checkpoint_file.ts";
+import { readable } from "../stream/case_settings.ts";
+import { CheckpointFile } from "../stream/checkpoint/checkpoint_file.ts";
 import { savedSteps } from "./replay.ts";
 import { ResultFile, type SavedStep } from "./result_file.ts";
 

@@ -1,13 +1,13 @@
 /** Gathers what a replay needs of a step, beside its fields. */
-import { FACE_NAMES } from "../../core/boundary/face.ts";
-import type { Gallery } from "../../core/distributed/gallery.ts";
-import type { Snapshot } from "../../core/measure/snapshot.ts";
+import { FACE_NAMES } from "../../core/grid/faces.ts";
 import { readCells } from "../../core/measure/field.ts";
+import type { SnapshotGather } from "../../core/measure/gather.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
+import type { Snapshot } from "../../core/measure/snapshot.ts";
 import { wallLoad } from "../../core/measure/wall_loads.ts";
-import { caseSettings, readable } from "../resume/case_settings.ts";
-import type { Run } from "../run.ts";
-import type { Step } from "../step.ts";
+import { caseSettings, readable } from "../stream/case_settings.ts";
+import type { Run } from "../stream/run.ts";
+import type { Step } from "../stream/step.ts";
 import { caseRecord, type RunRecord } from "./run_record.ts";
 
 export class RecordKeeper {
@@ -26,7 +26,7 @@ export class RecordKeeper {
     );
   }
 
-  read(event: Step, gallery: Gallery): Promise<RunRecord> {
+  read(event: Step, gather: SnapshotGather): Promise<RunRecord> {
     const { run, quantities } = this;
     return run.read(event, async (solver) => {
       if (!this.#settings.has(solver.grid)) {
@@ -44,7 +44,7 @@ export class RecordKeeper {
             Promise.all(solver.levels.map((state) =>
               readCells(state, 1, (cell) => [state.providerOf(quantity)!.mass!(cell)])
             ))
-              .then((levels): [number, Snapshot] => [place, gallery.add(levels)]),
+              .then((levels): [number, Snapshot] => [place, gather.add(levels)]),
           ]
           : []
       );

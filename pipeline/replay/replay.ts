@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
-import type { Observable } from "../rxjs.ts";
+import type { Observable } from "../stream/rxjs.ts";
 import { openBackend } from "../../backends/open_backend.ts";
-import { check, integer, optional, options } from "../../core/check.ts";
+import { check, integer, optional, options } from "../../core/base/check.ts";
 import {
   badFile,
   decodeText,
@@ -9,10 +9,10 @@ import {
   pathOf,
   readBytes,
   unreadable,
-} from "../input/input_file.ts";
+} from "../stream/input_file.ts";
 import { loadHdf5 } from "../output/vtkhdf.ts";
-import type { Step } from "../step.ts";
-import { streamOf } from "../stream_of.ts";
+import type { Step } from "../stream/step.ts";
+import { streamOf } from "../stream/stream_of.ts";
 import { ResultFile, type SavedStep } from "./result_file.ts";
 import { SavedFlow } from "./saved_flow.ts";
 

@@ -1,16 +1,17 @@
 /** One step's file, read back. */
 import type { Dataset, File, Group } from "npm:h5wasm@0.10.3/node";
-import type { RealArray } from "../../core/backend.ts";
-import { CaseError } from "../../core/errors.ts";
-import { type CellBox, CellSet, perAxis } from "../../core/grid/cell_set.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { perAxis } from "../../core/base/triple.ts";
+import { type CellBox, CellSet } from "../../core/grid/cell_set.ts";
 import { Frame } from "../../core/grid/frame.ts";
+import { cellsFrom } from "../../core/grid/intervals.ts";
 import { Level } from "../../core/grid/level.ts";
 import { overlappingLevel } from "../../core/grid/overlap.ts";
+import type { RealArray } from "../../core/kernel/backend.ts";
 import { componentsOf } from "../../core/measure/quantities.ts";
-import { badFile } from "../input/input_file.ts";
-import { checksumOf } from "../output/checksum.ts";
+import { badFile } from "../stream/input_file.ts";
+import { checksumOf } from "../stream/checksum.ts";
 import { arrayName, RESULT_FORMAT, SLAB } from "../output/vtkhdf.ts";
-import { cellsFrom } from "../../core/grid/intervals.ts";
 import type { CaseRecord, Load } from "./run_record.ts";
 
 /** The library, once it is loaded. */

@@ -1,11 +1,11 @@
 /** What a result file says of its run, beside the fields. docs/formats.md describes it. */
-import { FACE_NAMES, type FaceName } from "../../core/boundary/face.ts";
-import type { Setup } from "../../core/case/case.ts";
+import type { Triple } from "../../core/base/triple.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
-import type { Triple } from "../../core/grid/cell_set.ts";
+import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
 import type { LatticeName } from "../../core/lattice/lattice.ts";
+import type { Fluid, Timing } from "../../core/lattice/units.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
-import type { Fluid, Timing } from "../../core/units.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 
 /** The case, as far as it is numbers and names. */
 export interface CaseRecord {

@@ -1,19 +1,19 @@
 /** Saved steps in the place of a solver, so that every read and measurement works on them unchanged. */
-import type { Backend } from "../../core/backend.ts";
-import type { Setup } from "../../core/case/case.ts";
-import { show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import { show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { pointOf } from "../../core/geometry/shape.ts";
 import { crossProduct, type Vector } from "../../core/geometry/vector.ts";
 import type { Level } from "../../core/grid/level.ts";
+import type { Backend } from "../../core/kernel/backend.ts";
 import { type Clock, clockOf } from "../../core/solver/clock.ts";
+import type { Component } from "../../core/solver/component.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import type { Solver, Stored } from "../../core/solver/solver.ts";
-import type { Stage } from "../../core/solver/stage.ts";
-import { StoredLevel } from "../../core/solver/stored_level.ts";
-import { badFile } from "../input/input_file.ts";
+import { badFile } from "../stream/input_file.ts";
 import { type Hdf5, ResultFile, type SavedStep } from "./result_file.ts";
 import type { CaseRecord, Load } from "./run_record.ts";
 import { savedSetup } from "./saved_setup.ts";
+import { StoredLevel } from "./stored_level.ts";
 
 /** What a quantity that is not saved can be computed from. */
 const INGREDIENTS: ReadonlyMap<string, readonly string[]> = new Map([
@@ -62,7 +62,7 @@ export class SavedFlow implements Solver, Stored {
     );
   }
 
-  attach({ name }: Stage): never {
+  attach({ name }: Component): never {
     throw new CaseError(
       `${
         show(name)

@@ -1,13 +1,14 @@
 /** A case again, as far as its files tell. */
-import { Face, FACE_NAMES } from "../../core/boundary/face.ts";
-import type { Setup } from "../../core/case/case.ts";
-import { bgk } from "../../core/collision/bgk.ts";
-import { Collision } from "../../core/collision/collision.ts";
-import { conservative } from "../../core/coupling/conservative.ts";
+import { perAxis } from "../../core/base/triple.ts";
 import { EVERYWHERE, Shape } from "../../core/geometry/shape.ts";
-import { perAxis } from "../../core/grid/cell_set.ts";
+import { FACE_NAMES } from "../../core/grid/faces.ts";
 import type { Level } from "../../core/grid/level.ts";
 import { LATTICES } from "../../core/lattice/lattice.ts";
+import { bgk } from "../../core/physics/collision/bgk.ts";
+import { conservative } from "../../core/physics/coupling/conservative.ts";
+import { Collision } from "../../core/solver/collision.ts";
+import { Face } from "../../core/solver/face.ts";
+import type { Setup } from "../../core/solver/setup.ts";
 import type { CaseRecord } from "./run_record.ts";
 
 /** All bodies as one shape, from the cells that they fill. */

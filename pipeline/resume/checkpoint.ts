@@ -1,11 +1,11 @@
 import { basename, dirname, resolve } from "node:path";
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, flag, optional, options, text } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { check, flag, optional, options, text } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
 import { type Every, everySchema, scheduler } from "../control/schedule.ts";
-import { stepOperator } from "../operator.ts";
+import { stepOperator } from "../stream/operator.ts";
 import { claim, clearAway, type OverwriteOption, partialOf, writeWhole } from "../output/files.ts";
-import type { Step } from "../step.ts";
+import type { Step } from "../stream/step.ts";
 import { saveRun } from "./save_run.ts";
 
 /** When {@linkcode checkpoint} writes. */
@@ -42,7 +42,7 @@ export function checkpoint(
         "checkpoint() needs populations, which a replay does not have.\nLeave it out.",
       );
     }
-    const isRoot = run.team.rank === 0;
+    const isRoot = run.communicator.rank === 0;
     const release = isRoot ? claim(path) : () => {};
     const isDue = scheduler(every, run);
     const { resumed } = run;

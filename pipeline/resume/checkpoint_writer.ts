@@ -1,7 +1,7 @@
 /** Fills a checkpoint file, with a few megabytes of memory whatever its size. */
 import { crc32 } from "node:zlib";
-import { type Backend, bytesOf } from "../../core/backend.ts";
-import type { KeptField } from "../../core/kernel/declared.ts";
+import { type Backend, bytesOf } from "../../core/kernel/backend.ts";
+import type { StateField } from "../../core/solver/state_registry.ts";
 import { writeAll } from "../output/files.ts";
 import {
   type Block,
@@ -13,8 +13,8 @@ import {
   MAGIC,
   type Region,
   type SavedField,
-} from "./checkpoint_format.ts";
-import { closeGaps, lengthOf, PIECE, piecesOf } from "./field_pieces.ts";
+} from "../stream/checkpoint/checkpoint_format.ts";
+import { closeGaps, lengthOf, PIECE, piecesOf } from "../stream/checkpoint/field_pieces.ts";
 
 export class CheckpointWriter {
   /** The file's length once all that is staged has been written. */
@@ -41,7 +41,7 @@ export class CheckpointWriter {
     return { end: this.#length, crc32: this.#sum };
   }
 
-  async add(field: KeptField): Promise<SavedField> {
+  async add(field: StateField): Promise<SavedField> {
     const { buffer } = field;
     const size = bytesOf(buffer, this.backend.precision);
     const type = (`f${8 * size}`) as SavedField["type"];

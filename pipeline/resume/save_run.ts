@@ -1,54 +1,45 @@
 /** The state of a run, into a checkpoint. */
-import { bytesOf } from "../../core/backend.ts";
+import { VERSION } from "../../core/base/version.ts";
 import type { CellSet } from "../../core/grid/cell_set.ts";
 import { intervalsOf } from "../../core/grid/intervals.ts";
 import { cellOfKey } from "../../core/grid/items.ts";
 import type { Level } from "../../core/grid/level.ts";
-import type { Declared, KeptField } from "../../core/kernel/declared.ts";
-import { VERSION } from "../../core/version.ts";
-import type { Run } from "../run.ts";
-import { caseSettings } from "./case_settings.ts";
+import { bytesOf } from "../../core/kernel/backend.ts";
+import type { StateField, StateRegistry } from "../../core/solver/state_registry.ts";
+import { caseSettings } from "../stream/case_settings.ts";
 import {
   type Block,
   type CheckpointIndex,
   HEADER,
   type SavedField,
   type SavedPart,
-} from "./checkpoint_format.ts";
+} from "../stream/checkpoint/checkpoint_format.ts";
+import { lengthOf } from "../stream/checkpoint/field_pieces.ts";
+import { levelKey, levelOf } from "../stream/checkpoint/restore_run.ts";
+import { OperatorRegistry } from "../stream/operator_registry.ts";
+import type { Run } from "../stream/run.ts";
 import { CheckpointWriter } from "./checkpoint_writer.ts";
-import { lengthOf } from "./field_pieces.ts";
-import { Ledger } from "./ledger.ts";
 
 const LABEL = "writing a checkpoint";
 
-/** The key of a level's own state. */
-export function levelKey(index: number): string {
-  return `level ${index}`;
-}
-
-/** The level of a field whose values can be told by their cells. */
-export function levelOf({ cells, items }: KeptField, grid: readonly Level[]): Level | undefined {
-  return items?.level ?? grid.find((level) => cells && level.layersOf(cells) > 0);
-}
-
 /** A part without its state on the device, and the owner of that. */
-type Pending = readonly [Omit<SavedPart, "values" | "fields">, Declared | undefined];
+type Pending = readonly [Omit<SavedPart, "values" | "fields">, StateRegistry | undefined];
 
-async function partsOf({ solver: { levels }, ledger }: Run, path: string): Promise<Pending[]> {
+async function partsOf({ solver: { levels }, operators }: Run, path: string): Promise<Pending[]> {
   // What no operator has claimed yet may be for one that joins a shared run later.
-  const parts = [...ledger.unclaimed.values()].filter(({ isModel }) => !isModel).map((
+  const parts = [...operators.unclaimed.values()].filter(({ isModel }) => !isModel).map((
     part,
   ): Pending => [part, undefined]);
   for (const { level, scope } of levels) {
-    parts.push([{ key: levelKey(level.index) }, scope.declared]);
+    parts.push([{ key: levelKey(level.index) }, scope.registry]);
   }
-  for (const { key, member } of [...ledger.entries.values()]) {
+  for (const { key, member } of [...operators.entries.values()]) {
     const state = await member.save();
     const { isModel, path: own } = member.identity;
     if (state) {
       parts.push([
-        { key, isModel, file: own && Ledger.placeOf(own, path), ...state },
-        member.declared,
+        { key, isModel, file: own && OperatorRegistry.placeOf(own, path), ...state },
+        member.registry,
       ]);
     }
   }
@@ -57,9 +48,9 @@ async function partsOf({ solver: { levels }, ledger }: Run, path: string): Promi
 
 /** The numbers that tell whose values each field has. Fields of the same cells share theirs. */
 function layoutsOf(
-  fields: readonly KeptField[],
+  fields: readonly StateField[],
   grid: readonly Level[],
-): Map<KeptField, { level: Level; blocks: Float64Array[] }> {
+): Map<StateField, { level: Level; blocks: Float64Array[] }> {
   const known = new Map<CellSet, Float64Array>();
   const numbersOf = (cells: CellSet): Float64Array =>
     known.get(cells) ?? known.set(cells, Float64Array.from(intervalsOf(cells))).get(cells)!;
@@ -70,7 +61,7 @@ function layoutsOf(
     const blocks = items
       ? [
         items.keys.map((key) =>
-          !level.part || level.owned.has(...cellOfKey(level.frame, key)) ? key : -1
+          !level.subdomain || level.owned.has(...cellOfKey(level.frame, key)) ? key : -1
         ),
       ]
       : [numbersOf(cells!), numbersOf(level.owned)];
@@ -122,11 +113,11 @@ function headOf(
  * Each rank writes its own stretch of the file, and then the first writes the index.
  */
 export async function saveRun(run: Run, partial: string, path: string): Promise<void> {
-  const { solver: { grid, backend }, team } = run;
+  const { solver: { grid, backend }, communicator } = run;
   const pending = await partsOf(run, path);
-  const isSaved = (field: KeptField): boolean =>
-    team.size === 1 || levelOf(field, grid) !== undefined;
-  const fields = pending.flatMap(([, declared]) => [...declared?.fields.values() ?? []]).filter(
+  const isSaved = (field: StateField): boolean =>
+    communicator.size === 1 || levelOf(field, grid) !== undefined;
+  const fields = pending.flatMap(([, registry]) => [...registry?.fields.values() ?? []]).filter(
     isSaved,
   );
   const layouts = layoutsOf(fields, grid);
@@ -137,20 +128,20 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
         sum + field.buffer.components * lengthOf(field) * bytesOf(field.buffer, backend.precision),
       0,
     );
-  if (team.rank === 0) await Deno.writeFile(partial, new Uint8Array());
-  const sizes = team.gather(LABEL, bytes);
+  if (communicator.rank === 0) await Deno.writeFile(partial, new Uint8Array());
+  const sizes = communicator.gather(LABEL, bytes);
   const startOf = (rank: number): number =>
     sizes.slice(0, rank).reduce((a, b) => a + b, HEADER.length);
 
   using file = await Deno.open(partial, { write: true });
-  const writer = new CheckpointWriter(file, backend, startOf(team.rank));
+  const writer = new CheckpointWriter(file, backend, startOf(communicator.rank));
   const parts: SavedPart[] = [];
   const placed = new Map(
     [...blocks].map((numbers): [Float64Array, Block] => [numbers, writer.place(numbers)]),
   );
-  for (const [part, declared] of pending) {
+  for (const [part, registry] of pending) {
     const saved: Record<string, SavedField> = {};
-    for (const [name, field] of [...declared?.fields ?? []].filter(([, field]) => isSaved(field))) {
+    for (const [name, field] of [...registry?.fields ?? []].filter(([, field]) => isSaved(field))) {
       const { level, blocks: [sites, owned] = [] } = layouts.get(field) ?? {};
       saved[name] = {
         ...await writer.add(field),
@@ -162,19 +153,20 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
       ...part,
       fields: saved,
       values: Object.fromEntries(
-        [...declared?.values ?? []].map(([name, kept]) => [name, kept.save()]),
+        [...registry?.values ?? []].map(([name, kept]) => [name, kept.save()]),
       ),
     });
   }
-  if (team.size === 1) return await writer.finish({ ...headOf(run), parts });
+  if (communicator.size === 1) return await writer.finish({ ...headOf(run), parts });
 
   const region = await writer.close();
   const own = parts.map(({ key, values, fields }) => ({ key, values, fields }));
   const others = [
-    ...team.swap(LABEL, new Map(team.rank > 0 ? [[0, { region, parts: own }]] : [])).values(),
+    ...communicator.swap(LABEL, new Map(communicator.rank > 0 ? [[0, { region, parts: own }]] : []))
+      .values(),
   ];
-  if (team.rank > 0) return;
-  await new CheckpointWriter(file, backend, startOf(team.size)).finish({
+  if (communicator.rank > 0) return;
+  await new CheckpointWriter(file, backend, startOf(communicator.size)).finish({
     ...headOf(run),
     parts: joined([parts, ...others.map(({ parts }) => parts)]),
     regions: [region, ...others.map(({ region }) => region)],

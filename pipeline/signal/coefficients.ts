@@ -1,7 +1,7 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { check, optional, options, positive } from "../../core/check.ts";
-import { sampleOperator } from "../operator.ts";
-import { provenanceOf, type Sample, sampleOf } from "../sample.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { check, optional, options, positive } from "../../core/base/check.ts";
+import { sampleOperator } from "../stream/operator.ts";
+import { provenanceOf, type Sample, sampleOf } from "../stream/sample.ts";
 
 const schema = options({ speed: positive, area: positive, density: optional(positive) });
 

@@ -1,9 +1,9 @@
-import { defaultIfEmpty, type OperatorFunction, pipe } from "../rxjs.ts";
-import { check, optional, options, text } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { valueOperator } from "../operator.ts";
-import type { NameOption } from "../resume/ledger.ts";
-import { StepEvent } from "../step.ts";
+import { defaultIfEmpty, type OperatorFunction, pipe } from "../stream/rxjs.ts";
+import { check, optional, options, text } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { valueOperator } from "../stream/operator.ts";
+import type { NameOption } from "../stream/operator_registry.ts";
+import { StepEvent } from "../stream/step.ts";
 
 /**
  * Emits all samples, profiles or other plain data as one array, when they end. Unlike RxJS's `toArray`, it

@@ -1,6 +1,6 @@
-import { rounded, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import type { Sample } from "../sample.ts";
+import { rounded, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import type { Sample } from "../stream/sample.ts";
 
 /** Intervals may differ by this share, which rounding in a file may cause. */
 const JITTER = 1e-3;

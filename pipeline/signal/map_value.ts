@@ -1,8 +1,8 @@
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
-import { callback, check, show } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { sampleOperator } from "../operator.ts";
-import { provenanceOf, type Sample, sampleOf } from "../sample.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { callback, check, show } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { sampleOperator } from "../stream/operator.ts";
+import { provenanceOf, type Sample, sampleOf } from "../stream/sample.ts";
 
 /**
  * Changes the value of each sample. Unlike RxJS's `map`, it keeps the sample's tie to its run, by

@@ -1,6 +1,6 @@
 import { basename, dirname } from "node:path";
 import { crc32 } from "node:zlib";
-import { checksumOf } from "../output/checksum.ts";
+import { checksumOf } from "../stream/checksum.ts";
 import {
   cannotWrite,
   changedSinceCheckpoint,

@@ -1,7 +1,7 @@
-import type { OperatorFunction } from "../rxjs.ts";
-import { check, oneOf, optional, options } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { provenanceOf, type Sample, sampleOf, withProvenance } from "../sample.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import { check, oneOf, optional, options } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { provenanceOf, type Sample, sampleOf, withProvenance } from "../stream/sample.ts";
 import { fromSpectrum, type Spectrum } from "./spectrum.ts";
 import { summary } from "./statistics.ts";
 import { WELCH_ENTRIES, type WelchOptions } from "./welch.ts";

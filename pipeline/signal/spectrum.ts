@@ -1,8 +1,8 @@
-import { type OperatorFunction, pipe, throwIfEmpty } from "../rxjs.ts";
-import { check, options } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { sampleOperator } from "../operator.ts";
-import { provenanceOf, type Sample, withProvenance } from "../sample.ts";
+import { type OperatorFunction, pipe, throwIfEmpty } from "../stream/rxjs.ts";
+import { check, options } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { sampleOperator } from "../stream/operator.ts";
+import { provenanceOf, type Sample, withProvenance } from "../stream/sample.ts";
 import { EvenSamples } from "./even_samples.ts";
 import { leastSamples, type SavedWelch, Welch, WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
 

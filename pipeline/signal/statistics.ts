@@ -1,9 +1,9 @@
-import { type OperatorFunction, pipe, throwIfEmpty } from "../rxjs.ts";
-import { check, optional, options, show, text } from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { sampleOperator } from "../operator.ts";
-import type { Identity, NameOption } from "../resume/ledger.ts";
-import type { Sample } from "../sample.ts";
+import { type OperatorFunction, pipe, throwIfEmpty } from "../stream/rxjs.ts";
+import { check, optional, options, show, text } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { sampleOperator } from "../stream/operator.ts";
+import type { Identity, NameOption } from "../stream/operator_registry.ts";
+import type { Sample } from "../stream/sample.ts";
 import { dominantFrequency } from "./dominant_frequency.ts";
 import { History, type SavedHistory } from "./history.ts";
 

@@ -1,7 +1,7 @@
 /** Welch's (1967) estimate of a power spectral density, in constant memory. */
-import * as is from "../../core/check.ts";
-import { optional } from "../../core/check.ts";
-import type { NameOption } from "../resume/ledger.ts";
+import * as is from "../../core/base/check.ts";
+import { optional } from "../../core/base/check.ts";
+import type { NameOption } from "../stream/operator_registry.ts";
 import { fourierTransform } from "./fourier.ts";
 
 /** The coefficients of each window's cosine series. */

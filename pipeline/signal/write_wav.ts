@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import type { MonoTypeOperatorFunction } from "../rxjs.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import {
   check,
   flag,
@@ -9,11 +9,11 @@ import {
   positive,
   rounded,
   text,
-} from "../../core/check.ts";
-import { CaseError } from "../../core/errors.ts";
-import { sampleOperator } from "../operator.ts";
+} from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { sampleOperator } from "../stream/operator.ts";
 import { claim, type OverwriteOption, replaceWhole } from "../output/files.ts";
-import type { Sample } from "../sample.ts";
+import type { Sample } from "../stream/sample.ts";
 import { EvenSamples } from "./even_samples.ts";
 import { Resampler, type SavedResampler } from "./resampler.ts";
 import { Spool } from "./spool.ts";

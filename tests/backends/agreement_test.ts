@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import { tap, toArray } from "rxjs";
 import * as e from "eddyline";
-import { simulateOn } from "../../pipeline/simulate.ts";
+import { simulateOn } from "../../pipeline/stream/simulate.ts";
 import {
   assertClose,
   cellsOf,

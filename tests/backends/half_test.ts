@@ -4,7 +4,7 @@ import { openBackend } from "../../backends/open_backend.ts";
 import { vortex } from "../../cases/bench/flows.ts";
 import { add, mul, uniform } from "../../core/kernel/expression.ts";
 import { item, load, neighbor, store } from "../../core/kernel/memory.ts";
-import { Scope } from "../../core/kernel/scope.ts";
+import { Scope } from "../../core/solver/scope.ts";
 import { after, assertClose, cellsOf, obstacleCourse } from "../support/flows.ts";
 import { everyModel } from "../support/models.ts";
 import { testWith } from "../support/system.ts";

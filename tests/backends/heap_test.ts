@@ -4,7 +4,7 @@ import { Heap } from "../../backends/wasm/heap.ts";
 import { createWasmBackend } from "../../backends/wasm/wasm_backend.ts";
 import { mul } from "../../core/kernel/expression.ts";
 import { load, neighbor, store } from "../../core/kernel/memory.ts";
-import { Scope } from "../../core/kernel/scope.ts";
+import { Scope } from "../../core/solver/scope.ts";
 import { refusal } from "../support/flows.ts";
 
 Deno.test("blocks come as zeros, never overlap, and join again when freed", () => {

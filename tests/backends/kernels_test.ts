@@ -11,7 +11,7 @@ import {
   neighbor,
   store,
 } from "../../core/kernel/memory.ts";
-import { Scope } from "../../core/kernel/scope.ts";
+import { Scope } from "../../core/solver/scope.ts";
 import { assertClose } from "../support/flows.ts";
 import { everyBackend, interpreter } from "../support/models.ts";
 import { testWith } from "../support/system.ts";

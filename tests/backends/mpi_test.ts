@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import * as e from "eddyline";
-import { Blocks, Partition } from "../../core/distributed/partition.ts";
+import { Blocks, Partition } from "../../core/grid/partition/partition.ts";
 import { lidEdges } from "../../cases/flows/lid_edges.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import { censusOf } from "../../core/grid/intervals.ts";

@@ -3,7 +3,7 @@
 import { tap } from "rxjs";
 import * as e from "eddyline";
 import { GRIDS } from "../../cases/bench/rows.ts";
-import { simulateOn } from "../../pipeline/simulate.ts";
+import { simulateOn } from "../../pipeline/stream/simulate.ts";
 import { lastOf } from "../support/flows.ts";
 import { openGpu } from "../support/models.ts";
 

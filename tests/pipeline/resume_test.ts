@@ -16,7 +16,7 @@ import {
   toArray,
 } from "rxjs";
 import * as e from "eddyline";
-import { StepEvent } from "../../pipeline/step.ts";
+import { StepEvent } from "../../pipeline/stream/step.ts";
 import {
   after,
   assertClose,
@@ -55,9 +55,10 @@ async function outcome(flow, options, from, to, ...operators) {
   );
   const fields = [];
   for (
-    const { quantities } of StepEvent.runOf(last).solver.attached.map(({ stage }) => stage).concat({
-      quantities: ["velocity"],
-    })
+    const { quantities } of StepEvent.runOf(last).solver.attached.map(({ component }) => component)
+      .concat({
+        quantities: ["velocity"],
+      })
   ) {
     for (const quantity of quantities ?? []) {
       fields.push((await cellsOf(last, quantity)).map(({ value }) => value));

@@ -7,7 +7,7 @@ import { tap } from "rxjs";
 import * as e from "eddyline";
 import { PATIENCE } from "../../backends/wasm/board.ts";
 import { seededNoise } from "../../cases/flows/random.ts";
-import { simulateOn } from "../../pipeline/simulate.ts";
+import { simulateOn } from "../../pipeline/stream/simulate.ts";
 import { after, lastOf, readCsv, refusal, taylorGreen, WASM } from "../support/flows.ts";
 import { openGpu } from "../support/models.ts";
 import {

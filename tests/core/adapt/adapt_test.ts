@@ -3,7 +3,7 @@ import { concatMap, filter, pipe, tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { openBackend } from "../../../backends/open_backend.ts";
 import { drift } from "../../../cases/validation/wide_lattices.ts";
-import { simulateOn } from "../../../pipeline/simulate.ts";
+import { simulateOn } from "../../../pipeline/stream/simulate.ts";
 import {
   after,
   assertClose,

@@ -7,7 +7,7 @@ import { decayRate } from "../../../cases/validation/shear_wave.ts";
 import { cellOf, norm } from "../../../core/lattice/cell.ts";
 import { hermite } from "../../../core/lattice/hermite.ts";
 import { LATTICES } from "../../../core/lattice/lattice.ts";
-import { smagorinskyRelaxation } from "../../../core/turbulence/smagorinsky.ts";
+import { smagorinskyRelaxation } from "../../../core/physics/turbulence/smagorinsky.ts";
 import { after, assertClose, axesOf, F64, latticeFluid } from "../../support/flows.ts";
 import { everyModel } from "../../support/models.ts";
 

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as e from "eddyline";
 import { seededNoise } from "../../../cases/flows/random.ts";
-import { RATE_SETS } from "../../../core/collision/cumulant_rates.ts";
+import { RATE_SETS } from "../../../core/physics/collision/cumulant_rates.ts";
 import { cellOf } from "../../../core/lattice/cell.ts";
 import { LATTICES } from "../../../core/lattice/lattice.ts";
 import { after, assertClose, facesOn, refusal, WASM } from "../../support/flows.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as e from "eddyline";
 import { seededNoise } from "../../../cases/flows/random.ts";
 import { decayRate } from "../../../cases/validation/shear_wave.ts";
-import { dynamicSigma } from "../../../core/collision/hybrid_regularized.ts";
+import { dynamicSigma } from "../../../core/physics/collision/hybrid_regularized.ts";
 import { cellOf } from "../../../core/lattice/cell.ts";
 import { LATTICES } from "../../../core/lattice/lattice.ts";
 import {

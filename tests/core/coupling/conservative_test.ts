@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import * as e from "eddyline";
-import { explode } from "../../../core/coupling/explosion.ts";
+import { explode } from "../../../core/physics/coupling/explosion.ts";
 import {
   after,
   assertClose,

@@ -1,5 +1,9 @@
 // Moment matching at any ratio, and its form for advection and diffusion along a line (Rheinländer 2005).
-import { LINE_MOMENTS, matchingMatrix, planeMoments } from "../../../core/coupling/matching.ts";
+import {
+  LINE_MOMENTS,
+  matchingMatrix,
+  planeMoments,
+} from "../../../core/physics/coupling/matching.ts";
 import { LATTICES } from "../../../core/lattice/lattice.ts";
 import { assertClose, largest } from "../../support/flows.ts";
 

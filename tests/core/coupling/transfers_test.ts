@@ -1,13 +1,13 @@
 // The couplings' formulas, on plain numbers.
 import assert from "node:assert/strict";
 import * as e from "eddyline";
-import { prolongation } from "../../../core/coupling/buffered.ts";
-import { flowCodec, populationsWith } from "../../../core/coupling/codec.ts";
-import { interpolateCompactly } from "../../../core/coupling/compact.ts";
-import { meet } from "../../../core/coupling/direct.ts";
-import { FILTERS } from "../../../core/coupling/restriction.ts";
-import { MIDPOINTS } from "../../../core/coupling/vertex_edge.ts";
-import { stressPopulations } from "../../../core/collision/regularized.ts";
+import { prolongation } from "../../../core/physics/coupling/buffered.ts";
+import { flowCodec, populationsWith } from "../../../core/physics/coupling/codec.ts";
+import { interpolateCompactly } from "../../../core/physics/coupling/compact.ts";
+import { meet } from "../../../core/physics/coupling/direct.ts";
+import { FILTERS } from "../../../core/physics/coupling/restriction.ts";
+import { MIDPOINTS } from "../../../core/physics/coupling/vertex_edge.ts";
+import { stressPopulations } from "../../../core/lattice/regularized.ts";
 import { cellOf, symmetricPairs, tensor } from "../../../core/lattice/cell.ts";
 import { LATTICES } from "../../../core/lattice/lattice.ts";
 import { LevelState } from "../../../core/solver/level_state.ts";

@@ -3,9 +3,9 @@ import { lastValueFrom, tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { GRAVITY, tank, upTo } from "../../../cases/flows/liquid.ts";
 import { massDrift } from "../../../cases/validation/free_surface.ts";
-import { EMPTY, LIQUID } from "../../../core/free_surface/phases.ts";
-import { simulateOn } from "../../../pipeline/simulate.ts";
-import { StepEvent } from "../../../pipeline/step.ts";
+import { EMPTY, LIQUID } from "../../../core/physics/free_surface/phases.ts";
+import { simulateOn } from "../../../pipeline/stream/simulate.ts";
+import { StepEvent } from "../../../pipeline/stream/step.ts";
 import {
   after,
   assertClose,

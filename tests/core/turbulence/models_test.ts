@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { concatMap, share, take, tap, toArray } from "rxjs";
 import * as e from "eddyline";
-import { filterWeights } from "../../../core/turbulence/deconvolution_filter.ts";
+import { filterWeights } from "../../../core/physics/turbulence/deconvolution_filter.ts";
 import {
   accelerating,
   after,

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { filter, toArray } from "rxjs";
 import * as e from "eddyline";
 import { AIR, exactPulse, gaussian } from "../../../cases/flows/pulse.ts";
-import { simulateOn } from "../../../pipeline/simulate.ts";
+import { simulateOn } from "../../../pipeline/stream/simulate.ts";
 import {
   after,
   assertClose,

@@ -1,0 +1,63 @@
+/** The range in which a weakly compressible lattice still describes the fluid. */
+import { rounded, show } from "../base/check.ts";
+import { CaseError } from "../base/errors.ts";
+import { isVector, magnitude, type Vector } from "../geometry/vector.ts";
+import type { Fluid } from "./units.ts";
+
+/** No speed that a case prescribes may be faster. */
+export const MAX_MACH = 0.5;
+
+/** No pressure that a case prescribes may change the density by a larger share. */
+export const MAX_COMPRESSION = 0.5;
+
+const FASTER_SOUND = "Raise reference.speed or fluid.soundSpeed, or lower reference.mach";
+
+/** Refuses a speed that is too close to the sound speed. `field` says where it comes from. */
+export function checkSpeed(field: () => string, speed: number, { soundSpeed, gas }: Fluid): void {
+  if (gas || speed <= MAX_MACH * soundSpeed * (1 + 1e-12)) return;
+  throw new CaseError(
+    `${field()} is Mach ${rounded(speed / soundSpeed, 3)} at the sound speed of ` +
+      `${rounded(soundSpeed)} m/s; the limit is Mach ${MAX_MACH}.\n${FASTER_SOUND}, ` +
+      `so that sound travels at about ${rounded(10 * speed, 2)} m/s.`,
+  );
+}
+
+/** Refuses what is not a velocity that the case can carry. */
+export function checkVelocity(
+  field: () => string,
+  value: unknown,
+  dimensions: number,
+  fluid: Fluid,
+): asserts value is Vector {
+  if (!isVector(value, dimensions)) {
+    throw new CaseError(
+      `${field()} = ${show(value)} is not a velocity in ${dimensions}D.\n` +
+        `Use an array of ${dimensions} finite numbers.`,
+    );
+  }
+  checkSpeed(() => `${field()} = ${show(value)}`, magnitude(value), fluid);
+}
+
+/** Refuses what is not a gauge pressure that the case can carry. */
+export function checkPressure(field: () => string, value: number, fluid: Fluid): void {
+  const limit = MAX_COMPRESSION * fluid.density * fluid.soundSpeed ** 2;
+  if (typeof value === "number" && Math.abs(value) <= limit) return;
+  throw new CaseError(
+    `${field()} = ${show(value)} is not a pressure within ±${rounded(limit)} Pa, which changes ` +
+      `the density by ${
+        100 * MAX_COMPRESSION
+      } %.\nUse gauge pressure, not absolute. ${FASTER_SOUND}.`,
+  );
+}
+
+let ranks = 1;
+
+/** From now on, a case may be as large as so many processes can hold. */
+export function allowRanks(count: number): void {
+  ranks = count;
+}
+
+/** In one level. Sites are 31-bit integers in kernels. */
+export function mostSites(): number {
+  return ranks * (2 ** 31 - 2 ** 16);
+}

@@ -1,0 +1,98 @@
+/**
+ * The integral of Ffowcs Williams and Hawkings 1969 for one observer, with the surface and the observer at
+ * rest in a uniform stream (Lockard 2000). Lengths are in the distance that sound travels in one sample.
+ *
+ * Each panel has a mass source Q and a force F, and p = Σ (∂Q/∂t − F·∇) ∗ G. The device adds up the panels
+ * with their delays, in a few channels; what is left for the host is the same for all panels.
+ */
+import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import type { StateRegistry } from "../../solver/state_registry.ts";
+import { LineSource } from "./line_source.ts";
+
+/** In 2D, the travel times for which the wake is known. Between them it is interpolated. */
+const NODES = 4;
+
+/** One panel as the observer hears it. */
+export interface Path {
+  /** In samples. */
+  readonly delay: number;
+  readonly delayGradient: Vector;
+  readonly distanceGradient: Vector;
+  /** By channel: the weight of Q + F·∇delay, which is differentiated, and that of F·∇distance. */
+  readonly weights: readonly (readonly [number, number])[];
+}
+
+export class Observer {
+  readonly paths: readonly Path[];
+  /** The whole samples by which the nearest panel is late. */
+  readonly lead: number;
+  readonly channels: number;
+  readonly #wake: LineSource | undefined;
+  #earlier: readonly (readonly number[])[];
+
+  /** `offsets` lead from each panel to the observer. */
+  constructor(offsets: readonly Vector[], mach: Vector) {
+    const squared = 1 - scalarProduct(mach, mach);
+    const isFlat = mach.length === 2;
+    const distances = offsets.map((r) =>
+      Math.sqrt(scalarProduct(mach, r) ** 2 + squared * scalarProduct(r, r))
+    );
+    const [low, high] = [Math.min, Math.max].map((pick) =>
+      Math.log(distances.reduce((a, b) => pick(a, b)))
+    );
+    const nodes = Array.from(
+      { length: NODES },
+      (_, m) => (low + high + (high - low + 1e-3) * Math.cos(Math.PI * (m + 0.5) / NODES)) / 2,
+    );
+    // The wake falls about as 1/√distance, and what is left is a polynomial in its logarithm.
+    const share = (m: number, distance: number): number =>
+      nodes.reduce(
+        (product, node, n) =>
+          n === m ? product : product * (Math.log(distance) - node) / (nodes[m] - node),
+        1,
+      ) *
+      Math.sqrt(Math.exp(nodes[m]) / distance / squared) / (2 * Math.PI);
+    const spreading = isFlat
+      ? nodes.map((_, m) => (distance: number) => share(m, distance))
+      : [(distance: number) => 1 / (4 * Math.PI * distance)];
+    this.paths = offsets.map((r, k) => {
+      const distance = distances[k];
+      const along = scalarProduct(mach, r);
+      const step = 1e-5 * distance;
+      const distanceGradient = r.map((x, axis) => (along * mach[axis] + squared * x) / distance);
+      return {
+        delay: (distance - along) / squared,
+        delayGradient: distanceGradient.map((slope, axis) => (slope - mach[axis]) / squared),
+        distanceGradient,
+        weights: spreading.map((at) =>
+          [at(distance), (at(distance - step) - at(distance + step)) / (2 * step)] as const
+        ),
+      };
+    });
+    this.lead = Math.floor(
+      this.paths.reduce((least, { delay }) => Math.min(least, delay), Infinity),
+    );
+    this.channels = 2 * spreading.length;
+    this.#wake = isFlat ? new LineSource(nodes.map((node) => Math.exp(node) / squared)) : undefined;
+    this.#earlier = [0, 1].map(() => new Array(this.channels).fill(0));
+  }
+
+  declare(registry: StateRegistry): void {
+    registry.value("earlier sums", {
+      save: () => this.#earlier,
+      restore: (saved) => this.#earlier = saved,
+    });
+    if (this.#wake) registry.value("wake", this.#wake);
+  }
+
+  /** From the channels' sums at one sample, the pressure `lead` − 1 samples later. */
+  next(sums: readonly number[]): number {
+    const [before, middle] = this.#earlier;
+    this.#earlier = [middle, sums];
+    const signals = Array.from(
+      { length: this.channels / 2 },
+      (_, m) => (sums[2 * m] - before[2 * m]) / 2 + middle[2 * m + 1],
+    );
+    return this.#wake?.next(signals) ?? signals[0];
+  }
+}

@@ -1,0 +1,45 @@
+/** A permeable box as panels. */
+import { perAxis } from "../../base/triple.ts";
+import type { Bounds } from "../../geometry/shape.ts";
+import type { Vector } from "../../geometry/vector.ts";
+import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
+import type { Level } from "../../grid/level.ts";
+
+/** A piece of the surface, in metres. */
+export interface Panel {
+  readonly position: Vector;
+  /** Outwards. */
+  readonly normal: Vector;
+  readonly area: number;
+}
+
+function cut({ min, max }: Bounds, open: readonly FaceName[], spacing: number): Panel[] {
+  const counts = max.map((end, axis) => Math.max(1, Math.round((end - min[axis]) / spacing)));
+  return FACE_NAMES.slice(0, 2 * min.length).flatMap((name, face) => {
+    const own = counts.with(face >> 1, 1);
+    const sides = max.map((end, axis) => (end - min[axis]) / own[axis]);
+    const normal = min.map((_, axis) => axis === face >> 1 ? 2 * (face % 2) - 1 : 0);
+    return Array.from({ length: open.includes(name) ? 0 : own.reduce((a, b) => a * b) }, (_, k) => {
+      const index = [k % own[0], Math.floor(k / own[0]) % own[1], Math.floor(k / own[0] / own[1])];
+      const position = min.map((start, axis) =>
+        start + sides[axis] * (index[axis] + (1 + normal[axis]) / 2)
+      );
+      return {
+        position,
+        normal,
+        area: sides.reduce((area, side, axis) => normal[axis] ? area : area * side, 1),
+      };
+    });
+  });
+}
+
+/** The sides of a box but the open ones, in panels as large as the coarsest cells that they meet. */
+export function panelsOf(box: Bounds, open: readonly FaceName[], grid: readonly Level[]): Panel[] {
+  for (const { tile: { frame, covered } } of grid) {
+    const panels = cut(box, open, frame.spacing);
+    const isCovered = ({ position }: Panel): boolean =>
+      covered.has(...perAxis((axis) => Math.round(frame.coordinates(position)[axis])));
+    if (!panels.every(isCovered)) return panels;
+  }
+  return [];
+}

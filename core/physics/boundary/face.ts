@@ -1,0 +1,103 @@
+/** The conditions on the faces of the domain. */
+import {
+  check,
+  flag,
+  nonNegative,
+  oneOf,
+  optional,
+  options,
+  rule,
+  type Schema,
+} from "../../base/check.ts";
+import { isVector } from "../../geometry/vector.ts";
+import { Face, type FaceVelocity, type OutletOptions, type RuleOption } from "../../solver/face.ts";
+
+const nodeRule = optional(oneOf(["regularized", "extrapolation", "inamuro"]));
+
+export const velocitySchema: Schema<FaceVelocity> = rule(
+  "a vector, or a function (position, time) => vector",
+  (value) => typeof value === "function" || isVector(value, 2) || isVector(value, 3),
+);
+
+/**
+ * A no-slip wall, at rest or sliding at `velocity`. `ramp` is the time in seconds of a smooth start.
+ *
+ * @example
+ * ```ts
+ * import { wall } from "eddyline";
+ * const boundaries = { yMin: wall(), yMax: wall({ velocity: [1, 0] }) };
+ * ```
+ */
+export function wall(
+  settings: RuleOption & { readonly velocity?: FaceVelocity; readonly ramp?: number } = {},
+): Face {
+  const schema = options({
+    velocity: optional(velocitySchema),
+    ramp: optional(nonNegative),
+    rule: nodeRule,
+  });
+  return new Face("wall", check("wall", schema, settings));
+}
+
+/**
+ * A wall without friction, which is also a plane of symmetry.
+ *
+ * @example
+ * ```ts
+ * import { slip } from "eddyline";
+ * const boundaries = { yMin: slip(), yMax: slip() };
+ * ```
+ */
+export function slip(settings: Record<string, never> = {}): Face {
+  return new Face("slip", check("slip", options({}), settings));
+}
+
+/**
+ * An inflow whose mass flux is the fluid's density times `velocity`. `ramp` is the time in seconds
+ * of a smooth start, which spares a flow at rest a sound pulse.
+ *
+ * @example
+ * ```ts
+ * import { inlet } from "eddyline";
+ * const xMin = inlet({ velocity: ([, y]) => [4 * y * (1 - y), 0], ramp: 2 });
+ * ```
+ */
+export function inlet(
+  settings: RuleOption & { readonly velocity: FaceVelocity; readonly ramp?: number },
+): Face {
+  return new Face(
+    "inlet",
+    check(
+      "inlet",
+      options({ velocity: velocitySchema, ramp: optional(nonNegative), rule: nodeRule }),
+      settings,
+    ),
+  );
+}
+
+const pressure = rule<NonNullable<OutletOptions["pressure"]>>(
+  "a finite number, or a function (time) => pressure",
+  (value) => typeof value === "function" || Number.isFinite(value),
+);
+
+/**
+ * An open face at a given pressure.
+ *
+ * @example
+ * ```ts
+ * import { outlet } from "eddyline";
+ * const boundaries = { xMin: outlet({ pressure: 0.1 }), xMax: outlet({ nonReflecting: true }) };
+ * ```
+ */
+export function outlet(settings: RuleOption & OutletOptions = {}): Face {
+  const checked = check(
+    "outlet",
+    options({
+      pressure: optional(pressure),
+      nonReflecting: optional(flag),
+      rule: optional(oneOf(["regularized", "extrapolation"])),
+    }),
+    settings,
+  );
+  return new Face("outlet", checked);
+}

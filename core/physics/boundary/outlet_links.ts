@@ -1,0 +1,116 @@
+/**
+ * The pressure outlet. Beyond the face stands a copy of each last cell after its collision, with
+ * the density that puts the outlet's pressure on the face between them. The copy keeps the
+ * velocity and the viscous stress, so a developed flow leaves undisturbed.
+ *
+ * A non-reflecting outlet adds ρc · (u − ū) to that pressure, which is what an outgoing plane wave
+ * carries. ū is a moving average of the normal velocity, so a steady flow still gets the set pressure.
+ */
+import { perAxis, type Triple } from "../../base/triple.ts";
+import { Items } from "../../grid/items.ts";
+import type { FusedPass } from "../../kernel/backend.ts";
+import { add, mul, sub } from "../../kernel/expression.ts";
+import { load, store } from "../../kernel/memory.ts";
+import { CS2, opposite } from "../../lattice/lattice.ts";
+import type { FaceDrive } from "../../solver/face_drive.ts";
+import { ItemList } from "../../solver/item_list.ts";
+import { MovingAverage } from "../../solver/moving_average.ts";
+import { sitesFrom } from "../../solver/populations.ts";
+import { soundCrossingTime } from "../../solver/time_scales.ts";
+
+/** The links of one level that cross one outlet. */
+export class OutletLinks {
+  readonly #links = new ItemList();
+  readonly #sources = new ItemList();
+  readonly #sourceNumbers = new Map<number, number>();
+  readonly #cells: Triple[] = [];
+  #meanOutflow: MovingAverage | undefined;
+  #hasStepped = false;
+
+  constructor(readonly drive: FaceDrive, readonly index: number) {}
+
+  add(cell: Triple, direction: number): void {
+    const { level, populations, setup: { lattice } } = this.drive.state;
+    const beyond = level.frame.step(cell, lattice.velocities[direction]);
+    const facing = perAxis((axis) =>
+      level.frame.isBeyond(axis, beyond[axis]) ? cell[axis] : beyond[axis]
+    );
+    const source = level.isActive(facing) ? facing : cell;
+    const owner = level.site(source);
+    let number = this.#sourceNumbers.get(owner);
+    if (number === undefined) {
+      this.#sourceNumbers.set(owner, number = this.#sources.count);
+      this.#cells.push(source);
+      this.#sources.add([number, ...populations.sitesOf(source)], [], owner);
+    }
+    const inward = opposite(direction);
+    this.#links.add(
+      [
+        populations.linkSite(cell, direction),
+        direction,
+        populations.linkSite(source, inward),
+        inward,
+        number,
+      ],
+      [2 * lattice.weights[direction]],
+      owner,
+    );
+  }
+
+  fusedPasses(): FusedPass[] {
+    const { index, drive: { state, face, densityDeviation } } = this;
+    const { scope, populations, setup, units } = state;
+    const shortfalls = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
+    const items = new Items(this.drive.field, state.level, this.#cells.splice(0));
+    const mean = this.#meanOutflow = face.settings.nonReflecting
+      ? new MovingAverage(scope, 1, items, 2 * soundCrossingTime(setup) / units.time)
+      : undefined;
+    if (mean) {
+      scope.registry.value(items.named("first step"), {
+        save: () => this.#hasStepped,
+        restore: (saved) => this.#hasStepped = saved,
+      });
+    }
+    this.#sourceNumbers.clear();
+    return [
+      ...this.#sources.fusedPasses(scope, ({ indices: [number, ...sites] }) => {
+        const at = sitesFrom(setup.lattice, sites);
+        const cell = state.cellAt(at, undefined, populations.afterCollision(at).map(load));
+        const outflow = mul(index % 2 ? 1 : -1, cell.velocity[index >> 1]);
+        const wave = mean
+          ? mul(CS2 ** -0.5, sub(outflow, mean.including(number, [outflow])[0]))
+          : 0;
+        const shortfall = sub(add(densityDeviation, wave), cell.densityDeviation);
+        return {
+          stores: [
+            store({ ...shortfalls, site: number }, shortfall),
+            ...mean?.stores(number, [outflow]) ?? [],
+          ],
+        };
+      }),
+      ...this.#links.fusedPasses(
+        scope,
+        ({ indices: [site, direction, sourceSite, inward, number], reals: [twiceWeight] }) => {
+          const copied = load(populations.leaving(sourceSite, inward));
+          return {
+            stores: [
+              store(
+                populations.arriving(site, direction),
+                add(copied, mul(twiceWeight, load({ ...shortfalls, site: number }))),
+              ),
+            ],
+          };
+        },
+      ),
+    ];
+  }
+
+  /** Called before each step. */
+  update(): void {
+    // The mean starts from the first step's flow, and has its full memory at once.
+    if (this.#meanOutflow && this.#hasStepped) {
+      this.#meanOutflow.share.value = 1 / Math.max(1, this.#meanOutflow.memory);
+    }
+    this.#hasStepped = true;
+  }
+}

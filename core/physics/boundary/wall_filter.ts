@@ -1,0 +1,84 @@
+/**
+ * Averages the viscous stress of each cell at a no-slip wall over two steps.
+ *
+ * Every lattice conserves a spurious momentum that changes sign from cell to cell and from step to
+ * step. Bounce-back does not damp it, and under a regularised collision a wall's shear feeds it once
+ * a cell's Reynolds number passes about 7. The average removes the stress that carries it. It
+ * conserves mass and momentum, and leaves a steady flow exactly as it is.
+ */
+import type { FusedPass } from "../../kernel/backend.ts";
+import { stressPopulations } from "../../lattice/regularized.ts";
+import { CellSet } from "../../grid/cell_set.ts";
+import { Items } from "../../grid/items.ts";
+import { compile } from "../../kernel/compile.ts";
+import { add, less, mul, select, sub, type Uniform, uniform } from "../../kernel/expression.ts";
+import { load, neighbor, rank, store } from "../../kernel/memory.ts";
+import type { Program } from "../../kernel/program.ts";
+import { cellOf, symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
+import { HERE } from "../../solver/populations.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+
+/** Above this relaxation time, a cell's Reynolds number stays below 7 up to Mach 0.4. */
+const VISCOUS_ENOUGH = 0.6;
+
+/** Whether a level's walls need the filter. */
+export function needsWallFilter({ setup, relaxationTimeAtRest }: LevelState): boolean {
+  return setup.collision.method.filtersWalls === true &&
+    relaxationTimeAtRest < VISCOUS_ENOUGH;
+}
+
+/** The filter over the cells at a level's walls. */
+export class WallFilter {
+  readonly #program: Program;
+  /** The share of the step before, of which the first step has none. */
+  readonly #share: Uniform = uniform(0);
+  #steps = 0;
+
+  constructor(readonly state: LevelState, readonly cells: CellSet) {
+    const { populations, scope, setup: { lattice } } = state;
+    const pairs = symmetricPairs(lattice);
+    const buffer = scope.state(
+      "filtered stress",
+      pairs.length,
+      new Items("the walls", state.level, cells),
+    );
+    scope.registry.value("filtered steps", {
+      save: () => this.#steps,
+      restore: (saved) => this.#steps = saved,
+    });
+    const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
+    const slots = populations.afterCollision(neighbor);
+    const { nonEquilibriumStress } = cellOf(lattice, slots.map(load));
+    const stress = pairs.map(([i, j]) => nonEquilibriumStress[i][j]);
+    const change = stressPopulations(
+      lattice,
+      symmetricOf(lattice, stress.map((now, k) => mul(this.#share, sub(load(earlier[k]), now)))),
+    );
+
+    // An empty cell keeps its last stress, as it does where a back end passes over it.
+    const wetness = state.wetness(neighbor(HERE));
+    this.#program = compile({
+      stores: [
+        ...earlier.map((slot, k) => store(slot, select(less(0, wetness), stress[k], load(slot)))),
+        ...slots.map((slot, i) => store(slot, add(load(slot), change[i]))),
+      ],
+    });
+  }
+
+  /** Runs before any rule that reads what the cells have sent. It leaves out the cells of wall models. */
+  fusedPasses(): FusedPass[] {
+    const modelled = this.state.models.flatMap(({ wallRules = [] }) => wallRules);
+    const cells = modelled.reduce(
+      (rest, { layer }) => rest.difference(CellSet.of(layer.columns.items.map(({ cell }) => cell))),
+      this.cells,
+    );
+    return cells.size > 0
+      ? [this.state.level.sweepFusedPass(cells, this.#program, this.cells)]
+      : [];
+  }
+
+  /** Called before each step. */
+  update(): void {
+    this.#share.value = this.#steps++ > 0 ? 0.5 : 0;
+  }
+}

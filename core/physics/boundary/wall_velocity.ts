@@ -1,0 +1,87 @@
+/** The momentum that an inlet or a sliding wall gives to the populations that bounce off it. */
+import { perAxis } from "../../base/triple.ts";
+import type { Vector } from "../../geometry/vector.ts";
+import type { FusedPass, Task } from "../../kernel/backend.ts";
+import { add, mul } from "../../kernel/expression.ts";
+import { type Buffer, item, load, store } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
+import { Table } from "../../kernel/table.ts";
+import type { FaceDrive } from "../../solver/face_drive.ts";
+import { type Item, ItemList } from "../../solver/item_list.ts";
+import type { Place } from "./travel.ts";
+
+/** One face or body of one level. Each link gains −2w c·u / cs², with u taken where it meets the wall. */
+export class WallVelocity {
+  readonly #links = new ItemList();
+  /** The crossing points. Links that cross at the same point share it. */
+  readonly #points: Vector[] = [];
+  readonly #pointNumbers = new Map<string, number>();
+  /** Per link: its point, and what each component of the velocity there adds to it. */
+  readonly #terms = new Table(Float64Array);
+  /** The gains, if they change in time. */
+  #changing: Buffer | undefined;
+
+  constructor(readonly drive: FaceDrive) {}
+
+  /** Links come in the order of their cells. `shares` is this wall's say in each component. */
+  add({ cell, direction }: Place, shares: Vector, fraction: number = 0.5): void {
+    const { level, populations, setup: { lattice } } = this.drive.state;
+    const c = lattice.velocities[direction];
+    const position = level.frame.position(...perAxis((axis) => cell[axis] + fraction * c[axis]));
+    const key = typeof this.drive.face.settings.velocity === "function" ? position.join() : "";
+    if (!this.#pointNumbers.has(key)) this.#pointNumbers.set(key, this.#points.push(position) - 1);
+    const factors = shares.map((share, axis) =>
+      -2 * lattice.weights[direction] / lattice.temperature * share * c[axis]
+    );
+    this.#terms.add([this.#pointNumbers.get(key)!, ...factors]);
+    this.#links.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
+  }
+
+  /** To run after the bounce. */
+  fusedPasses(): FusedPass[] {
+    return this.#links.fusedPasses(this.drive.state.scope, this.#kernel());
+  }
+
+  /** The same, where the bounce waits for the whole sweep. */
+  tasks(): Task[] {
+    return this.#links.tasks(this.drive.state.scope, this.#kernel());
+  }
+
+  #kernel(): (item: Item) => Kernel {
+    const { drive } = this;
+    const { scope, populations } = drive.state;
+    const gains = scope.upload("real", [this.#gainsAt(0)]);
+    this.#pointNumbers.clear();
+    if (drive.changesAt(this.#points)) this.#changing = gains;
+    return ({ indices: [site, direction] }) => {
+      const slot = populations.arriving(site, direction);
+      return {
+        stores: [
+          store(
+            slot,
+            add(load(slot), mul(drive.strength, load({ buffer: gains, component: 0, site: item }))),
+          ),
+        ],
+      };
+    };
+  }
+
+  /** Sets the velocity for the bounce that takes place at a time. */
+  update(time: number): void {
+    if (this.#changing) {
+      this.drive.state.scope.backend.write(this.#changing, 0, 0, this.#gainsAt(time));
+    }
+  }
+
+  #gainsAt(time: number): Float64Array {
+    const velocities = this.drive.velocities(this.#points, time);
+    const { values, rows, width } = this.#terms;
+    const gains = new Float64Array(rows);
+    for (let link = 0; link < rows; link++) {
+      velocities[values[link * width]].forEach((component, axis) =>
+        gains[link] += values[link * width + 1 + axis] * component
+      );
+    }
+    return gains;
+  }
+}

@@ -1,0 +1,49 @@
+import { rounded, show } from "../../base/check.ts";
+import { DivergenceError } from "../../base/errors.ts";
+import type { Solver } from "../../solver/solver.ts";
+import type { GasLevel } from "./gas_level.ts";
+import { describeState, type PlainState, remedyFor } from "./range.ts";
+
+/** The error for the first cell in which Newton's method has failed. `noticed` is the time if there is none. */
+export async function gasFailure(
+  { setup, levels, backend }: Solver,
+  noticed: number,
+): Promise<DivergenceError> {
+  const states = levels as readonly GasLevel[];
+  const notes = await Promise.all(states.map(({ multipliers }) => backend.read(multipliers)));
+  let first: { time: number; position: number[]; state: PlainState } | undefined;
+  states.forEach(({ level, units }, index) =>
+    level.active.forEach((...cell) => {
+      const site = level.site(cell);
+      const [marks, ...numbers] = notes[index];
+      const time = Math.max(0, -marks[site] - 2) * units.time;
+      if (marks[site] < 0 && !(first && first.time <= time)) {
+        first = {
+          time,
+          position: level.frame.position(...cell),
+          state: numbers.slice(0, 4).map((column) => column[site]),
+        };
+      }
+    })
+  );
+  if (!first) {
+    return new DivergenceError(
+      `The gas blew up by t = ${rounded(noticed, 6)} s.\nUse a gentler start.`,
+      noticed,
+      setup.frame.origin,
+    );
+  }
+  const { time, position, state } = first;
+  const [{ units, search }] = states;
+  const remedy = state[0] > 0 && state[3] > 0
+    ? remedyFor(setup, search.constraints, [state, [1, 0, 0, units.temperature]])
+    : "Raise compressible.sensor or the viscosity, or start more gently.";
+  return new DivergenceError(
+    `The gas left the range of ${setup.lattice.name} at t = ${rounded(time, 6)} s, at ${
+      show(position.map((x) => rounded(x)))
+    } m: ` +
+      `Newton's method finds no equilibrium with ${describeState(setup, units, state)}.\n${remedy}`,
+    time,
+    position,
+  );
+}

@@ -1,0 +1,78 @@
+/** One scalar as a model: passive, or a temperature that drives the flow. */
+import type { Vector } from "../../geometry/vector.ts";
+import { add, mul, uniform } from "../../kernel/expression.ts";
+import type { Component, LevelComponent } from "../../solver/component.ts";
+import { checkWallName } from "../../solver/setup.ts";
+import type { Solver } from "../../solver/solver.ts";
+import { finiteVolumes } from "./finite_volumes.ts";
+import { scalarPopulations } from "./scalar_populations.ts";
+import type { Mixture, Transport } from "./species.ts";
+
+/** A checked scalar. */
+export interface ScalarModel {
+  readonly quantity: string;
+  readonly mixture: Mixture;
+  /** Default: finite volumes, but populations where those cannot run. */
+  readonly scheme?: "finiteVolumes" | "populations";
+  readonly shift: number;
+  /** The acceleration per unit of the scalar above its offset. */
+  readonly buoyancy?: Vector;
+}
+
+/** Refuses a case that a mixture does not suit. */
+export function checkMixture({ species }: Mixture, { setup }: Solver): void {
+  for (const { conditions } of species) {
+    for (const wall of conditions.keys()) checkWallName(setup, wall);
+  }
+}
+
+/** What every model on a transport has. `quantities` names its species, in their order. */
+export function transportComponent(
+  transport: Transport,
+  mixture: Mixture,
+  quantities: readonly string[],
+): LevelComponent {
+  return {
+    stores: (cell) => transport.stores(cell),
+    advance: transport.advance,
+    prepare: transport.prepare,
+    mass: transport.mass && (({ wideSite }) => transport.mass!(wideSite)),
+    inflows: new Map(quantities.map((quantity, k) => [quantity, {
+      diffusivity: mixture.species[k].diffusivity,
+      through: (wall, scope) => transport.inflow(wall, k, scope),
+    }])),
+  };
+}
+
+/** The component of a scalar. */
+export function scalarComponent(
+  { quantity, mixture, scheme, shift, buoyancy }: ScalarModel,
+): Component {
+  return {
+    name: mixture.name,
+    quantities: [quantity],
+    needs: scheme === "finiteVolumes" ? "sharedLinks" : "scalarPopulations",
+    bindLevels(solver, scope) {
+      checkMixture(mixture, solver);
+      const transports = scheme === "populations" ||
+          (!scheme && (solver.setup.frame.onVertices || solver.grid[0].overlap))
+        ? scalarPopulations(mixture, solver, scope, shift)
+        : finiteVolumes(mixture, solver, scope, ', or use scheme: "populations"');
+      return transports.map((transport, index): LevelComponent => {
+        const pull = buoyancy?.map((a) =>
+          a && uniform(a / solver.levels[index].units.acceleration)
+        );
+        return {
+          ...transportComponent(transport, mixture, [quantity]),
+          acceleration: pull &&
+            (({ wideSite }) => pull.map((a) => mul(a, transport.values(wideSite)[0]))),
+          quantities: {
+            [quantity]: (
+              { wideSite },
+            ) => [add(uniform(mixture.species[0].offset), transport.values(wideSite)[0])],
+          },
+        };
+      });
+    },
+  };
+}

@@ -1,0 +1,153 @@
+/**
+ * A layer that pulls pressure and velocity towards a target at one rate. Sound that meets it head on
+ * then sees no change of impedance, and dies away without an echo.
+ *
+ * Oblique sound does see one. A matched layer (Berenger 1994) therefore damps the motion across it, and
+ * only that part of the pressure which this motion has made. It needs the cells' own means as its target:
+ * they shift its frequency (Kuzuoglu and Mittra 1996), without which slow modes grow.
+ */
+import type { Vector } from "../../geometry/vector.ts";
+import { add, type Expr, max, mul, plus, sqrt, sub, uniform } from "../../kernel/expression.ts";
+import { type Index, load, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { type Cell, tensor } from "../../lattice/cell.ts";
+import type { Moments } from "../../lattice/cumulants.ts";
+import { fromHermite } from "../../lattice/hermite.ts";
+import { CS2 } from "../../lattice/lattice.ts";
+import { exponentsOf, moment } from "../../lattice/moments.ts";
+import { regularizedMoments } from "../../lattice/regularized.ts";
+import type { LevelComponent } from "../../solver/component.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import { MovingAverage } from "../../solver/moving_average.ts";
+import type { Scope } from "../../solver/scope.ts";
+import type { Setup } from "../../solver/setup.ts";
+
+/** A checked sponge, in SI units. */
+export interface Sponge {
+  /** Indices of faces. */
+  readonly faces: readonly number[];
+  readonly thickness: number;
+  /** Sound that crosses it once falls by e to this power. */
+  readonly strength: number;
+  readonly matched: boolean;
+  /** A fixed state, or the seconds over which each cell's own mean is taken. */
+  readonly target: { readonly velocity: Vector; readonly pressure: number } | number;
+}
+
+/** More than this share of the way to the target in one step would overshoot. */
+const MOST_PER_STEP = 0.5;
+
+/** A matched layer keeps this share of its rate along itself, for stability (Meza-Fajardo and Papageorgiou 2008). */
+const ALONG = 0.1;
+
+/** It would amplify the lattice's shortest waves, so its relaxation time grows by this times its rate's root. */
+const THICKENING = 0.5;
+
+/** The rate in 1/s across each axis at a position. It grows with the square of the depth. */
+function ratesAt(
+  { faces, thickness, strength }: Sponge,
+  { frame: { extent }, fluid }: Setup,
+  position: Vector,
+): number[] {
+  const depths = position.map(() => 0);
+  for (const face of faces) {
+    const axis = face >> 1;
+    const gap = Math.abs(position[axis] - extent[face % 2 ? "max" : "min"][axis]);
+    depths[axis] = Math.max(depths[axis], 1 - gap / thickness);
+  }
+  return depths.map((depth) => 3 * strength * fluid.soundSpeed / thickness * depth ** 2);
+}
+
+/** The velocity, and then the density's deviation. */
+function flowOf(cell: Cell): Expr[] {
+  return [...cell.velocity, cell.densityDeviation];
+}
+
+function equilibriumOf(
+  { setup: { lattice }, isCompressible }: LevelState,
+  flow: readonly Expr[],
+): Moments {
+  const velocity = flow.slice(0, -1);
+  const densityDeviation = flow[lattice.dimensions];
+  const inertia = isCompressible ? add(1, densityDeviation) : 1;
+  const momentum = velocity.map((component) => mul(inertia, component));
+  return regularizedMoments({
+    lattice,
+    densityDeviation,
+    velocity,
+    momentum,
+    impulse: velocity.map(() => 0),
+    stress: tensor(lattice, () => 0),
+  });
+}
+
+/** ∂uᵢ/∂xᵢ for each axis, from the stress that the collision has just relaxed. */
+function stretchOf({ lattice, populations }: Cell, collided: readonly Expr[]): Expr[] {
+  const changes = plus(collided, populations, -1);
+  return lattice.axes.map((axis) =>
+    mul(0.5 / CS2, moment(lattice, changes, exponentsOf(axis, axis)))
+  );
+}
+
+/** The sponge on one level. */
+export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): LevelComponent {
+  const { setup, level, units } = state;
+  const { lattice } = setup;
+  const { dimensions } = lattice;
+  const { target, matched } = sponge;
+  const perStep = (position: Vector): number[] => {
+    const rates = ratesAt(sponge, setup, position).map((rate) =>
+      Math.min(MOST_PER_STEP, rate * units.time)
+    );
+    const most = Math.max(...rates);
+    return matched ? rates.map((rate) => Math.max(rate, ALONG * most)) : [most];
+  };
+  const { min, max: end } = level.bounds;
+  if (
+    [min, end.map((x) => x - 1)].every(([x, y, z]) =>
+      perStep(level.frame.position(x, y, z))[0] === 0
+    )
+  ) return {};
+
+  const rates = scope.upload("real", state.tabulate(perStep, matched ? dimensions : 1, 1));
+  const steps = typeof target === "number" ? target / units.time : Infinity;
+  const mean = steps < Infinity
+    ? new MovingAverage(scope, dimensions + 1, level.stored, steps)
+    : undefined;
+  const fixed = typeof target === "number"
+    ? []
+    : [...target.velocity.map((u) => u / units.speed), target.pressure / units.pressure].map(
+      uniform,
+    );
+  // By axis: the density that stretching along it has made, less its mean.
+  const parts = matched ? scope.state("split density", dimensions, level.stored) : undefined;
+  const ratesOf = (site: Index): Expr[] => valuesAt(rates, site);
+  return {
+    relaxationTime: parts &&
+      ((cell, time) => add(time, mul(THICKENING, sqrt(ratesOf(cell.site).reduce(max))))),
+    source(cell): Expr[] {
+      const flow = flowOf(cell);
+      const wanted = mean?.including(cell.site, flow) ?? fixed;
+      const own = ratesOf(cell.site);
+      const most = own.reduce(max);
+      const spared = parts &&
+        slotsAt(parts, cell.site).map((part, axis) => mul(sub(most, own[axis]), load(part)));
+      const pulled = plus(wanted, flow, -1).map((gap, k) =>
+        add(flow[k], mul(own[k] ?? most, gap), ...k === dimensions ? spared ?? [] : [])
+      );
+      const [next, present] = [pulled, flow].map((values) => equilibriumOf(state, values));
+      return fromHermite(lattice, (exponents) => sub(next(exponents), present(exponents)), 2);
+    },
+    stores(cell, collided) {
+      const means = mean?.stores(cell.site, flowOf(cell)) ?? [];
+      if (!parts) return means;
+      const slots = slotsAt(parts, cell.site);
+      const stretch = stretchOf(cell, collided);
+      const own = ratesOf(cell.site);
+      const next = slots.map((slot, axis) =>
+        sub(mul(sub(uniform(1 - 1 / steps), own[axis]), load(slot)), stretch[axis])
+      );
+      return [...means, ...storeAll(slots, next)];
+    },
+    advance: () => mean?.advance(),
+  };
+}

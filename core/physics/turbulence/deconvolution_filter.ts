@@ -1,0 +1,86 @@
+/**
+ * The approximate deconvolution model in its simplified form (Malaspinas and Sagaut 2011): after each
+ * step, every population is low-pass filtered along each axis, all from the same unfiltered field.
+ *
+ * Their stencil of 2N + 1 points is the N-th difference applied twice. Next to a wall or another
+ * level we drop the differences that would reach out of the level's fluid. That conserves mass and
+ * momentum exactly, and never amplifies, which shortening the stencil would not promise.
+ */
+import { perAxis } from "../../base/triple.ts";
+import { add, type Expr, mul, sub, uniform } from "../../kernel/expression.ts";
+import { load, neighbor, type StencilEntry, store } from "../../kernel/memory.ts";
+import type { Component } from "../../solver/component.ts";
+
+function binomial(n: number, k: number): number {
+  return k === 0 ? 1 : binomial(n - 1, k - 1) * n / k;
+}
+
+/** The weights at offsets −N to N, from 1 or 0 for whether each of those cells exists. */
+export function filterWeights(exists: readonly Expr[]): Expr[] {
+  const order = (exists.length - 1) / 2;
+  const difference = (k: number): number => k < 0 || k > order ? 0 : (-1) ** k * binomial(order, k);
+  const windows = Array.from(
+    { length: order + 1 },
+    (_, first) => mul(...exists.slice(first, first + order + 1)),
+  );
+  return exists.map((_, at) =>
+    add(
+      ...windows.map((whole, first) =>
+        mul(difference(order - first) * difference(at - first) / 4 ** order, whole)
+      ),
+    )
+  );
+}
+
+/** The filter with a stencil that reaches so many cells to each side. */
+export function filterComponent(reach: number, strength: number): Component {
+  return {
+    name: "deconvolutionFilter",
+    needs: "sharedLinks",
+    bind({ level, populations, setup: { lattice } }, scope) {
+      const { sites } = level.padded(reach);
+      const copy = scope.allocate("population", lattice.velocities.length, sites);
+      const active = scope.allocate("real", 1, sites);
+      const at = (
+        axis: number,
+        step: number,
+      ): StencilEntry => [...perAxis((other) => other === axis ? step : 0), reach];
+      const slots = populations.beforeCollision(neighbor);
+      const here = neighbor(at(0, 0));
+      scope.sweep(level, { stores: [store({ buffer: active, component: 0, site: here }, 1)] })
+        .run();
+
+      const lines = lattice.axes.map((axis) =>
+        Array.from({ length: 2 * reach + 1 }, (_, k) => neighbor(at(axis, k - reach)))
+      );
+      const weights = lines.map((line) =>
+        filterWeights(line.map((site) => load({ buffer: active, component: 0, site })))
+      );
+      const sigma = uniform(strength);
+      const filtered = (component: number): Expr => {
+        const terms = lines.flatMap((line, axis) =>
+          line.map((site, k) => mul(weights[axis][k], load({ buffer: copy, component, site })))
+        );
+        return sub(load({ buffer: copy, component, site: here }), mul(sigma, add(...terms)));
+      };
+      const after = [
+        scope.sweep(level, {
+          stores: slots.map((slot, component) =>
+            store({ buffer: copy, component, site: here }, load(slot))
+          ),
+        }),
+        // A few populations at a time, or the streams would outnumber what caches and prefetchers follow.
+        ...Array.from(
+          { length: Math.ceil(slots.length / 4) },
+          (_, group) =>
+            scope.sweep(level, {
+              stores: slots.slice(4 * group, 4 * group + 4).map((slot, k) =>
+                store(slot, filtered(4 * group + k))
+              ),
+            }),
+        ),
+      ];
+      return { prepare: () => ({ after }) };
+    },
+  };
+}

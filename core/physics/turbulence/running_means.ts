@@ -1,0 +1,35 @@
+import { type Expr, mul, sub } from "../../kernel/expression.ts";
+import { type Cell, symmetricPairs } from "../../lattice/cell.ts";
+import type { Component } from "../../solver/component.ts";
+import { MovingAverage } from "../../solver/moving_average.ts";
+
+/** Means over every step of each level, and the velocity's covariance by Welford's recurrence. */
+export const RUNNING_MEANS: Component = {
+  name: "runningMeans",
+  onlyWatches: true,
+  quantities: ["meanVelocity", "meanPressure", "reynoldsStress"],
+  bind({ setup: { lattice }, level }, scope) {
+    const pairs = symmetricPairs(lattice);
+    const flowOf = (cell: Cell): Expr[] => [...cell.velocity, cell.pressure];
+    const mean = new MovingAverage(scope, lattice.dimensions + 1, level.stored);
+    const covariance = new MovingAverage(scope, pairs.length, level.stored);
+    const productsOf = (cell: Cell): Expr[] => {
+      const change = mean.earlier(cell.site).map((earlier, k) => sub(flowOf(cell)[k], earlier));
+      return pairs.map(([i, j]) => mul(mul(sub(1, mean.share), change[i]), change[j]));
+    };
+    return {
+      stores: (
+        cell,
+      ) => [
+        ...mean.stores(cell.site, flowOf(cell)),
+        ...covariance.stores(cell.site, productsOf(cell)),
+      ],
+      advance: () => [mean, covariance].forEach((average) => average.advance()),
+      quantities: {
+        meanVelocity: (cell) => mean.including(cell.site, flowOf(cell)).slice(0, -1),
+        meanPressure: (cell) => mean.including(cell.site, flowOf(cell)).slice(-1),
+        reynoldsStress: (cell) => covariance.including(cell.site, productsOf(cell)),
+      },
+    };
+  },
+};

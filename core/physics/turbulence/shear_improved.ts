@@ -1,0 +1,41 @@
+import { type Expr, max, mul, square, sub } from "../../kernel/expression.ts";
+import { type Cell, norm, strainOf, symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
+import { type Component, eddyViscosityComponent } from "../../solver/component.ts";
+import { MovingAverage } from "../../solver/moving_average.ts";
+import type { Setup } from "../../solver/setup.ts";
+
+/**
+ * The shear-improved Smagorinsky model (Lévêque et al. 2007, as in Touil et al. 2014, eq. 22): only
+ * the strain beyond its mean counts. It is clipped at zero, which the paper leaves open.
+ */
+export function shearImprovedComponent(
+  constant: Expr,
+  averagingTime: (setup: Setup) => number,
+): Component {
+  return {
+    name: "shearImprovedSmagorinsky",
+    quantities: ["eddyViscosity"],
+    bind({ setup, level, units }, scope) {
+      const { lattice } = setup;
+      const pairs = symmetricPairs(lattice);
+      const mean = new MovingAverage(
+        scope,
+        pairs.length,
+        level.stored,
+        averagingTime(setup) / units.time,
+      );
+      const entries = (cell: Cell): Expr[] => pairs.map(([i, j]) => strainOf(cell)[i][j]);
+      return {
+        ...eddyViscosityComponent((cell) => {
+          const excess = sub(
+            norm(strainOf(cell)),
+            norm(symmetricOf(lattice, mean.including(cell.site, entries(cell)))),
+          );
+          return mul(square(constant), max(excess, 0));
+        }),
+        stores: (cell) => mean.stores(cell.site, entries(cell)),
+        advance: () => mean.advance(),
+      };
+    },
+  };
+}

@@ -1,0 +1,87 @@
+/** Smagorinsky's model, in the two consistent forms of Malaspinas and Sagaut 2012. */
+import { stressPopulations } from "../../lattice/regularized.ts";
+import {
+  add,
+  div,
+  dot,
+  exp,
+  type Expr,
+  max,
+  mul,
+  sqrt,
+  square,
+  sub,
+} from "../../kernel/expression.ts";
+import { type Cell, norm, strainOf, tensor } from "../../lattice/cell.ts";
+
+/** Van Driest's A⁺. */
+const DAMPING_LENGTH = 26;
+
+/**
+ * The relaxation time with the eddy viscosity, solved exactly from the local stress (eqs. 6.9 and
+ * 7.1). Their form is 0/0 at rest; this one is the same root.
+ */
+export function smagorinskyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
+  const stress = mul(norm(cell.nonEquilibriumStress), div(1, cell.inertia));
+  return mul(
+    0.5,
+    add(
+      tau,
+      sqrt(
+        add(
+          square(tau),
+          mul(
+            cell.lattice.reach > 1 ? 2 / cell.lattice.temperature ** 2 : 18,
+            square(constant),
+            stress,
+          ),
+        ),
+      ),
+    ),
+  );
+}
+
+/** The eddy viscosity, from the neighbours' velocities. */
+export function smagorinskyViscosity(cell: Cell, constant: Expr): Expr {
+  return mul(square(constant), norm(strainOf(cell)));
+}
+
+/**
+ * What an eddy viscosity adds to the populations if the collision keeps its own relaxation time.
+ * Eq. 7.2 has the wrong sign, half the size and no density; this follows eqs. 4.40 and 5.11.
+ */
+export function subgridSource(cell: Cell, tau: Expr, viscosity: Expr): Expr[] {
+  const strain = strainOf(cell);
+  const factor = mul(-2, div(1, tau), cell.inertia, viscosity);
+  return stressPopulations(cell.lattice, tensor(cell.lattice, (i, j) => mul(factor, strain[i][j])));
+}
+
+/** y⁺ from the speed at a distance from a wall at rest, by the law of Werner and Wengle 1991. */
+export function wallUnits({ velocity }: Cell, distance: Expr, viscosity: Expr): Expr {
+  return reynoldsToWallUnits(mul(sqrt(dot(velocity, velocity)), distance, div(1, viscosity)));
+}
+
+/** The same from speed · distance / viscosity. */
+export function reynoldsToWallUnits(reynolds: Expr): Expr {
+  const half = sqrt(mul(1 / 8.3, reynolds));
+  const quarter = sqrt(half);
+  return max(sqrt(reynolds), mul(half, quarter, sqrt(quarter)));
+}
+
+/** Van Driest's factor on the mixing length. */
+export function vanDriestDamping(yPlus: Expr): Expr {
+  return sub(1, exp(mul(-1 / DAMPING_LENGTH, yPlus)));
+}
+
+/**
+ * The form of Thürey and Rüde 2008 (eqs. 16 and 17). It has the viscosity where the consistent one has the relaxation
+ * time, and so grows with the root of the stress: far more eddy viscosity in a calm flow.
+ */
+export function thuereyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
+  const viscosity = mul(1 / 3, sub(tau, 0.5));
+  const stress = mul(Math.SQRT1_2, norm(cell.nonEquilibriumStress));
+  return add(
+    tau,
+    mul(0.5, sub(sqrt(add(square(viscosity), mul(18, square(constant), stress))), viscosity)),
+  );
+}

@@ -1,0 +1,30 @@
+import { pointOf } from "../../geometry/shape.ts";
+import type { Vector } from "../../geometry/vector.ts";
+import type { Setup } from "../../solver/setup.ts";
+
+/**
+ * The distance in metres to the nearest no-slip wall, as a function of position. Undefined if
+ * there is none. A body from a file is not looked for beyond `reach`, which would take long.
+ */
+export function wallDistance(
+  { faces, bodies, frame: { extent } }: Setup,
+  reach: number,
+): ((position: Vector) => number) | undefined {
+  const walls = [...faces.keys()].filter((face) => faces[face]?.kind === "wall");
+  if (walls.length + bodies.size === 0) return undefined;
+  return (position) => {
+    let nearest = Infinity;
+    for (const face of walls) {
+      nearest = Math.min(
+        nearest,
+        Math.abs(position[face >> 1] - extent[face % 2 ? "max" : "min"][face >> 1]),
+      );
+    }
+    const point = pointOf(position);
+    for (const { distance, side, file } of bodies.values()) {
+      if (file && side(...point, reach) > 0) continue;
+      nearest = Math.min(nearest, distance(...point));
+    }
+    return nearest;
+  };
+}

@@ -1,0 +1,155 @@
+/**
+ * Partial slip on a curved or tilted wall, which to the lattice is a staircase of cells. This is our own extension.
+ *
+ * The smoothed stream along the wall passes through the steps as if they were not there. What differs
+ * from that stream slips only in part: a full mirror on a staircase blows up. Whatever force along the
+ * wall then differs from the wall stress is given back to the cell, so that momentum matches in the
+ * mean over a few steps. Over the whole wall, the stream should carry neither mass nor
+ * momentum through the steps; what it does carry is given back evenly.
+ */
+import { DeviceSum } from "../../solver/device_sum.ts";
+import {
+  add,
+  div,
+  dot,
+  type Expr,
+  less,
+  mul,
+  plus,
+  select,
+  square,
+  sub,
+} from "../../kernel/expression.ts";
+import { load, rank, storeAll } from "../../kernel/memory.ts";
+import { CS2, type Lattice, opposite } from "../../lattice/lattice.ts";
+import { MovingAverage } from "../../solver/moving_average.ts";
+import { stressByLaw } from "./friction.ts";
+import type { WallProfile } from "./laws.ts";
+import { SlipLinks } from "./slip_links.ts";
+import { WallAverage } from "./wall_average.ts";
+import type { WallLayer } from "./wall_layer.ts";
+import type { WallRule } from "./wall_rule.ts";
+
+/** The steps over which the stream and the corrections are averaged. Step by step, they would ring. */
+const MEMORY = 16;
+
+/** With this slack a flat wall mirrors about half of a disturbance, and absorbs the rest. */
+const SLACK = 0.1;
+
+/** What a velocity adds to the sum of each moving population and its opposite, at equilibrium. */
+function convected(
+  { velocities, weights, rest }: Lattice,
+  velocity: readonly Expr[],
+  inertia: Expr,
+): Expr[] {
+  return weights.slice(0, rest).map((weight, i) =>
+    mul(
+      2 * weight,
+      inertia,
+      sub(mul(4.5, square(dot(velocity, velocities[i & ~1]))), mul(1.5, dot(velocity, velocity))),
+    )
+  );
+}
+
+export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
+  const { columns, state, wallVelocity } = layer;
+  const { lattice } = state.setup;
+  const { dimensions, velocities, weights } = lattice;
+  const links = new SlipLinks(layer, SLACK);
+  const missing = new MovingAverage(columns.scope, dimensions, columns.cells!, MEMORY);
+  const stress = columns.slots("stress", dimensions);
+  const own = columns.slots("velocity", dimensions);
+  const sampled = columns.slots("sampled flow", dimensions + 1);
+  const { slots: extra, terms } = layer.extraForce();
+  const errors = new DeviceSum(columns, 4);
+  const [share] = columns.values(({ cell }) => [state.level.shareOf(cell)]);
+  const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
+
+  const average = new WallAverage(layer, missing.share);
+  const deviation = load(sampled[dimensions]);
+  const slip = layer.alongWall(average.of(plus(own.map(load), wallVelocity, -1)));
+  const [smoothDeviation] = average.of([deviation]);
+  const inertia = inertiaAt(smoothDeviation);
+  const flux = convected(lattice, plus(slip, wallVelocity), inertia);
+  const passing = flux.map((part, i) => add(part, mul(2 * weights[i], smoothDeviation)));
+  const { speed, direction } = layer.tangential(plus(slip, wallVelocity));
+
+  const carried = links.gainsOfMotion(slip.map((u) => mul(inertia, u)));
+  const exchanged = plus(plus(plus(links.sent, links.returned), carried), passing, -1);
+  const slid = links.gainsOfSlip(exchanged, stress.map(load));
+  const gains = plus(carried, slid);
+  const force = layer.alongWall(links.momentum(plus(exchanged, slid)));
+  const inflow = links.sum(plus(plus(links.returned, gains), links.sent, -1));
+  const slide = links.tasks(gains, [
+    ...missing.stores(
+      rank,
+      stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
+    ),
+    ...storeAll(
+      errors.terms,
+      [
+        sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
+        dot(links.momentum(flux), direction),
+        mul(links.area, speed),
+        links.area,
+      ].map((term) => share === 1 ? term : select(less(0, share), term, 0)),
+    ),
+  ]);
+  // It touches no population, and so runs in whole vectors on any wall.
+  const fit = columns.task({
+    stores: [
+      ...storeAll(
+        stress,
+        stressByLaw(profile, layer, sampled.slice(0, -1).map(load)).map((x) =>
+          mul(inertiaAt(deviation), x)
+        ),
+      ),
+      ...average.present(),
+    ],
+  });
+  const smooth = columns.task({ stores: average.smoothed() });
+
+  const [leak, drag, flow, area] = errors.totals;
+  const mass = mul(links.area, div(leak, area));
+  const momentum = plus(
+    layer.alongWall(missing.earlier(rank)),
+    slip,
+    mul(-1, links.area, div(drag, flow)),
+  );
+  const slots = state.populations.beforeCollision(layer.own);
+  const taken = velocities.map((c, i) =>
+    mul(weights[i], add(mass, mul(1 / CS2, dot(momentum, c))))
+  );
+  const settled = plus(slots.map(load), taken, -1);
+  return {
+    layer,
+    stress,
+    terms,
+    advance: () => missing.advance(),
+    prepare(scope) {
+      const cell = state.cellAt(layer.sampled);
+      const velocityOf = (populations?: Expr[]): readonly Expr[] =>
+        state.cellAt(layer.own, undefined, populations).velocity;
+      columns.task({ stores: storeAll(own, velocityOf()) }, scope).run();
+      const sample = columns.task({
+        stores: storeAll(sampled, [...cell.velocity, cell.densityDeviation]),
+      }, scope);
+      const settle = columns.task({
+        stores: [
+          ...storeAll(slots, settled),
+          ...storeAll(own, velocityOf(settled)),
+          // The links' own terms already count what is taken from a population that has come along one.
+          ...storeAll(
+            extra,
+            plus(momentum, links.momentum(passing.map((_, i) => taken[opposite(i)]))),
+          ),
+        ],
+      }, scope);
+      return {
+        before: [sample, fit, smooth],
+        afterBoundaries: [...slide, ...errors.tasks],
+        after: [settle],
+      };
+    },
+  };
+}

@@ -1,0 +1,28 @@
+/**
+ * The partial-slip wall of Pasquali et al. 2017, on a flat wall along the axes. Their slip velocity
+ * (eq. 32) depends on the units, so ours is the one that makes the momentum exchanged along the wall
+ * equal the wall stress.
+ */
+import { mul, plus } from "../../kernel/expression.ts";
+import { load, storeAll } from "../../kernel/memory.ts";
+import type { FrictionModel } from "./friction.ts";
+import { SlipLinks } from "./slip_links.ts";
+import type { WallLayer } from "./wall_layer.ts";
+import type { WallRule } from "./wall_rule.ts";
+
+export function partialSlip(layer: WallLayer, model: FrictionModel): WallRule {
+  const { columns, state } = layer;
+  const links = new SlipLinks(layer, 0);
+  const stress = columns.slots("stress", state.setup.lattice.dimensions);
+  const gains = links.gainsOfSlip(plus(links.sent, links.returned), stress.map(load));
+  const slide = links.tasks(gains);
+  return {
+    layer,
+    stress,
+    prepare(scope) {
+      const cell = state.cellAt(layer.sampled);
+      const stores = storeAll(stress, model(layer, cell).map((x) => mul(cell.inertia, x)));
+      return { before: [columns.task({ stores }, scope)], afterBoundaries: slide };
+    },
+  };
+}

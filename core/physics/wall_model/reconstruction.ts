@@ -1,0 +1,75 @@
+/**
+ * The wall of Malaspinas and Sagaut 2014: after streaming, the first cell is rebuilt with the velocity
+ * that a law, fitted to the second cell, gives it. It then collides with the law's eddy viscosity.
+ */
+import { regularize } from "../boundary/node_rules.ts";
+import { add, div, type Expr, mul, square, sub } from "../../kernel/expression.ts";
+import { type Buffer, load, store } from "../../kernel/memory.ts";
+import { CS2, opposite } from "../../lattice/lattice.ts";
+import { HERE } from "../../solver/populations.ts";
+import { mixingLength, type WallProfile } from "./laws.ts";
+import type { WallLayer } from "./wall_layer.ts";
+import type { WallRule } from "./wall_rule.ts";
+
+/** `relaxationTimes` is a field of the level, which gets each wall cell's. */
+export function reconstruction(
+  layer: WallLayer,
+  profile: WallProfile,
+  face: number,
+  relaxationTimes: Buffer,
+): WallRule {
+  const { columns, state, distance } = layer;
+  const { lattice } = state.setup;
+  const stress = columns.slots("stress", lattice.dimensions);
+  const fitted = columns.slots("fitted velocity", lattice.dimensions);
+  const { slots: lost, terms } = layer.extraForce();
+  const slots = state.populations.beforeCollision(layer.own);
+  return {
+    layer,
+    stress,
+    terms,
+    prepare(scope) {
+      const sampled = state.cellAt(layer.sampled);
+      const { speed, direction } = layer.tangential(sampled.velocity);
+      const friction = profile.frictionVelocity(speed, layer.height);
+      const yPlus = mul(friction, distance, div(1, profile.viscosity));
+      const eddy = mul(profile.viscosity, square(mixingLength(yPlus)), profile.law(yPlus).slope);
+      const fit = columns.task({
+        stores: [
+          ...stress.map((slot, k) =>
+            store(slot, mul(sampled.inertia, friction, friction, direction[k]))
+          ),
+          ...fitted.map((slot, k) =>
+            store(
+              slot,
+              add(layer.wallVelocity[k], mul(profile.speed(friction, distance), direction[k])),
+            )
+          ),
+          store(
+            { buffer: relaxationTimes, component: 0, site: layer.own(HERE) },
+            add(state.molecularTime, mul(1 / CS2, eddy)),
+          ),
+        ],
+      }, scope);
+
+      const known = slots.map(load);
+      const rebuilt = regularize(state, { velocity: fitted.map(load) }, known, face, sampled);
+      // The links' own terms count the rebuilt populations as if they had come from the wall.
+      const isFromWall = (i: number): boolean =>
+        i < lattice.rest && lattice.velocities[opposite(i)][face >> 1] === (face % 2 ? 1 : -1);
+      const taken = (axis: number): Expr =>
+        add(
+          ...known.map((f, i) =>
+            isFromWall(i) ? 0 : mul(lattice.velocities[i][axis], sub(f, rebuilt[i]))
+          ),
+        );
+      const rebuild = columns.task({
+        stores: [
+          ...slots.map((slot, i) => store(slot, rebuilt[i])),
+          ...lost.map((slot, axis) => store(slot, taken(axis))),
+        ],
+      }, scope);
+      return { after: [fit, rebuild] };
+    },
+  };
+}

@@ -1,0 +1,78 @@
+/** The cells along one wall of one level, each with its normal and its distance. */
+import { perAxis, type Triple } from "../../base/triple.ts";
+import { nearestOnSurface } from "../../geometry/nearest.ts";
+import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
+import type { Level } from "../../grid/level.ts";
+import type { Lattice } from "../../lattice/lattice.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import type { Boundaries } from "../boundary/boundaries.ts";
+
+/** A cell with links that end on a wall. */
+export interface WallCell {
+  readonly cell: Triple;
+  /** By direction: the share of the link that lies before the wall, if it ends there. */
+  readonly fractions: (number | undefined)[];
+  /** Into the fluid, with three components. */
+  readonly normal: Vector;
+  /** In cells. */
+  readonly distance: number;
+}
+
+/** The wall cells of a face or a body, in the order of their sites. */
+export function wallCells(
+  { level, setup }: LevelState,
+  { walls }: Boundaries,
+  name: string,
+): WallCell[] {
+  const { frame } = level;
+  const face = FACE_NAMES.indexOf(name as FaceName);
+  const shape = setup.bodies.get(name);
+  const placeOf = (cell: Triple): Pick<WallCell, "normal" | "distance"> => {
+    if (!shape) {
+      return {
+        normal: perAxis((axis) => axis === face >> 1 ? 1 - 2 * (face % 2) : 0),
+        distance: 0.5,
+      };
+    }
+    const { normal, distance } = nearestOnSurface(shape, frame.position(...cell), frame.spacing);
+    return { normal, distance: distance / frame.spacing };
+  };
+  const bySite = new Map<number, WallCell>();
+  walls.forEachLink(name, ({ cell, direction, fraction }) => {
+    const site = level.site(cell);
+    if (!bySite.has(site)) bySite.set(site, { cell, fractions: [], ...placeOf(cell) });
+    bySite.get(site)!.fractions[direction] = fraction;
+  });
+  return [...bySite].sort(([a], [b]) => a - b).map(([, cell]) => cell);
+}
+
+/** Whether a cell's links are those of an endless flat wall along the axes. */
+export function isFlat({ velocities }: Lattice, { normal, fractions }: WallCell): boolean {
+  const axis = normal.findIndex((component) => Math.abs(component) > 1 - 1e-9);
+  return axis >= 0 &&
+    velocities.every((c, i) => c[axis] * normal[axis] < 0 === (fractions[i] !== undefined));
+}
+
+/** A cell out in the flow, and its height in cells. */
+export interface Sampled {
+  readonly cell: Triple;
+  readonly height: number;
+}
+
+/** The cell on the normal that is nearest to a height; or a lower one, where the level has no room. */
+export function sampledCell(
+  level: Level,
+  { cell, normal, distance }: WallCell,
+  height: number,
+): Sampled {
+  let found = { cell, height: distance };
+  const steps = Math.ceil(2 * (height - distance));
+  for (let step = 1; step <= steps; step++) {
+    const offset = perAxis((axis) => Math.round(normal[axis] * (height - distance) * step / steps));
+    const other = level.frame.step(cell, offset);
+    if (!level.isActive(other)) break;
+    found = { cell: other, height: distance + scalarProduct(normal, offset) };
+  }
+  return found;
+}

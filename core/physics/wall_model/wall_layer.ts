@@ -1,0 +1,121 @@
+/** What every wall model knows of its cells, as columns of its kernels. */
+import { CaseError } from "../../base/errors.ts";
+import type { Triple } from "../../base/triple.ts";
+import { Items } from "../../grid/items.ts";
+import { add, div, dot, type Expr, mul, sqrt, sub } from "../../kernel/expression.ts";
+import { type Address, load } from "../../kernel/memory.ts";
+import { directionOf } from "../../lattice/lattice.ts";
+import { Columns } from "../../solver/columns.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import type { SiteAt } from "../../solver/populations.ts";
+import type { Scope } from "../../solver/scope.ts";
+import { WallTerms } from "../../solver/wall_links.ts";
+import type { Boundaries } from "../boundary/boundaries.ts";
+import { sampledCell, type WallCell } from "./wall_cells.ts";
+
+/** A law is singular at the wall, so a cell that is nearer counts as this far away. */
+const LEAST_HEIGHT = 0.1;
+
+/** The flow along a wall, relative to it. */
+export interface Tangential {
+  readonly speed: Expr;
+  /** A unit vector, or zero in a fluid at rest. */
+  readonly direction: readonly Expr[];
+}
+
+/** Some cells of one wall on one level. */
+export class WallLayer {
+  readonly columns: Columns<WallCell>;
+  /** The sites of a wall cell. */
+  readonly own: SiteAt;
+  /** The sites of the cell whose velocity the model reads. */
+  readonly sampled: SiteAt;
+  readonly normal: readonly Expr[];
+  /** Of the wall cell and of the sampled one, in cells. */
+  readonly distance: Expr;
+  readonly height: Expr;
+  readonly wallVelocity: readonly Expr[];
+  /** Whether the wall is flat and along the axes at every cell. */
+  readonly isFlat: boolean;
+
+  constructor(
+    readonly state: LevelState,
+    readonly boundaries: Boundaries,
+    scope: Scope,
+    readonly name: string,
+    cells: readonly WallCell[],
+    height: number,
+    isFlat: boolean,
+  ) {
+    const { level, setup: { lattice: { dimensions } } } = state;
+    this.isFlat = isFlat;
+    const columns = this.columns = new Columns(
+      scope,
+      cells,
+      new Items(
+        `${isFlat ? "flat" : "curved"} ${JSON.stringify(name)}`,
+        level,
+        cells.map(({ cell }) => cell),
+      ),
+    );
+    const samples = new Map(cells.map((cell) => [cell, sampledCell(level, cell, height)]));
+    const sitesOf = (key: string, cellOf: (item: WallCell) => Triple): SiteAt => (offset) =>
+      columns.site(
+        `${key} ${offset}`,
+        (item) => level.siteAt(cellOf(item), offset),
+      );
+    this.own = sitesOf("own", ({ cell }) => cell);
+    this.sampled = sitesOf("sampled", (item) => samples.get(item)!.cell);
+
+    const drive = boundaries.driveOf(name);
+    const feet = new Map(cells.map((item) => [
+      item,
+      level.frame.position(...item.cell).map((x, axis) =>
+        x - item.distance * level.frame.spacing * item.normal[axis]
+      ),
+    ]));
+    if (drive?.changesAt([...feet.values()])) {
+      throw new CaseError(
+        `wallModel cannot follow ${drive.field}, whose velocity is a function of time.\n` +
+          "Give it a steady velocity and a ramp, or leave it out of wallModel.on.",
+      );
+    }
+    const values = columns.values((item) => [
+      ...[item.distance, samples.get(item)!.height].map((y) => Math.max(LEAST_HEIGHT, y)),
+      ...item.normal.slice(0, dimensions),
+      ...drive?.velocities([feet.get(item)!], 0)[0] ?? new Array(dimensions).fill(0),
+    ]);
+    [this.distance, this.height] = values;
+    this.normal = values.slice(2, 2 + dimensions);
+    this.wallVelocity = values.slice(2 + dimensions).map((u) => mul(drive?.strength ?? 0, u));
+  }
+
+  /** A vector less its normal part. */
+  alongWall(vector: readonly Expr[]): Expr[] {
+    const across = dot(vector, this.normal);
+    return vector.map((component, axis) => {
+      const n = this.normal[axis];
+      return n === 1 || n === -1 ? 0 : sub(component, mul(across, n));
+    });
+  }
+
+  tangential(velocity: readonly Expr[]): Tangential {
+    const along = this.alongWall(velocity.map((u, axis) => sub(u, this.wallVelocity[axis])));
+    const speed = sqrt(add(dot(along, along), 1e-30));
+    return { speed, direction: along.map((component) => mul(component, div(1, speed))) };
+  }
+
+  /** Slots for a force on the wall that the links do not show, and its terms. */
+  extraForce(): { slots: Address[]; terms: WallTerms } {
+    const { lattice } = this.state.setup;
+    const slots = this.columns.slots("extra force", 2 * lattice.dimensions);
+    const terms = new WallTerms((site, component) => load({ ...slots[0], component, site }));
+    const directions = lattice.axes.map((axis) =>
+      directionOf(lattice, [Number(axis === 0), Number(axis === 1), Number(axis === 2)])
+    );
+    this.columns.items.forEach(({ cell }, number) => {
+      for (const direction of directions) terms.add(this.name, { cell, direction }, number);
+    });
+    return { slots: directions.map((direction) => slots[direction]), terms };
+  }
+}

@@ -1,0 +1,146 @@
+/** A wall model as a component: which rule serves each of its walls. */
+import { show } from "../../base/check.ts";
+import { CaseError } from "../../base/errors.ts";
+import { refuseOnRanks } from "../../case/distributed_case.ts";
+import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
+import { HALO } from "../../grid/partition/local_grid.ts";
+import { less, select, uniform } from "../../kernel/expression.ts";
+import { load } from "../../kernel/memory.ts";
+import { type Component, joinTasks, type LevelComponent } from "../../solver/component.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import type { Scope } from "../../solver/scope.ts";
+import { checkWallName, type Setup } from "../../solver/setup.ts";
+import type { Boundaries } from "../boundary/boundaries.ts";
+import { curvedSlip } from "./curved_slip.ts";
+import { frictionByCurvature, type FrictionModel, stressByLaw } from "./friction.ts";
+import { boundaryLayer, musker, WallProfile } from "./laws.ts";
+import { partialSlip } from "./partial_slip.ts";
+import { reconstruction } from "./reconstruction.ts";
+import { isSmooth } from "./smooth_cells.ts";
+import { isFlat, type WallCell, wallCells } from "./wall_cells.ts";
+import { WallLayer } from "./wall_layer.ts";
+import type { WallRule } from "./wall_rule.ts";
+
+/** A checked wall model. */
+export interface WallModel {
+  readonly on: readonly string[];
+  readonly method: "partialSlip" | "reconstruction";
+  readonly law: "musker" | "boundaryLayer" | "curvature";
+  /** In cells. */
+  readonly height: number;
+  /** z₀ in metres. */
+  readonly roughness: number;
+}
+
+function checkWalls({ on, method, law }: WallModel, setup: Setup): void {
+  const refuse = (fault: string, remedy: string): never => {
+    throw new CaseError(`wallModel${fault}.\n${remedy}.`);
+  };
+  if (setup.frame.onVertices) {
+    refuse(" does not work with on-node face rules", "Leave out the faces' rule");
+  }
+  if (law === "curvature" && setup.collision.name !== "cumulant") {
+    refuse(
+      `.law = "curvature" reads cumulants, but the collision is ${setup.collision.name}()`,
+      "Use cumulant()",
+    );
+  }
+  for (const name of on) {
+    checkWallName(setup, name);
+    const kind = setup.faces[FACE_NAMES.indexOf(name as FaceName)]?.kind;
+    if (kind && kind !== "wall") {
+      refuse(`.on has ${show(name)}, which is ${kind}(…)`, "Name only walls and bodies");
+    }
+    if (!kind && method === "reconstruction") {
+      refuse(
+        `.method = "reconstruction" works on faces, and ${show(name)} is a body`,
+        'Use "partialSlip"',
+      );
+    }
+  }
+}
+
+function bindWallModel(
+  model: WallModel,
+  state: LevelState,
+  scope: Scope,
+  boundaries: Boundaries,
+): LevelComponent {
+  const { setup, units, level } = state;
+  const { law, method } = model;
+  const profile = new WallProfile(
+    law === "musker" ? musker : boundaryLayer,
+    uniform(setup.fluid.viscosity / units.viscosity),
+    model.roughness && uniform(model.roughness / units.length),
+  );
+  const friction: FrictionModel = law === "curvature"
+    ? frictionByCurvature(setup.collision.method)
+    : (layer, { velocity }) => stressByLaw(profile, layer, velocity);
+  const relaxationTimes = method === "reconstruction"
+    ? scope.state("relaxation times", 1, level.stored)
+    : undefined;
+  const ruleFor = (name: string, cells: readonly WallCell[], isFlat: boolean): WallRule => {
+    const layer = new WallLayer(state, boundaries, scope, name, cells, model.height, isFlat);
+    if (relaxationTimes) {
+      return reconstruction(layer, profile, FACE_NAMES.indexOf(name as FaceName), relaxationTimes);
+    }
+    if (layer.isFlat) return partialSlip(layer, friction);
+    if (law !== "curvature") return curvedSlip(layer, profile);
+    throw new CaseError(
+      `wallModel.law = "curvature" needs walls that are flat, along the axes and free of bodies, and ${
+        show(name)
+      } is not.\nUse "musker".`,
+    );
+  };
+  // A face stays flat beyond the feet of the bodies on it. A body has one rule all over.
+  const rules = model.on.flatMap((name) => {
+    const body = setup.bodies.get(name);
+    const isSplit = method === "partialSlip" && !body;
+    // Elsewhere the wall stays no-slip: slip would round off an edge, and pump fluid through a groove.
+    const all = wallCells(state, boundaries, name).filter((cell) =>
+      !body || isSmooth(state, body, cell)
+    );
+    const isBent = all.some((cell) => !isFlat(setup.lattice, cell));
+    const [bent] = level.communicator.sum("attaching wallModel", [Number(isBent)]);
+    const groups = Map.groupBy(all, (cell) => isSplit ? isFlat(setup.lattice, cell) : bent === 0);
+    return [...groups].sort(([a], [b]) => Number(a) - Number(b)).map(([flat, cells]) =>
+      ruleFor(name, cells, flat)
+    );
+  });
+  return {
+    wallRules: rules,
+    advance: () => rules.forEach((rule) => rule.advance?.()),
+    ...relaxationTimes && {
+      finalRelaxationTime({ site }, time) {
+        const own = load({ buffer: relaxationTimes, component: 0, site });
+        return select(less(0, own), own, time);
+      },
+    },
+    prepare(scope) {
+      if (law === "curvature" && state.hasEddyViscosity) {
+        throw new CaseError(
+          'wallModel.law = "curvature" does not work with an eddy viscosity.\nLeave out the subgrid model, or use "musker".',
+        );
+      }
+      return joinTasks(rules.map((rule) => rule.prepare(scope)));
+    },
+  };
+}
+
+/** The component of a wall model. */
+export function wallModelComponent(model: WallModel): Component {
+  return {
+    name: "wallModel",
+    needs: "sharedLinks",
+    claims: model.on.map((name) => `the wall ${show(name)}`),
+    bind(state, scope, boundaries) {
+      checkWalls(model, state.setup);
+      refuseOnRanks(
+        state.level.subdomain && model.height > HALO - 1,
+        `wallModel.height above ${HALO - 1}`,
+        "Lower it",
+      );
+      return bindWallModel(model, state, scope, boundaries);
+    },
+  };
+}

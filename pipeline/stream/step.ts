@@ -1,0 +1,196 @@
+/** The events of a run. */
+import { setImmediate } from "node:timers/promises";
+import { check, integer, listOf, optional, options, rule } from "../../core/base/check.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import type { Vector } from "../../core/geometry/vector.ts";
+import type { Level } from "../../core/grid/level.ts";
+import {
+  allFinite,
+  allFiniteOn,
+  type Field,
+  readSites,
+  toField,
+} from "../../core/measure/field.ts";
+import { volumeIntegral } from "../../core/measure/integrals.ts";
+import { interpolationTaps } from "../../core/measure/interpolation.ts";
+import { readPoints } from "../../core/measure/points.ts";
+import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
+import { allFacets, facetsOf } from "../../core/measure/surface.ts";
+import { readSurface, type SurfaceQuantity } from "../../core/measure/surface_values.ts";
+import { checkWallName } from "../../core/solver/setup.ts";
+import type { Solver } from "../../core/solver/solver.ts";
+import type { Run } from "./run.ts";
+
+/** Values on a wall, with one facet for each side that a cell turns to it. */
+export interface Surface {
+  readonly position: readonly Vector[];
+  /** Into the fluid. */
+  readonly normal: readonly Vector[];
+  /** In 2D, a length. */
+  readonly area: readonly number[];
+  readonly value: readonly number[][];
+}
+
+/**
+ * A handle on the flow at one time, not a copy of it. A read must start while the event is being
+ * delivered or held by `waitUntil`; the last event of a run stays readable until `release`.
+ */
+export interface Step extends Disposable {
+  /** The level-0 steps taken. */
+  readonly step: number;
+  /** In seconds. */
+  readonly time: number;
+  /** 0, or with `events: "level"` the coarsest level that has just caught up. */
+  readonly level: number;
+  /** The active cells of each level. */
+  readonly cells: readonly number[];
+  /** What computes the run, and the most memory in bytes that it has needed there so far. */
+  readonly device: { readonly backend: string; readonly bytes: number };
+  /** A quantity's components at each point, interpolated on the finest level there. */
+  sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]>;
+  /** A quantity's integral over the fluid, added up in f64. */
+  total(quantity: Quantity): Promise<number[]>;
+  /** A copy of one level, by default this event's. */
+  field(quantity: Quantity, options?: { readonly level?: number }): Promise<Field>;
+  /** A quantity, or `"wallStress"`, on the facets of a body or a face. */
+  surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface>;
+  /** Holds the solver at this step until the work is done. If the work fails, so does the run. */
+  waitUntil(work: Promise<unknown>): void;
+  /** Resolves when the run has ended and its files are whole. */
+  readonly closed: Promise<void>;
+  /** Frees the run's memory, once it has ended. */
+  release(): void;
+}
+
+const counts = new WeakMap<readonly Level[], readonly number[]>();
+
+/** The one kind of {@linkcode Step}. */
+export class StepEvent implements Step {
+  cells: readonly number[] = [];
+  readonly #run: Run;
+
+  constructor(
+    run: Run,
+    readonly step: number,
+    readonly time: number,
+    readonly level: number,
+    grid: readonly Level[],
+  ) {
+    [this.#run, this.grid] = [run, grid];
+  }
+
+  /** A handle keeps the counts alone, and so holds no grid in memory. */
+  set grid(grid: readonly Level[]) {
+    if (!counts.has(grid)) {
+      counts.set(
+        grid,
+        Object.freeze(grid.map(({ subdomain: part, active }) => part?.census.cells ?? active.size)),
+      );
+    }
+    this.cells = counts.get(grid)!;
+  }
+
+  /** The run of a value, if it is a step. */
+  static runOf(value: unknown): Run | undefined {
+    return value instanceof StepEvent ? value.#run : undefined;
+  }
+
+  get device(): Step["device"] {
+    const { name, bytes } = this.#run.solver.backend;
+    return { backend: name, bytes };
+  }
+
+  get closed(): Promise<void> {
+    return this.#run.closed;
+  }
+
+  async sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]> {
+    const given = check("points", listOf(rule<Vector>("an array of points", Array.isArray)), points)
+      .map((point) => [...point]);
+    return await this.#read(quantity, async (solver) => {
+      const taps = interpolationTaps(solver, given, (k) => `points[${k}]`);
+      const { communicator } = solver.grid[0];
+      for (const { level } of taps.flat()) this.#checkInStep(level);
+      const own = await readPoints(solver, quantity, taps);
+      const sums = communicator.sum("sampling", own.flat());
+      const values = own.map(({ length }, k) => sums.slice(k * length, (k + 1) * length));
+      return allFinite(values) ? values : await this.#run.diverge(this.time);
+    });
+  }
+
+  total(quantity: Quantity): Promise<number[]> {
+    return this.#read(quantity, (solver) => {
+      this.#checkInStep(0);
+      const integral = volumeIntegral(solver, quantity);
+      const value = this.#run.measure(integral, this.time);
+      integral.free();
+      return value;
+    });
+  }
+
+  field(quantity: Quantity, settings: { readonly level?: number } = {}): Promise<Field> {
+    return this.#read(quantity, async (solver) => {
+      const schema = options({ level: optional(integer(0, this.cells.length - 1), this.level) });
+      const { level } = check("field", schema, settings);
+      this.#checkInStep(level);
+      const sites = await readSites(solver, quantity, level);
+      return allFiniteOn(solver.grid[level], sites)
+        ? toField(solver.grid[level], sites)
+        : await this.#run.diverge(this.time);
+    });
+  }
+
+  surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface> {
+    const surface = this.#read(
+      quantity === "wallStress" ? "pressure" : quantity,
+      async (solver) => {
+        checkWallName(solver.setup, bodyOrFace);
+        this.#checkInStep(0);
+        for (const { refresh } of solver.levels) refresh?.run();
+        const own = readSurface(solver, bodyOrFace, facetsOf(solver, bodyOrFace), quantity);
+        const facets = allFacets(solver, bodyOrFace);
+        // Ranks take different ways to their values, and must come to the next call together.
+        if (this.#run.communicator.size > 1) await setImmediate();
+        const value = solver.grid[0].communicator.gather("reading a surface", await own).flat();
+        if (!allFinite(value)) await this.#run.diverge(this.time);
+        return {
+          position: facets.map(({ position }) => [...position]),
+          normal: facets.map(({ normal }) => [...normal]),
+          area: facets.map(({ area }) => area),
+          value,
+        };
+      },
+    );
+    this.#run.turns.ahead.add(surface);
+    return surface.then((value) => value);
+  }
+
+  waitUntil(work: Promise<unknown>): void {
+    this.#run.checkCurrent(this);
+    this.#run.hold(Promise.resolve(work));
+    this.#run.turns.ahead.add(Promise.resolve(work));
+  }
+
+  release(): void {
+    this.#run.release();
+  }
+
+  [Symbol.dispose](): void {
+    this.release();
+  }
+
+  #read<T>(quantity: Quantity, read: (solver: Solver) => Promise<T>): Promise<T> {
+    return this.#run.read(this, (solver) => {
+      checkQuantity(quantity, solver);
+      return read(solver);
+    });
+  }
+
+  #checkInStep(level: number): void {
+    if (level >= this.level) return;
+    throw new CaseError(
+      `Level ${level} is in the middle of its step at an event of level ${this.level}.\n` +
+        `Read only level ${this.level} and finer here, or wait for an event of level 0.`,
+    );
+  }
+}
