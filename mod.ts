@@ -66,7 +66,7 @@ export type { AirState, BaseLayer } from "./core/physics/scalar/base_state.ts";
 export { coarseStart, type CoarseStartOptions } from "./pipeline/control/coarse_start.ts";
 export { branch } from "./pipeline/control/branch.ts";
 export { progress } from "./pipeline/control/progress.ts";
-export type { Every } from "./pipeline/control/schedule.ts";
+export type { Every } from "./pipeline/stream/schedule.ts";
 export {
   type Flag,
   runScript,
@@ -129,8 +129,8 @@ export {
 export { type Spectrum, spectrum } from "./pipeline/signal/spectrum.ts";
 export { type Statistics, statistics } from "./pipeline/signal/statistics.ts";
 export type { WelchOptions } from "./pipeline/signal/welch.ts";
-export { type CsvOptions, writeCsv } from "./pipeline/signal/write_csv.ts";
-export { type WavOptions, writeWav } from "./pipeline/signal/write_wav.ts";
+export { type CsvOptions, writeCsv } from "./pipeline/output/write_csv.ts";
+export { type WavOptions, writeWav } from "./pipeline/output/write_wav.ts";
 export { simulate, type SimulateOptions } from "./pipeline/stream/simulate.ts";
 export type { Step, Surface } from "./pipeline/stream/step.ts";
 export { adaptTimeStep } from "./pipeline/physics/adapt_time_step.ts";

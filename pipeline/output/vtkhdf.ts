@@ -9,7 +9,7 @@ import type { Level } from "../../core/grid/level.ts";
 import type { RealArray } from "../../core/kernel/backend.ts";
 import { type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
-import type { RunRecord } from "../replay/run_record.ts";
+import type { RunRecord } from "./run_record.ts";
 import type { Step } from "../stream/step.ts";
 import { volumeOf } from "./amr_boxes.ts";
 import { vtkHdfTemplate } from "./vtkhdf_template.ts";

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { check, flag, listOf, optional, options, refine, text } from "../../core/base/check.ts";
 import type { Quantity } from "../../core/measure/quantities.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import { type Every, everySchema } from "../control/schedule.ts";
-import { RecordKeeper } from "../replay/record_keeper.ts";
+import { type Every, everySchema } from "../stream/schedule.ts";
+import { RecordReader } from "./record_reader.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
@@ -59,11 +59,11 @@ export function writeHdf5(
     start(run, series, atEnd) {
       const boxes = new WeakMap<object, ReturnType<typeof amrBoxes>>();
       const quantities = quantitiesOf(run.setup);
-      const keeper = new RecordKeeper(run, quantities);
-      atEnd(() => keeper.free());
+      const recordReader = new RecordReader(run, quantities);
+      atEnd(() => recordReader.free());
       return async (event, snapshots, gather) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]]));
-        const record = await keeper.read(event, gather);
+        const record = await recordReader.read(event, gather);
         await gather.show(async () => {
           const [{ levels, grid }] = snapshots;
           if (!boxes.has(levels)) boxes.set(levels, amrBoxes(grid));

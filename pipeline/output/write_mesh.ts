@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, flag, optional, options, rule } from "../../core/base/check.ts";
 import { surfaceMesh, type TriangleMesh } from "../../core/measure/liquid_mesh.ts";
-import { type Every, everySchema } from "../control/schedule.ts";
+import { type Every, everySchema } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
 import { type OverwriteOption, replaceWhole } from "./files.ts";
 import { Series } from "./series.ts";

@@ -4,7 +4,7 @@ import { isVector, type Vector } from "../../core/geometry/vector.ts";
 import { componentsOf, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { sideAxisOf } from "../../core/physics/free_surface/vertical.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import { type Every, everySchema } from "../control/schedule.ts";
+import { type Every, everySchema } from "../stream/schedule.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 import { ColorScale } from "./color_scale.ts";

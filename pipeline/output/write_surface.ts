@@ -2,7 +2,7 @@ import { check, optional, options } from "../../core/base/check.ts";
 import { allFacets } from "../../core/measure/surface.ts";
 import type { SurfaceQuantity } from "../../core/measure/surface_values.ts";
 import { checkWallName } from "../../core/solver/setup.ts";
-import { type Every, everySchema } from "../control/schedule.ts";
+import { type Every, everySchema } from "../stream/schedule.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 import { type OverwriteOption, replaceWhole } from "./files.ts";

@@ -7,7 +7,7 @@ import { SnapshotGather } from "../../core/measure/gather.ts";
 import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import { type Every, scheduler } from "../control/schedule.ts";
+import { type Every, scheduler } from "../stream/schedule.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { Run } from "../stream/run.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";

@@ -23,7 +23,7 @@ import { checkQuantity, evaluate } from "../../core/measure/quantities.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 import { LatticeSolver } from "../../core/solver/solver.ts";
-import { everySchema, scheduler } from "../control/schedule.ts";
+import { everySchema, scheduler } from "../stream/schedule.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";

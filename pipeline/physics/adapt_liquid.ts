@@ -4,7 +4,7 @@ import { markedAtStart, markedNow, nearInterface } from "../../core/measure/liqu
 import { refuseIf } from "../../core/base/errors.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { LatticeSolver } from "../../core/solver/solver.ts";
-import { scheduler } from "../control/schedule.ts";
+import { scheduler } from "../stream/schedule.ts";
 import type { Handler } from "../stream/lifetime.ts";
 import type { Run } from "../stream/run.ts";
 import type { Step } from "../stream/step.ts";

@@ -12,7 +12,7 @@ import { componentsOf } from "../../core/measure/quantities.ts";
 import { badFile } from "../stream/input_file.ts";
 import { checksumOf } from "../stream/checksum.ts";
 import { arrayName, RESULT_FORMAT, SLAB } from "../output/vtkhdf.ts";
-import type { CaseRecord, Load } from "./run_record.ts";
+import type { CaseRecord, Load } from "../output/run_record.ts";
 
 /** The library, once it is loaded. */
 export type Hdf5 = typeof import("npm:h5wasm@0.10.3/node");

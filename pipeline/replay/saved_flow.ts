@@ -11,7 +11,7 @@ import type { Setup } from "../../core/solver/setup.ts";
 import type { Solver, Stored } from "../../core/solver/solver.ts";
 import { badFile } from "../stream/input_file.ts";
 import { type Hdf5, ResultFile, type SavedStep } from "./result_file.ts";
-import type { CaseRecord, Load } from "./run_record.ts";
+import type { CaseRecord, Load } from "../output/run_record.ts";
 import { savedSetup } from "./saved_setup.ts";
 import { StoredLevel } from "./stored_level.ts";
 

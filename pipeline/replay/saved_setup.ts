@@ -9,7 +9,7 @@ import { conservative } from "../../core/physics/coupling/conservative.ts";
 import { Collision } from "../../core/solver/collision.ts";
 import { Face } from "../../core/solver/face.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import type { CaseRecord } from "./run_record.ts";
+import type { CaseRecord } from "../output/run_record.ts";
 
 /** All bodies as one shape, from the cells that they fill. */
 function solidsOf(grid: readonly Level[]): Shape {

@@ -2,7 +2,7 @@ import { basename, dirname, resolve } from "node:path";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, flag, optional, options, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { type Every, everySchema, scheduler } from "../control/schedule.ts";
+import { type Every, everySchema, scheduler } from "../stream/schedule.ts";
 import { stepOperator } from "../stream/operator.ts";
 import { claim, clearAway, type OverwriteOption, partialOf, writeWhole } from "../output/files.ts";
 import type { Step } from "../stream/step.ts";

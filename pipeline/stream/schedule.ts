@@ -8,8 +8,8 @@ import {
   type Schema,
 } from "../../core/base/check.ts";
 import { ROUND_OFF } from "../../core/solver/clock.ts";
-import type { Run } from "../stream/run.ts";
-import type { Step } from "../stream/step.ts";
+import type { Run } from "./run.ts";
+import type { Step } from "./step.ts";
 
 /** So many level-0 steps, seconds of the flow, or seconds on the clock apart. */
 export type Every = { readonly steps: number } | { readonly time: number } | {

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readFileSync, readSync, rmSync, writeFileSync } from "node:fs";
-import { cannotWrite } from "../output/files.ts";
+import { cannotWrite } from "./files.ts";
 
 /** The values in one write. */
 const BLOCK = 1 << 15;

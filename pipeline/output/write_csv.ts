@@ -2,7 +2,7 @@ import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, flag, listOf, optional, options, show, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { sampleOperator } from "../stream/operator.ts";
-import { claim, type OverwriteOption } from "../output/files.ts";
+import { claim, type OverwriteOption } from "./files.ts";
 import { provenanceOf, type Sample } from "../stream/sample.ts";
 import { RowFile, type RowsSoFar } from "./row_file.ts";
 

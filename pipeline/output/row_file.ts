@@ -10,7 +10,7 @@ import {
   syncToDisk,
   warnOfGap,
   writeAll,
-} from "../output/files.ts";
+} from "./files.ts";
 
 /** The bytes in a file at a checkpoint. */
 export interface RowsSoFar {

@@ -10,7 +10,7 @@ import type { Run } from "../stream/run.ts";
 import type { Step } from "../stream/step.ts";
 import { caseRecord, type RunRecord } from "./run_record.ts";
 
-export class RecordKeeper {
+export class RecordReader {
   readonly #walls: readonly { wall: string; measurements: readonly Measurement[] }[];
 
   readonly #settings = new WeakMap<object, object>();

@@ -12,10 +12,10 @@ import {
 } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { sampleOperator } from "../stream/operator.ts";
-import { claim, type OverwriteOption, replaceWhole } from "../output/files.ts";
+import { claim, type OverwriteOption, replaceWhole } from "./files.ts";
 import type { Sample } from "../stream/sample.ts";
-import { EvenSamples } from "./even_samples.ts";
-import { Resampler, type SavedResampler } from "./resampler.ts";
+import { EvenSamples } from "../signal/even_samples.ts";
+import { Resampler, type SavedResampler } from "../signal/resampler.ts";
 import { Spool } from "./spool.ts";
 
 /** How {@linkcode writeWav} writes. */
