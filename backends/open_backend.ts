@@ -5,7 +5,7 @@ import { CaseError } from "../core/base/errors.ts";
 import { KernelCache } from "./native/kernel_cache.ts";
 import { createNativeBackend } from "./native/native_backend.ts";
 import { findToolchain } from "./native/toolchain.ts";
-import { gibibytes, HEAP_LIMITS } from "./wasm/heap.ts";
+import { gibibytes, HEAP_LIMITS } from "./cpu/heap.ts";
 import { createWasmBackend } from "./wasm/wasm_backend.ts";
 import { findAdapter, isSoftware, requestDevice } from "./webgpu/adapter.ts";
 import { WebGpuBackend } from "./webgpu/webgpu_backend.ts";

@@ -9,7 +9,7 @@ const OUT = `${ROOT}dist`;
 
 const ENTRIES = [
   "mod.ts",
-  "backends/wasm/worker.ts",
+  "backends/cpu/worker.ts",
   "cases/cli/main.ts",
   "cases/bench/rank_timing.ts",
   "packaging/command.ts",

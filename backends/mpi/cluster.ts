@@ -4,9 +4,9 @@ import type { RealArray } from "../../core/kernel/backend.ts";
 import { allowRanks } from "../../core/lattice/limits.ts";
 import { type Channel, type Communicator, SINGLE_PROCESS } from "../../core/grid/communicator.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { MpiCalls } from "./communicator.ts";
+import { MpiCalls } from "./transport.ts";
 import type { Request } from "./library.ts";
-import { Meetings } from "./meeting.ts";
+import { Meetings } from "./lockstep.ts";
 
 /** The ranks of one run. After a failure it makes no more calls, whatever its clean-up asks for. */
 class MpiCommunicator implements Communicator {

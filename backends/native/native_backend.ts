@@ -1,8 +1,8 @@
-/** The native back end: kernels built by the system's C compiler, on the Wasm back end's threads and memory. */
+/** The native back end: kernels built by the system's C compiler, on the threads and memory of `cpu/`. */
 import { type Backend, bytesOf, type Precision } from "../../core/kernel/backend.ts";
-import { type ByProgram, remembered } from "../by_program.ts";
-import { Heap, HEAP_LIMITS } from "../wasm/heap.ts";
-import { type KernelCompiler, ThreadedBackend } from "../wasm/threaded_backend.ts";
+import { type ByProgram, remembered } from "../codegen/program_memo.ts";
+import { Heap, HEAP_LIMITS } from "../cpu/heap.ts";
+import { type KernelCompiler, ThreadedBackend } from "../cpu/threaded_backend.ts";
 import { KernelCache } from "./kernel_cache.ts";
 import { printC } from "./print_c.ts";
 import { findToolchain } from "./toolchain.ts";

@@ -2,11 +2,11 @@
 import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
-import { INFIX } from "../infix.ts";
-import { type BlockLayout, blockLayout } from "../wasm/arguments.ts";
-import { formatOf } from "../wasm/elementary.ts";
-import { LINE } from "../wasm/heap.ts";
-import { accessesOf, streamOf, streamsOf, type Strides } from "../wasm/streams.ts";
+import { INFIX } from "../codegen/infix.ts";
+import { type BlockLayout, blockLayout } from "../cpu/arguments.ts";
+import { formatOf } from "../codegen/elementary.ts";
+import { LINE } from "../cpu/heap.ts";
+import { accessesOf, streamOf, streamsOf, type Strides } from "../codegen/streams.ts";
 import { PRELUDE } from "./prelude.ts";
 
 /** How many bytes ahead each stream is fetched: the hardware follows too few streams by itself. */

@@ -2,11 +2,11 @@
 import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
-import { type BlockLayout, blockLayout } from "./arguments.ts";
-import { formatOf } from "./elementary.ts";
+import { type BlockLayout, blockLayout } from "../cpu/arguments.ts";
+import { formatOf } from "../codegen/elementary.ts";
 import { fromHalves, toHalves } from "./half_wat.ts";
-import { HEAP_LIMITS, LINE, PAGE } from "./heap.ts";
-import { type Stream, streamOf, streamsOf, type Strides } from "./streams.ts";
+import { HEAP_LIMITS, LINE, PAGE } from "../cpu/heap.ts";
+import { type Stream, streamOf, streamsOf, type Strides } from "../codegen/streams.ts";
 
 /** The machine that a module is for. */
 export interface WasmTarget {

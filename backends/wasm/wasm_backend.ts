@@ -1,9 +1,9 @@
 /** The Wasm back end: SIMD kernels on worker threads. It needs nothing from the system. */
 import type { Backend, Precision } from "../../core/kernel/backend.ts";
-import { type ByProgram, remembered } from "../by_program.ts";
-import { Heap } from "./heap.ts";
+import { type ByProgram, remembered } from "../codegen/program_memo.ts";
+import { Heap } from "../cpu/heap.ts";
 import { printWat } from "./print_wat.ts";
-import { type KernelCompiler, ThreadedBackend } from "./threaded_backend.ts";
+import { type KernelCompiler, ThreadedBackend } from "../cpu/threaded_backend.ts";
 
 const FEATURES = { simd: true, relaxed_simd: true, threads: true, memory64: true };
 

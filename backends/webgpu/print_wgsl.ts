@@ -7,7 +7,7 @@
  */
 import { HALF_SCALE } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
-import { INFIX } from "../infix.ts";
+import { INFIX } from "../codegen/infix.ts";
 
 /** Invocations per workgroup, and so the most cells in a piece. */
 export const WORKGROUP = 64;

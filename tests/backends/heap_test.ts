@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { Heap } from "../../backends/wasm/heap.ts";
+import { Heap } from "../../backends/cpu/heap.ts";
 import { createWasmBackend } from "../../backends/wasm/wasm_backend.ts";
 import { mul } from "../../core/kernel/expression.ts";
 import { load, neighbor, store } from "../../core/kernel/memory.ts";

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { tap } from "rxjs";
 import * as e from "eddyline";
-import { PATIENCE } from "../../backends/wasm/board.ts";
+import { PATIENCE } from "../../backends/cpu/work_queue.ts";
 import { seededNoise } from "../../cases/flows/random.ts";
 import { simulateOn } from "../../pipeline/stream/simulate.ts";
 import { after, lastOf, readCsv, refusal, taylorGreen, WASM } from "../support/flows.ts";

@@ -1,5 +1,5 @@
 /** A worker thread. It gets one message, and from then on reads its work from shared memory. */
-import { Board } from "./board.ts";
+import { Board } from "./work_queue.ts";
 import { ChunkRunner } from "./job.ts";
 import type { Memory } from "./pages.ts";
 

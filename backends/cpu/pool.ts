@@ -1,5 +1,5 @@
 /** The threads of a run. The calling thread is one of them, so a small job costs no hand-over. */
-import { Board } from "./board.ts";
+import { Board } from "./work_queue.ts";
 import type { Heap } from "./heap.ts";
 import { ChunkRunner } from "./job.ts";
 import type { WorkerStart } from "./worker.ts";

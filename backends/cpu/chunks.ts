@@ -1,6 +1,6 @@
 /** Cuts a launch into chunks. The cuts never depend on the thread count, so neither do the sums. */
 import type { Launch, SweepLaunch } from "../../core/kernel/backend.ts";
-import { MAX_CHUNKS } from "./board.ts";
+import { MAX_CHUNKS } from "./work_queue.ts";
 
 /** Instructions in the smallest chunk worth handing to another thread: a microsecond or two. */
 const LEAST_WORK = 12_000;

@@ -12,15 +12,15 @@ import {
 import type { Buffer } from "../../core/kernel/memory.ts";
 import type { Program } from "../../core/kernel/program.ts";
 import { isLoop } from "../../core/kernel/schedule.ts";
-import { type ByProgram, remembered } from "../by_program.ts";
+import { type ByProgram, remembered } from "../codegen/program_memo.ts";
 import { blockLayout } from "./arguments.ts";
 import { cutIntoChunks } from "./chunks.ts";
-import { expandElementary } from "./elementary.ts";
-import { foldHalfScale } from "./half_scale.ts";
+import { expandElementary } from "../codegen/elementary.ts";
+import { foldHalfScale } from "../codegen/half_scale.ts";
 import { type Heap, LINE } from "./heap.ts";
 import { encodeCode, encodeJob } from "./job.ts";
 import { Pool } from "./pool.ts";
-import type { Strides } from "./streams.ts";
+import type { Strides } from "../codegen/streams.ts";
 
 /** Turns programs into code that `ChunkRunner` can load. */
 export interface KernelCompiler {

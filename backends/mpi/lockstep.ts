@@ -5,7 +5,7 @@
 import { deserialize, serialize } from "node:v8";
 import { crc32 } from "node:zlib";
 import { CaseError, DivergenceError } from "../../core/base/errors.ts";
-import type { MpiCalls } from "./communicator.ts";
+import type { MpiCalls } from "./transport.ts";
 
 /** So many numbers are summed at the meeting itself. */
 const CARRIED = 15;

@@ -1,4 +1,4 @@
-import type { Program } from "../core/kernel/program.ts";
+import type { Program } from "../../core/kernel/program.ts";
 
 /** What has been made of each program's instructions, in several variants. */
 export type ByProgram<T> = WeakMap<Program["body"], Map<string, T>>;
