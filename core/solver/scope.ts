@@ -7,11 +7,11 @@ import type { Buffer } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import { type StateField, StateRegistry } from "./state_registry.ts";
 
-const launches = new WeakMap<Task, { readonly launch: Launch; readonly cells?: Sweepable }>();
-
-/** What a task runs, and for a sweep over what. It is known only in a run on several ranks. */
-export function launchOf(task: Task): ReturnType<typeof launches.get> {
-  return launches.get(task);
+/** A task that tells what it launches, so that a step plan can be read and rewritten. */
+export interface LaunchTask extends Task {
+  readonly launch: Launch;
+  /** The cells that a sweep covers. */
+  readonly cells: Sweepable | undefined;
 }
 
 /** Owns what is made through it. */
@@ -66,11 +66,10 @@ export class Scope {
     return this.launch({ shape: "list", program: compile(kernel), count });
   }
 
-  launch(launch: Launch, cells?: Sweepable): Task {
+  launch(launch: Launch, cells?: Sweepable): LaunchTask {
     const task = this.backend.prepare(launch);
     this.#tasks.push(task);
-    if (this.backend.isDistributed) launches.set(task, { launch, cells });
-    return task;
+    return Object.assign(task, { launch, cells });
   }
 
   free(): void {

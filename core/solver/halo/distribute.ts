@@ -3,15 +3,15 @@
  * them reads of the halo comes from the owner: with the collision's message, or right after the sweep that writes it.
  * All of that follows from the programs and the declared state, so no model has code for it.
  */
-import { hostTask, type SweepLaunch, type Task } from "../../kernel/backend.ts";
-import { LONGEST_RUN } from "../columns.ts";
 import type { Level } from "../../grid/level.ts";
+import { hostTask, type SweepLaunch, type Task } from "../../kernel/backend.ts";
 import { compile } from "../../kernel/compile.ts";
-import type { StateField, StateRegistry } from "../state_registry.ts";
 import { type Buffer, load, neighbor } from "../../kernel/memory.ts";
-import { launchOf, type Scope } from "../scope.ts";
+import { LONGEST_RUN } from "../columns.ts";
 import type { LevelState } from "../level_state.ts";
+import type { LaunchTask, Scope } from "../scope.ts";
 import type { Stepper } from "../solver.ts";
+import type { StateField, StateRegistry } from "../state_registry.ts";
 import { Reads } from "./reads.ts";
 import { fieldsOn, stateSlots, storedSlots } from "./slots.ts";
 import { fusedPassOver, sweepOver } from "./subsets.ts";
@@ -22,7 +22,7 @@ const refreshes = new WeakSet<Task>();
 
 /** A task's launch, if it sweeps a whole level. */
 function levelSweep(task: Task, level: Level): SweepLaunch | undefined {
-  const { launch, cells } = launchOf(task) ?? {};
+  const { launch, cells } = task as Partial<LaunchTask>;
   return cells === level ? launch as SweepLaunch : undefined;
 }
 
@@ -96,7 +96,7 @@ function readsOf(shares: readonly Share[], scope: Scope): { early: Reads; late: 
   for (const { level, stepper, fields, isOwned, later } of shares) {
     for (const task of [...stepper.before, ...later]) {
       const sweep = levelSweep(task, level);
-      const launch = launchOf(task)?.launch;
+      const launch = (task as Partial<LaunchTask>).launch;
       if (!sweep) launch && (stepper.before.includes(task) ? early : late).add(launch);
       // Of links, a sweep over a level reads its cells' own alone, which are added below.
       else {[sweepOver(sweep, (site) => isOwned[site] > 0), ...sweep.fusedPasses].forEach((
