@@ -73,6 +73,6 @@ export const pulseReflection: Validation = {
         ),
     );
     yield below("variant 2 / overlap", second / overlap, 1);
-    if (!context.quick) yield above("variant 1 / overlap", first / overlap, 1);
+    yield above("variant 1 / overlap", first / overlap, 1);
   },
 };

@@ -95,9 +95,10 @@ export const gravityWave: Validation = {
 };
 
 export const damBreak: Validation = {
-  name: "martin-moyce",
+  name: "dam-break",
+  alias: "martin-moyce",
   source: "Martin and Moyce 1952, tables 2 and 6; 32 cells across the column",
-  async *figures({ options, quick }) {
+  async *figures({ options }) {
     const { front, height, delay } = await collapse(32, options);
     const error = (
       curve: e.Curve,
@@ -119,9 +120,7 @@ export const damBreak: Validation = {
       error(height, HEIGHT, 0, 3.1),
       0.1,
     );
-    if (!quick) {
-      yield below("height: largest error after that", error(height, HEIGHT, 3.1, Infinity), 0.1);
-    }
+    yield below("height: largest error after that", error(height, HEIGHT, 3.1, Infinity), 0.1);
   },
 };
 

@@ -30,7 +30,8 @@ async function fillsOf(step: e.Step): Promise<Float32Array> {
 }
 
 export const coarsenedDam: Validation = {
-  name: "thuerey-coarsening",
+  name: "column-coarsening",
+  alias: "thuerey-coarsening",
   source: "Thürey and Rüde 2008, eq. 33: a column at 64³ for 0.3 s",
   slow: true,
   async *figures({ options }) {
@@ -112,7 +113,8 @@ async function withTheirStep(
 }
 
 export const damTimeStep: Validation = {
-  name: "thuerey-time-step",
+  name: "column-time-step",
+  alias: "thuerey-time-step",
   source: "Thürey and Rüde 2008, eqs. 7 and 18: the column on one level",
   slow: true,
   async *figures(context) {
@@ -139,7 +141,8 @@ export const damTimeStep: Validation = {
 };
 
 export const coarsenedDrop: Validation = {
-  name: "thuerey-drop",
+  name: "drop-coarsening",
+  alias: "thuerey-drop",
   source: "Thürey and Rüde 2008: a drop at 120³ for 2000 steps",
   slow: true,
   async *figures({ options }) {

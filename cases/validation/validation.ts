@@ -18,15 +18,22 @@ export interface Figure {
 /** How validations are run. */
 export interface Context {
   readonly options: e.SimulateOptions;
-  /** Leave out what takes long. No figure that stays gets a coarser grid or a wider tolerance. */
+  /**
+   * Whether to leave out the runs that take long. No figure is left out because it misses, and none
+   * that stays gets a coarser grid or a wider tolerance.
+   */
   readonly quick: boolean;
 }
 
-/** A published case. */
+/** A flow whose figures are known from a publication, from theory or from a reference program. */
 export interface Validation {
+  /** The name on the command line. */
   readonly name: string;
+  /** Another name that the command line accepts. */
+  readonly alias?: string;
+  /** Where the flow and its reference values come from. */
   readonly source: string;
-  /** Left out by `--quick`, unless it is asked for by name. */
+  /** Whether `--quick` leaves the validation out, unless it is asked for by name. */
   readonly slow?: boolean;
   figures(context: Context): AsyncIterable<Figure>;
 }
