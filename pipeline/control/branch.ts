@@ -1,12 +1,20 @@
+import { callback, check, listOf } from "../../core/base/check.ts";
+import {
+  type Registration,
+  subscribeAndRegister,
+  subscribeSideChain,
+  takeRegistrations,
+} from "../stream/call_context.ts";
+import type { Output } from "../stream/handler.ts";
+import { stepOperator } from "../stream/operator.ts";
+import type { Failure } from "../stream/run_status.ts";
 import {
   type MonoTypeOperatorFunction,
   Observable,
   type OperatorFunction as Op,
   Subject,
+  type Subscriber,
 } from "../stream/rxjs.ts";
-import { callback, check, listOf } from "../../core/base/check.ts";
-import { stepOperator } from "../stream/operator.ts";
-import { apart, signOn } from "../stream/operator_registry.ts";
 import type { Step } from "../stream/step.ts";
 
 type PassThrough = MonoTypeOperatorFunction<Step>;
@@ -53,39 +61,59 @@ export function branch(...operators: Op<never, unknown>[]): PassThrough {
     operators,
   );
   return (source) =>
-    new Observable<Step>((subscriber) => {
-      const steps = new Subject<Step>();
-      const ended = Promise.withResolvers<{ error: unknown } | void>();
-      let fail = (error: unknown): void => subscriber.error(error);
-      let hasStarted = false;
-      // Subscribed now, so that a checkpoint knows its operators before any step has come.
-      const enter = apart((take) => {
-        const top = new Observable<Step>((side) => (take(), steps.subscribe(side)));
-        const side = operators.reduce(
-          (chain: Observable<unknown>, operator) => operator(chain as Observable<never>),
-          top,
-        )
-          .subscribe({
-            complete: ended.resolve,
-            error(error): void {
-              ended.resolve({ error });
-              fail(error);
-            },
-          });
-        subscriber.add(() => hasStarted || side.unsubscribe());
-      });
-      const feed = stepOperator({ kind: "branch" }, ({ output }) => {
-        [fail, hasStarted] = [(error) => output.fail(error), true];
-        return {
-          next: (event) => steps.next(event),
-          async finish(failure): Promise<void> {
-            if (failure) steps.error(failure.error);
-            else steps.complete();
-            const outcome = await ended.promise;
-            if (outcome) throw outcome.error;
-          },
-        };
-      });
-      signOn(enter, () => feed(source).subscribe(subscriber));
-    });
+    new Observable<Step>((subscriber) => subscribeWithSideChain(source, subscriber, operators));
+}
+
+function subscribeWithSideChain(
+  source: Observable<Step>,
+  subscriber: Subscriber<Step>,
+  operators: readonly Op<never, unknown>[],
+): void {
+  const steps = new Subject<Step>();
+  const sideEnded = Promise.withResolvers<Failure | void>();
+  /** The main chain's output, from its first step on. */
+  let mainOutput: Output<Step> | undefined;
+  let registerSideChain: Registration = () => {};
+
+  const sideSource = new Observable<Step>((sideSubscriber) => {
+    registerSideChain = takeRegistrations();
+    return steps.subscribe(sideSubscriber);
+  });
+  const sideObserver = {
+    complete: sideEnded.resolve,
+    error(error: unknown): void {
+      sideEnded.resolve({ error });
+      if (mainOutput) mainOutput.fail(error);
+      else subscriber.error(error);
+    },
+  };
+
+  // The side chain is subscribed now, so that a checkpoint knows its operators before any step has come.
+  const sideSubscription = subscribeSideChain(() =>
+    operators
+      .reduce(
+        (chain: Observable<unknown>, operator) => operator(chain as Observable<never>),
+        sideSource,
+      )
+      .subscribe(sideObserver)
+  );
+  // Once a step has come, the handler's `finish` ends the side chain instead.
+  subscriber.add(() => {
+    if (!mainOutput) sideSubscription.unsubscribe();
+  });
+
+  const feedSideChain = stepOperator({ kind: "branch" }, ({ output }) => {
+    mainOutput = output;
+    return {
+      next: (event) => steps.next(event),
+      async finish(failure): Promise<void> {
+        if (failure) steps.error(failure.error);
+        else steps.complete();
+
+        const sideFailure = await sideEnded.promise;
+        if (sideFailure) throw sideFailure.error;
+      },
+    };
+  });
+  subscribeAndRegister(registerSideChain, () => feedSideChain(source).subscribe(subscriber));
 }

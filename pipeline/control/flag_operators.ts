@@ -4,7 +4,7 @@ import { check, nonNegative, show } from "../../core/base/check.ts";
 import { live } from "../live/live.ts";
 import { checkpoint } from "../resume/checkpoint.ts";
 import type { FlagOperators } from "../stream/simulate.ts";
-import { tell } from "../stream/tell.ts";
+import { printNotice } from "../stream/print_notice.ts";
 
 /** The script's first run has the file `STEM.checkpoint`, its second `STEM-2.checkpoint`, and so on. */
 export function flagOperators(
@@ -27,7 +27,7 @@ export function flagOperators(
       : undefined;
     // A queue can then give the same command every time.
     if (flags.resume) {
-      tell(
+      printNotice(
         resume
           ? `Resuming from ${show(resume)}.`
           : `There is no ${show(path)} yet, so the run starts from the beginning.`,

@@ -38,7 +38,7 @@ export function progress(
   };
 
   return stepOperator("progress", ({ run, first }) => {
-    if (!run.isHeard) return {};
+    if (!run.writesOutput) return {};
     const { name, precision, device } = run.solver.backend;
     const { lattice, collision } = run.setup;
     const levels = first.cells.length === 1 ? "" : ` on ${first.cells.length} levels`;
@@ -59,7 +59,7 @@ export function progress(
       reported = performance.now();
       const elapsed = (reported - started) / 1000;
       const steps = latest.step - first.step;
-      const goal = Math.max(-1, ...[...run.goals].map(({ step }) => step));
+      const goal = Math.max(-1, ...[...run.shared.endSteps].map(({ step }) => step));
       const left = goal >= latest.step && goal < Infinity
         ? (goal - latest.step) * elapsed / steps
         : undefined;
@@ -91,7 +91,7 @@ export function progress(
         if (performance.now() - reported >= 1000 * seconds) report(false);
       },
       // Steps may still be queued on a GPU, and the rate should count their time.
-      finish: (failure) => failure ? report(true) : run.flush().then(() => report(true)),
+      finish: (failure) => failure ? report(true) : run.recorder.flush().then(() => report(true)),
     };
   });
 }

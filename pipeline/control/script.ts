@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { type Cluster, isSilent, mpi } from "../../backends/mpi/cluster.ts";
 import { launchedRanks } from "../../backends/mpi/library.ts";
-import { tell } from "../stream/tell.ts";
+import { printNotice } from "../stream/print_notice.ts";
 import { rounded, show, suggest } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { checkSimulateOptions, FROM_FLAGS, type SimulateOptions } from "../stream/simulate.ts";
@@ -227,7 +227,7 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
       error instanceof TypeError || error instanceof ReferenceError || !(error instanceof Error)
     ) throw error;
     cluster?.communicator().report(error);
-    tell(`${error.name}: ${error.message}`);
+    printNotice(`${error.name}: ${error.message}`);
     Deno.exitCode = error instanceof CaseError ? 2 : 1;
   }
 }

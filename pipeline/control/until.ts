@@ -12,7 +12,7 @@ import { Scope } from "../../core/solver/scope.ts";
 import { CS2 } from "../../core/lattice/lattice.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import { unsteadiness } from "../../core/measure/unsteadiness.ts";
-import type { Handler } from "../stream/lifetime.ts";
+import type { Handler } from "../stream/handler.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { Run } from "../stream/run.ts";
 import type { Step } from "../stream/step.ts";
@@ -62,7 +62,10 @@ function watchForSteadiness(
   // Against the largest flow so far, so that one which dies away also counts as steady.
   const judge = (): void => void (seen.change <= tolerance ** 2 * seen.largest && end());
   const look = async (event: Step): Promise<void> => {
-    const [change, size] = await run.read(event, () => run.measure(measurement, event.time));
+    const [change, size] = await run.events.read(
+      event,
+      () => run.recorder.measure(measurement, event.time),
+    );
     Object.assign(seen, {
       change: event.step > 0 ? change : Infinity,
       largest: Math.max(seen.largest, size),
@@ -71,7 +74,7 @@ function watchForSteadiness(
   };
   return {
     next: (event) =>
-      run.defer(() => {
+      run.events.defer(() => {
         if (grid !== run.solver.grid) {
           // A flow whose grid changes is not steady, and the new one has no earlier velocity yet.
           for (const owner of [measurement, scope]) owner.free();
@@ -81,10 +84,11 @@ function watchForSteadiness(
         }
         if (event.step < seen.due) return judge();
         seen.due = event.step + interval;
-        run.hold(look(event));
+        run.work.hold(look(event));
       }),
     registry: () => scope.registry,
-    finish: () => run.afterEvent(() => [measurement, scope].forEach((owner) => owner.free())),
+    finish: () =>
+      run.events.beforeNextStep(() => [measurement, scope].forEach((owner) => owner.free())),
   };
 }
 
@@ -111,27 +115,27 @@ export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
       };
       // Its side chain was over before the checkpoint, and gets nothing more.
       if (hadEnded && (wasSteady || goal.step < first.step)) {
-        output.endBefore();
+        output.completeWithoutValue();
         return { save: () => wasSteady! };
       }
-      run.goals.add(goal);
+      run.shared.endSteps.add(goal);
       let isSteady = false;
       const watcher = steady === undefined
         ? undefined
         : watchForSteadiness(run, steady === true ? DEFAULT_TOLERANCE : steady, () => {
           isSteady = true;
-          output.end();
+          output.complete();
         });
       return {
         next(event): void {
           if (event.step < goal.step) return watcher?.next(event);
-          run.hold(run.verify(event));
-          output.end();
+          run.work.hold(run.divergence.verify(event));
+          output.complete();
         },
         save: () => isSteady,
         registry: () => watcher?.registry(),
         finish(failure): void | Promise<void> {
-          run.goals.delete(goal);
+          run.shared.endSteps.delete(goal);
           return watcher?.finish(failure);
         },
       };

@@ -2,7 +2,7 @@ import { check, oneOf, optional, options, positive, rounded, show } from "../../
 import { repair, type Repaired } from "../../core/geometry/mesh/repair.ts";
 import { ODD_DIRECTION } from "../../core/geometry/mesh/triangle.ts";
 import { type Point, Shape } from "../../core/geometry/shape.ts";
-import { tell } from "../stream/tell.ts";
+import { printNotice } from "../stream/print_notice.ts";
 import { badFile, type Path, pathOf, readBytes } from "../stream/input_file.ts";
 import { parseStl } from "./stl_format.ts";
 import { TriangleTree } from "./triangle_tree.ts";
@@ -76,7 +76,7 @@ function warnOfHoles(file: string, { holes }: Repaired): void {
     const fate = isClosed
       ? 'A lid now closes each; holes: "keep" would leave them open.'
       : "The pieces with these are walls of no thickness, with fluid on both sides.";
-    tell(
+    printNotice(
       `Warning: ${show(file)} has ${
         own.length === 1 ? "a hole" : `${own.length} holes, the first`
       } around ` +

@@ -46,7 +46,7 @@ export function live(settings: LiveOptions = {}): MonoTypeOperatorFunction<Step>
     return {
       next(event): void {
         if (event === first) onListen(server.url);
-        run.atEvent(event, () => session.next(event), (error) => output.fail(error));
+        run.events.deferAt(event, () => session.next(event), (error) => output.fail(error));
       },
       finish: () => session.end().finally(server.close),
     };

@@ -68,7 +68,7 @@ export class Session {
 
   constructor(readonly run: Run, first: Step, readonly title: string) {
     this.#latest = first;
-    run.listeners.add(this.#listen);
+    run.shared.sampleListeners.add(this.#listen);
   }
 
   connect(socket: WebSocket): void {
@@ -95,11 +95,11 @@ export class Session {
         Object.assign(probe, this.#measuring(probe.quantity, probe.position));
       }
       const { measurement, deliver } = probe;
-      run.record(measurement, event.time, (value) => deliver(event.time, value));
+      run.recorder.record(measurement, event.time, (value) => deliver(event.time, value));
     }
     if (this.#pause) {
       this.#isHeld = true;
-      run.hold(Promise.race([this.#pause.resumed, run.interrupted]));
+      run.work.hold(Promise.race([this.#pause.resumed, run.interruption.requested]));
     }
     if (this.#isHeld || (this.#pages.size > 0 && performance.now() >= this.#dueAt)) this.#draw();
   }
@@ -107,7 +107,7 @@ export class Session {
   async end(): Promise<void> {
     this.#hasEnded = true;
     this.#resume();
-    this.run.listeners.delete(this.#listen);
+    this.run.shared.sampleListeners.delete(this.#listen);
     await this.#drawing;
     for (const { plane } of this.#pages) plane?.free();
     for (const { measurement } of this.#probes) measurement.free();
@@ -194,7 +194,7 @@ export class Session {
     this.#timer = undefined;
     if (asking.length === 0) return;
     this.#dueAt = Infinity;
-    this.run.hold(
+    this.run.work.hold(
       this.#drawing = this.#drawing.then(async () => {
         const start = performance.now();
         for (const page of asking) {
@@ -211,7 +211,7 @@ export class Session {
   }
 
   async #frameFor(page: Page, { step, time }: Step): Promise<Frame> {
-    const { solver, goals } = this.run;
+    const { solver, shared } = this.run;
     const { dimensions } = solver.setup.frame;
     const quantities = available(solver);
     const wanted = page.wanted!;
@@ -226,7 +226,7 @@ export class Session {
       page.plane?.free();
       page.plane = new Plane(solver, view);
     }
-    const goal = Math.max(...[...goals].map(({ step }) => step));
+    const goal = Math.max(...[...shared.endSteps].map(({ step }) => step));
     const cells = this.#latest.cells.reduce((a, b) => a + b).toLocaleString("en");
     return {
       type: "frame",

@@ -95,7 +95,7 @@ export function energySpectrum(
         emitted = event.field("velocity").then((field) =>
           output.emit(spectrumOf(field, event.time))
         );
-        run.hold(emitted.catch((error) => output.fail(error)));
+        run.work.hold(emitted.catch((error) => output.fail(error)));
       },
       finish: () => emitted,
     };

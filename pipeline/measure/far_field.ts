@@ -143,7 +143,7 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
         const active = field ??= new FarField(run.solver, { ...radiator, interval });
         previous = step;
         active.advance();
-        run.record(
+        run.recorder.record(
           active.measurement,
           time,
           (sums) =>
@@ -155,10 +155,11 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
       return {
         next: (event) =>
           void (event.step > previous &&
-            run.atEvent(event, () => record(event), (error) => output.fail(error))),
-        save: () => run.flush().then(() => ({ layout, previous, stride })),
+            run.events.deferAt(event, () => record(event), (error) => output.fail(error))),
+        save: () => run.recorder.flush().then(() => ({ layout, previous, stride })),
         registry: () => field?.scope.registry,
-        finish: () => run.flush().finally(() => run.afterEvent(() => field?.free())),
+        finish: () =>
+          run.recorder.flush().finally(() => run.events.beforeNextStep(() => field?.free())),
       };
     },
   );

@@ -28,11 +28,12 @@ export function recording<Out>(
       }
       // Made here, not at the start, since a model further down the chain may provide the quantity.
       const { measurement, present } = presented ??= create(run, series);
-      run.record(measurement, time, (value) => output.emit(present(time, value)));
+      run.recorder.record(measurement, time, (value) => output.emit(present(time, value)));
     };
     return {
-      next: (event) => run.atEvent(event, () => record(event), (error) => output.fail(error)),
-      finish: () => run.flush().finally(() => presented?.measurement.free()),
+      next: (event) =>
+        run.events.deferAt(event, () => record(event), (error) => output.fail(error)),
+      finish: () => run.recorder.flush().finally(() => presented?.measurement.free()),
     };
   });
 }
@@ -47,7 +48,7 @@ export function measuring(
     const provenance = series.provenance ??= { run, ...labels };
     const present = (time: number, value: number[]): Sample => {
       const sample = sampleOf(time, value, provenance);
-      for (const listen of run.listeners) listen(sample);
+      for (const listen of run.shared.sampleListeners) listen(sample);
       return sample;
     };
     return { measurement, present };

@@ -1,17 +1,13 @@
 /** How writers treat the disk: earlier results are kept, and a file is never seen half written. */
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { lockFolder } from "./folder_lock.ts";
 
 /** What every writer takes. */
 export interface OverwriteOption {
   /** Replaces earlier results. By default they move to a folder `previous-N` beside them. */
   readonly overwrite?: boolean;
 }
-
-/** The paths that writers of this process are writing to. */
-const inUse = new Set<string>();
 
 /** Undefined for a path that does not exist. */
 export function statOf(path: string): Deno.FileInfo | undefined {
@@ -36,23 +32,6 @@ export function cannotWrite(
     `Cannot write ${show(path)}: ${reason}\nCheck the path, its permissions and the free space.`,
     { cause },
   );
-}
-
-/** Makes a file's folder, and keeps other writers from the file, and other processes from the folder, until the result is called. */
-export function claim(path: string): () => void {
-  const key = resolve(path);
-  if (inUse.has(key)) {
-    throw new CaseError(`Two writers have the path ${show(path)}.\nGive each its own.`);
-  }
-  try {
-    Deno.mkdirSync(dirname(key), { recursive: true });
-    if (statOf(key)?.isDirectory) throw new Error("it is a folder");
-  } catch (error) {
-    throw cannotWrite(path, error, CaseError);
-  }
-  const unlock = lockFolder(dirname(path));
-  inUse.add(key);
-  return () => void (inUse.delete(key) && unlock());
 }
 
 /** The error for a file that a resumed writer cannot go on with. */

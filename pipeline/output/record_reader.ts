@@ -28,13 +28,13 @@ export class RecordReader {
 
   read(event: Step, gather: SnapshotGather): Promise<RunRecord> {
     const { run, quantities } = this;
-    return run.read(event, async (solver) => {
+    return run.events.read(event, async (solver) => {
       if (!this.#settings.has(solver.grid)) {
         this.#settings.set(solver.grid, readable(caseSettings(run.setup, solver.grid)));
       }
       const loads = this.#walls.map(async ({ wall, measurements }) => {
         const [force, torque] = await Promise.all(
-          measurements.map((measurement) => run.measure(measurement, event.time)),
+          measurements.map((measurement) => run.recorder.measure(measurement, event.time)),
         );
         return { wall, force, torque };
       });

@@ -1,9 +1,10 @@
-import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, flag, listOf, optional, options, show, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { sampleOperator } from "../stream/operator.ts";
-import { claim, type OverwriteOption } from "./files.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { provenanceOf, type Sample } from "../stream/sample.ts";
+import type { OverwriteOption } from "./files.ts";
+import { claim } from "./path_claims.ts";
 import { RowFile, type RowsSoFar } from "./row_file.ts";
 
 /** How {@linkcode writeCsv} writes. */
@@ -73,9 +74,7 @@ export function writeCsv(
       };
       // A case that is refused before its first step leaves earlier results where they are.
       const queue = (batch: string): Promise<void> =>
-        writing = writing.then(() =>
-          run!.hasFailed && run!.isAtStart ? undefined : file.append(batch)
-        );
+        writing = writing.then(() => run!.status.hasFailedAtStart ? undefined : file.append(batch));
       const close = (): void => {
         release();
         file.close();
@@ -85,7 +84,7 @@ export function writeCsv(
           rows += `${sample.time},${sample.value.join(",")}\n`;
           if (!run) file.appendSync(take());
           else if (rows.length >= BATCH.characters || performance.now() >= due) {
-            run.hold(queue(take()).catch((error) => output.fail(error)));
+            run.work.hold(queue(take()).catch((error) => output.fail(error)));
           }
         },
         save: () => {
@@ -96,6 +95,6 @@ export function writeCsv(
         finish: () => run ? queue(take()).finally(close) : close(),
       };
     },
-    true,
+    { passesThrough: true },
   );
 }

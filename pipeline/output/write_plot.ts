@@ -1,17 +1,18 @@
-import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
-import * as is from "../../core/base/check.ts";
 import { check, optional, options, rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { isVector } from "../../core/geometry/vector.ts";
 import type { EnergySpectrum } from "../measure/energy_spectrum.ts";
 import type { Profile } from "../measure/profile.ts";
-import { valueOperator } from "../stream/operator.ts";
-import { provenanceOf, type Sample } from "../stream/sample.ts";
 import { History, type SavedHistory } from "../signal/history.ts";
 import type { BandLevels } from "../signal/sound_level.ts";
 import type { Spectrum } from "../signal/spectrum.ts";
+import { valueOperator } from "../stream/operator.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { provenanceOf, type Sample } from "../stream/sample.ts";
 import { type Chart, type Curve, drawChart, type PlotAxis } from "./chart.ts";
-import { claim, type OverwriteOption, replaceWhole } from "./files.ts";
+import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { claim } from "./path_claims.ts";
+import * as is from "../../core/base/check.ts";
 
 /** How {@linkcode writePlot} draws. */
 export interface PlotOptions extends OverwriteOption {
@@ -206,9 +207,9 @@ export function writePlot<T extends Plottable>(
       save: () => plot.save(),
       // A run that blows up or is stopped still shows how far it came; a refused one shows nothing.
       finish: (failure) =>
-        failure?.error instanceof CaseError || (run?.hasFailed && run.isAtStart)
+        failure?.error instanceof CaseError || (run?.status.hasFailedAtStart)
           ? release()
           : write().finally(release),
     };
-  }, true);
+  }, { passesThrough: true });
 }

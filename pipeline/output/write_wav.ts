@@ -1,5 +1,4 @@
 import { Buffer } from "node:buffer";
-import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import {
   check,
   flag,
@@ -11,11 +10,13 @@ import {
   text,
 } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { sampleOperator } from "../stream/operator.ts";
-import { claim, type OverwriteOption, replaceWhole } from "./files.ts";
-import type { Sample } from "../stream/sample.ts";
 import { EvenSamples } from "../signal/even_samples.ts";
 import { Resampler, type SavedResampler } from "../signal/resampler.ts";
+import { sampleOperator } from "../stream/operator.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import type { Sample } from "../stream/sample.ts";
+import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { claim } from "./path_claims.ts";
 import { Spool } from "./spool.ts";
 
 /** How {@linkcode writeWav} writes. */
@@ -143,8 +144,8 @@ export function writeWav(
       // A run that blows up or is stopped still leaves what was heard.
       async finish(failure): Promise<void> {
         try {
-          if (!failure && !run?.hasFailed) samples.need(2);
-          if (!(run?.hasFailed && run.isAtStart)) goOn()?.end();
+          if (!failure && !run?.status.hasFailed) samples.need(2);
+          if (!(run?.status.hasFailedAtStart)) goOn()?.end();
           if (spool) {
             await replaceWhole(
               path,
@@ -158,5 +159,5 @@ export function writeWav(
         }
       },
     };
-  }, true);
+  }, { passesThrough: true });
 }

@@ -1,18 +1,16 @@
 /** What the writers of fields share: their schedule, their reads, and waiting for their files. */
-import { gridOf } from "../../core/grid/adapted_grid.ts";
-import type { Level } from "../../core/grid/level.ts";
 import type { RealArray } from "../../core/kernel/backend.ts";
 import { allFiniteOn, readSites } from "../../core/measure/field.ts";
 import { SnapshotGather } from "../../core/measure/gather.ts";
 import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import { type Every, scheduler } from "../stream/schedule.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { Run } from "../stream/run.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { type Every, scheduler } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
-import { claim } from "./files.ts";
+import { claim } from "./path_claims.ts";
 import type { Series, SeriesFile } from "./series.ts";
 
 /** What is written at one event. Its reads start at once. `whenSound` gives them to the writing in its turn, unless the flow has blown up. */
@@ -35,16 +33,16 @@ export interface Writer<Write> {
 }
 
 function readLevels(run: Run, event: Step, quantity: Quantity): Promise<RealArray[][]> {
-  return run.read(event, async (solver) => {
+  return run.events.read(event, async (solver) => {
     checkQuantity(quantity, solver);
     const sites = await Promise.all(
       solver.grid.map(({ index }) => readSites(solver, quantity, index)),
     );
-    return allFiniteOn(solver.grid[0], sites.flat()) ? sites : await run.diverge(event.time);
+    return allFiniteOn(solver.grid[0], sites.flat())
+      ? sites
+      : await run.divergence.raise(event.time);
   });
 }
-
-const wholeGrids = new WeakMap<Run, readonly Level[]>();
 
 /** The operator of a writer that takes a snapshot of each of its quantities. It must look at them within the gather's `show`. */
 export function writing(
@@ -56,14 +54,12 @@ export function writing(
     ...writer,
     start(run, series, atEnd) {
       const write = writer.start(run, series, atEnd);
-      const wholeGrid = (): readonly Level[] =>
-        wholeGrids.get(run) ?? wholeGrids.set(run, gridOf(run.setup)).get(run)!;
       return (event, whenSound) =>
         whenSound(
           Promise.all(writer.quantities(run.setup).map((name) => readLevels(run, event, name))),
           async (values) => {
-            if (run.hasFailed) return;
-            const gather = new SnapshotGather(run.solver.grid, wholeGrid);
+            if (run.status.hasFailed) return;
+            const gather = new SnapshotGather(run.solver.grid, () => run.shared.wholeGrid());
             await write(event, values.map((levels) => gather.add(levels)), gather);
           },
         );
@@ -78,7 +74,7 @@ export function scheduled(
   return stepOperator<{ step: number; files: SeriesFile[] }>(
     { kind: name, path },
     ({ run, first, output, saved, hadEnded }) => {
-      if (!run.isHeard && run.communicator.size === 1) return {};
+      if (!run.writesOutput && run.communicator.size === 1) return {};
       const series = newSeries();
       const lastWork: (() => void)[] = [];
       const isRoot = run.communicator.rank === 0;
@@ -93,17 +89,17 @@ export function scheduled(
       let cutting = saved ? undefined : Promise.resolve();
       const cutBack = (): Promise<void> => cutting ??= series.cutBack(run.resumed!.step);
       const hold = (work: Promise<void>): void =>
-        run.hold((written = work).catch((error) => output.fail(error)));
+        run.work.hold((written = work).catch((error) => output.fail(error)));
       const save = (event: Step): Promise<void> =>
         write(event, (reads, work) => {
-          const ready = Promise.all([reads, run.verify(event), cutBack()]);
+          const ready = Promise.all([reads, run.divergence.verify(event), cutBack()]);
           ready.catch(() => {}); // Its turn reports that.
-          return run.turns.take(async () => work((await ready)[0]));
+          return run.writeQueue.addResult(async () => work((await ready)[0]));
         });
-      run.defer(() => {
+      run.events.defer(() => {
         try {
           for (const quantity of quantities(run.setup)) {
-            if (!run.expected.has(quantity)) checkQuantity(quantity, run.solver);
+            if (!run.shared.expectedQuantities.has(quantity)) checkQuantity(quantity, run.solver);
           }
         } catch (error) {
           output.fail(error);
@@ -113,12 +109,12 @@ export function scheduled(
         next(event): void {
           const isNew = event.step !== saved?.step;
           [latest, seen] = [event, event.step];
-          if (!run.isAtStart && !cutting) hold(cutBack());
+          if (!run.status.isAtStart && !cutting) hold(cutBack());
           if (isDue?.(event) && isNew) hold(save(event));
         },
         save: () => written.then(() => ({ step: seen, files: every ? [...series.files] : [] })),
         finish: (failure) =>
-          (every || failure || run.hasFailed || (hadEnded && run.isAtStart)
+          (every || failure || run.status.hasFailed || (hadEnded && run.status.isAtStart)
             ? written
             : save(latest)).finally(() => lastWork.forEach((work) => work())),
       };

@@ -173,7 +173,7 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
     const timeStep = solver.levels[0].units.time;
     refuseOnRanks(run.communicator.size > 1, "adapt()", "Use refine");
     checkAdaptable(solver, setup);
-    if (run.changers.has("adapt")) {
+    if (run.shared.adaptations.has("adapt")) {
       throw new CaseError(
         "Two adapt() operators both set the grid.\nUse one, whose criterion is an expression.",
       );
@@ -218,20 +218,20 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
       return true;
     };
     // The second look sees what the coarse cells have blurred.
-    if (run.isAtStart && !run.resumed) {
-      run.beforeReads(async () =>
+    if (run.status.isAtStart && !run.resumed) {
+      run.events.beforeReads(async () =>
         void (await regrid(true) && await regrid(true))
       );
     }
-    run.changers.set("adapt", async () => {
-      if (due !== run.current) return;
-      await run.verify(due);
+    run.shared.adaptations.set("adapt", async () => {
+      if (due !== run.events.current) return;
+      await run.divergence.verify(due);
       await regrid(false);
     });
     return {
       next: (event) => void (isDue(event) && (event.step > 0 || event !== first) && (due = event)),
       save: () => hasWarned,
-      finish: () => void run.changers.delete("adapt"),
+      finish: () => void run.shared.adaptations.delete("adapt"),
     };
   });
 }

@@ -5,7 +5,7 @@ import { refuseIf } from "../../core/base/errors.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { LatticeSolver } from "../../core/solver/solver.ts";
 import { scheduler } from "../stream/schedule.ts";
-import type { Handler } from "../stream/lifetime.ts";
+import type { Handler } from "../stream/handler.ts";
 import type { Run } from "../stream/run.ts";
 import type { Step } from "../stream/step.ts";
 import type { AdaptOptions } from "./adapt.ts";
@@ -31,7 +31,7 @@ export function adaptLiquid(
       "Leave it out",
     );
   }
-  const isAnew = run.isAtStart && !run.resumed;
+  const isAnew = run.status.isAtStart && !run.resumed;
   refuseIf(
     !isAnew && maxLevel !== solver.grid.length - 1,
     `adapt.maxLevel = ${maxLevel} would move the liquid's surface off level ${
@@ -45,7 +45,7 @@ export function adaptLiquid(
   const regrid = (adapted: Adapted, startsAnew: boolean): void =>
     solver.regrid(adapted, gridOf(run.setup, adapted), startsAnew);
   if (isAnew) {
-    run.beforeReads(() =>
+    run.events.beforeReads(() =>
       Promise.resolve().then(() => regrid(markedAtStart(solver, maxLevel, margin), true))
     );
   }
@@ -53,11 +53,11 @@ export function adaptLiquid(
   const isDue = scheduler(every, run);
   const intruders = nearInterface(solver);
   let due: Step | undefined;
-  run.changers.set("adapt", async () => {
-    const event = run.current;
-    const [count] = await run.measure(intruders, event.time);
+  run.shared.adaptations.set("adapt", async () => {
+    const event = run.events.current;
+    const [count] = await run.recorder.measure(intruders, event.time);
     if (count === 0 && due !== event) return;
-    await run.verify(event);
+    await run.divergence.verify(event);
     const { adapted, wet } = await markedNow(solver, margin);
     const spared = solver.adapted!.cells.difference(adapted.cells).size *
       2 ** (frame.dimensions * (maxLevel - adapted.level));
@@ -67,9 +67,9 @@ export function adaptLiquid(
     next: (event) => void (isDue(event) && event.step > 0 && (due = event)),
     save: () => false,
     finish(): void {
-      run.changers.delete("adapt");
+      run.shared.adaptations.delete("adapt");
       // Nothing would keep the surface from the coarse cells any more.
-      run.afterEvent(() => {
+      run.events.beforeNextStep(() => {
         intruders.free();
         regrid({ maxLevel, level: 0, cells: CellSet.box(frame.box) }, false);
       });

@@ -50,7 +50,7 @@ export function adaptTimeStep(
       "Leave it out, and set reference.speed to the flow's top speed",
     );
     refuseIf(
-      run.changers.has("adaptTimeStep"),
+      run.shared.adaptations.has("adaptTimeStep"),
       "Two adaptTimeStep() operators both set the time step",
       "Use one",
     );
@@ -63,11 +63,11 @@ export function adaptTimeStep(
         ),
       () => 1,
     );
-    run.changers.set("adaptTimeStep", async () => {
-      const { step, time } = run.current;
+    run.shared.adaptations.set("adaptTimeStep", async () => {
+      const { step, time } = run.events.current;
       const subSteps = 2 ** (solver.grid.length - 1);
       if (step % (every?.steps ?? 1) > 0) return;
-      const [tooFast, fast] = await run.measure(speeding, time);
+      const [tooFast, fast] = await run.recorder.measure(speeding, time);
       const { pace } = clock;
       const isCalm = fast === 0 &&
         (step - (clock.changes.at(-1)?.step ?? 0)) * subSteps >= CALM_STEPS;
@@ -76,8 +76,8 @@ export function adaptTimeStep(
     });
     return {
       finish(): void {
-        run.changers.delete("adaptTimeStep");
-        run.afterEvent(() => speeding.free());
+        run.shared.adaptations.delete("adaptTimeStep");
+        run.events.beforeNextStep(() => speeding.free());
       },
     };
   });

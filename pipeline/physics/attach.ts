@@ -27,11 +27,13 @@ export function attachFor(
 ): MonoTypeOperatorFunction<Step> {
   return stepOperator(
     { kind, name, isModel: true },
-    ({ run: { solver, expected }, first, hadEnded }) => {
+    ({ run: { solver, shared }, first, hadEnded }) => {
       const component = componentFor(solver.setup);
       const start = (): number =>
         Math.max(solver.clock.stepAt(from), hadEnded ? first.step + 1 : 0);
-      if (from > 0) component.quantities?.forEach((quantity) => expected.add(quantity));
+      if (from > 0) {
+        component.quantities?.forEach((quantity) => shared.expectedQuantities.add(quantity));
+      }
       let attachment: Attachment | undefined;
       const next = ({ step }: Step): void =>
         void (attachment ??= step >= start() ? solver.attach(component) : undefined);

@@ -35,15 +35,19 @@ export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Ste
     // The solver waits for each look, so that no result depends on a back end's batches.
     const steer = async (event: Step): Promise<void> =>
       controller.steer(
-        await run.read(event, () => run.measure(controller.measurement, event.time)),
+        await run.events.read(
+          event,
+          () => run.recorder.measure(controller.measurement, event.time),
+        ),
         event.time,
       );
     return {
-      next: (event) => run.defer(() => controller.isDue(event.time) && run.hold(steer(event))),
+      next: (event) =>
+        run.events.defer(() => controller.isDue(event.time) && run.work.hold(steer(event))),
       registry: () => attachment.scope.registry,
       finish(): void {
         solver.detach(attachment);
-        run.defer(() => controller.measurement.free());
+        run.events.defer(() => controller.measurement.free());
       },
     };
   });

@@ -1,10 +1,11 @@
 import { basename, dirname, resolve } from "node:path";
-import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, flag, optional, options, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { type Every, everySchema, scheduler } from "../stream/schedule.ts";
+import { clearAway, type OverwriteOption, partialOf, writeWhole } from "../output/files.ts";
+import { claim } from "../output/path_claims.ts";
 import { stepOperator } from "../stream/operator.ts";
-import { claim, clearAway, type OverwriteOption, partialOf, writeWhole } from "../output/files.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { type Every, everySchema, scheduler } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
 import { saveRun } from "./save_run.ts";
 
@@ -54,33 +55,33 @@ export function checkpoint(
       isOwn = true;
     };
     const write = (event: Step): Promise<void> =>
-      run.turns.take(async () => {
+      run.writeQueue.addCheckpoint(async () => {
         await run.settle(event);
         if (isRoot) await writeWhole(path, (partial) => saveRun(run, partial, path).then(takeOver));
         else await saveRun(run, partialOf(path), path);
-      }, true);
-    const saver = {
+      });
+    const target = {
       path,
       save(): Promise<void> {
-        const event = run.current;
+        const event = run.events.current;
         if (event.level === 0 && event.step !== latest) {
           [latest, written] = [event.step, write(event)];
         }
         return written;
       },
     };
-    run.savers.add(saver);
+    run.shared.checkpoints.add(target);
     return {
       next(event): void {
         // An earlier run's file does not fit the results that this one has begun.
         if (event !== first) takeOver();
         if (isDue(event) && !(isByClock && event === first)) {
-          run.finishing(saver.save().catch((error) => output.fail(error)));
+          run.work.addFinishing(target.save().catch((error) => output.fail(error)));
         }
       },
       finish: (failure) =>
-        (isByClock && !failure && !run.hasFailed ? saver.save() : written).finally(() => {
-          run.savers.delete(saver);
+        (isByClock && !failure && !run.status.hasFailed ? target.save() : written).finally(() => {
+          run.shared.checkpoints.delete(target);
           release();
         }),
     };

@@ -33,13 +33,13 @@ async function partsOf({ solver: { levels }, operators }: Run, path: string): Pr
   for (const { level, scope } of levels) {
     parts.push([{ key: levelKey(level.index) }, scope.registry]);
   }
-  for (const { key, member } of [...operators.entries.values()]) {
-    const state = await member.save();
-    const { isModel, path: own } = member.identity;
+  for (const { key, operator } of [...operators.entries.values()]) {
+    const state = await operator.save();
+    const { isModel, path: own } = operator.identity;
     if (state) {
       parts.push([
-        { key, isModel, file: own && OperatorRegistry.placeOf(own, path), ...state },
-        member.registry,
+        { key, isModel, file: own && OperatorRegistry.relativePath(own, path), ...state },
+        operator.registry,
       ]);
     }
   }
@@ -94,7 +94,8 @@ function joined([first, ...others]: readonly SavedPart[][]): SavedPart[] {
 }
 
 function headOf(
-  { solver: { setup, grid, levels, backend, adapted, clock }, current: { step, time } }: Run,
+  { solver: { setup, grid, levels, backend, adapted, clock }, events: { current: { step, time } } }:
+    Run,
 ): Omit<CheckpointIndex, "parts" | "crc32"> {
   return {
     release: VERSION,

@@ -1,133 +1,117 @@
 /** One subscription of an operator: starting, resuming, finishing in order, and passing errors on. */
 import { isSilent } from "../../backends/mpi/cluster.ts";
-import { Observable, type Subscriber, Subscription } from "./rxjs.ts";
-import type { StateRegistry } from "../../core/solver/state_registry.ts";
+import { isSummary, whileFinishing } from "./call_context.ts";
+import type { Context, Handler, Output } from "./handler.ts";
 import type { Identity } from "./operator_registry.ts";
-import { Membership } from "./membership.ts";
+import { OperatorState } from "./operator_state.ts";
+import { throwFirstRejection } from "./pending_work.ts";
 import type { Run } from "./run.ts";
+import type { Failure } from "./run_status.ts";
+import { Observable, type Subscriber, Subscription } from "./rxjs.ts";
 import { provenanceOf } from "./sample.ts";
 import { StepEvent } from "./step.ts";
 
-/** One subscription of an operator, from its first value on. */
-export interface Handler<In, Saved = unknown> {
-  next?(value: In): void;
-  /** A copy of what it needs to go on after a resume, as plain data. */
-  save?(): Saved | Promise<Saved>;
-  /** Its state on the device. That must last until the event at which it ends has passed. */
-  registry?(): StateRegistry | undefined;
-  /** Called once, however the stream ends. What follows in the chain waits for it. */
-  finish?(failure: { readonly error: unknown } | undefined): void | Promise<void>;
-}
-
-/** What a handler can do to its stream. */
-export interface Output<Out> {
-  emit(value: Out): void;
-  /** Completes the stream, once the operators above have done their last work. */
-  end(): void;
-  /** The same, without passing the present value on. */
-  endBefore(): void;
-  /** The same with an error. */
-  fail(error: unknown): void;
-}
-
-/** What a handler starts with. */
-export interface Context<In, Out, Saved> {
-  /** After a resume, this may stand for the last value before the checkpoint. */
-  readonly first: In;
-  readonly output: Output<Out>;
-  /** Undefined for the user's own values. */
-  readonly run: Run | undefined;
-  /** What `save` gave for the resumed checkpoint. */
-  readonly saved: Saved | undefined;
-  /** Whether it had ended before that. */
-  readonly hadEnded: boolean;
-}
-
 /** An operator, before any subscription. */
-export interface Behavior<In, Out, Saved> {
-  /** Only for one with state. */
+export interface OperatorDefinition<In, Out, Saved> {
+  /** What the operator's state is saved under. An operator without state has no identity. */
   readonly identity: Identity | undefined;
   readonly takesSteps: boolean;
   /** Whether each value goes on downstream after it has been handled. */
-  readonly passes: boolean;
-  /** Refuses a value of the wrong kind, and tells whether to handle this one. */
+  readonly passesThrough: boolean;
+  /** Throws for a value of the wrong kind, and returns whether the handler should get this one. */
   accepts(value: In): boolean;
   start(context: Context<In, Out, Saved>): Handler<In, Saved>;
 }
 
-/** How many operators are finishing just now. What they emit is a summary, which a resumed run makes anew. */
-let summarizing = 0;
-
-export class Lifetime<In, Out, Saved> implements Output<Out> {
+/**
+ * Connects a handler to RxJS. The handler starts at the first value and finishes exactly once. The
+ * subscriber hears of the end only when this handler, and those that end with it upstream, have finished.
+ */
+export class OperatorLifetime<In, Out, Saved> implements Output<Out> {
+  readonly #subscriber: Subscriber<Out>;
+  readonly #definition: OperatorDefinition<In, Out, Saved>;
+  readonly #state: OperatorState | undefined;
   readonly #upstream = new Subscription();
   #run: Run | undefined;
   #handler: Handler<In, Saved> | undefined;
-  readonly #membership: Membership | undefined;
-  #isMuted = false;
-  /** Set once the operator takes no more values. */
-  #closing: Promise<void> | undefined;
+  /** Whether the operator still takes values. */
   #isOpen = true;
-  #isPassing = false;
-  #endAfterPassing = false;
+  /** The finishing that the subscriber's notification is waiting for. */
+  #closing: Promise<void> | undefined;
+  #isInNext = false;
+  #completesAfterNext = false;
+  #dropsValues = false;
 
-  constructor(
-    source: Observable<In>,
-    readonly subscriber: Subscriber<Out>,
-    readonly behavior: Behavior<In, Out, Saved>,
-  ) {
-    const { identity, takesSteps } = behavior;
-    this.#membership = identity &&
-      new Membership(identity, takesSteps, (first) => this.#wake(first as In));
-    subscriber.add(() => this.#unsubscribed());
-    // An observable hands us its subscriber, so that we can also leave a source that is still emitting.
-    new Observable<In>((inner) => {
+  constructor(subscriber: Subscriber<Out>, definition: OperatorDefinition<In, Out, Saved>) {
+    const { identity, takesSteps } = definition;
+    this.#subscriber = subscriber;
+    this.#definition = definition;
+    this.#state = identity &&
+      new OperatorState(identity, takesSteps, (first) => this.#startWithoutValue(first as In));
+  }
+
+  subscribeTo(source: Observable<In>): void {
+    this.#subscriber.add(() => this.#onUnsubscribe());
+
+    // This wrapper gives us the subscription before `subscribe` returns, so that we can also leave
+    // a source that emits synchronously.
+    const wrapper = new Observable<In>((inner) => {
       this.#upstream.add(inner);
-      if (this.#membership) this.#membership.signOn(() => source.subscribe(inner));
+      if (this.#state) this.#state.subscribe(() => source.subscribe(inner));
       else source.subscribe(inner);
-    }).subscribe({
+    });
+    wrapper.subscribe({
       next: (value) => this.#next(value),
-      error: (error) => this.#close({ error }, false),
-      complete: () => this.#close(undefined, false),
+      error: (error) => this.#close({ error }, "source"),
+      complete: () => this.#close(undefined, "source"),
     });
   }
 
   emit(value: Out): void {
-    this.subscriber.next(value);
+    this.#subscriber.next(value);
   }
 
-  end(): void {
-    if (this.#isPassing) this.#endAfterPassing = true;
-    // Whatever is saved must be restored before anything finishes.
-    else if (this.#run?.isRestoring) this.#run.defer(() => this.end());
-    else this.#close(undefined, true);
+  complete(): void {
+    if (this.#isInNext) {
+      this.#completesAfterNext = true;
+    } else if (this.#run?.status.isRestoring) {
+      // All that is saved must be restored before anything finishes.
+      this.#run.events.defer(() => this.complete());
+    } else {
+      this.#close(undefined, "handler");
+    }
   }
 
-  endBefore(): void {
-    this.#isMuted = true;
-    this.end();
+  completeWithoutValue(): void {
+    this.#dropsValues = true;
+    this.complete();
   }
 
   fail(error: unknown): void {
-    // Before the first step there is nothing to lose, and no writer should touch a file.
-    if (this.#run?.isAtStart) this.#run.fail(error);
-    this.#close({ error }, true);
+    // Before the first step there is nothing to lose, so the whole run fails and no writer touches a file.
+    if (this.#run?.status.isAtStart) this.#run.status.fail(error);
+    this.#close({ error }, "handler");
   }
 
   #next(value: In): void {
-    this.#isPassing = true;
+    this.#isInNext = true;
     try {
-      // Found first, so that a value of the wrong kind also stops the writers above.
+      // The run is found first, so that a value of the wrong kind also stops the writers above.
       this.#findRun(value);
-      if (this.behavior.accepts(value)) {
-        const handler = this.#handler ??= this.#start(value);
-        if (this.#membership?.isNew(value) ?? true) handler.next?.(value);
+      if (this.#definition.accepts(value)) {
+        this.#handler ??= this.#start(value);
+        const isNew = this.#state?.noteValue(value) ?? true;
+        if (isNew) this.#handler.next?.(value);
       }
     } catch (error) {
       return this.fail(error);
     }
-    if (this.behavior.passes && !this.#isMuted) this.subscriber.next(value as unknown as Out);
-    this.#isPassing = false;
-    if (this.#endAfterPassing) this.end();
+
+    if (this.#definition.passesThrough && !this.#dropsValues) {
+      this.#subscriber.next(value as unknown as Out);
+    }
+    this.#isInNext = false;
+    if (this.#completesAfterNext) this.complete();
   }
 
   #findRun(value: In): void {
@@ -135,66 +119,79 @@ export class Lifetime<In, Out, Saved> implements Output<Out> {
   }
 
   #start(first: In): Handler<In, Saved> {
-    // Of several ranks, the first alone writes what all of them know.
-    const { identity, takesSteps } = this.behavior;
-    if (
-      identity?.path !== undefined && !takesSteps &&
-      (this.#run ? !this.#run.isHeard : isSilent())
-    ) return {};
     const run = this.#run;
-    const start = (saved?: unknown, hadEnded: boolean = false): Handler<In, Saved> =>
-      this.behavior.start({ first, output: this, run, saved: saved as Saved, hadEnded });
-    return this.#membership && summarizing === 0 ? this.#membership.begin(run, start) : start();
+    const { identity, takesSteps } = this.#definition;
+
+    // Every rank has the same samples, so rank 0 alone writes them.
+    const isSampleWriter = identity?.path !== undefined && !takesSteps;
+    const writesOutput = run ? run.writesOutput : !isSilent();
+    if (isSampleWriter && !writesOutput) return {};
+
+    const start = (saved: unknown, hadEnded: boolean): Handler<In, Saved> =>
+      this.#definition.start({ first, output: this, run, saved: saved as Saved, hadEnded });
+    if (!this.#state || isSummary()) return start(undefined, false);
+    return this.#state.startHandler(run, start);
   }
 
-  /** It has state from a checkpoint, and may get no value before the next one, or before its end. */
-  #wake(first: In): void {
+  /** Starts an operator that has state in the checkpoint, since it may get no value before the next one or its end. */
+  #startWithoutValue(standIn: In): void {
     if (!this.#isOpen) return;
-    this.#findRun(first);
-    this.#handler ??= this.#start(first);
+    this.#findRun(standIn);
+    this.#handler ??= this.#start(standIn);
   }
 
-  /** Finishes, and then tells the subscriber. `leaves` says that the source has not ended. */
-  #close(failure: { readonly error: unknown } | undefined, leaves: boolean): void {
+  /** Finishes the handler, and then notifies the subscriber. If the handler ends the stream, the source is unsubscribed. */
+  #close(failure: Failure | undefined, endedBy: "source" | "handler"): void {
     if (!this.#isOpen) return;
     this.#isOpen = false;
-    const run = this.#run;
-    const unsubscribe = (): void => this.#upstream.unsubscribe();
-    const left = leaves ? run ? run.leave(unsubscribe) : unsubscribe() : undefined;
-    if (leaves && failure) run?.abandon(failure.error);
+
+    const upstreamDone = endedBy === "handler" ? this.#leaveSource(failure) : undefined;
     const finished = this.#finish(failure);
-    const tell = (late?: { readonly error: unknown }): void => {
-      this.#closing = undefined;
-      const outcome = failure ?? late;
-      if (!outcome) return this.subscriber.complete();
-      if (!this.subscriber.closed) run?.abandon(outcome.error);
-      this.subscriber.error(outcome.error);
-    };
-    if (!left && !finished) return tell();
-    const closing = this.#closing = Promise.allSettled([left, finished]).then((results) => {
-      for (const result of results) if (result.status === "rejected") throw result.reason;
-    });
-    const told = closing.then(() => tell(), (error) => tell({ error }));
-    run?.finishing(told);
+    if (!upstreamDone && !finished) return this.#notify(failure);
+
+    this.#closing = Promise.allSettled([upstreamDone, finished]).then(throwFirstRejection);
+    const notified = this.#closing.then(
+      () => this.#notify(failure),
+      (error) => this.#notify(failure ?? { error }),
+    );
+    this.#run?.work.addFinishing(notified);
   }
 
-  #finish(failure: { readonly error: unknown } | undefined): void | Promise<void> {
-    summarizing++;
+  /** Unsubscribes from the source. In a run, returns a promise for the work of the operators that this ends. */
+  #leaveSource(failure: Failure | undefined): void | Promise<void> {
+    const run = this.#run;
+    if (!run) return this.#upstream.unsubscribe();
+
+    const upstreamDone = run.work.unsubscribeAndWait(() => this.#upstream.unsubscribe());
+    if (failure) run.status.noteOperatorError(failure.error);
+    return upstreamDone;
+  }
+
+  #notify(failure: Failure | undefined): void {
+    this.#closing = undefined;
+    if (!failure) return this.#subscriber.complete();
+
+    if (!this.#subscriber.closed) this.#run?.status.noteOperatorError(failure.error);
+    this.#subscriber.error(failure.error);
+  }
+
+  #finish(failure: Failure | undefined): void | Promise<void> {
     try {
-      this.#membership?.end();
-      return this.#handler?.finish?.(failure);
+      return whileFinishing(() => {
+        this.#state?.end();
+        return this.#handler?.finish?.(failure);
+      });
     } catch (error) {
       return Promise.reject(error);
-    } finally {
-      summarizing--;
     }
   }
 
-  #unsubscribed(): void {
+  #onUnsubscribe(): void {
     const wasOpen = this.#isOpen;
     this.#isOpen = false;
-    const work = wasOpen ? this.#finish(undefined) : this.#closing;
-    if (work) this.#run?.lastWork(work);
+
+    const teardown = wasOpen ? this.#finish(undefined) : this.#closing;
+    if (teardown) this.#run?.work.addTeardown(teardown);
     this.#upstream.unsubscribe();
   }
 }

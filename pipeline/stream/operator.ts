@@ -1,95 +1,112 @@
-/** The kinds of operator. Each is named by a string, or by an identity if it has state for checkpoints. */
-import { type MonoTypeOperatorFunction, Observable, type OperatorFunction } from "./rxjs.ts";
+/** The kinds of operator, each made from a function that starts a handler. */
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { type Behavior, type Context, type Handler, Lifetime } from "./lifetime.ts";
+import type { Context, Handler } from "./handler.ts";
+import { type OperatorDefinition, OperatorLifetime } from "./lifetime.ts";
 import type { Identity } from "./operator_registry.ts";
 import type { Run } from "./run.ts";
+import { type MonoTypeOperatorFunction, Observable, type OperatorFunction } from "./rxjs.ts";
 import type { Sample } from "./sample.ts";
 import { type Step, StepEvent } from "./step.ts";
 
+/** An operator's name for error messages, or its identity if it has state for checkpoints. */
+type Label = string | Identity;
+
 type Start<In, Out, Saved> = (context: Context<In, Out, Saved>) => Handler<In, Saved>;
 
+/** Starts a handler of steps, which always has a run. */
 type StepStart<Out, Saved> = (
   context: Context<Step, Out, Saved> & { readonly run: Run },
 ) => Handler<Step, Saved>;
 
-function operator<In, Out, Saved>(
-  who: string | Identity,
-  behavior: (name: string) => Omit<Behavior<In, Out, Saved>, "identity">,
-): OperatorFunction<In, Out> {
-  const whole = typeof who === "string"
-    ? { ...behavior(who), identity: undefined }
-    : { ...behavior(who.kind), identity: who };
-  return (source) =>
-    new Observable<Out>((subscriber) => void new Lifetime(source, subscriber, whole));
+/** The option of operators that may pass their input on. */
+interface PassThroughOption {
+  /** Whether each value goes on downstream after the handler has had it. Default: false. */
+  readonly passesThrough?: boolean;
 }
 
-function onSteps<Out, Saved>(
-  who: string | Identity,
-  passes: boolean,
+function nameOf(label: Label): string {
+  return typeof label === "string" ? label : label.kind;
+}
+
+function createOperator<In, Out, Saved>(
+  label: Label,
+  behavior: Omit<OperatorDefinition<In, Out, Saved>, "identity">,
+): OperatorFunction<In, Out> {
+  const definition = { ...behavior, identity: typeof label === "string" ? undefined : label };
+  return (source) =>
+    new Observable<Out>((subscriber) => {
+      new OperatorLifetime(subscriber, definition).subscribeTo(source);
+    });
+}
+
+function operatorOnSteps<Out, Saved>(
+  label: Label,
   start: StepStart<Out, Saved>,
+  { passesThrough = false }: PassThroughOption = {},
 ): OperatorFunction<Step, Out> {
-  return operator<Step, Out, Saved>(who, (name) => ({
-    passes,
+  return createOperator<Step, Out, Saved>(label, {
+    passesThrough,
     takesSteps: true,
-    accepts: (value) => {
+    accepts(value): boolean {
       if (StepEvent.runOf(value)) return value.level === 0;
       throw new CaseError(
-        `${name}() works on steps, and got ${show(value)}.\n` +
+        `${nameOf(label)}() works on steps, and got ${show(value)}.\n` +
           "Put it above any probe in the chain, or put the probe and its operators in a branch().",
       );
     },
     start: (context) => start({ ...context, run: context.run! }),
-  }));
+  });
 }
 
 /** An operator that handles each event of level 0, and passes all events on. */
 export function stepOperator<Saved = unknown>(
-  who: string | Identity,
+  label: Label,
   start: StepStart<Step, Saved>,
 ): MonoTypeOperatorFunction<Step> {
-  return onSteps(who, true, start);
+  return operatorOnSteps(label, start, { passesThrough: true });
 }
 
 /** An operator that handles each event of level 0, and emits values of its own. */
 export function measureOperator<Out, Saved = unknown>(
-  who: string | Identity,
+  label: Label,
   start: StepStart<Out, Saved>,
 ): OperatorFunction<Step, Out> {
-  return onSteps(who, false, start);
+  return operatorOnSteps(label, start);
 }
 
-/** An operator on samples. It emits what it likes, or passes them on. */
+/** An operator that handles samples, and refuses other values. */
 export function sampleOperator<Out, Saved = unknown>(
-  who: string | Identity,
+  label: Label,
   start: Start<Sample, Out, Saved>,
-  passes: boolean = false,
+  { passesThrough = false }: PassThroughOption = {},
 ): OperatorFunction<Sample, Out> {
-  return operator<Sample, Out, Saved>(who, (name) => ({
-    passes,
+  return createOperator<Sample, Out, Saved>(label, {
+    passesThrough,
     takesSteps: false,
-    accepts: (sample) => {
-      if (
-        typeof sample?.time === "number" && Array.isArray(sample.value) && !("position" in sample)
-      ) return true;
+    accepts(sample): boolean {
+      const hasTimeAndValue = typeof sample?.time === "number" && Array.isArray(sample.value);
+      // A profile has those too, and differs in its positions.
+      if (hasTimeAndValue && !("position" in sample)) return true;
       throw new CaseError(
-        `${name}() works on samples { time, value: [...] }, and got ${show(sample)}.\n` +
+        `${nameOf(label)}() works on samples { time, value: [...] }, and got ${show(sample)}.\n` +
           "Put probe(), forces() or integral() above it in the chain.",
       );
     },
     start,
-  }));
+  });
 }
 
-/** The same for values of any kind. */
+/** An operator that handles values of any kind. */
 export function valueOperator<In, Out, Saved>(
-  who: Identity,
+  identity: Identity,
   start: Start<In, Out, Saved>,
-  passes: boolean = false,
+  { passesThrough = false }: PassThroughOption = {},
 ): OperatorFunction<In, Out> {
-  return operator<In, Out, Saved>(
-    who,
-    () => ({ passes, takesSteps: false, accepts: () => true, start }),
-  );
+  return createOperator<In, Out, Saved>(identity, {
+    passesThrough,
+    takesSteps: false,
+    accepts: () => true,
+    start,
+  });
 }

@@ -1,112 +1,84 @@
 /** The operators of a run that have state, under keys that are the same when it is resumed. */
 import { dirname, relative, resolve } from "node:path";
 import type { StateRegistry } from "../../core/solver/state_registry.ts";
-import type { Run } from "./run.ts";
 import type { SavedPart } from "./checkpoint/checkpoint_format.ts";
 
-/** For operators that keep state through a checkpoint. */
+/** The option of operators that keep state through a checkpoint. */
 export interface NameOption {
-  /** What its state is saved under. Default: its place among the chain's operators of its kind. */
+  /** The name that the operator's state is saved under. Default: its place among the chain's operators of its kind. */
   readonly name?: string;
 }
 
-/** What tells an operator from the others. Without a name or a path, its place among its kind does. */
+/** What sets an operator apart from the others. Without a name or a path, its place among its kind does. */
 export interface Identity extends NameOption {
   readonly kind: string;
-  /** A writer's file. */
+  /** The file that the operator writes, if it is a writer. */
   readonly path?: string;
-  /** Whether the flow depends on it. */
+  /** Whether the flow depends on the operator. */
   readonly isModel?: boolean;
 }
 
-/** An operator as the operators sees it. */
-export interface Member {
+/** An operator as a checkpoint sees it. */
+export interface StatefulOperator {
   readonly identity: Identity;
-  /** Starts it with its saved state, unless a value already has. */
-  wake(): void;
-  /** Undefined while it has no state. */
+  /** Starts the operator if the resumed checkpoint holds state for it, unless a value has already started it. */
+  startIfSaved(): void;
+  /** Returns the operator's state as plain data, or undefined if the operator has not started. */
   save(): Promise<Pick<SavedPart, "own" | "last" | "endedAt">> | undefined;
+  /** The operator's state on the device, if it has any. */
   readonly registry: StateRegistry | undefined;
   readonly hasEnded: boolean;
 }
 
-/** A member's place. */
+/** A registered operator with its key. */
 export interface Entry {
   readonly key: string;
-  readonly member: Member;
-  /** What the resumed checkpoint holds for it. */
+  readonly operator: StatefulOperator;
+  /** What the resumed checkpoint holds for the operator. */
   readonly saved: SavedPart | undefined;
 }
 
-/**
- * Operators may start late, and in another order after a resume. So they are counted as they are subscribed:
- * a subscription runs up the chain, and the run at its top takes all who have signed on along the way.
- */
-let signedOn: ((run: Run) => void)[] = [];
-
-/** Has `enter` called with the run that `subscribe` reaches, if it reaches one. */
-export function signOn(enter: (run: Run) => void, subscribe: () => void): void {
-  const list = signedOn;
-  list.push(enter);
-  try {
-    subscribe();
-  } finally {
-    if (list.at(-1) === enter) list.pop();
-  }
-}
-
-/** Takes those who have signed on, as one who enters them in the order of their chain. */
-export function takeSignedOn(): (run: Run) => void {
-  const taken = signedOn.splice(0).reverse();
-  return (run) => taken.forEach((enter) => enter(run));
-}
-
-/** The same for those who sign on within `subscribe` alone. It must call `take` at its top. */
-export function apart(subscribe: (take: () => void) => void): (run: Run) => void {
-  const outer = signedOn;
-  let enter: (run: Run) => void = () => {};
-  signedOn = [];
-  try {
-    subscribe(() => enter = takeSignedOn());
-  } finally {
-    signedOn = outer;
-  }
-  return enter;
-}
-
+/** Gives each operator of a run its key, and the part of the resumed checkpoint that belongs to it. */
 export class OperatorRegistry {
   readonly entries: Map<string, Entry> = new Map();
-  /** The parts of the resumed checkpoint that no member has taken. */
+  /** The parts of the resumed checkpoint that no operator has taken. */
   readonly unclaimed: Map<string, SavedPart>;
-  readonly #folder: string;
+  readonly #checkpointFolder: string;
 
   constructor(resumed?: { readonly path: string; readonly parts: readonly SavedPart[] }) {
     this.unclaimed = new Map(resumed?.parts.map((part) => [part.key, part]));
-    this.#folder = resolve(dirname(resumed?.path ?? "."));
+    this.#checkpointFolder = resolve(dirname(resumed?.path ?? "."));
   }
 
-  enter(member: Member): Entry {
-    const { kind, name, path } = member.identity;
+  /** The path of a writer's file from the folder of a checkpoint, with forward slashes on every system. */
+  static relativePath(path: string, checkpoint: string): string {
+    return relative(dirname(checkpoint), path).replaceAll("\\", "/");
+  }
+
+  register(operator: StatefulOperator): Entry {
+    const key = this.#freeKey(operator.identity);
+    const saved = this.unclaimed.get(key) ?? this.#partOfMovedFile(operator.identity.path);
+    if (saved) this.unclaimed.delete(saved.key);
+
+    const entry = { key, operator, saved };
+    this.entries.set(key, entry);
+    return entry;
+  }
+
+  /** Keys look like `until`, `until 2` and `writeCsv "out/drag.csv"`. */
+  #freeKey({ kind, name, path }: Identity): string {
     const label = path ?? name;
     const stem = label === undefined ? kind : `${kind} ${JSON.stringify(label)}`;
     let key = stem;
     for (let number = 2; this.entries.has(key); number++) key = `${stem} ${number}`;
-    const saved = this.unclaimed.get(key) ?? this.#moved(path);
-    if (saved) this.unclaimed.delete(saved.key);
-    this.entries.set(key, { key, member, saved });
-    return this.entries.get(key)!;
+    return key;
   }
 
-  /** Where a writer's file lies, from the folder of a checkpoint. */
-  static placeOf(path: string, checkpoint: string): string {
-    return relative(dirname(checkpoint), path).replaceAll("\\", "/");
-  }
-
-  /** A writer is the same if its file lies as it did beside the checkpoint, so that a folder may move. */
-  #moved(path: string | undefined): SavedPart | undefined {
+  /** Finds a writer's part by where its file lies from the checkpoint, so that a folder may be moved as a whole. */
+  #partOfMovedFile(path: string | undefined): SavedPart | undefined {
     if (path === undefined) return undefined;
     return [...this.unclaimed.values()].find(({ file }) =>
-      file !== undefined && resolve(this.#folder, file) === resolve(path)
+      file !== undefined && resolve(this.#checkpointFolder, file) === resolve(path)
     );
   }
 }

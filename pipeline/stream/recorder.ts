@@ -1,43 +1,88 @@
 /** Measurements that wait on the device, and are delivered in batches and in order. */
-import type { Backend } from "../../core/kernel/backend.ts";
 import type { Measurement, Recording } from "../../core/measure/measurement.ts";
+import type { RunEvents } from "./run_events.ts";
+import type { RunStatus } from "./run_status.ts";
 
+/** A measurement whose value is still on the device. */
 interface Pending {
   readonly recording: Recording;
   readonly time: number;
   readonly deliver: (value: number[]) => void;
 }
 
-/** Delivers nothing more once a value is not finite. */
+/** Records a run's measurements. Once a value is not finite, it delivers nothing more. */
 export class Recorder {
+  readonly #status: RunStatus;
+  readonly #events: RunEvents;
+  readonly #raiseDivergence: (time: number) => Promise<never>;
   #pending: Pending[] = [];
-  #lastFlush: Promise<void> = Promise.resolve();
+  #lastBatch: Promise<void> = Promise.resolve();
 
-  /** `diverge` rejects with the error for a flow that is broken at a time. */
-  constructor(readonly diverge: (time: number) => Promise<never>) {}
+  /** `raiseDivergence` rejects with the error for a flow that is no longer finite at a time. */
+  constructor(
+    status: RunStatus,
+    events: RunEvents,
+    raiseDivergence: (time: number) => Promise<never>,
+  ) {
+    this.#status = status;
+    this.#events = events;
+    this.#raiseDivergence = raiseDivergence;
+  }
 
+  /** Records a measurement now. Its value is delivered later, with its batch. */
   record(measurement: Measurement, time: number, deliver: (value: number[]) => void): void {
+    this.#status.solver.catchUp();
+    this.recordWithoutCatchUp(measurement, time, deliver);
+  }
+
+  /** Records a measurement, and leaves fine levels that have not started yet as they are. */
+  recordWithoutCatchUp(
+    measurement: Measurement,
+    time: number,
+    deliver: (value: number[]) => void,
+  ): void {
     this.#pending.push({ recording: measurement.record(), time, deliver });
   }
 
-  /** Finishes what the back end has queued, and delivers all that has been recorded. */
-  flush(backend: Backend): Promise<void> {
-    const pending = this.#pending;
+  /** Records a measurement now, and fetches its value without waiting for the batch to fill. */
+  async measure(measurement: Measurement, time: number): Promise<number[]> {
+    let measured: number[] = [];
+    this.record(measurement, time, (value) => {
+      measured = value;
+    });
+    await this.deliverBatch();
+    return measured;
+  }
+
+  /** Delivers all that has been recorded, and all that operators are about to record at the current event. */
+  async flush(): Promise<void> {
+    // The delivery of an event is synchronous, so it is over by the next microtask.
+    if (this.#events.isDelivering) await Promise.resolve().then(() => this.#events.preparation);
+    await this.deliverBatch();
+  }
+
+  /** Finishes what the back end has queued, and delivers what has been recorded so far. */
+  deliverBatch(): Promise<void> {
+    const { backend } = this.#status.solver;
+    const batch = this.#pending;
     this.#pending = [];
-    return this.#lastFlush = this.#deliver(pending, backend.collect(), this.#lastFlush);
+    this.#lastBatch = this.#deliver(batch, backend.collect(), this.#lastBatch);
+    return this.#lastBatch;
   }
 
   async #deliver(
-    pending: readonly Pending[],
+    batch: readonly Pending[],
     collected: Promise<number[][]>,
-    earlier: Promise<void>,
+    earlierBatch: Promise<void>,
   ): Promise<void> {
-    const [entries] = await Promise.all([collected, earlier]);
-    let next = 0;
-    for (const { recording, time, deliver } of pending) {
-      const value = recording.value(entries.slice(next, next += recording.entries));
-      if (!value.every(Number.isFinite)) await this.diverge(time);
+    const [entries] = await Promise.all([collected, earlierBatch]);
+    let start = 0;
+    for (const { recording, time, deliver } of batch) {
+      const end = start + recording.entries;
+      const value = recording.value(entries.slice(start, end));
+      if (!value.every(Number.isFinite)) await this.#raiseDivergence(time);
       deliver(value);
+      start = end;
     }
   }
 }

@@ -25,7 +25,7 @@ export const everySchema = refine(
 /** Tells for each event in turn whether it is due. Steps and times count from the run's start. `last` is the step that it saw last. */
 export function scheduler(
   every: Every,
-  run: Pick<Run, "clock" | "now">,
+  run: Pick<Run, "clock" | "wallClock">,
   last?: number,
 ): (event: Step) => boolean {
   const { steps, time, wallTime }: { steps?: number; time?: number; wallTime?: number } = every;
@@ -41,7 +41,7 @@ export function scheduler(
   }
   let next = 0;
   return () => {
-    const { now } = run;
+    const { now } = run.wallClock;
     if (now < next) return false;
     next = now + 1000 * wallTime!;
     return true;

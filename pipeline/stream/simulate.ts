@@ -17,7 +17,7 @@ import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
 import { checkSameOnRanks } from "./same_case.ts";
 import type { Step } from "./step.ts";
 import { streamOf } from "./stream_of.ts";
-import { tell } from "./tell.ts";
+import { printNotice } from "./print_notice.ts";
 
 /** A key that spreading copies, and that no user types. */
 export const FROM_FLAGS: unique symbol = Symbol("flags");
@@ -100,7 +100,7 @@ export function simulateOn(
         const warning of new Set(
           communicator.gather("starting a run", leaksAtInterfaces(grid)).flat(),
         )
-      ) tell(`Warning: ${warning}`);
+      ) printNotice(`Warning: ${warning}`);
       const sites = grid.reduce((sum, level) => sum + level.sites, 0);
       const backend = await open((precision) =>
         sites * valuesPerSite(setup) * bytesOf({ type: "population" }, precision)

@@ -62,11 +62,13 @@ export interface Step extends Disposable {
   release(): void;
 }
 
-const counts = new WeakMap<readonly Level[], readonly number[]>();
+/** The number of active cells on each level of a grid, over all ranks. */
+export function cellCounts(grid: readonly Level[]): readonly number[] {
+  return Object.freeze(grid.map(({ subdomain, active }) => subdomain?.census.cells ?? active.size));
+}
 
-/** The one kind of {@linkcode Step}. */
+/** The only implementation of {@linkcode Step}. It keeps the counts of cells, and so holds no grid in memory. */
 export class StepEvent implements Step {
-  cells: readonly number[] = [];
   readonly #run: Run;
 
   constructor(
@@ -74,20 +76,9 @@ export class StepEvent implements Step {
     readonly step: number,
     readonly time: number,
     readonly level: number,
-    grid: readonly Level[],
+    public cells: readonly number[],
   ) {
-    [this.#run, this.grid] = [run, grid];
-  }
-
-  /** A handle keeps the counts alone, and so holds no grid in memory. */
-  set grid(grid: readonly Level[]) {
-    if (!counts.has(grid)) {
-      counts.set(
-        grid,
-        Object.freeze(grid.map(({ subdomain: part, active }) => part?.census.cells ?? active.size)),
-      );
-    }
-    this.cells = counts.get(grid)!;
+    this.#run = run;
   }
 
   /** The run of a value, if it is a step. */
@@ -101,7 +92,7 @@ export class StepEvent implements Step {
   }
 
   get closed(): Promise<void> {
-    return this.#run.closed;
+    return this.#run.status.closed;
   }
 
   async sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]> {
@@ -114,7 +105,7 @@ export class StepEvent implements Step {
       const own = await readPoints(solver, quantity, taps);
       const sums = communicator.sum("sampling", own.flat());
       const values = own.map(({ length }, k) => sums.slice(k * length, (k + 1) * length));
-      return allFinite(values) ? values : await this.#run.diverge(this.time);
+      return allFinite(values) ? values : await this.#run.divergence.raise(this.time);
     });
   }
 
@@ -122,7 +113,7 @@ export class StepEvent implements Step {
     return this.#read(quantity, (solver) => {
       this.#checkInStep(0);
       const integral = volumeIntegral(solver, quantity);
-      const value = this.#run.measure(integral, this.time);
+      const value = this.#run.recorder.measure(integral, this.time);
       integral.free();
       return value;
     });
@@ -136,7 +127,7 @@ export class StepEvent implements Step {
       const sites = await readSites(solver, quantity, level);
       return allFiniteOn(solver.grid[level], sites)
         ? toField(solver.grid[level], sites)
-        : await this.#run.diverge(this.time);
+        : await this.#run.divergence.raise(this.time);
     });
   }
 
@@ -152,7 +143,7 @@ export class StepEvent implements Step {
         // Ranks take different ways to their values, and must come to the next call together.
         if (this.#run.communicator.size > 1) await setImmediate();
         const value = solver.grid[0].communicator.gather("reading a surface", await own).flat();
-        if (!allFinite(value)) await this.#run.diverge(this.time);
+        if (!allFinite(value)) await this.#run.divergence.raise(this.time);
         return {
           position: facets.map(({ position }) => [...position]),
           normal: facets.map(({ normal }) => [...normal]),
@@ -161,18 +152,18 @@ export class StepEvent implements Step {
         };
       },
     );
-    this.#run.turns.ahead.add(surface);
+    this.#run.writeQueue.waitFor(surface);
     return surface.then((value) => value);
   }
 
   waitUntil(work: Promise<unknown>): void {
-    this.#run.checkCurrent(this);
-    this.#run.hold(Promise.resolve(work));
-    this.#run.turns.ahead.add(Promise.resolve(work));
+    this.#run.events.checkCurrent(this);
+    this.#run.work.hold(Promise.resolve(work));
+    this.#run.writeQueue.waitFor(Promise.resolve(work));
   }
 
   release(): void {
-    this.#run.release();
+    this.#run.status.release();
   }
 
   [Symbol.dispose](): void {
@@ -180,7 +171,7 @@ export class StepEvent implements Step {
   }
 
   #read<T>(quantity: Quantity, read: (solver: Solver) => Promise<T>): Promise<T> {
-    return this.#run.read(this, (solver) => {
+    return this.#run.events.read(this, (solver) => {
       checkQuantity(quantity, solver);
       return read(solver);
     });

@@ -1,22 +1,24 @@
 /** Promises that are being waited for. It only counts them: their owners handle their errors. */
 export class WorkSet {
   #count = 0;
-  #waiting: (() => void)[] = [];
+  readonly #waiting: (() => void)[] = [];
 
   get isEmpty(): boolean {
     return this.#count === 0;
   }
 
   add(work: Promise<unknown>): void {
-    this.#count++;
-    const done = (): void => {
-      if (--this.#count === 0) this.#waiting.splice(0).forEach((resume) => resume());
+    const onSettled = (): void => {
+      this.#count--;
+      if (!this.isEmpty) return;
+      for (const resolve of this.#waiting.splice(0)) resolve();
     };
-    work.then(done, done);
+    this.#count++;
+    work.then(onSettled, onSettled);
   }
 
-  /** Resolves when nothing is left, work that is added meanwhile included. */
+  /** Resolves when all work has settled, including any that is added meanwhile. */
   emptied(): Promise<void> {
-    return this.isEmpty ? Promise.resolve() : new Promise((resume) => this.#waiting.push(resume));
+    return this.isEmpty ? Promise.resolve() : new Promise((resolve) => this.#waiting.push(resolve));
   }
 }

@@ -5,7 +5,7 @@ import type { StateField, StateRegistry } from "../../../core/solver/state_regis
 import { caseSettings, differences } from "../case_settings.ts";
 import { badFile } from "../input_file.ts";
 import type { Run } from "../run.ts";
-import { tell } from "../tell.ts";
+import { printNotice } from "../print_notice.ts";
 import type { CheckpointFile } from "./checkpoint_file.ts";
 import type { SavedPart } from "./checkpoint_format.ts";
 import { lengthOf } from "./field_pieces.ts";
@@ -86,12 +86,12 @@ function match(
         "Put that model back into the chain",
       );
     }
-    tell(
+    printNotice(
       `Warning: the run goes on without ${part.key}, which it had before the checkpoint.`,
     );
   }
   for (
-    const { key, member: { identity, registry, hasEnded }, saved } of operators.entries.values()
+    const { key, operator: { identity, registry, hasEnded }, saved } of operators.entries.values()
   ) {
     if (!registry) continue;
     if (hasState(saved)) pairs.push([saved!, registry]);
@@ -120,9 +120,9 @@ function match(
 
 /** At the first event, once its models are attached. No output is touched unless all of it fits. */
 export function restoreRun(run: Run, file: CheckpointFile): void {
-  const members = [...run.operators.entries.values()].map(({ member }) => member);
-  for (const member of members) if (member.identity.isModel) member.wake();
-  for (const member of members) member.wake();
+  const operators = [...run.operators.entries.values()].map(({ operator }) => operator);
+  for (const operator of operators) if (operator.identity.isModel) operator.startIfSaved();
+  for (const operator of operators) operator.startIfSaved();
   for (const [{ values, fields }, registry] of match(run, file)) {
     for (const [name, kept] of registry.values) kept.restore(values[name]);
     for (const [name, field] of registry.fields) {
