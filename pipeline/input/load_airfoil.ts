@@ -2,8 +2,9 @@ import { check, finite, optional, options, positive, rounded } from "../../core/
 import { polygon, signedArea } from "../../core/geometry/polygon.ts";
 import { type Shape, union } from "../../core/geometry/shape.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
+import { badFile, type Path, pathOf } from "../stream/input_file.ts";
 import { parseAirfoil, rangeOf } from "./airfoil_format.ts";
-import { badFile, type Path, pathOf, readBytes } from "../stream/input_file.ts";
+import { readBytes } from "./file_content.ts";
 import { textRows } from "./text_rows.ts";
 
 const MOST_MEGABYTES = 2;

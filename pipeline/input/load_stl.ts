@@ -2,8 +2,9 @@ import { check, oneOf, optional, options, positive, rounded, show } from "../../
 import { repair, type Repaired } from "../../core/geometry/mesh/repair.ts";
 import { ODD_DIRECTION } from "../../core/geometry/mesh/triangle.ts";
 import { type Point, Shape } from "../../core/geometry/shape.ts";
+import { badFile, type Path, pathOf } from "../stream/input_file.ts";
 import { printNotice } from "../stream/print_notice.ts";
-import { badFile, type Path, pathOf, readBytes } from "../stream/input_file.ts";
+import { readBytes } from "./file_content.ts";
 import { parseStl } from "./stl_format.ts";
 import { TriangleTree } from "./triangle_tree.ts";
 

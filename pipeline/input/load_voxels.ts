@@ -4,7 +4,8 @@ import { CaseError } from "../../core/base/errors.ts";
 import type { Shape } from "../../core/geometry/shape.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { voxelShape } from "../../core/geometry/voxels.ts";
-import { badFile, type Path, pathOf, readBytes, unreadable } from "../stream/input_file.ts";
+import { badFile, type Path, pathOf, unreadable } from "../stream/input_file.ts";
+import { readBytes } from "./file_content.ts";
 import { readSlice, slicesIn } from "./png_slices.ts";
 
 const MOST_VOXELS = 1e9;

@@ -1,6 +1,7 @@
 /** Grey values from a stack of PNG files. */
 import { join } from "node:path";
-import { badFile, readBytes, unreadable } from "../stream/input_file.ts";
+import { badFile, unreadable } from "../stream/input_file.ts";
+import { readBytes } from "./file_content.ts";
 
 const MOST_MEGABYTES = 200;
 

@@ -2,7 +2,8 @@
 import { rounded } from "../../core/base/check.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import type { AirState } from "../../core/physics/scalar/base_state.ts";
-import { badFile, type Path, pathOf, readBytes } from "../stream/input_file.ts";
+import { badFile, type Path, pathOf } from "../stream/input_file.ts";
+import { readBytes } from "./file_content.ts";
 import { type Meaning, parseSounding } from "./sounding_format.ts";
 import { textRows } from "./text_rows.ts";
 

@@ -1,7 +1,8 @@
 /** The two encodings of STL. Normals are not read: files get them wrong, and the repair needs none. */
 import { show } from "../../core/base/check.ts";
 import { Table } from "../../core/kernel/table.ts";
-import { badFile, decodeText, numberOf } from "../stream/input_file.ts";
+import { badFile } from "../stream/input_file.ts";
+import { decodeText, parseNumber } from "./file_content.ts";
 
 const HEADER = 84;
 const RECORD = 50;
@@ -47,7 +48,9 @@ function readText(path: string, text: string): Triangles {
       const words = [x, y, z];
       const vertex = words.map((word) => word && !/[xob]/i.test(word) ? Number(word) : NaN);
       vertex.forEach((value, axis) => {
-        if (Number.isFinite(value) || Number.isFinite(vertex[axis] = numberOf(words[axis]))) return;
+        if (Number.isFinite(value) || Number.isFinite(vertex[axis] = parseNumber(words[axis]))) {
+          return;
+        }
         refuse(
           words[axis]
             ? `${show(words[axis].slice(0, 30))} in place of a finite number`

@@ -1,5 +1,5 @@
 /** Tables of numbers as people type them and spreadsheets save them. */
-import { decodeText, numberOf } from "../stream/input_file.ts";
+import { decodeText, parseNumber } from "./file_content.ts";
 
 /** A line that is neither blank nor a comment after data. */
 export interface TextRow {
@@ -19,7 +19,7 @@ function wordsOf(text: string): string[] {
   const spaced = fields(/"([^"]*)"|[^\s;|"]+/g);
   const hasDecimalCommas = spaced.length > 1 &&
     spaced.every((word) =>
-      !word.includes(",") || !Number.isNaN(numberOf(word)) && !word.endsWith(",")
+      !word.includes(",") || !Number.isNaN(parseNumber(word)) && !word.endsWith(",")
     );
   return hasDecimalCommas ? spaced : fields(/"([^"]*)"|[^\s;|,"]+/g);
 }
@@ -29,6 +29,6 @@ export function textRows(bytes: Uint8Array): TextRow[] {
   return decodeText(bytes).split(/\r\n?|\n/).flatMap((raw, k) => {
     const text = raw.normalize("NFKC").replace(/[\p{Cf}\0]|\p{Cc}(?<!\t)/gu, "").trim();
     const words = wordsOf(/^[#!%]/.test(text) ? text : text.replace(/\s*[#!].*/, ""));
-    return words.length > 0 ? [{ line: k + 1, text, words, numbers: words.map(numberOf) }] : [];
+    return words.length > 0 ? [{ line: k + 1, text, words, numbers: words.map(parseNumber) }] : [];
   });
 }

@@ -6,7 +6,7 @@ import { volumeIntegral } from "../../core/measure/integrals.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * The share of the floor that has cloud above it: liquid water past a `threshold` in kg/kg, by default
@@ -31,7 +31,7 @@ export function cloudCover(
     options({ threshold: optional(inRange, 1e-6) }),
     settings,
   );
-  return measuring("cloudCover", (solver) => {
+  return samplingOperator("cloudCover", (solver) => {
     checkQuantity("liquidWater", solver);
     return {
       measurement: shadedShare(solver, "liquidWater", threshold),
@@ -56,7 +56,7 @@ export function liquidWaterPath(
   settings: Record<string, never> = {},
 ): OperatorFunction<Step, Sample> {
   check("liquidWaterPath", options({}), settings);
-  return measuring("liquidWaterPath", (solver) => {
+  return samplingOperator("liquidWaterPath", (solver) => {
     checkQuantity("liquidWaterContent", solver);
     const measurement = volumeIntegral(solver, "liquidWaterContent", 1 / floorArea(solver));
     return { measurement, columns: ["liquidWaterPath"], unit: "kg/m^2" };

@@ -3,7 +3,7 @@ import { checkWallName } from "../../core/solver/setup.ts";
 import type { OperatorFunction } from "../stream/rxjs.ts";
 import { columnNames, type Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * The force of the fluid on a named body or a face, at every step: in newtons, and in 2D in newtons
@@ -16,7 +16,7 @@ import { measuring } from "./measuring.ts";
  * ```
  */
 export function forces(bodyOrFace: string): OperatorFunction<Step, Sample> {
-  return measuring("forces", (solver) => {
+  return samplingOperator("forces", (solver) => {
     checkWallName(solver.setup, bodyOrFace);
     const measurement = wallLoad(solver, bodyOrFace);
     const { components } = measurement;

@@ -11,7 +11,7 @@ import type { Solver } from "../../core/solver/solver.ts";
 import type { OperatorFunction } from "../stream/rxjs.ts";
 import type { Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 function inflowOf({ models }: LevelState, quantity: Quantity): Inflow | undefined {
   return models.find(({ inflows }) => inflows?.has(quantity))?.inflows?.get(quantity);
@@ -24,7 +24,7 @@ function flowOperator(
   unit: (dimensions: number) => string,
   factor: (solver: Solver, inflow: Inflow) => number,
 ): OperatorFunction<Step, Sample> {
-  return measuring(name, (solver) => {
+  return samplingOperator(name, (solver) => {
     if (solver.stored) {
       throw new CaseError(
         `A replay's files do not hold what ${name}() needs.\nMeasure it in the run itself.`,

@@ -3,7 +3,7 @@ import { volumeIntegral } from "../../core/measure/integrals.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { columnNames, type Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * The integral of a quantity over the fluid, at every step that reaches it. Each one is a pass over
@@ -21,7 +21,7 @@ import { measuring } from "./measuring.ts";
  * ```
  */
 export function integral(quantity: Quantity): OperatorFunction<Step, Sample> {
-  return measuring("integral", (solver) => {
+  return samplingOperator("integral", (solver) => {
     checkQuantity(quantity, solver);
     const measurement = volumeIntegral(solver, quantity);
     const unit = `${unitOf(quantity)} times m^${solver.setup.frame.dimensions}`;

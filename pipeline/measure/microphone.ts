@@ -7,7 +7,7 @@ import { pointValues } from "../../core/measure/point_sampler.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /** One point or several, as a checked copy. */
 export function pointsOf(field: string, given: Vector | readonly Vector[]): Vector[] {
@@ -33,7 +33,7 @@ export function pressureColumns(count: number): string[] {
 export function microphone(points: Vector | readonly Vector[]): OperatorFunction<Step, Sample> {
   const field = "microphone's point";
   const positions = pointsOf(field, points);
-  return measuring("microphone", (solver) => {
+  return samplingOperator("microphone", (solver) => {
     checkQuantity("pressure", solver);
     const taps = interpolationTaps(
       solver,

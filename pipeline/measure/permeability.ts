@@ -4,7 +4,7 @@ import { darcyMeasurement } from "../../core/measure/darcy.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * The permeability in m² of what fills the domain, by Darcy's law along the driving force. That is the
@@ -20,7 +20,7 @@ import { measuring } from "./measuring.ts";
  */
 export function permeability(settings: Record<string, never> = {}): OperatorFunction<Step, Sample> {
   check("permeability", options({}), settings);
-  return measuring("permeability", (solver) => {
+  return samplingOperator("permeability", (solver) => {
     checkQuantity("momentum", solver);
     return { measurement: darcyMeasurement(solver), columns: ["permeability"], unit: "m^2" };
   });

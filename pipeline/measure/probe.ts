@@ -6,7 +6,7 @@ import { pointValue } from "../../core/measure/points.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { columnNames, type Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * A quantity at a point in the fluid or on a wall, at every step.
@@ -19,7 +19,7 @@ import { measuring } from "./measuring.ts";
  */
 export function probe(quantity: Quantity, point: Vector): OperatorFunction<Step, Sample> {
   const position = [...check("probe's point", vector, point)];
-  return measuring("probe", (solver) => {
+  return samplingOperator("probe", (solver) => {
     checkQuantity(quantity, solver);
     const [taps] = interpolationTaps(solver, [position], () => "probe's point");
     const measurement = pointValue(solver, quantity, taps);

@@ -10,7 +10,7 @@ import {
 } from "../../core/measure/quantities.ts";
 import { columnNames, withProvenance } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { recording } from "./measuring.ts";
+import { recordingOperator } from "./recording_operator.ts";
 
 /** A quantity along an axis at one time. */
 export interface Profile {
@@ -39,7 +39,7 @@ export function profile(
 ): OperatorFunction<Step, Profile> {
   const { along } = check("profile", options({ along: oneOf(["x", "y", "z"]) }), settings);
   const axis = "xyz".indexOf(along);
-  return recording("profile", (run) => {
+  return recordingOperator("profile", (run) => {
     const { dimensions } = run.setup.frame;
     checkQuantity(quantity, run.solver);
     if (axis >= dimensions) {

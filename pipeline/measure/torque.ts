@@ -6,7 +6,7 @@ import { checkWallName } from "../../core/solver/setup.ts";
 import type { OperatorFunction } from "../stream/rxjs.ts";
 import { columnNames, type Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * The torque of the fluid on a named body or a face about a point, at every step, in newton metres.
@@ -23,7 +23,7 @@ export function torque(
   settings: { readonly about: Vector },
 ): OperatorFunction<Step, Sample> {
   const about = [...check("torque", options({ about: vector }), settings).about];
-  return measuring("torque", (solver) => {
+  return samplingOperator("torque", (solver) => {
     const { dimensions } = solver.setup.frame;
     checkWallName(solver.setup, bodyOrFace);
     if (about.length !== dimensions) {

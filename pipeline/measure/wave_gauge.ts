@@ -5,7 +5,7 @@ import type { Vector } from "../../core/geometry/vector.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
-import { measuring } from "./measuring.ts";
+import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * The height of a liquid's surface on the vertical line through a point, as a coordinate in metres, at every step.
@@ -19,7 +19,7 @@ import { measuring } from "./measuring.ts";
  */
 export function waveGauge(point: Vector): OperatorFunction<Step, Sample> {
   const position = [...check("waveGauge's point", vector, point)];
-  return measuring("waveGauge", (solver) => {
+  return samplingOperator("waveGauge", (solver) => {
     checkQuantity("fill", solver);
     return {
       measurement: surfaceHeight(solver, "waveGauge's point", position),

@@ -1,6 +1,6 @@
 /** Curves as an SVG picture. Every name goes in as text. */
 import { ticks } from "./color_scale.ts";
-import { escaped } from "./xml.ts";
+import { escapeXml } from "./xml.ts";
 
 /** Points under a name. */
 export interface Curve {
@@ -35,7 +35,7 @@ const FRAME = { left: 80, top: 40, width: 600, height: 380 } as const;
 const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"];
 
 function text(content: string, x: number, y: number, more: string = ""): string {
-  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${more}>${escaped(content)}</text>`;
+  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${more}>${escapeXml(content)}</text>`;
 }
 
 /** From values to shares of an axis, and its ticks. */

@@ -84,16 +84,16 @@ function isFromDisk(error: unknown): boolean {
 }
 
 /** A file's name until it is whole. */
-export function partialOf(path: string): string {
+export function partialPathOf(path: string): string {
   return `${path}.partial`;
 }
 
 /** Has `write` fill a file of another name, which takes the path's place only when it is whole. */
-export async function writeWhole(
+export async function writeAtomically(
   path: string,
   write: (partial: string) => Promise<void>,
 ): Promise<void> {
-  const partial = partialOf(path);
+  const partial = partialPathOf(path);
   try {
     await write(partial);
     await syncToDisk(partial);
@@ -105,12 +105,12 @@ export async function writeWhole(
 }
 
 /** The same, and an earlier file is then cleared away. */
-export function replaceWhole(
+export function replaceAtomically(
   path: string,
   settings: OverwriteOption,
   write: (partial: string) => Promise<void>,
 ): Promise<void> {
-  return writeWhole(
+  return writeAtomically(
     path,
     (partial) => write(partial).then(() => clearAway(dirname(path), [basename(path)], settings)),
   );

@@ -71,7 +71,7 @@ function lockFolder(folder: string): () => void {
  * Makes a file's folder, and keeps other writers from the file and other processes from the folder.
  * Returns a function that gives the claim up.
  */
-export function claim(path: string): () => void {
+export function claimPath(path: string): () => void {
   const key = resolve(path);
   if (claimedPaths.has(key)) {
     throw new CaseError(`Two writers have the path ${show(path)}.\nGive each its own.`);

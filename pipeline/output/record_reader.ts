@@ -5,7 +5,7 @@ import type { SnapshotGather } from "../../core/measure/gather.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
 import { wallLoad } from "../../core/measure/wall_loads.ts";
-import { caseSettings, readable } from "../stream/case_settings.ts";
+import { caseSettings, readableSettings } from "../stream/case_settings.ts";
 import type { Run } from "../stream/run.ts";
 import type { Step } from "../stream/step.ts";
 import { caseRecord, type RunRecord } from "./run_record.ts";
@@ -30,7 +30,7 @@ export class RecordReader {
     const { run, quantities } = this;
     return run.events.read(event, async (solver) => {
       if (!this.#settings.has(solver.grid)) {
-        this.#settings.set(solver.grid, readable(caseSettings(run.setup, solver.grid)));
+        this.#settings.set(solver.grid, readableSettings(caseSettings(run.setup, solver.grid)));
       }
       const loads = this.#walls.map(async ({ wall, measurements }) => {
         const [force, torque] = await Promise.all(

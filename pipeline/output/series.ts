@@ -7,7 +7,7 @@ import {
   clearAway,
   type OverwriteOption,
   statOf,
-  writeWhole,
+  writeAtomically,
 } from "./files.ts";
 
 /** An entry of the list. */
@@ -55,7 +55,7 @@ export class Series {
   async add({ step, time }: Step, write: (partial: string) => Promise<void>): Promise<void> {
     const name = this.#nameOf(step);
     const path = this.#pathOf(name);
-    await writeWhole(path, async (partial) => {
+    await writeAtomically(path, async (partial) => {
       await write(partial);
       if (this.files.length > 0) return;
       const earlier = [...this.#present().keys()].filter((name) => !name.endsWith(".partial"));
@@ -90,7 +90,7 @@ export class Series {
       "eddyline-format": this.format,
       files: this.files,
     };
-    await writeWhole(
+    await writeAtomically(
       seriesIndex(this.pattern),
       (partial) => Deno.writeTextFile(partial, `${JSON.stringify(list, null, 1)}\n`),
     );

@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { pointOf } from "../../core/geometry/shape.ts";
 import type { Facet } from "../../core/measure/surface.ts";
-import { escaped } from "./xml.ts";
+import { escapeXml } from "./xml.ts";
 
 /** The version of what Eddyline adds to it. */
 export const SURFACE_FORMAT = 1;
@@ -20,7 +20,7 @@ function dataArray(name: string, components: number, data: Float64Array | Int32A
     ),
   );
   const type = data instanceof Int32Array ? "Int32" : "Float64";
-  return `<DataArray type="${type}" Name="${escaped(name)}" NumberOfComponents="${components}" ` +
+  return `<DataArray type="${type}" Name="${escapeXml(name)}" NumberOfComponents="${components}" ` +
     `NumberOfTuples="${data.length / components}" format="binary">${
       bytes.toString("base64")
     }</DataArray>`;

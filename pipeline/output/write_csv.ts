@@ -4,7 +4,7 @@ import { sampleOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { provenanceOf, type Sample } from "../stream/sample.ts";
 import type { OverwriteOption } from "./files.ts";
-import { claim } from "./path_claims.ts";
+import { claimPath } from "./path_claims.ts";
 import { RowFile, type RowsSoFar } from "./row_file.ts";
 
 /** How {@linkcode writeCsv} writes. */
@@ -63,7 +63,7 @@ export function writeCsv(
     ({ first, output, run, saved }) => {
       const head = header(first, columns);
       const file = new RowFile(path, settings, saved);
-      const release = claim(path);
+      const release = claimPath(path);
       let rows = file.isBegun ? "" : head;
       let due = 0;
       let writing = Promise.resolve();

@@ -10,7 +10,7 @@ import { amrBoxes } from "./amr_boxes.ts";
 import type { OverwriteOption } from "./files.ts";
 import { Series, seriesIndex } from "./series.ts";
 import { RESULT_FORMAT, writeVtkHdf } from "./vtkhdf.ts";
-import { writing } from "./writing.ts";
+import { snapshotWriter } from "./scheduled_writer.ts";
 
 /** How {@linkcode writeHdf5} writes. */
 export interface Hdf5Options extends OverwriteOption {
@@ -50,7 +50,7 @@ export function writeHdf5(
     ...new Set(checked.quantities ?? ["velocity", "pressure", ...liquid ? ["fill"] : []]),
   ];
   const pattern = join(directory, "flow.hdf");
-  return writing({
+  return snapshotWriter({
     name: "writeHdf5",
     path: seriesIndex(pattern),
     every: checked.every,

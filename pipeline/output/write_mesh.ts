@@ -3,9 +3,9 @@ import { check, flag, optional, options, rule } from "../../core/base/check.ts";
 import { surfaceMesh, type TriangleMesh } from "../../core/measure/liquid_mesh.ts";
 import { type Every, everySchema } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
-import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { type OverwriteOption, replaceAtomically } from "./files.ts";
 import { Series } from "./series.ts";
-import { writing } from "./writing.ts";
+import { snapshotWriter } from "./scheduled_writer.ts";
 
 /** What {@linkcode writeMesh} writes. */
 export interface MeshOptions extends OverwriteOption {
@@ -65,7 +65,7 @@ export function writeMesh(
     path,
   );
   const { every, closed } = check("writeMesh", schema, settings);
-  return writing({
+  return snapshotWriter({
     name: "writeMesh",
     path,
     every,
@@ -74,7 +74,7 @@ export function writeMesh(
     start: (_, series) => async (event, [fill]) => {
       const write = (partial: string): Promise<void> =>
         Deno.writeFile(partial, plyBytes(surfaceMesh(fill, closed), event.time));
-      await (every ? series.add(event, write) : replaceWhole(path, settings, write));
+      await (every ? series.add(event, write) : replaceAtomically(path, settings, write));
     },
   });
 }

@@ -10,8 +10,8 @@ import { valueOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { provenanceOf, type Sample } from "../stream/sample.ts";
 import { type Chart, type Curve, drawChart, type PlotAxis } from "./chart.ts";
-import { type OverwriteOption, replaceWhole } from "./files.ts";
-import { claim } from "./path_claims.ts";
+import { type OverwriteOption, replaceAtomically } from "./files.ts";
+import { claimPath } from "./path_claims.ts";
 import * as is from "../../core/base/check.ts";
 
 /** How {@linkcode writePlot} draws. */
@@ -195,9 +195,9 @@ export function writePlot<T extends Plottable>(
   check("writePlot", schema, settings);
   return valueOperator<T, T, SavedPlot>({ kind: "writePlot", path }, ({ run, saved }) => {
     const plot = new Plot(settings, saved);
-    const release = claim(path);
+    const release = claimPath(path);
     const write = (): Promise<void> =>
-      replaceWhole(
+      replaceAtomically(
         path,
         saved ? { overwrite: true } : settings,
         (partial) => Deno.writeTextFile(partial, drawChart(plot.chart())),

@@ -9,10 +9,10 @@ import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 import { ColorScale } from "./color_scale.ts";
 import { drawFigure } from "./figure.ts";
-import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { type OverwriteOption, replaceAtomically } from "./files.ts";
 import { Series } from "./series.ts";
 import { sliceOf, type View, withSurface } from "./slice.ts";
-import { writing } from "./writing.ts";
+import { snapshotWriter } from "./scheduled_writer.ts";
 import * as is from "../../core/base/check.ts";
 
 /** What {@linkcode writePng} draws. */
@@ -112,7 +112,7 @@ export function writePng(
 ): MonoTypeOperatorFunction<Step> {
   check("writePng's path", is.text, path);
   const { quantity, component, every, range } = check("writePng", schema, settings);
-  return writing({
+  return snapshotWriter({
     name: "writePng",
     path,
     every,
@@ -155,7 +155,7 @@ export function writePng(
             text: { Title: title, Software: FORMAT },
           });
           const write = (partial: string): Promise<void> => Deno.writeFile(partial, bytes);
-          await (every ? series.add(event, write) : replaceWhole(path, settings, write));
+          await (every ? series.add(event, write) : replaceAtomically(path, settings, write));
         });
     },
   });

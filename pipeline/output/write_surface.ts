@@ -5,10 +5,10 @@ import { checkWallName } from "../../core/solver/setup.ts";
 import { type Every, everySchema } from "../stream/schedule.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
-import { type OverwriteOption, replaceWhole } from "./files.ts";
+import { type OverwriteOption, replaceAtomically } from "./files.ts";
 import { Series } from "./series.ts";
 import { SURFACE_FORMAT, surfaceText } from "./vtp.ts";
-import { scheduled } from "./writing.ts";
+import { scheduledWriter } from "./scheduled_writer.ts";
 import * as is from "../../core/base/check.ts";
 
 /** What {@linkcode writeSurface} writes. */
@@ -48,7 +48,7 @@ export function writeSurface(
   );
   const { on, every, ...checked } = check("writeSurface", schema, settings);
   const quantities = [...new Set(checked.quantities)] as SurfaceQuantity[];
-  return scheduled({
+  return scheduledWriter({
     name: "writeSurface",
     path,
     every,
@@ -79,7 +79,7 @@ export function writeSurface(
               surfaceText(walls.flat(), [...arrays, numbers], event.time),
             );
           if (every) return await series.add(event, write);
-          await replaceWhole(path, settings, write);
+          await replaceAtomically(path, settings, write);
         });
       };
     },

@@ -15,8 +15,8 @@ import { Resampler, type SavedResampler } from "../signal/resampler.ts";
 import { sampleOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Sample } from "../stream/sample.ts";
-import { type OverwriteOption, replaceWhole } from "./files.ts";
-import { claim } from "./path_claims.ts";
+import { type OverwriteOption, replaceAtomically } from "./files.ts";
+import { claimPath } from "./path_claims.ts";
 import { Spool } from "./spool.ts";
 
 /** How {@linkcode writeWav} writes. */
@@ -112,7 +112,7 @@ export function writeWav(
   const { rate, speed } = check("writeWav", schema, settings);
   return sampleOperator<Sample, SavedSound>({ kind: "writeWav", path }, ({ first, run, saved }) => {
     const channels = check("writeWav's number of channels", integer(1, 1024), first.value.length);
-    const release = claim(path);
+    const release = claimPath(path);
     const samples = new EvenSamples("writeWav", first, saved?.samples);
     let spool: Spool | undefined;
     let resampler: Resampler | undefined;
@@ -147,7 +147,7 @@ export function writeWav(
           if (!failure && !run?.status.hasFailed) samples.need(2);
           if (!(run?.status.hasFailedAtStart)) goOn()?.end();
           if (spool) {
-            await replaceWhole(
+            await replaceAtomically(
               path,
               saved ? { overwrite: true } : settings,
               (partial) => writeFromSpool(partial, spool!, rate, speed),

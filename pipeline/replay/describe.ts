@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import { unitOf } from "../../core/measure/quantities.ts";
 import { type Path, pathOf, unreadable } from "../stream/input_file.ts";
 import { loadHdf5 } from "../output/vtkhdf.ts";
-import { readable } from "../stream/case_settings.ts";
+import { readableSettings } from "../stream/case_settings.ts";
 import { CheckpointFile } from "../stream/checkpoint/checkpoint_file.ts";
 import { savedSteps } from "./replay.ts";
 import { ResultFile, type SavedStep } from "./result_file.ts";
@@ -37,7 +37,7 @@ function describeCheckpoint(path: string): FileDescription {
     step,
     time,
     parts: parts.map(({ key }) => key),
-    settings: readable(settings),
+    settings: readableSettings(settings),
     units,
   };
 }

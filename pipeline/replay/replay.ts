@@ -1,16 +1,10 @@
 import { basename, join } from "node:path";
-import type { Observable } from "../stream/rxjs.ts";
 import { openBackend } from "../../backends/open_backend.ts";
 import { check, integer, optional, options } from "../../core/base/check.ts";
-import {
-  badFile,
-  decodeText,
-  type Path,
-  pathOf,
-  readBytes,
-  unreadable,
-} from "../stream/input_file.ts";
+import { decodeText, readBytes } from "../input/file_content.ts";
 import { loadHdf5 } from "../output/vtkhdf.ts";
+import { badFile, type Path, pathOf, unreadable } from "../stream/input_file.ts";
+import type { Observable } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 import { streamOf } from "../stream/stream_of.ts";
 import { ResultFile, type SavedStep } from "./result_file.ts";

@@ -1,8 +1,13 @@
 import { basename, dirname, resolve } from "node:path";
 import { check, flag, optional, options, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { clearAway, type OverwriteOption, partialOf, writeWhole } from "../output/files.ts";
-import { claim } from "../output/path_claims.ts";
+import {
+  clearAway,
+  type OverwriteOption,
+  partialPathOf,
+  writeAtomically,
+} from "../output/files.ts";
+import { claimPath } from "../output/path_claims.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { type Every, everySchema, scheduler } from "../stream/schedule.ts";
@@ -44,7 +49,7 @@ export function checkpoint(
       );
     }
     const isRoot = run.communicator.rank === 0;
-    const release = isRoot ? claim(path) : () => {};
+    const release = isRoot ? claimPath(path) : () => {};
     const isDue = scheduler(every, run);
     const { resumed } = run;
     let isOwn = resumed !== undefined && resolve(resumed.path) === resolve(path);
@@ -57,8 +62,9 @@ export function checkpoint(
     const write = (event: Step): Promise<void> =>
       run.writeQueue.addCheckpoint(async () => {
         await run.settle(event);
-        if (isRoot) await writeWhole(path, (partial) => saveRun(run, partial, path).then(takeOver));
-        else await saveRun(run, partialOf(path), path);
+        if (isRoot) {
+          await writeAtomically(path, (partial) => saveRun(run, partial, path).then(takeOver));
+        } else await saveRun(run, partialPathOf(path), path);
       });
     const target = {
       path,

@@ -3,7 +3,7 @@ import { check, oneOf, optional, options } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { provenanceOf, type Sample, sampleOf, withProvenance } from "../stream/sample.ts";
 import { fromSpectrum, type Spectrum } from "./spectrum.ts";
-import { summary } from "./statistics.ts";
+import { fromStatistics } from "./statistics.ts";
 import { WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
 
 /** In pascals. */
@@ -126,7 +126,7 @@ export function soundLevel(
       `soundLevel.${key} has no use: the plain level takes no spectrum.\nAdd a weighting or bands, or leave it out.`,
     );
   }
-  return summary(
+  return fromStatistics(
     { kind: "soundLevel", name: welch.name },
     ({ rms }, last) => sampleOf(last.time, rms.map((size) => decibels(size ** 2)), labelsOf(last)),
   );

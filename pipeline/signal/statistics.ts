@@ -58,7 +58,7 @@ class Tally {
 }
 
 /** An operator that emits something made from the statistics of all its samples, when they end. */
-export function summary<Out>(
+export function fromStatistics<Out>(
   identity: Identity,
   present: (statistics: Statistics, last: Sample) => Out,
 ): OperatorFunction<Sample, Out> {
@@ -123,5 +123,5 @@ export function statistics(
   settings: NameOption = {},
 ): OperatorFunction<Sample, Statistics> {
   const { name } = check("statistics", options({ name: optional(text) }), settings);
-  return summary({ kind: "statistics", name }, (statistics) => statistics);
+  return fromStatistics({ kind: "statistics", name }, (statistics) => statistics);
 }

@@ -164,7 +164,7 @@ export function differences(saved: Settings, present: Settings): string[] {
 }
 
 /** The settings that mean something to a reader. */
-export function readable(settings: Settings): Settings {
+export function readableSettings(settings: Settings): Settings {
   return Object.fromEntries(
     Object.entries(settings).filter(([path, value]) =>
       value !== null && value !== false && !path.endsWith(SAMPLED)

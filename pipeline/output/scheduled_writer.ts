@@ -10,7 +10,7 @@ import type { Run } from "../stream/run.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { type Every, scheduler } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
-import { claim } from "./path_claims.ts";
+import { claimPath } from "./path_claims.ts";
 import type { Series, SeriesFile } from "./series.ts";
 
 /** What is written at one event. Its reads start at once. `whenSound` gives them to the writing in its turn, unless the flow has blown up. */
@@ -45,12 +45,12 @@ function readLevels(run: Run, event: Step, quantity: Quantity): Promise<RealArra
 }
 
 /** The operator of a writer that takes a snapshot of each of its quantities. It must look at them within the gather's `show`. */
-export function writing(
+export function snapshotWriter(
   writer: Writer<
     (event: Step, snapshots: readonly Snapshot[], gather: SnapshotGather) => Promise<void>
   >,
 ): MonoTypeOperatorFunction<Step> {
-  return scheduled({
+  return scheduledWriter({
     ...writer,
     start(run, series, atEnd) {
       const write = writer.start(run, series, atEnd);
@@ -68,7 +68,7 @@ export function writing(
 }
 
 /** The operator of a writer. The solver waits for each file. */
-export function scheduled(
+export function scheduledWriter(
   { name, path, every, quantities, series: newSeries, start }: Writer<Save>,
 ): MonoTypeOperatorFunction<Step> {
   return stepOperator<{ step: number; files: SeriesFile[] }>(
@@ -80,7 +80,7 @@ export function scheduled(
       const isRoot = run.communicator.rank === 0;
       if (saved && isRoot) series.adopt(saved.files);
       const write = start(run, series, (work) => lastWork.push(work));
-      if (isRoot) lastWork.push(claim(path));
+      if (isRoot) lastWork.push(claimPath(path));
       const isDue = every && scheduler(every, run, saved?.step);
       let latest = first;
       let seen = saved?.step ?? first.step;

@@ -13,7 +13,7 @@ export interface Presented<Out> {
 }
 
 /** An operator that records a measurement at each event, and emits the results batch by batch. It is made anew for each grid. */
-export function recording<Out>(
+export function recordingOperator<Out>(
   name: string,
   create: (run: Run, series: { provenance?: Provenance }) => Presented<Out>,
 ): OperatorFunction<Step, Out> {
@@ -39,11 +39,11 @@ export function recording<Out>(
 }
 
 /** The same for a measurement whose values are samples. */
-export function measuring(
+export function samplingOperator(
   name: string,
   create: (solver: Solver) => Omit<Provenance, "run"> & { readonly measurement: Measurement },
 ): OperatorFunction<Step, Sample> {
-  return recording(name, (run, series) => {
+  return recordingOperator(name, (run, series) => {
     const { measurement, ...labels } = create(run.solver);
     const provenance = series.provenance ??= { run, ...labels };
     const present = (time: number, value: number[]): Sample => {

@@ -1,0 +1,39 @@
+/** What all readers of input files share: their bytes, their text and their numbers. */
+import { badFile, unreadable } from "../stream/input_file.ts";
+
+/** A whole file, unless it is empty or past a limit in megabytes. */
+export async function readBytes(path: string, megabytes: number): Promise<Uint8Array> {
+  const { isFile, size } = await Deno.stat(path).catch((error) => unreadable(path, error));
+  if (!isFile) throw badFile(path, "is not a plain file", "Give the path of one");
+  if (size === 0) throw badFile(path, "is empty", "Save or copy it again");
+  if (size > 1e6 * megabytes) {
+    throw badFile(
+      path,
+      `has ${Math.ceil(size / 1e6)} MB, past the limit of ${megabytes} MB`,
+      "Save it with less detail",
+    );
+  }
+  return await Deno.readFile(path).catch((error) => unreadable(path, error));
+}
+
+/** UTF-16 by its mark or its zeros; else UTF-8, or Windows-1252 if it is not that. */
+export function decodeText(bytes: Uint8Array): string {
+  const [a, b, c, d] = bytes;
+  if ((a === 0xff && b === 0xfe) || (a && b === 0 && d === 0)) {
+    return new TextDecoder("utf-16le").decode(bytes);
+  }
+  if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0)) {
+    return new TextDecoder("utf-16be").decode(bytes);
+  }
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes.subarray(a === 0xef && b === 0xbb ? 3 : 0));
+  }
+}
+
+/** A number with a decimal point or comma, and perhaps Fortran's exponent. NaN for anything else. */
+export function parseNumber(word: string): number {
+  const plain = word.replace(",", ".").replace(/[\u2212\u2013]/g, "-").replace(/[dD]/, "e");
+  return /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/.test(plain) ? Number(plain) : NaN;
+}
