@@ -13,7 +13,7 @@ const HERE = fileURLToPath(new URL(".", import.meta.url));
 const numbersIn = (value) =>
   typeof value === "number" ? [value] : Object.values(value).flatMap(numbersIn);
 
-for (const version of readdirSync(HERE).filter((name) => name.startsWith("version_"))) {
+for (const version of readdirSync(HERE).filter((name) => /^version_\d+$/.test(name))) {
   const kept = `${HERE}${version}`;
 
   Deno.test(`the checkpoint of ${version} resumes, and its files go on`, async () => {

@@ -35,6 +35,9 @@ function recipeChecksum() {
   return hash.digest("hex").slice(0, 8);
 }
 
+/** The arguments that run a script with a tree's `mod.ts` as "eddyline". */
+const denoRunIn = (tree) => ["run", "-A", "--no-check", "--config", `${tree}/deno.json`];
+
 /** Runs the worker under a tree's configuration, and resolves to whether it has succeeded. */
 async function work(tree, task, scenarios, { ranks = 1, parts = [] } = {}) {
   if (scenarios.length === 0) return true;
@@ -49,13 +52,21 @@ async function work(tree, task, scenarios, { ranks = 1, parts = [] } = {}) {
     const names = scenarios.map(({ name }) => name);
     const job = JSON.stringify({ task, names, parts, output, scratch, ranks });
     const launcher = ranks > 1 ? ["mpiexec.mpich", "-n", `${ranks}`] : [];
-    const deno = [Deno.execPath(), "run", "-A", "--no-check", "--config", `${tree}/deno.json`];
+    const deno = [Deno.execPath(), ...denoRunIn(tree)];
     const [command, ...args] = [...launcher, ...deno, `${HERE}/worker.ts`, job];
     const { success } = await new Deno.Command(command, { args, stdin: "null" }).spawn().status;
     return success;
   } finally {
     Deno.removeSync(scratch, { recursive: true });
   }
+}
+
+/** Resolves to whether each entry of the release's own model table has a scenario. */
+async function coversModelTable() {
+  const table = `${release}/tests/support/models.ts`;
+  const args = [...denoRunIn(release), `${HERE}/coverage.ts`, table];
+  const { success } = await new Deno.Command(Deno.execPath(), { args }).spawn().status;
+  return success;
 }
 
 /** Writes what the output lacks of some scenarios, and checks them. All have the same ranks. */
@@ -87,6 +98,7 @@ const serial = chosen.filter(({ ranks }) => ranks === 1);
 const shares = Array.from({ length: jobs }, (_, job) => serial.filter((_, k) => k % jobs === job));
 const verdicts = await Promise.all(shares.map((share) => writeAndCheck(share, 1)));
 verdicts.push(await writeAndCheck(chosen.filter(({ ranks }) => ranks === 2), 2));
+if (flags.filter === "") verdicts.push(await coversModelTable());
 
 const agrees = verdicts.every(Boolean);
 console.log(`Today's code ${agrees ? "agrees with" : "DIFFERS from"} release ${commit}.`);

@@ -244,6 +244,26 @@ const others = [
   }),
 ];
 
+const small = (changes) => obstacleCourse({ cells: 4, finest: 0, ...changes });
+
+/** The scenarios whose files, as a release wrote them, are kept in these folders of tests/formats/. */
+export const SAMPLES = {
+  version_1_gas: scenario("the sample of a gas", wedge({ cells: 4, bodies: {} }), {
+    quantities: ["temperature"],
+  }),
+  version_1_liquid: scenario("the sample of a liquid", dam({ cells: 8 }), liquid(21, 30)),
+  version_1_adapted: scenario("the sample of an adapted grid", small({ cells: 6, bodies: {} }), {
+    operators: [e.adapt({ maxLevel: 1, every: { steps: 2 }, threshold: 1.2, margin: 0 })],
+  }),
+  version_1_two_ranks: scenario("the sample of two ranks", small({ cells: 10 }), {
+    ranks: 2,
+  }),
+  version_1_vertices: scenario(
+    "the sample of a vertex coupling",
+    small({ finest: 1, coupling: e.filteredOverlap() }),
+  ),
+};
+
 export const SCENARIOS = [
   collisions,
   couplings,
@@ -253,4 +273,5 @@ export const SCENARIOS = [
   faces,
   bodies,
   others,
+  Object.values(SAMPLES),
 ].flat();

@@ -12,7 +12,9 @@ const isRoot = !(cluster?.rank > 0);
 
 /** A scenario's folder gets its name only when it is whole, so that a later run may trust it. */
 async function write(scenario) {
-  const partial = folderIn(scratch, scenario);
+  // A checkpoint holds its writers' paths, and those of a kept sample should name no machine.
+  Deno.chdir(scratch);
+  const partial = folderIn(".", scenario);
   const whole = folderIn(output, scenario);
   await writeSample(scenario, partial, cluster);
   if (isRoot && !existsSync(whole)) Deno.renameSync(partial, whole);
