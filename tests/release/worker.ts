@@ -65,7 +65,9 @@ async function check(scenario) {
   const name = ranks === scenario.ranks ? scenario.name : `${scenario.name}, on one`;
   const verdict = faults.length > 0 ? "FAIL" : "ok  ";
   const headline = `${verdict} ${name.padEnd(38)} ${summaries.join(", ")}`;
-  console.log([headline, ...faults].join("\n       "));
+  const { tolerance, reason } = scenario.afterResume ?? {};
+  const notes = tolerance ? [`continued may differ by ${tolerance}: ${reason}`] : [];
+  console.log([headline, ...notes, ...faults].join("\n       "));
 }
 
 for (const scenario of SCENARIOS.filter(({ name }) => names.includes(name))) {
