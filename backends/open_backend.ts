@@ -31,50 +31,59 @@ const NO_ADAPTER =
 
 /** The memory that this process could still get, or Infinity without the permission to ask. */
 function freeMemory(): number {
-  if (Deno.build.os !== "linux") return Infinity; // Elsewhere, caches count as taken.
+  if (Deno.build.os !== "linux") return Infinity; // Other systems count their file caches as used.
   const { state } = Deno.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" });
   return state === "granted" ? freemem() : Infinity;
 }
 
-function checkMemory(bytes: number, limit: number, owner: string): void {
+/** Refuses a grid that needs more than `limit` bytes. `whose` completes "past the 4 GiB that …". */
+function checkMemory(bytes: number, limit: number, whose: string): void {
   if (bytes <= limit) return;
+  const factor = Math.ceil(10 * Math.cbrt(bytes / limit)) / 10;
   throw new CaseError(
-    `The grid needs about ${gibibytes(bytes)} of memory, past the ${
-      gibibytes(limit)
-    } that ${owner}.\n` +
-      `Make domain.spacing ${
-        Math.ceil(10 * Math.cbrt(bytes / limit)) / 10
-      } times as large or more, ` +
-      "or refine less.",
+    `The grid needs about ${gibibytes(bytes)} of memory, past the ${gibibytes(limit)} ` +
+      `that ${whose}.\nMake domain.spacing ${factor} times as large or more, or refine less.`,
+  );
+}
+
+/**
+ * Opens WebGPU if it suits a request. If it does not, a request for `"webgpu"` is refused with the
+ * reason, and one for `"auto"` gets undefined.
+ */
+async function openGpu(
+  { backend, precision, bytes }: BackendRequest,
+): Promise<Backend | undefined> {
+  const isRequired = backend === "webgpu";
+  const adapter = precision === "f64" ? undefined : await findAdapter();
+  const hasPrecision = precision === "f32" || adapter?.features.has("shader-f16");
+  if (adapter && hasPrecision && (isRequired || !isSoftware(adapter))) {
+    if (isSoftware(adapter)) checkMemory(bytes, freeMemory(), "this machine has free");
+    return new WebGpuBackend(await requestDevice(adapter), adapter.info.description, precision);
+  }
+
+  if (!isRequired) return undefined;
+  if (!adapter && precision !== "f64") throw new CaseError(NO_ADAPTER);
+  const where = adapter ? ` with the adapter ${adapter.info.description}` : "";
+  throw new CaseError(
+    `precision = "${precision}" is not available on "webgpu"${where}.\nUse "f32", or backend: "wasm".`,
   );
 }
 
 /** Opens a back end, or refuses with the reason. */
-export async function openBackend(
-  { backend, precision, threads, bytes }: BackendRequest,
-): Promise<Backend> {
+export async function openBackend(request: BackendRequest): Promise<Backend> {
+  const { backend, precision, threads, bytes } = request;
   if (backend === "auto" || backend === "webgpu") {
-    const adapter = precision === "f64" ? undefined : await findAdapter();
-    const hasPrecision = precision === "f32" || adapter?.features.has("shader-f16");
-    if (adapter && hasPrecision && (backend === "webgpu" || !isSoftware(adapter))) {
-      if (isSoftware(adapter)) checkMemory(bytes, freeMemory(), "this machine has free");
-      return new WebGpuBackend(await requestDevice(adapter), adapter.info.description, precision);
-    }
-    if (backend === "webgpu") {
-      if (!adapter && precision !== "f64") throw new CaseError(NO_ADAPTER);
-      const where = adapter ? ` with the adapter ${adapter.info.description}` : "";
-      throw new CaseError(
-        `precision = "${precision}" is not available on "webgpu"${where}.\nUse "f32", or backend: "wasm".`,
-      );
-    }
+    const gpu = await openGpu(request);
+    if (gpu) return gpu;
   }
+
   checkMemory(bytes, HEAP_LIMITS.wide, "one process can address");
   checkMemory(bytes, freeMemory(), "this machine has free");
   if (backend === "native") return createNativeBackend(precision, threads);
   return await createWasmBackend(precision, threads, HEADROOM * bytes);
 }
 
-/** Whether the native back end can run here, with its compiler or what it lacks. */
+/** Whether the native back end can run here, and a text that names its compiler or what it lacks. */
 export function nativeStatus(): { available: boolean; detail: string } {
   try {
     const { toolchain: { name, vectorBits }, folder } = new KernelCache(findToolchain());
@@ -95,10 +104,16 @@ export function nativeStatus(): { available: boolean; detail: string } {
 export interface BackendStatus {
   readonly name: Exclude<BackendName, "auto">;
   readonly available: boolean;
-  /** Whether `"auto"` picks it. */
+  /** Whether `"auto"` picks this back end. */
   readonly automatic: boolean;
-  /** What it runs on, or what it lacks. */
+  /** What the back end runs on, or what it lacks. */
   readonly detail: string;
+}
+
+function describeAdapter(adapter: GPUAdapter): string {
+  const caveat = isSoftware(adapter) ? ", in software: for tests, slower than Wasm" : "";
+  const mebibytes = Math.round(adapter.limits.maxStorageBufferBindingSize! / 2 ** 20);
+  return `${adapter.info.description}${caveat}; ${mebibytes} MiB per buffer`;
 }
 
 /**
@@ -113,23 +128,19 @@ export interface BackendStatus {
 export async function findBackends(): Promise<BackendStatus[]> {
   const adapter = await findAdapter();
   const hardware = adapter !== undefined && !isSoftware(adapter);
-  const gpu = adapter &&
-    `${adapter.info.description}${hardware ? "" : ", in software: for tests, slower than Wasm"}; ` +
-      `${Math.round(adapter.limits.maxStorageBufferBindingSize! / 2 ** 20)} MiB per buffer`;
+  const wasmMemory = gibibytes(Math.min(HEAP_LIMITS.wide, freeMemory()));
   return [
     {
       name: "wasm",
       available: true,
       automatic: !hardware,
-      detail: `SIMD on ${navigator.hardwareConcurrency} threads; up to ${
-        gibibytes(Math.min(HEAP_LIMITS.wide, freeMemory()))
-      }`,
+      detail: `SIMD on ${navigator.hardwareConcurrency} threads; up to ${wasmMemory}`,
     },
     {
       name: "webgpu",
       available: adapter !== undefined,
       automatic: hardware,
-      detail: gpu ?? NO_ADAPTER.replace("\n", " "),
+      detail: adapter ? describeAdapter(adapter) : NO_ADAPTER.replace("\n", " "),
     },
     { name: "native", automatic: false, ...nativeStatus() },
   ];

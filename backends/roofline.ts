@@ -10,13 +10,14 @@ import { nativeStatus, openBackend } from "./open_backend.ts";
 export interface Roofline {
   /** The bytes of the array that are read and written back in a second. */
   readonly bytesPerSecond: number;
+  /** How the rate was measured, in words. */
   readonly method: string;
 }
 
-const RUN = 1 << 16;
+const RUN_LENGTH = 1 << 16;
 const PASSES = 12;
 
-/** The best rate of several passes that add a number to each f32 of one array. */
+/** The best rate, in bytes per second, of several passes that add a number to each f32 of one array. */
 function bestRate(backend: Backend, length: number): number {
   const scope = new Scope(backend);
   const address = {
@@ -25,12 +26,13 @@ function bestRate(backend: Backend, length: number): number {
     site: neighbor([0, 0, 0]),
   };
   const runs = Array.from(
-    { length: Math.ceil(length / RUN) },
-    (_, k) => [k * RUN, Math.min(RUN, length - k * RUN), k * RUN],
+    { length: Math.ceil(length / RUN_LENGTH) },
+    (_, k) => [k * RUN_LENGTH, Math.min(RUN_LENGTH, length - k * RUN_LENGTH), k * RUN_LENGTH],
   );
   const pass = scope.sweep({ runs: () => Int32Array.from(runs.flat()) }, {
     stores: [store(address, add(load(address), uniform(1)))],
   });
+
   let shortest = Infinity;
   const first = performance.now();
   for (let count = 0; count < PASSES || performance.now() < first + 500; count++) {
@@ -60,16 +62,16 @@ export async function measureRoofline(
     threads: optional(integer(1, 1024), navigator.hardwareConcurrency),
   });
   const { bytes, threads } = check("measureRoofline", schema, settings);
-  // The widest loads and stores that this machine has, so that the ceiling is not set too low.
+
+  // Native code has this machine's widest loads and stores, so the ceiling is not set too low.
   const name = nativeStatus().available ? "native" : "wasm";
   const backend = await openBackend({ backend: name, precision: "f32", threads, bytes });
+  const megabytes = Math.round(bytes / 1e6);
   try {
     return {
       bytesPerSecond: bestRate(backend, Math.floor(bytes / 4)),
       method:
-        `the best of ${PASSES} or more passes that read and rewrite one array of ${
-          Math.round(bytes / 1e6)
-        } MB in place, ` +
+        `the best of ${PASSES} or more passes that read and rewrite one array of ${megabytes} MB in place, ` +
         `as one stream per thread, by ${backend.name} on ${backend.device}, in the solver's own pages`,
     };
   } finally {

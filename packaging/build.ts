@@ -1,12 +1,14 @@
 /** Builds dist/ for npm: Deno runs no TypeScript under node_modules. */
 import { dirname, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-// Pinned here, and run without deno.json: in its lock file it would become a peer of valibot.
+// The version is pinned here, and this script runs without deno.json. In the lock file, TypeScript
+// would become a peer dependency of valibot.
 import ts from "npm:typescript@5.9.3";
 
 const ROOT = fileURLToPath(new URL("../", import.meta.url));
 const OUT = `${ROOT}dist`;
 
+/** The modules that no import leads to. The compiler finds all others from these. */
 const ENTRIES = [
   "mod.ts",
   "backends/cpu/worker.ts",
@@ -15,7 +17,7 @@ const ENTRIES = [
   "packaging/command.ts",
 ];
 
-/** A specifier as a package has it. */
+/** Rewrites an import's specifier for the package: relative paths end in `.js`, and npm's names are bare. */
 function packaged(specifier: string, file: string): string {
   if (specifier === "eddyline") {
     return `./${relative(dirname(file), `${ROOT}mod.js`).replaceAll("\\", "/")}`;
@@ -33,7 +35,7 @@ const options: ts.CompilerOptions = {
   outDir: OUT,
   declaration: true,
   strict: true,
-  // `deno check` does that, with Deno's own types.
+  // Types are checked by `deno check`, which knows Deno's own.
   noCheck: true,
   types: [],
 };
@@ -43,7 +45,7 @@ const { readFile } = host;
 host.readFile = (file) => {
   const text = readFile(file);
   if (text === undefined || !/(?<!\.d)\.ts$/.test(file)) return text;
-  // Lines of doc comments stay as they are.
+  // Imports in the examples of doc comments stay as they are.
   return text.replace(
     /^(?! \*)(.*(?:from |import\())"([^"]+)"/gm,
     (_, head, specifier) => `${head}"${packaged(specifier, file)}"`,
@@ -51,6 +53,6 @@ host.readFile = (file) => {
 };
 
 await Deno.remove(OUT, { recursive: true }).catch(() => {});
-const { diagnostics } = ts.createProgram(ENTRIES.map((entry) => ROOT + entry), options, host)
-  .emit();
+const program = ts.createProgram(ENTRIES.map((entry) => ROOT + entry), options, host);
+const { diagnostics } = program.emit();
 if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, host));

@@ -1,52 +1,69 @@
 /** Makes the scale of 16-bit populations part of a program, and moves it to where it costs least. */
 import { HALF_SCALE } from "../../core/kernel/backend.ts";
-import type { Instruction, Operation, Program } from "../../core/kernel/program.ts";
+import {
+  firstFreeId,
+  type Instruction,
+  type Operation,
+  type Program,
+} from "../../core/kernel/program.ts";
 
 /**
- * The same program on the stored numbers. A sum of such numbers is left in their scale, and a
- * factor that no cell changes takes the scale in. It is a power of two, so no result changes.
+ * Returns a program that loads and stores populations times `HALF_SCALE`. A sum of scaled numbers
+ * stays scaled, and where a scaled number meets a factor that no cell changes, that factor removes
+ * the scale. The scale is a power of two, so no result changes.
  */
 export function foldHalfScale(program: Program): Program {
   const prologue = [...program.prologue];
   const body: Instruction[] = [];
-  let nextId = [...prologue, ...program.body].reduce((last, { id }) => Math.max(last, id), 0) + 1;
+  let nextId = firstFreeId(program);
   const emit = (
     into: Instruction[],
     op: Operation,
     args: number[],
     immediate: number = 0,
   ): number => {
-    into.push({ id: nextId, op, type: "real", args, immediate });
-    return nextId++;
-  };
-  const up = emit(prologue, "constant", [], HALF_SCALE);
-  const down = emit(prologue, "constant", [], 1 / HALF_SCALE);
-  const fixed = new Set(prologue.map(({ id }) => id));
-  const stored = new Set<number>();
-  const scaled = new Map<number, number>();
-  const plain = (id: number): number => {
-    if (!scaled.has(id)) scaled.set(id, emit(fixed.has(id) ? prologue : body, "mul", [id, down]));
-    return scaled.get(id)!;
+    const id = nextId++;
+    into.push({ id, op, type: "real", args, immediate });
+    return id;
   };
 
-  let waist = 0;
+  const scale = emit(prologue, "constant", [], HALF_SCALE);
+  const inverseScale = emit(prologue, "constant", [], 1 / HALF_SCALE);
+  const invariant = new Set(prologue.map(({ id }) => id));
+  const scaled = new Set<number>();
+  const quotients = new Map<number, number>();
+  const dividedByScale = (id: number): number => {
+    if (!quotients.has(id)) {
+      quotients.set(id, emit(invariant.has(id) ? prologue : body, "mul", [id, inverseScale]));
+    }
+    return quotients.get(id)!;
+  };
+  const unscaled = (id: number): number => scaled.has(id) ? dividedByScale(id) : id;
+
+  const rewriteArguments = ({ id, op, args, immediate }: Instruction): readonly number[] => {
+    const [a, b, c] = args;
+    const isPopulation = program.buffers[immediate]?.type === "population";
+    const isScaledSum = (op === "add" || op === "sub") && scaled.has(a) && scaled.has(b);
+    if (isScaledSum || (op === "load" && isPopulation)) {
+      scaled.add(id);
+      return args;
+    }
+    if (op === "store" && isPopulation) {
+      return [a, b, scaled.has(c) ? c : emit(body, "mul", [c, scale])];
+    }
+
+    const canFold = op.startsWith("mul") && (invariant.has(a) || invariant.has(b)) &&
+      (scaled.has(a) || scaled.has(b));
+    if (!canFold) return args.map(unscaled);
+    const factors = [a, b].map((factor) => invariant.has(factor) ? dividedByScale(factor) : factor);
+    return [...factors, ...args.slice(2).map(unscaled)];
+  };
+
+  let frontLength = 0;
   program.body.forEach((instruction, position) => {
-    if (position === program.waist) waist = body.length;
-    const { id, op, immediate } = instruction;
-    const [a, b, c] = instruction.args;
-    const isHalf = program.buffers[immediate]?.type === "population";
-    const unscaled = (arg: number): number => stored.has(arg) ? plain(arg) : arg;
-    let args = instruction.args;
-    if (op === "load" ? isHalf : (op === "add" || op === "sub") && stored.has(a) && stored.has(b)) {
-      stored.add(id);
-    } else if (op === "store" && isHalf) {
-      args = [a, b, stored.has(c) ? c : emit(body, "mul", [c, up])];
-    } else if (
-      op.startsWith("mul") && [a, b].some((x) => fixed.has(x)) && [a, b].some((x) => stored.has(x))
-    ) {
-      args = args.map((arg, k) => k === 2 ? unscaled(arg) : fixed.has(arg) ? plain(arg) : arg);
-    } else args = args.map(unscaled);
+    if (position === program.frontLength) frontLength = body.length;
+    const args = rewriteArguments(instruction);
     body.push({ ...instruction, args });
   });
-  return { ...program, prologue, body, waist };
+  return { ...program, prologue, body, frontLength };
 }

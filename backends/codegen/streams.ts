@@ -2,20 +2,22 @@
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 
 /**
- * The bytes per component of each buffer, where they are built into the code. The components of a
+ * For each buffer, its bytes per component if they are fixed in the code. The components of a
  * site then share one pointer, and a collision's pointers nearly fit the processor's registers.
  */
 export type Strides = readonly (number | undefined)[];
 
-/** A pointer that moves along a run, and the bytes from it to one access. */
+/** A pointer that moves along a run of cells, as one load or store uses it. */
 export interface Stream {
   readonly name: string;
   readonly buffer: number;
-  /** It points into component `fixed` xor the value of the instruction `variable`. */
+  /** The pointer's component is this number, xor the value of `variable` if there is one. */
   readonly fixed: number;
+  /** The id of the prologue's instruction that chooses the component at run time. */
   readonly variable: number | undefined;
-  /** Its entry of the stencil. */
+  /** The position in the program's stencil of the neighbour that it points at. */
   readonly stencil: number;
+  /** The bytes from the pointer to the element that is loaded or stored. */
   readonly offset: number;
 }
 
@@ -38,9 +40,13 @@ export function streamOf(
       offset,
     }
   );
+
+  if (!stride) return stream(0, id, 0);
   const { op, args, immediate } = find(id);
-  if (stride && op === "integer") return stream(0, undefined, immediate * stride);
-  if (!stride || op !== "flip" || find(args[0]).op !== "integer") return stream(0, id, 0);
+  if (op === "integer") return stream(0, undefined, immediate * stride);
+
+  const isFlippedConstant = op === "flip" && find(args[0]).op === "integer";
+  if (!isFlippedConstant) return stream(0, id, 0);
   const pair = find(args[0]).immediate;
   return stream(pair & 1, args[1], (pair & ~1) * stride);
 }
@@ -48,13 +54,12 @@ export function streamOf(
 /** The loads and stores of a sweep, one for each address. */
 export function accessesOf({ body }: Program): Instruction[] {
   const accesses = body.filter(({ op }) => op === "load" || op === "store");
-  return [
-    ...new Map(accesses.map((access) => [`${access.immediate} ${access.args.slice(0, 2)}`, access]))
-      .values(),
-  ];
+  const addressOf = ({ immediate, args }: Instruction): string =>
+    `${immediate} ${args.slice(0, 2)}`;
+  return [...new Map(accesses.map((access) => [addressOf(access), access])).values()];
 }
 
-/** Each pointer of a sweep, once. */
+/** The distinct pointers of a sweep. */
 export function streamsOf(program: Program, strides: Strides): Stream[] {
   const streams = accessesOf(program).map((access) => streamOf(program, access, strides));
   return [...new Map(streams.map((stream) => [stream.name, stream])).values()];

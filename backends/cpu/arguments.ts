@@ -1,7 +1,13 @@
 /**
- * How a kernel on the processor gets its inputs. It is called as `run(block, begin, end, sums)`:
- * it works through the runs or items from `begin` up to `end`, and stores its sums as f64; or, if it is a loop, a 32-bit 1 if it has done any work. `block`
- * and `sums` are line numbers. The block has 8 bytes for each of: the address of the run table;
+ * The calling convention of kernels on the processor.
+ *
+ * A kernel is called as `run(block, begin, end, sums)`, and works through the runs or items from
+ * `begin` up to `end`. `block` and `sums` are addresses in the heap, counted in cache lines.
+ *
+ * At `sums` the kernel stores its sums as f64. A loop has no sums: it stores a 32-bit 1 there if it
+ * has done any work, and else 0.
+ *
+ * The argument block has 8 bytes for each of these, in order: the address of the table of runs;
  * each buffer's address and its bytes per component; each uniform; each constant.
  */
 import type { Program } from "../../core/kernel/program.ts";
@@ -15,7 +21,7 @@ export interface BlockLayout {
   address(buffer: number): number;
   stride(buffer: number): number;
   uniform(slot: number): number;
-  /** By instruction id. V8 would rebuild a literal vector inside the loop, so they are loaded too. */
+  /** The constants by instruction id. They are arguments because V8 would rebuild a literal vector inside the loop. */
   readonly constants: ReadonlyMap<number, { readonly offset: number; readonly value: number }>;
   readonly size: number;
 }

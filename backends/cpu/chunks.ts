@@ -2,17 +2,18 @@
 import type { Launch, SweepLaunch } from "../../core/kernel/backend.ts";
 import { MAX_CHUNKS } from "./work_queue.ts";
 
-/** Instructions in the smallest chunk worth handing to another thread: a microsecond or two. */
+/** The fewest instructions that are worth handing to another thread: a microsecond or two of work. */
 const LEAST_WORK = 12_000;
 
-/** Cells in a chunk that is still in the cache when its fused passes run. */
+/** A chunk of up to so many cells is still in the cache when its fused passes run. */
 const MOST_CELLS = 4096;
 
-/** Chunks in a launch of middling size: enough to even out the threads. */
-const EVEN_SHARES = 16;
+/** A launch of middling size gets so many chunks, which is enough to balance the threads. */
+const PREFERRED_CHUNKS = 16;
 
+/** The number of cells or items per chunk, if each of them costs `workEach` instructions. */
 function chunkSize(total: number, workEach: number): number {
-  const size = Math.max(LEAST_WORK / workEach, Math.min(MOST_CELLS, total / EVEN_SHARES));
+  const size = Math.max(LEAST_WORK / workEach, Math.min(MOST_CELLS, total / PREFERRED_CHUNKS));
   return Math.ceil(Math.max(size, total / (MAX_CHUNKS - 1)));
 }
 
@@ -24,6 +25,7 @@ function cutSweep({ program, runs, fusedPasses }: SweepLaunch, lanes: number): n
   let total = 0;
   for (let run = 0; run < count; run++) total += cost(run);
   const size = chunkSize(total, program.body.length / lanes);
+
   const bounds = [0];
   let filled = 0;
   for (let run = 0; run < count; run++) {
@@ -32,24 +34,26 @@ function cutSweep({ program, runs, fusedPasses }: SweepLaunch, lanes: number): n
     bounds.push(run + 1);
     filled = 0;
   }
-  const following = fusedPasses.map(({ owners }) => {
+
+  // An item of a fused pass goes into the chunk that holds its owner.
+  const passBounds = fusedPasses.map(({ owners }) => {
     let item = 0;
     return bounds.map((run) => {
-      while (item < owners.length && (run === count || owners[item] < runs[run * width])) item++;
+      const firstSite = run === count ? Infinity : runs[run * width];
+      while (item < owners.length && owners[item] < firstSite) item++;
       return item;
     });
   });
-  return [bounds, ...following];
+  return [bounds, ...passBounds];
 }
 
-/** For the launch and each of its fused passes: where each chunk begins, and where the last ends. */
+/**
+ * Returns one list of bounds for the launch, and one for each of its fused passes. A list has the
+ * first run or item of each chunk, and then the end of the last chunk.
+ */
 export function cutIntoChunks(launch: Launch, lanes: number): number[][] {
   if (launch.shape === "sweep") return cutSweep(launch, lanes);
   const size = chunkSize(launch.count, 2 * launch.program.body.length);
-  return [
-    Array.from(
-      { length: Math.ceil(launch.count / size) + 1 },
-      (_, k) => Math.min(k * size, launch.count),
-    ),
-  ];
+  const chunks = Math.ceil(launch.count / size);
+  return [Array.from({ length: chunks + 1 }, (_, k) => Math.min(k * size, launch.count))];
 }

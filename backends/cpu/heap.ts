@@ -8,44 +8,50 @@ export const LINE = 64;
 /** Bytes per page of a Wasm memory. */
 export const PAGE = 65536;
 
-/** The most bytes of a 32-bit and of a 64-bit memory. V8 sets the second, whose addresses are slower. */
+/** The most bytes of a memory with 32-bit addresses, and V8's limit for one with the slower 64-bit addresses. */
 export const HEAP_LIMITS = { narrow: 2 ** 32, wide: 2 ** 34 } as const;
 
-/** Kernels read a little past the ends of their buffers, but never past the heap's. */
+/** So many bytes stay free at the end of the heap, since kernels read a little past the ends of their buffers. */
 const OVERRUN = 1 << 14;
 
 /** An adaptive grid may outgrow its first estimate so many times. */
 const ROOM_TO_GROW = 1024;
 
-/** Gibibytes, for messages. */
+/** Formats a size in gibibytes, for messages. */
 export function gibibytes(bytes: number): string {
   return `${Number((bytes / 2 ** 30).toPrecision(3))} GiB`;
 }
 
+/** The two kinds of shared memory: Wasm kernels need a Wasm memory, and native ones a plain buffer. */
 const MEMORIES = {
   wasm(bytes: number, wide: boolean): Memory {
     const pages = wide ? BigInt(bytes / PAGE) : bytes / PAGE;
     const size = { address: wide ? "i64" : "i32", initial: pages, maximum: pages, shared: true };
     return new WebAssembly.Memory(size as WebAssembly.MemoryDescriptor);
   },
-  // V8 never stops collecting garbage while Wasm memories of 8 GiB exist. It does not
-  // count a plain buffer. One that may grow starts on a page.
+  // V8 never stops collecting garbage while Wasm memories of 8 GiB exist, but it does not count a
+  // plain buffer. Declaring the buffer growable makes it start on a page boundary.
   plain: (bytes: number): Memory => ({
     buffer: new SharedArrayBuffer(bytes, { maxByteLength: bytes }),
   }),
 };
 
-/** A memory cannot grow, since Deno's check of each access is then far cheaper. Untouched pages are free. */
-function sizeFor(need: number, kind: keyof typeof MEMORIES): number {
-  const most = need > HEAP_LIMITS.narrow ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow;
-  // Windows counts all pages against its page file. The collector counts those of a Wasm memory,
-  // so a series of small runs would keep it busy.
-  const wanted = Deno.build.os === "windows"
-    ? 2 * need + 2 ** 28
-    : kind === "wasm"
-    ? Math.max(ROOM_TO_GROW * need, 2 ** 30)
-    : most;
-  return Math.min(most, 2 ** Math.ceil(Math.log2(wanted)));
+/** The bytes to reserve for a heap, before they are rounded and limited. */
+function wantedBytes(expectedBytes: number, kind: keyof typeof MEMORIES): number {
+  // Windows counts all pages against its page file, even those that are never touched.
+  if (Deno.build.os === "windows") return 2 * expectedBytes + 2 ** 28;
+  // The garbage collector counts a Wasm memory's pages, so a series of large heaps would keep it busy.
+  if (kind === "wasm") return Math.max(ROOM_TO_GROW * expectedBytes, 2 ** 30);
+  return Infinity;
+}
+
+/**
+ * The size of a heap. It is fixed, since Deno checks accesses far more cheaply in a memory that cannot
+ * grow. It can be generous, since pages that are never touched cost nothing.
+ */
+function sizeFor(expectedBytes: number, kind: keyof typeof MEMORIES): number {
+  const most = expectedBytes > HEAP_LIMITS.narrow ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow;
+  return Math.min(most, 2 ** Math.ceil(Math.log2(wantedBytes(expectedBytes, kind))));
 }
 
 /** A first-fit allocator. Addresses and sizes are in bytes. */
@@ -53,24 +59,23 @@ export class Heap {
   readonly memory: Memory;
   readonly limit: number;
   readonly view: DataView;
-  /** The bytes in blocks. */
-  used: number = 0;
+  #usedBytes = 0;
+  /** The size of each allocated block, by its address. */
   readonly #sizes = new Map<number, number>();
-  /** Ascending, and never touching. */
+  /** The free ranges, by ascending address. No two of them touch. */
   readonly #gaps: { start: number; end: number }[];
   /** Memory from here on has never been used, so it is zero and not yet resident. */
   #untouched = LINE;
-  /** Counted and never touched. It prompts the collector to free runs that nobody has released, as a Wasm memory does. */
+  /** Untouched memory that the garbage collector counts, which prompts it to free the heaps that nobody has released. */
   readonly #ballast: ArrayBuffer[] = [];
 
-  /** `need` is an estimate of the bytes that will be asked for. */
-  constructor(need: number, kind: keyof typeof MEMORIES = "wasm") {
-    const limit = sizeFor(need, kind);
-    const wide = need > HEAP_LIMITS.narrow;
-    this.memory = MEMORIES[kind](limit, wide);
-    this.view = new DataView(this.memory.buffer, 0, limit);
-    this.#gaps = [{ start: LINE, end: this.limit = limit }];
+  constructor(expectedBytes: number, kind: keyof typeof MEMORIES = "wasm") {
+    this.limit = sizeFor(expectedBytes, kind);
+    this.memory = MEMORIES[kind](this.limit, expectedBytes > HEAP_LIMITS.narrow);
+    this.view = new DataView(this.memory.buffer, 0, this.limit);
+    this.#gaps = [{ start: LINE, end: this.limit }];
     preferHugePages(this.memory);
+
     try {
       if (kind === "plain") this.#ballast.push(new ArrayBuffer(2 ** 31));
     } catch {
@@ -83,33 +88,28 @@ export class Heap {
     return this.#untouched;
   }
 
-  /** The address of a block of zeros. */
+  /** Allocates a block of zeros, and returns its address. */
   allocate(bytes: number): number {
     const size = LINE * Math.max(1, Math.ceil(bytes / LINE));
     const gap = this.#gaps.find(({ start, end }) =>
       end - start >= size + (end === this.limit ? OVERRUN : 0)
     );
-    if (!gap) {
-      throw new CaseError(
-        `The run needs ${gibibytes(this.used + size)} of memory, past this back end's limit of ` +
-          `${gibibytes(this.limit)}.\nUse a larger domain.spacing or smaller refinement zones${
-            this.limit < HEAP_LIMITS.wide ? ', or backend: "native", which has 16 GiB' : ""
-          }.`,
-      );
-    }
+    if (!gap) throw this.#outOfMemory(size);
+
     const address = gap.start;
     const end = address + size;
     gap.start = end;
     if (gap.start === gap.end) this.#gaps.splice(this.#gaps.indexOf(gap), 1);
-    new Uint8Array(this.view.buffer, address, Math.max(0, Math.min(end, this.#untouched) - address))
-      .fill(0);
+
+    const reusedBytes = Math.max(0, Math.min(end, this.#untouched) - address);
+    new Uint8Array(this.view.buffer, address, reusedBytes).fill(0);
     this.#untouched = Math.max(this.#untouched, end);
     this.#sizes.set(address, size);
-    this.used += size;
+    this.#usedBytes += size;
     return address;
   }
 
-  /** The address of a block that holds a copy of the array. */
+  /** Copies an array into a new block, and returns its address. */
   copyOf(array: Int32Array | Uint8Array): number {
     const address = this.allocate(array.byteLength);
     new Uint8Array(this.view.buffer, address).set(
@@ -122,17 +122,35 @@ export class Heap {
     const size = this.#sizes.get(address)!;
     const gaps = this.#gaps;
     this.#sizes.delete(address);
-    this.used -= size;
+    this.#usedBytes -= size;
+
     const next = gaps.findIndex(({ start }) => start > address);
     gaps.splice(next, 0, { start: address, end: address + size });
     for (const k of [next, next - 1]) {
-      if (k >= 0 && gaps[k].end === gaps[k + 1].start) gaps[k].end = gaps.splice(k + 1, 1)[0].end;
+      const touchesNext = k >= 0 && gaps[k].end === gaps[k + 1].start;
+      if (!touchesNext) continue;
+      gaps[k].end = gaps[k + 1].end;
+      gaps.splice(k + 1, 1);
     }
   }
 
   release(): void {
     discardPages(this.memory);
     this.#ballast.length = 0;
-    this.used = 0;
+    this.#usedBytes = 0;
+  }
+
+  #outOfMemory(size: number): CaseError {
+    const otherBackend = this.limit < HEAP_LIMITS.wide
+      ? ', or backend: "native", which has 16 GiB'
+      : "";
+    return new CaseError(
+      `The run needs ${
+        gibibytes(this.#usedBytes + size)
+      } of memory, past this back end's limit of ` +
+        `${
+          gibibytes(this.limit)
+        }.\nUse a larger domain.spacing or smaller refinement zones${otherBackend}.`,
+    );
   }
 }

@@ -1,13 +1,18 @@
 /**
- * A launch, cut into chunks that any thread can run. It lies in the heap as 32-bit words: the number
- * of parts; the line of the first chunk's sums and the lines per chunk; 1 if the first part is a loop; each part's code and argument
- * block; then, for each chunk and one past the last, where each part begins.
+ * A job is a launch with its fused passes, cut into chunks that any thread can run. Each of its
+ * kernels is a part. The job lies in the heap as 32-bit words, with addresses counted in cache lines:
+ *
+ * 1. the number of parts;
+ * 2. the address of the first chunk's sums, and the lines from there to the next chunk's;
+ * 3. 1 if the first part is a loop, and else 0;
+ * 4. for each part, the addresses of its code and of its argument block;
+ * 5. for each chunk, and once more for the end of the last, the run or item at which each part begins.
  */
 import type { KernelFunction } from "./arguments.ts";
 import { LINE } from "./heap.ts";
 import type { Memory } from "./pages.ts";
 
-/** One kernel of a job, by the lines of its code record and its argument block. */
+/** One kernel of a job. `code` and `block` are the lines of its code and its argument block. */
 export interface JobPart {
   readonly code: number;
   readonly block: number;
@@ -15,9 +20,12 @@ export interface JobPart {
   readonly bounds: readonly number[];
 }
 
+/** The number of words before the first part. */
 const HEADER = 4;
 
-/** The words of a job. */
+const WORDS_PER_LINE = LINE / 4;
+
+/** Returns the words of a job, in the order that the top of this file gives. */
 export function encodeJob(
   parts: readonly JobPart[],
   sumsLine: number,
@@ -34,7 +42,7 @@ export function encodeJob(
   ]);
 }
 
-/** A Wasm module or a library's path as it lies in the heap, where a busy thread can fetch it. */
+/** Puts the length before a Wasm module or a library's path. Code goes through the heap because workers read no messages. */
 export function encodeCode(code: Uint8Array): Uint8Array {
   const record = new Uint8Array(4 + code.length);
   new DataView(record.buffer).setInt32(0, code.length, true);
@@ -42,7 +50,7 @@ export function encodeCode(code: Uint8Array): Uint8Array {
   return record;
 }
 
-/** Runs chunks on one thread. */
+/** Runs chunks on one thread, and loads each kernel when it first meets it. */
 export class ChunkRunner {
   readonly #kernels = new Map<number, KernelFunction>();
   readonly #libraries: { close(): void }[] = [];
@@ -54,22 +62,23 @@ export class ChunkRunner {
 
   run(job: number, chunk: number): void {
     const words = this.#words;
-    const start = job * (LINE / 4);
+    const start = job * WORDS_PER_LINE;
     const parts = words[start];
     const sums = words[start + 1] + chunk * words[start + 2];
+    const isLoop = words[start + 3] !== 0;
     const bounds = start + HEADER + (2 + chunk) * parts;
+
     for (let part = 0; part < parts; part++) {
       const begin = words[bounds + part];
       const end = words[bounds + parts + part];
       if (begin === end) continue;
+
       const code = words[start + HEADER + 2 * part];
-      (this.#kernels.get(code) ?? this.#load(code))(
-        words[start + HEADER + 2 * part + 1],
-        begin,
-        end,
-        sums,
-      );
-      if (words[start + 3] && !words[sums * (LINE / 4)]) return;
+      const block = words[start + HEADER + 2 * part + 1];
+      const kernel = this.#kernels.get(code) ?? this.#load(code);
+      kernel(block, begin, end, sums);
+      // Where a loop has found no work, its fused passes have none either.
+      if (isLoop && words[sums * WORDS_PER_LINE] === 0) return;
     }
   }
 
@@ -79,8 +88,8 @@ export class ChunkRunner {
   }
 
   #load(line: number): KernelFunction {
-    const code = new Uint8Array(this.#words.buffer, line * LINE + 4, this.#words[line * (LINE / 4)])
-      .slice();
+    const length = this.#words[line * WORDS_PER_LINE];
+    const code = new Uint8Array(this.#words.buffer, line * LINE + 4, length).slice();
     // A Wasm module starts with a zero, and a path never does.
     const kernel = code[0] === 0
       ? this.#instantiate(code)

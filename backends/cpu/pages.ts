@@ -1,4 +1,4 @@
-/** Advice to Linux about a memory's pages. It needs the FFI permission, and is skipped without. */
+/** Advice to Linux about a memory's pages. It is skipped without the FFI permission. */
 
 /** A Wasm memory, or a plain buffer for kernels that need none. */
 export interface Memory {
@@ -17,7 +17,7 @@ function advise(memory: Memory, length: number, advice: number): void {
       madvise: { parameters: ["pointer", "usize", "i32"], result: "i32" },
     });
   } catch {
-    return; // Another C library: the advice only saves time and memory.
+    return; // The system has another C library. A run works without the advice.
   }
   libc.symbols.madvise(
     Deno.UnsafePointer.of(new Uint8Array(memory.buffer, 0, 1)),
@@ -32,7 +32,7 @@ export function preferHugePages(memory: Memory): void {
   advise(memory, memory.buffer.byteLength, MADV_HUGEPAGE);
 }
 
-/** Gives the pages back now. The garbage collector does not know how large a shared memory is. */
+/** Gives a memory's pages back at once. The garbage collector would be slow to, as it does not know a shared memory's size. */
 export function discardPages(memory: Memory): void {
   advise(memory, memory.buffer.byteLength, MADV_DONTNEED);
 }

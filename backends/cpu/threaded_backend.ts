@@ -1,4 +1,4 @@
-/** A back end on the processor's threads, whatever compiles its kernels. Launches run at once. */
+/** A back end on the processor's threads, whatever compiles its kernels. A launch is complete when `run` returns. */
 import {
   type Backend,
   bytesOf,
@@ -12,61 +12,58 @@ import {
 import type { Buffer } from "../../core/kernel/memory.ts";
 import type { Program } from "../../core/kernel/program.ts";
 import { isLoop } from "../../core/kernel/schedule.ts";
-import { type ByProgram, remembered } from "../codegen/program_memo.ts";
+import { lower } from "../codegen/lower.ts";
+import type { Strides } from "../codegen/streams.ts";
 import { blockLayout } from "./arguments.ts";
 import { cutIntoChunks } from "./chunks.ts";
-import { expandElementary } from "../codegen/elementary.ts";
-import { foldHalfScale } from "../codegen/half_scale.ts";
 import { type Heap, LINE } from "./heap.ts";
 import { encodeCode, encodeJob } from "./job.ts";
 import { Pool } from "./pool.ts";
-import type { Strides } from "../codegen/streams.ts";
+
+/** A program that has been through `lower`, and the way in which it will run. */
+export interface CompileRequest {
+  readonly program: Program;
+  readonly shape: Launch["shape"];
+  readonly strides: Strides;
+  readonly isFusedPass: boolean;
+  /** Whether the grid may change, so that the code must not depend on the sizes of its buffers. */
+  readonly isRegridded: boolean;
+}
 
 /** Turns programs into code that `ChunkRunner` can load. */
 export interface KernelCompiler {
   readonly name: string;
-  /** The cells in one vector of a sweep. */
+  /** The number of cells in one vector of a sweep. */
   readonly lanes: number;
-  /** The size of a level from which its collision gains more by built-in strides than compiling costs. */
-  readonly sitesWorthOwnCode: number;
-  /** The same array for the same code. */
-  compile(
-    request: {
-      program: Program;
-      shape: Launch["shape"];
-      strides: Strides;
-      follows: boolean;
-      isRegridded: boolean;
-    },
-  ): Uint8Array;
+  /** From this size of a level on, fixing the strides in its collision's code gains more than compiling costs. */
+  readonly minSitesForFixedStrides: number;
+  /** Returns a kernel's code. A request that is repeated gets the same array. */
+  compile(request: CompileRequest): Uint8Array;
 }
 
-/** Where a buffer lies, in bytes. */
+/** The address of a buffer in the heap, and the bytes from one of its components to the next. */
 interface Placement {
   readonly address: number;
   readonly stride: number;
 }
 
-/** A program that is ready to run once `refresh` has copied its uniforms. */
-interface Bound {
+/** A kernel with its arguments in the heap. `code` and `block` are counted in cache lines. */
+interface BoundKernel {
   readonly code: number;
   readonly block: number;
-  refresh(): void;
+  /** Copies the present values of the uniforms into the argument block. */
+  updateUniforms(): void;
 }
 
-/** Leaves only what a processor's vector unit has instructions for. */
-function lower(program: Program, precision: Precision): Program {
-  const { prologue, body, waist } = remembered(lowered, program, precision, () => {
-    const expanded = expandElementary(program, precision);
-    const { prologue, body, waist } = precision === "f16" ? foldHalfScale(expanded) : expanded;
-    return { prologue, body, waist };
-  });
-  return { ...program, prologue, body, waist };
+/** Whether a launch reads all populations of its cells and sums nothing, as a collision does. */
+function isCollision({ shape, program: { body, buffers, sums } }: Launch): boolean {
+  const populationLoads = body.filter(({ op, immediate }) =>
+    op === "load" && buffers[immediate].type === "population"
+  );
+  return shape === "sweep" && sums === 0 && populationLoads.length > 8;
 }
 
-const lowered: ByProgram<Pick<Program, "prologue" | "body" | "waist">> = new WeakMap();
-
-/** Keeps its buffers in a heap, and shares each launch out over a pool. */
+/** A back end that keeps its buffers in a heap, and divides each launch among a pool of threads. */
 export class ThreadedBackend implements Backend {
   readonly name: string;
   readonly device: string;
@@ -78,6 +75,7 @@ export class ThreadedBackend implements Backend {
   };
   readonly #pool: Pool;
   readonly #placements = new Map<Buffer, Placement>();
+  /** The line of the heap at which each kernel's code lies. */
   readonly #codeLines = new Map<Uint8Array, number>();
   #sums: number[][] = [];
 
@@ -98,8 +96,8 @@ export class ThreadedBackend implements Backend {
 
   allocate(layout: Buffer): Buffer {
     const buffer = { ...layout };
-    // One line more, since a tail reads a whole vector. An odd number of lines between components
-    // spreads them over the cache's sets.
+    // A run's last vector is read whole, which takes one line more. An odd number of lines between
+    // components spreads them over the cache's sets.
     const lines = Math.ceil(buffer.length * bytesOf(buffer, this.precision) / LINE) + 1;
     const stride = LINE * (lines < 256 ? lines | 1 : 64 * Math.ceil(lines / 64) + 7);
     this.#placements.set(buffer, {
@@ -119,10 +117,12 @@ export class ThreadedBackend implements Backend {
       return this.#view(buffer, component).set(data, start);
     }
     const { address, stride } = this.#placements.get(buffer)!;
-    new Float16Array(this.heap.view.buffer, address + component * stride, stride / 2).set(
-      toHalves(data),
-      start,
+    const halves = new Float16Array(
+      this.heap.view.buffer,
+      address + component * stride,
+      stride / 2,
     );
+    halves.set(toHalves(data), start);
   }
 
   read(buffer: Buffer): Promise<RealArray[]> {
@@ -144,23 +144,28 @@ export class ThreadedBackend implements Backend {
       address + component * stride + start * BYTES_PER_ELEMENT,
       byteLength,
     );
-    return Promise.resolve(new Uint8Array(target.buffer, byteOffset, byteLength).set(stored));
+    new Uint8Array(target.buffer, byteOffset, byteLength).set(stored);
+    return Promise.resolve();
   }
 
   prepare(launch: Launch): Task {
     const { heap } = this;
     const blocks: number[] = [];
-    const own = (address: number): number => blocks[blocks.push(address) - 1];
+    const own = (address: number): number => {
+      blocks.push(address);
+      return address;
+    };
 
-    const parts = [launch, ...launch.shape === "sweep" ? launch.fusedPasses : []].map((part) =>
-      this.#bind(part, own)
-    );
+    const fusedPasses = launch.shape === "sweep" ? launch.fusedPasses : [];
+    const parts = [launch, ...fusedPasses].map((part) => this.#bind(part, own));
     const bounds = cutIntoChunks(launch, this.compiler.lanes);
     const chunks = bounds[0].length - 1;
-    const count = launch.program.sums;
+
+    const sumCount = launch.program.sums;
     const loops = isLoop(launch.program);
-    const bytesPerChunk = LINE * (loops ? 1 : Math.ceil(8 * count / LINE));
+    const bytesPerChunk = LINE * (loops ? 1 : Math.ceil(8 * sumCount / LINE));
     const sums = own(heap.allocate(chunks * bytesPerChunk));
+
     const words = encodeJob(
       parts.map((part, k) => ({ ...part, bounds: bounds[k] })),
       sums / LINE,
@@ -170,9 +175,9 @@ export class ThreadedBackend implements Backend {
     const job = own(heap.copyOf(words)) / LINE;
     return {
       run: () => {
-        for (const part of parts) part.refresh();
+        for (const part of parts) part.updateUniforms();
         this.#pool.run(job, chunks);
-        if (count > 0) this.#sums.push(this.#addUp(sums, count, chunks, bytesPerChunk));
+        if (sumCount > 0) this.#sums.push(this.#addUp(sums, sumCount, chunks, bytesPerChunk));
       },
       free: () => blocks.splice(0).forEach((address) => heap.free(address)),
     };
@@ -185,7 +190,7 @@ export class ThreadedBackend implements Backend {
   }
 
   rest(): void {
-    this.#pool.dismiss();
+    this.#pool.stopWorkers();
   }
 
   release(): void {
@@ -209,63 +214,73 @@ export class ThreadedBackend implements Backend {
     );
   }
 
-  #bind(launch: Launch, own: (address: number) => number): Bound {
+  /** Compiles a launch, and writes its argument block. `own` is given each block that it allocates. */
+  #bind(launch: Launch, own: (address: number) => number): BoundKernel {
     const { heap } = this;
     const program = lower(launch.program, this.precision);
-    const follows = "owners" in launch;
-    const isHot = !this.isRegridded && launch.shape === "sweep" && !follows &&
-      program.sums === 0 &&
-      program.body.filter(({ op, immediate }) =>
-          op === "load" && program.buffers[immediate].type === "population"
-        ).length > 8;
-    const strides = program.buffers.map((buffer) =>
-      isHot && buffer.type === "population" && buffer.length >= this.compiler.sitesWorthOwnCode
-        ? this.#placements.get(buffer)!.stride
-        : undefined
-    );
-    const code = this.compiler.compile({
-      program,
-      shape: launch.shape,
-      strides,
-      follows,
-      isRegridded: this.isRegridded,
-    });
-    if (!this.#codeLines.has(code)) this.#codeLines.set(code, heap.copyOf(encodeCode(code)) / LINE);
+    const code = this.#compile(launch, program);
 
     const layout = blockLayout(program);
     const block = own(heap.allocate(layout.size));
-    const setAddress = (offset: number, value: number): void =>
-      heap.view.setBigUint64(block + offset, BigInt(value), true);
-    const setReal = (offset: number, value: number): void =>
-      this.precision === "f64"
-        ? heap.view.setFloat64(block + offset, value, true)
-        : heap.view.setFloat32(block + offset, value, true);
-    if (launch.shape === "sweep") setAddress(layout.runs, own(heap.copyOf(launch.runs)));
+    if (launch.shape === "sweep") {
+      this.#setAddress(block + layout.runs, own(heap.copyOf(launch.runs)));
+    }
     program.buffers.forEach((buffer, k) => {
       const { address, stride } = this.#placements.get(buffer)!;
-      setAddress(layout.address(k), address);
-      setAddress(layout.stride(k), stride);
+      this.#setAddress(block + layout.address(k), address);
+      this.#setAddress(block + layout.stride(k), stride);
     });
-    for (const { offset, value } of layout.constants.values()) setReal(offset, value);
+    for (const { offset, value } of layout.constants.values()) this.#setReal(block + offset, value);
 
     const { uniforms } = program;
     const written = new Float64Array(uniforms.length);
-    return {
-      code: this.#codeLines.get(code)!,
-      block: block / LINE,
-      refresh: () => {
-        for (let slot = 0; slot < uniforms.length; slot++) {
-          const { type, value } = uniforms[slot];
-          // A write takes the line out of the other threads' caches, so it waits for a change.
-          if (value === written[slot]) continue;
-          written[slot] = value;
-          if (type === "index") heap.view.setInt32(block + layout.uniform(slot), value, true);
-          else setReal(layout.uniform(slot), value);
-        }
-      },
+    const updateUniforms = (): void => {
+      for (let slot = 0; slot < uniforms.length; slot++) {
+        const { type, value } = uniforms[slot];
+        // A write takes the line out of the other threads' caches, so only changes are written.
+        if (value === written[slot]) continue;
+        written[slot] = value;
+        if (type === "index") heap.view.setInt32(block + layout.uniform(slot), value, true);
+        else this.#setReal(block + layout.uniform(slot), value);
+      }
     };
+    return { code, block: block / LINE, updateUniforms };
   }
 
+  /** Compiles a launch's lowered program, and returns the line of the heap at which its code lies. */
+  #compile(launch: Launch, program: Program): number {
+    const { compiler, isRegridded } = this;
+    const isFusedPass = "owners" in launch;
+    const mayFixStrides = !isRegridded && !isFusedPass && isCollision(launch);
+    const strides = program.buffers.map((buffer) => {
+      const isLarge = buffer.type === "population" &&
+        buffer.length >= compiler.minSitesForFixedStrides;
+      return mayFixStrides && isLarge ? this.#placements.get(buffer)!.stride : undefined;
+    });
+
+    const code = compiler.compile({
+      program,
+      shape: launch.shape,
+      strides,
+      isFusedPass,
+      isRegridded,
+    });
+    if (!this.#codeLines.has(code)) {
+      this.#codeLines.set(code, this.heap.copyOf(encodeCode(code)) / LINE);
+    }
+    return this.#codeLines.get(code)!;
+  }
+
+  #setAddress(at: number, value: number): void {
+    this.heap.view.setBigUint64(at, BigInt(value), true);
+  }
+
+  #setReal(at: number, value: number): void {
+    if (this.precision === "f64") this.heap.view.setFloat64(at, value, true);
+    else this.heap.view.setFloat32(at, value, true);
+  }
+
+  /** Adds up each sum over the chunks, always in the same order. */
   #addUp(address: number, count: number, chunks: number, bytesPerChunk: number): number[] {
     const totals: number[] = [];
     for (let slot = 0; slot < count; slot++) {

@@ -1,69 +1,73 @@
 /**
- * The shared words by which threads divide a job.
+ * The work queue: a few words of shared memory, through which threads divide a job's chunks.
  *
  * Each thread has its own range of chunks, the same at every step, so its cells stay in its cache.
- * One that runs out takes from the far end of another's. A job ends when its chunks are done, not
- * when all threads have met: a worker that is still starting, or has lost its core, delays nobody.
+ * A thread that has finished its range steals from the far end of another's. There is no barrier: a
+ * job ends when its chunks are done, so a worker that is still starting, or has lost its core,
+ * delays nobody.
  */
 import type { ChunkRunner } from "./job.ts";
 
-/** Words apart, so that words which different threads write never share a cache line. */
-const APART = 32;
+/** Words that different threads write lie so many words apart, and so never share a cache line. */
+const PADDING = 32;
 
+// The positions of the shared words. Each posted job starts a new round.
 const ROUND = 0;
 const JOB = 1;
 const STOPPED = 2;
-const SLEEPERS = APART;
-const DONE = 2 * APART;
+const SLEEPERS = PADDING;
+const DONE = 2 * PADDING;
 const FAILED = DONE + 1;
-const QUEUES = 3 * APART;
 
-/** Beside each queue: the last round that its thread has seen. */
-const SEEN = QUEUES + 1;
+/** Each thread's range is one word: the first chunk in the high half, and the end in the low half. */
+const RANGES = 3 * PADDING;
 
-/** A queue is one word: its first chunk in the high half, and its end in the low one. */
+/** The word after each range holds the last round that its thread has seen. */
+const SEEN = RANGES + 1;
+
+/** The most chunks in one job, since each end of a range has half a word. */
 export const MAX_CHUNKS = 2 ** 15 - 1;
 
-/** A few milliseconds: longer than an event takes on cold caches. Waking can take one by itself. */
+/**
+ * A thread spins for a few milliseconds before it sleeps. That is longer than the host needs between
+ * two steps on cold caches, and waking a thread can take a millisecond by itself.
+ */
 const SPINS_BEFORE_SLEEP = 100_000;
 
-/** A worker that gives no sign for so many seconds of the run is dead. Pauses of the whole process do not count. */
-export const PATIENCE = { seconds: 10 };
+/**
+ * A worker counts as dead after so many checks in a row without a sign of it. Checks are counted, not
+ * seconds, so that a pause of the whole process does not look like a death.
+ */
+const MOST_MISSED_CHECKS = 10;
+const MILLISECONDS_BETWEEN_CHECKS = 1000;
 
-/** One thread's view of the board. Thread 0 posts the jobs. */
-export class Board {
+/** One thread's view of the work queue. Thread 0 posts the jobs. */
+export class WorkQueue {
   readonly #words: Int32Array;
   readonly #threads: number;
-  /** When the workers were last looked at, the round then, and the looks in a row that one has lagged. */
-  readonly #watch = { time: 0, round: 0, strikes: 0 };
+  #lastCheckTime = 0;
+  #lastCheckRound = 0;
+  #missedChecks = 0;
 
-  static create(threads: number): SharedArrayBuffer {
-    return new SharedArrayBuffer(4 * (QUEUES + threads * APART));
+  /** Allocates the shared memory of a queue for so many threads. */
+  static allocate(threads: number): SharedArrayBuffer {
+    return new SharedArrayBuffer(4 * (RANGES + threads * PADDING));
   }
 
   constructor(buffer: SharedArrayBuffer, readonly thread: number, readonly runner: ChunkRunner) {
     this.#words = new Int32Array(buffer);
-    this.#threads = (this.#words.length - QUEUES) / APART;
+    this.#threads = (this.#words.length - RANGES) / PADDING;
   }
 
-  /** Posts a job, works on it, and returns when it is done. False if a worker has failed or died. */
+  /** Posts a job, works on it, and waits for its end. Returns false if a worker has failed or died. */
   complete(job: number, chunks: number): boolean {
     const words = this.#words;
-    const threads = this.#threads;
-    words[JOB] = job;
+    this.#post(job, chunks);
 
-    words[DONE] = 0;
-    for (let thread = threads - 1; thread >= 0; thread--) {
-      const first = Math.floor(chunks * thread / threads);
-      const end = Math.floor(chunks * (thread + 1) / threads);
-      Atomics.store(words, QUEUES + thread * APART, first << 16 | end);
-    }
-    Atomics.add(words, ROUND, 1);
-    if (Atomics.load(words, SLEEPERS) > 0) Atomics.notify(words, ROUND);
-
-    const others = chunks - this.#work();
-    let done;
-    for (let spins = 0; (done = Atomics.load(words, DONE)) < others; spins++) {
+    const leftToWorkers = chunks - this.#work();
+    for (let spins = 0;; spins++) {
+      const done = Atomics.load(words, DONE);
+      if (done >= leftToWorkers) break;
       if (spins < SPINS_BEFORE_SLEEP) Atomics.pause();
       else if (this.#hasLostWorker(true)) return false;
       else Atomics.wait(words, DONE, done, 0.1);
@@ -71,19 +75,23 @@ export class Board {
     return Atomics.load(words, FAILED) === 0 && !this.#hasLostWorker(false);
   }
 
-  /** A worker's life, until `stop`. */
+  /** Works on each job that is posted, until thread 0 calls `stop`. This is a worker's main loop. */
   serve(): void {
     const words = this.#words;
     let spins = 0;
-    for (let seen = 0; Atomics.load(words, STOPPED) === 0;) {
+    let seen = 0;
+    while (Atomics.load(words, STOPPED) === 0) {
       const round = Atomics.load(words, ROUND);
       if (round !== seen) {
-        [seen, spins] = [round, 0];
-        words[SEEN + this.thread * APART] = round;
+        seen = round;
+        spins = 0;
+        words[SEEN + this.thread * PADDING] = round;
         const done = this.#work();
         if (done > 0) Atomics.add(words, DONE, done);
-      } else if (spins++ < SPINS_BEFORE_SLEEP) Atomics.pause();
-      else {
+      } else if (spins < SPINS_BEFORE_SLEEP) {
+        spins++;
+        Atomics.pause();
+      } else {
         Atomics.add(words, SLEEPERS, 1);
         Atomics.wait(words, ROUND, seen);
         Atomics.sub(words, SLEEPERS, 1);
@@ -91,47 +99,74 @@ export class Board {
     }
   }
 
-  /** Lets thread 0 go on, and tells it that the job is spoilt. */
+  /** Tells thread 0 that the job has failed, and ends its wait. */
   fail(): void {
     Atomics.store(this.#words, FAILED, 1);
     Atomics.add(this.#words, DONE, MAX_CHUNKS);
   }
 
+  /** Makes every worker return from `serve`. */
   stop(): void {
     Atomics.store(this.#words, STOPPED, 1);
     Atomics.add(this.#words, ROUND, 1);
     Atomics.notify(this.#words, ROUND);
   }
 
-  /** A killed worker runs no handler. It either keeps a chunk for ever, or sees no more rounds. */
-  #hasLostWorker(isWaiting: boolean): boolean {
-    const watch = this.#watch;
+  /** Gives each thread an equal range of a job's chunks, and wakes the workers that sleep. */
+  #post(job: number, chunks: number): void {
     const words = this.#words;
-    const now = performance.now();
-    if (now - watch.time < 100 * PATIENCE.seconds) return false;
-    let lags = isWaiting && words[ROUND] === watch.round;
-    for (let thread = 1; thread < this.#threads; thread++) {
-      const seen = Atomics.load(words, SEEN + thread * APART);
-      lags ||= seen !== 0 && (seen - watch.round | 0) < 0;
+    const threads = this.#threads;
+    words[JOB] = job;
+    words[DONE] = 0;
+    for (let thread = threads - 1; thread >= 0; thread--) {
+      const first = Math.floor(chunks * thread / threads);
+      const end = Math.floor(chunks * (thread + 1) / threads);
+      Atomics.store(words, RANGES + thread * PADDING, first << 16 | end);
     }
-    Object.assign(watch, { time: now, round: words[ROUND], strikes: lags ? watch.strikes + 1 : 0 });
-    return watch.strikes >= 10;
+
+    Atomics.add(words, ROUND, 1);
+    if (Atomics.load(words, SLEEPERS) > 0) Atomics.notify(words, ROUND);
   }
 
-  /** Runs chunks until none is left, and counts them. */
+  /**
+   * Whether a worker has died. One that is killed runs no error handler, so this looks for the two
+   * signs of it: a job that never ends, or a worker that sees no more rounds.
+   */
+  #hasLostWorker(isWaiting: boolean): boolean {
+    const words = this.#words;
+    const now = performance.now();
+    if (now - this.#lastCheckTime < MILLISECONDS_BETWEEN_CHECKS) return false;
+
+    let isStalled = isWaiting && words[ROUND] === this.#lastCheckRound;
+    for (let thread = 1; thread < this.#threads; thread++) {
+      const seen = Atomics.load(words, SEEN + thread * PADDING);
+      const hasStarted = seen !== 0;
+      isStalled ||= hasStarted && (seen - this.#lastCheckRound | 0) < 0;
+    }
+
+    this.#lastCheckTime = now;
+    this.#lastCheckRound = words[ROUND];
+    this.#missedChecks = isStalled ? this.#missedChecks + 1 : 0;
+    return this.#missedChecks >= MOST_MISSED_CHECKS;
+  }
+
+  /** Runs this thread's chunks, then steals the others' until none is left. Returns how many it ran. */
   #work(): number {
     const words = this.#words;
     let done = 0;
     for (let k = 0; k < this.#threads; k++) {
-      const queue = QUEUES + (this.thread + k) % this.#threads * APART;
-      for (let range; (range = Atomics.load(words, queue)) >> 16 < (range & 0xffff);) {
-        if (
-          Atomics.compareExchange(words, queue, range, k === 0 ? range + 0x10000 : range - 1) !==
-            range
-        ) continue;
-        // Only now is the job sure to be this chunk's: it cannot end while a chunk is claimed.
+      const isOwn = k === 0;
+      const position = RANGES + (this.thread + k) % this.#threads * PADDING;
+      while (true) {
+        const range = Atomics.load(words, position);
+        const first = range >> 16;
+        const end = range & 0xffff;
+        if (first >= end) break;
 
-        this.runner.run(words[JOB], k === 0 ? range >> 16 : (range & 0xffff) - 1);
+        const remaining = isOwn ? range + 0x10000 : range - 1;
+        if (Atomics.compareExchange(words, position, range, remaining) !== range) continue;
+        // The job is read only after the claim, since it cannot end while one of its chunks is claimed.
+        this.runner.run(words[JOB], isOwn ? first : end - 1);
         done++;
       }
     }

@@ -1,26 +1,27 @@
 /** A worker thread. It gets one message, and from then on reads its work from shared memory. */
-import { Board } from "./work_queue.ts";
 import { ChunkRunner } from "./job.ts";
 import type { Memory } from "./pages.ts";
+import { WorkQueue } from "./work_queue.ts";
 
-/** What a worker is started with. */
+/** The message that starts a worker. */
 export interface WorkerStart {
   readonly memory: Memory;
-
-  readonly board: SharedArrayBuffer;
+  /** The shared memory of the work queue. */
+  readonly queue: SharedArrayBuffer;
   readonly thread: number;
 }
 
 addEventListener("message", (event) => {
   const start = (event as MessageEvent<WorkerStart>).data;
-  const board = new Board(start.board, start.thread, new ChunkRunner(start.memory));
+  const runner = new ChunkRunner(start.memory);
+  const queue = new WorkQueue(start.queue, start.thread, runner);
   try {
-    board.serve();
+    queue.serve();
   } catch (error) {
-    board.fail();
+    queue.fail();
     throw error;
   } finally {
-    board.runner.close();
+    runner.close();
   }
   close();
 }, { once: true });

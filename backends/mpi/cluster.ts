@@ -1,118 +1,57 @@
+/** Joining the processes that an MPI launcher has started. */
 import { cpus, hostname } from "node:os";
-import { deserialize, serialize } from "node:v8";
-import type { RealArray } from "../../core/kernel/backend.ts";
 import { allowRanks } from "../../core/lattice/limits.ts";
-import { type Channel, type Communicator, SINGLE_PROCESS } from "../../core/grid/communicator.ts";
-import { CaseError } from "../../core/base/errors.ts";
-import { MpiCalls } from "./transport.ts";
-import type { Request } from "./library.ts";
-import { Meetings } from "./lockstep.ts";
-
-/** The ranks of one run. After a failure it makes no more calls, whatever its clean-up asks for. */
-class MpiCommunicator implements Communicator {
-  readonly rank: number;
-  readonly size: number;
-  readonly #earlierFailures: number;
-
-  constructor(readonly meetings: Meetings) {
-    ({ rank: this.rank, size: this.size } = meetings.calls);
-    this.#earlierFailures = meetings.failures.length;
-  }
-
-  sum(label: string, values: readonly number[]): number[] {
-    if (this.#hasFailed) throw this.meetings.failures[this.#earlierFailures];
-    return this.meetings.meet(label, values);
-  }
-
-  gather<T>(label: string, value: T): T[] {
-    this.sum(label, []);
-    return this.meetings.calls.gather(serialize(value)).map((bytes) => deserialize(bytes));
-  }
-
-  swap<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T> {
-    this.sum(label, []);
-    const incoming = this.meetings.calls.swap(
-      new Map([...outgoing].map(([rank, value]) => [rank, serialize(value)])),
-    );
-    return new Map([...incoming].map(([rank, bytes]) => [rank, deserialize(bytes)]));
-  }
-
-  channel(
-    outgoing: ReadonlyMap<number, RealArray>,
-    incoming: ReadonlyMap<number, RealArray>,
-  ): Channel {
-    const { calls } = this.meetings;
-    const requests: Request[] = [];
-    return {
-      start(): void {
-        for (const [rank, data] of incoming) requests.push(calls.receive(data, rank));
-        for (const [rank, data] of outgoing) requests.push(calls.send(data, rank));
-      },
-      finish: () => calls.wait(requests.splice(0)),
-    };
-  }
-
-  stepping<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      if (this.#hasFailed) throw error;
-      console.error(
-        `On rank ${this.rank}: ${
-          error instanceof CaseError ? error : (error as Error)?.stack ?? error
-        }`,
-      );
-      return this.meetings.calls.abort(error instanceof CaseError ? 2 : 1);
-    }
-  }
-
-  report(error: unknown): void {
-    if (this.#hasFailed) this.meetings.failures.push(error);
-    else this.meetings.report(error);
-  }
-
-  get #hasFailed(): boolean {
-    return this.meetings.failures.length > this.#earlierFailures;
-  }
-}
+import { type Communicator, SINGLE_PROCESS } from "../../core/grid/communicator.ts";
+import { MpiCommunicator } from "./communicator.ts";
+import { Lockstep } from "./lockstep.ts";
+import { Transport } from "./transport.ts";
 
 /** The processes that a launcher has started, from {@linkcode mpi}. */
 export class Cluster {
   /** This process's number, from 0. */
   readonly rank: number;
+  /** The number of processes. */
   readonly size: number;
   /** @internal This rank's share of its machine's cores. */
   readonly threads: number;
-  readonly #meetings: Meetings;
+  readonly #transport: Transport;
+  readonly #lockstep: Lockstep;
 
   /** @internal */
-  constructor(calls: MpiCalls) {
-    ({ rank: this.rank, size: this.size } = calls);
-    this.#meetings = new Meetings(calls);
-    const neighbors =
-      this.communicator().gather("starting", hostname()).filter((name) => name === hostname())
-        .length;
-    this.threads = Math.max(
-      1,
-      Math.min(navigator.hardwareConcurrency, Math.floor(cpus().length / neighbors)),
-    );
-    addEventListener("unload", () => {
-      const missed = this.#meetings.leave();
-      if (missed && this.rank === 0) console.error(`${missed}`);
-      if (missed) Deno.exitCode ||= 1;
-      calls.finalize();
-    });
+  constructor(transport: Transport) {
+    this.rank = transport.rank;
+    this.size = transport.size;
+    this.#transport = transport;
+    this.#lockstep = new Lockstep(transport);
+
+    const hosts = this.communicator().gather("starting", hostname());
+    const ranksOnHost = hosts.filter((host) => host === hostname()).length;
+    const coresPerRank = Math.floor(cpus().length / ranksOnHost);
+    this.threads = Math.max(1, Math.min(navigator.hardwareConcurrency, coresPerRank));
+
+    addEventListener("unload", () => this.#finalize());
   }
 
-  /** @internal For one run. */
+  /** @internal Creates the communicator of one run. */
   communicator(): Communicator {
-    return this.size > 1 ? new MpiCommunicator(this.#meetings) : SINGLE_PROCESS;
+    return this.size > 1 ? new MpiCommunicator(this.#transport, this.#lockstep) : SINGLE_PROCESS;
+  }
+
+  /** Waits until all ranks are exiting, and ends MPI. An error on another rank fails this one too. */
+  #finalize(): void {
+    const error = this.#lockstep.exit();
+    if (error) {
+      if (this.rank === 0) console.error(`${error}`);
+      Deno.exitCode ||= 1;
+    }
+    this.#transport.finalize();
   }
 }
 
+/** A process can initialize MPI only once, so it has at most one cluster. */
 let opened: Cluster | undefined;
 
-/** Whether this process is one of several, and not the first. Such a one prints nothing. */
+/** Whether this process has an MPI rank above 0. Only rank 0 prints. */
 export function isSilent(): boolean {
   return (opened?.rank ?? 0) > 0;
 }
@@ -129,7 +68,7 @@ export function isSilent(): boolean {
  */
 export function mpi(): Promise<Cluster> {
   return new Promise((resolve) => {
-    opened ??= new Cluster(new MpiCalls());
+    opened ??= new Cluster(new Transport());
     allowRanks(opened.size);
     resolve(opened);
   });

@@ -2,14 +2,14 @@
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 
-/** A request under way. */
+/** Holds an `MPI_Request`: the handle of a message or a collective call that is under way. */
 export type Request = BigUint64Array;
 
 type Handle = number | Deno.PointerValue;
 
 type Call = (...args: readonly unknown[]) => number;
 
-/** The calls that we make. `H` is a handle. */
+/** The parameter types of each MPI function that we call. `H` is a handle, whose type depends on the library. */
 const SIGNATURES = {
   MPI_Init_thread: "pointer pointer i32 buffer",
   MPI_Finalize: "",
@@ -25,7 +25,7 @@ const SIGNATURES = {
   MPI_Ialltoall: "buffer i32 H buffer i32 H H buffer",
 } as const;
 
-/** Each handle in MPICH's ABI, and its symbol in Open MPI. */
+/** For each handle, its value in MPICH's ABI and its symbol in Open MPI. */
 const HANDLES = {
   world: [0x44000000, "ompi_mpi_comm_world"],
   byte: [0x4c00010d, "ompi_mpi_byte"],
@@ -38,12 +38,14 @@ const FILES = {
   openMpi: ["libmpi.so.40", "libmpi.40.dylib"],
 } as const;
 
+/** A loaded MPI library. */
 export interface Library {
   readonly file: string;
   readonly calls: Readonly<Record<keyof typeof SIGNATURES, Call>>;
   readonly handles: Readonly<Record<keyof typeof HANDLES | "noStatus", Handle>>;
 }
 
+/** Reads an environment variable. Returns undefined without the permission, and never prompts for it. */
 function variable(name: string): string | undefined {
   return Deno.permissions.querySync({ name: "env", variable: name }).state === "granted"
     ? Deno.env.get(name)
@@ -58,23 +60,23 @@ export function launchedRanks(): number {
 }
 
 function open(file: string): Library {
-  const symbols = Object.values(HANDLES).map((
-    [, name],
-  ) => [name, { type: "pointer", optional: true }]);
-  const statics = Deno.dlopen(file, Object.fromEntries(symbols)).symbols as Record<
+  const statics = Object.values(HANDLES).map((
+    [, symbol],
+  ) => [symbol, { type: "pointer", optional: true }]);
+  const pointers = Deno.dlopen(file, Object.fromEntries(statics)).symbols as Record<
     string,
     Deno.PointerValue
   >;
-  const isOpenMpi = statics[HANDLES.world[1]] !== null;
-  const functions = Object.entries(SIGNATURES).map(([name, types]) => [name, {
-    parameters: types.split(" ").filter(Boolean).map((type) =>
-      type !== "H" ? type : isOpenMpi ? "pointer" : "i32"
-    ),
-    result: "i32",
-  }]);
-  const handles = Object.entries(HANDLES).map((
-    [name, [number, symbol]],
-  ) => [name, isOpenMpi ? statics[symbol] : number]);
+  const isOpenMpi = pointers[HANDLES.world[1]] !== null;
+
+  const handleType = isOpenMpi ? "pointer" : "i32";
+  const functions = Object.entries(SIGNATURES).map(([name, types]) => {
+    const parameters = types.replaceAll("H", handleType).split(" ").filter(Boolean);
+    return [name, { parameters, result: "i32" }];
+  });
+  const handles = Object.entries(HANDLES).map(
+    ([name, [value, symbol]]) => [name, isOpenMpi ? pointers[symbol] : value],
+  );
   return {
     file,
     calls: Deno.dlopen(file, Object.fromEntries(functions)).symbols as Library["calls"],
@@ -85,17 +87,18 @@ function open(file: string): Library {
   };
 }
 
-/** The library that `EDDYLINE_MPI` names, or else the launcher's own. */
-export function findLibrary(): Library {
-  const named = variable("EDDYLINE_MPI");
+/** The libraries to try, in order. A launcher's variables tell which one it belongs to. */
+function candidateFiles(): readonly string[] {
   const { mpich, openMpi } = FILES;
-  const files = named
-    ? [named]
-    : variable("OMPI_COMM_WORLD_SIZE")
-    ? openMpi
-    : variable("PMIX_RANK")
-    ? [...openMpi, ...mpich]
-    : [...mpich, ...openMpi];
+  const named = variable("EDDYLINE_MPI");
+  if (named) return [named];
+  if (variable("OMPI_COMM_WORLD_SIZE")) return openMpi;
+  return variable("PMIX_RANK") ? [...openMpi, ...mpich] : [...mpich, ...openMpi];
+}
+
+/** Loads the library that `EDDYLINE_MPI` names, or else the launcher's own. */
+export function findLibrary(): Library {
+  const files = candidateFiles();
   for (const file of files) {
     try {
       return open(file);

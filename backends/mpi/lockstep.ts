@@ -1,83 +1,91 @@
 /**
- * Keeps the ranks in step. Every common call starts with a meeting, at which each says what it is about to do. A rank
- * that has failed or is exiting comes too, so nobody waits for it for ever.
+ * Keeps the ranks in step. Every collective call starts with a handshake: an all-reduce of fixed size,
+ * in which each rank says what it is about to do. A rank that has failed or is exiting takes part
+ * too, so no other rank waits for it for ever.
  */
 import { deserialize, serialize } from "node:v8";
 import { crc32 } from "node:zlib";
 import { CaseError, DivergenceError } from "../../core/base/errors.ts";
-import type { MpiCalls } from "./transport.ts";
+import type { Transport } from "./transport.ts";
 
-/** So many numbers are summed at the meeting itself. */
-const CARRIED = 15;
+/** The handshake has room for so many numbers, so a short sum needs no second all-reduce. */
+const PAYLOAD = 15;
 
-const FAILING = "failing";
-const EXITING = "exiting";
-
-/** Where a rank stands. */
-interface Standing {
+/** What a rank is doing, and its error if it has failed. */
+interface Status {
   readonly label: string;
   readonly error?:
     & Pick<Error, "name" | "message">
     & Partial<Pick<DivergenceError, "time" | "position">>;
 }
 
-function errorFrom(standings: readonly Standing[]): Error {
-  const rank = standings.findIndex(({ error }) => error);
+/** The error to throw when the ranks' statuses differ: that of the first rank that failed, if any did. */
+function errorFrom(statuses: readonly Status[]): Error {
+  const rank = statuses.findIndex(({ error }) => error);
   if (rank < 0) {
-    const other = standings.findIndex(({ label }) => label !== standings[0].label);
+    const other = statuses.findIndex(({ label }) => label !== statuses[0].label);
     return new CaseError(
-      `Rank 0 is ${standings[0].label}, while rank ${other} is ${standings[other].label}.\n` +
+      `Rank 0 is ${statuses[0].label}, while rank ${other} is ${statuses[other].label}.\n` +
         "Give every rank the same chain and the same reads, and let no decision depend on its rank or its clock.",
     );
   }
-  const { name, message, time, position } = standings[rank].error!;
+
+  const { name, message, time, position } = statuses[rank].error!;
   const text = rank > 0 ? `On rank ${rank}: ${message}` : message;
   if (name === "DivergenceError") return new DivergenceError(text, time!, position!);
   return name === "CaseError" ? new CaseError(text) : new Error(text);
 }
 
-export class Meetings {
+/** Makes the handshakes of one process, and records the failures that they bring to light. */
+export class Lockstep {
   /** The errors that all ranks know of. */
   readonly failures: unknown[] = [];
+  readonly #transport: Transport;
 
-  constructor(readonly calls: MpiCalls) {}
-
-  /** Gives the sums of some numbers, or throws if the ranks are not all here for the same thing. */
-  meet(label: string, values: readonly number[] = []): number[] {
-    const isCarried = values.length <= CARRIED;
-    const sums = this.#attend({ label }, values.length, isCarried ? values : []);
-    if (sums instanceof Error) throw this.failures[this.failures.push(sums) - 1];
-    return isCarried ? sums.slice(0, values.length) : [...this.calls.sum(values)];
+  constructor(transport: Transport) {
+    this.#transport = transport;
   }
 
-  /** Tells the others of an error, unless they know it. */
+  /** Sums some numbers over all ranks. Throws unless every rank has come with the same label. */
+  sum(label: string, values: readonly number[]): number[] {
+    const fitsPayload = values.length <= PAYLOAD;
+    const outcome = this.#handshake({ label }, values.length, fitsPayload ? values : []);
+    if (outcome instanceof Error) {
+      this.failures.push(outcome);
+      throw outcome;
+    }
+    return fitsPayload ? outcome.slice(0, values.length) : [...this.#transport.sum(values)];
+  }
+
+  /** Tells the other ranks of an error, unless they know of it. */
   report(error: unknown): void {
     if (this.failures.includes(error)) return;
     const { name = "Error", message = String(error), time, position } =
       (error ?? {}) as DivergenceError;
-    this.#attend({ label: FAILING, error: { name, message, time, position } });
+    this.#handshake({ label: "failing", error: { name, message, time, position } });
     this.failures.push(error);
   }
 
-  /** Returns when all ranks are exiting, with what has gone wrong meanwhile. */
-  leave(): Error | undefined {
-    const outcome = this.#attend({ label: EXITING });
-    return outcome instanceof Error ? (this.leave(), outcome) : undefined;
+  /** Waits until all ranks are exiting. Returns the first error that arose meanwhile, if there is one. */
+  exit(): Error | undefined {
+    let firstError: Error | undefined;
+    while (true) {
+      const outcome = this.#handshake({ label: "exiting" });
+      if (!(outcome instanceof Error)) return firstError;
+      firstError ??= outcome;
+    }
   }
 
-  #attend(standing: Standing, count: number = 0, values: readonly number[] = []): number[] | Error {
-    const { calls } = this;
-    const mark = crc32(`${standing.label} ${count}`);
-    const [marks, ...sums] = calls.sum([
-      mark,
-      ...values,
-      ...new Array(CARRIED - values.length).fill(0),
-    ]);
-    if (marks === calls.size * mark) return sums;
-    const own = {
-      ...standing,
-      label: count > 0 ? `${standing.label} (${count} numbers)` : standing.label,
-    };
-    return errorFrom(calls.gather(serialize(own)).map((bytes) => deserialize(bytes)));
+  /** Returns the sums of the payload if all ranks have the same label and count, and else an error. */
+  #handshake(status: Status, count: number = 0, payload: readonly number[] = []): number[] | Error {
+    const transport = this.#transport;
+    const checksum = crc32(`${status.label} ${count}`);
+    const padding = new Array<number>(PAYLOAD - payload.length).fill(0);
+    const [checksums, ...sums] = transport.sum([checksum, ...payload, ...padding]);
+    if (checksums === transport.size * checksum) return sums;
+
+    const label = count > 0 ? `${status.label} (${count} numbers)` : status.label;
+    const statuses = transport.gather(serialize({ ...status, label }));
+    return errorFrom(statuses.map((bytes) => deserialize(bytes)));
   }
 }

@@ -1,22 +1,26 @@
-/** Bytes and sums between all processes. No call blocks inside MPI, so that a rank which waits can give up its core. */
+/** Moves bytes and sums between processes. No call blocks inside MPI, so a rank that waits can give up its core. */
 import { CaseError } from "../../core/base/errors.ts";
 import { findLibrary, launchedRanks, type Library, type Request } from "./library.ts";
 
 const THREAD_FUNNELED = 1;
 
-/** A wait spins so often before it yields. With more ranks than cores, spinning on would starve the one that it waits for. */
-const SPINS = 50;
+/**
+ * A waiting rank polls so often before it starts to yield its core. With more ranks than cores,
+ * spinning for longer would starve the rank that it waits for.
+ */
+const SPINS_BEFORE_YIELD = 50;
 
-/** A count is a 32-bit integer. */
+/** The largest message, since MPI's counts are 32-bit integers. */
 const MOST_BYTES = 2 ** 31 - 1;
 
-function yielder(): () => void {
-  const library = Deno.build.os === "darwin" ? "libSystem.dylib" : "libc.so.6";
-  return Deno.dlopen(library, { sched_yield: { parameters: [], result: "i32" } }).symbols
-    .sched_yield;
+/** Loads the system call that gives up the core. */
+function loadYield(): () => void {
+  const file = Deno.build.os === "darwin" ? "libSystem.dylib" : "libc.so.6";
+  const { symbols } = Deno.dlopen(file, { sched_yield: { parameters: [], result: "i32" } });
+  return symbols.sched_yield;
 }
 
-/** Outside the garbage collector's heap, where MPI may keep its address. */
+/** Allocates an array that the garbage collector never moves, so that MPI may keep its address. */
 function pinned<T>(
   Element: { new (buffer: ArrayBuffer): T; BYTES_PER_ELEMENT: number },
   length: number,
@@ -24,21 +28,27 @@ function pinned<T>(
   return new Element(new ArrayBuffer(length * Element.BYTES_PER_ELEMENT));
 }
 
-export class MpiCalls {
+/** Messages and collective calls on `MPI_COMM_WORLD`. Constructing it initializes MPI. */
+export class Transport {
   readonly rank: number;
   readonly size: number;
   readonly #library: Library = findLibrary();
-  readonly #yield = yielder();
-  readonly #flag = pinned(Int32Array, 1);
-  readonly #spare: Request[] = [];
+  readonly #yield = loadYield();
+  /** Receives the integer that a call of MPI gives back. */
+  readonly #result = pinned(Int32Array, 1);
+  readonly #idleRequests: Request[] = [];
+  /** The last input of a collective call, held so that it is not collected while MPI reads it. */
+  #inUse: unknown;
 
   constructor() {
     const { calls, handles: { world }, file } = this.#library;
-    const flag = this.#flag;
-    calls.MPI_Init_thread(null, null, THREAD_FUNNELED, flag);
-    [this.rank, this.size] = [calls.MPI_Comm_rank, calls.MPI_Comm_size].map((
-      call,
-    ) => (call(world, flag), flag[0]));
+    const result = this.#result;
+    calls.MPI_Init_thread(null, null, THREAD_FUNNELED, result);
+    calls.MPI_Comm_rank(world, result);
+    this.rank = result[0];
+    calls.MPI_Comm_size(world, result);
+    this.size = result[0];
+
     if (this.size > 1 || launchedRanks() === 1) return;
     throw new CaseError(
       `The launcher has started ${launchedRanks()} ranks, but ${file} does not find the others.\n` +
@@ -46,29 +56,31 @@ export class MpiCalls {
     );
   }
 
+  /** Starts sending an array to a rank. */
   send(data: ArrayBufferView, to: number): Request {
     return this.#post("MPI_Isend", data, to);
   }
 
+  /** Starts receiving from a rank into an array. */
   receive(data: ArrayBufferView, from: number): Request {
     return this.#post("MPI_Irecv", data, from);
   }
 
-  /** The arrays of these requests must be kept until it returns. */
+  /** Waits until some requests are complete. The caller must keep their arrays alive until then. */
   wait(requests: readonly Request[]): void {
-    const { calls, handles } = this.#library;
-    const flag = this.#flag;
     for (const request of requests) {
-      for (let spins = 0; calls.MPI_Test(request, flag, handles.noStatus), !flag[0]; spins++) {
-        if (spins > SPINS) this.#yield();
+      for (let spins = 0; !this.#isComplete(request); spins++) {
+        if (spins > SPINS_BEFORE_YIELD) this.#yield();
       }
-      this.#spare.push(request);
+      this.#idleRequests.push(request);
     }
   }
 
+  /** Sums each of some numbers over all ranks. */
   sum(values: readonly number[]): Float64Array {
     const { calls, handles: { double, sum, world } } = this.#library;
-    const [own, sums] = [0, 1].map(() => pinned(Float64Array, values.length));
+    const own = pinned(Float64Array, values.length);
+    const sums = pinned(Float64Array, values.length);
     own.set(values);
     this.#collective(
       (request) => calls.MPI_Iallreduce(own, sums, own.length, double, sum, world, request),
@@ -77,26 +89,32 @@ export class MpiCalls {
     return sums;
   }
 
-  /** Each rank's bytes. */
+  /** Sends some bytes to all ranks, and returns the bytes of each rank. */
   gather(bytes: Uint8Array): Uint8Array[] {
     const { calls, handles: { byte, world } } = this.#library;
-    const [length, lengths, starts] = [1, this.size, this.size].map((count) =>
-      pinned(Int32Array, count)
-    );
-    const own = pinned(Uint8Array, bytes.length);
+    const length = pinned(Int32Array, 1);
+    const lengths = pinned(Int32Array, this.size);
     length[0] = bytes.length;
-    own.set(bytes);
     this.#collective(
       (request) => calls.MPI_Iallgather(length, 4, byte, lengths, 4, byte, world, request),
       length,
     );
-    const total = lengths.reduce((start, count, rank) => (starts[rank] = start) + count, 0);
+
+    const starts = pinned(Int32Array, this.size);
+    let total = 0;
+    for (let rank = 0; rank < this.size; rank++) {
+      starts[rank] = total;
+      total += lengths[rank];
+    }
     if (total > MOST_BYTES) {
       throw new CaseError(
         `A read of ${total} bytes is too large to give to every rank.\nUse writeHdf5(), sample() or total().`,
       );
     }
+
+    const own = pinned(Uint8Array, bytes.length);
     const all = pinned(Uint8Array, total);
+    own.set(bytes);
     this.#collective(
       (request) =>
         calls.MPI_Iallgatherv(own, own.length, byte, all, lengths, starts, byte, world, request),
@@ -105,20 +123,22 @@ export class MpiCalls {
     return Array.from(lengths, (count, rank) => all.subarray(starts[rank], starts[rank] + count));
   }
 
-  /** Sends bytes to some ranks, and gives those that others have sent. */
+  /** Sends bytes to some ranks, and returns the bytes that other ranks have sent to this one. */
   swap(outgoing: ReadonlyMap<number, Uint8Array>): Map<number, Uint8Array> {
     const { calls, handles: { byte, world } } = this.#library;
-    const [sent, received] = [0, 1].map(() => pinned(Int32Array, this.size));
-    for (const [rank, { length }] of outgoing) sent[rank] = length;
+    const sentLengths = pinned(Int32Array, this.size);
+    const receivedLengths = pinned(Int32Array, this.size);
+    for (const [rank, { length }] of outgoing) sentLengths[rank] = length;
     this.#collective(
-      (request) => calls.MPI_Ialltoall(sent, 4, byte, received, 4, byte, world, request),
-      sent,
+      (request) =>
+        calls.MPI_Ialltoall(sentLengths, 4, byte, receivedLengths, 4, byte, world, request),
+      sentLengths,
     );
-    const incoming = new Map(
-      [...received.entries()].filter(([, length]) => length > 0).map((
-        [rank, length],
-      ) => [rank, pinned(Uint8Array, length)]),
-    );
+
+    const incoming = new Map<number, Uint8Array>();
+    for (const [rank, length] of receivedLengths.entries()) {
+      if (length > 0) incoming.set(rank, pinned(Uint8Array, length));
+    }
     this.wait([
       ...[...incoming].map(([rank, data]) => this.receive(data, rank)),
       ...[...outgoing].map(([rank, data]) => this.send(data, rank)),
@@ -131,28 +151,32 @@ export class MpiCalls {
     this.#library.calls.MPI_Finalize();
   }
 
-  /** Ends all processes. */
+  /** Ends all processes with an exit status. */
   abort(status: number): never {
     this.#library.calls.MPI_Abort(this.#library.handles.world, status);
     Deno.exit(status);
   }
 
-  /** The last input, held so that the garbage collector cannot take it while MPI reads it. */
-  #inUse: unknown;
+  #takeRequest(): Request {
+    return this.#idleRequests.pop() ?? pinned(BigUint64Array, 1);
+  }
 
-  #request(): Request {
-    return this.#spare.pop() ?? pinned(BigUint64Array, 1);
+  #isComplete(request: Request): boolean {
+    const { calls, handles } = this.#library;
+    calls.MPI_Test(request, this.#result, handles.noStatus);
+    return this.#result[0] !== 0;
   }
 
   #post(call: "MPI_Isend" | "MPI_Irecv", data: ArrayBufferView, other: number): Request {
     const { calls, handles: { byte, world } } = this.#library;
-    const request = this.#request();
+    const request = this.#takeRequest();
     calls[call](data, data.byteLength, byte, other, 0, world, request);
     return request;
   }
 
+  /** Starts a non-blocking collective call, and waits for it. */
   #collective(start: (request: Request) => void, input: unknown): void {
-    const request = this.#request();
+    const request = this.#takeRequest();
     this.#inUse = input;
     start(request);
     this.wait([request]);

@@ -1,44 +1,67 @@
-/** The native back end: kernels built by the system's C compiler, on the threads and memory of `cpu/`. */
+/** The native back end: kernels that the system's C compiler builds, on worker threads. */
 import { type Backend, bytesOf, type Precision } from "../../core/kernel/backend.ts";
-import { type ByProgram, remembered } from "../codegen/program_memo.ts";
+import { cachedTranslation } from "../../core/kernel/program_cache.ts";
 import { Heap, HEAP_LIMITS } from "../cpu/heap.ts";
-import { type KernelCompiler, ThreadedBackend } from "../cpu/threaded_backend.ts";
+import {
+  type CompileRequest,
+  type KernelCompiler,
+  ThreadedBackend,
+} from "../cpu/threaded_backend.ts";
 import { KernelCache } from "./kernel_cache.ts";
 import { printC } from "./print_c.ts";
 import { findToolchain } from "./toolchain.ts";
 
-/** About what one core's own caches hold. */
+/** The approximate size of one core's private caches. */
 const CACHE_BYTES = 2 ** 20;
 
-/** Throws a `CaseError` if there is no compiler, or no safe place for what it builds. */
+/** Compiles programs to shared libraries. A kernel's code is the path of its library. */
+class NativeCompiler implements KernelCompiler {
+  readonly name: string = "native";
+  readonly lanes: number;
+  /** This is high, since with fixed strides each size of grid costs a call of the C compiler. */
+  readonly minSitesForFixedStrides: number = 2 ** 18;
+  readonly #pathsBySource = new Map<string, Uint8Array>();
+
+  constructor(
+    readonly cache: KernelCache,
+    readonly precision: Precision,
+    readonly threads: number,
+  ) {
+    this.lanes = cache.toolchain.vectorBits / (precision === "f64" ? 64 : 32);
+  }
+
+  compile({ program, shape, strides, isFusedPass, isRegridded }: CompileRequest): Uint8Array {
+    const { precision } = this;
+    const bytes = program.buffers.reduce(
+      (sum, buffer) => sum + buffer.components * buffer.length * bytesOf(buffer, precision),
+      0,
+    );
+    const prefetches = isRegridded || bytes > this.threads * CACHE_BYTES;
+    const source = cachedTranslation(
+      program,
+      `C ${precision} ${shape} ${strides} ${isFusedPass} ${prefetches}`,
+      () => printC(program, shape, { precision, strides, isFusedPass, prefetches }),
+    );
+
+    if (!this.#pathsBySource.has(source)) {
+      this.#pathsBySource.set(source, new TextEncoder().encode(this.cache.libraryOf(source)));
+    }
+    return this.#pathsBySource.get(source)!;
+  }
+}
+
+/** Opens a native back end. Throws a `CaseError` without a compiler, or a safe folder for its output. */
 export function createNativeBackend(
   precision: Precision,
   threads: number,
   cache: KernelCache = new KernelCache(findToolchain()),
 ): Backend {
-  const paths = new Map<string, Uint8Array>();
-  const sources: ByProgram<string> = new WeakMap();
-  const compiler: KernelCompiler = {
-    name: "native",
-    lanes: cache.toolchain.vectorBits / (precision === "f64" ? 64 : 32),
-    // Each size of grid then costs a call of the compiler.
-    sitesWorthOwnCode: 2 ** 18,
-    compile({ program, shape, strides, follows, isRegridded }): Uint8Array {
-      const bytes = program.buffers.reduce(
-        (sum, buffer) => sum + buffer.components * buffer.length * bytesOf(buffer, precision),
-        0,
-      );
-      const prefetches = isRegridded || bytes > threads * CACHE_BYTES;
-      const source = remembered(
-        sources,
-        program,
-        `${shape} ${strides} ${follows} ${prefetches}`,
-        () => printC(program, shape, { precision, strides, follows, prefetches }),
-      );
-      if (!paths.has(source)) paths.set(source, new TextEncoder().encode(cache.libraryOf(source)));
-      return paths.get(source)!;
-    },
-  };
-  // C pays nothing for wide addresses.
-  return new ThreadedBackend(compiler, new Heap(HEAP_LIMITS.wide, "plain"), precision, threads);
+  // In C, 64-bit addresses cost nothing, so the heap is always the large one.
+  const heap = new Heap(HEAP_LIMITS.wide, "plain");
+  return new ThreadedBackend(
+    new NativeCompiler(cache, precision, threads),
+    heap,
+    precision,
+    threads,
+  );
 }

@@ -1,4 +1,4 @@
-/** Prints a program as C for GCC or Clang. `run` takes the heap's address before the usual four. */
+/** Prints a program as C for GCC or Clang. `run` takes the heap's address, and then the arguments of `KernelFunction`. */
 import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
@@ -9,7 +9,7 @@ import { LINE } from "../cpu/heap.ts";
 import { accessesOf, streamOf, streamsOf, type Strides } from "../codegen/streams.ts";
 import { PRELUDE } from "./prelude.ts";
 
-/** How many bytes ahead each stream is fetched: the hardware follows too few streams by itself. */
+/** How many bytes ahead each stream is fetched: the hardware isFusedPass too few streams by itself. */
 const PREFETCH = 256;
 
 /** How many items ahead a list fetches populations. */
@@ -19,12 +19,13 @@ const ITEMS_AHEAD = 16;
 export interface NativeTarget {
   readonly precision: Precision;
   readonly strides: Strides;
-  /** Only for cells that do not fit the cache: for those that do, it costs more than it saves. */
+  /** Whether to prefetch. That pays only if the buffers do not fit the cache. */
   readonly prefetches: boolean;
-  /** A fused pass finds its populations in the cache. */
-  readonly follows: boolean;
+  /** Whether the kernel is a fused pass, which finds its populations in the cache. */
+  readonly isFusedPass: boolean;
 }
 
+/** The name in the prelude of each operation that is a function there. */
 const FUNCTIONS: Readonly<Record<string, string>> = {
   abs: "absolute",
   sqrt: "root",
@@ -42,7 +43,8 @@ class Printer {
 
   constructor(readonly program: Program, shape: "sweep" | "list", readonly target: NativeTarget) {
     this.#layout = blockLayout(program);
-    [this.#isSweep, this.#isLoop] = [shape === "sweep", isLoop(program)];
+    this.#isSweep = shape === "sweep";
+    this.#isLoop = isLoop(program);
     this.#byId = new Map(program.body.map((instruction) => [instruction.id, instruction]));
   }
 
@@ -56,27 +58,24 @@ class Printer {
       ...this.#isSweep ? ["SWEEP"] : [],
       ...precision === "f16" ? ["HALVES"] : [],
     ];
+    const pointers = program.buffers.flatMap((_, k) => [
+      `char *address${k} = heap + ${this.#argument("Address", this.#layout.address(k))};`,
+      `const Address stride${k} = ${this.#argument("Address", this.#layout.stride(k))};`,
+    ]);
+    const sums = `(heap + (Address)sumsLine * ${LINE})`;
+
     return `${definitions.map((definition) => `#define ${definition}\n`).join("")}${PRELUDE}
 void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned sumsLine) {
   const char *block = heap + (Address)blockLine * ${LINE};
-  ${
-      program.buffers.map((_, k) =>
-        `char *address${k} = heap + ${this.#argument("Address", this.#layout.address(k))};
-  const Address stride${k} = ${this.#argument("Address", this.#layout.stride(k))};`
-      ).join("\n  ")
-    }
+  ${pointers.join("\n  ")}
   ${slots.map((slot) => `Sum sum${slot} = {0};`).join("\n  ")}
   ${this.#isLoop ? "int hasWorked = 0;" : ""}
   ${this.#statements(program.prologue)}
   for (Address item = begin; item < end; item++) {
     ${this.#isSweep ? this.#run() : this.#item()}
   }
-  ${
-      slots.map((slot) =>
-        `((double *)(heap + (Address)sumsLine * ${LINE}))[${slot}] = TOTAL(sum${slot});`
-      ).join("\n  ")
-    }
-  ${this.#isLoop ? `*(int *)(heap + (Address)sumsLine * ${LINE}) = hasWorked;` : ""}
+  ${slots.map((slot) => `((double *)${sums})[${slot}] = TOTAL(sum${slot});`).join("\n  ")}
+  ${this.#isLoop ? `*(int *)${sums} = hasWorked;` : ""}
 }
 `;
   }
@@ -90,41 +89,48 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   }
 
   #element(buffer: number, component: string, site: string): string {
-    return `address${buffer} + (${component}) * stride${buffer} + (Address)${site} * ${
-      this.#size(buffer)
-    }`;
+    const size = this.#size(buffer);
+    return `address${buffer} + (${component}) * stride${buffer} + (Address)${site} * ${size}`;
   }
 
-  /** Fetches each stream's line that lies ahead, once per line. */
+  /** Prints a sweep's prefetches: once per cache line, each stream fetches a line that lies ahead. */
   #prefetches(): string {
     const { body, stencil } = this.program;
     if (!this.target.prefetches) return "";
-    // Of a stencil over one component, only the farthest row is new to the cache.
+
+    // Where a stencil reads several rows of one component, only the row farthest ahead is new to the cache.
     const lead = ({ args }: Instruction): number => {
       const entry = stencil[this.#byId.get(args[1])!.immediate];
       return entry === "rank" ? 0 : 100 * entry[2] + entry[1] - Math.abs(entry[0]) / 100;
     };
-    const leading = new Map(
-      accessesOf(this.program).sort((a, b) => lead(a) - lead(b)).map((
-        access,
-      ) => [`${access.immediate} ${access.args[0]}`, access]),
+    const accesses = accessesOf(this.program).sort((a, b) => lead(a) - lead(b));
+    const byComponent = new Map(
+      accesses.map((each) => [`${each.immediate} ${each.args[0]}`, each]),
     );
+    const leading = [...byComponent.values()];
+
     const isWritten = ({ immediate }: Instruction): boolean =>
       body.some((other) => other.op === "store" && other.immediate === immediate);
-    const widest = Math.max(...[...leading.values()].map(({ immediate }) => this.#size(immediate)));
+    const fetches = leading.map((access) =>
+      `__builtin_prefetch(${this.#address(access)} + ${PREFETCH}, ${Number(isWritten(access))});`
+    );
+    const widest = Math.max(...leading.map(({ immediate }) => this.#size(immediate)));
     return `if (x * ${widest} % ${LINE} == 0) {
-      ${
-      [...leading.values()].map((access) =>
-        `__builtin_prefetch(${this.#address(access)} + ${PREFETCH}, ${Number(isWritten(access))});`
-      ).join("\n      ")
-    }
+      ${fetches.join("\n      ")}
     }`;
   }
 
-  /** One item of a list. Its tables are fetched ahead, and the scattered populations of a later item. */
+  /** Prints the work on one item of a list. */
   #item(): string {
+    return `${this.target.prefetches ? this.#listPrefetches() : ""}
+    const int left = 1;
+    ${this.#statements(this.program.body)}`;
+  }
+
+  /** Prints a list's prefetches: of its tables, which it reads in order, and of a later item's scattered populations. */
+  #listPrefetches(): string {
     const { body, buffers } = this.program;
-    const { prefetches, follows } = this.target;
+    const { isFusedPass } = this.target;
     const accesses = accessesOf(this.program);
     const isScattered = ({ immediate }: Instruction): boolean =>
       buffers[immediate].type === "population";
@@ -136,30 +142,22 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
       // A subset of a list takes its items' numbers, which ascend, from a table of their own.
       return this.#byId.get(instruction.args[1])?.op === "item";
     };
-    const tables = [...body.filter(({ op }) => op === "loadIndex"), ...accesses].filter((
-      { args },
-    ) => args.slice(0, 2).every(isDirect));
-    const firsts = new Map(tables.toReversed().map((access) => [access.immediate, access]));
-    const fetches = [
-      ...[...firsts.values()].map((access) =>
-        `__builtin_prefetch(${this.#address(access)} + ${4 * PREFETCH});`
-      ),
-      ...follows
-        ? []
-        : accesses.filter(isScattered).map((access) =>
-          `__builtin_prefetch(${this.#address(access)});`
-        ),
+    const tables = [...body.filter(({ op }) => op === "loadIndex"), ...accesses]
+      .filter(({ args }) => args.slice(0, 2).every(isDirect));
+    const firstByBuffer = new Map(tables.toReversed().map((access) => [access.immediate, access]));
+    const scattered = isFusedPass ? [] : accesses.filter(isScattered);
+
+    const addresses = [
+      ...[...firstByBuffer.values()].map((access) => `${this.#address(access)} + ${4 * PREFETCH}`),
+      ...scattered.map((access) => this.#address(access)),
     ];
-    const ahead = `const Address later = item + ${follows ? 0 : ITEMS_AHEAD};
-    { const Address item = later; ${
-      this.#statements(body.filter(({ type }) => type === "index"))
-    } ${fetches.join("\n      ")} }`;
-    return `${prefetches ? ahead : ""}
-    const int left = 1;
-    ${this.#statements(body)}`;
+    const fetches = addresses.map((address) => `__builtin_prefetch(${address});`);
+    const indices = this.#statements(body.filter(({ type }) => type === "index"));
+    return `const Address later = item + ${isFusedPass ? 0 : ITEMS_AHEAD};
+    { const Address item = later; ${indices} ${fetches.join("\n      ")} }`;
   }
 
-  /** One run. The front of each vector goes before the back of the one before it. */
+  /** Prints the loop over one run of cells. It is pipelined: each vector's front runs before the previous vector's back. */
   #run(): string {
     const { program } = this;
     const { front, back, carried } = pipelineOf(program);
@@ -169,9 +167,11 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
       ${this.#statements(front)}
       ${eachCarried((_, id) => `next${id} = v${id};`)}`;
     const handOver = eachCarried((type, id) => `const ${type} v${id} = next${id};`);
-    return `const unsigned *run = (const unsigned *)(heap + ${
-      this.#argument("Address", this.#layout.runs)
-    }) + item * ${2 + program.stencil.length};
+    const table = this.#argument("Address", this.#layout.runs);
+
+    return `const unsigned *run = (const unsigned *)(heap + ${table}) + item * ${
+      2 + program.stencil.length
+    };
     const Address last = (run[1] - 1) / LANES * LANES;
     Address x = 0;
     ${this.#isLoop ? this.#skipIdle() : ""}
@@ -190,21 +190,19 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     ${this.#statements(back)}`;
   }
 
+  /** Prints the declarations of a sweep's streams, each at the first cell of the run. */
   #pointers(program: Program): string {
-    return streamsOf(program, this.target.strides).map((
-      { name, buffer, fixed, variable, stencil },
-    ) =>
-      `char *${name} = ${
-        this.#element(
-          buffer,
-          `${fixed} ^ ${variable === undefined ? 0 : `v${variable}`}`,
-          `run[${2 + stencil}]`,
-        )
-      };`
-    ).join("\n    ");
+    const streams = streamsOf(program, this.target.strides);
+    return streams.map(({ name, buffer, fixed, variable, stencil }) => {
+      const component = `${fixed} ^ ${variable === undefined ? 0 : `v${variable}`}`;
+      return `char *${name} = ${this.#element(buffer, component, `run[${2 + stencil}]`)};`;
+    }).join("\n    ");
   }
 
-  /** Moves on to a loop's first vector with work, or to the next run. Most runs of an empty region end here, with few pointers set up. */
+  /**
+   * Prints the search for the first vector in which a loop has work. If there is none, the code leaves
+   * the run. It sets up only the pointers that the test needs, since most runs of an idle region end here.
+   */
   #skipIdle(): string {
     const { program } = this;
     const place = program.body.findIndex(({ op }) => op === "loop");
@@ -230,9 +228,8 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     return instructions.map((instruction) => {
       const { id, op, type, args, immediate } = instruction;
       if (op === "loop") {
-        return `V v${id} = within(v${
-          args[0]
-        }, left); while (any(v${id})) { hasWorked = 1; ${this.#prefetches()}`;
+        const counter = `V v${id} = within(v${args[0]}, left);`;
+        return `${counter} while (any(v${id})) { hasWorked = 1; ${this.#prefetches()}`;
       }
       if (op === "again") return `v${args[1]} = within(v${args[0]}, left); }`;
       if (type !== "none") return `const ${TYPES[type]} v${id} = ${this.#value(instruction)};`;
@@ -283,7 +280,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   }
 }
 
-/** A translation unit that exports the program as `run`. The program has been through `lower`. */
+/** Prints a translation unit that exports the program as `run`. The program must have been through `lower`. */
 export function printC(program: Program, shape: "sweep" | "list", target: NativeTarget): string {
   return new Printer(program, shape, target).source();
 }

@@ -14,24 +14,26 @@ const FLAGS = [
   "-w",
 ];
 
-/** Compilers differ in how they are told to use all that this processor has. */
+/** The flags that turn on all of this processor's features. Compilers differ, so each is tried in turn. */
 const TARGETS = [["-march=native"], ["-mcpu=native"], []];
 
 const REMEDY =
   "Install GCC or Clang (on Debian: apt install gcc libc6-dev; on macOS: xcode-select --install), " +
   'name one in the variable CC, or use backend: "wasm", which needs no compiler.';
 
-/** A compiler that has answered. */
+/** A C compiler that has been found to run. */
 export interface Toolchain {
-  /** Its command, for people. */
+  /** The compiler's command, for messages. */
   readonly name: string;
-  /** Its flags and the macros that it defines, which tell its version and the processor's features. */
+  /** The compiler's flags and predefined macros, which tell its version and the processor's features. */
   readonly signature: string;
+  /** The width of the processor's widest vectors. */
   readonly vectorBits: number;
-  /** Builds a shared library. */
+  /** Builds a shared library at the path `output`. */
   build(source: string, output: string): void;
 }
 
+/** Runs a command. Returns its output if it succeeds, and else the reason why it did not. */
 function invoke([command, ...args]: readonly string[]): { output?: string; fault: string } {
   const { status, stdout, stderr, error } = spawnSync(command, args, {
     input: "",
@@ -48,11 +50,33 @@ function invoke([command, ...args]: readonly string[]): { output?: string; fault
   };
 }
 
-/** The compiler that `CC` names, or else `cc`. Throws a {@linkcode CaseError} if it does not answer. */
-export function findToolchain(): Toolchain {
-  const refuse = (reason: string, remedy: string = REMEDY): never => {
-    throw new CaseError(`backend = "native" ${reason}.\n${remedy}`);
+function refuse(reason: string, remedy: string = REMEDY): never {
+  throw new CaseError(`backend = "native" ${reason}.\n${remedy}`);
+}
+
+function vectorBitsOf(macros: string): number {
+  if (macros.includes("__AVX512F__")) return 512;
+  return macros.includes("__AVX__") ? 256 : 128;
+}
+
+function toolchainOf(name: string, command: readonly string[], macros: string): Toolchain {
+  return {
+    name,
+    signature: `${command.join(" ")}\n${macros}`,
+    vectorBits: vectorBitsOf(macros),
+    build(source, output): void {
+      // The source goes through a file: a compiler that quits without reading it would break a pipe.
+      Deno.writeTextFileSync(`${output}.c`, source, { mode: 0o600 });
+      const built = invoke([...command, "-shared", "-o", output, `${output}.c`]);
+      if (built.output === undefined) {
+        refuse(`could not build a kernel with ${show(name)}: ${built.fault}`);
+      }
+    },
   };
+}
+
+/** Finds the compiler that `CC` names, or else `cc`. Throws a {@linkcode CaseError} if it does not run. */
+export function findToolchain(): Toolchain {
   if (Deno.build.os === "windows") {
     refuse("is not available on Windows", 'Use backend: "wasm", or WSL.');
   }
@@ -60,40 +84,16 @@ export function findToolchain(): Toolchain {
     if (Deno.permissions.querySync({ name }).state === "granted") continue;
     refuse(`needs Deno's ${name} permission`, 'Run with -A, or use backend: "wasm".');
   }
+
   const name = Deno.env.get("CC")?.trim() || "cc";
-  const words = name.split(/\s+/);
+  const [program, ...ownFlags] = name.split(/\s+/);
+  const hasOwnTarget = ownFlags.some((flag) => /^-m(arch|cpu)=/.test(flag));
   let fault = "";
-  for (const target of TARGETS) {
-    // A target that CC itself names is kept.
-    const command = [
-      words[0],
-      ...words.slice(1).some((word) => /^-m(arch|cpu)=/.test(word))
-        ? words.slice(1)
-        : [...words.slice(1), ...target],
-      ...FLAGS,
-    ];
-    const answer = invoke([...command, "-dM", "-E", "-"]);
-    if (answer.output === undefined) {
-      fault = answer.fault;
-      continue;
-    }
-    return {
-      name,
-      signature: `${command.join(" ")}\n${answer.output}`,
-      vectorBits: answer.output.includes("__AVX512F__")
-        ? 512
-        : answer.output.includes("__AVX__")
-        ? 256
-        : 128,
-      build(source, output): void {
-        // Through a file: a compiler that quits without reading its input would break a pipe.
-        Deno.writeTextFileSync(`${output}.c`, source, { mode: 0o600 });
-        const built = invoke([...command, "-shared", "-o", output, `${output}.c`]);
-        if (built.output === undefined) {
-          refuse(`could not build a kernel with ${show(name)}: ${built.fault}`);
-        }
-      },
-    };
+  for (const target of hasOwnTarget ? [[]] : TARGETS) {
+    const command = [program, ...ownFlags, ...target, ...FLAGS];
+    const macros = invoke([...command, "-dM", "-E", "-"]);
+    if (macros.output !== undefined) return toolchainOf(name, command, macros.output);
+    fault = macros.fault;
   }
-  return refuse(`needs a C compiler, and ${show(name)} does not work: ${fault}`);
+  refuse(`needs a C compiler, and ${show(name)} does not work: ${fault}`);
 }

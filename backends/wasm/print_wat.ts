@@ -15,7 +15,7 @@ export interface WasmTarget {
   readonly strides: Strides;
 }
 
-/** The instructions that differ from a vector instruction in name only. */
+/** Wasm's name for each operation that is a single vector instruction. */
 const VECTOR_NAMES: Readonly<Record<string, string>> = {
   add: "add",
   sub: "sub",
@@ -31,13 +31,14 @@ const VECTOR_NAMES: Readonly<Record<string, string>> = {
   mulSubFrom: "relaxed_nmadd",
 };
 
+/** Wasm's name for each operation on indices. */
 const INDEX_NAMES: Readonly<Record<string, string>> = {
   indexAdd: "add",
   indexMul: "mul",
   flip: "xor",
 };
 
-/** How much of a vector is real work. */
+/** Which lanes of a vector hold cells: all, only the first few at the end of a run, or the first alone. */
 type Width = "whole" | "tail" | "single";
 
 const get = (name: string | number): string => `(local.get $${name})`;
@@ -45,11 +46,11 @@ const get = (name: string | number): string => `(local.get $${name})`;
 class Printer {
   readonly #locals = new Map<string, string>([["scratch", "v128"]]);
   readonly #layout: BlockLayout;
-  /** The type of an address. */
+  /** The Wasm type of an address: i32 or i64. */
   readonly #pointer: string;
   readonly #bits: number;
   readonly #lanes: number;
-  /** The local that counts a run's cells up to the vector in hand. */
+  /** The name of the local that holds the position, within its run, of the vector being printed. */
   #cell = "x";
 
   constructor(readonly program: Program, readonly target: WasmTarget) {
@@ -63,6 +64,9 @@ class Printer {
     const { program } = this;
     const pointer = this.#pointer;
     const pages = this.target.heapBytes / PAGE;
+    const sums = this.#scale(get("sumsLine"), LINE);
+    const advance = `(local.tee $at (i32.add ${get("at")} (i32.const 1)))`;
+
     const code = [
       this.#set("block", pointer, this.#scale(get("blockLine"), LINE)),
       ...program.buffers.flatMap((_, k) => [
@@ -75,18 +79,15 @@ class Printer {
       ]),
       this.#statements(program.prologue, "single"),
       `(loop $next ${shape === "sweep" ? this.#run() : this.#statements(program.body, "single")}
-        (br_if $next (i32.lt_u (local.tee $at (i32.add ${get("at")} (i32.const 1))) ${
-        get("end")
-      })))`,
-      isLoop(program)
-        ? `(i32.store ${this.#scale(get("sumsLine"), LINE)} ${get("hasWorked")})`
-        : "",
+        (br_if $next (i32.lt_u ${advance} ${get("end")})))`,
+      isLoop(program) ? `(i32.store ${sums} ${get("hasWorked")})` : "",
       ...Array.from({ length: program.sums }, (_, slot) => {
         const lane = (k: number): string => `(f64x2.extract_lane ${k} ${get(`sum${slot}`)})`;
         const total = shape === "sweep" ? `(f64.add ${lane(0)} ${lane(1)})` : lane(0);
-        return `(f64.store offset=${8 * slot} ${this.#scale(get("sumsLine"), LINE)} ${total})`;
+        return `(f64.store offset=${8 * slot} ${sums} ${total})`;
       }),
     ];
+
     return `(module
       (import "heap" "memory" (memory ${pointer} ${pages} ${pages} shared))
       (func (export "run") (param $blockLine i32) (param $at i32) (param $end i32) (param $sumsLine i32)
@@ -94,6 +95,7 @@ class Printer {
         ${code.join("\n")}))`;
   }
 
+  /** Prints an assignment, and declares its local. */
   #set(name: string | number, type: string, value: string): string {
     this.#locals.set(`${name}`, type);
     return `(local.set $${name} ${value})`;
@@ -127,7 +129,7 @@ class Printer {
     );
   }
 
-  /** One run. The front of each vector goes before the back of the one before it. */
+  /** Prints the loop over one run of cells. It is pipelined: each vector's front runs before the previous vector's back. */
   #run(): string {
     const { program } = this;
     const pointer = this.#pointer;
@@ -147,6 +149,8 @@ class Printer {
     const copy = (to: string, from: string): string =>
       carried.map(({ id }) => this.#set(`${to}${id}`, "v128", get(`${from}${id}`))).join(" ");
     const table = this.#argument(`${pointer}.load`, this.#layout.runs);
+    const laneNumbers = `(v128.const i32x4 ${lanes === 4 ? "0 1 2 3" : "0 0 1 1"})`;
+
     return [
       this.#set(
         "run",
@@ -174,32 +178,28 @@ class Printer {
       `(br_if $cells (i32.lt_u (local.tee $x ${get("ahead")}) ${get("last")})))))`,
       this.#set("left", "i32", `(i32.rem_u ${field(1)} (i32.const ${lanes}))`),
       `(if ${get("left")} (then`,
-      this.#set(
-        "mask",
-        "v128",
-        `(i32x4.lt_s (v128.const i32x4 ${lanes === 4 ? "0 1 2 3" : "0 0 1 1"}) (i32x4.splat ${
-          get("left")
-        }))`,
-      ),
+      this.#set("mask", "v128", `(i32x4.lt_s ${laneNumbers} (i32x4.splat ${get("left")}))`),
       at("x", back, "tail"),
       `) (else ${at("x", back, "whole")})))`,
     ].join("\n");
   }
 
-  /** Moves on to a loop's first vector with work, or leaves the run. Most runs of an empty region end here, with few pointers set up. */
+  /**
+   * Prints the search for the first vector in which a loop has work. If there is none, the code leaves
+   * the run. It sets up only the pointers that the test needs, since most runs of an idle region end here.
+   */
   #skipIdle(start: (stream: Stream) => string): string[] {
     const { program } = this;
     const place = program.body.findIndex(({ op }) => op === "loop");
     const test = program.body.slice(0, place);
+    const advance = `(local.tee $x (i32.add ${get("x")} (i32.const ${this.#lanes})))`;
     this.#cell = "x";
     return [
       ...streamsOf({ ...program, body: test }, this.target.strides).map(start),
       "(block $found (loop $scan",
       this.#statements(test.filter(({ op }) => op !== "neighbor"), "whole"),
       `(br_if $found ${this.#anyAboveZero(program.body[place].args[0])})`,
-      `(br_if $scan (i32.le_u (local.tee $x (i32.add ${get("x")} (i32.const ${this.#lanes}))) ${
-        get("last")
-      }))`,
+      `(br_if $scan (i32.le_u ${advance} ${get("last")}))`,
       "(br $idle)))",
     ];
   }
@@ -208,7 +208,7 @@ class Printer {
     return `(v128.any_true (f${this.#bits}x${this.#lanes}.gt ${get(id)} (v128.const i64x2 0 0)))`;
   }
 
-  /** The static offset of a load or a store, and its operand. */
+  /** Prints the address of a load or a store, as its static offset and its operand. */
   #address(access: Instruction, width: Width): [string, string] {
     const { immediate, args } = access;
     if (width === "single") return ["", this.#element(immediate, get(args[0]), get(args[1]))];
@@ -229,6 +229,7 @@ class Printer {
     }).join("\n");
   }
 
+  /** Prints the start of a loop for a `loop` instruction, and its end for `again`. */
   #loop({ id, op, args: [value, counter = id] }: Instruction, width: Width): string {
     const count = this.#set(
       counter,
@@ -236,11 +237,10 @@ class Printer {
       width === "tail" ? `(v128.and ${get(value)} ${get("mask")})` : get(value),
     );
     const goesOn = this.#anyAboveZero(counter);
-    return op === "loop"
-      ? `${count} (if ${goesOn} (then ${
-        this.#set("hasWorked", "i32", "(i32.const 1)")
-      } (loop $again`
-      : `${count} (br_if $again ${goesOn}))))`;
+    if (op === "again") return `${count} (br_if $again ${goesOn}))))`;
+
+    const markWork = this.#set("hasWorked", "i32", "(i32.const 1)");
+    return `${count} (if ${goesOn} (then ${markWork} (loop $again`;
   }
 
   #store(access: Instruction, width: Width): string {
@@ -255,7 +255,9 @@ class Printer {
       if (!isHalf) return `(v128.store ${offset} ${address} ${value})`;
       return `${convert} (v128.store64_lane ${offset} 0 ${address} (i16x8.narrow_i32x4_u ${value} ${value}))`;
     }
-    // Last lane first. One that a tail does not fill is aimed at lane 0, which then overwrites it.
+
+    // Lanes are stored from last to first. A lane past the run's end is stored at lane 0's address,
+    // where lane 0 then overwrites it.
     const lanes = width === "single" ? [0] : [...new Array(this.#lanes - 1).keys()].reverse();
     return convert + lanes.map((lane) => {
       const to = lane === 0 ? address : this.#plus(
@@ -269,16 +271,14 @@ class Printer {
   #sum({ args, immediate }: Instruction, width: Width): string {
     const value = width === "tail" ? `(v128.and ${get(args[0])} ${get("mask")})` : get(args[0]);
     const high = `(i8x16.shuffle 8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7 ${value} ${value})`;
-    const halves = this.#bits === 64
+
+    // Sums are f64, so a vector of four f32 is added in two halves.
+    const halves = width === "single" ? [value] : [value, high];
+    const terms = this.#bits === 64
       ? [value]
-      : (width === "single" ? [value] : [value, high]).map((half) =>
-        `(f64x2.promote_low_f32x4 ${half})`
-      );
-    return this.#set(
-      `sum${immediate}`,
-      "v128",
-      halves.reduce((sum, half) => `(f64x2.add ${sum} ${half})`, get(`sum${immediate}`)),
-    );
+      : halves.map((half) => `(f64x2.promote_low_f32x4 ${half})`);
+    const total = terms.reduce((sum, term) => `(f64x2.add ${sum} ${term})`, get(`sum${immediate}`));
+    return this.#set(`sum${immediate}`, "v128", total);
   }
 
   #value(instruction: Instruction, width: Width): string {
@@ -313,15 +313,15 @@ class Printer {
         return `(i${shape}.shl ${args[0]} ${mantissa})`;
       case "exponentToLowBits":
         return `(v128.or (i${shape}.shr_u ${args[0]} ${mantissa}) ${args[1]})`;
-      default:
-        return `(${type === "index" ? `i32.${INDEX_NAMES[op]}` : `f${shape}.${VECTOR_NAMES[op]}`} ${
-          args.join(" ")
-        })`;
+      default: {
+        const name = type === "index" ? `i32.${INDEX_NAMES[op]}` : `f${shape}.${VECTOR_NAMES[op]}`;
+        return `(${name} ${args.join(" ")})`;
+      }
     }
   }
 }
 
-/** A module that exports the program as `run`. The program has been through `lower`. */
+/** Prints a module that exports the program as `run`. The program must have been through `lower`. */
 export function printWat(program: Program, shape: "sweep" | "list", target: WasmTarget): string {
   return new Printer(program, target).module(shape);
 }

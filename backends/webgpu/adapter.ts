@@ -1,6 +1,6 @@
 /** Finding a WebGPU adapter. */
 
-/** Variables for the drivers on Linux, unless the user has set them. They stay, since other threads may be looking too. */
+/** Defaults for the environment variables of the drivers on Linux. They are never unset, since other threads may read them. */
 const DEFAULTS = {
   // Mesa prints an error without it, though it needs the folder only to open windows.
   XDG_RUNTIME_DIR: "/tmp",
@@ -8,7 +8,7 @@ const DEFAULTS = {
   DENO_WEBGPU_BACKEND: "vulkan",
 };
 
-/** The fastest adapter, or undefined if the machine has none. */
+/** Finds the fastest adapter. Returns undefined if the machine has none. */
 export async function findAdapter(): Promise<GPUAdapter | undefined> {
   for (const [variable, value] of Deno.build.os === "linux" ? Object.entries(DEFAULTS) : []) {
     const isGranted = Deno.permissions.querySync({ name: "env", variable }).state === "granted";
@@ -17,12 +17,12 @@ export async function findAdapter(): Promise<GPUAdapter | undefined> {
   return await navigator.gpu?.requestAdapter({ powerPreference: "high-performance" }) ?? undefined;
 }
 
-/** Whether an adapter is a program on the processor, and so slower than Wasm. */
+/** Whether an adapter is emulated on the processor, and so slower than Wasm. */
 export function isSoftware({ info }: GPUAdapter): boolean {
   return info.isFallbackAdapter;
 }
 
-/** A device with the largest buffers that the adapter allows. */
+/** Opens a device with the largest buffers that the adapter allows. */
 export function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
   const { maxBufferSize, maxStorageBufferBindingSize, maxStorageBuffersPerShaderStage } =
     adapter.limits;

@@ -1,23 +1,24 @@
 /** Gathers dispatches and copies, so that many steps go to the device in one submit. */
 
-/** Bytes of arguments and small writes in one submit. */
+/** The most bytes of arguments and small writes in one submit. */
 const RING_BYTES = 1 << 20;
 
-/** Enough to hide the cost of a submit, and few enough that the device works while we encode. */
+/** So many dispatches hide the cost of a submit, and still let the device work while the host encodes. */
 const DISPATCHES_PER_SUBMIT = 512;
 
-/** Commands take effect in the order of the calls. */
+/** A queue of GPU commands, which take effect in the order of the calls. */
 export class CommandQueue {
   /** Holds the arguments of each dispatch, at the offset that `dispatch` binds. */
   readonly ring: GPUBuffer;
-  /** How many there have been. */
+  /** The number of submits so far. */
   submits: number = 0;
+  /** The number of dispatches so far. */
   dispatches: number = 0;
   readonly #staged = new Uint8Array(RING_BYTES);
   #stagedBytes = 0;
   #encoder: GPUCommandEncoder | undefined;
   #pass: GPUComputePassEncoder | undefined;
-  #doomed: GPUBuffer[] = [];
+  readonly #destroyAfterSubmit: GPUBuffer[] = [];
   #failure: string | undefined;
 
   constructor(readonly device: GPUDevice) {
@@ -26,7 +27,9 @@ export class CommandQueue {
     device.addEventListener("uncapturederror", (event) => {
       this.#failure ??= (event as GPUUncapturedErrorEvent).error.message;
     });
-    device.lost.then(({ message }) => this.#failure ??= `the device was lost. ${message}`);
+    device.lost.then(({ message }) => {
+      this.#failure ??= `the device was lost. ${message}`;
+    });
   }
 
   dispatch(
@@ -36,11 +39,13 @@ export class CommandQueue {
     groups: number,
   ): void {
     const offset = this.#stage(words);
-    const pass = this.#pass ??= this.#open().beginComputePass();
-    pass.setPipeline(pipeline);
-    pass.setBindGroup(0, bindings, [offset]);
-    pass.dispatchWorkgroups(groups);
-    if (++this.dispatches % DISPATCHES_PER_SUBMIT === 0) this.submit();
+    this.#pass ??= this.#open().beginComputePass();
+    this.#pass.setPipeline(pipeline);
+    this.#pass.setBindGroup(0, bindings, [offset]);
+    this.#pass.dispatchWorkgroups(groups);
+
+    this.dispatches++;
+    if (this.dispatches % DISPATCHES_PER_SUBMIT === 0) this.submit();
   }
 
   write(
@@ -59,7 +64,7 @@ export class CommandQueue {
     if (data.byteLength > RING_BYTES) this.device.queue.submit([]);
   }
 
-  /** Some bytes of a buffer, as they are after everything queued so far. */
+  /** Reads some bytes of a buffer, as they are after everything queued so far. */
   async read(source: GPUBuffer, bytes: number, start: number = 0): Promise<ArrayBuffer> {
     const size = Math.max(4, bytes);
     const copy = this.device.createBuffer({
@@ -69,7 +74,9 @@ export class CommandQueue {
     try {
       this.#open().copyBufferToBuffer(source, start, copy, 0, size);
       this.submit();
-      await copy.mapAsync(GPUMapMode.READ).catch((error: Error) => this.#failure ??= error.message);
+      await copy.mapAsync(GPUMapMode.READ).catch((error: Error) => {
+        this.#failure ??= error.message;
+      });
       if (this.#failure !== undefined) {
         throw new Error(
           `WebGPU failed: ${this.#failure}\nRun it again, from a checkpoint if it has one. If it fails again, use a smaller grid, or backend: "wasm".`,
@@ -85,7 +92,7 @@ export class CommandQueue {
 
   /** Destroys a buffer once the commands that use it have been submitted. */
   destroy(buffer: GPUBuffer): void {
-    if (this.#encoder) this.#doomed.push(buffer);
+    if (this.#encoder) this.#destroyAfterSubmit.push(buffer);
     else buffer.destroy();
   }
 
@@ -97,16 +104,18 @@ export class CommandQueue {
     this.submits++;
     this.#encoder = undefined;
     this.#stagedBytes = 0;
-    for (const buffer of this.#doomed.splice(0)) buffer.destroy();
+    for (const buffer of this.#destroyAfterSubmit.splice(0)) buffer.destroy();
   }
 
-  /** The encoder, with no pass open. */
+  /** Ends the compute pass if one is open, and returns the encoder. */
   #open(): GPUCommandEncoder {
     this.#pass?.end();
     this.#pass = undefined;
-    return this.#encoder ??= this.device.createCommandEncoder();
+    this.#encoder ??= this.device.createCommandEncoder();
+    return this.#encoder;
   }
 
+  /** Copies data for the next submit, and returns the offset that it will have in `ring`. */
   #stage(data: ArrayBufferView): number {
     const alignment = this.device.limits.minUniformBufferOffsetAlignment!;
     const size = alignment * Math.ceil(data.byteLength / alignment);

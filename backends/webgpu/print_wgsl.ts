@@ -9,16 +9,16 @@ import { HALF_SCALE } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { INFIX } from "../codegen/infix.ts";
 
-/** Invocations per workgroup, and so the most cells in a piece. */
+/** The invocations per workgroup. A piece, which is the part of a run that one workgroup takes, has at most so many cells. */
 export const WORKGROUP = 64;
 
 /** The binding of the first page. */
 export const FIRST_PAGE = 3;
 
-/** The argument words before the strides. */
+/** The number of argument words before the strides. */
 export const FIXED_WORDS = 2;
 
-/** How a buffer's components are spread over GPU buffers. */
+/** How a buffer's components are spread over pages. A page is one GPU buffer, whose size the device limits. */
 export interface Paging {
   readonly pages: number;
   readonly componentsPerPage: number;
@@ -30,8 +30,10 @@ export function argumentWords({ buffers, uniforms }: Program): number {
   return 4 * Math.ceil((FIXED_WORDS + buffers.length + uniforms.length) / 4);
 }
 
+/** Constants are clamped to this size, since WGSL has no infinity. */
 const LARGEST = 3.4e38;
 
+/** Prints a read of one argument word. */
 function word(index: number): string {
   return `words[${index >> 2}][${index & 3}]`;
 }
@@ -48,25 +50,25 @@ class Printer {
     const slots = [...new Array(program.sums).keys()];
     const lines = (instructions: readonly Instruction[]): string =>
       instructions.map((instruction) => this.#statement(instruction)).join("\n");
-    let binding = FIRST_PAGE;
-    const pages = program.buffers.flatMap(({ type }, buffer) =>
-      Array.from(
-        { length: paging[buffer].pages },
-        (_, page) =>
-          `@group(0) @binding(${binding++}) var<storage, read_write> page${buffer}_${page}: ` +
-          `array<${type === "index" ? "u32" : paging[buffer].isHalf ? "f16" : "f32"}>;`,
-      )
+    const pages = program.buffers.flatMap(({ type }, buffer) => {
+      const real = paging[buffer].isHalf ? "f16" : "f32";
+      const array = `array<${type === "index" ? "u32" : real}>`;
+      return Array.from({ length: paging[buffer].pages }, (_, k) => `page${buffer}_${k}: ${array}`);
+    });
+    const bindings = pages.map((page, k) =>
+      `@group(0) @binding(${FIRST_PAGE + k}) var<storage, read_write> ${page};`
     );
+
+    const count = word(0);
     const loop = shape === "sweep"
-      ? `for (var piece = group.x; piece < ${word(0)}; piece += groups.x) {
+      ? `for (var piece = group.x; piece < ${count}; piece += groups.x) {
           let run = piece * ${2 + program.stencil.length}u;
           if (lane < pieces[run + 1u]) { ${lines(program.body)} }
         }`
-      : `for (var item = group.x * ${WORKGROUP}u + lane; item < ${
-        word(0)
-      }; item += groups.x * ${WORKGROUP}u) {
+      : `for (var item = group.x * ${WORKGROUP}u + lane; item < ${count}; item += groups.x * ${WORKGROUP}u) {
           ${lines(program.body)}
         }`;
+    const partials = `var<workgroup> partial: array<array<f32, ${WORKGROUP}>, ${program.sums}>;`;
     const reduction = `
       ${slots.map((slot) => `partial[${slot}][lane] = sum${slot};`).join("\n")}
       workgroupBarrier();
@@ -78,16 +80,13 @@ class Printer {
         }
         sums[${word(1)} + group.x * ${program.sums}u + slot] = total;
       }`;
+
     return `${paging.some(({ isHalf }) => isHalf) ? "enable f16;" : ""}
       @group(0) @binding(0) var<uniform> words: array<vec4<u32>, ${argumentWords(program) / 4}>;
       @group(0) @binding(1) var<storage, read> pieces: array<u32>;
       @group(0) @binding(2) var<storage, read_write> sums: array<f32>;
-      ${pages.join("\n")}
-      ${
-      program.sums > 0
-        ? `var<workgroup> partial: array<array<f32, ${WORKGROUP}>, ${program.sums}>;`
-        : ""
-    }
+      ${bindings.join("\n")}
+      ${program.sums > 0 ? partials : ""}
       @compute @workgroup_size(${WORKGROUP})
       fn run(
         @builtin(workgroup_id) group: vec3<u32>,
@@ -109,7 +108,7 @@ class Printer {
     return this.#possibleValues(instruction.args[0])?.flatMap((value) => [value, value ^ 1]);
   }
 
-  /** Applies `use` to an element, with a branch on its page only where that is not known. */
+  /** Prints the statement that `use` makes of an element. It branches on the element's page only where that is not known. */
   #access(
     { immediate: buffer, args: [component, site] }: Instruction,
     use: (element: string) => string,
@@ -188,7 +187,7 @@ class Printer {
   }
 }
 
-/** A shader whose entry point is `run`. `paging` has an entry for each of the program's buffers. */
+/** Prints a shader whose entry point is `run`. `paging` has an entry for each of the program's buffers. */
 export function printWgsl(
   program: Program,
   shape: "sweep" | "list",

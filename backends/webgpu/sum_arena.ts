@@ -1,14 +1,15 @@
 /** Where workgroups leave their partial sums, until a whole batch of them is read at once. */
 import type { CommandQueue } from "./command_queue.ts";
 
+/** The number of partial sums that the buffer holds. */
 const CAPACITY = 1 << 21;
 
-/** Partial sums are f32; the host adds them up in f64. */
+/** A GPU buffer of partial sums. They are f32, and the host adds them up in f64. */
 export class SumArena {
   readonly buffer: GPUBuffer;
   #used = 0;
-  #launches: { readonly groups: number; readonly sums: number }[] = [];
-  #reads: Promise<number[][]>[] = [];
+  readonly #launches: { readonly groups: number; readonly sums: number }[] = [];
+  readonly #reads: Promise<number[][]>[] = [];
 
   constructor(readonly queue: CommandQueue) {
     const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC;
@@ -20,11 +21,14 @@ export class SumArena {
     return Math.floor(CAPACITY / sums);
   }
 
-  /** The first element of the room for one launch. */
+  /** Reserves room for one launch's partial sums, and returns the index of the first. */
   reserve(groups: number, sums: number): number {
     if (this.#used + groups * sums > CAPACITY) this.#startRead();
     this.#launches.push({ groups, sums });
-    return (this.#used += groups * sums) - groups * sums;
+
+    const first = this.#used;
+    this.#used += groups * sums;
+    return first;
   }
 
   /** Waits for the device, and gives the totals of each launch since the last call. */
@@ -44,7 +48,7 @@ export class SumArena {
         return totals;
       });
     });
-    read.catch(() => {}); // `collect` reports it.
+    read.catch(() => {}); // `collect` reports the failure.
     this.#reads.push(read);
     this.#used = 0;
   }

@@ -28,13 +28,20 @@ const LONGEST_BATCH = 1024;
 
 const SMALLER = 'Use a larger domain.spacing, smaller refinement zones, or backend: "wasm".';
 
+/** The GPU buffers that hold one buffer. */
 interface Placement extends Paging {
   readonly memory: readonly GPUBuffer[];
-  /** Elements per component. */
+  /** The number of elements from one component to the next. */
   readonly stride: number;
 }
 
-/** A sweep's runs, cut to the size of a workgroup. */
+/** A compiled shader with the layout of its bindings. */
+interface Pipeline {
+  readonly pipeline: GPUComputePipeline;
+  readonly layout: GPUBindGroupLayout;
+}
+
+/** Cuts a sweep's runs into pieces that fit one workgroup. A piece has the same numbers as a run. */
 function cutIntoPieces({ program, runs }: SweepLaunch): Uint32Array<ArrayBuffer> {
   const width = 2 + program.stencil.length;
   const pieces: number[] = [];
@@ -57,10 +64,7 @@ export class WebGpuBackend implements Backend {
   bytes: number = 0;
   readonly #sums: SumArena;
   readonly #placements = new Map<Buffer, Placement>();
-  readonly #pipelines = new Map<
-    string,
-    { pipeline: GPUComputePipeline; layout: GPUBindGroupLayout }
-  >();
+  readonly #pipelines = new Map<string, Pipeline>();
   #bytesInUse = 0;
   #lastCollected = performance.now();
 
@@ -111,15 +115,11 @@ export class WebGpuBackend implements Backend {
 
   write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void {
     const { memory, stride, componentsPerPage, isHalf } = this.#placements.get(buffer)!;
-    this.queue.write(
-      memory[Math.floor(component / componentsPerPage)],
-      (isHalf ? 2 : 4) * (component % componentsPerPage * stride + start),
-      buffer.type === "index"
-        ? new Uint32Array(data)
-        : isHalf
-        ? new Uint32Array(toHalves(data).buffer)
-        : new Float32Array(data),
-    );
+    const page = memory[Math.floor(component / componentsPerPage)];
+    const first = component % componentsPerPage * stride + start;
+    if (isHalf) this.queue.write(page, 2 * first, new Uint32Array(toHalves(data).buffer));
+    else if (buffer.type === "index") this.queue.write(page, 4 * first, new Uint32Array(data));
+    else this.queue.write(page, 4 * first, new Float32Array(data));
   }
 
   async read(buffer: Buffer): Promise<RealArray[]> {
@@ -150,9 +150,8 @@ export class WebGpuBackend implements Backend {
   }
 
   prepare(launch: Launch): Task {
-    const parts = [launch, ...launch.shape === "sweep" ? launch.fusedPasses : []].map((part) =>
-      this.#prepareOne(part)
-    );
+    const fusedPasses = launch.shape === "sweep" ? launch.fusedPasses : [];
+    const parts = [launch, ...fusedPasses].map((part) => this.#prepareOne(part));
     return {
       run: () => parts.forEach((part) => part.run()),
       free: () => parts.splice(0).forEach((part) => part.free()),
@@ -183,14 +182,15 @@ export class WebGpuBackend implements Backend {
 
   #createPage(size: number): GPUBuffer {
     if (size > this.pageBytes) {
+      const mebibytes = Math.ceil(size / 2 ** 20);
       throw new CaseError(
-        `One array of this grid needs ${
-          Math.ceil(size / 2 ** 20)
-        } MiB of memory, past the limit of ` +
+        `One array of this grid needs ${mebibytes} MiB of memory, past the limit of ` +
           `${this.pageBytes / 2 ** 20} MiB per buffer on ${this.device}.\n${SMALLER}`,
       );
     }
-    this.bytes = Math.max(this.bytes, this.#bytesInUse += size);
+
+    this.#bytesInUse += size;
+    this.bytes = Math.max(this.bytes, this.#bytesInUse);
     return this.gpu.createBuffer({
       size,
       usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST,
@@ -238,7 +238,8 @@ export class WebGpuBackend implements Backend {
     return {
       run: () => {
         program.uniforms.forEach(({ type, value }, slot) => {
-          (type === "index" ? words : reals)[FIXED_WORDS + placements.length + slot] = value;
+          const view = type === "index" ? words : reals;
+          view[FIXED_WORDS + placements.length + slot] = value;
         });
         if (program.sums > 0) words[1] = this.#sums.reserve(groups, program.sums);
         if (groups > 0) queue.dispatch(pipeline, bindings, words, groups);
@@ -247,22 +248,21 @@ export class WebGpuBackend implements Backend {
     };
   }
 
-  #pipeline(
-    code: string,
-    pages: number,
-  ): { pipeline: GPUComputePipeline; layout: GPUBindGroupLayout } {
+  /** Compiles a shader that binds so many pages, unless it has been compiled before. */
+  #pipeline(code: string, pages: number): Pipeline {
     const { gpu } = this;
     const known = this.#pipelines.get(code);
     if (known) return known;
+
+    const storageBuffers = FIRST_PAGE - 1 + pages;
     const limit = gpu.limits.maxStorageBuffersPerShaderStage!;
-    if (FIRST_PAGE - 1 + pages > limit) {
+    if (storageBuffers > limit) {
       throw new CaseError(
-        `This grid's memory takes ${
-          FIRST_PAGE - 1 + pages
-        } buffers in one kernel, past the limit of ` +
+        `This grid's memory takes ${storageBuffers} buffers in one kernel, past the limit of ` +
           `${limit} on ${this.device}.\n${SMALLER}`,
       );
     }
+
     const kinds: GPUBufferBindingLayout[] = [
       { type: "uniform", hasDynamicOffset: true },
       { type: "read-only-storage" },

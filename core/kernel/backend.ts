@@ -8,7 +8,7 @@ export type Precision = "f16" | "f32" | "f64";
 /** In f16 a population is stored times this, which puts ±2 at the ends of the format's range. */
 export const HALF_SCALE = 2 ** 15;
 
-/** Populations as they are stored in f16, and a zero after them if their number is odd. */
+/** Converts populations to the form in which f16 stores them. An odd number of them gets a zero at the end. */
 export function toHalves(data: ArrayLike<number>): Float16Array<ArrayBuffer> {
   const halves = new Float16Array(data.length + data.length % 2);
   for (let k = 0; k < data.length; k++) halves[k] = HALF_SCALE * data[k];
@@ -32,10 +32,11 @@ export interface ListLaunch {
 }
 
 /**
- * A launch that belongs to a sweep. Its item or run k reads only what the sweep, or an earlier
- * fused pass, wrote for the run that holds site `owners[k]`, and writes nothing that the sweep touches
- * for another. So it may run as soon as that run is done, while its memory is still in the cache, or
- * after the whole sweep. `owners` ascends. It may be left out for a run that a loop has passed over.
+ * A launch that is fused with a sweep. Its item or run k belongs to the sweep's run that holds site
+ * `owners[k]`, and `owners` ascends. The item reads only what the sweep or an earlier fused pass wrote
+ * for that run, and writes nothing that the sweep touches for another run. So a back end may run it as
+ * soon as that run is done, while its memory is still in the cache, or after the whole sweep. If the
+ * sweep is a loop that finds no work in the run, a back end may skip the item.
  */
 export type FusedPass = Launch & { readonly owners: Int32Array };
 
@@ -49,7 +50,7 @@ export interface SweepLaunch {
    * the run's later cells follow that one consecutively.
    */
   readonly runs: Int32Array;
-  /** Run in this order. They have no sums, and no fused passes of their own. */
+  /** The passes that follow the sweep, in order. They have no sums, and no fused passes of their own. */
   readonly fusedPasses: readonly FusedPass[];
 }
 
@@ -64,20 +65,20 @@ export interface Task {
   free(): void;
 }
 
-/** Work for the host at a place in the schedule. */
+/** Wraps a function of the host as a task, so that it runs at its place among the launches. */
 export function hostTask(run: () => void): Task {
   return { run, free(): void {} };
 }
 
-/** A back end's memory, where that is the process's own and launches run at once. */
+/** Direct access to the memory of a back end that computes in this process, and has no queue to wait for. */
 export interface HostMemory {
-  /** One component, in place. Not for populations in f16. */
+  /** Returns one component of a buffer without copying it. Populations in f16 cannot be viewed. */
   view(buffer: Buffer, component: number): RealArray | Int32Array;
-  /** Takes the sums of the last so many launches that have any, ahead of `collect`. */
+  /** Removes and returns the sums of the last `count` launches that have any, without waiting for `collect`. */
   takeSums(count: number): number[][];
 }
 
-/** Memory and a queue. Writes, launches, reads and frees take effect in the order of the calls. */
+/** A device with its memory and its queue. Writes, launches, reads and frees take effect in the order of the calls. */
 export interface Backend {
   readonly name: string;
   readonly precision: Precision;
@@ -85,23 +86,30 @@ export interface Backend {
   readonly device: string;
   /** How many steps are worth queueing between calls of `collect`. */
   readonly stepsPerBatch: number;
-  /** The most bytes of device memory that it has needed so far. */
+  /** The most bytes of device memory that have been needed so far. */
   readonly bytes: number;
-  /** Set once the grid may change. Kernels are then built for any size of buffer, and so only once. */
+  /** Whether the grid may change. Kernels are then built for any size of buffer, and so only once. */
   isRegridded?: boolean;
-  /** Set if the run is one rank's part. */
+  /** Whether the run is divided among several MPI ranks. */
   isDistributed?: boolean;
+  /** Only the back ends on the processor have this. */
   readonly memory?: HostMemory;
 
-  /** A buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
+  /** Allocates a buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
   allocate(buffer: Buffer): Buffer;
   free(buffer: Buffer): void;
-  /** Copies `data` into one component of a buffer, from site `start` on. In a population buffer, whole pairs of sites are written: `start` is even, and an odd end gets a zero after it. */
+  /**
+   * Copies `data` into one component of a buffer, from site `start` on. In a population buffer, whole
+   * pairs of sites are written: `start` must be even, and an odd end gets a zero after it.
+   */
   write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void;
-  /** A copy of each component of a real buffer, as it is after everything queued so far. */
+  /** Returns a copy of each component of a real buffer, as it is after everything queued so far. */
   read(buffer: Buffer): Promise<RealArray[]>;
 
-  /** The same for some sites of one component, from an even `start` on, and as they are stored: f16 times `HALF_SCALE`. */
+  /**
+   * Fills `target` from one component of a buffer, from an even site `start` on, after everything queued
+   * so far. The numbers come as they are stored, so populations in f16 are times `HALF_SCALE`.
+   */
   readInto(
     target: RealArray | Float16Array,
     buffer: Buffer,
@@ -109,6 +117,7 @@ export interface Backend {
     start: number,
   ): Promise<void>;
 
+  /** Compiles a launch for this device, and binds it to its buffers. */
   prepare(launch: Launch): Task;
   /**
    * Finishes what is queued, and gives the sums of each launch that has any since the last call.
@@ -116,7 +125,7 @@ export interface Backend {
    */
   collect(): Promise<number[][]>;
 
-  /** Lets go of whatever keeps the process alive. Everything still works afterwards. */
+  /** Lets go of whatever keeps the process alive, such as worker threads. Everything still works afterwards. */
   rest(): void;
   /** Frees all memory. Nothing works afterwards. */
   release(): void;
@@ -124,5 +133,6 @@ export interface Backend {
 
 /** Cells that can be swept. */
 export interface Sweepable {
+  /** Returns the table of runs for a stencil, in the form of `SweepLaunch.runs`. */
   runs(stencil: readonly StencilEntry[]): Int32Array;
 }

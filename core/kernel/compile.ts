@@ -2,9 +2,12 @@
 import type { Operand, Uniform } from "./expression.ts";
 import type { Buffer, LoadNode, NeighborNode, StencilEntry } from "./memory.ts";
 import type { Instruction, Kernel, Operation, Program } from "./program.ts";
+import { cachedCode } from "./program_cache.ts";
 import { schedule } from "./schedule.ts";
 
 const COMMUTATIVE: ReadonlySet<string> = new Set(["add", "mul"]);
+
+/** The operations whose arguments are indices. */
 const ADDRESSING: ReadonlySet<string> = new Set([
   "load",
   "loadIndex",
@@ -13,14 +16,18 @@ const ADDRESSING: ReadonlySet<string> = new Set([
   "flip",
 ]);
 
+/** Returns the position of a value in a list, after appending it if it is not there. */
 function positionIn<T>(list: T[], value: T, same: (a: T, b: T) => boolean = Object.is): number {
   const position = list.findIndex((known) => same(known, value));
-  return position >= 0 ? position : list.push(value) - 1;
+  if (position >= 0) return position;
+  list.push(value);
+  return list.length - 1;
 }
 
 /** Gives every distinct value of a graph one instruction. */
 class ValueNumbering {
   readonly instructions: Instruction[] = [];
+  /** For each instruction, whether its value differs from cell to cell. */
   readonly varying: boolean[] = [];
   readonly buffers: Buffer[] = [];
   readonly uniforms: Uniform<"real" | "index">[] = [];
@@ -28,6 +35,7 @@ class ValueNumbering {
   readonly #byContent = new Map<string, number>();
   readonly #byNode = new Map<Operand, number>();
 
+  /** Returns the id of the instruction with this content, after adding it if it is new. */
   intern(content: Omit<Instruction, "id">, varies: boolean): number {
     const key = `${content.op} ${content.immediate} ${content.args}`;
     let id = this.#byContent.get(key);
@@ -40,7 +48,7 @@ class ValueNumbering {
     return id;
   }
 
-  /** The same text for the same instructions. */
+  /** A text that two graphs share only if they compile to the same code. */
   get signature(): string {
     return [
       ...this.#byContent.keys(),
@@ -50,10 +58,11 @@ class ValueNumbering {
     ].join(";");
   }
 
-  /** The instruction for an operand. A plain number is an integer where `isIndex` says so. */
+  /** Returns the id of the instruction for an operand. A plain number is an integer where `isIndex` says so. */
   visit(operand: Operand, isIndex: boolean): number {
     if (typeof operand === "number") {
-      const [op, type] = isIndex ? ["integer", "index"] as const : ["constant", "real"] as const;
+      const op = isIndex ? "integer" : "constant";
+      const type = isIndex ? "index" : "real";
       return this.intern({ op, type, args: [], immediate: operand }, false);
     }
     let id = this.#byNode.get(operand);
@@ -91,6 +100,7 @@ function fuseProducts(instructions: readonly Instruction[], varying: boolean[]):
       if (op !== "add" && !(op === "sub" && position === 1)) absorbable[arg] = false;
     });
   }
+
   return instructions.map((instruction) => {
     const { op, args: [a, b] } = instruction;
     const fused = (op: Operation, product: number, rest: number): Instruction => (
@@ -102,10 +112,6 @@ function fuseProducts(instructions: readonly Instruction[], varying: boolean[]):
     return instruction;
   });
 }
-
-/** The programs that were last used. A regrid asks for them again, and back ends know them by their `body`. */
-const scheduled = new Map<string, Pick<Program, "prologue" | "body" | "waist">>();
-const MOST_KEPT = 300;
 
 /** Compiles a kernel for any back end. */
 export function compile({ stores = [], sums = [], loop }: Kernel): Program {
@@ -125,23 +131,14 @@ export function compile({ stores = [], sums = [], loop }: Kernel): Program {
       ? [effect("again", 0, [loop.next, loop.round].map((value) => values.visit(value, false)))]
       : [],
   ];
+
   const { varying, buffers, uniforms, stencil, signature } = values;
-  let code = scheduled.get(signature);
-  if (!code) {
+  const code = cachedCode(signature, () => {
     const instructions = fuseProducts(values.instructions, varying);
-    code = {
+    return {
       prologue: instructions.filter(({ id }) => !varying[id]),
       ...schedule(instructions, varying, effects, stencil.length > 0),
     };
-    if (scheduled.size >= MOST_KEPT) scheduled.delete(scheduled.keys().next().value!);
-  }
-  scheduled.delete(signature);
-  scheduled.set(signature, code);
-  return {
-    ...code,
-    buffers,
-    uniforms,
-    stencil,
-    sums: sums.length,
-  };
+  });
+  return { ...code, buffers, uniforms, stencil, sums: sums.length };
 }

@@ -73,7 +73,7 @@ export function uniform(value: number): Uniform {
   return { type: "real", op: "uniform", args: [], varies: false, value };
 }
 
-/** The counter of a kernel's loop, from its first value. */
+/** Creates the counter of a kernel's loop, which starts at `first`. */
 export function firstRound(first: Expr): Expr {
   return { type: "real", op: "loop", args: [first], varies: true };
 }
@@ -117,7 +117,8 @@ function mulTwo(a: Expr, b: Expr): Expr {
   if (minusB !== undefined) return neg(mulTwo(a, minusB));
   if (varies(a) && !varies(b)) return mulTwo(b, a);
   // Factors that no cell changes are gathered, so that they are multiplied once per launch.
-  if (!varies(a) && typeof b !== "number" && b.varies && b.op === "mul" && !varies(b.args[0])) {
+  const hasFixedFactor = typeof b !== "number" && b.varies && b.op === "mul" && !varies(b.args[0]);
+  if (!varies(a) && hasFixedFactor) {
     return mulTwo(mulTwo(a, b.args[0] as Expr), b.args[1] as Expr);
   }
   return real("mul", a, b);
@@ -202,7 +203,7 @@ export function select(condition: Condition, ifTrue: Expr, ifFalse: Expr): Expr 
 export function linearCombination(coefficients: readonly number[], values: readonly Expr[]): Expr {
   const groups = new Map<number, Expr[]>();
   coefficients.forEach((coefficient, k) => {
-    // Derived tables carry round-off, which would keep equal coefficients apart.
+    // Sizes are compared with a tolerance, since derived tables carry round-off.
     const size = Math.abs(coefficient);
     if (size < 1e-13 || values[k] === 0) return;
     const key = [1, ...groups.keys()].find((known) => Math.abs(known - size) < 1e-13) ?? size;

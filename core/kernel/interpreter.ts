@@ -27,7 +27,7 @@ const ARITHMETIC: Partial<Record<Operation, Arithmetic>> = {
   flip: (a, bit) => a ^ bit,
 };
 
-/** Computes in f64 and rounds to the precision when it stores. It checks every address. */
+/** The reference back end. It computes in f64, and rounds to the precision when it stores. It checks every address. */
 export class Interpreter implements Backend {
   readonly name: string = "interpreter";
   readonly device: string = "1 thread";
@@ -68,9 +68,8 @@ export class Interpreter implements Backend {
     component: number,
     start: number,
   ): Promise<void> {
-    return Promise.resolve(
-      target.set(this.#memory.get(buffer)![component].subarray(start, start + target.length)),
-    );
+    target.set(this.#memory.get(buffer)![component].subarray(start, start + target.length));
+    return Promise.resolve();
   }
 
   prepare(launch: Launch): Task {
@@ -130,7 +129,8 @@ export class Interpreter implements Backend {
         case "neighbor":
           return neighbors[immediate] + position;
         case "sum":
-          return sums[immediate] += a;
+          sums[immediate] += a;
+          return a;
         case "load":
         case "loadIndex":
         case "store": {
@@ -138,15 +138,18 @@ export class Interpreter implements Backend {
           if (array?.[b] === undefined) {
             throw new RangeError(`Buffer ${immediate} has no site ${b} in component ${a}.`);
           }
-          return op === "store" ? array[b] = c : array[b];
+          if (op === "store") array[b] = c;
+          return array[b];
         }
         default:
           return ARITHMETIC[op]!(a, b, c);
       }
     };
+
     for (const instruction of program.prologue) {
       values[instruction.id] = execute(instruction, 0, []);
     }
+
     const { body } = program;
     const loop = body.findIndex(({ op }) => op === "loop");
     return (position, neighbors) => {
@@ -156,7 +159,11 @@ export class Interpreter implements Backend {
           values[id] = execute(body[k], position, neighbors);
           continue;
         }
-        if (!((values[body[loop].id] = values[args[0]]) > 0)) return;
+
+        // Both ends of a loop set the counter, and go to the start of the loop while it is above 0.
+        const counter = values[args[0]];
+        values[body[loop].id] = counter;
+        if (!(counter > 0)) return;
         k = loop;
       }
     };

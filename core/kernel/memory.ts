@@ -35,13 +35,13 @@ export interface LoadNode<Type extends "real" | "index"> extends Node<Type> {
   readonly buffer: Buffer;
 }
 
-/** An offset. A fourth number picks the sites of `Level.padded` with so many layers, for offsets past one cell. */
+/** The offset to a neighbour. For a buffer with more than one layer of padding around the cells, a fourth number gives the layers. */
 export type Reach = Offset | readonly [...Offset, number];
 
 /** A cell's own site in a buffer with two layers around the active cells. */
 export const WIDE: Reach = [0, 0, 0, 2];
 
-/** What a sweep addresses by: the site at an offset from its cell, or the cell's {@linkcode rank}. */
+/** A way in which a sweep addresses memory: by the site at an offset from its cell, or the cell's {@linkcode rank}. */
 export type StencilEntry = Reach | "rank";
 
 /** A node for an entry of a sweep's stencil. */
@@ -57,7 +57,7 @@ export function neighbor(offset: StencilEntry): NeighborNode {
   return { type: "index", op: "neighbor", args: [], varies: true, offset };
 }
 
-/** The number of a sweep's cell among the swept ones, for buffers that hold those alone. */
+/** The position of a cell among the cells that its sweep covers. It addresses buffers that hold only those cells. */
 export const rank: Node<"index"> = neighbor("rank");
 
 /** An integer that the host sets through `value`, and each launch reads anew. */
@@ -101,22 +101,22 @@ export function store(address: Address, value: Expr): Store {
   return { ...address, value };
 }
 
-/** Writes each value to the address at its place. */
+/** Writes `values[k]` to `addresses[k]`, for each k. */
 export function storeAll(addresses: readonly Address[], values: readonly Expr[]): Store[] {
   return addresses.map((address, k) => store(address, values[k]));
 }
 
-/** What a buffer holds at a site. */
+/** Loads all components of a buffer at a site. */
 export function valuesAt(buffer: Buffer, site: Index): Expr[] {
   return slotsAt(buffer, site).map(load);
 }
 
-/** All components of a buffer at a site. */
+/** The addresses of all components of a buffer at a site. */
 export function slotsAt(buffer: Buffer, site: Index): Address[] {
   return Array.from({ length: buffer.components }, (_, component) => ({ buffer, component, site }));
 }
 
-/** The present value of a component that is a number or a parity's flip of one. */
+/** Evaluates an index on the host. It must be a number, a uniform, or a {@linkcode flip} of those. */
 export function indexValue(index: Index): number {
   if (typeof index === "number") return index;
   if (index.op === "uniform") return (index as Uniform<"index">).value;

@@ -1,16 +1,16 @@
 /** Newton's method in a kernel. */
 import { add, div, type Expr, mul, neg, type Node, plus, sub } from "./expression.ts";
 
-/** Gives the derivative of any polynomial by one of the nodes that it is built from. */
+/** Returns a function that differentiates a polynomial by `variable`, with the `others` held fixed. */
 function derivativeBy(variable: Expr, others: readonly Expr[]): (value: Expr) => Expr {
-  const known = new Map<Expr, Expr>([...others.map((other): [Expr, Expr] => [other, 0]), [
-    variable,
-    1,
-  ]]);
+  const known = new Map<Expr, Expr>(others.map((other) => [other, 0]));
+  known.set(variable, 1);
+
   const rule = ({ op, args }: Node<"real">): Expr => {
     const [a, b] = args as Expr[];
     if (op === "neg") return neg(slopeOf(a));
-    if (op === "add" || op === "sub") return (op === "add" ? add : sub)(slopeOf(a), slopeOf(b));
+    if (op === "add") return add(slopeOf(a), slopeOf(b));
+    if (op === "sub") return sub(slopeOf(a), slopeOf(b));
     if (op === "mul") return add(mul(slopeOf(a), b), mul(a, slopeOf(b)));
     return 0;
   };
@@ -22,27 +22,32 @@ function derivativeBy(variable: Expr, others: readonly Expr[]): (value: Expr) =>
   return slopeOf;
 }
 
-/** x with matrix · x = vector, for a matrix whose diagonal is large enough to need no pivoting. */
+/** Solves matrix · x = vector by Gauss-Jordan elimination. The diagonal must be large enough to need no pivoting. */
 function solve(matrix: readonly (readonly Expr[])[], vector: readonly Expr[]): Expr[] {
-  const rows = matrix.map((row, i) => [...row, vector[i]]);
-  rows.forEach((_, k) => {
+  let rows = matrix.map((row, i) => [...row, vector[i]]);
+  for (let k = 0; k < rows.length; k++) {
     const inverse = div(1, rows[k][k]);
     const pivot = rows[k].map((entry) => mul(entry, inverse));
-    rows.forEach((row, i) =>
-      rows[i] = i === k ? pivot : row.map((entry, j) => sub(entry, mul(row[k], pivot[j])))
-    );
-  });
+    const eliminate = (row: Expr[]): Expr[] =>
+      row.map((entry, j) => sub(entry, mul(row[k], pivot[j])));
+    rows = rows.map((row, i) => i === k ? pivot : eliminate(row));
+  }
   return rows.map((row) => row[matrix.length]);
 }
 
-/** A root of some polynomials, after so many steps from a guess. Their coefficients may be any expressions. */
+/**
+ * Takes so many steps x ← x − J⁻¹ r(x) from a guess towards a root of r. The residuals r must be
+ * polynomials in the unknowns, and their coefficients may be any expressions.
+ */
 export function newton(
   residualsOf: (unknowns: readonly Expr[]) => readonly Expr[],
   guess: readonly Expr[],
   steps: number,
 ): readonly Expr[] {
   if (steps === 0) return guess;
-  // Nodes of their own, since the guess may share its nodes with the coefficients, and signs fold.
+
+  // Each unknown gets a new node, so that it can be told from the coefficients: those may share
+  // nodes with the guess, and a guess that is a negation would be folded away.
   const unknowns = guess.map((value): Expr => ({
     type: "real",
     op: "add",

@@ -4,21 +4,25 @@ import type { Buffer, StencilEntry, Store } from "./memory.ts";
 
 /**
  * What is done for each cell of a sweep or item of a list. Loads see memory as it was before the
- * kernel's stores. No cell or item may write what another of the same launch uses or writes, unless all agree on the value.
+ * kernel's stores. No cell or item may write what another of the same launch reads or writes, unless
+ * all agree on the value.
  */
 export interface Kernel {
   readonly stores?: readonly Store[];
   /** Values to add up over the launch. */
   readonly sums?: readonly Expr[];
   /**
-   * Makes a sweep without sums a loop. `round`, from `firstRound`, takes the value `next` after each pass, and the
-   * loop ends when it is 0. Later passes see the stores of earlier ones. A cell is also passed through while others of
-   * its vector go on: it must then store what is there, and keep its 0.
+   * Makes a sweep repeat at each cell; it may then have no sums. `round` is a counter from `firstRound`.
+   * It takes the value `next` after each pass, and the loop ends when it is 0. Later passes see the
+   * stores of earlier ones. A cell that has finished is still passed through while others of its vector
+   * go on: it must then store the values that are already there, and keep its counter at 0.
    */
   readonly loop?: { readonly round: Expr; readonly next: Expr };
 }
 
 /**
+ * The operations of a program, beside the arithmetic of `RealOperation`.
+ *
  * | Operation | Type | Meaning |
  * |---|---|---|
  * | `constant`, `integer` | real, index | `immediate` itself |
@@ -35,7 +39,7 @@ export interface Kernel {
  * | `select` | real | (condition, ifTrue, ifFalse) |
  * | `mulAdd`, `mulSubFrom` | real | c + a · b and c − a · b, fused or not |
  *
- * The last two operations move bits between a float's exponent and its lowest bits. They occur only
+ * `lowBitsToExponent` and `exponentToLowBits` move bits between a float's exponent and its lowest bits. They occur only
  * in a back end's own series for exp and log.
  */
 export type Operation =
@@ -66,7 +70,22 @@ export interface Instruction {
   readonly op: Operation;
   readonly type: "real" | "index" | "condition" | "none";
   readonly args: readonly number[];
+  /** A number whose meaning depends on the operation, as the table of `Operation` says. */
   readonly immediate: number;
+}
+
+/** The instructions of a compiled kernel. */
+export interface Code {
+  /** The instructions whose values are the same for all cells. They run once. */
+  readonly prologue: readonly Instruction[];
+  /** The instructions that run per cell or item, in an order that keeps few values alive. */
+  readonly body: readonly Instruction[];
+  /**
+   * The number of instructions in the front of a sweep's body, which may be 0. The front stores nothing,
+   * and ends in slow instructions such as divisions. A processor hides their latency by running the
+   * front one vector ahead of the rest, which is called the back.
+   */
+  readonly frontLength: number;
 }
 
 /**
@@ -76,19 +95,15 @@ export interface Instruction {
  * In a sweep, the site of every load and store is a `neighbor` instruction, and its component
  * comes from the prologue.
  */
-export interface Program {
-  /** What is the same for all cells: computed once. */
-  readonly prologue: readonly Instruction[];
-  /** What is done per cell or item, in an order that keeps few values alive. */
-  readonly body: readonly Instruction[];
-  /**
-   * In a sweep, the instructions before this position store nothing, and end in slow ones such as
-   * divisions. A processor does well to run them one vector ahead of the rest. 0 if there are none.
-   */
-  readonly waist: number;
+export interface Program extends Code {
   readonly buffers: readonly Buffer[];
   readonly uniforms: readonly Uniform<"real" | "index">[];
   readonly stencil: readonly StencilEntry[];
   /** The number of sums. */
   readonly sums: number;
+}
+
+/** An id above those of all instructions of a program. */
+export function firstFreeId({ prologue, body }: Code): number {
+  return [...prologue, ...body].reduce((last, { id }) => Math.max(last, id), 0) + 1;
 }

@@ -1,12 +1,13 @@
 /** Orders a kernel's instructions so that few values are alive at once, and little time is spent waiting. */
-import type { Instruction, Program } from "./program.ts";
+import type { Code, Instruction, Program } from "./program.ts";
 
 /** A loaded value that is idle for more instructions than this is loaded again, not kept. */
 const LONGEST_IDLE = 16;
 
-/** The instructions that differ from cell to cell and that an effect needs, by id, in a valid order. */
+/** Instructions by id, in an order in which each comes after its arguments. */
 type Graph = ReadonlyMap<number, Instruction>;
 
+/** The instructions that some effects need, without those that are the same for all cells. */
 function liveGraph(
   instructions: readonly Instruction[],
   varying: readonly boolean[],
@@ -14,15 +15,14 @@ function liveGraph(
 ): Graph {
   const needed = new Set(effects);
   for (const { id, args } of instructions.toReversed()) {
-    if (needed.has(id)) args.forEach((arg) => varying[arg] && needed.add(arg));
+    if (!needed.has(id)) continue;
+    for (const arg of args) if (varying[arg]) needed.add(arg);
   }
-  return new Map(
-    instructions.filter(({ id }) => needed.has(id)).map((
-      instruction,
-    ) => [instruction.id, instruction]),
-  );
+  const live = instructions.filter(({ id }) => needed.has(id));
+  return new Map(live.map((instruction) => [instruction.id, instruction]));
 }
 
+/** Returns a function that lists the instructions which take a given one as an argument. */
 function usersOf(instructions: Iterable<Instruction>): (id: number) => readonly number[] {
   const users = new Map<number, number[]>();
   for (const { id, args } of instructions) {
@@ -32,45 +32,53 @@ function usersOf(instructions: Iterable<Instruction>): (id: number) => readonly 
 }
 
 /**
- * The arithmetic up to the last division or root, and whatever else can be done without their
- * results and leaves fewer values behind. In a collision, that is the moments.
+ * Chooses the front of a sweep: the arithmetic up to the last divisions and roots, and whatever else
+ * needs none of their results and leaves fewer values to carry to the back. In a collision, the front
+ * computes the moments.
  */
 function frontOf(graph: Graph): Set<number> {
   const users = usersOf(graph.values());
   const all = [...graph.values()];
   const isArithmetic = ({ op, type }: Instruction): boolean =>
     op !== "load" && (type === "real" || type === "condition");
+
+  // The front must hold the last slow instructions, and all that they need.
   const required = new Set<number>();
-  const last = new Set<number>();
+  const lastSlow = new Set<number>();
   for (const { id, op, args } of all.toReversed()) {
-    if (!required.has(id) && (op === "div" || op === "sqrt")) last.add(id);
-    if (required.has(id) || last.has(id)) [id, ...args].forEach((each) => required.add(each));
+    if (!required.has(id) && (op === "div" || op === "sqrt")) lastSlow.add(id);
+    if (required.has(id) || lastSlow.has(id)) [id, ...args].forEach((each) => required.add(each));
   }
   const front = new Set<number>();
+  if (lastSlow.size === 0) return front;
+
+  // It may hold all other arithmetic that does not wait for their results.
   const waiting = new Set<number>();
-  if (last.size === 0) return front;
   for (const instruction of all) {
-    if (instruction.args.some((arg) => last.has(arg) || waiting.has(arg))) {
-      waiting.add(instruction.id);
-    } else if (isArithmetic(instruction)) front.add(instruction.id);
+    const mustWait = instruction.args.some((arg) => lastSlow.has(arg) || waiting.has(arg));
+    if (mustWait) waiting.add(instruction.id);
+    else if (isArithmetic(instruction)) front.add(instruction.id);
   }
-  // An instruction goes to the back if its own result is all that the back would stop needing.
+
+  // Such an instruction moves to the back if that makes the back carry or load no more values.
   const isCarried = (id: number): boolean => users(id).some((user) => !front.has(user));
   for (const { id, args } of all.toReversed()) {
-    if (!front.has(id) || required.has(id) || users(id).some((user) => front.has(user))) continue;
+    const isMovable = front.has(id) && !required.has(id) &&
+      !users(id).some((user) => front.has(user));
+    if (!isMovable) continue;
     const loads = new Set(args.filter((arg) => graph.get(arg)?.op === "load"));
-    const added = new Set(args.filter((arg) => front.has(arg) && !isCarried(arg)));
-    if (added.size === 0 && loads.size < 2) front.delete(id);
-    else if (added.size === 1 && loads.size === 0 && users([...added][0]).length > 1) {
-      front.delete(id);
-    }
+    const newlyCarried = [...new Set(args)].filter((arg) => front.has(arg) && !isCarried(arg));
+    const carriesNothingNew = newlyCarried.length === 0 && loads.size < 2;
+    const carriesOneSharedValue = newlyCarried.length === 1 && loads.size === 0 &&
+      users(newlyCarried[0]).length > 1;
+    if (carriesNothingNew || carriesOneSharedValue) front.delete(id);
   }
   return front;
 }
 
 /**
- * Each goal in turn after what it needs, deepest argument first. An instruction that is the last to
- * use a value goes as soon as it can, since it frees a register for its result.
+ * Orders instructions so that each goal in turn follows what it needs, deepest argument first.
+ * An instruction that is the last to use a value goes as soon as it can, since it frees a register for its result.
  */
 function order(
   part: Graph,
@@ -80,11 +88,9 @@ function order(
   const users = usersOf(part.values());
   const depth = new Map<number, number>();
   for (const { id, args } of part.values()) {
-    depth.set(
-      id,
-      1 + Math.max(0, ...args.map((arg) => depth.get(arg) ?? 0)),
-    );
+    depth.set(id, 1 + Math.max(0, ...args.map((arg) => depth.get(arg) ?? 0)));
   }
+
   const placed = new Set<number>();
   const ordered: Instruction[] = [];
   const isReady = (id: number): boolean =>
@@ -100,7 +106,9 @@ function order(
   };
   const place = (id: number): void => {
     if (!part.has(id) || placed.has(id)) return;
-    part.get(id)!.args.toSorted((a, b) => (depth.get(b) ?? 0) - (depth.get(a) ?? 0)).forEach(place);
+    const { args } = part.get(id)!;
+    const deepestFirst = args.toSorted((a, b) => (depth.get(b) ?? 0) - (depth.get(a) ?? 0));
+    deepestFirst.forEach(place);
     if (!placed.has(id)) emit(id);
   };
   goals.forEach(place);
@@ -148,62 +156,66 @@ function placeLoads(ordered: readonly Instruction[], newId: () => number): Instr
   return body;
 }
 
-/** The body of a program, and where its front ends. `effects` are the ids of its stores and sums. */
+/** Orders a list's body. Its addresses are data, and any two may coincide, so the stores come last. */
+function scheduleList(graph: Graph, effects: readonly number[]): Instruction[] {
+  const body = order(graph, effects, () => false);
+  return [...body.filter(({ op }) => op !== "store"), ...body.filter(({ op }) => op === "store")];
+}
+
+/** Orders a kernel's body, and finds the end of its front. `effects` are the ids of its stores and sums. */
 export function schedule(
   instructions: readonly Instruction[],
   varying: readonly boolean[],
   effects: readonly number[],
   isSweep: boolean,
-): Pick<Program, "body" | "waist"> {
+): Pick<Code, "body" | "frontLength"> {
   const graph = liveGraph(instructions, varying, effects);
-  if (!isSweep) {
-    // A list's addresses are data, so any two may coincide: its stores wait for all its loads.
-    const body = order(graph, effects, () => false);
-    const isStore = ({ op }: Instruction): boolean => op === "store";
-    return {
-      body: [...body.filter((instruction) => !isStore(instruction)), ...body.filter(isStore)],
-      waist: 0,
-    };
-  }
+  if (!isSweep) return { body: scheduleList(graph, effects), frontLength: 0 };
+
+  // A loop is not pipelined. Its first part is only what the counter's first value needs.
   const last = graph.get(effects.at(-1)!);
   const again = last?.op === "again" ? last : undefined;
-  // Before a loop goes only what its counter starts from.
-  const front = again
-    ? new Set(liveGraph(instructions, varying, again.args.slice(1)).keys())
+  const counter = again?.args.slice(1);
+  const front = counter
+    ? new Set(liveGraph(instructions, varying, counter).keys())
     : frontOf(graph);
+
   const users = usersOf(graph.values());
-  const part = (isFront: boolean): Graph =>
-    new Map(
-      [...graph].filter(([id, { op }]) =>
-        op === "load" || (front.has(id) === isFront && op !== "again")
-      ),
-    );
   const isCarried = (id: number): boolean =>
     front.has(id) && users(id).some((user) => !front.has(user));
+  // Both parts have all loads, since a loaded value is loaded again and never carried.
+  const part = (isFront: boolean): Graph => {
+    const belongs = ({ id, op }: Instruction): boolean =>
+      op === "load" || (front.has(id) === isFront && op !== "again");
+    return new Map([...graph].filter(([, instruction]) => belongs(instruction)));
+  };
+
   let nextId = instructions.length;
-  const [early, late] = [
-    order(part(true), again?.args.slice(1) ?? [...front].filter(isCarried), isCarried),
-    order(part(false), [...effects, ...again?.args ?? []], () => false),
-  ]
-    .map((ordered) => placeLoads(ordered, () => nextId++));
+  const newId = (): number => nextId++;
+  const frontGoals = counter ?? [...front].filter(isCarried);
+  const backGoals = [...effects, ...again?.args ?? []];
+  const early = placeLoads(order(part(true), frontGoals, isCarried), newId);
+  const late = placeLoads(order(part(false), backGoals, () => false), newId);
+
   const sites = [...graph.values()].filter(({ op }) => op === "neighbor");
   return {
     body: [...sites, ...early, ...late, ...again ? [again] : []],
-    waist: early.length > 0 && !again ? sites.length + early.length : 0,
+    frontLength: early.length > 0 && !again ? sites.length + early.length : 0,
   };
 }
 
-/** A sweep's body in its two parts, with the values that the first leaves to the second. */
+/** Splits a sweep's body into its front and its back. `carried` are the values of the front that the back uses. */
 export function pipelineOf(
-  { body, waist }: Program,
+  { body, frontLength }: Program,
 ): { front: Instruction[]; back: Instruction[]; carried: Instruction[] } {
-  const [front, back] = [body.slice(0, waist), body.slice(waist)].map((part) =>
-    part.filter(({ op }) => op !== "neighbor")
-  );
+  const isWork = ({ op }: Instruction): boolean => op !== "neighbor";
+  const front = body.slice(0, frontLength).filter(isWork);
+  const back = body.slice(frontLength).filter(isWork);
   const used = new Set(back.flatMap(({ args }) => args));
   return { front, back, carried: front.filter(({ id }) => used.has(id)) };
 }
 
+/** Whether a program comes from a kernel with a `loop`. */
 export function isLoop({ body }: Program): boolean {
   return body.at(-1)?.op === "again";
 }

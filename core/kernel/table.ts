@@ -3,16 +3,17 @@ export class Table<Values extends Int32Array | Float64Array> {
   /** The rows one after another, and then spare room. Adding a row may replace the array. */
   values: Values;
   rows: number = 0;
-  /** Set by the first row. */
+  /** The numbers per row. Adding the first row sets it. */
   width: number = 0;
 
   constructor(readonly Element: new (length: number) => Values) {
     this.values = new Element(0);
   }
 
-  /** Gives the row's number. */
+  /** Appends a row, and returns its number. */
   add(row: readonly number[]): number {
-    const width = this.width = row.length;
+    const width = row.length;
+    this.width = width;
     const start = this.rows * width;
     if (start + width > this.values.length) {
       const grown = new this.Element(2 * (start + width));
@@ -20,14 +21,16 @@ export class Table<Values extends Int32Array | Float64Array> {
       this.values = grown;
     }
     for (let column = 0; column < width; column++) this.values[start + column] = row[column];
-    return this.rows++;
+    this.rows++;
+    return this.rows - 1;
   }
 
+  /** Returns one row without copying it. */
   row(number: number): Values {
     return this.values.subarray(number * this.width, (number + 1) * this.width) as Values;
   }
 
-  /** Gives up all rows, in the given order or else their own. */
+  /** Empties the table, and returns its rows one after another. `order` lists the row that goes to each place. */
   take(order?: ArrayLike<number>): Values {
     const { values, width } = this;
     let taken = values.subarray(0, this.rows * width) as Values;
@@ -36,7 +39,9 @@ export class Table<Values extends Int32Array | Float64Array> {
         values[order[Math.floor(k / width)] * width + k % width]
       ) as Values;
     }
-    [this.values, this.rows] = [new this.Element(0), 0];
+
+    this.values = new this.Element(0);
+    this.rows = 0;
     return taken;
   }
 }

@@ -5,7 +5,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { tap } from "rxjs";
 import * as e from "eddyline";
-import { PATIENCE } from "../../backends/cpu/work_queue.ts";
 import { seededNoise } from "../../cases/flows/random.ts";
 import { simulateOn } from "../../pipeline/stream/simulate.ts";
 import { after, lastOf, readCsv, refusal, taylorGreen, WASM } from "../support/flows.ts";
@@ -176,7 +175,7 @@ for (const [name, death] of Object.entries(DEATHS)) {
   Deno.test(`a worker that ${name} ends the run with an error`, async () => {
     using folder = scratch();
     const Original = Worker;
-    const { seconds } = PATIENCE;
+    const now = performance.now.bind(performance);
     globalThis.Worker = class extends Original {
       constructor(url, options) {
         const code = `import "${url}"; const { add } = Atomics; let calls = 0;
@@ -184,7 +183,8 @@ for (const [name, death] of Object.entries(DEATHS)) {
         super(`data:text/javascript,${encodeURIComponent(code)}`, options);
       }
     };
-    PATIENCE.seconds = 1;
+    // A silent worker is given up after ten seconds, which a fast clock makes one.
+    performance.now = () => 10 * now();
     try {
       const probe = e.branch(e.probe("pressure", [0.5, 0.5]), e.writeCsv(`${folder.path}/p.csv`));
       await assert.rejects(
@@ -193,7 +193,8 @@ for (const [name, death] of Object.entries(DEATHS)) {
       );
       assert.ok(readCsv(`${folder.path}/p.csv`).rows.length > 1);
     } finally {
-      [globalThis.Worker, PATIENCE.seconds] = [Original, seconds];
+      globalThis.Worker = Original;
+      delete performance.now;
     }
   });
 }
