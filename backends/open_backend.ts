@@ -10,7 +10,10 @@ import { createWasmBackend } from "./wasm/wasm_backend.ts";
 import { findAdapter, isSoftware, requestDevice } from "./webgpu/adapter.ts";
 import { WebGpuBackend } from "./webgpu/webgpu_backend.ts";
 
-/** What computes a run. `"auto"` is a hardware GPU if there is one, and else Wasm. `"native"` needs a C compiler. */
+/**
+ * What computes a run. `"auto"` is a hardware GPU if there is one, and else Wasm. `"native"` needs
+ * a C compiler.
+ */
 export type BackendName = "auto" | "wasm" | "webgpu" | "native";
 
 /** What a run asks of its back end. */
@@ -83,7 +86,9 @@ export async function openBackend(request: BackendRequest): Promise<Backend> {
   return await createWasmBackend(precision, threads, HEADROOM * bytes);
 }
 
-/** Whether the native back end can run here, and a text that names its compiler or what it lacks. */
+/**
+ * Whether the native back end can run here, and a text that names its compiler or what it lacks.
+ */
 export function nativeStatus(): { available: boolean; detail: string } {
   try {
     const { toolchain: { name, vectorBits }, folder } = new KernelCache(findToolchain());

@@ -1,4 +1,6 @@
-/** How fast this machine's memory can be rewritten in place: the ceiling for any one-step kernel. */
+/**
+ * How fast this machine's memory can be rewritten in place: the ceiling for any one-step kernel.
+ */
 import type { Backend } from "../core/kernel/backend.ts";
 import { check, integer, optional, options } from "../core/base/check.ts";
 import { add, uniform } from "../core/kernel/expression.ts";
@@ -17,7 +19,9 @@ export interface Roofline {
 const RUN_LENGTH = 1 << 16;
 const PASSES = 12;
 
-/** The best rate, in bytes per second, of several passes that add a number to each f32 of one array. */
+/**
+ * The best rate, in bytes per second, of several passes that add a number to each f32 of one array.
+ */
 function bestRate(backend: Backend, length: number): number {
   const scope = new Scope(backend);
   const address = {

@@ -17,7 +17,10 @@ const ENTRIES = [
   "packaging/command.ts",
 ];
 
-/** Rewrites an import's specifier for the package: relative paths end in `.js`, and npm's names are bare. */
+/**
+ * Rewrites an import's specifier for the package: relative paths end in `.js`, and npm's names are
+ * bare.
+ */
 function packaged(specifier: string, file: string): string {
   if (specifier === "eddyline") {
     return `./${relative(dirname(file), `${ROOT}mod.js`).replaceAll("\\", "/")}`;

@@ -1,5 +1,8 @@
 #!/usr/bin/env node
-/** npm starts the `eddyline` command with Node, which hands it to the project's Deno, or else to the system's. */
+/**
+ * npm starts the `eddyline` command with Node, which hands it to the project's Deno, or else to the
+ * system's.
+ */
 import { spawnSync } from "node:child_process";
 import { createRequire } from "node:module";
 import process from "node:process";

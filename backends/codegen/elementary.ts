@@ -51,7 +51,10 @@ function factorial(k: number): number {
   return k === 0 ? 1 : k * factorial(k - 1);
 }
 
-/** The constants that every series starts with. Adding `shifter` to a whole number n leaves n + bias in the low bits. */
+/**
+ * The constants that every series starts with. Adding `shifter` to a whole number n leaves n + bias
+ * in the low bits.
+ */
 function commonConstants({ format, constant }: Emitter): { shifter: number; one: number } {
   return { shifter: constant(2 ** format.mantissa + format.bias), one: constant(1) };
 }
@@ -71,7 +74,10 @@ function expSeries(emitter: Emitter, x: number): number {
   return emit("mul", series, emit("lowBitsToExponent", shifted));
 }
 
-/** ln x = n ln 2 + 2 Σ s²ᵏ⁺¹ / (2k + 1), where 2ⁿ is within a factor √2 of x, and s = (x − 2ⁿ) / (x + 2ⁿ). */
+/**
+ * ln x = n ln 2 + 2 Σ s²ᵏ⁺¹ / (2k + 1), where 2ⁿ is within a factor √2 of x, and
+ * s = (x − 2ⁿ) / (x + 2ⁿ).
+ */
 function logSeries(emitter: Emitter, x: number): number {
   const { emit, constant, format: { mantissa, terms } } = emitter;
   const { shifter } = commonConstants(emitter);
@@ -88,7 +94,10 @@ function logSeries(emitter: Emitter, x: number): number {
   return emit("select", emit("less", constant(0), x), value, constant(NaN));
 }
 
-/** atan x = 8 Σ (−1)ᵏ t²ᵏ⁺¹ / (2k + 1), where t is the tangent of an eighth of the angle, and so below 0.2. */
+/**
+ * atan x = 8 Σ (−1)ᵏ t²ᵏ⁺¹ / (2k + 1), where t is the tangent of an eighth of the angle, and so
+ * below 0.2.
+ */
 function atanSeries(emitter: Emitter, x: number): number {
   const { emit, format: { terms } } = emitter;
   const { one } = commonConstants(emitter);

@@ -1,4 +1,6 @@
-/** Makes the scale of 16-bit populations part of a program, and moves it to where it costs least. */
+/**
+ * Makes the scale of 16-bit populations part of a program, and moves it to where it costs least.
+ */
 import { HALF_SCALE } from "../../core/kernel/backend.ts";
 import {
   firstFreeId,

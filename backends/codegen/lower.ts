@@ -5,7 +5,9 @@ import { cachedTranslation } from "../../core/kernel/program_cache.ts";
 import { expandElementary } from "./elementary.ts";
 import { foldHalfScale } from "./half_scale.ts";
 
-/** Returns the program with series for exp, log and atan, and in f16 with the populations' scale. */
+/**
+ * Returns the program with series for exp, log and atan, and in f16 with the populations' scale.
+ */
 export function lower(program: Program, precision: Precision): Program {
   const code = cachedTranslation(program, `lowered ${precision}`, (): Code => {
     const expanded = expandElementary(program, precision);

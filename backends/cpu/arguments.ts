@@ -21,7 +21,10 @@ export interface BlockLayout {
   address(buffer: number): number;
   stride(buffer: number): number;
   uniform(slot: number): number;
-  /** The constants by instruction id. They are arguments because V8 would rebuild a literal vector inside the loop. */
+  /**
+   * The constants by instruction id. They are arguments because V8 would rebuild a literal vector
+   * inside the loop.
+   */
   readonly constants: ReadonlyMap<number, { readonly offset: number; readonly value: number }>;
   readonly size: number;
 }

@@ -2,7 +2,9 @@
 import type { Launch, SweepLaunch } from "../../core/kernel/backend.ts";
 import { MAX_CHUNKS } from "./work_queue.ts";
 
-/** The fewest instructions that are worth handing to another thread: a microsecond or two of work. */
+/**
+ * The fewest instructions that are worth handing to another thread: a microsecond or two of work.
+ */
 const LEAST_WORK = 12_000;
 
 /** A chunk of up to so many cells is still in the cache when its fused passes run. */

@@ -2,16 +2,24 @@
 import { CaseError } from "../../core/base/errors.ts";
 import { discardPages, type Memory, preferHugePages } from "./pages.ts";
 
-/** Bytes per cache line. Kernels take addresses as line numbers, which fit 32 bits in any memory. */
+/**
+ * Bytes per cache line. Kernels take addresses as line numbers, which fit 32 bits in any memory.
+ */
 export const LINE = 64;
 
 /** Bytes per page of a Wasm memory. */
 export const PAGE = 65536;
 
-/** The most bytes of a memory with 32-bit addresses, and V8's limit for one with the slower 64-bit addresses. */
+/**
+ * The most bytes of a memory with 32-bit addresses, and V8's limit for one with the slower 64-bit
+ * addresses.
+ */
 export const HEAP_LIMITS = { narrow: 2 ** 32, wide: 2 ** 34 } as const;
 
-/** So many bytes stay free at the end of the heap, since kernels read a little past the ends of their buffers. */
+/**
+ * So many bytes stay free at the end of the heap, since kernels read a little past the ends of
+ * their buffers.
+ */
 const OVERRUN = 1 << 14;
 
 /** An adaptive grid may outgrow its first estimate so many times. */
@@ -22,7 +30,9 @@ export function gibibytes(bytes: number): string {
   return `${Number((bytes / 2 ** 30).toPrecision(3))} GiB`;
 }
 
-/** The two kinds of shared memory: Wasm kernels need a Wasm memory, and native ones a plain buffer. */
+/**
+ * The two kinds of shared memory: Wasm kernels need a Wasm memory, and native ones a plain buffer.
+ */
 const MEMORIES = {
   wasm(bytes: number, wide: boolean): Memory {
     const pages = wide ? BigInt(bytes / PAGE) : bytes / PAGE;
@@ -40,14 +50,15 @@ const MEMORIES = {
 function wantedBytes(expectedBytes: number, kind: keyof typeof MEMORIES): number {
   // Windows counts all pages against its page file, even those that are never touched.
   if (Deno.build.os === "windows") return 2 * expectedBytes + 2 ** 28;
-  // The garbage collector counts a Wasm memory's pages, so a series of large heaps would keep it busy.
+  // The garbage collector counts a Wasm memory's pages, so a series of large heaps would keep it
+  // busy.
   if (kind === "wasm") return Math.max(ROOM_TO_GROW * expectedBytes, 2 ** 30);
   return Infinity;
 }
 
 /**
- * The size of a heap. It is fixed, since Deno checks accesses far more cheaply in a memory that cannot
- * grow. It can be generous, since pages that are never touched cost nothing.
+ * The size of a heap. It is fixed, since Deno checks accesses far more cheaply in a memory that
+ * cannot grow. It can be generous, since pages that are never touched cost nothing.
  */
 function sizeFor(expectedBytes: number, kind: keyof typeof MEMORIES): number {
   const most = expectedBytes > HEAP_LIMITS.narrow ? HEAP_LIMITS.wide : HEAP_LIMITS.narrow;
@@ -66,7 +77,10 @@ export class Heap {
   readonly #gaps: { start: number; end: number }[];
   /** Memory from here on has never been used, so it is zero and not yet resident. */
   #untouched = LINE;
-  /** Untouched memory that the garbage collector counts, which prompts it to free the heaps that nobody has released. */
+  /**
+   * Untouched memory that the garbage collector counts, which prompts it to free the heaps that
+   * nobody has released.
+   */
   readonly #ballast: ArrayBuffer[] = [];
 
   constructor(expectedBytes: number, kind: keyof typeof MEMORIES = "wasm") {
@@ -144,13 +158,11 @@ export class Heap {
     const otherBackend = this.limit < HEAP_LIMITS.wide
       ? ', or backend: "native", which has 16 GiB'
       : "";
+    const needed = gibibytes(this.#usedBytes + size);
+    const limit = gibibytes(this.limit);
     return new CaseError(
-      `The run needs ${
-        gibibytes(this.#usedBytes + size)
-      } of memory, past this back end's limit of ` +
-        `${
-          gibibytes(this.limit)
-        }.\nUse a larger domain.spacing or smaller refinement zones${otherBackend}.`,
+      `The run needs ${needed} of memory, past this back end's limit of ${limit}.\n` +
+        `Use a larger domain.spacing or smaller refinement zones${otherBackend}.`,
     );
   }
 }

@@ -1,12 +1,13 @@
 /**
  * A job is a launch with its fused passes, cut into chunks that any thread can run. Each of its
- * kernels is a part. The job lies in the heap as 32-bit words, with addresses counted in cache lines:
+ * kernels is a part. The job lies in the heap as 32-bit words, with addresses counted in cache
+ * lines:
  *
  * 1. the number of parts;
  * 2. the address of the first chunk's sums, and the lines from there to the next chunk's;
  * 3. 1 if the first part is a loop, and else 0;
  * 4. for each part, the addresses of its code and of its argument block;
- * 5. for each chunk, and once more for the end of the last, the run or item at which each part begins.
+ * 5. for each chunk, and once more for the end of the last, where each part begins.
  */
 import type { KernelFunction } from "./arguments.ts";
 import { LINE } from "./heap.ts";
@@ -42,7 +43,10 @@ export function encodeJob(
   ]);
 }
 
-/** Puts the length before a Wasm module or a library's path. Code goes through the heap because workers read no messages. */
+/**
+ * Puts the length before a Wasm module or a library's path. Code goes through the heap because
+ * workers read no messages.
+ */
 export function encodeCode(code: Uint8Array): Uint8Array {
   const record = new Uint8Array(4 + code.length);
   new DataView(record.buffer).setInt32(0, code.length, true);

@@ -32,7 +32,10 @@ export function preferHugePages(memory: Memory): void {
   advise(memory, memory.buffer.byteLength, MADV_HUGEPAGE);
 }
 
-/** Gives a memory's pages back at once. The garbage collector would be slow to, as it does not know a shared memory's size. */
+/**
+ * Gives a memory's pages back at once. The garbage collector would be slow to, as it does not know
+ * a shared memory's size.
+ */
 export function discardPages(memory: Memory): void {
   advise(memory, memory.buffer.byteLength, MADV_DONTNEED);
 }

@@ -1,4 +1,7 @@
-/** A back end on the processor's threads, whatever compiles its kernels. A launch is complete when `run` returns. */
+/**
+ * A back end on the processor's threads, whatever compiles its kernels. A launch is complete when
+ * `run` returns.
+ */
 import {
   type Backend,
   bytesOf,
@@ -35,7 +38,10 @@ export interface KernelCompiler {
   readonly name: string;
   /** The number of cells in one vector of a sweep. */
   readonly lanes: number;
-  /** From this size of a level on, fixing the strides in its collision's code gains more than compiling costs. */
+  /**
+   * From this size of a level on, fixing the strides in its collision's code gains more than
+   * compiling costs.
+   */
   readonly minSitesForFixedStrides: number;
   /** Returns a kernel's code. A request that is repeated gets the same array. */
   compile(request: CompileRequest): Uint8Array;
@@ -214,7 +220,9 @@ export class ThreadedBackend implements Backend {
     );
   }
 
-  /** Compiles a launch, and writes its argument block. `own` is given each block that it allocates. */
+  /**
+   * Compiles a launch, and writes its argument block. `own` is given each block that it allocates.
+   */
   #bind(launch: Launch, own: (address: number) => number): BoundKernel {
     const { heap } = this;
     const program = lower(launch.program, this.precision);
@@ -247,7 +255,9 @@ export class ThreadedBackend implements Backend {
     return { code, block: block / LINE, updateUniforms };
   }
 
-  /** Compiles a launch's lowered program, and returns the line of the heap at which its code lies. */
+  /**
+   * Compiles a launch's lowered program, and returns the line of the heap at which its code lies.
+   */
   #compile(launch: Launch, program: Program): number {
     const { compiler, isRegridded } = this;
     const isFusedPass = "owners" in launch;

@@ -19,7 +19,9 @@ const SLEEPERS = PADDING;
 const DONE = 2 * PADDING;
 const FAILED = DONE + 1;
 
-/** Each thread's range is one word: the first chunk in the high half, and the end in the low half. */
+/**
+ * Each thread's range is one word: the first chunk in the high half, and the end in the low half.
+ */
 const RANGES = 3 * PADDING;
 
 /** The word after each range holds the last round that its thread has seen. */
@@ -29,14 +31,14 @@ const SEEN = RANGES + 1;
 export const MAX_CHUNKS = 2 ** 15 - 1;
 
 /**
- * A thread spins for a few milliseconds before it sleeps. That is longer than the host needs between
- * two steps on cold caches, and waking a thread can take a millisecond by itself.
+ * A thread spins for a few milliseconds before it sleeps. That is longer than the host needs
+ * between two steps on cold caches, and waking a thread can take a millisecond by itself.
  */
 const SPINS_BEFORE_SLEEP = 100_000;
 
 /**
- * A worker counts as dead after so many checks in a row without a sign of it. Checks are counted, not
- * seconds, so that a pause of the whole process does not look like a death.
+ * A worker counts as dead after so many checks in a row without a sign of it. Checks are counted,
+ * not seconds, so that a pause of the whole process does not look like a death.
  */
 const MOST_MISSED_CHECKS = 10;
 const MILLISECONDS_BETWEEN_CHECKS = 1000;
@@ -59,7 +61,9 @@ export class WorkQueue {
     this.#threads = (this.#words.length - RANGES) / PADDING;
   }
 
-  /** Posts a job, works on it, and waits for its end. Returns false if a worker has failed or died. */
+  /**
+   * Posts a job, works on it, and waits for its end. Returns false if a worker has failed or died.
+   */
   complete(job: number, chunks: number): boolean {
     const words = this.#words;
     this.#post(job, chunks);
@@ -75,7 +79,9 @@ export class WorkQueue {
     return Atomics.load(words, FAILED) === 0 && !this.#hasLostWorker(false);
   }
 
-  /** Works on each job that is posted, until thread 0 calls `stop`. This is a worker's main loop. */
+  /**
+   * Works on each job that is posted, until thread 0 calls `stop`. This is a worker's main loop.
+   */
   serve(): void {
     const words = this.#words;
     let spins = 0;
@@ -150,7 +156,9 @@ export class WorkQueue {
     return this.#missedChecks >= MOST_MISSED_CHECKS;
   }
 
-  /** Runs this thread's chunks, then steals the others' until none is left. Returns how many it ran. */
+  /**
+   * Runs this thread's chunks, then steals the others' until none is left. Returns how many it ran.
+   */
   #work(): number {
     const words = this.#words;
     let done = 0;
@@ -165,7 +173,8 @@ export class WorkQueue {
 
         const remaining = isOwn ? range + 0x10000 : range - 1;
         if (Atomics.compareExchange(words, position, range, remaining) !== range) continue;
-        // The job is read only after the claim, since it cannot end while one of its chunks is claimed.
+        // The job is read only after the claim, since it cannot end while one of its chunks is
+        // claimed.
         this.runner.run(words[JOB], isOwn ? first : end - 1);
         done++;
       }

@@ -37,7 +37,9 @@ export class Cluster {
     return this.size > 1 ? new MpiCommunicator(this.#transport, this.#lockstep) : SINGLE_PROCESS;
   }
 
-  /** Waits until all ranks are exiting, and ends MPI. An error on another rank fails this one too. */
+  /**
+   * Waits until all ranks are exiting, and ends MPI. An error on another rank fails this one too.
+   */
   #finalize(): void {
     const error = this.#lockstep.exit();
     if (error) {
@@ -57,8 +59,9 @@ export function isSilent(): boolean {
 }
 
 /**
- * Joins the processes that `mpiexec` or `srun` has started, through the system's MPICH or Open MPI. Give the result to
- * `simulate` as its `cluster`. Without a launcher it is one rank. MPI is finalized when the process exits.
+ * Joins the processes that `mpiexec` or `srun` has started, through the system's MPICH or Open MPI.
+ * Give the result to `simulate` as its `cluster`. Without a launcher it is one rank. MPI is
+ * finalized when the process exits.
  *
  * @example
  * ```ts

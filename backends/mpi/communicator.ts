@@ -7,7 +7,9 @@ import type { Request } from "./library.ts";
 import type { Lockstep } from "./lockstep.ts";
 import type { Transport } from "./transport.ts";
 
-/** The ranks of one run. After a failure it makes no more collective calls, even for the clean-up. */
+/**
+ * The ranks of one run. After a failure it makes no more collective calls, even for the clean-up.
+ */
 export class MpiCommunicator implements Communicator {
   readonly rank: number;
   readonly size: number;

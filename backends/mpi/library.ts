@@ -1,4 +1,7 @@
-/** The system's MPI, through Deno's FFI. MPICH and its kin have integer handles, and Open MPI has pointers. */
+/**
+ * The system's MPI, through Deno's FFI. MPICH and its kin have integer handles, and Open MPI has
+ * pointers.
+ */
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 
@@ -9,7 +12,10 @@ type Handle = number | Deno.PointerValue;
 
 type Call = (...args: readonly unknown[]) => number;
 
-/** The parameter types of each MPI function that we call. `H` is a handle, whose type depends on the library. */
+/**
+ * The parameter types of each MPI function that we call. `H` is a handle, whose type depends on the
+ * library.
+ */
 const SIGNATURES = {
   MPI_Init_thread: "pointer pointer i32 buffer",
   MPI_Finalize: "",
@@ -45,7 +51,10 @@ export interface Library {
   readonly handles: Readonly<Record<keyof typeof HANDLES | "noStatus", Handle>>;
 }
 
-/** Reads an environment variable. Returns undefined without the permission, and never prompts for it. */
+/**
+ * Reads an environment variable. Returns undefined without the permission, and never prompts for
+ * it.
+ */
 function variable(name: string): string | undefined {
   return Deno.permissions.querySync({ name: "env", variable: name }).state === "granted"
     ? Deno.env.get(name)

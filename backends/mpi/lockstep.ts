@@ -1,7 +1,7 @@
 /**
- * Keeps the ranks in step. Every collective call starts with a handshake: an all-reduce of fixed size,
- * in which each rank says what it is about to do. A rank that has failed or is exiting takes part
- * too, so no other rank waits for it for ever.
+ * Keeps the ranks in step. Every collective call starts with a handshake: an all-reduce of fixed
+ * size, in which each rank says what it is about to do. A rank that has failed or is exiting takes
+ * part too, so no other rank waits for it for ever.
  */
 import { deserialize, serialize } from "node:v8";
 import { crc32 } from "node:zlib";
@@ -19,7 +19,10 @@ interface Status {
     & Partial<Pick<DivergenceError, "time" | "position">>;
 }
 
-/** The error to throw when the ranks' statuses differ: that of the first rank that failed, if any did. */
+/**
+ * The error to throw when the ranks' statuses differ: that of the first rank that failed, if any
+ * did.
+ */
 function errorFrom(statuses: readonly Status[]): Error {
   const rank = statuses.findIndex(({ error }) => error);
   if (rank < 0) {
@@ -66,7 +69,10 @@ export class Lockstep {
     this.failures.push(error);
   }
 
-  /** Waits until all ranks are exiting. Returns the first error that arose meanwhile, if there is one. */
+  /**
+   * Waits until all ranks are exiting. Returns the first error that arose meanwhile, if there is
+   * one.
+   */
   exit(): Error | undefined {
     let firstError: Error | undefined;
     while (true) {
@@ -76,7 +82,9 @@ export class Lockstep {
     }
   }
 
-  /** Returns the sums of the payload if all ranks have the same label and count, and else an error. */
+  /**
+   * Returns the sums of the payload if all ranks have the same label and count, and else an error.
+   */
   #handshake(status: Status, count: number = 0, payload: readonly number[] = []): number[] | Error {
     const transport = this.#transport;
     const checksum = crc32(`${status.label} ${count}`);

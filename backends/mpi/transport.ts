@@ -1,4 +1,7 @@
-/** Moves bytes and sums between processes. No call blocks inside MPI, so a rank that waits can give up its core. */
+/**
+ * Moves bytes and sums between processes. No call blocks inside MPI, so a rank that waits can give
+ * up its core.
+ */
 import { CaseError } from "../../core/base/errors.ts";
 import { findLibrary, launchedRanks, type Library, type Request } from "./library.ts";
 

@@ -17,7 +17,9 @@ function digest(...parts: readonly (string | Uint8Array)[]): string {
   return hash.digest("hex").slice(0, 32);
 }
 
-/** The checksum of a library. It covers the name too, so that one entry cannot stand in for another. */
+/**
+ * The checksum of a library. It covers the name too, so that one entry cannot stand in for another.
+ */
 function checksumOf(stem: string, library: string): string {
   return digest(basename(stem), Deno.readFileSync(library));
 }
@@ -34,7 +36,10 @@ function defaultFolder(): string {
   );
 }
 
-/** Makes the folder, and returns its real path. Throws if others can write to it, or replace a folder above it. */
+/**
+ * Makes the folder, and returns its real path. Throws if others can write to it, or replace a
+ * folder above it.
+ */
 function secure(folder: string): string {
   const refuse = (reason: string): never => {
     throw new CaseError(`The kernel cache ${show(folder)} cannot be used: ${reason}.\n${REMEDY}`);
@@ -60,7 +65,10 @@ function secure(folder: string): string {
   return real;
 }
 
-/** A folder of shared libraries, each named by a hash of its source, the compiler and the processor's features. */
+/**
+ * A folder of shared libraries, each named by a hash of its source, the compiler and the
+ * processor's features.
+ */
 export class KernelCache {
   readonly folder: string;
 
@@ -75,7 +83,10 @@ export class KernelCache {
     return `${stem}.so`;
   }
 
-  /** Whether a library is private and matches its checksum. Loading a damaged one can crash the process. */
+  /**
+   * Whether a library is private and matches its checksum. Loading a damaged one can crash the
+   * process.
+   */
   #isWhole(stem: string): boolean {
     try {
       const isPrivate = !(Deno.statSync(`${stem}.so`).mode! & WRITABLE_BY_OTHERS);
@@ -85,7 +96,9 @@ export class KernelCache {
     }
   }
 
-  /** Builds a library in a scratch folder and renames it, so that other runs never see half a file. */
+  /**
+   * Builds a library in a scratch folder and renames it, so that other runs never see half a file.
+   */
   #build(stem: string, source: string): void {
     const scratch = join(this.folder, `building-${randomUUID()}`);
     const library = join(scratch, "so");
@@ -100,11 +113,8 @@ export class KernelCache {
     } catch (error) {
       if (error instanceof CaseError) throw error;
       const { message } = error as Error;
-      throw new CaseError(
-        `${show(this.toolchain.name)} left no kernel in ${
-          show(this.folder)
-        }: ${message}\n${REMEDY}`,
-      );
+      const fault = `${show(this.toolchain.name)} left no kernel in ${show(this.folder)}`;
+      throw new CaseError(`${fault}: ${message}\n${REMEDY}`);
     } finally {
       try {
         Deno.removeSync(scratch, { recursive: true });

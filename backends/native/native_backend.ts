@@ -50,7 +50,10 @@ class NativeCompiler implements KernelCompiler {
   }
 }
 
-/** Opens a native back end. Throws a `CaseError` without a compiler, or a safe folder for its output. */
+/**
+ * Opens a native back end. Throws a `CaseError` without a compiler, or a safe folder for its
+ * output.
+ */
 export function createNativeBackend(
   precision: Precision,
   threads: number,

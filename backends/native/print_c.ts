@@ -1,4 +1,7 @@
-/** Prints a program as C for GCC or Clang. `run` takes the heap's address, and then the arguments of `KernelFunction`. */
+/**
+ * Prints a program as C for GCC or Clang. `run` takes the heap's address, and then the arguments of
+ * `KernelFunction`.
+ */
 import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
@@ -9,7 +12,9 @@ import { LINE } from "../cpu/heap.ts";
 import { accessesOf, streamOf, streamsOf, type Strides } from "../codegen/streams.ts";
 import { PRELUDE } from "./prelude.ts";
 
-/** How many bytes ahead each stream is fetched: the hardware isFusedPass too few streams by itself. */
+/**
+ * How many bytes ahead each stream is fetched: the hardware isFusedPass too few streams by itself.
+ */
 const PREFETCH = 256;
 
 /** How many items ahead a list fetches populations. */
@@ -93,12 +98,15 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     return `address${buffer} + (${component}) * stride${buffer} + (Address)${site} * ${size}`;
   }
 
-  /** Prints a sweep's prefetches: once per cache line, each stream fetches a line that lies ahead. */
+  /**
+   * Prints a sweep's prefetches: once per cache line, each stream fetches a line that lies ahead.
+   */
   #prefetches(): string {
     const { body, stencil } = this.program;
     if (!this.target.prefetches) return "";
 
-    // Where a stencil reads several rows of one component, only the row farthest ahead is new to the cache.
+    // Where a stencil reads several rows of one component, only the row farthest ahead is new to
+    // the cache.
     const lead = ({ args }: Instruction): number => {
       const entry = stencil[this.#byId.get(args[1])!.immediate];
       return entry === "rank" ? 0 : 100 * entry[2] + entry[1] - Math.abs(entry[0]) / 100;
@@ -127,7 +135,10 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     ${this.#statements(this.program.body)}`;
   }
 
-  /** Prints a list's prefetches: of its tables, which it reads in order, and of a later item's scattered populations. */
+  /**
+   * Prints a list's prefetches: of its tables, which it reads in order, and of a later item's
+   * scattered populations.
+   */
   #listPrefetches(): string {
     const { body, buffers } = this.program;
     const { isFusedPass } = this.target;
@@ -157,7 +168,10 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     { const Address item = later; ${indices} ${fetches.join("\n      ")} }`;
   }
 
-  /** Prints the loop over one run of cells. It is pipelined: each vector's front runs before the previous vector's back. */
+  /**
+   * Prints the loop over one run of cells. It is pipelined: each vector's front runs before the
+   * previous vector's back.
+   */
   #run(): string {
     const { program } = this;
     const { front, back, carried } = pipelineOf(program);
@@ -168,10 +182,9 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
       ${eachCarried((_, id) => `next${id} = v${id};`)}`;
     const handOver = eachCarried((type, id) => `const ${type} v${id} = next${id};`);
     const table = this.#argument("Address", this.#layout.runs);
+    const width = 2 + program.stencil.length;
 
-    return `const unsigned *run = (const unsigned *)(heap + ${table}) + item * ${
-      2 + program.stencil.length
-    };
+    return `const unsigned *run = (const unsigned *)(heap + ${table}) + item * ${width};
     const Address last = (run[1] - 1) / LANES * LANES;
     Address x = 0;
     ${this.#isLoop ? this.#skipIdle() : ""}
@@ -200,8 +213,9 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   }
 
   /**
-   * Prints the search for the first vector in which a loop has work. If there is none, the code leaves
-   * the run. It sets up only the pointers that the test needs, since most runs of an idle region end here.
+   * Prints the search for the first vector in which a loop has work. If there is none, the code
+   * leaves the run. It sets up only the pointers that the test needs, since most runs of an idle
+   * region end here.
    */
   #skipIdle(): string {
     const { program } = this;
@@ -280,7 +294,10 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
   }
 }
 
-/** Prints a translation unit that exports the program as `run`. The program must have been through `lower`. */
+/**
+ * Prints a translation unit that exports the program as `run`. The program must have been through
+ * `lower`.
+ */
 export function printC(program: Program, shape: "sweep" | "list", target: NativeTarget): string {
   return new Printer(program, shape, target).source();
 }

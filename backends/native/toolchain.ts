@@ -14,7 +14,10 @@ const FLAGS = [
   "-w",
 ];
 
-/** The flags that turn on all of this processor's features. Compilers differ, so each is tried in turn. */
+/**
+ * The flags that turn on all of this processor's features. Compilers differ, so each is tried in
+ * turn.
+ */
 const TARGETS = [["-march=native"], ["-mcpu=native"], []];
 
 const REMEDY =
@@ -25,7 +28,10 @@ const REMEDY =
 export interface Toolchain {
   /** The compiler's command, for messages. */
   readonly name: string;
-  /** The compiler's flags and predefined macros, which tell its version and the processor's features. */
+  /**
+   * The compiler's flags and predefined macros, which tell its version and the processor's
+   * features.
+   */
   readonly signature: string;
   /** The width of the processor's widest vectors. */
   readonly vectorBits: number;
@@ -65,7 +71,8 @@ function toolchainOf(name: string, command: readonly string[], macros: string): 
     signature: `${command.join(" ")}\n${macros}`,
     vectorBits: vectorBitsOf(macros),
     build(source, output): void {
-      // The source goes through a file: a compiler that quits without reading it would break a pipe.
+      // The source goes through a file: a compiler that quits without reading it would break a
+      // pipe.
       Deno.writeTextFileSync(`${output}.c`, source, { mode: 0o600 });
       const built = invoke([...command, "-shared", "-o", output, `${output}.c`]);
       if (built.output === undefined) {
@@ -75,7 +82,10 @@ function toolchainOf(name: string, command: readonly string[], macros: string): 
   };
 }
 
-/** Finds the compiler that `CC` names, or else `cc`. Throws a {@linkcode CaseError} if it does not run. */
+/**
+ * Finds the compiler that `CC` names, or else `cc`. Throws a {@linkcode CaseError} if it does not
+ * run.
+ */
 export function findToolchain(): Toolchain {
   if (Deno.build.os === "windows") {
     refuse("is not available on Windows", 'Use backend: "wasm", or WSL.');

@@ -4,7 +4,9 @@ const splat = (value: number): string => `(v128.const i32x4 ${new Array(4).fill(
 const shift = (how: string, value: string, by: number): string =>
   `(i32x4.${how} ${value} (i32.const ${by}))`;
 
-/** Multiplying by 2¹¹² moves between the two formats' exponent biases, subnormal numbers included. */
+/**
+ * Multiplying by 2¹¹² moves between the two formats' exponent biases, subnormal numbers included.
+ */
 const REBIAS = { up: (127 + 112) << 23, down: (127 - 112) << 23 };
 
 /** Prints the conversion to f32 of four halves that have been loaded with their signs extended. */
@@ -14,8 +16,9 @@ export function fromHalves(loaded: string): string {
 }
 
 /**
- * Prints the rounding of a vector to halves, ties to even, each in the low bits of its lane. A number
- * that is too large or NaN becomes infinity, which `fromHalves` reads as 65536. `scratch` is a v128 local.
+ * Prints the rounding of a vector to halves, ties to even, each in the low bits of its lane. A
+ * number that is too large or NaN becomes infinity, which `fromHalves` reads as 65536. `scratch` is
+ * a v128 local.
  */
 export function toHalves(value: string, scratch: string): string {
   const bits = `(local.tee ${scratch} (f32x4.mul (f32x4.abs ${value}) ${splat(REBIAS.down)}))`;

@@ -1,4 +1,6 @@
-/** Prints a program as WebAssembly text. Sweeps use whole SIMD vectors; lists use their first lane. */
+/**
+ * Prints a program as WebAssembly text. Sweeps use whole SIMD vectors; lists use their first lane.
+ */
 import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
@@ -38,7 +40,10 @@ const INDEX_NAMES: Readonly<Record<string, string>> = {
   flip: "xor",
 };
 
-/** Which lanes of a vector hold cells: all, only the first few at the end of a run, or the first alone. */
+/**
+ * Which lanes of a vector hold cells: all, only the first few at the end of a run, or the first
+ * alone.
+ */
 type Width = "whole" | "tail" | "single";
 
 const get = (name: string | number): string => `(local.get $${name})`;
@@ -129,7 +134,10 @@ class Printer {
     );
   }
 
-  /** Prints the loop over one run of cells. It is pipelined: each vector's front runs before the previous vector's back. */
+  /**
+   * Prints the loop over one run of cells. It is pipelined: each vector's front runs before the
+   * previous vector's back.
+   */
   #run(): string {
     const { program } = this;
     const pointer = this.#pointer;
@@ -185,8 +193,9 @@ class Printer {
   }
 
   /**
-   * Prints the search for the first vector in which a loop has work. If there is none, the code leaves
-   * the run. It sets up only the pointers that the test needs, since most runs of an idle region end here.
+   * Prints the search for the first vector in which a loop has work. If there is none, the code
+   * leaves the run. It sets up only the pointers that the test needs, since most runs of an idle
+   * region end here.
    */
   #skipIdle(start: (stream: Stream) => string): string[] {
     const { program } = this;
@@ -321,7 +330,9 @@ class Printer {
   }
 }
 
-/** Prints a module that exports the program as `run`. The program must have been through `lower`. */
+/**
+ * Prints a module that exports the program as `run`. The program must have been through `lower`.
+ */
 export function printWat(program: Program, shape: "sweep" | "list", target: WasmTarget): string {
   return new Printer(program, target).module(shape);
 }

@@ -1,6 +1,9 @@
 /** Finding a WebGPU adapter. */
 
-/** Defaults for the environment variables of the drivers on Linux. They are never unset, since other threads may read them. */
+/**
+ * Defaults for the environment variables of the drivers on Linux. They are never unset, since other
+ * threads may read them.
+ */
 const DEFAULTS = {
   // Mesa prints an error without it, though it needs the folder only to open windows.
   XDG_RUNTIME_DIR: "/tmp",

@@ -3,7 +3,10 @@
 /** The most bytes of arguments and small writes in one submit. */
 const RING_BYTES = 1 << 20;
 
-/** So many dispatches hide the cost of a submit, and still let the device work while the host encodes. */
+/**
+ * So many dispatches hide the cost of a submit, and still let the device work while the host
+ * encodes.
+ */
 const DISPATCHES_PER_SUBMIT = 512;
 
 /** A queue of GPU commands, which take effect in the order of the calls. */

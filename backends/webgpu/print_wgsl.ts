@@ -9,7 +9,10 @@ import { HALF_SCALE } from "../../core/kernel/backend.ts";
 import type { Instruction, Program } from "../../core/kernel/program.ts";
 import { INFIX } from "../codegen/infix.ts";
 
-/** The invocations per workgroup. A piece, which is the part of a run that one workgroup takes, has at most so many cells. */
+/**
+ * The invocations per workgroup. A piece, which is the part of a run that one workgroup takes, has
+ * at most so many cells.
+ */
 export const WORKGROUP = 64;
 
 /** The binding of the first page. */
@@ -18,7 +21,10 @@ export const FIRST_PAGE = 3;
 /** The number of argument words before the strides. */
 export const FIXED_WORDS = 2;
 
-/** How a buffer's components are spread over pages. A page is one GPU buffer, whose size the device limits. */
+/**
+ * How a buffer's components are spread over pages. A page is one GPU buffer, whose size the device
+ * limits.
+ */
 export interface Paging {
   readonly pages: number;
   readonly componentsPerPage: number;
@@ -108,7 +114,10 @@ class Printer {
     return this.#possibleValues(instruction.args[0])?.flatMap((value) => [value, value ^ 1]);
   }
 
-  /** Prints the statement that `use` makes of an element. It branches on the element's page only where that is not known. */
+  /**
+   * Prints the statement that `use` makes of an element. It branches on the element's page only
+   * where that is not known.
+   */
   #access(
     { immediate: buffer, args: [component, site] }: Instruction,
     use: (element: string) => string,
@@ -187,7 +196,10 @@ class Printer {
   }
 }
 
-/** Prints a shader whose entry point is `run`. `paging` has an entry for each of the program's buffers. */
+/**
+ * Prints a shader whose entry point is `run`. `paging` has an entry for each of the program's
+ * buffers.
+ */
 export function printWgsl(
   program: Program,
   shape: "sweep" | "list",

@@ -41,7 +41,9 @@ interface Pipeline {
   readonly layout: GPUBindGroupLayout;
 }
 
-/** Cuts a sweep's runs into pieces that fit one workgroup. A piece has the same numbers as a run. */
+/**
+ * Cuts a sweep's runs into pieces that fit one workgroup. A piece has the same numbers as a run.
+ */
 function cutIntoPieces({ program, runs }: SweepLaunch): Uint32Array<ArrayBuffer> {
   const width = 2 + program.stencil.length;
   const pieces: number[] = [];
@@ -68,7 +70,9 @@ export class WebGpuBackend implements Backend {
   #bytesInUse = 0;
   #lastCollected = performance.now();
 
-  /** `pageBytes` is the most that one GPU buffer may hold; by default, all that the device allows. */
+  /**
+   * `pageBytes` is the most that one GPU buffer may hold; by default, all that the device allows.
+   */
   constructor(
     readonly gpu: GPUDevice,
     readonly device: string,

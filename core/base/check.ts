@@ -1,4 +1,6 @@
-/** Checks what users pass in, and turns each fault into a message with the field, value and remedy. */
+/**
+ * Checks what users pass in, and turns each fault into a message with the field, value and remedy.
+ */
 import * as v from "npm:valibot@1.6.0";
 import { CaseError } from "./errors.ts";
 
@@ -11,10 +13,11 @@ export function show(value: unknown): string {
   if (typeof value === "function") return value.name ? `the function ${value.name}` : "a function";
   if (typeof value !== "object" || value === null) return String(value);
   if (value instanceof Promise) return "a promise";
-  const shallow = (entry: unknown): string =>
-    typeof entry === "object" && entry !== null
-      ? Array.isArray(entry) ? "[…]" : "{…}"
-      : show(entry);
+
+  const shallow = (entry: unknown): string => {
+    if (typeof entry !== "object" || entry === null) return show(entry);
+    return Array.isArray(entry) ? "[…]" : "{…}";
+  };
   const text = Array.isArray(value)
     ? `[${value.slice(0, 40).map(shallow).join(", ")}]`
     : `{ ${Object.entries(value).map(([key, entry]) => `${key}: ${shallow(entry)}`).join(", ")} }`;
@@ -26,6 +29,10 @@ export function rounded(value: number, digits: number = 4): number {
   return Number(value.toPrecision(digits));
 }
 
+/**
+ * The Levenshtein distance: the fewest insertions, deletions and changes that turn one text into
+ * another.
+ */
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
@@ -55,7 +62,7 @@ export function rule<T>(wanted: string, test: (value: unknown) => boolean): Sche
   return v.custom<T>(test, `Use ${wanted}.`);
 }
 
-/** A finite number that passes the test. */
+/** Accepts a finite number that passes the test. */
 export function number(wanted: string, test: (value: number) => boolean): Schema<number> {
   return rule(wanted, (value) => Number.isFinite(value) && test(value as number));
 }
@@ -80,7 +87,7 @@ export const names: Schema<string | readonly string[]> = rule(
   (value) => [value].flat().length > 0 && [value].flat().every((name) => typeof name === "string"),
 );
 
-/** A whole number in a range that includes its ends. */
+/** Accepts a whole number in a range that includes its ends. */
 export function integer(min: number, max: number = Infinity): Schema<number> {
   return number(
     max === Infinity ? `a whole number of ${min} or more` : `a whole number from ${min} to ${max}`,
@@ -88,17 +95,17 @@ export function integer(min: number, max: number = Infinity): Schema<number> {
   );
 }
 
-/** A function. `form` shows how it is called. */
+/** Accepts any function. `form` shows in the message how it is called. */
 export function callback<T>(form: string): Schema<T> {
   return rule(`a function ${form}`, (value) => typeof value === "function");
 }
 
-/** One of some names. */
+/** Accepts one of some names. */
 export function oneOf<const T extends string>(names: readonly T[]): Schema<T> {
   return v.custom<T>((value) => names.includes(value as T), ({ input }) => suggest(input, names));
 }
 
-/** An array whose items follow a rule. */
+/** Accepts an array whose items follow a rule. */
 export function listOf<T>(item: Schema<T>): Schema<readonly T[]> {
   return v.array(item, "Use an array.") as Schema<readonly T[]>;
 }
@@ -106,7 +113,7 @@ export function listOf<T>(item: Schema<T>): Schema<readonly T[]> {
 /** Lets a key be left out. */
 export const optional: typeof v.optional = v.optional;
 
-/** An object with these keys and no others. */
+/** Accepts an object with these keys and no others. */
 export function options<const Entries extends v.ObjectEntries>(
   entries: Entries,
 ): v.GenericSchema<
@@ -126,7 +133,26 @@ export function options<const Entries extends v.ObjectEntries>(
   return v.pipe(plain, strict as v.GenericSchema) as ReturnType<typeof options<Entries>>;
 }
 
-/** The value with its defaults, or a {@linkcode CaseError}. `name` starts the field's path. */
+/** The path of the field that an issue is about, such as `domain.size[1]`. */
+function pathOf(name: string, issue: v.BaseIssue<unknown>): string {
+  let path = name;
+  for (const { key } of issue.path ?? []) {
+    if (typeof key === "number") path += `[${key}]`;
+    else path += path ? `.${key}` : `${key}`;
+  }
+  return path || "The case";
+}
+
+/** What is wrong with a field, as the words that follow its path. */
+function faultOf({ expected, input, path }: v.BaseIssue<unknown>): string {
+  if (expected === "never") return `= ${show(path?.at(-1)?.value)} has an unknown key`;
+  return input === undefined ? "is missing" : `= ${show(input)} is not valid`;
+}
+
+/**
+ * Returns the value with its defaults, or throws a {@linkcode CaseError}. `name` starts the path of
+ * a faulty field.
+ */
 export function check<Input, Output>(
   name: string,
   schema: v.GenericSchema<Input, Output>,
@@ -134,19 +160,10 @@ export function check<Input, Output>(
 ): Output {
   const result = v.safeParse(schema, value);
   if (result.success) return result.output;
+
   // A misspelt key also leaves the right one missing, and the misspelling says more.
   const issue = result.issues.find(({ expected }) => expected === "never") ?? result.issues[0];
-  const path = (issue.path ?? []).reduce(
-    (path, { key }) =>
-      typeof key === "number" ? `${path}[${key}]` : path ? `${path}.${key}` : `${key}`,
-    name,
-  ) || "The case";
-  const fault = issue.expected === "never"
-    ? `= ${show(issue.path?.at(-1)?.value)} has an unknown key`
-    : issue.input === undefined
-    ? "is missing"
-    : `= ${show(issue.input)} is not valid`;
-  throw new CaseError(`${path} ${fault}.\n${issue.message}`);
+  throw new CaseError(`${pathOf(name, issue)} ${faultOf(issue)}.\n${issue.message}`);
 }
 
 /** Adds a test of the whole to a schema that tests the parts. */

@@ -18,7 +18,10 @@ export class CaseError extends Error {
   override readonly name: string = "CaseError";
 }
 
-/** Both texts are sentences without their full stops. */
+/**
+ * Throws a {@linkcode CaseError} if `isFaulty` is truthy. The fault and the remedy are sentences
+ * without their full stops.
+ */
 export function refuseIf(isFaulty: unknown, fault: string, remedy: string): void {
   if (isFaulty) throw new CaseError(`${fault}.\n${remedy}.`);
 }
@@ -29,9 +32,9 @@ export class DivergenceError extends Error {
 
   constructor(
     message: string,
-    /** When it was noticed, in seconds. */
+    /** The simulated time at which the blow-up was noticed, in seconds. */
     readonly time: number,
-    /** The middle of the damage, in metres. */
+    /** The middle of the cells that have blown up, in metres. */
     readonly position: readonly number[],
   ) {
     super(message);

@@ -1,7 +1,5 @@
 /** Three whole numbers, one for each axis. */
 
-/** Sets of cells, kept as x-intervals row by row. */
-
 /** Whole cell coordinates, or counts of cells, along x, y and z. A 2D grid has one layer in z. */
 export type Triple = readonly [number, number, number];
 

@@ -1,4 +1,7 @@
-/** Where segments meet simple surfaces, as shares of their length. */
+/**
+ * Where segments meet simple surfaces. A share is a position along a segment: 0 at its start, and 1
+ * at its end.
+ */
 import type { Bounds, Point, Shape } from "./shape.ts";
 import { scalarProduct, type Vector } from "./vector.ts";
 
@@ -11,7 +14,7 @@ export function between(from: Point, to: Point, share: number): Point {
   ];
 }
 
-/** For a sphere about the origin. */
+/** The shares at which a segment's line meets a sphere about the origin: two or none. */
 export function sphereCuts(from: Vector, to: Vector, radius: number): number[] {
   const step = to.map((x, axis) => x - from[axis]);
   const squared = scalarProduct(step, step);
@@ -20,7 +23,7 @@ export function sphereCuts(from: Vector, to: Vector, radius: number): number[] {
   return spread >= 0 ? [middle - Math.sqrt(spread), middle + Math.sqrt(spread)] : [];
 }
 
-/** Where the segment's line enters and leaves a box, if it meets it. */
+/** The shares at which a segment's line enters and leaves a box: two or none. */
 export function boxCuts(from: Point, to: Point, { min, max }: Bounds): number[] {
   let enters = -Infinity;
   let leaves = Infinity;
@@ -38,24 +41,36 @@ export function boxCuts(from: Point, to: Point, { min, max }: Bounds): number[] 
   return enters <= leaves ? [enters, leaves] : [];
 }
 
-/** A root of a function whose sign differs at the two ends, by the Illinois method. */
+/**
+ * Finds a share at which a function is zero, by the Illinois method. Returns none unless its sign
+ * differs at the segment's ends.
+ */
 export function signChange(from: Point, to: Point, f: (...point: Point) => number): number[] {
   let a = 0;
   let fa = f(...from);
   let b = 1;
   let fb = f(...to);
   if (fa * fb >= 0) return [];
+
   for (let round = 0; round < 60 && fb !== 0 && Math.abs(b - a) > 1e-10; round++) {
     const s = b - fb * (b - a) / (fb - fa);
     const fs = f(...between(from, to, s));
-    if (fs * fb < 0) [a, fa] = [b, fb];
-    else fa /= 2;
-    [b, fb] = [s, fs];
+    if (fs * fb < 0) {
+      a = b;
+      fa = fb;
+    } else {
+      fa /= 2;
+    }
+    b = s;
+    fb = fs;
   }
   return [b];
 }
 
-/** The share of a segment that lies before the shape. One that only touches it gives undefined. */
+/**
+ * The share at which a segment first enters a shape by more than `slack` metres. Returns undefined
+ * if the segment misses the shape, or only touches it.
+ */
 export function firstInside(
   shape: Shape,
   from: Point,
@@ -64,7 +79,7 @@ export function firstInside(
 ): number | undefined {
   const cuts = shape.cuts(from, to).filter((share) => share > 0 && share < 1).sort((a, b) => a - b);
   const isInside = (share: number): boolean => shape.side(...between(from, to, share), slack) < 0;
-  // A sheet holds only the points of its own surface.
+  // A sheet has no thickness, so each cut is tested as well as the stretch after it.
   return [0, ...cuts].find((share, k) =>
     isInside((share + (cuts[k] ?? 1)) / 2) || (k > 0 && isInside(share))
   );

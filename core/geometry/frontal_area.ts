@@ -3,14 +3,15 @@ import { CaseError } from "../base/errors.ts";
 import { firstInside } from "./cuts.ts";
 import { type Point, type Shape, shapeSchema } from "./shape.ts";
 
+/** The number of rays that sample the shadow. */
 const LINES = 60_000;
 
-/** The multiples of this spread evenly round a circle. */
+/** The fractional parts of the multiples of this number spread evenly from 0 to 1. */
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /**
- * The area of a shape's shadow along an axis (x by default), to about 0.1 %, for `coefficients`. For a
- * 2D shape it is a length.
+ * The area of a shape's shadow along an axis (x by default), to about 0.1 %, for `coefficients`.
+ * For a 2D shape it is a length.
  *
  * @example
  * ```ts
@@ -29,6 +30,7 @@ export function frontalArea(shape: Shape, axis: "x" | "y" | "z" = "x"): number {
       `frontalArea's shape is endless, up to ${show(max)}.\nTake its intersection with a box.`,
     );
   }
+
   let hits = 0;
   for (let line = 0.5; line < LINES; line++) {
     const shares = [line / LINES, line * GOLDEN % 1];

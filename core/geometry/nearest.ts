@@ -4,8 +4,9 @@ import { pointOf, type Shape } from "./shape.ts";
 import { magnitude, type Vector } from "./vector.ts";
 
 /**
- * The signed distance and the outward normal, from differences over a small share of `size` metres.
- * For a function that is no true distance, both hold to first order.
+ * The signed distance from a position to a shape, and the outward normal there. They come from
+ * differences over a small share of `size` metres. If the shape's function is no true distance,
+ * both hold to first order.
  */
 export function nearestOnSurface(
   shape: Shape,
@@ -15,11 +16,12 @@ export function nearestOnSurface(
   const point = pointOf(position);
   const value = shape.distance(...point);
   const step = 1e-5 * size;
-  const gradient = perAxis((axis) =>
-    axis < position.length
-      ? (shape.distance(...perAxis((k) => point[k] + Number(k === axis) * step)) - value) / step
-      : 0
-  );
+  const gradient = perAxis((axis) => {
+    if (axis >= position.length) return 0;
+    const moved = perAxis((k) => point[k] + Number(k === axis) * step);
+    return (shape.distance(...moved) - value) / step;
+  });
+
   const slope = magnitude(gradient);
   if (slope === 0) return { distance: value, normal: [1, 0, 0] };
   return {

@@ -1,6 +1,6 @@
 /** Shapes with straight sides. */
 import { check, listOf, refine, rule } from "../base/check.ts";
-import { toSide } from "./mesh/triangle.ts";
+import { squaredDistanceToSegment } from "./mesh/triangle.ts";
 import { Shape } from "./shape.ts";
 import { isVector, type Vector } from "./vector.ts";
 
@@ -34,6 +34,7 @@ export function polygon(corners: readonly Vector[]): Shape {
   );
   const [x0, y0] = [xs, ys].map((all) => all.reduce((a, b) => Math.min(a, b)));
   const [x1, y1] = [xs, ys].map((all) => all.reduce((a, b) => Math.max(a, b)));
+
   const distance = (x: number, y: number): number => {
     let least = Infinity;
     let sign = 1;
@@ -42,16 +43,20 @@ export function polygon(corners: readonly Vector[]): Shape {
       const py = y - ys[k];
       const sx = xs[k + 1] - xs[k];
       const sy = ys[k + 1] - ys[k];
-      least = Math.min(least, toSide(px, py, 0, sx, sy, 0));
-      if (ys[k] > y !== ys[k + 1] > y && px < sx * py / sy) sign = -sign;
+      least = Math.min(least, squaredDistanceToSegment(px, py, 0, sx, sy, 0));
+      // A point is inside if a ray from it along x crosses an odd number of sides.
+      const spansRay = ys[k] > y !== ys[k + 1] > y;
+      if (spansRay && px < sx * py / sy) sign = -sign;
     }
     return sign * Math.sqrt(least);
   };
+
   return new Shape({
     dimensions: undefined,
     distance,
     side(x, y, _, margin): number {
-      const gap = Math.max(x0 - x, x - x1, y0 - y, y - y1) > margin ? Infinity : distance(x, y);
+      const isFarOutside = Math.max(x0 - x, x - x1, y0 - y, y - y1) > margin;
+      const gap = isFarOutside ? Infinity : distance(x, y);
       return Math.abs(gap) < margin ? 0 : Math.sign(gap);
     },
     cuts([x, y], to): number[] {

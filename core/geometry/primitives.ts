@@ -96,6 +96,7 @@ export function box(settings: { readonly min: Vector; readonly max: Vector }): S
         "Give both the same length, with max larger on every axis.",
     );
   }
+
   const [x0, y0, z0 = -Infinity] = min;
   const [x1, y1, z1 = Infinity] = max;
   const bounds = { min: [...min], max: [...max] };
@@ -132,6 +133,7 @@ export function cylinder(
     }),
     settings,
   );
+
   const unit = unitVector(axis);
   const [cx, cy, cz] = center;
   const [ax, ay, az] = unit;
@@ -140,6 +142,7 @@ export function cylinder(
   const along = ([x, y, z]: Point): number => (x - cx) * ax + (y - cy) * ay + (z - cz) * az;
   const across = (point: Point): Vector =>
     point.map((x, k) => x - center[k] - along(point) * unit[k]);
+
   return new Shape({
     dimensions: 3,
     distance(x, y, z): number {

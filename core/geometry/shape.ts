@@ -33,12 +33,16 @@ export function pointOf([x, y, z = 0]: Vector): Point {
   return [x, y, z];
 }
 
-/** −1 deeper in a shape than a margin, 1 farther outside than it, and 0 within it of the surface. */
+/**
+ * Tells on which side of a surface a point lies: −1 inside, 1 outside, and 0 within `margin` metres
+ * of it.
+ */
 export type Side = (x: number, y: number, z: number, margin: number) => number;
 
 /**
- * The shares of a segment, in any order, at which it may meet the surface. They hold every true
- * meeting, and may hold others, also beyond the segment's ends.
+ * Lists the places at which a segment may meet a surface, in any order, as shares of the way from
+ * `from` to `to`. The list has every true intersection, and may have other shares, also beyond the
+ * segment's ends.
  */
 export type Cuts = (from: Point, to: Point) => number[];
 
@@ -57,11 +61,11 @@ export class Shape {
   readonly bounds: Bounds;
   /** @internal Whether the surface is sure to be at least as far away as `distance` says. */
   readonly neverOverestimates: boolean;
-  /** @internal On a mesh it is far quicker than `distance`. */
+  /** @internal Tells the inside from the outside. On a mesh that is far quicker than `distance`. */
   readonly side: Side;
-  /** @internal */
+  /** @internal Finds where a segment may meet the surface. */
   readonly cuts: Cuts;
-  /** @internal A file that it comes from, whose units are therefore in doubt. */
+  /** @internal The file that the shape comes from, if any. Such a shape's units may be wrong. */
   readonly file: string | undefined;
 
   /** @internal */
@@ -84,7 +88,10 @@ export const shapeSchema: Schema<Shape> = rule(
   (value) => value instanceof Shape,
 );
 
-/** A surface's velocity would not follow its shape into another. */
+/**
+ * Accepts a shape that may become part of another. A moving one may not, since its surface's
+ * velocity would be lost.
+ */
 export const partSchema: Schema<Shape> = refine(
   shapeSchema,
   "moving() last, on the finished shape",
@@ -105,10 +112,12 @@ function commonDimensions(
   return [...known][0];
 }
 
+/** The union of some shapes if `sign` is 1, and their intersection if it is −1. */
 function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
   if (shapes.length === 0) throw new CaseError(`${name} has no shapes.\nGive it one or more.`);
   shapes.forEach((shape, k) => check(`${name}'s shape ${k + 1}`, partSchema, shape));
   const dimensions = commonDimensions(name, shapes.map((shape) => shape.dimensions));
+
   const corner = (end: "min" | "max", sign: number): Vector =>
     Array.from(
       { length: dimensions ?? 3 },
@@ -232,11 +241,11 @@ export function translate(shape: Shape, by: Vector): Shape {
 /** A direction in 3D: the name of an axis, or a vector of any length but zero. */
 export type Direction = "x" | "y" | "z" | Vector;
 
-const NAMED_DIRECTIONS = new Map<unknown, Vector>([["x", [1, 0, 0]], ["y", [0, 1, 0]], ["z", [
-  0,
-  0,
-  1,
-]]]);
+const NAMED_DIRECTIONS = new Map<unknown, Vector>([
+  ["x", [1, 0, 0]],
+  ["y", [0, 1, 0]],
+  ["z", [0, 0, 1]],
+]);
 
 export const directionSchema: Schema<Direction> = rule(
   '"x", "y", "z", or an array of 3 numbers that are not all zero',
@@ -252,7 +261,7 @@ export function unitVector(direction: Direction): Vector {
   return direction.map((component) => component / magnitude(direction));
 }
 
-/** Rodrigues's formula. */
+/** The matrix of a rotation about a unit vector, by Rodrigues's formula. */
 function rotationMatrix(axis: Vector, radians: number): number[][] {
   const [x, y, z] = axis;
   const cosine = Math.cos(radians);
@@ -290,6 +299,7 @@ export function rotate(
       `rotate.axis = ${show(axis)} would turn a 2D shape out of its plane.\nLeave it out.`,
     );
   }
+
   const pivot = [0, 1, 2].map((k) => center?.[k] ?? 0);
   const matrix = rotationMatrix(unitVector(axis), degrees * Math.PI / 180);
   const back = (k: number, x: number, y: number, z: number): number =>

@@ -1,6 +1,6 @@
 /** Vectors on the host. */
 
-/** Two or three components, in SI units. */
+/** A vector of two or three components, in SI units. */
 export type Vector = readonly number[];
 
 /** The scalar product over the components of `a`. */

@@ -6,11 +6,11 @@ import type { Vector } from "./vector.ts";
 /** Distances are exact up to so many voxels, and never given as more. */
 const FARTHEST = 4;
 
-/** A checked image. */
+/** An image of voxels, whose numbers have been checked. */
 export interface VoxelImage {
-  /** Two or three counts. */
+  /** The number of voxels along each of two or three axes. */
   readonly shape: readonly number[];
-  /** 1 for solid, with x fastest, then y, then z. */
+  /** 1 for each solid voxel and 0 for each empty one, with x fastest, then y, then z. */
   readonly solid: Uint8Array;
   readonly spacing: number;
   readonly origin: Vector;
@@ -28,18 +28,21 @@ export function voxelShape({ shape, solid, spacing, origin }: VoxelImage, file: 
   ): Point => [(x - ox) / spacing, (y - oy) / spacing, isFlat ? 0.5 : (z - oz) / spacing];
   const at = (i: number, j: number, k: number): number =>
     i < 0 || j < 0 || k < 0 || i >= nx || j >= ny || k >= nz ? 0 : solid[i + nx * (j + ny * k)];
-  const holding = ([x, y, z]: Point): number => at(Math.floor(x), Math.floor(y), Math.floor(z));
+  const voxelAt = ([x, y, z]: Point): number => at(Math.floor(x), Math.floor(y), Math.floor(z));
 
-  /** The distance to the nearest voxel of the other kind, or `reach`. One within `enough` ends the search. */
+  /**
+   * The distance in voxels to the nearest voxel of the other kind, but at most `reach`. If one is
+   * nearer than `enough`, the search ends early and returns 0.
+   */
   const gap = (point: Point, reach: number, enough: number): number => {
     const [x, y, z] = point;
-    const own = holding(point);
+    const kind = voxelAt(point);
     const deep = isFlat ? 0 : reach;
     let least = reach ** 2;
     for (let k = Math.floor(z - deep); k <= z + deep; k++) {
       for (let j = Math.floor(y - reach); j <= y + reach; j++) {
         for (let i = Math.floor(x - reach); i <= x + reach; i++) {
-          if (at(i, j, k) === own) continue;
+          if (at(i, j, k) === kind) continue;
           const squared = Math.max(0, i - x, x - i - 1) ** 2 + Math.max(0, j - y, y - j - 1) ** 2 +
             Math.max(0, k - z, z - k - 1) ** 2;
           if (squared < enough ** 2) return 0;
@@ -49,39 +52,42 @@ export function voxelShape({ shape, solid, spacing, origin }: VoxelImage, file: 
     }
     return least < reach ** 2 ? Math.sqrt(least) : reach;
   };
+
   return new Shape({
     dimensions: shape.length,
     distance(x, y, z): number {
       const point = inVoxels(x, y, z);
       const near = gap(point, 1, 0);
-      return spacing * (1 - 2 * holding(point)) * (near < 1 ? near : gap(point, FARTHEST, 0));
+      const distance = near < 1 ? near : gap(point, FARTHEST, 0);
+      return spacing * (1 - 2 * voxelAt(point)) * distance;
     },
     side(x, y, z, margin): number {
       const point = inVoxels(x, y, z);
       const reach = margin / spacing;
-      return gap(point, reach, reach) < reach ? 0 : 1 - 2 * holding(point);
+      return gap(point, reach, reach) < reach ? 0 : 1 - 2 * voxelAt(point);
     },
     cuts(start, end): number[] {
       const from = inVoxels(...start);
       const to = inVoxels(...end);
       const shares = [0, 1];
       shape.forEach((count, axis) => {
+        if (from[axis] === to[axis]) return;
+        const first = Math.max(0, Math.ceil(Math.min(from[axis], to[axis])));
         const last = Math.min(count, Math.max(from[axis], to[axis]));
-        for (
-          let plane = Math.max(0, Math.ceil(Math.min(from[axis], to[axis])));
-          plane <= last;
-          plane++
-        ) {
-          if (from[axis] !== to[axis]) shares.push((plane - from[axis]) / (to[axis] - from[axis]));
+        for (let plane = first; plane <= last; plane++) {
+          shares.push((plane - from[axis]) / (to[axis] - from[axis]));
         }
       });
       shares.sort((a, b) => a - b);
+
+      // Of the planes between voxels, only those where the kind changes are surface.
       const after = (k: number): number =>
-        holding(between(from, to, (shares[k] + shares[k + 1]) / 2));
+        voxelAt(between(from, to, (shares[k] + shares[k + 1]) / 2));
       return shares.filter((_, k) => k > 0 && k < shares.length - 1 && after(k - 1) !== after(k));
     },
     bounds: { min: [...origin], max: origin.map((start, axis) => start + spacing * shape[axis]) },
-    // It does not, but a search costs the cube of its reach, so long strides would gain nothing.
+    // The distance is never too large. But a search costs the cube of its reach, so callers would
+    // gain nothing by using it to skip ahead.
     neverOverestimates: false,
     file,
   });

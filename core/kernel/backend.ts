@@ -1,4 +1,6 @@
-/** What the method asks of a machine. A back end owns memory and runs programs; it knows no physics. */
+/**
+ * What the method asks of a machine. A back end owns memory and runs programs; it knows no physics.
+ */
 import type { Buffer, StencilEntry } from "./memory.ts";
 import type { Program } from "./program.ts";
 
@@ -8,7 +10,10 @@ export type Precision = "f16" | "f32" | "f64";
 /** In f16 a population is stored times this, which puts ±2 at the ends of the format's range. */
 export const HALF_SCALE = 2 ** 15;
 
-/** Converts populations to the form in which f16 stores them. An odd number of them gets a zero at the end. */
+/**
+ * Converts populations to the form in which f16 stores them. An odd number of them gets a zero at
+ * the end.
+ */
 export function toHalves(data: ArrayLike<number>): Float16Array<ArrayBuffer> {
   const halves = new Float16Array(data.length + data.length % 2);
   for (let k = 0; k < data.length; k++) halves[k] = HALF_SCALE * data[k];
@@ -33,10 +38,10 @@ export interface ListLaunch {
 
 /**
  * A launch that is fused with a sweep. Its item or run k belongs to the sweep's run that holds site
- * `owners[k]`, and `owners` ascends. The item reads only what the sweep or an earlier fused pass wrote
- * for that run, and writes nothing that the sweep touches for another run. So a back end may run it as
- * soon as that run is done, while its memory is still in the cache, or after the whole sweep. If the
- * sweep is a loop that finds no work in the run, a back end may skip the item.
+ * `owners[k]`, and `owners` ascends. The item reads only what the sweep or an earlier fused pass
+ * wrote for that run, and writes nothing that the sweep touches for another run. So a back end may
+ * run it as soon as that run is done, while its memory is still in the cache, or after the whole
+ * sweep. If the sweep is a loop that finds no work in the run, a back end may skip the item.
  */
 export type FusedPass = Launch & { readonly owners: Int32Array };
 
@@ -50,7 +55,10 @@ export interface SweepLaunch {
    * the run's later cells follow that one consecutively.
    */
   readonly runs: Int32Array;
-  /** The passes that follow the sweep, in order. They have no sums, and no fused passes of their own. */
+  /**
+   * The passes that follow the sweep, in order. They have no sums, and no fused passes of their
+   * own.
+   */
   readonly fusedPasses: readonly FusedPass[];
 }
 
@@ -70,15 +78,24 @@ export function hostTask(run: () => void): Task {
   return { run, free(): void {} };
 }
 
-/** Direct access to the memory of a back end that computes in this process, and has no queue to wait for. */
+/**
+ * Direct access to the memory of a back end that computes in this process, and has no queue to wait
+ * for.
+ */
 export interface HostMemory {
   /** Returns one component of a buffer without copying it. Populations in f16 cannot be viewed. */
   view(buffer: Buffer, component: number): RealArray | Int32Array;
-  /** Removes and returns the sums of the last `count` launches that have any, without waiting for `collect`. */
+  /**
+   * Removes and returns the sums of the last `count` launches that have any, without waiting for
+   * `collect`.
+   */
   takeSums(count: number): number[][];
 }
 
-/** A device with its memory and its queue. Writes, launches, reads and frees take effect in the order of the calls. */
+/**
+ * A device with its memory and its queue. Writes, launches, reads and frees take effect in the
+ * order of the calls.
+ */
 export interface Backend {
   readonly name: string;
   readonly precision: Precision;
@@ -88,27 +105,33 @@ export interface Backend {
   readonly stepsPerBatch: number;
   /** The most bytes of device memory that have been needed so far. */
   readonly bytes: number;
-  /** Whether the grid may change. Kernels are then built for any size of buffer, and so only once. */
+  /**
+   * Whether the grid may change. Kernels are then built for any size of buffer, and so only once.
+   */
   isRegridded?: boolean;
   /** Whether the run is divided among several MPI ranks. */
   isDistributed?: boolean;
   /** Only the back ends on the processor have this. */
   readonly memory?: HostMemory;
 
-  /** Allocates a buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no room. */
+  /**
+   * Allocates a buffer of zeros. Its length may be 0. Throws a `CaseError` if the device has no
+   * room.
+   */
   allocate(buffer: Buffer): Buffer;
   free(buffer: Buffer): void;
   /**
-   * Copies `data` into one component of a buffer, from site `start` on. In a population buffer, whole
-   * pairs of sites are written: `start` must be even, and an odd end gets a zero after it.
+   * Copies `data` into one component of a buffer, from site `start` on. In a population buffer,
+   * whole pairs of sites are written: `start` must be even, and an odd end gets a zero after it.
    */
   write(buffer: Buffer, component: number, start: number, data: ArrayLike<number>): void;
   /** Returns a copy of each component of a real buffer, as it is after everything queued so far. */
   read(buffer: Buffer): Promise<RealArray[]>;
 
   /**
-   * Fills `target` from one component of a buffer, from an even site `start` on, after everything queued
-   * so far. The numbers come as they are stored, so populations in f16 are times `HALF_SCALE`.
+   * Fills `target` from one component of a buffer, from an even site `start` on, after everything
+   * queued so far. The numbers come as they are stored, so populations in f16 are times
+   * `HALF_SCALE`.
    */
   readInto(
     target: RealArray | Float16Array,
@@ -125,7 +148,10 @@ export interface Backend {
    */
   collect(): Promise<number[][]>;
 
-  /** Lets go of whatever keeps the process alive, such as worker threads. Everything still works afterwards. */
+  /**
+   * Lets go of whatever keeps the process alive, such as worker threads. Everything still works
+   * afterwards.
+   */
   rest(): void;
   /** Frees all memory. Nothing works afterwards. */
   release(): void;

@@ -58,7 +58,10 @@ class ValueNumbering {
     ].join(";");
   }
 
-  /** Returns the id of the instruction for an operand. A plain number is an integer where `isIndex` says so. */
+  /**
+   * Returns the id of the instruction for an operand. A plain number is an integer where `isIndex`
+   * says so.
+   */
   visit(operand: Operand, isIndex: boolean): number {
     if (typeof operand === "number") {
       const op = isIndex ? "integer" : "constant";

@@ -27,7 +27,10 @@ const ARITHMETIC: Partial<Record<Operation, Arithmetic>> = {
   flip: (a, bit) => a ^ bit,
 };
 
-/** The reference back end. It computes in f64, and rounds to the precision when it stores. It checks every address. */
+/**
+ * The reference back end. It computes in f64, and rounds to the precision when it stores. It checks
+ * every address.
+ */
 export class Interpreter implements Backend {
   readonly name: string = "interpreter";
   readonly device: string = "1 thread";

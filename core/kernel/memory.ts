@@ -35,13 +35,19 @@ export interface LoadNode<Type extends "real" | "index"> extends Node<Type> {
   readonly buffer: Buffer;
 }
 
-/** The offset to a neighbour. For a buffer with more than one layer of padding around the cells, a fourth number gives the layers. */
+/**
+ * The offset to a neighbour. For a buffer with more than one layer of padding around the cells, a
+ * fourth number gives the layers.
+ */
 export type Reach = Offset | readonly [...Offset, number];
 
 /** A cell's own site in a buffer with two layers around the active cells. */
 export const WIDE: Reach = [0, 0, 0, 2];
 
-/** A way in which a sweep addresses memory: by the site at an offset from its cell, or the cell's {@linkcode rank}. */
+/**
+ * A way in which a sweep addresses memory: by the site at an offset from its cell, or the cell's
+ * {@linkcode rank}.
+ */
 export type StencilEntry = Reach | "rank";
 
 /** A node for an entry of a sweep's stencil. */
@@ -57,7 +63,10 @@ export function neighbor(offset: StencilEntry): NeighborNode {
   return { type: "index", op: "neighbor", args: [], varies: true, offset };
 }
 
-/** The position of a cell among the cells that its sweep covers. It addresses buffers that hold only those cells. */
+/**
+ * The position of a cell among the cells that its sweep covers. It addresses buffers that hold only
+ * those cells.
+ */
 export const rank: Node<"index"> = neighbor("rank");
 
 /** An integer that the host sets through `value`, and each launch reads anew. */
@@ -116,7 +125,9 @@ export function slotsAt(buffer: Buffer, site: Index): Address[] {
   return Array.from({ length: buffer.components }, (_, component) => ({ buffer, component, site }));
 }
 
-/** Evaluates an index on the host. It must be a number, a uniform, or a {@linkcode flip} of those. */
+/**
+ * Evaluates an index on the host. It must be a number, a uniform, or a {@linkcode flip} of those.
+ */
 export function indexValue(index: Index): number {
   if (typeof index === "number") return index;
   if (index.op === "uniform") return (index as Uniform<"index">).value;

@@ -1,7 +1,9 @@
 /** Newton's method in a kernel. */
 import { add, div, type Expr, mul, neg, type Node, plus, sub } from "./expression.ts";
 
-/** Returns a function that differentiates a polynomial by `variable`, with the `others` held fixed. */
+/**
+ * Returns a function that differentiates a polynomial by `variable`, with the `others` held fixed.
+ */
 function derivativeBy(variable: Expr, others: readonly Expr[]): (value: Expr) => Expr {
   const known = new Map<Expr, Expr>(others.map((other) => [other, 0]));
   known.set(variable, 1);
@@ -22,7 +24,10 @@ function derivativeBy(variable: Expr, others: readonly Expr[]): (value: Expr) =>
   return slopeOf;
 }
 
-/** Solves matrix · x = vector by Gauss-Jordan elimination. The diagonal must be large enough to need no pivoting. */
+/**
+ * Solves matrix · x = vector by Gauss-Jordan elimination. The diagonal must be large enough to need
+ * no pivoting.
+ */
 function solve(matrix: readonly (readonly Expr[])[], vector: readonly Expr[]): Expr[] {
   let rows = matrix.map((row, i) => [...row, vector[i]]);
   for (let k = 0; k < rows.length; k++) {

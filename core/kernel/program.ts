@@ -4,18 +4,19 @@ import type { Buffer, StencilEntry, Store } from "./memory.ts";
 
 /**
  * What is done for each cell of a sweep or item of a list. Loads see memory as it was before the
- * kernel's stores. No cell or item may write what another of the same launch reads or writes, unless
- * all agree on the value.
+ * kernel's stores. No cell or item may write what another of the same launch reads or writes,
+ * unless all agree on the value.
  */
 export interface Kernel {
   readonly stores?: readonly Store[];
   /** Values to add up over the launch. */
   readonly sums?: readonly Expr[];
   /**
-   * Makes a sweep repeat at each cell; it may then have no sums. `round` is a counter from `firstRound`.
-   * It takes the value `next` after each pass, and the loop ends when it is 0. Later passes see the
-   * stores of earlier ones. A cell that has finished is still passed through while others of its vector
-   * go on: it must then store the values that are already there, and keep its counter at 0.
+   * Makes a sweep repeat at each cell; it may then have no sums. `round` is a counter from
+   * `firstRound`. It takes the value `next` after each pass, and the loop ends when it is 0. Later
+   * passes see the stores of earlier ones. A cell that has finished is still passed through while
+   * others of its vector go on: it must then store the values that are already there, and keep its
+   * counter at 0.
    */
   readonly loop?: { readonly round: Expr; readonly next: Expr };
 }
@@ -39,8 +40,8 @@ export interface Kernel {
  * | `select` | real | (condition, ifTrue, ifFalse) |
  * | `mulAdd`, `mulSubFrom` | real | c + a · b and c − a · b, fused or not |
  *
- * `lowBitsToExponent` and `exponentToLowBits` move bits between a float's exponent and its lowest bits. They occur only
- * in a back end's own series for exp and log.
+ * `lowBitsToExponent` and `exponentToLowBits` move bits between a float's exponent and its lowest
+ * bits. They occur only in a back end's own series for exp and log.
  */
 export type Operation =
   | RealOperation
@@ -81,9 +82,9 @@ export interface Code {
   /** The instructions that run per cell or item, in an order that keeps few values alive. */
   readonly body: readonly Instruction[];
   /**
-   * The number of instructions in the front of a sweep's body, which may be 0. The front stores nothing,
-   * and ends in slow instructions such as divisions. A processor hides their latency by running the
-   * front one vector ahead of the rest, which is called the back.
+   * The number of instructions in the front of a sweep's body, which may be 0. The front stores
+   * nothing, and ends in slow instructions such as divisions. A processor hides their latency by
+   * running the front one vector ahead of the rest, which is called the back.
    */
   readonly frontLength: number;
 }

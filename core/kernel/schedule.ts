@@ -1,4 +1,7 @@
-/** Orders a kernel's instructions so that few values are alive at once, and little time is spent waiting. */
+/**
+ * Orders a kernel's instructions so that few values are alive at once, and little time is spent
+ * waiting.
+ */
 import type { Code, Instruction, Program } from "./program.ts";
 
 /** A loaded value that is idle for more instructions than this is loaded again, not kept. */
@@ -32,9 +35,8 @@ function usersOf(instructions: Iterable<Instruction>): (id: number) => readonly 
 }
 
 /**
- * Chooses the front of a sweep: the arithmetic up to the last divisions and roots, and whatever else
- * needs none of their results and leaves fewer values to carry to the back. In a collision, the front
- * computes the moments.
+ * Chooses the front of a sweep: the arithmetic up to the last divisions and roots, and whatever
+ * else needs none of their results and leaves fewer values to carry to the back.
  */
 function frontOf(graph: Graph): Set<number> {
   const users = usersOf(graph.values());
@@ -77,8 +79,9 @@ function frontOf(graph: Graph): Set<number> {
 }
 
 /**
- * Orders instructions so that each goal in turn follows what it needs, deepest argument first.
- * An instruction that is the last to use a value goes as soon as it can, since it frees a register for its result.
+ * Orders instructions so that each goal in turn follows what it needs, deepest argument first. An
+ * instruction that is the last to use a value goes as soon as it can, since it frees a register for
+ * its result.
  */
 function order(
   part: Graph,
@@ -156,13 +159,18 @@ function placeLoads(ordered: readonly Instruction[], newId: () => number): Instr
   return body;
 }
 
-/** Orders a list's body. Its addresses are data, and any two may coincide, so the stores come last. */
+/**
+ * Orders a list's body. Its addresses are data, and any two may coincide, so the stores come last.
+ */
 function scheduleList(graph: Graph, effects: readonly number[]): Instruction[] {
   const body = order(graph, effects, () => false);
   return [...body.filter(({ op }) => op !== "store"), ...body.filter(({ op }) => op === "store")];
 }
 
-/** Orders a kernel's body, and finds the end of its front. `effects` are the ids of its stores and sums. */
+/**
+ * Orders a kernel's body, and finds the end of its front. `effects` are the ids of its stores and
+ * sums.
+ */
 export function schedule(
   instructions: readonly Instruction[],
   varying: readonly boolean[],
@@ -204,7 +212,10 @@ export function schedule(
   };
 }
 
-/** Splits a sweep's body into its front and its back. `carried` are the values of the front that the back uses. */
+/**
+ * Splits a sweep's body into its front and its back. `carried` are the values of the front that the
+ * back uses.
+ */
 export function pipelineOf(
   { body, frontLength }: Program,
 ): { front: Instruction[]; back: Instruction[]; carried: Instruction[] } {

@@ -30,7 +30,10 @@ export class Table<Values extends Int32Array | Float64Array> {
     return this.values.subarray(number * this.width, (number + 1) * this.width) as Values;
   }
 
-  /** Empties the table, and returns its rows one after another. `order` lists the row that goes to each place. */
+  /**
+   * Empties the table, and returns its rows one after another. `order` lists the row that goes to
+   * each place.
+   */
   take(order?: ArrayLike<number>): Values {
     const { values, width } = this;
     let taken = values.subarray(0, this.rows * width) as Values;

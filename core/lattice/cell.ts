@@ -14,23 +14,26 @@ export type Tensor = readonly (readonly Expr[])[];
  */
 export type Equilibrium = "compressible" | "incompressible" | "pressure";
 
-/** Everything here is an expression: what a kernel does not use, it does not compute. */
+/**
+ * One cell as a kernel sees it. Every value is an expression, so a kernel computes only what it
+ * uses.
+ */
 export interface Cell {
   readonly lattice: Lattice;
-  /** Where the buffers of its level hold this cell. */
+  /** The cell's site in the buffers of its level. */
   readonly site: Index;
-  /** The same for buffers with two layers around the active cells. */
+  /** The cell's site in buffers with two layers around the active cells. */
   readonly wideSite: Index;
   /** f − w before the collision. Storing the deviation keeps sound and weak forces in f32. */
   readonly populations: readonly Expr[];
   /** ρ − 1. */
   readonly densityDeviation: Expr;
   readonly density: Expr;
-  /** In `Units.pressure`: the same as ρ − 1, but for a gas. */
+  /** The gauge pressure in `Units.pressure`. In an isothermal flow it equals ρ − 1. */
   readonly pressure: Expr;
-  /** RT. */
+  /** RT, the square of the isothermal sound speed. */
   readonly temperature: Expr;
-  /** What momentum is divided by. */
+  /** The momentum per velocity: ρ for the compressible equilibrium, and else 1. */
   readonly inertia: Expr;
   /** ρu, with half a step of the force. */
   readonly momentum: readonly Expr[];
@@ -39,7 +42,7 @@ export interface Cell {
   readonly force: readonly Expr[];
   /** Σ cc (f − f_eq), less the force's share: −2ρcs²τS to first order. */
   readonly nonEquilibriumStress: Tensor;
-  /** Using these costs a sweep a second pass over the cells. */
+  /** The neighbouring cells. A sweep that reads them needs a second pass over the cells. */
   readonly neighbor: Neighbors;
   /** Entry [i][j] is ∂uᵢ/∂xⱼ, from the neighbours. */
   readonly velocityGradient: Tensor;
@@ -51,7 +54,7 @@ export interface Surroundings {
   readonly equilibrium?: Equilibrium;
   readonly site?: Index;
   readonly wideSite?: () => Index;
-  /** Called only if a model asks. */
+  /** Reads a neighbouring cell. It is called only if a model asks for one. */
   readonly neighbor?: Neighbors;
 }
 
@@ -67,7 +70,7 @@ export function symmetricPairs({ dimensions }: Pick<Lattice, "dimensions">): [nu
     : [[0, 0], [1, 1], [2, 2], [0, 1], [1, 2], [0, 2]];
 }
 
-/** The symmetric tensor with entries in that order. */
+/** Builds a symmetric tensor from its entries in the order of {@linkcode symmetricPairs}. */
 export function symmetricOf(lattice: Lattice, entries: readonly Expr[]): Tensor {
   const pairs = symmetricPairs(lattice);
   return tensor(
@@ -97,7 +100,7 @@ function noNeighbors(): never {
   throw new Error("This kernel has no neighbours to read.");
 }
 
-/** The cell that has these populations. */
+/** Builds a cell from its stored populations, which are deviations from the weights. */
 export function cellOf(
   lattice: Lattice,
   stored: readonly Expr[],
@@ -110,6 +113,7 @@ export function cellOf(
     wideSite = () => 0,
     neighbor = noNeighbors,
   } = surroundings;
+
   const raw = (...axes: number[]): Expr => moment(lattice, stored, exponentsOf(...axes));
   const inertia = equilibrium === "compressible" ? add(1, raw()) : 1;
   const force = acceleration.map((component) => mul(inertia, component));
@@ -128,12 +132,15 @@ export function cellOf(
     );
     populations = stored.with(lattice.rest, sub(densityDeviation, moving));
   }
+
   const nonEquilibriumStress = tensor(lattice, (a, b) => {
-    const [i, j] = a <= b ? [a, b] : [b, a];
+    const i = Math.min(a, b);
+    const j = Math.max(a, b);
     const flux = sub(raw(i, j), i === j ? mul(lattice.temperature, densityDeviation) : 0);
     const forcing = mul(0.5, add(mul(force[i], velocity[j]), mul(force[j], velocity[i])));
     return add(sub(flux, mul(momentum[i], velocity[j])), forcing);
   });
+
   return {
     lattice,
     site,

@@ -1,4 +1,7 @@
-/** Between cumulants, central moments and plain ones. Hermite moments obey the same relations. */
+/**
+ * Conversions between cumulants, central moments and raw moments. Hermite moments obey the same
+ * relations.
+ */
 import { add, type Expr, mul, neg } from "../kernel/expression.ts";
 import type { Cell } from "./cell.ts";
 import { hermiteMoment, orderOf } from "./hermite.ts";
@@ -48,19 +51,20 @@ export function fromCumulants(mass: Expr, cumulants: Moments): Moments {
 
 /** A cell's Hermite moments about its own velocity. */
 export function centralMoments({ lattice, populations, inertia, velocity }: Cell): Moments {
-  const plain = memoized((exponents) =>
+  const atRest = memoized((exponents) =>
     orderOf(exponents) === 0 ? inertia : hermiteMoment(lattice, populations, exponents)
   );
-  return shifted(plain, velocity.map(neg));
+  return shifted(atRest, velocity.map(neg));
 }
 
-/** The Hermite moments of half a force that is in the first central moments and no others. */
+/**
+ * The central Hermite moments of half a force. Of the central moments themselves, it changes only
+ * the first.
+ */
 export function impulseMoments(force: readonly Expr[]): Moments {
   return (exponents) => {
     if (exponents.filter((power) => power === 1).length !== 1) return 0;
-    return mul(
-      0.5 * (-CS2) ** exponents.filter((power) => power === 2).length,
-      force[exponents.indexOf(1)],
-    );
+    const squares = exponents.filter((power) => power === 2).length;
+    return mul(0.5 * (-CS2) ** squares, force[exponents.indexOf(1)]);
   };
 }

@@ -6,17 +6,18 @@ import type { Lattice } from "./lattice.ts";
 
 /** A cell near the one that a kernel works on. */
 export interface Neighbor {
-  /** 1 if it is an active cell of the same level, else 0. */
+  /** 1 if the neighbour is an active cell of the same level, and else 0. */
   readonly exists: Expr;
-  /** Finite even where the cell does not exist. */
+  /** The neighbour's velocity, which is finite even where the neighbour does not exist. */
   readonly velocity: readonly Expr[];
-  /** Only a gas has it. */
+  /** The neighbour's density. It has a meaning only in a gas. */
   readonly density: Expr;
 }
 
 /** A cell's neighbours along the axes, and at offset zero the cell itself. */
 export type Neighbors = (offset: Offset) => Neighbor;
 
+/** The neighbour behind a cell along an axis, the cell itself, and the neighbour ahead. */
 function lineAlong(neighbors: Neighbors, axis: number): Neighbor[] {
   return [-1, 0, 1].map((step) => neighbors(perAxis((other) => other === axis ? step : 0)));
 }
@@ -36,7 +37,7 @@ export function derivative(
   );
 }
 
-/** Entry [i][j] is ∂uᵢ/∂xⱼ. */
+/** The velocity gradient, whose entry [i][j] is ∂uᵢ/∂xⱼ. */
 export function velocityGradient({ axes }: Lattice, neighbors: Neighbors): Expr[][] {
   return axes.map((i) => axes.map((j) => derivative(neighbors, j, (velocity) => velocity[i])));
 }

@@ -23,7 +23,10 @@ export function hermite(exponents: Exponents, c: Offset): number {
   return exponents.reduce((product, p, axis) => product * [1, c[axis], c[axis] ** 2 - CS2][p], 1);
 }
 
-/** Σ H f. For deviations from the weights, only the zeroth one differs: it lacks the 1. */
+/**
+ * The Hermite moment Σ H f. If the populations are deviations from the weights, only the zeroth
+ * moment differs: it is ρ − 1.
+ */
 export function hermiteMoment(
   lattice: Lattice,
   populations: readonly Expr[],
@@ -62,24 +65,26 @@ export function invert(matrix: readonly (readonly number[])[]): number[][] {
 }
 
 /**
- * Entry [i][k] is what population i gains per unit of coefficient k. On D3Q19 the third-order
- * polynomials are not orthogonal; inverting their Gram matrix gives the sums and differences of
- * Jacob et al. 2018, eqs. 21-28.
+ * The matrix whose entry [i][k] is what population i gains per unit of Hermite coefficient k. On
+ * D3Q19 the third-order polynomials are not orthogonal. Inverting their Gram matrix has the same
+ * effect as the sums and differences H_xxy ± H_yzz of Jacob et al. 2018.
  */
 function expansionMatrix(lattice: Lattice, basis: readonly Exponents[]): number[][] {
   const { velocities, weights } = lattice;
   const values = velocities.map((c) => basis.map((exponents) => hermite(exponents, c)));
-  const inverse = invert(
-    basis.map((_, j) =>
-      basis.map((_, k) => values.reduce((sum, row, i) => sum + weights[i] * row[j] * row[k], 0))
-    ),
-  );
+  const product = (j: number, k: number): number =>
+    values.reduce((sum, row, i) => sum + weights[i] * row[j] * row[k], 0);
+  const gram = basis.map((_, j) => basis.map((_, k) => product(j, k)));
+  const inverse = invert(gram);
   return values.map((row, i) =>
     basis.map((_, k) => weights[i] * row.reduce((sum, value, j) => sum + value * inverse[j][k], 0))
   );
 }
 
-/** The plain moments of the populations whose Hermite moments are given up to `order`, with nothing above. */
+/**
+ * The raw moments of the populations whose Hermite moments are given up to `order`, with nothing
+ * above.
+ */
 export function rawFromHermite(
   lattice: Lattice,
   coefficientOf: (exponents: Exponents) => Expr,
@@ -110,7 +115,10 @@ export function rawFromHermite(
   });
 }
 
-/** Those populations. With the density less 1 as the zeroth moment, they are deviations from the weights. */
+/**
+ * The populations whose Hermite moments are given up to `order`, with nothing above. If the zeroth
+ * moment is given as ρ − 1, they are deviations from the weights.
+ */
 export function fromHermite(
   lattice: Lattice,
   coefficientOf: (exponents: Exponents) => Expr,

@@ -1,4 +1,6 @@
-/** Moments of populations, summed one axis at a time so that all moments share their partial sums. */
+/**
+ * Moments of populations, summed one axis at a time so that all moments share their partial sums.
+ */
 import { perAxis } from "../base/triple.ts";
 import { add, type Expr, mul, sub } from "../kernel/expression.ts";
 import type { Offset } from "../kernel/memory.ts";
@@ -13,7 +15,7 @@ export function exponentsOf(...axes: readonly number[]): Exponents {
   return [count(0), count(1), count(2)];
 }
 
-/** Σ f cxᵖ cy^q czʳ. */
+/** The raw moment Σ f cxᵖ cy^q czʳ. */
 export function moment(lattice: Lattice, populations: readonly Expr[], exponents: Exponents): Expr {
   const sum = (directions: readonly number[], axis: number): Expr => {
     if (directions.length === 0) return 0;
@@ -56,8 +58,11 @@ export function withPower(exponents: Exponents, axis: number, power: number): Ex
 /** Builds each moment's expression once, however often it is asked for. */
 export function memoized(momentOf: (exponents: Exponents) => Expr): (exponents: Exponents) => Expr {
   const known: Expr[] = [];
-  return (exponents) =>
-    known[exponents[0] + 3 * exponents[1] + 9 * exponents[2]] ??= momentOf(exponents);
+  return (exponents) => {
+    const key = exponents[0] + 3 * exponents[1] + 9 * exponents[2];
+    known[key] ??= momentOf(exponents);
+    return known[key];
+  };
 }
 
 /** cxᵖ cy^q czʳ. */
@@ -65,7 +70,7 @@ export function monomial(exponents: Exponents, c: Offset): number {
   return exponents.reduce((product, power, axis) => product * c[axis] ** power, 1);
 }
 
-/** The moments that fix a lattice's populations. */
+/** The exponents of the raw moments that together determine a lattice's populations. */
 export function exponentsCarriedBy({ dimensions, velocities }: Lattice): Exponents[] {
   const all = Array.from(
     { length: 3 ** dimensions },

@@ -10,17 +10,21 @@ import { exponentsOf } from "./moments.ts";
 export interface Hydrodynamics extends Pick<Cell, "lattice" | "densityDeviation" | "velocity"> {
   /** ρu. */
   readonly momentum: readonly Expr[];
-  /** What Σ c f holds beyond ρu: minus half the force before a collision, and plus half after it. */
+  /**
+   * What Σ c f holds beyond ρu: minus half the force before a collision, and plus half after it.
+   */
   readonly impulse: readonly Expr[];
   readonly stress: Tensor;
 }
 
 /**
- * Hermite coefficients that all follow from the density, velocity and stress.
+ * The Hermite coefficients aₙ = ρuⁿ + [uⁿ⁻² Π] + [uⁿ⁻¹ impulse] of a regularised cell, whose stress
+ * is Π. A bracket is the sum over all ways to give indices to Π or the impulse.
  *
- * Malaspinas 2015 (eq. 31) builds a coefficient from the one below it: a new index brings its
- * velocity, or pairs with one of the others to make a stress. We run that recursion on the sum of
- * both parts, as the written-out eqs. 37-39 have misprints. The impulse enters the same way.
+ * As in Malaspinas 2015, each coefficient is built from the one below it: a new index brings its
+ * velocity, or pairs with one of the others to make a stress. The code runs that recursion on the
+ * equilibrium and non-equilibrium parts together. The paper's written-out expansions for D3Q27 have
+ * misprints, and are not used.
  */
 export function regularizedMoments(
   { densityDeviation, velocity, momentum, impulse, stress }: Hydrodynamics,
@@ -31,10 +35,8 @@ export function regularizedMoments(
     if (others.length === 0) return add(momentum[axis], impulse[axis]);
     const pairings = [...new Set(others)].map((other) => {
       const ways = others.filter((candidate) => candidate === other).length;
-      return mul(
-        stress[axis][other],
-        mul(ways, product(others.toSpliced(others.indexOf(other), 1))),
-      );
+      const unpaired = others.toSpliced(others.indexOf(other), 1);
+      return mul(stress[axis][other], mul(ways, product(unpaired)));
     });
     return add(
       ...pairings,
@@ -43,14 +45,13 @@ export function regularizedMoments(
     );
   };
   return (exponents) => {
-    const axes = [0, 1, 2].sort((a, b) => exponents[a] - exponents[b]).flatMap((axis) =>
-      new Array<number>(exponents[axis]).fill(axis)
-    );
+    const byPower = [0, 1, 2].sort((a, b) => exponents[a] - exponents[b]);
+    const axes = byPower.flatMap((axis) => new Array<number>(exponents[axis]).fill(axis));
     return axes.length === 0 ? densityDeviation : coefficient(axes);
   };
 }
 
-/** The populations with those coefficients, up to an order. */
+/** The populations of a regularised cell, with the Hermite coefficients up to an order. */
 export function regularizedPopulations(state: Hydrodynamics, order: number = Infinity): Expr[] {
   return fromHermite(state.lattice, regularizedMoments(state), order);
 }
@@ -72,7 +73,10 @@ export function withStress(
   };
 }
 
-/** What is left of a stress when it relaxes at one rate, and its trace perhaps at another. */
+/**
+ * A stress after it has relaxed in D dimensions: (1 − ω) Π + (ω − ω_bulk) I tr Π / D. By default
+ * ω_bulk is ω.
+ */
 export function relaxedStress(
   lattice: Lattice,
   stress: Tensor,

@@ -88,7 +88,8 @@ const RUNS = [
 for (const [number, [subject, flow, operator]] of RUNS.entries()) {
   const count = flow.setup.frame.dimensions === 2 ? 12 : 3;
   let reference;
-  // Wasm gets every model, and the slower compilers take turns. All precisions and address widths get the first two.
+  // Wasm gets every model, and the slower compilers take turns. All precisions and address widths
+  // get the first two.
   const backends = everyBackend.filter(({ name }) =>
     IS_LONG || number < 2 || ["wasm f64", number % 2 ? "native f32" : "webgpu"].includes(name)
   );

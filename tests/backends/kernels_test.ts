@@ -16,8 +16,8 @@ import { assertClose } from "../support/flows.ts";
 import { everyBackend, interpreter } from "../support/models.ts";
 import { testWith } from "../support/system.ts";
 
-// Each maps [−1, 1] into itself with a modest slope, so that round-off stays small. On plain
-// numbers the language folds to JavaScript's arithmetic, which is the reference.
+// Each operation maps [−1, 1] into itself with a modest slope, so that round-off stays small. On
+// plain numbers the language folds to JavaScript's arithmetic, which is the reference.
 const OPERATIONS = [
   (a, b) => k.mul(0.5, k.add(a, b)),
   (a, b) => k.mul(0.5, k.sub(a, b)),
@@ -51,13 +51,9 @@ const columns = [1, 2, 3].map((seed) =>
   Array.from({ length: LENGTH }, (_, x) => Math.fround(Math.sin(seed + x * seed * 1.7)))
 );
 
-for (
-  const { name, needs, epsilon, open } of [{
-    name: "the interpreter",
-    epsilon: 2 ** -52,
-    open: interpreter,
-  }, ...everyBackend]
-) {
+const INTERPRETER = { name: "the interpreter", epsilon: 2 ** -52, open: interpreter };
+
+for (const { name, needs, epsilon, open } of [INTERPRETER, ...everyBackend]) {
   const tolerance = 500 * epsilon;
   const withScope = (test) => async () => {
     const backend = await open();
@@ -111,7 +107,8 @@ for (
                 0.25,
               ]);
               values.forEach((value, c) => expected[c][x] = value);
-              [sums[0], sums[1]] = [sums[0] + values[0], sums[1] + 1];
+              sums[0] += values[0];
+              sums[1] += 1;
             }
           });
           assertClose((await backend.read(buffer)).map((array) => [...array]), expected, tolerance);
@@ -148,9 +145,10 @@ for (
           }).run();
 
           const expected = [0, 1].map(() => new Array(LENGTH).fill(0));
-          sites.forEach((x, n) =>
-            [expected[picks[n]][x]] = evaluate(steps, [columns[picks[n] ^ 1][x], columns[2][x]])
-          );
+          sites.forEach((x, n) => {
+            const [result] = evaluate(steps, [columns[picks[n] ^ 1][x], columns[2][x]]);
+            expected[picks[n]][x] = result;
+          });
           assertClose((await backend.read(target)).map((array) => [...array]), expected, tolerance);
           assertClose(
             await backend.collect(),

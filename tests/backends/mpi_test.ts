@@ -57,9 +57,13 @@ async function outcome(ranks, job, start = (command) => launch(ranks, command)) 
 }
 
 const known = new Map();
-const alone = (job) =>
-  known.get(JSON.stringify(job)) ??
-    known.set(JSON.stringify(job), outcome(1, job)).get(JSON.stringify(job));
+
+/** The outcome of a job on one rank, which is run only once. */
+function alone(job) {
+  const key = JSON.stringify(job);
+  if (!known.has(key)) known.set(key, outcome(1, job));
+  return known.get(key);
+}
 
 function assertSame(actual, expected, tolerance = 1e-6) {
   assert.deepEqual(actual.cells, expected.cells);
@@ -169,7 +173,8 @@ testWith(
       return stdout;
     };
     using folder = scratch();
-    // In place of ssh: a host's name is its address, and its processes get a host name of their own.
+    // In place of ssh: a host's name is its address, and its processes get a host name of their
+    // own.
     const agent = `${folder.path}/agent`;
     Deno.writeTextFileSync(
       agent,

@@ -14,10 +14,14 @@ function answerOf(path) {
   return answer;
 }
 
+/** The system's toolchain, with a count of its builds. */
 function counting() {
   const toolchain = findToolchain();
   const counted = { ...toolchain, builds: 0 };
-  counted.build = (...args) => (counted.builds++, toolchain.build(...args));
+  counted.build = (...args) => {
+    counted.builds++;
+    toolchain.build(...args);
+  };
   return counted;
 }
 
@@ -103,19 +107,18 @@ testWith("cc", "two runs fill one cache at once, and leave only whole entries", 
 
 testWith("cc", "without a working compiler, the message says what to install or use", async () => {
   using folder = scratch();
-  // It answers questions, and fails to link.
+  // This compiler lists its macros, but fails to link.
   const broken = `${folder.path}/broken`;
   Deno.writeTextFileSync(
     broken,
     '#!/bin/sh\ncase "$*" in *-shared*) echo "cannot find crti.o" >&2; exit 1;; esac\n',
     { mode: 0o700 },
   );
-  for (
-    const [CC, fault] of [[
-      "no-such-compiler",
-      /"no-such-compiler" does not work: it was not found/,
-    ], [broken, /cannot find crti\.o/]]
-  ) {
+  const faults = [
+    ["no-such-compiler", /"no-such-compiler" does not work: it was not found/],
+    [broken, /cannot find crti\.o/],
+  ];
+  for (const [CC, fault] of faults) {
     const { code, stderr } = await cylinder(folder, "a", { CC });
     assert.equal(code, 2);
     assert.match(stderr, fault);

@@ -1,4 +1,4 @@
-/** From triangles as CAD programs write them to surfaces with a sure inside. */
+/** Repairs triangles as CAD programs write them, into surfaces that have a well-defined inside. */
 import type { Bounds, Point } from "../shape.ts";
 import { orientShells, type Rim, type Shell, turnOver } from "./shells.ts";
 import { edgeRings, type Mesh, weld } from "./topology.ts";
@@ -7,9 +7,9 @@ import { ODD_DIRECTION, Triangle } from "./triangle.ts";
 /** A hole is closed if its lid has less than this share of the whole surface's area. */
 const SMALL_HOLE = 0.25;
 
-/** What became of some triangles. */
+/** A repaired surface. */
 export interface Repaired {
-  /** Closed, and facing outwards. A point is inside where they wind round it. */
+  /** The closed pieces, facing outwards. A point is inside where they wind round it. */
   readonly solids: Mesh;
   /** Open or flat pieces, which have no inside and yet block the flow. */
   readonly sheets: Mesh;
@@ -26,8 +26,6 @@ export interface Repaired {
   }[];
 }
 
-const triangle = new Triangle();
-
 function boundsOf(vertices: Float64Array, corners: Uint32Array): Bounds {
   const min = [Infinity, Infinity, Infinity];
   const max = min.map((x) => -x);
@@ -41,6 +39,7 @@ function boundsOf(vertices: Float64Array, corners: Uint32Array): Bounds {
 }
 
 function sumOver(mesh: Mesh, value: (triangle: Triangle) => number): number {
+  const triangle = new Triangle();
   let sum = 0;
   for (let t = 0; 3 * t < mesh.corners.length; t++) sum += value(triangle.load(mesh, t));
   return sum;
@@ -56,14 +55,18 @@ function vertexOf({ vertices }: Mesh, vertex: number): Point {
 
 function joined(vertices: Float64Array, parts: readonly Uint32Array[]): Mesh {
   const corners = new Uint32Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((start, part) => (corners.set(part, start), start + part.length), 0);
+  let start = 0;
+  for (const part of parts) {
+    corners.set(part, start);
+    start += part.length;
+  }
   return { vertices, corners };
 }
 
 /** A shell, with its lids if it can be closed. */
 class Piece {
   readonly bounds: Bounds;
-  /** Negative if its triangles face inwards, and 0 for a sheet. */
+  /** The enclosed volume. It is negative if the triangles face inwards, and 0 for a sheet. */
   readonly volume: number = 0;
   readonly mesh: Mesh;
 
@@ -71,24 +74,30 @@ class Piece {
     this.mesh = own;
     this.bounds = boundsOf(own.vertices, own.corners);
     if (!lids) return;
+
     const closed = lids.length > 0 ? joined(own.vertices, [own.corners, ...lids]) : own;
     const [x, y, z] = this.bounds.min;
     const volume = sumOver(closed, (t) => t.facing(t.ax - x, t.ay - y, t.az - z) / 6);
-    if (Math.abs(volume) > 2 * tolerance * areaOf(closed)) {
-      [this.mesh, this.volume] = [closed, volume];
-    }
+    const isFlat = !(Math.abs(volume) > 2 * tolerance * areaOf(closed));
+    if (isFlat) return;
+    this.mesh = closed;
+    this.volume = volume;
   }
 
+  /** Whether another piece lies inside this one. */
   holds({ bounds: { min, max }, mesh }: Piece): boolean {
-    const point = vertexOf(mesh, mesh.corners[0]);
-    return min.every((low, axis) =>
+    const isWithinBounds = min.every((low, axis) =>
       low > this.bounds.min[axis] && max[axis] < this.bounds.max[axis]
-    ) &&
-      sumOver(this.mesh, (t) => t.winding(point, ODD_DIRECTION)) !== 0;
+    );
+    const point = vertexOf(mesh, mesh.corners[0]);
+    return isWithinBounds && sumOver(this.mesh, (t) => t.winding(point, ODD_DIRECTION)) !== 0;
   }
 }
 
-/** Turns solids outwards. One that lies in another and faces against it stays a cavity. */
+/**
+ * Turns solids outwards, and returns their total volume. A solid that lies in another and faces
+ * against it stays a cavity.
+ */
 function turnOutwards(solids: readonly Piece[]): number {
   const largestFirst = solids.toSorted((a, b) => Math.abs(b.volume) - Math.abs(a.volume));
   const facing = [-1, 1].map((sign) => largestFirst.filter(({ volume }) => volume * sign > 0));
@@ -97,13 +106,19 @@ function turnOutwards(solids: readonly Piece[]): number {
       largestFirst.find((other) => other.holds(piece))!.volume * piece.volume < 0;
     return isCavity ? -1 : 1;
   });
-  return largestFirst.reduce((total, { volume, mesh: { corners } }, k) => {
-    for (let t = 0; volume * signs[k] < 0 && 3 * t < corners.length; t++) turnOver(corners, t);
-    return total + signs[k] * Math.abs(volume);
-  }, 0);
+
+  let total = 0;
+  largestFirst.forEach(({ volume, mesh: { corners } }, k) => {
+    const facesWrongWay = volume * signs[k] < 0;
+    if (facesWrongWay) {
+      for (let t = 0; 3 * t < corners.length; t++) turnOver(corners, t);
+    }
+    total += signs[k] * Math.abs(volume);
+  });
+  return total;
 }
 
-/** A fan from each rim to its centroid, which becomes a new vertex. */
+/** Makes a lid for each rim: a fan of triangles to its centroid, which becomes a new vertex. */
 function withLids(
   mesh: Mesh,
   shells: readonly Shell[],
@@ -115,9 +130,9 @@ function withLids(
   rims.forEach((rim, k) => {
     const center = mesh.vertices.length / 3 + k;
     for (const [from] of rim.edges) {
-      vertexOf(mesh, from).forEach((x, axis) =>
-        vertices[3 * center + axis] += x / rim.edges.length
-      );
+      for (let axis = 0; axis < 3; axis++) {
+        vertices[3 * center + axis] += mesh.vertices[3 * from + axis] / rim.edges.length;
+      }
     }
     lids.set(rim, Uint32Array.from(rim.edges.flatMap(([from, to]) => [to, from, center])));
   });
@@ -126,25 +141,26 @@ function withLids(
 
 /** Repairs triangles given as nine coordinates each. Their normals and their order play no part. */
 export function repair(coordinates: Float64Array, closesHoles: boolean): Repaired {
-  const loose = boundsOf(coordinates, new Uint32Array(coordinates.length / 3).map((_, k) => k));
-  const size = Math.max(...loose.max.map((end, axis) => end - loose.min[axis]));
+  const extent = boundsOf(coordinates, new Uint32Array(coordinates.length / 3).map((_, k) => k));
+  const size = Math.max(...extent.max.map((end, axis) => end - extent.min[axis]));
   const tolerance = Math.min(
-    2 ** -21 * Math.max(...[...loose.min, ...loose.max].map(Math.abs)),
+    2 ** -21 * Math.max(...[...extent.min, ...extent.max].map(Math.abs)),
     2 ** -14 * size,
   );
+
   const mesh = weld(coordinates, tolerance);
   const area = areaOf(mesh);
   const shells = orientShells(mesh, edgeRings(mesh));
   const { vertices, lids } = withLids(mesh, shells);
+
   const holes: Repaired["holes"][number][] = [];
   const pieces = shells.flatMap(({ triangles, rims }) => {
     const corners = new Uint32Array(3 * triangles.length).map((_, k) =>
       mesh.corners[3 * triangles[Math.floor(k / 3)] + k % 3]
     );
-    const closes = rims.every((rim) =>
-      !rim.isHole ||
-      (closesHoles && areaOf({ vertices, corners: lids.get(rim)! }) < SMALL_HOLE * area)
-    );
+    const canClose = (rim: Rim): boolean =>
+      closesHoles && areaOf({ vertices, corners: lids.get(rim)! }) < SMALL_HOLE * area;
+    const closes = rims.every((rim) => !rim.isHole || canClose(rim));
     const piece = new Piece(
       { vertices, corners },
       closes ? rims.map((rim) => lids.get(rim)!) : undefined,
@@ -161,6 +177,7 @@ export function repair(coordinates: Float64Array, closesHoles: boolean): Repaire
     }
     return [piece];
   });
+
   const solids = pieces.filter(({ volume }) => volume !== 0);
   const volume = turnOutwards(solids);
   const sheets = pieces.filter(({ volume }) => volume === 0);

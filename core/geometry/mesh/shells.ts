@@ -5,7 +5,10 @@ import { type Mesh, nextEdge } from "./topology.ts";
 export interface Rim {
   /** The two vertices of each edge, in the shell's direction. */
   readonly edges: readonly (readonly [number, number])[];
-  /** False where other shells go on from every edge, as where two solids touch. */
+  /**
+   * Whether the rim bounds a hole. It does not if other shells go on from every edge, as where two
+   * solids touch.
+   */
   readonly isHole: boolean;
 }
 
@@ -15,14 +18,24 @@ export interface Shell {
   readonly rims: readonly Rim[];
 }
 
-/** Groups edges that are joined at their ends. */
-function rimsOf(edges: readonly { from: number; to: number; isOpen: boolean }[]): Rim[] {
+/** An edge along which a shell ends. It is open if no other triangle shares it. */
+interface RimEdge {
+  readonly from: number;
+  readonly to: number;
+  readonly isOpen: boolean;
+}
+
+/** Groups edges that are joined at their ends, by union-find. */
+function rimsOf(edges: readonly RimEdge[]): Rim[] {
   const parents = new Map<number, number>();
   const root = (vertex: number): number => {
-    for (let parent; (parent = parents.get(vertex)) !== undefined; vertex = parent) {
-      parents.set(vertex, parents.get(parent) ?? parent);
+    let current = vertex;
+    while (parents.has(current)) {
+      const parent = parents.get(current)!;
+      parents.set(current, parents.get(parent) ?? parent);
+      current = parent;
     }
-    return vertex;
+    return current;
   };
   for (const { from, to } of edges) if (root(from) !== root(to)) parents.set(root(from), root(to));
   return [...Map.groupBy(edges, ({ from }) => root(from)).values()].map((group) => ({
@@ -38,7 +51,7 @@ export function turnOver(corners: Uint32Array, triangle: number): void {
   corners[3 * triangle + 1] = first;
 }
 
-/** Finds the shells, and turns the fewer triangles of each to face as the others do. */
+/** Finds the shells, and turns triangles over so that all of a shell face as most of them did. */
 export function orientShells({ corners }: Mesh, rings: Uint32Array): Shell[] {
   const count = corners.length / 3;
   const order = new Uint32Array(count);
@@ -51,39 +64,63 @@ export function orientShells({ corners }: Mesh, rings: Uint32Array): Shell[] {
     (corners[a] === corners[b]) === (turns[triangleOf(a)] === turns[triangleOf(b)]);
 
   let end = 0;
-  for (let seed = 0; seed < count; seed++) {
-    if (shellOf[seed] >= 0) continue;
+  const visit = (triangle: number): void => {
+    shellOf[triangle] = shells.length;
+    order[end] = triangle;
+    end++;
+  };
+
+  /**
+   * Collects a new shell by a breadth-first search, and marks the triangles that face against the
+   * seed.
+   */
+  const grow = (seed: number): Uint32Array => {
     const start = end;
-    shellOf[order[end++] = seed] = shells.length;
+    visit(seed);
     for (let next = start; next < end; next++) {
       for (let edge = 3 * order[next]; edge < 3 * order[next] + 3; edge++) {
         const twin = rings[edge];
         const other = triangleOf(twin);
         if (rings[twin] !== edge || shellOf[other] >= 0) continue;
         turns[other] = Number(agree(edge, twin));
-        shellOf[order[end++] = other] = shells.length;
+        visit(other);
       }
     }
-    const triangles = order.subarray(start, end);
-    const loose = [];
-    const most = Number(2 * triangles.reduce((sum, t) => sum + turns[t], 0) > triangles.length);
+    return order.subarray(start, end);
+  };
+
+  /** An edge is on a rim if more of its shell's triangles run along it this way than back. */
+  const isOnRim = (edge: number): boolean => {
+    let surplus = 1;
+    for (let other = rings[edge]; other !== edge; other = rings[other]) {
+      if (shellOf[triangleOf(other)] !== shells.length) continue;
+      surplus += agree(edge, other) ? Number(other < edge) : -1;
+    }
+    return surplus > 0;
+  };
+
+  for (let seed = 0; seed < count; seed++) {
+    if (shellOf[seed] >= 0) continue;
+    const triangles = grow(seed);
+    const turned = triangles.reduce((sum, triangle) => sum + turns[triangle], 0);
+    if (2 * turned > triangles.length) {
+      for (const triangle of triangles) turns[triangle] ^= 1;
+    }
+
+    const rimEdges: RimEdge[] = [];
     for (const triangle of triangles) {
       for (let edge = 3 * triangle; edge < 3 * triangle + 3; edge++) {
-        // The edge is on a rim if more of the shell's triangles run along it this way than back.
-        let surplus = 1;
-        for (let other = rings[edge]; other !== edge; other = rings[other]) {
-          if (shellOf[triangleOf(other)] !== shells.length) continue;
-          surplus += agree(edge, other) ? Number(other < edge) : -1;
-        }
-        if (surplus <= 0) continue;
+        if (!isOnRim(edge)) continue;
         const ends = [corners[edge], corners[nextEdge(edge)]];
-        const [from, to] = turns[triangle] === most ? ends : ends.reverse();
-        loose.push({ from, to, isOpen: rings[edge] === edge });
+        const [from, to] = turns[triangle] ? ends.toReversed() : ends;
+        rimEdges.push({ from, to, isOpen: rings[edge] === edge });
       }
     }
-    for (const triangle of triangles) turns[triangle] ^= most;
-    shells.push({ triangles, rims: rimsOf(loose) });
+    shells.push({ triangles, rims: rimsOf(rimEdges) });
   }
-  turns.forEach((turn, triangle) => turn && turnOver(corners, triangle));
+
+  for (let triangle = 0; triangle < count; triangle++) {
+    if (turns[triangle]) turnOver(corners, triangle);
+  }
   return shells;
 }

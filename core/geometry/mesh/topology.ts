@@ -8,7 +8,7 @@ export interface Mesh {
   readonly corners: Uint32Array;
 }
 
-/** For each of `count` items, the first one that is the same. */
+/** For each of `count` items, finds the first item that is equal to it. */
 function firstEquals(
   count: number,
   hash: (item: number) => number,
@@ -26,6 +26,7 @@ function firstEquals(
   return firsts;
 }
 
+/** Mixes one more 32-bit word into a hash. */
 function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word ^ word >>> 16, 0x9e3779b1);
   return product ^ product >>> 15;
@@ -36,7 +37,10 @@ export function nextEdge(edge: number): number {
   return edge % 3 === 2 ? edge - 2 : edge + 1;
 }
 
-/** For each half-edge, the next one between the same two vertices, in a ring. An open one is its own. */
+/**
+ * Links the half-edges between the same two vertices into a ring, and returns the next of each. An
+ * open edge is its own next.
+ */
 export function edgeRings({ corners }: Mesh): Uint32Array {
   const low = (edge: number): number => Math.min(corners[edge], corners[nextEdge(edge)]);
   const high = (edge: number): number => Math.max(corners[edge], corners[nextEdge(edge)]);
@@ -46,13 +50,15 @@ export function edgeRings({ corners }: Mesh): Uint32Array {
     (a, b) => low(a) === low(b) && high(a) === high(b),
   );
   rings.forEach((first, edge) => {
-    if (first !== edge) [rings[edge], rings[first]] = [rings[first], edge];
+    if (first === edge) return;
+    rings[edge] = rings[first];
+    rings[first] = edge;
   });
   return rings;
 }
 
 /** Drops the triangles that repeat a vertex, or another triangle. */
-function withoutSpares({ vertices, corners }: Mesh): Mesh {
+function withoutDuplicates({ vertices, corners }: Mesh): Mesh {
   const least = (t: number): number =>
     Math.min(corners[3 * t], corners[3 * t + 1], corners[3 * t + 2]);
   const most = (t: number): number =>
@@ -64,13 +70,16 @@ function withoutSpares({ vertices, corners }: Mesh): Mesh {
     (t) => mix(mix(mix(0, least(t)), middle(t)), most(t)),
     (a, b) => least(a) === least(b) && middle(a) === middle(b) && most(a) === most(b),
   );
+
   const keeps = firsts.map((first, t) =>
     Number(first === t && least(t) < middle(t) && middle(t) < most(t))
   );
   const kept = new Uint32Array(3 * keeps.reduce((sum, keep) => sum + keep, 0));
   let next = 0;
   for (let edge = 0; edge < corners.length; edge++) {
-    if (keeps[edge / 3 | 0]) kept[next++] = corners[edge];
+    if (!keeps[edge / 3 | 0]) continue;
+    kept[next] = corners[edge];
+    next++;
   }
   return { vertices, corners: kept };
 }
@@ -81,7 +90,9 @@ function closeCracks(mesh: Mesh, tolerance: number): Mesh {
   const rings = edgeRings(mesh);
   const buckets = new Map<number, number[]>();
   const joined = new Map<number, number>();
-  // Bucket 8 is its own; 0 to 7 are those that its neighbours may lie in.
+
+  // Vertices are hashed by the cube that they lie in. Corner 8 gives a vertex's own cube, and
+  // corners 0 to 7 give the cubes that a vertex near it may lie in.
   const shift = (corner: number, axis: number): number =>
     corner === 8 ? 0 : (corner >> axis & 1) - 0.5;
   const bucketOf = (vertex: number, corner: number): number =>
@@ -94,6 +105,7 @@ function closeCracks(mesh: Mesh, tolerance: number): Mesh {
     [0, 1, 2].every((axis) =>
       Math.abs(vertices[3 * a + axis] - vertices[3 * b + axis]) <= tolerance
     );
+
   corners.forEach((vertex, edge) => {
     if (rings[edge] !== edge || joined.has(vertex)) return;
     const keys = Array.from({ length: 8 }, (_, corner) => bucketOf(vertex, corner));
@@ -105,13 +117,16 @@ function closeCracks(mesh: Mesh, tolerance: number): Mesh {
     if (twin === undefined) buckets.set(own, [...buckets.get(own) ?? [], vertex]);
   });
   if (joined.size === 0) return mesh;
-  return withoutSpares({
+  return withoutDuplicates({
     vertices,
     corners: corners.map((vertex) => joined.get(vertex) ?? vertex),
   });
 }
 
-/** The mesh of some triangles, given as nine coordinates each. */
+/**
+ * Builds a mesh from triangles of nine coordinates each. Equal vertices are joined, and so are near
+ * ones on open edges.
+ */
 export function weld(vertices: Float64Array, tolerance: number): Mesh {
   // Adding zero turns −0 into 0, so that equal numbers have equal bits.
   for (let k = 0; k < vertices.length; k++) vertices[k] += 0;
@@ -127,5 +142,5 @@ export function weld(vertices: Float64Array, tolerance: number): Mesh {
       vertices[3 * a] === vertices[3 * b] && vertices[3 * a + 1] === vertices[3 * b + 1] &&
       vertices[3 * a + 2] === vertices[3 * b + 2],
   );
-  return closeCracks(withoutSpares({ vertices, corners }), tolerance);
+  return closeCracks(withoutDuplicates({ vertices, corners }), tolerance);
 }

@@ -1,21 +1,30 @@
 import { check, oneOf, optional, options, show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import { add, div, type Expr, mul, sub, uniform } from "../../kernel/expression.ts";
+import type { Cell } from "../../lattice/cell.ts";
 import { centralMoments, impulseMoments, type Moments, shifted } from "../../lattice/cumulants.ts";
 import { fromHermite, orderOf } from "../../lattice/hermite.ts";
 import { CS2 } from "../../lattice/lattice.ts";
 import { type Exponents, fromMoments, memoized } from "../../lattice/moments.ts";
-import { relaxAll } from "./bgk.ts";
+import { relaxBgk } from "./bgk.ts";
 import { Collision } from "../../solver/collision.ts";
 import { type BulkOption, bulkRate, bulkSchema, bulkTime, rateSchema } from "./options.ts";
 import { relaxedStress } from "../../lattice/regularized.ts";
 
 /** The forms of {@linkcode enhancedBgk}. */
 export interface EnhancedBgkOptions extends BulkOption {
-  /** `"short"` drops terms of order Mach³, and has no bulk viscosity of its own. Default: `"full"`. */
+  /**
+   * `"short"` drops terms of order Mach³, and has no bulk viscosity of its own. Default: `"full"`.
+   */
   readonly form?: "full" | "short";
-  /** The rates of the third and the fourth central moments. Default: 1.98, the paper's most stable. A `bulkViscosity` needs lower ones, such as 1.2. */
+  /**
+   * The rate of the third central moments. Default: 1.98, the paper's most stable. A
+   * `bulkViscosity` needs a lower one, such as 1.2.
+   */
   readonly thirdOrderRate?: number;
+  /**
+   * The rate of the fourth central moment. Default: 1.98. A `bulkViscosity` needs a lower one too.
+   */
   readonly fourthOrderRate?: number;
 }
 
@@ -26,17 +35,67 @@ const schema = options({
   bulkViscosity: bulkSchema,
 });
 
-/** How far a plain central moment of third or fourth order is from rest, given the Hermite ones. */
-function distance(central: Moments, exponents: Exponents): Expr {
+/** κ − κ_eq for a central moment of third or fourth order, from the central Hermite moments. */
+function nonEquilibriumPart(central: Moments, exponents: Exponents): Expr {
   const lower = orderOf(exponents) === 4
     ? add(central([2, 0, 0]), central([0, 2, 0]))
     : central(exponents[0] === 1 ? [1, 0, 0] : [0, 1, 0]);
   return add(central(exponents), mul(CS2, lower));
 }
 
+/** The relaxation rate of each order of central moments, from the second to the fourth. */
+type RatesByOrder = Readonly<Record<number, Expr>>;
+
+/** The short form: BGK, plus populations whose higher central moments are (ω − ωₙ) (κ − κ_eq). */
+function relaxShort(cell: Cell, rates: RatesByOrder): Expr[] {
+  const central = centralMoments(cell);
+  const kept = memoized((exponents) => {
+    const order = orderOf(exponents);
+    if (order < 3) return 0;
+    return mul(sub(rates[2], rates[order]), nonEquilibriumPart(central, exponents));
+  });
+  const extra = fromMoments(cell.lattice, shifted(kept, cell.velocity));
+  return relaxBgk(cell, rates[2]).map((f, i) => add(f, extra[i]));
+}
+
 /**
- * The enhanced BGK collision of Karlin et al., on D2Q9: each order of central moments relaxes at a
- * rate of its own.
+ * The full form. It works on central Hermite moments, which are small near rest and so keep their
+ * digits in f32.
+ */
+function relaxFull(cell: Cell, rates: RatesByOrder, bulk: Expr | undefined): Expr[] {
+  const { lattice, velocity, density, densityDeviation } = cell;
+  const central = centralMoments(cell);
+  const stress = relaxedStress(lattice, cell.nonEquilibriumStress, rates[2], bulk);
+  const impulse = impulseMoments(cell.force);
+
+  const relaxed = memoized((exponents) => {
+    const order = orderOf(exponents);
+    if (order === 0) return density;
+    if (order === 1) return impulse(exponents);
+    if (order === 2) return stress[exponents[0] > 0 ? 0 : 1][exponents[1] > 0 ? 1 : 0];
+    const kept = mul(sub(1, rates[order]), nonEquilibriumPart(central, exponents));
+    if (order === 3) return add(kept, impulse(exponents));
+    return sub(kept, mul(CS2, add(stress[0][0], stress[1][1])));
+  });
+
+  const moments = shifted(relaxed, velocity);
+  return fromHermite(
+    lattice,
+    (exponents) => orderOf(exponents) === 0 ? densityDeviation : moments(exponents),
+  );
+}
+
+/**
+ * The enhanced BGK collision of Karlin et al., on D2Q9. Each order n of the central moments relaxes
+ * at a rate of its own:
+ *
+ * ```text
+ * κ_pq = Σ f (cx − ux)^p (cy − uy)^q
+ * κ*   = κ − ωₙ (κ − κ_eq)
+ * ```
+ *
+ * In equilibrium κ₂₀ = κ₀₂ = ρ/3 and κ₂₂ = ρ/9, and the other moments above the density are 0. The
+ * viscosity sets ω₂, but a `bulkViscosity` gives the trace κ₂₀ + κ₀₂ another rate.
  *
  * @example
  * ```ts
@@ -52,9 +111,8 @@ export function enhancedBgk(settings: EnhancedBgkOptions = {}): Collision {
   );
   if (form === "short" && bulkViscosity !== undefined) {
     throw new CaseError(
-      `enhancedBgk.bulkViscosity = ${
-        show(bulkViscosity)
-      } is not part of the short form.\nUse form: "full".`,
+      `enhancedBgk.bulkViscosity = ${show(bulkViscosity)} is not part of the short form.\n` +
+        'Use form: "full".',
     );
   }
   return new Collision("enhancedBgk", { form, thirdOrderRate, fourthOrderRate, bulkViscosity }, {
@@ -62,40 +120,13 @@ export function enhancedBgk(settings: EnhancedBgkOptions = {}): Collision {
     otherTimes: (...input) => ({ ...bulkTime(bulkViscosity)(...input), odd: 1, even: 1 }),
     equilibriumOrder: form === "full" ? Infinity : 2,
     collide(cell, relaxationTime, units): Expr[] {
-      const { lattice, velocity, density, densityDeviation } = cell;
-      const rate = div(1, relaxationTime);
-      const central = centralMoments(cell);
-      const rates = [0, 0, 0, uniform(thirdOrderRate), uniform(fourthOrderRate)];
-      if (form === "short") {
-        // Eq. 17 is BGK, plus what the slower moments keep, seen from the frame at rest.
-        const kept: Moments = (exponents) =>
-          orderOf(exponents) < 3
-            ? 0
-            : mul(sub(rate, rates[orderOf(exponents)]), distance(central, exponents));
-        const extra = fromMoments(lattice, shifted(memoized(kept), velocity));
-        return relaxAll(cell, rate).map((f, i) => add(f, extra[i]));
-      }
-      const stress = relaxedStress(
-        lattice,
-        cell.nonEquilibriumStress,
-        rate,
-        bulkRate(bulkViscosity, units, 2),
-      );
-      const impulse = impulseMoments(cell.force);
-      const relaxed = memoized((exponents) => {
-        const order = orderOf(exponents);
-        if (order === 0) return density;
-        if (order === 2) return stress[exponents[0] > 0 ? 0 : 1][exponents[1] > 0 ? 1 : 0];
-        const left = order === 1 ? 0 : mul(sub(1, rates[order]), distance(central, exponents));
-        return order === 4
-          ? sub(left, mul(CS2, add(stress[0][0], stress[1][1])))
-          : add(left, impulse(exponents));
-      });
-      const moments = shifted(relaxed, velocity);
-      return fromHermite(
-        lattice,
-        (exponents) => orderOf(exponents) === 0 ? densityDeviation : moments(exponents),
-      );
+      const rates = {
+        2: div(1, relaxationTime),
+        3: uniform(thirdOrderRate),
+        4: uniform(fourthOrderRate),
+      };
+      if (form === "short") return relaxShort(cell, rates);
+      return relaxFull(cell, rates, bulkRate(bulkViscosity, units, 2));
     },
   });
 }

@@ -19,8 +19,8 @@ import { regularizedPopulations, relaxedStress, withStress } from "../../lattice
 export interface HybridOptions extends EquilibriumOption, BulkOption {
   /**
    * The share of the stress that the populations give; finite differences give the rest. 1 is
-   * `recursiveRegularized`, and less damps the smallest eddies more. `"dynamic"` sets it per cell so
-   * that the damping is that of Vreman's model. Default: 0.98.
+   * `recursiveRegularized`, and less damps the smallest eddies more. `"dynamic"` sets it per cell
+   * so that the damping is that of Vreman's model. Default: 0.98.
    */
   readonly sigma?: number | "dynamic";
   /** Cancels the error of order Mach³ in the viscous stress (Astoul et al. 2021). Default: off. */
@@ -28,8 +28,12 @@ export interface HybridOptions extends EquilibriumOption, BulkOption {
 }
 
 /**
- * Jacob et al. 2018, eq. 50, with L = |∇u| / |∇²u|. Their τ must be the discrete one here, as in the
- * blend. The floor makes σ = 1 where the flow is uniform.
+ * The blend at which the collision dissipates as much as Vreman's eddy viscosity νₜ would (Jacob et
+ * al. 2018): σ = 1 / (1 + 6 νₜ L² / (cs² τ)), with L = |∇u| / |∇²u|.
+ *
+ * The code multiplies through by cs² τ |∇²u|², and adds a floor that makes σ = 1 in uniform flow.
+ * The paper has τ = ν / cs², but it must be the discrete relaxation time here, as in the blend
+ * itself.
  */
 export function dynamicSigma(cell: Cell, relaxationTime: Expr): Expr {
   const gradient = cell.velocityGradient.flat();
@@ -44,8 +48,10 @@ export function dynamicSigma(cell: Cell, relaxationTime: Expr): Expr {
 }
 
 /**
- * Minus the divergence of the third moments that the lattice lacks: ρu³ along each axis, and ρuvw on
- * D3Q19. The paper prints the opposite sign, and a term that only its non-orthogonal basis needs.
+ * The correction ψ of Astoul et al. 2021: minus the divergence of the third moments that the
+ * lattice lacks. On the diagonal, ψₓₓ = −ρ ∂(u³)/∂x. On D3Q19 also ψₓᵧ = −ρ ∂(uvw)/∂z, and so on by
+ * symmetry. The paper prints the opposite sign, and a further term that only its non-orthogonal
+ * basis needs.
  */
 function cubicDefect({ lattice, neighbor, inertia }: Cell): Tensor {
   return tensor(lattice, (i, j) => {
@@ -71,8 +77,17 @@ const schema = options({
 });
 
 /**
- * The hybrid recursive regularised collision (Jacob et al. 2018). The mismatch between two estimates
- * of the stress acts as a hyperviscosity, so it needs no subgrid model.
+ * The hybrid recursive regularised collision (Jacob et al. 2018). It is `recursiveRegularized`, but
+ * the stress that relaxes is a blend of the populations' own, Π, and one from the strain rate S by
+ * finite differences:
+ *
+ * ```text
+ * Π_blend = σ (Π + ψ/2) − (1 − σ) 2ρ cs² τ S
+ * Π*      = (1 − ω) Π_blend + ψ/2
+ * ```
+ *
+ * ψ is the `machCorrection`, or else zero. The mismatch between the two estimates of the stress
+ * acts as a hyperviscosity, so the collision needs no subgrid model.
  *
  * @example
  * ```ts
@@ -98,20 +113,17 @@ export function hybridRegularized(settings: HybridOptions = {}): Collision {
       const share = sigma === "dynamic" ? dynamicSigma(cell, relaxationTime) : uniform(sigma);
       const strain = strainOf(cell);
       const defect = machCorrection ? cubicDefect(cell) : tensor(lattice, () => 0);
-      const blended = tensor(lattice, (i, j) =>
-        sub(
-          mul(share, add(nonEquilibriumStress[i][j], mul(0.5, defect[i][j]))),
-          mul(mul(2 * CS2, sub(1, share), relaxationTime, inertia), strain[i][j]),
-        ));
-      const relaxed = relaxedStress(
-        lattice,
-        blended,
-        div(1, relaxationTime),
-        bulkRate(bulkViscosity, units, lattice.dimensions),
-      );
-      return regularizedPopulations(
-        withStress(cell, 1, tensor(lattice, (i, j) => add(relaxed[i][j], mul(0.5, defect[i][j])))),
-      );
+      const blended = tensor(lattice, (i, j) => {
+        const fromPopulations = add(nonEquilibriumStress[i][j], mul(0.5, defect[i][j]));
+        const strainFactor = mul(2 * CS2, sub(1, share), relaxationTime, inertia);
+        return sub(mul(share, fromPopulations), mul(strainFactor, strain[i][j]));
+      });
+
+      const rate = div(1, relaxationTime);
+      const bulk = bulkRate(bulkViscosity, units, lattice.dimensions);
+      const relaxed = relaxedStress(lattice, blended, rate, bulk);
+      const stress = tensor(lattice, (i, j) => add(relaxed[i][j], mul(0.5, defect[i][j])));
+      return regularizedPopulations(withStress(cell, 1, stress));
     },
   });
 }

@@ -1,17 +1,20 @@
 import { check, number, oneOf, optional, options } from "../../base/check.ts";
 import { add, div, type Expr, mul, sub, uniform } from "../../kernel/expression.ts";
 import { tensor } from "../../lattice/cell.ts";
-import { relaxAll } from "./bgk.ts";
+import { relaxBgk } from "./bgk.ts";
 import { Collision } from "../../solver/collision.ts";
 import { stressPopulations } from "../../lattice/regularized.ts";
 
 /** The forms of {@linkcode modifiedBgk}. */
 export interface ModifiedBgkOptions {
-  /** The paper's A: how much slower than the stress the other moments relax. Default: 0.05. */
+  /**
+   * The shift A: how much longer the relaxation time of the higher moments is than that of the
+   * stress. Default: 0.05.
+   */
   readonly shift?: number;
   /**
-   * `"pressure"` is the paper's own (D2G9, Guo et al. 2000), which takes the pressure from the moving
-   * populations and so does not conserve its integral exactly. Default: `"incompressible"`.
+   * `"pressure"` is the paper's own (D2G9, Guo et al. 2000), which takes the pressure from the
+   * moving populations and so does not conserve its integral exactly. Default: `"incompressible"`.
    */
   readonly equilibrium?: "incompressible" | "compressible" | "pressure";
 }
@@ -25,9 +28,18 @@ const schema = options({
 });
 
 /**
- * BGK with a source in the strain rate that cancels part of its viscosity (Yang et al. 2014). So it
- * reaches a lower viscosity than `bgk` before it blows up. The paper's eq. 10 lacks a half on the
- * force; the cell's stress has it.
+ * BGK at a longer relaxation time, with a source that takes the extra viscosity away again (Yang et
+ * al. 2014). With the `shift` A, the non-equilibrium stress Π and the force term F of Guo et al.
+ * 2002:
+ *
+ * ```text
+ * ω  = 1 / (τ + A)
+ * f* = f − ω (f − f_eq) + (1 − ω/2) F + (ω − 1/τ) w (cc − cs² I) : Π / (2 cs⁴)
+ * ```
+ *
+ * So the stress relaxes at 1/τ and all higher moments at ω, and the collision reaches a lower
+ * viscosity than `bgk` before it blows up. In the paper, the force's part of the strain rate lacks
+ * a factor ½; the code has it.
  *
  * @example
  * ```ts
@@ -48,12 +60,10 @@ export function modifiedBgk(settings: ModifiedBgkOptions = {}): Collision {
     collide(cell, relaxationTime): Expr[] {
       const { lattice, nonEquilibriumStress } = cell;
       const rate = div(1, add(relaxationTime, uniform(shift)));
-      const lacking = sub(rate, div(1, relaxationTime));
-      const source = stressPopulations(
-        lattice,
-        tensor(lattice, (i, j) => mul(lacking, nonEquilibriumStress[i][j])),
-      );
-      return relaxAll(cell, rate).map((f, i) => add(f, source[i]));
+      const difference = sub(rate, div(1, relaxationTime));
+      const stress = tensor(lattice, (i, j) => mul(difference, nonEquilibriumStress[i][j]));
+      const source = stressPopulations(lattice, stress);
+      return relaxBgk(cell, rate).map((f, i) => add(f, source[i]));
     },
   });
 }

@@ -9,7 +9,8 @@ import {
   uniform,
 } from "../../kernel/expression.ts";
 import type { Offset } from "../../kernel/memory.ts";
-import { rawFromHermite } from "../../lattice/hermite.ts";
+import type { Moments } from "../../lattice/cumulants.ts";
+import { orderOf, rawFromHermite } from "../../lattice/hermite.ts";
 import type { Lattice } from "../../lattice/lattice.ts";
 import {
   exponentsCarriedBy,
@@ -24,30 +25,33 @@ import { regularizedMoments, withStress } from "../../lattice/regularized.ts";
 
 /** The rates of the moments that are not shear stresses, the same on every level. */
 export interface MrtRates {
-  /** It sets the bulk viscosity. Default: 1.64 in 2D, 1.19 in 3D. */
+  /** The rate of the energy, which sets the bulk viscosity. Default: 1.64 in 2D, 1.19 in 3D. */
   readonly energy?: number;
-  /** Default: 1.54 and 1.4. */
+  /** The rate of the energy's square. Default: 1.54 in 2D, 1.4 in 3D. */
   readonly energySquared?: number;
-  /** Default: 1.9 and 1.2. */
+  /** The rate of the energy flux. Default: 1.9 in 2D, 1.2 in 3D. */
   readonly energyFlux?: number;
-  /** In 3D only. Default: 1.4. */
+  /** The rate of the fourth-order partners of the normal stresses, in 3D only. Default: 1.4. */
   readonly fourthOrderStress?: number;
-  /** In 3D only. Default: 1.98. */
+  /** The rate of the antisymmetric third-order moments, in 3D only. Default: 1.98. */
   readonly thirdOrder?: number;
 }
 
 /** A polynomial in the components of a velocity and its square. */
 type Polynomial = (c: Offset, c2: number) => number;
 
-/** Moments that share a rate, and its default. The shear stresses' rate is the viscosity's. */
+/**
+ * For each group of moments, its default rate and then its polynomials. The shear rate has no
+ * default: the viscosity sets it.
+ */
 type Groups = Partial<Record<keyof MrtRates | "shear", readonly [number, ...Polynomial[]]>>;
 
-const cyclic = (
-  polynomial: (a: number, b: number, c: number, c2: number) => number,
-): Polynomial[] =>
-  [0, 1, 2].map((i) => (c, c2) => polynomial(c[i], c[(i + 1) % 3], c[(i + 2) % 3], c2));
+/** The three polynomials that one gives when its axes are rotated. */
+function cyclic(polynomial: (a: number, b: number, c: number, c2: number) => number): Polynomial[] {
+  return [0, 1, 2].map((i) => (c, c2) => polynomial(c[i], c[(i + 1) % 3], c[(i + 2) % 3], c2));
+}
 
-/** Lallemand and Luo 2000. */
+/** The moments of D2Q9 (Lallemand and Luo 2000). */
 const PLANE: Groups = {
   shear: [NaN, ([x, y]) => x * x - y * y, ([x, y]) => x * y],
   energy: [1.64, (_, c2) => 3 * c2 - 4],
@@ -57,7 +61,7 @@ const PLANE: Groups = {
 
 const NORMAL_STRESSES: Polynomial[] = [([x], c2) => 3 * x * x - c2, ([, y, z]) => y * y - z * z];
 
-/** d'Humières et al. 2002. */
+/** The moments of D3Q19 (d'Humières et al. 2002). */
 const SPACE: Groups = {
   shear: [NaN, ...NORMAL_STRESSES, ...cyclic((a, b) => a * b)],
   energy: [1.19, (_, c2) => 19 * c2 - 30],
@@ -70,8 +74,15 @@ const SPACE: Groups = {
   thirdOrder: [1.98, ...cyclic((a, b, c) => a * (b * b - c * c))],
 };
 
-/** A polynomial as a combination of plain moments, and what a unit of it adds to each of those. */
-function inPlainMoments(
+function groupsOf(dimensions: number): Groups {
+  return dimensions === 2 ? PLANE : SPACE;
+}
+
+/**
+ * Relates a polynomial's moment to the raw moments. `reads` are the coefficients that give it from
+ * them, and `adds` is what one unit of it adds to each of them.
+ */
+function inRawMoments(
   lattice: Lattice,
   polynomial: Polynomial,
 ): { reads: number[]; adds: number[] } {
@@ -89,15 +100,15 @@ function inPlainMoments(
   };
 }
 
-const rate = optional(rateSchema);
+const optionalRate = optional(rateSchema);
 const schema = options({
   rates: optional(
     options({
-      energy: rate,
-      energySquared: rate,
-      energyFlux: rate,
-      fourthOrderStress: rate,
-      thirdOrder: rate,
+      energy: optionalRate,
+      energySquared: optionalRate,
+      energyFlux: optionalRate,
+      fourthOrderStress: optionalRate,
+      thirdOrder: optionalRate,
     }),
     {},
   ),
@@ -105,7 +116,15 @@ const schema = options({
 });
 
 /**
- * The multiple-relaxation-time collision, on D2Q9 and D3Q19, with the second-order equilibrium.
+ * The multiple-relaxation-time collision, on D2Q9 (Lallemand and Luo 2000) and D3Q19 (d'Humières et
+ * al. 2002). Each of the orthogonal moments m relaxes at a rate s of its own:
+ *
+ * ```text
+ * m* = m − s (m − m_eq) + (1 − s/2) F
+ * ```
+ *
+ * m_eq and F are that moment of the second-order equilibrium and of the force term of Guo et al.
+ * 2002. The viscosity sets the rate of the shear stresses, and `rates` sets the others.
  *
  * @example
  * ```ts
@@ -121,43 +140,41 @@ export function mrt(settings: EquilibriumOption & { readonly rates?: MrtRates } 
     equilibriumOrder: 2,
     filtersWalls: true,
     otherTimes: (_time, _units, dimensions) => ({
-      bulk: uniform(1 / (rates.energy ?? (dimensions === 2 ? PLANE : SPACE).energy![0])),
+      bulk: uniform(1 / (rates.energy ?? groupsOf(dimensions).energy![0])),
       odd: 1,
       even: 1,
     }),
     collide(cell, relaxationTime): Expr[] {
       const { lattice, populations } = cell;
       const carried = exponentsCarriedBy(lattice);
-      // The equilibrium with half the force taken away, and with half added.
-      const [before, after] = ([-1, 1] as const).map((side) =>
-        rawFromHermite(lattice, regularizedMoments(withStress(cell, side)), 2)
+
+      // The formula is computed as m* = (m_eq + F/2) + (1 − s) (m − (m_eq − F/2)). All but the
+      // factor 1 − s is done on raw moments, whose transforms take far fewer operations.
+      const equilibriumWithHalfForce = (sign: -1 | 1): Moments =>
+        rawFromHermite(lattice, regularizedMoments(withStress(cell, sign)), 2);
+      const before = equilibriumWithHalfForce(-1);
+      const after = equilibriumWithHalfForce(1);
+      const nonEquilibrium = carried.map((exponents) =>
+        orderOf(exponents) < 2 ? 0 : sub(moment(lattice, populations, exponents), before(exponents))
       );
-      const excess = carried.map((exponents) =>
-        exponents[0] + exponents[1] + exponents[2] < 2
-          ? 0
-          : sub(moment(lattice, populations, exponents), before(exponents))
-      );
-      const kept = Object.entries(lattice.dimensions === 2 ? PLANE : SPACE).flatMap(
-        ([name, [fallback, ...polynomials]]) => {
-          const rate = name === "shear"
-            ? div(1, relaxationTime)
-            : uniform(rates[name as keyof MrtRates] ?? fallback);
-          return polynomials.map((polynomial) => {
-            const { reads, adds } = inPlainMoments(lattice, polynomial);
-            return { adds, value: mul(sub(1, rate), linearCombination(reads, excess)) };
-          });
-        },
-      );
-      return fromMoments(
-        lattice,
-        memoized((exponents) => {
-          const k = carried.findIndex((known) => `${known}` === `${exponents}`);
-          return add(
-            after(exponents),
-            linearCombination(kept.map(({ adds }) => adds[k]), kept.map(({ value }) => value)),
-          );
-        }),
-      );
+
+      const groups = Object.entries(groupsOf(lattice.dimensions));
+      const relaxed = groups.flatMap(([name, [defaultRate, ...polynomials]]) => {
+        const rate = name === "shear"
+          ? div(1, relaxationTime)
+          : uniform(rates[name as keyof MrtRates] ?? defaultRate);
+        return polynomials.map((polynomial) => {
+          const { reads, adds } = inRawMoments(lattice, polynomial);
+          return { adds, value: mul(sub(1, rate), linearCombination(reads, nonEquilibrium)) };
+        });
+      });
+
+      const values = relaxed.map(({ value }) => value);
+      const rawMoments = memoized((exponents) => {
+        const k = carried.findIndex((known) => `${known}` === `${exponents}`);
+        return add(after(exponents), linearCombination(relaxed.map(({ adds }) => adds[k]), values));
+      });
+      return fromMoments(lattice, rawMoments);
     },
   });
 }

@@ -16,8 +16,9 @@ export interface EquilibriumOption {
 /** The choice of a bulk viscosity. */
 export interface BulkOption {
   /**
-   * In m²/s, or `"damped"`, which removes the bulk stress at every step. More damps sound and steadies
-   * the run. Default: the one that comes with the shear viscosity, which suits acoustics.
+   * The bulk viscosity in m²/s, or `"damped"`, which removes the bulk stress at every step. More
+   * damps sound and steadies the run. Default: the one that comes with the shear viscosity, which
+   * suits acoustics.
    */
   readonly bulkViscosity?: number | "damped";
 }
@@ -41,21 +42,27 @@ export const rateSchema: Schema<number> = number(
   (rate) => rate > 0 && rate < 2,
 );
 
-/** The rate at which the trace of the stress relaxes, if it has one of its own. */
+/**
+ * The rate at which the trace of the stress relaxes in D dimensions, ω_bulk = 1 / (½ + D
+ * ν_bulk / (2 cs²)). Returns undefined if no bulk viscosity is given, so that the trace relaxes at
+ * the shear rate.
+ */
 export function bulkRate(
   viscosity: BulkOption["bulkViscosity"],
   units: Units,
   dimensions: number,
 ): Expr | undefined {
-  if (viscosity === undefined || viscosity === "damped") return viscosity && 1;
+  if (viscosity === undefined) return undefined;
+  if (viscosity === "damped") return 1;
   return div(1, uniform(0.5 + dimensions / 2 * viscosity / units.viscosity / units.temperature));
 }
 
-/** A collision's `otherTimes`, for one that has only that rate of its own. */
+/** Makes the `otherTimes` of a collision whose only rate beside the shear rate is the bulk one. */
 export function bulkTime(
   viscosity: BulkOption["bulkViscosity"],
 ): (time: Expr, units: Units, dimensions: number) => { bulk?: Expr } {
-  return (_, units, dimensions) => ({
-    bulk: viscosity && div(1, bulkRate(viscosity, units, dimensions)!),
-  });
+  return (_, units, dimensions) => {
+    const rate = bulkRate(viscosity, units, dimensions);
+    return { bulk: rate === undefined ? undefined : div(1, rate) };
+  };
 }

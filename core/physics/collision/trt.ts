@@ -2,13 +2,21 @@ import { check, optional, options, positive } from "../../base/check.ts";
 import { add, div, type Expr, mul, sub, uniform } from "../../kernel/expression.ts";
 import { opposite } from "../../lattice/lattice.ts";
 import { Collision } from "../../solver/collision.ts";
-import { gain } from "./equilibrium.ts";
+import { equilibriumAndForce } from "./equilibrium.ts";
 import { type EquilibriumOption, equilibriumSchema } from "./options.ts";
 
 /**
- * The two-relaxation-time collision. `magic` is Λ = (τ_even − ½)(τ_odd − ½), the same on all levels
- * (Schornbaum & Rüde 2016, eq. 2.8). At the default, 3/16, straight walls lie exactly where they
- * are put, whatever the viscosity, which suits slow flows and narrow gaps.
+ * The two-relaxation-time collision. The even and the odd part of each population,
+ * f± = (fᵢ ± f₋ᵢ) / 2, relax at rates of their own, and F is the force term of Guo et al. 2002:
+ *
+ * ```text
+ * f* = f − ω⁺ (f⁺ − f⁺_eq) − ω⁻ (f⁻ − f⁻_eq) + (1 − ω⁺/2) F⁺ + (1 − ω⁻/2) F⁻
+ * Λ  = (1/ω⁺ − ½) (1/ω⁻ − ½)
+ * ```
+ *
+ * The viscosity sets ω⁺. `magic` is Λ, which sets ω⁻ and is the same on all levels (Schornbaum and
+ * Rüde 2016). At the default, 3/16, straight walls lie exactly where they are put, whatever the
+ * viscosity, which suits slow flows and narrow gaps.
  *
  * @example
  * ```ts
@@ -32,11 +40,14 @@ export function trt(settings: EquilibriumOption & { readonly magic?: number } = 
     collide(cell, relaxationTime): Expr[] {
       const even = div(1, relaxationTime);
       const odd = div(1, oddTime(relaxationTime));
+
+      // f − ω⁺f⁺ − ω⁻f⁻ is computed as [1 − (ω⁺ + ω⁻)/2] fᵢ + (ω⁻ − ω⁺)/2 f₋ᵢ.
       const kept = sub(1, mul(0.5, add(even, odd)));
       const reflected = sub(kept, sub(1, odd));
       return cell.populations.map((f, i) => {
         const mirror = i === cell.lattice.rest ? f : cell.populations[opposite(i)];
-        return add(gain(cell, i, { even, odd }), mul(kept, f), mul(reflected, mirror));
+        const source = equilibriumAndForce(cell, i, { even, odd });
+        return add(source, mul(kept, f), mul(reflected, mirror));
       });
     },
   });

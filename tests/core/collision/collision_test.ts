@@ -96,11 +96,11 @@ Deno.test("the regularised collision follows the recursion of Malaspinas 2015 on
     const without = (...skipped) =>
       axes.reduce((product, axis, k) => skipped.includes(k) ? product : product * u[axis], 1);
     let coefficient = density * without();
-    axes.forEach((a, i) =>
-      axes.forEach((b, j) =>
-        coefficient += i < j ? (1 - 1 / tau) * stress[a][b] * without(i, j) : 0
-      )
-    );
+    for (let j = 0; j < axes.length; j++) {
+      for (let i = 0; i < j; i++) {
+        coefficient += (1 - 1 / tau) * stress[axes[i]][axes[j]] * without(i, j);
+      }
+    }
     const scale = exponents.reduce((product, power) => product * [1, 3, 4.5][power], 1);
     lattice.velocities.forEach((c, i) =>
       expected[i] += lattice.weights[i] * scale * hermite(exponents, c) * coefficient
@@ -113,7 +113,7 @@ Deno.test("the regularised collision follows the recursion of Malaspinas 2015 on
   );
 });
 
-Deno.test("on D3Q19 it has the sums and differences of Jacob et al. 2018", () => {
+Deno.test("on D3Q19 the regularised collision has the sums and differences of Jacob et al. 2018", () => {
   const lattice = LATTICES.D3Q19;
   const cell = randomCell(lattice, 3);
   const kept = 1 - 1 / 0.7;
@@ -143,7 +143,7 @@ Deno.test("Smagorinsky's relaxation time is the exact root, and the molecular on
   for (let seed = 0; seed < 20; seed++) {
     const cell = randomCell(lattice, seed);
     const effective = smagorinskyRelaxation(cell, tau, constant);
-    // The strain that this time implies must give back this time (Malaspinas & Sagaut 2012, eq. 6.3).
+    // The strain that this time implies must give back this time (Malaspinas and Sagaut 2012).
     const strain = norm(cell.nonEquilibriumStress) / (2 * cell.density * effective / 3);
     assert.ok(effective > 1.4 * tau, "the model's share is large");
     assertClose((tau + 3 * constant ** 2 * strain) / effective, 1, 1e-12);

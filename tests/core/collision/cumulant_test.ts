@@ -1,4 +1,5 @@
-// Cumulants are taken here by their definition: from the logarithm of the moment generating function.
+// Cumulants are taken here by their definition: from the logarithm of the moment generating
+// function.
 import assert from "node:assert/strict";
 import * as e from "eddyline";
 import { seededNoise } from "../../../cases/flows/random.ts";
@@ -17,11 +18,11 @@ const factorials = (powers) => 2 ** powers.filter((power) => power === 2).length
 /** The product of two power series, without the powers above 2. */
 function times(a, b) {
   const product = new Array(27).fill(0);
-  POWERS.forEach((p, m) =>
-    POWERS.forEach((q, n) =>
-      p.every((power, axis) => power + q[axis] <= 2) && (product[m + n] += a[m] * b[n])
-    )
-  );
+  for (const [m, p] of POWERS.entries()) {
+    for (const [n, q] of POWERS.entries()) {
+      if (p.every((power, axis) => power + q[axis] <= 2)) product[m + n] += a[m] * b[n];
+    }
+  }
   return product;
 }
 
@@ -37,8 +38,9 @@ function cumulantsOf(f) {
   const rest = POWERS.map((powers, n) => n && moment(powers) / factorials(powers) / mass);
   const logarithm = new Array(27).fill(0);
   let term = rest;
-  for (let order = 1; order <= 6; order++, term = times(term, rest)) {
-    term.forEach((value, n) => logarithm[n] -= (-1) ** order * value / order);
+  for (let order = 1; order <= 6; order++) {
+    for (const [n, value] of term.entries()) logarithm[n] -= (-1) ** order * value / order;
+    term = times(term, rest);
   }
   return {
     mass,
@@ -73,7 +75,7 @@ for (const form of FORMS) {
     const c = whole(before);
     const found = whole(e.cumulant(form).method.collide(cell, 1 / w));
 
-    const [w3, w4, w5, A, B] = RATE_SETS[form.rates ?? "unit"](w);
+    const { sums: w3, differences: w4, mixed: w5, a: A, b: B } = RATE_SETS[form.rates ?? "unit"](w);
     const trace = c.c200 + c.c020 + c.c002;
     const dx = -(w * (2 * c.c200 - c.c020 - c.c002) + trace - 1) / 2;
     const dy = dx + 1.5 * w * (c.c200 - c.c020);
@@ -117,11 +119,12 @@ for (const form of FORMS) {
 
 Deno.test("the rate sets have their published values", () => {
   assertClose(
-    RATE_SETS.parametrized(1.9),
+    Object.values(RATE_SETS.parametrized(1.9)),
     [0.411576, 0.073733, 0.16154, -0.448889, 0.328889],
     1e-6,
   );
-  const magic = RATE_SETS.magic(1.9).slice(0, 3).map((rate) => (1 / rate - 0.5) * (1 / 1.9 - 0.5));
+  const { sums, differences, mixed } = RATE_SETS.magic(1.9);
+  const magic = [sums, differences, mixed].map((rate) => (1 / rate - 0.5) * (1 / 1.9 - 0.5));
   assertClose(magic, [1 / 12, 1 / 6, 7 / 24], 1e-12);
   assert.deepEqual(RATE_SETS.parametrized(1.6), RATE_SETS.unit(), "outside its range");
 });

@@ -98,7 +98,7 @@ Deno.test("mrt relaxes the energy flux of D3Q19 at the published rate", () => {
   assertClose(flux(collide(e.mrt(), cell, 0.6)) / flux(cell.populations), 1 - 1.2, 1e-12);
 });
 
-Deno.test("the dynamic σ is 1 in pure shear, and follows eq. 50 in a Taylor-Green vortex", () => {
+Deno.test("the dynamic σ is 1 in pure shear, and follows the formula of Jacob et al. 2018 in a Taylor-Green vortex", () => {
   const sigmaAt = (velocityAt, at) =>
     dynamicSigma(
       randomCell(D3Q19, {
