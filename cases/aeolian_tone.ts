@@ -7,9 +7,10 @@ await e.runScript({
     "The tone of a rod in the wind: its directivity by microphones and by the far-field integral, and a WAV file.",
   flags: { time: { default: 300, about: "in diameters of travel; the last third counts" } },
 }, async ({ options, out, flags: { time } }) => {
-  const files = ["tone.png", "directivity.svg", "spectrum.svg", "tone.wav"].map((name) =>
-    `${out}/aeolian_${name}`
-  );
+  const picture = `${out}/aeolian_tone.png`;
+  const directivity = `${out}/aeolian_directivity.svg`;
+  const spectrum = `${out}/aeolian_spectrum.svg`;
+  const sound = `${out}/aeolian_tone.wav`;
   const settled = skipWhile<e.Sample>((sample) => sample.time < time * 2 / 3);
   const observers = e.ring({ center: [0, 0], radius: 75 });
   const levels: Record<string, readonly number[]> = {};
@@ -20,7 +21,7 @@ await e.runScript({
     aeolianTone(options).pipe(
       e.until({ time }),
       e.progress(),
-      e.writePng(files[0], {
+      e.writePng(picture, {
         quantity: "pressure",
         range: [-0.03, 0.03],
         region: { min: [-120, -120], max: [120, 120] },
@@ -36,31 +37,34 @@ await e.runScript({
       e.branch(
         e.microphone([0, 75]),
         settled,
-        e.writeWav(files[3], { speed: 1200 }),
+        e.writeWav(sound, { speed: 1200 }),
         e.spectrum(),
-        e.writePlot(files[2]),
+        e.writePlot(spectrum),
       ),
       e.forces("rod"),
       settled,
       e.statistics(),
     ),
   );
+
+  // The ring has a microphone at every tenth degree.
   const curves = Object.entries(levels).map(([name, y]) => ({
     name,
     x: y.map((_, k) => 10 * k),
     y,
   }));
   await lastValueFrom(
-    from(curves).pipe(e.writePlot(files[1], {
+    from(curves).pipe(e.writePlot(directivity, {
       title: "Directivity at 75 diameters",
       x: { label: "degrees from downstream" },
       y: { label: "dB re 20 µPa" },
     })),
   );
+
   return {
     strouhal,
     levelAt90Degrees: levels.microphones[9],
     byFarField: levels["far field"][9],
-    files,
+    files: [picture, directivity, spectrum, sound],
   };
 });

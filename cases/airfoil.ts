@@ -36,7 +36,9 @@ await e.runScript({
     ),
     collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
   });
+
   const files = ["png", "svg", "vtp", "csv"].map((ending) => `${out}/airfoil.${ending}`);
+  const [picture, plot, surface, history] = files;
   const cos = Math.cos(angle * Math.PI / 180);
   const sin = Math.sin(angle * Math.PI / 180);
   const settled = skipWhile<e.Sample>((sample) => sample.time < time / 2);
@@ -51,8 +53,8 @@ await e.runScript({
       e.until({ time }),
     ).pipe(
       e.progress(),
-      e.writePng(files[0], { region: { min: [-0.5, -0.6], max: [2, 0.5] } }),
-      e.writeSurface(files[2], { quantities: ["meanPressure", "wallStress"] }),
+      e.writePng(picture, { region: { min: [-0.5, -0.6], max: [2, 0.5] } }),
+      e.writeSurface(surface, { quantities: ["meanPressure", "wallStress"] }),
       e.branch(
         e.torque("wing", { about: [cos / 4, -sin / 4] }),
         settled,
@@ -62,7 +64,7 @@ await e.runScript({
       e.branch(
         e.forces("wing"),
         e.coefficients({ speed: 1, area: 1 }),
-        e.writeCsv(files[3]),
+        e.writeCsv(history),
         settled,
         e.statistics(),
         tap(({ mean }) => force = mean),
@@ -71,15 +73,16 @@ await e.runScript({
   );
 
   const { position, value } = await last.surface("wing", "meanPressure");
-  const [[far]] = await last.sample("meanPressure", [[-7, 0]]);
+  const [[upstreamPressure]] = await last.sample("meanPressure", [[-7, 0]]);
   const suction = {
     name: "surface",
     x: position.map(([x, y]) => x * cos - y * sin),
-    y: value.map(([p]) => 2 * (far - p)),
+    y: value.map(([p]) => 2 * (upstreamPressure - p)),
     markers: true,
   };
+
   await lastValueFrom(
-    of(suction).pipe(e.writePlot(files[1], {
+    of(suction).pipe(e.writePlot(plot, {
       title: `Mean pressure at ${angle}°, Re ${reynolds}`,
       x: { label: "x / chord" },
       y: { label: "−Cp" },

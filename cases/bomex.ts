@@ -13,33 +13,40 @@ await e.runScript({
   const files = ["side.png", "top.png", "profiles.svg", "liquid.svg"].map((name) =>
     `${out}/bomex_${name}`
   );
+  const [sideView, topView, profilesPlot, liquidPlot] = files;
   const { heights, theta, water, liquid, ...figures } = await runBomex(
     flags,
     options,
     pipe(
       e.progress(),
-      e.writePng(files[0], { quantity: "totalWater", plane: { y: flags.width / 2 } }),
-      e.writePng(files[1], { quantity: "liquidWater", plane: { z: 690 } }),
+      e.writePng(sideView, { quantity: "totalWater", plane: { y: flags.width / 2 } }),
+      e.writePng(topView, { quantity: "liquidWater", plane: { z: 690 } }),
       e.writeHdf5(`${out}/bomex`, {
         quantities: ["velocity", "potentialTemperature", "liquidWater"],
       }),
     ),
   );
+
   const curve = (name: string, x: readonly number[]): e.Curve => ({ name, x, y: heights });
   const y = { label: "height [m]" };
-  const both = (suffix: string, theta: readonly number[], water: readonly number[]): e.Curve[] => [
+  const profiles = (
+    suffix: string,
+    theta: readonly number[],
+    water: readonly number[],
+  ): e.Curve[] => [
     curve(`θl − 298 K${suffix}`, theta.map((value) => value - 298)),
     curve(`total water [g/kg]${suffix}`, water.map((value) => 1000 * value)),
   ];
-  const reference = both(" at the start", heights.map(THETA), heights.map(WATER));
+
+  const reference = profiles(" at the start", heights.map(THETA), heights.map(WATER));
   await lastValueFrom(
-    from(both("", theta, water)).pipe(
-      e.writePlot(files[2], { title: "BOMEX: mean profiles", y, reference }),
+    from(profiles("", theta, water)).pipe(
+      e.writePlot(profilesPlot, { title: "BOMEX: mean profiles", y, reference }),
     ),
   );
   await lastValueFrom(
     from([curve("liquid water [g/kg]", liquid.map((value) => 1000 * value))]).pipe(
-      e.writePlot(files[3], { title: "BOMEX: mean liquid water", y }),
+      e.writePlot(liquidPlot, { title: "BOMEX: mean liquid water", y }),
     ),
   );
   return { ...figures, files };

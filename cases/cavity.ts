@@ -16,6 +16,7 @@ await e.runScript({ about, flags }, async ({ options, out, flags }) => {
       yMax: e.wall({ velocity: [1, 0] }),
     },
   });
+
   const steps = e.simulate(flow, options).pipe(e.until({ steady: 1e-5, time: 200 }), e.progress());
   using last = await lastValueFrom(
     steps.pipe(e.writePng(`${out}/cavity.png`), e.writeHdf5(`${out}/cavity`)),

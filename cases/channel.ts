@@ -40,6 +40,7 @@ await e.runScript({
     wallModel,
     ...modelNamed(flags.model),
   };
+
   const files = [`${out}/channel.png`, `${out}/channel.svg`];
   const result = await runChannel(channel, options, pipe(e.progress(), e.writePng(files[0])));
   using last = result.last;

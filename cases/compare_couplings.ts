@@ -18,15 +18,14 @@ const HEADER = [
   "cost",
 ];
 
-/** NaN for a run that is refused or blows up. */
-function orNothing(run: Promise<{ mean: number }>): Promise<number> {
-  return run.then(
-    ({ mean }) => mean,
-    (error) =>
-      error instanceof e.CaseError || error instanceof e.DivergenceError
-        ? NaN
-        : Promise.reject(error),
-  );
+/** The mean sound level of a run, or NaN if the run is refused or blows up. */
+async function levelOrNaN(run: Promise<{ mean: number }>): Promise<number> {
+  try {
+    return (await run).mean;
+  } catch (error) {
+    if (error instanceof e.CaseError || error instanceof e.DivergenceError) return NaN;
+    throw error;
+  }
 }
 
 await e.runScript({
@@ -40,7 +39,7 @@ await e.runScript({
     cells: { default: 128, about: "along a side, on the last grid of the convergence study" },
   },
 }, async ({ options, out, json, flags: { only, cells } }) => {
-  const exact = {
+  const inF64 = {
     ...options,
     precision: "f64",
     backend: options.backend === "webgpu" ? "wasm" : options.backend,
@@ -48,16 +47,17 @@ await e.runScript({
   const grids = [cells / 4, cells / 2, cells];
   const curves: e.Curve[] = [];
   const rows: Record<string, number[]> = {};
-  let first: number | undefined;
+  let firstTime: number | undefined;
   for (const coupling of only.split(",").map(couplingNamed)) {
     console.error(`Measuring ${coupling.name}`);
-    const errors = await Array.fromAsync(grids, (grid) => vortexError(coupling, grid, exact));
+    const errors = await Array.fromAsync(grids, (grid) => vortexError(coupling, grid, inF64));
     const time = await wallTime(coupling, 4 * cells, cells / 128, options);
+    firstTime ??= time;
     curves.push({ name: coupling.name, x: grids, y: errors });
     rows[coupling.name] = [
       Math.log2(errors[1] / errors[2]),
       errors[2],
-      await massDrift(coupling, exact),
+      await massDrift(coupling, inF64),
       ...await Array.fromAsync(
         [e.bgk(), e.recursiveRegularized()],
         (collision) => highestReynolds({ coupling, collision }, options),
@@ -65,11 +65,12 @@ await e.runScript({
       ...await Array.fromAsync(
         [e.recursiveRegularized(), e.hybridRegularized()],
         (collision) =>
-          orNothing(vortexNoise({ coupling, collision, spacing: 1.28 / cells }, options)),
+          levelOrNaN(vortexNoise({ coupling, collision, spacing: 1.28 / cells }, options)),
       ),
-      time / (first ??= time),
+      time / firstTime,
     ];
   }
+
   const files = [`${out}/couplings.svg`];
   await lastValueFrom(
     from(curves).pipe(e.writePlot(files[0], {
@@ -78,7 +79,9 @@ await e.runScript({
       y: { label: "L2 error of the velocity", log: true },
     })),
   );
+
   if (json) return { ...rows, files };
+  // The error and the mass drift get two digits, and the other columns three.
   const shown = (value: number, column: number): string =>
     Number.isNaN(value) ? "none" : digits(value, column === 1 || column === 2 ? 2 : 3);
   console.log(

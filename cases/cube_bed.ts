@@ -1,5 +1,5 @@
-// Turbulent flow over a bed of cubes: Breugem and Boersma 2005, as in Kutscher et al. 2018. The open
-// channel is 1 m high and lies above y = 0; the bed below is as deep.
+// Turbulent flow over a bed of cubes: Breugem and Boersma 2005, as in Kutscher et al. 2018. The
+// open channel is 1 m high and lies above y = 0; the bed below is as deep.
 import { lastValueFrom, skipWhile, takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 import { turbulentStart } from "./flows/channel.ts";
@@ -8,6 +8,7 @@ const CUBE = 1 / 20;
 
 /** Cubes as wide as their gaps, in ten layers whose tops end at y = 0. */
 const bed = e.implicit(([x, y, z]) => {
+  // The signed distance along one axis from the nearest row of cubes.
   const beyond = (s: number): number =>
     Math.abs(s - 2 * CUBE * Math.floor(s / (2 * CUBE)) - 1.5 * CUBE) - CUBE / 2;
   return Math.max(beyond(x), beyond(y), beyond(z), y);
@@ -23,7 +24,8 @@ await e.runScript({
     time: { default: 40, about: "in heights of travel; the figures come from the second half" },
   },
 }, async ({ options, out, flags: { paper, time } }) => {
-  const [length, width] = paper ? [3, 2] : [1.5, 0.8];
+  const length = paper ? 3 : 1.5;
+  const width = paper ? 2 : 0.8;
   const start = turbulentStart(length, width);
   const layer = (from: number, to: number, level: number): e.Refinement =>
     e.inside(e.box({ min: [0, from, 0], max: [length, to, width] }), { level });
@@ -42,6 +44,7 @@ await e.runScript({
     initial: ([x, y, z]) => ({ velocity: y > 0 ? start(x, 2 * y - 1, z) : [0, 0, 0] }),
     collision: e.cumulant({ density: "fixed" }),
   });
+
   const files = [`${out}/cube_bed.png`, `${out}/cube_bed.svg`];
   let bulkSpeed = NaN;
   const { mean } = await lastValueFrom(
@@ -58,6 +61,7 @@ await e.runScript({
         e.profile("meanVelocity", { along: "y" }),
         e.writePlot(files[1], { title: "Mean velocity of the fluid", components: [0] }),
         tap(({ position: y, value }) => {
+          // Each layer reaches halfway to its neighbours, or to the bed's top and the lid.
           const height = (k: number): number =>
             ((y[k + 1] ?? 2 - y[k]) - Math.max(y[k - 1], -y[k])) / 2;
           bulkSpeed = value.reduce((sum, [u], k) => y[k] > 0 ? sum + u * height(k) : sum, 0);

@@ -50,6 +50,7 @@ await e.runScript({
       e.statistics({ name: `to ${flags.time} s` }),
     ),
   );
+
   return {
     peakDrag: max[0],
     peakLift: max[1],

@@ -19,7 +19,8 @@ await e.runScript({
   },
 }, async ({ options, out, flags }) => {
   const { collision, subgrid } = modelNamed(flags.model);
-  const [finest, span] = flags.paper ? [5, 4] : [3, 2];
+  const finest = flags.paper ? 5 : 3;
+  const span = flags.paper ? 4 : 2;
   const cylinder = e.cylinder({ center: [0, 0, 0], diameter: 1 });
   const wake = (level: number, reach: number, half: number): e.Refinement =>
     e.inside(e.box({ min: [-half, -half, 0], max: [reach, half, span] }), { level });
@@ -34,7 +35,7 @@ await e.runScript({
       yMax: e.slip(),
     },
     bodies: { cylinder },
-    // A slight swirl in the near wake, to break its symmetry and its two-dimensionality.
+    // A slight swirl in the near wake breaks its symmetry, and makes it three-dimensional.
     initial: ([x, y, z]) => {
       const size = 0.2 * Math.exp(-((x - 1.5) ** 2 + y ** 2));
       return {
@@ -49,6 +50,7 @@ await e.runScript({
       .slice(0, finest),
     collision,
   });
+
   const steps = e.simulate(flow, options).pipe(
     subgrid,
     e.runningMeans({ from: flags.time / 2 }),
@@ -63,6 +65,7 @@ await e.runScript({
       quantities: ["qCriterion", "meanVelocity", "meanPressure", "reynoldsStress"],
     }),
   );
+
   const { mean, rms, frequency } = await lastValueFrom(steps.pipe(
     e.forces("cylinder"),
     e.coefficients({ speed: 1, area: span }),
@@ -70,6 +73,7 @@ await e.runScript({
     skipWhile(({ time }) => time < flags.time / 2),
     e.statistics(),
   ));
+
   return {
     drag: mean[0],
     liftFluctuation: rms[1],

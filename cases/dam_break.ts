@@ -19,8 +19,9 @@ await e.runScript({
     bodies: { block: e.box({ min: [2.4, 0.28, 0], max: [2.56, 0.68, 0.16] }) },
     liquid: e.box({ min: [0, 0, 0], max: [1.22, 0.96, 0.55] }),
   });
+
   const every = { time: 0.1 };
-  const peak = { force: 0, time: 0 };
+  let peak = { force: 0, time: 0 };
   await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.smagorinsky(),
@@ -31,15 +32,16 @@ await e.runScript({
         e.forces("block"),
         e.writeCsv(`${out}/dam_break_force.csv`),
         e.writePlot(`${out}/dam_break_force.svg`),
-        tap(({ time, value: [force] }) =>
-          force > peak.force && Object.assign(peak, { force, time })
-        ),
+        tap(({ time, value: [force] }) => {
+          if (force > peak.force) peak = { force, time };
+        }),
       ),
       e.branch(e.waveGauge([0.56, 0.48, 0]), e.writeCsv(`${out}/dam_break_height.csv`)),
       e.writeMesh(`${out}/dam_break/surface.ply`, { every }),
       e.writePng(`${out}/dam_break/speed.png`, { every }),
     ),
   );
+
   return {
     peakForce: peak.force,
     peakTime: peak.time,

@@ -15,6 +15,7 @@ await e.runScript({
     bodies: { rod: e.circle({ center: [0, 0], diameter: 1 }) },
     refine: [e.inside(e.box({ min: [-2, -2], max: [9, 2] }), { level: 1 })],
   });
+
   const dye = (name: string, side: number): ReturnType<typeof e.scalar> =>
     e.scalar(name, {
       diffusivity: 1e-3,

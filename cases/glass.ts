@@ -7,11 +7,11 @@ await e.runScript({
 }, async ({ options, out, flags: { spacing, time } }) => {
   const wall = e.wall();
   const speed = 0.8;
-  const tap = 0.008;
+  const tapRadius = 0.008;
   const every = { time: 0.1 };
   const inside = e.cylinder({ center: [0, 0, 0], axis: [0, 0, 1], diameter: 0.065 });
   const zMax = e.inlet({
-    velocity: ([x, y]) => [0, 0, Math.hypot(x - 0.01, y) < tap ? -speed : 0],
+    velocity: ([x, y]) => [0, 0, Math.hypot(x - 0.01, y) < tapRadius ? -speed : 0],
   });
   const flow = e.defineCase({
     domain: { origin: [-0.035, -0.035, 0], size: [0.07, 0.07, 0.1], spacing },
@@ -22,6 +22,7 @@ await e.runScript({
     bodies: { glass: e.outside(inside) },
     liquid: e.box({ min: [-1, -1, 0], max: [1, 1, 0.01] }),
   });
+
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.smagorinsky(),
@@ -31,9 +32,11 @@ await e.runScript({
       e.writePng(`${out}/glass/speed.png`, { every }),
     ),
   );
+
   return {
+    // A litre of water has a mass of 1 kg.
     litres: (await last.total("density"))[0],
-    expected: 1000 * Math.PI * (0.0325 ** 2 * 0.01 + tap ** 2 * speed * last.time),
+    expected: 1000 * Math.PI * (0.0325 ** 2 * 0.01 + tapRadius ** 2 * speed * last.time),
     files: [`${out}/glass/`],
   };
 });

@@ -1,5 +1,5 @@
-// The round jet of Malaspinas 2015, with no subgrid model. His vortex-ring trigger is not specified;
-// here the nozzle's velocity wobbles. Lengths are in diameters.
+// The round jet of Malaspinas 2015, with no subgrid model. His vortex-ring trigger is not
+// specified; here the nozzle's velocity wobbles. Lengths are in diameters.
 import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 import { slopeOf } from "./flows/fit.ts";
@@ -11,10 +11,14 @@ await e.runScript({
     time: { default: 400, about: "in diameters of travel; the means are over the second half" },
   },
 }, async ({ options, out, flags }) => {
-  const [length, width, cells] = flags.paper ? [50, 30, 10] : [24, 14, 5];
+  const length = flags.paper ? 50 : 24;
+  const width = flags.paper ? 30 : 14;
+  const cellsPerDiameter = flags.paper ? 10 : 5;
   const open = e.outlet({ nonReflecting: true });
   const nozzle = ([, y, z]: e.Vector, time: number): e.Vector => {
-    if (y * y + z * z > 2) return [0, 0, 0]; // Most of the face is wall, and is asked at every step.
+    // This runs for the whole face at every step, and most of the face is wall.
+    if (y * y + z * z > 2) return [0, 0, 0];
+
     const speed = (1 - Math.tanh(10 * (Math.hypot(y, z) - 0.5))) / 2;
     const angle = Math.atan2(z, y);
     const wobble = (phase: number): number =>
@@ -22,11 +26,12 @@ await e.runScript({
       (Math.sin(2.3 * time + phase + angle) + Math.sin(1.1 * time + 2 * phase - 2 * angle));
     return [speed, wobble(0), wobble(2)];
   };
+
   const flow = e.defineCase({
     domain: {
       origin: [0, -width / 2, -width / 2],
       size: [length, width, width],
-      spacing: 1 / cells,
+      spacing: 1 / cellsPerDiameter,
     },
     fluid: { viscosity: 1 / 6000 },
     reference: { speed: 1, mach: 0.4 },
@@ -41,6 +46,7 @@ await e.runScript({
     lattice: "D3Q27",
     collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
   });
+
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.sponge({ strength: 1 }),
@@ -52,16 +58,15 @@ await e.runScript({
     ),
   );
 
-  // The radius within which the mean speed is above half of that on the axis, from the area that it covers.
+  // The jet's half width is the radius of the area in which the mean speed is above half its peak.
   const across = Array.from({ length: 81 }, (_, k) => (k - 40) * width / 100);
   const halfWidth = async (x: number): Promise<[number, number]> => {
-    const speeds = (await last.sample(
-      "meanVelocity",
-      across.flatMap((y) => across.map((z) => [x, y, z])),
-    )).map(([u]) => u);
+    const points = across.flatMap((y) => across.map((z) => [x, y, z]));
+    const speeds = (await last.sample("meanVelocity", points)).map(([u]) => u);
     const half = Math.max(...speeds) / 2;
     return [x, width / 100 * Math.sqrt(speeds.filter((u) => u > half).length / Math.PI)];
   };
+
   const spreadingRate = slopeOf(
     await Array.fromAsync([0.4, 0.5, 0.6, 0.7, 0.8], (share) => halfWidth(share * length)),
   );

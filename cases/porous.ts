@@ -1,7 +1,11 @@
-// A permeameter: the sample stands between walls, and a pressure drop drives water through it along x.
+// A permeameter: the sample stands between walls, and a pressure drop drives water through it along
+// x.
 import { pipe } from "rxjs";
 import * as e from "eddyline";
 import { creeping, gentleDrive, steadyPermeability } from "./flows/porous.ts";
+
+/** One darcy, in m². */
+const DARCY = 9.869233e-13;
 
 await e.runScript({
   about:
@@ -17,29 +21,31 @@ await e.runScript({
   if (words.length !== 1) {
     throw new e.CaseError("The image is missing.\nName one: porous.ts scan/ --voxel 4e-6.");
   }
+  const hasThreshold = above >= 0 || invert;
+  const isSolid = (grey: number): boolean => (grey > Math.max(0, above)) !== invert;
   const sample = await e.loadVoxels(words[0], {
     spacing: voxel,
     shape: shape ? shape.split(/[x,×]/).map(Number) : undefined,
-    solid: above >= 0 || invert ? (value) => value > Math.max(0, above) !== invert : undefined,
+    solid: hasThreshold ? isSolid : undefined,
   });
   const { size, porosity } = sample;
   const { fluid, collision } = creeping(voxel);
   const sides = size.length === 2 ? ["yMin", "yMax"] : ["yMin", "yMax", "zMin", "zMax"];
+  const acceleration = gentleDrive(Math.max(size[0], size[1]) / 4);
   const flow = e.defineCase({
     domain: { size, spacing: voxel },
     fluid,
     collision,
     boundaries: {
-      xMin: e.outlet({
-        pressure: fluid.density! * size[0] * gentleDrive(Math.max(size[0], size[1]) / 4),
-      }),
+      xMin: e.outlet({ pressure: fluid.density! * size[0] * acceleration }),
       xMax: e.outlet(),
       ...Object.fromEntries(sides.map((side) => [side, e.wall()])),
     },
     bodies: { sample },
   });
+
   const files = [`${out}/porous.png`, `${out}/porous/flow.hdf.series`];
   const writers = pipe(e.progress(), e.writePng(files[0]), e.writeHdf5(`${out}/porous`));
   const permeability = await steadyPermeability(flow, options, writers);
-  return { porosity, permeability, darcy: permeability / 9.869233e-13, files };
+  return { porosity, permeability, darcy: permeability / DARCY, files };
 });

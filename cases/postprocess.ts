@@ -1,4 +1,5 @@
-// Measures and draws a run after it has ended. Try it on the main job's files: postprocess.ts out/cylinder.
+// Measures and draws a run after it has ended. Try it on the main job's files: postprocess.ts
+// out/cylinder.
 import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 
@@ -28,6 +29,7 @@ await e.runScript({
       e.branch(e.probe(quantity, probe.split(",").map(Number)), e.writeCsv(files.at(-1)!)),
     );
   }
+
   const { mean, max } = await lastValueFrom(
     steps.pipe(e.integral("kineticEnergy"), e.writeCsv(files[0]), e.statistics()),
   );

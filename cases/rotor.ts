@@ -22,6 +22,7 @@ await e.runScript({
       e.near(disc, { distance: 1, level: 3 }),
     ],
   });
+
   const settled = skipWhile<e.Sample>((sample) => sample.time < time * 2 / 3);
   const files = [`${out}/rotor.png`, `${out}/rotor.vtp`];
   let torque = NaN;

@@ -21,9 +21,7 @@ await e.runScript({
       e.writePng(`${out}/shear_layer.png`, { quantity: "vorticity" }),
     ),
   );
-  const [[kineticEnergy], [enstrophy]] = [
-    await last.total("kineticEnergy"),
-    await last.total("enstrophy"),
-  ];
+  const [kineticEnergy] = await last.total("kineticEnergy");
+  const [enstrophy] = await last.total("enstrophy");
   return { kineticEnergy, enstrophy, files: [`${out}/shear_layer.png`] };
 });

@@ -14,6 +14,7 @@ await e.runScript({
   const depth = 0.4;
   const acceleration = [braking, -GRAVITY];
   const files = ["height.svg", "load.svg", "speed.png"].map((name) => `${out}/sloshing_${name}`);
+  const [heightPlot, loadPlot, picture] = files;
   const flow = tank({
     size: [1, 0.75],
     spacing: 1 / cells,
@@ -22,18 +23,19 @@ await e.runScript({
     side: e.slip(),
     more: { acceleration },
   });
+
   const { frequency, max } = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.smagorinsky(),
       e.until({ time }),
       e.progress(),
-      e.writePng(files[2]),
-      e.branch(e.forces("xMax"), e.writePlot(files[1], { components: [0] })),
+      e.writePng(picture),
+      e.branch(e.forces("xMax"), e.writePlot(loadPlot, { components: [0] })),
       e.waveGauge([0.98, 0]),
-      e.writePlot(files[0]),
+      e.writePlot(heightPlot),
       e.statistics(),
     ),
   );
-  const linear = 2 * Math.PI / Math.sqrt(GRAVITY * Math.PI * Math.tanh(Math.PI * depth));
-  return { period: 1 / frequency[0], linearTheory: linear, highest: max[0], files };
+  const linearTheory = 2 * Math.PI / Math.sqrt(GRAVITY * Math.PI * Math.tanh(Math.PI * depth));
+  return { period: 1 / frequency[0], linearTheory, highest: max[0], files };
 });

@@ -4,7 +4,7 @@ import * as e from "eddyline";
 import { spherePack, steadyPermeability } from "./flows/porous.ts";
 import { seededNoise } from "./flows/random.ts";
 
-/** Random centres, pushed apart until no two spheres overlap. */
+/** Returns random centres in the periodic cube, pushed apart until no two spheres overlap. */
 function pack(count: number, diameter: number, seed: number): e.Vector[] {
   const noise = seededNoise(seed);
   const centers = Array.from({ length: count }, () => [0, 1, 2].map(noise));
@@ -17,7 +17,10 @@ function pack(count: number, diameter: number, seed: number): e.Vector[] {
         if (distance >= diameter) continue;
         overlaps = true;
         const push = (1.001 * diameter / distance - 1) / 2;
-        apart.forEach((x, axis) => [a[axis], b[axis]] = [a[axis] + push * x, b[axis] - push * x]);
+        for (const [axis, gap] of apart.entries()) {
+          a[axis] += push * gap;
+          b[axis] -= push * gap;
+        }
       }
     });
     if (!overlaps) return centers.map((center) => center.map((x) => x - Math.floor(x)));
@@ -36,9 +39,9 @@ await e.runScript({
   },
 }, async ({ options, out, flags: { spheres, porosity, cells, seed } }) => {
   const diameter = Math.cbrt(6 * (1 - porosity) / Math.PI / spheres);
-  if (
-    !(Number.isInteger(spheres) && spheres > 0 && porosity > 0 && diameter > 0 && diameter <= 1)
-  ) {
+  const isCount = Number.isInteger(spheres) && spheres > 0;
+  const fitsCube = porosity > 0 && diameter > 0 && diameter <= 1;
+  if (!isCount || !fitsCube) {
     throw new e.CaseError(
       `No pack has ${spheres} spheres and a porosity of ${porosity}.\nUse a whole number, and 0.4 to 0.99 (from 0.48 for one sphere).`,
     );

@@ -26,6 +26,7 @@ await e.runScript({
     lattice: mach > 1.2 ? "D2Q37" : "D2Q21",
     collision: e.compressible({ latticeTemperature: 0.55, sensor: 1.35 }),
   });
+
   const files = [`${out}/schlieren.png`];
   let drag = NaN;
   using last = await lastValueFrom(

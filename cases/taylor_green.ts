@@ -32,6 +32,7 @@ await e.runScript({
           toArray(),
         ),
       );
+
       curves.push({
         name: `${name}, ${cells}³`,
         x: samples.map(({ time }) => time),
@@ -39,12 +40,14 @@ await e.runScript({
       });
     }
   }
+
   const plot = {
     title: "Taylor-Green vortex, Re 1600",
     x: { label: "time" },
     y: { label: "−dE/dt" },
     reference: [SPECTRAL_DISSIPATION],
   };
+
   await lastValueFrom(from(curves).pipe(e.writePlot(`${out}/taylor_green.svg`, plot)));
   return {
     ...Object.fromEntries(

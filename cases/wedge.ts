@@ -23,6 +23,7 @@ await e.runScript({
       e.writePng(files[0], { quantity: "mach" }),
     ),
   );
+
   return {
     shockAngle: await shockAngle(last, (1 + theory.pressure) / 2),
     exactAngle: theory.angle,

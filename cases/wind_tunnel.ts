@@ -4,8 +4,8 @@ import * as e from "eddyline";
 import { freeStream } from "./flows/free_stream.ts";
 import { tunnelFor } from "./flows/tunnel.ts";
 
-/** Below this Reynolds number of a cell the grid resolves the boundary layer. */
-const RESOLVED = 50;
+/** The Reynolds number of the finest cell below which the grid resolves the boundary layer. */
+const RESOLVED_REYNOLDS = 50;
 
 await e.runScript({
   about:
@@ -27,20 +27,18 @@ await e.runScript({
   }
   const { speed, viscosity, density } = flags;
   const loaded = await e.loadStl(words[0], { scale: flags.scale });
-  const part = e.rotate(e.rotate(loaded, { degrees: flags.yaw }), {
-    degrees: flags.pitch,
-    axis: "y",
-  });
+  const yawed = e.rotate(loaded, { degrees: flags.yaw });
+  const part = e.rotate(yawed, { degrees: flags.pitch, axis: "y" });
   const { min, max } = part.bounds;
   const center = min.map((low, axis) => (low + max[axis]) / 2);
   const length = Math.max(...loaded.bounds.max.map((end, axis) => end - loaded.bounds.min[axis]));
   if (length > 20 && flags.scale === 1) {
     console.error(
-      `The part is ${
-        length.toPrecision(3)
-      } m long. Are the file's units metres? For millimetres, add --scale 0.001.`,
+      `The part is ${length.toPrecision(3)} m long. Are the file's units metres? ` +
+        "For millimetres, add --scale 0.001.",
     );
   }
+
   const { domain, refine, finestSpacing } = tunnelFor(part, flags.cells);
   const flow = e.defineCase({
     domain,
@@ -50,12 +48,14 @@ await e.runScript({
     bodies: { part },
     collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
   });
-  // A sheet that lies along the wind has no shadow, and is measured by one side.
+
+  // A sheet that lies along the wind has no frontal area, so the area of one side stands in.
   const area = e.frontalArea(part) || loaded.area;
   const time = flags.time * length / speed;
-  const isTurbulent = speed * finestSpacing / viscosity > RESOLVED;
+  const isTurbulent = speed * finestSpacing / viscosity > RESOLVED_REYNOLDS;
   const settled = skipWhile<e.Sample>((sample) => sample.time < time / 2);
   const files = ["png", "vtp", "csv"].map((ending) => `${out}/wind_tunnel.${ending}`);
+  const [picture, surface, history] = files;
   const region = {
     min: center.map((x) => x - 1.2 * length),
     max: center.map((x, axis) => x + (axis ? 1.2 : 3.5) * length),
@@ -70,8 +70,8 @@ await e.runScript({
       e.until({ time }),
     ).pipe(
       e.progress(),
-      e.writePng(files[0], { plane: { y: center[1] }, region }),
-      e.writeSurface(files[1]),
+      e.writePng(picture, { plane: { y: center[1] }, region }),
+      e.writeSurface(surface),
       e.writeHdf5(`${out}/wind_tunnel`),
       e.branch(
         e.torque("part", { about: center }),
@@ -81,13 +81,14 @@ await e.runScript({
       ),
       e.branch(
         e.forces("part"),
-        e.writeCsv(files[2]),
+        e.writeCsv(history),
         settled,
         e.statistics(),
         tap(({ mean }) => force = mean),
       ),
     ),
   );
+
   const scale = 0.5 * density * speed ** 2 * area;
   return {
     drag: force[0] / scale,

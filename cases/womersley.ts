@@ -10,6 +10,7 @@ await e.runScript({
   },
 }, async ({ options, out, flags }) => {
   const { flow, period, exact } = womersley(flags.cells, flags.alpha);
+  // The plot shows the four quarters of the third period.
   const quarter = Math.round(period / 4 / flow.timeStep);
   const y = Array.from({ length: 17 }, (_, k) => k / 16);
   const phases = [9, 10, 11, 12].map((k) => k * quarter * flow.timeStep);

@@ -15,6 +15,7 @@ export interface Setting {
   readonly options: e.SimulateOptions;
   /** The edge of the uniform cube. At 192, the grids are the ones that the names say. */
   readonly side: number;
+  /** How long each run is stepped. */
   readonly seconds: number;
 }
 
@@ -25,6 +26,7 @@ export interface Cost {
   measure(setting: Setting): Promise<number>;
 }
 
+/** The share that so many probes or microphones add to a step. */
 function measuringCost(
   name: string,
   count: number,
@@ -76,6 +78,7 @@ function moistCost(model: e.MoistAirOptions["model"]): Cost {
   };
 }
 
+/** The seconds from reading an STL file to the end of the first step. */
 function stlCost(triangles: number): Cost {
   return {
     name: `STL of ${triangles.toLocaleString("en")} triangles, read and placed on 10 million cells`,
@@ -101,7 +104,10 @@ function stlCost(triangles: number): Cost {
   };
 }
 
-/** The second figure comes from the first one's runs. */
+/**
+ * The time of an adaptive run, and the share of its regrids. The share reuses the runs that gave
+ * the time.
+ */
 function adaptiveCosts(flow: AdaptiveFlow): Cost[] {
   let last: Awaited<ReturnType<typeof adaptiveCost>> | undefined;
   return (["time", "regrids"] as const).map((figure) => ({
@@ -127,25 +133,28 @@ const NEWTON_STEPS: Cost = {
   },
 };
 
-export const COSTS: readonly Cost[] = [
-  measuringCost("ten probes", 10, (point) => e.probe("velocity", point)),
-  measuringCost("100 microphones", 100, e.microphone),
-  {
-    name: "an open live page",
-    unit: "% of a step",
-    measure: async ({ options, side, seconds }) =>
-      100 * await pageCost(vortex(side, { collision: e.bgk() }), options, seconds),
-  },
-  {
-    name: "start of 10 million cells, to the end of the first step",
-    unit: "s",
-    measure: async ({ options, side }) =>
-      (await timeRun(vortex(Math.round(side * 216 / 192), {}), options, 0)).startSeconds,
-  },
-  ...(["partialSlip", "reconstruction"] as const).map(wallModelCost),
-  ...(["twoEquation", "oneEquation"] as const).map(moistCost),
-  ...[1e5, 1e6].map(stlCost),
-  NEWTON_STEPS,
-  ...ADAPTIVE_FLOWS.flatMap(adaptiveCosts),
-  ...LIQUID_COSTS,
-];
+/** Returns the figures that follow the rows of `eddyline bench`, for one back end. */
+export function allCosts(): Cost[] {
+  return [
+    measuringCost("ten probes", 10, (point) => e.probe("velocity", point)),
+    measuringCost("100 microphones", 100, e.microphone),
+    {
+      name: "an open live page",
+      unit: "% of a step",
+      measure: async ({ options, side, seconds }) =>
+        100 * await pageCost(vortex(side, { collision: e.bgk() }), options, seconds),
+    },
+    {
+      name: "start of 10 million cells, to the end of the first step",
+      unit: "s",
+      measure: async ({ options, side }) =>
+        (await timeRun(vortex(Math.round(side * 216 / 192), {}), options, 0)).startSeconds,
+    },
+    ...(["partialSlip", "reconstruction"] as const).map(wallModelCost),
+    ...(["twoEquation", "oneEquation"] as const).map(moistCost),
+    ...[1e5, 1e6].map(stlCost),
+    NEWTON_STEPS,
+    ...ADAPTIVE_FLOWS.flatMap(adaptiveCosts),
+    ...LIQUID_COSTS,
+  ];
+}

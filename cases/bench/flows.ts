@@ -11,8 +11,8 @@ const SPEED = 0.04;
 
 /** A Taylor-Green vortex in a periodic cube, or in a square for a 2D lattice. */
 export function vortex(side: number, method: Method): e.Case {
-  const flat = method.lattice?.startsWith("D2") ?? false;
-  const edge = flat ? Math.round(side ** 1.5) : side;
+  const is2d = method.lattice?.startsWith("D2") ?? false;
+  const edge = is2d ? Math.round(side ** 1.5) : side;
   const k = 2 * Math.PI / edge;
   const [sin, cos] = [Math.sin, Math.cos].map((wave) =>
     Array.from({ length: edge }, (_, cell) => wave(k * (cell + 0.5)))
@@ -20,18 +20,18 @@ export function vortex(side: number, method: Method): e.Case {
   return e.defineCase({
     ...method,
     domain: {
-      size: new Array(flat ? 2 : 3).fill(edge),
+      size: new Array(is2d ? 2 : 3).fill(edge),
       spacing: 1,
-      periodic: flat ? ["x", "y"] : ["x", "y", "z"],
+      periodic: is2d ? ["x", "y"] : ["x", "y", "z"],
     },
     fluid: FLUID,
     initial: (position) => {
       const x = Math.floor(position[0]);
       const y = Math.floor(position[1]);
-      const size = flat ? SPEED : SPEED * cos[Math.floor(position[2])];
+      const size = is2d ? SPEED : SPEED * cos[Math.floor(position[2])];
       const u = size * sin[x] * cos[y];
       const v = -size * cos[x] * sin[y];
-      return { velocity: flat ? [u, v] : [u, v, 0] };
+      return { velocity: is2d ? [u, v] : [u, v, 0] };
     },
   });
 }
@@ -42,7 +42,9 @@ export function tube(side: number, method: Method): e.Case {
   return shockTube(edge, edge, method);
 }
 
-/** A sphere in a wind tunnel, inside two nested boxes. Each level has about a third of the cells. */
+/**
+ * A sphere in a wind tunnel, inside two nested boxes. Each level has about a third of the cells.
+ */
 export function sphereInTunnel(side: number, method: Method): e.Case {
   const unit = Math.max(1, Math.round(side / 14));
   const velocity = [SPEED, 0, 0];
@@ -73,6 +75,7 @@ export function sphereInTunnel(side: number, method: Method): e.Case {
   });
 }
 
+/** A lid-driven cavity on four levels, which are finest along two edges of the lid. */
 export function refinedCavity(side: number, method: Method): e.Case {
   return lidEdges(4 * Math.max(1, Math.round(side / 24)), 2, method);
 }

@@ -5,11 +5,12 @@ import { column, drop } from "../flows/liquid.ts";
 import type { Cost } from "./costs.ts";
 import { timeRun } from "./timing.ts";
 
-/** 120 at the default side. */
+/** The cells along a tank's side on the finest level, which is 120 at the bench's default size. */
 function cellsAt(side: number): number {
   return 2 * Math.round(side * 60 / 192);
 }
 
+/** How many times as fast a flow runs with one coarse level as on the uniform fine grid. */
 function speedUp(name: string, flow: (cells: number) => e.Case): Cost {
   return {
     name: `liquid ${name} at 120³, 2000 steps: time without coarsening / with it`,
@@ -19,14 +20,15 @@ function speedUp(name: string, flow: (cells: number) => e.Case): Cost {
       const seconds = async (maxLevel: number, steps: number): Promise<number> => {
         const start = performance.now();
         using _ = await lastValueFrom(
-          e.simulate(flow(cells >> maxLevel), options).pipe(
+          e.simulate(flow(cells / 2 ** maxLevel), options).pipe(
             e.smagorinsky({ form: "thuerey" }),
             maxLevel ? e.adapt({ maxLevel }) : tap(),
-            e.until({ steps: steps >> maxLevel }),
+            e.until({ steps: Math.floor(steps / 2 ** maxLevel) }),
           ),
         );
         return performance.now() - start;
       };
+
       // The short runs compile the kernels.
       for (const maxLevel of [0, 1]) await seconds(maxLevel, 2);
       return await seconds(0, cells * 50 / 3) / await seconds(1, cells * 50 / 3);
@@ -46,6 +48,8 @@ export const LIQUID_COSTS: readonly Cost[] = [
         bulkViscosity: "damped",
       });
       const full = e.defineCase({ domain, fluid, boundaries, collision });
+
+      // The pool fills half the cube, and the drop's diameter is a fifth of the side.
       const share = 0.5 + Math.PI / 6 * 0.2 ** 3;
       const [wet, whole] = await Array.fromAsync(
         [flow, full],

@@ -1,9 +1,10 @@
-/** Ranks against threads, on this machine. */
+/** The speed and the memory of MPI ranks against those of threads, on one machine. */
 import type { Cost, Setting } from "./costs.ts";
 
-/** In the npm package it is JavaScript. */
+/** The script that each rank runs. It has this file's ending, which is .js in the npm package. */
 const SCRIPT = new URL(`./rank_timing.${import.meta.url.slice(-2)}`, import.meta.url).href;
 
+/** The name of an MPI launcher that is installed, if there is one. */
 function launcher(): string | undefined {
   return ["mpiexec.mpich", "mpiexec"].find((name) => {
     try {
@@ -14,8 +15,8 @@ function launcher(): string | undefined {
   });
 }
 
-/** One rank has two threads, and several have one each. */
-async function timed(
+/** Times the script on so many ranks. A lone rank has two threads, and several have one each. */
+async function timeOnRanks(
   { options: { backend }, side }: Setting,
   ranks: number,
 ): Promise<{ stepsPerSecond: number; bytes: number }> {
@@ -29,6 +30,7 @@ async function timed(
     `--threads=${ranks > 1 ? 1 : 2}`,
     "--json",
   ];
+
   const [command, ...args] = ranks > 1 ? [launcher()!, "-n", `${ranks}`, ...script] : script;
   const { success, stdout } = await new Deno.Command(command, { args, stderr: "inherit" }).output();
   if (!success) throw new Error(`${command} has failed on ${ranks} ranks.`);
@@ -39,11 +41,13 @@ const RATE: Cost = {
   name: "mpi, 3 levels: two ranks of one thread, of one process with two threads",
   unit: "%",
   async measure(setting): Promise<number> {
-    const best = [0, 0];
-    for (const k of [0, 1, 0, 1, 0, 1]) {
-      best[k] = Math.max(best[k], (await timed(setting, k + 1)).stepsPerSecond);
+    let onThreads = 0;
+    let onRanks = 0;
+    for (let round = 0; round < 3; round++) {
+      onThreads = Math.max(onThreads, (await timeOnRanks(setting, 1)).stepsPerSecond);
+      onRanks = Math.max(onRanks, (await timeOnRanks(setting, 2)).stepsPerSecond);
     }
-    return 100 * best[1] / best[0];
+    return 100 * onRanks / onThreads;
   },
 };
 
@@ -51,10 +55,13 @@ const memoryOn = (ranks: number): Cost => ({
   name: `mpi, 3 levels: memory of one of ${ranks} ranks, of that of one process`,
   unit: "%",
   measure: async (setting) =>
-    100 * (await timed(setting, ranks)).bytes / (await timed(setting, 1)).bytes,
+    100 * (await timeOnRanks(setting, ranks)).bytes / (await timeOnRanks(setting, 1)).bytes,
 });
 
-/** None without a launcher, or on a back end that has no ranks. */
+/**
+ * Returns the figures about ranks. There are none without a launcher, or on a back end that has no
+ * ranks.
+ */
 export function rankCosts(backend: string): Cost[] {
   return launcher() && backend !== "webgpu" ? [RATE, memoryOn(2), memoryOn(4)] : [];
 }

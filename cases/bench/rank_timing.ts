@@ -1,4 +1,7 @@
-/** A script that the bench starts, alone or under `mpiexec`. It times a fixed number of steps, since ranks must end together. */
+/**
+ * A script that the bench starts, alone or under `mpiexec`. It times a fixed number of steps, since
+ * ranks must end together.
+ */
 import { filter, lastValueFrom, map, tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { sphereInTunnel } from "./flows.ts";

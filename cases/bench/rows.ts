@@ -10,12 +10,15 @@ export interface Row {
   readonly precision: e.Precision;
   readonly collision: e.Collision;
   readonly coupling?: e.Coupling;
-  /** Tells it from another row with the same collision. */
+  /** A word in the row's name that tells it from another row with the same collision. */
   readonly variant?: string;
   readonly model?: { readonly name: string; readonly operator: MonoTypeOperatorFunction<e.Step> };
 }
 
-/** Each takes the edge of a cube with about as many cells. */
+/**
+ * The flows by name. Each takes the edge of a cube that has about as many cells as the flow should
+ * have.
+ */
 export const GRIDS = {
   uniform: vortex,
   "3 levels": sphereInTunnel,
@@ -27,7 +30,7 @@ export const GRIDS = {
 const base = { grid: "uniform", lattice: "D3Q19", precision: "f32", collision: e.bgk() } as const;
 const regularized = { ...base, collision: e.recursiveRegularized() };
 
-/** The first is the one that the others are compared with. */
+/** All rows of the bench. The others are compared with the first. */
 export const ROWS: readonly Row[] = [
   base,
   { ...base, grid: "3 levels" },
@@ -69,14 +72,10 @@ export const ROWS: readonly Row[] = [
   { ...regularized, lattice: "D2Q9" },
   { ...base, lattice: "D2Q9", collision: e.enhancedBgk() },
   { ...regularized, lattice: "D2Q9", grid: "small" },
-  ...(["D2Q13", "D2Q21", "D2Q37"] as const).flatMap((
-    lattice,
-  ): Row[] => [{ ...regularized, lattice }, {
-    ...base,
-    lattice,
-    collision: e.compressible(),
-    grid: "shock tube",
-  }]),
+  ...(["D2Q13", "D2Q21", "D2Q37"] as const).flatMap((lattice): Row[] => [
+    { ...regularized, lattice },
+    { ...base, lattice, collision: e.compressible(), grid: "shock tube" },
+  ]),
   {
     ...base,
     lattice: "D2Q21",

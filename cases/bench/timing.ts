@@ -1,4 +1,4 @@
-/** Times a run. */
+/** Times a run, and measures what probes, models and the live page add to it. */
 import {
   filter,
   lastValueFrom,
@@ -16,13 +16,17 @@ export interface Timing {
   readonly mlups: number;
   readonly stepsPerSecond: number;
   readonly bytesPerCell: number;
-  /** From subscribing to the end of the first step. */
+  /** The seconds from subscribing to the end of the first step. */
   readonly startSeconds: number;
 }
 
-/** Windows are short, so that some fall between the disturbances of a shared machine. */
+/**
+ * The length of a timed window. It is short, so that some fall between the disturbances of a shared
+ * machine.
+ */
 const WINDOW_SECONDS = 0.1;
 
+/** The clock, in seconds. */
 function now(): number {
   return performance.now() / 1000;
 }
@@ -33,7 +37,7 @@ class Windows {
   started = Infinity;
   #last = { time: 0, step: 0 };
 
-  /** Ends the run after about so many seconds. */
+  /** Steps a run for about so many seconds, and for two windows at least. Returns its last step. */
   run(steps: ReturnType<typeof e.simulate>, seconds: number): Promise<e.Step> {
     return lastValueFrom(steps.pipe(
       tap((step) => {
@@ -77,7 +81,9 @@ export async function timeRun(
   };
 }
 
-/** The share that measurements add to a step: the median over neighbouring windows with and without. */
+/**
+ * The share that measurements add to a step: the median over neighbouring windows with and without.
+ */
 export async function probeCost(
   flow: e.Case,
   options: e.SimulateOptions,
@@ -92,13 +98,14 @@ export async function probeCost(
     seconds,
   );
   await last.closed;
-  const ratios = rates.flatMap((rate, k) => k % 2 === 1 ? [rates[k - 1] / rate] : []).sort((a, b) =>
-    a - b
-  );
-  return ratios[ratios.length >> 1] - 1;
+  const ratios = rates.flatMap((rate, k) => k % 2 === 1 ? [rates[k - 1] / rate] : []);
+  ratios.sort((a, b) => a - b);
+  return ratios[Math.floor(ratios.length / 2)] - 1;
 }
 
-/** The share that a model adds to a step, from the best windows of runs with and without it in turn. */
+/**
+ * The share that a model adds to a step, from the best windows of runs with and without it in turn.
+ */
 export async function modelCost(
   flow: e.Case,
   options: e.SimulateOptions,
@@ -106,59 +113,71 @@ export async function modelCost(
   base: MonoTypeOperatorFunction<e.Step>,
   model: MonoTypeOperatorFunction<e.Step>,
 ): Promise<number> {
-  const best = [0, 0];
-  for (const k of [0, 1, 0, 1]) {
-    const { mlups } = await timeRun(
-      flow,
-      options,
-      seconds,
-      k ? (steps) => steps.pipe(base, model) : base,
-    );
-    best[k] = Math.max(best[k], mlups);
+  const both: MonoTypeOperatorFunction<e.Step> = (steps) => steps.pipe(base, model);
+  let without = 0;
+  let withModel = 0;
+  for (let round = 0; round < 2; round++) {
+    without = Math.max(without, (await timeRun(flow, options, seconds, base)).mlups);
+    withModel = Math.max(withModel, (await timeRun(flow, options, seconds, both)).mlups);
   }
-  return best[0] / best[1] - 1;
+  return without / withModel - 1;
 }
 
-/** The share that an open live page adds: whole stretches of one run, with and without the page in turn. */
+/**
+ * The share that an open live page adds: whole stretches of one run, with and without the page in
+ * turn.
+ */
 export async function pageCost(
   flow: e.Case,
   options: e.SimulateOptions,
   seconds: number,
 ): Promise<number> {
-  const stretches = [{ steps: 0, seconds: 0 }, { steps: 0, seconds: 0 }];
-  const ask = JSON.stringify({
+  const closed = { steps: 0, seconds: 0 };
+  const open = { steps: 0, seconds: 0 };
+  const request = JSON.stringify({
     type: "frame",
     view: { quantity: "velocity", component: -1, axis: 2, depth: 0.5 },
   });
   let page: WebSocket | undefined;
   let start = Infinity;
-  let last = 0;
-  let isOpen = 0;
-  // The page's part of the protocol, without the browser's drawing.
+  let lastStep = 0;
+  let isOpen = false;
+
+  // This plays the page's part of the protocol, without the browser's drawing.
   const onListen = (url: string): void => {
     page = new WebSocket(`${url.replace("http", "ws")}socket`);
-    page.onopen = () => page!.send(ask);
+    page.onopen = () => page!.send(request);
     page.onmessage = () => {
-      if (start === Infinity) start = last = now();
-      if (isOpen) page!.send(ask);
+      if (start === Infinity) {
+        start = now();
+        lastStep = start;
+      }
+      if (isOpen) page!.send(request);
     };
   };
-  using final = await lastValueFrom(
+
+  // The clock starts with the first frame. From then on, the page is closed and open in turn.
+  const countStep = (): void => {
+    if (start === Infinity) return;
+    const time = now();
+    const stretch = isOpen ? open : closed;
+    stretch.steps++;
+    stretch.seconds += time - lastStep;
+    lastStep = time;
+
+    const wasOpen = isOpen;
+    isOpen = Math.floor((time - start) / Math.max(seconds, 0.05)) % 2 === 1;
+    if (isOpen && !wasOpen) page!.send(request);
+  };
+
+  using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.live({ port: 0, onListen }),
       e.branch(e.probe("velocity", [1, 1, 1])),
-      tap(() => {
-        if (start === Infinity) return;
-        stretches[isOpen].steps++;
-        stretches[isOpen].seconds -= last - (last = now());
-        const wasOpen = isOpen;
-        isOpen = Math.floor((last - start) / Math.max(seconds, 0.05)) % 2;
-        if (isOpen > wasOpen) page!.send(ask);
-      }),
-      takeWhile(() => now() < start + 8 * seconds || stretches[1].steps === 0, true),
+      tap(countStep),
+      takeWhile(() => now() < start + 8 * seconds || open.steps === 0, true),
     ),
   );
-  await final.closed;
-  const [without, withPage] = stretches.map(({ steps, seconds }) => seconds / steps);
-  return withPage / without - 1;
+  await last.closed;
+  return (open.seconds / open.steps) / (closed.seconds / closed.steps) - 1;
 }

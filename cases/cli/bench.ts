@@ -1,5 +1,6 @@
+/** `eddyline bench`: times each row on each back end, and compares it with the memory roofline. */
 import * as e from "eddyline";
-import { COSTS } from "../bench/costs.ts";
+import { allCosts, type Cost } from "../bench/costs.ts";
 import { rankCosts } from "../bench/rank_cost.ts";
 import { GRIDS, type Row, ROWS } from "../bench/rows.ts";
 import { timeRun, type Timing } from "../bench/timing.ts";
@@ -22,7 +23,10 @@ const HEADER = [
 ];
 const BYTES: Readonly<Record<e.Precision, number>> = { f16: 2, f32: 4, f64: 8 };
 
-/** A gas has two sets of populations, and 8 multipliers (Coreixas and Latt, preprint, eq. 14). */
+/**
+ * The count of numbers that an update reads and writes. A gas has two sets of populations, and 8
+ * multipliers (Coreixas and Latt, preprint, eq. 14).
+ */
 function valuesPerCell(lattice: e.LatticeName, { name }: e.Collision): number {
   const count = Number(lattice.split("Q")[1]);
   return name === "compressible" ? 2 * count + 8 : count;
@@ -32,12 +36,15 @@ function nameOf(
   backend: string,
   { precision, lattice, collision, coupling, variant, model, grid }: Row,
 ): string {
-  return `${backend} ${precision} ${lattice} ${collision.name}${variant ? `(${variant})` : ""}${
-    model ? `+${model.name}` : ""
-  } ${grid}${coupling ? ` ${coupling.name}` : ""}`;
+  const method = collision.name + (variant ? `(${variant})` : "") + (model ? `+${model.name}` : "");
+  const name = `${backend} ${precision} ${lattice} ${method} ${grid}`;
+  return coupling ? `${name} ${coupling.name}` : name;
 }
 
-/** The one that is asked for, or else all that are worth timing here. */
+/**
+ * Returns the back end that is asked for, or else all that this machine has, less a WebGPU that
+ * would not be chosen.
+ */
 async function backendsFor({ backend = "auto" }: e.SimulateOptions): Promise<e.BackendName[]> {
   if (backend !== "auto") return [backend];
   const found = await e.findBackends();
@@ -72,6 +79,7 @@ async function timeAll(
           }),
         );
       }
+
       const { backend, row: { grid, lattice, collision, coupling, precision, model } } = entry;
       const timing = await timeRun(
         GRIDS[grid](side, { lattice, collision, coupling }),
@@ -86,32 +94,56 @@ async function timeAll(
   return rooflines.reduce((a, b) => b.bytesPerSecond > a.bytesPerSecond ? b : a);
 }
 
-async function bench(input: Input): Promise<object | undefined> {
-  const { options, flags: { side, seconds, rounds, only }, json } = input;
-  for (const [flag, value, least] of [["side", side, 16], ["rounds", rounds, 1]] as const) {
-    if (!Number.isInteger(value) || value < least) {
-      throw new e.CaseError(
-        `--${flag} = ${value} is not valid.\nUse a whole number of ${least} or more.`,
-      );
-    }
-  }
-  const isWanted = (name: string): boolean => only.split(" ").every((word) => name.includes(word));
-  const backends = await backendsFor(options);
-  const entries = backends.flatMap((backend) =>
-    ROWS.map((row): Entry => ({ name: nameOf(backend, row), backend, row }))
-  )
-    .filter(({ name, row }) => row === ROWS[0] || isWanted(name))
-    .filter(({ backend, row }) => backend !== "webgpu" || row.precision !== "f64");
-  const { bytesPerSecond, method } = await timeAll(entries, input);
-  const roofline = {
-    mlups: bytesPerSecond / (19 * 4) / 1e6,
-    gigabytesPerSecond: 2 * bytesPerSecond / 1e9,
-    method,
-  };
-  const rows = entries.map((
-    { name, backend, row: { precision, lattice, collision, model, grid }, best },
-  ) => ({
-    ...{
+/** A row's best timing, with its shares of the roofline and of the first row's rate. */
+interface RowResult extends Timing, Pick<Row, "precision" | "lattice" | "grid"> {
+  readonly name: string;
+  readonly backend: e.BackendName;
+  readonly collision: string;
+  readonly model?: string;
+  readonly ofRoofline: number;
+  readonly ofFirst: number;
+}
+
+/** A cost as it was measured on one back end. */
+interface CostResult extends Pick<Cost, "name" | "unit"> {
+  readonly backend: e.BackendName;
+  readonly value: number;
+}
+
+/** What `--json` prints. */
+interface Report {
+  readonly roofline: { mlups: number; gigabytesPerSecond: number; method: string };
+  readonly rows: readonly RowResult[];
+  readonly costs: readonly CostResult[];
+}
+
+function checkWholeNumber(flag: string, value: number, least: number): void {
+  if (Number.isInteger(value) && value >= least) return;
+  throw new e.CaseError(
+    `--${flag} = ${value} is not valid.\nUse a whole number of ${least} or more.`,
+  );
+}
+
+/** Whether a name has all the words of `--only`. */
+function isWanted(name: string, { flags: { only } }: Input): boolean {
+  return only.split(" ").every((word) => name.includes(word));
+}
+
+/** The rows to time on a back end. The first is always among them, and WebGPU has no f64. */
+function entriesOn(backend: e.BackendName, input: Input): Entry[] {
+  return ROWS.map((row) => ({ name: nameOf(backend, row), backend, row }))
+    .filter(({ name, row }) => row === ROWS[0] || isWanted(name, input))
+    .filter(({ row }) => backend !== "webgpu" || row.precision !== "f64");
+}
+
+/** The results of entries that have been timed, against a roofline in bytes per second. */
+function resultsOf(entries: readonly Entry[], bytesPerSecond: number): RowResult[] {
+  return entries.map(({ name, backend, row, best }) => {
+    const { precision, lattice, collision, model, grid } = row;
+    const timing = best!;
+    const first = entries.find((entry) => entry.backend === backend)!.best!;
+    const bytesPerUpdate = valuesPerCell(lattice, collision) * BYTES[precision];
+    return {
       name,
       backend,
       precision,
@@ -119,53 +151,71 @@ async function bench(input: Input): Promise<object | undefined> {
       collision: collision.name,
       model: model?.name,
       grid,
-      ...best!,
-    },
-    ofRoofline: best!.mlups * 1e6 * valuesPerCell(lattice, collision) * BYTES[precision] /
-      bytesPerSecond,
-    ofFirst: best!.mlups / entries.find((first) => first.backend === backend)!.best!.mlups,
-  }));
-  const costs = await Array.fromAsync(
-    backends.flatMap((backend) =>
-      [...COSTS, ...rankCosts(backend)].filter(({ name }) => isWanted(`${backend} ${name}`)).map((
-        cost,
-      ) => ({ backend, cost }))
-    ),
-    async ({ backend, cost: { name, unit, measure } }) => (
-      {
-        backend,
-        name,
-        unit,
-        value: await measure({ options: { ...options, backend }, side, seconds }),
-      }
-    ),
-  );
-  if (json) return { roofline, rows, costs };
+      ...timing,
+      ofRoofline: timing.mlups * 1e6 * bytesPerUpdate / bytesPerSecond,
+      ofFirst: timing.mlups / first.mlups,
+    };
+  });
+}
 
-  console.log(
-    `Roofline: ${digits(roofline.mlups, 3)} MLUPS for D3Q19 in f32 (${
-      digits(roofline.gigabytesPerSecond, 3)
-    } GB/s read and written),`,
-  );
-  console.log(`${method}.\nEach row's share is of the roofline for its own bytes per update.\n`);
-  console.log(
-    table([
-      HEADER,
-      ...rows.map((
-        row,
-      ) => [
-        row.name,
-        digits(row.cells / 1e6, 2),
-        digits(row.mlups, 3),
-        row.ofRoofline.toFixed(2),
-        row.ofFirst.toFixed(2),
-        row.bytesPerCell.toFixed(0),
-      ]),
-    ]),
-  );
+async function measureCosts(
+  backends: readonly e.BackendName[],
+  input: Input,
+): Promise<CostResult[]> {
+  const { options, flags: { side, seconds } } = input;
+  const results: CostResult[] = [];
+  for (const backend of backends) {
+    for (const { name, unit, measure } of [...allCosts(), ...rankCosts(backend)]) {
+      if (!isWanted(`${backend} ${name}`, input)) continue;
+      const value = await measure({ options: { ...options, backend }, side, seconds });
+      results.push({ backend, name, unit, value });
+    }
+  }
+  return results;
+}
+
+function print({ roofline, rows, costs }: Report): void {
+  const mlups = digits(roofline.mlups, 3);
+  const traffic = digits(roofline.gigabytesPerSecond, 3);
+  console.log(`Roofline: ${mlups} MLUPS for D3Q19 in f32 (${traffic} GB/s read and written),`);
+  console.log(`${roofline.method}.`);
+  console.log("Each row's share is of the roofline for its own bytes per update.\n");
+
+  const lines = rows.map((row) => [
+    row.name,
+    digits(row.cells / 1e6, 2),
+    digits(row.mlups, 3),
+    row.ofRoofline.toFixed(2),
+    row.ofFirst.toFixed(2),
+    row.bytesPerCell.toFixed(0),
+  ]);
+
+  console.log(table([HEADER, ...lines]));
+
   for (const { backend, name, unit, value } of costs) {
     console.log(`${backend} ${name}: ${value.toFixed(1)} ${unit}`);
   }
+}
+
+async function bench(input: Input): Promise<Report | undefined> {
+  checkWholeNumber("side", input.flags.side, 16);
+  checkWholeNumber("rounds", input.flags.rounds, 1);
+
+  const backends = await backendsFor(input.options);
+  const entries = backends.flatMap((backend) => entriesOn(backend, input));
+  const { bytesPerSecond, method } = await timeAll(entries, input);
+  const report = {
+    roofline: {
+      mlups: bytesPerSecond / (19 * 4) / 1e6,
+      gigabytesPerSecond: 2 * bytesPerSecond / 1e9,
+      method,
+    },
+    rows: resultsOf(entries, bytesPerSecond),
+    costs: await measureCosts(backends, input),
+  };
+
+  if (input.json) return report;
+  print(report);
 }
 
 export const about = "Time the back ends against this machine's memory roofline.";

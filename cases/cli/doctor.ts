@@ -1,3 +1,4 @@
+/** `eddyline doctor`: shows the runtime, and which back ends it can use. */
 import * as e from "eddyline";
 import { table } from "./table.ts";
 

@@ -1,17 +1,28 @@
+/** `eddyline inspect`: shows the figures of a file that Eddyline reads or writes. */
 import * as e from "eddyline";
 
 export const about = "Show the figures of an STL file, an airfoil, a result or a checkpoint.";
 
-/** Any name may hold any kind, so the file's first bytes decide where its ending does not. */
+/**
+ * Tells what a path holds. A file may have any name, so its first bytes decide where its ending
+ * does not.
+ */
 async function kindOf(path: string): Promise<"stl" | "airfoil" | "run"> {
-  if (!(await Deno.stat(path).catch(() => undefined))?.isFile) return "run";
+  const status = await Deno.stat(path).catch(() => undefined);
+  if (!status?.isFile) return "run";
+
   using file = await Deno.open(path);
   const start = new Uint8Array(512);
   const length = await file.read(start) ?? 0;
   const text = new TextDecoder("latin1").decode(start.subarray(0, length));
+
   if (text.startsWith("Eddyline state") || /\.(checkpoint|hdf|series)$/.test(path)) return "run";
-  if (/\.(stl|dat|txt|csv)$/i.test(path)) return /\.stl$/i.test(path) ? "stl" : "airfoil";
-  return /facet/i.test(text.replaceAll("\0", "")) || text.includes("\0\0") ? "stl" : "airfoil";
+  if (/\.stl$/i.test(path)) return "stl";
+  if (/\.(dat|txt|csv)$/i.test(path)) return "airfoil";
+
+  const hasFacets = /facet/i.test(text.replaceAll("\0", ""));
+  const isBinary = text.includes("\0\0");
+  return hasFacets || isBinary ? "stl" : "airfoil";
 }
 
 async function figuresOf(path: string): Promise<object> {

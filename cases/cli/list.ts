@@ -1,3 +1,4 @@
+/** `eddyline list`: names the cases and the validations. */
 import * as e from "eddyline";
 import { VALIDATIONS } from "../validation/registry.ts";
 import { table } from "./table.ts";
@@ -69,12 +70,10 @@ export function run(args: readonly string[]): Promise<void> {
     console.log("Cases: deno run -A cases/NAME.ts [--help]");
     console.log(table(CASES.map(({ name, about }) => [`  ${name}`, about])));
     console.log("\nValidations: deno task eddyline validate [NAME…]");
-    console.log(
-      table(
-        validations.map((
-          { name, source, slow },
-        ) => [`  ${name}`, source + (slow ? " (slow)" : "")]),
-      ),
-    );
+    const rows = validations.map(({ name, source, slow }) => [
+      `  ${name}`,
+      slow ? `${source} (slow)` : source,
+    ]);
+    console.log(table(rows));
   });
 }

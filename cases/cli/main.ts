@@ -11,9 +11,8 @@ const COMMANDS = new Map(Object.entries({ list, new: copy, inspect, validate, be
 
 const [name, ...args] = Deno.args;
 const command = COMMANDS.get(name);
-const usage = `Usage: eddyline COMMAND [--help]\n\n${
-  table([...COMMANDS].map(([name, { about }]) => [`  ${name}`, about]))
-}`;
+const summary = table([...COMMANDS].map(([name, { about }]) => [`  ${name}`, about]));
+const usage = `Usage: eddyline COMMAND [--help]\n\n${summary}`;
 
 if (command) await command.run(args);
 else if (["--help", "-h", "help", undefined].includes(name)) console.log(usage);

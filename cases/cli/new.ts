@@ -1,22 +1,28 @@
+/** `eddyline new`: copies a case, and the files that it imports, into the present folder. */
 import * as e from "eddyline";
 import { CASES } from "./list.ts";
 
 export const about = "Copy a case into this folder, to edit and run.";
 
-/** In the npm package this file is built into dist/, and the sources lie beside that. */
+/**
+ * The folder cases/. In the npm package this file is built into dist/, and the sources lie beside
+ * that.
+ */
 const SOURCES = new URL(
   import.meta.url.endsWith(".js") ? "../../../cases/" : "../",
   import.meta.url,
 );
 
-/** Adds a file and all that it imports, by their paths from cases/. */
-function gather(url: URL, files: Map<string, string>): Map<string, string> {
+/**
+ * Adds the text of a file, and of all that it imports, to `files` under their paths from cases/.
+ */
+function addWithImports(url: URL, files: Map<string, string>): Map<string, string> {
   const path = url.href.slice(SOURCES.href.length);
   if (files.has(path)) return files;
   const text = Deno.readTextFileSync(url);
   files.set(path, text);
   for (const [, imported] of text.matchAll(/from\s"(\.[^"]+)";/g)) {
-    gather(new URL(imported, url), files);
+    addWithImports(new URL(imported, url), files);
   }
   return files;
 }
@@ -32,18 +38,20 @@ export function run(args: readonly string[]): Promise<void> {
           `${JSON.stringify(name)} is not a case.\nName one of ${names.join(", ")}.`,
         );
       }
-      const files = gather(new URL(`${name}.ts`, SOURCES), new Map());
+
+      // Nothing is written until all files are known to be new, or equal to their copies.
+      const files = addWithImports(new URL(`${name}.ts`, SOURCES), new Map());
       for (const [path, text] of files) {
         const present = await Deno.readTextFile(path).catch(() => undefined);
         if (present === text) files.delete(path);
         else if (present !== undefined) {
+          const shown = JSON.stringify(path);
           throw new e.CaseError(
-            `${
-              JSON.stringify(path)
-            } exists, and differs from the copy.\nMove it away, or use another folder.`,
+            `${shown} exists, and differs from the copy.\nMove it away, or use another folder.`,
           );
         }
       }
+
       for (const [path, text] of files) {
         if (path.includes("/")) await Deno.mkdir(path.replace(/\/[^/]*$/, ""), { recursive: true });
         await Deno.writeTextFile(path, text, { createNew: true });

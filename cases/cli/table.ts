@@ -1,4 +1,4 @@
-/** Text for terminals. */
+/** Formats numbers and tables for a terminal. */
 
 /** A number with so many digits, and an exponent if it is very small. */
 export function digits(value: number, count: number = 4): string {

@@ -58,6 +58,7 @@ function describe(figure: JudgedFigure): string {
     toleranceText(figure),
     verdictText(figure),
   ], WIDTHS);
+
   if (!figure.knownMiss) return row;
 
   const { value, allowance, reason } = figure.knownMiss;

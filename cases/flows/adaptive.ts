@@ -4,16 +4,19 @@ import * as e from "eddyline";
 import { shockTube, SOUND, tubeError } from "./gas.ts";
 import { movingVortex, movingVortexError } from "./moving_vortex.ts";
 
+/** A flow with an exact solution, and how often its grid adapts. */
 export interface AdaptiveFlow {
   readonly name: string;
-  /** Along x, on the finest level. */
+  /** The count of cells along x on the finest level. */
   readonly cells: number;
+  /** The time at which a run ends. */
   readonly time: number;
   /** The steps between two regrids. */
   readonly steps: number;
+  /** The case on a uniform grid with so many cells along x. */
   flow(cells: number): e.Case;
+  /** The relative error of a step against the exact solution. */
   error(step: e.Step): Promise<number>;
-  readonly options: Partial<e.AdaptOptions>;
 }
 
 export const ADAPTIVE_FLOWS: readonly AdaptiveFlow[] = [
@@ -24,7 +27,6 @@ export const ADAPTIVE_FLOWS: readonly AdaptiveFlow[] = [
     steps: 160,
     flow: movingVortex,
     error: movingVortexError,
-    options: {},
   },
   {
     name: "shock",
@@ -33,10 +35,10 @@ export const ADAPTIVE_FLOWS: readonly AdaptiveFlow[] = [
     steps: 16,
     flow: (cells) => shockTube(cells, cells / 16),
     error: tubeError,
-    options: {},
   },
 ];
 
-export function adapting({ steps, options }: AdaptiveFlow): MonoTypeOperatorFunction<e.Step> {
-  return e.adapt({ ...options, every: { steps }, maxLevel: 3 });
+/** The operator that adapts a flow's grid on four levels. */
+export function adapting({ steps }: AdaptiveFlow): MonoTypeOperatorFunction<e.Step> {
+  return e.adapt({ every: { steps }, maxLevel: 3 });
 }

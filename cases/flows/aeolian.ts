@@ -1,11 +1,17 @@
-/** The aeolian tone: a rod of diameter 1 in a stream of 1 m/s, at Re 150 and Mach 0.2, as Coreixas and Latt have it. */
+/**
+ * The aeolian tone: a rod of diameter 1 in a stream of 1 m/s, at Re 150 and Mach 0.2, as Coreixas
+ * and Latt have it.
+ */
 import type { Observable } from "rxjs";
 import * as e from "eddyline";
 import { freeStream } from "./free_stream.ts";
 
-/** On five levels, with 20 cells per diameter on the finest, in a square of 400 diameters. */
+/**
+ * Simulates the rod in a square of 400 diameters, on five levels. The finest has 20 cells per
+ * diameter.
+ */
 export function aeolianTone(options: e.SimulateOptions): Observable<e.Step> {
-  // A disc round the rod, and a strip along its wake.
+  // Each zone is a disc round the rod, with a strip along its wake.
   const zone = (level: number, radius: number, length: number): e.Refinement =>
     e.inside(
       e.union(

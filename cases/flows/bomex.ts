@@ -3,30 +3,45 @@ import { filter, lastValueFrom, type MonoTypeOperatorFunction, tap } from "rxjs"
 import * as e from "eddyline";
 import { seededNoise } from "./random.ts";
 
-/** The grid drifts with about the mean wind, so that a low sound speed serves. */
+/** The grid's speed along x in m/s. It is about the mean wind, so that a low sound speed serves. */
 const DRIFT = -7.5;
 
-/** Linear between pairs of a height and a value. */
+/**
+ * A function of height that is linear between pairs of a height and a value, and constant beyond
+ * them.
+ */
 function profile(...pairs: readonly (readonly [number, number])[]): (height: number) => number {
   return (z) => {
     const k = pairs.findIndex(([height]) => height > z);
     if (k <= 0) return pairs.at(k)![1];
-    const [[z0, low], [z1, high]] = [pairs[k - 1], pairs[k]];
+    const [z0, low] = pairs[k - 1];
+    const [z1, high] = pairs[k];
     return low + (high - low) * (z - z0) / (z1 - z0);
   };
 }
 
-export const THETA = profile([0, 298.7], [520, 298.7], [1480, 302.4], [2000, 308.2], [
-  3000,
-  311.85,
-]);
-export const WATER = profile([0, 17e-3], [520, 16.3e-3], [1480, 10.7e-3], [2000, 4.2e-3], [
-  3000,
-  3e-3,
-]);
+/** The potential temperature at the start, in K. */
+export const THETA = profile(
+  [0, 298.7],
+  [520, 298.7],
+  [1480, 302.4],
+  [2000, 308.2],
+  [3000, 311.85],
+);
+
+/** The total water at the start, in kg/kg. */
+export const WATER = profile(
+  [0, 17e-3],
+  [520, 16.3e-3],
+  [1480, 10.7e-3],
+  [2000, 4.2e-3],
+  [3000, 3e-3],
+);
+
+/** The wind along x at the start, in m/s. */
 const WIND = profile([700, -8.75], [3000, -4.61]);
 
-/** How it is run. Lengths are in metres. */
+/** The grid of a BOMEX run in metres, and its duration. */
 export interface Bomex {
   readonly spacing: number;
   readonly width: number;
@@ -37,18 +52,24 @@ export interface Bomex {
 export interface BomexResult {
   readonly cloudCover: number;
   readonly liquidWaterPath: number;
-  /** Where the mean liquid water first reaches a tenth of its peak, and where it last does; 0 with no cloud. */
+  /**
+   * The lowest height at which the mean liquid water has a tenth of its peak, or 0 with no cloud.
+   */
   readonly cloudBase: number;
+  /**
+   * The greatest height at which the mean liquid water has a tenth of its peak, or 0 with no cloud.
+   */
   readonly cloudTop: number;
-  /** Where θ_l rises fastest. */
+  /** The height at which the liquid water potential temperature rises fastest. */
   readonly inversion: number;
+  /** The heights of the profiles of potential temperature, total water and liquid water below. */
   readonly heights: readonly number[];
   readonly theta: readonly number[];
   readonly water: readonly number[];
   readonly liquid: readonly number[];
 }
 
-function trades(
+function simulateTradeWinds(
   { spacing, width }: Bomex,
   options: e.SimulateOptions,
 ): ReturnType<typeof e.simulate> {
@@ -83,13 +104,17 @@ function trades(
       },
     }),
     e.smagorinsky({ constant: 0.15 }),
-    // The sea's z₀ of 0.2 mm, in place of their fixed friction velocity of 0.28 m/s.
+    // The sea's roughness length of 0.2 mm stands in for the paper's fixed friction velocity of
+    // 0.28 m/s.
     e.wallModel({ on: "zMin", roughness: 30 * 2e-4, height: 1.5 }),
     e.sponge({ on: ["zMax"], thickness: 600, matched: false }),
   );
 }
 
-/** Runs it. `also` sees the steps. */
+/**
+ * Runs BOMEX and returns its means. The operator `also` is applied to the steps, to write files,
+ * say.
+ */
 export async function runBomex(
   bomex: Bomex,
   options: e.SimulateOptions,
@@ -97,6 +122,7 @@ export async function runBomex(
 ): Promise<BomexResult> {
   const time = 3600 * bomex.hours;
   const isSampled = filter<e.Step>((step) => step.step % 100 === 0 && step.time >= time / 2);
+  // The samples of the three profiles, of the cloud cover and of the liquid water path.
   const series: number[][][] = [[], [], [], [], []];
   let heights: readonly number[] = [];
   const profiles = ["liquidPotentialTemperature", "totalWater", "liquidWater"].map((quantity, k) =>
@@ -104,11 +130,13 @@ export async function runBomex(
       isSampled,
       e.profile(quantity, { along: "z" }),
       e.collect(),
-      tap((all) =>
-        [heights, series[k]] = [all[0]?.position ?? [], all.map(({ value }) => value.flat())]
-      ),
+      tap((all) => {
+        heights = all[0]?.position ?? [];
+        series[k] = all.map(({ value }) => value.flat());
+      }),
     )
   );
+
   const clouds = [e.cloudCover(), e.liquidWaterPath()].map((measure, k) =>
     e.branch(
       isSampled,
@@ -117,7 +145,8 @@ export async function runBomex(
       tap((all) => series[3 + k] = all.map(({ value }) => [...value])),
     )
   );
-  const steps = trades(bomex, options).pipe(e.until({ time }), also);
+
+  const steps = simulateTradeWinds(bomex, options).pipe(e.until({ time }), also);
   using _ = await lastValueFrom(
     [...profiles, ...clouds].reduce((chain, branch) => chain.pipe(branch), steps),
   );

@@ -8,17 +8,22 @@ export interface Channel {
   readonly frictionReynolds: number;
   /** Cells per half height. */
   readonly cells: number;
-  /** In half heights over the friction velocity. The figures are from the last 60 %. */
+  /**
+   * The run's duration, in half heights over the friction velocity. The figures are from the last
+   * 60 %.
+   */
   readonly turnovers: number;
-  /** Without one, the walls are plain no-slip walls. */
+  /** The wall model. Without one, the walls are plain no-slip walls. */
   readonly wallModel?: Omit<e.WallModelOptions, "on">;
   readonly collision?: e.Collision;
   readonly subgrid: MonoTypeOperatorFunction<e.Step>;
-  /** The length and the width. Default: 2π each. */
+  /** The channel's length and width. Default: 2π each. */
   readonly box?: readonly [number, number];
   /** The bulk speed in cells per step. Default: 0.1. */
   readonly latticeSpeed?: number;
-  /** The walls rise by one cell in so many, and are bodies. Default: they are faces. */
+  /**
+   * Makes the walls a body that rises by one cell in so many. Default: they are the domain's faces.
+   */
   readonly tilt?: number;
 }
 
@@ -28,7 +33,10 @@ export function deanLaw(frictionReynolds: number): { viscosity: number; friction
   return { viscosity: 2 / reynolds, friction: 0.073 * reynolds ** -0.25 };
 }
 
-/** A seventh-root profile and random waves, in the channel's own axes, with y from −1 to 1. */
+/**
+ * An initial velocity of a seventh-root profile and random waves, in the channel's own axes. y runs
+ * from −1 to 1.
+ */
 export function turbulentStart(
   length: number,
   width: number,
@@ -42,7 +50,8 @@ export function turbulentStart(
   }));
   return (x, y, z) => {
     const velocity = [8 / 7 * Math.max(0, 1 - Math.abs(y)) ** (1 / 7), 0, 0];
-    // The curl of a potential along x that vanishes at the walls, so it starts no sound.
+    // Each wave is the curl of a potential along x that vanishes at the walls, so it starts no
+    // sound.
     for (const { kx, ky, kz, phase } of waves) {
       const angle = kx * x + ky * y + kz * z + phase;
       const size = 0.04 / Math.abs(kz);
@@ -53,7 +62,19 @@ export function turbulentStart(
   };
 }
 
-/** The case, the names and the area of its walls, the direction of the flow, and y in its own axes. */
+/** A channel's case, with the geometry that its measurements need. */
+export interface ChannelCase {
+  readonly flow: e.Case;
+  /** The names of the faces, or of the body, that are its walls. */
+  readonly walls: string[];
+  /** The area of both walls together. */
+  readonly area: number;
+  /** The unit vector along the flow. */
+  readonly along: number[];
+  /** The distance of a position from the centre plane, which is ±1 at the walls. */
+  across(position: e.Vector): number;
+}
+
 export function channelCase(
   {
     frictionReynolds,
@@ -63,24 +84,20 @@ export function channelCase(
     latticeSpeed = 0.1,
     tilt,
   }: Omit<Channel, "subgrid" | "turnovers">,
-): {
-  flow: e.Case;
-  walls: string[];
-  area: number;
-  along: number[];
-  across(position: e.Vector): number;
-} {
+): ChannelCase {
   const spacing = 1 / cells;
   const whole = (length: number): number => Math.round(length * cells) * spacing;
   const angle = tilt ? Math.atan(1 / tilt) : 0;
   const cos = Math.cos(angle);
   const sin = Math.sin(angle);
-  // Tilted, one slab at least three cells thick winds round a box that is periodic in y too.
+
+  // A tilted channel's box is periodic in y too. One solid slab, at least three cells thick, winds
+  // round it and forms both walls.
   const height = tilt ? Math.ceil((2 * cells + 3) / cos) * spacing : 2;
   const period = height * cos;
   const size = [tilt ? tilt * height : whole(box[0]), height, whole(box[1])];
   const length = size[0] / cos;
-  const place = ([x, y]: e.Vector): number[] => {
+  const toOwnAxes = ([x, y]: e.Vector): number[] => {
     const turns = Math.floor((y * cos - x * sin) / period);
     const lowered = y - turns * height;
     return [x * cos + lowered * sin, lowered * cos - x * sin - period / 2];
@@ -91,35 +108,39 @@ export function channelCase(
     fluid: { viscosity: deanLaw(frictionReynolds).viscosity },
     reference: { speed: 1, mach: Math.sqrt(3) * latticeSpeed },
     ...tilt
-      ? { bodies: { walls: e.implicit((position) => 1 - Math.abs(place(position)[1])) } }
+      ? { bodies: { walls: e.implicit((position) => 1 - Math.abs(toOwnAxes(position)[1])) } }
       : { boundaries: { yMin: e.wall(), yMax: e.wall() } },
     initial(position) {
-      const [x, y] = place(position);
+      const [x, y] = toOwnAxes(position);
       const [u, v, w] = start(x, y, position[2]);
       return { velocity: [u * cos - v * sin, u * sin + v * cos, w] };
     },
     collision,
   });
+
   return {
     flow,
     walls: tilt ? ["walls"] : ["yMin", "yMax"],
     area: 2 * length * size[2],
     along: [cos, sin, 0],
-    across: (position) => place(position)[1],
+    across: (position) => toOwnAxes(position)[1],
   };
 }
 
-/** What a channel gives. Dispose of `last`. */
+/** The result of a channel's run. The caller disposes of `last`. */
 export interface ChannelResult {
-  /** Cf, from the mean force on the walls. */
+  /** The friction coefficient Cf, from the mean force on the walls. */
   readonly friction: number;
-  /** The same from the stress that the wall model sets, or that the cells at a plain wall have. */
+  /**
+   * The friction coefficient from the stress that the wall model sets, or that the cells at a plain
+   * wall have.
+   */
   readonly modelFriction: number;
   /** The last step, which has the running means. */
   readonly last: e.Step;
 }
 
-/** Runs a channel. `also` is put at the end of its chain. */
+/** Runs a channel. The operator `also` is applied to the steps, to write files, say. */
 export async function runChannel(
   channel: Channel,
   options: e.SimulateOptions,
@@ -132,12 +153,13 @@ export async function runChannel(
   const stresses: number[] = [];
   const alongFlow = (vector: readonly number[]): number =>
     vector[0] * along[0] + vector[1] * along[1];
-  const lookAtWall = async (step: e.Step): Promise<void> => {
+  const noteWallStress = async (step: e.Step): Promise<void> => {
     const { value, area } = await step.surface(walls[step.step % walls.length], "wallStress");
     stresses.push(
       value.reduce((sum, stress, k) => sum + area[k] * alongFlow(stress), 0) * walls.length,
     );
   };
+
   const measured = walls.map((wall) =>
     e.branch(
       skipWhile<e.Step>((step) => step.time < from),
@@ -147,13 +169,17 @@ export async function runChannel(
       tap(({ mean }) => drag += alongFlow(mean)),
     )
   );
+
   const steps = e.simulate(flow, options).pipe(
     channel.subgrid,
     channel.wallModel ? e.wallModel({ ...channel.wallModel, on: walls }) : tap(),
     e.holdBulkVelocity(along),
     e.runningMeans({ from }),
     e.until({ time }),
-    tap((step) => step.time >= from && step.step % 199 === 0 && step.waitUntil(lookAtWall(step))),
+    tap((step) => {
+      const isDue = step.time >= from && step.step % 199 === 0;
+      if (isDue) step.waitUntil(noteWallStress(step));
+    }),
     also,
   );
   const last = await lastValueFrom(measured.reduce((chain, branch) => chain.pipe(branch), steps));
@@ -168,28 +194,38 @@ export async function meanProfile(
 ): Promise<{ height: number[]; speed: number[]; stress: number[] }> {
   const { along: [cos, sin], across } = channelCase(channel);
   const { cells } = channel;
-  const [{ origin, spacing, shape, data: u }, { data: r }] = await Promise.all(
+  const [{ origin, spacing, shape, data: velocity }, { data: reynoldsStress }] = await Promise.all(
     [last.field("meanVelocity"), last.field("reynoldsStress")],
   );
-  const sums = Array.from({ length: cells }, () => [0, 0, 0, 0]);
-  for (let k = 0; 3 * k < u.length; k++) {
-    if (Number.isNaN(u[3 * k])) continue;
-    const y = across(
-      [k % shape[0], Math.floor(k / shape[0]) % shape[1]].map((n, axis) =>
-        origin[axis] + n * spacing
-      ),
-    );
-    const speed = u[3 * k] * cos + u[3 * k + 1] * sin;
-    const rise = u[3 * k + 1] * cos - u[3 * k] * sin;
-    const flux = speed * rise + (r[6 * k + 1] - r[6 * k]) * cos * sin +
-      r[6 * k + 3] * (cos * cos - sin * sin);
-    const layer = sums[Math.min(cells - 1, Math.floor((1 - Math.abs(y)) * cells))];
-    [1 - Math.abs(y), speed, Math.sign(y) * flux, 1].forEach((value, column) =>
-      layer[column] += value
-    );
-  }
-  const [height, speed, stress] = [0, 1, 2].map((column) =>
-    sums.map((layer) => layer[column] / layer[3])
+
+  const layers = Array.from(
+    { length: cells },
+    () => ({ height: 0, speed: 0, stress: 0, count: 0 }),
   );
-  return { height, speed, stress };
+  for (let k = 0; 3 * k < velocity.length; k++) {
+    const [u, v] = velocity.subarray(3 * k);
+    if (Number.isNaN(u)) continue;
+
+    const indices = [k % shape[0], Math.floor(k / shape[0]) % shape[1]];
+    const y = across(indices.map((index, axis) => origin[axis] + index * spacing));
+    const height = 1 - Math.abs(y);
+
+    // The momentum flux across the channel, turned into the channel's own axes.
+    const [xx, yy, , xy] = reynoldsStress.subarray(6 * k);
+    const speed = u * cos + v * sin;
+    const rise = v * cos - u * sin;
+    const flux = speed * rise + (yy - xx) * cos * sin + xy * (cos * cos - sin * sin);
+
+    const layer = layers[Math.min(cells - 1, Math.floor(height * cells))];
+    layer.height += height;
+    layer.speed += speed;
+    layer.stress += Math.sign(y) * flux;
+    layer.count++;
+  }
+
+  return {
+    height: layers.map(({ height, count }) => height / count),
+    speed: layers.map(({ speed, count }) => speed / count),
+    stress: layers.map(({ stress, count }) => stress / count),
+  };
 }

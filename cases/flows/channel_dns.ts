@@ -1,4 +1,7 @@
-/** Mean velocities of direct simulations of the plane channel, as u⁺ over y⁺, by the friction Reynolds number. */
+/**
+ * Mean velocities of direct simulations of the plane channel, as u⁺ over y⁺, by the friction
+ * Reynolds number.
+ */
 import type * as e from "eddyline";
 
 export const CHANNEL_DNS: ReadonlyMap<number, e.Curve> = new Map([

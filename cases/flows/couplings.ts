@@ -18,7 +18,7 @@ export const COUPLINGS: Readonly<Record<string, e.Coupling>> = Object.fromEntrie
     .map((make) => make()).map((coupling) => [coupling.name, coupling]),
 );
 
-/** The one that a flag names. */
+/** Returns the coupling that a flag names, or throws a `CaseError` that lists the names. */
 export function couplingNamed(name: string): e.Coupling {
   if (Object.hasOwn(COUPLINGS, name)) return COUPLINGS[name];
   throw new e.CaseError(

@@ -1,14 +1,18 @@
+/** A pair of vortices in a square box, which moves towards one wall and hits it. */
 import { filter, type OperatorFunction, pipe } from "rxjs";
 import * as e from "eddyline";
 
 const REYNOLDS = 2500;
 
-/** Clercx and Bruneau 2006, spectral: the enstrophy at the first collision with the wall. */
+/**
+ * The enstrophy at the first collision with the wall, in the spectral solution of Clercx and
+ * Bruneau 2006.
+ */
 export const FIRST_ENSTROPHY_PEAK = 3313;
 
 /**
- * The dipole of Malaspinas 2015 at Re 2500, with `cells` per half width. It starts with the pressure
- * that each of its two vortices would have alone.
+ * The dipole of Malaspinas 2015 at Re 2500, with `cells` per half width. It starts with the
+ * pressure that each of its two vortices would have alone.
  */
 export function dipole(
   cells: number,
@@ -38,9 +42,9 @@ export function dipole(
 }
 
 /**
- * The enstrophy, at every twentieth step. Between walls at rest it is the dissipation over 2ν, which
- * the cells' own stress gives to second order. Differences of velocity are first-order at the wall,
- * where most of it lies.
+ * The enstrophy, at every twentieth step. Between walls at rest it is the dissipation over 2ν,
+ * which the cells' own stress gives to second order. Differences of velocity are first-order at the
+ * wall, where most of it lies.
  */
 export function enstrophy(reynolds: number = REYNOLDS): OperatorFunction<e.Step, e.Sample> {
   return pipe(

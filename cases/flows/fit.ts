@@ -1,3 +1,4 @@
+/** Straight lines through measured points. */
 /** The least-squares slope of some points. */
 export function slopeOf(points: readonly (readonly [number, number])[]): number {
   const mean = (k: number): number =>
@@ -8,7 +9,10 @@ export function slopeOf(points: readonly (readonly [number, number])[]): number 
     points.reduce((sum, [px]) => sum + (px - x) ** 2, 0);
 }
 
-/** Two straight lines, fitted to the points on either side of a place: their slopes, and the step between them there. */
+/**
+ * Fits a straight line to the points on each side of a place. Returns both slopes, and the step
+ * between the lines there.
+ */
 export function kinkAt(
   points: readonly (readonly [number, number])[],
   place: number,

@@ -4,18 +4,25 @@ import { slopeOf } from "./fit.ts";
 
 const GAMMA = 1.4;
 
+/** The speed of sound at the reference state. */
 export const SOUND: number = Math.sqrt(GAMMA);
 
+/** An ideal gas with γ = 1.4, whose gas constant and reference temperature are 1. */
 export function unitGas(viscosity: number = 0): e.IdealGas {
   return e.idealGas({ gamma: GAMMA, gasConstant: 1, temperature: 1, viscosity });
 }
 
+/** The parts of a case that replace a flow's own. */
 export type Changes = Partial<e.CaseDefinition>;
 
-/** The root of a function that rises between two ends. */
-function rootOf(rising: (x: number) => number, low: number, high: number): number {
+/** Finds by bisection the root of a function that rises between two ends. */
+function rootOf(rising: (x: number) => number, from: number, to: number): number {
+  let low = from;
+  let high = to;
   for (let k = 0; k < 60; k++) {
-    [low, high] = rising((low + high) / 2) < 0 ? [(low + high) / 2, high] : [low, (low + high) / 2];
+    const middle = (low + high) / 2;
+    if (rising(middle) < 0) low = middle;
+    else high = middle;
   }
   return low;
 }
@@ -23,7 +30,7 @@ function rootOf(rising: (x: number) => number, low: number, high: number): numbe
 const LEFT = { density: 8, pressure: 10 };
 const RIGHT = { density: 1, pressure: 1 };
 
-/** Sod's (1978) tube of length 1, and so many cells high. */
+/** Sod's (1978) shock tube of length 1, with `cells` along it and `rows` across. */
 export function shockTube(cells: number, rows: number, changes: Changes = {}): e.Case {
   return e.defineCase({
     domain: { size: [1, rows / cells], spacing: 1 / cells, periodic: ["y"] },
@@ -34,10 +41,18 @@ export function shockTube(cells: number, rows: number, changes: Changes = {}): e
   });
 }
 
-/** Its exact density at a time, and where the shock then is. */
-export function exactTube(time: number): { density(x: number): number; shock: number } {
+/** The exact solution of Sod's tube at one time. */
+export interface ExactTube {
+  /** The place of the shock. */
+  readonly shock: number;
+  density(x: number): number;
+  velocity(x: number): number;
+}
+
+export function exactTube(time: number): ExactTube {
   const sound = Math.sqrt(GAMMA * LEFT.pressure / LEFT.density);
   const mu = (GAMMA - 1) / (GAMMA + 1);
+  // The gas between the fan and the shock has one pressure and one speed, which both must give.
   const behindShock = (p: number): number => (p - 1) * Math.sqrt((1 - mu) / (p + mu));
   const behindFan = (p: number): number =>
     2 * sound / (GAMMA - 1) * (1 - (p / LEFT.pressure) ** ((GAMMA - 1) / (2 * GAMMA)));
@@ -45,13 +60,17 @@ export function exactTube(time: number): { density(x: number): number; shock: nu
   const speed = behindFan(pressure);
   const compressed = (pressure + mu) / (mu * pressure + 1);
   const shock = 0.5 + time * speed * compressed / (compressed - 1);
+  const velocity = (x: number): number => {
+    const inFan = (1 - mu) * (sound + (x - 0.5) / time);
+    return x > shock ? 0 : Math.max(0, Math.min(speed, inFan));
+  };
   return {
     shock,
+    velocity,
     density(x): number {
-      const ray = (x - 0.5) / time;
-      if (ray > speed) return x > shock ? 1 : compressed;
-      const u = Math.max(0, Math.min(speed, (1 - mu) * (sound + ray)));
-      return LEFT.density * (1 - (GAMMA - 1) / 2 * u / sound) ** (2 / (GAMMA - 1));
+      const isPastContact = (x - 0.5) / time > speed;
+      if (isPastContact) return x > shock ? 1 : compressed;
+      return LEFT.density * (1 - (GAMMA - 1) / 2 * velocity(x) / sound) ** (2 / (GAMMA - 1));
     },
   };
 }
@@ -62,11 +81,8 @@ export async function forEachCell(
   quantity: e.Quantity,
   visit: (x: number, y: number, area: number, first: number, second: number) => void,
 ): Promise<void> {
-  for (
-    const { origin, spacing, shape: [width], components, data } of await Promise.all(
-      step.cells.map((_, level) => step.field(quantity, { level })),
-    )
-  ) {
+  const fields = await Promise.all(step.cells.map((_, level) => step.field(quantity, { level })));
+  for (const { origin, spacing, shape: [width], components, data } of fields) {
     for (let k = 0; k * components < data.length; k++) {
       if (Number.isNaN(data[k * components])) continue;
       visit(
@@ -80,7 +96,7 @@ export async function forEachCell(
   }
 }
 
-/** The tube's relative L1 error of the density. */
+/** The relative L1 error of the density in Sod's tube. */
 export async function tubeError(step: e.Step): Promise<number> {
   const { density } = exactTube(step.time);
   let error = 0;
@@ -92,7 +108,10 @@ export async function tubeError(step: e.Step): Promise<number> {
   return error / mass;
 }
 
-/** Configuration 12 of Lax and Liu 1998 in the unit square about the origin. The pressure jumps from 1 to 0.4 in the first quadrant. */
+/**
+ * Configuration 12 of Lax and Liu 1998 in the unit square about the origin. The pressure jumps from
+ * 1 to 0.4 in the first quadrant.
+ */
 export function riemann(cells: number, changes: Changes = {}): e.Case {
   const speed = 0.7276;
   const open = e.outlet();
@@ -127,19 +146,24 @@ export function wedge(mach: number, degrees: number, cells: number, changes: Cha
 
 /** The weak oblique shock's angle in degrees, and the pressure behind it. */
 export function obliqueShock(mach: number, degrees: number): { angle: number; pressure: number } {
-  const turn = (b: number): number =>
+  const deflection = (beta: number): number =>
     Math.atan(
-      2 / Math.tan(b) * ((mach * Math.sin(b)) ** 2 - 1) /
-        (mach ** 2 * (GAMMA + Math.cos(2 * b)) + 2),
+      2 / Math.tan(beta) * ((mach * Math.sin(beta)) ** 2 - 1) /
+        (mach ** 2 * (GAMMA + Math.cos(2 * beta)) + 2),
     );
-  const angle = rootOf((b) => turn(b) - degrees * Math.PI / 180, Math.asin(1 / mach), 1.13);
+  // The weak shock lies between the Mach angle and about 65°, where the deflection is greatest.
+  const machAngle = Math.asin(1 / mach);
+  const angle = rootOf((beta) => deflection(beta) - degrees * Math.PI / 180, machAngle, 1.13);
   return {
     angle: angle * 180 / Math.PI,
     pressure: 1 + 2 * GAMMA / (GAMMA + 1) * ((mach * Math.sin(angle)) ** 2 - 1),
   };
 }
 
-/** The angle in degrees of the line along which the pressure first passes a value, from y = 0.3 to 0.8. */
+/**
+ * The angle in degrees of the line along which the pressure first passes a value, from y = 0.3 to
+ * 0.8.
+ */
 export async function shockAngle(step: e.Step, pressure: number): Promise<number> {
   const count = 500;
   const heights = Array.from({ length: 11 }, (_, k) => 0.3 + k / 20);
@@ -147,12 +171,9 @@ export async function shockAngle(step: e.Step, pressure: number): Promise<number
     "pressure",
     heights.flatMap((y) => Array.from({ length: count }, (_, k) => [k / count, y])),
   );
-  const places = heights.map((
-    y,
-    row,
-  ): [number, number] => [
-    y,
-    values.slice(row * count, (row + 1) * count).findIndex(([p]) => p > pressure) / count,
-  ]);
+  const places = heights.map((y, row): [number, number] => {
+    const line = values.slice(row * count, (row + 1) * count);
+    return [y, line.findIndex(([value]) => value > pressure) / count];
+  });
   return Math.atan2(1, slopeOf(places)) * 180 / Math.PI;
 }

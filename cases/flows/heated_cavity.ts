@@ -1,6 +1,10 @@
-/** Air in a unit box with a hot side at x = 0 and a cold one at x = 1, in units of the buoyancy speed. */
+/**
+ * Air in a unit box with a hot side at x = 0 and a cold one at x = 1, in units of the buoyancy
+ * speed.
+ */
 import { lastValueFrom, type MonoTypeOperatorFunction, takeLast, tap } from "rxjs";
 import * as e from "eddyline";
+import { allFaces } from "./faces.ts";
 
 const PRANDTL = 0.71;
 
@@ -8,14 +12,20 @@ const PRANDTL = 0.71;
 export interface Cavity {
   readonly rayleigh: number;
   readonly dimensions: number;
-  /** Along a side, on the finest level. */
+  /** The count of cells along a side, on the finest level. */
   readonly cells: number;
-  /** Three levels, with the finer ones along the walls as in Liou and Wang 2018. */
+  /**
+   * Whether the grid has three levels, with the finer ones along the walls as in Liou and Wang
+   * 2018.
+   */
   readonly isRefined?: boolean;
   readonly heat?: Pick<e.HeatOptions, "scheme" | "shift">;
   readonly collision?: e.Collision;
   readonly coupling?: e.Coupling;
-  /** The buoyancy speed in cells per step. Default: 0.15, or less where the diffusion needs a shorter step. */
+  /**
+   * The buoyancy speed in cells per step. Default: 0.15, or less where the diffusion needs a
+   * shorter step.
+   */
   readonly latticeSpeed?: number;
 }
 
@@ -24,11 +34,27 @@ export interface CavityResult {
   readonly nusselt: number;
   readonly uMax: number;
   readonly vMax: number;
-  /** The unit of speed of de Vahl Davis 1983. */
+  /** The thermal diffusivity, which is the unit of speed in de Vahl Davis 1983. */
   readonly diffusivity: number;
 }
 
-/** Runs a cavity until it is steady. `also` sees the steps. */
+/**
+ * The top of the parabola through the highest of some evenly spaced values and its two neighbours.
+ */
+function peakOf(values: readonly number[]): number {
+  const top = values.indexOf(Math.max(...values));
+  if (top <= 0 || top === values.length - 1) return values[top];
+
+  const [before, highest, after] = values.slice(top - 1);
+  const isCurved = before + after < 2 * highest;
+  if (!isCurved) return highest;
+  return highest - (after - before) ** 2 / (8 * (before - 2 * highest + after));
+}
+
+/**
+ * Runs a cavity until it is steady. The operator `also` is applied to the steps, to write files,
+ * say.
+ */
 export async function runCavity(
   { rayleigh, dimensions, cells, isRefined, heat, collision, coupling, latticeSpeed }: Cavity,
   options: e.SimulateOptions,
@@ -42,15 +68,12 @@ export async function runCavity(
   const flow = e.defineCase({
     domain: { size: all(1), spacing: (isRefined ? 4 : 1) / cells },
     fluid: { viscosity: PRANDTL * diffusivity, soundSpeed: 1 / (Math.sqrt(3) * speed) },
-    boundaries: Object.fromEntries(
-      [..."xyz"].slice(0, dimensions).flatMap((
-        axis,
-      ) => [[`${axis}Min`, e.wall()], [`${axis}Max`, e.wall()]]),
-    ),
+    boundaries: allFaces(dimensions, e.wall()),
     refine: isRefined ? [layer(0.35, 1), layer(0.15, 2)] : [],
     collision,
     coupling,
   });
+
   let nusselt = NaN;
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
@@ -70,18 +93,13 @@ export async function runCavity(
       ),
     ),
   );
+
   const peak = async (component: number): Promise<number> => {
     const line = Array.from(
       { length: cells },
       (_, k) => all(0.5).with(1 - component, (k + 0.5) / cells),
     );
-    const speeds = (await last.sample("velocity", line)).map((velocity) => velocity[component]);
-    const top = speeds.indexOf(Math.max(...speeds));
-    const [a, b, c] = speeds.slice(Math.max(0, top - 1));
-    // The top of the parabola through the three highest cells.
-    return top > 0 && top < cells - 1 && a + c < 2 * b
-      ? b - (c - a) ** 2 / (8 * (a - 2 * b + c))
-      : speeds[top];
+    return peakOf((await last.sample("velocity", line)).map((velocity) => velocity[component]));
   };
   return { nusselt, uMax: await peak(0), vMax: await peak(1), diffusivity };
 }

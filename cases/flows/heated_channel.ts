@@ -1,4 +1,7 @@
-/** Poiseuille flow between walls that give a uniform heat flux: Liou and Wang 2018, with a half height of 1. */
+/**
+ * Poiseuille flow between walls that give a uniform heat flux: Liou and Wang 2018, with a half
+ * height of 1.
+ */
 import { lastValueFrom, type MonoTypeOperatorFunction, takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 
@@ -10,6 +13,7 @@ export type HeatedChannel = Readonly<
   Record<"uMax" | "uBulk" | "thetaMin" | "thetaBulk" | "nusselt", number>
 >;
 
+/** The figures of the exact solution. */
 export const EXACT: HeatedChannel = {
   uMax: 5,
   uBulk: 10 / 3,
@@ -18,7 +22,24 @@ export const EXACT: HeatedChannel = {
   nusselt: 140 / 17,
 };
 
-/** A thin periodic column on three levels, with so many coarse cells per half height. `also` sees the steps. */
+/**
+ * The share of the channel's height that each vertex stands for: half the way to each neighbour.
+ */
+function vertexWidths(heights: readonly number[]): number[] {
+  return heights.map((y, k) => ((heights[k + 1] ?? y) - (heights[k - 1] ?? y)) / 2);
+}
+
+/** The widths of cells that follow each other from y = −1, given their centres. */
+function cellWidths(centres: readonly number[]): number[] {
+  const edges = [-1];
+  for (const [k, y] of centres.entries()) edges.push(2 * y - edges[k]);
+  return centres.map((_, k) => edges[k + 1] - edges[k]);
+}
+
+/**
+ * Runs a thin periodic column of the channel on three levels, with so many coarse cells per half
+ * height. The operator `also` is applied to the steps, to write files, say.
+ */
 export async function runHeatedChannel(
   cells: number,
   options: e.SimulateOptions,
@@ -39,6 +60,7 @@ export async function runHeatedChannel(
     collision: e.bgk({ equilibrium: "incompressible" }),
     coupling,
   });
+
   const profiles: e.Profile[] = [];
   const keep = (quantity: e.Quantity, k: number): MonoTypeOperatorFunction<e.Step> =>
     e.branch(
@@ -46,6 +68,7 @@ export async function runHeatedChannel(
       e.profile(quantity, { along: "y" }),
       tap((profile) => profiles[k] = profile),
     );
+
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.heat({
@@ -61,18 +84,18 @@ export async function runHeatedChannel(
       keep("temperature", 1),
     ),
   );
+
   const [[atWall]] = (await last.surface("yMin", "temperature")).value;
   const u = profiles[0].value.map(([u]) => u);
   const theta = profiles[1].value.map(([t]) => t - atWall + 1);
   const heights = profiles[0].position;
   const onVertices = heights.length % 2 === 1;
-  let edge = -1;
-  const widths = heights.map((y, k) =>
-    onVertices ? ((heights[k + 1] ?? y) - (heights[k - 1] ?? y)) / 2 : -edge + (edge = 2 * y - edge)
-  );
+  const widths = onVertices ? vertexWidths(heights) : cellWidths(heights);
   const mean = (values: readonly number[]): number =>
     values.reduce((sum, value, k) => sum + value * widths[k] / 2, 0);
-  // On the centre line, by the parabola through the two nearest pairs of cells.
+
+  // No cell lies on the centre line, so its value is from the parabola through the two nearest
+  // pairs.
   const central = (values: readonly number[]): number =>
     onVertices
       ? values[values.length >> 1]

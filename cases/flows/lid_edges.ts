@@ -1,8 +1,9 @@
 import * as e from "eddyline";
 
 /**
- * The cavity of Schornbaum and Rüde 2016 in lattice units, refined three times along two edges of its lid. Its section
- * is 3 × 3 blocks of so many cells along each side, and it is `slabs` blocks deep.
+ * The cavity of Schornbaum and Rüde 2016 in lattice units, refined three times along two edges of
+ * its lid. Its section is 3 × 3 blocks of so many cells along each side, and it is `slabs` blocks
+ * deep.
  */
 export function lidEdges(
   block: number,
@@ -18,6 +19,7 @@ export function lidEdges(
       e.inside(e.box({ min: [x, 0, edge - width], max: [x + width, depth, edge] }), { level })
     );
   };
+
   return e.defineCase({
     ...more,
     domain: { size: [edge, depth, edge], spacing: 1 },

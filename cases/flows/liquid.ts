@@ -1,35 +1,35 @@
 /** Tanks of water. The last axis points up. */
 import * as e from "eddyline";
+import { allFaces } from "./faces.ts";
 
 export const GRAVITY = 9.81;
 
-/** What every tank takes. */
+/** A box with water in it. */
 export interface Tank {
   readonly size: e.Vector;
   readonly spacing: number;
+  /** Where the water is at the start. */
   readonly liquid: e.Shape;
   /** The depth whose weight compresses the water by `compression`. */
   readonly depth: number;
-  /** Default: 1 %. */
+  /** The relative rise of the density at `depth`, which sets the sound speed. Default: 1 %. */
   readonly compression?: number;
-  /** Default: a wall on every side. */
+  /** The boundary on every face. Default: a wall. */
   readonly side?: e.Face;
+  /** Further parts of the case, which replace the tank's own. */
   readonly more?: Partial<e.CaseDefinition>;
 }
 
 export function tank(
   { size, spacing, liquid, depth, compression = 0.01, side = e.wall(), more }: Tank,
 ): e.Case {
-  const faces = [..."xyz"].slice(0, size.length).flatMap((
-    axis,
-  ) => [[`${axis}Min`, side], [`${axis}Max`, side]]);
   return e.defineCase({
     domain: { size, spacing },
     fluid: { viscosity: 1e-6, density: 1000, soundSpeed: Math.sqrt(GRAVITY * depth / compression) },
     acceleration: size.map((_, axis) => axis === size.length - 1 ? -GRAVITY : 0),
     liquid,
     ...more,
-    boundaries: { ...Object.fromEntries(faces), ...more?.boundaries },
+    boundaries: { ...allFaces(size.length, side), ...more?.boundaries },
   });
 }
 
@@ -41,7 +41,10 @@ export function upTo(max: e.Vector): e.Shape {
 /** The side of the cubes of Thürey and Rüde 2008, in metres. */
 export const SIDE = 0.1;
 
-/** Their column, which fills a quarter of the cube. `cells` are those of level 0. */
+/**
+ * The column of Thürey and Rüde 2008, which fills a quarter of a cube. Level 0 has `cells` along a
+ * side.
+ */
 export function column(cells: number, settings: Partial<Tank> = {}): e.Case {
   const liquid = upTo([SIDE / 2, SIDE, SIDE / 2]);
   return tank({
@@ -53,7 +56,7 @@ export function column(cells: number, settings: Partial<Tank> = {}): e.Case {
   });
 }
 
-/** Their drop over a half-full cube. */
+/** The drop of Thürey and Rüde 2008, over a half-full cube. Level 0 has `cells` along a side. */
 export function drop(cells: number, settings: Partial<Tank> = {}): e.Case {
   const ball = e.sphere({ center: [SIDE / 2, SIDE / 2, 0.7 * SIDE], diameter: 0.2 * SIDE });
   const liquid = e.union(upTo([SIDE, SIDE, SIDE / 2]), ball);

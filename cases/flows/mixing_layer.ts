@@ -9,7 +9,7 @@ import { seededNoise } from "./random.ts";
 
 const SIDE = 64;
 
-/** Abramowitz and Stegun 7.1.26, good to 1.5e-7. */
+/** The error function, by formula 7.1.26 of Abramowitz and Stegun, which is good to 1.5e-7. */
 function erf(x: number): number {
   const t = 1 / (1 + 0.3275911 * Math.abs(x));
   const series = [1.061405429, -1.453152027, 1.421413741, -0.284496736, 0.254829592].reduce(
@@ -19,7 +19,10 @@ function erf(x: number): number {
   return Math.sign(x) * (1 - series * Math.exp(-x * x));
 }
 
-/** The papers do not give their modes. Ours are the six longest along the flow, each with seven across it. The peak is 1. */
+/**
+ * A disturbance with random phases and a peak of 1. The papers do not give their modes. Ours are
+ * the six longest along the flow, each with seven across it.
+ */
 function disturbance(seed: number): (y: number, z: number) => number {
   const noise = seededNoise(seed);
   const k = 2 * Math.PI / SIDE;
@@ -37,7 +40,10 @@ function disturbance(seed: number): (y: number, z: number) => number {
   return (y, z) => sum(y, z) / peak;
 }
 
-/** `refinement` is the cells per initial thickness, and `amplitude` the peak of the disturbance. */
+/**
+ * The mixing layer, with `refinement` cells per initial thickness, and a disturbance whose peak is
+ * `amplitude`.
+ */
 export function mixingLayer(
   collision: e.Collision,
   seed: number,
@@ -78,7 +84,10 @@ export function momentumThickness({ timeStep }: e.Case): OperatorFunction<e.Step
   );
 }
 
-/** The slope over the second half of a run, when the layer is turbulent. */
+/**
+ * The slope of the momentum thickness over the second half of a run, when the layer is turbulent.
+ */
 export function growthRate(thickness: readonly e.Sample[]): number {
-  return slopeOf(thickness.slice(thickness.length >> 1).map(({ time, value }) => [time, value[0]]));
+  const secondHalf = thickness.slice(Math.floor(thickness.length / 2));
+  return slopeOf(secondHalf.map(({ time, value }) => [time, value[0]]));
 }

@@ -28,11 +28,12 @@ const MODELS = new Map(Object.entries({
   filter: { collision: e.bgk(), subgrid: e.deconvolutionFilter() },
 }));
 
-/** The flag that picks one. */
+/** The `--model` flag of a case, with the name of its default. */
 export function modelFlag(name: string): { default: string; about: string } {
   return { default: name, about: [...MODELS.keys()].join(", ") };
 }
 
+/** Returns the model that `--model` names, or throws a `CaseError` that lists the names. */
 export function modelNamed(name: string): Model {
   const model = MODELS.get(name);
   if (model) return model;

@@ -2,7 +2,7 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
 import * as e from "eddyline";
 
-/** The air around it. */
+/** The stable air around the bubble. */
 export const CALM: e.MoistAirOptions = {
   base: { temperature: 283, buoyancyFrequency: 0.0113, relativeHumidity: 0.2 },
   surfacePressure: 85_000,
@@ -10,7 +10,10 @@ export const CALM: e.MoistAirOptions = {
   diffusivity: 1,
 };
 
-/** In 2D on one level, by default of 5 m; or in 3D on four, by default from 50 m. */
+/**
+ * The bubble's domain: in 2D on one level, or in 3D on four. `spacing` is that of level 0, in
+ * metres.
+ */
 export function bubbleCase(
   dimensions: number,
   spacing: number = dimensions === 2 ? 5 : 50,
@@ -51,22 +54,33 @@ export function bubbleAir(model?: e.MoistAirOptions["model"]): MonoTypeOperatorF
   });
 }
 
-/** The highest place on the finest level with a fifth of its peak liquid water, and the upward speed on the axis there. */
-export async function cloudTop(
-  step: e.Step,
-): Promise<{ height: number; speed: number; least: number; peak: number }> {
+/** The top of the cloud, and the range of the liquid water on the finest level. */
+export interface CloudTop {
+  /** The greatest height at which the liquid water has a fifth of its peak. */
+  readonly height: number;
+  /** The upward speed on the bubble's axis at that height. */
+  readonly speed: number;
+  /** The least liquid water in any cell. */
+  readonly least: number;
+  /** The most liquid water in any cell. */
+  readonly peak: number;
+}
+
+export async function cloudTop(step: e.Step): Promise<CloudTop> {
   const { origin, spacing, shape, data } = await step.field("liquidWater", {
     level: step.cells.length - 1,
   });
   const perLayer = data.length / shape.at(-1)!;
+
+  // The most liquid water in each horizontal layer of cells.
   const peaks = Array.from(
     { length: shape.at(-1)! },
     (_, k) => Math.max(...data.subarray(k * perLayer, (k + 1) * perLayer)),
   );
   const peak = Math.max(...peaks);
   const top = peaks.findLastIndex((value) => value >= peak / 5);
-  const height = origin.at(-1)! +
-    spacing * (top + ((peaks[top] - peak / 5) / (peaks[top] - peaks[top + 1]) || 0));
+  const towardsNextLayer = (peaks[top] - peak / 5) / (peaks[top] - peaks[top + 1]) || 0;
+  const height = origin.at(-1)! + spacing * (top + towardsNextLayer);
   const [velocity] = await step.sample("velocity", [shape.map(() => 1800).with(-1, height)]);
   let least = Infinity;
   for (const value of data) least = Math.min(least, value);

@@ -1,6 +1,9 @@
 import * as e from "eddyline";
 
-/** The four-digit formula of Jacobs et al. 1933, with a closed trailing edge. */
+/**
+ * NACA 0012 with a chord of 1, at an angle of attack in degrees. It follows the four-digit formula
+ * of Jacobs et al. 1933, with a closed trailing edge.
+ */
 export function naca0012(angle: number): e.Shape {
   const corners = Array.from({ length: 200 }, (_, k) => {
     const x = (1 + Math.cos(Math.PI * k / 100)) / 2;

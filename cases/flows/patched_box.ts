@@ -9,7 +9,7 @@ const { sin, cos } = Math;
 
 type Method = Pick<e.CaseDefinition, "coupling" | "collision">;
 
-/** The patch lies off the vortices' lines of symmetry. */
+/** The square with its patch, which lies off the vortices' lines of symmetry. */
 function box(
   method: Method,
   cells: number,
@@ -34,7 +34,10 @@ function taylorGreen([x, y]: e.Vector, size: number = 1): { velocity: number[]; 
   };
 }
 
-/** The velocity's relative L2 error in a Taylor-Green vortex at Re 50. The Mach number falls with the spacing. */
+/**
+ * The velocity's relative L2 error in a Taylor-Green vortex at Re 50. The Mach number falls with
+ * the spacing.
+ */
 export async function vortexError(
   coupling: e.Coupling,
   cells: number,
@@ -46,25 +49,25 @@ export async function vortexError(
     options,
     { time: 0.2 },
   );
+  const amplitude = Math.exp(-2 * viscosity * K * K * last.time);
   let error = 0;
-  let size = 0;
+  let norm = 0;
   for (const { position, value, spacing } of await cellsOf(last, "velocity")) {
-    taylorGreen(position, Math.exp(-2 * viscosity * K * K * last.time)).velocity.forEach(
-      (u, axis) => {
-        [error, size] = [error + (spacing * (value[axis] - u)) ** 2, size + (spacing * u) ** 2];
-      },
-    );
+    for (const [axis, exact] of taylorGreen(position, amplitude).velocity.entries()) {
+      error += (spacing * (value[axis] - exact)) ** 2;
+      norm += (spacing * exact) ** 2;
+    }
   }
-  return Math.sqrt(error / size);
+  return Math.sqrt(error / norm);
 }
 
-/** The vortices ride on a slanted stream, and so cross every edge and corner of the patch. */
+/** Vortices that ride on a slanted stream, and so cross every edge and corner of the patch. */
 function drifting(position: e.Vector): e.InitialState {
   const { velocity: [u, v] } = taylorGreen(position, 0.5);
   return { velocity: [u + 0.4, v + 0.25] };
 }
 
-/** The relative change of mass by the time that those have died away at Re 100, on 32 coarse cells. */
+/** The relative change of mass while drifting vortices die away at Re 100, on 32 coarse cells. */
 export async function massDrift(coupling: e.Coupling, options: e.SimulateOptions): Promise<number> {
   using last = await finalStep(box({ coupling }, 32, 0.01, 0.1, drifting), options, { time: 20 });
   return Math.abs((await last.total("density"))[0] - 1);
@@ -75,7 +78,10 @@ function shearing([x, y]: e.Vector): e.InitialState {
   return { velocity: [Math.tanh(30 * (0.25 - Math.abs(y - 0.5))), 0.05 * sin(K * x)] };
 }
 
-/** The last of 100, 300, 1000 and so on up to a million at which those gain no energy in 10 time units, on 32 coarse cells. */
+/**
+ * The highest Reynolds number at which two shear layers on 32 coarse cells gain no energy in 10
+ * units of time. It tries 100, 300, 1000 and so on, up to a million.
+ */
 export async function highestReynolds(method: Method, options: e.SimulateOptions): Promise<number> {
   let highest = 0;
   for (const reynolds of [1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6]) {
@@ -84,14 +90,16 @@ export async function highestReynolds(method: Method, options: e.SimulateOptions
       steps.pipe(e.until({ time: 10 }), e.integral("kineticEnergy"), e.statistics()),
     )
       .catch((error) => error instanceof e.DivergenceError ? undefined : Promise.reject(error));
-    // It starts at 0.43.
+    // The kinetic energy starts at 0.43.
     if (!energy || energy.max[0] > 0.47) break;
     highest = reynolds;
   }
   return highest;
 }
 
-/** The seconds that a unit of time takes. */
+/**
+ * The seconds on the clock that one unit of the flow's time takes, measured for about `seconds`.
+ */
 export async function wallTime(
   coupling: e.Coupling,
   cells: number,
@@ -99,5 +107,6 @@ export async function wallTime(
   options: e.SimulateOptions,
 ): Promise<number> {
   const flow = box({ coupling }, cells, 1e-3, 0.1, drifting);
-  return 1 / ((await timeRun(flow, options, seconds)).stepsPerSecond * flow.timeStep);
+  const { stepsPerSecond } = await timeRun(flow, options, seconds);
+  return 1 / (stepsPerSecond * flow.timeStep);
 }

@@ -1,14 +1,20 @@
-/** Gaussian pulses of sound in air, and their exact solutions. A half width is where a pulse has fallen to ½. */
+/**
+ * Gaussian pulses of sound in air, and their exact solutions. A half width is where a pulse has
+ * fallen to ½.
+ */
 import * as e from "eddyline";
 
 export const AIR = { viscosity: 1.5e-5, density: 1.2, soundSpeed: 343 } as const;
 
-/** A pulse of 1 Pa, at a distance from its centre. */
+/** The pressure of a pulse of 1 Pa, at a distance from its centre. */
 export function gaussian(distance: number, halfWidth: number): number {
   return 2 ** -((distance / halfWidth) ** 2);
 }
 
-/** J₀, by the midpoint rule on its integral, which converges as fast as a Fourier series. */
+/**
+ * The Bessel function J₀, by the midpoint rule on its integral, which converges as fast as a
+ * Fourier series.
+ */
 function bessel(x: number): number {
   const count = Math.ceil(x / 2) + 12;
   let sum = 0;
@@ -16,7 +22,10 @@ function bessel(x: number): number {
   return sum / count;
 }
 
-/** The pressure over time at a distance from the centre of a pulse that starts at rest, without viscosity. */
+/**
+ * The pressure over time at a distance from the centre of a pulse that starts at rest, without
+ * viscosity.
+ */
 export function exactPulse(
   dimensions: number,
   distance: number,
@@ -29,7 +38,8 @@ export function exactPulse(
         return sum + front * gaussian(front, halfWidth) / (2 * distance);
       }, 0);
   }
-  // Tam and Webb 1993.
+
+  // In 2D the solution is an integral over wave numbers (Tam and Webb 1993).
   const alpha = Math.LN2 / halfWidth ** 2;
   const count = 400;
   const step = 7 / halfWidth / count;
@@ -57,26 +67,34 @@ export function pulseInSquare(spacing: number, refine: readonly e.Refinement[] =
   });
 }
 
-/** The relative L2 error of that pulse over all levels, before it has reached an edge. */
+/**
+ * The relative L2 error of {@linkcode pulseInSquare} over all levels, before the pulse has reached
+ * an edge.
+ */
 export async function pulseError(step: e.Step): Promise<number> {
   const fields = await Promise.all(step.cells.map((_, level) => step.field("pressure", { level })));
-  const fine = HALF_WIDTH / 100;
-  const known: number[] = [];
-  const exactAt = (k: number): number =>
-    known[k] ??= exactPulse(2, k * fine, HALF_WIDTH)(step.time);
+  // The exact solution is costly, so it is interpolated in a table that is filled as needed.
+  const tableSpacing = HALF_WIDTH / 100;
+  const table: number[] = [];
+  const exactAt = (k: number): number => {
+    table[k] ??= exactPulse(2, k * tableSpacing, HALF_WIDTH)(step.time);
+    return table[k];
+  };
+
   let error = 0;
-  let size = 0;
+  let norm = 0;
   for (const { origin, spacing, shape: [width], data } of fields) {
     data.forEach((pressure, k) => {
       if (Number.isNaN(pressure)) return;
       const at = Math.hypot(
         origin[0] + spacing * (k % width),
         origin[1] + spacing * Math.floor(k / width),
-      ) / fine;
+      ) / tableSpacing;
       const below = Math.floor(at);
       const exact = exactAt(below) + (at - below) * (exactAt(below + 1) - exactAt(below));
-      [error, size] = [error + (spacing * (pressure - exact)) ** 2, size + (spacing * exact) ** 2];
+      error += (spacing * (pressure - exact)) ** 2;
+      norm += (spacing * exact) ** 2;
     });
   }
-  return Math.sqrt(error / size);
+  return Math.sqrt(error / norm);
 }

@@ -1,6 +1,9 @@
 import * as e from "eddyline";
 
-/** The doubly periodic shear layer of Karlin et al., in the unit square with a speed of 1: 0.04 cells per step. */
+/**
+ * The doubly periodic shear layer of Karlin et al., in the unit square. Its speed of 1 is 0.04
+ * cells per step.
+ */
 export function shearLayer(cells: number, reynolds: number, collision: e.Collision): e.Case {
   return e.defineCase({
     domain: { size: [1, 1], spacing: 1 / cells, periodic: ["x", "y"] },

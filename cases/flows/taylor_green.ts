@@ -59,7 +59,10 @@ export function taylorGreen(
   });
 }
 
-/** The loss of mean kinetic energy, over intervals of 0.25: all dissipation, the scheme's own too. */
+/**
+ * The rate at which the mean kinetic energy falls, over intervals of 0.25. It includes the scheme's
+ * own dissipation.
+ */
 export function energyLoss({ timeStep }: e.Case): OperatorFunction<e.Step, e.Sample> {
   return pipe(
     filter(({ step }) => step % Math.round(0.25 / timeStep) === 0),

@@ -4,17 +4,21 @@ import * as e from "eddyline";
 /** The domain reaches so many widths ahead of the body, to its sides and behind it. */
 const ROOM = { ahead: 4, beside: 4, behind: 8 } as const;
 
-/** The cells of level 0 across a width, at least. */
+/** The fewest cells that level 0 has across the body's width. */
 const COARSEST = 1.5;
 
-/** What is chosen. The stream runs along x. */
+/** The domain and the levels of a wind tunnel, whose stream runs along x. */
 export interface Tunnel extends Pick<e.CaseDefinition, "domain"> {
   readonly refine: readonly e.Refinement[];
   readonly finestSpacing: number;
+  /** An estimate of the count of cells on all levels. */
   readonly cells: number;
 }
 
-/** Nested boxes about the body, each with the same number of its own cells as a margin. */
+/**
+ * A tunnel of nested boxes about a body's bounds. Each has the same number of its own cells as a
+ * margin.
+ */
 function tunnelWith({ min, max }: e.Shape["bounds"], finestSpacing: number): Tunnel {
   const sides = max.map((end, axis) => end - min[axis]);
   const longest = Math.max(...sides);
@@ -38,6 +42,7 @@ function tunnelWith({ min, max }: e.Shape["bounds"], finestSpacing: number): Tun
       ),
     };
   });
+
   const volumes = [size, ...boxes.map((box) => box.max.map((end, axis) => end - box.min[axis]))]
     .map(([x, y, z]) => x * y * z);
   return {
@@ -52,7 +57,7 @@ function tunnelWith({ min, max }: e.Shape["bounds"], finestSpacing: number): Tun
   };
 }
 
-/** The finest tunnel within a budget. */
+/** The finest tunnel for a body that has at most `budget` cells. */
 export function tunnelFor(body: e.Shape, budget: number): Tunnel {
   const { min, max } = body.bounds;
   const longest = Math.max(...max.map((end, axis) => end - min[axis]));
@@ -61,9 +66,8 @@ export function tunnelFor(body: e.Shape, budget: number): Tunnel {
     const tunnel = tunnelWith(body.bounds, longest / cells);
     if (1.1 * tunnel.cells <= budget) return tunnel;
   }
+  const needed = Math.ceil(1.15e-3 * tunnelWith(body.bounds, longest / 6).cells) * 1000;
   throw new e.CaseError(
-    `--cells = ${budget} would leave the body fewer than 6 cells long.\nUse ${
-      Math.ceil(1.15e-3 * tunnelWith(body.bounds, longest / 6).cells) * 1000
-    } or more.`,
+    `--cells = ${budget} would leave the body fewer than 6 cells long.\nUse ${needed} or more.`,
   );
 }

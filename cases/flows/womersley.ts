@@ -12,22 +12,29 @@ export interface Womersley {
   exact(y: number, time: number): number;
 }
 
-/** It starts from the exact solution. The time step falls with the square of the spacing. */
+/**
+ * The channel with so many cells across, at the Womersley number `alpha`. It starts from the exact
+ * solution, and its time step falls with the square of the spacing.
+ */
 export function womersley(cells: number, alpha: number): Womersley {
   const omega = 4 * alpha ** 2 * VISCOSITY;
   const k = Math.sqrt(omega / VISCOSITY / 2);
   const rule = "extrapolation";
-  const cosh = (
-    s: number,
-  ): number[] => [Math.cosh(k * s) * Math.cos(k * s), Math.sinh(k * s) * Math.sin(k * s)];
+
+  // The real and imaginary parts of cosh((1 + i) k s).
+  const cosh = (s: number): { re: number; im: number } => ({
+    re: Math.cosh(k * s) * Math.cos(k * s),
+    im: Math.sinh(k * s) * Math.sin(k * s),
+  });
   const exact = (y: number, time: number): number => {
-    const [a, b] = cosh(y - 0.5);
-    const [c, d] = cosh(0.5);
-    const size = c * c + d * d;
-    return GRADIENT / omega *
-      ((1 - (a * c + b * d) / size) * Math.sin(omega * time) -
-        (b * c - a * d) / size * Math.cos(omega * time));
+    const here = cosh(y - 0.5);
+    const wall = cosh(0.5);
+    const norm = wall.re * wall.re + wall.im * wall.im;
+    const re = (here.re * wall.re + here.im * wall.im) / norm;
+    const im = (here.im * wall.re - here.re * wall.im) / norm;
+    return GRADIENT / omega * ((1 - re) * Math.sin(omega * time) - im * Math.cos(omega * time));
   };
+
   const pressureAt = (x: number, time: number): number =>
     GRADIENT * (LENGTH / 2 - x) * Math.cos(omega * time);
   const flow = e.defineCase({
@@ -45,7 +52,7 @@ export function womersley(cells: number, alpha: number): Womersley {
   return { flow, period: 2 * Math.PI / omega, exact };
 }
 
-/** The relative L2 error of a profile. */
+/** The relative L2 error of a velocity profile against the exact one. */
 export function profileError(
   { time, position, value }: e.Profile,
   exact: Womersley["exact"],

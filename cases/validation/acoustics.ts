@@ -14,7 +14,7 @@ import {
   within,
 } from "./validation.ts";
 
-export const pulse: Validation = {
+export const soundPulse: Validation = {
   name: "pulse",
   source: "Tam and Webb 1993; 1 Pa in air, with 10 cells per half width",
   async *figures(context) {
@@ -23,8 +23,11 @@ export const pulse: Validation = {
   },
 };
 
-/** What a microphone hears of a pulse at the origin, with an outlet at x = `end`. Lengths are in cells. */
-function heard(
+/**
+ * Records a pulse from the origin at a microphone, with an outlet at x = `end`. Lengths are in
+ * cells.
+ */
+function recordPulse(
   end: number,
   isPlane: boolean,
   at: e.Vector,
@@ -52,30 +55,38 @@ function heard(
   );
 }
 
-export const reflection: Validation = {
+export const outletEcho: Validation = {
   name: "reflection",
   source: "a pulse's echo, over what a mirror would give",
   async *figures({ options }) {
-    // The outlet is 80 cells from the pulse. In the open, the edges are too far away to be heard.
+    // The outlet is 80 cells from the pulse. In the runs without an echo, it is too far away to be
+    // heard. A mirror would return what such a run has at the microphone's image, at x = 160.
     for (const [angle, y, limit] of [[0, 0.5, 0.01], [45, 160, 0.05]]) {
       const listen = async (
         end: number,
         x: number,
         absorber: MonoTypeOperatorFunction<e.Step>,
       ): Promise<number[]> =>
-        (await heard(end, angle === 0, [x, y], absorber, options)).map(({ value }) => value[0]);
+        (await recordPulse(end, angle === 0, [x, y], absorber, options)).map(({ value }) =>
+          value[0]
+        );
+
       const free = await listen(200, 0, tap());
       const mirrored = largest(await listen(240, 160, tap()));
-      const echo = async (absorber: MonoTypeOperatorFunction<e.Step>): Promise<number> =>
-        largest((await listen(80, 0, absorber)).map((pressure, k) => pressure - free[k])) /
-        mirrored;
+      const echo = async (absorber: MonoTypeOperatorFunction<e.Step>): Promise<number> => {
+        const pressures = await listen(80, 0, absorber);
+        return largest(pressures.map((pressure, k) => pressure - free[k])) / mirrored;
+      };
       yield below(`${angle}°: non-reflecting outlet and sponge`, await echo(e.sponge()), limit);
       yield reported("the outlet alone", await echo(tap()), 0);
     }
   },
 };
 
-/** The largest error in dB of the energy that observers get from a pulse, or from a pair of opposite ones. */
+/**
+ * The largest error in dB of the energy that observers get from a pulse, or from a pair of opposite
+ * ones.
+ */
 async function farFieldError(
   dimensions: number,
   mach: number,
@@ -84,7 +95,9 @@ async function farFieldError(
 ): Promise<number> {
   const all = (x: number): number[] => new Array(dimensions).fill(x);
   const halfWidth = 4;
-  const [side, reach, travel] = dimensions === 2 ? [256, 20, 160] : [96, 16, 50];
+  const { side, reach, travel } = dimensions === 2
+    ? { side: 256, reach: 20, travel: 160 }
+    : { side: 96, reach: 16, travel: 50 };
   const stream = all(0).with(0, mach * AIR.soundSpeed);
   const sources = isDipole
     ? [1, -1].map((sign) => ({ sign, at: all(0).with(0, sign).with(1, sign) }))
@@ -107,15 +120,16 @@ async function farFieldError(
       ),
     }),
   });
-  const observers = [0, 60, 180, 250].map((degrees) =>
-    all(0).with(0, 150 * Math.cos(degrees * Math.PI / 180)).with(
-      1,
-      150 * Math.sin(degrees * Math.PI / 180),
-    )
-  );
+
+  const observers = [0, 60, 180, 250].map((degrees) => {
+    const angle = degrees * Math.PI / 180;
+    return all(0).with(0, 150 * Math.cos(angle)).with(1, 150 * Math.sin(angle));
+  });
   const heard = observers.map((): e.Sample[] => []);
   const surface = { min: all(-reach), max: all(reach) };
-  // One operator each, so that every observer's samples span the pulse's arrival there.
+
+  // Each observer has an operator of its own, so that every observer's samples span the pulse's
+  // arrival there.
   const listeners = observers.map((at, k) =>
     e.branch(e.farField({ surface, observers: at, stream }), tap((sample) => heard[k].push(sample)))
   );
@@ -133,15 +147,15 @@ async function farFieldError(
             exactPulse(dimensions, distance(observers[k], at, stream[0] * time), halfWidth)(time),
         0,
       );
-    const some = samples.filter((_, n) => n % 2 === 0);
+    const everyOther = samples.filter((_, n) => n % 2 === 0);
     const energy = (of: (sample: e.Sample) => number): number =>
-      some.reduce((sum, sample) => sum + of(sample) ** 2, 0);
+      everyOther.reduce((sum, sample) => sum + of(sample) ** 2, 0);
     return 10 * Math.log10(energy(({ value }) => value[0]) / energy(({ time }) => exact(time)));
   });
   return largest(errors);
 }
 
-export const farField: Validation = {
+export const farFieldPulse: Validation = {
   name: "far-field",
   source: "exact pulses; the largest error in dB over four directions",
   async *figures({ options, quick }) {
@@ -156,7 +170,7 @@ export const farField: Validation = {
   },
 };
 
-export const aeolian: Validation = {
+export const aeolianRod: Validation = {
   name: "aeolian-tone",
   source: "Coreixas and Latt, at 160 cells per diameter; here 20",
   slow: true,

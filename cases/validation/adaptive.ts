@@ -1,4 +1,4 @@
-/** Adaptive grids. `eddyline bench` times the same flows. */
+/** Flows on adaptive grids: what regrids conserve, and the error that they leave. */
 import { lastValueFrom, pipe } from "rxjs";
 import * as e from "eddyline";
 import { adapting, ADAPTIVE_FLOWS } from "../flows/adaptive.ts";
@@ -16,12 +16,15 @@ export const regridConservation: Validation = {
       diffusivity: 1e-3,
       initial: ([, y]) => 1 + Math.sin(2 * Math.PI * y),
     });
-    const layers = await drift(shearLayer(32, 1e4, e.recursiveRegularized()), options, 0.8, [
-      "density",
-      "momentum",
-      "dye",
-    ], pipe(dye, e.adapt({ maxLevel: 2, every: { steps: 40 } })));
-    yield below("shear layer: mass, momentum and a dye", layers, 1e-12);
+    const layersDrift = await drift(
+      shearLayer(32, 1e4, e.recursiveRegularized()),
+      options,
+      0.8,
+      ["density", "momentum", "dye"],
+      pipe(dye, e.adapt({ maxLevel: 2, every: { steps: 40 } })),
+    );
+    yield below("shear layer: mass, momentum and a dye", layersDrift, 1e-12);
+
     const blast = shockTube(64, 64, {
       ...PERIODIC_TUBE,
       initial: ([x, y]) => Math.hypot(x - 0.4, y - 0.5) < 0.1 ? { density: 3, pressure: 4 } : {},
@@ -45,10 +48,10 @@ export const adaptiveError: Validation = {
   source: "a moving vortex and Sod's tube; their exact solutions",
   slow: true,
   async *figures({ options }) {
-    for (const each of ADAPTIVE_FLOWS) {
-      const { name, cells, time, flow, error } = each;
+    for (const adaptive of ADAPTIVE_FLOWS) {
+      const { name, cells, time, flow, error } = adaptive;
       using adapted = await lastValueFrom(
-        e.simulate(flow(cells / 8), options).pipe(adapting(each), e.until({ time })),
+        e.simulate(flow(cells / 8), options).pipe(adapting(adaptive), e.until({ time })),
       );
       using uniform = await finalStep(flow(cells), options, { time: adapted.time });
       const finest = await error(uniform);

@@ -35,6 +35,7 @@ export const sphereArray: Validation = {
   name: "sphere-array",
   source: "Zick and Homsy 1982; drag over Stokes's in a simple cubic array",
   async *figures({ options, quick }) {
+    // Each row has the solid share of the volume, and the drag over that of a lone sphere.
     const table = [[0.027, 2.008], [0.125, 4.292], [0.343, 15.4], [Math.PI / 6, 42.1]];
     for (const [share, reference] of quick ? table.slice(2) : table) {
       const diameter = Math.cbrt(6 * share / Math.PI);
@@ -58,14 +59,17 @@ export const voxelDuct: Validation = {
   async *figures({ options }) {
     const path = await Deno.makeTempFile({ prefix: "eddyline-" });
     const spacing = 1e-6;
-    const [side, pore] = [24, 16];
-    const isWall = (k: number): boolean => k % side >= pore;
-    await Deno.writeFile(
-      path,
-      new Uint8Array(2 * side ** 2).map((_, k) =>
-        Number(isWall(k >> 1) || isWall(Math.floor(k / 2 / side)))
-      ),
-    );
+    const side = 24;
+    const pore = 16;
+    const isWall = (index: number): boolean => index % side >= pore;
+
+    // The image is two voxels long, and x runs fastest.
+    const voxels = new Uint8Array(2 * side ** 2).map((_, k) => {
+      const row = Math.floor(k / 2);
+      return Number(isWall(row) || isWall(Math.floor(row / side)));
+    });
+    await Deno.writeFile(path, voxels);
+
     const rock = await e.loadVoxels(path, { shape: [2, side, side], spacing }).finally(() =>
       Deno.remove(path)
     );
@@ -75,6 +79,7 @@ export const voxelDuct: Validation = {
       acceleration: [gentleDrive(pore * spacing), 0, 0],
       bodies: { rock },
     });
+
     const porosity = (pore / side) ** 2;
     yield within("porosity", rock.porosity, porosity, 1e-12);
     yield within(
@@ -90,7 +95,10 @@ export const circularCouette: Validation = {
   name: "circular-couette",
   source: "the exact flow between a turning cylinder and a fixed one",
   async *figures({ options }) {
-    const [inner, outer, rate, viscosity] = [16, 32, 1e-3, 0.1];
+    const inner = 16;
+    const outer = 32;
+    const rate = 1e-3;
+    const viscosity = 0.1;
     const center = [0.2, -0.1];
     const flow = e.defineCase({
       domain: { origin: [-34, -34], size: [68, 68], spacing: 1, periodic: ["x", "y"] },
@@ -100,6 +108,7 @@ export const circularCouette: Validation = {
         stator: e.outside(e.circle({ center, diameter: 2 * outer })),
       },
     });
+
     const steps = e.simulate(flow, options).pipe(e.until({ steps: 4000 }));
     const exact = 4 * Math.PI * viscosity * rate / (inner ** -2 - outer ** -2);
     for (const [name, sign] of [["rotor", -1], ["stator", 1]] as const) {
@@ -108,6 +117,7 @@ export const circularCouette: Validation = {
       );
       yield within(`torque on the ${name}`, torque, sign * exact, 0.01);
     }
+
     using last = await lastValueFrom(steps);
     const { value, area } = await last.surface("rotor", "wallStress");
     const total = value.reduce((sum, stress, k) => sum + area[k] * Math.hypot(...stress), 0);

@@ -2,7 +2,7 @@
 import { lastValueFrom, type MonoTypeOperatorFunction, pipe, tap } from "rxjs";
 import * as e from "eddyline";
 import { GRAVITY, standingWave, tank, upTo } from "../flows/liquid.ts";
-import { collapse, FRONT, HEIGHT, valueAt } from "../flows/martin_moyce.ts";
+import { collapse, FRONT, HEIGHT, valueAt } from "../flows/collapsing_column.ts";
 import {
   below,
   cellsOf,
@@ -13,7 +13,7 @@ import {
   within,
 } from "./validation.ts";
 
-/** The last step of a run, and the relative change of its mass. */
+/** Runs a case with some models. Returns its last step, and the relative change of its mass. */
 export async function massDrift(
   flow: e.Case,
   options: e.SimulateOptions,
@@ -24,11 +24,15 @@ export async function massDrift(
   const last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       models,
-      tap((step) => start ??= step.total("density")),
+      tap((step) => {
+        start ??= step.total("density");
+      }),
       e.until({ time }),
     ),
   );
-  return { last, drift: Math.abs((await last.total("density"))[0] / (await start!)[0] - 1) };
+  const [after] = await last.total("density");
+  const [before] = await start!;
+  return { last, drift: Math.abs(after / before - 1) };
 }
 
 export const poolAtRest: Validation = {
@@ -44,6 +48,7 @@ export const poolAtRest: Validation = {
         liquid: upTo([0.5, depth]),
         depth,
       });
+
       let load = NaN;
       using last = await lastValueFrom(
         e.simulate(flow, options).pipe(
@@ -52,6 +57,7 @@ export const poolAtRest: Validation = {
           e.branch(e.forces("xMax"), tap(({ value }) => load = value[0])),
         ),
       );
+
       const grid = maxLevel ? "three levels" : "one level";
       const pressures = await last.sample("pressure", heights.map((y) => [0.25, y]));
       const speeds = (await cellsOf(last, "velocity")).flatMap(({ value }) => value);
@@ -100,6 +106,7 @@ export const damBreak: Validation = {
   source: "Martin and Moyce 1952, tables 2 and 6; 32 cells across the column",
   async *figures({ options }) {
     const { front, height, delay } = await collapse(32, options);
+    // The largest relative error against the measured points between two times.
     const error = (
       curve: e.Curve,
       measured: e.Curve,
@@ -112,6 +119,7 @@ export const damBreak: Validation = {
           time < from || time > to ? [] : [valueAt(curve, time - shift) / measured.y[k] - 1]
         ),
       );
+
     yield reported("front: largest error without a shift", error(front, FRONT, 0, Infinity), 0);
     yield reported("front: the shift in T that aligns Z = 1.44", delay, 0);
     yield below("front: largest error with it", error(front, FRONT, 0, Infinity, delay), 0.1);
@@ -137,12 +145,14 @@ export const splash: Validation = {
         depth: 0.06,
         more: { bodies: { block } },
       });
+
     const { last, drift } = await massDrift(
       flowAt(80),
       inPrecision(context, "f64"),
       4,
       e.smagorinsky(),
     );
+
     using _ = last;
     yield below("one level: mass drift in f64", drift, 1e-12);
     const aloft = (await cellsOf(last, "fill")).filter(({ position: [, y] }) => y > 0.04);
@@ -151,6 +161,7 @@ export const splash: Validation = {
       aloft.filter(({ value: [fill] }) => fill > 0).length,
       0,
     );
+
     const coarsened = await massDrift(
       flowAt(64),
       context.options,

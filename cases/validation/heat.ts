@@ -1,4 +1,4 @@
-/** Scalars and heat. */
+/** Flows that carry heat: natural convection in cavities, and a channel between heated walls. */
 import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 import { runCavity } from "../flows/heated_cavity.ts";
@@ -9,6 +9,7 @@ export const heatedCavity: Validation = {
   name: "heated-cavity",
   source: "de Vahl Davis 1983; the hot wall's mean Nusselt number",
   async *figures({ options, quick }) {
+    // Each row has the Rayleigh number, the cells along a side, and the Nusselt number.
     const table = [[1e3, 32, 1.117], [1e4, 64, 2.238], [1e5, 128, 4.509], [1e6, 256, 8.817]];
     for (const scheme of ["finiteVolumes", "populations"] as const) {
       for (const [rayleigh, cells, reference] of quick ? table.slice(0, 2) : table) {
@@ -27,7 +28,7 @@ export const heatedCavity: Validation = {
   },
 };
 
-export const shiftedScalar: Validation = {
+export const shiftedScalarFlows: Validation = {
   name: "scalar-shift",
   source: "Yang et al. 2014",
   async *figures({ options, quick }) {
@@ -43,6 +44,7 @@ export const shiftedScalar: Validation = {
       shift: 0.09,
       initial: ([x]) => Math.cos(k * (x - 0.5)),
     });
+
     using last = await lastValueFrom(e.simulate(flow, options).pipe(wave, e.until({ steps })));
     const [[amplitude]] = await last.sample("wave", [[0.5, 0.5]]);
     yield within(
@@ -67,6 +69,7 @@ export const shiftedScalar: Validation = {
   },
 };
 
+/** The heated channel on three levels, which a coupling joins. */
 function channelWith(name: string, coupling: e.Coupling): Validation {
   return {
     name,
@@ -80,16 +83,13 @@ function channelWith(name: string, coupling: e.Coupling): Validation {
           undefined,
           coupling,
         );
-        for (const name of Object.keys(EXACT) as (keyof HeatedChannel)[]) {
-          yield within(
-            `${cells} coarse cells: ${name}`,
-            found[name],
-            EXACT[name],
-            cells === 16 && name === "nusselt" ? 0.003 : 0.01,
-          );
+        for (const figure of Object.keys(EXACT) as (keyof HeatedChannel)[]) {
+          const share = cells === 16 && figure === "nusselt" ? 0.003 : 0.01;
+          yield within(`${cells} coarse cells: ${figure}`, found[figure], EXACT[figure], share);
         }
         errors.push(Math.abs(found.nusselt / EXACT.nusselt - 1));
       }
+
       if (context.quick) return;
       if (errors[2] < 5e-4) {
         yield below("error of the Nusselt number, too small for an order", errors[2], 5e-4);
@@ -104,6 +104,9 @@ export const overlappedChannel: Validation = channelWith(
   e.rescaledOverlap(),
 );
 
+/**
+ * The heated cube on three levels, which a coupling joins, with each of some schemes for the heat.
+ */
 function cubeWith(
   name: string,
   coupling: e.Coupling,

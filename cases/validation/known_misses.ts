@@ -1,4 +1,7 @@
-/** The figures that miss their tolerances today. `eddyline validate` accepts each while it stays put. */
+/**
+ * The figures that miss their tolerances today. `eddyline validate` accepts each while it stays
+ * put.
+ */
 
 /** A figure that is known to miss its tolerance. */
 export interface KnownMiss {
@@ -63,7 +66,7 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
   {
     validation: "bfecc-cylinder",
     figure: "peak lift",
-    value: 0.911,
+    value: 0.9113,
     allowance: 0.005,
     reason: "The paper's text does not give its mesh, so ours differs. The cause is not known " +
       "beyond that.",
@@ -71,7 +74,7 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
   {
     validation: "buffered-cylinder",
     figure: "lift amplitude",
-    value: 0.385,
+    value: 0.3848,
     allowance: 0.005,
     reason: "The buffered overlap is of first order. On the same grid, the conservative " +
       "coupling gives 0.344, which passes.",

@@ -3,14 +3,15 @@ import { filter, lastValueFrom, tap } from "rxjs";
 import * as e from "eddyline";
 import { runBomex } from "../flows/bomex.ts";
 import { runDoubleDiffusion } from "../flows/double_diffusion.ts";
-import { bubbleAir, bubbleCase, CALM, cloudTop } from "../flows/moist_bubble.ts";
+import { bubbleAir, bubbleCase, CALM, type CloudTop, cloudTop } from "../flows/moist_bubble.ts";
+import { CONDENSED_CELL } from "./references/values.ts";
 import { below, cellsOf, largest, near, reported, type Validation, within } from "./validation.ts";
 
 const SOURCE = "Feng et al. 2019";
 
 export const condensation: Validation = {
   name: "condensation",
-  source: `${SOURCE}; one cell at 283 K and 850 hPa, by their equations`,
+  source: `${SOURCE}; one cell at 283 K and 850 hPa, by references/formulas.ts`,
   async *figures({ options }) {
     const flow = e.defineCase({
       domain: { size: [1e-3, 1e-3], spacing: 1e-3, periodic: ["x"] },
@@ -32,68 +33,89 @@ export const condensation: Validation = {
         quantities.map((quantity) => first.sample(quantity, [[5e-4, 5e-4]])),
       )).flat(2);
     };
+
     const [liquid, theta, water] = await read(
       "twoEquation",
       "liquidWater",
       "potentialTemperature",
       "totalWater",
     );
-    yield within("saturation humidity, from the total water", water / 1.05, 8.9359e-3, 1e-3);
-    yield within("two equations: liquid water", liquid, 1.8425e-4, 1e-3);
-    yield within("warming in kelvin", theta - 283, 0.4583, 1e-3);
+    yield within(
+      "saturation humidity, from the total water",
+      water / 1.05,
+      CONDENSED_CELL.saturation,
+      1e-3,
+    );
+    yield within("two equations: liquid water", liquid, CONDENSED_CELL.twoEquationLiquid, 1e-3);
+    yield within("warming in kelvin", theta - 283, CONDENSED_CELL.warming, 1e-3);
     yield within(
       "one equation: liquid water",
       (await read("oneEquation", "liquidWater"))[0],
-      1.7847e-4,
+      CONDENSED_CELL.oneEquationLiquid,
       1e-3,
     );
   },
 };
 
-/** Grabowski and Clark 1991, on cells of 2.5 m. */
+/** The cloud's top in metres after 3, 5 and 7 minutes: Grabowski and Clark 1991, on 2.5 m cells. */
 const ANELASTIC_TOPS = [1194, 1363, 1468];
+
+/**
+ * The cloud's top in metres, and the upward speed there, after 3, 5 and 7 minutes. They are the
+ * values of Feng et al. 2019 for each model.
+ */
+const PUBLISHED_CLOUDS = [
+  { model: "twoEquation", tops: [1128, 1278, 1374], speeds: [1.6, 1.21, 0.56] },
+  { model: "oneEquation", tops: [1133, 1281, 1373], speeds: [1.59, 1.24, 0.52] },
+] as const;
 
 export const moistBubble: Validation = {
   name: "moist-bubble",
   source: SOURCE,
   slow: true,
   async *figures({ options }) {
-    const table = [["twoEquation", [1128, 1278, 1374], [1.6, 1.21, 0.56]], ["oneEquation", [
-      1133,
-      1281,
-      1373,
-    ], [1.59, 1.24, 0.52]]] as const;
     const flow = bubbleCase(2);
     const due = [0, 3, 5, 7].map((minutes) => Math.round(60 * minutes / flow.timeStep));
     const heights: number[][] = [];
-    for (const [model, tops, speeds] of table) {
-      const looks: (Awaited<ReturnType<typeof cloudTop>> & { water: number })[] = [];
-      const look = async (step: e.Step): Promise<number> =>
-        looks.push({ ...await cloudTop(step), water: (await step.total("totalWater"))[0] });
+    for (const { model, tops, speeds } of PUBLISHED_CLOUDS) {
+      const samples: (CloudTop & { water: number })[] = [];
+      const measure = async (step: e.Step): Promise<void> => {
+        const top = await cloudTop(step);
+        const [water] = await step.total("totalWater");
+        samples.push({ ...top, water });
+      };
       using last = await lastValueFrom(
         e.simulate(flow, options).pipe(
           bubbleAir(model),
           e.until({ steps: due[3] }),
           filter(({ step }) => due.includes(step)),
-          tap((step) => step.waitUntil(look(step))),
+          tap((step) => step.waitUntil(measure(step))),
         ),
       );
+
       await last.closed;
-      heights.push(looks.slice(1).map(({ height }) => height));
-      for (const [k, { height, speed }] of looks.slice(1).entries()) {
+
+      heights.push(samples.slice(1).map(({ height }) => height));
+      for (const [k, { height, speed }] of samples.slice(1).entries()) {
         yield within(`${model}: top at ${3 + 2 * k} minutes`, height, tops[k], 0.03);
         yield reported("against the anelastic solution that they quote", height, ANELASTIC_TOPS[k]);
         yield k < 2
           ? within("upward speed there", speed, speeds[k], 0.1)
           : reported("upward speed there", speed, speeds[k]);
       }
+
       yield below(
         "drift of the total water",
-        largest(looks.map(({ water }) => water / looks[0].water - 1)),
+        largest(samples.map(({ water }) => water / samples[0].water - 1)),
         1e-5,
       );
-      yield below("most negative liquid water", Math.min(0, ...looks.map(({ least }) => least)), 0);
+      yield below(
+        "most negative liquid water",
+        Math.min(0, ...samples.map(({ least }) => least)),
+        0,
+      );
     }
+
     yield below(
       "largest gap between the two tops, in metres",
       largest(heights[0].map((height, k) => height - heights[1][k])),
@@ -122,16 +144,18 @@ export const atmosphereAtRest: Validation = {
         boundaries: { yMin: e.slip(), yMax: e.slip() },
         refine,
       });
+
       let fastest = 0;
-      const look = async (step: e.Step): Promise<number> =>
-        fastest = Math.max(
-          fastest,
-          largest((await cellsOf(step, "velocity")).map(({ value }) => Math.hypot(...value))),
-        );
+      const noteSpeed = async (step: e.Step): Promise<void> => {
+        const cells = await cellsOf(step, "velocity");
+        fastest = Math.max(fastest, largest(cells.map(({ value }) => Math.hypot(...value))));
+      };
       using _ = await lastValueFrom(
         e.simulate(flow, options).pipe(
           e.moistAir(CALM),
-          tap((step) => step.step % 83 === 0 && step.waitUntil(look(step))),
+          tap((step) => {
+            if (step.step % 83 === 0) step.waitUntil(noteSpeed(step));
+          }),
           e.until({ time: 3600 }),
         ),
       );

@@ -1,46 +1,31 @@
-import { aeolian, farField, pulse, reflection } from "./acoustics.ts";
+import { aeolianRod, farFieldPulse, outletEcho, soundPulse } from "./acoustics.ts";
 import { adaptiveError, regridConservation } from "./adaptive.ts";
-import { damBreak, gravityWave, poolAtRest, splash } from "./free_surface.ts";
-import { coarsenedDam, coarsenedDrop, damTimeStep } from "./thuerey.ts";
-import { gasTransport, shiftedPulse, shiftedWaves } from "./gas_waves.ts";
-import { obliqueWedge, refinedTube, shiftedTube } from "./shocks.ts";
-import { wideCavity, wideConservation } from "./wide_lattices.ts";
-import { pulseReflection, vortexNoise } from "./astoul.ts";
-import { quadtreeCylinder, quadtreeWave } from "./chen.ts";
-import { gridSequence, oneWayPatch, rescaledPatch, uniformAcceleration } from "./dupuis.ts";
-import { compactChannel, compactWave } from "./kutscher.ts";
-import { overlappedDipole, pressureStep } from "./lagrava.ts";
-import { oneWayCavity } from "./lin.ts";
-import { bufferedCylinder, bufferedSphere, bufferedWave } from "./liu.ts";
-import { stokesMode } from "./rheinlander.ts";
-import { subgridChannel } from "./touil.ts";
 import { circularCouette, sphereArray, stlSphere, voxelDuct } from "./bodies.ts";
 import {
-  defaultWallModel,
-  otherWallModels,
-  partialSlipChannel,
-  reconstructedChannel,
-  tiltedChannel,
-} from "./channel.ts";
-import { cumulantRates, fixedDensityCumulant } from "./cumulant.ts";
-import { cavity } from "./ghia.ts";
+  cylinder,
+  cylinder3d,
+  fineCylinder,
+  halfPrecisionCylinder,
+  quadtreeCylinder,
+  steadyCylinder,
+} from "./channel_cylinder.ts";
+import { dipoleCollision, overlappedDipole } from "./dipole.ts";
+import { coarseStartedChannel, oneWayPatch, rescaledPatch } from "./forced_channel.ts";
+import { firstStepAtInterface, interfaceChannel } from "./forced_interface.ts";
+import { damBreak, gravityWave, poolAtRest, splash } from "./free_surface.ts";
+import { decayingGasWaves, shiftedPulse, shiftedWaves } from "./gas_waves.ts";
 import {
   heatedCavity,
   heatedChannel,
   heatedCube,
   overlappedChannel,
   overlappedCube,
-  shiftedScalar,
+  shiftedScalarFlows,
 } from "./heat.ts";
-import { hybridVortex, hyperviscosity } from "./jacob.ts";
-import { enhancedBgk } from "./karlin.ts";
-import {
-  filterTransfer,
-  mixingLayerFilter,
-  mixingLayerSmagorinsky,
-  taylorGreenPeak,
-} from "./large_eddies.ts";
-import { dipoleCollision, galilean, stability } from "./malaspinas.ts";
+import { pulseAtInterface, vortexAtInterface } from "./interface_noise.ts";
+import { lidCavity } from "./lid_cavity.ts";
+import { coarsenedColumn, coarsenedDrop, columnWithAdaptiveStep } from "./liquid_cubes.ts";
+import { mixingLayerFilter, mixingLayerSmagorinsky } from "./mixing_layer.ts";
 import {
   atmosphereAtRest,
   condensation,
@@ -48,19 +33,38 @@ import {
   doubleDiffusion,
   moistBubble,
 } from "./moist_air.ts";
-import { channel, refinedCavity, signature } from "./rohde.ts";
+import { pipePoiseuille, planePoiseuille } from "./poiseuille.ts";
+import { pressureDrivenChannel } from "./pressure_driven_channel.ts";
+import { compactChannel, pressureStep } from "./pressure_step.ts";
+import { refinedBox } from "./refined_box.ts";
+import { oneWayCavity, refinedCavity } from "./refined_cavity.ts";
+import { subgridChannel } from "./refined_channel.ts";
+import { bufferedWave, compactWave } from "./refined_shear_wave.ts";
+import { thinShearLayer } from "./shear_layer.ts";
 import {
-  cylinder,
-  cylinder3d,
-  fineCylinder,
-  halfPrecisionCylinder,
-  steadyCylinder,
-} from "./schaefer_turek.ts";
-import { conservation, pipe, plane } from "./schornbaum.ts";
-import { smagorinsky } from "./smagorinsky.ts";
+  cumulantRatesWave,
+  filteredWave,
+  fixedDensityCumulantWave,
+  hybridWave,
+  movingShearWave,
+  quadtreeWave,
+  smagorinskyWave,
+} from "./shear_wave_decay.ts";
+import { obliqueWedge, refinedTube, shiftedTube } from "./shocks.ts";
+import { stokesMode } from "./stokes_mode.ts";
+import { hybridTaylorGreen, taylorGreenPeak } from "./taylor_green.ts";
+import {
+  channelWithOtherModels,
+  partialSlipChannel,
+  reconstructedChannel,
+  tiltedChannel,
+  turbulentChannel,
+} from "./turbulent_channel.ts";
+import { noisyStream, uniformAcceleration } from "./uniform_stream.ts";
 import type { Validation } from "./validation.ts";
-import { wallCurvature, wallLaws } from "./wall_laws.ts";
-import { modifiedBgk } from "./yang.ts";
+import { bufferedCylinder, bufferedSphere } from "./wakes.ts";
+import { laminarWallChannel, streamOverWall } from "./wall_laws.ts";
+import { wideCavity, wideConservation } from "./wide_lattices.ts";
 
 /** What `eddyline validate` runs, in order. */
 export const VALIDATIONS: readonly Validation[] = [
@@ -69,27 +73,27 @@ export const VALIDATIONS: readonly Validation[] = [
   halfPrecisionCylinder,
   steadyCylinder,
   cylinder3d,
-  cavity,
-  galilean,
-  stability,
-  smagorinsky,
-  fixedDensityCumulant,
-  cumulantRates,
-  enhancedBgk,
-  modifiedBgk,
+  lidCavity,
+  movingShearWave,
+  noisyStream,
+  smagorinskyWave,
+  fixedDensityCumulantWave,
+  cumulantRatesWave,
+  thinShearLayer,
+  pressureDrivenChannel,
   dipoleCollision,
-  hyperviscosity,
-  hybridVortex,
-  filterTransfer,
+  hybridWave,
+  hybridTaylorGreen,
+  filteredWave,
   mixingLayerSmagorinsky,
   mixingLayerFilter,
   taylorGreenPeak,
-  signature,
-  channel,
+  firstStepAtInterface,
+  interfaceChannel,
   refinedCavity,
-  plane,
-  pipe,
-  conservation,
+  planePoiseuille,
+  pipePoiseuille,
+  refinedBox,
   pressureStep,
   overlappedDipole,
   subgridChannel,
@@ -100,9 +104,9 @@ export const VALIDATIONS: readonly Validation[] = [
   oneWayCavity,
   stokesMode,
   rescaledPatch,
-  gridSequence,
-  vortexNoise,
-  pulseReflection,
+  coarseStartedChannel,
+  vortexAtInterface,
+  pulseAtInterface,
   quadtreeWave,
   quadtreeCylinder,
   bufferedWave,
@@ -110,10 +114,10 @@ export const VALIDATIONS: readonly Validation[] = [
   bufferedSphere,
   compactWave,
   compactChannel,
-  wallLaws,
-  wallCurvature,
-  defaultWallModel,
-  otherWallModels,
+  streamOverWall,
+  laminarWallChannel,
+  turbulentChannel,
+  channelWithOtherModels,
   tiltedChannel,
   reconstructedChannel,
   partialSlipChannel,
@@ -122,7 +126,7 @@ export const VALIDATIONS: readonly Validation[] = [
   voxelDuct,
   circularCouette,
   heatedCavity,
-  shiftedScalar,
+  shiftedScalarFlows,
   heatedChannel,
   heatedCube,
   condensation,
@@ -130,17 +134,17 @@ export const VALIDATIONS: readonly Validation[] = [
   atmosphereAtRest,
   doubleDiffusion,
   cumulus,
-  pulse,
-  reflection,
-  farField,
-  aeolian,
+  soundPulse,
+  outletEcho,
+  farFieldPulse,
+  aeolianRod,
   wideConservation,
   wideCavity,
   refinedTube,
   shiftedTube,
   shiftedWaves,
   shiftedPulse,
-  gasTransport,
+  decayingGasWaves,
   obliqueWedge,
   regridConservation,
   adaptiveError,
@@ -148,7 +152,7 @@ export const VALIDATIONS: readonly Validation[] = [
   gravityWave,
   damBreak,
   splash,
-  coarsenedDam,
-  damTimeStep,
+  coarsenedColumn,
+  columnWithAdaptiveStep,
   coarsenedDrop,
 ];

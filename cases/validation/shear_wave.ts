@@ -14,17 +14,17 @@ import { cellsOf, latticeFluid } from "./validation.ts";
 /** The wave, and the models under test. */
 export interface ShearWave extends Pick<e.CaseDefinition, "collision" | "lattice"> {
   readonly dimensions: number;
-  /** The axis along which it varies. The velocity points along the next one. */
+  /** The axis along which the wave varies. The velocity points along the next axis. */
   readonly axis: number;
   /** Turns the wave by 45° towards the next axis. `length` is then its period along each. */
   readonly diagonal?: boolean;
   readonly length: number;
   readonly amplitude: number;
-  /** A uniform flow along `axis`. */
+  /** The speed of a uniform flow along `axis`. */
   readonly meanFlow?: number;
   readonly relaxationTime: number;
   readonly steps: number;
-  /** The steps that the fit leaves out. */
+  /** The count of first steps that the fit leaves out. */
   readonly settling?: number;
   /** The steps between the points of the fit. Default: 7. */
   readonly stride?: number;
@@ -45,6 +45,7 @@ export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Pr
     collision,
     lattice,
   } = wave;
+
   const axes = [0, 1, 2].slice(0, dimensions);
   const across = (axis + 1) % dimensions;
   const k = 2 * Math.PI / length;
@@ -58,31 +59,29 @@ export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Pr
     fluid: latticeFluid(wave.relaxationTime),
     initial: (x) => {
       const speed = amplitude * Math.sin(phaseAt(x));
-      return {
-        velocity: axes.map((a) =>
-          a === axis ? meanFlow - (diagonal ? speed : 0) : a === across ? speed : 0
-        ),
-      };
+      const along = diagonal ? meanFlow - speed : meanFlow;
+      return { velocity: axes.map(() => 0).with(axis, along).with(across, speed) };
     },
     collision,
     lattice,
   });
+
   const logAmplitude = async (step: e.Step): Promise<[number, number]> => {
     const cells = await cellsOf(step, "velocity");
     const part = (f: (phase: number) => number): number =>
       cells.reduce((sum, { position, value }) => sum + value[across] * f(phaseAt(position)), 0);
     return [step.step, Math.log(Math.hypot(part(Math.sin), part(Math.cos)))];
   };
-  return -slopeOf(
-    await lastValueFrom(
-      e.simulate(flow, options).pipe(
-        wave.model ?? tap(),
-        tap((step) => step.release()),
-        e.until({ steps }),
-        filter(({ step }) => step >= settling && step % (wave.stride ?? 7) === 0),
-        concatMap(logAmplitude),
-        toArray(),
-      ),
+
+  const points = await lastValueFrom(
+    e.simulate(flow, options).pipe(
+      wave.model ?? tap(),
+      tap((step) => step.release()),
+      e.until({ steps }),
+      filter(({ step }) => step >= settling && step % (wave.stride ?? 7) === 0),
+      concatMap(logAmplitude),
+      toArray(),
     ),
   );
+  return -slopeOf(points);
 }

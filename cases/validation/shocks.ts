@@ -12,21 +12,30 @@ import {
   tubeError,
   wedge,
 } from "../flows/gas.ts";
-import { below, finalStep, inPrecision, near, type Validation, within } from "./validation.ts";
+import {
+  below,
+  finalStep,
+  inPrecision,
+  largest,
+  near,
+  type Validation,
+  within,
+} from "./validation.ts";
 
 export const refinedTube: Validation = {
   name: "shock-tube",
   source: "Coreixas and Latt; the exact solution",
   async *figures({ options }) {
+    // The corners of the refined box. "hori" refines the lower half of the tube.
     const meshes = {
       uniform: undefined,
       hori: [[0, 0], [1, 0.125]],
       band: [[0.25, 0], [0.75, 0.25]],
     };
-    let coarse = NaN;
+    let coarseError = NaN;
     for (const [name, ends] of Object.entries(meshes)) {
       const refine = ends ? [e.inside(e.box({ min: ends[0], max: ends[1] }), { level: 1 })] : [];
-      let counts = NaN;
+      let newtonSteps = NaN;
       using last = await lastValueFrom(
         e.simulate(
           shockTube(128, 32, { refine, collision: e.compressible({ latticeTemperature: 0.9 }) }),
@@ -36,28 +45,42 @@ export const refinedTube: Validation = {
           e.branch(
             e.integral("newtonSteps"),
             e.statistics(),
-            tap(({ mean }) => counts = 4 * mean[0]),
+            // The tube's area is a quarter.
+            tap(({ mean }) => newtonSteps = 4 * mean[0]),
           ),
         ),
       );
+
       const error = await tubeError(last);
       const { shock, density } = exactTube(last.time);
       if (!ends) {
-        coarse = error;
-        if (options.precision !== "f64") yield below("mean of Newton's steps", counts, 2);
+        coarseError = error;
+        // In f64 the iteration goes on to a far smaller residual, so the limit does not apply.
+        const limit = options.precision === "f64" ? Infinity : 2;
+        yield below("mean of Newton's steps", newtonSteps, limit);
         continue;
       }
+
       const line = Array.from({ length: 1024 }, (_, k) => [k / 1024, 0.06]);
       const halfway = (1 + density(shock)) / 2;
-      const found = (await last.sample("density", line)).findLastIndex(([value]) =>
-        value > halfway
-      ) / 1024;
+      const densities = await last.sample("density", line);
+      const found = densities.findLastIndex(([value]) => value > halfway) / 1024;
       yield below(`${name}: L1 error of the density`, error, 0.02);
-      yield below(`${name}: that / the uniform coarse grid's`, error / coarse, 1);
+      yield below(`${name}: that / the uniform coarse grid's`, error / coarseError, 1);
       yield near(`${name}: the shock's place, in coarse cells`, 128 * found, 128 * shock, 2);
     }
   },
 };
+
+/**
+ * Counts the cells of a tube of 500 whose exact speed is above half a cell per step after 100
+ * steps.
+ */
+function exactlyShifted(time: number): number {
+  const { velocity } = exactTube(time);
+  const cellsPerStep = (cell: number): number => 500 * velocity((cell + 0.5) / 500) * time / 100;
+  return Array.from({ length: 500 }, (_, cell) => cellsPerStep(cell)).filter((u) => u > 0.5).length;
+}
 
 export const shiftedTube: Validation = {
   name: "shifted-tube",
@@ -81,10 +104,20 @@ export const shiftedTube: Validation = {
         1e-3,
       );
       if (shifts === true) {
-        yield within("cells that are shifted", (await last.total("shift"))[0] * 500 ** 2, 207, 0.1);
+        const shifted = (await last.total("shift"))[0] * 500 ** 2;
+        // No program here gives 207, a count from a numerical solution with a smeared shock.
+        yield within("cells that are shifted", shifted, 207, 0.1);
+        yield within(
+          "the same, against the exact solution",
+          shifted,
+          exactlyShifted(last.time),
+          0.1,
+        );
       }
     }
+
     if (context.quick) return;
+
     using last = await finalStep(
       riemann(200, { collision: e.compressible({ shifts: true }) }),
       inPrecision(context, "f64"),
@@ -93,15 +126,9 @@ export const shiftedTube: Validation = {
     const { data } = await last.field("density");
     const shifts = new Set<string>();
     await forEachCell(last, "shift", (_x, _y, _area, x, y) => shifts.add(`${x},${y}`));
-    yield below(
-      "2D Riemann problem: asymmetry",
-      (data as Float64Array).reduce(
-        (most, value, k) =>
-          Math.max(most, Math.abs(value - data[k % 200 * 200 + Math.floor(k / 200)])),
-        0,
-      ),
-      1e-6,
-    );
+    const mirrored = (cell: number): number => cell % 200 * 200 + Math.floor(cell / 200);
+    const asymmetry = largest([...data].map((value, cell) => value - data[mirrored(cell)]));
+    yield below("2D Riemann problem: asymmetry", asymmetry, 1e-6);
     yield near(
       "shifts of (1, 0), (0, 1) and (1, 1) in it",
       ["1,0", "0,1", "1,1"].filter((shift) => shifts.has(shift)).length,
@@ -121,7 +148,8 @@ export const obliqueWedge: Validation = {
       "D2Q21 with shifts": { collision: e.compressible({ shifts: true }) },
     } as const;
     for (const [name, method] of Object.entries(methods)) {
-      // The tip is thinner than a cell, and leaves its load to the floor, whose first quarter metre has a pressure of 1.
+      // The tip is thinner than a cell, and leaves its load to the floor, whose first quarter metre
+      // has a pressure of 1.
       let lift = 0.25;
       const load = (wall: string): MonoTypeOperatorFunction<e.Step> =>
         e.branch(takeLast(1), e.forces(wall), tap(({ value }) => lift += value[1]));

@@ -1,4 +1,6 @@
-/** What a validation is, and how its figures are judged. */
+/**
+ * What a validation is, how a figure meets its reference, and the helpers that validations share.
+ */
 import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 
@@ -9,7 +11,7 @@ export interface Figure {
   readonly reference: number;
   /** The largest difference that passes. */
   readonly tolerance: number;
-  /** Whether the tolerance is a share of the reference. */
+  /** Whether the tolerance is a fraction of the reference, and not a distance from it. */
   readonly relative: boolean;
   /** Whether everything above the reference passes. */
   readonly isFloor?: boolean;
@@ -38,12 +40,12 @@ export interface Validation {
   figures(context: Context): AsyncIterable<Figure>;
 }
 
-/** Passes within a share of the reference. */
+/** A figure that passes within a relative distance of its reference: a `share` of 0.02 is 2 %. */
 export function within(name: string, measured: number, reference: number, share: number): Figure {
   return { name, measured, reference, tolerance: share, relative: true };
 }
 
-/** Passes within a distance of the reference. */
+/** A figure that passes within an absolute distance of its reference. */
 export function near(name: string, measured: number, reference: number, distance: number): Figure {
   return { name, measured, reference, tolerance: distance, relative: false };
 }
@@ -53,12 +55,12 @@ export function below(name: string, measured: number, limit: number): Figure {
   return near(name, measured, 0, limit);
 }
 
-/** Passes between two limits. */
+/** A figure that passes between two limits. */
 export function between(name: string, measured: number, low: number, high: number): Figure {
   return near(name, measured, (low + high) / 2, (high - low) / 2);
 }
 
-/** Passes from a limit upwards. */
+/** A figure that passes from a limit upwards. */
 export function above(name: string, measured: number, limit: number): Figure {
   return { ...near(name, measured, limit, 0), isFloor: true };
 }
@@ -68,12 +70,15 @@ export function reported(name: string, measured: number, reference: number): Fig
   return near(name, measured, reference, Infinity);
 }
 
+/** Whether a figure is within its tolerance. NaN never passes. */
 export function passes({ measured, reference, tolerance, relative, isFloor }: Figure): boolean {
   if (isFloor) return measured >= reference;
   return Math.abs(measured - reference) <= tolerance * (relative ? Math.abs(reference) : 1);
 }
 
-/** The options for a figure that needs a certain precision. WebGPU has no f64, so Wasm stands in. */
+/**
+ * The options for a figure that needs a certain precision. WebGPU has no f64, so Wasm stands in.
+ */
 export function inPrecision({ options }: Context, precision: e.Precision): e.SimulateOptions {
   const backend = precision === "f64" && options.backend === "webgpu" ? "wasm" : options.backend;
   return { ...options, backend, precision };
@@ -84,7 +89,7 @@ export function latticeFluid(relaxationTime: number): { viscosity: number; sound
   return { viscosity: (relaxationTime - 0.5) / 3, soundSpeed: 1 / Math.sqrt(3) };
 }
 
-/** The last step of a run. */
+/** Runs a case to an end, and returns its last step, which the caller disposes of. */
 export function finalStep(
   flow: e.Case,
   options: e.SimulateOptions,
@@ -93,7 +98,7 @@ export function finalStep(
   return lastValueFrom(e.simulate(flow, options).pipe(e.until(end)));
 }
 
-/** One fluid cell. */
+/** The value of a quantity in one fluid cell. */
 export interface CellValue {
   readonly level: number;
   readonly spacing: number;
@@ -101,7 +106,7 @@ export interface CellValue {
   readonly value: readonly number[];
 }
 
-/** The fluid cells of all levels. The reads start at once. */
+/** Reads a quantity in the fluid cells of all levels. The reads start before the run steps on. */
 export async function cellsOf(step: e.Step, quantity: e.Quantity): Promise<CellValue[]> {
   const fields = await Promise.all(step.cells.map((_, level) => step.field(quantity, { level })));
   return fields.flatMap(({ origin, spacing, shape, components, data }, level) => {
@@ -125,12 +130,12 @@ export async function cellsOf(step: e.Step, quantity: e.Quantity): Promise<CellV
   });
 }
 
-/** The largest size among some numbers. */
+/** The largest absolute value among some numbers. */
 export function largest(values: readonly number[]): number {
   return values.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
 }
 
-/** 1 if a run ends in a `DivergenceError`, and 0 if it ends well. */
+/** Returns 1 if a run ends in a `DivergenceError`, and 0 if it ends well. */
 export function blowsUp(run: Promise<unknown>): Promise<number> {
   return run.then(
     () => 0,

@@ -1,9 +1,10 @@
 /** Wall models where the answer is known exactly. */
 import { lastValueFrom, skipWhile } from "rxjs";
 import * as e from "eddyline";
+import { FITTED_WALL_LAW, WALL_LAW_SPEEDS } from "./references/values.ts";
 import { inPrecision, latticeFluid, type Validation, within } from "./validation.ts";
 
-/** One step of a uniform stream over a modelled floor, in lattice units. */
+/** Takes one step of a uniform stream over a floor with a wall model, in lattice units. */
 function overFloor(
   speed: number,
   viscosity: number,
@@ -25,20 +26,16 @@ async function frictionVelocity(step: e.Step): Promise<number> {
   return Math.sqrt(Math.hypot(...(await step.surface("yMin", "wallStress")).value[0]));
 }
 
-export const wallLaws: Validation = {
+export const streamOverWall: Validation = {
   name: "wall-laws",
-  source: "Malaspinas and Sagaut 2014; values by their equations",
+  source: "Malaspinas and Sagaut 2014; values by references/formulas.ts",
   async *figures({ options }) {
-    const laws = [["musker", [8.4091, 16.2196, 21.8068]], ["boundaryLayer", [
-      8.5307,
-      17.1185,
-      23.0962,
-    ]]] as const;
     const friction = 0.004;
-    for (const [law, speeds] of laws) {
-      for (const [k, yPlus] of [10, 100, 1000].entries()) {
+    for (const law of ["musker", "boundaryLayer"] as const) {
+      for (const { yPlus, ...speeds } of WALL_LAW_SPEEDS) {
+        // The law is fitted 2.5 cells from the wall.
         using step = await overFloor(
-          speeds[k] * friction,
+          speeds[law] * friction,
           2.5 * friction / yPlus,
           { law },
           options,
@@ -51,18 +48,22 @@ export const wallLaws: Validation = {
         );
       }
     }
-    using rebuilt = await overFloor(0.09, 5.39928e-5, { method: "reconstruction" }, options);
+
+    const fitted = FITTED_WALL_LAW;
+    using rebuilt = await overFloor(fitted.secondCellSpeed, fitted.viscosity, {
+      method: "reconstruction",
+    }, options);
     const [velocity] = await rebuilt.sample("velocity", [[0.5, 0.5, 0.5]]);
     yield within(
       "reconstruction: friction velocity",
       await frictionVelocity(rebuilt),
-      5.25027e-3,
+      fitted.frictionVelocity,
       1e-4,
     );
     yield within(
       "reconstruction: speed of the first cell",
       Math.hypot(...velocity),
-      0.075558,
+      fitted.firstCellSpeed,
       1e-4,
     );
 
@@ -76,7 +77,7 @@ export const wallLaws: Validation = {
   },
 };
 
-export const wallCurvature: Validation = {
+export const laminarWallChannel: Validation = {
   name: "wall-curvature",
   source: "Pasquali et al. 2017; Poiseuille flow",
   async *figures(context) {
@@ -91,6 +92,7 @@ export const wallCurvature: Validation = {
         bodies: { walls: e.outside(e.box({ min: [-1, -half, -1], max: [2, half, 2] })) },
         collision: e.cumulant({ rates: "magic", limiter: false }),
       });
+
       // The model joins a steady flow between plain walls.
       using last = await lastValueFrom(
         e.simulate(flow, inPrecision(context, "f64")).pipe(
@@ -99,6 +101,7 @@ export const wallCurvature: Validation = {
           e.until({ steps: 20_001 }),
         ),
       );
+
       const [[stress]] = (await last.surface("walls", "wallStress")).value;
       yield within(
         `wall stress, ${fraction} cells from the first cell`,
@@ -106,7 +109,9 @@ export const wallCurvature: Validation = {
         acceleration * half,
         1e-4,
       );
-      // The stress at the first cell is exact, so what the curvature adds to it gives the curvature.
+
+      // The stress at the first cell is exact, so what the curvature adds to it gives the
+      // curvature.
       const curvature = (acceleration * 5.5 - stress) / (viscosity * fraction);
       yield within("the curvature that this implies", curvature, -acceleration / viscosity, 1e-4);
     }

@@ -6,12 +6,15 @@ import { below, finalStep, inPrecision, largest, near, type Validation } from ".
 
 const LATTICES = ["D2Q9", "D2Q13", "D2Q21"] as const;
 
-const patch = (
-  min: e.Vector,
-  max: e.Vector,
-): e.Refinement[] => [e.inside(e.box({ min, max }), { level: 1 })];
+/** Refines a box by one level. */
+function patch(min: e.Vector, max: e.Vector): e.Refinement[] {
+  return [e.inside(e.box({ min, max }), { level: 1 })];
+}
 
-/** The largest change of some integrals over a run. That of the momentum is against the mass, at a speed of 1. */
+/**
+ * The largest relative change of some integrals over a run. The first quantity is the density: a
+ * vector, such as the momentum, is measured against the mass at a speed of 1.
+ */
 export async function drift(
   flow: e.Case,
   options: e.SimulateOptions,
@@ -22,20 +25,27 @@ export async function drift(
   const totals = (step: e.Step): Promise<number[][]> =>
     Promise.all(quantities.map((quantity) => step.total(quantity)));
   let before: number[][] = [];
+  const noteStart = async (step: e.Step): Promise<void> => {
+    before = await totals(step);
+  };
   using last = await lastValueFrom(
     e.simulate(flow, options).pipe(
       also,
-      tap((step) => step.step === 0 && step.waitUntil(totals(step).then((all) => before = all))),
+      tap((step) => {
+        if (step.step === 0) step.waitUntil(noteStart(step));
+      }),
       e.until({ time }),
     ),
   );
-  return largest(
-    (await totals(last)).flatMap((after, k) =>
-      after.map((value, axis) => (value - before[k][axis]) / before[after.length > 1 ? 0 : k][0])
-    ),
-  );
+
+  const changes = (await totals(last)).flatMap((after, k) => {
+    const [scale] = after.length > 1 ? before[0] : before[k];
+    return after.map((value, axis) => (value - before[k][axis]) / scale);
+  });
+  return largest(changes);
 }
 
+/** The changes that put a shock tube into a periodic unit square. */
 export const PERIODIC_TUBE = {
   domain: { size: [1, 1], spacing: 1 / 64, periodic: ["x", "y"] },
   boundaries: {},
@@ -68,6 +78,7 @@ export const wideConservation: Validation = {
           limit,
         );
       }
+
       const tube = shockTube(64, 64, {
         ...PERIODIC_TUBE,
         refine,
@@ -81,6 +92,9 @@ export const wideConservation: Validation = {
     }
   },
 };
+
+/** The extreme speeds on the centre lines of the cavity at Re 100 (Ghia et al. 1982). */
+const CAVITY_EXTREMES = { "least u": -0.2109, "greatest v": 0.1753, "least v": -0.2453 };
 
 export const wideCavity: Validation = {
   name: "wide-cavity",
@@ -99,6 +113,7 @@ export const wideCavity: Validation = {
           refine: cells === 64 ? patch([0.5, 0], [1, 1]) : [],
           lattice,
         });
+
         using last = await finalStep(flow, options, { time: 25 });
         const u = await last.sample("velocity", line.map((y) => [0.5, y]));
         const v = await last.sample("velocity", line.map((x) => [x, 0.5]));
@@ -108,11 +123,7 @@ export const wideCavity: Validation = {
           Math.min(...v.map(([, v]) => v)),
         ];
       });
-      for (
-        const [k, [name, reference]]
-          of ([["least u", -0.2109], ["greatest v", 0.1753], ["least v", -0.2453]] as const)
-            .entries()
-      ) {
+      for (const [k, [name, reference]] of Object.entries(CAVITY_EXTREMES).entries()) {
         yield near(`${lattice}, ${name}`, refined[k], reference, 0.015);
       }
       yield below(

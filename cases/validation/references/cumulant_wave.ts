@@ -9,7 +9,9 @@ import { fitDecay } from "./wave_decay.ts";
 /** The sets of rates: all 1, those of Pasquali et al. 2017, or those of Geier et al. 2017. */
 export type RateSet = "unit" | "magic" | "parametrized";
 
-/** The rates of the third-order sums and differences, and the weights A and B of the fourth order. */
+/**
+ * The rates of the third-order sums and differences, and the weights A and B of the fourth order.
+ */
 interface Rates {
   readonly sums: number;
   readonly differences: number;
@@ -27,7 +29,10 @@ const ORDERS = Array.from(
 const NAMES = ORDERS.map((orders) => orders.join(""));
 const VELOCITIES = ORDERS.map((orders) => orders.map((order) => order - 1));
 
-/** The products over the axes of a factor, with a row for each moment and a column for each velocity. */
+/**
+ * The products over the axes of a factor, with a row for each moment and a column for each
+ * velocity.
+ */
 function tensorProduct(factor: (order: number, c: number) => number): number[][] {
   return ORDERS.map((orders) =>
     VELOCITIES.map((c) =>

@@ -39,7 +39,9 @@ export function bgk({ velocity, stress, third }: Cell, tau: number): Cell {
   return { velocity, stress: (1 - 1 / tau) * stress, third: (1 - 1 / tau) * third };
 }
 
-/** Moves the populations by one cell. On a line that is not periodic, the two end cells go stale. */
+/**
+ * Moves the populations by one cell. On a line that is not periodic, the two end cells go stale.
+ */
 export function stream(line: readonly Cell[]): Cell[] {
   const populations = line.map(populationsOf);
   return populations.map(([, resting], x) =>

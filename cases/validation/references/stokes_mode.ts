@@ -16,7 +16,9 @@ const WEIGHTS = VELOCITIES.map(([x, y]) => (x ? 1 / 6 : 2 / 3) * (y ? 1 / 6 : 2 
 /** The nine populations of each node, by its numbers along x and y. */
 type Grid = number[][][];
 
-/** A moment's polynomial at each velocity, and the factor by which it is larger on the coarse level. */
+/**
+ * A moment's polynomial at each velocity, and the factor by which it is larger on the coarse level.
+ */
 interface Moment {
   readonly polynomial: readonly number[];
   readonly factor: number;
@@ -45,7 +47,9 @@ function exactU(x: number, y: number, time: number): number {
   return -Math.exp(-2 * K * K * VISCOSITY * time) * Math.cos(K * x) * Math.sin(K * y);
 }
 
-/** A square of nodes at time 0, with f = 3 w (c·u − h τ (c·∇)(c·u)). The mode has no shear strain. */
+/**
+ * A square of nodes at time 0, with f = 3 w (c·u − h τ (c·∇)(c·u)). The mode has no shear strain.
+ */
 function startGrid(count: number, origin: number, h: number): Grid {
   const places = Array.from({ length: count }, (_, k) => origin + k * h);
   return places.map((x) =>
@@ -122,8 +126,8 @@ function matchingMatrix(nx: number, ny: number): number[][] {
 }
 
 /**
- * The coarse nodes and weights that give the value at a fine node of an edge that is `length` coarse
- * cells long. Between two nodes it is a cubic, which is one-sided beside a corner.
+ * The coarse nodes and weights that give the value at a fine node of an edge that is `length`
+ * coarse cells long. Between two nodes it is a cubic, which is one-sided beside a corner.
  */
 function stencil(fineNode: number, length: number): { node: number; weight: number }[] {
   const place = fineNode / 2;
@@ -182,6 +186,7 @@ export function stokesModeError(count: number): number {
         if (share === 1 && isShared) next[corner + x / 2][corner + y / 2] = matched.slice(9);
       }
     }
+
     coarse = next;
 
     // The coarse nodes under the patch are stepped with the others, and their values are unused.

@@ -15,7 +15,10 @@ export const HYBRID_DECAY = [
 /** The decay per step of a strong shear wave with BGK, with Smagorinsky's model and without it. */
 export const SMAGORINSKY_DECAY = { modelled: 8.6e-6, plain: 2.42e-6 } as const;
 
-/** The viscosity that a shear wave shows when its nodes lie 2^level apart and stream by interpolation. */
+/**
+ * The viscosity that a shear wave shows when its nodes lie 2^level apart and stream by
+ * interpolation.
+ */
 export const INTERPOLATED_VISCOSITY = [
   { level: 1, correction: true, viscosity: 0.026973 },
   { level: 1, correction: false, viscosity: 0.19346 },
@@ -23,7 +26,9 @@ export const INTERPOLATED_VISCOSITY = [
   { level: 2, correction: false, viscosity: 0.52683 },
 ] as const;
 
-/** The relative excess viscosity of the cumulant collision with unit rates, at a viscosity of 0.001. */
+/**
+ * The relative excess viscosity of the cumulant collision with unit rates, at a viscosity of 0.001.
+ */
 export const CUMULANT_EXCESS_BY_LENGTH = [
   { length: 16, excess: 1.276e-2 },
   { length: 32, excess: 3.18e-3 },
@@ -64,7 +69,10 @@ export const STOKES_MODE_ERRORS = [
 /** The L2 error of Poiseuille flow on a patch that is fed without rescaling. */
 export const ONE_WAY_ERROR = 1.29e-3;
 
-/** The steps in which a channel of 257 nodes with a viscosity of 1.28 comes within 1 % of its parabola. */
+/**
+ * The steps in which a channel of 257 nodes with a viscosity of 1.28 comes within 1 % of its
+ * parabola.
+ */
 export const START_UP_STEPS = 24_000;
 
 /** The speed u⁺ of two wall laws at some heights y⁺. */

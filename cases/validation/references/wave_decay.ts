@@ -1,4 +1,6 @@
-/** How fast a shear wave on a uniform periodic grid decays under several schemes, in lattice units. */
+/**
+ * How fast a shear wave on a uniform periodic grid decays under several schemes, in lattice units.
+ */
 import {
   around,
   bgk,
@@ -90,7 +92,9 @@ function shift(values: readonly number[], fraction: number): number[] {
   );
 }
 
-/** Moves values as `shift` does, after taking off half the error of a move there and back (BFECC). */
+/**
+ * Moves values as `shift` does, after taking off half the error of a move there and back (BFECC).
+ */
 function correctedShift(values: readonly number[], fraction: number): number[] {
   const thereAndBack = shift(shift(values, fraction), -fraction);
   return shift(values.map((value, x) => 1.5 * value - 0.5 * thereAndBack[x]), fraction);

@@ -1,4 +1,4 @@
-/** The cubes of Thürey and Rüde 2008. */
+/** A collapsing column and a falling drop, in the cubic tanks of Thürey and Rüde 2008. */
 import {
   filter,
   lastValueFrom,
@@ -15,21 +15,53 @@ import { above, below, inPrecision, reported, type Validation } from "./validati
 
 const SUBGRID = e.smagorinsky({ form: "thuerey" });
 
-/** The fill of each of 64³ cells, from the finest level. NaN where the liquid is coarse. */
+/**
+ * Reads the finest level's fill at the centres of 64³ cells. The fill is NaN where the liquid is
+ * coarse.
+ */
 async function fillsOf(step: e.Step): Promise<Float32Array> {
   const { data, origin, spacing, shape } = await step.field("fill", {
     level: step.cells.length - 1,
   });
   return new Float32Array(64 ** 3).map((_, k) => {
-    const [x, y, z] = [k % 64, k >> 6 & 63, k >> 12].map((cell, axis) => {
-      const at = Math.round(((cell + 0.5) * SIDE / 64 - origin[axis]) / spacing);
-      return at < 0 || at >= shape[axis] ? NaN : at;
-    });
+    const [x, y, z] = [k % 64, Math.floor(k / 64) % 64, Math.floor(k / 64 ** 2)].map(
+      (cell, axis) => {
+        const at = Math.round(((cell + 0.5) * SIDE / 64 - origin[axis]) / spacing);
+        return at < 0 || at >= shape[axis] ? NaN : at;
+      },
+    );
     return data[x + shape[0] * (y + shape[1] * z)] ?? NaN;
   });
 }
 
-export const coarsenedDam: Validation = {
+/**
+ * The mean difference of the fill between two runs, over all cells and times. Coarse cells are
+ * full.
+ */
+function fillError(history: readonly Float32Array[], reference: readonly Float32Array[]): number {
+  let sum = 0;
+  for (const [time, fills] of history.entries()) {
+    for (const [cell, fill] of fills.entries()) {
+      sum += Math.abs((Number.isNaN(fill) ? 1 : fill) - reference[time][cell]);
+    }
+  }
+  return sum / history.length / 64 ** 3;
+}
+
+/** Counts how often a cell becomes fine, or coarse, from one time of a history to the next. */
+function countChanges(history: readonly Float32Array[], to: "fine" | "coarse"): number {
+  const hasArrived = (fill: number): boolean => Number.isNaN(fill) === (to === "coarse");
+  let count = 0;
+  for (let time = 1; time < history.length; time++) {
+    const before = history[time - 1];
+    count += history[time].filter((fill, cell) =>
+      hasArrived(fill) && !hasArrived(before[cell])
+    ).length;
+  }
+  return count;
+}
+
+export const coarsenedColumn: Validation = {
   name: "column-coarsening",
   alias: "thuerey-coarsening",
   source: "Thürey and Rüde 2008, eq. 33: a column at 64³ for 0.3 s",
@@ -50,34 +82,26 @@ export const coarsenedDam: Validation = {
           toArray(),
         ),
       );
+
     const reference = await history(64, tap());
     const half = await history(32, tap());
-    // The paper has no margin. The default one is for speed, and leaves next to nothing of so small a column coarse.
+    // The paper has no margin. The default one is for speed, and leaves next to nothing of so small
+    // a column coarse.
     const adapted = await history(16, e.adapt({ maxLevel: 2, margin: 0 }));
-    const errorOf = (fills: readonly Float32Array[]): number =>
-      fills.reduce(
-        (sum, now, k) =>
-          now.reduce((total, fill, cell) =>
-            total + Math.abs((Number.isNaN(fill) ? 1 : fill) - reference[k][cell]), sum),
-        0,
-      ) / fills.length / 64 ** 3;
-    yield reported("E on a uniform grid of 32³", errorOf(half), 0);
-    yield below("E with two coarse levels / that", errorOf(adapted) / errorOf(half), 1);
-    const turned = (isCoarse: boolean): number =>
-      adapted.slice(1).reduce(
-        (sum, now, k) =>
-          sum + now.filter((fill, cell) =>
-            Number.isNaN(fill) === isCoarse && Number.isNaN(adapted[k][cell]) !== isCoarse
-          ).length,
-        0,
-      );
-    yield above("finest cells that regrids have added", turned(false), 1);
-    yield above("finest cells that they have coarsened", turned(true), 1);
+
+    yield reported("E on a uniform grid of 32³", fillError(half, reference), 0);
+    const ratio = fillError(adapted, reference) / fillError(half, reference);
+    yield below("E with two coarse levels / that", ratio, 1);
+    yield above("finest cells that regrids have added", countChanges(adapted, "fine"), 1);
+    yield above("finest cells that they have coarsened", countChanges(adapted, "coarse"), 1);
   },
 };
 
-/** Their step makes gravity 0.005 in lattice units. */
-async function withTheirStep(
+/**
+ * Runs the column with the paper's first time step, which makes gravity 0.005 in lattice units.
+ * Returns the shortest step over the first, and the top speed in cells per step.
+ */
+async function runWithAdaptiveStep(
   options: e.SimulateOptions,
   initial?: () => e.InitialState,
 ): Promise<{ shortest: number; speed: number }> {
@@ -106,13 +130,14 @@ async function withTheirStep(
       toArray(),
     ),
   );
+
   return {
     shortest: Math.min(...steps.map(({ length }) => length)) / flow.timeStep,
     speed: Math.max(...steps.map(({ speed }) => speed)),
   };
 }
 
-export const damTimeStep: Validation = {
+export const columnWithAdaptiveStep: Validation = {
   name: "column-time-step",
   alias: "thuerey-time-step",
   source: "Thürey and Rüde 2008, eqs. 7 and 18: the column on one level",
@@ -128,13 +153,16 @@ export const damTimeStep: Validation = {
       last.release();
       yield below(`fixed step: mass drift in ${precision}`, drift, limit);
     }
-    const { shortest, speed } = await withTheirStep(context.options, () => ({ pressure: 0 }));
+
+    const { shortest, speed } = await runWithAdaptiveStep(context.options, () => ({ pressure: 0 }));
     yield below("their step, from a uniform density: the shortest / the first", shortest, 0.81);
     yield below("and the top speed in lattice units", speed, 0.25);
-    // The column's foot then expands from a density of 1.48 at once, faster than any look.
+
+    // The column's foot then expands from a density of 1.48 at once, faster than the step can
+    // adapt.
     yield reported(
       "the same from hydrostatic pressure",
-      (await withTheirStep(context.options)).speed,
+      (await runWithAdaptiveStep(context.options)).speed,
       0.25,
     );
   },
@@ -146,7 +174,7 @@ export const coarsenedDrop: Validation = {
   source: "Thürey and Rüde 2008: a drop at 120³ for 2000 steps",
   slow: true,
   async *figures({ options }) {
-    const looks = await lastValueFrom(
+    const samples = await lastValueFrom(
       e.simulate(drop(60), options).pipe(
         SUBGRID,
         e.adapt({ maxLevel: 1 }),
@@ -165,8 +193,9 @@ export const coarsenedDrop: Validation = {
         toArray(),
       ),
     );
+
     const sum = (key: "updates" | "uniform"): number =>
-      looks.reduce((total, look) => total + look[key], 0);
+      samples.reduce((total, sample) => total + sample[key], 0);
     yield above(
       "updates of wet cells without coarsening / with it",
       sum("uniform") / sum("updates"),
@@ -174,7 +203,7 @@ export const coarsenedDrop: Validation = {
     );
     yield below(
       "largest change of the volume",
-      Math.max(...looks.map(({ volume }) => Math.abs(volume / looks[0].volume - 1))),
+      Math.max(...samples.map(({ volume }) => Math.abs(volume / samples[0].volume - 1))),
       0.01,
     );
   },

@@ -1,9 +1,12 @@
-/** The collapse of a water column that is twice as high as wide (Martin and Moyce 1952, tables 2 and 6). */
+/**
+ * The collapse of a water column that is twice as high as wide (Martin and Moyce 1952, tables 2 and
+ * 6).
+ */
 import { filter, lastValueFrom, mergeMap, tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { GRAVITY, tank, upTo } from "./liquid.ts";
 
-/** The column's, in metres. */
+/** The column's width, in metres. */
 const WIDTH = 0.05715;
 
 /** The front's distance over the width, against t √(2g / width). */
@@ -56,15 +59,16 @@ export const HEIGHT: e.Curve = {
   ],
 };
 
-/** Linear between a curve's points, whose x ascend. */
+/** Interpolates linearly between a curve's points, whose x ascend. */
 export function valueAt({ x, y }: Pick<e.Curve, "x" | "y">, at: number): number {
   const k = Math.max(1, x.findIndex((value) => value >= at));
   return y[k - 1] + (y[k] - y[k - 1]) * (at - x[k - 1]) / (x[k] - x[k - 1]);
 }
 
 /**
- * The front, and the height at a quarter of the width from the back wall, with so many cells across the column.
- * The experiment's gate takes time to open. `delay` is that time in the front's units, from where both pass Z = 1.44.
+ * Runs the collapse. Returns the front, and the height at a quarter of the width from the back
+ * wall, with so many cells across the column. The experiment's gate takes time to open. `delay` is
+ * that time in the front's units, from where both pass Z = 1.44.
  */
 export async function collapse(
   cells: number,
@@ -77,7 +81,8 @@ export async function collapse(
     liquid: upTo([WIDTH, 2 * WIDTH]),
     depth: 2 * WIDTH,
   });
-  const looks = await lastValueFrom(
+
+  const samples = await lastValueFrom(
     e.simulate(flow, options).pipe(
       e.smagorinsky(),
       e.until({ time: 7.5 * unit }),
@@ -86,25 +91,27 @@ export async function collapse(
       mergeMap(async (step) => {
         const { data, shape: [columns] } = await step.field("fill");
         const depths = new Array<number>(columns).fill(0);
-        data.forEach((fill, k) => depths[k % columns] += fill);
+        for (let k = 0; k < data.length; k++) depths[k % columns] += data[k];
         return {
           time: step.time / unit,
           front: depths.findIndex((depth) => depth < 0.5) / cells,
-          height: depths[cells >> 2] / (2 * cells),
+          height: depths[Math.floor(cells / 4)] / (2 * cells),
         };
       }),
       toArray(),
     ),
   );
+
   const front = {
     name: "front",
-    x: looks.map(({ time }) => Math.SQRT2 * time),
-    y: looks.map(({ front }) => front),
+    x: samples.map(({ time }) => Math.SQRT2 * time),
+    y: samples.map(({ front }) => front),
   };
   const height = {
     name: "height",
-    x: looks.map(({ time }) => time),
-    y: looks.map(({ height }) => height),
+    x: samples.map(({ time }) => time),
+    y: samples.map(({ height }) => height),
   };
-  return { front, height, delay: FRONT.x[2] - valueAt({ x: front.y, y: front.x }, FRONT.y[2]) };
+  const arrival = valueAt({ x: front.y, y: front.x }, FRONT.y[2]);
+  return { front, height, delay: FRONT.x[2] - arrival };
 }

@@ -1,4 +1,4 @@
-/** Poiseuille flows and conservation on refined grids: Schornbaum and Rüde 2016. */
+/** Poiseuille flow between plates and in a pipe, on refined grids: Schornbaum and Rüde 2016. */
 import * as e from "eddyline";
 import {
   below,
@@ -12,11 +12,14 @@ import {
   within,
 } from "./validation.ts";
 
-/** The paper leaves it open; with Λ fixed, the steady flow does not depend on it. */
+/**
+ * The lattice viscosity, which the paper leaves open. With Λ fixed, the steady flow does not depend
+ * on it.
+ */
 const VISCOSITY = 1 / 6;
 const REYNOLDS = 10;
 
-export const plane: Validation = {
+export const planePoiseuille: Validation = {
   name: "plane-poiseuille",
   source: "Schornbaum and Rüde 2016",
   async *figures(context) {
@@ -28,6 +31,7 @@ export const plane: Validation = {
       "both walls": [[0, 1], [19, 20]],
       middle: [[9, 11]],
     };
+
     for (const [precision, limit] of [["f64", 1e-10], ["f32", 1e-4]] as const) {
       for (const [placement, slabs] of Object.entries(placements)) {
         const errors: number[] = [];
@@ -42,12 +46,13 @@ export const plane: Validation = {
             ),
             collision: e.trt({ magic: 3 / 16 }),
           });
+
           using last = await finalStep(flow, inPrecision(context, precision), { steps: 7000 });
-          errors.push(largest(
-            (await cellsOf(last, "velocity")).map(({ position: [, y], value: [u] }) =>
-              u / peak - 4 * y * (height - y) / height ** 2
-            ),
-          ));
+          const cells = await cellsOf(last, "velocity");
+          const gaps = cells.map(({ position: [, y], value: [u] }) =>
+            u / peak - 4 * y * (height - y) / height ** 2
+          );
+          errors.push(largest(gaps));
         }
         yield below(`${precision}, ${placement}, L∞ on 2 to 4 levels`, largest(errors), limit);
       }
@@ -73,6 +78,7 @@ async function pipeErrors(
     refine,
     collision: e.trt({ magic: 3 / 16 }),
   });
+
   // The slowest mode has fallen to 1e-7 by then.
   using last = await finalStep(flow, inPrecision(context, "f64"), { time: 7 });
   let rate = 0;
@@ -82,13 +88,12 @@ async function pipeErrors(
   for (const { spacing: size, position: [, y, z], value: [u] } of await cellsOf(last, "velocity")) {
     const error = Math.abs(u - 1 + 4 * (y ** 2 + z ** 2));
     const volume = size ** 3 / spacing;
-    [rate, l1, l2, worst] = [
-      rate + u * volume,
-      l1 + error * volume,
-      l2 + error ** 2 * volume,
-      Math.max(worst, error),
-    ];
+    rate += u * volume;
+    l1 += error * volume;
+    l2 += error ** 2 * volume;
+    worst = Math.max(worst, error);
   }
+
   return {
     "flow rate": Math.abs(rate / (Math.PI / 8) - 1),
     "L1": l1,
@@ -97,26 +102,28 @@ async function pipeErrors(
   };
 }
 
-/** The paper refines whole blocks of 10 cells. These are the ones whose extent in radius passes a test. */
-function blocks(test: (nearest: number, farthest: number) => boolean): e.Refinement[] {
+/**
+ * Refines whole blocks of 10 cells, as the paper does. A block is chosen by the distances of its
+ * nearest and farthest corners from the pipe's axis.
+ */
+function blocks(isChosen: (nearest: number, farthest: number) => boolean): e.Refinement[] {
   const starts = [-3, -2, -1, 0, 1, 2];
-  const distance = (k: number, far: number): number => (Math.abs(k + 0.5) + far - 0.5) / 6;
-  return starts.flatMap((j) =>
-    starts.filter((k) =>
-      test(Math.hypot(distance(j, 0), distance(k, 0)), Math.hypot(distance(j, 1), distance(k, 1)))
+  const nearSide = (start: number): number => (Math.abs(start + 0.5) - 0.5) / 6;
+  const farSide = (start: number): number => (Math.abs(start + 0.5) + 0.5) / 6;
+  return starts.flatMap((j) => starts.map((k) => [j, k]))
+    .filter((block) =>
+      isChosen(Math.hypot(...block.map(nearSide)), Math.hypot(...block.map(farSide)))
     )
-      .map((k) =>
-        e.inside(e.box({ min: [0, j / 6, k / 6], max: [1, (j + 1) / 6, (k + 1) / 6] }), {
-          level: 1,
-        })
-      )
-  );
+    .map(([j, k]) => e.box({ min: [0, j / 6, k / 6], max: [1, (j + 1) / 6, (k + 1) / 6] }))
+    .map((box) => e.inside(box, { level: 1 }));
 }
 
-export const pipe: Validation = {
+export const pipePoiseuille: Validation = {
   name: "pipe",
   source: "Schornbaum and Rüde 2016, table 1",
   async *figures(context) {
+    // The errors are in thousandths, in the order of `pipeErrors`, and `shares` are their
+    // tolerances.
     const rows = [
       {
         name: "global (0)",
@@ -147,91 +154,12 @@ export const pipe: Validation = {
         shares: [0.02, 0.02, 0.02, 0.02],
       },
     ];
-    for (
-      const { name, across, refine, errors, shares } of context.quick ? rows.slice(0, 2) : rows
-    ) {
+    const chosen = context.quick ? rows.slice(0, 2) : rows;
+    for (const { name, across, refine, errors, shares } of chosen) {
       const measured = Object.entries(await pipeErrors(context, across, refine));
       yield* measured.map(([norm, value], k) =>
         within(`${name}, ${norm}`, value, errors[k] / 1000, shares[k])
       );
     }
-  },
-};
-
-export const conservation: Validation = {
-  name: "conservation",
-  source: "Schornbaum and Rüde 2016",
-  async *figures(context) {
-    const side = 16;
-    const k = 2 * Math.PI / side;
-    const drift = 0.02;
-    const wall = e.wall();
-    const base = {
-      fluid: latticeFluid(0.53),
-      initial: ([x, y, z]: e.Vector) => ({
-        velocity: [
-          drift + 0.04 * Math.sin(k * y),
-          drift + 0.04 * Math.cos(k * z),
-          drift + 0.04 * Math.sin(k * x),
-        ],
-      }),
-    };
-    const size = [side, side, side];
-    const periodic = e.defineCase({
-      ...base,
-      domain: { size, spacing: 1, periodic: ["x", "y", "z"] },
-      refine: [e.inside(e.box({ min: [4, 5, 6], max: [10, 11, 12] }), { level: 1 })],
-    });
-    const closed = e.defineCase({
-      ...base,
-      domain: { size, spacing: 1 },
-      boundaries: {
-        xMin: wall,
-        xMax: wall,
-        yMin: wall,
-        yMax: wall,
-        zMin: wall,
-        zMax: e.wall({ velocity: [0.05, 0, 0] }),
-      },
-      refine: [e.inside(e.box({ min: [0, 5, 9], max: [7, 11, 16] }), { level: 1 })],
-    });
-    const change = async (
-      flow: e.Case,
-      options: e.SimulateOptions,
-      quantity: e.Quantity,
-    ): Promise<number> => {
-      using first = await finalStep(flow, options, { steps: 0 });
-      using last = await finalStep(flow, options, { steps: 1000 });
-      const before = await first.total(quantity);
-      return largest((await last.total(quantity)).map((after, axis) => after / before[axis] - 1));
-    };
-    for (const [precision, limit] of [["f64", 1e-12], ["f32", 1e-5]] as const) {
-      const options = inPrecision(context, precision);
-      yield below(
-        `${precision}, fine cube, mass drift`,
-        await change(periodic, options, "density"),
-        limit,
-      );
-      yield below(
-        `${precision}, fine cube, momentum drift`,
-        await change(periodic, options, "momentum"),
-        limit,
-      );
-      yield below(
-        `${precision}, walls across the interface, mass drift`,
-        await change(closed, options, "density"),
-        limit,
-      );
-    }
-    const velocities = async (threads: number): Promise<number[]> => {
-      using last = await finalStep(closed, { ...context.options, threads }, { steps: 1000 });
-      return (await cellsOf(last, "velocity")).flatMap(({ value }) => value);
-    };
-    const alone = await velocities(1);
-    yield below(
-      "difference between 1 and 3 threads",
-      largest((await velocities(3)).map((u, k) => u - alone[k])),
-      0,
-    );
   },
 };

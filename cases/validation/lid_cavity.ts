@@ -2,7 +2,7 @@
 import * as e from "eddyline";
 import { below, finalStep, largest, type Validation } from "./validation.ts";
 
-/** y, then u(0.5, y) at Re 100 and 1000. */
+/** The vertical centre line. Each row has y, and then u(0.5, y) at Re 100 and at Re 1000. */
 const VERTICAL = [
   [0.9766, 0.84123, 0.65928],
   [0.9688, 0.78871, 0.57492],
@@ -21,7 +21,7 @@ const VERTICAL = [
   [0.0547, -0.03717, -0.18109],
 ];
 
-/** x, then v(x, 0.5) at Re 100 and 1000. */
+/** The horizontal centre line. Each row has x, and then v(x, 0.5) at Re 100 and at Re 1000. */
 const HORIZONTAL = [
   [0.9688, -0.05906, -0.21388],
   [0.9609, -0.07391, -0.27669],
@@ -40,7 +40,7 @@ const HORIZONTAL = [
   [0.0625, 0.09233, 0.27485],
 ];
 
-export const cavity: Validation = {
+export const lidCavity: Validation = {
   name: "cavity",
   source: "Ghia et al. 1982",
   async *figures({ options }) {
@@ -57,6 +57,7 @@ export const cavity: Validation = {
           yMax: e.wall({ velocity: [1, 0] }),
         },
       });
+
       using last = await finalStep(flow, options, { steady: 1e-5, time: 200 });
       const u = await last.sample("velocity", VERTICAL.map(([y]) => [0.5, y]));
       const v = await last.sample("velocity", HORIZONTAL.map(([x]) => [x, 0.5]));

@@ -1,7 +1,7 @@
-/** The overlap with cubic interpolation and a filter: Lagrava et al. 2012. */
-import { filter, lastValueFrom } from "rxjs";
+/**
+ * Poiseuille flow through an interface, where a poor interpolation puts a step into the pressure.
+ */
 import * as e from "eddyline";
-import { dipole, enstrophy } from "../flows/dipole.ts";
 import { kinkAt } from "../flows/fit.ts";
 import {
   above,
@@ -43,6 +43,7 @@ export const pressureStep: Validation = {
         collision: e.bgk(),
         coupling: e.filteredOverlap({ interpolation }),
       });
+
       using last = await finalStep(flow, inPrecision(context, "f64"), { steps: 200_000 });
       const line = Array.from({ length: 2 * middle - 1 }, (_, k) => [k + 1, width / 2]);
       const pressures = await last.sample("pressure", line);
@@ -54,36 +55,41 @@ export const pressureStep: Validation = {
   },
 };
 
-export const overlappedDipole: Validation = {
-  name: "overlap-dipole",
-  source: "Lagrava et al. 2012; value of Clercx and Bruneau 2006",
+export const compactChannel: Validation = {
+  name: "compact-channel",
+  source: "Kutscher et al. 2018",
   slow: true,
-  async *figures({ options }) {
-    const reynolds = 625;
-    const spectral = 933.6;
-    const peak = async (finest: number, filters: boolean): Promise<number> => {
-      const flow = dipole(finest / 8, e.bgk(), e.wall(), {
-        fluid: { viscosity: 1 / reynolds },
-        reference: { speed: 11, mach: 0.1 * Math.sqrt(3) },
-        refine: [
-          e.inside(e.box({ min: [-0.375, -0.625], max: [1, 0.625] }), { level: 1 }),
-          e.inside(e.box({ min: [0.5, -0.5], max: [1, 0.5] }), { level: 2 }),
-        ],
-        coupling: e.filteredOverlap({ filter: filters }),
+  async *figures(context) {
+    const kinkWith = async (
+      interpolation: "quadratic" | "linear",
+    ): Promise<ReturnType<typeof kinkAt>> => {
+      const flow = e.defineCase({
+        domain: { size: [40, 20, 2], spacing: 1, periodic: ["z"] },
+        fluid: { viscosity: 0.01, soundSpeed: 1 / Math.sqrt(3) },
+        boundaries: {
+          xMin: e.outlet({ pressure: 1e-7 }),
+          xMax: e.outlet(),
+          yMin: e.wall(),
+          yMax: e.wall(),
+        },
+        refine: [e.inside(e.box({ min: [0, 0, 0], max: [20, 20, 2] }), { level: 1 })],
+        collision: e.cumulant({ density: "fixed" }),
+        coupling: e.compactInterpolation({ interpolation }),
       });
-      const steps = e.simulate(flow, options).pipe(
-        e.until({ time: 0.4 }),
-        filter(({ time }) => time > 0.3),
-      );
-      return (await lastValueFrom(steps.pipe(enstrophy(reynolds), e.statistics()))).max[0];
+
+      using last = await finalStep(flow, inPrecision(context, "f64"), { steps: 100_000 });
+      // The line stays clear of the channel's ends.
+      const line = Array.from({ length: 20 }, (_, k) => [k + 10.5, 10, 1]);
+      const pressures = await last.sample("pressure", line);
+      return kinkAt(line.map(([x], k) => [x, pressures[k][0]]), 20);
     };
-    const [coarse, fine] = [await peak(512, true), await peak(1024, true)];
-    yield within("peak enstrophy, finest level as 1024²", fine, spectral, 0.03);
+
+    const { slopes, step } = await kinkWith("quadratic");
+    yield within("pressure slope, fine side / coarse side", slopes[0] / slopes[1], 1, 0.02);
     yield above(
-      "error with 512² / that error",
-      Math.abs((coarse - spectral) / (fine - spectral)),
-      2.5,
+      "pressure step with linear interpolation / this",
+      Math.abs((await kinkWith("linear")).step / step),
+      5,
     );
-    yield within("the same without the filter", await peak(1024, false), fine, 0.01);
   },
 };

@@ -1,6 +1,7 @@
 /** A decaying mode of Stokes flow across a patch: Rheinländer 2005. */
 import { lastValueFrom, tap } from "rxjs";
 import * as e from "eddyline";
+import { STOKES_MODE_ERRORS } from "./references/values.ts";
 import { above, cellsOf, inPrecision, largest, type Validation, within } from "./validation.ts";
 
 const VISCOSITY = 0.01;
@@ -13,10 +14,10 @@ function exact([x, y]: e.Vector, time: number): number[] {
 
 export const stokesMode: Validation = {
   name: "moment-matching",
-  source: "Rheinländer 2005; values by an independent program",
+  source: "Rheinländer 2005; values by references/stokes_mode.ts",
   async *figures(context) {
     const errors: number[] = [];
-    for (const [cells, reference] of [[10, 4.64e-2], [20, 1.55e-2], [40, 4.21e-3]]) {
+    for (const { cells, error: reference } of STOKES_MODE_ERRORS) {
       const flow = e.defineCase({
         domain: { size: [1, 1], spacing: 1 / cells, periodic: ["x", "y"] },
         // Each level's time step is the square of its spacing.
@@ -26,18 +27,20 @@ export const stokesMode: Validation = {
         collision: e.bgk({ equilibrium: "stokes" }),
         coupling: e.momentMatching(),
       });
+
       let worst = 0;
-      const look = async (step: e.Step): Promise<void> => {
-        const all = await cellsOf(step, "velocity");
-        worst = Math.max(
-          worst,
-          largest(all.map(({ position, value: [u] }) => u - exact(position, step.time)[0])),
-        );
+      const noteError = async (step: e.Step): Promise<void> => {
+        const nodes = await cellsOf(step, "velocity");
+        const gaps = nodes.map(({ position, value: [u] }) => u - exact(position, step.time)[0]);
+        worst = Math.max(worst, largest(gaps));
       };
+      const stride = (cells / 10) ** 2;
       using _ = await lastValueFrom(
         e.simulate(flow, inPrecision(context, "f64")).pipe(
           e.until({ time: 2 }),
-          tap((step) => step.step % (cells / 10) ** 2 === 0 && step.waitUntil(look(step))),
+          tap((step) => {
+            if (step.step % stride === 0) step.waitUntil(noteError(step));
+          }),
         ),
       );
       errors.push(worst);

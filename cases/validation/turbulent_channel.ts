@@ -22,38 +22,49 @@ const DEFAULT = {
   subgrid: e.smagorinsky(),
 };
 
-/** Friction over Dean's from the force and from the model, the mean speed, and profiles in wall units. */
-async function outcome(channel: Channel, { options }: Context): Promise<
-  { force: number; model: number; bulk: number; yPlus: number[]; uPlus: number[]; stress: number[] }
-> {
+/** The means of a channel's run. The profiles have one value for each layer of cells. */
+interface ChannelMeans {
+  /** The friction from the force on the walls, over that of Dean's law. */
+  readonly force: number;
+  /** The friction from the wall model's stress, over that of Dean's law. */
+  readonly model: number;
+  /** The bulk speed. */
+  readonly bulk: number;
+  readonly yPlus: readonly number[];
+  readonly uPlus: readonly number[];
+  /** The resolved shear stress −u′v′, in wall units. */
+  readonly stress: readonly number[];
+}
+
+async function measureChannel(channel: Channel, { options }: Context): Promise<ChannelMeans> {
   const { friction, modelFriction, last } = await runChannel(channel, options);
   using _ = last;
   const { viscosity, friction: dean } = deanLaw(channel.frictionReynolds);
-  const unit = Math.sqrt(friction / 2);
+  const frictionVelocity = Math.sqrt(friction / 2);
   const { height, speed, stress } = await meanProfile(last, channel);
   return {
     force: friction / dean,
     model: modelFriction / dean,
     bulk: speed.reduce((a, b) => a + b) / speed.length,
-    yPlus: height.map((y) => y * unit / viscosity),
-    uPlus: speed.map((u) => u / unit),
-    stress: stress.map((flux) => flux / unit ** 2),
+    yPlus: height.map((y) => y * frictionVelocity / viscosity),
+    uPlus: speed.map((u) => u / frictionVelocity),
+    stress: stress.map((flux) => flux / frictionVelocity ** 2),
   };
 }
 
-/** Linear in ln y⁺ between the published points. */
+/** The speed u⁺ of a direct simulation at a height, interpolated linearly in ln y⁺. */
 function dnsSpeed({ x, y }: e.Curve, yPlus: number): number {
   const k = Math.max(1, x.findIndex((at, k) => at >= yPlus || k === x.length - 1));
   return y[k - 1] + (y[k] - y[k - 1]) * Math.log(yPlus / x[k - 1]) / Math.log(x[k] / x[k - 1]);
 }
 
-export const defaultWallModel: Validation = {
+export const turbulentChannel: Validation = {
   name: "channel",
   source: "Dean 1978; del Álamo et al. 2004; Hoyas and Jiménez 2006",
   slow: true,
   async *figures(context) {
     for (const [frictionReynolds, dns] of CHANNEL_DNS) {
-      const { force, yPlus, uPlus } = await outcome(
+      const { force, yPlus, uPlus } = await measureChannel(
         { ...DEFAULT, frictionReynolds, cells: 20 },
         context,
       );
@@ -65,7 +76,7 @@ export const defaultWallModel: Validation = {
   },
 };
 
-export const otherWallModels: Validation = {
+export const channelWithOtherModels: Validation = {
   name: "channel-models",
   source: "Dean 1978; friction over his, at Reτ 950 on 10 cells",
   slow: true,
@@ -88,7 +99,7 @@ export const otherWallModels: Validation = {
       "reconstruction, musker": { wallModel: { method: "reconstruction" } },
     };
     for (const [name, variant] of Object.entries(variants)) {
-      yield reported(name, (await outcome({ ...DEFAULT, ...variant }, context)).force, 1);
+      yield reported(name, (await measureChannel({ ...DEFAULT, ...variant }, context)).force, 1);
     }
   },
 };
@@ -98,12 +109,12 @@ export const tiltedChannel: Validation = {
   source: "the channel along the grid, at Reτ 950 on 10 cells",
   slow: true,
   async *figures(context) {
-    const aligned = (await outcome(DEFAULT, context)).force;
+    const aligned = (await measureChannel(DEFAULT, context)).force;
     yield reported("along the grid: friction over Dean's", aligned, 1);
     for (const tilt of [3, 6]) {
       yield within(
         `rising 1 in ${tilt}`,
-        (await outcome({ ...DEFAULT, tilt }, context)).force,
+        (await measureChannel({ ...DEFAULT, tilt }, context)).force,
         aligned,
         0.1,
       );
@@ -124,11 +135,12 @@ export const reconstructedChannel: Validation = {
       subgrid: e.smagorinsky({ constant }),
       wallModel: { method: "reconstruction" },
     });
+
     for (const [reynolds, constant] of [[950, 0.08], [2000, 0.1]]) {
-      const { force, model, stress } = await outcome(paper(reynolds, constant), context);
+      const { force, model, stress } = await measureChannel(paper(reynolds, constant), context);
       yield within(`Reτ ${reynolds}: from the force`, force, 1, 0.08);
       yield within("from the wall law", model, 1, 0.08);
-      // The total is half the wall's there.
+      // The total stress there is half the wall's, so the sum of the two layers is the share.
       yield near(
         "resolved share of the stress, halfway to the centre",
         stress[4] + stress[5],
@@ -137,7 +149,7 @@ export const reconstructedChannel: Validation = {
       );
     }
     const control = { ...paper(2000, 0.1), turnovers: 25, wallModel: undefined };
-    yield reported("Reτ 2000 with plain walls", (await outcome(control, context)).force, 1);
+    yield reported("Reτ 2000 with plain walls", (await measureChannel(control, context)).force, 1);
   },
 };
 
@@ -149,7 +161,7 @@ export const partialSlipChannel: Validation = {
     const paper = (collision: e.Collision): Channel => ({
       frictionReynolds: 950,
       cells: 10,
-      // A hundred passages.
+      // The flow passes through the box a hundred times.
       turnovers: 600 * 0.04539 / 0.9,
       box: [6, 6],
       latticeSpeed: 0.072,
@@ -157,7 +169,8 @@ export const partialSlipChannel: Validation = {
       subgrid: tap(),
       wallModel: { height: 0.5 },
     });
-    const { force, model, bulk, stress } = await outcome(
+
+    const { force, model, bulk, stress } = await measureChannel(
       paper(e.cumulant({ rates: "magic", limiter: 0.45 })),
       context,
     );
@@ -167,10 +180,11 @@ export const partialSlipChannel: Validation = {
     yield within("friction velocity from the model", frictionVelocity(model), 0.04539, 0.15);
     yield within("from the force", frictionVelocity(force), 0.04539, 0.15);
     yield near("peak of −u′v′ in wall units", largest(stress), 0.9, 0.3);
-    const unit = await outcome(paper(e.cumulant()), context);
+
+    const unitRates = await measureChannel(paper(e.cumulant()), context);
     yield below(
       "first cell's −u′v′ with unit rates, over that",
-      unit.force * unit.stress[0] / (force * stress[0]),
+      unitRates.force * unitRates.stress[0] / (force * stress[0]),
       0.5,
     );
   },

@@ -1,4 +1,7 @@
-/** The modified BGK collision: Yang et al. 2014. */
+/**
+ * Steady and pulsating flow between two pressures, with the modified BGK collision of Yang et al.
+ * 2014.
+ */
 import { lastValueFrom, takeLast } from "rxjs";
 import * as e from "eddyline";
 import { slopeOf } from "../flows/fit.ts";
@@ -6,10 +9,15 @@ import { profileError, womersley } from "../flows/womersley.ts";
 import { decayRate } from "./shear_wave.ts";
 import { cellsOf, finalStep, inPrecision, near, type Validation, within } from "./validation.ts";
 
-const orderOf = (errors: ReadonlyMap<number, number>): number =>
-  -slopeOf([...errors].map(([cells, error]) => [Math.log(cells), Math.log(error)]));
+/** The order of convergence that some errors show, by the count of cells. */
+function orderOf(errors: ReadonlyMap<number, number>): number {
+  return -slopeOf([...errors].map(([cells, error]) => [Math.log(cells), Math.log(error)]));
+}
 
-/** Re 25 with τ = 1 and A = 0.08. The channel is 1 wide, though the paper's eq. 19 says 2. */
+/**
+ * The relative L2 error of steady flow at Re 25, with τ = 1 and A = 0.08. The channel is 1 wide,
+ * though the paper's eq. 19 says 2.
+ */
 async function poiseuilleError(cells: number, options: e.SimulateOptions): Promise<number> {
   const gradient = 0.05;
   const shift = 0.08;
@@ -26,17 +34,17 @@ async function poiseuilleError(cells: number, options: e.SimulateOptions): Promi
     },
     collision: e.modifiedBgk({ shift, equilibrium: "pressure" }),
   });
+
   using last = await finalStep(flow, options, { steady: 1e-10, time: 2000 });
   const inner = (await cellsOf(last, "velocity")).filter(({ position: [x, y] }) =>
     Math.min(x, 2 - x, y, 1 - y) > 1e-9
   );
   const exact = (y: number): number => gradient * y * (1 - y) / (2 * viscosity);
-  return Math.hypot(
-    ...inner.flatMap(({ position, value: [u, v] }) => [u - exact(position[1]), v]),
-  ) / Math.hypot(...inner.map(({ position }) => exact(position[1])));
+  const errors = inner.flatMap(({ position, value: [u, v] }) => [u - exact(position[1]), v]);
+  return Math.hypot(...errors) / Math.hypot(...inner.map(({ position }) => exact(position[1])));
 }
 
-export const modifiedBgk: Validation = {
+export const pressureDrivenChannel: Validation = {
   name: "modified-bgk",
   source: "Yang et al. 2014, table II",
   async *figures(context) {
@@ -51,6 +59,7 @@ export const modifiedBgk: Validation = {
       steps: 3000,
       collision,
     }, options);
+
     yield within(
       "viscosity at τ = 0.6 and A = 0.09",
       rate / (2 * Math.PI / 64) ** 2,
@@ -59,19 +68,19 @@ export const modifiedBgk: Validation = {
     );
 
     const steady = new Map<number, number>();
-    const pulsating = new Map<number, number>();
+
     for (const [cells, published] of [[8, 2.047e-2], [16, 5.11e-3], [32, 1.28e-3]]) {
       steady.set(cells, await poiseuilleError(cells, options));
       yield within(`Poiseuille error, ${cells} cells across`, steady.get(cells)!, published, 0.15);
     }
     yield near("its order", orderOf(steady), 2, 0.1);
+
+    const pulsating = new Map<number, number>();
     for (const cells of [32, 64, 128]) {
       const { flow, period, exact } = womersley(cells, 4.22);
       const steps = e.simulate(flow, options).pipe(e.until({ time: period }), takeLast(1));
-      pulsating.set(
-        cells,
-        profileError(await lastValueFrom(steps.pipe(e.profile("velocity", { along: "y" }))), exact),
-      );
+      const profile = await lastValueFrom(steps.pipe(e.profile("velocity", { along: "y" })));
+      pulsating.set(cells, profileError(profile, exact));
     }
     yield near("order on Womersley flow, 32 to 128 cells", orderOf(pulsating), 2, 0.2);
   },

@@ -1,6 +1,10 @@
-/** Forced flows on patches, and the coarse-to-fine start: Dupuis and Chopard 2003, in lattice units. */
+/**
+ * The forced channel of Dupuis and Chopard 2003 in lattice units: with a patch on one wall, and
+ * started from coarser grids.
+ */
 import { defer, lastValueFrom, type MonoTypeOperatorFunction, takeWhile, tap } from "rxjs";
 import * as e from "eddyline";
+import { ONE_WAY_ERROR, START_UP_STEPS } from "./references/values.ts";
 import {
   above,
   below,
@@ -15,15 +19,19 @@ import {
   within,
 } from "./validation.ts";
 
+/** The speed on the centre line, in cells per step. */
 const PEAK = 0.1;
 
+/**
+ * A periodic channel with the relaxation time `tau`, driven by a force, between walls on the nodes.
+ */
 function poiseuille(
   length: number,
   width: number,
-  time: number,
+  tau: number,
   changes: Partial<e.CaseDefinition> = {},
 ): e.Case {
-  const fluid = latticeFluid(time);
+  const fluid = latticeFluid(tau);
   const wall = e.wall({ rule: "inamuro" });
   return e.defineCase({
     domain: { size: [length, width], spacing: 1, periodic: ["x"] },
@@ -35,25 +43,30 @@ function poiseuille(
   });
 }
 
-/** Their eq. 13. */
+/** The relative L2 error of some cells against the parabola (Dupuis and Chopard 2003, eq. 13). */
 function errorOf(cells: readonly CellValue[], width: number): number {
   let error = 0;
-  let size = 0;
+  let norm = 0;
   for (const { position: [, y], value: [u] } of cells) {
     const exact = 4 * PEAK * y * (width - y) / width ** 2;
-    [error, size] = [error + (u - exact) ** 2, size + exact ** 2];
+    error += (u - exact) ** 2;
+    norm += exact ** 2;
   }
-  return Math.sqrt(error / size);
+  return Math.sqrt(error / norm);
 }
 
-async function patched(
+/**
+ * The steady velocities of a channel with a fine patch on its floor. Without a coupling, it has no
+ * patch.
+ */
+async function runPatched(
   context: Context,
-  time: number,
+  tau: number,
   coupling?: e.Coupling,
 ): Promise<CellValue[]> {
   const refine = [e.inside(e.box({ min: [0, 0], max: [10, 7] }), { level: 1 })];
   using last = await finalStep(
-    poiseuille(10, 16, time, coupling && { refine, coupling }),
+    poiseuille(10, 16, tau, coupling && { refine, coupling }),
     inPrecision(context, "f64"),
     { steps: 10_000 },
   );
@@ -64,31 +77,38 @@ function patchError(cells: readonly CellValue[]): number {
   return errorOf(cells.filter(({ level }) => level === 1), 16);
 }
 
+/**
+ * The steady speed a quarter of the way across a uniform grid, and the populations' shear stress
+ * there.
+ */
+async function atQuarterWidth(
+  context: Context,
+  width: number,
+  tau: number,
+): Promise<{ speed: number; stress: number }> {
+  const options = inPrecision(context, "f64");
+  using last = await finalStep(poiseuille(1, width, tau), options, { steps: 500 * width });
+  const [[speed]] = await last.sample("velocity", [[0, width / 4]]);
+
+  // The dissipation is read from the populations' own stress.
+  const [[power]] = await last.sample("dissipation", [[0, width / 4]]);
+  return { speed, stress: tau * Math.sqrt(power / latticeFluid(tau).viscosity) };
+}
+
 export const rescaledPatch: Validation = {
   name: "overlap-patch",
   source: "Dupuis and Chopard 2003, section III C",
   async *figures(context) {
-    for (const time of [1, 1 + 1e-4, 1 - 1e-4, 0.75]) {
+    for (const tau of [1, 1 + 1e-4, 1 - 1e-4, 0.75]) {
       yield below(
-        `τ = ${time}, error on the patch`,
-        patchError(await patched(context, time, e.rescaledOverlap())),
+        `τ = ${tau}, error on the patch`,
+        patchError(await runPatched(context, tau, e.rescaledOverlap())),
         1e-10,
       );
     }
-    const [coarse, fine] = await Array.fromAsync(
-      [[32, 0.98], [64, 1.46]],
-      async ([width, time]) => {
-        using last = await finalStep(poiseuille(1, width, time), inPrecision(context, "f64"), {
-          steps: 500 * width,
-        });
-        const [[speed], [power]] = await Array.fromAsync(
-          ["velocity", "dissipation"],
-          async (quantity) => (await last.sample(quantity, [[0, width / 4]]))[0],
-        );
-        // The dissipation is read from the populations' own stress.
-        return { speed, stress: time * Math.sqrt(power / latticeFluid(time).viscosity) };
-      },
-    );
+
+    const coarse = await atQuarterWidth(context, 32, 0.98);
+    const fine = await atQuarterWidth(context, 64, 1.46);
     // An unweighted population changes by a twelfth of the speed.
     yield below(
       "two grids at D/4, difference of the equilibria",
@@ -106,42 +126,23 @@ export const rescaledPatch: Validation = {
 
 export const oneWayPatch: Validation = {
   name: "one-way-patch",
-  source: "Lin and Lai 2000, on the patch of Dupuis and Chopard 2003",
+  source:
+    "Lin and Lai 2000, on the patch of Dupuis and Chopard 2003; value by references/one_way_patch.ts",
   async *figures(context) {
-    const cells = await patched(context, 1, e.oneWay());
-    const alone = await patched(context, 1);
+    const cells = await runPatched(context, 1, e.oneWay());
+    const alone = await runPatched(context, 1);
     yield below(
       "change of the base grid by the patch",
       largest(alone.map(({ value: [u] }, k) => u - cells[k].value[0])),
       0,
     );
-    yield within("error on the patch", patchError(cells), 1.29e-3, 0.05);
+    yield within("error on the patch", patchError(cells), ONE_WAY_ERROR, 0.05);
   },
 };
 
-export const uniformAcceleration: Validation = {
-  name: "overlap-force",
-  source: "Liou and Wang 2018, eq. 22",
-  async *figures(context) {
-    const acceleration = [1e-4, -2e-4, 5e-5];
-    const steps = 200;
-    const flow = e.defineCase({
-      domain: { size: [10, 10, 10], spacing: 1, periodic: ["x", "y", "z"] },
-      fluid: latticeFluid(1),
-      acceleration,
-      refine: [e.inside(e.box({ min: [2, 3, 3], max: [7, 7, 8] }), { level: 1 })],
-      collision: e.bgk({ equilibrium: "incompressible" }),
-      coupling: e.rescaledOverlap(),
-    });
-    using last = await finalStep(flow, inPrecision(context, "f64"), { steps });
-    const errors = (await cellsOf(last, "velocity")).flatMap(({ value }) =>
-      value.map((u, axis) => u - steps * acceleration[axis])
-    );
-    yield below("largest error of u = Ft", largest(errors), 1e-12);
-  },
-};
-
-/** Ends a run when it is within 1 % of the parabola, and counts the updates of one column's nodes. */
+/**
+ * Ends a run when it is within 1 % of the parabola, and counts the updates of one column's nodes.
+ */
 function untilClose(
   width: number,
   counts: { updates: number; steps: number },
@@ -158,28 +159,30 @@ function untilClose(
       };
       return steps.pipe(
         takeWhile(() => !isClose, true),
-        tap((step) =>
-          !isClose && step.step % Math.ceil(step.step / 200 + 0.5) === 0 &&
-          step.waitUntil(look(step))
-        ),
+        tap((step) => {
+          // The gaps between the looks grow with the run, so each count is good to half a per cent.
+          const isDue = step.step % Math.ceil(step.step / 200 + 0.5) === 0;
+          if (isDue && !isClose) step.waitUntil(look(step));
+        }),
       );
     });
 }
 
-export const gridSequence: Validation = {
+export const coarseStartedChannel: Validation = {
   name: "coarse-start",
-  source: "Dupuis and Chopard 2003, section IV B",
+  source: "Dupuis and Chopard 2003, section IV B; steps by references/formulas.ts",
   async *figures(context) {
     const options = inPrecision(context, "f64");
     const gains: number[] = [];
     for (const width of [256, 512]) {
-      const time = 0.5 + 0.015 * width;
-      const [single, sequence] = [0, 1].map(() => ({ updates: 0, steps: 0 }));
+      const tau = 0.5 + 0.015 * width;
+      const single = { updates: 0, steps: 0 };
       using _single = await lastValueFrom(
-        e.simulate(poiseuille(1, width, time), options).pipe(untilClose(width, single)),
+        e.simulate(poiseuille(1, width, tau), options).pipe(untilClose(width, single)),
       );
+      const sequence = { updates: 0, steps: 0 };
       const through = untilClose(width, sequence);
-      const started = await e.coarseStart(poiseuille(width / 2, width, time), {
+      const started = await e.coarseStart(poiseuille(width / 2, width, tau), {
         halvings: Math.log2(width / 2),
         through,
         options,
@@ -187,7 +190,7 @@ export const gridSequence: Validation = {
       using _started = await lastValueFrom(e.simulate(started, options).pipe(through));
       gains.push(single.updates / sequence.updates);
       if (width === 256) {
-        yield within("steps of a single grid of 257 nodes", single.steps, 24_000, 0.1);
+        yield within("steps of a single grid of 257 nodes", single.steps, START_UP_STEPS, 0.1);
       }
     }
     yield above("its node updates / the sequence's", gains[0], 100);

@@ -1,18 +1,25 @@
 /** The cylinder in a channel of Schäfer and Turek 1996, against the later reference values. */
 import { lastValueFrom, type MonoTypeOperatorFunction, skipWhile, tap } from "rxjs";
 import * as e from "eddyline";
-import { type Context, inPrecision, type Validation, within } from "./validation.ts";
+import {
+  below,
+  between,
+  type Context,
+  inPrecision,
+  type Validation,
+  within,
+} from "./validation.ts";
 
 const DIAMETER = 0.1;
 const HEIGHT = 0.41;
 
-/** 1 in the middle of the channel. */
+/** The inflow's profile, which is 0 at the walls and 1 in the middle of the channel. */
 function parabola(across: number): number {
   return 4 * across * (HEIGHT - across) / HEIGHT ** 2;
 }
 
-/** The grid of cases/cylinder.ts. */
-export function channel2d(
+/** The 2D channel, on the grid of cases/cylinder.ts. The inflow rises over `ramp` seconds. */
+function channel2d(
   peakSpeed: number,
   spacing: number,
   ramp: number,
@@ -38,7 +45,7 @@ export function channel2d(
 }
 
 /** The statistics of the force coefficients over the last fifth of a run. */
-export function coefficients(
+function coefficients(
   flow: e.Case,
   { options }: Context,
   scales: { readonly time: number; readonly speed: number; readonly area: number },
@@ -69,6 +76,7 @@ export const steadyCylinder: Validation = {
         e.statistics(),
         tap(({ mean }) => pressures[k] = mean[0]),
       );
+
     const { mean } = await coefficients(
       channel2d(0.3, 0.01, 8),
       context,
@@ -81,10 +89,11 @@ export const steadyCylinder: Validation = {
   },
 };
 
+/** Case 2D-2 on a grid, with a relative tolerance for each of its figures. */
 function sheddingCylinder(
   name: string,
   spacing: number,
-  [drag, strouhal, lift]: readonly number[],
+  { drag, strouhal, lift }: Readonly<Record<"drag" | "strouhal" | "lift", number>>,
 ): Validation {
   return {
     name,
@@ -103,23 +112,27 @@ function sheddingCylinder(
   };
 }
 
-export const cylinder: Validation = sheddingCylinder("cylinder", 0.01, [0.02, 0.02, 0.05]);
-export const fineCylinder: Validation = sheddingCylinder("cylinder-fine", 0.005, [
-  0.01,
-  0.01,
-  0.02,
-]);
+export const cylinder: Validation = sheddingCylinder("cylinder", 0.01, {
+  drag: 0.02,
+  strouhal: 0.02,
+  lift: 0.05,
+});
+export const fineCylinder: Validation = sheddingCylinder("cylinder-fine", 0.005, {
+  drag: 0.01,
+  strouhal: 0.01,
+  lift: 0.02,
+});
 
 export const halfPrecisionCylinder: Validation = {
   name: "cylinder-f16",
   source: "Schäfer and Turek 1996, 2D-2; against the same run in f32",
   slow: true,
   async *figures(context) {
-    const runIn = (precision: e.Precision): Promise<e.Statistics> =>
-      coefficients(channel2d(1.5, 0.01, 2), {
-        ...context,
-        options: inPrecision(context, precision),
-      }, { time: 8, speed: 1, area: DIAMETER });
+    const runIn = (precision: e.Precision): Promise<e.Statistics> => {
+      const options = inPrecision(context, precision);
+      const scales = { time: 8, speed: 1, area: DIAMETER };
+      return coefficients(channel2d(1.5, 0.01, 2), { ...context, options }, scales);
+    };
     const half = await runIn("f16");
     const single = await runIn("f32");
     yield within("peak drag", half.max[0], single.max[0], 0.01);
@@ -161,5 +174,32 @@ export const cylinder3d: Validation = {
       area: DIAMETER * HEIGHT,
     });
     yield within("drag", mean[0], 6.18533, 0.02);
+  },
+};
+
+export const quadtreeCylinder: Validation = {
+  name: "bfecc-cylinder",
+  source: "Chen et al. 2011; Schäfer and Turek 1996, 2D-2",
+  slow: true,
+  async *figures(context) {
+    const runWith = (correction: boolean): Promise<e.Statistics> => {
+      const flow = channel2d(1.5, 0.01, 2, {
+        reference: { speed: 1.5, mach: 0.1 * Math.sqrt(3) },
+        refine: [
+          e.inside(e.box({ min: [0, 0], max: [0.9, 0.41] }), { level: 1 }),
+          e.inside(e.box({ min: [0.11, 0.11], max: [0.35, 0.29] }), { level: 2 }),
+        ],
+        collision: e.bgk({ equilibrium: "incompressible" }),
+        coupling: e.bfecc({ correction }),
+      });
+      return coefficients(flow, context, { time: 1e5 * flow.timeStep, speed: 1, area: 0.1 });
+    };
+
+    const { max, frequency } = await runWith(true);
+    yield between("Strouhal number", 0.1 * frequency[1], 0.295, 0.305);
+    yield within("peak drag", max[0], 3.24, 0.02);
+    yield within("peak lift", max[1], 1, 0.05);
+    const plain = await runWith(false);
+    yield below("lift amplitude without the correction", (plain.max[1] - plain.min[1]) / 2, 0.05);
   },
 };

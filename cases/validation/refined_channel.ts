@@ -1,4 +1,4 @@
-/** The overlap for large-eddy simulation, in a quarter of the channel of Touil et al. 2014. */
+/** A quarter of the turbulent channel of Touil et al. 2014, with a fine level along each wall. */
 import { filter, lastValueFrom, skipWhile, takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 import { deanLaw, turbulentStart } from "../flows/channel.ts";
@@ -16,10 +16,11 @@ import {
 const REYNOLDS = 180;
 const CELLS = 32;
 
-/** 39 wall units. */
+/** The depth of the fine level at each wall in half heights, which is 39 wall units. */
 const DEPTH = 7 / CELLS;
 
-async function run(filters: boolean, options: e.SimulateOptions): Promise<Figure[]> {
+/** Runs the channel for eight turnovers, and returns the figures of the last four. */
+async function channelFigures(isFiltered: boolean, options: e.SimulateOptions): Promise<Figure[]> {
   const { viscosity } = deanLaw(REYNOLDS);
   const target = REYNOLDS * viscosity;
   const time = 8 / target;
@@ -37,8 +38,9 @@ async function run(filters: boolean, options: e.SimulateOptions): Promise<Figure
     ],
     initial: ([x, y, z]) => ({ velocity: start(x, y, z) }),
     collision: e.bgk(),
-    coupling: e.subgridOverlap({ filter: filters }),
+    coupling: e.subgridOverlap({ filter: isFiltered }),
   });
+
   let drag = 0;
   const late = skipWhile<e.Step>((step) => step.time < time / 2);
   const steps = e.simulate(flow, options).pipe(
@@ -47,6 +49,7 @@ async function run(filters: boolean, options: e.SimulateOptions): Promise<Figure
     e.runningMeans({ from: time / 2 }),
     e.until({ time }),
   );
+
   const branches = [
     ...["yMin", "yMax"].map((wall) =>
       e.branch(
@@ -65,16 +68,17 @@ async function run(filters: boolean, options: e.SimulateOptions): Promise<Figure
       )
     ),
   ];
+
   using _ = await lastValueFrom(branches.reduce((chain, branch) => chain.pipe(branch), steps));
   const [mean, stress] = profiles;
   const friction = Math.sqrt(drag / 4);
   const jumps = [DEPTH - 1, 1 - DEPTH].map((place) => {
     const at = mean.position.findIndex((y) => Math.abs(y - place) < 1e-9);
-    const around = [-2, -1, 1, 2].map((
-      k,
-    ): [number, number] => [mean.position[at + k], mean.value[at + k][0]]);
+    const pointAt = (k: number): [number, number] => [mean.position[k], mean.value[k][0]];
+    const around = [at - 2, at - 1, at + 1, at + 2].map(pointAt);
     return Math.abs(kinkAt(around, place).step) / mean.value[at][0];
   });
+
   return [
     within("friction velocity / its target", friction / target, 1, 0.1),
     above(
@@ -91,7 +95,11 @@ export const subgridChannel: Validation = {
   source: "Touil et al. 2014, Re_τ 180",
   slow: true,
   async *figures({ options }) {
-    yield* await run(true, options);
-    yield reported("blows up without the filter (1 is yes)", await blowsUp(run(false, options)), 1);
+    yield* await channelFigures(true, options);
+    yield reported(
+      "blows up without the filter (1 is yes)",
+      await blowsUp(channelFigures(false, options)),
+      1,
+    );
   },
 };

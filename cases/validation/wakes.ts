@@ -1,30 +1,16 @@
-/** MRT on cells that overlap by a buffer: Liu et al. 2023. */
+/**
+ * The wakes of a cylinder and a sphere at Re 100, with the MRT collision and the buffered overlap
+ * of Liu et al. 2023.
+ */
 import { lastValueFrom, skipWhile, tap } from "rxjs";
 import * as e from "eddyline";
 import { freeStream } from "../flows/free_stream.ts";
-import { waveError } from "./interface_wave.ts";
-import { below, between, inPrecision, type Validation, within } from "./validation.ts";
+import { below, between, type Validation, within } from "./validation.ts";
 
-const coupling = e.bufferedOverlap();
-
-export const bufferedWave: Validation = {
-  name: "buffered-wave",
-  source: "Liu et al. 2023; values by an independent program",
-  async *figures(context) {
-    for (const [cells, reference] of [[16, 0.105], [32, 0.0506], [64, 0.0247]]) {
-      const error = await waveError(
-        cells,
-        0.02,
-        2,
-        { collision: e.bgk(), coupling },
-        inPrecision(context, "f64"),
-      );
-      yield within(`${cells} coarse cells, L2 error`, error, reference, 0.1);
-    }
-  },
-};
-
-/** A body of diameter 1 at Re 100, with the paper's lattice speed. The coefficients are from the last quarter. */
+/**
+ * Runs a body of diameter 1 at Re 100 with the paper's lattice speed. Returns the statistics of its
+ * force coefficients over the last quarter of the run, and the count of cells.
+ */
 async function wake(
   parts: Pick<e.CaseDefinition, "domain" | "bodies" | "refine">,
   time: number,
@@ -37,13 +23,14 @@ async function wake(
     ...freeStream(velocity),
     fluid: { viscosity: 0.01 },
     reference: { speed: 1, mach: 0.1 * Math.sqrt(3) },
-    // A slight side wind behind it, so that it sheds early.
+    // A slight side wind behind the body starts the shedding early.
     initial: ([x, ...across]) => ({
       velocity: velocity.with(1, 0.2 * Math.exp(-4 * Math.hypot(x - 1.2, ...across) ** 2)),
     }),
     collision: e.mrt(),
-    coupling,
+    coupling: e.bufferedOverlap(),
   });
+
   let cells = 0;
   const statistics = await lastValueFrom(
     e.simulate(flow, options).pipe(
@@ -81,6 +68,7 @@ export const bufferedCylinder: Validation = {
       1,
       options,
     );
+
     yield between("Strouhal number", frequency[1], 0.155, 0.172);
     yield between("mean drag", mean[0], 1.33, 1.47);
     yield between("lift amplitude", (max[1] - min[1]) / 2, 0.27, 0.37);
