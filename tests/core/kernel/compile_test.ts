@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { compile } from "../../../core/kernel/compile.ts";
 import { add, div, mul, neg, sub, uniform } from "../../../core/kernel/expression.ts";
 import { load, neighbor } from "../../../core/kernel/memory.ts";
+import { cachedTranslation } from "../../../core/kernel/program_cache.ts";
 
 const buffer = { type: "real", components: 2, length: 1 };
 const input = (component) => load({ buffer, component, site: neighbor([0, 0, 0]) });
@@ -28,4 +29,19 @@ Deno.test("what no cell changes leaves the loop, and products fuse into sums", (
 Deno.test("the instructions do not depend on the values of uniforms", () => {
   const [first, second] = [1, 2].map((value) => compile({ sums: [mul(uniform(value), input(0))] }));
   assert.deepEqual([first.prologue, first.body], [second.prologue, second.body]);
+});
+
+Deno.test("a kernel that is built again, as after a regrid, is neither scheduled nor translated again", () => {
+  const programOn = (length) => {
+    const address = { buffer: { ...buffer, length }, component: 0, site: neighbor([0, 0, 0]) };
+    return compile({ sums: [div(uniform(length), load(address))] });
+  };
+  const small = programOn(10);
+  const large = programOn(20);
+  assert.equal(large.body, small.body);
+  assert.deepEqual([large.buffers[0].length, large.uniforms[0].value], [20, 20]);
+
+  assert.equal(cachedTranslation(small, "one target", () => "first"), "first");
+  assert.equal(cachedTranslation(large, "one target", () => "second"), "first");
+  assert.equal(cachedTranslation(large, "another target", () => "second"), "second");
 });
