@@ -6,20 +6,21 @@ import type { Level } from "../../core/grid/level.ts";
 /** A box this full is not split: a few large boxes read faster than many tight ones. */
 const FULL_ENOUGH = 0.6;
 
-/** Nor is a box with so few cells. */
-const SMALL = 512;
+/** A box with at most this many cells is not split. */
+const SMALL_ENOUGH = 512;
 
 /** The number of cells in a box. */
 export function volumeOf({ min, max }: CellBox): number {
   return (max[0] - min[0]) * (max[1] - min[1]) * (max[2] - min[2]);
 }
 
-/** Halves the bounding box along its longest side until the parts are full or small. */
+/** Covers cells with boxes, by halving their bounding box along its longest side until the parts are full or small. */
 function cover(cells: CellSet): CellBox[] {
   if (cells.size === 0) return [];
   const { min, max } = cells.bounds;
   const volume = volumeOf(cells.bounds);
-  if (volume <= SMALL || cells.size >= FULL_ENOUGH * volume) return [cells.bounds];
+  if (volume <= SMALL_ENOUGH || cells.size >= FULL_ENOUGH * volume) return [cells.bounds];
+
   const sides = perAxis((axis) => max[axis] - min[axis]);
   const longest = sides.indexOf(Math.max(...sides));
   const half = CellSet.box({
@@ -29,7 +30,7 @@ function cover(cells: CellSet): CellBox[] {
   return [...cover(cells.intersection(half)), ...cover(cells.difference(half))];
 }
 
-/** Per level, boxes that do not overlap, are made of whole coarser cells, and lie in coarser boxes. */
+/** The boxes of each level. They do not overlap, are made of whole coarser cells, and lie in the coarser boxes. */
 export function amrBoxes(grid: readonly Level[]): CellBox[][] {
   const boxes: CellBox[][] = [];
   let inFinerBoxes = CellSet.empty;

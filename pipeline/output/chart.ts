@@ -1,8 +1,8 @@
-/** Curves as an SVG picture. Every name goes in as text. */
-import { ticks } from "./color_scale.ts";
+/** Draws curves as an SVG picture. All names are escaped, so that they stay text. */
+import { tickLabel, ticks } from "./ticks.ts";
 import { escapeXml } from "./xml.ts";
 
-/** Points under a name. */
+/** A named series of points. */
 export interface Curve {
   readonly name: string;
   readonly x: readonly number[];
@@ -14,13 +14,13 @@ export interface Curve {
 /** How one axis of a plot looks. */
 export interface PlotAxis {
   readonly label?: string;
-  /** Leaves out the points that are not positive. */
+  /** Makes the axis logarithmic, and leaves out the points that are not positive. */
   readonly log?: boolean;
-  /** Default: that of the points. */
+  /** The values at the axis's ends. Default: the range of the points. */
   readonly range?: readonly [number, number];
 }
 
-/** What is drawn. Reference data get markers, and the curves lines. */
+/** What a chart shows. Its reference data are drawn as markers, and its curves as lines. */
 export interface Chart {
   readonly title: string;
   readonly x: PlotAxis;
@@ -34,98 +34,123 @@ const FRAME = { left: 80, top: 40, width: 600, height: 380 } as const;
 /** The colours of Okabe and Ito 2008, which stay apart for the colour-blind. */
 const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"];
 
-function text(content: string, x: number, y: number, more: string = ""): string {
-  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${more}>${escapeXml(content)}</text>`;
+const BOTTOM = FRAME.top + FRAME.height;
+const CENTERED = 'text-anchor="middle"';
+
+/** Where values lie along an axis. */
+interface Scale {
+  /** A value's place, from 0 at the axis's start to 1 at its end. */
+  share(value: number): number;
+  readonly ticks: readonly number[];
 }
 
-/** From values to shares of an axis, and its ticks. */
-function scaleOf(
-  { log, range }: PlotAxis,
-  values: readonly number[],
-): { share(value: number): number; marks: number[] } {
-  const stretch = (value: number): number => log ? Math.log10(value) : value;
-  const shown = (range ?? values).map(stretch).filter(Number.isFinite);
-  let low = shown.reduce((a, b) => Math.min(a, b), shown[0] ?? 0);
-  let high = shown.reduce((a, b) => Math.max(a, b), low);
-  const margin = high > low ? range ? 0 : 0.03 * (high - low) : Math.abs(low) / 2 || 1;
-  [low, high] = [low - margin, high + margin];
-  const decades = log ? ticks(low, high, 8).filter(Number.isInteger) : [];
-  const marks = !log
-    ? ticks(low, high, 8)
-    : decades.length > 1
-    ? decades.map((power) => Number(`1e${power}`))
-    : ticks(10 ** low, 10 ** high, 6);
-  return { share: (value) => (stretch(value) - low) / (high - low), marks };
+/** How a curve is drawn. */
+interface Style {
+  readonly isLine: boolean;
+  /** The SVG attributes of the curve's line, or of each of its markers. */
+  readonly attributes: string;
 }
 
-function label(value: number): string {
-  return value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e5)
-    ? value.toExponential()
-    : String(value);
+function text(content: string, x: number, y: number, attributes: string = ""): string {
+  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${attributes}>${escapeXml(content)}</text>`;
 }
 
-/** The picture's text. */
+/** The ticks between two exponents of ten: the decades, unless fewer than two are in view. */
+function logTicks(low: number, high: number): number[] {
+  const decades = ticks(low, high, 8).filter(Number.isInteger);
+  if (decades.length > 1) return decades.map((power) => Number(`1e${power}`));
+  return ticks(10 ** low, 10 ** high, 6);
+}
+
+function scaleOf({ log, range }: PlotAxis, values: readonly number[]): Scale {
+  const transform = (value: number): number => log ? Math.log10(value) : value;
+  const shown = (range ?? values).map(transform).filter(Number.isFinite);
+  const least = shown.reduce((a, b) => Math.min(a, b), shown[0] ?? 0);
+  const greatest = shown.reduce((a, b) => Math.max(a, b), least);
+
+  const padding = range ? 0 : 0.03 * (greatest - least);
+  const margin = greatest > least ? padding : Math.abs(least) / 2 || 1;
+  const low = least - margin;
+  const high = greatest + margin;
+  return {
+    share: (value) => (transform(value) - low) / (high - low),
+    ticks: log ? logTicks(low, high) : ticks(low, high, 8),
+  };
+}
+
+/** Lines are dashed once the colours have run out. */
+function curveStyle({ markers }: Curve, index: number): Style {
+  const color = COLORS[index % COLORS.length];
+  if (markers) return { isLine: false, attributes: `r="1.8" fill="${color}"` };
+
+  const dashes = index >= COLORS.length ? ' stroke-dasharray="6 3"' : "";
+  return { isLine: true, attributes: `fill="none" stroke="${color}" stroke-width="1.6"${dashes}` };
+}
+
+/** Reference data are rings: the first black, and the others in the colours from the last one back. */
+function referenceStyle(index: number): Style {
+  const color = index === 0 ? "black" : COLORS.at(-index % COLORS.length);
+  return { isLine: false, attributes: `r="3" fill="none" stroke="${color}"` };
+}
+
+/** Draws points, each given as "x,y", as a line or as markers. */
+function drawPoints(points: readonly string[], { isLine, attributes }: Style): string {
+  if (isLine) return `<polyline points="${points.join(" ")}" ${attributes}/>`;
+  return points.map((point) => `<circle transform="translate(${point})" ${attributes}/>`).join("");
+}
+
+function drawLegendEntry(name: string, style: Style, index: number): string {
+  const x = FRAME.left + FRAME.width + 16;
+  const y = FRAME.top + 10 + 20 * index;
+  const points = style.isLine ? [`${x},${y}`, `${x + 24},${y}`] : [`${x + 12},${y}`];
+  return drawPoints(points, style) + text(name, x + 32, y + 4);
+}
+
+/** Returns a chart as the text of an SVG file. */
 export function drawChart({ title, x, y, curves, reference }: Chart): string {
   const { left, top, width, height } = FRAME;
   const all = [...curves, ...reference];
-  const bottom = top + height;
-  const across = scaleOf(x, all.flatMap((curve) => curve.x));
-  const up = scaleOf(y, all.flatMap((curve) => curve.y));
-  const column = (value: number): number => left + width * across.share(value);
-  const row = (value: number): number => bottom - height * up.share(value);
-  const pointsOf = (curve: Curve): string[] =>
-    curve.x.map((value, k) => [column(value), row(curve.y[k])]).filter((point) =>
-      point.every(Number.isFinite)
-    ).map((point) => point.map((v) => v.toFixed(1)).join(","));
-  const isLine = (k: number): boolean => k < curves.length && !curves[k].markers;
-  const dot = (k: number): string =>
-    k < curves.length
-      ? `r="1.8" fill="${COLORS[k % COLORS.length]}"`
-      : `r="3" fill="none" stroke="${
-        k === curves.length ? "black" : COLORS.at((curves.length - k) % COLORS.length)
-      }"`;
-  const draw = (k: number, points: readonly string[]): string =>
-    isLine(k)
-      ? `<polyline points="${points.join(" ")}" fill="none" stroke="${
-        COLORS[k % COLORS.length]
-      }" stroke-width="1.6"${k >= COLORS.length ? ' stroke-dasharray="6 3"' : ""}/>`
-      : points.map((point) => `<circle transform="translate(${point})" ${dot(k)}/>`).join("");
-  const legend = all.map(({ name }, k) => {
-    const start = left + width + 16;
-    const line = top + 10 + 20 * k;
-    return draw(
-      k,
-      isLine(k) ? [`${start},${line}`, `${start + 24},${line}`] : [`${start + 12},${line}`],
-    ) + text(name, start + 32, line + 4);
+  const styles = [...curves.map(curveStyle), ...reference.map((_, index) => referenceStyle(index))];
+
+  const xScale = scaleOf(x, all.flatMap((curve) => curve.x));
+  const yScale = scaleOf(y, all.flatMap((curve) => curve.y));
+  const column = (value: number): number => left + width * xScale.share(value);
+  const row = (value: number): number => BOTTOM - height * yScale.share(value);
+
+  const xGrid = xScale.ticks.map((value) =>
+    `<path d="M${column(value).toFixed(1)} ${top}v${height}" stroke="#e4e4e4"/>` +
+    text(tickLabel(value), column(value), BOTTOM + 18, CENTERED)
+  );
+  const yGrid = yScale.ticks.map((value) =>
+    `<path d="M${left} ${row(value).toFixed(1)}h${width}" stroke="#e4e4e4"/>` +
+    text(tickLabel(value), left - 6, row(value) + 4, 'text-anchor="end"')
+  );
+  const drawnCurves = all.map((curve, index) => {
+    const points = curve.x
+      .map((value, k) => [column(value), row(curve.y[k])])
+      .filter((point) => point.every(Number.isFinite))
+      .map((point) => point.map((coordinate) => coordinate.toFixed(1)).join(","));
+    return drawPoints(points, styles[index]);
   });
-  const size = [
-    left + width + 64 + 7 * Math.max(0, ...all.map(({ name }) => name.length)),
-    Math.max(bottom + 52, top + 20 * all.length),
-  ];
-  const middle = 'text-anchor="middle"';
+
+  const longestName = Math.max(0, ...all.map(({ name }) => name.length));
+  const pictureWidth = left + width + 64 + 7 * longestName;
+  const pictureHeight = Math.max(BOTTOM + 52, top + 20 * all.length);
+  const pictureSize = `width="${pictureWidth}" height="${pictureHeight}"`;
+  const frame = `x="${left}" y="${top}" width="${width}" height="${height}"`;
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${size[0]}" height="${
-      size[1]
-    }" font-family="sans-serif" font-size="13">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" ${pictureSize} font-family="sans-serif" font-size="13">`,
     "<desc>Eddyline plot, format 1</desc>",
-    `<rect width="${size[0]}" height="${size[1]}" fill="white"/>`,
-    `<clipPath id="frame"><rect x="${left}" y="${top}" width="${width}" height="${height}"/></clipPath>`,
-    ...across.marks.map((value) =>
-      `<path d="M${column(value).toFixed(1)} ${top}v${height}" stroke="#e4e4e4"/>${
-        text(label(value), column(value), bottom + 18, middle)
-      }`
-    ),
-    ...up.marks.map((value) =>
-      `<path d="M${left} ${row(value).toFixed(1)}h${width}" stroke="#e4e4e4"/>${
-        text(label(value), left - 6, row(value) + 4, 'text-anchor="end"')
-      }`
-    ),
-    `<rect x="${left}" y="${top}" width="${width}" height="${height}" fill="none" stroke="#444444"/>`,
-    `<g clip-path="url(#frame)">${all.map((curve, k) => draw(k, pointsOf(curve))).join("\n")}</g>`,
-    ...legend,
-    text(title, left + width / 2, 24, `${middle} font-size="15"`),
-    text(x.label ?? "", left + width / 2, bottom + 40, middle),
-    text(y.label ?? "", -top - height / 2, 18, `${middle} transform="rotate(-90)"`),
+    `<rect ${pictureSize} fill="white"/>`,
+    `<clipPath id="frame"><rect ${frame}/></clipPath>`,
+    ...xGrid,
+    ...yGrid,
+    `<rect ${frame} fill="none" stroke="#444444"/>`,
+    `<g clip-path="url(#frame)">${drawnCurves.join("\n")}</g>`,
+    ...all.map(({ name }, index) => drawLegendEntry(name, styles[index], index)),
+    text(title, left + width / 2, 24, `${CENTERED} font-size="15"`),
+    text(x.label ?? "", left + width / 2, BOTTOM + 40, CENTERED),
+    text(y.label ?? "", -top - height / 2, 18, `${CENTERED} transform="rotate(-90)"`),
     "</svg>\n",
   ].join("\n");
 }

@@ -1,4 +1,4 @@
-/** From values to colours. */
+/** Maps values to colours. */
 import type { Color } from "./canvas.ts";
 
 /** Nine even stops of viridis (Smith and van der Walt 2015). */
@@ -14,6 +14,7 @@ const SEQUENTIAL: readonly Color[] = [
   [253, 231, 37],
 ];
 
+/** Blue through white to red, for a range that is symmetric about zero. */
 const DIVERGING: readonly Color[] = [
   [16, 56, 120],
   [72, 146, 204],
@@ -29,17 +30,21 @@ const CLIPPED = 0.01;
 export class ColorScale {
   constructor(readonly min: number, readonly max: number) {}
 
-  /** Symmetric about zero if the values lie well to both sides, and else from least to greatest. */
+  /** A scale for some values: symmetric about zero if they lie well to both sides, and else from least to greatest. */
   static fitting(values: Float64Array): ColorScale {
     const sorted = values.filter(Number.isFinite).sort();
-    const at = (share: number): number => sorted[Math.round(share * (sorted.length - 1))] ?? 0;
-    const low = at(CLIPPED / 2);
-    const high = at(1 - CLIPPED / 2);
-    const size = Math.max(-low, high);
-    if (Math.min(-low, high) > size / 10) return new ColorScale(-size, size);
-    return at(0) < at(1)
-      ? new ColorScale(at(0), at(1))
-      : new ColorScale(at(0), at(0) + (Math.abs(at(0)) || 1));
+    const quantile = (share: number): number =>
+      sorted[Math.round(share * (sorted.length - 1))] ?? 0;
+
+    const low = quantile(CLIPPED / 2);
+    const high = quantile(1 - CLIPPED / 2);
+    const amplitude = Math.max(-low, high);
+    const hasBothSigns = Math.min(-low, high) > amplitude / 10;
+    if (hasBothSigns) return new ColorScale(-amplitude, amplitude);
+
+    const min = quantile(0);
+    const max = quantile(1);
+    return new ColorScale(min, min < max ? max : min + (Math.abs(min) || 1));
   }
 
   colorOf(value: number): Color {
@@ -51,13 +56,4 @@ export class ColorScale {
     const mix = (k: number): number => a[k] + (position - below) * (b[k] - a[k]);
     return [mix(0), mix(1), mix(2)];
   }
-}
-
-/** Round values within a range, at most `most` + 1 of them. */
-export function ticks(min: number, max: number, most: number): number[] {
-  const power = 10 ** Math.floor(Math.log10((max - min) / most));
-  const step = power * [1, 2, 5, 10].find((factor) => (max - min) / (factor * power) <= most)!;
-  const first = Math.ceil(min / step - 1e-9);
-  const count = Math.floor(max / step + 1e-9) - first + 1;
-  return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(10)));
 }

@@ -3,13 +3,13 @@ import { basename, dirname, join } from "node:path";
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 
-/** What every writer takes. */
+/** The option that every writer takes. */
 export interface OverwriteOption {
   /** Replaces earlier results. By default they move to a folder `previous-N` beside them. */
   readonly overwrite?: boolean;
 }
 
-/** Undefined for a path that does not exist. */
+/** Returns the file system's information on a path, or undefined if the path does not exist. */
 export function statOf(path: string): Deno.FileInfo | undefined {
   try {
     return Deno.statSync(path);
@@ -19,16 +19,16 @@ export function statOf(path: string): Deno.FileInfo | undefined {
   }
 }
 
-/** An error from the file system, with the path and the remedy in front. */
+/** Wraps an error of the file system in one that names the path and the remedy. */
 export function cannotWrite(
   path: string,
   cause: unknown,
-  Kind: ErrorConstructor | typeof CaseError = Error,
+  ErrorClass: ErrorConstructor | typeof CaseError = Error,
 ): Error {
-  const reason = cause instanceof Error
-    ? /error message = '[^']+'/.exec(cause.message)?.[0] ?? cause.message
-    : String(cause);
-  return new Kind(
+  const message = cause instanceof Error ? cause.message : String(cause);
+  // HDF5 prints a whole stack, in which one part quotes the system's error.
+  const reason = /error message = '[^']+'/.exec(message)?.[0] ?? message;
+  return new ErrorClass(
     `Cannot write ${show(path)}: ${reason}\nCheck the path, its permissions and the free space.`,
     { cause },
   );
@@ -37,30 +37,30 @@ export function cannotWrite(
 /** The error for a file that a resumed writer cannot go on with. */
 export function changedSinceCheckpoint(path: string): CaseError {
   return new CaseError(
-    `${
-      show(path)
-    } is not the file that the checkpoint has recorded.\nPut that one back, or move this one away to start a new file.`,
+    `${show(path)} is not the file that the checkpoint has recorded.\n` +
+      "Put that one back, or move this one away to start a new file.",
   );
 }
 
-/** For a resumed writer whose file is gone. */
+/** Warns that the file of a resumed writer is gone, so that its results will have a gap. */
 export function warnOfGap(path: string): void {
   console.error(`Warning: ${show(path)} is missing, so it starts anew after the checkpoint.`);
 }
 
-/** A write may take only some of its bytes. */
+/** Writes all the bytes, of which a single write may take only some. */
 export async function writeAll(file: Deno.FsFile, bytes: Uint8Array): Promise<void> {
-  for (let done = 0; done < bytes.length;) done += await file.write(bytes.subarray(done));
+  let done = 0;
+  while (done < bytes.length) done += await file.write(bytes.subarray(done));
 }
 
-/** Returns when a file would survive a power cut. */
+/** Resolves when a file is on the disk, and would survive a power cut. */
 export async function syncToDisk(path: string): Promise<void> {
   if (!statOf(path)?.isFile) return;
   using file = await Deno.open(path, { write: true });
   await file.sync();
 }
 
-/** Moves the named files of a folder, if there are any, out of a writer's way. */
+/** Gets the named files of a folder out of a writer's way: into a folder `previous-N`, or with `overwrite` by deleting them. */
 export function clearAway(
   directory: string,
   names: readonly string[],
@@ -69,21 +69,23 @@ export function clearAway(
   const present = names.filter((name) => statOf(join(directory, name))?.isFile);
   if (present.length === 0) return;
   if (overwrite) return present.forEach((name) => Deno.removeSync(join(directory, name)));
+
   const folder = (number: number): string => join(directory, `previous-${number}`);
   let number = 1;
   while (present.some((name) => statOf(join(folder(number), name)))) number++;
+
   Deno.mkdirSync(folder(number), { recursive: true });
   for (const name of present) Deno.renameSync(join(directory, name), join(folder(number), name));
   const what = present.length === 1 ? present[0] : `${present.length} files`;
   console.error(`Moved the earlier ${what} to ${folder(number)}/`);
 }
 
-/** Deno gives only some of the system's errors a code, and HDF5 none. */
+/** Whether an error comes from the disk. Deno gives only some of the system's errors a code, and HDF5 gives none. */
 function isFromDisk(error: unknown): boolean {
   return error instanceof Error && ("code" in error || /\(os error \d+\)|HDF5/.test(error.message));
 }
 
-/** A file's name until it is whole. */
+/** The path under which a file is written until it is whole. */
 export function partialPathOf(path: string): string {
   return `${path}.partial`;
 }
@@ -104,14 +106,14 @@ export async function writeAtomically(
   }
 }
 
-/** The same, and an earlier file is then cleared away. */
+/** Writes a file atomically, and clears an earlier file of that name away only once the new one is whole. */
 export function replaceAtomically(
   path: string,
   settings: OverwriteOption,
   write: (partial: string) => Promise<void>,
 ): Promise<void> {
-  return writeAtomically(
-    path,
-    (partial) => write(partial).then(() => clearAway(dirname(path), [basename(path)], settings)),
-  );
+  return writeAtomically(path, async (partial) => {
+    await write(partial);
+    clearAway(dirname(path), [basename(path)], settings);
+  });
 }

@@ -1,8 +1,8 @@
 /** A stroke font for labels, so that pictures need no font from the system. */
 
 /**
- * Strokes are separated by spaces, and each is a chain of digit pairs: x from 0 to 4, then y. The
- * baseline is at y = 2, small letters reach 6, and digits and capitals 8.
+ * The strokes of each character. They are separated by spaces, and each is a chain of digit pairs:
+ * x from 0 to 4, then y. The baseline is at y = 2, small letters reach 6, and digits and capitals 8.
  */
 const STROKES: Readonly<Record<string, string>> = {
   " ": "",
@@ -62,7 +62,7 @@ const STROKES: Readonly<Record<string, string>> = {
   "|": "2821",
 };
 
-/** For a character that the font lacks. */
+/** The strokes that stand for a character which the font lacks. */
 const EMPTY_BOX = "0242470702";
 
 /** The strokes of a character, as points whose y counts up from the baseline. */

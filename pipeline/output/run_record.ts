@@ -15,7 +15,7 @@ export interface CaseRecord {
   readonly periodic: readonly boolean[];
   readonly onVertices: boolean;
   readonly fluid: Fluid;
-  /** Only where it is not the usual one. */
+  /** How the time step changes with the level. It is left out if it is the usual one. */
   readonly timing?: Timing;
   readonly referenceSpeed?: number;
   readonly lattice: LatticeName;
@@ -24,7 +24,7 @@ export interface CaseRecord {
   readonly acceleration: Vector;
   readonly hasLiquid?: true;
   readonly bodies: readonly string[];
-  /** A velocity or a pressure that is a function is null. */
+  /** The boundary on each face. A velocity or a pressure that is a function is null. */
   readonly faces: Readonly<
     Partial<Record<FaceName, { kind: string; velocity?: Vector | null; pressure?: number | null }>>
   >;
@@ -38,14 +38,15 @@ export interface Load {
   readonly torque: Vector;
 }
 
-/** What one file holds for a replay. */
+/** What one result file holds for a replay. */
 export interface RunRecord {
   readonly case: CaseRecord;
   readonly loads: readonly Load[];
-  /** For readers: the case's settings, and the SI size of each lattice unit on level 0. */
+  /** The case's settings, for people who read the file. */
   readonly settings: object;
+  /** The SI size of each lattice unit on level 0. */
   readonly units: object;
-  /** By a quantity's place, if its integral is weighted: the weights. */
+  /** The weights of each quantity whose integral is weighted, by the quantity's index. */
   readonly weights: ReadonlyMap<number, Snapshot>;
 }
 
@@ -58,29 +59,27 @@ export function caseRecord(setup: Setup, quantities: readonly string[]): CaseRec
     acceleration,
     collision,
   } = setup;
-  const plain = <T>(value: T | ((...input: never) => unknown)): T | null =>
+  const unlessFunction = <T>(value: T | ((...input: never) => unknown)): T | null =>
     typeof value === "function" ? null : value as T;
   const faces = setup.faces.flatMap((face, k) =>
     face
       ? [[FACE_NAMES[k], {
         kind: face.kind,
-        velocity: plain(face.settings.velocity),
-        pressure: plain(face.settings.pressure),
+        velocity: unlessFunction(face.settings.velocity),
+        pressure: unlessFunction(face.settings.pressure),
       }]]
       : []
   );
   return {
-    ...{
-      origin,
-      spacing,
-      shape,
-      periodic,
-      onVertices,
-      fluid,
-      referenceSpeed,
-      acceleration,
-      quantities,
-    },
+    origin,
+    spacing,
+    shape,
+    periodic,
+    onVertices,
+    fluid,
+    referenceSpeed,
+    acceleration,
+    quantities,
     lattice: setup.lattice.name as LatticeName,
     timing: setup.timing.subSteps === 2 ? undefined : setup.timing,
     collision: collision.name,

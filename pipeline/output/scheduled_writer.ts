@@ -5,6 +5,7 @@ import { SnapshotGather } from "../../core/measure/gather.ts";
 import { checkQuantity, type Quantity } from "../../core/measure/quantities.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
 import type { Setup } from "../../core/solver/setup.ts";
+import type { Context, Handler } from "../stream/handler.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { Run } from "../stream/run.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
@@ -13,23 +14,39 @@ import type { Step } from "../stream/step.ts";
 import { claimPath } from "./path_claims.ts";
 import type { Series, SeriesFile } from "./series.ts";
 
-/** What is written at one event. Its reads start at once. `whenSound` gives them to the writing in its turn, unless the flow has blown up. */
-type Save = (
+/** Queues a write, which gets the results of some reads. The write is left out if the flow has diverged. */
+type QueueWrite = <T>(reads: Promise<T>, write: (results: T) => Promise<void>) => Promise<void>;
+
+/** Writes one event. It must start its reads at once, and hand them to `queueWrite`. */
+type WriteEvent = (event: Step, queueWrite: QueueWrite) => Promise<void>;
+
+/** Writes one event from a snapshot of each quantity. On several ranks, it may look at them only through `gather`. */
+type WriteSnapshots = (
   event: Step,
-  whenSound: <T>(reads: Promise<T>, write: (read: T) => Promise<void>) => Promise<void>,
+  snapshots: readonly Snapshot[],
+  gather: SnapshotGather,
 ) => Promise<void>;
 
-/** A writer's own part. */
+/** What sets one writer of fields apart from the others. */
 export interface Writer<Write> {
   readonly name: string;
   /** The file that no other writer may have. */
   readonly path: string;
-  /** Without a schedule, only the last event is written. */
+  /** When to write. Without a schedule, only the last event is written. */
   readonly every: Every | undefined;
   quantities(setup: Setup): readonly Quantity[];
-  series(): Series;
-  /** Checks what it can before the first step. What it gives to `atEnd` runs after the last file. */
-  start(run: Run, series: Series, atEnd: (work: () => void) => void): Write;
+  createSeries(): Series;
+  /**
+   * Checks what it can before the first step, and returns the function that writes an event. The
+   * functions that it gives to `addCleanUp` are called after the last file.
+   */
+  start(run: Run, series: Series, addCleanUp: (cleanUp: () => void) => void): Write;
+}
+
+/** What a checkpoint keeps of a writer: the last step that it saw, and the files of its series. */
+interface SavedWriter {
+  readonly step: number;
+  readonly files: SeriesFile[];
 }
 
 function readLevels(run: Run, event: Step, quantity: Quantity): Promise<RealArray[][]> {
@@ -44,80 +61,106 @@ function readLevels(run: Run, event: Step, quantity: Quantity): Promise<RealArra
   });
 }
 
-/** The operator of a writer that takes a snapshot of each of its quantities. It must look at them within the gather's `show`. */
-export function snapshotWriter(
-  writer: Writer<
-    (event: Step, snapshots: readonly Snapshot[], gather: SnapshotGather) => Promise<void>
-  >,
-): MonoTypeOperatorFunction<Step> {
-  return scheduledWriter({
-    ...writer,
-    start(run, series, atEnd) {
-      const write = writer.start(run, series, atEnd);
-      return (event, whenSound) =>
-        whenSound(
-          Promise.all(writer.quantities(run.setup).map((name) => readLevels(run, event, name))),
-          async (values) => {
-            if (run.status.hasFailed) return;
-            const gather = new SnapshotGather(run.solver.grid, () => run.shared.wholeGrid());
-            await write(event, values.map((levels) => gather.add(levels)), gather);
-          },
-        );
-    },
-  });
+/** Throws for a quantity that the run lacks, unless a model will bring it later. */
+function checkQuantities(run: Run, quantities: readonly Quantity[]): void {
+  for (const quantity of quantities) {
+    if (!run.shared.expectedQuantities.has(quantity)) checkQuantity(quantity, run.solver);
+  }
 }
 
-/** The operator of a writer. The solver waits for each file. */
-export function scheduledWriter(
-  { name, path, every, quantities, series: newSeries, start }: Writer<Save>,
-): MonoTypeOperatorFunction<Step> {
-  return stepOperator<{ step: number; files: SeriesFile[] }>(
-    { kind: name, path },
-    ({ run, first, output, saved, hadEnded }) => {
-      if (!run.writesOutput && run.communicator.size === 1) return {};
-      const series = newSeries();
-      const lastWork: (() => void)[] = [];
-      const isRoot = run.communicator.rank === 0;
-      if (saved && isRoot) series.adopt(saved.files);
-      const write = start(run, series, (work) => lastWork.push(work));
-      if (isRoot) lastWork.push(claimPath(path));
-      const isDue = every && scheduler(every, run, saved?.step);
-      let latest = first;
-      let seen = saved?.step ?? first.step;
-      let written: Promise<void> = Promise.resolve();
-      // Not before the resumed event has passed, since the resume may yet be refused.
-      let cutting = saved ? undefined : Promise.resolve();
-      const cutBack = (): Promise<void> => cutting ??= series.cutBack(run.resumed!.step);
-      const hold = (work: Promise<void>): void =>
-        run.work.hold((written = work).catch((error) => output.fail(error)));
-      const save = (event: Step): Promise<void> =>
-        write(event, (reads, work) => {
-          const ready = Promise.all([reads, run.divergence.verify(event), cutBack()]);
-          ready.catch(() => {}); // Its turn reports that.
-          return run.writeQueue.addResult(async () => work((await ready)[0]));
-        });
-      run.events.defer(() => {
-        try {
-          for (const quantity of quantities(run.setup)) {
-            if (!run.shared.expectedQuantities.has(quantity)) checkQuantity(quantity, run.solver);
-          }
-        } catch (error) {
-          output.fail(error);
-        }
+function startWriter(
+  writer: Writer<WriteEvent>,
+  run: Run,
+  { first, output, saved, hadEnded }: Context<Step, Step, SavedWriter>,
+): Handler<Step, SavedWriter> {
+  const { path, every } = writer;
+  const { status, communicator } = run;
+  // Each rank makes a replay of its own, and only rank 0 writes that.
+  if (!run.writesOutput && communicator.size === 1) return {};
+
+  const isRoot = communicator.rank === 0;
+  const series = writer.createSeries();
+  const cleanUps: (() => void)[] = [];
+  if (saved && isRoot) series.adopt(saved.files);
+  const writeEvent = writer.start(run, series, (cleanUp) => cleanUps.push(cleanUp));
+  if (isRoot) cleanUps.push(claimPath(path));
+
+  run.events.defer(() => {
+    try {
+      checkQuantities(run, writer.quantities(run.setup));
+    } catch (error) {
+      output.fail(error);
+    }
+  });
+
+  const isDue = every && scheduler(every, run, saved?.step);
+  let lastEvent = first;
+  let lastStep = saved?.step ?? first.step;
+  let lastWrite: Promise<void> = Promise.resolve();
+
+  // The stopped run may have written files after its checkpoint. They stay until the resumed event
+  // has passed, since the resume may yet be refused.
+  let staleFilesRemoved = saved ? undefined : Promise.resolve();
+  const removeStaleFiles = (): Promise<void> => {
+    staleFilesRemoved ??= series.removeAfter(run.resumed!.step);
+    return staleFilesRemoved;
+  };
+
+  const holdFor = (work: Promise<void>): void => {
+    lastWrite = work;
+    run.work.hold(work.catch((error) => output.fail(error)));
+  };
+
+  const write = (event: Step): Promise<void> =>
+    writeEvent(event, (reads, writeResults) => {
+      const ready = Promise.all([reads, run.divergence.verify(event), removeStaleFiles()]);
+      ready.catch(() => {}); // The queued write reports the error.
+      return run.writeQueue.addResult(async () => {
+        const [results] = await ready;
+        await writeResults(results);
       });
-      return {
-        next(event): void {
-          const isNew = event.step !== saved?.step;
-          [latest, seen] = [event, event.step];
-          if (!run.status.isAtStart && !cutting) hold(cutBack());
-          if (isDue?.(event) && isNew) hold(save(event));
-        },
-        save: () => written.then(() => ({ step: seen, files: every ? [...series.files] : [] })),
-        finish: (failure) =>
-          (every || failure || run.status.hasFailed || (hadEnded && run.status.isAtStart)
-            ? written
-            : save(latest)).finally(() => lastWork.forEach((work) => work())),
+    });
+
+  return {
+    next(event): void {
+      const isNew = event.step !== saved?.step;
+      lastEvent = event;
+      lastStep = event.step;
+      if (!status.isAtStart && !staleFilesRemoved) holdFor(removeStaleFiles());
+      if (isDue?.(event) && isNew) holdFor(write(event));
+    },
+    save: () => lastWrite.then(() => ({ step: lastStep, files: every ? [...series.files] : [] })),
+    finish(failure): Promise<void> {
+      const wroteBeforeResume = hadEnded && status.isAtStart;
+      const writesLastEvent = !every && !failure && !status.hasFailed && !wroteBeforeResume;
+      const done = writesLastEvent ? write(lastEvent) : lastWrite;
+      return done.finally(() => cleanUps.forEach((cleanUp) => cleanUp()));
+    },
+  };
+}
+
+/** Makes the operator of a writer that does its own reads. The solver waits for each file. */
+export function scheduledWriter(writer: Writer<WriteEvent>): MonoTypeOperatorFunction<Step> {
+  return stepOperator<SavedWriter>(
+    { kind: writer.name, path: writer.path },
+    (context) => startWriter(writer, context.run, context),
+  );
+}
+
+/** Makes the operator of a writer that gets a snapshot of each of its quantities. */
+export function snapshotWriter(writer: Writer<WriteSnapshots>): MonoTypeOperatorFunction<Step> {
+  return scheduledWriter({
+    ...writer,
+    start(run, series, addCleanUp) {
+      const writeSnapshots = writer.start(run, series, addCleanUp);
+      return (event, queueWrite) => {
+        const reads = writer.quantities(run.setup).map((name) => readLevels(run, event, name));
+        return queueWrite(Promise.all(reads), async (values) => {
+          if (run.status.hasFailed) return;
+          const gather = new SnapshotGather(run.solver.grid, () => run.shared.wholeGrid());
+          await writeSnapshots(event, values.map((levels) => gather.add(levels)), gather);
+        });
       };
     },
-  );
+  });
 }

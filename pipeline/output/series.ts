@@ -1,4 +1,4 @@
-/** Numbered files, and the list by which ParaView plays them. */
+/** Numbered files, and the index by which ParaView plays them. */
 import { basename, dirname, extname, join } from "node:path";
 import type { Step } from "../stream/step.ts";
 import { checksumOf } from "../stream/checksum.ts";
@@ -10,30 +10,30 @@ import {
   writeAtomically,
 } from "./files.ts";
 
-/** An entry of the list. */
+/** One file of a series, as the index lists it. */
 export interface SeriesFile {
   readonly name: string;
   readonly time: number;
   readonly crc32: number;
 }
 
-/** The path of the list. */
+/** The path of the index that lists the files of a series. */
 export function seriesIndex(pattern: string): string {
   return `${pattern}.series`;
 }
 
-/** The files of one writer. Its first clears away any earlier series. */
+/** The numbered files of one writer. Writing the first one clears any earlier series away. */
 export class Series {
   files: SeriesFile[] = [];
 
-  /** `wake.png` at step 40 is `wake_00000040.png`. Without a format, there is no list. */
+  /** With the pattern `wake.png`, step 40 goes to `wake_00000040.png`. A series without a `format` has no index. */
   constructor(
     readonly pattern: string,
     readonly format: number | undefined,
     readonly settings: OverwriteOption,
   ) {}
 
-  /** Takes over the files of a checkpoint, less those that the user has since deleted. */
+  /** Takes over the files that a checkpoint lists, except those that the user has since deleted. */
   adopt(saved: readonly SeriesFile[]): void {
     this.files = saved.filter(({ name }) => statOf(this.#pathOf(name)));
     const last = this.files.at(-1);
@@ -42,12 +42,12 @@ export class Series {
     }
   }
 
-  /** Removes what the stopped run wrote after its checkpoint. */
-  async cutBack(step: number): Promise<void> {
+  /** Removes the files that the stopped run wrote after the step of its checkpoint. */
+  async removeAfter(step: number): Promise<void> {
     if (this.files.length === 0) return;
-    await this.#writeList();
-    for (const [name, own] of this.#present()) {
-      if (own > step) await Deno.remove(this.#pathOf(name));
+    await this.#writeIndex();
+    for (const [name, fileStep] of this.#filesOnDisk()) {
+      if (fileStep > step) await Deno.remove(this.#pathOf(name));
     }
   }
 
@@ -58,11 +58,12 @@ export class Series {
     await writeAtomically(path, async (partial) => {
       await write(partial);
       if (this.files.length > 0) return;
-      const earlier = [...this.#present().keys()].filter((name) => !name.endsWith(".partial"));
+
+      const earlier = [...this.#filesOnDisk().keys()].filter((name) => !name.endsWith(".partial"));
       clearAway(dirname(path), [basename(seriesIndex(this.pattern)), ...earlier], this.settings);
     });
     this.files.push({ name, time, crc32: checksumOf(path) });
-    await this.#writeList();
+    await this.#writeIndex();
   }
 
   #nameOf(step: number): string {
@@ -74,8 +75,8 @@ export class Series {
     return join(dirname(this.pattern), name);
   }
 
-  /** The step of each file in the folder that fits the pattern, whole or not. */
-  #present(): Map<string, number> {
+  /** The names of the files in the folder that fit the pattern, whole or partial, each with its step. */
+  #filesOnDisk(): Map<string, number> {
     return new Map([...Deno.readDirSync(dirname(this.pattern))].flatMap(({ name }) => {
       const whole = name.replace(/\.partial$/, "");
       const step = Number(/_(\d{8,})$/.exec(basename(whole, extname(this.pattern)))?.[1]);
@@ -83,16 +84,16 @@ export class Series {
     }));
   }
 
-  async #writeList(): Promise<void> {
+  async #writeIndex(): Promise<void> {
     if (this.format === undefined) return;
-    const list = {
+    const index = {
       "file-series-version": "1.0",
       "eddyline-format": this.format,
       files: this.files,
     };
     await writeAtomically(
       seriesIndex(this.pattern),
-      (partial) => Deno.writeTextFile(partial, `${JSON.stringify(list, null, 1)}\n`),
+      (partial) => Deno.writeTextFile(partial, `${JSON.stringify(index, null, 1)}\n`),
     );
   }
 }

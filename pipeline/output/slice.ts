@@ -7,28 +7,30 @@ import type { Setup } from "../../core/solver/setup.ts";
 export interface View {
   /** The axes that run to the right and upwards. */
   readonly axes: readonly [number, number];
-  /** Its corners, with all the case's components. They agree along the plane's normal. */
+  /** The rectangle's corners, in the case's coordinates. They agree along the plane's normal. */
   readonly min: Vector;
   readonly max: Vector;
   readonly width: number;
   readonly height: number;
 }
 
-/** Pixels row by row from the top. */
+/** The pixels of a view, row by row from the top. */
 export interface Slice {
-  /** NaN where there is no fluid near. */
+  /** Each pixel's value, or NaN where there is no fluid near. */
   readonly values: Float64Array;
   /** The share of each pixel that bodies cover. */
   readonly solid: Float64Array;
-  /** A liquid's. */
+  /** The liquid's fill at each pixel, if the case has a liquid. */
   readonly fill?: Float64Array;
 }
 
 /** Interpolates one component between the fluid cells of the finest level at a point. */
 class Interpolator {
-  /** The cells around the last point, which the next pixel usually shares. */
+  /** The values in the cells around the last point, which the next pixel usually shares. */
   readonly #corners = new Float64Array(8);
-  readonly #key = new Float64Array(4).fill(NaN);
+  /** The x, y and z of the lowest of the cells in `#corners`, and their level. */
+  readonly #cached = new Float64Array(4).fill(NaN);
+  /** The point in hand, in cells of its level. */
   readonly #at = new Float64Array(3);
 
   constructor(readonly snapshot: Snapshot, readonly component: number) {}
@@ -37,7 +39,8 @@ class Interpolator {
     const { grid } = this.snapshot;
     const at = this.#at;
     const corners = this.#corners;
-    const key = this.#key;
+    const cached = this.#cached;
+
     let level = grid.length - 1;
     for (;; level--) {
       const { frame: { origin, spacing }, zone } = grid[level];
@@ -46,33 +49,36 @@ class Interpolator {
       }
       if (level === 0 || zone.has(Math.round(at[0]), Math.round(at[1]), Math.round(at[2]))) break;
     }
+
     const x = Math.floor(at[0]);
     const y = Math.floor(at[1]);
     const z = Math.floor(at[2]);
     const count = 1 << point.length;
-    if (key[0] !== x || key[1] !== y || key[2] !== z || key[3] !== level) {
-      key.set([x, y, z, level]);
+    const isCached = cached[0] === x && cached[1] === y && cached[2] === z && cached[3] === level;
+    if (!isCached) {
+      cached.set([x, y, z, level]);
       for (let corner = 0; corner < count; corner++) {
         const cell = grid[level].frame.step([x, y, z], [corner & 1, corner >> 1 & 1, corner >> 2]);
         corners[corner] = this.snapshot.valueAt(level, cell[0], cell[1], cell[2], this.component);
       }
     }
+
     let sum = 0;
-    let total = 0;
+    let totalWeight = 0;
     for (let corner = 0; corner < count; corner++) {
       if (Number.isNaN(corners[corner])) continue;
       let weight = 1;
       for (let axis = 0; axis < point.length; axis++) {
-        weight *= Math.abs(1 - (corner >> axis & 1) - at[axis] + key[axis]);
+        weight *= Math.abs(1 - (corner >> axis & 1) - at[axis] + cached[axis]);
       }
       sum += weight * corners[corner];
-      total += weight;
+      totalWeight += weight;
     }
-    return sum / total;
+    return sum / totalWeight;
   }
 }
 
-/** One component, or the magnitude of a vector if `component` is undefined. */
+/** Samples one component at the pixels of a view, or the magnitude of a vector if `component` is undefined. */
 export function sliceOf(
   snapshot: Snapshot,
   { bodies }: Setup,
@@ -81,8 +87,11 @@ export function sliceOf(
 ): Slice {
   const { axes: [right, up], min, max, width, height } = view;
   const pixel = (max[right] - min[right]) / width;
-  const parts = (component === undefined ? [...new Array(snapshot.components).keys()] : [component])
-    .map((component) => new Interpolator(snapshot, component));
+  const components = component === undefined
+    ? [...new Array(snapshot.components).keys()]
+    : [component];
+  const parts = components.map((index) => new Interpolator(snapshot, index));
+
   const values = new Float64Array(width * height);
   const solid = new Float64Array(width * height);
   const point = [...min];
@@ -94,11 +103,11 @@ export function sliceOf(
       for (const { distance, side, neverOverestimates } of bodies.values()) {
         const [x, y, z = 0] = point;
         const gap = side(x, y, z, pixel) * pixel || distance(x, y, z);
-        solid[k] = Math.max(
-          solid[k],
-          neverOverestimates ? Math.min(1, 0.5 - gap / pixel) : Number(gap < 0),
-        );
+        // Only a true distance can say how much of a pixel the body covers.
+        const covered = neverOverestimates ? Math.min(1, 0.5 - gap / pixel) : Number(gap < 0);
+        solid[k] = Math.max(solid[k], covered);
       }
+
       if (solid[k] === 1) values[k] = NaN;
       else if (parts.length === 1) values[k] = parts[0].valueAt(point);
       else values[k] = Math.sqrt(parts.reduce((sum, part) => sum + part.valueAt(point) ** 2, 0));
@@ -107,15 +116,15 @@ export function sliceOf(
   return { values, solid };
 }
 
-/** A slice with a liquid's fill. `isBlank` leaves out the values in the gas. */
+/** Adds a liquid's fill to a slice. `blanksGas` leaves out the values in the gas. */
 export function withSurface(
   { values, solid }: Slice,
   { values: fill }: Slice,
-  isBlank: boolean,
+  blanksGas: boolean,
 ): Slice {
   return {
     solid,
     fill,
-    values: isBlank ? values.map((value, k) => fill[k] < 0.5 ? NaN : value) : values,
+    values: blanksGas ? values.map((value, k) => fill[k] < 0.5 ? NaN : value) : values,
   };
 }

@@ -1,10 +1,10 @@
 import { closeSync, openSync, readFileSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { cannotWrite } from "./files.ts";
 
-/** The values in one write. */
+/** The number of values in one read or write. */
 const BLOCK = 1 << 15;
 
-/** Frames on disk, since their scale is known only at the end. */
+/** Keeps a sound's frames in a temporary file, since their scale is known only at the end. */
 export class Spool {
   frames: number = 0;
   readonly channels: { sum: number; min: number; max: number }[];
@@ -22,30 +22,28 @@ export class Spool {
   add(frame: readonly number[]): void {
     this.channels.forEach((channel, k) => {
       channel.sum += frame[k];
-      [channel.min, channel.max] = [
-        Math.min(channel.min, frame[k]),
-        Math.max(channel.max, frame[k]),
-      ];
+      channel.min = Math.min(channel.min, frame[k]);
+      channel.max = Math.max(channel.max, frame[k]);
     });
     this.frames++;
-    if (this.#block.push(...frame) >= BLOCK) this.#flush();
+    this.#block.push(...frame);
+    if (this.#block.length >= BLOCK) this.#flush();
   }
 
-  /** The values in blocks, with the number of each block's first. */
+  /** Yields the values in blocks, each with the index of its first value. */
   *blocks(): Generator<[Float64Array, number]> {
     this.#flush();
     const block = new Float64Array(BLOCK);
-    let bytes;
-    for (
-      let first = 0;
-      (bytes = readSync(this.#file, block, 0, 8 * BLOCK, 8 * first)) > 0;
-      first += bytes / 8
-    ) {
-      yield [block.subarray(0, bytes / 8), first];
+    let first = 0;
+    while (true) {
+      const count = readSync(this.#file, block, 0, 8 * BLOCK, 8 * first) / 8;
+      if (count === 0) return;
+      yield [block.subarray(0, count), first];
+      first += count;
     }
   }
 
-  /** All values so far. */
+  /** Reads back all values so far. */
   values(): Float64Array {
     this.#flush();
     return new Float64Array(new Uint8Array(readFileSync(this.path)).buffer);

@@ -17,10 +17,10 @@ import { vtkHdfTemplate } from "./vtkhdf_template.ts";
 /** The version of what Eddyline adds to VTKHDF. */
 export const RESULT_FORMAT = 1;
 
-/** Cells per write: h5wasm copies each one into a heap of 2 GB. */
+/** The cells in one read or write of a dataset. h5wasm copies each into a heap of 2 GB. */
 export const SLAB = 1 << 18;
 
-/** VTK's marks for what is not drawn. */
+/** VTK's values of `vtkGhostType` for a point and a cell that are not drawn. */
 const HIDDEN = { point: 2, cell: 32 } as const;
 
 /** An array of cell data. */
@@ -52,7 +52,7 @@ function forEachStretch(
   }
 }
 
-/** To HDF5 a slash or a lone dot is a path, so those are escaped. */
+/** The name of a quantity's dataset. To HDF5 a slash or a lone dot is a path, so those are escaped. */
 export function arrayName(name: Quantity): string {
   return name.replace(
     /[%/\0]|^\.$/g,
@@ -83,7 +83,7 @@ function quantityArray(name: Quantity, snapshot: Snapshot): CellArray {
   };
 }
 
-/** 1 where a level computes the cell itself. */
+/** The array that is 1 where a level computes the cell itself. */
 const ACTIVE: CellArray = {
   name: "active",
   components: 1,
@@ -96,7 +96,7 @@ const ACTIVE: CellArray = {
     ),
 };
 
-/** Hides bodies. In 2D it also hides the cells under a finer box, which ParaView finds only in 3D. */
+/** The array that hides bodies. In 2D it also hides the cells under a finer box, which ParaView finds only in 3D. */
 function ghostArray(snapshot: Snapshot, boxes: readonly CellBox[][], hidden: number): CellArray {
   return {
     name: "vtkGhostType",
@@ -104,14 +104,12 @@ function ghostArray(snapshot: Snapshot, boxes: readonly CellBox[][], hidden: num
     Element: Uint8Array,
     fill(row, level, start, end, y, z): void {
       row.fill(0);
-      for (const { min, max } of level.frame.dimensions === 2 ? boxes[level.index + 1] ?? [] : []) {
+      const finerBoxes = level.frame.dimensions === 2 ? boxes[level.index + 1] ?? [] : [];
+      for (const { min, max } of finerBoxes) {
         if (2 * y < min[1] || 2 * y >= max[1]) continue;
-        row.fill(
-          hidden,
-          Math.max(0, min[0] / 2 - start),
-          Math.max(0, max[0] / 2 - start),
-        );
+        row.fill(hidden, Math.max(0, min[0] / 2 - start), Math.max(0, max[0] / 2 - start));
       }
+
       forEachStretch(level, [start, end, y, z], (from, to, isActive) => {
         for (let x = from; x < to && !isActive; x++) {
           if (Number.isNaN(snapshot.valueAt(level.index, x, y, z, 0))) row[x - start] |= hidden;
@@ -138,7 +136,7 @@ function createDataset(group: Group, array: CellArray, cells: readonly number[])
   return dataset;
 }
 
-/** Writes the cells of some boxes one after another. The dataset's shape is `cells`. */
+/** Writes the cells of some boxes one after another, into a new dataset whose shape is `cells`. */
 async function writeCells(
   group: Group,
   array: CellArray,
@@ -149,8 +147,12 @@ async function writeCells(
   const dataset = createDataset(group, array, cells);
   const { components, Element } = array;
   const perLayer = cells.slice(1).reduce((a, b) => a * b, 1);
-  const longest = boxes.reduce((most, { min, max }) => Math.max(most, max[0] - min[0]), perLayer);
-  const slab = new Element((SLAB + longest) * components);
+  const longestRow = boxes.reduce(
+    (most, { min, max }) => Math.max(most, max[0] - min[0]),
+    perLayer,
+  );
+  const slab = new Element((SLAB + longestRow) * components);
+
   let written = 0;
   let filled = 0;
   const flush = async (): Promise<void> => {
@@ -158,13 +160,17 @@ async function writeCells(
       [[written / perLayer, (written + filled) / perLayer]],
       slab.subarray(0, filled * components),
     );
-    [written, filled] = [written + filled, 0];
+    written += filled;
+    filled = 0;
     await setImmediate();
   };
+
   for (const { min, max } of boxes) {
     for (let z = min[2]; z < max[2]; z++) {
       for (let y = min[1]; y < max[1]; y++) {
-        const row = slab.subarray(filled * components, (filled += max[0] - min[0]) * components);
+        const rowStart = filled;
+        filled += max[0] - min[0];
+        const row = slab.subarray(rowStart * components, filled * components);
         array.fill(row, level, min[0], max[0], y, z);
         if (filled >= SLAB && filled % perLayer === 0) await flush();
       }
@@ -177,13 +183,13 @@ function setDoubles(group: Group, name: string, value: (axis: number) => number)
   group.create_attribute(name, Float64Array.from(perAxis(value)));
 }
 
-/** Creates the three groups of arrays that readers expect, and gives the wanted one. */
+/** Creates the three groups of arrays that readers expect, and returns the wanted one. */
 function createArrayGroups(parent: Group, wanted: "PointData" | "CellData"): Group {
   for (const name of ["PointData", "CellData", "FieldData"]) parent.create_group(name);
   return parent.get(wanted) as Group;
 }
 
-/** The values stand on points at the cells' centres: ParaView 5.11 misreads an image's cell data. */
+/** Writes a uniform grid as an image with points at the cells' centres, since ParaView 5.11 misreads an image's cell data. */
 async function writeImage(root: Group, arrays: readonly CellArray[], level: Level): Promise<void> {
   const { frame } = level;
   const first = frame.position(0, 0, 0);
@@ -210,22 +216,47 @@ async function writeLevels(
   setDoubles(root, "Origin", (axis) => origin[axis] ?? -thickness / 2);
   for (const level of grid) {
     const parent = root.create_group(`Level${level.index}`);
-    const own = boxes[level.index];
+    const levelBoxes = boxes[level.index];
     setDoubles(parent, "Spacing", (axis) => axis < dimensions ? level.frame.spacing : thickness);
-    const extents = own.flatMap(({ min, max }) =>
+    const extents = levelBoxes.flatMap(({ min, max }) =>
       [0, 1, 2].flatMap((axis) => [min[axis], max[axis] - 1])
     );
     parent.create_dataset({
       name: "AMRBox",
       data: Int32Array.from(extents),
-      shape: [own.length, 6],
+      shape: [levelBoxes.length, 6],
     });
     const group = createArrayGroups(parent, "CellData");
-    const cells = own.reduce((sum, box) => sum + volumeOf(box), 0);
-    for (const array of arrays) await writeCells(group, array, level, own, [cells]);
+    const cells = levelBoxes.reduce((sum, box) => sum + volumeOf(box), 0);
+    for (const array of arrays) await writeCells(group, array, level, levelBoxes, [cells]);
   }
 }
 
+/** Writes a value for each active site of a level, as one dataset. */
+function writePacked(group: Group, name: string, level: Level, bySite: RealArray): void {
+  group.create_dataset({ name, data: packed(level, level.active, [bySite]).values[0] });
+}
+
+/** Writes the weights in a quantity's integral, for each active site of a level. */
+async function writeWeights(
+  group: Group,
+  name: string,
+  level: Level,
+  weights: Snapshot,
+): Promise<void> {
+  if (level.overlap || level.active.size === 0) {
+    return writePacked(group, name, level, weights.values[level.index][0]);
+  }
+
+  const rows: CellBox[] = [];
+  level.active.forEachInterval((start, end, y, z) => {
+    rows.push({ min: [start, y, z], max: [end, y + 1, z + 1] });
+  });
+  const array = { ...quantityArray(name, weights), unit: undefined };
+  await writeCells(group, array, level, rows, [level.active.size]);
+}
+
+/** Writes the group `Eddyline`, which holds what a replay needs beside the fields. */
 async function writeRecord(
   file: File,
   { step, time }: Step,
@@ -243,6 +274,7 @@ async function writeRecord(
   for (const name of ["case", "loads", "settings", "units"] as const) {
     group.create_attribute(name, JSON.stringify(record[name]));
   }
+
   for (const level of grid) {
     const parent = group.create_group(`Level${level.index}`);
     const sets = {
@@ -254,35 +286,22 @@ async function writeRecord(
       const data = intervalsOf(cells);
       parent.create_dataset({ name, data, shape: [data.length / 4, 4] });
     }
-    const addPacked = (name: string, bySite: RealArray): void =>
-      void parent.create_dataset({ name, data: packed(level, level.active, [bySite]).values[0] });
+
     for (const [place, weights] of record.weights) {
-      const name = `weights${place}`;
-      const rows: CellBox[] = [];
-      if (level.overlap || level.active.size === 0) addPacked(name, weights.values[level.index][0]);
-      else {level.active.forEachInterval((start, end, y, z) =>
-          rows.push({ min: [start, y, z], max: [end, y + 1, z + 1] })
-        );}
-      if (rows.length > 0) {
-        await writeCells(
-          parent,
-          { ...quantityArray(name, weights), unit: undefined },
-          level,
-          rows,
-          [level.active.size],
-        );
-      }
+      await writeWeights(parent, `weights${place}`, level, weights);
     }
+
+    // The sites of overlapping levels are not the cells that ParaView gets, so they are kept too.
     if (!level.overlap) continue;
-    snapshots.forEach(({ values }, place) =>
-      values[level.index].forEach((column, component) =>
-        addPacked(`values${place}_${component}`, column)
-      )
-    );
+    snapshots.forEach(({ values }, place) => {
+      values[level.index].forEach((column, component) => {
+        writePacked(parent, `values${place}_${component}`, level, column);
+      });
+    });
   }
 }
 
-/** The library, which takes a while to load. */
+/** Loads h5wasm, which takes a while and is therefore put off until it is needed. */
 export async function loadHdf5(): Promise<typeof import("npm:h5wasm@0.10.3/node")> {
   const h5wasm = await import("npm:h5wasm@0.10.3/node");
   (await h5wasm.ready).activate_throwing_error_handler();
@@ -298,15 +317,16 @@ export async function writeVtkHdf(
   record: RunRecord,
 ): Promise<void> {
   const h5wasm = await loadHdf5();
-  const [any] = snapshots.values();
-  const { grid } = any;
-  // ParaView 5.11 corrupts its own memory on an image that is one point thick, as any 2D one is.
+  const [firstSnapshot] = snapshots.values();
+  const { grid } = firstSnapshot;
+  // ParaView 5.11 corrupts its levelBoxes memory on an image that is one point thick, as any 2D one is.
   const isImage = grid.length === 1 && grid[0].frame.shape.every((cells) => cells > 1);
   const arrays = [
     ...[...snapshots].map(([name, snapshot]) => quantityArray(name, snapshot)),
     ACTIVE,
-    ghostArray(any, boxes, isImage ? HIDDEN.point : HIDDEN.cell),
+    ghostArray(firstSnapshot, boxes, isImage ? HIDDEN.point : HIDDEN.cell),
   ];
+
   await Deno.writeFile(path, vtkHdfTemplate(isImage ? "ImageData" : "OverlappingAMR"));
   const file = new h5wasm.File(path, "a");
   try {

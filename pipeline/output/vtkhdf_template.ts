@@ -15,7 +15,7 @@ const TEMPLATES = {
     "eNrr9HBx4+WS4mLi4GCAgf9QEMYI4RtAxSOm263w93AJYlJIOaKRjYwrmISQNcIAFxMD0Ag2QQYgxRYW4g206zDMEmcGaoBD16fXkeEkUSEGFkw5Hg0GBmYGVgYOkGRIZUEqgzBQLR/QFCYg9i9LLcpJLCjIzEt39A1iEMPlpHkbQwoA4f1c1w==",
 };
 
-/** The bytes of an empty file of a kind. */
+/** The bytes of an empty VTKHDF file of a kind. */
 export function vtkHdfTemplate(kind: keyof typeof TEMPLATES): Uint8Array {
   return inflateSync(Uint8Array.fromBase64(TEMPLATES[kind]));
 }

@@ -4,50 +4,50 @@ import { pointOf } from "../../core/geometry/shape.ts";
 import type { Facet } from "../../core/measure/surface.ts";
 import { escapeXml } from "./xml.ts";
 
-/** The version of what Eddyline adds to it. */
+/** The version of what Eddyline adds to PolyData. */
 export const SURFACE_FORMAT = 1;
 
-/** The components of something on each facet. */
+/** The components of a quantity on each facet. */
 export interface FacetArray {
   readonly name: string;
   readonly values: readonly (readonly number[])[];
 }
 
 function dataArray(name: string, components: number, data: Float64Array | Int32Array): string {
-  const bytes = Buffer.concat(
-    [new BigUint64Array([BigInt(data.byteLength)]), data].map(({ buffer }) =>
-      new Uint8Array(buffer)
-    ),
-  );
+  const header = new BigUint64Array([BigInt(data.byteLength)]);
+  const bytes = Buffer.concat([new Uint8Array(header.buffer), new Uint8Array(data.buffer)]);
   const type = data instanceof Int32Array ? "Int32" : "Float64";
   return `<DataArray type="${type}" Name="${escapeXml(name)}" NumberOfComponents="${components}" ` +
-    `NumberOfTuples="${data.length / components}" format="binary">${
-      bytes.toString("base64")
-    }</DataArray>`;
+    `NumberOfTuples="${data.length / components}" format="binary">` +
+    `${bytes.toString("base64")}</DataArray>`;
 }
 
-/** ParaView takes only three components for a vector. */
+/** An array of values on the facets. A 2D vector gets a third component, which ParaView needs. */
 function realArray({ name, values }: FacetArray): string {
   const rows = values[0]?.length === 2 ? values.map(pointOf) : values;
   return dataArray(name, rows[0]?.length ?? 1, Float64Array.from(rows.flat()));
 }
 
-/** The file's text: quadrilaterals in 3D and lines in 2D, which share their corners. */
+/** Returns the text of a `.vtp` file. Its facets are quadrilaterals in 3D and lines in 2D, and share their corners. */
 export function surfaceText(
   facets: readonly Facet[],
   arrays: readonly FacetArray[],
   time: number,
 ): string {
-  const numbers = new Map<string, number>();
+  const pointIndices = new Map<string, number>();
   const points: (readonly number[])[] = [];
   const connectivity = Int32Array.from(facets.flatMap(({ corners }) => corners), (corner) => {
     const key = corner.map((x) => x.toPrecision(9)).join();
-    if (!numbers.has(key)) numbers.set(key, points.push(pointOf(corner)) - 1);
-    return numbers.get(key)!;
+    if (!pointIndices.has(key)) {
+      pointIndices.set(key, points.length);
+      points.push(pointOf(corner));
+    }
+    return pointIndices.get(key)!;
   });
-  const size = facets[0]?.corners.length ?? 4;
-  const kind = size === 2 ? "Lines" : "Polys";
-  const own = [
+
+  const cornersPerFacet = facets[0]?.corners.length ?? 4;
+  const kind = cornersPerFacet === 2 ? "Lines" : "Polys";
+  const geometry = [
     { name: "normal", values: facets.map(({ normal }) => normal) },
     { name: "area", values: facets.map(({ area }) => [area]) },
   ];
@@ -61,9 +61,9 @@ export function surfaceText(
     `<Points>${dataArray("Points", 3, Float64Array.from(points.flat()))}</Points>`,
     `<${kind}>`,
     dataArray("connectivity", 1, connectivity),
-    dataArray("offsets", 1, Int32Array.from(facets, (_, k) => size * (k + 1))),
+    dataArray("offsets", 1, Int32Array.from(facets, (_, k) => cornersPerFacet * (k + 1))),
     `</${kind}><CellData>`,
-    ...[...arrays, ...own].map(realArray),
+    ...[...arrays, ...geometry].map(realArray),
     "</CellData></Piece></PolyData></VTKFile>\n",
   ].join("\n");
 }

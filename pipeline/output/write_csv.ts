@@ -1,11 +1,12 @@
 import { check, flag, listOf, optional, options, show, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { sampleOperator } from "../stream/operator.ts";
+import type { Run } from "../stream/run.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { provenanceOf, type Sample } from "../stream/sample.ts";
 import type { OverwriteOption } from "./files.ts";
 import { claimPath } from "./path_claims.ts";
-import { RowFile, type RowsSoFar } from "./row_file.ts";
+import { RowFile, type SavedRows } from "./row_file.ts";
 
 /** How {@linkcode writeCsv} writes. */
 export interface CsvOptions extends OverwriteOption {
@@ -20,7 +21,7 @@ const BATCH = { characters: 1 << 16, milliseconds: 500 };
 
 const schema = options({ columns: optional(listOf(text)), overwrite: optional(flag) });
 
-/** A header cell that stays one cell, and that a spreadsheet does not take for a formula. */
+/** Quotes a name so that it stays one cell, and so that a spreadsheet does not take it for a formula. */
 function headerCell(name: string): string {
   const inert = /^\s*[=+\-@]|^[\t\r]/.test(name) ? `'${name}` : name;
   return /^[\w().]+$/.test(inert) ? inert : `"${inert.replaceAll('"', '""')}"`;
@@ -31,15 +32,14 @@ function header(first: Sample, given: readonly string[] | undefined): string {
   const names = given ?? columns ?? first.value.map((_, k) => `value_${k}`);
   if (names.length !== first.value.length) {
     throw new CaseError(
-      `writeCsv.columns = ${show(given)} does not fit ${
-        show(first.value)
-      }.\nGive one name per component.`,
+      `writeCsv.columns = ${show(given)} does not fit ${show(first.value)}.\n` +
+        "Give one name per component.",
     );
   }
-  return `# Eddyline samples; format ${FORMAT_VERSION}; time in s${
-    unit ? `; values in ${unit}` : ""
-  }\n` +
-    `${["time", ...names].map(headerCell).join(",")}\n`;
+
+  const unitNote = unit ? `; values in ${unit}` : "";
+  const comment = `# Eddyline samples; format ${FORMAT_VERSION}; time in s${unitNote}`;
+  return `${comment}\n${["time", ...names].map(headerCell).join(",")}\n`;
 }
 
 /**
@@ -58,41 +58,49 @@ export function writeCsv(
 ): MonoTypeOperatorFunction<Sample> {
   check("writeCsv's path", text, path);
   const { columns } = check("writeCsv", schema, settings);
-  return sampleOperator<Sample, RowsSoFar>(
+  return sampleOperator<Sample, SavedRows>(
     { kind: "writeCsv", path },
     ({ first, output, run, saved }) => {
-      const head = header(first, columns);
+      const headerLines = header(first, columns);
       const file = new RowFile(path, settings, saved);
       const release = claimPath(path);
-      let rows = file.isBegun ? "" : head;
-      let due = 0;
-      let writing = Promise.resolve();
-      const take = (): string => {
+      let rows = file.hasRows ? "" : headerLines;
+      let dueAt = 0;
+      let lastWrite = Promise.resolve();
+
+      const takeRows = (): string => {
         const batch = rows;
-        [rows, due] = ["", performance.now() + BATCH.milliseconds];
+        rows = "";
+        dueAt = performance.now() + BATCH.milliseconds;
         return batch;
       };
-      // A case that is refused before its first step leaves earlier results where they are.
-      const queue = (batch: string): Promise<void> =>
-        writing = writing.then(() => run!.status.hasFailedAtStart ? undefined : file.append(batch));
+      const queueRows = ({ status }: Run): Promise<void> => {
+        const batch = takeRows();
+        // A case that is refused before its first step leaves earlier results where they are.
+        lastWrite = lastWrite.then(() => status.hasFailedAtStart ? undefined : file.append(batch));
+        return lastWrite;
+      };
       const close = (): void => {
         release();
         file.close();
       };
+
       return {
         next(sample): void {
           rows += `${sample.time},${sample.value.join(",")}\n`;
-          if (!run) file.appendSync(take());
-          else if (rows.length >= BATCH.characters || performance.now() >= due) {
-            run.work.hold(queue(take()).catch((error) => output.fail(error)));
-          }
+          // Without a run, nothing can hold the source back for a write, so each row is written at once.
+          if (!run) return file.appendSync(takeRows());
+
+          const isBatchDue = rows.length >= BATCH.characters || performance.now() >= dueAt;
+          if (isBatchDue) run.work.hold(queueRows(run).catch((error) => output.fail(error)));
         },
-        save: () => {
-          const soFar = (run ? queue(take()) : writing).then(() => file.soFar());
-          writing = soFar.then(() => {});
-          return soFar;
+        save(): Promise<SavedRows> {
+          const written = run ? queueRows(run) : lastWrite;
+          const state = written.then(() => file.save());
+          lastWrite = state.then(() => {});
+          return state;
         },
-        finish: () => run ? queue(take()).finally(close) : close(),
+        finish: () => run ? queueRows(run).finally(close) : close(),
       };
     },
     { passesThrough: true },

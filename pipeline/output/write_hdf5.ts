@@ -14,9 +14,9 @@ import { snapshotWriter } from "./scheduled_writer.ts";
 
 /** How {@linkcode writeHdf5} writes. */
 export interface Hdf5Options extends OverwriteOption {
-  /** Default: the last step only. */
+  /** When to write. Default: the last step only. */
   readonly every?: Every;
-  /** Default: velocity and pressure, and a liquid's fill. */
+  /** What to write. Default: velocity and pressure, and a liquid's fill. */
   readonly quantities?: readonly Quantity[];
 }
 
@@ -44,32 +44,33 @@ export function writeHdf5(
 ): MonoTypeOperatorFunction<Step> {
   check("writeHdf5's directory", text, directory);
   const checked = check("writeHdf5", schema, settings);
-  const quantitiesOf = (
-    { liquid }: Setup,
-  ): Quantity[] => [
-    ...new Set(checked.quantities ?? ["velocity", "pressure", ...liquid ? ["fill"] : []]),
-  ];
+  const quantitiesOf = ({ liquid }: Setup): Quantity[] => {
+    const defaults = liquid ? ["velocity", "pressure", "fill"] : ["velocity", "pressure"];
+    return [...new Set(checked.quantities ?? defaults)];
+  };
+
   const pattern = join(directory, "flow.hdf");
   return snapshotWriter({
     name: "writeHdf5",
     path: seriesIndex(pattern),
     every: checked.every,
     quantities: quantitiesOf,
-    series: () => new Series(pattern, RESULT_FORMAT, checked),
-    start(run, series, atEnd) {
-      const boxes = new WeakMap<object, ReturnType<typeof amrBoxes>>();
+    createSeries: () => new Series(pattern, RESULT_FORMAT, checked),
+    start(run, series, addCleanUp) {
+      const boxesByGrid = new WeakMap<object, ReturnType<typeof amrBoxes>>();
       const quantities = quantitiesOf(run.setup);
       const recordReader = new RecordReader(run, quantities);
-      atEnd(() => recordReader.free());
+      addCleanUp(() => recordReader.free());
+
       return async (event, snapshots, gather) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]]));
         const record = await recordReader.read(event, gather);
         await gather.show(async () => {
           const [{ levels, grid }] = snapshots;
-          if (!boxes.has(levels)) boxes.set(levels, amrBoxes(grid));
+          if (!boxesByGrid.has(levels)) boxesByGrid.set(levels, amrBoxes(grid));
           await series.add(
             event,
-            (partial) => writeVtkHdf(partial, event, named, boxes.get(levels)!, record),
+            (partial) => writeVtkHdf(partial, event, named, boxesByGrid.get(levels)!, record),
           );
         });
       };

@@ -9,13 +9,16 @@ import { snapshotWriter } from "./scheduled_writer.ts";
 
 /** What {@linkcode writeMesh} writes. */
 export interface MeshOptions extends OverwriteOption {
-  /** With a schedule the files are numbered by step, and listed in `PATH.series`. Default: the last step. */
+  /** When to write. With a schedule the files are numbered by step, and listed in `PATH.series`. Default: the last step. */
   readonly every?: Every;
   /** Adds the wetted walls, for a solid that a renderer can refract light through. Default: the free surface alone. */
   readonly closed?: boolean;
 }
 
 const MESH_FORMAT = 1;
+
+/** A face is its count of vertices in one byte, and their three indices. */
+const BYTES_PER_FACE = 13;
 
 const schema = options({
   every: optional(everySchema),
@@ -34,12 +37,15 @@ function plyBytes({ points, triangles }: TriangleMesh, time: number): Uint8Array
     "property list uchar int vertex_indices",
     "end_header\n",
   ].join("\n"));
-  const bytes = new Uint8Array(header.length + 4 * points.length + 13 * triangles.length / 3);
+
+  const bytes = new Uint8Array(
+    header.length + 4 * points.length + BYTES_PER_FACE * triangles.length / 3,
+  );
   const view = new DataView(bytes.buffer, header.length);
   bytes.set(header);
   points.forEach((x, k) => view.setFloat32(4 * k, x, true));
   triangles.forEach((vertex, k) => {
-    const start = 4 * points.length + 13 * Math.floor(k / 3);
+    const start = 4 * points.length + BYTES_PER_FACE * Math.floor(k / 3);
     view.setUint8(start, 3);
     view.setInt32(start + 1 + 4 * (k % 3), vertex, true);
   });
@@ -70,7 +76,7 @@ export function writeMesh(
     path,
     every,
     quantities: () => ["fill"],
-    series: () => new Series(path, MESH_FORMAT, settings),
+    createSeries: () => new Series(path, MESH_FORMAT, settings),
     start: (_, series) => async (event, [fill]) => {
       const write = (partial: string): Promise<void> =>
         Deno.writeFile(partial, plyBytes(surfaceMesh(fill, closed), event.time));

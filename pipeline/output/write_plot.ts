@@ -29,7 +29,7 @@ export interface PlotOptions extends OverwriteOption {
 export type Plottable = Sample | Profile | EnergySpectrum | Spectrum | BandLevels | Curve;
 
 /** The most points of a time series, and the most profiles or spectra, that are kept. */
-const MOST = { points: 8192, curves: 12 } as const;
+const LIMITS = { points: 8192, curves: 12 } as const;
 
 function isCurve(value: unknown): value is Curve {
   const { name, x, y } = (value ?? {}) as Curve;
@@ -53,6 +53,20 @@ const schema = options({
   overwrite: optional(is.flag),
 });
 
+function componentName(value: Plottable, component: number): string {
+  return provenanceOf(value)?.columns?.[component] ?? `value ${component}`;
+}
+
+function valueAxis(value: Plottable): PlotAxis {
+  const unit = provenanceOf(value)?.unit;
+  return { label: unit && `[${unit}]` };
+}
+
+function timeLabel(time: number): string {
+  return `t = ${rounded(time)} s`;
+}
+
+/** What a checkpoint keeps of a plot. */
 interface SavedPlot {
   readonly axes: Pick<Chart, "x" | "y">;
   readonly curves: readonly Curve[];
@@ -60,11 +74,11 @@ interface SavedPlot {
   readonly series?: readonly { name: string; component: number; history: SavedHistory }[];
 }
 
-/** Gathers values into curves, with the axes that suit them. */
+/** Collects values into curves, with the axes that suit them. */
 class Plot {
   #axes: Pick<Chart, "x" | "y"> = { x: {}, y: {} };
   readonly #curves: Curve[] = [];
-  readonly #times = new History(MOST.points);
+  readonly #times = new History(LIMITS.points);
   #series: { name: string; component: number; history: History }[] | undefined;
 
   constructor(readonly settings: PlotOptions, saved?: SavedPlot) {
@@ -74,7 +88,7 @@ class Plot {
     this.#times.restore(saved.times);
     this.#series = saved.series?.map((line) => ({
       ...line,
-      history: new History(MOST.points).restore(line.history),
+      history: new History(LIMITS.points).restore(line.history),
     }));
   }
 
@@ -84,47 +98,23 @@ class Plot {
   }
 
   add(value: Plottable): void {
-    if (isCurve(value)) return void this.#curves.push(value);
-    if (typeof value === "object" && value !== null && "frequency" in value) {
-      return this.#addSpectrum(value);
+    if (isCurve(value)) {
+      this.#curves.push(value);
+      return;
     }
+    const isSpectrum = typeof value === "object" && value !== null && "frequency" in value;
+    if (isSpectrum) return this.#addSpectrum(value);
     if (typeof value?.time !== "number") {
       throw new CaseError(
-        `writePlot() got ${
-          show(value)
-        }.\nGive it samples, profiles, spectra, or curves { name, x, y }.`,
+        `writePlot() got ${show(value)}.\n` +
+          "Give it samples, profiles, spectra, or curves { name, x, y }.",
       );
     }
-    const { columns, unit, axis = "position" } = provenanceOf(value) ?? {};
-    const moment = `t = ${rounded(value.time)} s`;
-    const nameOf = (component: number): string => columns?.[component] ?? `value ${component}`;
-    const y = { label: unit && `[${unit}]` };
-    if ("wavenumber" in value) {
-      this.#axes = {
-        x: { label: "wavenumber [rad/m]", log: true },
-        y: { label: "energy density [m^3/s^2]", log: true },
-      };
-      this.#curves.push({ name: moment, x: value.wavenumber, y: value.density });
-    } else if ("position" in value) {
-      this.#axes = { x: { label: `${axis} [m]` }, y };
-      for (const k of this.#chosen(value.value[0])) {
-        this.#curves.push({
-          name: `${nameOf(k)}, ${moment}`,
-          x: value.position,
-          y: value.value.map((row) => row[k]),
-        });
-      }
-    } else {
-      this.#axes = { x: { label: "time [s]" }, y };
-      this.#series ??= this.#chosen(value.value).map((component) => ({
-        name: nameOf(component),
-        component,
-        history: new History(MOST.points),
-      }));
-      this.#times.add(value.time);
-      for (const { component, history } of this.#series) history.add(value.value[component]);
-    }
-    this.#curves.splice(0, this.#curves.length - MOST.curves);
+
+    if ("wavenumber" in value) this.#addEnergySpectrum(value);
+    else if ("position" in value) this.#addProfile(value);
+    else this.#addSample(value);
+    this.#curves.splice(0, this.#curves.length - LIMITS.curves);
   }
 
   chart(): Chart {
@@ -143,8 +133,39 @@ class Plot {
     };
   }
 
+  #addSample(sample: Sample): void {
+    this.#axes = { x: { label: "time [s]" }, y: valueAxis(sample) };
+    this.#series ??= this.#componentsToDraw(sample.value).map((component) => ({
+      name: componentName(sample, component),
+      component,
+      history: new History(LIMITS.points),
+    }));
+    this.#times.add(sample.time);
+    for (const { component, history } of this.#series) history.add(sample.value[component]);
+  }
+
+  #addProfile(profile: Profile): void {
+    const along = provenanceOf(profile)?.axis ?? "position";
+    this.#axes = { x: { label: `${along} [m]` }, y: valueAxis(profile) };
+    for (const component of this.#componentsToDraw(profile.value[0])) {
+      this.#curves.push({
+        name: `${componentName(profile, component)}, ${timeLabel(profile.time)}`,
+        x: profile.position,
+        y: profile.value.map((row) => row[component]),
+      });
+    }
+  }
+
+  #addEnergySpectrum({ time, wavenumber, density }: EnergySpectrum): void {
+    this.#axes = {
+      x: { label: "wavenumber [rad/m]", log: true },
+      y: { label: "energy density [m^3/s^2]", log: true },
+    };
+    this.#curves.push({ name: timeLabel(time), x: wavenumber, y: density });
+  }
+
   #addSpectrum(spectrum: Spectrum | BandLevels): void {
-    const { columns, unit = "1" } = provenanceOf(spectrum) ?? {};
+    const { unit = "1" } = provenanceOf(spectrum) ?? {};
     const isLevel = "level" in spectrum;
     const curves = isLevel ? spectrum.level : spectrum.density;
     this.#axes = {
@@ -153,25 +174,24 @@ class Plot {
         ? { label: "level [dB re 20 µPa]" }
         : { label: `density [(${unit})^2/Hz]`, log: true },
     };
-    for (const k of this.#chosen(curves?.map(() => 0))) {
+    for (const k of this.#componentsToDraw(curves?.map(() => 0))) {
       this.#curves.push({
-        name: columns?.[k] ?? `value ${k}`,
+        name: componentName(spectrum, k),
         x: spectrum.frequency,
         y: curves[k],
       });
     }
   }
 
-  #chosen(components: readonly number[] | undefined): readonly number[] {
+  #componentsToDraw(components: readonly number[] | undefined): readonly number[] {
     if (!Array.isArray(components)) {
       throw new CaseError("writePlot() got a step.\nPut probe(), profile() or the like above it.");
     }
     const { components: wanted = [...components.keys()] } = this.settings;
     if (wanted.every((k) => k < components.length)) return wanted;
     throw new CaseError(
-      `writePlot.components = ${show(wanted)} asks for more than ${
-        show(components)
-      } has.\nCount from 0.`,
+      `writePlot.components = ${show(wanted)} asks for more than ${show(components)} has.\n` +
+        "Count from 0.",
     );
   }
 }
@@ -205,11 +225,11 @@ export function writePlot<T extends Plottable>(
     return {
       next: (value) => plot.add(value),
       save: () => plot.save(),
-      // A run that blows up or is stopped still shows how far it came; a refused one shows nothing.
-      finish: (failure) =>
-        failure?.error instanceof CaseError || (run?.status.hasFailedAtStart)
-          ? release()
-          : write().finally(release),
+      finish(failure): void | Promise<void> {
+        // A run that blows up or is stopped still shows how far it came; a refused one shows nothing.
+        const wasRefused = failure?.error instanceof CaseError || run?.status.hasFailedAtStart;
+        return wasRefused ? release() : write().finally(release);
+      },
     };
   }, { passesThrough: true });
 }

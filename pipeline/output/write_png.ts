@@ -4,24 +4,25 @@ import { isVector, type Vector } from "../../core/geometry/vector.ts";
 import { componentsOf, type Quantity, unitOf } from "../../core/measure/quantities.ts";
 import { sideAxisOf } from "../../core/physics/free_surface/vertical.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import { type Every, everySchema } from "../stream/schedule.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { type Every, everySchema } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
+import type { Canvas } from "./canvas.ts";
 import { ColorScale } from "./color_scale.ts";
 import { drawFigure } from "./figure.ts";
 import { type OverwriteOption, replaceAtomically } from "./files.ts";
+import { snapshotWriter } from "./scheduled_writer.ts";
 import { Series } from "./series.ts";
 import { sliceOf, type View, withSurface } from "./slice.ts";
-import { snapshotWriter } from "./scheduled_writer.ts";
 import * as is from "../../core/base/check.ts";
 
 /** What {@linkcode writePng} draws. */
 export interface PngOptions extends OverwriteOption {
-  /** Default: `"velocity"`. */
+  /** What to draw. Default: `"velocity"`. */
   readonly quantity?: Quantity;
-  /** Of a vector. Default: its magnitude. */
+  /** The component to draw of a vector. Default: its magnitude. */
   readonly component?: "x" | "y" | "z";
-  /** With a schedule the files are numbered by step. Default: one picture of the last step. */
+  /** When to draw. With a schedule the files are numbered by step. Default: one picture of the last step. */
   readonly every?: Every;
   /** In 3D, where to cut, such as `{ y: 0.2 }`. Default: the middle in z; in y for a liquid that falls along z. */
   readonly plane?: { readonly x: number } | { readonly y: number } | { readonly z: number };
@@ -53,48 +54,58 @@ const schema = options({
   overwrite: optional(is.flag),
 });
 
-function viewOf(
-  setup: Setup,
-  { plane, region, pixels }: PngOptions,
-): View {
+/** The rectangle that the options choose, with its size in pixels. */
+function viewOf(setup: Setup, { plane, region, pixels }: PngOptions): View {
   const { extent, dimensions } = setup.frame;
-  const side = sideAxisOf(setup);
-  const [origin, end] = [extent.min, extent.max].map((corner) => corner.map((x) => rounded(x, 12)));
+  const origin = extent.min.map((x) => rounded(x, 12));
+  const end = extent.max.map((x) => rounded(x, 12));
   const refuse = (field: string, value: unknown): never => {
     throw new CaseError(
-      `writePng.${field} = ${show(value)} does not cut the ${dimensions}D domain from ${
-        show(origin)
-      } ` +
-        `to ${show(end)}.\nLeave it out, or give one that does.`,
+      `writePng.${field} = ${show(value)} does not cut the ${dimensions}D domain ` +
+        `from ${show(origin)} to ${show(end)}.\nLeave it out, or give one that does.`,
     );
   };
+
   const min = origin.map((start, axis) => Math.max(start, region?.min[axis] ?? start));
   const max = end.map((stop, axis) => Math.min(stop, region?.max[axis] ?? stop));
-  if (
-    region &&
-    !(isVector(region.min, dimensions) && isVector(region.max, dimensions) &&
-      min.every((low, axis) => low < max[axis]))
-  ) {
-    refuse("region", [`${region.min}`, `${region.max}`].join(" to "));
+  if (region) {
+    const hasDimensions = isVector(region.min, dimensions) && isVector(region.max, dimensions);
+    const cutsDomain = hasDimensions && min.every((low, axis) => low < max[axis]);
+    if (!cutsDomain) refuse("region", `${region.min} to ${region.max}`);
   }
-  const [name, position] = Object.entries(plane ?? { ["xyz"[side]]: (min[side] + max[side]) / 2 })
-    .find(([, value]) => value !== undefined)!;
-  const normal = "xyz".indexOf(name);
-  if (plane && !(dimensions === 3 && position >= origin[normal] && position <= end[normal])) {
-    refuse("plane", plane);
+
+  const sideAxis = sideAxisOf(setup);
+  const middlePlane = { ["xyz"[sideAxis]]: (min[sideAxis] + max[sideAxis]) / 2 };
+  const [axisName, position] = Object.entries(plane ?? middlePlane).find(([, value]) =>
+    value !== undefined
+  )!;
+  const normal = "xyz".indexOf(axisName);
+  const isInDomain = dimensions === 3 && position >= origin[normal] && position <= end[normal];
+  if (plane && !isInDomain) refuse("plane", plane);
+  if (dimensions === 3) {
+    min[normal] = position;
+    max[normal] = position;
   }
-  if (dimensions === 3) min[normal] = max[normal] = position;
 
   const [right, up] = [0, 1, 2].filter((axis) => axis !== normal);
   const sides = [max[right] - min[right], max[up] - min[up]];
   const longer = Math.max(...sides);
+  const longerPixels = pixels ?? Math.min(1200, 700 * longer / Math.min(...sides));
   const [width, height] = sides.map((side) =>
-    Math.max(
-      8,
-      Math.round((pixels ?? Math.min(1200, 700 * longer / Math.min(...sides))) * side / longer),
-    )
+    Math.max(8, Math.round(longerPixels * side / longer))
   );
   return { axes: [right, up], min, max, width, height };
+}
+
+/** The end of a title that says where a 3D domain is cut. It is empty in 2D. */
+function planeLabel({ axes: [right, up], min }: View): string {
+  const normal = 3 - right - up;
+  return normal < min.length ? `, ${"xyz"[normal]} = ${rounded(min[normal])} m` : "";
+}
+
+async function encodePng({ width, height, data }: Canvas, title: string): Promise<Uint8Array> {
+  const { encode } = await import("npm:fast-png@8.0.0");
+  return encode({ width, height, data, channels: 3, text: { Title: title, Software: FORMAT } });
 }
 
 /**
@@ -117,7 +128,7 @@ export function writePng(
     path,
     every,
     quantities: ({ liquid }) => liquid ? [quantity, "fill"] : [quantity],
-    series: () => new Series(path, undefined, settings),
+    createSeries: () => new Series(path, undefined, settings),
     start({ setup }, series) {
       const view = viewOf(setup, settings);
       const components = componentsOf(quantity, setup.frame.dimensions);
@@ -127,15 +138,9 @@ export function writePng(
           `writePng.component = "${component}" is no component of "${quantity}" here.\nLeave it out.`,
         );
       }
-      const name = component
-        ? `${quantity} ${component}`
-        : components > 1
-        ? `|${quantity}|`
-        : quantity;
-      const normal = 3 - view.axes[0] - view.axes[1];
-      const cut = normal < view.min.length
-        ? `, ${"xyz"[normal]} = ${rounded(view.min[normal])} m`
-        : "";
+      const withoutComponent = components > 1 ? `|${quantity}|` : quantity;
+      const name = component ? `${quantity} ${component}` : withoutComponent;
+      const cut = planeLabel(view);
 
       return (event, [snapshot, fill], gather) =>
         gather.show(async () => {
@@ -145,15 +150,8 @@ export function writePng(
             : whole;
           const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
           const title = `${name} [${unitOf(quantity)}] at t = ${rounded(event.time)} s${cut}`;
-          const { width, height, data } = drawFigure(title, view, slice, scale);
-          const { encode } = await import("npm:fast-png@8.0.0");
-          const bytes = encode({
-            width,
-            height,
-            data,
-            channels: 3,
-            text: { Title: title, Software: FORMAT },
-          });
+          const bytes = await encodePng(drawFigure(title, view, slice, scale), title);
+
           const write = (partial: string): Promise<void> => Deno.writeFile(partial, bytes);
           await (every ? series.add(event, write) : replaceAtomically(path, settings, write));
         });

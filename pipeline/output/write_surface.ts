@@ -2,22 +2,22 @@ import { check, optional, options } from "../../core/base/check.ts";
 import { allFacets } from "../../core/measure/surface.ts";
 import type { SurfaceQuantity } from "../../core/measure/surface_values.ts";
 import { checkWallName } from "../../core/solver/setup.ts";
-import { type Every, everySchema } from "../stream/schedule.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { type Every, everySchema } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
 import { type OverwriteOption, replaceAtomically } from "./files.ts";
-import { Series } from "./series.ts";
-import { SURFACE_FORMAT, surfaceText } from "./vtp.ts";
 import { scheduledWriter } from "./scheduled_writer.ts";
+import { Series } from "./series.ts";
+import { type FacetArray, SURFACE_FORMAT, surfaceText } from "./vtp.ts";
 import * as is from "../../core/base/check.ts";
 
 /** What {@linkcode writeSurface} writes. */
 export interface SurfaceOptions extends OverwriteOption {
   /** The names of bodies and faces. Default: all bodies. */
   readonly on?: string | readonly string[];
-  /** Default: pressure and wall stress. */
+  /** What to write. Default: pressure and wall stress. */
   readonly quantities?: readonly SurfaceQuantity[];
-  /** With a schedule the files are numbered by step, and listed in `PATH.series`. Default: the last step. */
+  /** When to write. With a schedule the files are numbered by step, and listed in `PATH.series`. Default: the last step. */
   readonly every?: Every;
 }
 
@@ -53,33 +53,31 @@ export function writeSurface(
     path,
     every,
     quantities: () => quantities.filter((quantity) => quantity !== "wallStress"),
-    series: () => new Series(path, SURFACE_FORMAT, settings),
+    createSeries: () => new Series(path, SURFACE_FORMAT, settings),
     start({ setup, solver, communicator }, series) {
       const names = [...new Set(on === undefined ? setup.bodies.keys() : [on].flat())];
       check("writeSurface.on", is.names, names.length > 0 ? names : undefined);
       for (const name of names) checkWallName(setup, name);
 
-      return (event, whenSound) => {
-        const read = async (
-          name: SurfaceQuantity,
-        ): Promise<{ name: string; values: number[][] }> => {
+      return (event, queueWrite) => {
+        const read = async (name: SurfaceQuantity): Promise<FacetArray> => {
           const surfaces = await Promise.all(names.map((wall) => event.surface(wall, name)));
           return { name, values: surfaces.flatMap(({ value }) => value) };
         };
-        return whenSound(Promise.all(quantities.map(read)), async (arrays) => {
+        return queueWrite(Promise.all(quantities.map(read)), async (arrays) => {
           const walls = names.map((name) => allFacets(solver, name));
           if (communicator.rank > 0) return;
-          const numbers = {
+
+          const wallIndices = {
             name: "wall",
             values: walls.flatMap((facets, k) => facets.map(() => [k])),
           };
           const write = (partial: string): Promise<void> =>
             Deno.writeTextFile(
               partial,
-              surfaceText(walls.flat(), [...arrays, numbers], event.time),
+              surfaceText(walls.flat(), [...arrays, wallIndices], event.time),
             );
-          if (every) return await series.add(event, write);
-          await replaceAtomically(path, settings, write);
+          await (every ? series.add(event, write) : replaceAtomically(path, settings, write));
         });
       };
     },

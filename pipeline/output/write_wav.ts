@@ -29,13 +29,13 @@ export interface WavOptions extends OverwriteOption {
 
 const FORMAT = "Eddyline sound, format 1";
 
-/** The values in the largest file. */
-const MOST_VALUES = 2 ** 30;
+/** The most values in a file, which then has 2 GB. */
+const MAX_VALUES = 2 ** 30;
 
 /** The loudest value's share of the range. */
 const HEADROOM = 0.9;
 
-/** A RIFF chunk's start and the content that is given, which is the whole unless `size` says otherwise. */
+/** A RIFF chunk with some content. `size` is the length of the content, if more of it will follow. */
 function chunk(name: string, parts: readonly (string | Uint8Array)[], size?: number): Uint8Array {
   const content = Buffer.concat(parts.map((part) => Buffer.from(part as string)));
   return Buffer.concat([
@@ -54,10 +54,12 @@ async function writeFromSpool(
   const { channels, frames } = spool;
   const means = channels.map(({ sum }) => sum / frames);
   const count = channels.length;
-  const scale =
-    (Math.max(...channels.flatMap(({ min, max }, k) => [max - means[k], means[k] - min])) || 1) /
-    HEADROOM;
+  const amplitudes = channels.flatMap(({ min, max }, k) => [max - means[k], means[k] - min]);
+  const scale = (Math.max(...amplitudes) || 1) / HEADROOM;
+  const dataBytes = 2 * count * frames;
+
   const note = `${FORMAT}; full scale ${rounded(scale, 7)}; speed ${speed}\0`;
+  // PCM and the channels; frames and bytes per second; bytes per frame and bits per value.
   const layout = [
     Uint16Array.of(1, count),
     Uint32Array.of(rate, 2 * count * rate),
@@ -67,12 +69,11 @@ async function writeFromSpool(
     "WAVE",
     chunk("fmt ", layout.map(({ buffer }) => new Uint8Array(buffer))),
     chunk("LIST", ["INFO", chunk("ICMT", [note.padEnd(note.length + note.length % 2, "\0")])]),
-    chunk("data", [], 2 * count * frames),
+    chunk("data", [], dataBytes),
   ];
-  await Deno.writeFile(
-    path,
-    chunk("RIFF", head, head.reduce((sum, { length }) => sum + length, 2 * count * frames)),
-  );
+  const riffBytes = head.reduce((sum, { length }) => sum + length, dataBytes);
+  await Deno.writeFile(path, chunk("RIFF", head, riffBytes));
+
   for (const [block, first] of spool.blocks()) {
     const values = Int16Array.from(
       block,
@@ -82,6 +83,7 @@ async function writeFromSpool(
   }
 }
 
+/** What a checkpoint keeps of a sound. */
 interface SavedSound {
   readonly samples: number[];
   readonly resampler?: SavedResampler;
@@ -116,36 +118,44 @@ export function writeWav(
     const samples = new EvenSamples("writeWav", first, saved?.samples);
     let spool: Spool | undefined;
     let resampler: Resampler | undefined;
-    const begin = (ratio: number): Resampler => {
+
+    const openSpool = (ratio: number): Resampler => {
       spool = new Spool(`${path}.spool`, channels);
       const values = saved?.values ?? [];
       for (let k = 0; k < values.length; k += channels) {
         spool.add([...values.slice(k, k + channels)]);
       }
-      return resampler = new Resampler(ratio, (frame) => spool!.add(frame), saved?.resampler);
+      resampler = new Resampler(ratio, (frame) => spool!.add(frame), saved?.resampler);
+      return resampler;
     };
-    // Not as it starts: a resume may yet be refused.
-    const goOn = (): Resampler | undefined =>
-      resampler ?? (saved?.resampler && begin(saved.resampler.ratio));
+    // A resumed sound's spool is made on first use and not at the start, since the resume may yet be refused.
+    const activeResampler = (): Resampler | undefined =>
+      resampler ?? (saved?.resampler && openSpool(saved.resampler.ratio));
+
     return {
       next(sample): void {
         samples.add(sample);
-        if (samples.duration / speed * rate * channels > MOST_VALUES) {
+        if (samples.duration / speed * rate * channels > MAX_VALUES) {
           throw new CaseError(
-            `writeWav's file would pass 2 GB at t = ${
-              rounded(sample.time)
-            } s.\nRaise its speed, or write fewer channels.`,
+            `writeWav's file would pass 2 GB at t = ${rounded(sample.time)} s.\n` +
+              "Raise its speed, or write fewer channels.",
           );
         }
-        if (samples.count === 2) begin(speed / rate / samples.interval).add(first.value);
-        goOn()?.add(sample.value);
+
+        // The second sample gives the rate, so the first has had to wait for it.
+        if (samples.count === 2) openSpool(speed / rate / samples.interval).add(first.value);
+        activeResampler()?.add(sample.value);
       },
-      save: () => ({ samples: samples.save(), resampler: goOn()?.save(), values: spool?.values() }),
+      save: () => ({
+        samples: samples.save(),
+        resampler: activeResampler()?.save(),
+        values: spool?.values(),
+      }),
       // A run that blows up or is stopped still leaves what was heard.
       async finish(failure): Promise<void> {
         try {
-          if (!failure && !run?.status.hasFailed) samples.need(2);
-          if (!(run?.status.hasFailedAtStart)) goOn()?.end();
+          if (!failure && !run?.status.hasFailed) samples.requireAtLeast(2);
+          if (!run?.status.hasFailedAtStart) activeResampler()?.end();
           if (spool) {
             await replaceAtomically(
               path,

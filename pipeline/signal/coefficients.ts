@@ -24,14 +24,15 @@ export function coefficients(
 ): MonoTypeOperatorFunction<Sample> {
   const { speed, area, density } = check("coefficients", schema, settings);
   return sampleOperator("coefficients", ({ first, output, run }) => {
-    const force = 0.5 * (density ?? run?.setup.fluid.density ?? 1) * speed ** 2 * area;
+    const fluidDensity = density ?? run?.setup.fluid.density ?? 1;
+    const referenceForce = 0.5 * fluidDensity * speed ** 2 * area;
     const columns = provenanceOf(first)?.columns?.map((name) =>
       name.replace(/^force/, "coefficient")
     );
     const provenance = run && { run, columns, unit: "1" };
     return {
       next: ({ time, value }) =>
-        output.emit(sampleOf(time, value.map((x) => x / force), provenance)),
+        output.emit(sampleOf(time, value.map((x) => x / referenceForce), provenance)),
     };
   });
 }

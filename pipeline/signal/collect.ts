@@ -29,7 +29,9 @@ export function collect<T>(settings: NameOption = {}): OperatorFunction<T, T[]> 
         values.push(value);
       },
       save: () => [...values],
-      finish: (failure) => void (failure || output.emit(values)),
+      finish(failure): void {
+        if (!failure) output.emit(values);
+      },
     })),
     defaultIfEmpty([]),
   );

@@ -8,15 +8,15 @@ const JITTER = 1e-3;
 /** Counts samples, and refuses those that are not evenly spaced, finite and equally long. */
 export class EvenSamples {
   count: number = 0;
-  /** The mean so far, in seconds. */
+  /** The mean interval between the samples so far, in seconds. */
   interval: number = NaN;
+  readonly #start: number;
   #last: number;
 
-  readonly #start: number;
-
-  /** `saved` is from `save`. */
+  /** `name` is the operator's, for error messages. `saved` is what `save` returned before a checkpoint. */
   constructor(readonly name: string, readonly first: Sample, saved?: readonly number[]) {
-    this.#start = this.#last = first.time;
+    this.#start = first.time;
+    this.#last = first.time;
     if (saved) [this.count, this.interval, this.#start, this.#last] = saved;
   }
 
@@ -31,28 +31,34 @@ export class EvenSamples {
 
   add({ time, value }: Sample): void {
     const { name, first, count } = this;
-    const gap = time - this.#last;
-    if (value.length !== first.value.length || !value.every(Number.isFinite)) {
+    const { length } = first.value;
+    if (value.length !== length || !value.every(Number.isFinite)) {
       throw new CaseError(
         `${name}() got ${
           show(value)
-        } at t = ${time} s.\nGive every sample ${first.value.length} finite numbers.`,
+        } at t = ${time} s.\nGive every sample ${length} finite numbers.`,
       );
     }
-    if (count > 0 && !(gap > 0 && (count === 1 || Math.abs(gap / this.interval - 1) <= JITTER))) {
+
+    const gap = time - this.#last;
+    const fitsInterval = count === 1 || Math.abs(gap / this.interval - 1) <= JITTER;
+    const isEven = count === 0 || (gap > 0 && fitsInterval);
+    if (!isEven) {
       const wanted = count > 1 ? `${rounded(this.interval, 6)} s` : "more than 0 s";
       throw new CaseError(
-        `${name}() needs evenly spaced samples, ${wanted} apart, and got a gap of ${
-          rounded(gap, 6)
-        } s at t = ${rounded(time, 6)} s.\n` +
+        `${name}() needs evenly spaced samples, ${wanted} apart, ` +
+          `and got a gap of ${rounded(gap, 6)} s at t = ${rounded(time, 6)} s.\n` +
           "Save or filter by a number of steps, not by a time, and leave out adaptTimeStep().",
       );
     }
-    [this.count, this.#last, this.interval] = [count + 1, time, (time - this.#start) / count];
+
+    this.count = count + 1;
+    this.interval = (time - this.#start) / count;
+    this.#last = time;
   }
 
-  /** Refuses fewer samples than so many. */
-  need(least: number, alternative: string = ""): void {
+  /** Throws if there have been too few samples. `alternative` adds a second remedy to the message. */
+  requireAtLeast(least: number, alternative: string = ""): void {
     if (this.count >= least) return;
     const time = this.count > 1 ? `, which take ${rounded((least - 1) * this.interval)} s` : "";
     throw new CaseError(

@@ -21,13 +21,15 @@ export function mapValue(
   return sampleOperator("mapValue", ({ output }) => ({
     next(sample): void {
       const result = transform(sample.value, sample.time);
-      const run = provenanceOf(sample)?.run;
       const value = typeof result === "number" ? [result] : result;
-      if (!Array.isArray(value) || !value.every((component) => typeof component === "number")) {
+      const isNumbers = Array.isArray(value) && value.every((x) => typeof x === "number");
+      if (!isNumbers) {
         throw new CaseError(
           `mapValue's function gives ${show(result)}.\nReturn a number or an array of numbers.`,
         );
       }
+
+      const run = provenanceOf(sample)?.run;
       output.emit(sampleOf(sample.time, value, run && { run }));
     },
   }));

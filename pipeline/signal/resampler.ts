@@ -1,7 +1,10 @@
 /** The zero crossings of the kernel on each side. */
 const LOBES = 12;
 
-/** A resampler as plain data. */
+/** Inputs that are no longer needed are dropped once there are this many. */
+const MAX_SPENT_FRAMES = 4096;
+
+/** What a checkpoint keeps of a resampler. */
 export interface SavedResampler {
   readonly ratio: number;
   readonly frames: (readonly number[])[];
@@ -16,13 +19,16 @@ export class Resampler {
   #first = 0;
   #outputs = 0;
 
-  /** `ratio` is the inputs per output. */
+  /** `ratio` is the number of input frames per output frame. */
   constructor(
     readonly ratio: number,
     readonly emit: (frame: readonly number[]) => void,
     saved?: SavedResampler,
   ) {
-    if (saved) ({ frames: this.#frames, first: this.#first, outputs: this.#outputs } = saved);
+    if (!saved) return;
+    this.#frames = saved.frames;
+    this.#first = saved.first;
+    this.#outputs = saved.outputs;
   }
 
   save(): SavedResampler {
@@ -36,41 +42,61 @@ export class Resampler {
 
   add(frame: readonly number[]): void {
     this.#frames.push(frame);
-    this.#drain(LOBES * Math.max(1, this.ratio));
+    this.#emitOutputs(this.#reach);
   }
 
-  /** Gives the outputs up to the last input. */
+  /** Emits the remaining outputs, up to the time of the last input. */
   end(): void {
-    this.#drain(0);
+    this.#emitOutputs(0);
   }
 
-  #drain(margin: number): void {
-    const frames = this.#frames;
-    const width = Math.max(1, this.ratio);
-    const reach = LOBES * width;
-    for (
-      let at;
-      (at = this.#outputs * this.ratio - this.#first) + margin <= frames.length - 1 + 1e-9;
-      this.#outputs++
-    ) {
-      const sums = frames[0].map(() => 0);
-      let total = 0;
-      for (
-        let k = Math.max(0, Math.ceil(at - reach));
-        k <= Math.min(frames.length - 1, at + reach);
-        k++
-      ) {
-        const x = Math.PI * (k - at) / width;
-        const weight = (x === 0 ? 1 : Math.sin(x) / x) * Math.cos(x / (2 * LOBES)) ** 2;
-        total += weight;
-        frames[k].forEach((value, channel) => sums[channel] += weight * value);
-      }
-      this.emit(sums.map((sum) => sum / total));
+  /** The input frames between two zero crossings of the kernel. */
+  get #lobeWidth(): number {
+    return Math.max(1, this.ratio);
+  }
+
+  /** The input frames that the kernel covers on each side. */
+  get #reach(): number {
+    return LOBES * this.#lobeWidth;
+  }
+
+  /** Where the next output lies among the inputs that are kept. */
+  get #position(): number {
+    return this.#outputs * this.ratio - this.#first;
+  }
+
+  /** Emits each output that lies at least `margin` frames before the last input. */
+  #emitOutputs(margin: number): void {
+    const last = this.#frames.length - 1;
+    while (this.#position + margin <= last + 1e-9) {
+      this.emit(this.#frameAt(this.#position));
+      this.#outputs++;
     }
-    const spent = Math.min(
-      frames.length - 1,
-      Math.floor(this.#outputs * this.ratio - this.#first - reach),
-    );
-    if (spent > 4096) [this.#frames, this.#first] = [frames.slice(spent), this.#first + spent];
+
+    const spent = Math.min(last, Math.floor(this.#position - this.#reach));
+    if (spent > MAX_SPENT_FRAMES) {
+      this.#frames = this.#frames.slice(spent);
+      this.#first += spent;
+    }
+  }
+
+  /** The mean of the inputs around a position, weighted by a sinc under a Hann window. */
+  #frameAt(position: number): number[] {
+    const frames = this.#frames;
+    const lobeWidth = this.#lobeWidth;
+    const from = Math.max(0, Math.ceil(position - this.#reach));
+    const to = Math.min(frames.length - 1, position + this.#reach);
+
+    const sums = frames[0].map(() => 0);
+    let totalWeight = 0;
+    for (let k = from; k <= to; k++) {
+      const x = Math.PI * (k - position) / lobeWidth;
+      const weight = (x === 0 ? 1 : Math.sin(x) / x) * Math.cos(x / (2 * LOBES)) ** 2;
+      totalWeight += weight;
+      frames[k].forEach((value, channel) => {
+        sums[channel] += weight * value;
+      });
+    }
+    return sums.map((sum) => sum / totalWeight);
   }
 }

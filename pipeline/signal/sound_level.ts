@@ -1,15 +1,21 @@
-import type { OperatorFunction } from "../stream/rxjs.ts";
 import { check, oneOf, optional, options } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { provenanceOf, type Sample, sampleOf, withProvenance } from "../stream/sample.ts";
+import type { OperatorFunction } from "../stream/rxjs.ts";
+import {
+  type Provenance,
+  provenanceOf,
+  type Sample,
+  sampleOf,
+  withProvenance,
+} from "../stream/sample.ts";
 import { fromSpectrum, type Spectrum } from "./spectrum.ts";
 import { fromStatistics } from "./statistics.ts";
 import { WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
 
-/** In pascals. */
-const REFERENCE = 20e-6;
+/** The pressure of 0 dB, in pascals. */
+const REFERENCE_PRESSURE = 20e-6;
 
-/** How {@linkcode soundLevel} weighs. A weighting or bands take a spectrum, which the other options shape. */
+/** How {@linkcode soundLevel} weights the sound. A weighting or bands need a spectrum, which the other options shape. */
 export interface SoundLevelOptions extends WelchOptions {
   /** `"A"` is the ear's weighting of IEC 61672. Default: `"Z"`, which is none. */
   readonly weighting?: "A" | "Z";
@@ -24,10 +30,10 @@ export interface BandLevels {
 }
 
 function decibels(meanSquare: number): number {
-  return 10 * Math.log10(meanSquare / REFERENCE ** 2);
+  return 10 * Math.log10(meanSquare / REFERENCE_PRESSURE ** 2);
 }
 
-/** The factor on the power at a frequency. */
+/** The factor that the A-weighting of IEC 61672 puts on the power at a frequency. */
 function aWeight(frequency: number): number {
   const response = (f: number): number =>
     f ** 8 /
@@ -43,9 +49,9 @@ function levelsIn(
   high: number,
   weighting: string,
 ): number[] {
-  const half = frequency[1] / 2;
+  const halfBin = frequency[1] / 2;
   const weights = frequency.map((f) =>
-    Math.max(0, Math.min(high, f + half) - Math.max(low, f - half)) *
+    Math.max(0, Math.min(high, f + halfBin) - Math.max(low, f - halfBin)) *
     (weighting === "A" ? aWeight(f) : 1)
   );
   return density.map((bins) =>
@@ -54,14 +60,15 @@ function levelsIn(
 }
 
 function bandLevels(spectrum: Spectrum, weighting: string): BandLevels {
+  // A band reaches from its centre divided by this factor to its centre times this factor.
   const edge = 10 ** (1 / 20);
   const { frequency: bins } = spectrum;
+
+  // The lowest band is the first that is as wide as a bin, and the highest ends below the last bin.
+  const lowest = Math.ceil(10 * Math.log10(bins[1] / (edge - 1 / edge)));
   const frequency = [];
-  for (
-    let n = Math.ceil(10 * Math.log10(bins[1] / (edge - 1 / edge)));
-    10 ** (n / 10) * edge <= bins.at(-1)!;
-    n++
-  ) frequency.push(10 ** (n / 10));
+  for (let n = lowest; 10 ** (n / 10) * edge <= bins.at(-1)!; n++) frequency.push(10 ** (n / 10));
+
   const bands = frequency.map((center) =>
     levelsIn(spectrum, center / edge, center * edge, weighting)
   );
@@ -69,6 +76,14 @@ function bandLevels(spectrum: Spectrum, weighting: string): BandLevels {
     frequency,
     level: spectrum.density.map((_, component) => bands.map((levels) => levels[component])),
   };
+}
+
+/** The provenance of the levels that are made from a sample of pressures. */
+function levelProvenance(sample: Sample): Provenance | undefined {
+  const provenance = provenanceOf(sample);
+  if (!provenance) return undefined;
+  const columns = provenance.columns?.map((name) => name.replace(/^pressure/, "level"));
+  return { run: provenance.run, unit: "dB re 20 uPa", columns };
 }
 
 const schema = options({
@@ -97,20 +112,11 @@ export function soundLevel(
   settings: SoundLevelOptions = {},
 ): OperatorFunction<Sample, Sample | BandLevels> {
   const { weighting, bands, ...welch } = check("soundLevel", schema, settings);
-  const labelsOf = (last: Sample): ReturnType<typeof provenanceOf> => {
-    const known = provenanceOf(last);
-    return known &&
-      {
-        run: known.run,
-        unit: "dB re 20 uPa",
-        columns: known.columns?.map((name) => name.replace(/^pressure/, "level")),
-      };
-  };
   if (bands) {
     return fromSpectrum(
       "soundLevel",
       welch,
-      (spectrum, last) => withProvenance(bandLevels(spectrum, weighting), labelsOf(last)),
+      (spectrum, last) => withProvenance(bandLevels(spectrum, weighting), levelProvenance(last)),
     );
   }
   if (weighting === "A") {
@@ -118,16 +124,19 @@ export function soundLevel(
       "soundLevel",
       welch,
       (spectrum, last) =>
-        sampleOf(last.time, levelsIn(spectrum, 0, Infinity, weighting), labelsOf(last)),
+        sampleOf(last.time, levelsIn(spectrum, 0, Infinity, weighting), levelProvenance(last)),
     );
   }
-  for (const key of Object.keys(welch).filter((key) => key !== "name")) {
+
+  const unused = Object.keys(welch).find((key) => key !== "name");
+  if (unused) {
     throw new CaseError(
-      `soundLevel.${key} has no use: the plain level takes no spectrum.\nAdd a weighting or bands, or leave it out.`,
+      `soundLevel.${unused} has no use: the plain level takes no spectrum.\nAdd a weighting or bands, or leave it out.`,
     );
   }
   return fromStatistics(
     { kind: "soundLevel", name: welch.name },
-    ({ rms }, last) => sampleOf(last.time, rms.map((size) => decibels(size ** 2)), labelsOf(last)),
+    ({ rms }, last) =>
+      sampleOf(last.time, rms.map((size) => decibels(size ** 2)), levelProvenance(last)),
   );
 }

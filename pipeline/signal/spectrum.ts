@@ -8,13 +8,20 @@ import { leastSamples, type SavedWelch, Welch, WELCH_ENTRIES, type WelchOptions 
 
 /** A one-sided power spectral density. */
 export interface Spectrum {
-  /** In hertz, from 0 to half the sampling rate. */
+  /** The frequencies in hertz, from 0 to half the sampling rate. */
   readonly frequency: readonly number[];
   /** For each component of the samples, its density at each frequency: its unit squared, per hertz. */
   readonly density: readonly (readonly number[])[];
 }
 
-/** An operator that emits something made from the spectrum of all its samples, when they end. */
+/** What a checkpoint keeps of a spectrum. `shape` is its options as text. */
+interface SavedSpectrum {
+  readonly shape: string;
+  readonly samples: number[];
+  readonly welch: SavedWelch;
+}
+
+/** An operator that emits what `present` makes of the spectrum of all its samples, when they end. */
 export function fromSpectrum<Out>(
   name: string,
   settings: WelchOptions,
@@ -22,32 +29,34 @@ export function fromSpectrum<Out>(
 ): OperatorFunction<Sample, Out> {
   const least = leastSamples(settings);
   return pipe(
-    sampleOperator<Out, { shape: string; samples: number[]; welch: SavedWelch }>({
-      kind: name,
-      name: settings.name,
-    }, ({ first, output, saved }) => {
-      const shape = `${[settings.segment, settings.overlap, settings.window]}`;
-      if (saved && saved.shape !== shape) {
-        throw new CaseError(
-          `${name}'s options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.`,
-        );
-      }
-      const samples = new EvenSamples(name, first, saved?.samples);
-      const welch = new Welch(first.value.length, settings, saved?.welch);
-      let last = first;
-      return {
-        next(sample): void {
-          samples.add(last = sample);
-          welch.add(sample.value);
-        },
-        save: () => ({ shape, samples: samples.save(), welch: welch.save() }),
-        finish(failure): void {
-          if (failure) return;
-          samples.need(least, settings.segment ? ", or use a shorter segment" : "");
-          output.emit(present(welch.result(samples.interval), last));
-        },
-      };
-    }),
+    sampleOperator<Out, SavedSpectrum>(
+      { kind: name, name: settings.name },
+      ({ first, output, saved }) => {
+        const shape = `${[settings.segment, settings.overlap, settings.window]}`;
+        if (saved && saved.shape !== shape) {
+          throw new CaseError(
+            `${name}'s options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.`,
+          );
+        }
+
+        const samples = new EvenSamples(name, first, saved?.samples);
+        const welch = new Welch(first.value.length, settings, saved?.welch);
+        let last = first;
+        return {
+          next(sample): void {
+            last = sample;
+            samples.add(sample);
+            welch.add(sample.value);
+          },
+          save: () => ({ shape, samples: samples.save(), welch: welch.save() }),
+          finish(failure): void {
+            if (failure) return;
+            samples.requireAtLeast(least, settings.segment ? ", or use a shorter segment" : "");
+            output.emit(present(welch.result(samples.interval), last));
+          },
+        };
+      },
+    ),
     throwIfEmpty(() =>
       new CaseError(
         `${name}() got no samples, and needs ${least}.\nRun for longer, or skip fewer of them.`,

@@ -8,39 +8,41 @@ import { dominantFrequency } from "./dominant_frequency.ts";
 import { History, type SavedHistory } from "./history.ts";
 
 /** The points kept for the frequency: enough for some ten thousand periods. */
-const POINTS = 2 ** 18;
+const HISTORY_POINTS = 2 ** 18;
 
-/** Each entry has one number per component of the samples. */
+/** The statistics of a signal. Each entry has one number per component of the samples. */
 export interface Statistics {
   readonly mean: readonly number[];
   /** The root mean square of the fluctuation about the mean. */
   readonly rms: readonly number[];
   readonly min: readonly number[];
   readonly max: readonly number[];
-  /** The dominant frequency in hertz, or 0 for a constant. It needs a few whole periods. */
+  /** The dominant frequency in hertz, or 0 for a constant. Finding it takes a few whole periods. */
   readonly frequency: readonly number[];
 }
 
-interface SavedTally {
+interface SavedMoments {
   readonly moments: readonly number[];
   readonly history: SavedHistory;
 }
 
-/** Welford's running moments of one component. */
-class Tally {
-  readonly history = new History(POINTS);
+/** The running moments of one component, by Welford's method, with its extremes and its history. */
+class RunningMoments {
+  readonly history = new History(HISTORY_POINTS);
+  /** The sum of the values' weights. */
   count = 0;
   mean = 0;
+  /** The weighted sum of the squared deviations from the mean. */
   squares = 0;
   min = Infinity;
   max = -Infinity;
 
-  constructor(saved?: SavedTally) {
+  constructor(saved?: SavedMoments) {
     if (saved) [this.count, this.mean, this.squares, this.min, this.max] = saved.moments;
     this.history.restore(saved?.history);
   }
 
-  save(): SavedTally {
+  save(): SavedMoments {
     return {
       moments: [this.count, this.mean, this.squares, this.min, this.max],
       history: this.history.save(),
@@ -49,7 +51,8 @@ class Tally {
 
   add(value: number, weight: number): void {
     const change = value - this.mean;
-    this.mean += weight * change / (this.count += weight);
+    this.count += weight;
+    this.mean += weight * change / this.count;
     this.squares += weight * change * (value - this.mean);
     this.min = Math.min(this.min, value);
     this.max = Math.max(this.max, value);
@@ -57,33 +60,34 @@ class Tally {
   }
 }
 
-/** An operator that emits something made from the statistics of all its samples, when they end. */
+/** An operator that emits what `present` makes of the statistics of all its samples, when they end. */
 export function fromStatistics<Out>(
   identity: Identity,
   present: (statistics: Statistics, last: Sample) => Out,
 ): OperatorFunction<Sample, Out> {
-  const summarize = sampleOperator<Out, { times: SavedHistory; tallies: SavedTally[] }>(
+  const summarize = sampleOperator<Out, { times: SavedHistory; tallies: SavedMoments[] }>(
     identity,
     ({ first, output, run, saved }) => {
-      const times = new History(POINTS).restore(saved?.times);
-      const tallies = first.value.map((_, k) => new Tally(saved?.tallies[k]));
+      const times = new History(HISTORY_POINTS).restore(saved?.times);
+      const tallies = first.value.map((_, k) => new RunningMoments(saved?.tallies[k]));
       let last = first;
       return {
         next(sample): void {
-          const { time, value } = last = sample;
+          const { time, value } = sample;
+          last = sample;
           if (value.length !== tallies.length) {
             throw new CaseError(
-              `${identity.kind}() got ${show(value)} after ${
-                show(first.value)
-              }.\nGive every sample the same length.`,
+              `${identity.kind}() got ${show(value)} after ${show(first.value)}.\n` +
+                "Give every sample the same length.",
             );
           }
+
           times.add(time);
           // Where the time step is shorter, samples are denser and count for less.
           const weight = run?.clock.paceAt(time) ?? 1;
-          tallies.forEach((tally, component) => tally.add(value[component], weight));
+          tallies.forEach((moments, component) => moments.add(value[component], weight));
         },
-        save: () => ({ times: times.save(), tallies: tallies.map((tally) => tally.save()) }),
+        save: () => ({ times: times.save(), tallies: tallies.map((moments) => moments.save()) }),
         finish(failure): void {
           if (failure) return;
           output.emit(present({

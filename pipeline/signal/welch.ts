@@ -2,7 +2,7 @@
 import * as is from "../../core/base/check.ts";
 import { optional } from "../../core/base/check.ts";
 import type { NameOption } from "../stream/operator_registry.ts";
-import { fourierTransform } from "./fourier.ts";
+import { fourierTransform, type Transform } from "./fourier.ts";
 
 /** The coefficients of each window's cosine series. */
 const WINDOWS = {
@@ -12,16 +12,17 @@ const WINDOWS = {
   boxcar: [1],
 } as const;
 
-/** How a signal is cut up. Each segment loses its mean, as in SciPy's `welch`. */
+/** How a signal is cut into segments. Each segment loses its mean, as in SciPy's `welch`. */
 export interface WelchOptions extends NameOption {
   /** The samples in a segment. Default: the largest power of two, up to 16,384, that fits four times. */
   readonly segment?: number;
   /** The share of a segment that the next one repeats. Default: 0.5. */
   readonly overlap?: number;
-  /** Default: `"hann"`. */
+  /** The window on each segment. Default: `"hann"`. */
   readonly window?: keyof typeof WINDOWS;
 }
 
+/** The checks of {@linkcode WelchOptions}, for the schemas that include them. */
 export const WELCH_ENTRIES = {
   name: optional(is.text),
   segment: optional(is.integer(4, 2 ** 24)),
@@ -29,14 +30,14 @@ export const WELCH_ENTRIES = {
   window: optional(is.oneOf(["hann", "hamming", "blackman", "boxcar"])),
 };
 
-const LONGEST_DEFAULT = 2 ** 14;
+const LONGEST_DEFAULT_SEGMENT = 2 ** 14;
 
 /** The fewest samples that give a spectrum. */
 export function leastSamples({ segment = 32 }: WelchOptions): number {
   return segment;
 }
 
-/** An estimate as plain data. */
+/** What a checkpoint keeps of an estimate. */
 export interface SavedWelch {
   readonly pending: number[][];
   readonly segments?: {
@@ -46,20 +47,19 @@ export interface SavedWelch {
   };
 }
 
-/** The spectra of a signal's components. */
+/** Estimates the spectra of a signal's components. */
 export class Welch {
-  /** What waits for a whole segment; or, until its length is chosen, the signal so far. */
+  /** For each component, the values that wait for a whole segment. Until the segment's length is chosen, that is all of them. */
   readonly #pending: readonly number[][];
   #segments: Segments | undefined;
 
   constructor(components: number, readonly settings: WelchOptions, saved?: SavedWelch) {
     this.#pending = saved?.pending ?? Array.from({ length: components }, () => []);
     if (!saved?.segments) return;
+
     const { length, count, powers } = saved.segments;
-    this.#segments = Object.assign(
-      new Segments(length, WINDOWS[settings.window ?? "hann"], components),
-      { count },
-    );
+    this.#segments = new Segments(length, WINDOWS[settings.window ?? "hann"], components);
+    this.#segments.count = count;
     this.#segments.powers.forEach((power, k) => power.set(powers[k]));
   }
 
@@ -78,36 +78,36 @@ export class Welch {
 
   add(value: readonly number[]): void {
     this.#pending.forEach((column, k) => column.push(value[k]));
-    if (
-      this.#pending[0].length >=
-        (this.#segments?.length ?? this.settings.segment ?? 4 * LONGEST_DEFAULT)
-    ) this.#drain();
+    const needed = this.#segments?.length ?? this.settings.segment ?? 4 * LONGEST_DEFAULT_SEGMENT;
+    if (this.#pending[0].length >= needed) this.#addWholeSegments();
   }
 
-  /** One-sided, per hertz. It needs {@linkcode leastSamples}. */
+  /** The one-sided density per hertz, for samples `interval` seconds apart. It needs {@linkcode leastSamples} of them. */
   result(interval: number): { frequency: number[]; density: number[][] } {
-    const { length, count, powers, window } = this.#drain();
+    const { length, count, powers, window } = this.#addWholeSegments();
     const energy = window.reduce((sum, w) => sum + w * w, 0);
+    const densityOf = (power: number, bin: number): number => {
+      // Each bin but those at 0 Hz and at half the sampling rate also stands for its mirror image.
+      const sides = bin === 0 || 2 * bin === length ? 1 : 2;
+      return sides * power * interval / (count * energy);
+    };
     return {
       frequency: Array.from(powers[0], (_, bin) => bin / (length * interval)),
-      density: powers.map((power) =>
-        Array.from(
-          power,
-          (sum, bin) =>
-            (bin === 0 || 2 * bin === length ? 1 : 2) * sum * interval / (count * energy),
-        )
-      ),
+      density: powers.map((power) => Array.from(power, densityOf)),
     };
   }
 
-  #drain(): Segments {
+  /** Adds all whole segments among the pending values to the sums, and returns those. */
+  #addWholeSegments(): Segments {
     const pending = this.#pending;
     const {
       segment = 2 ** Math.floor(Math.log2(pending[0].length / 4)),
       overlap = 0.5,
       window = "hann",
     } = this.settings;
-    const segments = this.#segments ??= new Segments(segment, WINDOWS[window], pending.length);
+    this.#segments ??= new Segments(segment, WINDOWS[window], pending.length);
+
+    const segments = this.#segments;
     const { length } = segments;
     while (pending[0].length >= length) {
       segments.add(pending);
@@ -122,7 +122,7 @@ class Segments {
   count = 0;
   readonly window: Float64Array;
   readonly powers: readonly Float64Array[];
-  readonly #transform: ReturnType<typeof fourierTransform>;
+  readonly #transform: Transform;
   readonly #input: Float64Array;
   readonly #output: Float64Array;
 
@@ -132,10 +132,11 @@ class Segments {
     );
     this.powers = Array.from({ length: components }, () => new Float64Array((length >> 1) + 1));
     this.#transform = fourierTransform(length);
-    [this.#input, this.#output] = [new Float64Array(2 * length), new Float64Array(2 * length)];
+    this.#input = new Float64Array(2 * length);
+    this.#output = new Float64Array(2 * length);
   }
 
-  /** Takes the start of each column. */
+  /** Adds the power of the segment at the start of each column. */
   add(columns: readonly (readonly number[])[]): void {
     const { length, window } = this;
     const output = this.#output;

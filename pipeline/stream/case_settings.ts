@@ -1,4 +1,4 @@
-/** A case as plain settings, by which a resume tells that it is the same. `initial` is none of them. */
+/** A case as plain settings, by which a resume recognises it. The initial state is not among them. */
 import { rounded, show } from "../../core/base/check.ts";
 import { type Bounds, pointOf } from "../../core/geometry/shape.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
@@ -10,10 +10,10 @@ import type { Setup } from "../../core/solver/setup.ts";
 
 type Settings = Record<string, unknown>;
 
-/** The end of the path of a setting that is a function or a shape, and so stands for its values at some points. */
+/** The suffix of a setting's path if the setting is a function or a shape, which is kept as its values at some points. */
 const SAMPLED = "(…)";
 
-/** Eight points that are spread over a box, and lie on no plane of symmetry. They are part of the format. */
+/** Eight points that are spread over a box, and lie on no plane of symmetry. They are part of the checkpoint's format. */
 function pointsIn({ min, max }: Bounds): Vector[] {
   return Array.from(
     { length: 8 },
@@ -22,11 +22,12 @@ function pointsIn({ min, max }: Bounds): Vector[] {
   );
 }
 
-/** Null for a function that fails there, or gives other values when it is asked again. */
+/** Samples a function at a time. Returns null without a time, and for a function that throws or does not repeat its values. */
 function sampled(time: number | undefined, valuesAt: (time: number) => unknown[]): unknown {
   if (time === undefined) return null;
   try {
-    const [first, second] = [valuesAt(time), valuesAt(time)];
+    const first = valuesAt(time);
+    const second = valuesAt(time);
     return `${first}` === `${second}` ? first.flat() : null;
   } catch {
     return null;
@@ -65,7 +66,7 @@ function prefixed(path: string, settings: object): Settings {
   );
 }
 
-/** By their paths in the definition. Functions are sampled if there is a time. What is not set is null. */
+/** A case's settings, by their paths in its definition. Functions are sampled if a time is given. What is not set is null. */
 export function definedSettings(setup: Setup, time?: number): Settings {
   const { frame: { extent, spacing, periodic }, collision, coupling } = setup;
   const { min, max } = extent;
@@ -85,14 +86,15 @@ export function definedSettings(setup: Setup, time?: number): Settings {
     liquid: setup.liquid !== undefined,
     bodies: [...setup.bodies.keys()],
   };
+
   setup.faces.forEach((face, k) => {
-    if (face) {
-      const points = pointsIn(extent).map((point) =>
-        point.with(k >> 1, (k % 2 ? max : min)[k >> 1])
-      );
-      Object.assign(settings, faceSettings(`boundaries.${FACE_NAMES[k]}`, face, points, time));
-    }
+    if (!face) return;
+    const axis = k >> 1;
+    const corner = k % 2 ? max : min;
+    const points = pointsIn(extent).map((point) => point.with(axis, corner[axis]));
+    Object.assign(settings, faceSettings(`boundaries.${FACE_NAMES[k]}`, face, points, time));
   });
+
   for (const [name, body] of setup.bodies) {
     const path = `bodies[${JSON.stringify(name)}]`;
     const points = pointsIn({
@@ -110,10 +112,11 @@ export function definedSettings(setup: Setup, time?: number): Settings {
         : { [`${path}.motion`]: null },
     );
   }
+
   return Object.fromEntries(Object.entries(settings).map(([path, value]) => [path, value ?? null]));
 }
 
-/** The same with the grid's. */
+/** A case's settings together with the size and the digest of each level of its grid. */
 export function caseSettings(setup: Setup, grid: readonly Level[], time?: number): Settings {
   return {
     ...definedSettings(setup, time),
@@ -122,7 +125,7 @@ export function caseSettings(setup: Setup, grid: readonly Level[], time?: number
   };
 }
 
-/** What else shapes a start, before there is a grid. */
+/** Samples of the initial state and the refinement, by which ranks compare their cases before there is a grid. */
 export function startSettings({ frame, initial, refine }: Setup): Settings {
   const points = pointsIn(frame.extent);
   return {
@@ -136,7 +139,7 @@ export function startSettings({ frame, initial, refine }: Setup): Settings {
   };
 }
 
-/** Another machine may round a function differently. */
+/** Compares two settings up to round-off, since another machine may round a function differently. */
 function isSame(a: unknown, b: unknown, scale: number = 0): boolean {
   if (typeof a === "number" && typeof b === "number") {
     return Object.is(a, b) || Math.abs(a - b) <= 1e-10 * Math.max(scale, Math.abs(a));
@@ -150,20 +153,20 @@ function isSame(a: unknown, b: unknown, scale: number = 0): boolean {
   );
 }
 
-/** A line for each saved setting that is now another. A setting that only a later release has is no difference. */
+/** Describes each saved setting that has changed, in a line. A setting that only a later release has is no difference. */
 export function differences(saved: Settings, present: Settings): string[] {
   const changed = Object.keys(saved).filter((path) =>
     path in present && !isSame(saved[path], present[path])
   );
   const plain = changed.filter((path) => !path.endsWith(SAMPLED));
   const text = (value: unknown): string => value === null ? "not set" : show(value);
-  // Samples also change with the domain and the grid, and then say nothing new.
+  // Samples also change with the domain and the grid, so they are named only if nothing else has changed.
   return plain.length > 0
     ? plain.map((path) => `${path} was ${text(saved[path])}, and is now ${text(present[path])}`)
     : changed.map((path) => `${path.slice(0, -SAMPLED.length)} has changed`);
 }
 
-/** The settings that mean something to a reader. */
+/** Leaves out the settings that mean nothing to a reader: samples, and those that are not set. */
 export function readableSettings(settings: Settings): Settings {
   return Object.fromEntries(
     Object.entries(settings).filter(([path, value]) =>

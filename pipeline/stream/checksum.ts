@@ -10,16 +10,16 @@ export function checksumOf(
     using opened = Deno.openSync(file);
     return checksumOf(opened, start, end);
   }
+
   const block = new Uint8Array(Math.min(1 << 20, end - start));
   let sum = 0;
+  let bytesLeft = end - start;
   file.seekSync(start, Deno.SeekMode.Start);
-  let count;
-  for (
-    let left = end - start;
-    left > 0 && (count = file.readSync(block.subarray(0, left)));
-    left -= count
-  ) {
+  while (bytesLeft > 0) {
+    const count = file.readSync(block.subarray(0, bytesLeft));
+    if (!count) break;
     sum = crc32(block.subarray(0, count), sum);
+    bytesLeft -= count;
   }
   return sum;
 }

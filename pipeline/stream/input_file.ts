@@ -1,4 +1,4 @@
-/** What all readers share: a file's bytes, its text, and errors that name the place of a fault. */
+/** The paths of files that are read, and errors that name the file at fault. */
 import { fileURLToPath } from "node:url";
 import { check, rule, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
@@ -6,7 +6,7 @@ import { CaseError } from "../../core/base/errors.ts";
 /** A path, or a `file:` URL such as `new URL("part.stl", import.meta.url)`. */
 export type Path = string | URL;
 
-/** The path as text, or an error under the reader's name. */
+/** Returns a path as text. For anything else, it throws an error that names the reader. */
 export function pathOf(reader: string, path: Path): string {
   const isPath = (x: unknown): boolean =>
     x instanceof URL ? x.protocol === "file:" : typeof x === "string" && x !== "";
@@ -14,12 +14,12 @@ export function pathOf(reader: string, path: Path): string {
   return path instanceof URL ? fileURLToPath(path) : path;
 }
 
-/** The error for a fault in a file. `fault` follows the file's name. */
+/** The error for a fault in a file. Its message is the file's name, then `fault`, then `remedy`. */
 export function badFile(path: string, fault: string, remedy: string): CaseError {
   return new CaseError(`${show(path)} ${fault}.\n${remedy}.`);
 }
 
-/** Turns a failure of the file system into bad input. */
+/** Throws a failure of the file system as a `CaseError` that names the file. */
 export function unreadable(path: string, cause: unknown): never {
   if (cause instanceof Deno.errors.NotFound) {
     throw badFile(path, "does not exist", `Check the path, from ${show(Deno.cwd())}`);

@@ -4,7 +4,7 @@ import type { Communicator } from "../../core/grid/communicator.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 import { definedSettings, differences, startSettings } from "./case_settings.ts";
 
-/** `options` are those of `simulate` that must agree. */
+/** Throws if any rank has another case than rank 0. `options` are those of `simulate` that must agree. */
 export function checkSameOnRanks(
   communicator: Communicator,
   setup: Setup,
@@ -16,11 +16,12 @@ export function checkSameOnRanks(
     ...options,
   });
   others.forEach((settings, k) => {
+    // These lines are worded for a resume, and here both cases exist at once.
     const lines = differences(first, settings).map((line) =>
-      line.replace(" was ", " is ").replace(", and is now ", " against ").replace(
-        "has changed",
-        "differs",
-      )
+      line
+        .replace(" was ", " is ")
+        .replace(", and is now ", " against ")
+        .replace("has changed", "differs")
     );
     refuseIf(
       lines.length > 0,

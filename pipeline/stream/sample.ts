@@ -8,25 +8,25 @@ export interface Sample {
   readonly value: readonly number[];
 }
 
-/** What a sample knows beyond its numbers. */
+/** Where a sample comes from, and what its numbers mean. */
 export interface Provenance {
   readonly run: Run;
   /** A name for each component, for a table's header. */
   readonly columns?: readonly string[];
   /** The unit of all components, if it is known. */
   readonly unit?: string;
-  /** The axis of a profile. */
+  /** The axis that a profile runs along. */
   readonly axis?: string;
 }
 
 const PROVENANCE = Symbol("provenance");
 
-/** Hides a provenance in a value, from printing, comparing and copying. */
+/** Attaches a provenance to a value, where printing, comparing and copying do not see it. */
 export function withProvenance<T extends object>(value: T, provenance: Provenance | undefined): T {
   return provenance ? Object.defineProperty(value, PROVENANCE, { value: provenance }) : value;
 }
 
-/** A sample with its provenance. */
+/** Makes a sample that carries a provenance. */
 export function sampleOf(
   time: number,
   value: readonly number[],
@@ -35,15 +35,16 @@ export function sampleOf(
   return withProvenance({ time, value }, provenance);
 }
 
-/** Undefined for a sample that the user made. */
+/** Returns where a sample comes from, or undefined for a sample that the user made. */
 export function provenanceOf(sample: unknown): Provenance | undefined {
   return (sample as { [PROVENANCE]?: Provenance } | undefined)?.[PROVENANCE];
 }
 
-/** Column names for a scalar or a vector: `velocity_x`, or `force_x(wing)` with a subject. */
+/** The column names of a scalar, vector or stress: `velocity_x`, or with a subject `force_x(wing)`. */
 export function columnNames(name: string, components: number, subject?: string): string[] {
   const suffix = subject === undefined ? "" : `(${subject})`;
   if (components === 1) return [name + suffix];
+
   const axes = name.endsWith("Stress")
     ? symmetricPairs({ dimensions: components === 3 ? 2 : 3 }).map(([i, j]) => "xyz"[i] + "xyz"[j])
     : [..."xyz"];

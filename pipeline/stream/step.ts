@@ -21,12 +21,12 @@ import { checkWallName } from "../../core/solver/setup.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import type { Run } from "./run.ts";
 
-/** Values on a wall, with one facet for each side that a cell turns to it. */
+/** Values on a wall, with one facet for each side of a cell that faces it. */
 export interface Surface {
   readonly position: readonly Vector[];
-  /** Into the fluid. */
+  /** Each facet's normal, which points into the fluid. */
   readonly normal: readonly Vector[];
-  /** In 2D, a length. */
+  /** Each facet's area, which in 2D is a length. */
   readonly area: readonly number[];
   readonly value: readonly number[][];
 }
@@ -36,21 +36,21 @@ export interface Surface {
  * delivered or held by `waitUntil`; the last event of a run stays readable until `release`.
  */
 export interface Step extends Disposable {
-  /** The level-0 steps taken. */
+  /** The number of level-0 steps taken. */
   readonly step: number;
-  /** In seconds. */
+  /** The flow's time, in seconds. */
   readonly time: number;
-  /** 0, or with `events: "level"` the coarsest level that has just caught up. */
+  /** The event's level: 0, or with `events: "level"` the coarsest level that has just caught up. */
   readonly level: number;
-  /** The active cells of each level. */
+  /** The number of active cells on each level. */
   readonly cells: readonly number[];
-  /** What computes the run, and the most memory in bytes that it has needed there so far. */
+  /** The back end that computes the run, and the most memory in bytes that the run has needed there so far. */
   readonly device: { readonly backend: string; readonly bytes: number };
   /** A quantity's components at each point, interpolated on the finest level there. */
   sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]>;
   /** A quantity's integral over the fluid, added up in f64. */
   total(quantity: Quantity): Promise<number[]>;
-  /** A copy of one level, by default this event's. */
+  /** A copy of a quantity on one level, by default this event's. */
   field(quantity: Quantity, options?: { readonly level?: number }): Promise<Field>;
   /** A quantity, or `"wallStress"`, on the facets of a body or a face. */
   surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface>;
@@ -81,7 +81,7 @@ export class StepEvent implements Step {
     this.#run = run;
   }
 
-  /** The run of a value, if it is a step. */
+  /** Returns the run that a value belongs to, or undefined if the value is no step. */
   static runOf(value: unknown): Run | undefined {
     return value instanceof StepEvent ? value.#run : undefined;
   }
@@ -96,22 +96,22 @@ export class StepEvent implements Step {
   }
 
   async sample(quantity: Quantity, points: readonly Vector[]): Promise<number[][]> {
-    const given = check("points", listOf(rule<Vector>("an array of points", Array.isArray)), points)
-      .map((point) => [...point]);
+    const schema = listOf(rule<Vector>("an array of points", Array.isArray));
+    const positions = check("points", schema, points).map((point) => [...point]);
     return await this.#read(quantity, async (solver) => {
-      const taps = interpolationTaps(solver, given, (k) => `points[${k}]`);
-      const { communicator } = solver.grid[0];
-      for (const { level } of taps.flat()) this.#checkInStep(level);
-      const own = await readPoints(solver, quantity, taps);
-      const sums = communicator.sum("sampling", own.flat());
-      const values = own.map(({ length }, k) => sums.slice(k * length, (k + 1) * length));
+      const taps = interpolationTaps(solver, positions, (k) => `points[${k}]`);
+      for (const { level } of taps.flat()) this.#checkLevelCaughtUp(level);
+
+      const localValues = await readPoints(solver, quantity, taps);
+      const sums = this.#run.communicator.sum("sampling", localValues.flat());
+      const values = localValues.map(({ length }, k) => sums.slice(k * length, (k + 1) * length));
       return allFinite(values) ? values : await this.#run.divergence.raise(this.time);
     });
   }
 
   total(quantity: Quantity): Promise<number[]> {
     return this.#read(quantity, (solver) => {
-      this.#checkInStep(0);
+      this.#checkLevelCaughtUp(0);
       const integral = volumeIntegral(solver, quantity);
       const value = this.#run.recorder.measure(integral, this.time);
       integral.free();
@@ -123,7 +123,7 @@ export class StepEvent implements Step {
     return this.#read(quantity, async (solver) => {
       const schema = options({ level: optional(integer(0, this.cells.length - 1), this.level) });
       const { level } = check("field", schema, settings);
-      this.#checkInStep(level);
+      this.#checkLevelCaughtUp(level);
       const sites = await readSites(solver, quantity, level);
       return allFiniteOn(solver.grid[level], sites)
         ? toField(solver.grid[level], sites)
@@ -132,27 +132,14 @@ export class StepEvent implements Step {
   }
 
   surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface> {
+    const checkedQuantity = quantity === "wallStress" ? "pressure" : quantity;
     const surface = this.#read(
-      quantity === "wallStress" ? "pressure" : quantity,
-      async (solver) => {
-        checkWallName(solver.setup, bodyOrFace);
-        this.#checkInStep(0);
-        for (const { refresh } of solver.levels) refresh?.run();
-        const own = readSurface(solver, bodyOrFace, facetsOf(solver, bodyOrFace), quantity);
-        const facets = allFacets(solver, bodyOrFace);
-        // Ranks take different ways to their values, and must come to the next call together.
-        if (this.#run.communicator.size > 1) await setImmediate();
-        const value = solver.grid[0].communicator.gather("reading a surface", await own).flat();
-        if (!allFinite(value)) await this.#run.divergence.raise(this.time);
-        return {
-          position: facets.map(({ position }) => [...position]),
-          normal: facets.map(({ normal }) => [...normal]),
-          area: facets.map(({ area }) => area),
-          value,
-        };
-      },
+      checkedQuantity,
+      (solver) => this.#readSurface(solver, bodyOrFace, quantity),
     );
     this.#run.writeQueue.waitFor(surface);
+
+    // The caller gets a promise of its own, so that a rejection which it ignores counts as unhandled.
     return surface.then((value) => value);
   }
 
@@ -177,7 +164,29 @@ export class StepEvent implements Step {
     });
   }
 
-  #checkInStep(level: number): void {
+  async #readSurface(solver: Solver, wall: string, quantity: SurfaceQuantity): Promise<Surface> {
+    const { communicator, divergence } = this.#run;
+    checkWallName(solver.setup, wall);
+    this.#checkLevelCaughtUp(0);
+
+    for (const { refresh } of solver.levels) refresh?.run();
+    const localValues = readSurface(solver, wall, facetsOf(solver, wall), quantity);
+    const facets = allFacets(solver, wall);
+
+    // Ranks take different ways to their values, and must come to the next call together.
+    if (communicator.size > 1) await setImmediate();
+    const value = communicator.gather("reading a surface", await localValues).flat();
+    if (!allFinite(value)) await divergence.raise(this.time);
+
+    return {
+      position: facets.map(({ position }) => [...position]),
+      normal: facets.map(({ normal }) => [...normal]),
+      area: facets.map(({ area }) => area),
+      value,
+    };
+  }
+
+  #checkLevelCaughtUp(level: number): void {
     if (level >= this.level) return;
     throw new CaseError(
       `Level ${level} is in the middle of its step at an event of level ${this.level}.\n` +
