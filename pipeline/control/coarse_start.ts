@@ -1,4 +1,4 @@
-/** Steady flows sooner, from coarser grids (Dupuis and Chopard 2003). */
+/** Reaches a steady flow sooner, by starting from coarser grids (Dupuis and Chopard 2003). */
 import { callback, check, integer, optional, options, rule } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { Case, type CaseDefinition } from "../../core/case/case.ts";
@@ -17,7 +17,7 @@ export interface CoarseStartOptions {
   readonly halvings?: number;
   /** The chain of each coarser run, which must end it. Default: `until({ steady: 1e-4 })`. */
   readonly through?: MonoTypeOperatorFunction<Step>;
-  /** Their back end, precision and threads. */
+  /** The back end, precision and threads of the coarser runs. */
   readonly options?: SimulateOptions;
 }
 
@@ -27,7 +27,7 @@ const schema = options({
   options: optional(rule("the options of simulate()", (x) => typeof x === "object" && x !== null)),
 });
 
-/** Calls back with the multilinear weight and the number of each fluid site around a place. */
+/** Visits each fluid site around a position, with its multilinear weight and its index in the field. */
 function forEachCorner(
   { origin, spacing, shape, data }: Field,
   position: Vector,
@@ -46,7 +46,7 @@ function forEachCorner(
   }
 }
 
-/** The flow of a step at any place. Where it had a body, the fluid is at rest. */
+/** Reads a step's flow, and returns a function that interpolates it at any position. Inside bodies the fluid is at rest. */
 async function flowOf(step: Step): Promise<(position: Vector) => InitialState> {
   const levels = await Promise.all(
     step.cells.map((_, level) =>
@@ -56,24 +56,24 @@ async function flowOf(step: Step): Promise<(position: Vector) => InitialState> {
   return (position) => {
     const velocity = position.map(() => 0);
     let pressure = 0;
-    let total = 0;
-    for (const [p, u] of levels) {
-      forEachCorner(p, position, (weight, site) => {
-        total += weight;
-        pressure += weight * p.data[site];
-        velocity.forEach((_, axis) =>
-          velocity[axis] += weight * u.data[site * u.components + axis]
-        );
+    let totalWeight = 0;
+    for (const [pressures, velocities] of levels) {
+      forEachCorner(pressures, position, (weight, site) => {
+        totalWeight += weight;
+        pressure += weight * pressures.data[site];
+        for (const axis of velocity.keys()) {
+          velocity[axis] += weight * velocities.data[site * velocities.components + axis];
+        }
       });
     }
-    return total > 0
-      ? { pressure: pressure / total, velocity: velocity.map((u) => u / total) }
+    return totalWeight > 0
+      ? { pressure: pressure / totalWeight, velocity: velocity.map((u) => u / totalWeight) }
       : {};
   };
 }
 
-function coarsened(definition: CaseDefinition, times: number): Case {
-  const spacing = definition.domain.spacing * 2 ** times;
+function coarsened(definition: CaseDefinition, doublings: number): Case {
+  const spacing = definition.domain.spacing * 2 ** doublings;
   try {
     return defineCase({ ...definition, domain: { ...definition.domain, spacing } });
   } catch (error) {
@@ -111,14 +111,16 @@ export async function coarseStart(flow: Case, settings: CoarseStartOptions = {})
   if (flow.setup.liquid) {
     throw new CaseError("coarseStart does not carry a liquid's free surface.\nUse adapt().");
   }
+
   const { halvings = 1, through = until({ steady: 1e-4 }) } = settings;
   const { backend, precision, threads, cluster } = checkSimulateOptions(settings.options ?? {});
-  const grids = Array.from(
+  const coarseCases = Array.from(
     { length: halvings },
     (_, k) => coarsened(flow.definition, halvings - k),
   );
-  let next = grids[0];
-  for (const { setup, timeStep, definition } of [...grids.slice(1), flow]) {
+
+  let next = coarseCases[0];
+  for (const { setup, timeStep, definition } of [...coarseCases.slice(1), flow]) {
     using last = await lastValueFrom(
       simulate(next, { backend, precision, threads, cluster }).pipe(through),
     );

@@ -6,7 +6,7 @@ import { checkpoint } from "../resume/checkpoint.ts";
 import type { FlagOperators } from "../stream/simulate.ts";
 import { printNotice } from "../stream/print_notice.ts";
 
-/** The script's first run has the file `STEM.checkpoint`, its second `STEM-2.checkpoint`, and so on. */
+/** Makes the function that each run of a script calls for its flags. The first run has the file `STEM.checkpoint`, the second `STEM-2.checkpoint`, and so on. */
 export function flagOperators(
   stem: string,
   flags: {
@@ -17,15 +17,17 @@ export function flagOperators(
 ): FlagOperators {
   const wallTime = check("--checkpoint", nonNegative, flags.seconds);
   let runs = 0;
+
+  // A missing checkpoint is no error, so that a batch queue can give the same command every time.
+  const fileToResume = (ownPath: string): string | undefined => {
+    if (typeof flags.resume === "string" && runs === 1) return flags.resume;
+    return flags.resume && existsSync(ownPath) ? ownPath : undefined;
+  };
+
   return () => {
-    const path = `${stem}${++runs > 1 ? `-${runs}` : ""}.checkpoint`;
-    const isNamed = typeof flags.resume === "string" && runs === 1;
-    const resume = isNamed
-      ? flags.resume as string
-      : flags.resume && existsSync(path)
-      ? path
-      : undefined;
-    // A queue can then give the same command every time.
+    runs++;
+    const path = runs > 1 ? `${stem}-${runs}.checkpoint` : `${stem}.checkpoint`;
+    const resume = fileToResume(path);
     if (flags.resume) {
       printNotice(
         resume

@@ -7,11 +7,11 @@ import type { Precision } from "../../core/kernel/backend.ts";
 /** The cluster that {@linkcode planPartition} plans for. */
 export interface PlanOptions {
   readonly ranks: number;
-  /** Default: `"f32"`. */
+  /** The precision of the run. Default: `"f32"`. */
   readonly precision?: Precision;
   /** One rank's million cell updates per second. Default: 100. */
   readonly mlups?: number;
-  /** Of a message, in seconds. Default: 2e-6. */
+  /** A message's latency, in seconds. Default: 2e-6. */
   readonly latency?: number;
   /** The bytes per second that one rank can send while all do. Default: 1e9. */
   readonly bandwidth?: number;
@@ -26,8 +26,8 @@ const schema = options({
 });
 
 /**
- * A dry run: shares a case out as a run on so many ranks would, and tells how even that is and what they would send.
- * It needs no MPI, and no memory for the cells.
+ * A dry run: shares a case out as a run on so many ranks would, and reports how even that is and what they would
+ * send. It needs no MPI, and no memory for the cells.
  *
  * @example
  * ```ts

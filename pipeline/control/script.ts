@@ -20,20 +20,20 @@ export interface ScriptDefinition<Flags extends Record<string, Flag>> {
   /** The first line of `--help`. */
   readonly about: string;
   readonly flags?: Flags;
-  /** How words without a flag are shown in the help, such as `"FILE"`. Without it, there are none. */
+  /** How the help shows the positional arguments, such as `"FILE"`. Without this, the script takes none. */
   readonly words?: string;
-  /** Which of the shared flags it takes, beside `--json` and `--help`. Default: all. */
+  /** Which of the shared flags the script takes, beside `--json` and `--help`. Default: all. */
   readonly shared?:
     readonly ("backend" | "precision" | "threads" | "out" | "live" | "resume" | "checkpoint")[];
-  /** Default: the script's file name. */
+  /** The name in the help and in the checkpoint's path. Default: the script's file name. */
   readonly name?: string;
-  /** Default: the process's arguments. */
+  /** The arguments to parse. Default: the process's. */
   readonly args?: readonly string[];
 }
 
 /** What the command line says. */
 export interface ScriptInput<Flags extends Record<string, Flag>> {
-  /** For `simulate`. */
+  /** The options to pass to `simulate`. */
   readonly options: SimulateOptions;
   /** The folder for results. */
   readonly out: string;
@@ -48,7 +48,13 @@ export interface ScriptInput<Flags extends Record<string, Flag>> {
 
 type Value = Flag["default"];
 
-const SHARED = {
+/** A parsed command line: the flags that were given, and the positional arguments. */
+interface CommandLine {
+  readonly given: Record<string, Value>;
+  readonly words: string[];
+}
+
+const SHARED_FLAGS = {
   backend: { default: "auto", about: "auto, wasm, webgpu or native" },
   precision: { default: "f32", about: "f16, f32 or f64" },
   threads: { default: navigator.hardwareConcurrency, about: "the most threads to use" },
@@ -58,72 +64,67 @@ const SHARED = {
   resume: { default: false, about: "go on from the checkpoint there, or from --resume=FILE" },
 } satisfies Record<string, Flag>;
 
-const ALWAYS = {
+const FIXED_FLAGS = {
   json: { default: false, about: "print the result as JSON" },
   help: { default: false, about: "print this" },
 } satisfies Record<string, Flag>;
 
-function valueOf(name: string, flag: Flag, typed: string | undefined): Value {
+function parseValue(name: string, flag: Flag, text: string | undefined): Value {
   if (typeof flag.default === "boolean") {
-    if (typed === undefined) return true;
-    if (flag === SHARED.resume && typed) return typed;
+    if (text === undefined) return true;
+    if (flag === SHARED_FLAGS.resume && text) return text;
     throw new CaseError(
-      `--${name} takes no value, and got ${show(typed)}.\nWrite --${name} alone.`,
+      `--${name} takes no value, and got ${show(text)}.\nWrite --${name} alone.`,
     );
   }
-  if (!typed || typed.startsWith("--")) {
+  if (!text || text.startsWith("--")) {
     throw new CaseError(
       `--${name} needs a value: ${flag.about}.\nWrite, say, --${name} ${flag.default}.`,
     );
   }
-  if (typeof flag.default === "string") return typed;
-  if (typed.trim() !== "" && Number.isFinite(Number(typed))) return Number(typed);
+  if (typeof flag.default === "string") return text;
+  if (text.trim() !== "" && Number.isFinite(Number(text))) return Number(text);
   throw new CaseError(
-    `--${name} = ${show(typed)} is not a number.\nWrite, say, --${name} ${flag.default}.`,
+    `--${name} = ${show(text)} is not a number.\nWrite, say, --${name} ${flag.default}.`,
   );
 }
 
-/** The flags that were given, and the other words. */
 function parse(
   args: readonly string[],
   flags: ReadonlyMap<string, Flag>,
-): [Record<string, Value>, string[]] {
-  const options = Object.fromEntries(
-    [...flags].map((
-      [name, flag],
-    ) => [name, { type: typeof flag.default === "boolean" ? "boolean" : "string" } as const]),
-  );
+): CommandLine {
+  const options = Object.fromEntries([...flags].map(([name, flag]) => {
+    const type = typeof flag.default === "boolean" ? "boolean" : "string";
+    return [name, { type }] as const;
+  }));
   const { tokens, positionals } = parseArgs({
     args: [...args],
     options,
     strict: false,
     tokens: true,
   });
+
   const given: Record<string, Value> = {};
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     const name = token.rawName === "-h" ? "help" : token.name;
     const flag = flags.get(name);
     if (!flag) {
-      throw new CaseError(
-        `${token.rawName} is not a flag here.\n${
-          suggest(token.rawName, [...flags.keys()].map((name) => `--${name}`))
-        }`,
-      );
+      const known = [...flags.keys()].map((name) => `--${name}`);
+      throw new CaseError(`${token.rawName} is not a flag here.\n${suggest(token.rawName, known)}`);
     }
-    given[name] = valueOf(name, flag, token.value);
+    given[name] = parseValue(name, flag, token.value);
   }
-  return [given, positionals];
+  return { given, words: positionals };
 }
 
-function columns(rows: readonly (readonly [string, string])[], indent: string = ""): string {
+function formatTable(rows: readonly (readonly [string, string])[], indent: string = ""): string {
   const width = Math.max(...rows.map(([left]) => left.length));
-  return rows.map(([left, right]) => `${indent}${left.padEnd(width)}  ${right}`.trimEnd()).join(
-    "\n",
-  );
+  const lines = rows.map(([left, right]) => `${indent}${left.padEnd(width)}  ${right}`.trimEnd());
+  return lines.join("\n");
 }
 
-function help(
+function helpText(
   { about, words, name = basename(Deno.mainModule) }: ScriptDefinition<Record<string, Flag>>,
   flags: ReadonlyMap<string, Flag>,
 ): string {
@@ -133,23 +134,81 @@ function help(
       typeof flag.default === "boolean" ? flag.about : `${flag.about} (${flag.default})`,
     ] as const
   );
-  return `${about}\n\nUsage: ${name} ${words ? `${words} ` : ""}[flags]\n\n${columns(rows, "  ")}`;
+  const usage = words ? `${name} ${words} [flags]` : `${name} [flags]`;
+  return `${about}\n\nUsage: ${usage}\n\n${formatTable(rows, "  ")}`;
 }
 
-function describe(value: unknown): string {
-  if (Array.isArray(value)) return value.map(describe).join(", ");
+function formatValue(value: unknown): string {
+  if (Array.isArray(value)) return value.map(formatValue).join(", ");
   return typeof value === "number" && !Number.isInteger(value)
     ? String(rounded(value, 5))
     : String(value);
 }
 
-/** An object in a result gets a row for each of its entries. */
+/** The rows of the table that shows a result. An object in it gets an indented row for each of its entries. */
 function rowsOf(result: object, indent: string = ""): [string, string][] {
   return Object.entries(result).flatMap(([name, value]): [string, string][] =>
     value?.constructor === Object
       ? [[indent + name, ""], ...rowsOf(value, `${indent}  `)]
-      : [[indent + name, describe(value)]]
+      : [[indent + name, formatValue(value)]]
   );
+}
+
+/** All flags that a script takes, in the order of its help. */
+function flagsOf(
+  { flags = {}, shared }: ScriptDefinition<Record<string, Flag>>,
+): Map<string, Flag> {
+  const isTaken = (name: string): boolean => shared?.some((wanted) => wanted === name) ?? true;
+  return new Map<string, Flag>([
+    ...Object.entries(flags),
+    ...Object.entries(SHARED_FLAGS).filter(([name]) => isTaken(name)),
+    ...Object.entries(FIXED_FLAGS),
+  ]);
+}
+
+/** Checks a parsed command line, and turns it into what the script's `main` gets. */
+function inputOf<Flags extends Record<string, Flag>>(
+  definition: ScriptDefinition<Flags>,
+  flags: ReadonlyMap<string, Flag>,
+  { given, words }: CommandLine,
+  cluster: Cluster | undefined,
+): ScriptInput<Flags> {
+  const isResumeWithFile = given.resume === true && words.length === 1 && !definition.words;
+  if (isResumeWithFile) given.resume = words.pop()!;
+  if (words.length > 0 && !definition.words) {
+    throw new CaseError(`${show(words[0])} is not expected here.\nSee --help for the flags.`);
+  }
+
+  const givenOptions = ["backend", "precision", "threads"].filter((name) => name in given);
+  const options = Object.fromEntries(givenOptions.map((name) => [name, given[name]]));
+  checkSimulateOptions(options);
+
+  // A script may leave a shared flag out, or have one of its own under that name.
+  const sharedValue = (name: keyof typeof SHARED_FLAGS): Value | undefined =>
+    flags.get(name) === SHARED_FLAGS[name] ? given[name] ?? SHARED_FLAGS[name].default : undefined;
+  const out = String(given.out ?? SHARED_FLAGS.out.default);
+  const scriptName = basename(definition.name ?? Deno.mainModule).replace(/\.\w+$/, "");
+  const operators = flagOperators(`${out}/${scriptName}`, {
+    live: sharedValue("live") === true,
+    seconds: Number(sharedValue("checkpoint") ?? 0),
+    resume: sharedValue("resume") as boolean | string | undefined,
+  });
+
+  const ownFlags = Object.entries<Flag>(definition.flags ?? {}).map((
+    [name, flag],
+  ) => [name, given[name] ?? flag.default]);
+  return {
+    options: { ...options, ...cluster && { cluster }, [FROM_FLAGS]: operators },
+    out,
+    json: given.json === true,
+    words,
+    flags: Object.fromEntries(ownFlags),
+  };
+}
+
+/** Prints on standard output. Of several ranks, only rank 0 does. */
+function print(text: string): void {
+  if (!isSilent()) console.log(text);
 }
 
 /**
@@ -170,62 +229,21 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
   definition: ScriptDefinition<Flags>,
   main: (input: ScriptInput<Flags>) => object | void | Promise<object | void>,
 ): Promise<void> {
-  const { flags: own = {} as Record<string, Flag>, args = Deno.args, shared } = definition;
-  const taken = Object.entries(SHARED).filter(([name]) =>
-    shared?.some((wanted) => wanted === name) ?? true
-  );
-  const flags = new Map<string, Flag>([
-    ...Object.entries(own),
-    ...taken,
-    ...Object.entries(ALWAYS),
-  ]);
+  const flags = flagsOf(definition);
   let cluster: Cluster | undefined;
-  const print = (text: string): void => void (isSilent() || console.log(text));
   try {
     if (launchedRanks() > 1) cluster = await mpi();
-    const [given, words] = parse(args, flags);
-    if (given.help) return print(help(definition, flags));
-    if (given.resume === true && words.length === 1 && !definition.words) {
-      given.resume = words.pop()!;
-    }
-    if (words.length > 0 && !definition.words) {
-      throw new CaseError(`${show(words[0])} is not expected here.\nSee --help for the flags.`);
-    }
-    const chosen = Object.fromEntries(
-      ["backend", "precision", "threads"].filter((name) => name in given).map((
-        name,
-      ) => [name, given[name]]),
-    );
-    checkSimulateOptions(chosen);
-    const out = String(given.out ?? SHARED.out.default);
-    const valueIn = (name: keyof typeof SHARED): Value | undefined =>
-      flags.get(name) === SHARED[name] ? given[name] ?? SHARED[name].default : undefined;
-    const operators = flagOperators(
-      `${out}/${basename(definition.name ?? Deno.mainModule).replace(/\.\w+$/, "")}`,
-      {
-        live: valueIn("live") === true,
-        seconds: Number(valueIn("checkpoint") ?? 0),
-        resume: valueIn("resume") as boolean | string | undefined,
-      },
-    );
-    const result = await main({
-      options: { ...chosen, ...cluster && { cluster }, [FROM_FLAGS]: operators },
-      out,
-      json: given.json === true,
-      words,
-      flags: Object.fromEntries(
-        Object.entries(own).map(([name, flag]) => [name, given[name] ?? flag.default]),
-      ) as ScriptInput<Flags>["flags"],
-    });
+    const commandLine = parse(definition.args ?? Deno.args, flags);
+    if (commandLine.given.help) return print(helpText(definition, flags));
+
+    const result = await main(inputOf(definition, flags, commandLine, cluster));
     if (!result) return;
-    print(
-      given.json ? JSON.stringify(result, null, 2) : columns(rowsOf(result)),
-    );
+    print(commandLine.given.json ? JSON.stringify(result, null, 2) : formatTable(rowsOf(result)));
   } catch (error) {
-    // These come from a fault in code, and only the stack says where.
-    if (
-      error instanceof TypeError || error instanceof ReferenceError || !(error instanceof Error)
-    ) throw error;
+    // A fault in code is thrown on, since only its stack says where it is.
+    const isFaultInCode = error instanceof TypeError || error instanceof ReferenceError;
+    if (isFaultInCode || !(error instanceof Error)) throw error;
+
     cluster?.communicator().report(error);
     printNotice(`${error.name}: ${error.message}`);
     Deno.exitCode = error instanceof CaseError ? 2 : 1;

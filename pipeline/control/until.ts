@@ -19,9 +19,9 @@ import type { Step } from "../stream/step.ts";
 
 /** When a run ends. With several conditions, the first that is met ends it. */
 export interface UntilOptions {
-  /** In seconds from the start. */
+  /** The flow's time at which to end, in seconds from the start. */
   readonly time?: number;
-  /** Level-0 steps from the start. */
+  /** The level-0 step at which to end, counted from the start. */
   readonly steps?: number;
   /**
    * The largest change of the velocity field, as a share of its root mean square, while sound
@@ -45,50 +45,63 @@ const schema = refine(
   (conditions) => Object.values(conditions).some((value) => value !== undefined),
 );
 
+/** A handler that measures now and then how much the velocity has changed, and calls `onSteady` when that is little. */
 function watchForSteadiness(
   run: Run,
   tolerance: number,
-  end: () => void,
+  onSteady: () => void,
 ): Required<Omit<Handler<Step>, "save">> {
-  // An even count, since some lattice modes change sign at every step.
-  const interval = 2 *
-    Math.ceil(Math.max(100, Math.max(...run.setup.frame.shape) / Math.sqrt(CS2)) / 2);
+  // The interval is even, since some lattice modes change sign at every step.
+  const soundCrossingSteps = Math.max(...run.setup.frame.shape) / Math.sqrt(CS2);
+  const interval = 2 * Math.ceil(Math.max(100, soundCrossingSteps) / 2);
+
   checkQuantity("velocity", run.solver);
   const scope = new Scope(run.solver.backend);
   let measurement = unsteadiness(run.solver, scope);
   let { grid } = run.solver;
-  const seen = { change: Infinity, largest: 0, due: 0 };
-  scope.registry.numbers("looks", seen, "change", "largest", "due");
-  // Against the largest flow so far, so that one which dies away also counts as steady.
-  const judge = (): void => void (seen.change <= tolerance ** 2 * seen.largest && end());
-  const look = async (event: Step): Promise<void> => {
+
+  // These are the squared change at the last check, the largest squared flow so far, and the next check's step.
+  const state = { change: Infinity, largest: 0, due: 0 };
+  const registerState = (): void =>
+    scope.registry.numbers("looks", state, "change", "largest", "due");
+  registerState();
+
+  const free = (): void => {
+    measurement.free();
+    scope.free();
+  };
+  // A flow whose grid changes is not steady, and the new grid has no earlier velocity yet.
+  const restartOnNewGrid = (): void => {
+    free();
+    measurement = unsteadiness(run.solver, scope);
+    grid = run.solver.grid;
+    registerState();
+    state.change = Infinity;
+  };
+  // The change is set against the largest flow so far, so that a flow which dies away also counts as steady.
+  const endIfSteady = (): void => {
+    if (state.change <= tolerance ** 2 * state.largest) onSteady();
+  };
+  const measure = async (event: Step): Promise<void> => {
     const [change, size] = await run.events.read(
       event,
       () => run.recorder.measure(measurement, event.time),
     );
-    Object.assign(seen, {
-      change: event.step > 0 ? change : Infinity,
-      largest: Math.max(seen.largest, size),
-    });
-    judge();
+    state.change = event.step > 0 ? change : Infinity;
+    state.largest = Math.max(state.largest, size);
+    endIfSteady();
   };
+
   return {
     next: (event) =>
       run.events.defer(() => {
-        if (grid !== run.solver.grid) {
-          // A flow whose grid changes is not steady, and the new one has no earlier velocity yet.
-          for (const owner of [measurement, scope]) owner.free();
-          [measurement, grid] = [unsteadiness(run.solver, scope), run.solver.grid];
-          scope.registry.numbers("looks", seen, "change", "largest", "due");
-          seen.change = Infinity;
-        }
-        if (event.step < seen.due) return judge();
-        seen.due = event.step + interval;
-        run.work.hold(look(event));
+        if (grid !== run.solver.grid) restartOnNewGrid();
+        if (event.step < state.due) return endIfSteady();
+        state.due = event.step + interval;
+        run.work.hold(measure(event));
       }),
     registry: () => scope.registry,
-    finish: () =>
-      run.events.beforeNextStep(() => [measurement, scope].forEach((owner) => owner.free())),
+    finish: () => run.events.beforeNextStep(free),
   };
 }
 
@@ -108,17 +121,21 @@ export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
     { kind: "until" },
     ({ run, first, output, saved: wasSteady, hadEnded }) => {
       const { clock } = run.solver;
-      const goal = {
+      // This is a getter, since the step of a time moves when the time step changes.
+      const end = {
         get step(): number {
           return Math.min(steps, clock.stepAt(time));
         },
       };
-      // Its side chain was over before the checkpoint, and gets nothing more.
-      if (hadEnded && (wasSteady || goal.step < first.step)) {
+
+      // A side chain that was over before the checkpoint gets nothing more.
+      const isOver = hadEnded && (wasSteady || end.step < first.step);
+      if (isOver) {
         output.completeWithoutValue();
         return { save: () => wasSteady! };
       }
-      run.shared.endSteps.add(goal);
+
+      run.shared.endSteps.add(end);
       let isSteady = false;
       const watcher = steady === undefined
         ? undefined
@@ -126,16 +143,17 @@ export function until(settings: UntilOptions): MonoTypeOperatorFunction<Step> {
           isSteady = true;
           output.complete();
         });
+
       return {
         next(event): void {
-          if (event.step < goal.step) return watcher?.next(event);
+          if (event.step < end.step) return watcher?.next(event);
           run.work.hold(run.divergence.verify(event));
           output.complete();
         },
         save: () => isSteady,
         registry: () => watcher?.registry(),
         finish(failure): void | Promise<void> {
-          run.shared.endSteps.delete(goal);
+          run.shared.endSteps.delete(end);
           return watcher?.finish(failure);
         },
       };

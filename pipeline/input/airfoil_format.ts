@@ -5,24 +5,24 @@ import type { Vector } from "../../core/geometry/vector.ts";
 import { badFile } from "../stream/input_file.ts";
 import type { TextRow } from "./text_rows.ts";
 
-const MOST_POINTS = 10_000;
+const MAX_POINTS = 10_000;
 
-/** An outline may end so far from its start, as a share of its length: a blunt trailing edge. */
+/** How far an outline may end from its start, as shares of its length. A blunt trailing edge leaves such a gap. */
 const WIDEST_GAP = { along: 0.01, across: 0.25 } as const;
 
-/** The rows with their x and y alone, where a header names those among other columns or in another order. */
-function byHeader(rows: readonly TextRow[]): readonly TextRow[] {
-  const placesIn = ({ words }: TextRow): number[] =>
+/** Cuts the rows down to their x and y, if a header names those among other columns or in another order. */
+function selectCoordinateColumns(rows: readonly TextRow[]): readonly TextRow[] {
+  const columnsIn = ({ words }: TextRow): number[] =>
     [/^x(\/c)?$/i, /^[yz](\/c)?$/i].map((name) => words.findIndex((word) => name.test(word)));
-  const header = rows.find((row) => !placesIn(row).includes(-1));
+  const header = rows.find((row) => !columnsIn(row).includes(-1));
   if (!header) return rows;
-  const places = placesIn(header);
+  const columns = columnsIn(header);
   return rows.map((row) =>
     row.words.length === header.words.length && row.line > header.line
       ? {
         ...row,
-        words: places.map((k) => row.words[k]),
-        numbers: places.map((k) => row.numbers[k]),
+        words: columns.map((k) => row.words[k]),
+        numbers: columns.map((k) => row.numbers[k]),
       }
       : row
   );
@@ -31,28 +31,36 @@ function byHeader(rows: readonly TextRow[]): readonly TextRow[] {
 /** Whether a row that is no point looks like a damaged one, and not like a title. */
 function isDamaged({ words, numbers }: TextRow, followsPoints: boolean): boolean {
   const isPrecise = words.some((word, k) => Number.isFinite(numbers[k]) && /[.,]\d{3}/.test(word));
-  return (followsPoints && Number.isFinite(numbers[0])) ||
-    (words.length <= 3 &&
-      (isPrecise || words.some(isNotFinite) ||
-        (followsPoints && words.length === 2 && Math.abs(numbers[1]) < 1)));
+  const startsWithNumber = Number.isFinite(numbers[0]);
+  const endsLikePoint = words.length === 2 && Math.abs(numbers[1]) < 1;
+  if (followsPoints && (startsWithNumber || endsLikePoint)) return true;
+  return words.length <= 3 && (isPrecise || words.some(isNotFinite));
 }
 
-/** The rows of each element. A title or the pair 999 999 parts two elements. */
+/** Groups the rows by element. A title or the pair 999 999 separates two elements. */
 function blocksOf(path: string, rows: readonly TextRow[]): TextRow[][] {
   const blocks: TextRow[][] = [[]];
-  for (const row of byHeader(rows)) {
+  for (const row of selectCoordinateColumns(rows)) {
     const { numbers, line, text } = row;
     const [x, y, z = 0] = numbers;
     const block = blocks.at(-1)!;
     const isPoint = numbers.length <= 3 && [x, y].every(Number.isFinite) && z === 0;
-    if (isPoint && !(x === 999 && y === 999)) block.push(row);
-    else if (/^(#\s|[!%]|#[^,;\t]*$)/.test(text)) continue;
-    else if (isPoint || !isDamaged(row, block.length > 0)) blocks.push([]);
-    else {throw badFile(
+    const isSeparator = x === 999 && y === 999;
+    if (isPoint && !isSeparator) {
+      block.push(row);
+      continue;
+    }
+
+    const isComment = /^(#\s|[!%]|#[^,;\t]*$)/.test(text);
+    if (isComment) continue;
+    if (!isPoint && isDamaged(row, block.length > 0)) {
+      throw badFile(
         path,
         `has ${show(text.slice(0, 60))} at line ${line}`,
         "Give two finite numbers, x and y, on each line",
-      );}
+      );
+    }
+    blocks.push([]);
   }
   return blocks.filter((block) => block.length > 0);
 }
@@ -67,13 +75,16 @@ export function rangeOf(points: readonly Vector[], axis: number): [number, numbe
   return [Math.min(...values), Math.max(...values)];
 }
 
-/** The points in one round, whichever order the rows have. */
+/** Returns an element's points counter-clockwise round it, whichever order its rows have. */
 function outlineOf(path: string, block: readonly TextRow[]): Vector[] {
   let points: Vector[] = block.map(({ numbers }) => numbers.slice(0, 2));
   const [upper, lower] = points[0];
   const place = `lines ${block[0].line} to ${block.at(-1)!.line}`;
-  const hasCounts = [upper, lower].every((count) => Number.isInteger(count) && count >= 2) &&
-    (upper + lower === points.length - 1 || upper > 1.5 * rangeOf(points.slice(1), 0)[1]);
+
+  // Lednicer's format starts with the number of points on each side.
+  const areCounts = [upper, lower].every((count) => Number.isInteger(count) && count >= 2);
+  const liesBeyondSection = upper > 1.5 * rangeOf(points.slice(1), 0)[1];
+  const hasCounts = areCounts && (upper + lower === points.length - 1 || liesBeyondSection);
   if (hasCounts) {
     points = points.slice(1);
     if (upper + lower !== points.length) {
@@ -84,44 +95,48 @@ function outlineOf(path: string, block: readonly TextRow[]): Vector[] {
       );
     }
   }
+
   const [start, end] = rangeOf(points, 0);
   const length = end - start;
   const stepAt = (k: number): number => Math.abs(points[k][0] - (points[k - 1] ?? points[0])[0]);
   // In Lednicer's order, one step goes back over the whole chord, and the last point is far from the first.
   const isTwoSides = Math.abs(points.at(-1)![0] - points[0][0]) > length / 2;
-  const split = isTwoSides
-    ? hasCounts ? upper : points.findIndex((_, k) => stepAt(k) > 0.9 * length)
-    : -1;
-  if (split > 0) points = [...points.slice(0, split).reverse(), ...points.slice(split)];
+  if (isTwoSides) {
+    const split = hasCounts ? upper : points.findIndex((_, k) => stepAt(k) > 0.9 * length);
+    if (split > 0) points = [...points.slice(0, split).reverse(), ...points.slice(split)];
+  }
 
   const gap = points[0].map((x, axis) => Math.abs(x - points.at(-1)![axis]) / length);
-  const travel = points.reduce((sum, _, k) => sum + stepAt(k), 0) / length;
   if (gap[0] > WIDEST_GAP.along + gap[1] || gap[1] > WIDEST_GAP.across) {
     throw badFile(
       path,
-      `has been cut short, or is out of order: in ${place}, one end is at ${
-        show(points[0])
-      } and the other at ${show(points.at(-1))}`,
+      `has been cut short, or is out of order: in ${place}, ` +
+        `one end is at ${show(points[0])} and the other at ${show(points.at(-1))}`,
       "List the points round the whole section, or one whole side after the other",
     );
   }
-  if (!(travel < 3.5) || Math.abs(signedArea(points)) <= 1e-9 * length ** 2) {
+
+  // One round of a section travels about two chords along x.
+  const chordsTravelled = points.reduce((sum, _, k) => sum + stepAt(k), 0) / length;
+  const isFlat = Math.abs(signedArea(points)) <= 1e-9 * length ** 2;
+  if (!(chordsTravelled < 3.5) || isFlat) {
     throw badFile(
       path,
       `has no single outline with an area in ${place}`,
       "List the points in order, and part two elements by the line 999 999",
     );
   }
+
   const distinct = points.filter((point, k) => `${point}` !== `${points.at(k - 1)}`);
   return signedArea(distinct) > 0 ? distinct : distinct.reverse();
 }
 
 /** The outline of each element, counter-clockwise, in the file's units. */
 export function parseAirfoil(path: string, rows: readonly TextRow[]): Vector[][] {
-  if (rows.length > MOST_POINTS) {
+  if (rows.length > MAX_POINTS) {
     throw badFile(
       path,
-      `goes on past line ${rows[MOST_POINTS].line}, the limit of ${MOST_POINTS} points`,
+      `goes on past line ${rows[MAX_POINTS].line}, the limit of ${MAX_POINTS} points`,
       "Thin them out",
     );
   }

@@ -1,7 +1,7 @@
 /** What all readers of input files share: their bytes, their text and their numbers. */
 import { badFile, unreadable } from "../stream/input_file.ts";
 
-/** A whole file, unless it is empty or past a limit in megabytes. */
+/** Reads a whole file. Refuses one that is empty, or larger than a limit in megabytes. */
 export async function readBytes(path: string, megabytes: number): Promise<Uint8Array> {
   const { isFile, size } = await Deno.stat(path).catch((error) => unreadable(path, error));
   if (!isFile) throw badFile(path, "is not a plain file", "Give the path of one");
@@ -16,23 +16,23 @@ export async function readBytes(path: string, megabytes: number): Promise<Uint8A
   return await Deno.readFile(path).catch((error) => unreadable(path, error));
 }
 
-/** UTF-16 by its mark or its zeros; else UTF-8, or Windows-1252 if it is not that. */
+/** Decodes text: as UTF-16 if it has that byte-order mark or its zeros, else as UTF-8, or as Windows-1252 if it is not that. */
 export function decodeText(bytes: Uint8Array): string {
   const [a, b, c, d] = bytes;
-  if ((a === 0xff && b === 0xfe) || (a && b === 0 && d === 0)) {
-    return new TextDecoder("utf-16le").decode(bytes);
-  }
-  if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0)) {
-    return new TextDecoder("utf-16be").decode(bytes);
-  }
+  const isLittleEndian = (a === 0xff && b === 0xfe) || (a && b === 0 && d === 0);
+  if (isLittleEndian) return new TextDecoder("utf-16le").decode(bytes);
+  const isBigEndian = (a === 0xfe && b === 0xff) || (a === 0 && b && c === 0);
+  if (isBigEndian) return new TextDecoder("utf-16be").decode(bytes);
+
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes.subarray(a === 0xef && b === 0xbb ? 3 : 0));
+    const hasUtf8Mark = a === 0xef && b === 0xbb;
+    return new TextDecoder("windows-1252").decode(bytes.subarray(hasUtf8Mark ? 3 : 0));
   }
 }
 
-/** A number with a decimal point or comma, and perhaps Fortran's exponent. NaN for anything else. */
+/** Parses a number with a decimal point or comma, and perhaps Fortran's exponent. Returns NaN for anything else. */
 export function parseNumber(word: string): number {
   const plain = word.replace(",", ".").replace(/[\u2212\u2013]/g, "-").replace(/[dD]/, "e");
   return /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/.test(plain) ? Number(plain) : NaN;

@@ -7,11 +7,11 @@ import { parseAirfoil, rangeOf } from "./airfoil_format.ts";
 import { readBytes } from "./file_content.ts";
 import { textRows } from "./text_rows.ts";
 
-const MOST_MEGABYTES = 2;
+const MAX_MEGABYTES = 2;
 
 /** How {@linkcode loadAirfoil} places a section. */
 export interface AirfoilOptions {
-  /** In metres. Default: 1. */
+  /** The chord in metres. Default: 1. */
   readonly chord?: number;
   /** The angle of attack in degrees, for a flow along x. The section turns about the origin. Default: 0. */
   readonly angle?: number;
@@ -29,6 +29,7 @@ export interface AirfoilShape extends Shape {
   readonly area: number;
 }
 
+/** Guesses the chord in the file's units, and throws if the points leave it in doubt. */
 function chordIn(file: string, outlines: readonly Vector[][]): number {
   const [start, end] = rangeOf(outlines.flat(), 0);
   if (Math.max(-start, end) < 2) return 1;
@@ -65,7 +66,8 @@ export async function loadAirfoil(
 ): Promise<AirfoilShape> {
   const file = pathOf("loadAirfoil", path);
   const { chord, angle, fileChord } = check("loadAirfoil", schema, settings);
-  const given = parseAirfoil(file, textRows(await readBytes(file, MOST_MEGABYTES)));
+  const given = parseAirfoil(file, textRows(await readBytes(file, MAX_MEGABYTES)));
+
   const scale = chord / (fileChord ?? chordIn(file, given));
   const radians = angle * Math.PI / 180;
   const cos = scale * Math.cos(radians);

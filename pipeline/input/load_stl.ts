@@ -8,8 +8,8 @@ import { readBytes } from "./file_content.ts";
 import { parseStl } from "./stl_format.ts";
 import { TriangleTree } from "./triangle_tree.ts";
 
-/** Ten million triangles in binary, and about two million as text. */
-const MOST_MEGABYTES = 500;
+/** The largest file holds ten million triangles in binary, and about two million as text. */
+const MAX_MEGABYTES = 500;
 
 /** How {@linkcode loadStl} reads. */
 export interface StlOptions {
@@ -30,7 +30,7 @@ export interface StlShape extends Shape {
   readonly holes: number;
   readonly openEdges: number;
   readonly area: number;
-  /** With the holes closed. Where solids overlap, each counts in full. */
+  /** The volume with the holes closed. Where solids overlap, each counts in full. */
   readonly volume: number;
 }
 
@@ -43,10 +43,11 @@ async function shapeOf(
   const sheets = await TriangleTree.of(meshes.sheets);
   const { min, max } = bounds;
   const inFile = ([x, y, z]: Point): Point => [x / scale, y / scale, z / scale];
-  const beyond = ([x, y, z]: Point): number =>
+  const beyondBounds = ([x, y, z]: Point): number =>
     Math.max(min[0] - x, x - max[0], min[1] - y, y - max[1], min[2] - z, z - max[2]);
   const sign = (point: Point): number =>
-    beyond(point) < 0 && solids.winding(point, ODD_DIRECTION) > 0 ? -1 : 1;
+    beyondBounds(point) < 0 && solids.winding(point, ODD_DIRECTION) > 0 ? -1 : 1;
+
   return new Shape({
     dimensions: 3,
     distance(...position): number {
@@ -56,8 +57,8 @@ async function shapeOf(
     side(x, y, z, margin): number {
       const point = inFile([x, y, z]);
       const reach = margin / scale + tolerance;
-      if (beyond(point) > reach) return 1;
-      // A sheet is as thick as its place is in doubt.
+      if (beyondBounds(point) > reach) return 1;
+      // A sheet counts as solid within the rounding of its vertices.
       if (reach < 2 * tolerance && sheets.isWithin(...point, tolerance)) return -1;
       if (solids.isWithin(...point, reach)) return 0;
       return sign(point) < 0 ? -1 : Number(!sheets.isWithin(...point, reach));
@@ -72,17 +73,14 @@ async function shapeOf(
 
 function warnOfHoles(file: string, { holes }: Repaired): void {
   for (const isClosed of [true, false]) {
-    const own = holes.filter((hole) => hole.isClosed === isClosed);
-    if (own.length === 0) continue;
+    const matching = holes.filter((hole) => hole.isClosed === isClosed);
+    if (matching.length === 0) continue;
     const fate = isClosed
       ? 'A lid now closes each; holes: "keep" would leave them open.'
       : "The pieces with these are walls of no thickness, with fluid on both sides.";
-    printNotice(
-      `Warning: ${show(file)} has ${
-        own.length === 1 ? "a hole" : `${own.length} holes, the first`
-      } around ` +
-        `${show(own[0].center.map((x) => rounded(x)))}. ${fate}`,
-    );
+    const count = matching.length === 1 ? "a hole" : `${matching.length} holes, the first`;
+    const center = matching[0].center.map((x) => rounded(x));
+    printNotice(`Warning: ${show(file)} has ${count} around ${show(center)}. ${fate}`);
   }
 }
 
@@ -108,7 +106,7 @@ const schema = options({
 export async function loadStl(path: Path, settings: StlOptions = {}): Promise<StlShape> {
   const file = pathOf("loadStl", path);
   const { scale, holes } = check("loadStl", schema, settings);
-  const { coordinates, breaksOffAt } = parseStl(file, await readBytes(file, MOST_MEGABYTES));
+  const { coordinates, breaksOffAt } = parseStl(file, await readBytes(file, MAX_MEGABYTES));
   const repaired = repair(coordinates, holes === "close");
   const closed = repaired.holes.length === 0;
   if (breaksOffAt !== undefined && !closed) {
@@ -118,10 +116,12 @@ export async function loadStl(path: Path, settings: StlOptions = {}): Promise<St
       "Export or copy the file again",
     );
   }
-  if (!(repaired.bounds.min[0] <= repaired.bounds.max[0])) {
+  const hasTriangles = repaired.bounds.min[0] <= repaired.bounds.max[0];
+  if (!hasTriangles) {
     throw badFile(file, "has no triangle with an area", "Export the part again");
   }
   if (holes === "close") warnOfHoles(file, repaired);
+
   return Object.assign(await shapeOf(file, repaired, scale), {
     triangles: coordinates.length / 9,
     closed,

@@ -8,7 +8,7 @@ import { badFile, type Path, pathOf, unreadable } from "../stream/input_file.ts"
 import { readBytes } from "./file_content.ts";
 import { readSlice, slicesIn } from "./png_slices.ts";
 
-const MOST_VOXELS = 1e9;
+const MAX_VOXELS = 1e9;
 
 /** How {@linkcode loadVoxels} reads. */
 export interface VoxelOptions {
@@ -16,7 +16,7 @@ export interface VoxelOptions {
   readonly spacing: number;
   /** The voxels along x, y and perhaps z. A raw file needs it: one byte each, x fastest. */
   readonly shape?: readonly number[];
-  /** Whether a grey value is solid. An image of two values needs none: the greater one is. */
+  /** Says whether a grey value is solid. An image of two values does not need this: the greater one is solid. */
   readonly solid?: (value: number) => boolean;
   /** The lowest corner. Default: zeros. */
   readonly origin?: Vector;
@@ -24,9 +24,9 @@ export interface VoxelOptions {
 
 /** A porous medium from an image. */
 export interface VoxelShape extends Shape {
-  /** Its sides in metres, for `domain.size`. */
+  /** The image's sides in metres, for `domain.size`. */
   readonly size: Vector;
-  /** The share of its voxels that are not solid. */
+  /** The share of the voxels that are not solid. */
   readonly porosity: number;
 }
 
@@ -37,18 +37,19 @@ interface Image {
 }
 
 async function readRaw(path: string, shape: readonly number[] | undefined): Promise<Image> {
-  const bytes = await readBytes(path, MOST_VOXELS / 1e6);
+  const bytes = await readBytes(path, MAX_VOXELS / 1e6);
   const count = shape?.reduce((a, b) => a * b);
   if (shape && count === bytes.length) return { shape, parts: [bytes] };
+
+  const fault = shape
+    ? `but the shape ${show(shape)} has ${count} voxels`
+    : "and does not say its shape";
   const side = Math.round(Math.cbrt(bytes.length));
+  const example = side ** 3 === bytes.length ? `, such as ${show([side, side, side])}` : "";
   throw badFile(
     path,
-    `ends at byte ${bytes.length}, ${
-      shape ? `but the shape ${show(shape)} has ${count} voxels` : "and does not say its shape"
-    }`,
-    `Give the shape of a whole file with one byte per voxel and no header${
-      side ** 3 === bytes.length ? `, such as ${show([side, side, side])}` : ""
-    }`,
+    `ends at byte ${bytes.length}, ${fault}`,
+    `Give the shape of a whole file with one byte per voxel and no header${example}`,
   );
 }
 
@@ -64,7 +65,7 @@ async function readStack(paths: readonly string[]): Promise<Image> {
           "Keep only the slices of one image in their folder",
         );
       }
-      if (width * height * paths.length > MOST_VOXELS) {
+      if (width * height * paths.length > MAX_VOXELS) {
         throw badFile(
           path,
           `makes an image of ${width} × ${height} × ${paths.length}, past the limit of a billion voxels`,
@@ -75,7 +76,7 @@ async function readStack(paths: readonly string[]): Promise<Image> {
   return { shape: paths.length > 1 ? [...sides!, paths.length] : sides!, parts };
 }
 
-/** 1 for each grey value that is solid. */
+/** Returns a table that has 1 for each grey value that is solid. */
 function solidValues(file: string, { parts }: Image, solid: VoxelOptions["solid"]): Uint8Array {
   const table = new Uint8Array(2 ** 16);
   for (const part of parts) for (let k = 0; k < part.length; k++) table[part[k]] = 1;
@@ -125,28 +126,35 @@ export async function loadVoxels(path: Path, settings: VoxelOptions): Promise<Vo
   const given = check("loadVoxels", schema, settings);
   const { spacing } = given;
   const { isDirectory } = await Deno.stat(file).catch((error) => unreadable(file, error));
-  const image = isDirectory || /\.png$/i.test(file)
-    ? await readStack(isDirectory ? await slicesIn(file) : [file])
-    : await readRaw(file, given.shape);
+  const isPng = isDirectory || /\.png$/i.test(file);
+  const paths = isDirectory ? await slicesIn(file) : [file];
+  const image = isPng ? await readStack(paths) : await readRaw(file, given.shape);
+
   const { shape, parts } = image;
   const { origin = shape.map(() => 0) } = given;
-  if (`${given.shape ?? shape}` !== `${shape}` || origin.length !== shape.length) {
-    const key = origin.length === shape.length ? "shape" : "origin";
+  const shapeFits = `${given.shape ?? shape}` === `${shape}`;
+  const originFits = origin.length === shape.length;
+  if (!shapeFits || !originFits) {
+    const key = originFits ? "shape" : "origin";
     throw new CaseError(
-      `loadVoxels.${key} = ${show(given[key])} does not suit an image of ${
-        shape.join(" × ")
-      }.\nLeave it out.`,
+      `loadVoxels.${key} = ${show(given[key])} does not suit an image of ${shape.join(" × ")}.\n` +
+        "Leave it out.",
     );
   }
+
   const table = solidValues(file, image, given.solid);
   const solid = new Uint8Array(parts.length * parts[0].length);
-  let count = 0;
-  let next = 0;
+  let solidCount = 0;
+  let voxel = 0;
   for (const part of parts) {
-    for (let k = 0; k < part.length; k++) count += solid[next++] = table[part[k]];
+    for (let k = 0; k < part.length; k++, voxel++) {
+      solid[voxel] = table[part[k]];
+      solidCount += solid[voxel];
+    }
   }
+
   return Object.assign(voxelShape({ shape, solid, spacing, origin }, file), {
     size: shape.map((voxels) => voxels * spacing),
-    porosity: 1 - count / solid.length,
+    porosity: 1 - solidCount / solid.length,
   });
 }

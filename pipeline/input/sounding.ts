@@ -7,50 +7,51 @@ import { readBytes } from "./file_content.ts";
 import { type Meaning, parseSounding } from "./sounding_format.ts";
 import { textRows } from "./text_rows.ts";
 
-const MOST_MEGABYTES = 10;
+const MAX_MEGABYTES = 10;
 
 /** A table of the air over height, from {@linkcode loadSounding}. Between its rows it is linear. */
 export class Sounding {
-  /** In metres, ascending. */
+  /** The rows' heights in metres, ascending. */
   readonly heights: readonly number[];
   readonly #file: string;
   readonly #columns: ReadonlyMap<Meaning, readonly number[]>;
 
   /** @internal */
   constructor(file: string, columns: ReadonlyMap<Meaning, readonly number[]>) {
-    [this.#file, this.#columns, this.heights] = [file, columns, columns.get("height")!];
+    this.heights = columns.get("height")!;
+    this.#file = file;
+    this.#columns = columns;
   }
 
-  /** One temperature, and one humidity if the file has any. */
+  /** The air at a height: one temperature, and one humidity if the file has any. */
   air(height: number): AirState {
-    const groups = [["potentialTemperature", "temperature"], [
-      "vapor",
-      "relativeHumidity",
-      "dewPoint",
-    ]] as const;
-    const keys = groups.flatMap((names) => names.find((name) => this.#columns.has(name)) ?? []);
+    const temperatures = ["potentialTemperature", "temperature"] as const;
+    const humidities = ["vapor", "relativeHumidity", "dewPoint"] as const;
+    const keys = [temperatures, humidities].flatMap((names) =>
+      names.find((name) => this.#columns.has(name)) ?? []
+    );
     return Object.fromEntries(keys.map((key) => [key, this.#at(key, height)]));
   }
 
-  /** [u, v] in m/s, and zero for what the file lacks. */
+  /** The wind at a height, as [u, v] in m/s. A component that the file lacks is zero. */
   wind(height: number): Vector {
     return [this.#at("u", height) ?? 0, this.#at("v", height) ?? 0];
   }
 
-  /** In pascals, if the file has it. */
+  /** The pressure at a height in pascals, or undefined if the file has none. */
   pressure(height: number): number | undefined {
     return this.#at("pressure", height);
   }
 
-  /** @internal */
+  /** Throws unless the table covers a range of heights. @internal */
   checkCovers(low: number, high: number): void {
-    const [first, last] = [this.heights[0], this.heights.at(-1)!];
+    const first = this.heights[0];
+    const last = this.heights.at(-1)!;
     if (first <= low && last >= high) return;
     throw badFile(
       this.#file,
-      `has heights from ${first} to ${last} m, and the cells lie from ${rounded(low)} to ${
-        rounded(high)
-      } m`,
+      `has heights from ${first} to ${last} m, ` +
+        `and the cells lie from ${rounded(low)} to ${rounded(high)} m`,
       "Extend it, or move the domain by its origin",
     );
   }
@@ -58,12 +59,14 @@ export class Sounding {
   #at(meaning: Meaning, height: number): number | undefined {
     const { heights } = this;
     const values = this.#columns.get(meaning);
-    let [below, above] = [0, heights.length - 1];
+    let below = 0;
+    let above = heights.length - 1;
     while (above - below > 1) {
-      const middle = below + above >> 1;
+      const middle = (below + above) >> 1;
       if (heights[middle] <= height) below = middle;
       else above = middle;
     }
+
     const share = Math.max(
       0,
       Math.min(1, (height - heights[below]) / (heights[above] - heights[below])),
@@ -85,5 +88,5 @@ export class Sounding {
  */
 export async function loadSounding(path: Path): Promise<Sounding> {
   const file = pathOf("loadSounding", path);
-  return new Sounding(file, parseSounding(file, textRows(await readBytes(file, MOST_MEGABYTES))));
+  return new Sounding(file, parseSounding(file, textRows(await readBytes(file, MAX_MEGABYTES))));
 }

@@ -1,11 +1,11 @@
-/** Questions to many triangles, through a bounding volume hierarchy. */
+/** Distance and ray queries on a triangle mesh, through a bounding volume hierarchy. */
 import type { Box3 } from "npm:three@0.187.0";
 import type { MeshBVH } from "npm:three-mesh-bvh@0.10.0";
 import type { Mesh } from "../../core/geometry/mesh/topology.ts";
 import { Triangle } from "../../core/geometry/mesh/triangle.ts";
 import type { Point } from "../../core/geometry/shape.ts";
 
-/** A segment that passes between two triangles by rounding still meets both. */
+/** Triangles are widened by this share, so that a segment which passes between two by rounding still meets both. */
 const SLACK = 1e-5;
 
 function squaredGap({ min, max }: Box3, x: number, y: number, z: number): number {
@@ -13,24 +13,22 @@ function squaredGap({ min, max }: Box3, x: number, y: number, z: number): number
     Math.max(0, min.z - z, z - max.z) ** 2;
 }
 
-/** The library finds the candidates. The tests are our own, since its own allocate and have no slack. */
+/** A mesh with its hierarchy. The library finds the candidate triangles. The tests on them are ours, since the library's allocate and have no slack. */
 export class TriangleTree {
   readonly #triangle = new Triangle();
 
   private constructor(readonly mesh: Mesh, readonly tree: MeshBVH | undefined) {}
 
-  /** The tree reorders the mesh's triangles. */
+  /** Builds the tree of a mesh. This reorders the mesh's triangles. */
   static async of(mesh: Mesh): Promise<TriangleTree> {
     if (mesh.corners.length === 0) return new TriangleTree(mesh, undefined);
     const [{ BufferAttribute, BufferGeometry }, { MeshBVH }] = await Promise.all([
       import("npm:three@0.187.0"),
       import("npm:three-mesh-bvh@0.10.0"),
     ]);
-    const geometry = new BufferGeometry().setAttribute(
-      "position",
-      new BufferAttribute(mesh.vertices, 3),
-    )
-      .setIndex(new BufferAttribute(mesh.corners, 1));
+    const geometry = new BufferGeometry();
+    geometry.setAttribute("position", new BufferAttribute(mesh.vertices, 3));
+    geometry.setIndex(new BufferAttribute(mesh.corners, 1));
     return new TriangleTree(mesh, new MeshBVH(geometry, { verbose: false, setBoundingBox: false }));
   }
 
@@ -52,8 +50,8 @@ export class TriangleTree {
     }) ?? false;
   }
 
-  /** The same for those near `from` + t · `step`, with t from 0 to `end`. */
-  #along(
+  /** Visits the triangles in the boxes that come within `pad` of the points `from` + t · `step`, with t from 0 to `end`. */
+  #searchAlong(
     [x, y, z]: Point,
     step: Point,
     end: number,
@@ -63,42 +61,45 @@ export class TriangleTree {
     const ix = 1 / (step[0] || 1e-300);
     const iy = 1 / (step[1] || 1e-300);
     const iz = 1 / (step[2] || 1e-300);
-    this.#search(({ min, max }) => {
+    const meetsBox = ({ min, max }: Box3): boolean => {
       const x0 = (min.x - pad - x) * ix;
       const x1 = (max.x + pad - x) * ix;
       const y0 = (min.y - pad - y) * iy;
       const y1 = (max.y + pad - y) * iy;
       const z0 = (min.z - pad - z) * iz;
       const z1 = (max.z + pad - z) * iz;
-      return Math.max(0, Math.min(x0, x1), Math.min(y0, y1), Math.min(z0, z1)) <=
-        Math.min(end, Math.max(x0, x1), Math.max(y0, y1), Math.max(z0, z1));
-    }, (triangle) => (visit(triangle), false));
+      const entry = Math.max(0, Math.min(x0, x1), Math.min(y0, y1), Math.min(z0, z1));
+      const exit = Math.min(end, Math.max(x0, x1), Math.max(y0, y1), Math.max(z0, z1));
+      return entry <= exit;
+    };
+
+    this.#search(meetsBox, (triangle) => {
+      visit(triangle);
+      return false;
+    });
   }
 
   /** The shares of a segment at which it meets a triangle. `tolerance` is how far rounding may have moved one. */
   cuts(from: Point, to: Point, tolerance: number): number[] {
     const step: Point = [to[0] - from[0], to[1] - from[1], to[2] - from[2]];
     const shares: number[] = [];
-    this.#along(from, step, 1, tolerance, (triangle) => {
+    this.#searchAlong(from, step, 1, tolerance, (triangle) => {
       const share = triangle.meets(from, step, SLACK);
       if (share >= 0 && share <= 1) shares.push(share);
     });
     return shares;
   }
 
-  /** How often the surface winds round a point, by a ray in a direction. */
+  /** The number of times that the surface winds round a point, counted along a ray in a direction. */
   winding(from: Point, direction: Point): number {
     let sum = 0;
-    this.#along(
-      from,
-      direction,
-      Infinity,
-      0,
-      (triangle) => sum += triangle.winding(from, direction),
-    );
+    this.#searchAlong(from, direction, Infinity, 0, (triangle) => {
+      sum += triangle.winding(from, direction);
+    });
     return sum;
   }
 
+  /** Whether any triangle is nearer to a point than a distance. */
   isWithin(x: number, y: number, z: number, distance: number): boolean {
     const limit = distance ** 2;
     const gap = (box: Box3): number => squaredGap(box, x, y, z);
@@ -109,7 +110,7 @@ export class TriangleTree {
     );
   }
 
-  /** Infinite if there are no triangles. */
+  /** The distance from a point to the nearest triangle, or infinity if there is none. */
   distance(x: number, y: number, z: number): number {
     const gap = (box: Box3): number => squaredGap(box, x, y, z);
     let least = Infinity;

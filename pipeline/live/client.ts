@@ -1,7 +1,7 @@
 /** The live page's script. It is sent to the browser as its own text, so it may use nothing from outside itself. */
 import type { Frame, Picture, Reply, Request, View } from "./protocol.ts";
 
-/** As much of the browser's types as it uses. */
+/** The part of a browser's `Element` that the script uses. The project is checked without the DOM's types. */
 interface Element {
   textContent: string;
   value: string | number;
@@ -32,24 +32,26 @@ interface Document {
   createElement(tag: string): Element;
 }
 
+/** Connects the page to its run, and draws each frame that comes. */
 export function client(document: Document): void {
-  const the = (id: string): Element => document.getElementById(id);
+  const byId = (id: string): Element => document.getElementById(id);
   const socket = new WebSocket(`ws://${document.location.host}/socket`);
   const send = (request: Request): void => socket.send(JSON.stringify(request));
   let shown: Frame | undefined;
 
   const chosenView = (): View => ({
-    quantity: String(the("quantity").value || "velocity"),
-    component: Number(the("component").value || -1),
-    axis: Number(the("axis").value),
-    depth: Number(the("depth").value),
+    quantity: String(byId("quantity").value || "velocity"),
+    component: Number(byId("component").value || -1),
+    axis: Number(byId("axis").value),
+    depth: Number(byId("depth").value),
   });
 
-  /** Leaves a list alone unless its choices have changed, since it may be open. */
-  const offer = (list: Element, choices: readonly (readonly [string, string])[]): void => {
-    if (
-      `${Array.from(list.children, ({ value }) => value)}` === `${choices.map(([value]) => value)}`
-    ) return;
+  /** Sets the choices of a list. It leaves the list alone unless they have changed, since it may be open. */
+  const setChoices = (list: Element, choices: readonly (readonly [string, string])[]): void => {
+    const oldValues = Array.from(list.children, ({ value }) => value);
+    const newValues = choices.map(([value]) => value);
+    if (`${oldValues}` === `${newValues}`) return;
+
     const { value: chosen } = list;
     list.replaceChildren(
       ...choices.map(([value, textContent]) =>
@@ -72,8 +74,8 @@ export function client(document: Document): void {
       { length: 256 },
       (_, k) => [0, 1, 2].map((part) => palette.charCodeAt(3 * k + part)),
     );
-    const canvas = Object.assign(the("slice"), { width, height });
-    const hasOutlines = the("outlines").checked;
+    const canvas = Object.assign(byId("slice"), { width, height });
+    const hasOutlines = byId("outlines").checked;
     const outline = [30, 30, 30];
     const isEdge = (k: number): boolean =>
       (k % width > 0 && levels[k] !== levels[k - 1]) ||
@@ -83,40 +85,44 @@ export function client(document: Document): void {
       canvas,
       (pixel) => hasOutlines && isEdge(pixel) ? outline : rgb[colors.charCodeAt(pixel)],
     );
-    paint(the("bar"), (pixel) => rgb[pixel + 1]);
-    const pen = canvas.getContext("2d");
+    paint(byId("bar"), (pixel) => rgb[pixel + 1]);
+
+    const context = canvas.getContext("2d");
     for (const [x, y] of probes) {
       for (const [color, size] of [["white", 4], ["black", 2]] as const) {
-        pen.fillStyle = color;
-        pen.fillRect(x * width - size, (1 - y) * height - size, 2 * size, 2 * size);
+        context.fillStyle = color;
+        context.fillRect(x * width - size, (1 - y) * height - size, 2 * size, 2 * size);
       }
     }
-    [the("low").textContent, the("high").textContent, the("caption").textContent] = [
-      `${range[0]}`,
-      `${range[1]}`,
-      caption,
-    ];
+
+    byId("low").textContent = `${range[0]}`;
+    byId("high").textContent = `${range[1]}`;
+    byId("caption").textContent = caption;
   };
 
   const draw = (frame: Frame): void => {
-    if (!shown) the("axis").value = `${frame.sideAxis}`;
+    if (!shown) byId("axis").value = `${frame.sideAxis}`;
     shown = frame;
-    [the("title").textContent, the("status").textContent] = [frame.title, frame.status];
-    the("pause").textContent = frame.paused ? "Resume" : "Pause";
-    if (frame.progress !== undefined) the("progress").value = frame.progress;
-    the("plane").hidden = frame.dimensions === 2;
-    offer(the("quantity"), frame.quantities.map(({ name }) => [name, name]));
+
+    byId("title").textContent = frame.title;
+    byId("status").textContent = frame.status;
+    byId("pause").textContent = frame.paused ? "Resume" : "Pause";
+    if (frame.progress !== undefined) byId("progress").value = frame.progress;
+    byId("plane").hidden = frame.dimensions === 2;
+
+    setChoices(byId("quantity"), frame.quantities.map(({ name }) => [name, name]));
     const { components = 1 } =
-      frame.quantities.find(({ name }) => name === the("quantity").value) ?? {};
+      frame.quantities.find(({ name }) => name === byId("quantity").value) ?? {};
     const parts = Array.from(
       { length: components > 1 ? components : 0 },
       (_, k) => [`${k}`, components === frame.dimensions ? "xyz"[k] : `${k}`] as const,
     );
-    offer(the("component"), [["-1", components > 1 ? "magnitude" : "value"], ...parts]);
+    setChoices(byId("component"), [["-1", components > 1 ? "magnitude" : "value"], ...parts]);
+
     drawSlice(frame.picture);
     frame.plots.forEach(({ title, svg }, k) => {
-      if (!the("plots").children[k]) the("plots").append(document.createElement("img"));
-      Object.assign(the("plots").children[k], {
+      if (!byId("plots").children[k]) byId("plots").append(document.createElement("img"));
+      Object.assign(byId("plots").children[k], {
         alt: title,
         src: `data:image/svg+xml,${encodeURIComponent(svg)}`,
       });
@@ -127,17 +133,17 @@ export function client(document: Document): void {
   socket.onmessage = ({ data }) => {
     const reply: Reply = JSON.parse(data);
     if (reply.type === "frame") draw(reply);
-    else the("notice").textContent = reply.message;
+    else byId("notice").textContent = reply.message;
     send({ type: "frame", view: chosenView() });
   };
   socket.onclose = () => {
-    the("notice").textContent = "The run has ended.";
-    the("pause").disabled = true;
+    byId("notice").textContent = "The run has ended.";
+    byId("pause").disabled = true;
   };
-  the("pause").onclick = () => send({ type: "pause", paused: !shown?.paused });
-  the("slice").onclick = ({ offsetX, offsetY }) => {
-    const { clientWidth, clientHeight } = the("slice");
-    the("notice").textContent = "Click the picture to add a probe.";
+  byId("pause").onclick = () => send({ type: "pause", paused: !shown?.paused });
+  byId("slice").onclick = ({ offsetX, offsetY }) => {
+    const { clientWidth, clientHeight } = byId("slice");
+    byId("notice").textContent = "Click the picture to add a probe.";
     if (shown) {
       send({
         type: "probe",

@@ -9,9 +9,9 @@ import { Session } from "./session.ts";
 
 /** How {@linkcode live} serves its page. */
 export interface LiveOptions {
-  /** On 127.0.0.1; 0 takes any free one. Default: 8765, or any if that is busy. */
+  /** The port on 127.0.0.1, where 0 takes any free one. Default: 8765, or any if that is busy. */
   readonly port?: number;
-  /** Default: the script's name. */
+  /** The page's heading. Default: the script's name. */
   readonly title?: string;
   /** Gets the page's address, in place of a line on standard error. */
   readonly onListen?: (url: string) => void;
@@ -22,6 +22,10 @@ const schema = options({
   title: optional(text),
   onListen: optional(callback<(url: string) => void>("(url) => {}")),
 });
+
+function printAddress(url: string): void {
+  console.error(`Live page: ${url}`);
+}
 
 /**
  * Shows the run on a local page for as long as it lasts: a slice of any quantity, the levels, and plots
@@ -34,11 +38,7 @@ const schema = options({
  * ```
  */
 export function live(settings: LiveOptions = {}): MonoTypeOperatorFunction<Step> {
-  const { port, title, onListen = (url: string) => console.error(`Live page: ${url}`) } = check(
-    "live",
-    schema,
-    settings,
-  );
+  const { port, title, onListen = printAddress } = check("live", schema, settings);
   return stepOperator("live", ({ run, first, output }) => {
     refuseOnRanks(run.communicator.size > 1, "live()");
     const server = servePage(port, (socket) => session.connect(socket));

@@ -1,7 +1,7 @@
 /** The live page's three files. They hold nothing of any case: that comes by the socket, and is set as text. */
 import { client } from "./client.ts";
 
-/** The page may load only itself. */
+/** The content security policy, by which the page may load only its own files. */
 export const CONTENT_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src data:; connect-src 'self'; frame-ancestors 'none'";
 
@@ -49,7 +49,7 @@ button { min-width: 80px; padding: 4px; }
 #plots img { width: 100%; }
 `;
 
-/** By path. The script is the client's own function, which the runtime has already stripped of its types. */
+/** The page's files by their paths. The script is the text of `client`, which the runtime has already stripped of its types. */
 export const PAGE: ReadonlyMap<string, { readonly type: string; readonly text: string }> = new Map([
   ["/", { type: "text/html", text: HTML }],
   ["/page.css", { type: "text/css", text: STYLE }],

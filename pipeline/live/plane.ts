@@ -5,23 +5,25 @@ import { perAxis } from "../../core/base/triple.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { Frame } from "../../core/grid/frame.ts";
+import type { Level } from "../../core/grid/level.ts";
 import type { Task } from "../../core/kernel/backend.ts";
 import { dot, less, select, sqrt } from "../../core/kernel/expression.ts";
 import { type Buffer as DeviceBuffer, rank, store } from "../../core/kernel/memory.ts";
 import { evaluate, unitOf } from "../../core/measure/quantities.ts";
+import type { LevelState } from "../../core/solver/level_state.ts";
 import { Scope } from "../../core/solver/scope.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import { ColorScale } from "../output/color_scale.ts";
 import { BODY, GAS } from "../output/figure.ts";
 import type { Picture, View } from "./protocol.ts";
 
-const LONGER_SIDE = 800;
-const MOST_PIXELS = 250_000;
+const MAX_SIDE_PIXELS = 800;
+const MAX_PIXELS = 250_000;
 
-/** The pixels from which the colours' range is taken. */
-const RANGE_SAMPLE = 4000;
+/** The number of pixels from which the colours' range is taken. */
+const RANGE_SAMPLES = 4000;
 
-/** What a pixel reads above a liquid's surface. */
+/** The value that a pixel reads above a liquid's surface. */
 const IN_GAS = 2 ** 127;
 
 function base64(bytes: Uint8Array): string {
@@ -34,7 +36,7 @@ function axesOf({ setup: { frame } }: Solver, view: View): number[] {
   return [...[0, 1, 2].filter((axis) => axis !== normal), normal];
 }
 
-/** The position at shares of a view's width and height. */
+/** The position in the domain of a point that is given as shares of a view's width and height. */
 export function positionIn(solver: Solver, view: View, at: readonly number[]): Vector {
   const { min, max } = solver.setup.frame.extent;
   const axes = axesOf(solver, view);
@@ -42,137 +44,169 @@ export function positionIn(solver: Solver, view: View, at: readonly number[]): V
   return min.map((start, axis) => start + (max[axis] - start) * shares[axes.indexOf(axis)]);
 }
 
+/** The width and height of a view's picture, in pixels. */
+function sizeOf(solver: Solver, view: View): number[] {
+  const { min, max } = solver.setup.frame.extent;
+  const [right, up] = axesOf(solver, view);
+  const sides = [right, up].map((axis) => max[axis] - min[axis]);
+  const pixel = Math.max(
+    Math.max(...sides) / MAX_SIDE_PIXELS,
+    Math.sqrt(sides[0] * sides[1] / MAX_PIXELS),
+  );
+  return sides.map((side) => Math.max(8, Math.round(side / pixel)));
+}
+
+/** The colours of a picture: first that of bodies, then that of gas, and then 254 along the scale. */
+function paletteOf(scale: ColorScale): Uint8Array {
+  const span = scale.max - scale.min;
+  const ramp = Array.from({ length: 254 }, (_, k) => scale.colorOf(scale.min + span * k / 253));
+  return Uint8Array.from([BODY, GAS, ...ramp].flat());
+}
+
+/** Reads the pictures of one view. It lasts until the view changes, or the solver's models or grid do. */
 export class Plane {
+  /** The solver's attachments when the plane was built. Its kernels are out of date once they differ. */
   readonly attached: Solver["attached"];
   readonly #scope: Scope;
   readonly #tasks: Task[] = [];
+  /** For each level, the values of its cells on the plane. */
   readonly #buffers: DeviceBuffer[] = [];
-  readonly #size: readonly number[];
-  /** For each pixel: its level, and its cell's place in that level's buffer or −1. */
-  readonly #levels: Uint8Array;
-  readonly #ranks: Int32Array;
+  readonly #width: number;
+  readonly #height: number;
+  readonly #pixelLevels: Uint8Array;
+  /** For each pixel, the index of its cell in its level's buffer, or −1 if it shows no fluid cell. */
+  readonly #pixelCells: Int32Array;
 
   constructor(readonly solver: Solver, readonly view: View) {
-    const { min, max } = solver.setup.frame.extent;
-    const [right, up, normal] = axesOf(solver, view);
-    const scope = this.#scope = new Scope(solver.backend);
-    const sides = [right, up].map((axis) => max[axis] - min[axis]);
-    const pixel = Math.max(
-      Math.max(...sides) / LONGER_SIDE,
-      Math.sqrt(sides[0] * sides[1] / MOST_PIXELS),
-    );
-    const [width, height] = this.#size = sides.map((side) => Math.max(8, Math.round(side / pixel)));
-    [this.#levels, this.#ranks, this.attached] = [
-      new Uint8Array(width * height),
-      new Int32Array(width * height).fill(-1),
-      solver.attached,
-    ];
+    const [width, height] = sizeOf(solver, view);
+    this.attached = solver.attached;
+    this.#scope = new Scope(solver.backend);
+    this.#width = width;
+    this.#height = height;
+    this.#pixelLevels = new Uint8Array(width * height);
+    this.#pixelCells = new Int32Array(width * height).fill(-1);
+
     for (const state of solver.levels) {
-      const { frame, active, index, tile } = state.level;
-      const cell = [0, 0, 0];
-      const cellAt = (axis: number, share: number, frame: Frame = state.level.frame): number =>
-        Math.max(
-          0,
-          Math.min(
-            frame.shape[axis] - 1,
-            Math.round(frame.coordinates(positionIn(solver, view, [share, share]))[axis]),
-          ),
-        );
-      const layer = cell[normal] = cellAt(normal, 0);
-      const columns = Array.from({ length: width }, (_, k) => cellAt(right, (k + 0.5) / width));
-      const tileColumns = columns.map((_, k) => cellAt(right, (k + 0.5) / width, tile.frame));
-      const place = [0, 0, 0].with(normal, cellAt(normal, 0, tile.frame));
-      const cells = CellSet.box({
-        min: perAxis((axis) => axis === normal ? layer : 0),
-        max: perAxis((axis) => axis === normal ? layer + 1 : frame.shape[axis]),
-      }).intersection(active);
-      let k = 0;
-      for (let row = 0; row < height; row++) {
-        [cell[up], place[up]] = [frame, tile.frame].map((own) =>
-          cellAt(up, 1 - (row + 0.5) / height, own)
-        );
-        for (let column = 0; column < width; column++, k++) {
-          cell[right] = columns[column];
-          place[right] = tileColumns[column];
-          if (tile.zone.has(place[0], place[1], place[2])) {
-            [this.#levels[k], this.#ranks[k]] = [index, cells.indexOf(cell[0], cell[1], cell[2])];
-          }
-        }
-      }
-      const hasGas = solver.setup.liquid !== undefined && view.quantity !== "fill";
-      const buffer = scope.allocate("real", 1, cells.size);
-      const { kernel, before } = state.sweepKernel(scope, (cell) => {
-        const values = evaluate(view.quantity, cell, state);
-        const value = values[view.component] ??
-          (values.length > 1 ? sqrt(dot(values, values)) : values[0]);
-        return {
-          stores: [
-            store(
-              { buffer, component: 0, site: rank },
-              hasGas ? select(less(evaluate("fill", cell, state)[0], 0.5), IN_GAS, value) : value,
-            ),
-          ],
-        };
-      });
-      this.#buffers.push(buffer);
-      if (cells.size > 0) {
-        this.#tasks.push(...before, scope.sweep(state.level.subset(cells), kernel));
-      }
+      const cells = this.#cellsOnPlane(state.level);
+      this.#assignPixels(state.level, cells);
+      this.#addSweep(state, cells);
     }
   }
 
-  /** The picture of the present step. Its work is queued before this returns. */
+  /** Reads the picture of the present step. Its work is queued before this returns. */
   async read(probes: readonly Vector[]): Promise<Picture> {
-    for (const task of this.#tasks) task.run();
     const { solver, view } = this;
-    const levels = this.#levels;
-    const ranks = this.#ranks;
-    const [width, height] = this.#size;
+    const levels = this.#pixelLevels;
+    const cells = this.#pixelCells;
+    for (const task of this.#tasks) task.run();
     const values = (await Promise.all(this.#buffers.map((buffer) => solver.backend.read(buffer))))
       .flat();
     const valueAt = (pixel: number): number =>
-      ranks[pixel] < 0 ? NaN : values[levels[pixel]][ranks[pixel]];
-    const scale = ColorScale.fitting(
-      new Float64Array(RANGE_SAMPLE).map((_, k) =>
-        valueAt(Math.floor(k * 0.618034 % 1 * ranks.length))
-      ).filter((value) => value !== IN_GAS),
+      cells[pixel] < 0 ? NaN : values[levels[pixel]][cells[pixel]];
+
+    // Steps of the golden ratio spread the samples evenly over the picture.
+    const samples = new Float64Array(RANGE_SAMPLES).map((_, k) =>
+      valueAt(Math.floor(k * 0.618034 % 1 * cells.length))
     );
-    const colors = new Uint8Array(ranks.length);
+    const scale = ColorScale.fitting(samples.filter((value) => value !== IN_GAS));
+
+    // A NaN is stored as 0, which is the colour of bodies.
+    const colors = new Uint8Array(cells.length);
     const span = scale.max - scale.min;
-    for (let k = 0; k < colors.length; k++) {
-      colors[k] = valueAt(k) === IN_GAS
-        ? 1
-        : Math.max(2, Math.min(255, 2.5 + 253 * (valueAt(k) - scale.min) / span));
+    for (let pixel = 0; pixel < colors.length; pixel++) {
+      const value = valueAt(pixel);
+      const onRamp = Math.max(2, Math.min(255, 2.5 + 253 * (value - scale.min) / span));
+      colors[pixel] = value === IN_GAS ? 1 : onRamp;
     }
 
-    const [low, high] = [0, 1].map((share) => positionIn(solver, view, [share, share]));
     const [right, up, normal] = axesOf(solver, view);
-    const stretch = (axis: number): string =>
+    const low = positionIn(solver, view, [0, 0]);
+    const high = positionIn(solver, view, [1, 1]);
+    const extent = (axis: number): string =>
       `${"xyz"[axis]} from ${rounded(low[axis])} to ${rounded(high[axis])} m`;
+    const cut = normal < low.length ? `, at ${"xyz"[normal]} = ${rounded(low[normal])} m` : "";
+    const sharesOf = (point: Vector): number[] =>
+      [right, up].map((axis) => (point[axis] - low[axis]) / (high[axis] - low[axis]));
     return {
-      width,
-      height,
+      width: this.#width,
+      height: this.#height,
       colors: base64(colors),
       levels: base64(levels),
-      palette: base64(
-        Uint8Array.from(
-          Array.from(
-            { length: 256 },
-            (_, k) => [BODY, GAS][k] ?? scale.colorOf(scale.min + span * (k - 2) / 253),
-          ).flat(),
-        ),
-      ),
+      palette: base64(paletteOf(scale)),
       range: [scale.min, scale.max].map((end) => rounded(end, 3)),
-      caption: `${view.quantity} [${unitOf(view.quantity)}]; ${stretch(right)}, ${stretch(up)}${
-        normal < low.length ? `, at ${"xyz"[normal]} = ${rounded(low[normal])} m` : ""
-      }`,
-      probes: probes.filter((at) => at[normal] === low[normal]).map((at) =>
-        [right, up].map((axis) => (at[axis] - low[axis]) / (high[axis] - low[axis]))
-      ),
+      caption: `${view.quantity} [${unitOf(view.quantity)}]; ${extent(right)}, ${extent(up)}${cut}`,
+      probes: probes.filter((point) => point[normal] === low[normal]).map(sharesOf),
     };
   }
 
   free(): void {
     this.#scope.free();
+  }
+
+  /** The coordinate along an axis of a frame's nearest cell, at a share of the picture. Along the normal, the share is ignored. */
+  #cellAt(frame: Frame, axis: number, share: number): number {
+    const position = positionIn(this.solver, this.view, [share, share]);
+    const nearest = Math.round(frame.coordinates(position)[axis]);
+    return Math.max(0, Math.min(frame.shape[axis] - 1, nearest));
+  }
+
+  #cellsOnPlane({ frame, active }: Level): CellSet {
+    const [, , normal] = axesOf(this.solver, this.view);
+    const layer = this.#cellAt(frame, normal, 0);
+    return CellSet.box({
+      min: perAxis((axis) => axis === normal ? layer : 0),
+      max: perAxis((axis) => axis === normal ? layer + 1 : frame.shape[axis]),
+    }).intersection(active);
+  }
+
+  /** Gives a level the pixels in its zone. Finer levels come later, and take theirs over. */
+  #assignPixels({ frame, index, tile }: Level, cells: CellSet): void {
+    const [right, up, normal] = axesOf(this.solver, this.view);
+    const width = this.#width;
+    const columnsOf = (frame: Frame): number[] =>
+      Array.from(
+        { length: width },
+        (_, column) => this.#cellAt(frame, right, (column + 0.5) / width),
+      );
+    const columns = columnsOf(frame);
+    const tileColumns = columnsOf(tile.frame);
+    const cell = [0, 0, 0].with(normal, this.#cellAt(frame, normal, 0));
+    const tileCell = [0, 0, 0].with(normal, this.#cellAt(tile.frame, normal, 0));
+
+    for (let row = 0; row < this.#height; row++) {
+      const share = 1 - (row + 0.5) / this.#height;
+      cell[up] = this.#cellAt(frame, up, share);
+      tileCell[up] = this.#cellAt(tile.frame, up, share);
+      for (let column = 0; column < width; column++) {
+        cell[right] = columns[column];
+        tileCell[right] = tileColumns[column];
+        if (!tile.zone.has(tileCell[0], tileCell[1], tileCell[2])) continue;
+
+        const pixel = row * width + column;
+        this.#pixelLevels[pixel] = index;
+        this.#pixelCells[pixel] = cells.indexOf(cell[0], cell[1], cell[2]);
+      }
+    }
+  }
+
+  /** Adds the tasks that write the view's value in some cells of a level into a new buffer. */
+  #addSweep(state: LevelState, cells: CellSet): void {
+    const { quantity, component } = this.view;
+    const scope = this.#scope;
+    const blanksGas = this.solver.setup.liquid !== undefined && quantity !== "fill";
+    const buffer = scope.allocate("real", 1, cells.size);
+
+    const { kernel, before } = state.sweepKernel(scope, (cell) => {
+      const values = evaluate(quantity, cell, state);
+      const value = values[component] ??
+        (values.length > 1 ? sqrt(dot(values, values)) : values[0]);
+      const shown = blanksGas
+        ? select(less(evaluate("fill", cell, state)[0], 0.5), IN_GAS, value)
+        : value;
+      return { stores: [store({ buffer, component: 0, site: rank }, shown)] };
+    });
+
+    this.#buffers.push(buffer);
+    if (cells.size > 0) this.#tasks.push(...before, scope.sweep(state.level.subset(cells), kernel));
   }
 }

@@ -6,14 +6,15 @@ import { CaseError } from "../../core/base/errors.ts";
 /** A plane and what is drawn on it. */
 export interface View {
   readonly quantity: string;
-  /** From 0, or −1 for the magnitude. */
+  /** The component to draw, counted from 0, or −1 for the magnitude. */
   readonly component: number;
-  /** The plane's normal, and its place along that as a share of the domain. In 2D neither counts. */
+  /** The axis of the plane's normal. It is ignored in 2D. */
   readonly axis: number;
+  /** The plane's place along its normal, as a share of the domain. It is ignored in 2D. */
   readonly depth: number;
 }
 
-/** From the page. It asks for a frame when it has drawn the last, so a slow one is sent fewer. */
+/** A message from the page. The page asks for a frame when it has drawn the last, so a slow page is sent fewer. */
 export type Request =
   | { readonly type: "frame"; readonly view: View }
   | { readonly type: "pause"; readonly paused: boolean }
@@ -26,21 +27,23 @@ export interface Picture {
   readonly height: number;
   /** A colour from 1 to 255 for each pixel, or 0 in a body. */
   readonly colors: string;
+  /** The level of each pixel. */
   readonly levels: string;
   /** Red, green and blue of each colour. */
   readonly palette: string;
+  /** The values at the ends of the colour bar. */
   readonly range: readonly number[];
   readonly caption: string;
-  /** The probes on the plane, as in a request. */
+  /** The probes on the plane, each as shares of the picture from its left and from its bottom. */
   readonly probes: readonly (readonly number[])[];
 }
 
-/** To the page. */
+/** A message with all that the page shows of one step. */
 export interface Frame {
   readonly type: "frame";
   readonly title: string;
   readonly status: string;
-  /** From 0 to 1, if the run has an end in view. */
+  /** The share of the run that is done, if the run has a known end. */
   readonly progress?: number;
   readonly paused: boolean;
   readonly dimensions: number;
@@ -75,16 +78,19 @@ const SCHEMAS = {
   }),
 };
 
-/** The request in a message, or a `CaseError`. */
-export function parseRequest(message: unknown): Request {
-  let value: { type?: unknown } | null;
+/** Returns the value in a JSON text, or null for anything else and for a text that is too long. */
+function parseJson(message: unknown): { type?: unknown } | null {
+  if (typeof message !== "string" || message.length > LONGEST_REQUEST) return null;
   try {
-    value = typeof message === "string" && message.length <= LONGEST_REQUEST
-      ? JSON.parse(message)
-      : null;
+    return JSON.parse(message);
   } catch {
-    value = null;
+    return null;
   }
+}
+
+/** Returns the request in a message. Throws a `CaseError` if there is no valid one. */
+export function parseRequest(message: unknown): Request {
+  const value = parseJson(message);
   if (value === null) {
     throw new CaseError(
       `The message is no JSON text of up to ${LONGEST_REQUEST} characters.\nSend a request of the page.`,

@@ -15,23 +15,49 @@ import { Plane, positionIn } from "./plane.ts";
 import { type Frame, parseRequest, type Reply, type View } from "./protocol.ts";
 import { Traces } from "./traces.ts";
 
-const MOST_PROBES = 12;
+const MAX_PROBES = 12;
 
-/** After a frame, the solver has so many times as long to itself, and at least so many milliseconds. */
-const REST = { times: 25, least: 200, most: 5000 } as const;
+/** The least time between two frames, in milliseconds. */
+const MIN_FRAME_GAP = 200;
 
-/** A page that has so many bytes still on their way gets no more. */
-const BACKLOG = 1 << 20;
+/** A page with this many bytes still on their way to it is sent nothing more. */
+const MAX_BACKLOG = 1 << 20;
 
 /** One open page. */
 interface Page {
   readonly socket: WebSocket;
-  /** What it has asked for, and not yet got. */
+  /** The view that the page has asked for, and not yet got. */
   wanted?: View;
   plane?: Plane;
 }
 
-function available(solver: Solver): string[] {
+/** A probe that a click has added. Its measurement is made anew whenever the grid changes. */
+interface Probe {
+  readonly position: Vector;
+  readonly quantity: string;
+  readonly deliver: (time: number, value: number[]) => void;
+  grid: Solver["grid"];
+  measurement: Measurement;
+}
+
+/** A pause, which lasts until a page resumes the run or the page that asked for it closes. */
+interface Pause {
+  readonly page: Page;
+  readonly resume: () => void;
+  readonly resumed: Promise<void>;
+}
+
+/** The milliseconds that the solver has to itself after a frame: 25 times what that took, or down to 10 times if frames are slow. */
+function gapAfterFrame(milliseconds: number): number {
+  return Math.max(MIN_FRAME_GAP, 10 * milliseconds, Math.min(5000, 25 * milliseconds));
+}
+
+function probeMeasurement(solver: Solver, quantity: string, position: Vector): Measurement {
+  const [taps] = interpolationTaps(solver, [position], () => "The probe's point");
+  return pointValue(solver, quantity, taps);
+}
+
+function availableQuantities(solver: Solver): string[] {
   const names = solver.levels[0].models.flatMap(({ quantities = {} }) => Object.keys(quantities));
   return [...new Set([...QUANTITIES, ...names])].filter((name) => {
     try {
@@ -43,32 +69,26 @@ function available(solver: Solver): string[] {
   });
 }
 
+/** Answers the requests of a run's pages: it draws their frames, records their probes, and pauses the run. */
 export class Session {
   readonly #pages = new Set<Page>();
   readonly #traces = new Traces();
-  readonly #probes: {
-    position: Vector;
-    quantity: string;
-    grid: Solver["grid"];
-    measurement: Measurement;
-    deliver(time: number, value: number[]): void;
-  }[] = [];
-  readonly #listen = (sample: Sample): void => this.#traces.add(sample);
-  /** The page that has paused the run, and what ends the pause. */
-  #pause:
-    | { readonly page: Page; readonly resume: () => void; readonly resumed: Promise<void> }
-    | undefined;
+  readonly #probes: Probe[] = [];
+  readonly #onSample = (sample: Sample): void => this.#traces.add(sample);
+  /** The pause that a page has asked for, if one has. */
+  #pause: Pause | undefined;
   #latest: Step;
-  #isHeld = false;
+  /** Whether the pause has taken effect, and holds the solver at an event. */
+  #isPaused = false;
   #hasEnded = false;
-  #dueAt = 0;
+  #nextFrameAt = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
-  /** The frames in the making, one after another. */
+  /** Resolves when the frames that are being drawn, one after another, have been sent. */
   #drawing: Promise<void> = Promise.resolve();
 
   constructor(readonly run: Run, first: Step, readonly title: string) {
     this.#latest = first;
-    run.shared.sampleListeners.add(this.#listen);
+    run.shared.sampleListeners.add(this.#onSample);
   }
 
   connect(socket: WebSocket): void {
@@ -76,7 +96,7 @@ export class Session {
     this.#pages.add(page);
     socket.addEventListener(
       "message",
-      ({ data }) => this.#answering(page, () => this.#handle(page, data)),
+      ({ data }) => this.#answer(page, () => this.#handle(page, data)),
     );
     socket.addEventListener("close", () => {
       this.#pages.delete(page);
@@ -85,36 +105,40 @@ export class Session {
     });
   }
 
-  /** At each event, once its models are attached. */
+  /** Records the page's probes, pauses, and draws if a frame is due. Call it at each event, once its models are attached. */
   next(event: Step): void {
     const { run } = this;
     this.#latest = event;
     for (const probe of this.#probes) {
       if (probe.grid !== run.solver.grid) {
         probe.measurement.free();
-        Object.assign(probe, this.#measuring(probe.quantity, probe.position));
+        probe.measurement = probeMeasurement(run.solver, probe.quantity, probe.position);
+        probe.grid = run.solver.grid;
       }
       const { measurement, deliver } = probe;
       run.recorder.record(measurement, event.time, (value) => deliver(event.time, value));
     }
+
     if (this.#pause) {
-      this.#isHeld = true;
+      this.#isPaused = true;
       run.work.hold(Promise.race([this.#pause.resumed, run.interruption.requested]));
     }
-    if (this.#isHeld || (this.#pages.size > 0 && performance.now() >= this.#dueAt)) this.#draw();
+
+    const isFrameDue = this.#pages.size > 0 && performance.now() >= this.#nextFrameAt;
+    if (this.#isPaused || isFrameDue) this.#draw();
   }
 
   async end(): Promise<void> {
     this.#hasEnded = true;
     this.#resume();
-    this.run.shared.sampleListeners.delete(this.#listen);
+    this.run.shared.sampleListeners.delete(this.#onSample);
     await this.#drawing;
     for (const { plane } of this.#pages) plane?.free();
     for (const { measurement } of this.#probes) measurement.free();
   }
 
-  /** Whatever a page asks, the run goes on. */
-  async #answering(page: Page, work: () => void | Promise<void>): Promise<void> {
+  /** Does some work for a page. An error goes to that page as a refusal, and the run goes on. */
+  async #answer(page: Page, work: () => void | Promise<void>): Promise<void> {
     try {
       if (!this.#hasEnded) await work();
     } catch (error) {
@@ -123,55 +147,54 @@ export class Session {
   }
 
   #send({ socket }: Page, reply: Reply): void {
-    if (socket.readyState === WebSocket.OPEN && socket.bufferedAmount < BACKLOG) {
+    if (socket.readyState === WebSocket.OPEN && socket.bufferedAmount < MAX_BACKLOG) {
       socket.send(JSON.stringify(reply));
     }
   }
 
   #handle(page: Page, message: unknown): void {
     const request = parseRequest(message);
-    if (request.type === "probe") return this.#addProbe(request.view, request.at);
-    if (request.type === "frame") {
-      page.wanted = request.view;
-      if (this.#isHeld) this.#timer ??= setTimeout(() => this.#draw(), REST.least);
-    } else if (!request.paused) this.#resume();
-    else if (!this.#pause) {
-      const { promise, resolve } = Promise.withResolvers<void>();
-      this.#pause = { page, resume: resolve, resumed: promise };
+    switch (request.type) {
+      case "probe":
+        return this.#addProbe(request.view, request.at);
+      case "frame":
+        return this.#requestFrame(page, request.view);
+      case "pause":
+        return request.paused ? this.#requestPause(page) : this.#resume();
     }
+  }
+
+  #requestFrame(page: Page, view: View): void {
+    page.wanted = view;
+    // While the run is paused, no event comes to draw the frame.
+    if (this.#isPaused) this.#timer ??= setTimeout(() => this.#draw(), MIN_FRAME_GAP);
+  }
+
+  #requestPause(page: Page): void {
+    if (this.#pause) return;
+    const { promise, resolve } = Promise.withResolvers<void>();
+    this.#pause = { page, resume: resolve, resumed: promise };
   }
 
   #resume(): void {
     clearTimeout(this.#timer);
+    this.#timer = undefined;
     this.#pause?.resume();
-    [this.#pause, this.#isHeld, this.#timer] = [undefined, false, undefined];
-  }
-
-  #measuring(
-    quantity: string,
-    position: Vector,
-  ): { measurement: Measurement; grid: Solver["grid"] } {
-    const { solver } = this.run;
-    const { grid } = solver;
-    return {
-      grid,
-      measurement: pointValue(
-        solver,
-        quantity,
-        interpolationTaps(solver, [position], () => "The probe's point")[0],
-      ),
-    };
+    this.#pause = undefined;
+    this.#isPaused = false;
   }
 
   #addProbe(view: View, at: readonly number[]): void {
-    const { run, run: { solver } } = this;
+    const { run } = this;
+    const { solver } = run;
     const { quantity } = view;
     const position = positionIn(solver, view, at);
-    if (this.#probes.length >= MOST_PROBES) {
-      throw new CaseError(`The page has its ${MOST_PROBES} probes.\nPut more in the script.`);
+    if (this.#probes.length >= MAX_PROBES) {
+      throw new CaseError(`The page has its ${MAX_PROBES} probes.\nPut more in the script.`);
     }
     checkQuantity(quantity, solver);
-    const { measurement, grid } = this.#measuring(quantity, position);
+
+    const measurement = probeMeasurement(solver, quantity, position);
     const provenance = {
       run,
       columns: columnNames(quantity, measurement.components),
@@ -181,7 +204,7 @@ export class Session {
     this.#probes.push({
       position,
       quantity,
-      grid,
+      grid: solver.grid,
       measurement,
       deliver: (time, value) => this.#traces.add(sampleOf(time, value, provenance), title),
     });
@@ -193,47 +216,46 @@ export class Session {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     if (asking.length === 0) return;
-    this.#dueAt = Infinity;
-    this.run.work.hold(
-      this.#drawing = this.#drawing.then(async () => {
-        const start = performance.now();
-        for (const page of asking) {
-          await this.#answering(
-            page,
-            async () => this.#send(page, await this.#frameFor(page, event)),
-          );
-        }
-        const took = performance.now() - start;
-        this.#dueAt = start + took +
-          Math.max(REST.least, 10 * took, Math.min(REST.most, REST.times * took));
-      }),
-    );
+
+    this.#nextFrameAt = Infinity;
+    this.#drawing = this.#drawing.then(() => this.#sendFrames(asking, event));
+    this.run.work.hold(this.#drawing);
+  }
+
+  async #sendFrames(pages: readonly Page[], event: Step): Promise<void> {
+    const start = performance.now();
+    for (const page of pages) {
+      await this.#answer(page, async () => this.#send(page, await this.#frameFor(page, event)));
+    }
+    const end = performance.now();
+    this.#nextFrameAt = end + gapAfterFrame(end - start);
   }
 
   async #frameFor(page: Page, { step, time }: Step): Promise<Frame> {
     const { solver, shared } = this.run;
     const { dimensions } = solver.setup.frame;
-    const quantities = available(solver);
+    const quantities = availableQuantities(solver);
     const wanted = page.wanted!;
     const view = quantities.includes(wanted.quantity)
       ? wanted
       : { ...wanted, quantity: quantities[0] };
     page.wanted = undefined;
-    if (
-      page.plane?.attached !== solver.attached ||
-      JSON.stringify(page.plane.view) !== JSON.stringify(view)
-    ) {
+
+    const fitsSolver = page.plane?.attached === solver.attached;
+    const fitsView = JSON.stringify(page.plane?.view) === JSON.stringify(view);
+    if (!page.plane || !fitsSolver || !fitsView) {
       page.plane?.free();
       page.plane = new Plane(solver, view);
     }
-    const goal = Math.max(...[...shared.endSteps].map(({ step }) => step));
+
+    const { lastStep } = shared;
     const cells = this.#latest.cells.reduce((a, b) => a + b).toLocaleString("en");
     return {
       type: "frame",
       title: this.title,
       status: `t = ${rounded(time, 5)} s, step ${step}, ${cells} cells`,
-      progress: Number.isFinite(goal) && goal > 0 ? step / goal : undefined,
-      paused: this.#isHeld,
+      progress: lastStep ? step / lastStep : undefined,
+      paused: this.#isPaused,
       dimensions,
       sideAxis: sideAxisOf(solver.setup),
       quantities: quantities.map((name) => ({ name, components: componentsOf(name, dimensions) })),

@@ -22,13 +22,13 @@ import { samplingOperator } from "./recording_operator.ts";
 export function cloudCover(
   settings: { readonly threshold?: number } = {},
 ): OperatorFunction<Step, Sample> {
-  const inRange = number(
+  const thresholdSchema = number(
     "a number from 0 to 0.005, in kg/kg and not g/kg",
     (x) => x >= 0 && x <= 0.005,
   );
   const { threshold } = check(
     "cloudCover",
-    options({ threshold: optional(inRange, 1e-6) }),
+    options({ threshold: optional(thresholdSchema, 1e-6) }),
     settings,
   );
   return samplingOperator("cloudCover", (solver) => {

@@ -9,9 +9,9 @@ import type { Step } from "../stream/step.ts";
 /** Kinetic energy per mass, by shells of wavenumber. */
 export interface EnergySpectrum {
   readonly time: number;
-  /** In rad/m: whole multiples of 2π over the longest side, from 0. */
+  /** The shells' wavenumbers in rad/m: whole multiples of 2π over the longest side, from 0. */
   readonly wavenumber: readonly number[];
-  /** In m³/s². Its sum times the step in wavenumber is the mean of u²/2. */
+  /** Each shell's energy density in m³/s². Their sum times the step in wavenumber is the mean of u²/2. */
   readonly density: readonly number[];
 }
 
@@ -22,7 +22,10 @@ function fourier({ data, components, shape }: Field, component: number): Float64
   for (let cell = 0; cell < cells; cell++) {
     values[2 * cell] = data[cell * components + component] || 0;
   }
-  shape.reduce((stride, length) => {
+
+  // The transform runs along one axis after the other.
+  let stride = 1;
+  for (const length of shape) {
     const transform = fourierTransform(length);
     const input = new Float64Array(2 * length);
     const output = input.slice();
@@ -36,8 +39,8 @@ function fourier({ data, components, shape }: Field, component: number): Float64
         values[2 * (first + (k >> 1) * stride) + (k & 1)] = output[k];
       }
     }
-    return stride * length;
-  }, 1);
+    stride *= length;
+  }
   return values;
 }
 
@@ -46,21 +49,18 @@ function spectrumOf(field: Field, time: number): EnergySpectrum {
   const longest = Math.max(nx, ny, nz);
   const cells = nx * ny * nz;
   const step = 2 * Math.PI / (longest * field.spacing);
-  const density: number[] = new Array(Math.round(longest / 2 * Math.sqrt(field.shape.length)) + 1)
-    .fill(
-      0,
-    );
-  const squared = (index: number, length: number): number =>
+  const shells = Math.round(longest / 2 * Math.sqrt(field.shape.length)) + 1;
+  const density = new Array<number>(shells).fill(0);
+  const squaredWavenumber = (index: number, length: number): number =>
     (Math.min(index, length - index) * longest / length) ** 2;
+
   for (let component = 0; component < field.components; component++) {
     const modes = fourier(field, component);
     for (let cell = 0; cell < cells; cell++) {
-      const shell = Math.round(
-        Math.sqrt(
-          squared(cell % nx, nx) + squared(Math.floor(cell / nx) % ny, ny) +
-            squared(Math.floor(cell / nx / ny), nz),
-        ),
-      );
+      const kx2 = squaredWavenumber(cell % nx, nx);
+      const ky2 = squaredWavenumber(Math.floor(cell / nx) % ny, ny);
+      const kz2 = squaredWavenumber(Math.floor(cell / nx / ny), nz);
+      const shell = Math.round(Math.sqrt(kx2 + ky2 + kz2));
       density[shell] += (modes[2 * cell] ** 2 + modes[2 * cell + 1] ** 2) / (2 * cells ** 2 * step);
     }
   }
@@ -84,11 +84,13 @@ export function energySpectrum(
   check("energySpectrum", options({}), settings);
   return measureOperator<EnergySpectrum>("energySpectrum", ({ run, output }) => {
     const { frame, refine } = run.setup;
-    if (refine.length > 0 || frame.periodic.slice(0, frame.dimensions).includes(false)) {
+    const isPeriodic = frame.periodic.slice(0, frame.dimensions).every(Boolean);
+    if (refine.length > 0 || !isPeriodic) {
       throw new CaseError(
         "energySpectrum() needs a grid that is periodic on every axis, and not refined.\nUse probe() for other flows.",
       );
     }
+
     let emitted = Promise.resolve();
     return {
       next(event): void {

@@ -21,7 +21,7 @@ import * as is from "../../core/base/check.ts";
 export interface FarFieldOptions extends NameOption {
   /** A box in the fluid that holds the sources, in cells that still resolve their sound. */
   readonly surface: { readonly min: Vector; readonly max: Vector };
-  /** One point or several outside it. They may lie beyond the domain. */
+  /** One point or several outside the surface. They may lie beyond the domain. */
   readonly observers: Vector | readonly Vector[];
   /** The velocity of the air around. Default: that of a uniform inlet, or rest if there is no inlet. */
   readonly stream?: Vector;
@@ -41,13 +41,14 @@ const schema = options({
   open: optional(is.listOf(is.oneOf(FACE_NAMES))),
 });
 
-/** What a checkpoint keeps: its options, its last step, and the steps between two samples. */
-interface Heard {
+/** What a checkpoint keeps of a far field: its options as text, its last step, and the steps between two samples. */
+interface SavedFarField {
   readonly layout: string;
   readonly previous: number;
   readonly stride?: number;
 }
 
+/** Checks the options against the case, and divides the surface into panels. */
 function radiatorOf(
   settings: FarFieldOptions,
   observers: readonly Vector[],
@@ -59,17 +60,20 @@ function radiatorOf(
   const refuse = (fault: string, remedy: string): never => {
     throw new CaseError(`farField.${fault}.\n${remedy}.`);
   };
+
   for (const quantity of ["pressure", "velocity"]) checkQuantity(quantity, solver);
   for (const corner of [min, max]) {
     interpolationTaps({ setup, grid }, [corner], () => "farField.surface's corner");
   }
   for (const at of observers) {
-    if (at.length === dimensions && at.some((x, axis) => x < min[axis] || x > max[axis])) continue;
+    const isOutside = at.some((x, axis) => x < min[axis] || x > max[axis]);
+    if (at.length === dimensions && isOutside) continue;
     refuse(
       `observers has ${show(at)}, which is no ${dimensions}D point outside the surface`,
       "Move it out, or use microphone() there",
     );
   }
+
   const inflow = setup.faces.find((face) => face?.kind === "inlet")?.settings.velocity;
   const { stream = inflow ?? origin.map(() => 0) } = settings;
   if (typeof stream === "function") {
@@ -79,6 +83,7 @@ function radiatorOf(
     );
   }
   checkVelocity(() => "farField.stream", stream, dimensions, setup.fluid);
+
   const panels = panelsOf(settings.surface, settings.open ?? [], grid);
   if (panels.length === 0) refuse(`open = ${show(settings.open)} leaves no side`, "Keep some");
   return {
@@ -110,7 +115,7 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
   const observers = pointsOf("farField.observers", settings.observers);
   const { name, surface, open, stream } = settings;
   const layout = JSON.stringify([surface.min, surface.max, observers, open, stream]);
-  return measureOperator<Sample, Heard>(
+  return measureOperator<Sample, SavedFarField>(
     { kind: "farField", name },
     ({ run, first, output, saved, hadEnded }) => {
       if (hadEnded) return { save: () => saved! };
@@ -125,6 +130,7 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
           "farField's options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.",
         );
       }
+
       const radiator = radiatorOf(settings, observers, run.solver);
       const timeStep = run.solver.levels[0].units.time;
       const provenance = { run, columns: pressureColumns(observers.length), unit: "Pa" };
@@ -132,30 +138,32 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
       let field = stride
         ? new FarField(run.solver, { ...radiator, interval: stride * timeStep })
         : undefined;
+
       const record = ({ step, time }: Step): void => {
         const gap = step - previous;
-        const interval = (stride ??= gap) * timeStep;
+        stride ??= gap;
         if (gap !== stride) {
           throw new CaseError(
             `farField() got steps ${stride} apart, and then ${gap} apart at step ${step}.\nSpace them evenly: save or filter by a number of steps.`,
           );
         }
-        const active = field ??= new FarField(run.solver, { ...radiator, interval });
+
+        const interval = stride * timeStep;
+        field ??= new FarField(run.solver, { ...radiator, interval });
+        const active = field;
         previous = step;
         active.advance();
-        run.recorder.record(
-          active.measurement,
-          time,
-          (sums) =>
-            output.emit(
-              sampleOf(time + active.lead * interval, active.pressures(sums), provenance),
-            ),
-        );
+        run.recorder.record(active.measurement, time, (sums) => {
+          const heardAt = time + active.lead * interval;
+          output.emit(sampleOf(heardAt, active.pressures(sums), provenance));
+        });
       };
+
       return {
-        next: (event) =>
-          void (event.step > previous &&
-            run.events.deferAt(event, () => record(event), (error) => output.fail(error))),
+        next(event): void {
+          if (event.step <= previous) return;
+          run.events.deferAt(event, () => record(event), (error) => output.fail(error));
+        },
         save: () => run.recorder.flush().then(() => ({ layout, previous, stride })),
         registry: () => field?.scope.registry,
         finish: () =>

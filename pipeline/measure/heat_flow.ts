@@ -1,4 +1,4 @@
-/** What walls give to the fluid of a scalar. */
+/** The heat, or any other scalar, that flows from a wall into the fluid. */
 import { check, number, optional, options, positive, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { Measurement } from "../../core/measure/measurement.ts";
@@ -17,6 +17,7 @@ function inflowOf({ models }: LevelState, quantity: Quantity): Inflow | undefine
   return models.find(({ inflows }) => inflows?.has(quantity))?.inflows?.get(quantity);
 }
 
+/** An operator whose samples are a scalar's flow through a wall, times a factor. */
 function flowOperator(
   name: string,
   quantity: Quantity,
@@ -38,14 +39,14 @@ function flowOperator(
         `${name}() finds no flow of ${show(quantity)}.\nName a scalar that the flow carries.`,
       );
     }
+
     const scale = factor(solver, inflow);
-    const measurement = new Measurement(
-      solver,
-      1,
-      (scope) =>
-        solver.levels.flatMap((state) => inflowOf(state, quantity)?.through(wall, scope) ?? [])
-          .map((part) => ({ ...part, scale: scale * part.scale })),
-    );
+    const measurement = new Measurement(solver, 1, (scope) => {
+      const parts = solver.levels.flatMap((state) =>
+        inflowOf(state, quantity)?.through(wall, scope) ?? []
+      );
+      return parts.map((part) => ({ ...part, scale: scale * part.scale }));
+    });
     return {
       measurement,
       columns: [`${name}(${wall})`],
@@ -55,8 +56,8 @@ function flowOperator(
 }
 
 /**
- * What a face or a body gives the fluid of a scalar, at every step: its unit times m³/s, or m²/s in 2D.
- * At an open face this includes what the flow carries.
+ * The flow of a scalar from a face or a body into the fluid, at every step: its unit times m³/s, or
+ * m²/s in 2D. At an open face this includes what the flow carries.
  *
  * @example
  * ```ts
@@ -94,8 +95,10 @@ export function heatFlow(
     options({ heatCapacity: optional(positive) }),
     settings,
   );
-  const unit = (dimensions: number): string =>
-    !heatCapacity ? `K m^${dimensions}/s` : dimensions === 2 ? "W/m" : "W";
+  const unit = (dimensions: number): string => {
+    if (!heatCapacity) return `K m^${dimensions}/s`;
+    return dimensions === 2 ? "W/m" : "W";
+  };
   return flowOperator(
     "heatFlow",
     "temperature",

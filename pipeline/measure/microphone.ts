@@ -9,13 +9,13 @@ import type { Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";
 import { samplingOperator } from "./recording_operator.ts";
 
-/** One point or several, as a checked copy. */
+/** Checks one point or several, and returns copies of them in an array. */
 export function pointsOf(field: string, given: Vector | readonly Vector[]): Vector[] {
   if (!Array.isArray(given?.[0])) return [[...check(field, is.vector, given)]];
   return check(field, is.listOf(is.vector), given).map((point) => [...point]);
 }
 
-/** The names of the pressures at so many points. */
+/** The column names for the pressures at a number of points. */
 export function pressureColumns(count: number): string[] {
   return Array.from({ length: count }, (_, k) => count === 1 ? "pressure" : `pressure_${k}`);
 }
@@ -80,9 +80,10 @@ export function ring(
     ({ center, axis }) => center.length === 3 || axis === "z",
   );
   const { center, radius, count, axis } = check("ring", schema, settings);
-  const first = ("xyz".indexOf(axis) + 1) % 3;
+  const firstAxis = ("xyz".indexOf(axis) + 1) % 3;
   return Array.from({ length: count }, (_, k) => {
-    const turn = [Math.cos(2 * Math.PI * k / count), Math.sin(2 * Math.PI * k / count), 0];
-    return center.map((x, a) => x + radius * turn[(a + 3 - first) % 3]);
+    const angle = 2 * Math.PI * k / count;
+    const direction = [Math.cos(angle), Math.sin(angle), 0];
+    return center.map((x, a) => x + radius * direction[(a + 3 - firstAxis) % 3]);
   });
 }

@@ -15,7 +15,7 @@ import { recordingOperator } from "./recording_operator.ts";
 /** A quantity along an axis at one time. */
 export interface Profile {
   readonly time: number;
-  /** Ascending, in metres. */
+  /** The positions along the axis, in metres and ascending. */
   readonly position: readonly number[];
   /** The components at each position. */
   readonly value: readonly (readonly number[])[];

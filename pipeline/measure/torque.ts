@@ -28,9 +28,8 @@ export function torque(
     checkWallName(solver.setup, bodyOrFace);
     if (about.length !== dimensions) {
       throw new CaseError(
-        `torque.about = ${
-          show(about)
-        } is not a point in ${dimensions}D.\nGive it ${dimensions} components.`,
+        `torque.about = ${show(about)} is not a point in ${dimensions}D.\n` +
+          `Give it ${dimensions} components.`,
       );
     }
     const measurement = wallLoad(solver, bodyOrFace, about);

@@ -319,7 +319,7 @@ export async function writeVtkHdf(
   const h5wasm = await loadHdf5();
   const [firstSnapshot] = snapshots.values();
   const { grid } = firstSnapshot;
-  // ParaView 5.11 corrupts its levelBoxes memory on an image that is one point thick, as any 2D one is.
+  // ParaView 5.11 corrupts its own memory on an image that is one point thick, as any 2D one is.
   const isImage = grid.length === 1 && grid[0].frame.shape.every((cells) => cells > 1);
   const arrays = [
     ...[...snapshots].map(([name, snapshot]) => quantityArray(name, snapshot)),

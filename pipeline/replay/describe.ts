@@ -10,14 +10,16 @@ import { ResultFile, type SavedStep } from "./result_file.ts";
 /** What a checkpoint or a result says of itself. */
 export interface FileDescription {
   readonly kind: "checkpoint" | "result";
-  /** The version of its format, and the release that wrote it. */
+  /** The version of the file's format. */
   readonly format: number;
+  /** The release that wrote the file. */
   readonly release: string;
-  /** Of a series, the last. */
+  /** The step that the file holds; of a series, the last. */
   readonly step: number;
   readonly time: number;
-  /** The number of files, and each quantity with its unit. Only results have these. */
+  /** The number of files. Only results have it. */
   readonly files?: number;
+  /** Each quantity with its unit. Only results have these. */
   readonly quantities?: Readonly<Record<string, string>>;
   /** The levels, models and operators whose state a checkpoint holds. */
   readonly parts?: readonly string[];
@@ -42,31 +44,33 @@ function describeCheckpoint(path: string): FileDescription {
   };
 }
 
+function describeResult(file: ResultFile, files: number): FileDescription {
+  const { format, release, time, settings, units } = file.facts();
+  const quantities = Object.fromEntries(file.record.quantities.map((name) => [name, unitOf(name)]));
+  return {
+    kind: "result",
+    format,
+    release,
+    step: file.step,
+    time,
+    files,
+    quantities,
+    settings,
+    units,
+  };
+}
+
 async function describeResults(files: readonly SavedStep[]): Promise<FileDescription> {
   const hdf5 = await loadHdf5();
-  return files.map((saved) =>
-    ResultFile.use(hdf5, saved, (file): FileDescription => {
-      const { format, release, time, settings, units } = file.facts();
-      const quantities = Object.fromEntries(
-        file.record.quantities.map((name) => [name, unitOf(name)]),
-      );
-      return {
-        kind: "result",
-        format,
-        release,
-        step: file.step,
-        time,
-        files: files.length,
-        quantities,
-        settings,
-        units,
-      };
-    })
-  ).at(-1)!;
+  // Every file is opened, so that a damaged one is found, and the last one describes the series.
+  const descriptions = files.map((saved) =>
+    ResultFile.use(hdf5, saved, (file) => describeResult(file, files.length))
+  );
+  return descriptions.at(-1)!;
 }
 
 /**
- * Checks a checkpoint, a folder that `writeHdf5` has filled, or one of its files, and tells what it holds.
+ * Checks a checkpoint, a folder that `writeHdf5` has filled, or one of its files, and says what it holds.
  *
  * @example
  * ```ts

@@ -10,21 +10,22 @@ import { streamOf } from "../stream/stream_of.ts";
 import { ResultFile, type SavedStep } from "./result_file.ts";
 import { SavedFlow } from "./saved_flow.ts";
 
-const MOST_MEGABYTES = 200;
+const MAX_INDEX_MEGABYTES = 200;
 
-/** The files that a folder's series lists. All of them exist. */
+/** Returns the files that a folder's series lists. Throws unless all of them exist. */
 export async function savedSteps(directory: string): Promise<SavedStep[]> {
   const index = join(directory, "flow.hdf.series");
-  const text = decodeText(await readBytes(index, MOST_MEGABYTES));
+  const text = decodeText(await readBytes(index, MAX_INDEX_MEGABYTES));
   let files: { name: string; crc32?: number }[];
   try {
-    ({ files } = JSON.parse(text));
+    files = JSON.parse(text).files;
     if (files.length === 0 || files.some(({ name }) => name !== basename(name))) {
       throw new Error("it lists no files of its own folder");
     }
   } catch (error) {
     throw badFile(index, `is damaged: ${(error as Error).message}`, "Restore it");
   }
+
   const steps = files.map(({ name, crc32 }) => ({ path: join(directory, name), crc32 }));
   for (const { path } of steps) await Deno.stat(path).catch((error) => unreadable(path, error));
   return steps;
@@ -58,11 +59,13 @@ export function replay(
       files[0],
       (file) => ({ record: file.record, grid: file.grid(), isDouble: file.isDouble }),
     );
-    const bytes = grid.reduce((sum, { sites }) => sum + sites, 0) *
-      (27 + 4 * record.quantities.length) * (isDouble ? 8 : 4);
-    const backend = own(
-      await openBackend({ backend: "wasm", precision: isDouble ? "f64" : "f32", threads, bytes }),
-    );
+
+    const sites = grid.reduce((sum, level) => sum + level.sites, 0);
+    // This is a rough estimate, by which the back end checks that the memory is there.
+    const valuesPerSite = 27 + 4 * record.quantities.length;
+    const bytes = sites * valuesPerSite * (isDouble ? 8 : 4);
+    const precision = isDouble ? "f64" : "f32";
+    const backend = own(await openBackend({ backend: "wasm", precision, threads, bytes }));
     return new SavedFlow(hdf5, files, record, grid, backend);
   });
 }

@@ -1,4 +1,4 @@
-/** One step's file, read back. */
+/** Reads back one step's file, as `writeHdf5` wrote it. */
 import type { Dataset, File, Group } from "npm:h5wasm@0.10.3/node";
 import { CaseError } from "../../core/base/errors.ts";
 import { perAxis } from "../../core/base/triple.ts";
@@ -14,15 +14,16 @@ import { checksumOf } from "../stream/checksum.ts";
 import { arrayName, RESULT_FORMAT, SLAB } from "../output/vtkhdf.ts";
 import type { CaseRecord, Load } from "../output/run_record.ts";
 
-/** The library, once it is loaded. */
+/** The h5wasm library, once it is loaded. */
 export type Hdf5 = typeof import("npm:h5wasm@0.10.3/node");
 
-/** An entry of a series. */
+/** The file of one step, with its checksum if a series lists it. */
 export interface SavedStep {
   readonly path: string;
   readonly crc32?: number;
 }
 
+/** An open result file. */
 export class ResultFile {
   readonly step: number;
   readonly record: CaseRecord;
@@ -39,19 +40,19 @@ export class ResultFile {
       );
     }
     this.step = Number(attrs.step.value);
-    [this.record, this.loads] = ["case", "loads"].map((name) =>
-      JSON.parse(attrs[name].value as string)
-    );
+    this.record = JSON.parse(attrs.case.value as string);
+    this.loads = JSON.parse(attrs.loads.value as string);
   }
 
-  /** Does some work on a file. Whatever goes wrong there is the file's fault, and names it. */
+  /** Opens a file for some work, and closes it again. Any error but a `CaseError` is reported as damage to the file. */
   static use<T>(hdf5: Hdf5, { path, crc32 }: SavedStep, work: (file: ResultFile) => T): T {
     let file: File | undefined;
     try {
       if (crc32 !== undefined && checksumOf(path) !== crc32) {
         throw new Error("its checksum is not the one in the series");
       }
-      return work(new ResultFile(file = new hdf5.File(path, "r"), path));
+      file = new hdf5.File(path, "r");
+      return work(new ResultFile(file, path));
     } catch (error) {
       if (error instanceof CaseError) throw error;
       throw badFile(
@@ -64,7 +65,7 @@ export class ResultFile {
     }
   }
 
-  /** The attributes that are meant for people. */
+  /** The attributes that describe the file to people. */
   facts(): {
     format: number;
     release: string;
@@ -82,6 +83,7 @@ export class ResultFile {
     };
   }
 
+  /** Rebuilds the grid from the cell sets in the file. */
   grid(): Level[] {
     const { origin, spacing, shape, periodic, onVertices } = this.record;
     const levels: Level[] = [];
@@ -111,11 +113,14 @@ export class ResultFile {
           )
           : tile,
       );
-      [frame, zone] = [frame.refine(), tile.covered.refine(frame.dimensions)];
+
+      zone = tile.covered.refine(frame.dimensions);
+      frame = frame.refine();
     }
     return levels;
   }
 
+  /** Whether the fields are stored in f64. */
   get isDouble(): boolean {
     return this.#array(0, this.record.quantities[0]).metadata.size === 8;
   }
@@ -130,55 +135,62 @@ export class ResultFile {
         (_, k) => this.#unpacked(level, `values${this.record.quantities.indexOf(quantity)}_${k}`)!,
       );
     }
+
     const columns = Array.from({ length: components }, () => new Float64Array(level.sites));
     const width = components === 2 ? 3 : components;
     const perLayer = dataset.shape!.slice(1).reduce((a, b) => a * b, 1) / width;
+
+    // The dataset has the boxes' rows one after another, and is read a slab of whole layers at a time.
     let slab: ArrayLike<number> = [];
-    let first = 0;
-    let next = 0;
-    for (const { min, max } of this.#boxes(level)) {
-      CellSet.box({ min, max }).forEachInterval((start, end, y, z) => {
-        if ((next + end - start - first) * width > slab.length) {
-          const layer = Math.floor(next / perLayer);
+    let slabStart = 0;
+    let rowStart = 0;
+    for (const box of this.#boxes(level)) {
+      CellSet.box(box).forEachInterval((start, end, y, z) => {
+        const rowEnd = rowStart + end - start;
+        if ((rowEnd - slabStart) * width > slab.length) {
+          const firstLayer = Math.floor(rowStart / perLayer);
           const layers = Math.ceil((SLAB + end - start) / perLayer);
-          [slab, first] = [
-            dataset.slice([[layer, Math.min(layer + layers, dataset.shape![0])]]) as RealArray,
-            layer * perLayer,
-          ];
+          const endLayer = Math.min(firstLayer + layers, dataset.shape![0]);
+          slab = dataset.slice([[firstLayer, endLayer]]) as RealArray;
+          slabStart = firstLayer * perLayer;
         }
+
         const row = level.active.row(y, z);
+        const slabCellOfZero = rowStart - slabStart - start;
         for (let k = 0; k < row.length; k += 2) {
           const from = Math.max(start, row[k]);
           const to = Math.min(end, row[k + 1]);
           const siteOfZero = level.site([row[k], y, z]) - row[k];
           columns.forEach((column, component) => {
             for (let x = from; x < to; x++) {
-              column[siteOfZero + x] = slab[(next - first + x - start) * width + component];
+              column[siteOfZero + x] = slab[(slabCellOfZero + x) * width + component];
             }
           });
         }
-        next += end - start;
+        rowStart = rowEnd;
       });
     }
     return columns;
   }
 
-  /** The weights in the integral of the quantity at a place in the list, by site, if it has any. */
+  /** The weights in a quantity's integral, by site, if it has any. `place` is the quantity's index in the record. */
   weights(level: Level, place: number): Float64Array | undefined {
     return this.#unpacked(level, `weights${place}`);
   }
 
-  /** An array over a level's active sites, if the file has it. */
+  /** Reads an array over a level's active sites, and spreads it over all sites. Returns undefined if the file lacks it. */
   #unpacked(level: Level, name: string): Float64Array | undefined {
     const group = this.file.get(`Eddyline/Level${level.index}`) as Group;
     if (!group.keys().includes(name)) return undefined;
     const packed = (group.get(name) as Dataset).value as RealArray;
-    const weights = new Float64Array(level.sites);
+    const bySite = new Float64Array(level.sites);
     let next = 0;
-    level.active.forEachInterval((start, end, y, z) =>
-      weights.set(packed.subarray(next, next += end - start), level.site([start, y, z]))
-    );
-    return weights;
+    level.active.forEachInterval((start, end, y, z) => {
+      const count = end - start;
+      bySite.set(packed.subarray(next, next + count), level.site([start, y, z]));
+      next += count;
+    });
+    return bySite;
   }
 
   get #isImage(): boolean {

@@ -34,6 +34,12 @@ export class SharedState {
     this.#setup = setup;
   }
 
+  /** The step at which the last `until` will complete. Undefined if there is none, or if one waits only for a steady flow. */
+  get lastStep(): number | undefined {
+    const last = Math.max(...[...this.endSteps].map(({ step }) => step));
+    return Number.isFinite(last) ? last : undefined;
+  }
+
   /** The grid of the whole domain, which the writers of a run on several ranks need. It is built on first use. */
   wholeGrid(): readonly Level[] {
     this.#wholeGrid ??= gridOf(this.#setup);
