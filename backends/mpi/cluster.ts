@@ -1,6 +1,5 @@
 /** Joining the processes that an MPI launcher has started. */
 import { cpus, hostname } from "node:os";
-import { allowRanks } from "../../core/lattice/limits.ts";
 import { type Communicator, SINGLE_PROCESS } from "../../core/grid/communicator.ts";
 import { MpiCommunicator } from "./communicator.ts";
 import { Lockstep } from "./lockstep.ts";
@@ -72,7 +71,6 @@ export function isSilent(): boolean {
 export function mpi(): Promise<Cluster> {
   return new Promise((resolve) => {
     opened ??= new Cluster(new Transport());
-    allowRanks(opened.size);
     resolve(opened);
   });
 }

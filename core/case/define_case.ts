@@ -8,27 +8,25 @@ import { FACE_NAMES } from "../grid/faces.ts";
 import { Frame } from "../grid/frame.ts";
 import { Refinement } from "../grid/refinement.ts";
 import { type Lattice, type LatticeName, LATTICES } from "../lattice/lattice.ts";
-import {
-  checkPressure,
-  checkSpeed,
-  checkVelocity,
-  MAX_MACH,
-  mostSites,
-} from "../lattice/limits.ts";
+import { checkPressure, checkSpeed, checkVelocity, MAX_MACH } from "../lattice/limits.ts";
 import { type Fluid, levelUnits, relaxationTimeOf, type Units } from "../lattice/units.ts";
+import { NeighborRules } from "../physics/boundary/neighbor_rules.ts";
+import { wideRules } from "../physics/boundary/wide_rules.ts";
 import { recursiveRegularized } from "../physics/collision/recursive_regularized.ts";
 import { conservative } from "../physics/coupling/conservative.ts";
 import { gaussianOverlap } from "../physics/coupling/gaussian.ts";
+import { FreeSurface } from "../physics/free_surface/free_surface.ts";
 import { compressible } from "../physics/gas/compressible.ts";
 import { IdealGas } from "../physics/gas/ideal_gas.ts";
 import { Collision } from "../solver/collision.ts";
 import { Coupling } from "../solver/coupling.ts";
 import { Face } from "../solver/face.ts";
-import type { InitialState } from "../solver/setup.ts";
+import type { InitialState, Setup } from "../solver/setup.ts";
 import { Case, type CaseDefinition } from "./case.ts";
-import { layOut } from "./layout.ts";
-import { checkFilling, checkSuitsLiquid } from "./liquid_case.ts";
-import { checkGas, checkWide } from "./wide_case.ts";
+import { caseUses, couplingUses } from "./features.ts";
+import { finestLevel, layOut } from "./layout.ts";
+import { checkFilling } from "./liquid_case.ts";
+import { refuseConflicts } from "./resolver.ts";
 import * as is from "../base/check.ts";
 
 const AXES = ["x", "y", "z"] as const;
@@ -118,20 +116,6 @@ function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domai
     size.length,
   );
   const shape = perAxis((axis) => axis < size.length ? Math.round(size[axis] / spacing) : 1);
-  if (
-    shape.reduce((sites, cells, axis) => sites * (cells + (axis < size.length ? 2 : 0)), 1) >
-      mostSites()
-  ) {
-    throw new CaseError(
-      `domain.spacing = ${spacing} m gives ${
-        shape.slice(0, size.length).join(" × ")
-      } cells, past ` +
-        `the limit of ${
-          rounded(mostSites() / 1e9, 3)
-        } billion that one level's memory can hold.\n` +
-        "Use a larger spacing, and refine only where the flow needs it.",
-    );
-  }
   return new Frame(
     [...origin ?? size.map(() => 0)],
     spacing,
@@ -258,17 +242,20 @@ export function defineCase(definition: CaseDefinition): Case {
     collision = isGas ? compressible() : recursiveRegularized(liquid ? FOR_LIQUIDS : {}),
     coupling = liquid ? gaussianOverlap() : conservative(),
   } = definition;
-  checkGas(definition, collision);
+  const uses = caseUses(definition, collision);
+  refuseConflicts(
+    [...uses, ...couplingUses(coupling, finestLevel(coupling, refine) > 0)],
+    collision,
+  );
+
   const lattice = latticeOf(definition.lattice, collision, dimensions);
   const isWide = lattice.reach > 1;
-  checkSuitsLiquid(definition, collision, lattice.reach);
   checkDimensions("liquid", liquid?.dimensions, dimensions);
-  if (isWide) checkWide(definition, lattice, collision);
   const cells = new Frame(origin, spacing, shape, periodic, false, lattice.reach);
   const fluid = {
     ...fluidOf(definition),
     ...isWide &&
-      { latticeTemperature: collision.method.gas?.temperatureOn(lattice) ?? lattice.temperature },
+      { latticeTemperature: collision.method.temperatureOn?.(lattice) ?? lattice.temperature },
   };
   refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));
   checkDimensions(`acceleration = ${show(acceleration)}`, acceleration?.length, dimensions);
@@ -280,7 +267,6 @@ export function defineCase(definition: CaseDefinition): Case {
     bodies,
     refine,
     coupling,
-    collision,
     fluid,
     referenceSpeed,
   });
@@ -290,7 +276,7 @@ export function defineCase(definition: CaseDefinition): Case {
     relaxationTimeOf(fluid, unitsOn(layout.finest)),
     fluid.viscosity,
   );
-  const setup = {
+  const setup: Setup = {
     ...layout,
     fluid,
     referenceSpeed,
@@ -303,6 +289,11 @@ export function defineCase(definition: CaseDefinition): Case {
     lattice,
     collision,
     coupling,
+    uses,
+    overlapping: coupling.method.overlapping,
+    ignoresThinParts: liquid !== undefined,
+    components: liquid ? [new FreeSurface(liquid)] : [collision.method.component ?? []].flat(),
+    boundaryRules: (state) => isWide ? wideRules(state) : new NeighborRules(state),
   };
   if (liquid) checkFilling(setup, definition.maxCompression);
   return new Case(

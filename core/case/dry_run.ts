@@ -4,6 +4,7 @@ import { SINGLE_PROCESS } from "../grid/communicator.ts";
 import type { Partition } from "../grid/partition/partition.ts";
 import { survey } from "../grid/partition/survey.ts";
 import type { Setup } from "../solver/setup.ts";
+import { checkCellCount } from "./assemble.ts";
 
 /** A machine, for the model. */
 export interface Machine {
@@ -81,6 +82,7 @@ export function dryRun(
   ranks: number,
   { rate, latency, bandwidth, bytes }: Machine,
 ): PartitionPlan {
+  checkCellCount(setup.frame, ranks);
   const { frames, censuses, partitions, slab } = survey(setup, SINGLE_PROCESS, ranks);
   const { velocities, dimensions } = setup.lattice;
   const traffic = frames.map(() => new Traffic(ranks));

@@ -1,55 +1,43 @@
 /** What a case's coupling and its faces' rules make of its grid. */
 import { rounded } from "../base/check.ts";
-import { CaseError } from "../base/errors.ts";
+import { CaseError, refuseIf } from "../base/errors.ts";
 import { box } from "../geometry/primitives.ts";
 import { FACE_NAMES } from "../grid/faces.ts";
 import type { Frame } from "../grid/frame.ts";
 import { Refinement } from "../grid/refinement.ts";
 import { MAX_MACH } from "../lattice/limits.ts";
-import type { Coupling, Need } from "../solver/coupling.ts";
+import type { Coupling } from "../solver/coupling.ts";
 import type { Setup } from "../solver/setup.ts";
 
 type Parts = Pick<
   Setup,
-  "faces" | "bodies" | "refine" | "coupling" | "collision" | "fluid" | "referenceSpeed"
+  "faces" | "bodies" | "refine" | "coupling" | "fluid" | "referenceSpeed"
 >;
 
 /** The finest cells that line a wall, for a coupling that needs them there. */
 const LINING = 5;
 
-/** Refuses what a coupling cannot carry across its interfaces. */
-export function checkCarried({ name, method }: Coupling, subject: string, need: Need): void {
-  if (method.carries.includes(need)) return;
-  const other = need === "scalarPopulations"
-    ? " or rescaledOverlap()"
-    : need === "sharedLinks"
-    ? ""
-    : " or subgridOverlap()";
-  throw new CaseError(`coupling = ${name}() cannot carry ${subject}.\nUse conservative()${other}.`);
-}
-
-function sitesOf(cells: Frame, { faces, coupling }: Parts, finest: number): Frame {
+/** The frame of level 0's sites. They are vertices if a face's rule or the coupling needs that. */
+function sitesOf(cells: Frame, { faces, coupling }: Parts): Frame {
   const ruled = faces.findIndex((face) => face?.settings.rule);
-  const onVertices = coupling.method.overlapping?.onVertices;
-  if (ruled < 0 && !onVertices) return cells;
-  const refuse = (fault: string, remedy: string): never => {
-    const cause = ruled < 0
-      ? `coupling = ${coupling.name}()`
-      : `boundaries.${FACE_NAMES[ruled]}.rule = "${faces[ruled]!.settings.rule}"`;
-    throw new CaseError(`${cause} puts the sites on the faces, ${fault}.\n${remedy}.`);
-  };
-  if (finest > 0 && !onVertices) {
-    refuse(
-      `and ${coupling.name}() joins cells`,
-      "Use a coupling of vertices, such as filteredOverlap(), or leave the rules out",
-    );
-  }
-  if (cells.origin.some((_, axis) => !cells.periodic[axis] && cells.shape[axis] < 2)) {
-    refuse("which needs two cells between them", "Use a smaller spacing");
-  }
+  if (ruled < 0 && !coupling.method.overlapping?.onVertices) return cells;
+  const cause = ruled < 0
+    ? `coupling = ${coupling.name}()`
+    : `boundaries.${FACE_NAMES[ruled]}.rule = "${faces[ruled]!.settings.rule}"`;
+  refuseIf(
+    cells.origin.some((_, axis) => !cells.periodic[axis] && cells.shape[axis] < 2),
+    `${cause} puts the sites on the faces, which needs two cells between them`,
+    "Use a smaller spacing",
+  );
   return cells.vertices;
 }
 
+/** The index of the last level of a grid with some zones. */
+export function finestLevel({ method }: Coupling, refine: readonly Refinement[]): number {
+  return method.timeLevel ?? Math.max(0, ...refine.map(({ level }) => level));
+}
+
+/** Zones of a level along all faces and bodies. */
 function lining(
   { extent: { min, max }, spacing }: Frame,
   { faces, bodies }: Parts,
@@ -72,22 +60,14 @@ export function layOut(
   cells: Frame,
   parts: Parts,
 ): Pick<Setup, "frame" | "refine" | "finest" | "timing"> {
-  const { coupling: { name, method }, collision, refine, fluid, referenceSpeed = 0 } = parts;
+  const { coupling: { name, method }, refine, fluid, referenceSpeed = 0 } = parts;
   const { subSteps = 2 } = method;
-  if (method.isPlaneOnly && cells.dimensions === 3) {
-    throw new CaseError(
-      `coupling = ${name}() works in 2D only.\nUse conservative(), or a coupling of vertices such as filteredOverlap().`,
-    );
-  }
   const asked = Math.max(0, ...refine.map(({ level }) => level));
-  const finest = method.timeLevel ?? asked;
+  const finest = finestLevel(parts.coupling, refine);
   if (finest < asked) {
     throw new CaseError(
       `${name}.level = ${finest} is coarser than refine's level ${asked}.\nLeave it out.`,
     );
-  }
-  if (finest > 0 && collision.name === "hybridRegularized") {
-    checkCarried(parts.coupling, "hybridRegularized()", "eddyViscosity");
   }
   const mach = referenceSpeed / fluid.soundSpeed * (subSteps / 2) ** finest;
   if (mach > MAX_MACH) {
@@ -98,7 +78,7 @@ export function layOut(
     );
   }
   return {
-    frame: sitesOf(cells, parts, finest),
+    frame: sitesOf(cells, parts),
     refine: [
       ...refine,
       ...method.overlapping?.linesWalls && finest > 0 ? lining(cells, parts, finest) : [],

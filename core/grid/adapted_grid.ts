@@ -1,7 +1,6 @@
 /** A case's grid, with more cells on its finest level. */
-import type { Setup } from "../solver/setup.ts";
 import type { CellSet } from "./cell_set.ts";
-import { buildGrid } from "./grid.ts";
+import { buildGrid, type GridDefinition } from "./grid.ts";
 import type { Level } from "./level.ts";
 import { Refinement } from "./refinement.ts";
 
@@ -23,10 +22,9 @@ export function onLevel(cells: CellSet, from: number, to: number, dimensions: nu
 }
 
 /** Bodies always lie on `maxLevel`, so that no regrid changes the fluid's volume. Levels with no cells are left off the end. */
-export function gridOf(setup: Setup, adapted?: Adapted): Level[] {
-  const { frame, refine, bodies, coupling: { method: { overlapping } }, finest, liquid } = setup;
-  const isStaircase = liquid !== undefined;
-  if (!adapted) return buildGrid(frame, refine, bodies, { overlapping, finest, isStaircase });
+export function gridOf(definition: GridDefinition, adapted?: Adapted): Level[] {
+  const { frame, refine, bodies, overlapping, finest, ignoresThinParts } = definition;
+  if (!adapted) return buildGrid(frame, refine, bodies, { overlapping, finest, ignoresThinParts });
   const { maxLevel, level, cells } = adapted;
   const shell = 8 * frame.spacing / 2 ** maxLevel;
   const zones = [
@@ -38,7 +36,7 @@ export function gridOf(setup: Setup, adapted?: Adapted): Level[] {
     overlapping,
     finest: Math.max(finest, maxLevel),
     alsoCovered: covered,
-    isStaircase,
+    ignoresThinParts,
   }).filter((
     { zone },
   ) => zone.size > 0);

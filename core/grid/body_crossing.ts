@@ -70,14 +70,14 @@ export function firstCrossing(
   return first;
 }
 
-/** The body nearest to the end of a link. There must be one. */
+/** The name of the body nearest to the end of a link, if there is any body. */
 export function nearestBody(
   bodies: ReadonlyMap<string, Shape>,
   frame: Frame,
   cell: Triple,
   c: Offset,
-): string {
-  if (bodies.size === 1) return [...bodies.keys()][0];
+): string | undefined {
+  if (bodies.size <= 1) return [...bodies.keys()][0];
   const end = pointOf(frame.position(...frame.step(cell, c)));
   const distances = [...bodies].map(([body, shape]) => ({
     body,

@@ -1,5 +1,5 @@
 /** The six faces of the domain, by name and by number. */
-import type { Triple } from "../base/triple.ts";
+import { perAxis, type Triple } from "../base/triple.ts";
 import type { Frame } from "./frame.ts";
 
 /** A face of the domain. */
@@ -23,4 +23,9 @@ export function facesAt({ shape, periodic, dimensions }: Frame, cell: Triple): n
     const axis = face >> 1;
     return axis < dimensions && !periodic[axis] && cell[axis] === (face % 2 ? shape[axis] - 1 : 0);
   });
+}
+
+/** The unit normal of a face, into the domain. */
+export function inwardNormal(face: number): Triple {
+  return perAxis((axis) => axis === face >> 1 ? 1 - 2 * (face % 2) : 0);
 }

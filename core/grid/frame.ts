@@ -99,6 +99,11 @@ export class Frame {
     ];
   }
 
+  /** Whether a cell lies within all faces. */
+  contains(cell: Triple): boolean {
+    return !this.isBeyond(0, cell[0]) && !this.isBeyond(1, cell[1]) && !this.isBeyond(2, cell[2]);
+  }
+
   /** Whether a coordinate lies beyond a face. */
   isBeyond(axis: number, coordinate: number): boolean {
     return coordinate < 0 || coordinate >= this.shape[axis];

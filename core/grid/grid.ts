@@ -95,13 +95,26 @@ export function coveredCells(
   return covered;
 }
 
+/** All that a case says about its grid. */
+export interface GridDefinition {
+  /** The cells of level 0. */
+  readonly frame: Frame;
+  readonly bodies: ReadonlyMap<string, Shape>;
+  readonly refine: readonly Refinement[];
+  /** The index of the last level. */
+  readonly finest: number;
+  /** How the levels overlap. Without it, they lie side by side. */
+  readonly overlapping?: Overlapping;
+  /** Whether bodies are their solid cells alone, and close no link between two cells of fluid. */
+  readonly ignoresThinParts?: boolean;
+}
+
 export interface GridOptions {
   readonly overlapping?: Overlapping;
   readonly finest?: number;
   /** By level, more cells that finer ones take over. */
   readonly alsoCovered?: ReadonlyMap<number, CellSet>;
-  /** Whether bodies are their solid cells alone, and close no link between two of fluid. */
-  readonly isStaircase?: boolean;
+  readonly ignoresThinParts?: boolean;
 }
 
 /** The levels of a grid, coarsest first. A level may have no active cell. */
@@ -113,7 +126,7 @@ export function buildGrid(
     overlapping,
     finest = Math.max(0, ...refine.map((zone) => zone.level)),
     alsoCovered,
-    isStaircase,
+    ignoresThinParts,
   }: GridOptions = {},
 ): Level[] {
   const frames = framesOf(coarsest, finest, bodies);
@@ -142,7 +155,7 @@ export function buildGrid(
       zone,
       covered[index],
       own.difference(solidIn(cells, own)),
-      layout || isStaircase ? undefined : bodies,
+      layout || ignoresThinParts ? undefined : bodies,
     );
     if (layout) {
       const region = regionOf(frame, tile, layout);
@@ -157,7 +170,7 @@ export function buildGrid(
             solid,
           },
           layout,
-          isStaircase ? undefined : bodies,
+          ignoresThinParts ? undefined : bodies,
         ),
       );
     } else levels.push(tile);

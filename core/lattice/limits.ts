@@ -49,15 +49,3 @@ export function checkPressure(field: () => string, value: number, fluid: Fluid):
       } %.\nUse gauge pressure, not absolute. ${FASTER_SOUND}.`,
   );
 }
-
-let ranks = 1;
-
-/** From now on, a case may be as large as so many processes can hold. */
-export function allowRanks(count: number): void {
-  ranks = count;
-}
-
-/** In one level. Sites are 31-bit integers in kernels. */
-export function mostSites(): number {
-  return ranks * (2 ** 31 - 2 ** 16);
-}

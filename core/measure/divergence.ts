@@ -69,7 +69,8 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
 /** The error for a flow that was found blown up at a time. */
 export async function divergenceError(solver: Solver, time: number): Promise<DivergenceError> {
   const { fluid, referenceSpeed, collision } = solver.setup;
-  if (collision.method.gas) return collision.method.gas.failure(solver, time);
+  const expert = solver.attached.find(({ component }) => component.explainDamage)?.component;
+  if (expert) return expert.explainDamage!(solver, time);
   const { position, spacing } = await locate(solver);
   const remedies = [
     ...collision.name === "hybridRegularized" ? ["lower its sigma"] : [

@@ -5,7 +5,8 @@ import { cornersOf } from "../grid/overlap.ts";
 import { type Expr, mul } from "../kernel/expression.ts";
 import type { Cell } from "../lattice/cell.ts";
 import type { Units } from "../lattice/units.ts";
-import type { LevelState, WeightedCell } from "../solver/level_state.ts";
+import { listOfCells, type WeightedCell } from "../solver/cell_list.ts";
+import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
@@ -52,7 +53,8 @@ export function integralOf(
           (cell) => ({ sums: valueOf(cell, state) }),
           level.counted,
         ),
-        level.subdomain ? [] : state.list(
+        level.subdomain ? [] : listOfCells(
+          state,
           scope,
           partialSites(level),
           (cell, weight) => ({ sums: valueOf(cell, state).map((value) => mul(weight, value)) }),

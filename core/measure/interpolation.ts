@@ -6,7 +6,7 @@ import { isVector, magnitude, scalarProduct, type Vector } from "../geometry/vec
 import { CellSet } from "../grid/cell_set.ts";
 import type { Level } from "../grid/level.ts";
 import { invert } from "../lattice/hermite.ts";
-import type { WeightedCell } from "../solver/level_state.ts";
+import type { WeightedCell } from "../solver/cell_list.ts";
 import type { Setup } from "../solver/setup.ts";
 
 /** One cell's part in an interpolated value. */

@@ -1,18 +1,18 @@
 /** Where a liquid may be coarse: inside it, away from its surface. */
+import { type Adapted, onLevel } from "../grid/adapted_grid.ts";
 import type { CellSet } from "../grid/cell_set.ts";
 import type { Frame } from "../grid/frame.ts";
-import { fillingOf } from "../physics/free_surface/filling.ts";
-import type { LiquidLevel } from "../physics/free_surface/liquid_level.ts";
-import { flag, isEmpty, isLiquid, LIQUID } from "../physics/free_surface/phases.ts";
+import { above, blockLevelOf } from "../grid/marks.ts";
 import { abs, dot, type Expr, less, select } from "../kernel/expression.ts";
 import { load, neighbor } from "../kernel/memory.ts";
 import type { Cell } from "../lattice/cell.ts";
-import { readCells } from "./field.ts";
-import { Measurement } from "./measurement.ts";
+import { freeSurfaceOf } from "../physics/free_surface/free_surface.ts";
+import { type LiquidLevel, liquidOn } from "../physics/free_surface/liquid_level.ts";
+import { flag, isEmpty, isLiquid, LIQUID } from "../physics/free_surface/phases.ts";
 import { HERE } from "../solver/populations.ts";
 import type { Solver } from "../solver/solver.ts";
-import { type Adapted, onLevel } from "../grid/adapted_grid.ts";
-import { above, blockLevelOf } from "../grid/marks.ts";
+import { readCells } from "./field.ts";
+import { Measurement } from "./measurement.ts";
 
 /** A surface above this lattice speed would use its margin up within a few hundred steps, and gets so many times as much. */
 const BRISK = { speed: 0.01, times: 4 } as const;
@@ -54,7 +54,10 @@ function around(solver: Solver, cells: CellSet, maxLevel: number, margin: number
 
 /** The finest cells at the start, from the liquid's shape. `margin` is in those cells, beyond the guard. */
 export function markedAtStart(solver: Solver, maxLevel: number, margin: number): Adapted {
-  const { open, interior } = fillingOf(solver.setup, frameOn(solver, maxLevel));
+  const { open, interior } = freeSurfaceOf(solver.setup)!.fillingOn(
+    solver.setup,
+    frameOn(solver, maxLevel),
+  );
   return around(solver, open.difference(interior), maxLevel, margin);
 }
 
@@ -63,9 +66,9 @@ export async function markedNow(
   solver: Solver,
   margin: number,
 ): Promise<{ adapted: Adapted; wet: number }> {
-  const state = solver.levels.at(-1) as LiquidLevel;
+  const state = solver.levels.at(-1)!;
   const { level } = state;
-  const [values] = await readCells(state, 1, (cell) => [unrest(state, cell)]);
+  const [values] = await readCells(state, 1, (cell) => [unrest(liquidOn(state), cell)]);
   const [restless, dry, brisk] = [0.5, 1.5, 2.5].map((least) => above(level, values, least));
   const adapted = around(solver, restless, level.index, margin);
   return {
@@ -80,12 +83,12 @@ export async function markedNow(
 /** The cells within the guard that the surface has reached. */
 export function nearInterface(solver: Solver): Measurement {
   return new Measurement(solver, 1, (scope) => {
-    const state = solver.levels.at(-1) as LiquidLevel;
+    const state = solver.levels.at(-1)!;
     const { level } = state;
     const { frame, zone, active } = level;
     const beyond = frame.clip(frame.dilate(zone, 1)).difference(zone);
     const guarded = active.intersection(frame.dilate(beyond, guardOf(level.index)));
-    const sums = [flag(less(LIQUID + 0.5, load(state.phases.phase(neighbor(HERE)))))];
+    const sums = [flag(less(LIQUID + 0.5, load(liquidOn(state).phases.phase(neighbor(HERE)))))];
     return [{ tasks: [scope.sweep(level.subset(guarded), { sums })], scale: 1 }];
   });
 }

@@ -11,6 +11,7 @@ import {
   storeAll,
 } from "../kernel/memory.ts";
 import type { Cell } from "../lattice/cell.ts";
+import { listOfCells } from "../solver/cell_list.ts";
 import type { Part } from "../solver/component.ts";
 import { ItemList } from "../solver/item_list.ts";
 import type { LevelState } from "../solver/level_state.ts";
@@ -48,7 +49,7 @@ export function samplePoints(
   return [
     ...levels.flatMap((state, index) => {
       const site = indexAdd(item, indexUniform(sites.get(byLevel[index][0]) ?? 0));
-      return state.list(scope, byLevel[index], (cell, weight) => ({
+      return listOfCells(state, scope, byLevel[index], (cell, weight) => ({
         stores: storeAll(
           slotsAt(terms, site),
           valueOf(cell, state).map((value) => mul(weight, value)),

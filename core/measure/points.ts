@@ -1,9 +1,10 @@
 /** Values at points. */
 import { type Expr, mul } from "../kernel/expression.ts";
 import { item, store } from "../kernel/memory.ts";
-import { Scope } from "../solver/scope.ts";
 import type { Cell } from "../lattice/cell.ts";
+import { listOfCells } from "../solver/cell_list.ts";
 import type { LevelState } from "../solver/level_state.ts";
+import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import type { Tap } from "./interpolation.ts";
 import { Measurement } from "./measurement.ts";
@@ -14,9 +15,14 @@ export function pointValue(solver: Solver, quantity: Quantity, taps: readonly Ta
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
   return new Measurement(solver, components, (scope) =>
     solver.levels.map((state, index) => ({
-      tasks: state.list(scope, taps.filter(({ level }) => level === index), (cell, weight) => ({
-        sums: evaluate(quantity, cell, state).map((value) => mul(weight, value)),
-      })),
+      tasks: listOfCells(
+        state,
+        scope,
+        taps.filter(({ level }) => level === index),
+        (cell, weight) => ({
+          sums: evaluate(quantity, cell, state).map((value) => mul(weight, value)),
+        }),
+      ),
       scale: 1,
     })));
 }
@@ -42,7 +48,7 @@ export async function readTaps(
   const reads = solver.levels.map((state, index) => {
     const taps = points.flat().filter(({ level }) => level === index);
     const buffer = scope.allocate("real", components, taps.length);
-    const tasks = state.list(scope, taps, (cell) => ({
+    const tasks = listOfCells(state, scope, taps, (cell) => ({
       stores: valueOf(cell, state)
         .map((value, component) => store({ buffer, component, site: item }, value)),
     }));

@@ -1,4 +1,5 @@
 /** Walls as facets, one for each link along an axis that ends on them, and the values there. */
+import { refuseIf } from "../base/errors.ts";
 import { perAxis, type Triple } from "../base/triple.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
 import { pointOf } from "../geometry/shape.ts";
@@ -43,7 +44,7 @@ function areaOf([a, b, c, d]: readonly Vector[], normal: Vector): number {
     : magnitude(from(a, b));
 }
 
-function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): Facet[] {
+function facetsOn({ level, setup, boundaries: { links } }: LevelState, name: string): Facet[] {
   const { frame } = level;
   const { spacing, dimensions } = frame;
   const shape = setup.bodies.get(name);
@@ -53,9 +54,10 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
   // A vertex on another face has half a side.
   const inDomain = (x: number, axis: number): number =>
     frame.periodic[axis] ? x : Math.min(max[axis], Math.max(min[axis], x));
-  solver.boundaries[level.index].walls.forEachLink(name, ({ cell, direction, fraction }) => {
+  for (const row of links.rowsOn(name)) {
+    const { cell, direction, fraction } = row;
     const c = setup.lattice.velocities[direction];
-    if (magnitude(c) > 1 || (!shape && c[faceAxis] === 0) || level.shareOf(cell) === 0) return;
+    if (magnitude(c) > 1 || (!shape && c[faceAxis] === 0) || level.shareOf(cell) === 0) continue;
     const center = frame.position(...cell);
     const at = (offset: Vector, share: number): Vector =>
       center.map((x, axis) => x + share * spacing * offset[axis]);
@@ -69,10 +71,7 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
         return point.map((x, axis) => x - distance * normal[axis]);
       }, corner);
     });
-    // Just in front of the wall, so that a plate gives the normal of this side.
-    const normal = shape
-      ? nearestOnSurface(shape, at(c, fraction - 0.01), spacing).normal
-      : c.map((x) => 0 - x);
+    const normal = links.normal(row);
     const behind = frame.step(cell, c, -1);
     const back = setup.lattice.velocities[direction ^ 1];
     const reach = level.isActive(behind) && !level.thin.crossing(cell, back) ? fraction : 0;
@@ -88,26 +87,23 @@ function facetsOn({ level, setup }: LevelState, solver: Solver, name: string): F
         ...reach ? [{ level: level.index, cell: behind, weight: -reach }] : [],
       ],
     });
-  });
+  }
   return facets;
 }
 
-const known = new WeakMap<Solver["grid"], Map<string, Facet[]>>();
-
 /** The facets of a body or a face, on all levels of this rank. */
 export function facetsOf(solver: Solver, name: string): readonly Facet[] {
-  if (!known.has(solver.grid)) known.set(solver.grid, new Map());
-  const byName = known.get(solver.grid)!;
-  if (!byName.has(name)) {
-    byName.set(
-      name,
-      solver.levels.flatMap((state) => facetsOn(state, solver, name)),
-    );
-  }
-  return byName.get(name)!;
+  refuseIf(
+    solver.stored,
+    "A replay's files do not hold the walls' links, which surfaces need",
+    "Use writeSurface() or step.surface() in the run itself",
+  );
+  return solver.levels.flatMap((state) =>
+    state.derived(`facets of ${name}`, () => facetsOn(state, name))
+  );
 }
 
-/** The same on all ranks together. */
+/** The facets of a body or a face, on all ranks together. */
 export function allFacets(solver: Solver, name: string): Facet[] {
   return solver.grid[0].communicator.gather("reading a surface", facetsOf(solver, name)).flat();
 }

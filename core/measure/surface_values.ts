@@ -40,17 +40,17 @@ function modelledStress(
   name: string,
   facets: readonly Facet[],
 ): Promise<(number[] | undefined)[]> {
-  const rules = solver.levels.flatMap(({ models }) => models).flatMap(({ wallRules = [] }) =>
-    wallRules
-  )
-    .filter(({ layer }) => layer.name === name);
-  const reads = rules.map(async ({ layer: { columns, state: { level, units } }, stress }) => {
-    const values = await solver.backend.read(stress[0].buffer);
-    const scale = units.density * units.speed ** 2;
-    return columns.items.map(({ cell }, k) =>
-      [`${level.index} ${cell}`, values.map((column) => scale * column[k])] as const
-    );
-  });
+  const reads = solver.levels.flatMap(({ level, units, models }) =>
+    models.flatMap(({ modelledWalls = [] }) => modelledWalls)
+      .filter(({ patch }) => patch === name)
+      .map(async ({ cells, stress }) => {
+        const values = await solver.backend.read(stress);
+        const scale = units.density * units.speed ** 2;
+        return cells.map((cell, k) =>
+          [`${level.index} ${cell}`, values.map((column) => scale * column[k])] as const
+        );
+      })
+  );
   return Promise.all(reads).then((entries) => {
     const byCell = new Map(entries.flat());
     return facets.map(({ level, cell }) => byCell.get(`${level} ${cell}`));

@@ -1,10 +1,14 @@
 /** Forces and torques on walls. */
-import type { Triple } from "../base/triple.ts";
 import { pointOf } from "../geometry/shape.ts";
 import { crossProduct, type Vector } from "../geometry/vector.ts";
+import type { Link } from "../grid/link.ts";
+import type { Task } from "../kernel/backend.ts";
 import { mul } from "../kernel/expression.ts";
-import { staggeredLoad } from "../physics/free_surface/staggered_load.ts";
+import type { LoadTerms } from "../solver/boundaries.ts";
+import type { Part } from "../solver/component.ts";
 import { ItemList } from "../solver/item_list.ts";
+import type { LevelState } from "../solver/level_state.ts";
+import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import { KnownMeasurement, Measurement } from "./measurement.ts";
 
@@ -20,38 +24,35 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
     about
       ? crossProduct(pointOf(position.map((x, axis) => x - about[axis])), c).slice(isFlat ? 2 : 0)
       : c.slice(0, dimensions);
+  const partsOn = (state: LevelState, scope: Scope): Part[] => {
+    const { level, units, models, boundaries, exchange, occupancy } = state;
+    const factorsOf = ({ cell, direction }: Link): number[] =>
+      lever(level.frame.position(...cell), velocities[direction]).map((factor) =>
+        level.shareOf(cell) * factor
+      );
+    const sumOf = (terms: LoadTerms): Task[] => {
+      const list = new ItemList();
+      for (const term of terms.on(name)) {
+        const { cell, direction, site, weight } = term;
+        if (level.shareOf(cell) === 0) continue;
+        list.add(
+          [site, direction, level.site(cell)],
+          factorsOf(term).map((factor) => weight * factor),
+        );
+      }
+      return list.tasks(scope, ({ indices: [site, direction, own], reals: factors }) => {
+        const value = occupancy.weighted(own, terms.valueAt(site, direction));
+        return { sums: factors.map((factor) => mul(factor, value)) };
+      });
+    };
+    return [
+      ...[boundaries, exchange, ...models].flatMap((source) => source?.loads ?? []).map(sumOf),
+      ...models.flatMap((model) => model.loadSums?.(name, factorsOf, scope) ?? []),
+    ].map((tasks) => ({ tasks, scale: units.force }));
+  };
   return new Measurement(
     solver,
     about && isFlat ? 1 : dimensions,
-    (scope) =>
-      solver.levels.flatMap((state) => {
-        const { level, units, models } = state;
-        const { links, thin, others } = solver.boundaries[level.index].walls;
-        const modelled = models.flatMap(({ wallRules = [] }) =>
-          wallRules.flatMap(({ terms }) => terms ?? [])
-        );
-        const factorsOf = (cell: Triple, direction: number): number[] =>
-          lever(level.frame.position(...cell), velocities[direction]).map((factor) =>
-            level.shareOf(cell) * factor
-          );
-        const parts = [links, thin, ...others, ...modelled].map((terms) => {
-          const list = new ItemList();
-          terms.forEach(name, ({ cell, direction, site, weight }) => {
-            if (weight * level.shareOf(cell) === 0) return;
-            list.add(
-              [site, direction, level.site(cell)],
-              factorsOf(cell, direction).map((factor) => weight * factor),
-            );
-          });
-          return list.tasks(scope, ({ indices: [site, direction, own], reals: factors }) => ({
-            sums: factors.map((factor) =>
-              mul(factor, state.weighted(own, terms.valueAt(site, direction)))
-            ),
-          }));
-        });
-        const hasSurface = solver.setup.liquid && state === solver.levels.at(-1);
-        if (hasSurface) parts.push(...staggeredLoad(state, links, name, factorsOf, scope));
-        return parts.map((tasks) => ({ tasks, scale: units.force }));
-      }),
+    (scope) => solver.levels.flatMap((state) => partsOn(state, scope)),
   );
 }

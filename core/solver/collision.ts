@@ -1,15 +1,9 @@
 /** What every collision provides. */
-import type { DivergenceError } from "../base/errors.ts";
-import type { Level } from "../grid/level.ts";
-import type { Backend } from "../kernel/backend.ts";
 import type { Expr } from "../kernel/expression.ts";
 import type { Cell, Equilibrium } from "../lattice/cell.ts";
 import type { Lattice, LatticeName } from "../lattice/lattice.ts";
 import type { Units } from "../lattice/units.ts";
 import type { Component } from "./component.ts";
-import type { LevelState } from "./level_state.ts";
-import type { Setup } from "./setup.ts";
-import type { Joined, Solver } from "./solver.ts";
 
 /** A collision as the solver uses it. */
 export interface CollisionMethod {
@@ -17,7 +11,7 @@ export interface CollisionMethod {
   readonly lattices: readonly LatticeName[];
   /** The highest Hermite order in its equilibrium. */
   readonly equilibriumOrder: number;
-  /** Whether it needs the filter of boundary/wall_filter.ts. */
+  /** Whether the cells at no-slip walls must average their viscous stress over two steps. */
   readonly filtersWalls?: boolean;
   /** Default: `"compressible"`. */
   readonly equilibrium?: Equilibrium;
@@ -36,16 +30,10 @@ export interface CollisionMethod {
   readonly hasEddyViscosity?: boolean;
   /** Refuses the finest level's relaxation time, which the viscosity in m²/s has led to. */
   checkRelaxationTime?(relaxationTime: number, viscosity: number): void;
-  /** For a gas, whose levels collide by themselves. */
-  readonly gas?: {
-    readonly temperatureOn: (lattice: Lattice) => number;
-    readonly isShifted: boolean;
-    /** Gives its quantities. */
-    readonly component: Component;
-    levelOf(setup: Setup, level: Level, backend: Backend): LevelState;
-    join(levels: readonly LevelState[]): Joined;
-    failure(solver: Solver, time: number): Promise<DivergenceError>;
-  };
+  /** For a collision that needs more than one cell's populations: the component that runs it. */
+  readonly component?: Component;
+  /** RT in lattice units, where that is not the lattice's own. */
+  temperatureOn?(lattice: Lattice): number;
   /** The populations after the collision, as deviations from the weights. */
   collide(cell: Cell, relaxationTime: Expr, units: Units): Expr[];
 }

@@ -18,15 +18,16 @@ export class FaceDrive {
   /** The pressure, as a deviation of the lattice density. */
   readonly densityDeviation: Uniform = uniform(0);
 
+  /** The time, in seconds, that it was last set for. */
+  time: number = 0;
+
   /** `field` is its place in the case, for messages. */
   constructor(readonly state: LevelState, readonly face: Face, readonly field: string) {
     this.update(0);
-    if (face.settings.ramp) {
-      state.scope.registry.numbers(`ramp of ${field}`, this.strength, "value");
-    }
   }
 
   update(time: number): void {
+    this.time = time;
     const { ramp, pressure = 0 } = this.face.settings;
     const value = typeof pressure === "function" ? pressure(time) : pressure;
     checkPressure(
@@ -38,7 +39,7 @@ export class FaceDrive {
     if (ramp) this.strength.value = this.state.setup.isUnderWay ? 1 : smoothStart(time / ramp);
   }
 
-  /** A velocity that ignores the time is asked for once per point, not at every step. */
+  /** Whether the velocity at some points depends on the time. If not, it is asked for only once. */
   changesAt(points: readonly Vector[]): boolean {
     const { velocity } = this.face.settings;
     if (typeof velocity !== "function") return false;
@@ -50,7 +51,7 @@ export class FaceDrive {
     });
   }
 
-  /** In lattice units, without the ramp. */
+  /** The velocity at some points, in lattice units and without the ramp. */
   velocities(points: readonly Vector[], time: number): Vector[] {
     const { units, setup: { fluid, frame: { dimensions } } } = this.state;
     const { velocity } = this.face.settings;

@@ -12,6 +12,8 @@ import { HERE } from "./populations.ts";
 import { Scope } from "./scope.ts";
 import type { InitialState } from "./setup.ts";
 
+const KEYS = ["velocity", "pressure"] as const;
+
 /** Sites per upload. */
 const SLAB = 1 << 16;
 
@@ -21,18 +23,20 @@ const NEARLY_ZERO = { f16: 2 ** -39, f32: 2 ** -100, f64: 2 ** -100 };
 /** The density's deviation where `initial` gives no pressure. */
 type RestingDensity = (position: Vector) => number;
 
-export function checkKeys(state: InitialState, position: Vector, isGas: boolean = false): void {
-  let known = typeof state === "object" && state !== null && !Array.isArray(state) &&
+/** Refuses what `initial` has returned for a position, unless it is an object with only some keys. */
+export function checkKeys(
+  state: InitialState,
+  position: Vector,
+  keys: readonly (keyof InitialState)[],
+): void {
+  let isValid = typeof state === "object" && state !== null && !Array.isArray(state) &&
     !(state instanceof Promise);
-  for (const key in state) {
-    known &&= key === "velocity" || key === "pressure" || (isGas && key === "density");
-  }
-  if (known) return;
+  for (const key in state) isValid &&= keys.includes(key as keyof InitialState);
+  if (isValid) return;
   throw new CaseError(
     `initial(${show(position)}) = ${show(state)} is not valid.\n` +
-      `Return an object with no keys but velocity${
-        isGas ? ", density" : ""
-      } and pressure: (position) => ({ velocity, pressure }).`,
+      `Return an object with no keys but ${keys.slice(0, -1).join(", ")} and ${keys.at(-1)}: ` +
+      "(position) => ({ velocity, pressure }).",
   );
 }
 
@@ -62,7 +66,7 @@ function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity
       end = site + 1;
       position = level.frame.position(x, y, z);
       const given = initial ? initial(position) : {};
-      checkKeys(given, position);
+      checkKeys(given, position, KEYS);
       const { velocity, pressure = 0 } = given;
       if (velocity !== undefined) {
         checkVelocity(velocityField, velocity, dimensions, fluid);

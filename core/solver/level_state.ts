@@ -1,27 +1,19 @@
 /** One level on its back end: its populations, and the ways for kernels to read its cells. */
-import type { Triple } from "../base/triple.ts";
+import { getOrAdd } from "../base/maps.ts";
 import type { Vector } from "../geometry/vector.ts";
 import type { Level } from "../grid/level.ts";
 import type { Backend, RealArray, Sweepable, Task } from "../kernel/backend.ts";
-import { abs, add, type Expr, less, mul, select, uniform } from "../kernel/expression.ts";
-import {
-  type Buffer,
-  type Index,
-  load,
-  neighbor,
-  type Offset,
-  slotsAt,
-  store,
-  WIDE,
-} from "../kernel/memory.ts";
+import { abs, add, type Expr, less, select, uniform } from "../kernel/expression.ts";
+import { type Buffer, type Index, load, neighbor, slotsAt, store, WIDE } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
 import { type Cell, cellOf } from "../lattice/cell.ts";
 import { type Neighbors, neighborsIn } from "../lattice/differences.ts";
 import { type Hydrodynamics, regularizedPopulations } from "../lattice/regularized.ts";
 import { levelUnits, relaxationTimeOf, type Units } from "../lattice/units.ts";
-import type { LevelComponent } from "./component.ts";
+import type { Boundaries } from "./boundaries.ts";
+import type { LevelComponent, Occupancy } from "./component.ts";
+import type { Exchange } from "./coupling.ts";
 import { initialize } from "./initialize.ts";
-import { ItemList } from "./item_list.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
 import { Scope } from "./scope.ts";
 import type { Setup } from "./setup.ts";
@@ -32,11 +24,7 @@ export interface PreparedSweep {
   readonly before: readonly Task[];
 }
 
-/** A cell for a list kernel, with a number that the kernel gets too. */
-export interface WeightedCell {
-  readonly cell: Triple;
-  readonly weight: number;
-}
+const FULL: Occupancy = { isFilled: () => 1, weighted: (_, value) => value };
 
 /** The state of a level between its steps. */
 export class LevelState {
@@ -44,16 +32,21 @@ export class LevelState {
   readonly populations: Populations;
   /** Owns what lives as long as the level. */
   readonly scope: Scope;
-  /** The relaxation time without any model, as a number and for kernels. */
+  /** The relaxation time without any component. */
   readonly relaxationTimeAtRest: number;
+  /** The relaxation time without any component, as kernels read it. */
   readonly molecularTime: Expr;
   readonly acceleration: readonly Expr[];
   /** Whether a cell's inertia is its density. */
   readonly isCompressible: boolean;
-  /** The attached models, which the solver keeps up to date. */
+  /** The attached components, which the solver keeps up to date. */
   models: readonly LevelComponent[] = [];
+  /** The interface to the next finer level, if there is one. */
+  exchange: Exchange | undefined;
   /** On several ranks: what all must run before a read looks at the neighbours of their own cells. */
   refresh: Task | undefined;
+  #boundaries: Boundaries | undefined;
+  readonly #derived = new Map<string, unknown>();
 
   constructor(
     readonly setup: Setup,
@@ -61,13 +54,14 @@ export class LevelState {
     backend: Backend,
     scope: Scope = new Scope(backend),
   ) {
-    const units = this.units = levelUnits(
+    const units = levelUnits(
       setup.fluid,
       setup.frame.spacing,
       setup.frame.dimensions,
       setup.timing,
       level.index,
     );
+    this.units = units;
     this.scope = scope;
     this.populations = new Populations(setup.lattice, level, this.scope);
     this.relaxationTimeAtRest = relaxationTimeOf(setup.fluid, units);
@@ -78,24 +72,61 @@ export class LevelState {
     this.isCompressible = (setup.collision.method.equilibrium ?? "compressible") === "compressible";
   }
 
-  /** Every set of populations. */
+  /** The flow's populations, and then any other sets that stream with them. */
   get sets(): readonly Populations[] {
-    return [this.populations];
+    return [this.populations, ...this.models.flatMap(({ populations = [] }) => populations)];
+  }
+
+  get boundaries(): Boundaries {
+    return this.#boundaries!;
+  }
+
+  get occupancy(): Occupancy {
+    return this.#replacing("occupancy")?.occupancy ?? FULL;
+  }
+
+  /** Whether the level starts from anything but a uniform fluid at rest. */
+  get hasInitialState(): boolean {
+    return this.setup.initial !== undefined || this.#replacing("initialize") !== undefined;
+  }
+
+  /** Something that follows from the level's geometry. It is made once, and kept as long as the level. */
+  derived<Value>(key: string, make: () => Value): Value {
+    return getOrAdd(this.#derived, key, make) as Value;
+  }
+
+  /** The first component that replaces a part of the plain flow. */
+  #replacing(part: keyof LevelComponent): Required<LevelComponent> | undefined {
+    return this.models.find((model) => model[part]) as Required<LevelComponent> | undefined;
   }
 
   initialize(): void {
-    initialize(this);
+    const model = this.#replacing("initialize");
+    if (model) model.initialize();
+    else initialize(this);
+  }
+
+  buildBoundaries(): void {
+    this.#boundaries = this.#replacing("boundaries")?.boundaries() ??
+      this.setup.boundaryRules(this);
   }
 
   /** Starts the step of that number. */
-  turn(_step: number): void {
+  beginStep(step: number): void {
     this.populations.turn();
+    for (const model of this.models) {
+      model.populations?.forEach((set) => set.turn());
+      model.beginStep?.(step);
+    }
   }
 
-  /** The sweep that collides and streams, with the attached models. */
+  /** The sweep that collides and streams, with the attached components. */
   collision(scope: Scope): PreparedSweep {
     const { populations, units, models, setup } = this;
-    return this.sweepKernel(scope, (cell) => {
+    const before: Task[] = [];
+    const plain = (): Kernel => {
+      const neighbors = this.#neighbors(scope, before);
+      const cell = this.cellOf(populations.colliding(neighbor), neighbor, neighbors);
       const collided = setup.collision.method.collide(cell, this.relaxationTimeOf(cell), units);
       const sources = models.flatMap((model) => model.source ? [model.source(cell)] : []);
       const sent = populations.afterCollision(neighbor).map((slot, i) =>
@@ -104,35 +135,29 @@ export class LevelState {
       return {
         stores: [...models.flatMap((model) => model.stores?.(cell, collided) ?? []), ...sent],
       };
-    }, populations.colliding(neighbor));
+    };
+    return { kernel: this.#replacing("collision")?.collision(plain) ?? plain(), before };
   }
 
   /**
-   * In a sweep, 1 if the rest population is negative, twice its weight or NaN: that takes a doubled density or a
-   * speed near a cell per step. One population tells as much as all, for a fraction of the reading.
+   * In a sweep, 1 where a cell has blown up. By default that is where the rest population is negative,
+   * twice its weight or NaN, which takes a doubled density or a speed near a cell per step. One
+   * population tells as much as all, for a fraction of the reading.
    */
   damage(): Expr {
     const { rest, weights } = this.setup.lattice;
     const deviation = load(this.populations.beforeCollision(neighbor)[rest]);
-    return select(less(abs(deviation), weights[rest]), 0, 1);
+    return this.#replacing("damage")?.damage() ?? select(less(abs(deviation), weights[rest]), 0, 1);
   }
 
-  /** 1 where a cell holds fluid, and 0 where a liquid has left it empty. */
-  wetness(_site: Index): Expr {
-    return 1;
+  /** The cell at some sites, as it stands between steps. */
+  cellAt(at: SiteAt, neighbors?: Neighbors): Cell {
+    return this.#replacing("cellAt")?.cellAt(at, neighbors) ??
+      this.cellOf(this.populations.beforeCollision(at).map(load), at, neighbors);
   }
 
-  /** Something of a cell's, times the share of the cell that is filled. */
-  weighted(_site: Index, value: Expr): Expr {
-    return value;
-  }
-
-  /** The cell at some sites, as it stands between steps or as `populations` has it. */
-  cellAt(
-    at: SiteAt,
-    neighbor?: Neighbors,
-    populations: readonly Expr[] = this.populations.beforeCollision(at).map(load),
-  ): Cell {
+  /** The cell of a plain flow that has some populations, with the forces that act at its sites. */
+  cellOf(populations: readonly Expr[], at: SiteAt, neighbor?: Neighbors): Cell {
     const { acceleration, setup: { lattice, collision: { method: { equilibrium } } } } = this;
     const around = { equilibrium, site: at(HERE), wideSite: () => at(WIDE), neighbor };
     const cell = cellOf(lattice, populations, { ...around, acceleration });
@@ -162,41 +187,36 @@ export class LevelState {
     );
   }
 
-  /** A sweep over the cells as they stand between steps, or as `populations` has them. */
-  sweepKernel(
-    scope: Scope,
-    build: (cell: Cell) => Kernel,
-    populations?: readonly Expr[],
-  ): PreparedSweep {
+  /**
+   * A sweep's neighbours. They are read from a field of velocities that a sweep before it must fill,
+   * and the first read adds that sweep to `before`.
+   */
+  #neighbors(scope: Scope, before: Task[]): Neighbors {
     const { level } = this;
-    const before: Task[] = [];
-    let flow: Neighbors | undefined;
-    const prepareFlow = (): Neighbors => {
-      const buffer = scope.allocate("real", level.frame.dimensions + 1, level.sites);
-      const write = (value: Expr, component: number): ReturnType<typeof store> =>
-        store({ buffer, component, site: neighbor(HERE) }, value);
-      scope.sweep(level, { stores: [write(1, level.frame.dimensions)] }).run();
-      const { velocity, density, site } = this.cellAt(neighbor);
-      const { fluid, liquid } = this.setup;
-      before.push(
-        ...this.refresh ? [this.refresh] : [],
-        scope.sweep(level, {
-          stores: [...velocity, ...fluid.gas ? [density] : liquid ? [this.wetness(site)] : []].map(
-            write,
-          ),
-        }),
-      );
+    const { dimensions } = level.frame;
+    let neighbors: Neighbors | undefined;
+    const prepare = (): Neighbors => {
+      const buffer = scope.allocate("real", dimensions + 1, level.sites);
+      const slots = slotsAt(buffer, neighbor(HERE));
+      scope.sweep(level, { stores: [store(slots[dimensions], 1)] }).run();
+
+      const cell = this.cellAt(neighbor);
+      const density = this.#replacing("shownDensity")?.shownDensity(cell);
+      const shown = density === undefined ? cell.velocity : [...cell.velocity, density];
+      if (this.refresh) before.push(this.refresh);
+      before.push(scope.sweep(level, { stores: shown.map((value, k) => store(slots[k], value)) }));
       return neighborsIn(buffer);
     };
-    return {
-      kernel: build(
-        this.cellAt(neighbor, (offset) => (flow ??= prepareFlow())(offset), populations),
-      ),
-      before,
-    };
+    return (offset) => (neighbors ??= prepare())(offset);
   }
 
-  /** The tasks that sweep a kernel over the cells as they stand between steps. */
+  /** A kernel for a sweep over the cells as they stand between steps. */
+  sweepKernel(scope: Scope, build: (cell: Cell) => Kernel): PreparedSweep {
+    const before: Task[] = [];
+    return { kernel: build(this.cellAt(neighbor, this.#neighbors(scope, before))), before };
+  }
+
+  /** The tasks that sweep a kernel over the cells as they stand between steps. The last has the sums. */
   sweep(
     scope: Scope,
     build: (cell: Cell) => Kernel,
@@ -206,83 +226,17 @@ export class LevelState {
     return [...before, scope.sweep(cells, kernel)];
   }
 
-  /** The same for a list of active cells. */
-  list(
-    scope: Scope,
-    cells: readonly WeightedCell[],
-    build: (cell: Cell, weight: Expr) => Kernel,
-  ): Task[] {
-    const { level } = this;
-    if (cells.length === 0 && !this.refresh) return [];
-    // The kernel is built twice: once to learn which columns it reads, and once on those columns.
-    const sites = new Map<string, (cell: Triple) => number>();
-    const flags = new Map<string, (cell: Triple) => number>();
-    const trace = (
-      site: (key: string) => Index,
-      flag: (key: string) => Expr,
-      weight: Expr,
-    ): Kernel => {
-      const around = (offset: Offset): SiteAt => (further) => {
-        sites.set(`${offset} ${further}`, (cell) => {
-          const other = level.frame.step(cell, offset);
-          return level.siteAt(level.isActive(other) ? other : cell, further);
-        });
-        return site(`${offset} ${further}`);
-      };
-      const known = new Map<string, ReturnType<Neighbors>>();
-      const neighbors: Neighbors = (offset) => {
-        flags.set(`${offset}`, (cell) => Number(level.isActive(level.frame.step(cell, offset))));
-        if (!known.has(`${offset}`)) {
-          const { velocity, density, site } = this.cellAt(around(offset));
-          known.set(`${offset}`, {
-            exists: mul(flag(`${offset}`), this.wetness(site)),
-            velocity,
-            density,
-          });
-        }
-        return known.get(`${offset}`)!;
-      };
-      return build(this.cellAt(around(HERE), neighbors), weight);
-    };
-    const { sums } = trace(() => 0, () => 1, 1);
-    const refresh = this.refresh && flags.size > 0 ? [this.refresh] : [];
-    // The last task has the sums.
-    if (cells.length === 0) {
-      return [
-        ...refresh,
-        ...refresh.length > 0 && sums ? [scope.list(0, { sums: sums.map(() => 0) })] : [],
-      ];
-    }
-
-    const siteKeys = [...sites.keys()];
-    const flagKeys = [...flags.keys()];
-    const list = new ItemList();
-    for (const { cell, weight } of cells) {
-      const column = (value: (cell: Triple) => number): number => value(cell);
-      list.add([...sites.values()].map(column), [weight, ...[...flags.values()].map(column)]);
-    }
-    return refresh.concat(list.tasks(
-      scope,
-      ({ indices, reals }) =>
-        trace(
-          (key) => indices[siteKeys.indexOf(key)],
-          (key) => reals[1 + flagKeys.indexOf(key)],
-          reals[0],
-        ),
-    ));
-  }
-
-  /** Whether an attached model has an eddy viscosity. */
+  /** Whether an attached component has an eddy viscosity. */
   get hasEddyViscosity(): boolean {
     return this.providerOf("eddyViscosity") !== undefined;
   }
 
-  /** The attached model that gives a quantity. */
+  /** The attached component that gives a quantity. */
   providerOf(quantity: string): LevelComponent | undefined {
     return this.models.find(({ quantities = {} }) => Object.hasOwn(quantities, quantity));
   }
 
-  /** What that model gives for a cell. */
+  /** A quantity's value in a cell, if an attached component gives it. */
   modelQuantity(quantity: string, cell: Cell): readonly Expr[] | undefined {
     return this.providerOf(quantity)?.quantities?.[quantity](cell, this.molecularTime);
   }
@@ -322,7 +276,7 @@ export class LevelState {
     return (site) => slotsAt(buffer, site).map(load);
   }
 
-  /** The same for one. */
+  /** One function of position, as kernels read it at a wide site. */
   wideField(scope: Scope, valueAt: (position: Vector) => number): (site: Index) => Expr {
     const fields = this.wideFields(scope, 1, (position) => [valueAt(position)]);
     return (site) => fields(site)[0];

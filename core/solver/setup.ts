@@ -4,13 +4,15 @@ import { CaseError } from "../base/errors.ts";
 import type { Shape } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { FACE_NAMES } from "../grid/faces.ts";
-import type { Frame } from "../grid/frame.ts";
-import type { Refinement } from "../grid/refinement.ts";
+import type { GridDefinition } from "../grid/grid.ts";
 import type { Lattice } from "../lattice/lattice.ts";
 import type { Fluid, Timing } from "../lattice/units.ts";
+import type { Boundaries } from "./boundaries.ts";
 import type { Collision } from "./collision.ts";
+import type { Component } from "./component.ts";
 import type { Coupling } from "./coupling.ts";
 import type { Face } from "./face.ts";
+import type { LevelState } from "./level_state.ts";
 
 /** The flow at one place at the start. What is left out is zero, but a liquid's pressure is then hydrostatic. */
 export interface InitialState {
@@ -22,24 +24,24 @@ export interface InitialState {
 }
 
 /** A checked case, with every default filled in. */
-export interface Setup {
-  /** The cells of level 0. */
-  readonly frame: Frame;
+export interface Setup extends GridDefinition {
   readonly fluid: Fluid;
   readonly referenceSpeed: number | undefined;
   /** In the order of `FACE_NAMES`; undefined where periodic. */
   readonly faces: readonly (Face | undefined)[];
-  readonly bodies: ReadonlyMap<string, Shape>;
   readonly walls: "interpolated" | "staircase" | "slip";
-  readonly refine: readonly Refinement[];
   readonly initial: ((position: Vector) => InitialState) | undefined;
   readonly acceleration: Vector;
   readonly liquid?: Shape;
   readonly lattice: Lattice;
   readonly collision: Collision;
   readonly coupling: Coupling;
-  /** The last level. */
-  readonly finest: number;
+  /** The components that belong to the case itself. They are bound before the flow is initialised. */
+  readonly components: readonly Component[];
+  /** The features that the definition uses, with what the user wrote for each. Only the resolver reads them. */
+  readonly uses: readonly { readonly feature: string; readonly label: string }[];
+  /** Builds a level's boundary rules, unless a component brings its own. */
+  boundaryRules(state: LevelState): Boundaries;
   readonly timing: Timing;
   /** Whether it starts from another run's end, and so without ramps. */
   readonly isUnderWay?: boolean;

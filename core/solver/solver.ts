@@ -1,76 +1,26 @@
-/** A case on a back end: its levels, its models, and the schedule that advances them. */
-import { show } from "../base/check.ts";
-import { CaseError } from "../base/errors.ts";
-import { checkCarried } from "../case/layout.ts";
-import { checkModelSuitsLiquid } from "../case/liquid_case.ts";
-import { checkSuitsLattice } from "../case/wide_case.ts";
+/** A case on a back end: its levels, its components, and the plan that advances them. */
 import type { Vector } from "../geometry/vector.ts";
 import type { Adapted } from "../grid/adapted_grid.ts";
 import type { Level } from "../grid/level.ts";
-import type { Backend, FusedPass, Task } from "../kernel/backend.ts";
-import { type Boundaries, buildBoundaries } from "../physics/boundary/boundaries.ts";
-import { FREE_SURFACE } from "../physics/free_surface/free_surface.ts";
-import { LiquidLevel } from "../physics/free_surface/liquid_level.ts";
-import { joinWideLevels } from "../physics/wide/join.ts";
+import type { Backend } from "../kernel/backend.ts";
 import { type Clock, clockOf, type Epoch } from "./clock.ts";
-import { type Component, joinTasks, type LevelComponent, type StepTasks } from "./component.ts";
-import type { Codec, Exchange, Hooks } from "./coupling.ts";
-import { distribute, refreshing } from "./halo/distribute.ts";
+import { claimsOf, type Component, type LevelComponent } from "./component.ts";
+import type { Codec } from "./coupling.ts";
+import { addHaloRefresh, withHaloExchange } from "./halo/halo_exchange.ts";
+import { COUPLING, planLevels } from "./level_plan.ts";
 import { LevelState } from "./level_state.ts";
 import { carry, type Holdings } from "./regrid/carry.ts";
 import { Scope } from "./scope.ts";
 import type { Setup } from "./setup.ts";
+import { nested, prepared, type StepPlan, type Stretch, withPassesFused } from "./step_plan.ts";
 
-/** A model in a run. */
+/** A component in a run. */
 export interface Attachment {
   readonly component: Component;
-  /** A regrid replaces both. */
+  /** Owns its state. A regrid replaces it. */
   scope: Scope;
+  /** The component on each level. A regrid replaces them. */
   levels: readonly LevelComponent[];
-}
-
-/** A level's collision and streaming under one set of models. */
-export interface Stepper extends Required<StepTasks> {
-  readonly sweep: Task;
-  /** The boundary rules that wait for it. */
-  readonly afterSweep: readonly Task[];
-  /** Towards the next finer level. */
-  readonly hooks: Hooks | undefined;
-  readonly models: readonly LevelComponent[];
-}
-
-/** The steppers of one set of models. */
-interface Stepping {
-  readonly attached: readonly Attachment[];
-  readonly scope: Scope;
-  steppers: readonly Stepper[];
-  /** Turns them into this rank's, if that is still to do. */
-  share?: () => void;
-}
-
-function runAll(tasks: readonly Task[] = []): void {
-  for (const task of tasks) task.run();
-}
-
-/** The boundary rules of each level, and the exchange of each with the next finer one. */
-export interface Joined {
-  readonly boundaries: readonly Boundaries[];
-  readonly exchanges: readonly Exchange[];
-}
-
-export function joinLevels(levels: readonly LevelState[], codec?: Codec): Joined {
-  const { lattice, collision: { method: { gas } } } = levels[0].setup;
-  if (lattice.reach > 1) return gas?.join(levels) ?? joinWideLevels(levels);
-  const boundaries: Boundaries[] = [];
-  const exchanges: Exchange[] = [];
-  levels.forEach((state, index) => {
-    const joint = index > 0
-      ? state.setup.coupling.method.join({ coarse: levels[index - 1], fine: state, levels, codec })
-      : undefined;
-    boundaries.push(buildBoundaries(state, (link) => joint!.add!(link)));
-    if (joint) exchanges.push(joint.finish(boundaries[index - 1]));
-  });
-  return { boundaries, exchanges };
 }
 
 /** What only a flow from files has. */
@@ -83,146 +33,115 @@ export interface Stored {
 }
 
 /** A flow on a back end, as runs and measurements see it. */
-export type Solver =
-  & Pick<
-    LatticeSolver,
-    | "setup"
-    | "grid"
-    | "adapted"
-    | "backend"
-    | "levels"
-    | "boundaries"
-    | "steps"
-    | "clock"
-    | "attached"
-    | "attach"
-    | "detach"
-    | "advance"
-    | "catchUp"
-  >
-  & { readonly stored?: Stored };
+export interface Solver {
+  readonly setup: Setup;
+  readonly grid: readonly Level[];
+  /** Where the grid has more fine cells than the case asks for. */
+  readonly adapted?: Adapted;
+  readonly backend: Backend;
+  readonly levels: readonly LevelState[];
+  /** The steps begun on each level. */
+  readonly steps: number[];
+  readonly clock: Clock;
+  /** A change makes a new array, so that kernels can tell that they are stale. */
+  readonly attached: readonly Attachment[];
+  readonly stored?: Stored;
+  /** Adds a component, which reads see at once. */
+  attach(component: Component): Attachment;
+  /** Removes a component at the next step. Until then, reads still see it. */
+  detach(attachment: Attachment): void;
+  /** Queues one step of level 0. After each step of the finest level, yields the coarsest level in step. */
+  advance(): Generator<number, void>;
+  /** Before a read: levels that have not started yet take over the flow of the coarsest. */
+  catchUp(): void;
+}
+
+/** A component that is to run. It has its scope once it is bound. */
+export type Candidate = Pick<Attachment, "component"> & Partial<Attachment>;
+
+/** Throws if some components cannot run together on a grid. A solver asks at each attachment and regrid. */
+export type Resolver = (
+  candidates: readonly Candidate[],
+  grid: readonly Level[],
+  moment: "attach" | "regrid",
+) => void;
+
+/** How a solver starts, beside its case and its grid. */
+export interface SolverOptions {
+  /** The place to resume at. It is then left to the caller to fill in the state. */
+  readonly resumed?: { readonly step: number; readonly epochs?: readonly Epoch[] };
+  readonly adapted?: Adapted;
+  readonly resolve?: Resolver;
+}
+
+/** The plan for one set of components. */
+interface Stepping {
+  readonly attached: readonly Attachment[];
+  readonly scope: Scope;
+  readonly plans: readonly StepPlan[];
+  /** One step of level 0, and one in which the finer levels take none. */
+  stretches?: Readonly<Record<"allLevels" | "coarsest", readonly Stretch[]>>;
+}
+
+/** Gives each level its boundary rules, and joins it to the next finer one. */
+export function joinLevels(levels: readonly LevelState[], codec?: Codec): void {
+  for (const state of levels) state.buildBoundaries();
+  levels.slice(1).forEach((fine, index) => {
+    const coarse = levels[index];
+    coarse.exchange = fine.setup.coupling.method.join({ coarse, fine, levels, codec });
+  });
+}
 
 /** Queues the steps of a case. It never waits, and does no I/O. */
-export class LatticeSolver {
+export class LatticeSolver implements Solver {
   levels: readonly LevelState[] = [];
-  boundaries: readonly Boundaries[] = [];
-  /** The steps begun on each level. */
   steps: number[] = [];
+  adapted: Adapted | undefined;
   readonly clock: Clock;
-  /** Entry k joins level k to level k + 1. */
-  #exchanges: readonly Exchange[] = [];
-  /** The step until which the finer levels take none, and the one at which they were last filled. */
+  readonly #resolve: Resolver | undefined;
+  /** The step of level 0 until which the finer levels take none. */
   readonly #sleepsUntil: number;
+  /** The step at which those levels were last filled from the coarsest. */
   #filledAt = 0;
   #attached: readonly Attachment[] = [];
   readonly #leaving = new Set<Attachment>();
   #stepping: Stepping | undefined;
 
-  /** With a place to resume at, it is left to the caller to fill in the state. */
   constructor(
     readonly setup: Setup,
     public grid: readonly Level[],
     readonly backend: Backend,
-    resumed?: { readonly step: number; readonly epochs?: readonly Epoch[] },
-    public adapted?: Adapted,
+    { resumed, adapted, resolve }: SolverOptions = {},
   ) {
-    const { gas } = setup.collision.method;
-    [backend.isRegridded, backend.isDistributed] = [
-      adapted !== undefined,
-      grid[0].subdomain !== undefined,
-    ];
+    this.adapted = adapted;
+    this.#resolve = resolve;
+    backend.isRegridded = adapted !== undefined;
+    backend.isDistributed = grid[0].subdomain !== undefined;
     this.clock = clockOf(setup, resumed?.epochs);
-    this.#build(resumed?.step ?? 0, !resumed);
     this.#sleepsUntil = this.clock.stepAt(setup.coupling.method.startsAt ?? 0);
-    if (gas || setup.liquid) this.attach(gas?.component ?? FREE_SURFACE);
-    else if (backend.isDistributed) this.#prepare(this.#attached);
+    this.#attached = this.#buildLevels(resumed?.step ?? 0, !resumed);
+    if (this.#attached.length > 0 || backend.isDistributed) this.#plan(this.#attached);
   }
 
-  #build(step: number, initializes: boolean): void {
-    const {
-      grid,
-      backend,
-      clock: { pace },
-      setup: { fluid, liquid, collision: { method: { gas } } },
-    } = this;
-    const setup = pace === 1
-      ? this.setup
-      : { ...this.setup, fluid: { ...fluid, soundSpeed: fluid.soundSpeed / pace } };
-    this.levels = grid.map((level) =>
-      liquid
-        ? new LiquidLevel(setup, level, backend, grid.at(-1)!.frame)
-        : gas?.levelOf(setup, level, backend) ?? new LevelState(setup, level, backend)
-    );
-    this.steps = grid.map(({ index }) => step * setup.timing.subSteps ** index);
-    // First, so that the lists reuse the memory of its scratch fields.
-    if (initializes) this.levels.forEach((state) => state.initialize());
-    ({ boundaries: this.boundaries, exchanges: this.#exchanges } = joinLevels(this.levels));
-  }
-
-  /** Moves the flow and its models onto another grid, or starts them anew there. */
-  regrid(adapted: Adapted | undefined, grid: readonly Level[], startsAnew: boolean): void {
-    const scopes = (): Scope[] => [...this.levels, ...this.#attached].map(({ scope }) => scope);
-    const holdings = (): Holdings => ({
-      grid: this.grid,
-      registry: scopes().map(({ registry }) => registry),
-    });
-    const { backend } = this;
-    const old = holdings();
-    const leaving = scopes();
-    backend.isRegridded = true;
-    this.#stepping?.scope.free();
-    [this.grid, this.adapted, this.#stepping] = [grid, adapted, undefined];
-    this.#build(this.steps[0], startsAnew);
-    this.#attached = this.#attached.map((attachment) =>
-      Object.assign(attachment, this.#bind(attachment.component, new Scope(backend)))
-    );
-    if (!startsAnew) carry(old, holdings(), backend);
-    for (const scope of leaving) scope.free();
-    this.#announce(this.#attached);
-  }
-
-  /** Goes on with the case's time step times `pace`. Only a liquid can. */
-  changePace(pace: number): void {
-    for (const state of this.levels) (state as LiquidLevel).rescale(pace / this.clock.pace);
-    this.clock.change(this.steps[0], pace);
-    this.regrid(this.adapted, [...this.grid], false);
-  }
-
-  #bind(component: Component, scope: Scope): Attachment {
-    return {
-      component,
-      scope,
-      levels: component.bindLevels?.(this, scope) ??
-        this.levels.map((state, index) => component.bind!(state, scope, this.boundaries[index])),
-    };
-  }
-
-  #announce(attached: readonly Attachment[]): void {
-    this.levels.forEach((state, index) =>
-      state.models = attached.map(({ levels }) => levels[index])
-    );
-  }
-
-  /** A change makes a new array, so kernels can tell that they are stale. */
   get attached(): readonly Attachment[] {
     return this.#attached;
   }
 
-  /** Adds a model, which reads see at once. After `detach` they still do, until the next step. */
   attach(component: Component): Attachment {
-    checkSuitsLattice(component, this.setup);
-    if (this.setup.liquid) checkModelSuitsLiquid(component);
-    const need = component.quantities?.includes("eddyViscosity")
-      ? "eddyViscosity"
-      : component.needs;
-    if (need && this.levels.length > 1) checkCarried(this.setup.coupling, component.name, need);
-    const rivals = this.#rivalsOf(component);
+    // A component that is leaving anyway makes way for one that takes its place.
+    const claims = claimsOf(component);
+    const staying = this.#attached.filter((other) =>
+      !this.#leaving.has(other) ||
+      !claimsOf(other.component).some((claim) => claims.includes(claim))
+    );
+    this.#resolve?.([...staying, { component }], this.grid, "attach");
+
     const scope = new Scope(this.backend);
     try {
       const attachment = this.#bind(component, scope);
-      if (this.setup.liquid) checkModelSuitsLiquid(component, attachment);
-      const attached = [...this.#attached.filter((other) => !rivals.includes(other)), attachment];
-      this.#prepare(attached);
+      const attached = [...staying, attachment];
+      this.#resolve?.(attached, this.grid, "attach");
+      this.#plan(attached);
       this.#attached = attached;
       return attachment;
     } catch (error) {
@@ -235,93 +154,126 @@ export class LatticeSolver {
     this.#leaving.add(attachment);
   }
 
-  /** Before a read: levels that have not started yet take over the flow of the coarsest. */
+  /** Moves the flow and its components onto another grid, or starts them anew there. */
+  regrid(adapted: Adapted | undefined, grid: readonly Level[], startsAnew: boolean): void {
+    this.#resolve?.(this.#attached, grid, "regrid");
+    const scopes = (): Scope[] => [...this.levels, ...this.#attached].map(({ scope }) => scope);
+    const holdings = (): Holdings => ({
+      grid: this.grid,
+      registry: scopes().map(({ registry }) => registry),
+    });
+    const old = holdings();
+    const oldScopes = scopes();
+
+    this.backend.isRegridded = true;
+    this.#stepping?.scope.free();
+    this.#stepping = undefined;
+    this.grid = grid;
+    this.adapted = adapted;
+    const ofCase = this.#buildLevels(this.steps[0], startsAnew);
+    const added = this.#attached.slice(ofCase.length).map((attachment) =>
+      Object.assign(attachment, this.#bind(attachment.component, new Scope(this.backend)))
+    );
+    this.#attached = [...ofCase, ...added];
+
+    if (!startsAnew) carry(old, holdings(), this.backend);
+    for (const scope of oldScopes) scope.free();
+    this.#announce(this.#attached);
+  }
+
+  /** Goes on with the case's time step times `pace`. A component must rescale the flow for that. */
+  changePace(pace: number): void {
+    for (const model of this.levels.flatMap(({ models }) => models)) {
+      model.rescale?.(pace / this.clock.pace);
+    }
+    this.clock.change(this.steps[0], pace);
+    this.regrid(this.adapted, [...this.grid], false);
+  }
+
   catchUp(): void {
     const [step] = this.steps;
     if (step > this.#sleepsUntil || step === this.#filledAt) return;
     this.#filledAt = step;
-    this.#exchanges.forEach((exchange, index) => {
-      exchange.fill!();
-      runAll(this.boundaries[index + 1].seeds);
+    this.levels.slice(1).forEach(({ boundaries: { seeds = [] } }, index) => {
+      this.levels[index].exchange!.fill!();
+      for (const task of seeds) task.run();
     });
   }
 
-  /** One step of level 0. After each step of the finest level, yields the coarsest level in step. */
   *advance(): Generator<number, void> {
-    if (this.#leaving.size > 0) {
-      this.#attached = this.#attached.filter((attachment) => !this.#leaving.has(attachment));
-      for (const { scope } of this.#leaving) scope.free();
-      this.#leaving.clear();
-    }
-    if (this.#stepping?.attached !== this.#attached) this.#prepare(this.#attached);
-    this.#stepping!.share?.();
+    this.#dropLeavers();
+    if (this.#stepping?.attached !== this.#attached) this.#plan(this.#attached);
     if (this.steps[0] === this.#sleepsUntil) this.catchUp();
-    yield* this.#advanceLevel(0);
-    yield 0;
-  }
 
-  *#advanceLevel(index: number): Generator<number, void> {
-    const state = this.levels[index];
-    const boundaries = this.boundaries[index];
-    const { before, sweep, afterSweep, afterBoundaries, betweenFineSteps, after, models, hooks } =
-      this.#stepping!.steppers[index];
-    const { subSteps } = this.setup.timing;
-    const isAwake = index > 0 || this.steps[0] >= this.#sleepsUntil;
-    if (isAwake) runAll(hooks?.beforeCoarseStep);
-    boundaries.update(this.clock.timeOf((this.steps[index]++ + 0.5) / subSteps ** index));
-    runAll(before);
-    state.turn(this.steps[index]);
-    sweep.run();
-    for (const model of models) model.advance?.();
-    runAll(afterSweep);
-    runAll(afterBoundaries);
-
-    if (!isAwake) {
-      this.steps.forEach((_, level) => this.steps[level] = this.steps[0] * subSteps ** level);
-    } else if (hooks) {
-      runAll(hooks.beforeFineSteps);
-      yield* this.#advanceLevel(index + 1);
-      for (let step = 1; step < subSteps; step++) {
-        runAll(hooks.betweenFineSteps);
-        runAll(betweenFineSteps);
-        yield index + 1;
-        yield* this.#advanceLevel(index + 1);
-      }
-      runAll(hooks.afterFineSteps);
+    const kind = this.steps[0] < this.#sleepsUntil ? "coarsest" : "allLevels";
+    // A component that is attached between two stretches replaces the plan, so each is looked up anew.
+    for (let number = 0;; number++) {
+      const { tasks, level } = this.#stretches()[kind][number];
+      for (const task of tasks) task.run();
+      if (kind === "coarsest") this.#countFrom(this.steps[0]);
+      yield level;
+      if (level === 0) return;
     }
-    runAll(after);
   }
 
-  /** The models that provide what a new one does. Any that is not already leaving refuses it. */
-  #rivalsOf(component: Component): Attachment[] {
-    const refuse = (rival: string, claim: string): never => {
-      throw new CaseError(
-        `${show(component.name)} and ${rival} both set ${claim}.\nUse one at a time.`,
-      );
-    };
-    const claimsOf = ({ quantities = [], claims = [] }: Component): string[] => [
-      ...quantities.map((quantity) => `the quantity ${show(quantity)}`),
-      ...claims,
-    ];
-    const { collision } = this.setup;
-    if (collision.method.hasEddyViscosity && component.quantities?.includes("eddyViscosity")) {
-      refuse(`the dynamic ${collision.name}()`, 'the quantity "eddyViscosity"');
+  /** Builds the levels of the present grid with the case's own components, and gives those. */
+  #buildLevels(step: number, initializes: boolean): Attachment[] {
+    const { pace } = this.clock;
+    const { fluid, components } = this.setup;
+    const setup = { ...this.setup, fluid: { ...fluid, soundSpeed: fluid.soundSpeed / pace } };
+    this.levels = this.grid.map((level) => new LevelState(setup, level, this.backend));
+    this.steps = [];
+    this.#countFrom(step);
+
+    const attached = components.map((component) => this.#bind(component, new Scope(this.backend)));
+    this.#announce(attached);
+    // This comes first, so that the lists of links reuse the memory of its scratch fields.
+    if (initializes) this.levels.forEach((state) => state.initialize());
+    joinLevels(this.levels);
+    return attached;
+  }
+
+  /** Sets each level's count of steps to match a step of level 0. */
+  #countFrom(step: number): void {
+    for (const { index } of this.grid) {
+      this.steps[index] = step * this.setup.timing.subSteps ** index;
     }
-    return this.#attached.filter((other) => {
-      const shared = claimsOf(component).find((claim) => claimsOf(other.component).includes(claim));
-      return shared && (this.#leaving.has(other) || refuse(show(other.component.name), shared));
-    });
   }
 
-  #prepare(attached: readonly Attachment[]): void {
+  #bind(component: Component, scope: Scope): Attachment {
+    const levels = component.bindLevels?.(this, scope) ??
+      this.levels.map((state) => component.bind!(state, scope));
+    return { component, scope, levels };
+  }
+
+  /** Lets each level's kernels see a set of components. */
+  #announce(attached: readonly Attachment[]): void {
+    for (const state of this.levels) {
+      state.models = attached.map(({ levels }) => levels[state.level.index]);
+    }
+  }
+
+  #dropLeavers(): void {
+    if (this.#leaving.size === 0) return;
+    this.#attached = this.#attached.filter((attachment) => !this.#leaving.has(attachment));
+    for (const { scope } of this.#leaving) scope.free();
+    this.#leaving.clear();
+  }
+
+  /** Replaces the plan by one for a set of components, or leaves all as it was if that fails. */
+  #plan(attached: readonly Attachment[]): void {
     const scope = new Scope(this.backend);
     try {
       this.#announce(attached);
-      const hooks = this.#exchanges.map((exchange) => exchange.prepare(scope));
-      const steppers = this.levels.map((state) => this.#stepper(state, scope, hooks));
+      const plans = planLevels(this, attached, scope).map(withPassesFused);
+      const stepping = {
+        attached,
+        scope,
+        plans: this.backend.isDistributed ? plans : plans.map((plan) => prepared(plan, scope)),
+      };
       this.#stepping?.scope.free();
-      this.#stepping = { attached, scope, steppers };
-      if (this.backend.isDistributed) this.#shareOut(this.#stepping);
+      this.#stepping = stepping;
+      if (this.backend.isDistributed) addHaloRefresh(this, attached, scope);
     } catch (error) {
       this.#announce(this.#attached);
       scope.free();
@@ -329,36 +281,22 @@ export class LatticeSolver {
     }
   }
 
-  /** The messages are planned at the first step, when all of an event's models have been attached. */
-  #shareOut(stepping: Stepping): void {
-    const { attached, scope } = stepping;
-    const owners = [...this.levels, ...attached].map(({ scope }) => scope.registry);
-    for (const state of this.levels) {
-      state.refresh = refreshing(state.level, owners, () => this.steps[state.level.index], scope);
-    }
-    stepping.share = () => {
-      const label = `stepping with ${show(attached.map(({ component }) => component.name))}`;
-      [stepping.steppers, stepping.share] = [
-        distribute(this.levels, stepping.steppers, owners, label, scope),
-        undefined,
-      ];
-    };
-  }
+  /** Ranks plan their messages here, at the first step, when all of an event's components are attached. */
+  #stretches(): NonNullable<Stepping["stretches"]> {
+    const stepping = this.#stepping!;
+    if (stepping.stretches) return stepping.stretches;
 
-  #stepper(state: LevelState, scope: Scope, hooks: readonly Hooks[]): Stepper {
-    const { level, models } = state;
-    const { kernel, before } = state.collision(scope);
-    const fusedPasses: FusedPass[] = [
-      ...this.boundaries[level.index].fusedPasses(before.length > 0),
-      ...hooks[level.index - 1]?.fineFusedPasses ?? [],
-    ];
-    const tasks = joinTasks([...models.map((model) => model.prepare?.(scope) ?? {}), { before }]);
-    return {
-      ...tasks,
-      sweep: scope.sweep(level, kernel, fusedPasses),
-      afterSweep: this.boundaries[level.index].afterSweep,
-      models,
-      hooks: hooks[level.index],
+    const { attached, scope } = stepping;
+    const plans = this.backend.isDistributed
+      ? withHaloExchange(stepping.plans, this.levels, attached, scope)
+        .map((plan) => prepared(plan, scope))
+      : stepping.plans;
+    const alone = plans[0].filter(({ owner }) => owner !== COUPLING);
+    const { subSteps } = this.setup.timing;
+    stepping.stretches = {
+      allLevels: nested(plans, subSteps),
+      coarsest: nested([alone], subSteps),
     };
+    return stepping.stretches;
   }
 }

@@ -1,7 +1,7 @@
-import { Case } from "../../core/case/case.ts";
-import { checkDistributable } from "../../core/case/distributed_case.ts";
 import { check, integer, oneOf, optional, options, positive, rule } from "../../core/base/check.ts";
+import { Case } from "../../core/case/case.ts";
 import { dryRun, type PartitionPlan } from "../../core/case/dry_run.ts";
+import { admitToCase } from "../../core/case/resolver.ts";
 import type { Precision } from "../../core/kernel/backend.ts";
 
 /** The cluster that {@linkcode planPartition} plans for. */
@@ -42,7 +42,7 @@ export function planPartition(flow: Case, settings: PlanOptions): PartitionPlan 
     flow,
   );
   const { ranks, precision, mlups, latency, bandwidth } = check("planPartition", schema, settings);
-  checkDistributable(flow.setup);
+  admitToCase(flow.setup, { feature: "ranks", label: "ranks" });
   return dryRun(flow.setup, ranks, {
     rate: 1e6 * mlups,
     latency,

@@ -1,6 +1,6 @@
 import { check, optional, options, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { refuseOnRanks } from "../../core/case/distributed_case.ts";
+import { admitOperator } from "../../core/case/resolver.ts";
 import { type Adapted, gridOf } from "../../core/grid/adapted_grid.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { Level } from "../../core/grid/level.ts";
@@ -20,12 +20,12 @@ import {
 import type { Cell } from "../../core/lattice/cell.ts";
 import { readCells } from "../../core/measure/field.ts";
 import { checkQuantity, evaluate } from "../../core/measure/quantities.ts";
+import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
-import type { Setup } from "../../core/solver/setup.ts";
-import { LatticeSolver } from "../../core/solver/solver.ts";
-import { everySchema, scheduler } from "../stream/schedule.ts";
+import type { LatticeSolver } from "../../core/solver/solver.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { everySchema, scheduler } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
 import { adaptLiquid } from "./adapt_liquid.ts";
 import { inSiUnits, type ModelCell } from "./model.ts";
@@ -69,23 +69,6 @@ const schema = options({
   margin: optional(is.nonNegative),
   maxCells: optional(is.integer(1)),
 });
-
-function checkAdaptable(
-  solver: unknown,
-  { coupling, frame, collision }: Setup,
-): asserts solver is LatticeSolver {
-  const refuse = (subject: string, remedy: string): never => {
-    throw new CaseError(`adapt() does not work with ${subject}.\n${remedy}.`);
-  };
-  if (!(solver instanceof LatticeSolver)) refuse("a replay", "Put it in the run itself");
-  if (!coupling.method.carries.includes("regrids")) {
-    refuse(`coupling = ${coupling.name}()`, "Use conservative()");
-  }
-  if (frame.onVertices) refuse("on-node face rules", "Leave out the faces' rules");
-  if (collision.method.gas?.isShifted) {
-    refuse("compressible({ shifts })", 'Leave out shifts, and use lattice: "D2Q37"');
-  }
-}
 
 /** The sensor sees nothing before the first step, so the density's jump over a cell then stands in for it. */
 function criterionOf(
@@ -168,17 +151,17 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
   const { maxLevel, hysteresis, maxCells = Infinity } = check("adapt", schema, settings);
   const { every = { steps: 16 } } = settings;
   return stepOperator<boolean>({ kind: "adapt" }, ({ run, first, saved }) => {
-    const { solver, setup } = run;
+    const { setup } = run;
     const { gas, soundSpeed } = setup.fluid;
-    const timeStep = solver.levels[0].units.time;
-    refuseOnRanks(run.communicator.size > 1, "adapt()", "Use refine");
-    checkAdaptable(solver, setup);
+    const timeStep = run.solver.levels[0].units.time;
+    admitOperator(run.solver, "adapt");
+    const solver = run.solver as LatticeSolver;
     if (run.shared.adaptations.has("adapt")) {
       throw new CaseError(
         "Two adapt() operators both set the grid.\nUse one, whose criterion is an expression.",
       );
     }
-    if (setup.liquid) return adaptLiquid(run, solver, settings);
+    if (freeSurfaceOf(setup)) return adaptLiquid(run, solver, settings);
     const speed = gas ? 1.5 * soundSpeed : setup.referenceSpeed ?? 0.2 * soundSpeed;
     const isDue = scheduler(every, run);
     const {

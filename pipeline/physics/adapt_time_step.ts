@@ -1,10 +1,11 @@
-import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
-import { refuseIf } from "../../core/base/errors.ts";
 import { check, integer, optional, options } from "../../core/base/check.ts";
+import { refuseIf } from "../../core/base/errors.ts";
+import { admitOperator } from "../../core/case/resolver.ts";
 import { dot, less, select } from "../../core/kernel/expression.ts";
 import { integralOf } from "../../core/measure/integrals.ts";
-import { LatticeSolver } from "../../core/solver/solver.ts";
+import type { LatticeSolver } from "../../core/solver/solver.ts";
 import { stepOperator } from "../stream/operator.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 
 /** The factor on the time step, and the lattice speed that it aims for (Thürey and Rüde 2008, eqs. 18 and 19). */
@@ -39,16 +40,7 @@ export function adaptTimeStep(
   return stepOperator({ kind: "adaptTimeStep", isModel: true }, ({ run }) => {
     const solver = run.solver as LatticeSolver;
     const { clock } = solver;
-    refuseIf(
-      !(run.solver instanceof LatticeSolver),
-      "adaptTimeStep() does not work with a replay",
-      "Put it in the run itself",
-    );
-    refuseIf(
-      !run.setup.liquid,
-      "adaptTimeStep() needs a case with a liquid",
-      "Leave it out, and set reference.speed to the flow's top speed",
-    );
+    admitOperator(solver, "adaptTimeStep");
     refuseIf(
       run.shared.adaptations.has("adaptTimeStep"),
       "Two adaptTimeStep() operators both set the time step",

@@ -7,13 +7,14 @@ import type { Level } from "../../core/grid/level.ts";
 import type { Backend } from "../../core/kernel/backend.ts";
 import { type Clock, clockOf } from "../../core/solver/clock.ts";
 import type { Component } from "../../core/solver/component.ts";
+import { LevelState } from "../../core/solver/level_state.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 import type { Solver, Stored } from "../../core/solver/solver.ts";
+import type { CaseRecord, Load } from "../output/run_record.ts";
 import { badFile } from "../stream/input_file.ts";
 import { type Hdf5, ResultFile, type SavedStep } from "./result_file.ts";
-import type { CaseRecord, Load } from "../output/run_record.ts";
 import { savedSetup } from "./saved_setup.ts";
-import { StoredLevel } from "./stored_level.ts";
+import { StoredCells } from "./stored_cells.ts";
 
 /** What a quantity that is not saved can be computed from. */
 const INGREDIENTS: ReadonlyMap<string, readonly string[]> = new Map([
@@ -28,12 +29,13 @@ const INGREDIENTS: ReadonlyMap<string, readonly string[]> = new Map([
 
 export class SavedFlow implements Solver, Stored {
   readonly setup: Setup;
-  levels: readonly StoredLevel[];
+  levels: readonly LevelState[] = [];
   readonly steps: number[] = [];
   readonly clock: Clock;
   attached: Solver["attached"] = [];
   #loads: readonly Load[] = [];
   #next = 0;
+  #cells: readonly StoredCells[] = [];
 
   constructor(
     readonly hdf5: Hdf5,
@@ -44,7 +46,7 @@ export class SavedFlow implements Solver, Stored {
   ) {
     this.setup = savedSetup(record, grid);
     this.clock = clockOf(this.setup);
-    this.levels = grid.map((level) => new StoredLevel(this.setup, level, backend));
+    this.#useGrid(grid);
     this.#read();
   }
 
@@ -54,12 +56,6 @@ export class SavedFlow implements Solver, Stored {
 
   get hasEnded(): boolean {
     return this.#next === this.files.length;
-  }
-
-  get boundaries(): never {
-    throw new CaseError(
-      "A replay's files do not hold the walls' links, which surfaces need.\nUse writeSurface() or step.surface() in the run itself.",
-    );
   }
 
   attach({ name }: Component): never {
@@ -113,6 +109,15 @@ export class SavedFlow implements Solver, Stored {
     };
   }
 
+  #useGrid(grid: readonly Level[]): void {
+    for (const { scope } of this.levels) scope.free();
+    this.grid = grid;
+    this.levels = grid.map((level) => new LevelState(this.setup, level, this.backend));
+    this.#cells = this.levels.map((state) => new StoredCells(state));
+    // A new array tells the measurements that their kernels are stale.
+    this.attached = [];
+  }
+
   #read(): void {
     const saved = this.files[this.#next++];
     ResultFile.use(this.hdf5, saved, (file) => {
@@ -130,12 +135,7 @@ export class SavedFlow implements Solver, Stored {
         grid.length !== this.grid.length ||
         grid.some(({ active, index }) => !active.equals(this.grid[index].active))
       ) {
-        for (const { scope } of this.levels) scope.free();
-        [this.grid, this.levels, this.attached] = [
-          grid,
-          grid.map((level) => new StoredLevel(this.setup, level, this.backend)),
-          [],
-        ];
+        this.#useGrid(grid);
       }
       this.#loads = file.loads;
       const { time } = file.facts();
@@ -145,7 +145,7 @@ export class SavedFlow implements Solver, Stored {
       this.levels.forEach((state, index) => {
         this.steps[index] = file.step * this.setup.timing.subSteps ** index;
         this.record.quantities.forEach((quantity, place) =>
-          state.write(
+          this.#cells[index].write(
             quantity,
             file.values(state.level, quantity),
             file.weights(state.level, place),

@@ -1,11 +1,13 @@
 /** A case again, as far as its files tell. */
 import { perAxis } from "../../core/base/triple.ts";
+import { usesOf } from "../../core/case/features.ts";
 import { EVERYWHERE, Shape } from "../../core/geometry/shape.ts";
 import { FACE_NAMES } from "../../core/grid/faces.ts";
 import type { Level } from "../../core/grid/level.ts";
 import { LATTICES } from "../../core/lattice/lattice.ts";
 import { bgk } from "../../core/physics/collision/bgk.ts";
 import { conservative } from "../../core/physics/coupling/conservative.ts";
+import { FreeSurface } from "../../core/physics/free_surface/free_surface.ts";
 import { Collision } from "../../core/solver/collision.ts";
 import { Face } from "../../core/solver/face.ts";
 import type { Setup } from "../../core/solver/setup.ts";
@@ -43,7 +45,7 @@ function solidsOf(grid: readonly Level[]): Shape {
 /** Nothing can step it. Its first body stands for all. */
 export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
   const unknown = (): never => {
-    throw new Error("A face's function is not in the files.");
+    throw new Error("The files do not hold the faces' functions or rules.");
   };
   const solids = solidsOf(grid.map(({ tile }) => tile));
   const nowhere = new Shape({ ...solids, distance: () => Infinity, side: () => 1 });
@@ -70,6 +72,12 @@ export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
       bgk({ equilibrium: record.isCompressible ? "compressible" : "incompressible" }).method,
     ),
     coupling: conservative(),
+    components: record.hasLiquid ? [new FreeSurface(nowhere)] : [],
+    uses: [
+      ...usesOf("a replay", { replay: true }),
+      ...usesOf("liquid", { liquid: record.hasLiquid }),
+    ],
+    boundaryRules: unknown,
     finest: grid.length - 1,
     timing: record.timing ?? { subSteps: 2, level: 0 },
   };

@@ -2,22 +2,19 @@
 import { Cluster } from "../../backends/mpi/cluster.ts";
 import { type BackendName, openBackend } from "../../backends/open_backend.ts";
 import { check, integer, oneOf, optional, options, rule, text } from "../../core/base/check.ts";
+import { assembleGrid, assembleSolver, bytesNeeded } from "../../core/case/assemble.ts";
 import { Case } from "../../core/case/case.ts";
-import { checkDistributable, refuseOnRanks } from "../../core/case/distributed_case.ts";
-import { gridOf } from "../../core/grid/adapted_grid.ts";
+import { usesOf } from "../../core/case/features.ts";
+import { admitToCase } from "../../core/case/resolver.ts";
 import type { Communicator } from "../../core/grid/communicator.ts";
 import { cellsFrom } from "../../core/grid/intervals.ts";
-import { localGrid } from "../../core/grid/partition/local_grid.ts";
-import { leaksAtInterfaces } from "../../core/grid/placement.ts";
-import { type Backend, bytesOf, type Precision } from "../../core/kernel/backend.ts";
-import type { Setup } from "../../core/solver/setup.ts";
-import { LatticeSolver } from "../../core/solver/solver.ts";
+import type { Backend, Precision } from "../../core/kernel/backend.ts";
 import { checkSameCase } from "./checkpoint/restore_run.ts";
+import { printNotice } from "./print_notice.ts";
 import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
 import { checkSameOnRanks } from "./same_case.ts";
 import type { Step } from "./step.ts";
 import { streamOf } from "./stream_of.ts";
-import { printNotice } from "./print_notice.ts";
 
 /** A key that spreading copies, and that no user types. */
 export const FROM_FLAGS: unique symbol = Symbol("flags");
@@ -68,14 +65,6 @@ export function checkSimulateOptions(
   };
 }
 
-/** Roughly. A gas has two sets of populations and its multipliers, and shifts hold both sets twice more. */
-function valuesPerSite(
-  { lattice: { velocities, dimensions }, collision: { method: { gas } }, liquid }: Setup,
-): number {
-  const sets = gas ? gas.isShifted ? 7 : 3 : 1;
-  return sets * velocities.length + dimensions + 1 + (liquid ? 9 + dimensions : 0);
-}
-
 /** The stream of a case on the back end that `open` gives for a need of so many bytes. */
 export function simulateOn(
   { setup }: Case,
@@ -89,23 +78,11 @@ export function simulateOn(
     async (own, resumed, communicator) => {
       const saved = resumed?.index.adapted;
       const adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
-      refuseOnRanks(
-        communicator.size > 1 && adapted,
-        "A checkpoint of an adapted grid",
-        "Start anew with refine",
-      );
-      const grid = communicator.size > 1 ? localGrid(setup, communicator) : gridOf(setup, adapted);
+      const grid = assembleGrid(setup, communicator, adapted);
       if (resumed) checkSameCase(resumed, setup, grid);
-      for (
-        const warning of new Set(
-          communicator.gather("starting a run", leaksAtInterfaces(grid)).flat(),
-        )
-      ) printNotice(`Warning: ${warning}`);
-      const sites = grid.reduce((sum, level) => sum + level.sites, 0);
-      const backend = await open((precision) =>
-        sites * valuesPerSite(setup) * bytesOf({ type: "population" }, precision)
-      );
-      return new LatticeSolver(setup, grid, own(backend), resumed?.index, adapted);
+      const backend = own(await open((precision) => bytesNeeded(setup, grid, precision)));
+      const warn = (message: string): void => printNotice(`Warning: ${message}`);
+      return assembleSolver(setup, grid, backend, { resumed: resumed?.index, adapted, warn });
     },
     resume,
     join,
@@ -148,8 +125,11 @@ export function simulate(flow: Case, settings: SimulateOptions = {}): Observable
         events,
         resume: resume !== undefined,
       });
-      checkDistributable(flow.setup);
-      refuseOnRanks(backend === "webgpu", 'backend = "webgpu"', 'Use "native" or "wasm"');
+      admitToCase(
+        flow.setup,
+        ...usesOf("cluster", { ranks: true }),
+        ...usesOf('backend = "webgpu"', { webgpu: backend === "webgpu" }),
+      );
     } catch (error) {
       communicator.report(error);
       throw error;

@@ -1,8 +1,7 @@
 /** One rank's part of a grid: its own cells, and a halo of others' cells around them. */
-import type { Setup } from "../../solver/setup.ts";
 import { CellSet } from "../cell_set.ts";
 import type { Communicator } from "../communicator.ts";
-import { unfelt } from "../grid.ts";
+import { type GridDefinition, unfelt } from "../grid.ts";
 import { Level } from "../level.ts";
 import { survey } from "./survey.ts";
 import { cutOut } from "./windows.ts";
@@ -11,7 +10,7 @@ import { cutOut } from "./windows.ts";
 export const HALO = 4;
 export const ACROSS_LEVELS = 3;
 
-export function localGrid(setup: Setup, communicator: Communicator): Level[] {
+export function localGrid(setup: GridDefinition, communicator: Communicator): Level[] {
   const { frames, censuses, partitions, bodies } = survey(setup, communicator, communicator.size);
   const { dimensions } = setup.frame;
   const cutOutAll = (windows: readonly CellSet[]): ReturnType<typeof cutOut> =>

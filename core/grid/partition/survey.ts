@@ -1,11 +1,10 @@
 /** The partition of a case. Each rank counts the cells of one slab of the domain, and all share the counts of blocks. */
 import { refuseIf } from "../../base/errors.ts";
 import { perAxis } from "../../base/triple.ts";
-import type { Setup } from "../../solver/setup.ts";
 import { CellSet } from "../cell_set.ts";
 import type { Communicator } from "../communicator.ts";
 import type { Frame } from "../frame.ts";
-import { emptyZone, framesOf, noFluid } from "../grid.ts";
+import { emptyZone, framesOf, type GridDefinition, noFluid } from "../grid.ts";
 import { type Census, censusOf, joinCensuses } from "../intervals.ts";
 import { Blocks, Partition } from "./partition.ts";
 import { type Cutout, cutOut, type Seen } from "./windows.ts";
@@ -24,7 +23,7 @@ export interface Survey {
 }
 
 /** `ranks` differs from the communicator's size in a dry run. */
-export function survey(setup: Setup, communicator: Communicator, ranks: number): Survey {
+export function survey(setup: GridDefinition, communicator: Communicator, ranks: number): Survey {
   const frames = framesOf(setup.frame, setup.finest, setup.bodies);
   const { shape, dimensions } = setup.frame;
   const layer = (rank: number): number =>

@@ -1,9 +1,8 @@
 /** The cells of a grid within some windows, found without the rest of it. */
 import { perAxis } from "../../base/triple.ts";
-import type { Setup } from "../../solver/setup.ts";
 import { CellSet } from "../cell_set.ts";
 import type { Frame } from "../frame.ts";
-import { coveredCells, GRADING } from "../grid.ts";
+import { coveredCells, GRADING, type GridDefinition } from "../grid.ts";
 import { cellsAround, rasterize } from "../rasterize.ts";
 import type { Refinement } from "../refinement.ts";
 
@@ -49,7 +48,7 @@ function nearZones(cells: CellSet, frame: Frame, zones: readonly Refinement[]): 
 
 /** With a window for each frame; or with level 0's alone, all that lies in it. */
 export function cutOut(
-  { refine, bodies }: Setup,
+  { refine, bodies }: GridDefinition,
   frames: readonly Frame[],
   windows: readonly CellSet[],
   seen: Seen,

@@ -8,6 +8,7 @@
  */
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { Items } from "../../grid/items.ts";
+import type { Link } from "../../grid/link.ts";
 import type { FusedPass } from "../../kernel/backend.ts";
 import { add, mul, sub } from "../../kernel/expression.ts";
 import { load, store } from "../../kernel/memory.ts";
@@ -29,7 +30,7 @@ export class OutletLinks {
 
   constructor(readonly drive: FaceDrive, readonly index: number) {}
 
-  add(cell: Triple, direction: number): void {
+  add({ cell, direction }: Link): void {
     const { level, populations, setup: { lattice } } = this.drive.state;
     const beyond = level.frame.step(cell, lattice.velocities[direction]);
     const facing = perAxis((axis) =>
@@ -75,7 +76,7 @@ export class OutletLinks {
     return [
       ...this.#sources.fusedPasses(scope, ({ indices: [number, ...sites] }) => {
         const at = sitesFrom(setup.lattice, sites);
-        const cell = state.cellAt(at, undefined, populations.afterCollision(at).map(load));
+        const cell = state.cellOf(populations.afterCollision(at).map(load), at);
         const outflow = mul(index % 2 ? 1 : -1, cell.velocity[index >> 1]);
         const wave = mean
           ? mul(CS2 ** -0.5, sub(outflow, mean.including(number, [outflow])[0]))

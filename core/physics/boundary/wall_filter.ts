@@ -56,10 +56,10 @@ export class WallFilter {
     );
 
     // An empty cell keeps its last stress, as it does where a back end passes over it.
-    const wetness = state.wetness(neighbor(HERE));
+    const isFilled = state.occupancy.isFilled(neighbor(HERE));
     this.#program = compile({
       stores: [
-        ...earlier.map((slot, k) => store(slot, select(less(0, wetness), stress[k], load(slot)))),
+        ...earlier.map((slot, k) => store(slot, select(less(0, isFilled), stress[k], load(slot)))),
         ...slots.map((slot, i) => store(slot, add(load(slot), change[i]))),
       ],
     });
@@ -67,9 +67,9 @@ export class WallFilter {
 
   /** Runs before any rule that reads what the cells have sent. It leaves out the cells of wall models. */
   fusedPasses(): FusedPass[] {
-    const modelled = this.state.models.flatMap(({ wallRules = [] }) => wallRules);
+    const modelled = this.state.models.flatMap(({ modelledWalls = [] }) => modelledWalls);
     const cells = modelled.reduce(
-      (rest, { layer }) => rest.difference(CellSet.of(layer.columns.items.map(({ cell }) => cell))),
+      (rest, wall) => rest.difference(CellSet.of(wall.cells)),
       this.cells,
     );
     return cells.size > 0

@@ -1,16 +1,16 @@
 /** The momentum that an inlet or a sliding wall gives to the populations that bounce off it. */
 import { perAxis } from "../../base/triple.ts";
 import type { Vector } from "../../geometry/vector.ts";
-import type { FusedPass, Task } from "../../kernel/backend.ts";
+import type { Link } from "../../grid/link.ts";
+import { type FusedPass, hostTask, type Task } from "../../kernel/backend.ts";
 import { add, mul } from "../../kernel/expression.ts";
 import { type Buffer, item, load, store } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { Table } from "../../kernel/table.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
-import type { Place } from "./travel.ts";
 
-/** One face or body of one level. Each link gains −2w c·u / cs², with u taken where it meets the wall. */
+/** One patch of one level. Each link gains −2w c·u / cs², with u taken where it meets the wall. */
 export class WallVelocity {
   readonly #links = new ItemList();
   /** The crossing points. Links that cross at the same point share it. */
@@ -23,28 +23,32 @@ export class WallVelocity {
 
   constructor(readonly drive: FaceDrive) {}
 
-  /** Links come in the order of their cells. `shares` is this wall's say in each component. */
-  add({ cell, direction }: Place, shares: Vector, fraction: number = 0.5): void {
+  /**
+   * `weights` is this wall's part of each velocity component, which is less than 1 at an edge where
+   * walls meet. For a fused pass, links must come in the order of their cells.
+   */
+  add({ cell, direction }: Link, weights: Vector, fraction: number): void {
     const { level, populations, setup: { lattice } } = this.drive.state;
     const c = lattice.velocities[direction];
     const position = level.frame.position(...perAxis((axis) => cell[axis] + fraction * c[axis]));
     const key = typeof this.drive.face.settings.velocity === "function" ? position.join() : "";
     if (!this.#pointNumbers.has(key)) this.#pointNumbers.set(key, this.#points.push(position) - 1);
-    const factors = shares.map((share, axis) =>
-      -2 * lattice.weights[direction] / lattice.temperature * share * c[axis]
+    const factors = weights.map((weight, axis) =>
+      -2 * lattice.weights[direction] / lattice.temperature * weight * c[axis]
     );
     this.#terms.add([this.#pointNumbers.get(key)!, ...factors]);
     this.#links.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
   }
 
-  /** To run after the bounce. */
+  /** The passes to run after the bounce. `update` must be called before each step. */
   fusedPasses(): FusedPass[] {
     return this.#links.fusedPasses(this.drive.state.scope, this.#kernel());
   }
 
-  /** The same, where the bounce waits for the whole sweep. */
+  /** The tasks to run after a bounce that waits for the whole sweep. They update themselves. */
   tasks(): Task[] {
-    return this.#links.tasks(this.drive.state.scope, this.#kernel());
+    const tasks = this.#links.tasks(this.drive.state.scope, this.#kernel());
+    return this.#changing ? [hostTask(() => this.update()), ...tasks] : tasks;
   }
 
   #kernel(): (item: Item) => Kernel {
@@ -66,11 +70,10 @@ export class WallVelocity {
     };
   }
 
-  /** Sets the velocity for the bounce that takes place at a time. */
-  update(time: number): void {
-    if (this.#changing) {
-      this.drive.state.scope.backend.write(this.#changing, 0, 0, this.#gainsAt(time));
-    }
+  /** Sets the gains for the drive's time, if they change. */
+  update(): void {
+    const { state, time } = this.drive;
+    if (this.#changing) state.scope.backend.write(this.#changing, 0, 0, this.#gainsAt(time));
   }
 
   #gainsAt(time: number): Float64Array {

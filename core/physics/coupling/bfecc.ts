@@ -7,7 +7,7 @@ import type { Triple } from "../../base/triple.ts";
 import { MAX_LEVEL } from "../../grid/refinement.ts";
 import { add, mul } from "../../kernel/expression.ts";
 import { load, neighbor, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
-import { Coupling, type Exchange, unlinked } from "../../solver/coupling.ts";
+import { Coupling, type Exchange } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { inOrder } from "./nodes.ts";
 import { Quadtree } from "./quadtree.ts";
@@ -146,8 +146,6 @@ export function bfecc(settings: BfeccOptions = {}): Coupling {
     carries: ["force"],
     // The last pair's hook comes when all levels have collided.
     join: ({ fine, levels }) =>
-      unlinked(() =>
-        fine === levels.at(-1) ? quadtreeExchange(levels, correction) : { prepare: () => ({}) }
-      ),
+      fine === levels.at(-1) ? quadtreeExchange(levels, correction) : { prepare: () => ({}) },
   });
 }

@@ -3,7 +3,7 @@ import { perAxis, type Triple } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
 import { halved, listed } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
-import { Coupling, unlinked } from "../../solver/coupling.ts";
+import { Coupling } from "../../solver/coupling.ts";
 import { cellExchange, TWO_CELLS } from "./cell_overlap.ts";
 import { flowCodec } from "./codec.ts";
 import type { Source } from "./restriction.ts";
@@ -58,32 +58,31 @@ export function bufferedOverlap(settings: Record<string, never> = {}): Coupling 
   return new Coupling("bufferedOverlap", check("bufferedOverlap", options({}), settings), {
     overlapping: TWO_CELLS,
     carries: ["eddyViscosity", "force", "scalarPopulations"],
-    join: (pair) =>
-      unlinked(() => {
-        const { coarse: { level: outer }, fine: { level: inner, setup: { lattice } } } = pair;
-        const { offsets, weights } = prolongation(lattice.dimensions);
-        const equal = new Array(2 ** lattice.dimensions).fill(0.5 ** lattice.dimensions);
-        return cellExchange(pair, {
-          codec: pair.codec ?? flowCodec(lattice),
-          below: (cell) =>
-            fluidOnly(
-              inner,
-              equal.map((_, child) => perAxis((axis) => 2 * cell[axis] + (child >> axis & 1))),
-              equal,
-            ),
-          above(cell) {
-            const parent = halved(cell);
-            const cells = offsets.map((offset) =>
-              outer.frame.step(
-                parent,
-                perAxis((axis) => cell[axis] & 1 ? offset[axis] : -offset[axis]),
-              )
-            );
-            return fluidOnly(outer, cells, weights);
-          },
-          combine: weightedSum,
-          isLinear: true,
-        });
-      }),
+    join: (pair) => {
+      const { coarse: { level: outer }, fine: { level: inner, setup: { lattice } } } = pair;
+      const { offsets, weights } = prolongation(lattice.dimensions);
+      const equal = new Array(2 ** lattice.dimensions).fill(0.5 ** lattice.dimensions);
+      return cellExchange(pair, {
+        codec: pair.codec ?? flowCodec(lattice),
+        below: (cell) =>
+          fluidOnly(
+            inner,
+            equal.map((_, child) => perAxis((axis) => 2 * cell[axis] + (child >> axis & 1))),
+            equal,
+          ),
+        above(cell) {
+          const parent = halved(cell);
+          const cells = offsets.map((offset) =>
+            outer.frame.step(
+              parent,
+              perAxis((axis) => cell[axis] & 1 ? offset[axis] : -offset[axis]),
+            )
+          );
+          return fluidOnly(outer, cells, weights);
+        },
+        combine: weightedSum,
+        isLinear: true,
+      });
+    },
   });
 }

@@ -7,7 +7,7 @@ import type { Level } from "../../grid/level.ts";
 import { add, div, type Expr, mul, square, sub } from "../../kernel/expression.ts";
 import { symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
 import { CS2, type Lattice } from "../../lattice/lattice.ts";
-import { type Codec, Coupling, unlinked } from "../../solver/coupling.ts";
+import { type Codec, Coupling } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { cellExchange, TWO_CELLS } from "./cell_overlap.ts";
 import { flowOf, populationsWith, scaledStress, stepRatio } from "./codec.ts";
@@ -162,20 +162,19 @@ export function compactInterpolation(
     // The two stale rows of fine cells then lie within one source cell.
     overlapping: { ...TWO_CELLS, over: 3 },
     carries: ["eddyViscosity", "force"],
-    join: (pair) =>
-      unlinked(() => {
-        const { lattice } = pair.fine.setup;
-        const [outer, inner] = [pair.coarse, pair.fine].map(({ level }) => sourcesOn(level));
-        const placed = (cell: Triple, at: (x: number) => number): Triple =>
-          perAxis((axis) => axis < lattice.dimensions ? at(cell[axis]) : 0);
-        return cellExchange(pair, {
-          codec: strainCodec(lattice),
-          below: (cell) => inner(placed(cell, (x) => 2 * x + 0.5)),
-          above: (cell) => outer(placed(cell, (x) => x / 2 - 0.25)),
-          combine: (corners, position) =>
-            interpolateCompactly(lattice, corners, position, interpolation === "quadratic"),
-          isLinear: false,
-        });
-      }),
+    join: (pair) => {
+      const { lattice } = pair.fine.setup;
+      const [outer, inner] = [pair.coarse, pair.fine].map(({ level }) => sourcesOn(level));
+      const placed = (cell: Triple, at: (x: number) => number): Triple =>
+        perAxis((axis) => axis < lattice.dimensions ? at(cell[axis]) : 0);
+      return cellExchange(pair, {
+        codec: strainCodec(lattice),
+        below: (cell) => inner(placed(cell, (x) => 2 * x + 0.5)),
+        above: (cell) => outer(placed(cell, (x) => x / 2 - 0.25)),
+        combine: (corners, position) =>
+          interpolateCompactly(lattice, corners, position, interpolation === "quadratic"),
+        isLinear: false,
+      });
+    },
   });
 }

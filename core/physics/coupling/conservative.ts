@@ -1,228 +1,208 @@
 import { check, oneOf, optional, options } from "../../base/check.ts";
 import { UNIT_OFFSETS } from "../../base/triple.ts";
 import { magnitude } from "../../geometry/vector.ts";
-import { nearestBody } from "../../grid/body_crossing.ts";
-import { FACE_NAMES, facesCrossed } from "../../grid/faces.ts";
+import type { Link } from "../../grid/link.ts";
+import { hostTask, type Task } from "../../kernel/backend.ts";
 import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
 import {
-  type Address,
   type Buffer,
   flip,
   type Index,
   indexAdd,
   indexMul,
+  indexUniform,
   item,
   load,
-  store,
+  slotsAt,
+  storeAll,
+  valuesAt,
 } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
-import {
-  Coupling,
-  type Exchange,
-  type ExchangeBuilder,
-  type Hooks,
-} from "../../solver/coupling.ts";
+import type { LoadTerms } from "../../solver/boundaries.ts";
+import { Coupling, type Exchange, type ExchangeTasks } from "../../solver/coupling.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
-import { WallTerms } from "../../solver/wall_links.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
-import type { InterfaceLink } from "../boundary/link_sorter.ts";
-import { travel } from "../boundary/travel.ts";
+import { arrivals } from "../boundary/wide_rules.ts";
+import { BorrowedWalls, gainOfRule } from "./borrowed_walls.ts";
 import { explode } from "./explosion.ts";
-import { type Bundle, Parcels, STAYS } from "./parcels.ts";
+import type { BundleRule, WallTasks } from "./parcel_walls.ts";
+import { type Bundle, Parcels } from "./parcels.ts";
+import { TracedWalls } from "./traced_walls.ts";
 
-class ConservativeExchange implements ExchangeBuilder {
-  readonly #parcels: Parcels;
-  readonly #fineLinks = new ItemList();
-  /** Bundles: their link, their parcels' slots, and the links that give their slopes. */
-  readonly #open = new ItemList();
-  /** The same for those whose coarse link ends on a wall. */
-  readonly #walled = new ItemList();
-  /** Parcels that meet fine solid cells, and go back where they came from. */
-  readonly #turns = new ItemList();
-  /** Parcels that meet a wall, and then enter a fine cell. */
-  readonly #rebounds = new ItemList();
-  #staging: Buffer | undefined;
-  readonly #wallTerms = new WallTerms((site) =>
-    load({ buffer: this.#staging!, component: 0, site })
-  );
+/** How the rules of a level let the exchange read what its cells have sent. */
+interface Sent {
+  /** Whether the populations' own slots still hold it after the boundary rules. */
+  readonly isInPlace: boolean;
+  indexOf(link: Link): number;
+  /** The value of each set of populations. */
+  read(index: Index, direction: Index): Expr[];
+}
 
-  constructor(readonly coarse: LevelState, readonly fine: LevelState, readonly linear: boolean) {
-    this.#parcels = new Parcels(coarse, fine);
-  }
-
-  add(link: InterfaceLink): void {
-    const { level, populations } = this.fine;
-    const { cell, direction } = link.from;
-    this.#parcels.trace(link);
-    this.#fineLinks.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
-  }
-
-  finish({ walls, intoFiner }: Boundaries): Exchange {
-    const parcels = this.#parcels;
-    const replaced = new WallTerms(walls.links.valueAt);
-    // Where a body fills the fine cells, no fine link has led to these.
-    for (let k = 0; k < intoFiner.rows; k++) {
-      const [x, y, z, direction] = intoFiner.row(k);
-      parcels.numberOf({ cell: [x, y, z], direction });
-    }
-    intoFiner.take();
-    // Twins that are found on the way join the end, and are sorted in their turn.
-    for (let number = 0; number < parcels.count; number++) {
-      this.#sort(parcels.bundle(number), replaced);
-    }
-    walls.others.push(this.#wallTerms, replaced);
-    const hooks = this.#kernels(
-      this.#staging = this.fine.scope.state("parcels", 1, parcels.length),
-    );
-    return { prepare: () => hooks };
-  }
-
-  /** `replaced` takes back the coarse links whose force the parcels give. */
-  #sort(bundle: Bundle, replaced: WallTerms): void {
-    const { level, populations, setup } = this.coarse;
-    const parcels = this.#parcels;
-    const count = parcels.perBundle;
-    const { cell, direction, slots } = bundle;
-    const site = populations.linkSite(cell, direction);
-    const target = travel(setup, level.frame, bundle);
-    const occupant = target ? level.occupant(target.cell) : "solid";
-    const isWall = occupant === "solid";
-    const namesOfWall = (): string[] => {
-      const c = setup.lattice.velocities[direction];
-      // Without bodies, it is the end of a rank's halo.
-      if (target) {
-        return setup.bodies.size > 0 ? [nearestBody(setup.bodies, level.frame, cell, c)] : [];
-      }
-      return facesCrossed(level.frame, level.frame.step(cell, c)).map((face) => FACE_NAMES[face]);
+function sentBy({ populations, sets, boundaries: { copies }, setup }: LevelState): Sent {
+  if (setup.lattice.reach > 1) {
+    return {
+      isInPlace: false,
+      indexOf: ({ cell }) => copies.numberOf(cell),
+      read: (copy, direction) => copies.sent(copy, direction),
     };
-    const meetsWall = (slot: number, weight: number): void =>
-      namesOfWall().forEach((name) => this.#wallTerms.add(name, bundle, slot, weight));
+  }
+  return {
+    isInPlace: true,
+    indexOf: ({ cell, direction }) => populations.linkSite(cell, direction),
+    read: (site, direction) => sets.map((set) => load(set.leaving(site, direction))),
+  };
+}
 
-    let staying = 0;
-    let rebounding = 0;
-    for (let parcel = 0; parcel < count; parcel++) {
-      if (bundle.bouncing >> parcel & 1) {
-        rebounding++;
-        const copy = parcels.newPair();
-        this.#rebounds.add([site, direction, slots[parcel], copy], [Number(isWall)]);
-        for (const slot of [copy, slots[parcel] ^ 1]) meetsWall(slot, 2 / count);
-      }
-      if (slots[parcel] !== STAYS) continue;
-      staying++;
-      const passing = occupant === "fluid" ? parcels.pairWithTwin(bundle, parcel) : undefined;
-      slots[parcel] = passing ?? parcels.newPair();
-      if (isWall || passing !== undefined) continue;
-      this.#turns.add([slots[parcel], slots[parcel] ^ 1]);
-      meetsWall(slots[parcel], 2 / count);
-    }
-    if (!isWall) {
-      return this.#open.add([site, direction, ...slots, ...this.#slopeSites(bundle, site)]);
-    }
+/** Splits coarse populations into parcels, swaps those with the fine level's links, and merges their twins. */
+class ConservativeExchange implements Exchange {
+  readonly loads: readonly LoadTerms[];
+  readonly #parcels: Parcels;
+  readonly #coarseSent: Sent;
+  readonly #fineSent: Sent;
+  readonly #fineLinks = new ItemList();
+  /** The bundles that get back their parcels' twins alone, and those to which the coarse link's rule adds. */
+  readonly #freeBundles = new ItemList();
+  readonly #ruledBundles = new ItemList();
+  readonly #staging: Buffer;
+  readonly #tasks: ExchangeTasks;
 
-    // Only the parcels that stay follow the coarse wall's rule, whose result the merge overwrites.
-    const exchanged = parcels.newPair();
-    this.#walled.add([site, direction, ...slots, exchanged], [staying / count, rebounding / count]);
-    meetsWall(exchanged, staying / count);
-    for (const name of namesOfWall()) replaced.add(name, bundle, site, -1);
+  constructor(readonly coarse: LevelState, readonly fine: LevelState, readonly isLinear: boolean) {
+    const parcels = new Parcels(coarse, fine);
+    this.#parcels = parcels;
+    this.#coarseSent = sentBy(coarse);
+    this.#fineSent = sentBy(fine);
+    const walls = this.#coarseSent.isInPlace
+      ? new BorrowedWalls(parcels)
+      : new TracedWalls(parcels);
+
+    const { links } = fine.boundaries;
+    for (const link of links.rows("coarser")) {
+      const onward = links.tracer.trace(link.end!);
+      parcels.addFineLink(link, onward, walls.follow(link, onward));
+      this.#addFineLink(link);
+    }
+    // Where a body fills the fine cells, no fine link has led to these.
+    for (const link of coarse.boundaries.links.rows("finer")) parcels.bundleOf(link);
+    for (const bundle of parcels.bundles()) this.#addBundle(bundle, walls.settle(bundle));
+
+    this.#staging = fine.scope.allocate("real", fine.sets.length, parcels.length);
+    const atWalls = walls.tasks(this.#staging);
+    this.loads = atWalls.loads ?? [];
+    this.#tasks = this.#schedule(atWalls);
   }
 
-  /** Per axis, the same link of the cells ahead and behind, if both are on the coarse level. */
-  #slopeSites({ cell, direction }: Bundle, site: number): number[] {
-    const { level, populations, setup } = this.coarse;
-    const sites: number[] = [];
-    for (const axis of this.linear ? setup.lattice.axes : []) {
+  prepare(): ExchangeTasks {
+    return this.#tasks;
+  }
+
+  /** An item has the link's site and direction, and where what it has sent is found, if that is elsewhere. */
+  #addFineLink(link: Link): void {
+    const { level, populations } = this.fine;
+    const { cell, direction } = link;
+    const indices = [populations.linkSite(cell, direction), direction];
+    if (this.#fineSent.isInPlace) this.#fineLinks.add(indices, [], level.site(cell));
+    else this.#fineLinks.add([...indices, this.#fineSent.indexOf(link)]);
+  }
+
+  /** An item has the link's site and direction, its slots, and then where it and its neighbours have sent. */
+  #addBundle(bundle: Bundle, { isSloped, kept, rebounding }: BundleRule): void {
+    const { level, populations, setup: { lattice } } = this.coarse;
+    const { cell, direction, slots } = bundle;
+    const own = this.#coarseSent.indexOf(bundle);
+    const indices = [populations.linkSite(cell, direction), direction, ...slots];
+    if (!this.#coarseSent.isInPlace) indices.push(own);
+    // The slope along an axis needs the cells ahead and behind, both on the coarse level.
+    for (const axis of this.isLinear ? lattice.axes : []) {
       const ahead = level.frame.step(cell, UNIT_OFFSETS[axis]);
       const behind = level.frame.step(cell, UNIT_OFFSETS[axis], -1);
-      if (level.isActive(ahead) && level.isActive(behind)) {
-        sites.push(populations.linkSite(ahead, direction), populations.linkSite(behind, direction));
-      } else sites.push(site, site);
+      if (isSloped && level.isActive(ahead) && level.isActive(behind)) {
+        for (const cell of [ahead, behind]) {
+          indices.push(this.#coarseSent.indexOf({ cell, direction }));
+        }
+      } else indices.push(own, own);
     }
-    return sites;
+    if (kept + rebounding === 0) this.#freeBundles.add(indices);
+    else this.#ruledBundles.add(indices, [kept, rebounding]);
   }
 
-  #kernels(staging: Buffer): Hooks {
-    const { scope, populations: fine, setup: { lattice } } = this.fine;
-    const coarse = this.coarse.populations;
-    const count = this.#parcels.perBundle;
-    const shortcuts = new ItemList();
-    for (const slots of this.#parcels.shortcuts) shortcuts.add(slots);
-    const staged = (site: Index): Address => ({ buffer: staging, component: 0, site });
+  #schedule({ afterSplit, afterFirstSwap, afterSecondSwap, afterMerge }: WallTasks): ExchangeTasks {
+    const { scope, setup: { lattice } } = this.fine;
     const unitDirections = scope.upload(
       "real",
       lattice.axes.map((axis) => lattice.velocities.map((c) => c[axis] && c[axis] / magnitude(c))),
     );
-
-    const split = (sloped: boolean) => ({ indices: [site, direction, ...rest] }: Item): Kernel => {
-      const sent = (from: Index): Expr => load(coarse.leaving(from, direction));
-      const sides = rest.slice(count);
-      const values = explode(
-        sent(site),
-        lattice.axes.map((axis) =>
-          sloped ? sub(sent(sides[2 * axis]), sent(sides[2 * axis + 1])) : 0
-        ),
-        lattice.axes.map((component) =>
-          load({ buffer: unitDirections, component, site: direction })
-        ),
-      );
-      return { stores: values.map((value, parcel) => store(staged(rest[parcel]), value)) };
-    };
+    const overBundles = (kernel: (item: Item) => Kernel): Task[] =>
+      [this.#freeBundles, this.#ruledBundles].flatMap((list) => list.tasks(scope, kernel));
     const copy = ({ indices: [from, to] }: Item): Kernel => ({
-      stores: [store(staged(to), load(staged(from)))],
+      stores: storeAll(slotsAt(this.#staging, to), valuesAt(this.#staging, from)),
     });
-    const returned = (slots: readonly Index[]): Expr =>
-      mul(1 / count, add(...slots.slice(0, count).map((slot) => load(staged(flip(slot, 1))))));
-    // What the coarse wall's own rule added to the population: the wall's motion, for instance.
-    const wallGain = (site: Index, direction: Index): Expr =>
-      sub(load(coarse.arriving(site, direction)), load(coarse.leaving(site, direction)));
 
+    const fineStep = indexUniform(0);
+    const swap = (link: Item): Kernel => this.#swap(link, fineStep);
+    const { isInPlace } = this.#fineSent;
+    const swapAfterRules = isInPlace ? [] : this.#fineLinks.tasks(scope, swap);
     return {
       beforeFineSteps: [
-        ...this.#open.tasks(scope, split(this.linear)),
-        // A wall turns back the plain population, so a slope on the others would not sum to zero.
-        ...this.#walled.tasks(scope, split(false)),
-        ...this.#turns.tasks(scope, copy),
-        ...this.#rebounds.tasks(
-          scope,
-          ({ indices: [site, direction, slot, kept], reals: [isWall] }) => {
-            const value = add(load(staged(slot)), mul(isWall, wallGain(site, direction)));
-            return { stores: [store(staged(slot), value), store(staged(kept), value)] };
-          },
-        ),
+        ...overBundles((bundle) => this.#split(bundle, unitDirections)),
+        ...this.#parcels.copies.tasks(scope, copy),
+        ...afterSplit ?? [],
+        hostTask(() => fineStep.value = 0),
       ],
-      fineFusedPasses: this.#fineLinks.fusedPasses(scope, ({ indices: [site, direction] }) => {
-        // The fine level's parity is 1 in its first step and 0 in its second.
-        const slot = staged(indexAdd(indexMul(item, 2), flip(1, fine.parity)));
-        return {
-          stores: [
-            store(fine.arriving(site, direction), load(slot)),
-            store(slot, load(fine.leaving(site, direction))),
-          ],
-        };
-      }),
-      betweenFineSteps: shortcuts.tasks(scope, copy),
+      fineFusedPasses: isInPlace ? this.#fineLinks.fusedPasses(scope, swap) : [],
+      betweenFineSteps: [
+        ...swapAfterRules,
+        ...afterFirstSwap ?? [],
+        ...this.#parcels.shortcuts.tasks(scope, copy),
+        hostTask(() => fineStep.value = 1),
+      ],
       afterFineSteps: [
-        ...this.#open.tasks(scope, ({ indices: [site, direction, ...slots] }) => ({
-          stores: [store(coarse.arriving(site, direction), returned(slots))],
-        })),
-        ...this.#walled.tasks(
-          scope,
-          ({ indices: [site, direction, ...slots], reals: [staying, rebounding] }) => {
-            const slot = coarse.arriving(site, direction);
-            const fromWall = add(
-              mul(staying, load(slot)),
-              mul(rebounding, wallGain(site, direction)),
-            );
-            return {
-              stores: [
-                store(slot, add(returned(slots), fromWall)),
-                store(staged(slots[count]), add(load(coarse.leaving(site, direction)), load(slot))),
-              ],
-            };
-          },
-        ),
+        ...swapAfterRules,
+        ...afterSecondSwap ?? [],
+        ...overBundles((bundle) => this.#merge(bundle)),
+        ...afterMerge ?? [],
       ],
     };
+  }
+
+  #split({ indices: [site, direction, ...rest] }: Item, unitDirections: Buffer): Kernel {
+    const slots = rest.splice(0, this.#parcels.perBundle);
+    const sources = this.#coarseSent.isInPlace ? [site, ...rest] : rest;
+    const [own, ...sides] = sources.map((index) => this.#coarseSent.read(index, direction));
+    return {
+      stores: own.flatMap((population, component) => {
+        const differences = this.fine.setup.lattice.axes.map((axis) =>
+          this.isLinear ? sub(sides[2 * axis][component], sides[2 * axis + 1][component]) : 0
+        );
+        const values = explode(population, differences, valuesAt(unitDirections, direction));
+        return storeAll(slots.map((site) => ({ buffer: this.#staging, component, site })), values);
+      }),
+    };
+  }
+
+  #swap({ indices }: Item, fineStep: Index): Kernel {
+    const [, direction, source = indices[0]] = indices;
+    const slots = slotsAt(this.#staging, indexAdd(indexMul(item, 2), fineStep));
+    return {
+      stores: [
+        ...arrivals(this.fine, indices, slots.map(load)),
+        ...storeAll(slots, this.#fineSent.read(source, direction)),
+      ],
+    };
+  }
+
+  /** f = the mean of the twins + kept · (the coarse rule's result) + rebounding · (that rule's gain). */
+  #merge({ indices, reals: [kept = 0, rebounding = 0] }: Item): Kernel {
+    const { perBundle } = this.#parcels;
+    const [site, direction, ...rest] = indices;
+    const twins = rest.slice(0, perBundle).map((slot) => valuesAt(this.#staging, flip(slot, 1)));
+    const merged = this.coarse.sets.map((set, k) => {
+      const ofRule = add(
+        mul(kept, load(set.arriving(site, direction))),
+        mul(rebounding, gainOfRule(set, site, direction)),
+      );
+      return add(mul(1 / perBundle, add(...twins.map((twin) => twin[k]))), ofRule);
+    });
+    return { stores: arrivals(this.coarse, indices, merged) };
   }
 }
 
@@ -245,6 +225,9 @@ export function conservative(
   const { explosion } = check("conservative", schema, settings);
   return new Coupling("conservative", { explosion }, {
     carries: ["eddyViscosity", "force", "scalarPopulations", "sharedLinks", "regrids"],
-    join: ({ coarse, fine }) => new ConservativeExchange(coarse, fine, explosion === "linear"),
+    join: ({ coarse, fine }) => {
+      const isLinear = explosion === "linear" && !coarse.models.some(({ hasJumps }) => hasJumps);
+      return new ConservativeExchange(coarse, fine, isLinear);
+    },
   });
 }

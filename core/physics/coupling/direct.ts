@@ -1,12 +1,11 @@
 /** Levels that meet on a line of vertices, where both solve for one density and velocity (Astoul et al. 2021). */
 import { check, optional, options, rule } from "../../base/check.ts";
-
 import { add, div, dot, type Expr, mul, plus, sub } from "../../kernel/expression.ts";
 import { type Buffer, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import { newton } from "../../kernel/newton.ts";
 import { CS2 } from "../../lattice/lattice.ts";
+import { Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import { flowCodec, populationsWith, unscaledCodec } from "./codec.ts";
-import { Coupling, type Exchange, type Pair, unlinked } from "../../solver/coupling.ts";
 import { knownAt } from "./known_directions.ts";
 import { inOrder, Refill } from "./nodes.ts";
 import { vertexRestriction } from "./restriction.ts";
@@ -111,7 +110,7 @@ function directExchange(pair: Pair, variant: 1 | 2): Exchange {
           (cell) => ({ stores: storeAll(slotsAt(edge.staging, rank), cell.populations) }),
           inOrder(fine.level, vertices),
         ),
-        edge.component(scope, [...whole.fine, ...whole.coarse], [edge.staging, rebuilt]),
+        edge.stage(scope, [...whole.fine, ...whole.coarse], [edge.staging, rebuilt]),
         ...edge.deliver(scope),
       ], [...refill.tasks(scope, ([number]) => valuesAt(rebuilt, number)), ...restrict(scope)]);
     },
@@ -138,6 +137,6 @@ export function directCoupling(settings: { readonly variant?: 1 | 2 } = {}): Cou
   return new Coupling("directCoupling", { variant }, {
     overlapping: { ...ONE_CELL, closesGaps: true },
     carries: ["eddyViscosity", "force"],
-    join: (pair) => unlinked(() => directExchange(pair, variant)),
+    join: (pair) => directExchange(pair, variant),
   });
 }

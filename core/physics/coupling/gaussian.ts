@@ -3,7 +3,7 @@ import { perAxis, type Triple } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
 import { halved, listed } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
-import { Coupling, unlinked } from "../../solver/coupling.ts";
+import { Coupling } from "../../solver/coupling.ts";
 import { cellExchange } from "./cell_overlap.ts";
 import { stressCodec } from "./codec.ts";
 import type { Source } from "./restriction.ts";
@@ -98,14 +98,12 @@ export function gaussianOverlap(settings: Record<string, never> = {}): Coupling 
     overlapping: { onVertices: false, under: 1, over: 3 },
     carries: ["eddyViscosity", "force", "scalarPopulations", "regrids"],
     join: (pair) =>
-      unlinked(() =>
-        cellExchange(pair, {
-          codec: pair.codec ?? stressCodec(pair.fine.setup.lattice),
-          below: filtered(pair.fine.level),
-          above: interpolated(pair.coarse.level),
-          combine: weightedSum,
-          isLinear: false,
-        })
-      ),
+      cellExchange(pair, {
+        codec: pair.codec ?? stressCodec(pair.fine.setup.lattice),
+        below: filtered(pair.fine.level),
+        above: interpolated(pair.coarse.level),
+        combine: weightedSum,
+        isLinear: false,
+      }),
   });
 }

@@ -4,7 +4,7 @@ import { halved, parityOf } from "../../grid/cells.ts";
 import { add, dot, type Expr, linearCombination, mul, plus } from "../../kernel/expression.ts";
 import { type Index, indexAdd, load, rank, valuesAt } from "../../kernel/memory.ts";
 import { CS2 } from "../../lattice/lattice.ts";
-import { type Codec, Coupling, type Exchange, type Pair, unlinked } from "../../solver/coupling.ts";
+import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import { plainCodec } from "./codec.ts";
@@ -94,7 +94,7 @@ function matchingExchange(pair: Pair): Exchange {
   return {
     prepare: (scope) =>
       timeline.hooks(scope, [
-        edge.component(scope, timeline.at(rank)),
+        edge.stage(scope, timeline.at(rank)),
         ...edge.spread(scope),
         ...inner.tasks(scope, (indices, _, own) => solved(indices, own, 0)),
       ], [
@@ -122,6 +122,6 @@ export function momentMatching(settings: Record<string, never> = {}): Coupling {
     subSteps: 4,
     isPlaneOnly: true,
     carries: [],
-    join: (pair) => unlinked(() => matchingExchange(pair)),
+    join: (pair) => matchingExchange(pair),
   });
 }

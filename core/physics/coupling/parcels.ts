@@ -1,5 +1,5 @@
 /**
- * The paths of mass across an interface (Rohde et al. 2006).
+ * The paths of mass across an interface (Rohde et al. 2006), on any lattice.
  *
  * A coarse population is a bundle of 2^D parcels, one per sub-cell, which move on the fine lattice
  * for two steps without colliding, unless they enter a fine cell. Every path also runs backwards, so
@@ -10,134 +10,144 @@
  * slot k xor 1. Fine link n swaps what it sends for what waits in slot 2n at its first step, and in
  * slot 2n + 1 at its second.
  */
-import { perAxis, type Triple } from "../../base/triple.ts";
+import type { Triple } from "../../base/triple.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
-import { parityOf } from "../../grid/cells.ts";
+import { halved, parityOf } from "../../grid/cells.ts";
+import { type Link, type Path, reversed } from "../../grid/link.ts";
+import type { LinkRow } from "../../grid/link_table.ts";
 import { Table } from "../../kernel/table.ts";
 import { opposite } from "../../lattice/lattice.ts";
+import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
-import type { InterfaceLink } from "../boundary/link_sorter.ts";
-import { type Place, travel } from "../boundary/travel.ts";
 
-/** A parcel that has no slot yet, since it enters no fine cell. */
+/** Marks a parcel that has no slot yet, since it enters no fine cell. */
 export const STAYS = -1;
 
 /** A coarse link whose parcels are followed one by one. */
-export interface Bundle extends Place {
-  /** A bit for each parcel that bounces off a wall, and then enters a fine cell. */
-  readonly bouncing: number;
-  /** The slot by which each parcel leaves. */
+export interface Bundle extends Link {
+  readonly number: number;
+  /** The slot by which each parcel leaves, or `STAYS`. */
   readonly slots: number[];
 }
 
-/** The columns of a bundle's row, after its cell and direction. */
-const BOUNCING = 4;
-const SLOTS = 5;
+/** A bundle's row has its cell and its direction, and then its slots. */
+const SLOTS = 4;
 
 /** Finds the bundles of one interface, and their slots. */
 export class Parcels {
   readonly perBundle: number;
-  /** The slots handed out so far. */
+  /** The number of slots handed out so far. */
   length: number = 0;
-  /** From and to: what one fine link sends in its first step, another receives in its second. */
-  readonly shortcuts: [number, number][] = [];
+  /** Slots to copy, from and to, when the coarse populations have been split. */
+  readonly copies = new ItemList();
+  /** Slots to copy between the fine steps: what one fine link sends in the first, another gets in the second. */
+  readonly shortcuts = new ItemList();
+  /** The slots of the fine links, which come before all others. */
+  #fineSlots = 0;
   readonly #bundles = new Table(Int32Array);
-  readonly #rim: CellSet;
-  /** By the coarse rim's cells and directions: the number of the bundle, plus 1. */
+  readonly #cells: CellSet;
+  /** By coarse cell and direction: the number of the bundle, plus 1. */
   readonly #numbers: Int32Array;
-  /** First slots of the fine links whose shortcuts wait for their other ends. */
+  /** By a fine link whose shortcut waits for its other end: that link's first slot. */
   readonly #openShortcuts = new Map<number, number>();
+  /** By the slot of a parcel that meets a patch on its way into a fine cell: the moves of its twin. */
+  readonly #moves = new Map<number, readonly Path[]>();
 
   constructor(readonly coarse: LevelState, readonly fine: LevelState) {
     this.perBundle = 2 ** coarse.level.frame.dimensions;
-    this.#rim = coarse.level.rim();
-    this.#numbers = new Int32Array(this.#rim.size * coarse.setup.lattice.rest);
+    this.#cells = coarse.boundaries.links.cells;
+    this.#numbers = new Int32Array(this.#cells.size * coarse.setup.lattice.rest);
   }
 
-  get count(): number {
-    return this.#bundles.rows;
-  }
-
-  /** The first of a new pair of slots. */
+  /** Hands out two more slots, and gives the first. */
   newPair(): number {
-    return (this.length += 2) - 2;
+    this.length += 2;
+    return this.length - 2;
   }
 
-  /** Follows a fine link for both steps. All links come before any other use of slots. */
-  trace({ from, to }: InterfaceLink): void {
-    const { setup, level } = this.fine;
+  /**
+   * Adds the next fine link into the coarse level, with the path of its population's second move and
+   * the place at which that ends. All such links must be added before any other slot is handed out.
+   */
+  addFineLink(link: LinkRow, onward: Path, end: Link | undefined): void {
+    const { level, setup: { lattice } } = this.fine;
     const first = this.newPair();
-    this.#claim(to, first, false);
-    const onward = travel(setup, level.frame, to);
-    const occupant = onward ? level.occupant(onward.cell) : "solid";
-    if (occupant === "coarser") return this.#claim(onward!, first + 1, false);
-    if (occupant === "solid") {
-      return this.#claim({ cell: to.cell, direction: opposite(to.direction) }, first + 1, true);
-    }
-    // It cuts a corner of the coarse level, and is back on the fine one after two steps.
-    const key = (cell: Triple, direction: number): number =>
-      level.site(cell) * setup.lattice.rest + direction;
-    const twin = this.#openShortcuts.get(key(onward!.cell, opposite(onward!.direction)));
-    if (twin === undefined) this.#openShortcuts.set(key(from.cell, from.direction), first);
-    else this.shortcuts.push([first, twin + 1], [twin, first + 1]);
+    this.#fineSlots = this.length;
+    this.#claim(link.end!, first, [link]);
+    // What leaves the flow on its way has no twin, and the nearer parcel stands in.
+    if (!end) return this.copies.add([first, first + 1]);
+    if (!level.isActive(end.cell)) return this.#claim(end, first + 1, [link, onward]);
+
+    // It cuts a corner of the coarse level, and is back on the fine one after two moves.
+    const keyOf = ({ cell, direction }: Link): number =>
+      level.site(cell) * lattice.rest + direction;
+    this.#openShortcuts.set(keyOf(link), first);
+    const twin = this.#openShortcuts.get(keyOf(reversed(end)));
+    if (twin === undefined) return;
+    this.shortcuts.add([first, twin + 1]);
+    if (twin !== first) this.shortcuts.add([twin, first + 1]);
   }
 
-  /** The number of a coarse link's bundle, which is made if there is none yet. */
-  numberOf({ cell, direction }: Place): number {
-    const key = this.#rim.indexOf(cell[0], cell[1], cell[2]) * this.coarse.setup.lattice.rest +
-      direction;
+  /** The bundle of a coarse link, which is made if there is none yet. */
+  bundleOf(link: Link): Bundle {
+    return this.#bundle(this.#numberOf(link));
+  }
+
+  /** All bundles, and also those that are made while the others are being visited. */
+  *bundles(): Generator<Bundle, void> {
+    for (let number = 0; number < this.#bundles.rows; number++) yield this.#bundle(number);
+  }
+
+  /** Whether the parcel in a slot enters a fine cell. */
+  entersFineCell(slot: number): boolean {
+    return slot !== STAYS && slot < this.#fineSlots;
+  }
+
+  /** The moves of the twin of the parcel in a slot, if any of them meets a patch. */
+  movesOf(slot: number): readonly Path[] {
+    return this.#moves.get(slot) ?? [];
+  }
+
+  /** Gives a parcel that enters no fine cell a slot, and its twin the other one of the pair. */
+  pair(bundle: Bundle, parcel: number, twinBundle: Bundle, twin: number): void {
+    const first = this.newPair();
+    this.#place(twinBundle, twin, first + 1);
+    this.#place(bundle, parcel, first);
+  }
+
+  /** Gives a parcel that has no twin a slot. If it `turnsBack`, it returns as it left, and else nothing does. */
+  leaveSingle(bundle: Bundle, parcel: number, turnsBack: boolean): void {
+    const first = this.newPair();
+    this.#place(bundle, parcel, first);
+    if (turnsBack) this.copies.add([first, first + 1]);
+  }
+
+  #place({ number, slots }: Bundle, parcel: number, slot: number): void {
+    slots[parcel] = slot;
+    this.#bundles.values[number * this.#bundles.width + SLOTS + parcel] = slot;
+  }
+
+  #numberOf({ cell, direction }: Link): number {
+    const directions = this.coarse.setup.lattice.rest;
+    const key = this.#cells.indexOf(cell[0], cell[1], cell[2]) * directions + direction;
     this.#numbers[key] ||= 1 +
-      this.#bundles.add([
-        cell[0],
-        cell[1],
-        cell[2],
-        direction,
-        0,
-        ...new Array(this.perBundle).fill(STAYS),
-      ]);
+      this.#bundles.add([...cell, direction, ...new Array(this.perBundle).fill(STAYS)]);
     return this.#numbers[key] - 1;
   }
 
-  bundle(number: number): Bundle {
+  #bundle(number: number): Bundle {
     const { values, width } = this.#bundles;
     const start = number * width;
     const slots: number[] = [];
     for (let column = SLOTS; column < width; column++) slots.push(values[start + column]);
-    return {
-      cell: [values[start], values[start + 1], values[start + 2]],
-      direction: values[start + 3],
-      bouncing: values[start + BOUNCING],
-      slots,
-    };
+    const cell: Triple = [values[start], values[start + 1], values[start + 2]];
+    return { number, cell, direction: values[start + 3], slots };
   }
 
-  /** A slot for a parcel that passes between two coarse cells, if its twin does the same. */
-  pairWithTwin({ cell, direction }: Place, parcel: number): number | undefined {
-    const { setup, level: { frame } } = this.fine;
-    const start = { cell: perAxis((axis) => 2 * cell[axis] + (parcel >> axis & 1)), direction };
-    const entry = this.#twinEntry(travel(setup, frame, travel(setup, frame, start)!)!);
-    if (this.#bundles.values[entry] !== STAYS) return undefined;
-    const first = this.newPair();
-    this.#bundles.values[entry] = first + 1;
-    this.#bundles
-      .values[this.numberOf({ cell, direction }) * this.#bundles.width + SLOTS + parcel] = first;
-    return first;
-  }
-
-  /** Where the table has the slot of the twin of a parcel that ends at a place. */
-  #twinEntry({ cell, direction }: Place): number {
-    const number = this.numberOf({
-      cell: [cell[0] >> 1, cell[1] >> 1, cell[2] >> 1],
-      direction: opposite(direction),
-    });
-    return number * this.#bundles.width + SLOTS + parityOf(cell);
-  }
-
-  #claim(end: Place, slot: number, bounces: boolean): void {
-    const entry = this.#twinEntry(end);
-    const parcel = parityOf(end.cell);
-    const { values } = this.#bundles;
-    values[entry] = slot;
-    if (bounces) values[entry - parcel - SLOTS + BOUNCING] |= 1 << parcel;
+  /** Gives a slot to the parcel whose twin ends at a place of the fine lattice, after some moves. */
+  #claim({ cell, direction }: Link, slot: number, moves: readonly Path[]): void {
+    const number = this.#numberOf({ cell: halved(cell), direction: opposite(direction) });
+    this.#bundles.values[number * this.#bundles.width + SLOTS + parityOf(cell)] = slot;
+    if (moves.some(({ patch }) => patch)) this.#moves.set(slot, moves);
   }
 }

@@ -3,7 +3,7 @@ import type { Triple } from "../../base/triple.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import { type Expr, uniform } from "../../kernel/expression.ts";
 import { type Buffer, type Index, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
-import type { Codec, Hooks } from "../../solver/coupling.ts";
+import type { Codec, ExchangeTasks } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import { inOrder } from "./nodes.ts";
@@ -47,7 +47,7 @@ export class Timeline {
   }
 
   /** `afterEach` follows each fine step, and `atEnd` then the last. */
-  hooks(scope: Scope, afterEach: readonly Task[], atEnd: readonly Task[]): Hooks {
+  hooks(scope: Scope, afterEach: readonly Task[], atEnd: readonly Task[]): ExchangeTasks {
     const { coarse, codec } = this;
     const [end, start, earlier] = this.#times;
     const count = this.#count;

@@ -87,7 +87,7 @@ export class VertexEdge {
   }
 
   /** A sweep over the shared nodes, whose number is `rank`, that sets their staged populations and perhaps more. */
-  component(scope: Scope, values: readonly Expr[], into: readonly Buffer[] = [this.staging]): Task {
+  stage(scope: Scope, values: readonly Expr[], into: readonly Buffer[] = [this.staging]): Task {
     return new Columns(scope, this.shared).task({
       stores: storeAll(into.flatMap((buffer) => slotsAt(buffer, rank)), values),
     });

@@ -3,7 +3,7 @@ import { check, flag, nonNegative, oneOf, optional, options } from "../../base/c
 import type { Overlapping } from "../../grid/overlap.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { rank, slotsAt, storeAll } from "../../kernel/memory.ts";
-import { type Codec, Coupling, type Exchange, type Pair, unlinked } from "../../solver/coupling.ts";
+import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import { flowCodec, unscaledCodec } from "./codec.ts";
 import { inOrder } from "./nodes.ts";
 import { type FILTERS, vertexRestriction } from "./restriction.ts";
@@ -40,7 +40,7 @@ function overlapExchange(
   return {
     prepare: (scope) =>
       timeline.hooks(scope, [
-        edge.component(scope, codec.encode(timeline.at(rank), coarse, fine)),
+        edge.stage(scope, codec.encode(timeline.at(rank), coarse, fine)),
         ...edge.deliver(scope),
       ], restrict?.(scope) ?? []),
   };
@@ -67,13 +67,11 @@ export function filteredOverlap(settings: OverlapOptions = {}): Coupling {
     overlapping: ONE_CELL,
     carries: ["eddyViscosity", "force", "scalarPopulations"],
     join: (pair) =>
-      unlinked(() =>
-        overlapExchange(pair, {
-          codec: pair.codec ?? flowCodec(pair.fine.setup.lattice),
-          interpolation,
-          filter: filter ? "box" : "none",
-        })
-      ),
+      overlapExchange(pair, {
+        codec: pair.codec ?? flowCodec(pair.fine.setup.lattice),
+        interpolation,
+        filter: filter ? "box" : "none",
+      }),
   });
 }
 
@@ -93,14 +91,12 @@ export function subgridOverlap(settings: Pick<OverlapOptions, "filter"> = {}): C
     overlapping: ONE_CELL,
     carries: ["eddyViscosity", "force", "scalarPopulations"],
     join: (pair) =>
-      unlinked(() =>
-        overlapExchange(pair, {
-          codec: pair.codec ?? flowCodec(pair.fine.setup.lattice, true),
-          interpolation: "cubic",
-          isQuadraticInTime: true,
-          filter: filter ? "weighted" : "none",
-        })
-      ),
+      overlapExchange(pair, {
+        codec: pair.codec ?? flowCodec(pair.fine.setup.lattice, true),
+        interpolation: "cubic",
+        isQuadraticInTime: true,
+        filter: filter ? "weighted" : "none",
+      }),
   });
 }
 
@@ -126,13 +122,11 @@ export function rescaledOverlap(settings: OverlapOptions = {}): Coupling {
       const { lattice } = pair.fine.setup;
       const isSpace = lattice.dimensions === 3;
       const { interpolation = isSpace ? "cubic" : "linear", filter = isSpace } = given;
-      return unlinked(() =>
-        overlapExchange(pair, {
-          codec: pair.codec ?? flowCodec(lattice),
-          interpolation,
-          filter: filter ? "box" : "none",
-        })
-      );
+      return overlapExchange(pair, {
+        codec: pair.codec ?? flowCodec(lattice),
+        interpolation,
+        filter: filter ? "box" : "none",
+      });
     },
   });
 }
@@ -182,6 +176,6 @@ export function oneWay(settings: { readonly from?: number } = {}): Coupling {
     startsAt: from,
     isPlaneOnly: true,
     carries: ["eddyViscosity", "force"],
-    join: (pair) => unlinked(() => oneWayExchange(pair)),
+    join: (pair) => oneWayExchange(pair),
   });
 }

@@ -19,6 +19,7 @@ import {
 import { load, neighbor, store, storeAll } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { tensor } from "../../lattice/cell.ts";
+import type { LevelState } from "../../solver/level_state.ts";
 import { HERE } from "../../solver/populations.ts";
 import type { LiquidLevel } from "./liquid_level.ts";
 import { NEWS, type Notes, TOP_SPEED } from "./notes.ts";
@@ -35,14 +36,14 @@ import {
 } from "./phases.ts";
 
 /** Marks the cells that `conversion` must visit. Marking more changes nothing, and all write the same number. */
-export function stamping({ setup: { lattice } }: LiquidLevel, notes: Notes): Kernel {
+export function stamping({ setup: { lattice } }: LevelState, notes: Notes): Kernel {
   return onlyWhere(sub(abs(sub(load(notes.news(neighbor(HERE))), NEWS.stays / 2)), NEWS.stays), {
     stores: lattice.velocities.map((c) => store(notes.stamp(neighbor(c)), 1)),
   });
 }
 
-export function conversion(state: LiquidLevel, notes: Notes): Kernel {
-  const { phases, populations, vertical, setup: { lattice } } = state;
+export function conversion({ phases, vertical, state }: LiquidLevel, notes: Notes): Kernel {
+  const { populations, setup: { lattice } } = state;
   const here = neighbor(HERE);
   const sites = lattice.velocities.slice(0, lattice.rest).map((c) => neighbor(c));
   const heard = sites.map((site) => load(notes.news(site)));

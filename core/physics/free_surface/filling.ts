@@ -1,6 +1,7 @@
 /** The liquid at the start, on the cells of one frame: how full each is, and its pressure. */
 import { perAxis, type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
+import type { Shape } from "../../geometry/shape.ts";
 import { scalarProduct, type Vector } from "../../geometry/vector.ts";
 import { CellSet } from "../../grid/cell_set.ts";
 import type { Frame } from "../../grid/frame.ts";
@@ -33,10 +34,10 @@ export class Filling {
   readonly #columns = new Map<number, Column[]>();
 
   constructor(
-    readonly setup: Pick<Setup, "liquid" | "bodies" | "acceleration">,
+    readonly setup: Pick<Setup, "bodies" | "acceleration"> & { readonly liquid: Shape },
     readonly frame: Frame,
   ) {
-    const shape = setup.liquid!;
+    const shape = setup.liquid;
     this.#vertical = verticalOf(setup.acceleration);
     const open = this.open = [...setup.bodies.values()].reduce(
       (rest, body) => rest.difference(rasterize(body, 0, frame)),
@@ -144,14 +145,4 @@ export class Filling {
       if (isUnknown(column)) spread([Object.assign(column, { surface: topOf(column) })]);
     }
   }
-}
-
-const known = new WeakMap<object, Filling>();
-
-/** The last one of each case is kept, since all levels of a start ask for it. */
-export function fillingOf(setup: Filling["setup"], frame: Frame): Filling {
-  if (known.get(setup)?.frame.spacing !== frame.spacing) {
-    known.set(setup, new Filling(setup, frame));
-  }
-  return known.get(setup)!;
 }

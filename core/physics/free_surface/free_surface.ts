@@ -1,70 +1,61 @@
-/** The free surface as a model: its passes after each step of the finest level, and its quantities. */
-import type { Task } from "../../kernel/backend.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
-import { checkThickness } from "../../case/liquid_case.ts";
-import { div, dot, type Expr, mul, uniform } from "../../kernel/expression.ts";
-import type { Scope } from "../../solver/scope.ts";
-import type { Cell } from "../../lattice/cell.ts";
-import type { Clock } from "../../solver/clock.ts";
+/** A liquid's free surface as a component of its case. */
+import { show } from "../../base/check.ts";
+import { refuseIf } from "../../base/errors.ts";
+import type { Shape } from "../../geometry/shape.ts";
+import type { Frame } from "../../grid/frame.ts";
+import { ThinParts } from "../../grid/thin_parts.ts";
+import type { Lattice } from "../../lattice/lattice.ts";
 import type { Component, LevelComponent } from "../../solver/component.ts";
-import { conversion, stamping } from "./conversion.ts";
-import type { LiquidLevel } from "./liquid_level.ts";
-import { massExchange } from "./mass_exchange.ts";
-import { Notes } from "./notes.ts";
-import { clamp } from "./phases.ts";
-import { markGround, mirroring, tapping } from "./surface_faces.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import type { Setup } from "../../solver/setup.ts";
+import type { Solver } from "../../solver/solver.ts";
+import { Filling } from "./filling.ts";
+import { LiquidLevel } from "./liquid_level.ts";
 
-/** Spray falls by one cell in so many steps: about as fast as the liquid ever moves. */
-const STEPS_PER_FALL = 8;
-
-function surfaceComponent(
-  state: LiquidLevel,
-  boundaries: Boundaries,
-  scope: Scope,
-  clock: Clock,
-): LevelComponent {
-  const { level, phases, vertical } = state;
-  const notes = new Notes(level, scope);
-  const isFalling = uniform(0);
-  const mirror = mirroring(state, scope);
-  const now = (): number => clock.timeOf(Math.max(0, state.step - 0.5) / 2 ** level.index);
-  checkThickness(level, state.setup);
-  markGround(state, notes, scope);
-  const afterBoundaries: Task[] = [
-    ...tapping(state, boundaries, notes, scope, now),
-    ...mirror((site) => [phases.earlier(site)]),
-    scope.sweep(level, massExchange(state, notes, isFalling)),
-    ...mirror((site) => [notes.news(site), notes.share(site), ...notes.velocity(site)]),
-    scope.sweep(level, stamping(state, notes)),
-    scope.sweep(level, conversion(state, notes)),
-  ];
-  return {
-    advance(): void {
-      phases.turn();
-      isFalling.value = Number(vertical.hasGravity && state.step % STEPS_PER_FALL === 0);
-    },
-    prepare: () => ({ afterBoundaries }),
-  };
+/** A liquid's walls are the sides of solid cells, so it would run through a body that has none. */
+function checkThickness({ level, setup: { bodies } }: LevelState): void {
+  if (bodies.size === 0) return;
+  const { frame, zone, covered, active } = level;
+  const nearSolid = frame.dilate(zone.difference(covered).difference(active), 3);
+  for (const [name, shape] of bodies) {
+    refuseIf(
+      new ThinParts(level, new Map([[name, shape]])).cells.difference(nearSolid).size > 0,
+      `bodies[${show(name)}] is in places thinner than a cell of ${frame.spacing} m, ` +
+        "which does not work with a liquid's free surface",
+      "Make it two cells thick, or use a smaller domain.spacing",
+    );
+  }
 }
 
-/** What is per volume counts the liquid in the cell alone. */
-function quantitiesOf(state: LiquidLevel): LevelComponent["quantities"] {
-  const fill = (cell: Cell): Expr => clamp(div(state.massOf(cell), cell.density), 0, 1);
-  return {
-    fill: (cell) => [fill(cell)],
-    density: (cell) => [state.massOf(cell)],
-    momentum: (cell) => cell.momentum.map((component) => mul(fill(cell), component)),
-    kineticEnergy: (cell) => [mul(0.5, fill(cell), dot(cell.momentum, cell.velocity))],
-  };
+export class FreeSurface implements Component {
+  readonly name: string = "liquid";
+  readonly quantities: readonly string[] = ["fill"];
+  #filling: Filling | undefined;
+
+  /** `shape` is where the liquid is at the start. */
+  constructor(readonly shape: Shape) {}
+
+  /** The liquid at the start, on the cells of a frame. The last is kept, since all levels of a start ask for it. */
+  fillingOn({ bodies, acceleration }: Setup, frame: Frame): Filling {
+    if (this.#filling?.frame.spacing !== frame.spacing) {
+      this.#filling = new Filling({ liquid: this.shape, bodies, acceleration }, frame);
+    }
+    return this.#filling;
+  }
+
+  valuesPerSite({ dimensions }: Lattice): number {
+    return 9 + dimensions;
+  }
+
+  bindLevels({ levels }: Solver): LevelComponent[] {
+    const finest = levels.at(-1)!;
+    checkThickness(finest);
+    const filling = (): Filling => this.fillingOn(finest.setup, finest.level.frame);
+    return levels.map((state) => new LiquidLevel(state, state === finest, filling));
+  }
 }
 
-/** A case with a liquid attaches it by itself. */
-export const FREE_SURFACE: Component = {
-  name: "liquid",
-  quantities: ["fill"],
-  bindLevels: ({ levels, boundaries, clock }, scope) =>
-    (levels as LiquidLevel[]).map((state, index) => ({
-      ...state.hasSurface && surfaceComponent(state, boundaries[index], scope, clock),
-      quantities: quantitiesOf(state),
-    })),
-};
+/** The free surface of a case, if it has a liquid. */
+export function freeSurfaceOf({ components }: Setup): FreeSurface | undefined {
+  return components.find((component) => component instanceof FreeSurface);
+}

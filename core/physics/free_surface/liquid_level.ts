@@ -1,11 +1,12 @@
-/** A level whose cells may be empty. Only the finest has the surface; the others are full of liquid. */
-import type { Frame } from "../../grid/frame.ts";
+/** A liquid on one level, whose cells may be empty. Only the finest has the surface; the others are full of liquid. */
 import type { Level } from "../../grid/level.ts";
-import type { Backend } from "../../kernel/backend.ts";
+import type { Link } from "../../grid/link.ts";
+import type { Task } from "../../kernel/backend.ts";
 import {
   abs,
   add,
   div,
+  dot,
   type Expr,
   less,
   mul,
@@ -13,16 +14,21 @@ import {
   sub,
   uniform,
 } from "../../kernel/expression.ts";
-import { type Index, load, neighbor, store, storeAll } from "../../kernel/memory.ts";
+import { load, neighbor, store, storeAll } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
 import { type Cell, tensor } from "../../lattice/cell.ts";
 import type { Neighbors } from "../../lattice/differences.ts";
+import type { LevelComponent, Occupancy, StepTasks } from "../../solver/component.ts";
 import { initialize } from "../../solver/initialize.ts";
-import { LevelState, type PreparedSweep } from "../../solver/level_state.ts";
+import type { LevelState } from "../../solver/level_state.ts";
 import { HERE, type SiteAt } from "../../solver/populations.ts";
 import { Scope } from "../../solver/scope.ts";
-import type { Setup } from "../../solver/setup.ts";
-import { fillingOf } from "./filling.ts";
+import { conversion, stamping } from "./conversion.ts";
+import type { Filling } from "./filling.ts";
+import { massExchange } from "./mass_exchange.ts";
+import { Notes } from "./notes.ts";
 import {
+  clamp,
   EMPTY,
   fillIn,
   flag,
@@ -34,31 +40,57 @@ import {
   onlyWhere,
   Phases,
 } from "./phases.ts";
+import { staggeredLoad } from "./staggered_load.ts";
+import { markGround, mirroring, tapping } from "./surface_faces.ts";
 import { type Vertical, verticalOf } from "./vertical.ts";
 
-export class LiquidLevel extends LevelState {
+/** Spray falls by one cell in so many steps: about as fast as the liquid ever moves. */
+const STEPS_PER_FALL = 8;
+
+export class LiquidLevel implements LevelComponent {
   readonly phases: Phases;
   readonly vertical: Vertical;
-  readonly hasSurface: boolean;
-  /** The steps that it has begun. */
-  step: number = 0;
+  /** 1 in the steps in which spray moves down a cell. */
+  readonly #isFalling = uniform(0);
+  #surfaceTasks: readonly Task[] | undefined;
 
-  /** `finest` is the frame of the level that has the surface. */
-  constructor(setup: Setup, level: Level, backend: Backend, readonly finest: Frame) {
-    super(setup, level, backend);
-    this.phases = new Phases(level, this.scope);
-    this.vertical = verticalOf(setup.acceleration);
-    this.hasSurface = level.frame.spacing === finest.spacing;
+  readonly occupancy: Occupancy = {
+    isFilled: (site) => select(isEmpty(load(this.phases.phase(site))), 0, 1),
+    weighted: (site, value) => {
+      const fill = fillIn(load(this.phases.phase(site)));
+      return select(less(0, fill), mul(fill, value), 0);
+    },
+  };
+
+  /** What is per volume counts the liquid in the cell alone. */
+  readonly quantities: LevelComponent["quantities"] = {
+    fill: (cell) => [this.#fillOf(cell)],
+    density: (cell) => [this.#massOf(cell)],
+    momentum: (cell) => cell.momentum.map((component) => mul(this.#fillOf(cell), component)),
+    kineticEnergy: (cell) => [mul(0.5, this.#fillOf(cell), dot(cell.momentum, cell.velocity))],
+  };
+
+  /** `filling` gives the liquid at the start, on the cells of the finest level. */
+  constructor(
+    readonly state: LevelState,
+    readonly hasSurface: boolean,
+    readonly filling: () => Filling,
+  ) {
+    this.phases = new Phases(state.level, state.scope);
+    this.vertical = verticalOf(state.setup.acceleration);
   }
 
-  override initialize(): void {
-    const { level, phases, setup, units } = this;
-    const filling = fillingOf(setup, this.finest);
-    initialize(this, (position) => {
+  /** Sets the hydrostatic pressure where `initial` gives none, and then each cell's phase and mass. */
+  initialize(): void {
+    const { phases, state } = this;
+    const { level, units } = state;
+    const filling = this.filling();
+    initialize(state, (position) => {
       const deviation = filling.headAt(position) * units.density / units.pressure;
-      return this.isCompressible ? Math.expm1(deviation) : deviation;
+      return state.isCompressible ? Math.expm1(deviation) : deviation;
     });
-    const scope = new Scope(this.scope.backend);
+
+    const scope = new Scope(state.scope.backend);
     const here = neighbor(HERE);
     const codes = new (scope.backend.precision === "f64" ? Float64Array : Float32Array)(
       level.sites,
@@ -76,7 +108,11 @@ export class LiquidLevel extends LevelState {
       );
     }
     const phase = load({ buffer: scope.upload("real", [codes]), component: 0, site: here });
-    const mass = select(isInterface(phase), mul(fillIn(phase), super.cellAt(neighbor).density), 0);
+    const { density } = state.cellOf(
+      state.populations.beforeCollision(neighbor).map(load),
+      neighbor,
+    );
+    const mass = select(isInterface(phase), mul(fillIn(phase), density), 0);
     scope.sweep(level, {
       stores: storeAll(
         [phases.phase(here), phases.earlier(here), phases.mass(here), phases.busy(here)],
@@ -86,93 +122,119 @@ export class LiquidLevel extends LevelState {
     scope.free();
   }
 
-  override turn(step: number): void {
-    super.turn(this.step = step);
+  beginStep(step: number): void {
+    this.#isFalling.value = Number(this.vertical.hasGravity && step % STEPS_PER_FALL === 0);
   }
 
-  /** What empty cells hold is never used, and may be anything. */
-  override collision(scope: Scope): PreparedSweep {
-    const { kernel, before } = super.collision(scope);
-    return {
-      kernel: this.hasSurface ? onlyWhere(this.wetness(neighbor(HERE)), kernel) : kernel,
-      before,
-    };
+  /** Passes over the empty cells. What those hold is never used, and may be anything. */
+  collision(plain: () => Kernel): Kernel {
+    return this.hasSurface ? onlyWhere(this.occupancy.isFilled(neighbor(HERE)), plain()) : plain();
   }
 
-  /** The paper's time step compresses a liquid by more than would count as damage elsewhere. */
-  override damage(): Expr {
+  advance(): void {
+    if (this.hasSurface) this.phases.turn();
+  }
+
+  prepare(): StepTasks {
+    if (!this.hasSurface) return {};
+    this.#surfaceTasks ??= this.#moveSurface();
+    return { afterBoundaries: this.#surfaceTasks };
+  }
+
+  /** A splash compresses a liquid by more than would count as damage elsewhere, so the limit is wider. */
+  damage(): Expr {
     const { density } = this.cellAt(neighbor);
     const mass = load(this.phases.mass(neighbor(HERE)));
     return select(less(add(abs(sub(density, 2)), mul(1e-3, abs(mass))), 1.9), 0, 1);
   }
 
-  override wetness(site: Index): Expr {
-    return select(isEmpty(load(this.phases.phase(site))), 0, 1);
-  }
-
-  override weighted(site: Index, value: Expr): Expr {
-    const fill = fillIn(load(this.phases.phase(site)));
-    return select(less(0, fill), mul(fill, value), 0);
-  }
-
   /** An empty cell reads as one at rest, with the gas's pressure. */
-  override cellAt(at: SiteAt, neighbors?: Neighbors, populations?: readonly Expr[]): Cell {
-    if (populations) return super.cellAt(at, neighbors, populations);
+  cellAt(at: SiteAt, neighbors?: Neighbors): Cell {
+    const { state } = this;
     const ifWet = (value: Expr): Expr =>
       select(isEmpty(load(this.phases.phase(at(HERE)))), 0, value);
-    const cell = super.cellAt(
-      at,
-      neighbors,
-      this.populations.beforeCollision(at).map(load).map(ifWet),
-    );
+    const populations = state.populations.beforeCollision(at).map(load).map(ifWet);
+    const cell = state.cellOf(populations, at, neighbors);
     return Object.assign(cell, {
       velocity: cell.velocity.map(ifWet),
       momentum: cell.momentum.map(ifWet),
     });
   }
 
-  /** The liquid's mass per volume. */
-  massOf({ site, density }: Cell): Expr {
-    return add(
-      select(isLiquid(load(this.phases.phase(site))), density, 0),
-      load(this.phases.mass(site)),
-    );
+  /** An empty cell hides from its neighbours, so that no gradient is taken across the surface. */
+  shownDensity({ site }: Cell): Expr {
+    return this.occupancy.isFilled(site);
+  }
+
+  loadSums(patch: string, factorsOf: (link: Link) => readonly number[], scope: Scope): Task[][] {
+    return this.hasSurface ? staggeredLoad(this.state, patch, factorsOf, scope) : [];
   }
 
   /**
-   * Turns the cells into those of a time step that is `ratio` times as long (Thürey and Rüde 2008, eqs. 20 to 25).
-   * Their density goes with the ratio, which makes a pool ring; a pressure goes with its square. Fills stay.
+   * Turns the cells into those of a time step that is s times as long (Thürey and Rüde 2008): u → s u,
+   * ρ − 1 → s² (ρ − 1), and the stress by s τ′/τ with τ′ = ½ + s (τ − ½). The paper scales the density
+   * by s, which makes a pool ring; a pressure goes with s². Fills stay.
    */
   rescale(ratio: number): void {
-    const scope = new Scope(this.scope.backend);
+    const { phases, state } = this;
+    const scope = new Scope(state.scope.backend);
     const s = uniform(ratio);
-    const { phases, populations } = this;
-    const tasks = this.sweep(scope, (cell) => {
+    const tasks = state.sweep(scope, (cell) => {
       const { lattice, site } = cell;
-      const time = this.relaxationTimeOf(cell);
+      const time = state.relaxationTimeOf(cell);
       const densityDeviation = mul(s, s, cell.densityDeviation);
       const velocity = cell.velocity.map((u) => mul(s, u));
-      const inertia = this.isCompressible ? add(1, densityDeviation) : 1;
+      const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
       const factor = mul(s, div(add(0.5, mul(s, sub(time, 0.5))), time));
-      const values = this.populationsOf({
+      const values = state.populationsOf({
         lattice,
         densityDeviation,
         velocity,
         momentum: velocity.map((u) => mul(inertia, u)),
-        impulse: this.acceleration.map((a) => mul(-0.5, s, s, a, inertia)),
+        impulse: state.acceleration.map((a) => mul(-0.5, s, s, a, inertia)),
         stress: tensor(lattice, (i, j) => mul(factor, cell.nonEquilibriumStress[i][j])),
       });
+      const mass = mul(load(phases.mass(site)), div(add(1, densityDeviation), cell.density));
       return {
         stores: [
-          ...storeAll(populations.beforeCollision(neighbor), values),
-          store(
-            phases.mass(site),
-            mul(load(phases.mass(site)), div(add(1, densityDeviation), cell.density)),
-          ),
+          ...storeAll(state.populations.beforeCollision(neighbor), values),
+          store(phases.mass(site), mass),
         ],
       };
     });
     for (const task of tasks) task.run();
     scope.free();
   }
+
+  /** The passes that exchange mass along the surface, and convert the cells that have filled or emptied. */
+  #moveSurface(): Task[] {
+    const { phases, state } = this;
+    const { level, scope } = state;
+    const notes = new Notes(level, scope);
+    const mirror = mirroring(state);
+    markGround(this, notes);
+    return [
+      ...tapping(this, notes),
+      ...mirror((site) => [phases.earlier(site)]),
+      scope.sweep(level, massExchange(this, notes, this.#isFalling)),
+      ...mirror((site) => [notes.news(site), notes.share(site), ...notes.velocity(site)]),
+      scope.sweep(level, stamping(state, notes)),
+      scope.sweep(level, conversion(this, notes)),
+    ];
+  }
+
+  /** The liquid's mass per volume of the cell. */
+  #massOf({ site, density }: Cell): Expr {
+    const { phases } = this;
+    return add(select(isLiquid(load(phases.phase(site))), density, 0), load(phases.mass(site)));
+  }
+
+  #fillOf(cell: Cell): Expr {
+    return clamp(div(this.#massOf(cell), cell.density), 0, 1);
+  }
+}
+
+/** The liquid on a level of a case that has one. */
+export function liquidOn({ models }: LevelState): LiquidLevel {
+  return models.find((model) => model instanceof LiquidLevel)!;
 }

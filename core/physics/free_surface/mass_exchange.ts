@@ -58,7 +58,8 @@ const FALL = 2;
  * add the weight of the liquid between its true height and the link. This is our own addition.
  */
 function surfaceDensities(
-  { vertical: { axis, sign, hasGravity }, acceleration, setup: { lattice } }: LiquidLevel,
+  { vertical: { axis, sign, hasGravity }, state: { acceleration, setup: { lattice } } }:
+    LiquidLevel,
   [below, own, above]: readonly Expr[],
   velocity: readonly Expr[],
 ): Expr[] {
@@ -73,8 +74,9 @@ function surfaceDensities(
 }
 
 /** `isFalling` is 1 in the steps in which spray moves down a cell. */
-export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr): Kernel {
-  const { phases, populations, vertical, setup: { lattice, collision } } = state;
+export function massExchange(liquid: LiquidLevel, notes: Notes, isFalling: Expr): Kernel {
+  const { phases, vertical, state } = liquid;
+  const { populations, setup: { lattice, collision } } = state;
   const { velocities, weights, rest } = lattice;
   const here = neighbor(HERE);
   const own = load(phases.earlier(here));
@@ -92,7 +94,7 @@ export function massExchange(state: LiquidLevel, notes: Notes, isFalling: Expr):
     acceleration: state.acceleration.map(neg),
     equilibrium: collision.method.equilibrium,
   });
-  const densities = surfaceDensities(state, [below, own, above].map(fillIn), velocity);
+  const densities = surfaceDensities(liquid, [below, own, above].map(fillIn), velocity);
   const arrived = around.map((phase, i) => {
     const flux = sub(
       mul(4.5, square(dot(velocity, velocities[i & ~1]))),

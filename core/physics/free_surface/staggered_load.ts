@@ -3,7 +3,7 @@
  * sign from step to step. It is a thousandth of the speed, but presses on a wall as sound does, and a run that reads
  * every second step would take it for a steady load. So the momentum towards the wall is averaged with the next step's.
  */
-import type { Triple } from "../../base/triple.ts";
+import type { Link } from "../../grid/link.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { add, mul, sub } from "../../kernel/expression.ts";
 import { load } from "../../kernel/memory.ts";
@@ -11,29 +11,27 @@ import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { HERE, sitesFrom } from "../../solver/populations.ts";
 import type { Scope } from "../../solver/scope.ts";
-import type { WallTerms } from "../../solver/wall_links.ts";
 
 /** The sums to add to a wall's load, axis by axis. `factorsOf` gives each one's share of a link's momentum. */
 export function staggeredLoad(
   state: LevelState,
-  links: WallTerms,
-  name: string,
-  factorsOf: (cell: Triple, direction: number) => readonly number[],
+  patch: string,
+  factorsOf: (link: Link) => readonly number[],
   scope: Scope,
 ): Task[][] {
   const { populations, acceleration, setup: { lattice } } = state;
   const { velocities, axes } = lattice;
   const lists = axes.map(() => new ItemList());
   // One link along an axis stands for all that cross the same side of its cell.
-  links.forEach(name, ({ cell, direction }) => {
-    const c = velocities[direction];
+  for (const row of state.boundaries.links.rowsOn(patch)) {
+    const c = velocities[row.direction];
     const [axis, other] = axes.filter((axis) => c[axis] !== 0);
-    if (other !== undefined) return;
+    if (other !== undefined) continue;
     lists[axis].add(
-      populations.sitesOf(cell),
-      factorsOf(cell, direction).map((factor) => c[axis] * factor),
+      populations.sitesOf(row.cell),
+      factorsOf(row).map((factor) => c[axis] * factor),
     );
-  });
+  }
   return lists.map((list, axis) =>
     list.tasks(scope, ({ indices, reals: factors }) => {
       const at = sitesFrom(lattice, indices);
@@ -43,7 +41,9 @@ export function staggeredLoad(
         acceleration[axis],
         ...velocities.map((c, i) => mul(c[axis], sub(load(next[i]), load(sent[i])))),
       );
-      return { sums: factors.map((factor) => mul(0.5, factor, state.weighted(at(HERE), change))) };
+      return {
+        sums: factors.map((factor) => mul(0.5, factor, state.occupancy.weighted(at(HERE), change))),
+      };
     })
   );
 }

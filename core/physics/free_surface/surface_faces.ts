@@ -8,9 +8,8 @@ import { hostTask, type Task } from "../../kernel/backend.ts";
 import { add, type Expr, max, min } from "../../kernel/expression.ts";
 import { type Address, type Index, load, neighbor, store, storeAll } from "../../kernel/memory.ts";
 import { ItemList } from "../../solver/item_list.ts";
+import type { LevelState } from "../../solver/level_state.ts";
 import { HERE } from "../../solver/populations.ts";
-import type { Scope } from "../../solver/scope.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
 import type { LiquidLevel } from "./liquid_level.ts";
 import type { Notes } from "./notes.ts";
 
@@ -25,8 +24,7 @@ function cellsAt({ frame: { shape }, active }: Level, face: number): CellSet {
 
 /** Beyond a slip face or an outlet stands a copy of the last cell. Gives the tasks that copy some of its slots. */
 export function mirroring(
-  { level, setup: { faces } }: LiquidLevel,
-  scope: Scope,
+  { level, scope, setup: { faces } }: LevelState,
 ): (slotsAt: (site: Index) => Address[]) => Task[] {
   const { frame, stored } = level;
   const list = new ItemList();
@@ -47,9 +45,8 @@ export function mirroring(
 
 /** Notes the cells on which spray comes to rest. Through an outlet it leaves. */
 export function markGround(
-  { level, vertical, setup: { faces } }: LiquidLevel,
+  { vertical, state: { level, scope, setup: { faces } } }: LiquidLevel,
   notes: Notes,
-  scope: Scope,
 ): void {
   if (!vertical.hasGravity) return;
   const floor = 2 * vertical.axis + Number(vertical.sign < 0);
@@ -61,11 +58,8 @@ export function markGround(
 
 /** An inlet brings liquid wherever it points inwards. The tasks keep the cells there wet, and those beside them, which its diagonal links reach. */
 export function tapping(
-  { level, phases, setup: { faces } }: LiquidLevel,
-  boundaries: Boundaries,
+  { phases, state: { level, scope, boundaries, setup: { faces } } }: LiquidLevel,
   notes: Notes,
-  scope: Scope,
-  now: () => number,
 ): Task[] {
   const { frame } = level;
   const inlets = [...faces.keys()].filter((face) => faces[face]?.kind === "inlet");
@@ -74,7 +68,7 @@ export function tapping(
     const inwards = face % 2 ? -1 : 1;
     const set = cellsAt(level, face);
     const cells = listed(set);
-    const drive = boundaries.driveOf(FACE_NAMES[face])!;
+    const drive = boundaries.drives.get(FACE_NAMES[face])!;
     const list = new ItemList();
     const points = cells.map((cell) =>
       frame.position(...perAxis((a) => cell[a] - Number(a === axis) * inwards / 2))
@@ -85,7 +79,7 @@ export function tapping(
         buffer,
         0,
         0,
-        drive.velocities(points, now()).map((u) => Number(inwards * u[axis] > 0)),
+        drive.velocities(points, drive.time).map((u) => Number(inwards * u[axis] > 0)),
       );
     const across = UNIT_OFFSETS.filter((_, a) => a !== axis && a < frame.dimensions);
     cells.forEach((cell, own) => {

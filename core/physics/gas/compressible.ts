@@ -1,18 +1,11 @@
 import { check, nonNegative, optional, options, positive, rule } from "../../base/check.ts";
-import { Collision } from "../../solver/collision.ts";
 import { isVector, type Vector } from "../../geometry/vector.ts";
-import { add, div, dot, type Expr, mul, sqrt, uniform } from "../../kernel/expression.ts";
-import { load } from "../../kernel/memory.ts";
-import type { Cell } from "../../lattice/cell.ts";
-import { derivative } from "../../lattice/differences.ts";
+import { Collision } from "../../solver/collision.ts";
 import type { Component } from "../../solver/component.ts";
-import { joinWideLevels } from "../wide/join.ts";
 import { CONSTRAINTS } from "./equilibrium.ts";
 import { gasFailure } from "./failure.ts";
-import { GasLevel } from "./gas_level.ts";
-import { GasGhosts } from "./ghosts.ts";
-import { shiftedBoundaries } from "./shifted_ghosts.ts";
-import { ShiftedLevel } from "./shifted_level.ts";
+import { GasLevel, type GasModel } from "./gas_level.ts";
+import { GAS_QUANTITIES } from "./quantities.ts";
 
 /** The forms of {@linkcode compressible}. */
 export interface CompressibleOptions {
@@ -59,55 +52,19 @@ const schema = options({
   hysteresis: optional(nonNegative, 0),
 });
 
-const GAS_QUANTITIES: Component = {
-  name: "idealGas",
-  onlyWatches: true,
-  quantities: [
-    "temperature",
-    "mach",
-    "totalEnergy",
-    "densityGradient",
-    "shockSensor",
-    "newtonSteps",
-    "shift",
-  ],
-  bind(level) {
-    const state = level as GasLevel;
-    const { units, sensor, multipliers, setup: { fluid: { gas }, lattice } } = state;
-    const { gamma, gasConstant } = gas!;
-    const gradient = ({ neighbor }: Cell): Expr[] =>
-      lattice.axes.map((axis) =>
-        derivative(
-          (offset) => ({ ...neighbor(offset), velocity: [neighbor(offset).density] }),
-          axis,
-          ([density]) => density,
-        )
-      );
-    return {
-      quantities: {
-        temperature: (
-          { temperature },
-        ) => [mul(uniform(units.speed ** 2 / gasConstant), temperature)],
-        mach: (
-          { velocity, temperature },
-        ) => [sqrt(div(dot(velocity, velocity), mul(gamma, temperature)))],
-        totalEnergy: (
-          { pressure, momentum, velocity },
-        ) => [
-          mul(
-            uniform(units.pressure),
-            add(mul(1 / (gamma - 1), pressure), mul(0.5, dot(momentum, velocity))),
-          ),
-        ],
-        densityGradient: (cell) =>
-          gradient(cell).map((slope) => mul(uniform(units.density / units.length), slope)),
-        shockSensor: ({ site }) => [load({ buffer: sensor, component: 0, site })],
-        newtonSteps: ({ site }) => [load({ buffer: multipliers, component: 0, site })],
-        shift: ({ site }) => state.shiftAt(site),
-      },
-    };
-  },
-};
+/** The component that a case with a gas brings along. */
+function gasComponent(model: GasModel): Component {
+  // Two sets of populations, and the multipliers. Shifts hold both sets twice more.
+  const sets = model.shifts === false ? 3 : 7;
+  return {
+    name: "idealGas",
+    features: () => model.shifts === false ? [] : ["shifts"],
+    quantities: GAS_QUANTITIES,
+    valuesPerSite: ({ velocities }) => (sets - 1) * velocities.length,
+    explainDamage: gasFailure,
+    bind: (state) => new GasLevel(state, model),
+  };
+}
 
 /**
  * The collision of an {@linkcode idealGas}, and its default: two sets of populations, whose equilibrium each cell finds
@@ -122,7 +79,6 @@ const GAS_QUANTITIES: Component = {
 export function compressible(settings: CompressibleOptions = {}): Collision {
   const model = check("compressible", schema, settings);
   const { shifts } = model;
-  const isShifted = shifts !== false;
   return new Collision("compressible", {
     ...model,
     shifts: typeof shifts === "function" ? "a function" : shifts,
@@ -130,19 +86,9 @@ export function compressible(settings: CompressibleOptions = {}): Collision {
     lattices: ["D2Q21", "D2Q13", "D2Q37"],
     equilibriumOrder: Infinity,
     collide(): never {
-      throw new Error("A gas's levels collide by themselves.");
+      throw new Error("A gas's component replaces the collision's kernel.");
     },
-    gas: {
-      isShifted,
-      component: GAS_QUANTITIES,
-      temperatureOn: ({ name }) => model.latticeTemperature ?? (name === "D2Q13" ? 0.35 : 0.7),
-      levelOf: (setup, level, backend) =>
-        new (isShifted ? ShiftedLevel : GasLevel)(setup, level, backend, model),
-      join: (levels) =>
-        isShifted
-          ? { boundaries: [shiftedBoundaries(levels[0] as ShiftedLevel)], exchanges: [] }
-          : joinWideLevels(levels, (links) => new GasGhosts(links, links.state as GasLevel)),
-      failure: gasFailure,
-    },
+    component: gasComponent(model),
+    temperatureOn: ({ name }) => model.latticeTemperature ?? (name === "D2Q13" ? 0.35 : 0.7),
   });
 }

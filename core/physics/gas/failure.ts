@@ -1,7 +1,7 @@
 import { rounded, show } from "../../base/check.ts";
 import { DivergenceError } from "../../base/errors.ts";
 import type { Solver } from "../../solver/solver.ts";
-import type { GasLevel } from "./gas_level.ts";
+import { GasLevel } from "./gas_level.ts";
 import { describeState, type PlainState, remedyFor } from "./range.ts";
 
 /** The error for the first cell in which Newton's method has failed. `noticed` is the time if there is none. */
@@ -9,10 +9,10 @@ export async function gasFailure(
   { setup, levels, backend }: Solver,
   noticed: number,
 ): Promise<DivergenceError> {
-  const states = levels as readonly GasLevel[];
-  const notes = await Promise.all(states.map(({ multipliers }) => backend.read(multipliers)));
+  const gases = levels.map(({ models }) => models.find((model) => model instanceof GasLevel)!);
+  const notes = await Promise.all(gases.map(({ multipliers }) => backend.read(multipliers)));
   let first: { time: number; position: number[]; state: PlainState } | undefined;
-  states.forEach(({ level, units }, index) =>
+  levels.forEach(({ level, units }, index) =>
     level.active.forEach((...cell) => {
       const site = level.site(cell);
       const [marks, ...numbers] = notes[index];
@@ -34,7 +34,8 @@ export async function gasFailure(
     );
   }
   const { time, position, state } = first;
-  const [{ units, search }] = states;
+  const [{ units }] = levels;
+  const [{ search }] = gases;
   const remedy = state[0] > 0 && state[3] > 0
     ? remedyFor(setup, search.constraints, [state, [1, 0, 0, units.temperature]])
     : "Raise compressible.sensor or the viscosity, or start more gently.";

@@ -1,9 +1,9 @@
-/** One level of a gas. Its populations are stored whole, since its density may be far from 1. */
+/**
+ * A gas on one level (Coreixas and Latt 2020). Beside the flow's populations f it has a second set g
+ * for the inner energy. Both are stored whole, since its density may be far from 1.
+ */
 import { show } from "../../base/check.ts";
-import { CaseError } from "../../base/errors.ts";
 import type { Vector } from "../../geometry/vector.ts";
-import type { Level } from "../../grid/level.ts";
-import type { Backend } from "../../kernel/backend.ts";
 import { add, type Expr, less, mul, select, sub, uniform } from "../../kernel/expression.ts";
 import {
   type Address,
@@ -17,17 +17,22 @@ import {
   storeAll,
   valuesAt,
 } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
 import { type Cell, cellOf, tensor } from "../../lattice/cell.ts";
 import type { Neighbors } from "../../lattice/differences.ts";
 import { exponentsOf, moment } from "../../lattice/moments.ts";
-import { LevelState, type PreparedSweep } from "../../solver/level_state.ts";
+import type { Boundaries } from "../../solver/boundaries.ts";
+import type { LevelComponent } from "../../solver/component.ts";
+import type { LevelState } from "../../solver/level_state.ts";
 import { HERE, Populations, type SiteAt } from "../../solver/populations.ts";
 import { Scope } from "../../solver/scope.ts";
-import type { Setup } from "../../solver/setup.ts";
 import { CONSTRAINTS } from "./equilibrium.ts";
 import { collideGas, equilibriumSets, type GasLaws, type Sets, stateOf } from "./gas_collision.ts";
+import { gasRules } from "./ghosts.ts";
 import { type GasState, type Search, withEquilibrium } from "./multipliers.ts";
-import { Extremes, initialState } from "./range.ts";
+import { gasQuantities } from "./quantities.ts";
+import { Extremes, initialState, type PlainState } from "./range.ts";
+import { ShiftedStreaming } from "./shifted_streaming.ts";
 
 /** The options of `compressible`, with their defaults. */
 export interface GasModel {
@@ -38,150 +43,154 @@ export interface GasModel {
   readonly hysteresis: number;
 }
 
-export class GasLevel extends LevelState {
+/** How a gas's populations get from one collision to the next. */
+export interface GasStreaming {
+  /** The slots in which each set of a cell waits between steps. */
+  waiting(at: SiteAt): Address[][];
+  /** What the collision's sweep finds in a cell. */
+  colliding(): Sets;
+  /** Sends off what the collision has made of a cell. */
+  send(sets: Sets, state: GasState): Store[];
+  /** What the lattice velocities of the cell at a site are shifted by. */
+  shiftAt(site: Index): readonly Expr[];
+  /** The shift that a cell starts with, from its position and its velocity. */
+  firstShift(position: Vector, velocity: Vector): Vector;
+  boundaries(): Boundaries;
+}
+
+/** Without shifts, a gas streams in place as any flow does. */
+function inPlace(gas: GasLevel): GasStreaming {
+  const { sets } = gas;
+  return {
+    waiting: (at) => sets.map((set) => set.beforeCollision(at)),
+    colliding: () => sets.map((set) => set.colliding(neighbor)),
+    send: (values) => storeAll(sets.flatMap((set) => set.afterCollision(neighbor)), values.flat()),
+    shiftAt: () => [0, 0],
+    firstShift: () => [0, 0],
+    boundaries: () => gasRules(gas),
+  };
+}
+
+export class GasLevel implements LevelComponent {
+  readonly hasJumps: boolean = true;
+  readonly populations: readonly Populations[];
+  /** The flow's populations, and the inner energy's. */
+  readonly sets: readonly Populations[];
   readonly laws: GasLaws;
   readonly search: Search;
-  /** The count of Newton's steps, and the multipliers. Where they have failed: minus the step's number, and the state. */
+  /**
+   * Each cell's count of Newton steps, and then its Lagrange multipliers. A cell in which the method
+   * has failed holds minus the step's number instead, and then its state.
+   */
   readonly multipliers: Buffer;
   readonly sensor: Buffer;
-  readonly #inner: Populations;
-  readonly #mark = uniform(-1);
+  readonly streaming: GasStreaming;
+  readonly quantities: LevelComponent["quantities"];
+  /** What a cell that fails in the present step notes in place of its count. */
+  readonly #failureMark = uniform(-1);
 
-  constructor(setup: Setup, level: Level, backend: Backend, readonly model: GasModel) {
-    const { precision } = backend;
-    const { lattice, fluid } = setup;
+  constructor(readonly state: LevelState, readonly model: GasModel) {
+    const { scope, level, units, setup: { lattice, fluid } } = state;
     const constraints = CONSTRAINTS[model.constraints];
-    if (precision === "f16") {
-      throw new CaseError('idealGas() does not work in precision = "f16".\nUse "f32" or "f64".');
-    }
-    super(setup, level, backend);
-    this.#inner = new Populations(lattice, level, this.scope);
-    this.multipliers = this.scope.state("multipliers", 1 + constraints.length, level.stored);
-    this.sensor = this.scope.state("sensor", 1, level.stored);
-    this.search = { lattice, constraints, precision };
+    this.populations = [new Populations(lattice, level, scope)];
+    this.sets = [state.populations, ...this.populations];
+    this.multipliers = scope.state("multipliers", 1 + constraints.length, level.stored);
+    this.sensor = scope.state("sensor", 1, level.stored);
+    this.search = { lattice, constraints, precision: scope.backend.precision };
     this.laws = {
       ...model,
       lattice,
       gamma: fluid.gas!.gamma,
-      viscosity: fluid.viscosity && uniform(fluid.viscosity / this.units.viscosity),
+      viscosity: fluid.viscosity && uniform(fluid.viscosity / units.viscosity),
     };
+    this.streaming = model.shifts === false ? inPlace(this) : new ShiftedStreaming(this);
+    this.quantities = gasQuantities(this);
   }
 
-  override get sets(): readonly Populations[] {
-    return [this.populations, this.#inner];
-  }
-
-  /** Where each set of a cell waits for its collision. */
-  waiting(at: SiteAt): Address[][] {
-    return this.sets.map((set) => set.beforeCollision(at));
-  }
-
-  /** What the velocities of the cell at a site are shifted by, and those at a place at the start. */
-  shiftAt(_site: Index): readonly Expr[] {
-    return [0, 0];
-  }
-
-  firstShift(_position: Vector, _velocity: Vector): Vector {
-    return [0, 0];
-  }
-
-  /** At equilibrium. */
-  override initialize(): void {
-    const { level, setup, units } = this;
-    const scope = new Scope(this.scope.backend);
+  /** Sets each cell to the equilibrium of its initial state. */
+  initialize(): void {
+    const { streaming } = this;
+    const { level, setup, units } = this.state;
     const extremes = new Extremes();
-    const columns = this.tabulate(
-      (position) => {
-        const state = initialState(setup, units, position);
-        extremes.add(
-          state,
-          this.firstShift(position, state.slice(1, 3)),
-          () => `initial(${show(position)})`,
-        );
-        return state;
-      },
-      4,
-      1,
-    );
+    const stateAt = (position: Vector): PlainState => {
+      const state = initialState(setup, units, position);
+      const shift = streaming.firstShift(position, state.slice(1, 3));
+      extremes.add(state, shift, () => `initial(${show(position)})`);
+      return state;
+    };
+    const columns = this.state.tabulate(stateAt, 4, 1);
     extremes.check(setup, units, this.search.constraints);
+
+    const scope = new Scope(this.state.scope.backend);
     const site = neighbor(HERE);
     const [density, u, v, temperature] = valuesAt(scope.upload("real", columns), site);
-    const state = {
-      density,
-      temperature,
-      velocity: this.shiftAt(site).map((shift, axis) => sub([u, v][axis], shift)),
-    };
-    scope.sweep(
-      level,
-      this.#solving(state, (step) =>
-        storeAll(
-          this.waiting(neighbor).flat(),
-          equilibriumSets(this.laws.gamma, state, step).flat(),
-        )),
-    ).run();
+    const velocity = streaming.shiftAt(site).map((shift, axis) => sub([u, v][axis], shift));
+    const state = { density, temperature, velocity };
+    const slots = streaming.waiting(neighbor).flat();
+    const kernel = this.#withEquilibrium(
+      state,
+      (step) => storeAll(slots, equilibriumSets(this.laws.gamma, state, step).flat()),
+    );
+    scope.sweep(level, kernel).run();
     scope.free();
   }
 
-  override turn(step: number): void {
-    this.#mark.value = -1 - step;
-    for (const set of this.sets) set.turn();
+  boundaries(): Boundaries {
+    return this.streaming.boundaries();
   }
 
-  /** In a sweep that has been begun by `turn`. */
-  colliding(): Sets {
-    return this.sets.map((set) => set.colliding(neighbor));
+  beginStep(step: number): void {
+    this.#failureMark.value = -1 - step;
   }
 
-  send(sets: Sets, _state: GasState): Store[] {
-    return storeAll(this.sets.flatMap((set) => set.afterCollision(neighbor)), sets.flat());
-  }
-
-  override collision(): PreparedSweep {
-    const sets = this.colliding();
+  collision(): Kernel {
+    const sets = this.streaming.colliding();
     const state = stateOf(this.laws, sets);
     const cell = this.#cellOf(sets, neighbor(HERE));
-    const kernel = this.#solving(state, (step) => {
+    return this.#withEquilibrium(state, (step) => {
       const collided = collideGas(this.laws, sets, state, step);
       return [
-        ...this.models.flatMap((model) => model.stores?.(cell, collided.sets[0]) ?? []),
+        ...this.state.models.flatMap((model) => model.stores?.(cell, collided.sets[0]) ?? []),
         store(slotsAt(this.sensor, cell.site)[0], collided.sensor),
-        ...this.send(collided.sets, state),
+        ...this.streaming.send(collided.sets, state),
       ];
     });
-    return { kernel, before: [] };
   }
 
-  override damage(): Expr {
-    return select(less(load(slotsAt(this.multipliers, neighbor(HERE))[0]), 0), 1, 0);
+  damage(): Expr {
+    return select(less(valuesAt(this.multipliers, neighbor(HERE))[0], 0), 1, 0);
   }
 
-  override cellAt(at: SiteAt, neighbors?: Neighbors): Cell {
-    return this.#cellOf(this.waiting(at).map((slots) => slots.map(load)), at(HERE), neighbors);
+  cellAt(at: SiteAt, neighbors?: Neighbors): Cell {
+    const sets = this.streaming.waiting(at).map((slots) => slots.map(load));
+    return this.#cellOf(sets, at(HERE), neighbors);
   }
 
-  /** A cell that has failed keeps its note, and collides no more. */
-  #solving(
-    state: GasState,
-    storesOf: Parameters<typeof withEquilibrium>[4],
-  ): ReturnType<typeof withEquilibrium> {
+  shownDensity({ density }: Cell): Expr {
+    return density;
+  }
+
+  /** A sweep that finds each cell's equilibrium. A cell that has failed keeps its note, and collides no more. */
+  #withEquilibrium(state: GasState, storesOf: Parameters<typeof withEquilibrium>[4]): Kernel {
     const site = neighbor(HERE);
     const { density, velocity, temperature } = state;
-    const notes = [
-      density,
-      ...this.shiftAt(site).map((shift, axis) => add(shift, velocity[axis])),
-      temperature,
-    ];
+    const speeds = this.streaming.shiftAt(site).map((shift, axis) => add(shift, velocity[axis]));
     return withEquilibrium(this.search, slotsAt(this.multipliers, site), state, {
       first: sub(1, this.damage()),
-      failure: { mark: this.#mark, notes },
+      failure: { mark: this.#failureMark, notes: [density, ...speeds, temperature] },
     }, storesOf);
   }
 
   #cellOf(sets: Sets, site: Index, neighbor?: Neighbors): Cell {
-    const { lattice } = this.setup;
-    const { density, velocity: own, temperature } = stateOf(this.laws, sets);
-    const velocity = this.shiftAt(site).map((shift, axis) => add(shift, own[axis]));
+    const { lattice } = this.laws;
+    const { density, velocity: relative, temperature } = stateOf(this.laws, sets);
+    const velocity = this.streaming.shiftAt(site).map((shift, axis) => add(shift, relative[axis]));
     const pressure = mul(density, temperature);
+    const stress = (i: number, j: number): Expr =>
+      sub(
+        moment(lattice, sets[0], exponentsOf(i, j)),
+        add(mul(density, relative[i], relative[j]), i === j ? pressure : 0),
+      );
     return Object.assign(cellOf(lattice, sets[0], { site, neighbor }), {
       density,
       densityDeviation: sub(density, 1),
@@ -190,14 +199,7 @@ export class GasLevel extends LevelState {
       momentum: velocity.map((u) => mul(density, u)),
       temperature,
       pressure,
-      nonEquilibriumStress: tensor(
-        lattice,
-        (i, j) =>
-          sub(
-            moment(lattice, sets[0], exponentsOf(i, j)),
-            add(mul(density, own[i], own[j]), i === j ? pressure : 0),
-          ),
-      ),
+      nonEquilibriumStress: tensor(lattice, stress),
     });
   }
 }

@@ -2,14 +2,19 @@
  * What a gas's inlets and frictionless bodies send: equilibria. Within a body lies the mirror image of the gas in front
  * of its true surface.
  */
+import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
 import type { Shape } from "../../geometry/shape.ts";
 import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { Items } from "../../grid/items.ts";
 import type { Level } from "../../grid/level.ts";
+import type { LinkRow, LinkTable } from "../../grid/link_table.ts";
+import type { Patch } from "../../grid/patch.ts";
 import type { Task } from "../../kernel/backend.ts";
-import { dot, mul, plus } from "../../kernel/expression.ts";
+import { dot, type Expr, mul, plus } from "../../kernel/expression.ts";
 import {
+  type Buffer,
   flip,
   indexAdd,
   item,
@@ -19,15 +24,16 @@ import {
   storeAll,
   valuesAt,
 } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
+import type { Boundaries } from "../../solver/boundaries.ts";
 import { Columns } from "../../solver/columns.ts";
-import { ItemList } from "../../solver/item_list.ts";
+import { type Item, ItemList } from "../../solver/item_list.ts";
 import { sitesFrom } from "../../solver/populations.ts";
-import type { Place } from "../boundary/travel.ts";
-import type { Ghosts, WideLinks } from "../wide/links.ts";
-import type { Path } from "../wide/path.ts";
+import type { FaceRoles } from "../boundary/patches.ts";
+import { arrivals, wideRules } from "../boundary/wide_rules.ts";
 import { equilibriumSets, stateOf } from "./gas_collision.ts";
 import type { GasLevel } from "./gas_level.ts";
-import { Inflow } from "./inflow.ts";
+import { GasInflow } from "./inflow.ts";
 import { withEquilibrium } from "./multipliers.ts";
 
 /** The active cell nearest to the image of a cell in the plane that touches a shape near a place. */
@@ -58,108 +64,110 @@ export function imageOf(
   return found;
 }
 
-export class GasGhosts implements Ghosts {
-  /** By wall: the cells that have a ghost, with their numbers by site, and the links. */
-  readonly #walls = new Map<
-    string,
-    { cells: Triple[]; numbers: Map<number, number>; links: ItemList }
-  >();
-  readonly #updates: ((time: number) => void)[] = [];
+/** A gas comes in through an inlet as it leaves through an outlet: from a ghost beyond the face. */
+export const GAS_ROLES: FaceRoles = {
+  wall: { action: "bounce", precedence: 0 },
+  inlet: { action: "open", precedence: 1 },
+  outlet: { action: "open", precedence: 2 },
+  slip: { action: "mirror", precedence: 3 },
+};
 
-  constructor(readonly links: WideLinks, readonly state: GasLevel) {}
+/** A velocity with its part along a unit normal reversed: u − 2 (u·n) n. */
+export function reflected(velocity: readonly Expr[], normal: readonly Expr[]): Expr[] {
+  return plus(velocity, normal, mul(-2, dot(velocity, normal)));
+}
 
-  add(place: Place, { wall, fraction }: Path): void {
-    const { level, setup: { bodies, lattice } } = this.state;
-    const c = lattice.velocities[place.direction];
-    const shape = bodies.get(wall!);
-    const along = (share: number): Triple => perAxis((axis) => place.cell[axis] + share * c[axis]);
-    // The plane is taken from the last place before the wall, so that a thin part has its own side's.
-    const cell = shape
-      ? imageOf(level, shape, along(1), along(fraction! - 0.5 / Math.max(...c.map(Math.abs)))) ??
-        place.cell
-      : this.links.paths.inDomain(along(1));
-    if (!this.#walls.has(wall!)) {
-      this.#walls.set(wall!, { cells: [], numbers: new Map(), links: new ItemList() });
-    }
-    const { cells, numbers, links } = this.#walls.get(wall!)!;
-    const site = level.site(cell);
-    if (!numbers.has(site)) numbers.set(site, cells.push(cell) - 1);
-    links.add([this.links.siteOf(place), place.direction, numbers.get(site)!]);
+/** The active cell whose ghost fills a link: the last before an inlet, or the image of the link's end in a body. */
+function sourceOf({ level, lattice, tracer }: LinkTable, row: LinkRow): Triple {
+  const { cell, direction, fraction, patch } = row;
+  const c = lattice.velocities[direction];
+  const along = (share: number): Triple => perAxis((axis) => cell[axis] + share * c[axis]);
+  if (!patch!.shape) return tracer.fold(along(1)).cell;
+  // The plane is taken from the last place before the wall, so that a thin part has its own side's.
+  const beforeWall = along(fraction - 0.5 / Math.max(...c.map(Math.abs)));
+  return imageOf(level, patch!.shape, along(1), beforeWall) ?? cell;
+}
+
+/** The state of some cells after their collision, mirrored in a body's surface, and the tasks that find it. */
+function mirrorImages(
+  gas: GasLevel,
+  shape: Shape,
+  cells: readonly Triple[],
+): { states: Buffer; tasks: Task[] } {
+  const { scope, populations, level: { frame }, setup: { lattice } } = gas.state;
+  const states = scope.allocate("real", 4, cells.length);
+  const list = new ItemList();
+  for (const cell of cells) {
+    const { normal } = nearestOnSurface(shape, frame.position(...cell), frame.spacing);
+    list.add(populations.sitesOf(cell), normal.slice(0, 2));
+  }
+  const tasks = list.tasks(scope, ({ indices, reals: normal }) => {
+    const sent = gas.sets.map((set) => set.afterCollision(sitesFrom(lattice, indices)).map(load));
+    const { density, velocity, temperature } = stateOf(gas.laws, sent);
+    const image = [density, ...reflected(velocity, normal), temperature];
+    return { stores: storeAll(slotsAt(states, item), image) };
+  });
+  return { states, tasks };
+}
+
+/** The tasks that find the state of one patch's ghosts, and those that send their equilibria along its links. */
+function ghostsOf(
+  gas: GasLevel,
+  { links, drives }: Pick<Boundaries, "links" | "drives">,
+  { name, shape, face }: Patch,
+  rows: readonly LinkRow[],
+): { read: Task[]; fill: Task[] } {
+  const { laws, search, state: own } = gas;
+  const { scope, level, populations } = own;
+  const cells: Triple[] = [];
+  const numbers = new Map<number, number>();
+  const list = new ItemList();
+  for (const row of rows) {
+    const source = sourceOf(links, row);
+    const number = getOrAdd(numbers, level.site(source), () => cells.push(source) - 1);
+    list.add([populations.linkSite(row.cell, row.direction), row.direction, number]);
   }
 
-  tasks(): { read: Task[]; fill: Task[] } {
-    const { state: own } = this;
-    const { scope, laws, search, level: { frame }, setup: { bodies, lattice } } = own;
-    const count = lattice.velocities.length;
-    const read: Task[] = [];
-    const fill: Task[] = [];
-    for (const [name, { cells, links }] of this.#walls) {
-      const states = scope.allocate("real", 4, cells.length);
-      const sent = scope.allocate("real", 2 * count, cells.length);
-      const shape = bodies.get(name);
-      if (shape) {
-        const list = new ItemList();
-        for (const cell of cells) {
-          list.add(
-            own.populations.sitesOf(cell),
-            nearestOnSurface(shape, frame.position(...cell), frame.spacing).normal.slice(0, 2),
-          );
-        }
-        read.push(...list.tasks(scope, ({ indices, reals: normal }) => {
-          const { density, velocity, temperature } = stateOf(
-            laws,
-            own.sets.map((set) => set.afterCollision(sitesFrom(lattice, indices)).map(load)),
-          );
-          return {
-            stores: storeAll(slotsAt(states, item), [
-              density,
-              ...plus(velocity, normal, mul(-2, dot(velocity, normal))),
-              temperature,
-            ]),
-          };
-        }));
-      } else {
-        const inflow = new Inflow(own, this.links.drives.get(name)!, name, cells);
-        this.#updates.push((time) =>
-          inflow.columnsAt(time)?.forEach((column, k) => scope.backend.write(states, k, 0, column))
-        );
-      }
-      const [density, u, v, temperature] = valuesAt(states, rank);
-      const state = { density, velocity: [u, v], temperature };
-      const multipliers = scope.state(
-        "ghosts' multipliers",
-        1 + search.constraints.length,
-        cells.length,
-      );
-      fill.push(
-        new Columns(scope, cells).task(
-          withEquilibrium(
-            search,
-            slotsAt(multipliers, rank),
-            state,
-            {},
-            (step) =>
-              storeAll(slotsAt(sent, rank), equilibriumSets(laws.gamma, state, step).flat()),
-          ),
-        ),
-        ...links.tasks(scope, ({ indices }) => ({
-          stores: this.links.arrive(
-            indices,
-            [0, count].map((first) =>
-              load({
-                buffer: sent,
-                component: indexAdd(flip(indices[1], 1), first),
-                site: indices[2],
-              })
-            ),
-          ),
-        })),
-      );
-    }
-    return { read, fill };
-  }
+  const inflow = shape ? undefined : new GasInflow(gas, drives.get(name)!, face!, cells);
+  const { states, tasks: read } = inflow
+    ? { states: inflow.states, tasks: [inflow.update] }
+    : mirrorImages(gas, shape!, cells);
+  const [density, u, v, temperature] = valuesAt(states, rank);
+  const state = { density, velocity: [u, v], temperature };
+  const count = laws.lattice.velocities.length;
+  const sent = scope.allocate("real", 2 * count, cells.length);
+  const items = new Items(`the ghosts of ${JSON.stringify(name)}`, level, cells);
+  const multipliers = scope.state("multipliers", 1 + search.constraints.length, items);
+  const equilibria = withEquilibrium(
+    search,
+    slotsAt(multipliers, rank),
+    state,
+    {},
+    (step) => storeAll(slotsAt(sent, rank), equilibriumSets(laws.gamma, state, step).flat()),
+  );
+  const handOut = ({ indices }: Item): Kernel => {
+    const [, direction, site] = indices;
+    const values = [0, count].map((first) =>
+      load({ buffer: sent, component: indexAdd(flip(direction, 1), first), site })
+    );
+    return { stores: arrivals(own, indices, values) };
+  };
+  return {
+    read,
+    fill: [new Columns(scope, cells).task(equilibria), ...list.tasks(scope, handOut)],
+  };
+}
 
-  update(time: number): void {
-    for (const update of this.#updates) update(time);
-  }
+/** The boundary rules of a gas without shifts. */
+export function gasRules(gas: GasLevel): Boundaries {
+  return wideRules(gas.state, {
+    roles: GAS_ROLES,
+    holdsPressure: false,
+    fillOpenLinks(boundaries, rows) {
+      const ghosts = [...Map.groupBy(rows, ({ patch }) => patch!)]
+        .map(([patch, rows]) => ghostsOf(gas, boundaries, patch, rows));
+      // A fill may overwrite a slot that another patch's images read.
+      return [...ghosts.flatMap(({ read }) => read), ...ghosts.flatMap(({ fill }) => fill)];
+    },
+  });
 }

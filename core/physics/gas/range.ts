@@ -8,6 +8,7 @@ import type { Units } from "../../lattice/units.ts";
 import { checkKeys } from "../../solver/initialize.ts";
 import type { Setup } from "../../solver/setup.ts";
 import { type Polynomial, settled } from "./equilibrium.ts";
+import type { GasModel } from "./gas_level.ts";
 
 /** The density, both velocities and the temperature, in lattice units. */
 export type PlainState = readonly number[];
@@ -20,7 +21,7 @@ export function initialState(
 ): PlainState {
   const given = initial?.(position) ?? (initial ? undefined! : {});
   const field = (): string => `initial(${show(position)})`;
-  checkKeys(given, position, true);
+  checkKeys(given, position, ["velocity", "density", "pressure"]);
   const { velocity = [0, 0], pressure, density } = given;
   const energy = units.temperature * units.speed ** 2;
   checkVelocity(() => `${field()}.velocity`, velocity, 2, fluid);
@@ -81,7 +82,7 @@ export function remedyFor(
   states: readonly PlainState[],
 ): string {
   const present = fluid.latticeTemperature!;
-  const isShifted = collision.method.gas!.isShifted;
+  const isShifted = (collision.settings as GasModel).shifts !== false;
   const holds = (lattice: Lattice, temperature: number, shifts: boolean): boolean =>
     states.every(([, u, v, own]) =>
       settled(lattice, constraints, {

@@ -1,111 +1,107 @@
 /** With shifts, every face and body is made of ghosts: cells outside the gas that have a state, and no populations. */
+import { getOrAdd } from "../../base/maps.ts";
 import type { Triple } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
-import { nearestBody } from "../../grid/body_crossing.ts";
-import { FACE_NAMES, facesCrossed } from "../../grid/faces.ts";
-import { dot, type Expr, mul, plus } from "../../kernel/expression.ts";
-import { type Index, item, load, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
-import { FaceDrive } from "../../solver/face_drive.ts";
-import { ItemList } from "../../solver/item_list.ts";
-import { WallLinks, WallTerms } from "../../solver/wall_links.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
-import { plainBoundaries } from "../wide/links.ts";
-import { Paths } from "../wide/path.ts";
-import { imageOf } from "./ghosts.ts";
-import { Inflow } from "./inflow.ts";
-import type { ShiftedLevel } from "./shifted_level.ts";
+import { CellSet } from "../../grid/cell_set.ts";
+import type { Level } from "../../grid/level.ts";
+import { LinkTable } from "../../grid/link_table.ts";
+import type { Patch } from "../../grid/patch.ts";
+import type { Task } from "../../kernel/backend.ts";
+import { mul } from "../../kernel/expression.ts";
+import {
+  type Address,
+  type Index,
+  item,
+  load,
+  slotsAt,
+  storeAll,
+  valuesAt,
+} from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
+import { type Boundaries, termsOfLinks } from "../../solver/boundaries.ts";
+import type { FaceDrive } from "../../solver/face_drive.ts";
+import { type Item, ItemList } from "../../solver/item_list.ts";
+import { SentCopies } from "../../solver/sent_copies.ts";
+import { drivesOf, patchesOf } from "../boundary/patches.ts";
+import { GAS_ROLES, imageOf, reflected } from "./ghosts.ts";
+import { GasInflow } from "./inflow.ts";
+import type { ShiftedStreaming } from "./shifted_streaming.ts";
 
-/** Without friction, a wall feels the pressure on its facets. */
-function wallsOf(state: ShiftedLevel, paths: Paths): WallLinks {
-  const { level, populations, states, layers } = state;
-  const walls = new WallLinks(populations);
-  const pressures = new WallTerms((site) =>
-    mul(...[0, 3].map((k) => load(slotsAt(states, site)[k])))
-  );
-  level.rim().forEach((...cell) => {
-    for (let direction = 0; direction < 4; direction++) {
-      const place = { cell, direction };
-      const { wall } = paths.from(place);
-      if (wall === undefined) continue;
-      pressures.add(wall, place, level.siteAt(cell, [0, 0, 0, layers]));
-      walls.links.add(wall, place, 0, 0);
-    }
-  });
-  walls.others.push(pressures);
-  return walls;
-}
+/** The links along the axes. They give the patches' facets, and no populations cross them. */
+const AXIS_DIRECTIONS = 4;
 
-export function shiftedBoundaries(state: ShiftedLevel): Boundaries {
-  const { level, scope, states, setup } = state;
+/** The tasks that give each ghost the state of its inlet, or that of its image in a face or a body. */
+function ghostTasks(
+  { gas, states, layers }: ShiftedStreaming,
+  { tracer }: LinkTable,
+  drives: ReadonlyMap<string, FaceDrive>,
+): Task[] {
+  const { level, scope, setup } = gas.state;
   const { frame } = level;
-  const { cells } = level.padded(state.layers);
-  const paths = new Paths(setup, level);
+  const { cells } = level.padded(layers);
   const images = new ItemList();
-  const inlets = new Map<number, { list: ItemList; cells: Triple[] }>();
+  const inlets = new Map<Patch, { list: ItemList; cells: Triple[] }>();
   cells.difference(level.active).forEach((...ghost) => {
     const site = cells.indexOf(...ghost);
-    const crossed = facesCrossed(frame, ghost);
-    const inside = paths.inDomain(ghost);
-    const inlet = crossed.find((face) => setup.faces[face]!.kind === "inlet");
-    if (inlet !== undefined) {
-      if (!inlets.has(inlet)) inlets.set(inlet, { list: new ItemList(), cells: [] });
-      inlets.get(inlet)!.list.add([site]);
-      return inlets.get(inlet)!.cells.push(inside);
+    const { cell: inside, signs, faces } = tracer.fold(ghost);
+    const inlet = faces.find(({ face }) => setup.faces[face!]!.kind === "inlet");
+    if (inlet) {
+      const own = getOrAdd(inlets, inlet, () => ({ list: new ItemList(), cells: [] }));
+      own.list.add([site]);
+      own.cells.push(inside);
+      return;
     }
-    const signs = [0, 1].map((axis) =>
-      crossed.some((face) => face >> 1 === axis && setup.faces[face]!.kind === "slip") ? -1 : 1
-    );
-    const shape = level.isActive(inside)
-      ? undefined
-      : setup.bodies.get(nearestBody(setup.bodies, frame, inside, [0, 0, 0]))!;
+    const shape = level.isActive(inside) ? undefined : tracer.bodyNear(inside, [0, 0, 0])!.shape;
     const image = shape
-      ? imageOf(level, shape, inside, inside) ?? nearestActive(state, inside)
+      ? imageOf(level, shape, inside, inside) ?? nearestActive(level, inside)
       : inside;
-    const normal = shape
+    const [nx, ny] = shape
       ? nearestOnSurface(shape, frame.position(...image), frame.spacing).normal
       : [0, 0];
-    images.add([site, cells.indexOf(...image)], [...signs, normal[0], normal[1]]);
+    images.add([site, cells.indexOf(...image)], [signs[0], signs[1], nx, ny]);
   });
-  const stateAt = (site: Index): ReturnType<typeof slotsAt> => slotsAt(states, site).slice(0, 4);
-  const updates: ((time: number) => void)[] = [];
-  const tasks = [
-    ...images.tasks(scope, ({ indices: [ghost, image], reals: [signX, signY, ...normal] }) => {
-      const [density, u, v, temperature] = stateAt(image).map(load);
-      const turned: Expr[] = plus([u, v], normal, mul(-2, dot([u, v], normal)));
-      return {
-        stores: storeAll(stateAt(ghost), [
-          density,
-          mul(signX, turned[0]),
-          mul(signY, turned[1]),
-          temperature,
-        ]),
-      };
-    }),
-    ...[...inlets].flatMap(([face, { list, cells }]) => {
-      const drive = new FaceDrive(state, setup.faces[face]!, `boundaries.${FACE_NAMES[face]}`);
-      const inflow = new Inflow(state, drive, FACE_NAMES[face], cells);
-      const given = scope.allocate("real", 4, cells.length);
-      updates.push((time) => {
-        drive.update(time);
-        inflow.columnsAt(time)?.forEach((column, k) => scope.backend.write(given, k, 0, column));
-      });
-      return list.tasks(
-        scope,
-        ({ indices: [ghost] }) => ({
-          stores: storeAll(stateAt(ghost), valuesAt(given, item)),
-        }),
-      );
-    }),
-  ];
-  return plainBoundaries(
-    wallsOf(state, paths),
-    [...tasks, ...state.streaming()],
-    (time) => updates.forEach((update) => update(time)),
-  );
+
+  const stateAt = (site: Index): Address[] => slotsAt(states, site).slice(0, 4);
+  const mirror = ({ indices: [ghost, image], reals: [signX, signY, ...normal] }: Item): Kernel => {
+    const [density, u, v, temperature] = stateAt(image).map(load);
+    const turned = reflected([u, v], normal);
+    const values = [density, mul(signX, turned[0]), mul(signY, turned[1]), temperature];
+    return { stores: storeAll(stateAt(ghost), values) };
+  };
+  const pouring = [...inlets].flatMap(([{ name, face }, { list, cells }]) => {
+    const inflow = new GasInflow(gas, drives.get(name)!, face!, cells);
+    const pour = ({ indices: [ghost] }: Item): Kernel => ({
+      stores: storeAll(stateAt(ghost), valuesAt(inflow.states, item)),
+    });
+    return [inflow.update, ...list.tasks(scope, pour)];
+  });
+  return [...images.tasks(scope, mirror), ...pouring];
 }
 
-/** For a ghost whose image lies beyond a face or in another body. */
-function nearestActive({ level }: ShiftedLevel, [x, y]: Triple): Triple {
+/** The boundary rules of a gas with shifts, and the streaming that follows them. */
+export function shiftedRules(streaming: ShiftedStreaming): Boundaries {
+  const { gas: { state }, states, layers } = streaming;
+  const { level, setup } = state;
+  const links = new LinkTable(level, setup.lattice, patchesOf(setup, GAS_ROLES), AXIS_DIRECTIONS);
+  const drives = drivesOf(state);
+  // Without friction, a wall feels only the pressure p = ρT on its facets.
+  const pressures = termsOfLinks(
+    links,
+    ({ cell }) => level.siteAt(cell, [0, 0, 0, layers]),
+    (site) => mul(valuesAt(states, site)[0], valuesAt(states, site)[3]),
+  );
+  return {
+    links,
+    drives,
+    copies: new SentCopies(state, CellSet.empty),
+    afterSweep: [...ghostTasks(streaming, links, drives), ...streaming.tasks()],
+    loads: [pressures],
+    update: (time) => drives.forEach((drive) => drive.update(time)),
+  };
+}
+
+/** The active cell nearest to a ghost whose image lies beyond a face or in another body. */
+function nearestActive(level: Level, [x, y]: Triple): Triple {
   let found: Triple = [0, 0, 0];
   let least = Infinity;
   level.active.forEachInterval((start, end, row) => {

@@ -1,17 +1,15 @@
 /** The links by which scalars enter or leave a level's fluid. */
-import { nearestOnSurface } from "../../geometry/nearest.ts";
 import { magnitude, scalarProduct } from "../../geometry/vector.ts";
 import { FACE_NAMES, facesAt } from "../../grid/faces.ts";
 import { Items } from "../../grid/items.ts";
+import type { Link } from "../../grid/link.ts";
+import type { LinkRow } from "../../grid/link_table.ts";
 import { mul } from "../../kernel/expression.ts";
 import { type Buffer, load } from "../../kernel/memory.ts";
 import type { Part } from "../../solver/component.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
-import { outwardParts } from "../boundary/node_rules.ts";
-import type { Place } from "../boundary/travel.ts";
 import type { Mixture } from "./species.ts";
 
 /** What a link's wall means for one species, in lattice units and less the offset. */
@@ -24,7 +22,7 @@ export interface EdgeRule {
 }
 
 /** A link to an open face, or to a wall with a condition. A site on a face has one, of no length. */
-export interface Edge extends Place {
+export interface Edge extends Link {
   readonly wall: string;
   readonly fraction: number;
   readonly isOpen: boolean;
@@ -35,8 +33,7 @@ export interface Edge extends Place {
 
 /** The edges along the first so many directions, which begin with those along the axes. */
 export function edgesOf(
-  { level, setup, units }: LevelState,
-  { walls }: Boundaries,
+  { level, setup, units, boundaries: { links } }: LevelState,
   { species, initial }: Mixture,
   directions: number,
 ): Edge[] {
@@ -48,7 +45,8 @@ export function edgesOf(
     const shape = setup.bodies.get(wall);
     const isOpen = kind === "inlet" || kind === "outlet";
     if (!isOpen && species.every(({ conditions }) => !conditions.has(wall))) continue;
-    const addEdge = ({ cell, direction, fraction }: Place & { fraction: number }): void => {
+    const addEdge = (row: LinkRow): void => {
+      const { cell, direction, fraction } = row;
       if (direction >= directions) return;
       const c = setup.lattice.velocities[direction];
       const center = frame.position(...cell);
@@ -57,11 +55,7 @@ export function edgesOf(
       const ambient = isOpen ? initial(center) : [];
       // The sides of the cells have more area than the wall, by 1 / |n·c|.
       const area = (): number =>
-        magnitude(c) > 1 ? 0 : shape
-          ? Math.abs(
-            scalarProduct(c, nearestOnSurface(shape, at(fraction - 0.01), frame.spacing).normal),
-          )
-          : 1;
+        magnitude(c) > 1 ? 0 : Math.abs(scalarProduct(c, links.normal(row)));
       const rules = species.map(({ conditions, offset }, k): EdgeRule => {
         const condition = conditions.get(wall);
         const given = condition?.at(at(fraction));
@@ -76,13 +70,13 @@ export function edgesOf(
         (fraction > 0 || shape ? 1 : 2 ** (facesAt(frame, cell).length - 1));
       edges.push({ wall, cell, direction, fraction, isOpen, share, rules });
     };
-    if (shape || !frame.onVertices) walls.forEachLink(wall, addEdge);
-    else {
-      const direction = outwardParts(setup.lattice, face).indexOf(1);
-      level.rim().forEach((...cell) =>
-        facesAt(frame, cell).includes(face) && addEdge({ cell, direction, fraction: 0 })
-      );
-    }
+    const leavesAlongNormal = ({ direction, faces }: LinkRow): boolean =>
+      faces.includes(face) && magnitude(setup.lattice.velocities[direction]) === 1;
+    const isOnNodes = frame.onVertices && !shape;
+    const rows = isOnNodes
+      ? links.rows("beyondNode").filter(leavesAlongNormal)
+      : links.rowsOn(wall);
+    for (const row of rows) addEdge(row);
   }
   return edges;
 }

@@ -92,12 +92,6 @@ export function finiteVolumes(
   scope: Scope,
   alternative: string = "",
 ): Transport[] {
-  if (solver.setup.frame.onVertices) {
-    throw new CaseError(
-      `${mixture.name} is carried by finite volumes, which do not work with sites on the faces.\n` +
-        `Use conservative() and leave out the faces' rules${alternative}.`,
-    );
-  }
   checkDiffusivity(mixture, solver, alternative);
   const levels = solver.levels.map((state) => new Volumes(state, mixture, scope));
   const joints = levels.slice(1).map((fine, k) => new VolumeInterface(levels[k], fine, scope));
@@ -106,7 +100,6 @@ export function finiteVolumes(
     const sweep = musclSweep(volumes, scope);
     const edges = edgesOf(
       state,
-      solver.boundaries[index],
       mixture,
       2 * state.level.frame.dimensions,
     );

@@ -123,6 +123,7 @@ export function moistAirComponent(model: MoistModel): Component {
   return {
     name: "moistAir",
     needs: "sharedLinks",
+    features: () => ["finiteVolumes"],
     quantities: [
       "temperature",
       "potentialTemperature",

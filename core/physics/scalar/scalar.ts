@@ -1,5 +1,6 @@
 /** One scalar as a model: passive, or a temperature that drives the flow. */
 import type { Vector } from "../../geometry/vector.ts";
+import type { Level } from "../../grid/level.ts";
 import { add, mul, uniform } from "../../kernel/expression.ts";
 import type { Component, LevelComponent } from "../../solver/component.ts";
 import { checkWallName } from "../../solver/setup.ts";
@@ -48,14 +49,16 @@ export function transportComponent(
 export function scalarComponent(
   { quantity, mixture, scheme, shift, buoyancy }: ScalarModel,
 ): Component {
+  const schemeOn = ([{ frame, overlap }]: readonly Level[]): string =>
+    scheme ?? (frame.onVertices || overlap ? "populations" : "finiteVolumes");
   return {
     name: mixture.name,
+    features: (grid) => [schemeOn(grid) === "populations" ? "scalarPopulations" : "finiteVolumes"],
     quantities: [quantity],
     needs: scheme === "finiteVolumes" ? "sharedLinks" : "scalarPopulations",
     bindLevels(solver, scope) {
       checkMixture(mixture, solver);
-      const transports = scheme === "populations" ||
-          (!scheme && (solver.setup.frame.onVertices || solver.grid[0].overlap))
+      const transports = schemeOn(solver.grid) === "populations"
         ? scalarPopulations(mixture, solver, scope, shift)
         : finiteVolumes(mixture, solver, scope, ', or use scheme: "populations"');
       return transports.map((transport, index): LevelComponent => {

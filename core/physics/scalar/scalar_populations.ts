@@ -29,13 +29,14 @@ import {
   WIDE,
 } from "../../kernel/memory.ts";
 import { D3Q7, type Lattice, LATTICES } from "../../lattice/lattice.ts";
-import type { Codec, Hooks } from "../../solver/coupling.ts";
+import type { Codec, ExchangeTasks } from "../../solver/coupling.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Setup } from "../../solver/setup.ts";
 import { joinLevels, type Solver } from "../../solver/solver.ts";
 import { slip, wall } from "../boundary/face.ts";
+import { NeighborRules } from "../boundary/neighbor_rules.ts";
 import { bgk } from "../collision/bgk.ts";
 import { stepRatio } from "../coupling/codec.ts";
 import { Carrier } from "./carrier.ts";
@@ -74,18 +75,17 @@ function scalarSetup(setup: Setup, { species: [{ conditions }] }: Mixture): Setu
     bodies: new Map([...setup.bodies].map(([name, shape]) => [name, new Shape(shape)])),
     walls: "staircase",
     initial: undefined,
+    components: [],
+    boundaryRules: (state) => new NeighborRules(state),
   };
 }
 
 function checkPopulations(
   { name, species: [{ diffusivity }] }: Mixture,
-  { levels, backend }: Solver,
+  { levels }: Solver,
 ): void {
   const least = LEAST_DIFFUSIVITY * levels[0].units.viscosity;
   const remedy = 'Use scheme: "finiteVolumes", which has no such limit.';
-  if (backend.precision === "f16") {
-    throw new CaseError(`${name}.scheme = "populations" does not work in f16.\n${remedy}`);
-  }
   if (diffusivity >= least) return;
   throw new CaseError(
     `${name}.diffusivity = ${diffusivity} m²/s is below ${
@@ -196,11 +196,8 @@ export function scalarPopulations(
   const { lattice } = setup;
   const [{ offset, source, diffusivity }] = mixture.species;
   const states = solver.grid.map((level) => new LevelState(setup, level, solver.backend, scope));
-  const { boundaries, exchanges } = joinLevels(
-    states,
-    scalarCodec(lattice, solver.levels, diffusivity),
-  );
-  const hooks: (Hooks | undefined)[] = [];
+  joinLevels(states, scalarCodec(lattice, solver.levels, diffusivity));
+  const hooks: (ExchangeTasks | undefined)[] = [];
   // Sums the sites of a level that the coarser one has refilled.
   const refilled: Task[][] = [];
   const measures: Task[][] = [];
@@ -225,9 +222,9 @@ export function scalarPopulations(
     )
       .forEach((task) => task.run());
 
-    const edges = edgesOf(state, solver.boundaries[index], mixture, lattice.rest);
+    const edges = edgesOf(state, mixture, lattice.rest);
     const gains = scope.state("wall fluxes", 1, edgeItems(state, edges));
-    const rules = boundaries[index];
+    const rules = own.boundaries;
     const atEdges = edgeTasks(own, carrier, edges, values, gains);
     const sum = { stores: [store(slot, add(...slots.map(load)))] };
     const total = scope.sweep(level, sum);
@@ -245,12 +242,12 @@ export function scalarPopulations(
       stores: (cell) => carrier.stores(cell),
       advance: () => populations.turn(),
       prepare(scope) {
-        const exchange = hooks[index] = exchanges[index]?.prepare(scope);
+        const exchange = hooks[index] = own.exchange?.prepare(scope);
         const nodes = atNodes(scope);
         const finer = refilled[index + 1] ?? [];
         measures[index] = nodes.measure;
         const fusedPasses = [
-          ...rules.fusedPasses(false),
+          ...rules.fusedPasses!(false),
           ...hooks[index - 1]?.fineFusedPasses ?? [],
         ];
         const sweep = scope.sweep(level, {

@@ -7,7 +7,6 @@
  * mean over a few steps. Over the whole wall, the stream should carry neither mass nor
  * momentum through the steps; what it does carry is given back evenly.
  */
-import { DeviceSum } from "../../solver/device_sum.ts";
 import {
   add,
   div,
@@ -22,13 +21,13 @@ import {
 } from "../../kernel/expression.ts";
 import { load, rank, storeAll } from "../../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../../lattice/lattice.ts";
+import { DeviceSum } from "../../solver/device_sum.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
 import { stressByLaw } from "./friction.ts";
 import type { WallProfile } from "./laws.ts";
 import { SlipLinks } from "./slip_links.ts";
 import { WallAverage } from "./wall_average.ts";
-import type { WallLayer } from "./wall_layer.ts";
-import type { WallRule } from "./wall_rule.ts";
+import type { WallLayer, WallRule } from "./wall_layer.ts";
 
 /** The steps over which the stream and the corrections are averaged. Step by step, they would ring. */
 const MEMORY = 16;
@@ -128,16 +127,14 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
     advance: () => missing.advance(),
     prepare(scope) {
       const cell = state.cellAt(layer.sampled);
-      const velocityOf = (populations?: Expr[]): readonly Expr[] =>
-        state.cellAt(layer.own, undefined, populations).velocity;
-      columns.task({ stores: storeAll(own, velocityOf()) }, scope).run();
+      columns.task({ stores: storeAll(own, state.cellAt(layer.own).velocity) }, scope).run();
       const sample = columns.task({
         stores: storeAll(sampled, [...cell.velocity, cell.densityDeviation]),
       }, scope);
       const settle = columns.task({
         stores: [
           ...storeAll(slots, settled),
-          ...storeAll(own, velocityOf(settled)),
+          ...storeAll(own, state.cellOf(settled, layer.own).velocity),
           // The links' own terms already count what is taken from a population that has come along one.
           ...storeAll(
             extra,

@@ -7,8 +7,7 @@ import { mul, plus } from "../../kernel/expression.ts";
 import { load, storeAll } from "../../kernel/memory.ts";
 import type { FrictionModel } from "./friction.ts";
 import { SlipLinks } from "./slip_links.ts";
-import type { WallLayer } from "./wall_layer.ts";
-import type { WallRule } from "./wall_rule.ts";
+import type { WallLayer, WallRule } from "./wall_layer.ts";
 
 export function partialSlip(layer: WallLayer, model: FrictionModel): WallRule {
   const { columns, state } = layer;

@@ -2,14 +2,13 @@
  * The wall of Malaspinas and Sagaut 2014: after streaming, the first cell is rebuilt with the velocity
  * that a law, fitted to the second cell, gives it. It then collides with the law's eddy viscosity.
  */
-import { regularize } from "../boundary/node_rules.ts";
 import { add, div, type Expr, mul, square, sub } from "../../kernel/expression.ts";
 import { type Buffer, load, store } from "../../kernel/memory.ts";
 import { CS2, opposite } from "../../lattice/lattice.ts";
 import { HERE } from "../../solver/populations.ts";
+import { regularize } from "../boundary/node_rules.ts";
 import { mixingLength, type WallProfile } from "./laws.ts";
-import type { WallLayer } from "./wall_layer.ts";
-import type { WallRule } from "./wall_rule.ts";
+import type { WallLayer, WallRule } from "./wall_layer.ts";
 
 /** `relaxationTimes` is a field of the level, which gets each wall cell's. */
 export function reconstruction(

@@ -1,12 +1,12 @@
 /** The links of a wall layer's cells, as a partial-slip wall sees them. */
-import type { Task } from "../../kernel/backend.ts";
-import { wallShare } from "../boundary/link_sorter.ts";
 import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import type { Task } from "../../kernel/backend.ts";
 import { add, dot, type Expr, mul, sub } from "../../kernel/expression.ts";
-import { ItemList } from "../../solver/item_list.ts";
 import { type Address, type Buffer, load, type Store, store } from "../../kernel/memory.ts";
 import { invert } from "../../lattice/hermite.ts";
 import { CS2, type Lattice, opposite } from "../../lattice/lattice.ts";
+import { ItemList } from "../../solver/item_list.ts";
+import { wallShare } from "../boundary/bounce_back.ts";
 import type { WallCell } from "./wall_cells.ts";
 import type { WallLayer } from "./wall_layer.ts";
 
@@ -82,7 +82,7 @@ export class SlipLinks {
     this.#inverse = values;
 
     const isDirect = layer.isFlat &&
-      columns.items.every(({ cell }) => layer.boundaries.thin.copyOf(cell) === undefined);
+      columns.items.every(({ cell }) => layer.state.boundaries.copies.numberOf(cell) < 0);
     const arriving = populations.beforeCollision(own);
     const sent = isDirect
       ? populations.afterCollision(own).slice(0, lattice.rest)
@@ -96,21 +96,22 @@ export class SlipLinks {
 
   /** Scattered cells make short runs, so their links are copied to where vectors reach them, and back. */
   #stage(sent: Buffer, returned: Buffer): void {
-    const { columns: { scope, items }, state: { populations }, boundaries: { thin } } = this.layer;
+    const { columns: { scope, items }, state: { populations, boundaries: { copies } } } =
+      this.layer;
     for (const hasCopy of [false, true]) {
       const list = new ItemList();
       items.forEach(({ cell, fractions }, number) => {
-        const copy = thin.copyOf(cell);
-        if (hasCopy !== (copy !== undefined)) return;
+        const copy = copies.numberOf(cell);
+        if (hasCopy !== (copy >= 0)) return;
         fractions.forEach((_, i) =>
-          list.add([number, i, populations.linkSite(cell, i), copy ?? 0])
+          list.add([number, i, populations.linkSite(cell, i), Math.max(0, copy)])
         );
       });
       this.#gather.push(...list.tasks(scope, ({ indices: [site, component, link, copy] }) => ({
         stores: [
           store(
             { buffer: sent, component, site },
-            load(hasCopy ? thin.sent(copy, component) : populations.leaving(link, component)),
+            hasCopy ? copies.sent(copy, component)[0] : load(populations.leaving(link, component)),
           ),
           store({ buffer: returned, component, site }, load(populations.arriving(link, component))),
         ],

@@ -1,12 +1,12 @@
 /** The cells along one wall of one level, each with its normal and its distance. */
+import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
 import { scalarProduct, type Vector } from "../../geometry/vector.ts";
-import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
+import { FACE_NAMES, type FaceName, inwardNormal } from "../../grid/faces.ts";
 import type { Level } from "../../grid/level.ts";
 import type { Lattice } from "../../lattice/lattice.ts";
 import type { LevelState } from "../../solver/level_state.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
 
 /** A cell with links that end on a wall. */
 export interface WallCell {
@@ -20,31 +20,22 @@ export interface WallCell {
 }
 
 /** The wall cells of a face or a body, in the order of their sites. */
-export function wallCells(
-  { level, setup }: LevelState,
-  { walls }: Boundaries,
-  name: string,
-): WallCell[] {
+export function wallCells({ level, boundaries: { links } }: LevelState, name: string): WallCell[] {
   const { frame } = level;
-  const face = FACE_NAMES.indexOf(name as FaceName);
-  const shape = setup.bodies.get(name);
+  const shape = links.tracer.patches.bodies.get(name)?.shape;
   const placeOf = (cell: Triple): Pick<WallCell, "normal" | "distance"> => {
     if (!shape) {
-      return {
-        normal: perAxis((axis) => axis === face >> 1 ? 1 - 2 * (face % 2) : 0),
-        distance: 0.5,
-      };
+      return { normal: inwardNormal(FACE_NAMES.indexOf(name as FaceName)), distance: 0.5 };
     }
     const { normal, distance } = nearestOnSurface(shape, frame.position(...cell), frame.spacing);
     return { normal, distance: distance / frame.spacing };
   };
   const bySite = new Map<number, WallCell>();
-  walls.forEachLink(name, ({ cell, direction, fraction }) => {
-    const site = level.site(cell);
-    if (!bySite.has(site)) bySite.set(site, { cell, fractions: [], ...placeOf(cell) });
-    bySite.get(site)!.fractions[direction] = fraction;
-  });
-  return [...bySite].sort(([a], [b]) => a - b).map(([, cell]) => cell);
+  for (const { cell, direction, fraction } of links.rowsOn(name)) {
+    const wallCell = (): WallCell => ({ cell, fractions: [], ...placeOf(cell) });
+    getOrAdd(bySite, level.site(cell), wallCell).fractions[direction] = fraction;
+  }
+  return [...bySite.values()];
 }
 
 /** Whether a cell's links are those of an endless flat wall along the axes. */

@@ -5,12 +5,12 @@ import { Items } from "../../grid/items.ts";
 import { add, div, dot, type Expr, mul, sqrt, sub } from "../../kernel/expression.ts";
 import { type Address, load } from "../../kernel/memory.ts";
 import { directionOf } from "../../lattice/lattice.ts";
+import type { LoadTerms } from "../../solver/boundaries.ts";
 import { Columns } from "../../solver/columns.ts";
+import type { StepTasks } from "../../solver/component.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { SiteAt } from "../../solver/populations.ts";
 import type { Scope } from "../../solver/scope.ts";
-import { WallTerms } from "../../solver/wall_links.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
 import { sampledCell, type WallCell } from "./wall_cells.ts";
 
 /** A law is singular at the wall, so a cell that is nearer counts as this far away. */
@@ -21,6 +21,18 @@ export interface Tangential {
   readonly speed: Expr;
   /** A unit vector, or zero in a fluid at rest. */
   readonly direction: readonly Expr[];
+}
+
+/** A wall model on one layer of cells. */
+export interface WallRule {
+  readonly layer: WallLayer;
+  /** The stress on the wall in each cell, at the last step. */
+  readonly stress: readonly Address[];
+  /** The force on the wall that its links do not show. */
+  readonly terms?: LoadTerms;
+  /** Called when a step's collision has been queued. */
+  advance?(): void;
+  prepare(scope: Scope): StepTasks;
 }
 
 /** Some cells of one wall on one level. */
@@ -40,7 +52,6 @@ export class WallLayer {
 
   constructor(
     readonly state: LevelState,
-    readonly boundaries: Boundaries,
     scope: Scope,
     readonly name: string,
     cells: readonly WallCell[],
@@ -67,7 +78,7 @@ export class WallLayer {
     this.own = sitesOf("own", ({ cell }) => cell);
     this.sampled = sitesOf("sampled", (item) => samples.get(item)!.cell);
 
-    const drive = boundaries.driveOf(name);
+    const drive = state.boundaries.drives.get(name);
     const feet = new Map(cells.map((item) => [
       item,
       level.frame.position(...item.cell).map((x, axis) =>
@@ -106,16 +117,19 @@ export class WallLayer {
   }
 
   /** Slots for a force on the wall that the links do not show, and its terms. */
-  extraForce(): { slots: Address[]; terms: WallTerms } {
+  extraForce(): { slots: Address[]; terms: LoadTerms } {
     const { lattice } = this.state.setup;
     const slots = this.columns.slots("extra force", 2 * lattice.dimensions);
-    const terms = new WallTerms((site, component) => load({ ...slots[0], component, site }));
     const directions = lattice.axes.map((axis) =>
       directionOf(lattice, [Number(axis === 0), Number(axis === 1), Number(axis === 2)])
     );
-    this.columns.items.forEach(({ cell }, number) => {
-      for (const direction of directions) terms.add(this.name, { cell, direction }, number);
-    });
+    const terms: LoadTerms = {
+      on: (patch) =>
+        (patch === this.name ? this.columns.items : []).flatMap(({ cell }, site) =>
+          directions.map((direction) => ({ cell, direction, site, weight: 1 }))
+        ),
+      valueAt: (site, component) => load({ ...slots[0], component, site }),
+    };
     return { slots: directions.map((direction) => slots[direction]), terms };
   }
 }

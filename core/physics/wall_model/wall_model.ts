@@ -1,7 +1,6 @@
 /** A wall model as a component: which rule serves each of its walls. */
 import { show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
-import { refuseOnRanks } from "../../case/distributed_case.ts";
 import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
 import { HALO } from "../../grid/partition/local_grid.ts";
 import { less, select, uniform } from "../../kernel/expression.ts";
@@ -10,7 +9,6 @@ import { type Component, joinTasks, type LevelComponent } from "../../solver/com
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import { checkWallName, type Setup } from "../../solver/setup.ts";
-import type { Boundaries } from "../boundary/boundaries.ts";
 import { curvedSlip } from "./curved_slip.ts";
 import { frictionByCurvature, type FrictionModel, stressByLaw } from "./friction.ts";
 import { boundaryLayer, musker, WallProfile } from "./laws.ts";
@@ -18,8 +16,7 @@ import { partialSlip } from "./partial_slip.ts";
 import { reconstruction } from "./reconstruction.ts";
 import { isSmooth } from "./smooth_cells.ts";
 import { isFlat, type WallCell, wallCells } from "./wall_cells.ts";
-import { WallLayer } from "./wall_layer.ts";
-import type { WallRule } from "./wall_rule.ts";
+import { WallLayer, type WallRule } from "./wall_layer.ts";
 
 /** A checked wall model. */
 export interface WallModel {
@@ -32,19 +29,10 @@ export interface WallModel {
   readonly roughness: number;
 }
 
-function checkWalls({ on, method, law }: WallModel, setup: Setup): void {
+function checkWalls({ on, method }: WallModel, setup: Setup): void {
   const refuse = (fault: string, remedy: string): never => {
     throw new CaseError(`wallModel${fault}.\n${remedy}.`);
   };
-  if (setup.frame.onVertices) {
-    refuse(" does not work with on-node face rules", "Leave out the faces' rule");
-  }
-  if (law === "curvature" && setup.collision.name !== "cumulant") {
-    refuse(
-      `.law = "curvature" reads cumulants, but the collision is ${setup.collision.name}()`,
-      "Use cumulant()",
-    );
-  }
   for (const name of on) {
     checkWallName(setup, name);
     const kind = setup.faces[FACE_NAMES.indexOf(name as FaceName)]?.kind;
@@ -64,7 +52,6 @@ function bindWallModel(
   model: WallModel,
   state: LevelState,
   scope: Scope,
-  boundaries: Boundaries,
 ): LevelComponent {
   const { setup, units, level } = state;
   const { law, method } = model;
@@ -80,7 +67,7 @@ function bindWallModel(
     ? scope.state("relaxation times", 1, level.stored)
     : undefined;
   const ruleFor = (name: string, cells: readonly WallCell[], isFlat: boolean): WallRule => {
-    const layer = new WallLayer(state, boundaries, scope, name, cells, model.height, isFlat);
+    const layer = new WallLayer(state, scope, name, cells, model.height, isFlat);
     if (relaxationTimes) {
       return reconstruction(layer, profile, FACE_NAMES.indexOf(name as FaceName), relaxationTimes);
     }
@@ -97,9 +84,7 @@ function bindWallModel(
     const body = setup.bodies.get(name);
     const isSplit = method === "partialSlip" && !body;
     // Elsewhere the wall stays no-slip: slip would round off an edge, and pump fluid through a groove.
-    const all = wallCells(state, boundaries, name).filter((cell) =>
-      !body || isSmooth(state, body, cell)
-    );
+    const all = wallCells(state, name).filter((cell) => !body || isSmooth(state, body, cell));
     const isBent = all.some((cell) => !isFlat(setup.lattice, cell));
     const [bent] = level.communicator.sum("attaching wallModel", [Number(isBent)]);
     const groups = Map.groupBy(all, (cell) => isSplit ? isFlat(setup.lattice, cell) : bent === 0);
@@ -108,7 +93,12 @@ function bindWallModel(
     );
   });
   return {
-    wallRules: rules,
+    modelledWalls: rules.map(({ layer: { name, columns }, stress }) => ({
+      patch: name,
+      cells: columns.items.map(({ cell }) => cell),
+      stress: stress[0].buffer,
+    })),
+    loads: rules.flatMap(({ terms }) => terms ?? []),
     advance: () => rules.forEach((rule) => rule.advance?.()),
     ...relaxationTimes && {
       finalRelaxationTime({ site }, time) {
@@ -116,14 +106,7 @@ function bindWallModel(
         return select(less(0, own), own, time);
       },
     },
-    prepare(scope) {
-      if (law === "curvature" && state.hasEddyViscosity) {
-        throw new CaseError(
-          'wallModel.law = "curvature" does not work with an eddy viscosity.\nLeave out the subgrid model, or use "musker".',
-        );
-      }
-      return joinTasks(rules.map((rule) => rule.prepare(scope)));
-    },
+    prepare: (scope) => joinTasks(rules.map((rule) => rule.prepare(scope))),
   };
 }
 
@@ -132,15 +115,15 @@ export function wallModelComponent(model: WallModel): Component {
   return {
     name: "wallModel",
     needs: "sharedLinks",
+    features: () => [
+      "wallModel",
+      ...model.height > HALO - 1 ? ["tallWallModel"] : [],
+      ...model.law === "curvature" ? ["curvatureLaw"] : [],
+    ],
     claims: model.on.map((name) => `the wall ${show(name)}`),
-    bind(state, scope, boundaries) {
+    bind(state, scope) {
       checkWalls(model, state.setup);
-      refuseOnRanks(
-        state.level.subdomain && model.height > HALO - 1,
-        `wallModel.height above ${HALO - 1}`,
-        "Lower it",
-      );
-      return bindWallModel(model, state, scope, boundaries);
+      return bindWallModel(model, state, scope);
     },
   };
 }

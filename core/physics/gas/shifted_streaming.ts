@@ -6,8 +6,7 @@
 import { show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import { isVector, type Vector } from "../../geometry/vector.ts";
-import type { Level } from "../../grid/level.ts";
-import type { Backend, Task } from "../../kernel/backend.ts";
+import type { Task } from "../../kernel/backend.ts";
 import {
   abs,
   add,
@@ -33,14 +32,16 @@ import {
   storeAll,
   valuesAt,
 } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
 import { moment } from "../../lattice/moments.ts";
+import type { Boundaries } from "../../solver/boundaries.ts";
 import { HERE, type SiteAt } from "../../solver/populations.ts";
-import type { Setup } from "../../solver/setup.ts";
 import { maxwellian, momentsOf } from "./equilibrium.ts";
 import { carrying, innerShare, type Sets } from "./gas_collision.ts";
-import { GasLevel, type GasModel } from "./gas_level.ts";
+import type { GasLevel, GasStreaming } from "./gas_level.ts";
 import { type GasState, withEquilibrium } from "./multipliers.ts";
 import { initialState, nearestShift } from "./range.ts";
+import { shiftedRules } from "./shifted_ghosts.ts";
 
 const MOST_SHIFT = 20;
 
@@ -61,7 +62,7 @@ function translated(
   return (p, q) => along(x, p, (i) => along(y, q, (j) => raw(i, j)));
 }
 
-export class ShiftedLevel extends GasLevel {
+export class ShiftedStreaming implements GasStreaming {
   /** The layers of the buffers that hold ghosts. */
   readonly layers: number;
   /** After the collision, on those layers: the state, the shift, and its code. */
@@ -72,12 +73,12 @@ export class ShiftedLevel extends GasLevel {
   /** The code of each cell's next shift, on twice as many layers. */
   readonly #next: Buffer;
 
-  constructor(setup: Setup, level: Level, backend: Backend, model: GasModel) {
-    super(setup, level, backend, model);
-    const { scope, units } = this;
+  constructor(readonly gas: GasLevel) {
+    const { scope, units, setup, level } = gas.state;
+    const { model } = gas;
     const found = new Map<string, Vector>();
     const note = (shift: Vector): Vector => (found.set(`${shift}`, shift), shift);
-    const columns = this.tabulate(
+    const columns = gas.state.tabulate(
       (position) =>
         note(this.firstShift(position, initialState(setup, units, position).slice(1, 3))),
       2,
@@ -115,11 +116,11 @@ export class ShiftedLevel extends GasLevel {
   }
 
   get #outerLayers(): number {
-    return 2 * this.layers + this.setup.lattice.reach;
+    return 2 * this.layers + this.gas.laws.lattice.reach;
   }
 
-  override firstShift(position: Vector, velocity: Vector): Vector {
-    const { shifts } = this.model;
+  firstShift(position: Vector, velocity: Vector): Vector {
+    const { shifts } = this.gas.model;
     const shift = typeof shifts === "function"
       ? shifts(position)
       : shifts === true
@@ -135,22 +136,22 @@ export class ShiftedLevel extends GasLevel {
     );
   }
 
-  override shiftAt(site: Index): readonly Expr[] {
+  shiftAt(site: Index): readonly Expr[] {
     return valuesAt(this.#shifts, site);
   }
 
-  override waiting(at: SiteAt): Address[][] {
-    return this.sets.map(({ buffer }) => slotsAt(buffer, at(HERE)));
+  waiting(at: SiteAt): Address[][] {
+    return this.gas.sets.map(({ buffer }) => slotsAt(buffer, at(HERE)));
   }
 
-  override colliding(): Sets {
+  colliding(): Sets {
     return this.waiting(neighbor).map((slots) => slots.map(load));
   }
 
-  override send(sets: Sets, { density, velocity, temperature }: GasState): Store[] {
+  send(sets: Sets, { density, velocity, temperature }: GasState): Store[] {
     const site = neighbor([0, 0, 0, this.layers]);
     const shift = this.shiftAt(neighbor(HERE));
-    const { shifts, hysteresis } = this.model;
+    const { shifts, hysteresis } = this.gas.model;
     const speeds = shift.map((own, axis) => add(own, velocity[axis]));
     const next = shifts !== true ? shift : speeds.map((speed, axis) => {
       const [lowest, ...others] = [...new Set(this.#candidates.map((candidate) => candidate[axis]))]
@@ -173,9 +174,13 @@ export class ShiftedLevel extends GasLevel {
     ];
   }
 
-  /** Once the ghosts have their states. */
-  streaming(): Task[] {
-    const { scope, level, layers, search } = this;
+  boundaries(): Boundaries {
+    return shiftedRules(this);
+  }
+
+  /** The sweeps that stream. They run once the ghosts have their states. */
+  tasks(): Task[] {
+    const { layers, gas: { search, state: { scope, level } } } = this;
     const { cells, sites } = level.padded(layers);
     const all = level.subset(cells);
     const rebuilt = scope.allocate("real", this.#sent.components, sites);
@@ -194,8 +199,8 @@ export class ShiftedLevel extends GasLevel {
   }
 
   /** Grad's populations, with the moments that the cell has after its collision. A ghost is at equilibrium. */
-  #rebuild(shift: Vector, into: Buffer, multipliers: Buffer): ReturnType<typeof withEquilibrium> {
-    const { search, laws: { lattice, gamma } } = this;
+  #rebuild(shift: Vector, into: Buffer, multipliers: Buffer): Kernel {
+    const { search, laws: { lattice, gamma } } = this.gas;
     const site = neighbor([0, 0, 0, this.layers]);
     const wanted = shift.map(uniform);
     const code = codeOf(wanted);
@@ -239,8 +244,8 @@ export class ShiftedLevel extends GasLevel {
     );
   }
 
-  #pull(shift: Vector, rebuilt: Buffer): ReturnType<typeof withEquilibrium> {
-    const { velocities } = this.setup.lattice;
+  #pull(shift: Vector, rebuilt: Buffer): Kernel {
+    const { velocities } = this.gas.laws.lattice;
     const wanted = shift.map(uniform);
     const code = codeOf(wanted);
     const here = neighbor(HERE);
@@ -261,7 +266,7 @@ export class ShiftedLevel extends GasLevel {
       );
     });
     // The multipliers are of no use on other velocities.
-    const [count] = slotsAt(this.multipliers, here);
+    const [count] = slotsAt(this.gas.multipliers, here);
     const kept = select(isAlike(sourceAt(0, 0)), load(count), min(load(count), 0));
     const stores = [
       ...pulled,

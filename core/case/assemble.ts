@@ -1,0 +1,73 @@
+/** From a checked case to its grid and its solver. */
+import { rounded } from "../base/check.ts";
+import { refuseIf } from "../base/errors.ts";
+import { type Adapted, gridOf } from "../grid/adapted_grid.ts";
+import type { Communicator } from "../grid/communicator.ts";
+import type { Frame } from "../grid/frame.ts";
+import type { Level } from "../grid/level.ts";
+import { localGrid } from "../grid/partition/local_grid.ts";
+import { leaksAtInterfaces } from "../grid/placement.ts";
+import { type Backend, bytesOf, type Precision } from "../kernel/backend.ts";
+import type { Setup } from "../solver/setup.ts";
+import { LatticeSolver, type SolverOptions } from "../solver/solver.ts";
+import { usesOf } from "./features.ts";
+import { admitToCase, resolverFor } from "./resolver.ts";
+
+/** The most sites in one level of one process. Sites are 31-bit integers in kernels. */
+const MOST_SITES = 2 ** 31 - 2 ** 16;
+
+/** Refuses a domain whose coarsest level alone is more than so many processes can hold. */
+export function checkCellCount(
+  { tiles: { shape, dimensions, spacing } }: Frame,
+  ranks: number,
+): void {
+  const counts = shape.slice(0, dimensions);
+  const most = ranks * MOST_SITES;
+  refuseIf(
+    counts.reduce((sites, cells) => sites * (cells + 2), 1) > most,
+    `domain.spacing = ${spacing} m gives ${counts.join(" × ")} cells, past the limit of ` +
+      `${rounded(most / 1e9, 3)} billion that one level's memory can hold`,
+    "Use a larger spacing, and refine only where the flow needs it",
+  );
+}
+
+/** The levels that this process computes: all of them, or a rank's part. */
+export function assembleGrid(setup: Setup, communicator: Communicator, adapted?: Adapted): Level[] {
+  const isShared = communicator.size > 1;
+  admitToCase(
+    setup,
+    ...usesOf("cluster", { ranks: isShared }),
+    ...usesOf("A checkpoint of an adapted grid", { adaptedCheckpoint: adapted }),
+  );
+  checkCellCount(setup.frame, communicator.size);
+  return isShared ? localGrid(setup, communicator) : gridOf(setup, adapted);
+}
+
+/** About how many bytes a case takes on a grid, before any operator adds to it. */
+export function bytesNeeded(
+  { lattice, components }: Setup,
+  grid: readonly Level[],
+  precision: Precision,
+): number {
+  const ofFlow = lattice.velocities.length + lattice.dimensions + 1;
+  const values = components.reduce(
+    (sum, each) => sum + (each.valuesPerSite?.(lattice) ?? 0),
+    ofFlow,
+  );
+  const sites = grid.reduce((sum, level) => sum + level.sites, 0);
+  return sites * values * bytesOf({ type: "population" }, precision);
+}
+
+/** The solver of a case on its grid. `warn` is told of whatever may make its results wrong. */
+export function assembleSolver(
+  setup: Setup,
+  grid: readonly Level[],
+  backend: Backend,
+  { warn, ...start }: Omit<SolverOptions, "resolve"> & { readonly warn: (message: string) => void },
+): LatticeSolver {
+  const resolve = resolverFor(setup, backend, warn);
+  resolve([], grid, "attach");
+  const leaks = grid[0].communicator.gather("starting a run", leaksAtInterfaces(grid));
+  for (const leak of new Set(leaks.flat())) warn(leak);
+  return new LatticeSolver(setup, grid, backend, { ...start, resolve });
+}

@@ -1,0 +1,156 @@
+/** The two ways in which a link finds the bodies in its way. */
+import { perAxis, type Triple } from "../base/triple.ts";
+import type { Shape } from "../geometry/shape.ts";
+import type { Offset } from "../kernel/memory.ts";
+import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
+import { CellSet } from "./cell_set.ts";
+import type { Level } from "./level.ts";
+import type { Patch } from "./patch.ts";
+
+/** A body that closes a hop, and the share of the hop that lies before its wall. */
+export interface BodyHit {
+  /** Undefined where a rank's halo ends, which looks solid in a case without bodies too. */
+  readonly body: string | undefined;
+  readonly fraction: number;
+  readonly isThin: boolean;
+}
+
+/** The shortest whole step along a link, as far as the faces decide it. */
+export interface Hop {
+  readonly from: Triple;
+  readonly step: Triple;
+  /** The cell of the domain that it ends in, is mirrored into, or is nearest to. */
+  readonly to: Triple;
+  /** The faces that it crosses, with the one that rules it first. */
+  readonly faces: readonly Patch[];
+}
+
+export interface BodyFinder {
+  /** A quick test: true if a link that stays within the faces is sure to meet no body. */
+  isClear(from: Triple, c: Offset, to: Triple): boolean;
+  meet(hop: Hop): BodyHit | undefined;
+}
+
+/** Cuts links to the nearest neighbours with the bodies' true surfaces. */
+export class SurfaceFinder implements BodyFinder {
+  constructor(
+    readonly level: Level,
+    readonly shapes: ReadonlyMap<string, Shape>,
+    readonly isStaircase: boolean,
+  ) {}
+
+  isClear(from: Triple, c: Offset, to: Triple): boolean {
+    const occupant = this.level.occupant(to);
+    return occupant === "fluid" ? !this.#thinCrossing(from, c) : occupant !== "solid";
+  }
+
+  meet(hop: Hop): BodyHit | undefined {
+    const { level, shapes } = this;
+    const { from, step, to, faces } = hop;
+    if (faces.length === 0 && level.isActive(to)) {
+      const thin = this.#thinCrossing(from, step);
+      return thin && this.#placed(hop, thin, true);
+    }
+
+    const passesFaces = faces.length === 0 || faces[0].action === "mirror";
+    const endsInSolid = passesFaces && level.occupant(to) === "solid";
+    if (endsInSolid || !passesFaces) {
+      const ending = faces.length > 0 ? "face" : "solid";
+      const crossing = firstCrossing(shapes, level.frame, from, step, ending);
+      if (crossing) return this.#placed(hop, crossing, false);
+    }
+
+    // The body lies behind a face, or the cell is solid only as part of a coarser one.
+    if (!endsInSolid && !this.#continuesBeyondFace(hop)) return undefined;
+    return { body: nearestBody(shapes, level.frame, from, step), fraction: 0.5, isThin: false };
+  }
+
+  #thinCrossing(from: Triple, c: Offset): Crossing | undefined {
+    const { level, shapes } = this;
+    return shapes.size > 0 && level.isActive(from) ? level.thin.crossing(from, c) : undefined;
+  }
+
+  /** A wall nearer than halfway is interpolated from the cell behind. Without one, it moves to halfway. */
+  #placed({ from, step }: Hop, { body, fraction }: Crossing, isThin: boolean): BodyHit {
+    const { level } = this;
+    const back = perAxis((axis) => 0 - step[axis]);
+    const lacksCellBehind = (): boolean =>
+      !level.isActive(level.frame.step(from, back)) || !!this.#thinCrossing(from, back);
+    const isHalfway = this.isStaircase || Math.abs(fraction - 0.5) < 1e-9 ||
+      (fraction < 0.5 && lacksCellBehind());
+    return { body, fraction: isHalfway ? 0.5 : fraction, isThin };
+  }
+
+  /** A body that touches a mirror or an open face goes on beyond it, as the flow does. */
+  #continuesBeyondFace({ from, step, to, faces }: Hop): boolean {
+    const action = faces[0]?.action ?? "bounce";
+    if (action === "bounce" || faces.some((face) => face.action !== action)) return false;
+    const along = perAxis((axis) => faces.some(({ face }) => face! >> 1 === axis) ? 0 : step[axis]);
+    const occupant = this.level.occupant(to);
+    return occupant === "solid" || (occupant === "fluid" && !!this.#thinCrossing(from, along));
+  }
+}
+
+/** Stops the long links of a wide lattice at solid cells and thin parts, halfway along a hop. */
+export class StaircaseFinder implements BodyFinder {
+  readonly #nearThin: CellSet;
+  /** The cells from which a link may reach a body. */
+  readonly #nearBodies: CellSet;
+
+  constructor(
+    readonly level: Level,
+    readonly shapes: ReadonlyMap<string, Shape>,
+    /** Gives the cell of the domain that stands for one beyond its faces. */
+    readonly inDomain: (cell: Triple) => Triple,
+  ) {
+    const { frame, coarser, thin } = level;
+    const solidOn = ({ zone, covered, active }: Level): CellSet =>
+      shapes.size > 0 ? zone.difference(covered).difference(active) : CellSet.empty;
+    const solid = solidOn(level).union(
+      coarser ? solidOn(coarser).refine(frame.dimensions) : CellSet.empty,
+    );
+    this.#nearThin = frame.dilate(thin.cells, frame.reach);
+    this.#nearBodies = frame.dilate(solid, frame.reach).union(this.#nearThin);
+  }
+
+  isClear(from: Triple): boolean {
+    return !this.#nearBodies.has(from[0], from[1], from[2]);
+  }
+
+  meet(hop: Hop): BodyHit | undefined {
+    const { level, shapes } = this;
+    if (shapes.size === 0) return undefined;
+    const isSolid = this.#meetsSolid(hop);
+    const body = isSolid
+      ? nearestBody(shapes, level.frame, hop.from, hop.step)
+      : this.#thinPartOn(hop);
+    return body === undefined ? undefined : { body, fraction: 0.5, isThin: !isSolid };
+  }
+
+  #meetsSolid({ from, step, to }: Hop): boolean {
+    const isSolid = (cell: Triple): boolean => this.level.occupant(cell) === "solid";
+    const length = Math.max(...step.map(Math.abs));
+    for (let k = 1; k < length; k++) {
+      // A hop such as (2, 1) passes between two cells, and is closed only if both are solid.
+      const passed = (tie: number): Triple =>
+        this.inDomain(perAxis((axis) => from[axis] + Math.round(k * step[axis] / length + tie)));
+      if (isSolid(passed(-1e-3)) && isSolid(passed(1e-3))) return true;
+    }
+    return isSolid(to);
+  }
+
+  #thinPartOn({ from, step, to }: Hop): string | undefined {
+    const { level, shapes } = this;
+    const { frame } = level;
+    const isConcerned = (cell: Triple): boolean =>
+      this.#nearThin.has(...cell) && level.isActive(cell);
+    if (!isConcerned(from) || !isConcerned(to) || `${to}` !== `${frame.step(from, step)}`) {
+      return undefined;
+    }
+    if (step.every((part) => Math.abs(part) <= 1)) return level.thin.crossing(from, step)?.body;
+
+    // Both ends must agree, or the link would make mass.
+    const back = firstCrossing(shapes, frame, to, perAxis((axis) => 0 - step[axis]), "fluid");
+    return back && firstCrossing(shapes, frame, from, step, "fluid")?.body;
+  }
+}

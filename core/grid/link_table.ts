@@ -1,0 +1,198 @@
+/**
+ * Every link that does not simply lead to another fluid cell of its level, with its patch, fraction
+ * and normal. Walls, inlets, outlets, couplings, wall models, scalars and loads are rules over its rows.
+ */
+import type { Triple } from "../base/triple.ts";
+import { nearestOnSurface } from "../geometry/nearest.ts";
+import type { Vector } from "../geometry/vector.ts";
+import { Table } from "../kernel/table.ts";
+import type { Lattice } from "../lattice/lattice.ts";
+import type { CellSet } from "./cell_set.ts";
+import { FACE_NAMES, facesAt, facesCrossed, inwardNormal } from "./faces.ts";
+import type { Level, Occupant } from "./level.ts";
+import type { Link, Path } from "./link.ts";
+import { LinkTracer } from "./link_tracer.ts";
+import type { Patch, Patches } from "./patch.ts";
+
+/**
+ * What a link's population reaches: a cell of some kind, or the outside through an open patch. Where
+ * sites lie on the faces, a link may also end on such a node, or leave the domain from one.
+ */
+export type Destination = Exclude<Occupant, "solid"> | "outside" | "node" | "beyondNode";
+
+const DESTINATIONS: readonly Destination[] = [
+  "fluid",
+  "finer",
+  "coarser",
+  "overlapped",
+  "outside",
+  "node",
+  "beyondNode",
+];
+
+/** One row of the table. */
+export interface LinkRow extends Link, Path {
+  readonly destination: Destination;
+}
+
+/** A site that lies on some faces. */
+export interface FaceNode {
+  readonly cell: Triple;
+  readonly faces: readonly number[];
+}
+
+/** Where each part of a row starts among its whole numbers. A link takes four. */
+const COLUMN = { link: 0, end: 4, patch: 8, flags: 9 } as const;
+
+/** The flags have a bit for each face, then one for a thin part, and then the destination. */
+const THIN_BIT = 6;
+const DESTINATION_SHIFT = 7;
+
+const NO_END: Link = { cell: [0, 0, 0], direction: -1 };
+
+/** The rows are in the order of their cells, and then of their directions. */
+export class LinkTable {
+  readonly tracer: LinkTracer;
+  /** The active cells that may have rows. */
+  readonly cells: CellSet;
+  readonly #rows = new Table(Int32Array);
+  readonly #fractions = new Table(Float64Array);
+  readonly #patches: readonly (Patch | undefined)[];
+  readonly #patchNumbers: ReadonlyMap<Patch | undefined, number>;
+  readonly #rowsByPatch = new Map<string, number[]>();
+
+  /** It traces the first so many `directions`, which start with those along the axes. */
+  constructor(
+    readonly level: Level,
+    readonly lattice: Lattice,
+    patches: Patches,
+    directions: number = lattice.rest,
+  ) {
+    const { frame, active, thin, subdomain } = level;
+    this.tracer = new LinkTracer(level, lattice, patches);
+    this.#patches = [undefined, ...patches.faces, ...patches.bodies.values()];
+    this.#patchNumbers = new Map(this.#patches.map((patch, number) => [patch, number]));
+
+    const rim = frame.onVertices ? frame.dilate(level.rim(), 1).intersection(active) : level.rim();
+    const nearThin = lattice.reach > 1 ? frame.dilate(thin.cells, lattice.reach) : thin.cells;
+    this.cells = rim.union(nearThin.intersection(active));
+    const traced = subdomain ? this.cells.intersection(subdomain.trusted) : this.cells;
+    traced.forEach((...cell) => {
+      for (let direction = 0; direction < directions; direction++) this.#trace({ cell, direction });
+    });
+  }
+
+  /** The rows that have one of some destinations. */
+  *rows(...destinations: readonly Destination[]): Generator<LinkRow, void> {
+    for (let number = 0; number < this.#rows.rows; number++) {
+      if (destinations.includes(this.#destinationOf(number))) yield this.#row(number);
+    }
+  }
+
+  /** The rows that end on a patch. One through an edge of the domain counts for each face there. */
+  *rowsOn(patch: string): Generator<LinkRow, void> {
+    for (const number of this.#rowsByPatch.get(patch) ?? []) yield this.#row(number);
+  }
+
+  /** The sites that lie on the faces, in the order of their cells. */
+  *nodes(): Generator<FaceNode, void> {
+    let last = "";
+    for (const { cell } of this.rows("beyondNode")) {
+      if (`${cell}` !== last) yield { cell, faces: facesAt(this.level.frame, cell) };
+      last = `${cell}`;
+    }
+  }
+
+  /** The unit normal of a row's patch, into the fluid. A mesh's is dear, so it is found on demand. */
+  normal({ cell, direction, patch, fraction }: LinkRow): Vector {
+    const { frame } = this.level;
+    const { shape, face } = patch!;
+    if (!shape) return inwardNormal(face!);
+    // Just in front of the wall, so that a plate gives the normal of this side.
+    const c = this.lattice.velocities[direction];
+    const before = frame.position(...cell).map((x, axis) =>
+      x + (fraction - 0.01) * frame.spacing * c[axis]
+    );
+    return nearestOnSurface(shape, before, frame.spacing).normal;
+  }
+
+  #trace(link: Link): void {
+    const { level } = this;
+    if (level.frame.onVertices && this.#leavesFromNode(link)) return;
+    const path = this.tracer.trace(link);
+    const destination = path.end ? level.occupant(path.end.cell) : "outside";
+    if (path.patch || destination !== "fluid") this.#add(link, path, destination as Destination);
+  }
+
+  /** Adds the row of a link that starts or ends on a face's node, and tells whether it leaves the domain. */
+  #leavesFromNode(link: Link): boolean {
+    const { level } = this;
+    const c = this.lattice.velocities[link.direction];
+    const target = level.frame.step(link.cell, c);
+    const leaves = !level.frame.contains(target);
+    const faces = leaves
+      ? facesCrossed(level.frame, target)
+      : facesAt(level.frame, target).filter((face) => c[face >> 1] === (face % 2 ? 1 : -1));
+    if (faces.length > 0 && (leaves || level.isActive(target))) {
+      const end = leaves ? undefined : { cell: target, direction: link.direction };
+      const patch = this.tracer.patches.faces[faces[0]];
+      const path = { end, patch, fraction: leaves ? 0 : 1, faces, isThin: false };
+      this.#add(link, path, leaves ? "beyondNode" : "node");
+    }
+    return leaves;
+  }
+
+  #add({ cell, direction }: Link, path: Path, destination: Destination): void {
+    const { end = NO_END, patch, fraction, faces, isThin } = path;
+    const flags = faces.reduce((bits, face) => bits | 1 << face, 0) | Number(isThin) << THIN_BIT |
+      DESTINATIONS.indexOf(destination) << DESTINATION_SHIFT;
+    const number = this.#rows.add([
+      cell[0],
+      cell[1],
+      cell[2],
+      direction,
+      end.cell[0],
+      end.cell[1],
+      end.cell[2],
+      end.direction,
+      this.#patchNumbers.get(patch) ?? 0,
+      flags,
+    ]);
+    this.#fractions.add([fraction]);
+
+    if (!patch || destination === "beyondNode") return;
+    for (
+      const name of patch.shape ? [patch.name] : new Set(faces.map((face) => FACE_NAMES[face]))
+    ) {
+      if (!this.#rowsByPatch.has(name)) this.#rowsByPatch.set(name, []);
+      this.#rowsByPatch.get(name)!.push(number);
+    }
+  }
+
+  #destinationOf(number: number): Destination {
+    const { values, width } = this.#rows;
+    return DESTINATIONS[values[number * width + COLUMN.flags] >> DESTINATION_SHIFT];
+  }
+
+  #row(number: number): LinkRow {
+    const { values, width } = this.#rows;
+    const start = number * width;
+    const cellAt = (at: number): Triple => [values[at], values[at + 1], values[at + 2]];
+    const endDirection = values[start + COLUMN.end + 3];
+    const flags = values[start + COLUMN.flags];
+    const faces: number[] = [];
+    for (let face = 0; face < THIN_BIT; face++) if (flags >> face & 1) faces.push(face);
+    return {
+      cell: cellAt(start + COLUMN.link),
+      direction: values[start + COLUMN.link + 3],
+      end: endDirection < 0
+        ? undefined
+        : { cell: cellAt(start + COLUMN.end), direction: endDirection },
+      patch: this.#patches[values[start + COLUMN.patch]],
+      fraction: this.#fractions.values[number],
+      faces,
+      isThin: (flags >> THIN_BIT & 1) === 1,
+      destination: this.#destinationOf(number),
+    };
+  }
+}

@@ -1,0 +1,157 @@
+/**
+ * Follows a population for one step, on any lattice. It moves in hops, the shortest whole steps along
+ * its direction, and turns round, is mirrored or leaves wherever a hop meets a patch.
+ */
+import { perAxis, type Triple } from "../base/triple.ts";
+import type { Shape } from "../geometry/shape.ts";
+import type { Offset } from "../kernel/memory.ts";
+import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
+import { nearestBody } from "./body_crossing.ts";
+import { type BodyFinder, type BodyHit, StaircaseFinder, SurfaceFinder } from "./body_finders.ts";
+import { facesCrossed } from "./faces.ts";
+import type { Level } from "./level.ts";
+import type { Link, Path } from "./link.ts";
+import type { Patch, Patches } from "./patch.ts";
+
+/** A place anywhere, brought into the domain. */
+export interface Folded {
+  /** The cell round periodic axes, in the mirror of a slip face, and else the nearest. */
+  readonly cell: Triple;
+  /** −1 for each axis along which it has been mirrored, and 1 for the others. */
+  readonly signs: Triple;
+  /** The faces that it lies beyond, with the one that rules it first. */
+  readonly faces: readonly Patch[];
+}
+
+const NO_FACES: readonly number[] = [];
+
+/** What a link meets where a rank's halo ends. No result depends on such a link. */
+const END_OF_HALO: Patch = { name: "the end of the halo", action: "bounce", precedence: 0 };
+
+/** The number of equal whole hops that make up a velocity. */
+function hopsIn(c: Offset): number {
+  const divisor = (a: number, b: number): number => b === 0 ? Math.abs(a) : divisor(b, a % b);
+  return divisor(divisor(c[0], c[1]), c[2]);
+}
+
+export class LinkTracer {
+  readonly #shapes: ReadonlyMap<string, Shape>;
+  readonly #bodies: BodyFinder;
+
+  constructor(readonly level: Level, readonly lattice: Lattice, readonly patches: Patches) {
+    this.#shapes = new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!]));
+    this.#bodies = lattice.reach === 1
+      ? new SurfaceFinder(level, this.#shapes, patches.isStaircase)
+      : new StaircaseFinder(level, this.#shapes, (cell) => this.fold(cell).cell);
+  }
+
+  /** The path of a link. Its cell need not be active: a coupling follows parcels over other levels. */
+  trace(link: Link): Path {
+    const { frame } = this.level;
+    const { cell, direction } = link;
+    const c = this.lattice.velocities[direction];
+    const target = frame.step(cell, c);
+    if (frame.contains(target) && this.#bodies.isClear(cell, c, target)) {
+      const end = { cell: target, direction };
+      return { end, patch: undefined, fraction: 1, faces: NO_FACES, isThin: false };
+    }
+    const path = this.#walk(link);
+    return this.#offLoneFace(link, path) ?? path;
+  }
+
+  /** Where a population would go if there were no bodies, and all faces on its way were mirrors. */
+  glide({ cell, direction }: Link): Link {
+    const c = this.lattice.velocities[direction];
+    const { cell: end, signs, faces } = this.fold(this.level.frame.step(cell, c));
+    if (faces.length === 0) return { cell: end, direction };
+    const mirrored = perAxis((axis) => signs[axis] * c[axis]);
+    return { cell: end, direction: directionOf(this.lattice, mirrored) };
+  }
+
+  /** The body whose surface is nearest to an offset from a cell. Undefined in a case without bodies. */
+  bodyNear(cell: Triple, offset: Offset): Patch | undefined {
+    const name = nearestBody(this.#shapes, this.level.frame, cell, offset);
+    return name === undefined ? undefined : this.patches.bodies.get(name);
+  }
+
+  fold(place: Triple): Folded {
+    const { frame } = this.level;
+    const cell: [number, number, number] = [0, 0, 0];
+    const signs: [number, number, number] = [1, 1, 1];
+    const faces: Patch[] = [];
+    for (let axis = 0; axis < 3; axis++) {
+      cell[axis] = frame.wrap(axis, place[axis]);
+      while (frame.isBeyond(axis, cell[axis])) {
+        const side = Number(cell[axis] >= 0);
+        const edge = side * frame.shape[axis];
+        const face = this.patches.faces[2 * axis + side]!;
+        faces.push(face);
+        cell[axis] = face.action === "mirror" ? 2 * edge - 1 - cell[axis] : edge - side;
+        if (face.action === "mirror") signs[axis] *= -1;
+      }
+    }
+    if (faces.length > 1) faces.sort((a, b) => a.precedence - b.precedence);
+    return { cell, signs, faces };
+  }
+
+  #walk({ cell, direction }: Link): Path {
+    const c = this.lattice.velocities[direction];
+    const hops = hopsIn(c);
+    let step = perAxis((axis) => c[axis] / hops);
+    let met: Path | undefined;
+    for (let hop = 0; hop < hops; hop++) {
+      const next = this.fold(this.level.frame.step(cell, step));
+      const hit = this.#bodies.meet({ from: cell, step, to: next.cell, faces: next.faces });
+      const patch = hit ? this.#patchOf(hit) : next.faces.at(0);
+      // A wall may move, and so matters more than a mirror before it.
+      const replacesMirror = met?.patch?.action === "mirror" && patch?.action === "bounce";
+      if (patch && (!met || replacesMirror || patch.action === "open")) {
+        met = {
+          end: undefined,
+          patch,
+          fraction: (hop + (hit?.fraction ?? 0.5)) / hops,
+          faces: next.faces.map(({ face }) => face!),
+          isThin: hit?.isThin ?? false,
+        };
+        if (patch.action === "open") return met;
+      }
+
+      const bounces = patch?.action === "bounce";
+      const before = step;
+      step = perAxis((axis) => (bounces ? -1 : next.signs[axis]) * before[axis] + 0);
+      if (!bounces) cell = next.cell;
+    }
+
+    const turned = directionOf(this.lattice, perAxis((axis) => hops * step[axis]));
+    const { patch, fraction = 1, faces = NO_FACES, isThin = false } = met ?? {};
+    return { end: { cell, direction: turned }, patch, fraction, faces, isThin };
+  }
+
+  #patchOf({ body }: BodyHit): Patch {
+    return body === undefined ? END_OF_HALO : this.patches.bodies.get(body)!;
+  }
+
+  /**
+   * A velocity such as (2, 1) is a single hop, and would turn round in its own cell. Off a face with
+   * nothing else near, it can turn at its true distance, and end in the nearest cell along the face.
+   */
+  #offLoneFace({ cell, direction }: Link, path: Path): Path | undefined {
+    const { frame } = this.level;
+    const c = this.lattice.velocities[direction];
+    const { face, action } = path.patch ?? {};
+    const isOneLongHop = hopsIn(c) === 1 && c.some((part) => Math.abs(part) > 1);
+    if (!isOneLongHop || face === undefined || action !== "bounce") return undefined;
+
+    const axis = face >> 1;
+    const fraction = ((face % 2) * frame.shape[axis] - cell[axis] - 0.5) / c[axis];
+    const shift = perAxis((other) => Math.trunc((2 * fraction - 1) * c[other] * (1 + 1e-9)) + 0);
+    const end = frame.step(cell, shift);
+    const isAlone = (from: Triple): boolean => {
+      const to = frame.step(from, c);
+      return frame.contains(from) && facesCrossed(frame, to).length === 1 &&
+        this.#bodies.isClear(from, c, to);
+    };
+    if (!isAlone(cell) || !isAlone(end)) return undefined;
+    return { ...path, fraction, end: { cell: end, direction: opposite(direction) } };
+  }
+}

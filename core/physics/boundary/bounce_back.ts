@@ -1,0 +1,122 @@
+/**
+ * Bounce-back on lattices that reach the nearest neighbours. Halfway along a link, what comes back is
+ * what was sent: f = f*. At another fraction q, Bouzidi et al. 2001 blend in a partner:
+ *
+ *     f = f* + s (partner − f*)
+ *
+ * For q < ½ the partner is what the cell behind has sent the same way, and s = 1 − 2q. For q > ½ it is
+ * what the cell itself has sent backwards, and s = 1 − 1/(2q).
+ */
+import type { Link } from "../../grid/link.ts";
+import type { LinkRow } from "../../grid/link_table.ts";
+import type { FusedPass, Task } from "../../kernel/backend.ts";
+import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
+import { load, store } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
+import { opposite } from "../../lattice/lattice.ts";
+import { type Item, ItemList } from "../../solver/item_list.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import type { SentCopies } from "../../solver/sent_copies.ts";
+
+/** The share of a moving wall's momentum that the rule gives to a link with this fraction. */
+export function wallShare(fraction: number): number {
+  return Math.min(1, 0.5 / fraction);
+}
+
+function blend(sent: Expr, partner: Expr, share: Expr): Expr {
+  return add(sent, mul(share, sub(partner, sent)));
+}
+
+/** The links of one level that end on walls, inlets and mirrors. */
+export class BounceBack {
+  readonly #halfway = new ItemList();
+  readonly #mirrored = new ItemList();
+  readonly #interpolated = new ItemList();
+  /** Links that a thin part closes, with a fraction of a half or more, and with a smaller one. */
+  readonly #thinFar = new ItemList();
+  readonly #thinNear = new ItemList();
+
+  /** `copies` must have each cell whose links a thin part closes. */
+  constructor(readonly state: LevelState, readonly copies: SentCopies) {}
+
+  addHalfway({ cell, direction }: Link): void {
+    const { level, populations } = this.state;
+    this.#halfway.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
+  }
+
+  /** Adds a link that a slip face reflects into another, which leaves the cell at its `end`. */
+  addMirrored({ cell, direction, end }: LinkRow): void {
+    const { level, populations } = this.state;
+    const back = opposite(end!.direction);
+    this.#mirrored.add(
+      [
+        populations.linkSite(cell, direction),
+        direction,
+        populations.linkSite(end!.cell, back),
+        back,
+      ],
+      [],
+      level.site(cell),
+    );
+  }
+
+  /** Adds a link that ends on a body. */
+  addCut(row: LinkRow): void {
+    const { cell, direction, fraction, isThin } = row;
+    if (fraction === 0.5 && !isThin) return this.addHalfway(row);
+
+    const { populations } = this.state;
+    const isNear = fraction < 0.5;
+    const share = isNear ? 1 - 2 * fraction : 1 - 0.5 / fraction;
+    const back = opposite(direction);
+    const sites = [
+      populations.linkSite(cell, direction),
+      direction,
+      populations.linkSite(cell, back),
+    ];
+    if (isThin) {
+      const list = isNear ? this.#thinNear : this.#thinFar;
+      list.add([...sites, back, this.copies.numberOf(cell)], [share]);
+    } else {
+      // Both partners lie on the link behind: what came along it, or what has just left by it.
+      this.#interpolated.add([...sites, isNear ? direction : back], [share]);
+    }
+  }
+
+  /** The rules that need one cell only. */
+  fusedPasses(): FusedPass[] {
+    const { scope, populations } = this.state;
+    const turn = (
+      { indices: [site, direction, toSite = site, back = direction] }: Item,
+    ): Kernel => ({
+      stores: [
+        store(populations.arriving(toSite, back), load(populations.leaving(site, direction))),
+      ],
+    });
+    return [...this.#halfway.fusedPasses(scope, turn), ...this.#mirrored.fusedPasses(scope, turn)];
+  }
+
+  /** The rules that need the whole sweep. Those of thin parts overwrite what others read, and so come last. */
+  tasks(): Task[] {
+    const { copies, state: { scope, populations } } = this;
+    const interpolate = ({ indices: [site, direction, behind, partner], reals }: Item): Kernel => {
+      const sent = load(populations.leaving(site, direction));
+      const value = blend(sent, load(populations.leaving(behind, partner)), reals[0]);
+      return { stores: [store(populations.arriving(site, direction), value)] };
+    };
+    const close = (isNear: boolean) => ({ indices, reals }: Item): Kernel => {
+      const [site, direction, behind, back, copy] = indices;
+      const partner = isNear
+        ? load(populations.arriving(behind, back))
+        : copies.sent(copy, back)[0];
+      const value = blend(copies.sent(copy, direction)[0], partner, reals[0]);
+      return { stores: [store(populations.arriving(site, direction), value)] };
+    };
+    return [
+      ...this.#interpolated.tasks(scope, interpolate),
+      ...copies.tasks,
+      ...this.#thinFar.tasks(scope, close(false)),
+      ...this.#thinNear.tasks(scope, close(true)),
+    ];
+  }
+}

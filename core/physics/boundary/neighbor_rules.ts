@@ -1,0 +1,208 @@
+/** The boundary rules of a lattice that reaches its nearest neighbours: one rule for each row of the link table. */
+import { getOrAdd } from "../../base/maps.ts";
+import type { Triple } from "../../base/triple.ts";
+import { CellSet } from "../../grid/cell_set.ts";
+import { setOf } from "../../grid/cells.ts";
+import { FACE_NAMES } from "../../grid/faces.ts";
+import type { Link } from "../../grid/link.ts";
+import { type LinkRow, LinkTable } from "../../grid/link_table.ts";
+import type { FusedPass, Task } from "../../kernel/backend.ts";
+import { load, store } from "../../kernel/memory.ts";
+import { opposite } from "../../lattice/lattice.ts";
+import type { Boundaries, LoadTerms } from "../../solver/boundaries.ts";
+import type { FaceDrive } from "../../solver/face_drive.ts";
+import { ItemList } from "../../solver/item_list.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import { Scope } from "../../solver/scope.ts";
+import { SentCopies } from "../../solver/sent_copies.ts";
+import { BounceBack, wallShare } from "./bounce_back.ts";
+import { FaceNodes } from "./face_nodes.ts";
+import { exchangedByCopies, exchangedInPlace } from "./link_loads.ts";
+import { OutletLinks } from "./outlet_links.ts";
+import { drivesOf, FACE_ROLES, patchesOf } from "./patches.ts";
+import { needsWallFilter, WallFilter } from "./wall_filter.ts";
+import { WallVelocity } from "./wall_velocity.ts";
+
+/** Sorts the rows of a level's link table by their rules, and builds those. */
+export class NeighborRules implements Boundaries {
+  readonly links: LinkTable;
+  readonly copies: SentCopies;
+  readonly drives: ReadonlyMap<string, FaceDrive>;
+  readonly afterSweep: readonly Task[];
+  readonly seeds: readonly Task[];
+  readonly loads: readonly LoadTerms[];
+  readonly #bounces: BounceBack;
+  /** The momentum that moving faces and sliding bodies give, by their names. */
+  readonly #faceMotions = new Map<string, WallVelocity>();
+  readonly #bodyMotions = new Map<string, WallVelocity>();
+  readonly #outlets = new Map<string, OutletLinks>();
+  readonly #nodes: FaceNodes | undefined;
+  readonly #filter: WallFilter | undefined;
+  readonly #passes: readonly FusedPass[];
+  /** Links that leave the overlap of a finer level, and so bring nothing back. */
+  readonly #staleLinks = new ItemList();
+  #stalePasses: FusedPass[] | undefined;
+  readonly #seedLinks = new ItemList();
+  readonly #noSlipCells: Triple[] = [];
+  #besideSolid: CellSet | undefined;
+
+  constructor(readonly state: LevelState) {
+    const { level, setup } = state;
+    this.links = new LinkTable(level, setup.lattice, patchesOf(setup, FACE_ROLES));
+    this.drives = drivesOf(state);
+    const thinCells = [...setup.bodies.keys()].flatMap((
+      body,
+    ) => [...this.links.rowsOn(body).filter(({ isThin }) => isThin).map(({ cell }) => cell)]);
+    this.copies = new SentCopies(state, setOf(thinCells));
+    this.#bounces = new BounceBack(state, this.copies);
+
+    const needsSeeds = state.hasInitialState || !!setup.coupling.method.startsAt;
+    for (const row of this.links.rows("fluid", "outside", "overlapped")) {
+      this.#sort(row);
+      if (needsSeeds && row.patch && !row.isThin) this.#seedLinks.add(this.#withLinkBehind(row));
+    }
+    for (const row of needsSeeds ? this.links.rows("coarser", "finer") : []) {
+      if (row.patch) this.#seedLinks.add(this.#withLinkBehind(row));
+    }
+
+    this.seeds = this.#seed();
+    this.#nodes = level.frame.onVertices
+      ? new FaceNodes(state, this.links, this.drives)
+      : undefined;
+    const isFiltered = needsWallFilter(state) && this.#noSlipCells.length > 0;
+    const noSlipCells = CellSet.of(this.#noSlipCells.splice(0));
+    this.#filter = isFiltered ? new WallFilter(state, noSlipCells) : undefined;
+    this.#passes = [this.#bounces, ...this.#faceMotions.values(), ...this.#outlets.values()]
+      .flatMap((rule) => rule.fusedPasses());
+    this.afterSweep = [
+      ...this.#bounces.tasks(),
+      ...[...this.#bodyMotions.values()].flatMap((motion) => motion.tasks()),
+      ...this.#nodes?.tasks ?? [],
+    ];
+    this.loads = [
+      exchangedInPlace(state, this.links, ({ isThin }) => !isThin),
+      ...exchangedByCopies(state, this.links, this.copies, ({ isThin }) => isThin),
+    ];
+  }
+
+  fusedPasses(readsNeighbors: boolean): FusedPass[] {
+    const stale = readsNeighbors ? this.#stalePasses ??= this.#refreshStale() : [];
+    return [...this.#filter?.fusedPasses() ?? [], ...this.#passes, ...stale];
+  }
+
+  update(time: number): void {
+    // Sites on a face stand at the step's end, and a bounce at its middle.
+    const timeOnFaces = this.#nodes ? time + this.state.units.time / 2 : time;
+    for (const [name, drive] of this.drives) {
+      drive.update(this.state.setup.bodies.has(name) ? time : timeOnFaces);
+    }
+    for (const motion of this.#faceMotions.values()) motion.update();
+    for (const outlet of this.#outlets.values()) outlet.update();
+    this.#filter?.update();
+    this.#nodes?.update();
+  }
+
+  #sort(row: LinkRow): void {
+    const { patch, destination } = row;
+    if (patch?.shape) this.#meetBody(row, patch.name);
+    else if (patch?.action === "bounce") this.#meetClosedFaces(row);
+    else if (patch?.action === "open") {
+      const outlet = (): OutletLinks => new OutletLinks(this.drives.get(patch.name)!, patch.face!);
+      getOrAdd(this.#outlets, patch.name, outlet).add(row);
+    } else if (destination === "overlapped") this.#leaveOverlap(row);
+    else this.#bounces.addMirrored(row);
+  }
+
+  #meetBody(row: LinkRow, body: string): void {
+    this.#bounces.addCut(row);
+    this.#markNoSlip(row.cell);
+    const weights = this.state.setup.lattice.axes.map(() => wallShare(row.fraction));
+    this.#motionOf(this.#bodyMotions, body)?.add(row, weights, row.fraction);
+  }
+
+  /** A link through an edge takes the mean velocity of the faces there that are of its patch's kind. */
+  #meetClosedFaces(row: LinkRow): void {
+    const { faces, lattice } = this.state.setup;
+    this.#bounces.addHalfway(row);
+    if (row.faces.some((face) => faces[face]!.kind === "wall")) this.#markNoSlip(row.cell);
+
+    const { kind } = faces[row.patch!.face!]!;
+    const rulers = row.faces.filter((face) => faces[face]!.kind === kind);
+    // Where walls meet, nothing slides into either of them. The other links of a sliding wall
+    // cross it in pairs, whose gains cancel, so the wall makes no mass.
+    const moves = (face: number, axis: number): boolean =>
+      kind === "inlet" || face >> 1 === axis || rulers.every((other) => other >> 1 !== axis);
+    const weightsOf = (face: number): number[] =>
+      lattice.axes.map((axis) =>
+        Number(moves(face, axis)) / rulers.filter((other) => moves(other, axis)).length
+      );
+    for (const face of rulers) {
+      this.#motionOf(this.#faceMotions, FACE_NAMES[face])?.add(row, weightsOf(face), row.fraction);
+    }
+  }
+
+  #leaveOverlap(row: LinkRow): void {
+    const { level, setup } = this.state;
+    const { cell } = row;
+    const touchesSolid = (): boolean => {
+      this.#besideSolid ??= level.frame.dilate(level.overlap!.solid, 1);
+      return this.#besideSolid.has(...cell);
+    };
+    // Beside a body, a site may have nothing to be refilled from.
+    if (level.isRefilled(cell) && setup.bodies.size > 0 && touchesSolid()) {
+      this.#bounces.addHalfway(row);
+    } else if (!level.frame.onVertices && level.fed.has(...cell)) {
+      this.#staleLinks.add(this.#withLinkBehind(row), [], level.site(cell));
+    }
+  }
+
+  /** The rule for a patch's velocity, if it has one. */
+  #motionOf(motions: Map<string, WallVelocity>, patch: string): WallVelocity | undefined {
+    const drive = this.drives.get(patch);
+    if (!drive?.face.settings.velocity) return undefined;
+    return getOrAdd(motions, patch, () => new WallVelocity(drive));
+  }
+
+  #markNoSlip(cell: Triple): void {
+    const isNew = !this.#noSlipCells.at(-1)?.every((x, axis) => x === cell[axis]);
+    if (isNew && !this.state.level.isRefilled(cell)) this.#noSlipCells.push(cell);
+  }
+
+  /** The site and direction of a link, and those of the link that leaves its cell the other way. */
+  #withLinkBehind({ cell, direction }: Link): number[] {
+    const { populations } = this.state;
+    const back = opposite(direction);
+    return [
+      populations.linkSite(cell, direction),
+      direction,
+      populations.linkSite(cell, back),
+      back,
+    ];
+  }
+
+  /** Gives each stale link what its cell has sent in the direction in which nothing arrives. */
+  #refreshStale(): FusedPass[] {
+    const { scope, populations } = this.state;
+    return this.#staleLinks.fusedPasses(scope, ({ indices: [site, direction, behind, back] }) => ({
+      stores: [
+        store(populations.arriving(site, direction), load(populations.leaving(behind, back))),
+      ],
+    }));
+  }
+
+  /** Before any collision, lets a cell's own populations stand in for what it has sent to a wall. */
+  #seed(): Task[] {
+    const { populations, scope: own, setup } = this.state;
+    const startsLate = !!setup.coupling.method.startsAt;
+    const scope = startsLate ? own : new Scope(own.backend);
+    const tasks = this.#seedLinks.tasks(scope, ({ indices: [site, direction, behind, back] }) => ({
+      stores: [
+        store(populations.leaving(site, direction), load(populations.arriving(behind, back))),
+      ],
+    }));
+    for (const task of tasks) task.run();
+    if (startsLate) return tasks;
+    scope.free();
+    return [];
+  }
+}

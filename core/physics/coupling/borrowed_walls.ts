@@ -1,0 +1,168 @@
+/**
+ * Patches at an interface, on a lattice that reaches its nearest neighbours. A population that meets
+ * one comes back to its own cell, so the parcels can borrow the coarse link's rule, whatever that is:
+ * those that stay on the coarse level take its result, and those that rebound into a fine cell take
+ * what it has added. The force on the patch then comes from the parcels, in place of the coarse link.
+ */
+import { perAxis } from "../../base/triple.ts";
+import { halved, parityOf } from "../../grid/cells.ts";
+import { FACE_NAMES } from "../../grid/faces.ts";
+import { Items } from "../../grid/items.ts";
+import { isBlocked, type Link, type Path, reversed } from "../../grid/link.ts";
+import type { LinkRow } from "../../grid/link_table.ts";
+import { add, dot, type Expr, mul, sub } from "../../kernel/expression.ts";
+import {
+  type Address,
+  type Buffer,
+  flip,
+  type Index,
+  item,
+  load,
+  slotsAt,
+  store,
+  storeAll,
+  valuesAt,
+} from "../../kernel/memory.ts";
+import type { LoadTerms } from "../../solver/boundaries.ts";
+import { ItemList } from "../../solver/item_list.ts";
+import type { Populations } from "../../solver/populations.ts";
+import { exchangedAlong } from "../boundary/link_loads.ts";
+import type { BundleRule, ParcelWalls, WallTasks } from "./parcel_walls.ts";
+import { type Bundle, type Parcels, STAYS } from "./parcels.ts";
+
+/** A bundle with parcels that meet a patch, and the names of the patches that feel them. */
+interface Touch extends Link {
+  readonly patches: readonly string[];
+  /** Whether the coarse link itself ends on them. */
+  readonly isWalled: boolean;
+}
+
+/** What a coarse link's own rule has added to the population: a wall's momentum, for instance. */
+export function gainOfRule(populations: Populations, site: Index, direction: Index): Expr {
+  return sub(
+    load(populations.arriving(site, direction)),
+    load(populations.leaving(site, direction)),
+  );
+}
+
+export class BorrowedWalls implements ParcelWalls {
+  readonly #touches: Touch[] = [];
+  /** For each of those: its link and its slots; whether it is walled, its kept share, and its parcels' fates. */
+  readonly #list = new ItemList();
+
+  constructor(readonly parcels: Parcels) {}
+
+  /** An outlet turns a parcel round too, and its rule's gain makes up for that. */
+  follow(link: LinkRow, onward: Path): Link {
+    return onward.end ?? reversed(link.end!);
+  }
+
+  settle(bundle: Bundle): BundleRule {
+    const { parcels } = this;
+    const { level, populations, boundaries: { links: { tracer } } } = parcels.coarse;
+    const { cell, direction, slots } = bundle;
+    const path = tracer.trace(bundle);
+    const isWalled = isBlocked(path) && !path.isThin;
+    const reachesFluid = !isWalled && level.isActive(path.end!.cell);
+    const rebounds = slots.map((slot) => Number(parcels.movesOf(slot).some(isBlocked)));
+    const stays = slots.map((slot) => Number(slot === STAYS));
+
+    // A parcel that finds no twin has met a solid fine cell, and goes back where it came from.
+    const turns = stays.map((isStaying, parcel) => {
+      if (!isStaying || (reachesFluid && this.#pairWithTwin(bundle, parcel))) return 0;
+      parcels.leaveSingle(bundle, parcel, !isWalled);
+      return Number(!isWalled);
+    });
+
+    const shareOf = (flags: readonly number[]): number =>
+      isWalled ? flags.reduce((a, b) => a + b) / parcels.perBundle : 0;
+    const kept = shareOf(stays);
+    if (isWalled || rebounds.includes(1) || turns.includes(1)) {
+      this.#touches.push({ cell, direction, patches: this.#patchesOf(bundle, path), isWalled });
+      this.#list.add(
+        [populations.linkSite(cell, direction), direction, ...slots],
+        [Number(isWalled), kept, ...rebounds, ...turns],
+      );
+    }
+    // A wall turns back the plain population, so a slope on the other parcels would not sum to zero.
+    return { isSloped: !isWalled, kept, rebounding: shareOf(rebounds) };
+  }
+
+  tasks(staging: Buffer): WallTasks {
+    const { coarse: { scope, level, populations }, perBundle } = this.parcels;
+    if (this.#touches.length === 0) return {};
+    const items = new Items("the interface", level, this.#touches.map(({ cell }) => cell));
+    const exchanged = scope.state("exchanged", 1, items);
+    const [total] = slotsAt(exchanged, item);
+    const staged = (site: Index): Address => ({ buffer: staging, component: 0, site });
+    const share = 2 / perBundle;
+
+    const afterSplit = this.#list.tasks(
+      scope,
+      ({ indices: [site, direction, ...slots], reals }) => {
+        const [isWalled, , ...fates] = reals;
+        const gain = gainOfRule(populations, site, direction);
+        const values = slots.map((slot, k) =>
+          add(load(staged(slot)), mul(mul(isWalled, fates[k]), gain))
+        );
+        const meets = slots.map((_, k) => add(fates[k], fates[perBundle + k]));
+        return {
+          stores: [
+            ...storeAll(slots.map(staged), values),
+            store(total, mul(share, dot(meets, values))),
+          ],
+        };
+      },
+    );
+    const afterSecondSwap = this.#list.tasks(scope, ({ indices, reals: [, kept, ...fates] }) => {
+      const [site, direction, ...slots] = indices;
+      const twins = slots.map((slot) => load(staged(flip(slot, 1))));
+      const ofTwins = mul(share, dot(fates.slice(0, perBundle), twins));
+      const ofStaying = mul(kept, exchangedAlong(populations, site, direction));
+      return { stores: [store(total, add(load(total), ofTwins, ofStaying))] };
+    });
+    return { afterSplit, afterSecondSwap, loads: this.#loads(exchanged) };
+  }
+
+  /** What the parcels have exchanged, less the terms of the coarse links that they replace. */
+  #loads(exchanged: Buffer): LoadTerms[] {
+    const { populations } = this.parcels.coarse;
+    const touches = this.#touches;
+    return [{
+      on: (patch) =>
+        touches.flatMap(({ cell, direction, patches }, site) =>
+          patches.includes(patch) ? [{ cell, direction, site, weight: 1 }] : []
+        ),
+      valueAt: (site) => valuesAt(exchanged, site)[0],
+    }, {
+      on: (patch) =>
+        touches.filter(({ isWalled, patches }) => isWalled && patches.includes(patch))
+          .map(({ cell, direction }) => (
+            { cell, direction, site: populations.linkSite(cell, direction), weight: -1 }
+          )),
+      valueAt: (site, direction) => exchangedAlong(populations, site, direction),
+    }];
+  }
+
+  #patchesOf({ cell, direction }: Link, { faces }: Path): string[] {
+    const { tracer, lattice } = this.parcels.coarse.boundaries.links;
+    if (faces.some((face) => isBlocked({ patch: tracer.patches.faces[face] }))) {
+      return faces.map((face) => FACE_NAMES[face]);
+    }
+    const body = tracer.bodyNear(cell, lattice.velocities[direction]);
+    return body ? [body.name] : [];
+  }
+
+  /** Pairs a parcel that passes between two coarse cells with its twin, if that does the same. */
+  #pairWithTwin(bundle: Bundle, parcel: number): boolean {
+    const { parcels } = this;
+    const { tracer } = parcels.fine.boundaries.links;
+    const cell = perAxis((axis) => 2 * bundle.cell[axis] + (parcel >> axis & 1));
+    const end = reversed(tracer.glide(tracer.glide({ cell, direction: bundle.direction })));
+    const twinBundle = parcels.bundleOf({ cell: halved(end.cell), direction: end.direction });
+    const twin = parityOf(end.cell);
+    if (twinBundle.slots[twin] !== STAYS) return false;
+    parcels.pair(bundle, parcel, twinBundle, twin);
+    return true;
+  }
+}
