@@ -36,30 +36,31 @@ const WORDS = [
   "endsolid\n",
 ];
 
-/** Some bytes after a few edits, each of which replaces a stretch by a word, a byte, or another stretch. */
-const damaged = (original) =>
-  fc.array(
-    fc.tuple(
-      fc.nat(),
-      fc.oneof(fc.nat(4), fc.nat(200)),
-      fc.oneof(fc.constantFrom(...WORDS), fc.nat()),
-    ),
-    { minLength: 1, maxLength: 4 },
-  )
-    .map((edits) =>
-      edits.reduce((bytes, [place, length, other]) => {
-        const at = place % (bytes.length + 1);
-        const from = other % (bytes.length + 1);
-        const piece = typeof other === "string"
-          ? Buffer.from(other, "latin1")
-          : other % 2
-          ? bytes.subarray(from, from + length)
-          : Buffer.alloc(length && 1, other >> 1);
-        return Buffer.concat([bytes.subarray(0, at), piece, bytes.subarray(at + length)]);
-      }, Buffer.from(original))
-    );
+/** Replaces a stretch of some bytes by a word; or for a number, by another stretch if it is odd and a byte if it is even. */
+function applyEdit(bytes, [place, length, replacement]) {
+  const at = place % (bytes.length + 1);
+  const splice = (piece) =>
+    Buffer.concat([bytes.subarray(0, at), piece, bytes.subarray(at + length)]);
+  if (typeof replacement === "string") return splice(Buffer.from(replacement, "latin1"));
+  if (replacement % 2 === 0) return splice(Buffer.alloc(length && 1, replacement >> 1));
 
-const orRefused = (error) => assert.ok(error instanceof e.CaseError, error.stack);
+  const from = replacement % (bytes.length + 1);
+  return splice(bytes.subarray(from, from + length));
+}
+
+/** Generates copies of some bytes with one to four edits. */
+function damaged(original) {
+  const edit = fc.tuple(
+    fc.nat(),
+    fc.oneof(fc.nat(4), fc.nat(200)),
+    fc.oneof(fc.constantFrom(...WORDS), fc.nat()),
+  );
+  return fc.array(edit, { minLength: 1, maxLength: 4 }).map((edits) =>
+    edits.reduce(applyEdit, Buffer.from(original))
+  );
+}
+
+const assertRefusal = (error) => assert.ok(error instanceof e.CaseError, error.stack);
 
 async function fuzz(name, contents, read) {
   using folder = scratch();
@@ -68,18 +69,18 @@ async function fuzz(name, contents, read) {
     fc.assert(
       fc.asyncProperty(contents, async (bytes) => {
         Deno.writeFileSync(path, bytes);
-        await read(path, bytes, folder.path).catch(orRefused);
+        await read(path, bytes, folder.path).catch(assertRefusal);
       }),
       SETTINGS,
     )
   );
 }
 
-const finite = (...numbers) => assert.ok(numbers.flat().every(Number.isFinite), `${numbers}`);
+const assertFinite = (...numbers) => assert.ok(numbers.flat().every(Number.isFinite), `${numbers}`);
 
 const shapeFrom = (load) => async (path, _, folder) => {
   const { bounds, distance } = await load(path, folder);
-  finite(bounds.min.slice(0, 2), bounds.max.slice(0, 2), distance(0.3, 0.2, 0.1));
+  assertFinite(bounds.min.slice(0, 2), bounds.max.slice(0, 2), distance(0.3, 0.2, 0.1));
 };
 
 const BOX = boxTriangles([0, 0, 0], [1, 2, 3]);
@@ -100,7 +101,7 @@ const READERS = {
     "z (m),theta (K),q (g/kg),p (hPa)\n0,298.5,17,1015\n500,298.5,16.25,959\n2000,308.25,4.5,806\n",
     async (path) => {
       const sounding = await e.loadSounding(path);
-      finite(sounding.heights, Object.values(sounding.air(sounding.heights[0])));
+      assertFinite(sounding.heights, Object.values(sounding.air(sounding.heights[0])));
     },
   ],
   "voxels.raw": [GREYS, shapeFrom((path) => e.loadVoxels(path, { spacing: 1, shape: [4, 4, 4] }))],
@@ -137,29 +138,33 @@ Deno.test("no change to a checkpoint goes unnoticed", async () => {
 Deno.test("a checkpoint's damaged index is read or refused, even under a right checksum", async () => {
   const original = await smallCheckpoint();
   const start = Number(original.readBigUInt64LE(24));
-  const sealed = damaged(original.subarray(start)).map((index) => {
+  const withRightChecksum = damaged(original.subarray(start)).map((index) => {
     const bytes = Buffer.concat([original.subarray(0, start), index]);
     bytes.writeUInt32LE(crc32(index), 20);
     bytes.writeBigUInt64LE(BigInt(index.length), 32);
     return bytes;
   });
-  await fuzz("checkpoint", sealed, async (path) => finite((await e.describeFile(path)).step));
+  await fuzz(
+    "checkpoint",
+    withRightChecksum,
+    async (path) => assertFinite((await e.describeFile(path)).step),
+  );
 });
 
 Deno.test("a damaged message from the page is read or refused", () => {
   const view = { quantity: "velocity", component: -1, axis: 2, depth: 0.5 };
-  const messages = [{ type: "frame", view }, { type: "pause", paused: true }, {
-    type: "probe",
-    view,
-    at: [0.5, 0.5],
-  }].map((request) => JSON.stringify(request));
+  const messages = [
+    { type: "frame", view },
+    { type: "pause", paused: true },
+    { type: "probe", view, at: [0.5, 0.5] },
+  ].map((request) => JSON.stringify(request));
   messages.forEach(parseRequest);
   fc.assert(
     fc.property(fc.oneof(...messages.map(damaged)), (bytes) => {
       try {
         parseRequest(bytes.toString());
       } catch (error) {
-        orRefused(error);
+        assertRefusal(error);
       }
     }),
     SETTINGS,

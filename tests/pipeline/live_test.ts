@@ -11,8 +11,8 @@ import { chromium, testWith } from "../support/system.ts";
 const HOSTILE = "<img src=x onerror=alert(1)>";
 const VIEW = { quantity: "velocity", component: -1, axis: 2, depth: 0.5 };
 
-/** A run with a page, which lasts until the end of its scope. */
-async function watched(dimensions = 2) {
+/** Starts a run with a live page. The run lasts until the end of its scope. */
+async function startLiveRun(dimensions = 2) {
   const { promise, resolve } = Promise.withResolvers();
   const state = { step: 0, isOver: false };
   const ended = lastOf(
@@ -50,9 +50,11 @@ async function socketTo({ url }) {
   return {
     socket,
     send,
-    ask: async (
-      message,
-    ) => (send(message), await eventually(() => replies.length > 0), replies.shift()),
+    async ask(message) {
+      send(message);
+      await eventually(() => replies.length > 0);
+      return replies.shift();
+    },
   };
 }
 
@@ -60,7 +62,7 @@ testWith(
   "Chromium",
   "the page draws, shows names as text, adds a probe at a click, and pauses",
   async () => {
-    await using run = await watched(3);
+    await using run = await startLiveRun(3);
     const browser = await (await import("playwright-core")).chromium.launch({
       executablePath: chromium(),
     });
@@ -68,16 +70,12 @@ testWith(
       const page = await browser.newPage();
       const faults = [];
       const foreign = [];
-      page.on("pageerror", (error) => faults.push(error)).on(
-        "dialog",
-        (dialog) => faults.push(dialog),
-      );
-      page.on(
-        "request",
-        (sent) =>
-          /^data:/.test(sent.url()) || sent.url().startsWith(run.url.href) ||
-          foreign.push(sent.url()),
-      );
+      page.on("pageerror", (error) => faults.push(error));
+      page.on("dialog", (dialog) => faults.push(dialog));
+      page.on("request", (sent) => {
+        const isOwn = sent.url().startsWith("data:") || sent.url().startsWith(run.url.href);
+        if (!isOwn) foreign.push(sent.url());
+      });
       await page.goto(run.url.href);
       await page.waitForSelector('img[alt="force(ball)"]');
       const colors = await page.$eval("#slice", (canvas) =>
@@ -110,7 +108,7 @@ testWith(
 );
 
 Deno.test("the server gives its own page to its own origin, and nothing else", async () => {
-  await using run = await watched();
+  await using run = await startLiveRun();
   const status = (path, headers = {}, method = "GET") =>
     new Promise((resolve, reject) =>
       request(
@@ -138,7 +136,7 @@ Deno.test("the server gives its own page to its own origin, and nothing else", a
 });
 
 Deno.test("bad messages get a refusal, and neither they nor a page that leaves while paused stop the run", async () => {
-  await using run = await watched();
+  await using run = await startLiveRun();
   const { socket, send, ask } = await socketTo(run);
   const refusals = [
     ["{", /no JSON/],

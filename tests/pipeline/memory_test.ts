@@ -1,11 +1,9 @@
 import assert from "node:assert/strict";
 import { IS_LONG, runDeno, scratch } from "../support/system.ts";
 
-for (
-  const [kind, count] of Object.entries(
-    IS_LONG ? { steps: 1e6, sweep: 200 } : { steps: 1e5, sweep: 16 },
-  )
-) {
+const COUNTS = IS_LONG ? { steps: 1e6, sweep: 200 } : { steps: 1e5, sweep: 16 };
+
+for (const [kind, count] of Object.entries(COUNTS)) {
   Deno.test(`memory stays flat over ${count} ${kind === "sweep" ? "released runs" : kind}`, async () => {
     using folder = scratch();
     const { stdout, stderr } = await runDeno(

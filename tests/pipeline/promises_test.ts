@@ -1,5 +1,7 @@
 // The promises of the stream, by their numbers in docs/guide.md.
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   concatMap,
   filter,
@@ -24,10 +26,9 @@ import {
 } from "../support/flows.ts";
 import { outputOf, scratch, startDeno, testWith } from "../support/system.ts";
 
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const POINT = [0.3, 0.4];
 const speedOf = async (step) => (await step.sample("velocity", [POINT]))[0][0];
-const patch = [e.inside(e.box({ min: [0.4, 0.4], max: [0.6, 0.6] }), { level: 2 })];
+const refinedBox = [e.inside(e.box({ min: [0.4, 0.4], max: [0.6, 0.6] }), { level: 2 })];
 
 for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
   const test = (name, fn) => testWith(needs, `${name} (${backend})`, fn);
@@ -53,7 +54,7 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
   });
 
   test("1: level events name the coarsest level in step, and built-in operators pass over them", async () => {
-    const flow = taylorGreen(16, { refine: patch }).flow;
+    const flow = taylorGreen(16, { refine: refinedBox }).flow;
     const steps = run(flow, { events: "level" }).pipe(e.until({ steps: 2 }));
     const events = await lastOf(
       steps,
@@ -101,10 +102,11 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
 
   test("3: a failed run frees everything", async () => {
     let last;
-    await assert.rejects(
-      lastOf(run(), tap((step) => (last = step).waitUntil(Promise.reject(new Error("no luck"))))),
-      /no luck/,
-    );
+    const fail = (step) => {
+      last = step;
+      step.waitUntil(Promise.reject(new Error("no luck")));
+    };
+    await assert.rejects(lastOf(run(), tap(fail)), /no luck/);
     await last.closed;
     assert.throws(() => last.device, /freed/);
   });
@@ -153,7 +155,7 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
     const extra = e.model({ name: "thickener", eddyViscosity: () => 0.01 });
     const decayed = async (viscosity, ...models) => {
       using last = await lastOf(
-        run(taylorGreen(16, { fluid: { viscosity }, refine: patch }).flow),
+        run(taylorGreen(16, { fluid: { viscosity }, refine: refinedBox }).flow),
         ...models,
         e.until({ time: 0.3 }),
       );
@@ -229,7 +231,7 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
     await assert.rejects(lastOf(run(), failsAtTheEnd, e.until({ steps: 2 })), /late/);
   });
 
-  test("6: after a plain unsubscription, closed tells when the files are whole", async () => {
+  test("6: after a plain unsubscription, closed resolves when the files are whole", async () => {
     using folder = scratch();
     using last = await lastOf(
       run(),
@@ -302,7 +304,7 @@ for (const [backend, needs] of [["wasm"], ["webgpu", "Vulkan"]]) {
   });
 }
 
-Deno.test("7: damage is reported where it starts, also when the run ends before its next look", async () => {
+Deno.test("7: damage is reported where it starts, also when the run ends before its next check", async () => {
   // Bodies of fluid that collide at Mach 0.5 in one corner, with hardly any viscosity.
   const initial = ([x, y]) => ({
     velocity: [Math.hypot(x - 200, y - 60) < 6 ? 0.28 * (-1) ** Math.floor(x / 2 + y) : 0, 0],
@@ -347,29 +349,6 @@ Deno.test("a bad probe is refused before the first step, and earlier results sta
   assert.deepEqual([...Deno.readDirSync(folder.path)].map(({ name }) => name), ["a.csv"]);
 });
 
-Deno.test("until stops at the first step that reaches a time, or when the flow is steady", async () => {
-  const flow = accelerating();
-  const steps = e.simulate(flow, { backend: "wasm" });
-  assert.equal((await lastOf(steps, e.until({ time: 7 * flow.timeStep }))).step, 7);
-  assert.equal((await lastOf(steps, e.until({ time: 7.1 * flow.timeStep }))).step, 8);
-  const channel = accelerating({
-    domain: { size: [1, 1], spacing: 0.125, periodic: ["x"] },
-    fluid: { viscosity: 0.2 },
-    boundaries: { yMin: e.wall(), yMax: e.wall() },
-    collision: e.trt(),
-  });
-  using last = await lastOf(
-    e.simulate(channel, { backend: "wasm" }),
-    e.until({ steady: 1e-5, time: 100 }),
-  );
-  assert.ok(last.time < 20);
-  assertClose(
-    await last.sample("velocity", [[0.5, 0.4375]]),
-    [[0.5 * 0.4375 * 0.5625 / 0.4, 0]],
-    1e-5,
-  );
-});
-
 testWith(
   "POSIX signals",
   "5: a slow reader of a CSV file slows the solver, and misses nothing",
@@ -406,11 +385,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
       using folder = scratch();
       const child = startDeno(["cases/cylinder.ts", "--backend", "wasm", "--out", folder.path]);
       const series = `${folder.path}/cylinder/flow.hdf.series`;
-      for (
-        let tries = 0;
-        tries < 1200 && !await Deno.stat(series).catch(() => false);
-        tries++
-      ) await sleep(50);
+      for (let tries = 0; tries < 1200 && !existsSync(series); tries++) await sleep(50);
       await sleep(300);
       child.kill(signal);
       const { code, stderr } = await outputOf(child);

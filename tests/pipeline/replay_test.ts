@@ -70,10 +70,8 @@ for (const [name, [flow, options, tolerance]] of Object.entries(RUNS)) {
       concatMap(async (step) => [step.time, step.cells, [...(await step.field("pressure")).data]]),
     ];
     for (const [k, chain] of chains.entries()) {
-      const [replayed, live] = [
-        await lastOf(e.replay(folder.path), chain, toArray()),
-        await lastOf(steps, filter(({ step }) => step % 3 === 0), chain, toArray()),
-      ];
+      const replayed = await lastOf(e.replay(folder.path), chain, toArray());
+      const live = await lastOf(steps, filter(({ step }) => step % 3 === 0), chain, toArray());
       assertClose(numbersOf(replayed), numbersOf(live), tolerance, `chain ${k}`);
     }
   });

@@ -22,7 +22,7 @@ import {
 const SCRIPT = "tests/support/long_run.ts";
 
 /** Starts the script, and waits for its first event. */
-async function begun(...args) {
+async function startScript(...args) {
   const child = startDeno([SCRIPT, ...args]);
   const reader = child.stderr.getReader();
   const line = new TextDecoder().decode((await reader.read()).value);
@@ -31,7 +31,7 @@ async function begun(...args) {
   return { child, from: parseInt(line.slice(5)) };
 }
 
-/** The files of a folder as text, but the checkpoint. */
+/** The files of a folder as text, except the checkpoint. */
 const resultsIn = (folder) =>
   readdirSync(folder).filter((name) => name !== "state").sort().map((
     name,
@@ -54,13 +54,15 @@ testWith(
   "a run that is killed again and again ends on the bits and the files of an unbroken one",
   async () => {
     const random = seededNoise(1);
-    const [runs, kills] = IS_LONG ? [10, 5] : [1, 4];
+    const runs = IS_LONG ? 10 : 1;
+    const kills = IS_LONG ? 5 : 4;
     let duringWrites = 0;
     for (let run = 0; run < runs; run++) {
       using folder = scratch();
-      const [state, partial] = ["state", "state.partial"].map((name) => `${folder.path}/${name}`);
+      const state = `${folder.path}/state`;
+      const partial = `${state}.partial`;
       for (let kill = 0; kill < kills; kill++) {
-        const { child } = await begun(folder.path, "1e9");
+        const { child } = await startScript(folder.path, "1e9");
         while (!existsSync(state)) await sleep(1);
         await sleep(150 * (1 + random()));
         while (kill % 2 === 1 && !existsSync(partial)) await sleep(0);
@@ -81,7 +83,7 @@ testWith(
     using folder = scratch();
     let reached = 0;
     for (const signal of ["SIGINT", "SIGTERM"]) {
-      const { child, from } = await begun(folder.path, "1e9", "1e9");
+      const { child, from } = await startScript(folder.path, "1e9", "1e9");
       assert.equal(from, reached);
       if (signal === "SIGINT") {
         await assert.rejects(
@@ -103,7 +105,7 @@ testWith(
 );
 
 /** Runs a script under a limit on each file's size, which a write meets as it would a full disk. */
-async function withRoomFor(blocks, ...args) {
+async function runWithFileLimit(blocks, ...args) {
   const deno = [Deno.execPath(), "run", "-A", "--no-check", ...args];
   const command = {
     args: ["-c", `trap "" XFSZ; ulimit -f ${blocks}; exec "$@"`, "sh", ...deno],
@@ -121,7 +123,7 @@ testWith(
     using folder = scratch();
     await runDeno(SCRIPT, folder.path, "14");
     const before = Deno.readFileSync(`${folder.path}/state`);
-    const { code, stderr } = await withRoomFor(64, SCRIPT, folder.path, "50");
+    const { code, stderr } = await runWithFileLimit(64, SCRIPT, folder.path, "50");
     assert.equal(code, 1);
     assert.match(stderr, /Cannot write ".*state"[^]*free space/);
     assert.deepEqual(Deno.readFileSync(`${folder.path}/state`), before);
@@ -139,7 +141,7 @@ testWith(
       ...more
     ) => ["cases/cylinder.ts", "--time", time, "--out", folder.path, ...more];
     await runDeno(...job("0.05", "--resume"));
-    const { code, stderr } = await withRoomFor(256, ...job("0.11", "--resume"));
+    const { code, stderr } = await runWithFileLimit(256, ...job("0.11", "--resume"));
     assert.equal(code, 1);
     assert.match(stderr, /Cannot write ".*\.hdf"[^]*free space/);
     assert.doesNotMatch(stderr, /\n\s+at |HDF5-DIAG/);
@@ -166,12 +168,12 @@ Deno.test("a folder that may not be written to is refused", async () => {
 });
 
 /** What a worker does just before it reports its fiftieth piece of work. */
-const DEATHS = {
+const WORKER_FAULTS = {
   crashes: 'throw new Error("crashed")',
   "falls silent": "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3000)",
 };
 
-for (const [name, death] of Object.entries(DEATHS)) {
+for (const [name, fault] of Object.entries(WORKER_FAULTS)) {
   Deno.test(`a worker that ${name} ends the run with an error`, async () => {
     using folder = scratch();
     const Original = Worker;
@@ -179,7 +181,7 @@ for (const [name, death] of Object.entries(DEATHS)) {
     globalThis.Worker = class extends Original {
       constructor(url, options) {
         const code = `import "${url}"; const { add } = Atomics; let calls = 0;
-          Atomics.add = (...args) => { if (++calls === 50) ${death}; return add(...args); };`;
+          Atomics.add = (...args) => { if (++calls === 50) ${fault}; return add(...args); };`;
         super(`data:text/javascript,${encodeURIComponent(code)}`, options);
       }
     };

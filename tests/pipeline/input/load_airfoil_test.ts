@@ -7,7 +7,7 @@ import { SHARED, testWith } from "../../support/system.ts";
 
 const UPPER = [[0, 0], [0.25, 0.1], [0.5, 0.1], [1, 0.01]];
 const LOWER = [[0, 0], [0.5, -0.05], [1, -0.01]];
-const ROUND = [...UPPER.toReversed(), ...LOWER.slice(1)];
+const OUTLINE = [...UPPER.toReversed(), ...LOWER.slice(1)];
 const AREA = 0.0925;
 const lines = (points, separator = " ") =>
   points.map((point) => `${point.join(separator)}\n`).join("");
@@ -15,21 +15,23 @@ const read = (content, options) => throughFile(e.loadAirfoil, "wing.dat", conten
 const percent = (points) => points.map((point) => point.map((x) => 100 * x));
 
 const SAME_WING = {
-  "a title": `NACA 0012 AIRFOILS\n${lines(ROUND)}`,
-  "a title that is a number": `2412\n${lines(ROUND)}`,
-  "no title": lines(ROUND),
-  "the other direction": lines(ROUND.toReversed()),
-  "commas and a header": `x,y\r\n${lines(ROUND, ",").replaceAll("\n", "\r\n")}`,
-  "named columns in another order": `n,y/c,x/c\n${lines(ROUND.map(([x, y], k) => [k, y, x]), ",")}`,
-  "commas and spaces": lines(ROUND, ", "),
-  "tabs and a third column": lines(ROUND.map((point) => [...point, 0]), "\t"),
-  "semicolons and decimal commas": lines(ROUND, ";").replaceAll(".", ","),
+  "a title": `NACA 0012 AIRFOILS\n${lines(OUTLINE)}`,
+  "a title that is a number": `2412\n${lines(OUTLINE)}`,
+  "no title": lines(OUTLINE),
+  "the other direction": lines(OUTLINE.toReversed()),
+  "commas and a header": `x,y\r\n${lines(OUTLINE, ",").replaceAll("\n", "\r\n")}`,
+  "named columns in another order": `n,y/c,x/c\n${
+    lines(OUTLINE.map(([x, y], k) => [k, y, x]), ",")
+  }`,
+  "commas and spaces": lines(OUTLINE, ", "),
+  "tabs and a third column": lines(OUTLINE.map((point) => [...point, 0]), "\t"),
+  "semicolons and decimal commas": lines(OUTLINE, ";").replaceAll(".", ","),
   "blank lines and comments": `# from a table\n${
-    lines(ROUND).replaceAll("\n", "\n\n")
+    lines(OUTLINE).replaceAll("\n", "\n\n")
   }Source: a book\n`,
-  "UTF-16": utf16(lines(ROUND)),
-  "percent of chord": lines(percent(ROUND)),
-  "millimetres": lines(ROUND.map((point) => point.map((x) => 120 * x))),
+  "UTF-16": utf16(lines(OUTLINE)),
+  "percent of chord": lines(percent(OUTLINE)),
+  "millimetres": lines(OUTLINE.map((point) => point.map((x) => 120 * x))),
   "Lednicer's order": `Wing\n 4.  3.\n\n${lines(UPPER)}\n${lines(LOWER)}`,
   "Lednicer's order in percent": `Wing\n4 3\n${lines(percent(UPPER))}${lines(percent(LOWER))}`,
   "Lednicer's order without counts": lines(UPPER) + lines(LOWER),
@@ -49,9 +51,9 @@ for (const [form, content] of Object.entries(SAME_WING)) {
 }
 
 Deno.test("an angle of attack raises the nose, and a flap keeps its place", async () => {
-  const flap = ROUND.map(([x, y]) => [1.05 + 0.2 * x, 0.2 * y - 0.1]);
+  const flap = OUTLINE.map(([x, y]) => [1.05 + 0.2 * x, 0.2 * y - 0.1]);
   const { area, outlines, distance } = await read(
-    `Two\n${lines(ROUND)}999.0 999.0\n${lines(flap)}`,
+    `Two\n${lines(OUTLINE)}999.0 999.0\n${lines(flap)}`,
     { angle: 90 },
   );
   assertClose([area, outlines.length], [1.04 * AREA, 2], 1e-12);
@@ -62,12 +64,12 @@ Deno.test("an angle of attack raises the nose, and a flap keeps its place", asyn
 
 Deno.test("a faulty airfoil file is refused with its name and the place", async () => {
   const faults = [
-    [lines(ROUND.slice(0, 5)), /cut short.*lines 1 to 5/],
+    [lines(OUTLINE.slice(0, 5)), /cut short.*lines 1 to 5/],
     [`W\n4. 3.\n${lines(UPPER)}${lines(LOWER.slice(0, 2))}`, /counts 4 \+ 3 points, and has 6/],
-    [lines(ROUND.with(2, [0.25, NaN])), /"0.25 NaN" at line 3/],
-    [lines(ROUND.with(0, [Infinity, 0])), /at line 1/],
-    [lines(ROUND.with(4, [0.5])), /"0.5" at line 5/],
-    [lines(ROUND.with(0, ["n/a", "0.010"])), /"n\/a 0.010" at line 1/],
+    [lines(OUTLINE.with(2, [0.25, NaN])), /"0.25 NaN" at line 3/],
+    [lines(OUTLINE.with(0, [Infinity, 0])), /at line 1/],
+    [lines(OUTLINE.with(4, [0.5])), /"0.5" at line 5/],
+    [lines(OUTLINE.with(0, ["n/a", "0.010"])), /"n\/a 0.010" at line 1/],
     ["Only words\n", /no line with a point/],
     ["0.5 0.1\n".repeat(10_001), /limit of 10000 points/],
   ];
@@ -77,7 +79,7 @@ Deno.test("a faulty airfoil file is refused with its name and the place", async 
 });
 
 Deno.test("a polygon's cuts are where its distance changes sign", () => {
-  const shape = e.polygon(ROUND);
+  const shape = e.polygon(OUTLINE);
   const coordinate = fc.integer({ min: -10, max: 110 }).map((n) => n / 100);
   const point = fc.tuple(coordinate, coordinate.map((y) => y / 4 - 0.1), fc.constant(0));
   fc.assert(

@@ -26,7 +26,7 @@ import { scratch, SHARED, testWith } from "../../support/system.ts";
 
 const BRICK = boxTriangles([0, 0, 0], [1, 2, 3]);
 const TEXT = asText(BRICK);
-const turned = (triangle) => triangle.toReversed();
+const flipped = (triangle) => triangle.toReversed();
 
 const SAME_BRICK = {
   "text": TEXT,
@@ -44,13 +44,15 @@ const SAME_BRICK = {
   "normals that are no numbers": TEXT.replaceAll("normal 0 0 0", "normal nan -1.#IND 7"),
   "no endsolid": TEXT.replace("endsolid part", ""),
   "several solids": asText(BRICK.slice(0, 5)) + asText(BRICK.slice(5)),
-  "all triangles turned": asText(BRICK.map(turned)),
-  "half of them turned": asText(BRICK.map((triangle, k) => k % 2 ? turned(triangle) : triangle)),
-  "repeated and degenerate triangles": asText([...BRICK, BRICK[3], turned(BRICK[4]), [[9, 9, 9], [
-    9,
-    9,
-    9,
-  ], [0, 0, 0]], [[5, 5, 5], [6, 6, 6], [7, 7, 7]]]),
+  "all triangles flipped": asText(BRICK.map(flipped)),
+  "half of them flipped": asText(BRICK.map((triangle, k) => k % 2 ? flipped(triangle) : triangle)),
+  "repeated and degenerate triangles": asText([
+    ...BRICK,
+    BRICK[3],
+    flipped(BRICK[4]),
+    [[9, 9, 9], [9, 9, 9], [0, 0, 0]],
+    [[5, 5, 5], [6, 6, 6], [7, 7, 7]],
+  ]),
   "corners that differ by rounding": asText(
     BRICK.map((triangle, k) => triangle.map((c) => c.map((x) => x + 1e-9 * k))),
   ),
@@ -65,19 +67,19 @@ for (const [form, content] of Object.entries(SAME_BRICK)) {
   });
 }
 
-Deno.test("any order, any turned triangles and any rotation leave a box's distances as they are", async () => {
+Deno.test("any order, any flipped triangles and any rotation leave a box's distances as they are", async () => {
   const coordinate = fc.double({ min: -2, max: 4, noNaN: true });
   await fc.assert(
     fc.asyncProperty(
       fc.shuffledSubarray(BRICK, { minLength: 12 }),
       fc.nat(4095),
       fc.tuple(coordinate, coordinate, coordinate),
-      async (triangles, turns, point) => {
+      async (triangles, flips, point) => {
         const mesh = await stlOf(
-          asBinary(triangles.map((triangle, k) => turns >> k & 1 ? turned(triangle) : triangle)),
+          asBinary(triangles.map((triangle, k) => flips >> k & 1 ? flipped(triangle) : triangle)),
         );
         const [found, exact] = [mesh, e.box({ min: [0, 0, 0], max: [1, 2, 3] })].map((shape) =>
-          e.rotate(shape, { degrees: turns, axis: [1, 2, 3] }).distance(...point)
+          e.rotate(shape, { degrees: flips, axis: [1, 2, 3] }).distance(...point)
         );
         assertClose(found, exact, 1e-9);
       },
@@ -87,7 +89,7 @@ Deno.test("any order, any turned triangles and any rotation leave a box's distan
 });
 
 Deno.test("solids that overlap or touch are all solid, and a cavity stays one", async () => {
-  const other = (min, max) => stlOf(asText([...BRICK, ...boxTriangles(min, max).map(turned)]));
+  const other = (min, max) => stlOf(asText([...BRICK, ...boxTriangles(min, max).map(flipped)]));
   assert.ok((await other([0.5, 1, 1], [2, 3, 4])).distance(0.75, 1.5, 2) < 0);
   const touching = await other([1, 0, 0], [2, 2, 3]);
   assertClose([touching.volume, Number(touching.closed)], [12, 1], 1e-12);
@@ -148,14 +150,13 @@ const forceOn = async (body) =>
   (await lastOf(e.simulate(around(body), F64), e.until({ steps: 30 }), e.forces("body"))).value;
 
 Deno.test("a mesh whose vertices lie on cell centres or sides acts as the analytic box does", async () => {
-  for (
-    const [min, max] of [[[2.5, 3.5, 4.5], [7.5, 8.5, 6.5]], [[2, 3, 4], [7, 8, 6]], [[
-      2.25,
-      3.5,
-      4,
-    ], [7.75, 8, 6.5]]]
-  ) {
-    // In tenths, which f32 does not hold exactly.
+  const boxes = [
+    { min: [2.5, 3.5, 4.5], max: [7.5, 8.5, 6.5] },
+    { min: [2, 3, 4], max: [7, 8, 6] },
+    { min: [2.25, 3.5, 4], max: [7.75, 8, 6.5] },
+  ];
+  for (const { min, max } of boxes) {
+    // The file has the coordinates in tenths, which f32 does not hold exactly.
     const tenths = boxTriangles(...[min, max].map((corner) => corner.map((x) => x / 10)));
     assertClose(
       await forceOn(await stlOf(asBinary(tenths), { scale: 10 })),
@@ -185,7 +186,8 @@ Deno.test("a fine mesh of a sphere has the sphere's force, shadow and zones", as
     using last = await lastOf(steps);
     return [...last.cells, (await lastOf(steps, e.forces("shape"))).value[0]];
   };
-  const [found, exact] = [await cellsNear(mesh), await cellsNear(BALL)];
+  const found = await cellsNear(mesh);
+  const exact = await cellsNear(BALL);
   assertClose(found.map((value, k) => value / exact[k]), [1, 1, 1], 5e-3);
   assertClose([e.frontalArea(mesh, "y"), e.frontalArea(BALL)], [Math.PI / 4, Math.PI / 4], 2e-3);
 });
@@ -207,14 +209,10 @@ Deno.test("a sheet of two triangles and a plate of a tenth of a cell stop a flow
         lattice: "D3Q27",
       });
       using last = await after(flow, 40);
-      assert.equal(
-        largest(
-          (await cellsOf(last, "pressure")).filter(({ position }) => position[0] > 4).map((
-            { value },
-          ) => value[0]),
-        ),
-        0,
+      const behindPlate = (await cellsOf(last, "pressure")).filter(({ position }) =>
+        position[0] > 4
       );
+      assert.equal(largest(behindPlate.map(({ value }) => value[0])), 0);
     }
   }
 });

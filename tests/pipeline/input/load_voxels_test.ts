@@ -42,9 +42,9 @@ for (const [name, encoding] of Object.entries(ENCODINGS)) {
         encode({ width: 3, height: 2, ...encoding(rows) }),
       );
     }
-    for (
-      const shape of [await raw({ shape: SHAPE }), await e.loadVoxels(folder.path, { spacing: 1 })]
-    ) {
+    const fromRaw = await raw({ shape: SHAPE });
+    const fromSlices = await e.loadVoxels(folder.path, { spacing: 1 });
+    for (const shape of [fromRaw, fromSlices]) {
       assert.deepEqual([pattern(shape), shape.size], [[...BYTES].map((v) => v - 1), SHAPE]);
       assertClose(shape.porosity, 46 / 66, 1e-15);
     }
@@ -67,12 +67,11 @@ Deno.test("an image that is unclear or broken is refused", async () => {
   const png = (width) =>
     encode({ width, height: 2, data: new Uint8Array(2 * width).fill(9, 1), channels: 1 });
   Deno.writeFileSync(`${folder.path}/1.png`, png(3));
-  for (
-    const [second, message] of [[png(4), /2\.png" has 4 × 2 pixels/], [
-      png(3).subarray(0, 45),
-      /2\.png" is damaged/,
-    ]]
-  ) {
+  const faults = [
+    [png(4), /2\.png" has 4 × 2 pixels/],
+    [png(3).subarray(0, 45), /2\.png" is damaged/],
+  ];
+  for (const [second, message] of faults) {
     Deno.writeFileSync(`${folder.path}/2.png`, second);
     await assert.rejects(e.loadVoxels(folder.path, { spacing: 1 }), refusal(message));
   }

@@ -27,11 +27,11 @@ const pulse = (extra = {}) =>
   });
 const SURFACE = { min: [-22.5, -22.5], max: [22.5, 22.5] };
 
-for (
-  const { name, needs, open } of everyBackend.filter(({ name }) =>
-    ["wasm f64", "native f32", "webgpu"].includes(name)
-  )
-) {
+const BACKENDS = everyBackend.filter(({ name }) =>
+  ["wasm f64", "native f32", "webgpu"].includes(name)
+);
+
+for (const { name, needs, open } of BACKENDS) {
   testWith(
     needs,
     `${name}: each microphone of a ring hears what a read gives, next to walls and levels`,

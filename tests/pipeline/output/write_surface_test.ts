@@ -26,13 +26,12 @@ const submerged = (dimensions) => {
   });
 };
 
-for (
-  const [dimensions, area, volume] of [[2, 9 * Math.PI, 81 * Math.PI / 4], [
-    3,
-    81 * Math.PI,
-    729 * Math.PI / 6,
-  ]]
-) {
+const BALLS = [
+  { dimensions: 2, area: 9 * Math.PI, volume: 81 * Math.PI / 4 },
+  { dimensions: 3, area: 81 * Math.PI, volume: 729 * Math.PI / 6 },
+];
+
+for (const { dimensions, area, volume } of BALLS) {
   Deno.test(`in ${dimensions}D a ball's facets have its area, and their pressure gives its buoyancy`, async () => {
     using first = await after(submerged(dimensions), 0);
     const surface = await first.surface('<"ball">', "pressure");

@@ -25,11 +25,13 @@ testWith("SciPy", "spectrum agrees with SciPy's welch", async () => {
   using folder = scratch();
   const noise = seededNoise(4);
   const values = Array.from({ length: 5000 }, (_, k) => 7 + Math.sin(0.3 * k) + noise());
-  const settings = [["hann", 256, 0.5], ["hamming", 300, 0.75], ["blackman", 257, 0.5], [
-    "boxcar",
-    5000,
-    0,
-  ], ["hann", undefined, 0.5]];
+  const settings = [
+    ["hann", 256, 0.5],
+    ["hamming", 300, 0.75],
+    ["blackman", 257, 0.5],
+    ["boxcar", 5000, 0],
+    ["hann", undefined, 0.5],
+  ];
   Deno.writeTextFileSync(`${folder.path}/input.json`, JSON.stringify({ values, settings }));
   const expected = await python(
     "scipy",

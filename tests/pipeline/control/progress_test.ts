@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { scratch, startDeno, testWith } from "../support/system.ts";
+import { scratch, startDeno, testWith } from "../../support/system.ts";
 
 testWith(
   "cc",
