@@ -1,4 +1,4 @@
-/** A flow problem: as users describe it, and as the solver gets it. */
+/** A flow problem as users describe it, and once it has been checked. */
 import type { Shape } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
 import type { FaceName } from "../grid/faces.ts";
@@ -37,7 +37,11 @@ export interface CaseDefinition {
   /** Where the bodies' walls lie: on their true surfaces (the default), or on the cells' sides. In a gas they may also have no friction. */
   readonly walls?: "interpolated" | "staircase" | "slip";
   readonly refine?: readonly Refinement[];
-  /** Default: rest. The viscous stress follows from the velocity. */
+  /**
+   * The flow at the start. What is left out is zero, but a liquid's pressure is then hydrostatic. A
+   * gas's pressure is absolute, and what is left out of it and the density follows from the gas's own
+   * state. The viscous stress follows from the velocity.
+   */
   readonly initial?: (position: Vector) => InitialState;
   /** A body force per mass, in m/s². */
   readonly acceleration?: Vector;

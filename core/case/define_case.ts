@@ -1,6 +1,6 @@
 /** Checks a case and fills in its defaults. */
 import { check, optional, options, rounded, rule, show } from "../base/check.ts";
-import { CaseError } from "../base/errors.ts";
+import { CaseError, refuseIf } from "../base/errors.ts";
 import { perAxis } from "../base/triple.ts";
 import { type Shape, shapeSchema } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
@@ -32,7 +32,10 @@ import * as is from "../base/check.ts";
 const AXES = ["x", "y", "z"] as const;
 const DEFAULT_MACH = 0.1;
 
-/** A pool's pressure is then linear in its depth, and the sound of a splash dies away. */
+/** A bound on level 0 for any cluster. A run checks the grid against the ranks that it has. */
+const MOST_CELLS = 1e12;
+
+/** The options of a liquid's default collision. A pool's pressure is then linear in its depth, and the sound of a splash dies away. */
 const FOR_LIQUIDS = { equilibrium: "incompressible", bulkViscosity: "damped" } as const;
 
 const face = optional(rule<Face>("wall(), slip(), inlet(…) or outlet()", (x) => x instanceof Face));
@@ -98,7 +101,11 @@ function dividingSpacing(size: Vector, spacing: number): number | undefined {
   }
 }
 
-function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domain"]): Frame {
+/** The cells of level 0. It refuses a side that the spacing does not divide. */
+function frameOf(
+  { size, spacing, origin, periodic = [] }: CaseDefinition["domain"],
+  reach: number,
+): Frame {
   size.forEach((side, axis) => {
     check(`domain.size[${axis}]`, is.positive, side);
     if (isWhole(side / spacing)) return;
@@ -116,14 +123,23 @@ function frameOf({ size, spacing, origin, periodic = [] }: CaseDefinition["domai
     size.length,
   );
   const shape = perAxis((axis) => axis < size.length ? Math.round(size[axis] / spacing) : 1);
+  refuseIf(
+    shape.reduce((cells, count) => cells * count) >= MOST_CELLS,
+    `domain.spacing = ${spacing} m gives ${shape.slice(0, size.length).join(" × ")} cells, past ` +
+      "the limit of a trillion that the memory of thousands of ranks could hold",
+    "Use a larger spacing, and refine only where the flow needs it",
+  );
   return new Frame(
     [...origin ?? size.map(() => 0)],
     spacing,
     shape,
     AXES.map((axis) => periodic.includes(axis)),
+    false,
+    reach,
   );
 }
 
+/** The fluid in SI units, with the sound speed that sets the time step. */
 function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
   if (fluid instanceof IdealGas) return fluid.fluid;
   if (fluid.soundSpeed !== undefined && reference?.mach !== undefined) {
@@ -145,6 +161,7 @@ function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
   return checked;
 }
 
+/** The condition on each face. It refuses one that is missing, or that has no face to act on. */
 function facesOf(
   { boundaries = {} }: CaseDefinition,
   frame: Frame,
@@ -190,6 +207,7 @@ function bodiesOf({ bodies = {} }: CaseDefinition, dimensions: number): Map<stri
   return new Map(Object.entries(bodies));
 }
 
+/** The lattice that a case names, or else the smallest that carries its collision. */
 function latticeOf(
   name: LatticeName | undefined,
   collision: Collision,
@@ -234,7 +252,6 @@ export function defineCase(definition: CaseDefinition): Case {
   const isGas = definition?.fluid instanceof IdealGas;
   // A gas has been checked where it was made.
   check("", definitionSchema, isGas ? { ...definition, fluid: { viscosity: 1 } } : definition);
-  const { origin, spacing, shape, periodic, dimensions } = frameOf(definition.domain);
   const {
     refine = [],
     acceleration,
@@ -243,62 +260,47 @@ export function defineCase(definition: CaseDefinition): Case {
     coupling = liquid ? gaussianOverlap() : conservative(),
   } = definition;
   const uses = caseUses(definition, collision);
-  refuseConflicts(
-    [...uses, ...couplingUses(coupling, finestLevel(coupling, refine) > 0)],
-    collision,
-  );
+  const hasInterfaces = finestLevel(coupling, refine) > 0;
+  refuseConflicts([...uses, ...couplingUses(coupling, hasInterfaces)], collision);
 
+  const dimensions = definition.domain.size.length;
   const lattice = latticeOf(definition.lattice, collision, dimensions);
-  const isWide = lattice.reach > 1;
+  const cells = frameOf(definition.domain, lattice.reach);
   checkDimensions("liquid", liquid?.dimensions, dimensions);
-  const cells = new Frame(origin, spacing, shape, periodic, false, lattice.reach);
-  const fluid = {
-    ...fluidOf(definition),
-    ...isWide &&
-      { latticeTemperature: collision.method.temperatureOn?.(lattice) ?? lattice.temperature },
-  };
   refine.forEach(({ shape }, k) => checkDimensions(`refine[${k}]`, shape.dimensions, dimensions));
   checkDimensions(`acceleration = ${show(acceleration)}`, acceleration?.length, dimensions);
-  const faces = facesOf(definition, cells, fluid);
-  const bodies = bodiesOf(definition, dimensions);
-  const referenceSpeed = definition.reference?.speed;
-  const layout = layOut(cells, {
-    faces,
-    bodies,
+
+  const isWide = lattice.reach > 1;
+  const latticeTemperature = collision.method.temperatureOn?.(lattice) ?? lattice.temperature;
+  const fluid = { ...fluidOf(definition), ...isWide && { latticeTemperature } };
+  const parts = {
+    faces: facesOf(definition, cells, fluid),
+    bodies: bodiesOf(definition, dimensions),
     refine,
     coupling,
     fluid,
-    referenceSpeed,
-  });
-  const unitsOn = (level: number): Units =>
-    levelUnits(fluid, cells.spacing, dimensions, layout.timing, level);
-  collision.method.checkRelaxationTime?.(
-    relaxationTimeOf(fluid, unitsOn(layout.finest)),
-    fluid.viscosity,
-  );
+    referenceSpeed: definition.reference?.speed,
+  };
   const setup: Setup = {
-    ...layout,
-    fluid,
-    referenceSpeed,
-    faces,
-    bodies,
+    ...parts,
+    ...layOut(cells, parts),
     walls: definition.walls ?? (isWide || liquid ? "staircase" : "interpolated"),
     initial: definition.initial,
     acceleration: [...acceleration ?? cells.origin.map(() => 0)],
     liquid,
     lattice,
     collision,
-    coupling,
     uses,
     overlapping: coupling.method.overlapping,
     ignoresThinParts: liquid !== undefined,
     components: liquid ? [new FreeSurface(liquid)] : [collision.method.component ?? []].flat(),
     boundaryRules: (state) => isWide ? wideRules(state) : new NeighborRules(state),
   };
+
+  const unitsOn = (level: number): Units =>
+    levelUnits(fluid, cells.spacing, dimensions, setup.timing, level);
+  const finestRelaxationTime = relaxationTimeOf(fluid, unitsOn(setup.finest));
+  collision.method.checkRelaxationTime?.(finestRelaxationTime, fluid.viscosity);
   if (liquid) checkFilling(setup, definition.maxCompression);
-  return new Case(
-    setup,
-    unitsOn(0).time,
-    { ...definition, domain: { ...definition.domain } },
-  );
+  return new Case(setup, unitsOn(0).time, { ...definition, domain: { ...definition.domain } });
 }

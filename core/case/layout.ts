@@ -14,7 +14,7 @@ type Parts = Pick<
   "faces" | "bodies" | "refine" | "coupling" | "fluid" | "referenceSpeed"
 >;
 
-/** The finest cells that line a wall, for a coupling that needs them there. */
+/** The thickness, in the finest cells, of the layer along each wall that some couplings need. */
 const LINING = 5;
 
 /** The frame of level 0's sites. They are vertices if a face's rule or the coupling needs that. */
@@ -55,7 +55,7 @@ function lining(
   ];
 }
 
-/** The sites, the zones and the time steps. */
+/** A case's sites, its zones of refinement and its levels' time steps. */
 export function layOut(
   cells: Frame,
   parts: Parts,

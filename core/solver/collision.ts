@@ -13,7 +13,7 @@ export interface CollisionMethod {
   readonly equilibriumOrder: number;
   /** Whether the cells at no-slip walls must average their viscous stress over two steps. */
   readonly filtersWalls?: boolean;
-  /** Default: `"compressible"`. */
+  /** How the flow follows from the populations. Default: `"compressible"`. */
   readonly equilibrium?: Equilibrium;
   /** Whether its equilibrium is linear in the velocity. */
   readonly isLinear?: boolean;

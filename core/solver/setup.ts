@@ -14,12 +14,11 @@ import type { Coupling } from "./coupling.ts";
 import type { Face } from "./face.ts";
 import type { LevelState } from "./level_state.ts";
 
-/** The flow at one place at the start. What is left out is zero, but a liquid's pressure is then hydrostatic. */
+/** The flow at one place at the start, in SI units. `CaseDefinition.initial` tells what may be left out. */
 export interface InitialState {
   readonly velocity?: Vector;
-  /** For a gas it is absolute, and what is left out of it and the density follows from the gas's own state. */
   readonly pressure?: number;
-  /** Only for a gas. */
+  /** Only for a fluid whose density does not follow from its pressure. */
   readonly density?: number;
 }
 

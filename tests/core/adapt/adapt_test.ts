@@ -44,7 +44,7 @@ Deno.test("the fine cells follow a vortex, and kernels are compiled once", async
   const grids = new Set();
   const open = async () => {
     const backend = await openBackend({ ...F64, threads: 1, bytes: 0 });
-    const { compile } = backend.compiler;
+    const compile = backend.compiler.compile.bind(backend.compiler);
     backend.compiler.compile = (request) => (codes.add(compile(request)), compile(request));
     return backend;
   };

@@ -3,6 +3,7 @@ import { lastValueFrom, tap, toArray } from "rxjs";
 import * as e from "eddyline";
 import { GRAVITY, tank, upTo } from "../../../cases/flows/liquid.ts";
 import { massDrift } from "../../../cases/validation/free_surface.ts";
+import { liquidOn } from "../../../core/physics/free_surface/liquid_level.ts";
 import { EMPTY, LIQUID } from "../../../core/physics/free_surface/phases.ts";
 import { simulateOn } from "../../../pipeline/stream/simulate.ts";
 import { StepEvent } from "../../../pipeline/stream/step.ts";
@@ -60,7 +61,9 @@ const valuesOf = async (step, quantity) =>
 /** No liquid cell touches an empty one, and the coarser levels are all liquid. */
 async function checkClosed(step) {
   const { levels, backend, setup: { lattice } } = StepEvent.runOf(step).solver;
-  await Promise.all(levels.map(async ({ level, phases, hasSurface }) => {
+  await Promise.all(levels.map(async (state) => {
+    const { level } = state;
+    const { phases, hasSurface } = liquidOn(state);
     const [, { value: parity }] = phases.phase(0).component.args;
     const codes = (await backend.read(phases.buffer))[parity];
     level.active.forEach((...cell) => {
