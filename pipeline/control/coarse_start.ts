@@ -3,6 +3,7 @@ import { callback, check, integer, optional, options, rule } from "../../core/ba
 import { CaseError } from "../../core/base/errors.ts";
 import { Case, type CaseDefinition } from "../../core/case/case.ts";
 import { defineCase } from "../../core/case/define_case.ts";
+import { admitToCase } from "../../core/case/resolver.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import type { Field } from "../../core/measure/field.ts";
 import type { InitialState } from "../../core/solver/setup.ts";
@@ -103,14 +104,7 @@ function coarsened(definition: CaseDefinition, doublings: number): Case {
 export async function coarseStart(flow: Case, settings: CoarseStartOptions = {}): Promise<Case> {
   check("coarseStart's case", rule("the result of defineCase(…)", (x) => x instanceof Case), flow);
   check("coarseStart", schema, settings);
-  if (flow.setup.fluid.gas) {
-    throw new CaseError(
-      "coarseStart does not carry a gas's density.\nUse adapt(), or start from `initial`.",
-    );
-  }
-  if (flow.setup.liquid) {
-    throw new CaseError("coarseStart does not carry a liquid's free surface.\nUse adapt().");
-  }
+  admitToCase(flow.setup, { feature: "coarseStart", label: "coarseStart" });
 
   const { halvings = 1, through = until({ steady: 1e-4 }) } = settings;
   const { backend, precision, threads, cluster } = checkSimulateOptions(settings.options ?? {});

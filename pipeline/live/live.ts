@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import { refuseOnRanks } from "../../core/case/distributed_case.ts";
-import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { callback, check, integer, optional, options, text } from "../../core/base/check.ts";
+import { admitOperator } from "../../core/case/resolver.ts";
 import { stepOperator } from "../stream/operator.ts";
+import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 import { servePage } from "./server.ts";
 import { Session } from "./session.ts";
@@ -40,7 +40,7 @@ function printAddress(url: string): void {
 export function live(settings: LiveOptions = {}): MonoTypeOperatorFunction<Step> {
   const { port, title, onListen = printAddress } = check("live", schema, settings);
   return stepOperator("live", ({ run, first, output }) => {
-    refuseOnRanks(run.communicator.size > 1, "live()");
+    admitOperator(run.solver, "live");
     const server = servePage(port, (socket) => session.connect(socket));
     const session = new Session(run, first, title ?? decodeURIComponent(basename(Deno.mainModule)));
     return {

@@ -10,6 +10,7 @@ import type { Task } from "../../core/kernel/backend.ts";
 import { dot, less, select, sqrt } from "../../core/kernel/expression.ts";
 import { type Buffer as DeviceBuffer, rank, store } from "../../core/kernel/memory.ts";
 import { evaluate, unitOf } from "../../core/measure/quantities.ts";
+import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import { Scope } from "../../core/solver/scope.ts";
 import type { Solver } from "../../core/solver/solver.ts";
@@ -193,7 +194,7 @@ export class Plane {
   #addSweep(state: LevelState, cells: CellSet): void {
     const { quantity, component } = this.view;
     const scope = this.#scope;
-    const blanksGas = this.solver.setup.liquid !== undefined && quantity !== "fill";
+    const blanksGas = freeSurfaceOf(this.solver.setup) !== undefined && quantity !== "fill";
     const buffer = scope.allocate("real", 1, cells.size);
 
     const { kernel, before } = state.sweepKernel(scope, (cell) => {

@@ -1,6 +1,6 @@
 import { check, optional, options, show } from "../../core/base/check.ts";
-import { CaseError, refuseIf } from "../../core/base/errors.ts";
-import { refuseOnRanks } from "../../core/case/distributed_case.ts";
+import { CaseError } from "../../core/base/errors.ts";
+import { admitOperator } from "../../core/case/resolver.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
 import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
 import { checkVelocity } from "../../core/lattice/limits.ts";
@@ -119,12 +119,7 @@ export function farField(settings: FarFieldOptions): OperatorFunction<Step, Samp
     { kind: "farField", name },
     ({ run, first, output, saved, hadEnded }) => {
       if (hadEnded) return { save: () => saved! };
-      refuseIf(
-        run.setup.liquid,
-        "farField() does not work with a liquid's free surface",
-        "Use microphone()",
-      );
-      refuseOnRanks(run.communicator.size > 1, "farField()", "Use microphone()");
+      admitOperator(run.solver, "farField");
       if (saved && saved.layout !== layout) {
         throw new CaseError(
           "farField's options are not those before the checkpoint.\nSet them as they were, or give it another name to start anew.",

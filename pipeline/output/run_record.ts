@@ -5,6 +5,7 @@ import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
 import type { LatticeName } from "../../core/lattice/lattice.ts";
 import type { Fluid, Timing } from "../../core/lattice/units.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
+import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 
 /** The case, as far as it is numbers and names. */
@@ -84,7 +85,7 @@ export function caseRecord(setup: Setup, quantities: readonly string[]): CaseRec
     timing: setup.timing.subSteps === 2 ? undefined : setup.timing,
     collision: collision.name,
     isCompressible: (collision.method.equilibrium ?? "compressible") === "compressible",
-    hasLiquid: setup.liquid && true,
+    hasLiquid: freeSurfaceOf(setup) && true,
     bodies: [...setup.bodies.keys()],
     faces: Object.fromEntries(faces),
   };

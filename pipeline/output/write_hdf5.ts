@@ -1,16 +1,17 @@
 import { join } from "node:path";
 import { check, flag, listOf, optional, options, refine, text } from "../../core/base/check.ts";
 import type { Quantity } from "../../core/measure/quantities.ts";
+import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import { type Every, everySchema } from "../stream/schedule.ts";
-import { RecordReader } from "./record_reader.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
+import { type Every, everySchema } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
 import type { OverwriteOption } from "./files.ts";
+import { RecordReader } from "./record_reader.ts";
+import { snapshotWriter } from "./scheduled_writer.ts";
 import { Series, seriesIndex } from "./series.ts";
 import { RESULT_FORMAT, writeVtkHdf } from "./vtkhdf.ts";
-import { snapshotWriter } from "./scheduled_writer.ts";
 
 /** How {@linkcode writeHdf5} writes. */
 export interface Hdf5Options extends OverwriteOption {
@@ -44,8 +45,10 @@ export function writeHdf5(
 ): MonoTypeOperatorFunction<Step> {
   check("writeHdf5's directory", text, directory);
   const checked = check("writeHdf5", schema, settings);
-  const quantitiesOf = ({ liquid }: Setup): Quantity[] => {
-    const defaults = liquid ? ["velocity", "pressure", "fill"] : ["velocity", "pressure"];
+  const quantitiesOf = (setup: Setup): Quantity[] => {
+    const defaults = freeSurfaceOf(setup)
+      ? ["velocity", "pressure", "fill"]
+      : ["velocity", "pressure"];
     return [...new Set(checked.quantities ?? defaults)];
   };
 

@@ -5,6 +5,7 @@ import type { Vector } from "../../core/geometry/vector.ts";
 import { FACE_NAMES } from "../../core/grid/faces.ts";
 import type { Level } from "../../core/grid/level.ts";
 import { MovingBody } from "../../core/physics/boundary/moving_body.ts";
+import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { Face } from "../../core/solver/face.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 
@@ -83,7 +84,7 @@ export function definedSettings(setup: Setup, time?: number): Settings {
     coupling: coupling.name,
     ...prefixed("coupling", coupling.settings),
     walls: setup.walls,
-    liquid: setup.liquid !== undefined,
+    liquid: freeSurfaceOf(setup) !== undefined,
     bodies: [...setup.bodies.keys()],
   };
 
