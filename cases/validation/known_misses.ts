@@ -82,7 +82,7 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
   {
     validation: "buffered-sphere",
     figure: "drag at Re 100",
-    value: 1.148,
+    value: 1.1476,
     allowance: 0.005,
     reason: "The narrow box or the grid is at fault, and not the coupling: the conservative one " +
       "gives 1.144. The paper's text does not give its mesh.",

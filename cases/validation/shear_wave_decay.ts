@@ -90,7 +90,7 @@ export const smagorinskyWave: Validation = {
       0.05,
     );
 
-    // In Couette flow the strain rate is known. With it as large as here, an estimate from the
+    // In Couette flow the strain rate is known. At a rate this large, an estimate from the
     // molecular relaxation time would be 6 % too high.
     const speed = 0.05;
     const height = 4;

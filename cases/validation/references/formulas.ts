@@ -49,12 +49,12 @@ export function condensedCell(): Record<
   const heatCapacity = 1005;
   const latentHeat = 2.5e6;
 
-  // Their eqs. 10 and 11.
+  // The saturation humidity, by eqs. 10 and 11 of the paper.
   const vapourPressure = 610.78 * Math.exp(17.269 * (temperature - 273.16) / (temperature - 35.86));
   const saturation = epsilon * vapourPressure / (pressure - (1 - epsilon) * vapourPressure);
   const water = 1.05 * saturation;
 
-  // Their eq. 13 for two equations, and eqs. 18 and 19 for one.
+  // The model with two equations follows its eq. 13, and the model with one its eqs. 18 and 19.
   const eta = epsilon * latentHeat ** 2 / (heatCapacity * dryGasConstant * temperature ** 2);
   const correction = 1 - dryGasConstant * temperature / (epsilon * latentHeat);
   const twoEquationLiquid = (water - saturation) / (1 + eta * saturation * correction);
