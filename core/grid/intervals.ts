@@ -11,7 +11,7 @@ export function intervalsOf(cells: CellSet): Int32Array {
   return Int32Array.from(intervals);
 }
 
-/** The inverse. */
+/** The set of cells whose rows are given as by {@linkcode intervalsOf}. */
 export function cellsFrom(intervals: Int32Array): CellSet {
   const ends = (pick: (a: number, b: number) => number, more: number): Triple =>
     perAxis((axis) =>
@@ -36,7 +36,7 @@ export interface Packed {
   readonly values: readonly RealArray[];
 }
 
-/** From values by site. */
+/** Packs the values of some cells of a level, from arrays that have a value for each of the level's sites. */
 export function packed(level: Level, cells: CellSet, sites: readonly RealArray[]): Packed {
   const values = sites.map((column) => column.slice(0, cells.size));
   let next = 0;
@@ -63,11 +63,11 @@ export function forEachPacked(
 
 /** What is known of a whole level, even where no process has all of it. */
 export interface Census {
-  /** The active cells. */
+  /** The number of active cells. */
   readonly cells: number;
-  /** A checksum of them, which adds up over any parts. */
+  /** A checksum of the active cells, which adds up over any parts. It is part of the checkpoint format. */
   readonly digest: number;
-  /** The zone's. Undefined if it has no cell. */
+  /** The box around the level's zone. Undefined if the zone has no cell. */
   readonly bounds: CellBox | undefined;
 }
 
@@ -76,6 +76,7 @@ function scrambled(x: number, y: number, z: number): number {
   return Math.imul(mixed ^ mixed >>> 15, 0x2c1b3c6d);
 }
 
+/** The census of a level, or of a part of one. */
 export function censusOf(zone: CellSet, active: CellSet): Census {
   let digest = 0;
   active.forEachInterval((start, end, y, z) =>
@@ -84,7 +85,7 @@ export function censusOf(zone: CellSet, active: CellSet): Census {
   return { cells: active.size, digest, bounds: zone.size > 0 ? zone.bounds : undefined };
 }
 
-/** Of parts that do not overlap. */
+/** The census of a level from those of its parts, which do not overlap. */
 export function joinCensuses(parts: readonly Census[]): Census {
   const boxes = parts.flatMap(({ bounds }) => bounds ?? []);
   const corner = (end: keyof CellBox): Triple =>

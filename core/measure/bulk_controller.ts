@@ -8,14 +8,15 @@ import type { Component } from "../solver/component.ts";
 
 /** A proportional-integral control of the mean speed along one direction. */
 export class BulkController {
-  /** The level-0 steps between two looks, each of which is a pass over all cells. An even number. */
+  /** The number of level-0 steps between two measurements, each of which is a pass over all cells. It is even. */
   readonly interval: number = 32;
   readonly component: Component;
-  /** ∫u·e over the fluid. */
+  /** Measures ∫u·e over the fluid, where e is the direction of the target velocity. */
   readonly measurement: Measurement;
   readonly #acceleration = uniform(0);
   readonly #target: number;
   readonly #volume: number;
+  /** The mean speed at the last measurement, and its time. */
   #last: { readonly speed: number; readonly time: number } | undefined;
 
   constructor(readonly solver: Solver, velocity: Vector) {
@@ -27,8 +28,8 @@ export class BulkController {
       needs: "force",
       claims: ["the bulk velocity"],
       bindLevels: ({ levels }, { registry }) => {
-        registry.numbers("acceleration", this.#acceleration, "value");
-        registry.value("last look", {
+        registry.uniform("acceleration", this.#acceleration);
+        registry.value("last measurement", {
           save: () => this.#last ?? null,
           restore: (saved) => this.#last = saved ?? undefined,
         });
@@ -46,14 +47,15 @@ export class BulkController {
     );
   }
 
+  /** Whether the next measurement is due at a time. */
   isDue(time: number): boolean {
     return !this.#last ||
       time - this.#last.time > (this.interval - 0.5) * this.solver.levels[0].units.time;
   }
 
   /**
-   * The force so far, less the change that it has made, is the drag. The new force balances half of
-   * any change in that, and closes a quarter of the gap by the next look.
+   * Corrects the acceleration from a measurement of the mean speed U, a time T after the one before:
+   * a ← a + ((U_target − U) / 8 − ΔU / 2) / T. The second term answers half of any change in the drag.
    */
   steer([integral]: readonly number[], time: number): void {
     const speed = integral / this.#volume;

@@ -1,14 +1,16 @@
 import { dot, sub } from "../kernel/expression.ts";
 import { load, neighbor, store } from "../kernel/memory.ts";
-import type { Scope } from "../solver/scope.ts";
 import { HERE } from "../solver/populations.ts";
+import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
+import { vectorNames } from "../solver/value_names.ts";
 import { Measurement } from "./measurement.ts";
 
-/** ∫|u − u′|² and ∫|u|² over the fluid, where u′ is the velocity when it was last recorded. `owner` keeps that. */
+/** Measures ∫|u − u′|² and ∫|u|² over the fluid. u′ is the velocity at the last recording, which `owner` keeps as state. */
 export function unsteadiness(solver: Solver, owner: Scope): Measurement {
-  const buffers = solver.grid.map(({ frame, stored }) =>
-    owner.state("velocity", frame.dimensions, stored)
+  const names = vectorNames("velocity", solver.setup.frame.dimensions);
+  const buffers = solver.grid.map((level) =>
+    owner.state("earlier velocity", names, level, { ifMissing: "seed" })
   );
   return new Measurement(solver, 2, (scope) =>
     solver.levels.map((state) => {

@@ -3,8 +3,8 @@
  * a sweep, and a number that all items share folds into the kernel. So one kernel serves a curved
  * wall, and loses nothing on a flat one.
  */
-import type { Task } from "../kernel/backend.ts";
 import type { Items } from "../grid/items.ts";
+import type { Task } from "../kernel/backend.ts";
 import { type Expr, uniform } from "../kernel/expression.ts";
 import {
   type Address,
@@ -16,8 +16,9 @@ import {
   type StencilEntry,
 } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
-import type { Scope } from "./scope.ts";
 import { Table } from "../kernel/table.ts";
+import type { Scope } from "./scope.ts";
+import type { FieldOptions } from "./state_registry.ts";
 
 /** Runs are cut to this length, so that back ends can share them out. */
 export const LONGEST_RUN = 256;
@@ -27,22 +28,26 @@ export class Columns<Item> {
   readonly #sites: ((item: Item, number: number) => number)[] = [];
   readonly #keys: string[] = [];
 
-  /** `cells` name the items, if they have state. */
+  /** `cells` holds the keys of the items, which a list with state needs. */
   constructor(readonly scope: Scope, readonly items: readonly Item[], readonly cells?: Items) {}
 
-  /** A site of each item. The same key gives the same column. */
+  /** A column with a site for each item. Calls with the same key share one column. */
   site(key: string, of: (item: Item, number: number) => number): Index {
-    if (!this.#keys.includes(key)) this.#sites[this.#keys.push(key) - 1] = of;
+    if (!this.#keys.includes(key)) {
+      this.#keys.push(key);
+      this.#sites.push(of);
+    }
     // To a sweep it is an entry of the stencil, whose offset only has to tell it from the others.
     return neighbor([this.#keys.indexOf(key), 0, 0]);
   }
 
-  /** Some numbers of each item. One call takes at most one buffer. */
+  /** Columns with some numbers for each item. One call uploads at most one buffer. */
   values(of: (item: Item) => readonly number[]): Expr[] {
     const table = new Table(Float64Array);
     const first = this.items[0] && of(this.items[0]);
     const isShared = this.items.every((item) => of(item) === first);
     for (const item of isShared ? this.items.slice(0, 1) : this.items) table.add(of(item));
+
     const columns = Array.from(
       { length: table.width },
       (_, k) =>
@@ -50,21 +55,27 @@ export class Columns<Item> {
     );
     const varying = columns.filter((column) => column.some((x) => Math.abs(x - column[0]) > 1e-9));
     const buffer = varying.length > 0 ? this.scope.upload("real", varying) : undefined;
+
     return columns.map((column) => {
       const component = varying.indexOf(column);
       const whole = Math.round(column[0]) + 0;
       if (component >= 0) return load({ buffer: buffer!, component, site: rank });
-      return Math.abs(whole) <= 1 && Math.abs(column[0] - whole) < 1e-12
-        ? whole
-        : uniform(column[0]);
+      const foldsAway = Math.abs(whole) <= 1 && Math.abs(column[0] - whole) < 1e-12;
+      return foldsAway ? whole : uniform(column[0]);
     });
   }
 
-  /** State of so many numbers per item. Item k has site k of their buffer. */
-  slots(name: string, components: number): Address[] {
-    return slotsAt(this.scope.state(name, components, this.cells!), rank);
+  /** Declares named numbers of each item as state, and gives their slots. Item k has site k of their buffer. */
+  slots(key: string, names: readonly (string | undefined)[], options?: FieldOptions): Address[] {
+    return slotsAt(this.scope.state(key, names, this.cells!, options), rank);
   }
 
+  /** Slots for numbers that one kernel hands to another within a step. Ranks exchange them, and no checkpoint holds them. */
+  scratchSlots(key: string, count: number): Address[] {
+    return this.slots(key, new Array(count).fill(undefined), { ifMissing: "seed" });
+  }
+
+  /** The task that runs a kernel over the items. */
   task(kernel: Kernel, scope: Scope = this.scope): Task {
     return scope.sweep(this, kernel);
   }
@@ -88,10 +99,9 @@ export function runsOf(count: number, sitesOf: (number: number) => readonly numb
     const { values } = runs;
     const last = (runs.rows - 1) * runs.width;
     const length = values[last + 1];
-    if (
-      runs.rows > 0 && length < LONGEST_RUN &&
-      sites.every((site, k) => site === values[last + 2 + k] + length)
-    ) values[last + 1]++;
+    const extendsLast = runs.rows > 0 && length < LONGEST_RUN &&
+      sites.every((site, k) => site === values[last + 2 + k] + length);
+    if (extendsLast) values[last + 1]++;
     else runs.add([number, 1, ...sites]);
   }
   return runs.take().slice();

@@ -35,6 +35,8 @@ export interface Exchange {
 export interface Codec {
   /** The count of those numbers. */
   readonly width: number;
+  /** What a checkpoint calls each number. A coupling that keeps them from one step to the next needs these. */
+  readonly names?: readonly string[];
   /** A filter leaves so many of the first numbers alone. */
   readonly unfiltered: number;
   decode(cell: Cell, state: LevelState): readonly Expr[];

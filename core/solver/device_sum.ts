@@ -14,15 +14,16 @@ import {
   valuesAt,
 } from "../kernel/memory.ts";
 
-/** The terms that one item of a pass adds up. */
+/** The number of terms that one item of a pass adds up. */
 const FAN = 32;
 
 /** The sums of some numbers per item. Their order is fixed, so threads do not change them; ranks do, by round-off. */
 export class DeviceSum<Item> {
   /** Where each item's kernel stores its terms. */
   readonly terms: readonly Address[];
-  /** To run between the kernel that stores the terms and the one that reads the totals. */
+  /** The tasks to run between the kernel that stores the terms and the one that reads the totals. */
   readonly tasks: Task[] = [];
+  /** The sums, as the kernels of the list read them. */
   readonly totals: readonly Expr[];
 
   constructor(columns: Columns<Item>, components: number) {
@@ -34,6 +35,7 @@ export class DeviceSum<Item> {
       sites.map((site): Expr[] => valuesAt(buffer, site)).reduce((sums, terms) =>
         plus(sums, terms)
       );
+
     let terms = padded(items.length);
     this.terms = slotsAt(terms, rank);
     while (terms.length > FAN) {
@@ -44,12 +46,10 @@ export class DeviceSum<Item> {
       this.tasks.push(pass.task({ stores: storeAll(slotsAt(buffer, rank), sums) }));
       terms = buffer;
     }
+
     // A sweep reads consecutive sites, so the totals are written once for each item of a run.
     const totals = scope.allocate("real", components, LONGEST_RUN);
-    scope.registry.sums.set(columns.cells!.named("sums"), {
-      buffer: totals,
-      items: columns.cells!,
-    });
+    scope.registry.sum(totals, columns.cells!);
     this.tasks.push(
       scope.list(LONGEST_RUN, { stores: storeAll(slotsAt(totals, item), sumsOf(terms, fan)) }),
     );

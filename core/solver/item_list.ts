@@ -32,7 +32,7 @@ export class ItemList {
   readonly #owners = new Table(Int32Array);
   #uploaded: Item | undefined;
 
-  /** `owner` is for a fused pass: the site of the cell that the item waits for. */
+  /** Adds an item. In a list that becomes a fused pass, `owner` is the site of the cell that the item waits for. */
   add(indices: readonly number[], reals: readonly number[] = [], owner?: number): void {
     this.#indices.add(indices);
     this.#reals.add(reals);
@@ -42,12 +42,12 @@ export class ItemList {
 
   /** The task that runs a kernel over the items, or none if there are no items. `scope` owns the table, and `owner` the task. */
   tasks(scope: Scope, kernel: (item: Item) => Kernel, owner: Scope = scope): Task[] {
-    return this.count === 0
-      ? []
-      : [owner.list(this.count, kernel(this.#uploaded ??= this.#upload(scope)))];
+    if (this.count === 0) return [];
+    this.#uploaded ??= this.#upload(scope);
+    return [owner.list(this.count, kernel(this.#uploaded))];
   }
 
-  /** The same as a fused pass. Items keep their order, unless their owners do not ascend. */
+  /** The fused pass that runs a kernel over the items, or none if there are no items. Items keep their order, unless their owners do not ascend. */
   fusedPasses(scope: Scope, kernel: (item: Item) => Kernel): FusedPass[] {
     if (this.count === 0) return [];
     const owners = this.#owners.take();

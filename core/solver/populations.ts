@@ -14,13 +14,18 @@ import {
   flip,
   type Index,
   indexUniform,
+  indexValue,
   load,
+  neighbor,
+  type NeighborNode,
   type Offset,
   type Reach,
   storeAll,
 } from "../kernel/memory.ts";
 import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
 import type { Scope } from "./scope.ts";
+import type { LinkSlots, NamedValue } from "./state_registry.ts";
+import { directionNames } from "./value_names.ts";
 
 /** How a kernel finds the site at an offset from the cell that it works on. */
 export type SiteAt = (offset: Reach) => Index;
@@ -33,22 +38,39 @@ export function sitesFrom(lattice: Lattice, columns: readonly Index[]): SiteAt {
   return ([x, y, z]) => columns[directionOf(lattice, [x, y, z]) / 2];
 }
 
-/** A link is named by its site, from `linkSite`, and the direction in which it leaves its cell. */
-export class Populations {
-  readonly buffer: Buffer;
-  /** The number of collisions begun, modulo 2. */
-  readonly parity: Uniform<"index"> = indexUniform(0);
+/** The name and the place of the population in a slot that a sweep addresses. */
+function namedValueAt(name: string, { component, site }: Address): NamedValue {
+  const offset = (site as NeighborNode).offset as Offset;
+  return { name, component: indexValue(component), offset };
+}
 
-  constructor(readonly lattice: Lattice, readonly level: Level, scope: Scope) {
-    this.buffer = scope.state("populations", lattice.velocities.length, level.stored, {
-      type: "population",
+/** One set of populations. A link is named by its site, from `linkSite`, and the direction in which it leaves its cell. */
+export class Populations implements LinkSlots {
+  readonly buffer: Buffer;
+  /** The number of collisions begun, modulo 2. It starts at 0 after a resume or a regrid too. */
+  readonly parity: Uniform<"index"> = indexUniform(0);
+  #streamsInPlace = true;
+
+  /** `key` is what a checkpoint calls the set. */
+  constructor(
+    readonly lattice: Lattice,
+    readonly level: Level,
+    scope: Scope,
+    readonly key: string = "populations",
+  ) {
+    this.buffer = scope.allocate("population", lattice.velocities.length, level.sites);
+    scope.registry.field(key, this.buffer, () => this.#namedValues(), level, {
       links: this,
       view: {
         read: (at) => this.beforeCollision(at).map(load),
         write: (at, values) => storeAll(this.beforeCollision(at), values),
       },
     });
-    scope.registry.numbers("parity", this.parity, "value");
+  }
+
+  /** Tells checkpoints that the owner streams the set by itself, and keeps a cell's direction i in component i of its own site. */
+  keepAtOwnCells(): void {
+    this.#streamsInPlace = false;
   }
 
   /** Starts a step: the slots by which populations arrived become those by which they leave. */
@@ -92,10 +114,26 @@ export class Populations {
     return this.#slots(at, (i) => this.arriving(this.#linkAt(at, opposite(i)), opposite(i)));
   }
 
+  /** Where each cell has left what it sent along each moving velocity. */
+  sentValues(): (NamedValue & { readonly direction: Triple })[] {
+    if (!this.#streamsInPlace) return [];
+    const { rest, velocities } = this.lattice;
+    return this.afterCollision(neighbor).slice(0, rest).map((slot, i) => (
+      { ...namedValueAt("population", slot), direction: velocities[i] }
+    ));
+  }
+
   /** What a collision that has just been begun by `turn` finds in the cell. */
   colliding(at: SiteAt): Expr[] {
     const slots = this.afterCollision(at);
     return slots.map((slot, i) => load(i === this.lattice.rest ? slot : slots[opposite(i)]));
+  }
+
+  #namedValues(): NamedValue[] {
+    const names = directionNames(this.lattice);
+    return this.#streamsInPlace
+      ? this.beforeCollision(neighbor).map((slot, i) => namedValueAt(names[i], slot))
+      : names.map((name, component) => ({ name, component }));
   }
 
   #linkAt(at: SiteAt, direction: number): Index {

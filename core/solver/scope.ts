@@ -1,11 +1,11 @@
 /** Buffers and tasks that are freed together. */
-import type { CellSet } from "../grid/cell_set.ts";
 import { Items } from "../grid/items.ts";
+import type { Level } from "../grid/level.ts";
 import type { Backend, FusedPass, Launch, Sweepable, Task } from "../kernel/backend.ts";
 import { compile } from "../kernel/compile.ts";
 import type { Buffer } from "../kernel/memory.ts";
 import type { Kernel } from "../kernel/program.ts";
-import { type StateField, StateRegistry } from "./state_registry.ts";
+import { type FieldOptions, StateRegistry } from "./state_registry.ts";
 
 /** A task that tells what it launches, so that a step plan can be read and rewritten. */
 export interface LaunchTask extends Task {
@@ -14,7 +14,7 @@ export interface LaunchTask extends Task {
   readonly cells: Sweepable | undefined;
 }
 
-/** Owns what is made through it. */
+/** Owns the buffers and tasks that are made through it, and the registry of their state. */
 export class Scope {
   readonly registry: StateRegistry = new StateRegistry();
   readonly #buffers: Buffer[] = [];
@@ -22,31 +22,26 @@ export class Scope {
 
   constructor(readonly backend: Backend) {}
 
+  /** A buffer of zeros. */
   allocate(type: Buffer["type"], components: number, length: number): Buffer {
     const buffer = this.backend.allocate({ type, components, length });
     this.#buffers.push(buffer);
     return buffer;
   }
 
-  /** A buffer that later steps or reads depend on: over the sites of some cells, or over some items. */
+  /**
+   * A buffer that later steps or reads depend on, for the cells of a level or the items of a list.
+   * It has a component for each name, and a checkpoint holds those whose name is not undefined.
+   */
   state(
-    name: string,
-    components: number,
-    over: CellSet | Items | number,
-    { type = "real", ...more }:
-      & { type?: "real" | "population" }
-      & Pick<StateField, "view" | "clock" | "links"> = {},
+    key: string,
+    names: readonly (string | undefined)[],
+    over: Level | Items,
+    options: FieldOptions = {},
   ): Buffer {
-    if (over instanceof Items) {
-      return this.registry.field(
-        over.named(name),
-        this.allocate(type, components, over.keys.length),
-        undefined,
-        { ...more, items: over },
-      );
-    }
-    const [length, cells] = typeof over === "number" ? [over] : [over.extent, over];
-    return this.registry.field(name, this.allocate(type, components, length), cells, more);
+    const length = over instanceof Items ? over.count : over.padded(options.layers ?? 1).sites;
+    const buffer = this.allocate("real", names.length, length);
+    return this.registry.field(key, buffer, names, over, options);
   }
 
   /** A buffer with one component per array. */
@@ -56,12 +51,14 @@ export class Scope {
     return buffer;
   }
 
+  /** The task that runs a kernel over some cells. */
   sweep(cells: Sweepable, kernel: Kernel, fusedPasses: readonly FusedPass[] = []): Task {
     const program = compile(kernel);
     const runs = cells.runs(program.stencil);
     return this.launch({ shape: "sweep", program, runs, fusedPasses }, cells);
   }
 
+  /** The task that runs a kernel over so many items. */
   list(count: number, kernel: Kernel): Task {
     return this.launch({ shape: "list", program: compile(kernel), count });
   }

@@ -63,7 +63,10 @@ function watchForSteadiness(
   // These are the squared change at the last check, the largest squared flow so far, and the next check's step.
   const state = { change: Infinity, largest: 0, due: 0 };
   const registerState = (): void =>
-    scope.registry.numbers("looks", state, "change", "largest", "due");
+    scope.registry.value("steadiness", {
+      save: () => ({ ...state }),
+      restore: (saved) => Object.assign(state, saved),
+    });
   registerState();
 
   const free = (): void => {

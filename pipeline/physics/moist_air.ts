@@ -168,6 +168,7 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
   };
   const species = [
     {
+      name: "potential temperature",
       diffusivity,
       conditions: conditions[0],
       offset: layerAt(extent.min[up]).potentialTemperature,
@@ -177,6 +178,7 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
       ),
     },
     {
+      name: "water",
       diffusivity,
       conditions: conditions[1],
       offset: 0,
@@ -189,7 +191,9 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
         ),
       ),
     },
-    ...kind === "twoEquation" ? [{ diffusivity, conditions: new Map(), offset: 0 }] : [],
+    ...kind === "twoEquation"
+      ? [{ name: "liquid water", diffusivity, conditions: new Map(), offset: 0 }]
+      : [],
   ];
   const start = (position: Vector): number[] => {
     const layer = base(position);

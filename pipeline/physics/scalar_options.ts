@@ -123,6 +123,7 @@ export function scalarModel(
     ]),
   );
   const species = {
+    name: "value",
     diffusivity,
     offset,
     conditions,

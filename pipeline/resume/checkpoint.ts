@@ -14,9 +14,9 @@ import { type Every, everySchema, scheduler } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
 import { saveRun } from "./save_run.ts";
 
-/** When {@linkcode checkpoint} writes. */
+/** The options of {@linkcode checkpoint}. */
 export interface CheckpointOptions extends OverwriteOption {
-  /** With `{ wallTime }`, the last step is written too. Default: every ten minutes. */
+  /** How often to write. With `{ wallTime }`, the last step is written too. Default: every ten minutes. */
   readonly every?: Every;
 }
 
@@ -52,8 +52,10 @@ export function checkpoint(
     const release = isRoot ? claimPath(path) : () => {};
     const isDue = scheduler(every, run);
     const { resumed } = run;
+
+    // A file at the path that this run has neither resumed nor written is an earlier run's.
     let isOwn = resumed !== undefined && resolve(resumed.path) === resolve(path);
-    let latest = isOwn ? resumed!.step : undefined;
+    let savedStep = isOwn ? resumed!.step : undefined;
     let written = Promise.resolve();
     const takeOver = (): void => {
       if (!isOwn && isRoot) clearAway(dirname(path), [basename(path)], settings);
@@ -70,12 +72,14 @@ export function checkpoint(
       path,
       save(): Promise<void> {
         const event = run.events.current;
-        if (event.level === 0 && event.step !== latest) {
-          [latest, written] = [event.step, write(event)];
+        if (event.level === 0 && event.step !== savedStep) {
+          savedStep = event.step;
+          written = write(event);
         }
         return written;
       },
     };
+
     run.shared.checkpoints.add(target);
     return {
       next(event): void {

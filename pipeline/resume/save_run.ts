@@ -1,102 +1,130 @@
-/** The state of a run, into a checkpoint. */
+/** Writes the state of a run into a checkpoint. One process does so as a single rank. */
 import { VERSION } from "../../core/base/version.ts";
 import type { CellSet } from "../../core/grid/cell_set.ts";
 import { intervalsOf } from "../../core/grid/intervals.ts";
-import { cellOfKey } from "../../core/grid/items.ts";
-import type { Level } from "../../core/grid/level.ts";
-import { bytesOf } from "../../core/kernel/backend.ts";
-import type { StateField, StateRegistry } from "../../core/solver/state_registry.ts";
+import { type Backend, bytesOf, HALF_SCALE } from "../../core/kernel/backend.ts";
+import { fieldId, type StateField, type StateRegistry } from "../../core/solver/state_registry.ts";
 import { caseSettings } from "../stream/case_settings.ts";
-import {
-  type Block,
-  type CheckpointIndex,
-  HEADER,
-  type SavedField,
-  type SavedPart,
-} from "../stream/checkpoint/checkpoint_format.ts";
-import { lengthOf } from "../stream/checkpoint/field_pieces.ts";
-import { levelKey, levelOf } from "../stream/checkpoint/restore_run.ts";
+import { HEADER } from "../stream/checkpoint/container.ts";
+import { type FieldLayout, layoutsOf, levelKey } from "../stream/checkpoint/field_layout.ts";
+import type { FieldEntry, Index, PartEntry, TableEntry } from "../stream/checkpoint/format_2.ts";
+import type { PartHead } from "../stream/checkpoint/saved_run.ts";
 import { OperatorRegistry } from "../stream/operator_registry.ts";
 import type { Run } from "../stream/run.ts";
-import { CheckpointWriter } from "./checkpoint_writer.ts";
+import { CheckpointWriter, numberTypeOf } from "./checkpoint_writer.ts";
 
+/** What the ranks call their meetings while they write. */
 const LABEL = "writing a checkpoint";
 
-/** A part without its state on the device, and the owner of that. */
-type Pending = readonly [Omit<SavedPart, "values" | "fields">, StateRegistry | undefined];
+/** A field that is still on the device. Its layout has only the tables in which this process owns cells. */
+interface PendingField {
+  readonly field: StateField;
+  readonly layout: FieldLayout;
+}
 
-async function partsOf({ solver: { levels }, operators }: Run, path: string): Promise<Pending[]> {
+/** A part whose fields are still on the device. */
+interface PendingPart {
+  readonly head: PartHead;
+  readonly values: PartEntry["values"];
+  readonly fields: readonly PendingField[];
+}
+
+function pendingPart(head: PartHead, registry: StateRegistry | undefined): PendingPart {
+  const values = [...registry?.values ?? []].map(([key, state]) => [key, state.save()]);
+  const fields = [...registry?.fields.values() ?? []].flatMap((field) =>
+    layoutsOf(field).map((layout) => {
+      const tables = layout.tables.filter(({ owned }) => owned.size > 0);
+      return { field, layout: { ...layout, tables } };
+    })
+  );
+  return { head, values: Object.fromEntries(values), fields };
+}
+
+async function pendingPartsOf({ solver, operators }: Run, path: string): Promise<PendingPart[]> {
   // What no operator has claimed yet may be for one that joins a shared run later.
-  const parts = [...operators.unclaimed.values()].filter(({ isModel }) => !isModel).map((
-    part,
-  ): Pending => [part, undefined]);
-  for (const { level, scope } of levels) {
-    parts.push([{ key: levelKey(level.index) }, scope.registry]);
+  const unclaimed = [...operators.unclaimed.values()].filter(({ isModel }) => !isModel);
+  const owners: [PartHead, StateRegistry?][] = unclaimed.map((part) => [part]);
+  for (const { level, scope } of solver.levels) {
+    owners.push([{ key: levelKey(level.index) }, scope.registry]);
   }
+
   for (const { key, operator } of [...operators.entries.values()]) {
     const state = await operator.save();
-    const { isModel, path: own } = operator.identity;
-    if (state) {
-      parts.push([
-        { key, isModel, file: own && OperatorRegistry.relativePath(own, path), ...state },
-        operator.registry,
-      ]);
-    }
+    const { isModel, path: written } = operator.identity;
+    const file = written && OperatorRegistry.relativePath(written, path);
+    if (state) owners.push([{ key, isModel, file, ...state }, operator.registry]);
   }
-  return parts;
+  // Declared values are taken last, since an operator's `save` waits for the samples that still change them.
+  return owners.map(([head, registry]) => pendingPart(head, registry));
 }
 
-/** The numbers that tell whose values each field has. Fields of the same cells share theirs. */
-function layoutsOf(
-  fields: readonly StateField[],
-  grid: readonly Level[],
-): Map<StateField, { level: Level; blocks: Float64Array[] }> {
-  const known = new Map<CellSet, Float64Array>();
-  const numbersOf = (cells: CellSet): Float64Array =>
-    known.get(cells) ?? known.set(cells, Float64Array.from(intervalsOf(cells))).get(cells)!;
-  return new Map(fields.flatMap((field) => {
-    const level = levelOf(field, grid);
-    const { items, cells } = field;
-    if (!level) return [];
-    const blocks = items
-      ? [
-        items.keys.map((key) =>
-          !level.subdomain || level.owned.has(...cellOfKey(level.frame, key)) ? key : -1
-        ),
-      ]
-      : [numbersOf(cells!), numbersOf(level.owned)];
-    return [[field, { level, blocks }]];
-  }));
+/** The rows of each set of cells that some fields have. Tables of the same set share one block of rows. */
+function rowsOf(fields: readonly PendingField[]): Map<CellSet, Int32Array> {
+  const sets = new Set(fields.flatMap(({ layout }) => layout.tables.map(({ owned }) => owned)));
+  return new Map([...sets].map((cells) => [cells, intervalsOf(cells)]));
 }
 
-/** One index from those of all ranks, each of which has only the state of its own cells and walls. */
-function joined([first, ...others]: readonly SavedPart[][]): SavedPart[] {
-  return first.map((part) => {
-    const all = [
-      part,
-      ...others.flatMap((parts) => parts.find(({ key }) => key === part.key) ?? []),
-    ];
-    const byName = Map.groupBy(
-      all.flatMap(({ fields }) => Object.entries(fields)),
-      ([name]) => name,
-    );
-    const fields = [...byName].map(([name, entries]) => {
-      const pieces = entries.map(([, piece]) => piece);
-      const [{ type, components }] = pieces;
-      return [name, { type, components, length: 0, start: HEADER.length, pieces }];
+function bytesOfValues({ field, layout }: PendingField, { precision }: Backend): number {
+  const cells = layout.tables.reduce((sum, { owned }) => sum + owned.size, 0);
+  return cells * layout.components.length * bytesOf(field.buffer, precision);
+}
+
+async function writeField(
+  { field, layout }: PendingField,
+  rowBlocks: ReadonlyMap<CellSet, TableEntry["rows"]>,
+  writer: CheckpointWriter,
+  backend: Backend,
+): Promise<FieldEntry> {
+  const { key, level, components, ifMissing } = layout;
+  const tables: TableEntry[] = [];
+  for (const table of layout.tables) {
+    const { patch, direction, owned } = table;
+    const start = await writer.addTable(field.buffer, table, components);
+    tables.push({
+      patch,
+      direction,
+      rows: rowBlocks.get(owned)!,
+      bounds: owned.bounds,
+      count: owned.size,
+      start,
     });
-    return {
-      ...part,
-      values: Object.assign({}, ...all.map(({ values }) => values)),
-      fields: Object.fromEntries(fields),
-    };
-  });
+  }
+
+  const type = numberTypeOf(field.buffer, backend);
+  return {
+    key,
+    level,
+    components,
+    type,
+    scale: type === "f16" ? HALF_SCALE : undefined,
+    isRequired: ifMissing === "refuse",
+    steps: field.clock?.steps,
+    tables,
+  };
 }
 
-function headOf(
-  { solver: { setup, grid, levels, backend, adapted, clock }, events: { current: { step, time } } }:
-    Run,
-): Omit<CheckpointIndex, "parts" | "crc32"> {
+/** The declared state of one part on one rank. */
+type PartState = Pick<PartEntry, "key" | "values" | "fields">;
+
+/** One part from its state on all ranks, each of which has only its own cells and walls. */
+function joinedPart(head: PartHead, states: readonly PartState[]): PartEntry {
+  const fields = Map.groupBy(
+    states.flatMap(({ fields }) => fields),
+    ({ key, level }) => fieldId(key, level),
+  );
+  return {
+    ...head,
+    values: Object.assign({}, ...states.map(({ values }) => values)),
+    fields: [...fields.values()].map((all) => ({
+      ...all[0],
+      tables: all.flatMap(({ tables }) => tables),
+    })),
+  };
+}
+
+function headOf({ solver, events }: Run): Omit<Index, "parts" | "regions"> {
+  const { setup, grid, levels, backend, adapted, clock } = solver;
+  const { step, time } = events.current;
   return {
     release: VERSION,
     step,
@@ -104,31 +132,28 @@ function headOf(
     precision: backend.precision,
     settings: caseSettings(setup, grid, time),
     units: { ...levels[0].units },
+    levels: grid.map(({ frame }) => ({
+      shape: frame.shape,
+      spacing: frame.spacing,
+      firstCenter: frame.position(0, 0, 0),
+    })),
     adapted: adapted && { ...adapted, cells: [...intervalsOf(adapted.cells)] },
     epochs: clock.changes,
   };
 }
 
 /**
- * Writes the present event into `partial`, which will be named `path`. Nothing else may be working on the event.
- * Each rank writes its own stretch of the file, and then the first writes the index.
+ * Writes the present event into the file `partial`, which will be renamed to `path`. Nothing else may be working on the
+ * event. Each rank writes its own region of the file, and then rank 0 writes the index.
  */
 export async function saveRun(run: Run, partial: string, path: string): Promise<void> {
-  const { solver: { grid, backend }, communicator } = run;
-  const pending = await partsOf(run, path);
-  const isSaved = (field: StateField): boolean =>
-    communicator.size === 1 || levelOf(field, grid) !== undefined;
-  const fields = pending.flatMap(([, registry]) => [...registry?.fields.values() ?? []]).filter(
-    isSaved,
-  );
-  const layouts = layoutsOf(fields, grid);
-  const blocks = new Set([...layouts.values()].flatMap(({ blocks }) => blocks));
-  const bytes = [...blocks].reduce((sum, { byteLength }) => sum + byteLength, 0) +
-    fields.reduce(
-      (sum, field) =>
-        sum + field.buffer.components * lengthOf(field) * bytesOf(field.buffer, backend.precision),
-      0,
-    );
+  const { solver: { backend }, communicator } = run;
+  const pending = await pendingPartsOf(run, path);
+  const allFields = pending.flatMap(({ fields }) => fields);
+  const rows = rowsOf(allFields);
+  const bytes = [...rows.values()].reduce((sum, { byteLength }) => sum + byteLength, 0) +
+    allFields.reduce((sum, field) => sum + bytesOfValues(field, backend), 0);
+
   if (communicator.rank === 0) await Deno.writeFile(partial, new Uint8Array());
   const sizes = communicator.gather(LABEL, bytes);
   const startOf = (rank: number): number =>
@@ -136,40 +161,30 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
 
   using file = await Deno.open(partial, { write: true });
   const writer = new CheckpointWriter(file, backend, startOf(communicator.rank));
-  const parts: SavedPart[] = [];
-  const placed = new Map(
-    [...blocks].map((numbers): [Float64Array, Block] => [numbers, writer.place(numbers)]),
+  const rowBlocks = new Map(
+    [...rows].map((
+      [cells, numbers],
+    ) => [cells, [writer.addNumbers(numbers), numbers.length / 4] as const]),
   );
-  for (const [part, registry] of pending) {
-    const saved: Record<string, SavedField> = {};
-    for (const [name, field] of [...registry?.fields ?? []].filter(([, field]) => isSaved(field))) {
-      const { level, blocks: [sites, owned] = [] } = layouts.get(field) ?? {};
-      saved[name] = {
-        ...await writer.add(field),
-        layout: level &&
-          { sites: placed.get(sites)!, owned: placed.get(owned), bounds: level.owned.bounds },
-      };
-    }
-    parts.push({
-      ...part,
-      fields: saved,
-      values: Object.fromEntries(
-        [...registry?.values ?? []].map(([name, kept]) => [name, kept.save()]),
-      ),
-    });
+  const states: PartState[] = [];
+  for (const { head: { key }, values, fields } of pending) {
+    const entries: FieldEntry[] = [];
+    for (const field of fields) entries.push(await writeField(field, rowBlocks, writer, backend));
+    states.push({ key, values, fields: entries });
   }
-  if (communicator.size === 1) return await writer.finish({ ...headOf(run), parts });
+  const own = { region: await writer.close(), states };
 
-  const region = await writer.close();
-  const own = parts.map(({ key, values, fields }) => ({ key, values, fields }));
-  const others = [
-    ...communicator.swap(LABEL, new Map(communicator.rank > 0 ? [[0, { region, parts: own }]] : []))
-      .values(),
-  ];
-  if (communicator.rank > 0) return;
+  if (communicator.rank > 0) {
+    // Rank 0 puts the whole file on the disk later, but another machine's cache is out of its reach.
+    await file.sync();
+    communicator.swap(LABEL, new Map([[0, own]]));
+    return;
+  }
+  const ranks = [own, ...communicator.swap(LABEL, new Map<number, typeof own>()).values()];
+  const statesByKey = Map.groupBy(ranks.flatMap(({ states }) => states), ({ key }) => key);
   await new CheckpointWriter(file, backend, startOf(communicator.size)).finish({
     ...headOf(run),
-    parts: joined([parts, ...others.map(({ parts }) => parts)]),
-    regions: [region, ...others.map(({ region }) => region)],
+    parts: pending.map(({ head }) => joinedPart(head, statesByKey.get(head.key)!)),
+    regions: ranks.map(({ region }) => region),
   });
 }

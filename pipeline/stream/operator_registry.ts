@@ -1,7 +1,7 @@
 /** The operators of a run that have state, under keys that are the same when it is resumed. */
 import { dirname, relative, resolve } from "node:path";
 import type { StateRegistry } from "../../core/solver/state_registry.ts";
-import type { SavedPart } from "./checkpoint/checkpoint_format.ts";
+import type { SavedPart } from "./checkpoint/saved_run.ts";
 
 /** The option of operators that keep state through a checkpoint. */
 export interface NameOption {

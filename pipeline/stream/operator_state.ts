@@ -3,7 +3,7 @@ import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { StateRegistry } from "../../core/solver/state_registry.ts";
 import { subscribeAndRegister } from "./call_context.ts";
-import type { LastValue, SavedPart } from "./checkpoint/checkpoint_format.ts";
+import type { LastValue, SavedPart } from "./checkpoint/saved_run.ts";
 import type { Handler } from "./handler.ts";
 import type { Entry, Identity, StatefulOperator } from "./operator_registry.ts";
 import type { Run } from "./run.ts";

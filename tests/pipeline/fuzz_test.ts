@@ -1,14 +1,15 @@
 // Each reader takes a damaged file or refuses it as bad input. Nothing else may come of it.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { crc32 } from "node:zlib";
 import * as fc from "fast-check";
 import { encode } from "fast-png";
 import * as e from "eddyline";
 import { parseRequest } from "../../pipeline/live/protocol.ts";
-import { after, taylorGreen, WASM } from "../support/flows.ts";
+import { SAMPLES } from "../release/scenarios.ts";
+import { indexBytesOf, withEditedIndex, withIndexBytes } from "../support/checkpoints.ts";
+import { after, F64, taylorGreen, WASM } from "../support/flows.ts";
 import { asBinary, asText, boxTriangles, withWarnings } from "../support/meshes.ts";
-import { IS_LONG, scratch } from "../support/system.ts";
+import { IS_LONG, ROOT, scratch } from "../support/system.ts";
 
 const SETTINGS = {
   seed: Number(Deno.env.get("EDDYLINE_SEED") ?? 1),
@@ -62,7 +63,7 @@ function damaged(original) {
 
 const assertRefusal = (error) => assert.ok(error instanceof e.CaseError, error.stack);
 
-async function fuzz(name, contents, read) {
+async function fuzz(name, contents, read, numRuns = SETTINGS.numRuns) {
   using folder = scratch();
   const path = `${folder.path}/${name}`;
   await withWarnings(() =>
@@ -71,7 +72,7 @@ async function fuzz(name, contents, read) {
         Deno.writeFileSync(path, bytes);
         await read(path, bytes, folder.path).catch(assertRefusal);
       }),
-      SETTINGS,
+      { ...SETTINGS, numRuns },
     )
   );
 }
@@ -127,29 +128,74 @@ async function smallCheckpoint() {
   return Buffer.from(Deno.readFileSync(`${folder.path}/c`));
 }
 
-Deno.test("no change to a checkpoint goes unnoticed", async () => {
-  const original = await smallCheckpoint();
-  await fuzz("checkpoint", damaged(original), async (path, bytes) => {
-    await e.describeFile(path);
-    assert.ok(original.equals(bytes));
-  });
-});
+/** Gives the bytes of a checkpoint of each format. */
+const CHECKPOINTS = {
+  1: () => Buffer.from(Deno.readFileSync(new URL("tests/formats/version_1/run.checkpoint", ROOT))),
+  2: smallCheckpoint,
+};
 
-Deno.test("a checkpoint's damaged index is read or refused, even under a right checksum", async () => {
-  const original = await smallCheckpoint();
-  const start = Number(original.readBigUInt64LE(24));
-  const withRightChecksum = damaged(original.subarray(start)).map((index) => {
-    const bytes = Buffer.concat([original.subarray(0, start), index]);
-    bytes.writeUInt32LE(crc32(index), 20);
-    bytes.writeBigUInt64LE(BigInt(index.length), 32);
-    return bytes;
+for (const [format, originalOf] of Object.entries(CHECKPOINTS)) {
+  Deno.test(`no change to a checkpoint of format ${format} goes unnoticed`, async () => {
+    const original = await originalOf();
+    await fuzz("checkpoint", damaged(original), async (path, bytes) => {
+      await e.describeFile(path);
+      assert.ok(original.equals(bytes));
+    });
   });
-  await fuzz(
-    "checkpoint",
-    withRightChecksum,
-    async (path) => assertFinite((await e.describeFile(path)).step),
-  );
-});
+
+  Deno.test(`a damaged index of format ${format} is read or refused, even under a right checksum`, async () => {
+    const original = await originalOf();
+    const withRightChecksum = damaged(indexBytesOf(original)).map((index) =>
+      withIndexBytes(original, index)
+    );
+    await fuzz(
+      "checkpoint",
+      withRightChecksum,
+      async (path) => assertFinite((await e.describeFile(path)).step),
+    );
+  });
+}
+
+/** Each object or array within some data, with each of its keys. */
+const placesIn = (data) =>
+  Object.entries(data).flatMap(([key, value]) => [
+    [data, key],
+    ...value !== null && typeof value === "object" ? placesIn(value) : [],
+  ]);
+
+for (const format of [1, 2]) {
+  Deno.test(`a checkpoint of format ${format} with a wrong entry among its fields resumes or is refused`, async () => {
+    const { definition, operators, stop } = SAMPLES.version_1_two_ranks;
+    const flow = e.defineCase(definition);
+    using folder = scratch();
+    let path = new URL("tests/formats/version_1_two_ranks/run.checkpoint", ROOT);
+    if (format === 2) {
+      path = `${folder.path}/state`;
+      using _ = await after(flow, stop, F64, ...operators, e.checkpoint(path));
+    }
+
+    const original = Deno.readFileSync(path);
+    const wrong = fc.oneof(
+      fc.nat(3),
+      fc.nat(original.length),
+      fc.constantFrom(undefined, "f16", []),
+    );
+    const edited = fc.tuple(fc.nat(), wrong).map(([place, value]) =>
+      withEditedIndex(original, ({ parts }) => {
+        const places = parts.flatMap(({ fields }) => placesIn(fields));
+        const [holder, key] = places[place % places.length];
+        holder[key] = value;
+      })
+    );
+    const resume = async (resume) => {
+      using last = await after(flow, stop, { ...F64, resume }, ...operators).catch((error) => {
+        if (!(error instanceof e.DivergenceError)) throw error;
+      });
+      assert.equal(last?.step ?? stop, stop);
+    };
+    await fuzz("checkpoint", edited, resume, SETTINGS.numRuns / 20);
+  });
+}
 
 Deno.test("a damaged message from the page is read or refused", () => {
   const view = { quantity: "velocity", component: -1, axis: 2, depth: 0.5 };

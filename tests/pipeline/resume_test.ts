@@ -32,21 +32,23 @@ import {
   wideFlows,
 } from "../support/flows.ts";
 import { eachCollision, everyCoupling, OPERATORS } from "../support/models.ts";
-import { scratch, testWith } from "../support/system.ts";
+import { ROOT, scratch, testWith } from "../support/system.ts";
 
 const PLANE = obstacleCourse({ dimensions: 2 });
 
-/** What a run gives from a step on: the force and the energy at each event, and its last fields. */
+/** What a run gives from a step on: the force on each body and face and the energy at each event, and its last fields. */
 async function outcome(flow, options, from, to, ...operators) {
-  let forces = [];
+  const forces = {};
   const energies = [];
-  const body = [...flow.setup.bodies.keys()][0];
+  const faces = ["xMin", "xMax", "yMin", "yMax"].filter((_, face) => flow.setup.faces[face]);
   using last = await lastOf(
     e.simulate(flow, options),
     ...operators,
     e.until({ steps: to }),
     skipWhile(({ step }) => step < from),
-    body ? e.branch(e.forces(body), toArray(), tap((all) => forces = all)) : tap(),
+    ...[...flow.setup.bodies.keys(), ...faces].map((wall) =>
+      e.branch(e.forces(wall), toArray(), tap((all) => forces[wall] = all))
+    ),
     tap((step) =>
       step.waitUntil(
         step.total("kineticEnergy").then((energy) => energies.push([step.step, step.time, energy])),
@@ -103,6 +105,26 @@ const MODELS = [
     tap(),
   ],
   [
+    "a non-reflecting outlet on vertices",
+    narrow({
+      boundaries: {
+        ...facesOn(["y"], e.slip()),
+        xMin: e.inlet({ velocity: [1, 0], ramp: 0.1, rule: "regularized" }),
+        xMax: e.outlet({ nonReflecting: true, rule: "regularized" }),
+      },
+    }),
+    tap(),
+  ],
+  [
+    "a liquid",
+    narrow({
+      boundaries: { ...facesOn(["x", "y"], e.wall()), xMax: e.slip() },
+      acceleration: [0, -1],
+      liquid: e.box({ min: [0, 0], max: [0.5, 0.7] }),
+    }),
+    tap(),
+  ],
+  [
     "a thin plate and a rotor",
     narrow({
       boundaries: facesOn(["x", "y"], e.wall()),
@@ -136,6 +158,31 @@ for (const [name, flow, operator] of MODELS) {
       await outcome(flow, { ...WASM, threads: 1, resume: path }, 0, end, operator),
       whole,
     );
+  });
+}
+
+for (const scheme of ["finiteVolumes", "populations"]) {
+  Deno.test(`the heat flows and wall stresses of the resumed event come back, with ${scheme}`, async () => {
+    using folder = scratch();
+    const resume = `${folder.path}/state`;
+    const measured = async (options, ...more) => {
+      const flows = {};
+      using last = await after(
+        PLANE,
+        3,
+        { ...WASM, ...options },
+        OPERATORS[`heat by ${scheme}`],
+        OPERATORS.wallModel,
+        ...more,
+        ...["ball", "xMin", "xMax", "yMin"].map((wall) =>
+          e.branch(e.heatFlow(wall), tap(({ value }) => flows[wall] = value))
+        ),
+      );
+      return { flows, stress: (await last.surface("yMin", "wallStress")).value };
+    };
+    const expected = await measured({}, e.checkpoint(resume));
+    assert.ok(Object.values(expected.flows).every(([flow]) => flow !== 0));
+    assert.deepEqual(await measured({ resume }), expected);
   });
 }
 
@@ -406,19 +453,26 @@ Deno.test("a checkpoint that does not fit is refused with what differs, and no f
     e.probe("pressure", [1, 0.5]),
   );
 
-  const altered = (at) => good.with(at, good.at(at) ^ 2);
-  const damages = [
-    [good.subarray(0, -1), /truncated/],
-    [good.subarray(0, 0), /truncated/],
-    [altered(0), /not a checkpoint/],
-    [altered(16), /newer version.*format 3/],
-    [altered(500), /altered.*its data/],
-    [altered(-9), /altered.*its index/],
-  ];
-  for (const [bytes, pattern] of damages) {
-    Deno.writeFileSync(resume, bytes);
-    await refused(pattern);
+  const released = Deno.readFileSync(new URL("tests/formats/version_1/run.checkpoint", ROOT));
+  for (const bytes of [good, released]) {
+    const altered = (at, mask = 2) => bytes.with(at, bytes.at(at) ^ mask);
+    const damages = [
+      [bytes.subarray(0, -1), /truncated/],
+      [bytes.subarray(0, 0), /truncated/],
+      [altered(0), /not a checkpoint/],
+      [bytes.with(16, 3), /newer version: it has format 3, and this release reads up to 2/],
+      [bytes.with(16, 0), /header is damaged/],
+      [altered(16, 3), /damaged index/],
+      [altered(500), /altered.*its data/],
+      [altered(-9), /altered.*its index/],
+    ];
+    for (const [damaged, pattern] of damages) {
+      Deno.writeFileSync(resume, damaged);
+      await refused(pattern);
+    }
   }
+  Deno.writeFileSync(resume, released);
+  await refused(/different case: fluid\.viscosity was 0\.002/);
   Deno.removeSync(resume);
   await refused(/does not exist/);
   Deno.writeFileSync(resume, good);

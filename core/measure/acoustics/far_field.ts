@@ -1,8 +1,8 @@
 /** The far field of a permeable surface. The panels' recent past stays on the device, and only sums come back. */
-import type { Task } from "../../kernel/backend.ts";
 import type { Vector } from "../../geometry/vector.ts";
+import { Items } from "../../grid/items.ts";
+import type { Task } from "../../kernel/backend.ts";
 import { add, dot, type Expr, mul, plus, sub, uniform } from "../../kernel/expression.ts";
-import { ItemList } from "../../solver/item_list.ts";
 import {
   type Buffer,
   indexAdd,
@@ -13,12 +13,15 @@ import {
   storeAll,
   valuesAt,
 } from "../../kernel/memory.ts";
+import { ItemList } from "../../solver/item_list.ts";
 import { Scope } from "../../solver/scope.ts";
+import type { Solver } from "../../solver/solver.ts";
+import type { NamedValue } from "../../solver/state_registry.ts";
+import { vectorNames } from "../../solver/value_names.ts";
 import { interpolationTaps, type Tap } from "../interpolation.ts";
 import { Measurement } from "../measurement.ts";
 import { samplePoints } from "../point_sampler.ts";
 import { evaluate } from "../quantities.ts";
-import type { Solver } from "../../solver/solver.ts";
 import { Observer } from "./observer.ts";
 import type { Panel } from "./panels.ts";
 
@@ -37,13 +40,13 @@ export interface Radiator {
 /** The pressure at the observers, counted from the flow at its first sample. */
 export class FarField {
   readonly measurement: Measurement;
-  /** The samples by which its output is ahead of the flow. */
+  /** The number of samples by which the observers' time is ahead of the flow's. */
   readonly lead: number;
   readonly scope: Scope;
   readonly #observers: readonly Observer[];
-  /** By observer: the pressures that wait for the same time at the others. */
+  /** For each observer, the pressures that wait until those of the other observers reach the same time. */
   #waiting: readonly number[][];
-  /** The samples in the ring. Each is written twice, so that any stretch of the past is in one piece. */
+  /** The number of samples in the ring of past sources. Each is written twice, so that any stretch of the past is in one piece. */
   readonly #depth: number;
   readonly #head = indexUniform(0);
   readonly #isFirst = uniform(1);
@@ -52,8 +55,8 @@ export class FarField {
   constructor(readonly solver: Solver, readonly radiator: Radiator) {
     const { panels, grid, taps, stream, interval } = radiator;
     const { soundSpeed } = solver.setup.fluid;
-    const scope = this.scope = new Scope(solver.backend);
-    const observers = this.#observers = radiator.observers.map((at) =>
+    const scope = new Scope(solver.backend);
+    const observers = radiator.observers.map((at) =>
       new Observer(
         panels.map(({ position }) =>
           at.map((x, axis) => (x - position[axis]) / (soundSpeed * interval))
@@ -61,6 +64,8 @@ export class FarField {
         stream.map((u) => u / soundSpeed),
       )
     );
+    this.scope = scope;
+    this.#observers = observers;
     this.lead = Math.min(...observers.map(({ lead }) => lead)) - 1;
     this.#waiting = observers.map(({ lead }) => new Array(lead - 1 - this.lead).fill(0));
     this.#depth = 2 +
@@ -71,13 +76,9 @@ export class FarField {
       );
 
     const flow = scope.allocate("real", 1 + stream.length, panels.length);
-    const ring = scope.state("past sources", flow.components, 2 * this.#depth * panels.length);
-    scope.registry.value("waiting", {
-      save: () => ({ samples: this.#samples, waiting: structuredClone(this.#waiting) }),
-      restore: (saved) => [this.#samples, this.#waiting] = [saved.samples, saved.waiting],
-    });
-    for (const observer of observers) observer.declare(scope.registry);
-    const keep = this.#keep(flow, ring);
+    const ring = scope.allocate("real", flow.components, 2 * this.#depth * panels.length);
+    const first = this.#declareState(ring);
+    const keep = this.#keep(flow, first, ring);
     const hear = observers.map((observer) => this.#hear(observer, ring));
     const { channels } = observers[0];
     this.measurement = new Measurement(solver, channels * observers.length, (scope) => {
@@ -98,13 +99,13 @@ export class FarField {
     });
   }
 
-  /** Call it before each recording. */
+  /** Moves the ring on by one sample. Call it before each recording. */
   advance(): void {
     this.#isFirst.value = Number(this.#samples === 0);
     this.#head.value = this.#samples++ % this.#depth * this.radiator.panels.length;
   }
 
-  /** The pressure at each observer, from each recording in turn. */
+  /** Takes the sums of each recording in turn, and returns the pressure at each observer. */
   pressures(sums: readonly number[]): number[] {
     return this.#observers.map((observer, k) => {
       this.#waiting[k].push(
@@ -119,11 +120,50 @@ export class FarField {
     this.scope.free();
   }
 
-  /** Lockard's Q·c and F of each panel, in pascals times its area, less their first values. */
-  #keep(flow: Buffer, ring: Buffer): Task[] {
+  /** Declares what a checkpoint holds, and returns a buffer for each panel's sources at the first sample. */
+  #declareState(ring: Buffer): Buffer {
+    const { panels, stream } = this.radiator;
+    const { registry } = this.scope;
+    registry.value("samples", {
+      save: () => this.#samples,
+      restore: (saved) => this.#samples = saved,
+    });
+    registry.value("observers", {
+      save: () =>
+        this.#observers.map((observer, k) => ({
+          ...observer.save(),
+          waiting: [...this.#waiting[k]],
+        })),
+      restore: (saved) => {
+        this.#observers.forEach((observer, k) => observer.restore(saved[k]));
+        this.#waiting = saved.map(({ waiting }) => waiting);
+      },
+    });
+
+    const keys = panels.map(({ side, index }) => ({ cell: index, patch: side }));
+    const items = new Items("panels", undefined, keys);
+    const names = ["mass", ...vectorNames("force", stream.length)];
+    registry.field("past sources", ring, () => this.#pastSources(names), items);
+    return this.scope.state("first sources", names, items);
+  }
+
+  /** Both places in the ring of each source, named by the number of samples that have followed it. */
+  #pastSources(names: readonly string[]): NamedValue[] {
+    const depth = this.#depth;
+    const { length } = this.radiator.panels;
+    return names.flatMap((source, component) =>
+      Array.from({ length: 2 * depth }, (_, k) => {
+        const age = k % depth;
+        const slot = (this.#samples + depth - 1 - age) % depth + (k - age);
+        return { name: `${source}, age ${age}`, component, firstSite: slot * length };
+      })
+    );
+  }
+
+  /** The tasks that put Lockard's Q·c and F of each panel into the ring, in pascals times its area and less their first values. */
+  #keep(flow: Buffer, first: Buffer, ring: Buffer): Task[] {
     const { panels, stream, interval } = this.radiator;
     const { density, soundSpeed } = this.solver.setup.fluid;
-    const first = this.scope.state("first sources", flow.components, panels.length);
     const list = new ItemList();
     for (const { normal, area } of panels) {
       list.add(
@@ -161,6 +201,7 @@ export class FarField {
     });
   }
 
+  /** The tasks that add up an observer's channels over all panels, each at its own delay. */
   #hear({ paths, lead }: Observer, ring: Buffer): Task[] {
     const list = new ItemList();
     const dimensions = this.radiator.stream.length;

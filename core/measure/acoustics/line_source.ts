@@ -6,7 +6,7 @@
  * fixed number of running sums. Times are in samples.
  */
 
-/** The decay rates, a factor of two apart. */
+/** The decay rates λ, a factor of two apart. They are part of the checkpoint format. */
 const RATES = Array.from({ length: 38 }, (_, k) => 2 ** (k - 26));
 
 /** e^(−z) I₀(z). */
@@ -24,10 +24,16 @@ const STEPS = RATES.map((rate) => {
   return { decay: Math.exp(-rate), present, last: whole - present };
 });
 
+/** For each decay rate from 2⁻²⁶ up: the running sum, and its last input. */
+export interface SavedWake {
+  readonly sums: readonly number[];
+  readonly inputs: readonly number[];
+}
+
 /** Convolves one signal for each of some travel times with its K, and adds the results. */
 export class LineSource {
   readonly #weights: readonly Float64Array[];
-  /** What the rates above the highest give, which is over within a sample. */
+  /** For each travel time, the part of K that decays faster than the highest rate, and so is over within a sample. */
   readonly #instant: readonly number[];
   readonly #sums = new Float64Array(RATES.length);
   readonly #inputs = new Float64Array(RATES.length);
@@ -39,21 +45,22 @@ export class LineSource {
     this.#instant = travelTimes.map((a) => 2 * scaledBessel(a * Math.SQRT2 * RATES.at(-1)!));
   }
 
-  save(): number[][] {
-    return [[...this.#sums], [...this.#inputs]];
+  save(): SavedWake {
+    return { sums: [...this.#sums], inputs: [...this.#inputs] };
   }
 
-  restore([sums, inputs]: number[][]): void {
+  restore({ sums, inputs }: SavedWake): void {
     this.#sums.set(sums);
     this.#inputs.set(inputs);
   }
 
-  /** The output at the next sample. */
+  /** Takes the signals at the next sample, and returns the output there. */
   next(signals: readonly number[]): number {
     let output = signals.reduce((sum, value, m) => sum + this.#instant[m] * value, 0);
     STEPS.forEach(({ decay, present, last }, j) => {
       const input = signals.reduce((sum, value, m) => sum + this.#weights[m][j] * value, 0);
-      output += this.#sums[j] = decay * this.#sums[j] + present * input + last * this.#inputs[j];
+      this.#sums[j] = decay * this.#sums[j] + present * input + last * this.#inputs[j];
+      output += this.#sums[j];
       this.#inputs[j] = input;
     });
     return output;

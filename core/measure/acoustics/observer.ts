@@ -6,44 +6,54 @@
  * with their delays, in a few channels; what is left for the host is the same for all panels.
  */
 import { scalarProduct, type Vector } from "../../geometry/vector.ts";
-import type { StateRegistry } from "../../solver/state_registry.ts";
-import { LineSource } from "./line_source.ts";
+import { LineSource, type SavedWake } from "./line_source.ts";
 
-/** In 2D, the travel times for which the wake is known. Between them it is interpolated. */
+/** The number of travel times for which the wake of a 2D source is known. Between them it is interpolated. */
 const NODES = 4;
 
 /** One panel as the observer hears it. */
 export interface Path {
-  /** In samples. */
+  /** The time that its sound takes to the observer, in samples. */
   readonly delay: number;
   readonly delayGradient: Vector;
   readonly distanceGradient: Vector;
-  /** By channel: the weight of Q + F·∇delay, which is differentiated, and that of F·∇distance. */
+  /** For each pair of channels: the weight of Q + F·∇delay, which is differentiated, and that of F·∇distance. */
   readonly weights: readonly (readonly [number, number])[];
 }
 
+/** What an observer remembers from one sample to the next. */
+export interface SavedObserver {
+  /** The channels' sums at the last sample, and at the one before it. */
+  readonly last: readonly number[];
+  readonly beforeLast: readonly number[];
+  /** In 2D only. */
+  readonly wake?: SavedWake;
+}
+
+/** One point at which the sound of all panels is heard. */
 export class Observer {
   readonly paths: readonly Path[];
   /** The whole samples by which the nearest panel is late. */
   readonly lead: number;
   readonly channels: number;
   readonly #wake: LineSource | undefined;
+  /** The channels' sums at the last two samples, the older one first. */
   #earlier: readonly (readonly number[])[];
 
-  /** `offsets` lead from each panel to the observer. */
+  /** `offsets` lead from each panel to the observer, and `mach` is the stream's velocity over the speed of sound. */
   constructor(offsets: readonly Vector[], mach: Vector) {
     const squared = 1 - scalarProduct(mach, mach);
     const isFlat = mach.length === 2;
     const distances = offsets.map((r) =>
       Math.sqrt(scalarProduct(mach, r) ** 2 + squared * scalarProduct(r, r))
     );
-    const [low, high] = [Math.min, Math.max].map((pick) =>
-      Math.log(distances.reduce((a, b) => pick(a, b)))
-    );
+    const low = Math.log(distances.reduce((a, b) => Math.min(a, b)));
+    const high = Math.log(distances.reduce((a, b) => Math.max(a, b)));
     const nodes = Array.from(
       { length: NODES },
       (_, m) => (low + high + (high - low + 1e-3) * Math.cos(Math.PI * (m + 0.5) / NODES)) / 2,
     );
+
     // The wake falls about as 1/√distance, and what is left is a polynomial in its logarithm.
     const share = (m: number, distance: number): number =>
       nodes.reduce(
@@ -55,6 +65,7 @@ export class Observer {
     const spreading = isFlat
       ? nodes.map((_, m) => (distance: number) => share(m, distance))
       : [(distance: number) => 1 / (4 * Math.PI * distance)];
+
     this.paths = offsets.map((r, k) => {
       const distance = distances[k];
       const along = scalarProduct(mach, r);
@@ -77,15 +88,17 @@ export class Observer {
     this.#earlier = [0, 1].map(() => new Array(this.channels).fill(0));
   }
 
-  declare(registry: StateRegistry): void {
-    registry.value("earlier sums", {
-      save: () => this.#earlier,
-      restore: (saved) => this.#earlier = saved,
-    });
-    if (this.#wake) registry.value("wake", this.#wake);
+  save(): SavedObserver {
+    const [beforeLast, last] = this.#earlier;
+    return { beforeLast, last, wake: this.#wake?.save() };
   }
 
-  /** From the channels' sums at one sample, the pressure `lead` − 1 samples later. */
+  restore({ beforeLast, last, wake }: SavedObserver): void {
+    this.#earlier = [beforeLast, last];
+    this.#wake?.restore(wake!);
+  }
+
+  /** Takes the channels' sums at one sample, and returns the pressure `lead` − 1 samples later. */
   next(sums: readonly number[]): number {
     const [before, middle] = this.#earlier;
     this.#earlier = [middle, sums];

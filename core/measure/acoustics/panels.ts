@@ -1,5 +1,5 @@
 /** A permeable box as panels. */
-import { perAxis } from "../../base/triple.ts";
+import { perAxis, type Triple } from "../../base/triple.ts";
 import type { Bounds } from "../../geometry/shape.ts";
 import type { Vector } from "../../geometry/vector.ts";
 import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
@@ -7,8 +7,12 @@ import type { Level } from "../../grid/level.ts";
 
 /** A piece of the surface, in metres. */
 export interface Panel {
+  /** The side of the box that it lies on. */
+  readonly side: FaceName;
+  /** Its place among the panels of that side along each axis, and 0 across the side. */
+  readonly index: Triple;
   readonly position: Vector;
-  /** Outwards. */
+  /** The unit normal, which points out of the box. */
   readonly normal: Vector;
   readonly area: number;
 }
@@ -20,11 +24,17 @@ function cut({ min, max }: Bounds, open: readonly FaceName[], spacing: number): 
     const sides = max.map((end, axis) => (end - min[axis]) / own[axis]);
     const normal = min.map((_, axis) => axis === face >> 1 ? 2 * (face % 2) - 1 : 0);
     return Array.from({ length: open.includes(name) ? 0 : own.reduce((a, b) => a * b) }, (_, k) => {
-      const index = [k % own[0], Math.floor(k / own[0]) % own[1], Math.floor(k / own[0] / own[1])];
+      const index: Triple = [
+        k % own[0],
+        Math.floor(k / own[0]) % own[1],
+        Math.floor(k / own[0] / own[1]),
+      ];
       const position = min.map((start, axis) =>
         start + sides[axis] * (index[axis] + (1 + normal[axis]) / 2)
       );
       return {
+        side: name,
+        index,
         position,
         normal,
         area: sides.reduce((area, side, axis) => normal[axis] ? area : area * side, 1),
@@ -33,7 +43,7 @@ function cut({ min, max }: Bounds, open: readonly FaceName[], spacing: number): 
   });
 }
 
-/** The sides of a box but the open ones, in panels as large as the coarsest cells that they meet. */
+/** Cuts the sides of a box, except the open ones, into panels as large as the coarsest cells that they meet. */
 export function panelsOf(box: Bounds, open: readonly FaceName[], grid: readonly Level[]): Panel[] {
   for (const { tile: { frame, covered } } of grid) {
     const panels = cut(box, open, frame.spacing);

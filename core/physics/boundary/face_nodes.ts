@@ -16,9 +16,8 @@ import type { Face } from "../../solver/face.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
-import { MovingAverage } from "../../solver/moving_average.ts";
+import type { MovingAverage } from "../../solver/moving_average.ts";
 import { sitesFrom } from "../../solver/populations.ts";
-import { soundCrossingTime } from "../../solver/time_scales.ts";
 import {
   counterSlip,
   extrapolate,
@@ -27,6 +26,7 @@ import {
   regularize,
   regularizeFromInner,
 } from "./node_rules.ts";
+import { meanOutflowOf } from "./outlet_links.ts";
 
 /** Where faces meet, a wall at rest goes first, then a sliding one, an inlet and an outlet. */
 function precedence({ kind, settings }: Face): number {
@@ -68,7 +68,7 @@ class NodeGroup {
   tasks(): Task[] {
     const { drive } = this;
     const { state, face } = drive;
-    const { scope, level, setup, units } = state;
+    const { scope, level } = state;
     const buffer = scope.upload("real", this.#velocitiesAt(0));
     if (drive.changesAt(this.#points)) this.#changing = buffer;
     const velocity = valuesAt(buffer, item).map((component) => mul(drive.strength, component));
@@ -76,14 +76,11 @@ class NodeGroup {
       return this.#nodes.tasks(scope, ({ indices }) => this.#kernel(indices, velocity));
     }
 
-    const label = `${drive.field}${this.isFlat ? "" : "'s edges"}`;
-    const memory = 2 * soundCrossingTime(setup) / units.time;
-    const mean = new MovingAverage(scope, 1, new Items(label, level, this.#cells), memory);
-    // The mean starts from the first step's flow, and has its full memory at once.
-    const remember = hostTask(() => mean.share.value = 1 / Math.max(1, mean.memory));
+    const items = new Items(`${drive.field}${this.isFlat ? "" : "/edges"}`, level, this.#cells);
+    const mean = meanOutflowOf(state, items);
     return [
       ...this.#nodes.tasks(scope, ({ indices }) => this.#kernel(indices, velocity, mean)),
-      remember,
+      hostTask(() => mean.advance()),
     ];
   }
 

@@ -15,9 +15,19 @@ import { load, store } from "../../kernel/memory.ts";
 import { CS2, opposite } from "../../lattice/lattice.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { ItemList } from "../../solver/item_list.ts";
+import type { LevelState } from "../../solver/level_state.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import { soundCrossingTime } from "../../solver/time_scales.ts";
+
+/** The mean outflow ū at some cells of a non-reflecting outlet. It starts from the flow of the first step, with its full memory. */
+export function meanOutflowOf({ scope, setup, units }: LevelState, cells: Items): MovingAverage {
+  return new MovingAverage(scope, "mean outflow", ["outflow"], cells, {
+    memory: 2 * soundCrossingTime(setup) / units.time,
+    startsSteady: true,
+    ifMissing: "seed",
+  });
+}
 
 /** The links of one level that cross one outlet. */
 export class OutletLinks {
@@ -26,7 +36,6 @@ export class OutletLinks {
   readonly #sourceNumbers = new Map<number, number>();
   readonly #cells: Triple[] = [];
   #meanOutflow: MovingAverage | undefined;
-  #hasStepped = false;
 
   constructor(readonly drive: FaceDrive, readonly index: number) {}
 
@@ -60,18 +69,11 @@ export class OutletLinks {
 
   fusedPasses(): FusedPass[] {
     const { index, drive: { state, face, densityDeviation } } = this;
-    const { scope, populations, setup, units } = state;
+    const { scope, populations, setup } = state;
     const shortfalls = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
     const items = new Items(this.drive.field, state.level, this.#cells.splice(0));
-    const mean = this.#meanOutflow = face.settings.nonReflecting
-      ? new MovingAverage(scope, 1, items, 2 * soundCrossingTime(setup) / units.time)
-      : undefined;
-    if (mean) {
-      scope.registry.value(items.named("first step"), {
-        save: () => this.#hasStepped,
-        restore: (saved) => this.#hasStepped = saved,
-      });
-    }
+    const mean = face.settings.nonReflecting ? meanOutflowOf(state, items) : undefined;
+    this.#meanOutflow = mean;
     this.#sourceNumbers.clear();
     return [
       ...this.#sources.fusedPasses(scope, ({ indices: [number, ...sites] }) => {
@@ -108,10 +110,6 @@ export class OutletLinks {
 
   /** Called before each step. */
   update(): void {
-    // The mean starts from the first step's flow, and has its full memory at once.
-    if (this.#meanOutflow && this.#hasStepped) {
-      this.#meanOutflow.share.value = 1 / Math.max(1, this.#meanOutflow.memory);
-    }
-    this.#hasStepped = true;
+    this.#meanOutflow?.beginStep();
   }
 }

@@ -6,17 +6,18 @@
  * a cell's Reynolds number passes about 7. The average removes the stress that carries it. It
  * conserves mass and momentum, and leaves a steady flow exactly as it is.
  */
-import type { FusedPass } from "../../kernel/backend.ts";
-import { stressPopulations } from "../../lattice/regularized.ts";
 import { CellSet } from "../../grid/cell_set.ts";
 import { Items } from "../../grid/items.ts";
+import type { FusedPass } from "../../kernel/backend.ts";
 import { compile } from "../../kernel/compile.ts";
 import { add, less, mul, select, sub, type Uniform, uniform } from "../../kernel/expression.ts";
 import { load, neighbor, rank, store } from "../../kernel/memory.ts";
 import type { Program } from "../../kernel/program.ts";
 import { cellOf, symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
-import { HERE } from "../../solver/populations.ts";
+import { stressPopulations } from "../../lattice/regularized.ts";
 import type { LevelState } from "../../solver/level_state.ts";
+import { HERE } from "../../solver/populations.ts";
+import { tensorNames } from "../../solver/value_names.ts";
 
 /** Above this relaxation time, a cell's Reynolds number stays below 7 up to Mach 0.4. */
 const VISCOUS_ENOUGH = 0.6;
@@ -32,19 +33,16 @@ export class WallFilter {
   readonly #program: Program;
   /** The share of the step before, of which the first step has none. */
   readonly #share: Uniform = uniform(0);
-  #steps = 0;
+  /** Counts the steps begun. */
+  readonly #clock = { steps: 0 };
 
   constructor(readonly state: LevelState, readonly cells: CellSet) {
     const { populations, scope, setup: { lattice } } = state;
     const pairs = symmetricPairs(lattice);
-    const buffer = scope.state(
-      "filtered stress",
-      pairs.length,
-      new Items("the walls", state.level, cells),
-    );
-    scope.registry.value("filtered steps", {
-      save: () => this.#steps,
-      restore: (saved) => this.#steps = saved,
+    const names = tensorNames("stress", lattice.dimensions);
+    const buffer = scope.state("stress", names, new Items("wall filter", state.level, cells), {
+      clock: this.#clock,
+      ifMissing: "seed",
     });
     const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
     const slots = populations.afterCollision(neighbor);
@@ -79,6 +77,6 @@ export class WallFilter {
 
   /** Called before each step. */
   update(): void {
-    this.#share.value = this.#steps++ > 0 ? 0.5 : 0;
+    this.#share.value = this.#clock.steps++ > 0 ? 0.5 : 0;
   }
 }

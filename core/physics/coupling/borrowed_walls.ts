@@ -91,8 +91,18 @@ export class BorrowedWalls implements ParcelWalls {
   tasks(staging: Buffer): WallTasks {
     const { coarse: { scope, level, populations }, perBundle } = this.parcels;
     if (this.#touches.length === 0) return {};
-    const items = new Items("the interface", level, this.#touches.map(({ cell }) => cell));
-    const exchanged = scope.state("exchanged", 1, items);
+    const keys = this.#touches.map(({ cell, direction }) => (
+      { cell, direction: populations.lattice.velocities[direction] }
+    ));
+    const exchanged = scope.state(
+      "exchanged at walls",
+      ["exchanged"],
+      new Items("interface", level, keys),
+      {
+        ifMissing: "warn",
+        seed: () => this.#estimate(exchanged),
+      },
+    );
     const [total] = slotsAt(exchanged, item);
     const staged = (site: Index): Address => ({ buffer: staging, component: 0, site });
     const share = 2 / perBundle;
@@ -122,6 +132,24 @@ export class BorrowedWalls implements ParcelWalls {
       return { stores: [store(total, add(load(total), ofTwins, ofStaying))] };
     });
     return { afterSplit, afterSecondSwap, loads: this.#loads(exchanged) };
+  }
+
+  /** Fills in what the parcels have exchanged from the coarse links alone, as if all parcels of a bundle were equal. */
+  #estimate(exchanged: Buffer): void {
+    const { coarse: { scope, populations }, perBundle } = this.parcels;
+    const tasks = this.#list.tasks(
+      scope,
+      ({ indices: [site, direction], reals: [, kept, ...fates] }) => {
+        const rebounding = mul(2 / perBundle, add(...fates.slice(0, perBundle)));
+        const turning = mul(2 / perBundle, add(...fates.slice(perBundle)));
+        const total = add(
+          mul(add(kept, rebounding), exchangedAlong(populations, site, direction)),
+          mul(turning, load(populations.leaving(site, direction))),
+        );
+        return { stores: storeAll(slotsAt(exchanged, item), [total]) };
+      },
+    );
+    for (const task of tasks) task.run();
   }
 
   /** What the parcels have exchanged, less the terms of the coarse links that they replace. */

@@ -6,6 +6,7 @@ import { exponentsOf, moment } from "../../lattice/moments.ts";
 import { stressPopulations, withStress } from "../../lattice/regularized.ts";
 import type { Codec } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
+import { directionNames, vectorNames } from "../../solver/value_names.ts";
 
 /** The populations as they are. */
 export function plainCodec({ velocities }: Lattice): Codec {
@@ -18,9 +19,11 @@ export function plainCodec({ velocities }: Lattice): Codec {
 }
 
 /** The same but for the half step of the force that they lack, which is less on a finer level. */
-export function unscaledCodec({ velocities, weights, dimensions }: Lattice): Codec {
+export function unscaledCodec(lattice: Lattice): Codec {
+  const { velocities, weights, dimensions } = lattice;
   return {
     width: velocities.length + dimensions,
+    names: [...directionNames(lattice), ...vectorNames("force", dimensions)],
     unfiltered: 0,
     decode: (cell) => [...cell.populations, ...cell.force],
     encode: (values, from, to) =>
@@ -110,13 +113,21 @@ function byTimes(
  * eddy viscosity, which grows with the spacing as Kolmogorov's scaling says (Touil et al. 2014).
  */
 export function flowCodec(
-  { dimensions, velocities }: Lattice,
+  lattice: Lattice,
   carriesEddies: boolean = false,
 ): Codec {
+  const { dimensions, velocities } = lattice;
   const flow = 1 + 2 * dimensions;
   const unfiltered = flow + Number(carriesEddies);
   return {
     width: unfiltered + velocities.length,
+    names: [
+      "density deviation",
+      ...vectorNames("velocity", dimensions),
+      ...vectorNames("force", dimensions),
+      ...carriesEddies ? ["eddy time"] : [],
+      ...directionNames(lattice).map((name) => `rate ${name}`),
+    ],
     unfiltered,
     decode(cell, state) {
       const time = carriesEddies ? state.relaxationTimeOf(cell) : state.molecularTime;

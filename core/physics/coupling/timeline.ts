@@ -1,5 +1,6 @@
-/** Some coarse sites over the last steps, for values at the fine level's times. */
+/** Interpolation in time at the interface between two levels. */
 import type { Triple } from "../../base/triple.ts";
+import { Items } from "../../grid/items.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import { type Expr, uniform } from "../../kernel/expression.ts";
 import { type Buffer, type Index, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
@@ -16,11 +17,15 @@ function timeWeights(share: number, isQuadratic: boolean): number[] {
     : [share, 1 - share, 0];
 }
 
+/** The values of some coarse sites at the ends of the last coarse steps, interpolated to the fine level's times. */
 export class Timeline {
-  /** In the order of those weights. */
+  /** The values at the end of the present coarse step, at its start, and if quadratic at the start of the one before. */
   readonly #times: Buffer[];
   readonly #weights = [0, 0, 0].map(uniform);
-  readonly #count = { coarseSteps: 0, fineSteps: 0 };
+  /** Counts the coarse steps begun. */
+  readonly #clock = { steps: 0 };
+  /** The fine steps done within the present coarse one. */
+  #fineSteps = 0;
 
   constructor(
     readonly coarse: LevelState,
@@ -28,17 +33,22 @@ export class Timeline {
     readonly codec: Codec,
     readonly isQuadratic: boolean,
   ) {
-    const { scope } = coarse;
+    const { scope, level } = coarse;
     this.#times = Array.from(
       { length: isQuadratic ? 3 : 2 },
       () => scope.allocate("real", codec.width, cells.length),
     );
     if (!isQuadratic) return;
-    scope.registry.field("interface before", this.#times[1]);
-    scope.registry.numbers("interface steps", this.#count, "coarseSteps");
+
+    // Without the step before, one step is interpolated linearly, as the first of a run is.
+    const sites = new Items("interface", level, cells);
+    scope.registry.field("earlier values", this.#times[1], codec.names!, sites, {
+      clock: this.#clock,
+      ifMissing: "seed",
+    });
   }
 
-  /** At the time of the latest fine step. */
+  /** The values of a site at the time of the latest fine step. */
   at(site: Index): Expr[] {
     return weightedSum(
       this.#times.map((buffer) => valuesAt(buffer, site)),
@@ -46,11 +56,10 @@ export class Timeline {
     );
   }
 
-  /** `afterEach` follows each fine step, and `atEnd` then the last. */
+  /** The coupling's tasks. The tasks `afterEach` follow each fine step, and `atEnd` then follow the last. */
   hooks(scope: Scope, afterEach: readonly Task[], atEnd: readonly Task[]): ExchangeTasks {
     const { coarse, codec } = this;
     const [end, start, earlier] = this.#times;
-    const count = this.#count;
     const cells = inOrder(coarse.level, this.cells);
     const read = (into: Buffer): Task[] =>
       coarse.sweep(scope, (cell) => ({
@@ -61,19 +70,20 @@ export class Timeline {
             : [],
         ],
       }), cells);
-    const moveOn = hostTask(() =>
-      // The first step has none before it.
-      timeWeights(
-        ++count.fineSteps / coarse.setup.timing.subSteps,
-        this.isQuadratic && count.coarseSteps > 1,
-      )
-        .forEach((weight, k) => this.#weights[k].value = weight)
-    );
+
+    const beginCoarseStep = hostTask(() => {
+      this.#fineSteps = 0;
+      this.#clock.steps++;
+    });
+    const moveOn = hostTask(() => {
+      this.#fineSteps++;
+      const share = this.#fineSteps / coarse.setup.timing.subSteps;
+      const hasStepBefore = this.#clock.steps > 1;
+      timeWeights(share, this.isQuadratic && hasStepBefore)
+        .forEach((weight, k) => this.#weights[k].value = weight);
+    });
     return {
-      beforeCoarseStep: [
-        hostTask(() => [count.fineSteps, count.coarseSteps] = [0, count.coarseSteps + 1]),
-        ...read(start),
-      ],
+      beforeCoarseStep: [beginCoarseStep, ...read(start)],
       beforeFineSteps: read(end),
       betweenFineSteps: [moveOn, ...afterEach],
       afterFineSteps: [moveOn, ...afterEach, ...atEnd],

@@ -17,16 +17,20 @@ import {
   flip,
   type Index,
   indexUniform,
+  indexValue,
   load,
   storeAll,
 } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
-import type { Scope } from "../../solver/scope.ts";
 import { HERE } from "../../solver/populations.ts";
+import type { Scope } from "../../solver/scope.ts";
+import type { NamedValue } from "../../solver/state_registry.ts";
 
-/** A cell's phase is one number. An interface cell adds its fill, and what is not the level's has 0. */
+/** The phase of a cell that is full. Phases are part of the checkpoint format; a site outside the level's fluid has 0. */
 export const LIQUID = 1;
+/** The phase of an interface cell is this plus its fill. */
 export const INTERFACE = 2;
+/** The phase of a cell that holds only gas. */
 export const EMPTY = 4;
 
 export function isEmpty(phase: Expr): Condition {
@@ -41,11 +45,12 @@ export function isInterface(phase: Expr): Condition {
   return less(abs(sub(phase, INTERFACE + 0.5)), 1);
 }
 
+/** Whether a number that stands for a whole code is that code. */
 export function isCode(value: Expr, code: number): Condition {
   return less(abs(sub(value, code)), 0.5);
 }
 
-/** 1 or 0. */
+/** 1 where a condition holds, and else 0. */
 export function flag(condition: Condition): Expr {
   return select(condition, 1, 0);
 }
@@ -64,13 +69,21 @@ export function onlyWhere(value: Expr, { stores }: Kernel): Kernel {
   return { stores, loop: { round: firstRound(value), next: 0 } };
 }
 
+/** The phase of each cell of a level at two times, with its mass. */
 export class Phases {
-  /** Two times of the phase, then the mass, then whether the surface has work in the cell. */
+  /** Two components for the times of the phase, one for the mass, and one for the flag `busy`. */
   readonly buffer: Buffer;
   readonly #parity = indexUniform(0);
 
   constructor(level: Level, scope: Scope) {
-    this.buffer = scope.state("phases", 4, level.stored, {
+    this.buffer = scope.allocate("real", 4, level.sites);
+    const namedValues = (): NamedValue[] => [
+      { name: "phase", component: indexValue(this.phase(0).component) },
+      { name: "earlier phase", component: indexValue(this.earlier(0).component) },
+      { name: "mass", component: indexValue(this.mass(0).component) },
+      { name: "busy", component: indexValue(this.busy(0).component) },
+    ];
+    scope.registry.field("liquid/phases", this.buffer, namedValues, level, {
       view: {
         read: (at) => [this.phase(at(HERE)), this.mass(at(HERE)), this.busy(at(HERE))].map(load),
         write: (at, [phase, ...rest]) => {
@@ -82,10 +95,9 @@ export class Phases {
         },
       },
     });
-    scope.registry.numbers("parity", this.#parity, "value");
   }
 
-  /** After a collision: the phases become the earlier ones. */
+  /** Makes the present phases the earlier ones, after a collision. */
   turn(): void {
     this.#parity.value ^= 1;
   }
@@ -94,15 +106,17 @@ export class Phases {
     return { buffer: this.buffer, component: flip(0, this.#parity), site };
   }
 
+  /** The slot of a cell's phase before the present step. */
   earlier(site: Index): Address {
     return { buffer: this.buffer, component: flip(1, this.#parity), site };
   }
 
-  /** All of an interface cell's or an empty one's, and what a liquid cell has beyond its density. */
+  /** The slot of the whole mass of an interface cell or an empty one, and of what a liquid cell has beyond its density. */
   mass(site: Index): Address {
     return { buffer: this.buffer, component: 2, site };
   }
 
+  /** The slot of a flag that is 1 where the next step's mass exchange has work in the cell. */
   busy(site: Index): Address {
     return { buffer: this.buffer, component: 3, site };
   }

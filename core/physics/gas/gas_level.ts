@@ -29,7 +29,7 @@ import { Scope } from "../../solver/scope.ts";
 import { CONSTRAINTS } from "./equilibrium.ts";
 import { collideGas, equilibriumSets, type GasLaws, type Sets, stateOf } from "./gas_collision.ts";
 import { gasRules } from "./ghosts.ts";
-import { type GasState, type Search, withEquilibrium } from "./multipliers.ts";
+import { type GasState, multiplierNames, type Search, withEquilibrium } from "./multipliers.ts";
 import { gasQuantities } from "./quantities.ts";
 import { Extremes, initialState, type PlainState } from "./range.ts";
 import { ShiftedStreaming } from "./shifted_streaming.ts";
@@ -92,10 +92,12 @@ export class GasLevel implements LevelComponent {
   constructor(readonly state: LevelState, readonly model: GasModel) {
     const { scope, level, units, setup: { lattice, fluid } } = state;
     const constraints = CONSTRAINTS[model.constraints];
-    this.populations = [new Populations(lattice, level, scope)];
+    this.populations = [new Populations(lattice, level, scope, "gas/energy populations")];
     this.sets = [state.populations, ...this.populations];
-    this.multipliers = scope.state("multipliers", 1 + constraints.length, level.stored);
-    this.sensor = scope.state("sensor", 1, level.stored);
+    this.multipliers = scope.state("gas/multipliers", multiplierNames(constraints), level, {
+      ifMissing: "seed",
+    });
+    this.sensor = scope.state("gas/sensor", ["sensor"], level, { ifMissing: "warn" });
     this.search = { lattice, constraints, precision: scope.backend.precision };
     this.laws = {
       ...model,

@@ -34,7 +34,7 @@ import { arrivals, wideRules } from "../boundary/wide_rules.ts";
 import { equilibriumSets, stateOf } from "./gas_collision.ts";
 import type { GasLevel } from "./gas_level.ts";
 import { GasInflow } from "./inflow.ts";
-import { withEquilibrium } from "./multipliers.ts";
+import { multiplierNames, withEquilibrium } from "./multipliers.ts";
 
 /** The active cell nearest to the image of a cell in the plane that touches a shape near a place. */
 export function imageOf(
@@ -136,8 +136,10 @@ function ghostsOf(
   const state = { density, velocity: [u, v], temperature };
   const count = laws.lattice.velocities.length;
   const sent = scope.allocate("real", 2 * count, cells.length);
-  const items = new Items(`the ghosts of ${JSON.stringify(name)}`, level, cells);
-  const multipliers = scope.state("multipliers", 1 + search.constraints.length, items);
+  const items = new Items(`ghosts of ${JSON.stringify(name)}`, level, cells);
+  const multipliers = scope.state("multipliers", multiplierNames(search.constraints), items, {
+    ifMissing: "seed",
+  });
   const equilibria = withEquilibrium(
     search,
     slotsAt(multipliers, rank),

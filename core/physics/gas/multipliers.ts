@@ -35,6 +35,11 @@ export interface GasState extends Motion {
   readonly density: Expr;
 }
 
+/** What a checkpoint calls the numbers that a cell keeps between searches: a count of steps, and a multiplier for each constraint. */
+export function multiplierNames(constraints: readonly Polynomial[]): string[] {
+  return ["iterations", ...constraints.map((_, k) => `multiplier ${k + 1}`)];
+}
+
 /** How one kernel goes about it. */
 export interface Manner {
   /** 0 for a cell to leave alone. Default: 1. */

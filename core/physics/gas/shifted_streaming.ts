@@ -36,6 +36,7 @@ import type { Kernel } from "../../kernel/program.ts";
 import { moment } from "../../lattice/moments.ts";
 import type { Boundaries } from "../../solver/boundaries.ts";
 import { HERE, type SiteAt } from "../../solver/populations.ts";
+import { vectorNames } from "../../solver/value_names.ts";
 import { maxwellian, momentsOf } from "./equilibrium.ts";
 import { carrying, innerShare, type Sets } from "./gas_collision.ts";
 import type { GasLevel, GasStreaming } from "./gas_level.ts";
@@ -84,7 +85,9 @@ export class ShiftedStreaming implements GasStreaming {
       2,
       1,
     );
-    this.#shifts = scope.registry.field("shifts", scope.upload("real", columns), level.stored);
+    this.#shifts = scope.upload("real", columns);
+    scope.registry.field("gas/shifts", this.#shifts, vectorNames("shift", 2), level);
+    for (const set of gas.sets) set.keepAtOwnCells();
     if (model.shifts === true) {
       const middle = level.frame.extent.min.map((low, axis) =>
         (low + level.frame.extent.max[axis]) / 2
@@ -109,8 +112,20 @@ export class ShiftedStreaming implements GasStreaming {
     }
     this.#candidates = [...found.values()];
     this.layers = 1 + Math.max(...this.#candidates.flat().map(Math.abs));
-    const { cells, sites } = level.padded(this.layers);
-    this.states = scope.state("states", 7, cells);
+    const { sites } = level.padded(this.layers);
+    // Between steps only the forces read the states, and they need no shift.
+    const names = [
+      "density",
+      ...vectorNames("velocity", 2),
+      "temperature",
+      undefined,
+      undefined,
+      undefined,
+    ];
+    this.states = scope.state("gas/collided state", names, level, {
+      layers: this.layers,
+      ifMissing: "warn",
+    });
     this.#sent = scope.allocate("real", 2 * setup.lattice.velocities.length, sites);
     this.#next = scope.allocate("real", 1, level.padded(this.#outerLayers).sites);
   }

@@ -81,8 +81,18 @@ export function edgesOf(
   return edges;
 }
 
-export function edgeItems({ level }: LevelState, edges: readonly Edge[]): Items {
-  return new Items("the edges", level, edges.map(({ cell }) => cell));
+/** Declares a buffer for what each species gains through each edge in a step. */
+export function inflowState(
+  { level, setup: { lattice } }: LevelState,
+  edges: readonly Edge[],
+  { species }: Mixture,
+  scope: Scope,
+): Buffer {
+  const keys = edges.map(({ cell, wall, direction }) => (
+    { cell, patch: wall, direction: lattice.velocities[direction] }
+  ));
+  const names = species.map(({ name }) => name);
+  return scope.state("inflow", names, new Items("edges", level, keys), { ifMissing: "warn" });
 }
 
 /** The sum over one wall of a buffer that has a site for each edge, as a rate in SI units. */

@@ -1,12 +1,12 @@
 /** Scalars as finite volumes on all levels. */
-import type { Task } from "../../kernel/backend.ts";
 import { rounded } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
+import type { Task } from "../../kernel/backend.ts";
 import { add, less, mul, select, sub } from "../../kernel/expression.ts";
 import { type Buffer, store, storeAll, WIDE } from "../../kernel/memory.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Solver } from "../../solver/solver.ts";
-import { type Edge, edgeItems, edgesOf, inflowThrough } from "./edges.ts";
+import { type Edge, edgesOf, inflowState, inflowThrough } from "./edges.ts";
 import { musclSweep } from "./muscl.ts";
 import { Rounds } from "./rounds.ts";
 import type { Mixture, Transport } from "./species.ts";
@@ -103,7 +103,7 @@ export function finiteVolumes(
       mixture,
       2 * state.level.frame.dimensions,
     );
-    const buffer = scope.state("wall fluxes", mixture.species.length, edgeItems(state, edges));
+    const buffer = inflowState(state, edges, mixture, scope);
     const atEdges = edgeTasks(volumes, edges, buffer, scope);
     return {
       values: (site) => volumes.values(site, "new"),

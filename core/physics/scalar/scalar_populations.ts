@@ -35,12 +35,13 @@ import { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Setup } from "../../solver/setup.ts";
 import { joinLevels, type Solver } from "../../solver/solver.ts";
+import { directionNames, vectorNames } from "../../solver/value_names.ts";
 import { slip, wall } from "../boundary/face.ts";
 import { NeighborRules } from "../boundary/neighbor_rules.ts";
 import { bgk } from "../collision/bgk.ts";
 import { stepRatio } from "../coupling/codec.ts";
 import { Carrier } from "./carrier.ts";
-import { type Edge, edgeItems, edgesOf, inflowThrough } from "./edges.ts";
+import { type Edge, edgesOf, inflowState, inflowThrough } from "./edges.ts";
 import {
   collideScalar,
   equilibriumParts,
@@ -169,6 +170,11 @@ function scalarCodec(lattice: Lattice, flows: readonly LevelState[], diffusivity
   return {
     width: unfiltered + lattice.velocities.length,
     unfiltered,
+    names: [
+      "value",
+      ...vectorNames("momentum", lattice.dimensions),
+      ...directionNames(lattice).map((name) => `rate ${name}`),
+    ],
     decode({ populations }, { level: { index } }) {
       const value = add(...populations);
       const { momentum } = flows[index].cellAt(neighbor);
@@ -209,7 +215,7 @@ export function scalarPopulations(
       "real",
       state.tabulate((position) => [mixture.initial(position)[0] - offset], 1, 2),
     );
-    scope.registry.field("values", values, level.padded(2).cells);
+    scope.registry.field("values", values, ["value"], level, { layers: 2 });
     const slot = { buffer: values, component: 0, site: HERE };
     const slots = populations.beforeCollision(neighbor);
     const sourceAt = source &&
@@ -223,7 +229,7 @@ export function scalarPopulations(
       .forEach((task) => task.run());
 
     const edges = edgesOf(state, mixture, lattice.rest);
-    const gains = scope.state("wall fluxes", 1, edgeItems(state, edges));
+    const gains = inflowState(state, edges, mixture, scope);
     const rules = own.boundaries;
     const atEdges = edgeTasks(own, carrier, edges, values, gains);
     const sum = { stores: [store(slot, add(...slots.map(load)))] };

@@ -17,6 +17,8 @@ export interface Condition {
 
 /** One transported scalar, in SI units. */
 export interface Species {
+  /** What a checkpoint calls its values. */
+  readonly name: string;
   readonly diffusivity: number;
   /** What is stored is the value less this, which keeps digits in f32. */
   readonly offset: number;

@@ -1,5 +1,6 @@
 /**
- * A layer that pulls pressure and velocity towards a target at one rate. Sound that meets it head on
+ * A layer that pulls density and velocity towards a target at one rate σ, by adding
+ * f_eq(q + σ (q_target − q)) − f_eq(q) to the populations, where q = (u, ρ). Sound that meets it head on
  * then sees no change of impedance, and dies away without an echo.
  *
  * Oblique sound does see one. A matched layer (Berenger 1994) therefore damps the motion across it, and
@@ -20,26 +21,27 @@ import type { LevelState } from "../../solver/level_state.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Setup } from "../../solver/setup.ts";
+import { vectorNames } from "../../solver/value_names.ts";
 
 /** A checked sponge, in SI units. */
 export interface Sponge {
-  /** Indices of faces. */
+  /** The faces that it lines, by their places in `FACE_NAMES`. */
   readonly faces: readonly number[];
   readonly thickness: number;
-  /** Sound that crosses it once falls by e to this power. */
+  /** Sound that crosses the layer once falls by e to this power. */
   readonly strength: number;
   readonly matched: boolean;
   /** A fixed state, or the seconds over which each cell's own mean is taken. */
   readonly target: { readonly velocity: Vector; readonly pressure: number } | number;
 }
 
-/** More than this share of the way to the target in one step would overshoot. */
+/** The largest rate per step. A larger one would overshoot the target. */
 const MOST_PER_STEP = 0.5;
 
 /** A matched layer keeps this share of its rate along itself, for stability (Meza-Fajardo and Papageorgiou 2008). */
 const ALONG = 0.1;
 
-/** It would amplify the lattice's shortest waves, so its relaxation time grows by this times its rate's root. */
+/** A matched layer would amplify the lattice's shortest waves, so its relaxation time grows by this times √σ. */
 const THICKENING = 0.5;
 
 /** The rate in 1/s across each axis at a position. It grows with the square of the depth. */
@@ -57,11 +59,12 @@ function ratesAt(
   return depths.map((depth) => 3 * strength * fluid.soundSpeed / thickness * depth ** 2);
 }
 
-/** The velocity, and then the density's deviation. */
+/** A cell's velocity, followed by its density less 1. */
 function flowOf(cell: Cell): Expr[] {
   return [...cell.velocity, cell.densityDeviation];
 }
 
+/** The moments of the equilibrium of a flow that is given as by `flowOf`. */
 function equilibriumOf(
   { setup: { lattice }, isCompressible }: LevelState,
   flow: readonly Expr[],
@@ -88,7 +91,7 @@ function stretchOf({ lattice, populations }: Cell, collided: readonly Expr[]): E
   );
 }
 
-/** The sponge on one level. */
+/** Binds a sponge to one level. A level that does not reach into the layer gets nothing to do. */
 export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): LevelComponent {
   const { setup, level, units } = state;
   const { lattice } = setup;
@@ -101,25 +104,27 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
     const most = Math.max(...rates);
     return matched ? rates.map((rate) => Math.max(rate, ALONG * most)) : [most];
   };
-  const { min, max: end } = level.bounds;
-  if (
-    [min, end.map((x) => x - 1)].every(([x, y, z]) =>
-      perStep(level.frame.position(x, y, z))[0] === 0
-    )
-  ) return {};
+
+  const corners = [level.bounds.min, level.bounds.max.map((x) => x - 1)];
+  const isOutside = corners.every(([x, y, z]) => perStep(level.frame.position(x, y, z))[0] === 0);
+  if (isOutside) return {};
 
   const rates = scope.upload("real", state.tabulate(perStep, matched ? dimensions : 1, 1));
   const steps = typeof target === "number" ? target / units.time : Infinity;
+  const flowNames = [...vectorNames("velocity", dimensions), "density deviation"];
   const mean = steps < Infinity
-    ? new MovingAverage(scope, dimensions + 1, level.stored, steps)
+    ? new MovingAverage(scope, "mean", flowNames, level, { memory: steps })
     : undefined;
   const fixed = typeof target === "number"
     ? []
     : [...target.velocity.map((u) => u / units.speed), target.pressure / units.pressure].map(
       uniform,
     );
-  // By axis: the density that stretching along it has made, less its mean.
-  const parts = matched ? scope.state("split density", dimensions, level.stored) : undefined;
+  // For each axis, this holds the density that stretching along it has made, less its mean.
+  const parts = matched
+    ? scope.state("split density", vectorNames("density", dimensions), level)
+    : undefined;
+
   const ratesOf = (site: Index): Expr[] => valuesAt(rates, site);
   return {
     relaxationTime: parts &&
@@ -134,7 +139,8 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
       const pulled = plus(wanted, flow, -1).map((gap, k) =>
         add(flow[k], mul(own[k] ?? most, gap), ...k === dimensions ? spared ?? [] : [])
       );
-      const [next, present] = [pulled, flow].map((values) => equilibriumOf(state, values));
+      const next = equilibriumOf(state, pulled);
+      const present = equilibriumOf(state, flow);
       return fromHermite(lattice, (exponents) => sub(next(exponents), present(exponents)), 2);
     },
     stores(cell, collided) {

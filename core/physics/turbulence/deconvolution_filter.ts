@@ -1,6 +1,7 @@
 /**
  * The approximate deconvolution model in its simplified form (Malaspinas and Sagaut 2011): after each
- * step, every population is low-pass filtered along each axis, all from the same unfiltered field.
+ * step, every population is low-pass filtered along each axis, all from the same unfiltered field:
+ * f ← f − σ Σ dₖ f(x + k), summed over the axes and over k from −N to N.
  *
  * Their stencil of 2N + 1 points is the N-th difference applied twice. Next to a wall or another
  * level we drop the differences that would reach out of the level's fluid. That conserves mass and
@@ -15,7 +16,7 @@ function binomial(n: number, k: number): number {
   return k === 0 ? 1 : binomial(n - 1, k - 1) * n / k;
 }
 
-/** The weights at offsets −N to N, from 1 or 0 for whether each of those cells exists. */
+/** The filter's weights dₖ at the offsets −N to N. `exists` is 1 for each of those cells that is fluid, and else 0. */
 export function filterWeights(exists: readonly Expr[]): Expr[] {
   const order = (exists.length - 1) / 2;
   const difference = (k: number): number => k < 0 || k > order ? 0 : (-1) ** k * binomial(order, k);
@@ -32,7 +33,7 @@ export function filterWeights(exists: readonly Expr[]): Expr[] {
   );
 }
 
-/** The filter with a stencil that reaches so many cells to each side. */
+/** The filter as a model. Its stencil reaches so many cells to each side, and `strength` is σ. */
 export function filterComponent(reach: number, strength: number): Component {
   return {
     name: "deconvolutionFilter",

@@ -3,10 +3,12 @@ import { type Cell, norm, strainOf, symmetricOf, symmetricPairs } from "../../la
 import { type Component, eddyViscosityComponent } from "../../solver/component.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
 import type { Setup } from "../../solver/setup.ts";
+import { tensorNames } from "../../solver/value_names.ts";
 
 /**
- * The shear-improved Smagorinsky model (Lévêque et al. 2007, as in Touil et al. 2014, eq. 22): only
- * the strain beyond its mean counts. It is clipped at zero, which the paper leaves open.
+ * The shear-improved Smagorinsky model (Lévêque et al. 2007, as in Touil et al. 2014, eq. 22):
+ * ν_t = C² (|S| − |⟨S⟩|) in a cell of size 1, where ⟨S⟩ is a moving average of the strain rate.
+ * The difference is clipped at zero, which the paper leaves open.
  */
 export function shearImprovedComponent(
   constant: Expr,
@@ -18,12 +20,10 @@ export function shearImprovedComponent(
     bind({ setup, level, units }, scope) {
       const { lattice } = setup;
       const pairs = symmetricPairs(lattice);
-      const mean = new MovingAverage(
-        scope,
-        pairs.length,
-        level.stored,
-        averagingTime(setup) / units.time,
-      );
+      const names = tensorNames("strain rate", lattice.dimensions);
+      const memory = averagingTime(setup) / units.time;
+      const mean = new MovingAverage(scope, "mean", names, level, { memory });
+
       const entries = (cell: Cell): Expr[] => pairs.map(([i, j]) => strainOf(cell)[i][j]);
       return {
         ...eddyViscosityComponent((cell) => {

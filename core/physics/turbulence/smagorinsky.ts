@@ -18,37 +18,26 @@ import { type Cell, norm, strainOf, tensor } from "../../lattice/cell.ts";
 const DAMPING_LENGTH = 26;
 
 /**
- * The relaxation time with the eddy viscosity, solved exactly from the local stress (eqs. 6.9 and
- * 7.1). Their form is 0/0 at rest; this one is the same root.
+ * The relaxation time with Smagorinsky's eddy viscosity, solved exactly from the local stress Π (Malaspinas and
+ * Sagaut 2012, eqs. 6.9 and 7.1): τ* = ½ (τ + √(τ² + 2 C² |Π| / (ρ c_s⁴))), with |Π| = √(2 Π:Π).
+ * The paper's form is 0/0 at rest; this one is the same root.
  */
 export function smagorinskyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
   const stress = mul(norm(cell.nonEquilibriumStress), div(1, cell.inertia));
-  return mul(
-    0.5,
-    add(
-      tau,
-      sqrt(
-        add(
-          square(tau),
-          mul(
-            cell.lattice.reach > 1 ? 2 / cell.lattice.temperature ** 2 : 18,
-            square(constant),
-            stress,
-          ),
-        ),
-      ),
-    ),
-  );
+  const { reach, temperature } = cell.lattice;
+  const factor = reach > 1 ? 2 / temperature ** 2 : 18;
+  return mul(0.5, add(tau, sqrt(add(square(tau), mul(factor, square(constant), stress)))));
 }
 
-/** The eddy viscosity, from the neighbours' velocities. */
+/** Smagorinsky's eddy viscosity ν_t = C² |S| in a cell of size 1, with the strain rate S from the neighbours' velocities. */
 export function smagorinskyViscosity(cell: Cell, constant: Expr): Expr {
   return mul(square(constant), norm(strainOf(cell)));
 }
 
 /**
  * What an eddy viscosity adds to the populations if the collision keeps its own relaxation time.
- * Eq. 7.2 has the wrong sign, half the size and no density; this follows eqs. 4.40 and 5.11.
+ * It is the stress −2 ρ ν_t S / τ. Eq. 7.2 of Malaspinas and Sagaut 2012 has the wrong sign,
+ * half the size and no density; this follows eqs. 4.40 and 5.11.
  */
 export function subgridSource(cell: Cell, tau: Expr, viscosity: Expr): Expr[] {
   const strain = strainOf(cell);
@@ -61,20 +50,20 @@ export function wallUnits({ velocity }: Cell, distance: Expr, viscosity: Expr): 
   return reynoldsToWallUnits(mul(sqrt(dot(velocity, velocity)), distance, div(1, viscosity)));
 }
 
-/** The same from speed · distance / viscosity. */
+/** y⁺ from Re = speed · distance / viscosity, by the law of Werner and Wengle 1991: max(√Re, (Re / 8.3)^(7/8)). */
 export function reynoldsToWallUnits(reynolds: Expr): Expr {
   const half = sqrt(mul(1 / 8.3, reynolds));
   const quarter = sqrt(half);
   return max(sqrt(reynolds), mul(half, quarter, sqrt(quarter)));
 }
 
-/** Van Driest's factor on the mixing length. */
+/** Van Driest's factor on the mixing length, 1 − exp(−y⁺ / A⁺). */
 export function vanDriestDamping(yPlus: Expr): Expr {
   return sub(1, exp(mul(-1 / DAMPING_LENGTH, yPlus)));
 }
 
 /**
- * The form of Thürey and Rüde 2008 (eqs. 16 and 17). It has the viscosity where the consistent one has the relaxation
+ * The relaxation time in the form of Thürey and Rüde 2008 (eqs. 16 and 17). It has the viscosity where the consistent one has the relaxation
  * time, and so grows with the root of the stress: far more eddy viscosity in a calm flow.
  */
 export function thuereyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {

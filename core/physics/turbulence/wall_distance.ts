@@ -3,8 +3,8 @@ import type { Vector } from "../../geometry/vector.ts";
 import type { Setup } from "../../solver/setup.ts";
 
 /**
- * The distance in metres to the nearest no-slip wall, as a function of position. Undefined if
- * there is none. A body from a file is not looked for beyond `reach`, which would take long.
+ * The distance in metres to the nearest no-slip wall, as a function of position. Returns undefined
+ * if the case has no such wall. A body from a file is not looked for beyond `reach`, which would take long.
  */
 export function wallDistance(
   { faces, bodies, frame: { extent } }: Setup,

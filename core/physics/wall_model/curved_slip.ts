@@ -23,6 +23,8 @@ import { load, rank, storeAll } from "../../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../../lattice/lattice.ts";
 import { DeviceSum } from "../../solver/device_sum.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
+import type { Scope } from "../../solver/scope.ts";
+import { vectorNames } from "../../solver/value_names.ts";
 import { stressByLaw } from "./friction.ts";
 import type { WallProfile } from "./laws.ts";
 import { SlipLinks } from "./slip_links.ts";
@@ -55,10 +57,21 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const { lattice } = state.setup;
   const { dimensions, velocities, weights } = lattice;
   const links = new SlipLinks(layer, SLACK);
-  const missing = new MovingAverage(columns.scope, dimensions, columns.cells!, MEMORY);
-  const stress = columns.slots("stress", dimensions);
-  const own = columns.slots("velocity", dimensions);
-  const sampled = columns.slots("sampled flow", dimensions + 1);
+  const missing = new MovingAverage(
+    columns.scope,
+    "missing force",
+    vectorNames("force", dimensions),
+    columns.cells!,
+    { memory: MEMORY, ifMissing: "seed" },
+  );
+  const stress = layer.stressSlots();
+  const own = columns.slots("velocity", vectorNames("velocity", dimensions), {
+    ifMissing: "seed",
+    seed: () => noteVelocity(columns.scope),
+  });
+  const noteVelocity = (scope: Scope): void =>
+    columns.task({ stores: storeAll(own, state.cellAt(layer.own).velocity) }, scope).run();
+  const sampled = columns.scratchSlots("sampled flow", dimensions + 1);
   const { slots: extra, terms } = layer.extraForce();
   const errors = new DeviceSum(columns, 4);
   const [share] = columns.values(({ cell }) => [state.level.shareOf(cell)]);
@@ -127,7 +140,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
     advance: () => missing.advance(),
     prepare(scope) {
       const cell = state.cellAt(layer.sampled);
-      columns.task({ stores: storeAll(own, state.cellAt(layer.own).velocity) }, scope).run();
+      noteVelocity(scope);
       const sample = columns.task({
         stores: storeAll(sampled, [...cell.velocity, cell.densityDeviation]),
       }, scope);

@@ -12,7 +12,7 @@ import type { WallLayer, WallRule } from "./wall_layer.ts";
 export function partialSlip(layer: WallLayer, model: FrictionModel): WallRule {
   const { columns, state } = layer;
   const links = new SlipLinks(layer, 0);
-  const stress = columns.slots("stress", state.setup.lattice.dimensions);
+  const stress = layer.stressSlots();
   const gains = links.gainsOfSlip(plus(links.sent, links.returned), stress.map(load));
   const slide = links.tasks(gains);
   return {

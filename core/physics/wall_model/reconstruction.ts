@@ -19,8 +19,8 @@ export function reconstruction(
 ): WallRule {
   const { columns, state, distance } = layer;
   const { lattice } = state.setup;
-  const stress = columns.slots("stress", lattice.dimensions);
-  const fitted = columns.slots("fitted velocity", lattice.dimensions);
+  const stress = layer.stressSlots();
+  const fitted = columns.scratchSlots("fitted velocity", lattice.dimensions);
   const { slots: lost, terms } = layer.extraForce();
   const slots = state.populations.beforeCollision(layer.own);
   return {

@@ -86,10 +86,10 @@ export class SlipLinks {
     const arriving = populations.beforeCollision(own);
     const sent = isDirect
       ? populations.afterCollision(own).slice(0, lattice.rest)
-      : columns.slots("sent", lattice.rest);
+      : columns.scratchSlots("sent", lattice.rest);
     this.#slots = isDirect
       ? moving.map((i) => arriving[opposite(i)])
-      : columns.slots("returned", lattice.rest);
+      : columns.scratchSlots("returned", lattice.rest);
     [this.sent, this.returned] = [sent.map(load), this.#slots.map(load)];
     if (!isDirect) this.#stage(sent[0].buffer, this.#slots[0].buffer);
   }

@@ -4,14 +4,12 @@ import { scalarProduct } from "../../geometry/vector.ts";
 import type { Level } from "../../grid/level.ts";
 import { add, type Expr, mul, sub, type Uniform } from "../../kernel/expression.ts";
 import { type Address, load, type Store, store } from "../../kernel/memory.ts";
+import { vectorNames } from "../../solver/value_names.ts";
 import type { WallCell } from "./wall_cells.ts";
 import type { WallLayer } from "./wall_layer.ts";
 
 /** The share of a value that its neighbours take at each step. */
 const SPREAD = 0.75;
-
-/** A velocity and a density. */
-const MOST_VALUES = 4;
 
 /**
  * For each cell, the number of its neighbour down and up each axis, or its own where it has none. Two
@@ -50,8 +48,10 @@ export class WallAverage {
 
   /** `share` is the present step's. */
   constructor(readonly layer: WallLayer, readonly share: Uniform) {
-    this.#slots = layer.columns.slots("smoothed", MOST_VALUES);
-    this.#rough = layer.columns.slots("rough", MOST_VALUES);
+    const { dimensions } = layer.state.setup.lattice;
+    const names = [...vectorNames("velocity", dimensions), "density deviation"];
+    this.#slots = layer.columns.slots("smoothed flow", names, { ifMissing: "seed" });
+    this.#rough = layer.columns.scratchSlots("rough flow", names.length);
   }
 
   /** The averages of some values, which are kept from now on. */

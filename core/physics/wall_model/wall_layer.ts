@@ -11,6 +11,7 @@ import type { StepTasks } from "../../solver/component.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { SiteAt } from "../../solver/populations.ts";
 import type { Scope } from "../../solver/scope.ts";
+import { vectorNames } from "../../solver/value_names.ts";
 import { sampledCell, type WallCell } from "./wall_cells.ts";
 
 /** A law is singular at the wall, so a cell that is nearer counts as this far away. */
@@ -64,7 +65,7 @@ export class WallLayer {
       scope,
       cells,
       new Items(
-        `${isFlat ? "flat" : "curved"} ${JSON.stringify(name)}`,
+        `${isFlat ? "flat" : "curved"} wall ${JSON.stringify(name)}`,
         level,
         cells.map(({ cell }) => cell),
       ),
@@ -116,13 +117,25 @@ export class WallLayer {
     return { speed, direction: along.map((component) => mul(component, div(1, speed))) };
   }
 
+  /** Slots for the wall shear stress, which each step computes anew and measurements then read. */
+  stressSlots(): Address[] {
+    const names = vectorNames("stress", this.state.setup.lattice.dimensions);
+    return this.columns.slots("stress", names, { ifMissing: "warn" });
+  }
+
   /** Slots for a force on the wall that the links do not show, and its terms. */
   extraForce(): { slots: Address[]; terms: LoadTerms } {
     const { lattice } = this.state.setup;
-    const slots = this.columns.slots("extra force", 2 * lattice.dimensions);
     const directions = lattice.axes.map((axis) =>
       directionOf(lattice, [Number(axis === 0), Number(axis === 1), Number(axis === 2)])
     );
+    // A term reads the component of its direction, so each part of the force lies in that of its axis.
+    const parts = vectorNames("force", lattice.dimensions);
+    const names = Array.from(
+      { length: Math.max(...directions) + 1 },
+      (_, i) => parts[directions.indexOf(i)],
+    );
+    const slots = this.columns.slots("extra force", names, { ifMissing: "warn" });
     const terms: LoadTerms = {
       on: (patch) =>
         (patch === this.name ? this.columns.items : []).flatMap(({ cell }, site) =>

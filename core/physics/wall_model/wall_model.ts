@@ -64,7 +64,7 @@ function bindWallModel(
     ? frictionByCurvature(setup.collision.method)
     : (layer, { velocity }) => stressByLaw(profile, layer, velocity);
   const relaxationTimes = method === "reconstruction"
-    ? scope.state("relaxation times", 1, level.stored)
+    ? scope.state("relaxation times", ["relaxation time"], level, { ifMissing: "seed" })
     : undefined;
   const ruleFor = (name: string, cells: readonly WallCell[], isFlat: boolean): WallRule => {
     const layer = new WallLayer(state, scope, name, cells, model.height, isFlat);

@@ -176,12 +176,12 @@ export function withHaloExchange(
       if (!sweep) return [each];
       const slots = [
         ...storedSlots(sweep.program, (buffer) => !isCellField(buffer)),
-        ...each.phase === "collision" ? stateSlots(level, cellFields) : [],
+        ...each.phase === "collision" ? stateSlots(cellFields) : [],
       ];
       return overlapped(each, transferOf(slots, late), isOwned, scope);
     };
     return inPhaseOrder([
-      ...operationsOf(HALO_EXCHANGE, "before", [transferOf(stateSlots(level, fields), early)]),
+      ...operationsOf(HALO_EXCHANGE, "before", [transferOf(stateSlots(fields), early)]),
       ...plan.flatMap(shared),
       ...operationsOf(HALO_EXCHANGE, "afterBoundaries", sharedSums(level, registries, scope)),
     ]);
@@ -199,9 +199,9 @@ export function addHaloRefresh(
   for (const state of levels) {
     const { level } = state;
     const plan = (): Transfer => {
-      const fields = [...fieldsOn(level, registries)].filter(([, { cells }]) => cells);
+      const fields = [...fieldsOn(level, registries)].filter(([, { items }]) => !items);
       const near = level.active.intersection(level.frame.dilate(level.owned, 2));
-      const slots = stateSlots(level, fields);
+      const slots = stateSlots(fields);
       return new Transfer(
         label,
         level,

@@ -2,7 +2,8 @@
 import type { Triple } from "../../base/triple.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
 import type { Channel } from "../../grid/communicator.ts";
-import { cellOfKey, Items, keyOf } from "../../grid/items.ts";
+import type { Frame } from "../../grid/frame.ts";
+import { ItemGroup } from "../../grid/items.ts";
 import type { Level } from "../../grid/level.ts";
 import type { RealArray, Task } from "../../kernel/backend.ts";
 import { type Buffer, indexUniform, load, type Reach, store } from "../../kernel/memory.ts";
@@ -11,44 +12,59 @@ import type { Scope } from "../scope.ts";
 
 /** One number that each cell has, or each item of a list. */
 export interface Slot {
-  /** The same on all ranks. */
+  /** A name for the slot that is the same on all ranks. */
   readonly name: string;
   readonly buffer: Buffer;
-  /** It may change from step to step. */
+  /** The component of the buffer that holds it now, which may change from step to step. */
   component(): number;
-  /** The offset of its site from the cell; or the items. */
-  readonly place: Reach | Items;
+  /** The offset from a cell to the site of its number, or the items that have the numbers. */
+  readonly place: Reach | ItemGroup;
 }
 
-/** By the slot's name: the keys of the cells or items. */
+/** What one rank asks another for: by the name of each slot, the numbers of some cells in the domain. */
 type Request = Map<string, number[]>;
 
-/** Visits the key, the cell and the site of a slot in some cells. */
+/** The number of a cell among all cells of the domain, which is the same on all ranks. */
+function numberInDomain({ shape }: Frame, [x, y, z]: Triple): number {
+  return x + shape[0] * (y + shape[1] * z);
+}
+
+function cellOfNumber({ shape }: Frame, number: number): Triple {
+  const row = Math.floor(number / shape[0]);
+  return [number % shape[0], row % shape[1], Math.floor(row / shape[1])];
+}
+
+function siteOf(level: Level, { place }: Slot, cell: Triple): number {
+  return place instanceof ItemGroup ? place.numberOf(...cell) : level.siteAt(cell, place);
+}
+
+/** Visits the site of a slot in each of some cells that has one. */
 function forEachSite(
   level: Level,
   { place }: Slot,
   cells: CellSet,
-  visit: (site: number, cell: () => Triple, key?: number) => void,
+  visit: (site: number, x: number, y: number, z: number) => void,
 ): void {
-  const { frame } = level;
-  if (place instanceof Items) {
-    return place.keys.forEach((key, number) => {
-      const cell = cellOfKey(frame, key);
-      if (cells.has(...cell)) visit(number, () => cell, key);
+  if (place instanceof ItemGroup) {
+    return place.cells.forEach((x, y, z) => {
+      if (cells.has(x, y, z)) visit(place.numberOf(x, y, z), x, y, z);
     });
   }
+
+  const { periodic, shape } = level.frame;
   cells.forEachInterval((start, end, y, z) => {
     let site = 0;
     for (let x = start; x < end; x++) {
-      const isAtSeam = frame.periodic[0] && (x + place[0] <= 0 || x + place[0] >= frame.shape[0]);
+      const isAtSeam = periodic[0] && (x + place[0] <= 0 || x + place[0] >= shape[0]);
       site = x === start || isAtSeam ? level.siteAt([x, y, z], place) : site + 1;
-      visit(site, () => [x, y, z]);
+      visit(site, x, y, z);
     }
   });
 }
 
-/** Packs or unpacks messages. */
-class Parcel {
+/** The messages to or from each neighbour, and the tasks that pack or unpack them. */
+class MessageBuffer {
+  /** The stretch of the buffer for each other rank. */
   readonly messages = new Map<number, RealArray>();
   readonly #copies: {
     readonly component: ReturnType<typeof indexUniform>;
@@ -74,20 +90,19 @@ class Parcel {
     const moves = new Map(
       slots.map((slot) => [slot.name, { slot, sites: [] as number[], places: [] as number[] }]),
     );
+
     let next = 0;
     for (const [rank, request] of requests) {
       this.messages.set(rank, whole.subarray(next, next + lengthOf(request)));
-      for (const [name, keys] of request) {
-        const { slot: { place }, sites, places } = moves.get(name)!;
-        const numbers = place instanceof Items ? place.numbers() : undefined;
-        for (const key of keys) {
-          sites.push(
-            numbers ? numbers.get(key)! : level.siteAt(cellOfKey(level.frame, key), place as Reach),
-          );
+      for (const [name, numbers] of request) {
+        const { slot, sites, places } = moves.get(name)!;
+        for (const number of numbers) {
+          sites.push(siteOf(level, slot, cellOfNumber(level.frame, number)));
           places.push(next++);
         }
       }
     }
+
     this.#copies = [...moves.values()].filter(({ sites }) => sites.length > 0).map(
       ({ slot, sites, places }) => {
         const columns = new Columns(scope, sites);
@@ -113,14 +128,15 @@ class Parcel {
   }
 }
 
+/** One exchange of some slots between a rank and its neighbours. */
 export class Transfer implements Channel, Task {
   /** 1 at the site of each cell that something is sent from. */
   readonly isSender: Uint8Array;
-  readonly #outgoing: Parcel;
-  readonly #incoming: Parcel;
+  readonly #outgoing: MessageBuffer;
+  readonly #incoming: MessageBuffer;
   readonly #channel: Channel;
 
-  /** All ranks make it together. Of the slots in `halo`, it brings those that `isRead`. */
+  /** All ranks construct it together. It brings the slots of the cells in `halo` at the sites that `isRead` picks. */
   constructor(
     label: string,
     level: Level,
@@ -134,23 +150,26 @@ export class Transfer implements Channel, Task {
     for (const slot of slots) {
       const test = isRead(slot);
       if (!test) continue;
-      forEachSite(level, slot, halo, (site, cellOf, key) => {
+      forEachSite(level, slot, halo, (site, x, y, z) => {
         if (!test(site)) return;
-        const cell = cellOf();
-        const rank = ownerOf(cell);
-        const request = wanted.get(rank) ?? wanted.set(rank, new Map()).get(rank)!;
-        (request.get(slot.name) ?? request.set(slot.name, []).get(slot.name)!).push(
-          key ?? keyOf(level.frame, cell),
-        );
+        const rank = ownerOf([x, y, z]);
+        if (!wanted.has(rank)) wanted.set(rank, new Map());
+        const request = wanted.get(rank)!;
+        if (!request.has(slot.name)) request.set(slot.name, []);
+        request.get(slot.name)!.push(numberInDomain(level.frame, [x, y, z]));
       });
     }
+
     const asked = communicator.swap(label, wanted);
     this.isSender = new Uint8Array(level.sites);
-    for (const keys of [...asked.values()].flatMap((request) => [...request.values()])) {
-      for (const key of keys) this.isSender[level.site(cellOfKey(level.frame, key))] = 1;
+    for (const numbers of [...asked.values()].flatMap((request) => [...request.values()])) {
+      for (const number of numbers) {
+        this.isSender[level.site(cellOfNumber(level.frame, number))] = 1;
+      }
     }
-    this.#outgoing = new Parcel(level, slots, asked, true, scope);
-    this.#incoming = new Parcel(level, slots, wanted, false, scope);
+
+    this.#outgoing = new MessageBuffer(level, slots, asked, true, scope);
+    this.#incoming = new MessageBuffer(level, slots, wanted, false, scope);
     this.#channel = communicator.channel(this.#outgoing.messages, this.#incoming.messages);
   }
 

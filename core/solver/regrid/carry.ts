@@ -1,94 +1,132 @@
-/** Declared state through a regrid. It walks the declarations, and so knows no model. */
-import type { Backend } from "../../kernel/backend.ts";
+/** Carries the declared state through a regrid. It walks the state registries, and so knows no model. */
+import { show } from "../../base/check.ts";
+import { CaseError } from "../../base/errors.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
+import { tagId } from "../../grid/items.ts";
 import type { Level } from "../../grid/level.ts";
-import type { CellView, StateField, StateRegistry } from "../state_registry.ts";
-import { item, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import type { Backend } from "../../kernel/backend.ts";
+import { slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { ItemList } from "../item_list.ts";
 import { Scope } from "../scope.ts";
+import type { CellView, StateField, StateRegistry } from "../state_registry.ts";
 import { Remap } from "./remap.ts";
 
-/** A grid, and the state on it: first that of each level, and then that of each model. */
+/** A grid, and the state on it: first the registry of each level, and then that of each model. */
 export interface Holdings {
   readonly grid: readonly Level[];
   readonly registry: readonly StateRegistry[];
 }
 
-/** Each field of cells on all levels, by its owner, its name, and its place among those of that name. */
-function cellFieldsOf({ grid, registry }: Holdings): Map<string, StateField[]> {
-  const found = new Map<string, StateField[]>();
-  registry.forEach(({ fields }, owner) => {
-    for (const [name, field] of fields) {
-      const level = grid.findIndex((level) => field.cells && level.layersOf(field.cells) > 0);
-      if (level < 0) continue;
-      let key = `${Math.max(-1, owner - grid.length)} ${name.replace(/ \d+$/, "")}`;
-      while (found.get(key)?.[level]) key += "+";
-      if (!found.has(key)) found.set(key, []);
-      found.get(key)![level] = field;
-    }
-  });
-  // One that only some levels have belongs to their walls.
-  return new Map([...found].filter(([, fields]) => grid.every(({ index }) => fields[index])));
+/** One owner's fields of cells: for each key, the field of each level that has one. */
+type CellFields = Map<string, StateField[]>;
+
+function cellFieldsOf(registries: readonly StateRegistry[]): CellFields {
+  const found: CellFields = new Map();
+  for (const field of registries.flatMap(({ fields }) => [...fields.values()])) {
+    if (field.items) continue;
+    if (!found.has(field.key)) found.set(field.key, []);
+    found.get(field.key)![field.level!.index] = field;
+  }
+  return found;
 }
 
-function viewOf({ buffer, cells, view }: StateField, level: Level): CellView {
-  const layers = level.layersOf(cells!);
+/** The fields of cells of all levels together, and then those of each model. */
+function cellFieldsByOwner({ grid, registry }: Holdings): CellFields[] {
+  const models = registry.slice(grid.length).map((model) => [model]);
+  return [registry.slice(0, grid.length), ...models].map(cellFieldsOf);
+}
+
+function checkNoneIsDropped(old: CellFields, fresh: CellFields): void {
+  const dropped = [...old.keys()].find((key) => !fresh.has(key));
+  if (dropped === undefined) return;
+  throw new CaseError(
+    `A regrid would lose the field ${show(dropped)}, which its model does not have on the new ` +
+      "grid.\nGive the model options that suit every grid, or leave out adapt().",
+  );
+}
+
+function viewOf({ buffer, layers, view }: StateField): CellView {
   return view ?? {
     read: (at) => valuesAt(buffer, at([0, 0, 0, layers])),
     write: (at, values) => storeAll(slotsAt(buffer, at([0, 0, 0, layers])), values),
   };
 }
 
-/** Whether the same cells of two levels touch faces and bodies. */
-function hasSameWalls(a: Level, b: Level | undefined): boolean {
-  const wallCellsOf = ({ frame, stored, zone, covered, active }: Level): CellSet => {
-    const others = stored.difference(active);
-    const walls = others.difference(frame.clip(others).difference(zone)).difference(covered);
-    return active.intersection(frame.dilate(walls, frame.reach));
-  };
-  return b !== undefined && wallCellsOf(a).equals(wallCellsOf(b));
-}
+/** Moves the fields that cover the whole of both grids. One that only some levels have starts anew. */
+function carryCells(from: Holdings, to: Holdings, scope: Scope): void {
+  const old = cellFieldsByOwner(from);
+  const fresh = cellFieldsByOwner(to);
+  old.forEach((fields, owner) => checkNoneIsDropped(fields, fresh[owner]));
 
-/** What belongs to lists and to the host. The parities are those of the new buffers. */
-function carryRest(from: StateRegistry, to: StateRegistry, scope: Scope): void {
-  for (const [name, { buffer, cells }] of to.fields) {
-    const old = from.fields.get(name)?.buffer;
-    if (cells || old?.length !== buffer.length || buffer.length === 0) continue;
-    scope.list(buffer.length, {
-      stores: storeAll(slotsAt(buffer, item), valuesAt(old, item)),
-    }).run();
-  }
-  for (const [name, kept] of to.values) {
-    if (from.values.has(name) && !name.startsWith("parity")) {
-      kept.restore(from.values.get(name)!.save());
-    }
-  }
-}
-
-/** What walls remember goes on where their cells stay as they are, and else starts anew. */
-export function carry(from: Holdings, to: Holdings, backend: Backend): void {
-  const scope = new Scope(backend);
   const remap = new Remap(from.grid, to.grid, scope);
-  const [old, fresh] = [from, to].map(cellFieldsOf);
-  for (const [key, fields] of fresh) {
-    const before = old.get(key);
-    const viewsOf = (own: readonly StateField[], { grid }: Holdings): CellView[] =>
-      grid.map((level) => viewOf(own[level.index], level));
-    if (!before) continue;
-    remap.move(viewsOf(before, from), viewsOf(fields, to));
-    fields.forEach(({ clock }, level) =>
-      clock && (clock.steps = before[0].clock!.steps * 2 ** level)
+  const covers = (fields: readonly StateField[], { grid }: Holdings): boolean =>
+    grid.every(({ index }) => fields[index]);
+  old.forEach((fields, owner) => {
+    for (const [key, before] of fields) {
+      const after = fresh[owner].get(key)!;
+      if (!covers(before, from) || !covers(after, to)) continue;
+      remap.move(before.map(viewOf), after.map(viewOf));
+      after.forEach(({ clock }, level) => {
+        if (clock) clock.steps = before[0].clock!.steps * 2 ** level;
+      });
+    }
+  });
+}
+
+/** The active cells that have a link to a face or a body. */
+function wallCellsOf({ frame, stored, zone, covered, active }: Level): CellSet {
+  const others = stored.difference(active);
+  const walls = others.difference(frame.clip(others).difference(zone)).difference(covered);
+  return active.intersection(frame.dilate(walls, frame.reach));
+}
+
+/** Copies the state of each item that both lists have. The count of steps goes on only if no item is new. */
+function carryItems(from: StateField, to: StateField, scope: Scope): void {
+  const oldGroups = new Map(from.items!.groups.map((group) => [tagId(group.tag), group]));
+  const pairs = new ItemList();
+  for (const group of to.items!.groups) {
+    const old = oldGroups.get(tagId(group.tag));
+    old?.cells.intersection(group.cells).forEach((...cell) =>
+      pairs.add([old.numberOf(...cell), group.numberOf(...cell)])
     );
   }
-  const areSame = to.grid.map((level) => hasSameWalls(level, from.grid[level.index]));
-  areSame.forEach((isSame, level) =>
-    isSame && carryRest(from.registry[level], to.registry[level], scope)
-  );
+
+  const copies = pairs.tasks(scope, ({ indices: [oldSite, site] }) => ({
+    stores: storeAll(slotsAt(to.buffer, site), valuesAt(from.buffer, oldSite)),
+  }));
+  for (const task of copies) task.run();
+  if (to.clock && pairs.count === to.items!.count) to.clock.steps = from.clock!.steps;
+}
+
+/** Copies the state of an owner's lists, and its state on the host. */
+function carryListsAndValues(from: StateRegistry, to: StateRegistry, scope: Scope): void {
+  for (const [id, field] of to.fields) {
+    const old = from.fields.get(id);
+    if (old && field.items) carryItems(old, field, scope);
+  }
+  for (const [key, state] of to.values) {
+    const old = from.values.get(key);
+    if (old) state.restore(old.save());
+  }
+}
+
+/** Moves the state to another grid. What walls remember goes on where their cells stay the same, and else starts anew. */
+export function carry(from: Holdings, to: Holdings, backend: Backend): void {
+  const scope = new Scope(backend);
+  carryCells(from, to, scope);
+
+  const hasSameWalls = to.grid.map((level) => {
+    const old = from.grid[level.index];
+    return old !== undefined && wallCellsOf(level).equals(wallCellsOf(old));
+  });
+  hasSameWalls.forEach((isSame, level) => {
+    if (isSame) carryListsAndValues(from.registry[level], to.registry[level], scope);
+  });
+
+  const areAllSame = from.grid.length === to.grid.length && !hasSameWalls.includes(false);
   to.registry.slice(to.grid.length).forEach((registry, model) => {
-    const fields = [...registry.fields.values()];
-    const isAlike = from.grid.length === to.grid.length && !areSame.includes(false);
-    if (fields.length === 0 || (isAlike && !fields.some(({ clock, cells }) => clock && cells))) {
-      carryRest(from.registry[from.grid.length + model], registry, scope);
-    }
+    if (registry.fields.size > 0 && !areAllSame) return;
+    carryListsAndValues(from.registry[from.grid.length + model], registry, scope);
   });
   scope.free();
 }

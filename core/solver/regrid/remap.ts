@@ -1,6 +1,7 @@
 /**
- * Fields from one grid to another, with the same integrals. A cell that stays keeps its values. A merged one gets its
- * children's mean, and a split one van Leer's slopes. The others pass through a scratch buffer on each level between.
+ * Moves fields from one grid to another, and keeps their integrals. A cell that stays keeps its values. A merged cell
+ * gets its children's mean, and a split one gives its children van Leer's slopes. Values that change their level pass
+ * through a scratch buffer on each level on the way.
  */
 import { type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
@@ -22,7 +23,7 @@ import { ItemList } from "../item_list.ts";
 import { Scope } from "../scope.ts";
 import type { CellView } from "../state_registry.ts";
 
-/** Added to an offset's layers, it says that the site is the old level's. */
+/** A number that is added to the layers of an offset to mark its site as one of the old level's. */
 const OLD = 100;
 
 function oldSite([x, y, z, layers = 1]: Reach): Index {
@@ -34,13 +35,15 @@ interface Plan {
   readonly frame: Frame;
   readonly before: Level | undefined;
   readonly after: Level | undefined;
-  /** The new active cells that the old level has too, and the others. */
+  /** The new active cells that the old level has too. */
   readonly kept: CellSet;
+  /** The new active cells that the old level lacks. */
   readonly changed: CellSet;
-  /** The cells of the scratch buffer, and which of them get values. */
+  /** The cells of the scratch buffer. */
   needed: CellSet;
+  /** 1 for each cell of the scratch buffer that gets values. */
   isKnown: Uint8Array;
-  /** Those of them that the old level has. */
+  /** The cells of the scratch buffer that the old level has. */
   read: CellSet;
   /** The cells of the next coarser level that are split into this one's. */
   parents: CellSet;
@@ -48,17 +51,19 @@ interface Plan {
   readonly splits: ItemList;
 }
 
+/** The moves from one grid to another, planned once for all fields. */
 export class Remap {
   readonly #plans: Plan[];
   readonly #runs = new Map<string, Int32Array>();
 
-  /** `scope` owns its lists. */
+  /** `scope` owns the lists of merged and split cells. */
   constructor(old: readonly Level[], grid: readonly Level[], readonly scope: Scope) {
     const none = CellSet.empty;
     const { dimensions } = old[0].frame;
-    const plans = this.#plans = (old.length > grid.length ? old : grid).map(
+    const plans = (old.length > grid.length ? old : grid).map(
       ({ frame, index }): Plan => {
-        const [before, after] = [old[index], grid[index]];
+        const before: Level | undefined = old[index];
+        const after: Level | undefined = grid[index];
         const changed = after?.active.difference(before?.active ?? none) ?? none;
         return {
           frame,
@@ -75,6 +80,8 @@ export class Remap {
         };
       },
     );
+    this.#plans = plans;
+
     for (let index = plans.length - 1; index > 0; index--) {
       const plan = plans[index];
       const coarser = plans[index - 1];
@@ -84,6 +91,7 @@ export class Remap {
         coarser.frame.clip(coarser.frame.dilate(plan.parents, 1)),
       );
     }
+
     const merged = plans.map((plan, index) => {
       const cells = plan.needed.intersection(plan.before?.covered ?? none);
       if (cells.size > 0) {
@@ -97,6 +105,7 @@ export class Remap {
       });
       return cells;
     });
+
     for (let index = plans.length - 2; index >= 0; index--) {
       merged[index].forEach((...cell) => this.#merge(plans[index], plans[index + 1], cell));
     }
@@ -172,6 +181,7 @@ export class Remap {
         () => ({ stores: storeAll(slotsAt(scratch[index], rank), from[index].read(oldSite)) }),
       );
     });
+
     const merging = plans.flatMap(({ merges }, index) =>
       merges.tasks(this.scope, ({ indices: [site, ...children], reals: weights }) => {
         const values = children.map((child) => valuesAt(scratch[index + 1], child));
@@ -196,6 +206,7 @@ export class Remap {
         };
       }, scope)
     );
+
     for (const task of [...merging.reverse(), ...splitting]) task.run();
     plans.forEach((_, index) =>
       sweep(
@@ -233,11 +244,12 @@ export class Remap {
         runs.add([runs.rows, length, ...siteOf.map((at) => at([x, y, z]))]);
       }
     });
-    return this.#runs.set(key, runs.take().slice()).get(key)!;
+    this.#runs.set(key, runs.take().slice());
+    return this.#runs.get(key)!;
   }
 }
 
-/** From a value and those ahead and behind along each axis. Bit a of a child's number is its side along axis a. */
+/** The values of a cell's children, from its own and those ahead and behind along each axis. Bit a of a child's number is its side along axis a. */
 function childrenOf(
   value: Expr,
   [ahead, behind, ...others]: readonly Expr[],

@@ -1,15 +1,15 @@
-/** The state in a checkpoint, into a run. */
+/** Puts the state in a checkpoint into a run, or refuses it. */
 import type { Level } from "../../../core/grid/level.ts";
 import type { Setup } from "../../../core/solver/setup.ts";
-import type { StateField, StateRegistry } from "../../../core/solver/state_registry.ts";
+import type { StateRegistry } from "../../../core/solver/state_registry.ts";
 import { caseSettings, differences } from "../case_settings.ts";
 import { badFile } from "../input_file.ts";
-import type { Run } from "../run.ts";
 import { printNotice } from "../print_notice.ts";
+import type { Run } from "../run.ts";
 import type { CheckpointFile } from "./checkpoint_file.ts";
-import type { SavedPart } from "./checkpoint_format.ts";
-import { lengthOf } from "./field_pieces.ts";
-import { loadPieces } from "./load_pieces.ts";
+import { levelKey } from "./field_layout.ts";
+import { type Findings, PartRestorer } from "./restore_part.ts";
+import { DamageError, type SavedPart } from "./saved_run.ts";
 
 /** Refuses the checkpoint of another case. */
 export function checkSameCase(
@@ -26,57 +26,31 @@ export function checkSameCase(
   );
 }
 
-function hasState(part: SavedPart | undefined): boolean {
-  return part !== undefined && Object.keys({ ...part.values, ...part.fields }).length > 0;
+function hasState({ values, fields }: SavedPart): boolean {
+  return Object.keys(values).length + fields.length > 0;
 }
 
-/** The first name that is not the same on both sides, or whose field has another size. */
-function misfit({ values, fields }: SavedPart, registry: StateRegistry): string | undefined {
-  return [
-    ...Object.keys({ ...values, ...fields }),
-    ...registry.values.keys(),
-    ...registry.fields.keys(),
-  ].find((name) => {
-    if (registry.values.has(name)) return !Object.hasOwn(values, name);
-    const field = registry.fields.get(name);
-    return !field || fields[name]?.components !== field.buffer.components ||
-      fields[name].length !== lengthOf(field);
-  });
-}
-
-/** The same where either run has several ranks, and so each has only some of the walls' state. */
-function misfitOfPieces(
-  { values, fields }: SavedPart,
-  registry: StateRegistry,
-  grid: readonly Level[],
-): string | undefined {
-  const ofCells = Object.keys(fields).filter((name) =>
-    (fields[name].pieces?.[0] ?? fields[name]).layout?.owned
+function hasRequiredState({ values, fields }: StateRegistry): boolean {
+  return [...values.values(), ...fields.values()].some(({ ifMissing = "refuse" }) =>
+    ifMissing === "refuse"
   );
-  return [...registry.values.keys()].find((name) => !Object.hasOwn(values, name)) ??
-    ofCells.find((name) => !registry.fields.has(name)) ??
-    [...registry.fields].find(([name, field]) =>
-      levelOf(field, grid) && fields[name]?.components !== field.buffer.components
-    )?.[0];
 }
 
-function isInPieces({ communicator }: Run, { index }: CheckpointFile): boolean {
-  return communicator.size > 1 || index.regions !== undefined;
-}
-
-/** Pairs each part with what it goes into. It refuses whatever would change the flow unnoticed. */
-function match(
-  run: Run,
-  file: CheckpointFile,
-): [SavedPart, StateRegistry][] {
-  const { solver, operators } = run;
-  const { path, index: { step } } = file;
-  const pairs = solver.levels.map(({ level, scope }): [SavedPart, StateRegistry] => {
+/** Takes each level's part from those that no operator has claimed. */
+function levelRestorers({ solver, operators }: Run): PartRestorer[] {
+  return solver.levels.map(({ level, scope }) => {
     const key = levelKey(level.index);
-    const part = operators.unclaimed.get(key) ?? { key, values: {}, fields: {} };
+    const part = operators.unclaimed.get(key) ?? { key, values: {}, fields: [] };
     operators.unclaimed.delete(key);
-    return [part, scope.registry];
+    return new PartRestorer(part, scope.registry);
   });
+}
+
+/** Refuses a checkpoint with the state of a model that the chain lacks, and warns of such a model that had no state. */
+function checkNoModelIsLeftOut(
+  { operators }: Run,
+  { path, index: { step } }: CheckpointFile,
+): void {
   for (const part of operators.unclaimed.values()) {
     if (!part.isModel || (part.endedAt ?? step) < step) continue;
     if (hasState(part)) {
@@ -90,56 +64,74 @@ function match(
       `Warning: the run goes on without ${part.key}, which it had before the checkpoint.`,
     );
   }
-  for (
-    const { key, operator: { identity, registry, hasEnded }, saved } of operators.entries.values()
-  ) {
-    if (!registry) continue;
-    if (hasState(saved)) pairs.push([saved!, registry]);
-    else if (identity.isModel && !registry.isEmpty && !hasEnded && saved?.endedAt === undefined) {
-      throw badFile(
-        path,
-        `holds no state for ${key}`,
-        "Leave that model out, or start it after the resumed step: put skip(1) above it",
-      );
-    }
-  }
-  for (const [part, registry] of pairs) {
-    const name = isInPieces(run, file)
-      ? misfitOfPieces(part, registry, solver.grid)
-      : misfit(part, registry);
-    if (name) {
-      throw badFile(
-        path,
-        `holds a state of ${part.key} that does not fit, in its ${name}`,
-        "Give it the options that it had",
-      );
-    }
-  }
-  return pairs;
 }
 
-/** At the first event, once its models are attached. No output is touched unless all of it fits. */
+/** Pairs each operator with its saved state. Refuses a model that needs some and has none. */
+function operatorRestorers({ operators }: Run, { path }: CheckpointFile): PartRestorer[] {
+  return [...operators.entries.values()].flatMap(({ key, operator, saved }) => {
+    const { identity, registry, hasEnded } = operator;
+    if (!registry) return [];
+    const canRestore = saved && (hasState(saved) || !hasRequiredState(registry));
+    if (canRestore) return [new PartRestorer(saved, registry)];
+
+    const isRunningModel = identity.isModel && !hasEnded && saved?.endedAt === undefined;
+    if (!isRunningModel || registry.isEmpty) return [];
+    throw badFile(
+      path,
+      `holds no state for ${key}`,
+      "Leave that model out, or start it after the resumed step: put skip(1) above it",
+    );
+  });
+}
+
+/** The findings of all ranks together for each part. A rank has only the lists of its own walls. */
+function sharedFindings({ communicator }: Run, restorers: readonly PartRestorer[]): Findings[] {
+  const own = restorers.map((restorer) => ({ key: restorer.part.key, ...restorer.findings() }));
+  const byPart = Map.groupBy(communicator.gather("resuming", own).flat(), ({ key }) => key);
+  return own.map(({ key }) => ({
+    declared: byPart.get(key)!.flatMap(({ declared }) => declared),
+    lacking: byPart.get(key)!.flatMap(({ lacking }) => lacking),
+  }));
+}
+
+function restoreState(run: Run, file: CheckpointFile): void {
+  const levels = levelRestorers(run);
+  checkNoModelIsLeftOut(run, file);
+  const restorers = [...levels, ...operatorRestorers(run, file)];
+  const findings = sharedFindings(run, restorers);
+  restorers.forEach((restorer, k) => {
+    const misfit = restorer.misfit(findings[k]);
+    if (misfit === undefined) return;
+    throw badFile(
+      file.path,
+      `holds a state of ${restorer.part.key} that does not fit, in its ${misfit}`,
+      "Give it the options that it had",
+    );
+  });
+
+  const seeds = restorers.flatMap((restorer, k) => restorer.load(findings[k], run.solver.backend));
+  for (const seed of seeds) seed();
+
+  const lacksLastStep = findings.some(({ lacking }) =>
+    lacking.some(([, ifMissing]) => ifMissing === "warn")
+  );
+  if (lacksLastStep) {
+    printNotice(
+      `Warning: the checkpoint lacks some of what walls exchanged in its last step, so forces and ` +
+        `flows through walls are approximate at step ${file.index.step}. Later steps are not affected.`,
+    );
+  }
+}
+
+/** Restores a run at its first event, once its models are attached. No output is touched unless the whole state fits. */
 export function restoreRun(run: Run, file: CheckpointFile): void {
   const operators = [...run.operators.entries.values()].map(({ operator }) => operator);
   for (const operator of operators) if (operator.identity.isModel) operator.startIfSaved();
   for (const operator of operators) operator.startIfSaved();
-  for (const [{ values, fields }, registry] of match(run, file)) {
-    for (const [name, kept] of registry.values) kept.restore(values[name]);
-    for (const [name, field] of registry.fields) {
-      const { grid, backend } = run.solver;
-      const level = levelOf(field, grid);
-      if (!isInPieces(run, file)) file.load(fields[name], field, backend);
-      else if (level) loadPieces(file, fields[name], field, level, backend);
-    }
+
+  try {
+    restoreState(run, file);
+  } catch (error) {
+    throw error instanceof DamageError ? file.damaged(`is damaged: ${error.message}`) : error;
   }
-}
-
-/** The key of a level's own state. */
-export function levelKey(index: number): string {
-  return `level ${index}`;
-}
-
-/** The level of a field whose values can be told by their cells. */
-export function levelOf({ cells, items }: StateField, grid: readonly Level[]): Level | undefined {
-  return items?.level ?? grid.find((level) => cells && level.layersOf(cells) > 0);
 }
