@@ -32,12 +32,6 @@ function species(count: number): string[] {
     : ["potential temperature", "water", "liquid water"].slice(0, count);
 }
 
-/** The level whose own part this is, and undefined for a model's or an operator's part. */
-function levelOfPart({ part }: OldState): number | undefined {
-  const level = /^level (\d+)$/.exec(part.key)?.[1];
-  return level === undefined ? undefined : Number(level);
-}
-
 /** The migration of a buffer of cells that only needs a key and names. */
 function renamed(
   key: string,
@@ -49,7 +43,7 @@ function renamed(
 
 /** A level had a second set only for a gas, and a scalar had one set for each level. Each set had its parity. */
 const populations: Migration = (old, state) => {
-  const isSecondSet = levelOfPart(state) !== undefined && old.repeat === 2;
+  const isSecondSet = state.level !== undefined && old.repeat === 2;
   const key = isSecondSet ? "gas/energy populations" : "populations";
   if (!state.has("shifts")) {
     return state.ofPopulations(old, key, state.number(repeated("parity", old.repeat)));
@@ -79,25 +73,24 @@ const phases: Migration = (old, state) => {
 
 /** The mean outflow of the sites of an outlet with an on-node rule. They lay in the order of their cells. */
 const nodeOutletMean: Migration = (old, state) => {
-  const level = levelOfPart(state)!;
   const cells = state.fields.find(({ stem }) => stem === "populations")!.pieces[0].owned();
-  const group = nodeOutletGroups(cells, state.settings, level).at(old.repeat - 1);
+  const group = nodeOutletGroups(cells, state.settings, old.level).at(old.repeat - 1);
   if (!group) return [];
 
   // Only the weight of the next step was kept, which is 1 until the first step is done.
   const steps = Number(state.number(repeated("averaged steps", old.repeat), 1) < 1);
   const key = `boundaries.${group.face}${group.isOnEdges ? "/edges" : ""}/mean outflow`;
-  return state.ofOrderedList(old, { key, level, steps }, plainSlots(["outflow"]), byFaceAndCell);
+  return state.ofOrderedList(old, { key, steps }, plainSlots(["outflow"]), byFaceAndCell);
 };
 
 /** Every moving average had the same name. Running means had two on each level: the means, and then the covariance. */
 const average: Migration = (old, state) => {
-  if (levelOfPart(state) !== undefined) return nodeOutletMean(old, state);
+  if (state.level !== undefined) return nodeOutletMean(old, state);
 
   const steps = state.number(repeated("averaged steps", old.repeat));
   const field = (key: string, names: readonly string[]): SavedField[] =>
     state.ofCells(old, { key, steps, isRequired: true }, plainSlots(names));
-  const [kind] = state.part.key.split(" ");
+  const { kind } = state;
   if (kind === "sponge") return field("mean", [...vector("velocity", state), "density deviation"]);
   if (kind === "shearImprovedSmagorinsky") return field("mean", tensor("strain rate", state));
   return old.repeat % 2 === 1
@@ -107,7 +100,6 @@ const average: Migration = (old, state) => {
 
 /** What an interface kept of its coarse sites: some leading numbers, and then one for each direction, or the reverse. */
 const interfaceBefore: Migration = (old, state) => {
-  const ownLevel = levelOfPart(state);
   const flow = [
     "density deviation",
     ...vector("velocity", state),
@@ -120,11 +112,10 @@ const interfaceBefore: Migration = (old, state) => {
   ];
   const names = state.settings.coupling === "directCoupling"
     ? [...directions(old.components - state.dimensions), ...vector("force", state)]
-    : withRates(ownLevel === undefined ? ["value", ...vector("momentum", state)] : flow);
+    : withRates(state.level === undefined ? ["value", ...vector("momentum", state)] : flow);
 
   const head = {
     key: "interface/earlier values",
-    level: ownLevel ?? old.repeat - 1,
     steps: state.number(repeated("interface steps", old.repeat)),
   };
   return state.ofOrderedList(old, head, plainSlots(names), alongInterface);
@@ -146,7 +137,7 @@ const pastSources: Migration = (old, state) => {
   });
   return state.ofOrderedList(
     old,
-    { key: "panels/past sources", isRequired: true },
+    { key: "panels/past sources", level: undefined, isRequired: true },
     slots,
     byFaceAndCell,
     panels,
@@ -157,7 +148,7 @@ const firstSources: Migration = (old, state) => {
   const slots = plainSlots(["mass", ...vector("force", state)]);
   return state.ofOrderedList(
     old,
-    { key: "panels/first sources", isRequired: true },
+    { key: "panels/first sources", level: undefined, isRequired: true },
     slots,
     byFaceAndCell,
   );

@@ -1,9 +1,15 @@
 /** One part of a checkpoint of format 1, and the ways in which its buffers become fields of the present format. */
 import type { Triple } from "../../../../core/base/triple.ts";
-import { type Blocks, DamageError, type SavedField, type WantedTable } from "../saved_run.ts";
+import {
+  type Blocks,
+  DamageError,
+  type SavedField,
+  type SavedTable,
+  type WantedTable,
+} from "../saved_run.ts";
 import type { OldIndex, OldPart } from "./index_schema.ts";
 import type { PlaceOf } from "./list_orders.ts";
-import { type Domain, domainOf, itemKeyOf, velocitiesOf } from "./old_grid.ts";
+import { domainOf, itemKeyOf, velocitiesOf } from "./old_grid.ts";
 import { cellTable, listTable, OpenPiece, type Slots } from "./old_tables.ts";
 
 /** A buffer of a part. */
@@ -14,8 +20,7 @@ export interface OldField {
   readonly repeat: number;
   /** The label of the list, if the buffer belongs to one whose items have keys. */
   readonly list: string | undefined;
-  /** Undefined if the file does not tell, as for a list without keys. */
-  readonly level: number | undefined;
+  readonly level: number;
   readonly components: number;
   readonly pieces: readonly OpenPiece[];
   /** Whether the pieces are those of several ranks. */
@@ -32,17 +37,14 @@ export function repeated(stem: string, repeat: number): string {
   return repeat === 1 ? stem : `${stem} ${repeat}`;
 }
 
-function piecesOf(field: OldPart["fields"][string] | undefined): OpenPiece["piece"][] {
-  return field ? field.pieces ?? [field] : [];
-}
-
-/** The level of each block of owned cells. All buffers of a level's cells share that block with its populations. */
+/** The level of each block of owned cells that has any. All buffers of a level's cells share that block with its populations. */
 export function levelsByOwnedBlock({ parts }: OldIndex): Map<string, number> {
   const levels = new Map<string, number>();
-  for (const { key, fields } of parts) {
-    const level = /^level (\d+)$/.exec(key)?.[1];
-    for (const { layout } of level ? piecesOf(fields.populations) : []) {
-      if (layout?.owned?.[1]) levels.set(`${layout.owned}`, Number(level));
+  for (const { key, fields: { populations } } of parts) {
+    const [kind, number] = key.split(" ");
+    if (kind !== "level" || !populations) continue;
+    for (const { layout } of populations.pieces ?? [populations]) {
+      if (layout?.owned?.[1]) levels.set(`${layout.owned}`, Number(number));
     }
   }
   return levels;
@@ -52,6 +54,10 @@ export function levelsByOwnedBlock({ parts }: OldIndex): Map<string, number> {
 export class OldState {
   readonly fields: readonly OldField[];
   readonly dimensions: number;
+  /** The level whose own part this is, and undefined for a model's or an operator's part. */
+  readonly level: number | undefined;
+  /** The kind of the operator whose part this is. */
+  readonly kind: string;
 
   constructor(
     readonly part: OldPart,
@@ -59,20 +65,20 @@ export class OldState {
     levels: ReadonlyMap<string, number>,
     blocks: Blocks,
   ) {
+    const [kind, number] = part.key.split(" ");
+    this.kind = kind;
+    this.level = kind === "level" ? Number(number) : undefined;
     this.dimensions = settings["domain.size"].length;
-    this.fields = Object.entries(part.fields).map(([name, field]): OldField => {
-      const pieces = piecesOf(field);
-      const ofList = /^(.+?) of (.+) on level (\d+)$/s.exec(name);
-      const [, stem, repeat = 1] = /^(.*?)(?: (\d+))?$/s.exec(name)!;
-      const cellLevels = pieces.flatMap(({ layout }) => levels.get(`${layout?.owned}`) ?? []);
-      if (cellLevels.length > 0 && !pieces.every(({ layout }) => layout?.owned)) {
-        throw new DamageError("a field of cells lacks its layout");
-      }
+    this.fields = Object.entries(part.fields).map(([name, field]) => {
+      const pieces = field.pieces ?? [field];
+      const named = this.#parseName(name);
+      // A thin sponge left out the coarsest levels, so a buffer's cells tell its level more surely than the order does.
+      const [level = named.level] = pieces.flatMap(({ layout }) =>
+        levels.get(`${layout?.owned}`) ?? []
+      );
       return {
-        stem: ofList?.[1] ?? stem,
-        repeat: ofList ? 1 : Number(repeat),
-        list: ofList?.[2],
-        level: ofList ? Number(ofList[3]) : cellLevels[0],
+        ...named,
+        level,
         components: field.components,
         pieces: pieces.map((piece) => new OpenPiece(piece, blocks)),
         isOfRanks: field.pieces !== undefined,
@@ -85,29 +91,16 @@ export class OldState {
     return this.fields.some((field) => field.stem === stem);
   }
 
-  /** One number of a plain value, which is that number or an array. */
+  /** A plain value that is a number, or one number of a plain value that is an array. */
   number(name: string, place: number = 0): number {
     const number = [this.part.values[name]].flat()[place];
     if (typeof number !== "number") throw new DamageError(`${this.part.key} lacks its ${name}`);
     return number;
   }
 
-  /** A buffer of cells as a field, with the same slots for each table unless `tagged` gives a table's own. */
-  ofCells(
-    old: OldField,
-    head: FieldHead,
-    slots: Slots,
-    tagged?: ReadonlyMap<Triple, Slots>,
-  ): SavedField[] {
-    if (old.level === undefined) return [];
-    const domain = this.#domainOf(old);
-    const tables = (): ReturnType<SavedField["tables"]> =>
-      old.pieces.flatMap((piece) =>
-        [...tagged ?? [[undefined, slots] as const]].map(([direction, own]) =>
-          Object.assign(cellTable(piece, old.isOfRanks, domain, own), { direction })
-        )
-      );
-    return [fieldOf(old, head, slots, tables)];
+  /** A buffer of cells as a field. */
+  ofCells(old: OldField, head: FieldHead, slots: Slots): SavedField[] {
+    return [fieldOf(old, head, slots, () => this.#cellTables(old, slots))];
   }
 
   /** A list whose items have keys, as a field. `orderOf` tells apart the items of one cell, if a cell may have several. */
@@ -117,7 +110,7 @@ export class OldState {
     slots: Slots,
     orderOf: (wanted: readonly WantedTable[]) => PlaceOf = () => () => 0,
   ): SavedField[] {
-    const domain = this.#domainOf(old);
+    const domain = domainOf(this.settings, old.level);
     return [fieldOf(old, head, slots, (wanted) => {
       const placeOf = orderOf(wanted);
       return old.pieces.flatMap((piece) =>
@@ -162,20 +155,39 @@ export class OldState {
       `${c}`,
       i === rest ? { component: rest } : { component: i ^ 1 ^ parity, offset: linkOffset(i ^ 1) },
     ]));
-    const sent = new Map(
-      velocities.slice(0, rest).map((c, i) => [
-        c,
-        new Map([["population", { component: i ^ 1 ^ parity, offset: linkOffset(i) }]]),
-      ]),
+    const sent = velocities.slice(0, rest).map((_, i): Slots =>
+      new Map([["population", { component: i ^ 1 ^ parity, offset: linkOffset(i) }]])
     );
+    const sentTables = (): SavedTable[] =>
+      sent.flatMap((slots, i) => this.#cellTables(old, slots, velocities[i]));
     return [
       ...this.ofCells(old, { key, isRequired: true }, waiting),
-      ...this.ofCells(old, { key: `${key}/sent out` }, sent.get(velocities[0])!, sent),
+      fieldOf(old, { key: `${key}/sent out` }, sent[0], sentTables),
     ];
   }
 
-  #domainOf({ level = 0 }: OldField): Domain {
-    return domainOf(this.settings, level);
+  /** Reads a name. The level follows from the order: a model declared its buffers level by level, and running means two on each. */
+  #parseName(name: string): Pick<OldField, "stem" | "repeat" | "list" | "level"> {
+    const ofList = /^(.+?) of (.+) on level (\d+)$/s.exec(name);
+    if (ofList) return { stem: ofList[1], repeat: 1, list: ofList[2], level: Number(ofList[3]) };
+
+    const [, stem, number = 1] = /^(.*?)(?: (\d+))?$/s.exec(name)!;
+    const repeat = Number(number);
+    const perLevel = this.kind === "runningMeans" ? 2 : 1;
+    return {
+      stem,
+      repeat,
+      list: undefined,
+      level: this.level ?? Math.floor((repeat - 1) / perLevel),
+    };
+  }
+
+  /** A piece without a layout belonged to a grid that a regrid had just replaced, and so gives no table. */
+  #cellTables(old: OldField, slots: Slots, direction?: Triple): SavedTable[] {
+    const domain = domainOf(this.settings, old.level);
+    return old.pieces
+      .filter(({ piece }) => piece.layout?.owned)
+      .map((piece) => ({ ...cellTable(piece, old.isOfRanks, domain, slots), direction }));
   }
 }
 

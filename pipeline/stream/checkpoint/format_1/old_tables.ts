@@ -97,9 +97,7 @@ export function cellTable(
   let knownSites: CellSet | undefined;
   const sites = (): CellSet => knownSites ??= open.sites();
   return {
-    get bounds() {
-      return isOfRank ? open.piece.layout!.bounds : sites().bounds;
-    },
+    bounds: isOfRank ? open.piece.layout!.bounds : sites().bounds,
     cells: () => isOfRank ? open.owned() : sites(),
     read(name, x, y, z, target): void {
       const { component, offset = [0, 0, 0] } = slots.get(name)!;
