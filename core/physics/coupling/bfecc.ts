@@ -1,129 +1,132 @@
 /**
- * One time step on all levels (Chen et al. 2011). In a larger cell a population comes from between the vertices, and
- * is interpolated there. Streaming it forth and back shows the error of that, which is then taken out beforehand.
+ * Coupling by one time step on all levels (Chen et al. 2011). In a larger cell a population streams
+ * from between the vertices, and is interpolated there. Streaming it forth and back shows the error
+ * of that interpolation, which is then taken out beforehand.
  */
 import { check, flag, integer, optional, options } from "../../base/check.ts";
+import { getOrAdd } from "../../base/maps.ts";
 import type { Triple } from "../../base/triple.ts";
 import { MAX_LEVEL } from "../../grid/refinement.ts";
-import { add, mul } from "../../kernel/expression.ts";
-import { load, neighbor, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { add, type Expr, mul } from "../../kernel/expression.ts";
+import {
+  type Index,
+  load,
+  neighbor,
+  rank,
+  slotsAt,
+  storeAll,
+  valuesAt,
+} from "../../kernel/memory.ts";
 import { Coupling, type Exchange } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { inOrder } from "./nodes.ts";
-import { Quadtree } from "./quadtree.ts";
+import { Quadtree, type Term } from "./quadtree.ts";
 import { Stencils } from "./stencils.ts";
 
-/** The parts of the staging buffer: after the collision, streamed once, corrected, and streamed for good. */
-const SENT = 0;
-const FORTH = 1;
+/** The staging buffer's four parts, each of which holds the populations of all vertices. */
+const COLLIDED = 0;
+const STREAMED_ONCE = 1;
 const CORRECTED = 2;
-const ARRIVED = 3;
+const STREAMED = 3;
 
+/** Builds the exchange that streams the populations of all levels through their quadtree. */
 function quadtreeExchange(levels: readonly LevelState[], corrects: boolean): Exchange {
-  const { scope: keeper, setup: { lattice } } = levels[0];
+  const { lattice } = levels[0].setup;
   const moving = lattice.velocities.slice(0, lattice.rest);
   const tree = new Quadtree(levels.map(({ level }) => level));
   const { count } = tree;
-  const staging = keeper.allocate("real", moving.length, 4 * count);
-  const weightLists = new Map<string, number[]>();
-  /** Stencils into a part, for the vertices up to a depth in the finest level. `taps` gives those of one direction. */
+  const staging = levels[0].scope.allocate("real", moving.length, 4 * count);
+  const sharedWeights = new Map<string, number[]>();
+
+  /** Moves terms from the tree's vertices to one part of the buffer, and scales their weights. */
+  const from = (part: number, terms: readonly Term[], factor: number = 1): Term[] =>
+    terms.map(([vertex, weight]) => [part * count + vertex, factor * weight]);
+
+  /** Builds the stencils that fill a part. `termsOf` gives a vertex's terms for one direction. */
   const pass = (
     part: number,
     depth: number,
-    taps: (at: Triple, c: Triple, number: number) => [number, number][],
+    termsOf: (position: Triple, c: Triple, vertex: number) => Term[],
   ): Stencils => {
     const stencils = new Stencils();
-    tree.forEach(depth, (number, at) => {
-      const all = moving.flatMap((c) => taps(at, c, number));
-      const weights = all.map(([, weight]) => weight);
-      if (!weightLists.has(`${weights}`)) weightLists.set(`${weights}`, weights);
+    tree.forEach(depth, (vertex, position) => {
+      const terms = moving.flatMap((c) => termsOf(position, c, vertex));
+      const sites = terms.map(([site]) => site);
+      const weights = terms.map(([, weight]) => weight);
       stencils.add(
-        part * count + number,
-        all.map(([site]) => site),
-        weightLists.get(`${weights}`)!,
+        part * count + vertex,
+        sites,
+        getOrAdd(sharedWeights, `${weights}`, () => weights),
       );
     });
     return stencils;
   };
-  const from = (
-    part: number,
-    taps: readonly [number, number][],
-    factor: number = 1,
-  ): [number, number][] => taps.map(([number, weight]) => [part * count + number, factor * weight]);
-  const passes = [
-    ...corrects
-      ? [
-        pass(FORTH, 1, (at, c) => from(SENT, tree.taps(at, c, -1))),
-        pass(
-          CORRECTED,
-          0,
-          (
-            at,
-            c,
-            number,
-          ) => [[SENT * count + number, 1.5], ...from(FORTH, tree.taps(at, c, 1), -0.5)],
-        ),
-      ]
-      : [],
-    pass(ARRIVED, 0, (at, c) => {
-      const taps = tree.taps(at, c, -1);
-      return from(corrects && taps[0][1] < 1 ? CORRECTED : SENT, taps);
-    }),
-  ];
+
+  const passes: Stencils[] = [];
+  if (corrects) {
+    passes.push(
+      pass(STREAMED_ONCE, 1, (position, c) => from(COLLIDED, tree.interpolation(position, c, -1))),
+      pass(CORRECTED, 0, (position, c, vertex) => [
+        [COLLIDED * count + vertex, 1.5],
+        ...from(STREAMED_ONCE, tree.interpolation(position, c, 1), -0.5),
+      ]),
+    );
+  }
+  passes.push(pass(STREAMED, 0, (position, c) => {
+    const terms = tree.interpolation(position, c, -1);
+    const isBetweenVertices = terms[0][1] < 1;
+    return from(corrects && isBetweenVertices ? CORRECTED : COLLIDED, terms);
+  }));
+
+  const sumByDirection = (sites: readonly Index[], weights: readonly Expr[]): Expr[] => {
+    const perDirection = sites.length / moving.length;
+    return moving.map((_, component) => {
+      const first = component * perDirection;
+      const products = sites.slice(first, first + perDirection).map((site, k) =>
+        mul(weights[first + k], load({ buffer: staging, component, site }))
+      );
+      return add(...products);
+    });
+  };
+
   return {
-    prepare: (scope) => ({
-      afterFineSteps: [
-        ...levels.map(({ level, populations }) =>
-          scope.sweep(inOrder(level, tree.vertices(level.index, 2), tree.firstOf(level.index)), {
-            stores: storeAll(
-              slotsAt(staging, rank),
-              populations.afterCollision(neighbor).map(load),
-            ),
-          })
-        ),
-        ...passes.flatMap((stencils) =>
-          stencils.tasks(scope, staging, (sites, weights) =>
-            moving.map((_, component) => {
-              const each = sites.length / moving.length;
-              const first = component * each;
-              return add(
-                ...sites.slice(first, first + each).map((site, k) =>
-                  mul(weights[first + k], load({ buffer: staging, component, site }))
-                ),
-              );
-            }))
-        ),
-        ...levels.map(({ level, populations }) =>
-          scope.sweep(
-            inOrder(
-              level,
-              tree.vertices(level.index, 0),
-              ARRIVED * count + tree.firstOf(level.index),
-            ),
-            {
-              stores: storeAll(
-                populations.beforeCollision(neighbor).slice(0, lattice.rest),
-                valuesAt(staging, rank),
-              ),
-            },
-          )
-        ),
-      ],
-    }),
+    prepare(scope) {
+      const copyIn = levels.map(({ level, populations }) => {
+        const cells = inOrder(level, tree.vertices(level.index, 2), tree.firstOf(level.index));
+        const collided = populations.afterCollision(neighbor).map(load);
+        return scope.sweep(cells, { stores: storeAll(slotsAt(staging, rank), collided) });
+      });
+      const stream = passes.flatMap((stencils) => stencils.tasks(scope, staging, sumByDirection));
+      const copyOut = levels.map(({ level, populations }) => {
+        const first = STREAMED * count + tree.firstOf(level.index);
+        const cells = inOrder(level, tree.vertices(level.index, 0), first);
+        const slots = populations.beforeCollision(neighbor).slice(0, lattice.rest);
+        return scope.sweep(cells, { stores: storeAll(slots, valuesAt(staging, rank)) });
+      });
+      return { afterFineSteps: [...copyIn, ...stream, ...copyOut] };
+    },
   };
 }
 
-/** The forms of {@linkcode bfecc}. */
+/** The options of {@linkcode bfecc}. */
 export interface BfeccOptions {
-  /** Without it, the coarse levels are far too viscous. Default: on. */
+  /**
+   * Compensates the error of interpolation, without which the coarse levels are far too viscous.
+   * Default: on.
+   */
   readonly correction?: boolean;
-  /** The level whose time step all take. Default: the finest. */
+  /** The level whose time step all levels take. Default: the finest. */
   readonly level?: number;
 }
 
 /**
- * All levels take the finest level's time step, and the coarser ones stream by interpolation with back-and-forth error
- * compensation, in 2D (Chen et al. 2011). The finest level is laid along all faces and bodies.
+ * All levels take the finest level's time step, and the coarser ones stream by interpolation with
+ * back-and-forth error compensation, in 2D (Chen et al. 2011). With f* the populations after the
+ * collision, and L₊ and L₋ streaming forwards and backwards by bilinear interpolation,
+ *
+ *     f = L₊ (3/2 f* − 1/2 L₋ L₊ f*).
+ *
+ * The finest level is laid along all faces and bodies.
  *
  * @example
  * ```ts
@@ -144,7 +147,7 @@ export function bfecc(settings: BfeccOptions = {}): Coupling {
     timeLevel: level,
     isPlaneOnly: true,
     carries: ["force"],
-    // The last pair's hook comes when all levels have collided.
+    // The finest pair's tasks run when all levels have collided, so they stream the whole tree.
     join: ({ fine, levels }) =>
       fine === levels.at(-1) ? quadtreeExchange(levels, correction) : { prepare: () => ({}) },
   });

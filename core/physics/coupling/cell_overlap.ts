@@ -1,71 +1,93 @@
-/** Cells that overlap by two coarse ones. Each level steps alone, and what has gone stale is refilled at the end. */
+/**
+ * The exchange between cell-centred levels that overlap. Each level steps alone, and the cells that
+ * have gone stale at its edge are refilled from the other level at the end of the coarse step.
+ */
 import type { Triple } from "../../base/triple.ts";
 import type { Overlapping } from "../../grid/overlap.ts";
-import type { Task } from "../../kernel/backend.ts";
 import type { Expr } from "../../kernel/expression.ts";
-import { rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { type Index, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
 import type { Cell } from "../../lattice/cell.ts";
 import type { Codec, Exchange, Pair } from "../../solver/coupling.ts";
-import { inOrder, Nodes, Refill } from "./nodes.ts";
-import { bySite, type Combine, gathered, restriction, type Source } from "./restriction.ts";
+import { inOrder, InterfaceNodes, Refill } from "./nodes.ts";
+import {
+  type Combine,
+  indicesBySite,
+  restriction,
+  type Source,
+  sourceSites,
+} from "./restriction.ts";
 import { Stencils } from "./stencils.ts";
 
-export const TWO_CELLS: Overlapping = { onVertices: false, under: 1, over: 2 };
+/** Cell-centred levels that overlap by two coarse cells, one on each side of the interface. */
+export const TWO_CELL_OVERLAP: Overlapping = { onVertices: false, under: 1, over: 2 };
 
 /** How values pass between the levels. */
-export interface CellScheme {
+interface CellScheme {
   readonly codec: Codec;
-  /** The fine cells for a coarse one, and the coarse cells for a fine one. */
-  below(cell: Triple): Source | undefined;
-  above(cell: Triple): Source | undefined;
+  /** Returns the fine cells that a coarse cell is restricted from. */
+  fineSourceOf(cell: Triple): Source | undefined;
+  /** Returns the coarse cells that a fine cell is interpolated from. */
+  coarseSourceOf(cell: Triple): Source | undefined;
   readonly combine: Combine;
-  /** Whether that is a weighted sum. The few coarse cells are then encoded, in place of the many fine ones. */
+  /** Whether encoding may come before `combine`. The few coarse cells are then encoded, not the many fine ones. */
   readonly isLinear: boolean;
 }
 
+/** Builds the exchange that refills the coarse level from the fine one, and then the fine one from the coarse. */
 export function cellExchange(
   pair: Pair,
-  { codec, below, above, combine, isLinear }: CellScheme,
+  { codec, fineSourceOf, coarseSourceOf, combine, isLinear }: CellScheme,
 ): Exchange {
   const { coarse, fine } = pair;
-  const restrict = restriction(pair, codec, below, combine);
-  const targets = new Nodes(fine.level.fed, 2);
-  const { sources: found, cells } = gathered(coarse.level, targets.cells, above);
-  const sources = new Nodes(cells, 1);
-  const numbers = bySite(coarse.level, sources.cells);
+  const restrict = restriction(pair, codec, fineSourceOf, combine);
+
+  const targets = new InterfaceNodes(fine.level.fed, 2);
+  const { sources, cells } = sourceSites(coarse.level, targets.cells, coarseSourceOf);
+  const donors = new InterfaceNodes(cells, 1);
+  const donorAt = indicesBySite(coarse.level, donors.cells);
   const stencils = new Stencils();
+  sources.forEach((source, target) => {
+    if (source) {
+      stencils.add(
+        target,
+        source.sites.map((site) => donorAt[site]),
+        source.coefficients,
+      );
+    }
+  });
+
   const refill = new Refill(fine);
+  fine.level.fed.forEach((...cell) => {
+    const target = targets.numberOf(cell);
+    if (sources[target]) refill.add(cell, [target]);
+  });
+
   const count = fine.setup.lattice.velocities.length;
-  found.forEach((source, number) =>
-    source &&
-    stencils.add(number, source.sites.map((site) => numbers[site]), source.numbers)
+  const donorValues = fine.scope.allocate(
+    "real",
+    isLinear ? count : codec.width,
+    donors.cells.length,
   );
-  fine.level.fed.forEach((...cell) =>
-    found[targets.numberOf(cell)] && refill.add(cell, [targets.numberOf(cell)])
-  );
-  const read = fine.scope.allocate("real", isLinear ? count : codec.width, sources.cells.length);
   const staging = fine.scope.allocate("real", count, targets.cells.length);
-  const encoded = (values: readonly Expr[], isDue: boolean): readonly Expr[] =>
-    isDue ? codec.encode(values, coarse, fine) : values;
-  const valuesOf = (cell: Cell): readonly Expr[] => encoded(codec.decode(cell, coarse), isLinear);
+  const readDonor = (cell: Cell): Kernel => {
+    const decoded = codec.decode(cell, coarse);
+    const values = isLinear ? codec.encode(decoded, coarse, fine) : decoded;
+    return { stores: storeAll(slotsAt(donorValues, rank), values) };
+  };
+  const interpolate = (sites: readonly Index[], coefficients: readonly Expr[]): readonly Expr[] => {
+    const values = combine(sites.map((site) => valuesAt(donorValues, site)), coefficients);
+    return isLinear ? values : codec.encode(values, coarse, fine);
+  };
+
   return {
-    prepare(scope) {
-      const afterFineSteps: Task[] = [
+    prepare: (scope) => ({
+      afterFineSteps: [
         ...restrict(scope),
-        ...coarse.sweep(
-          scope,
-          (cell) => ({ stores: storeAll(slotsAt(read, rank), valuesOf(cell)) }),
-          inOrder(coarse.level, sources.cells),
-        ),
-        ...stencils.tasks(
-          scope,
-          staging,
-          (sites, numbers) =>
-            encoded(combine(sites.map((site) => valuesAt(read, site)), numbers), !isLinear),
-        ),
-        ...refill.tasks(scope, ([number]) => valuesAt(staging, number)),
-      ];
-      return { afterFineSteps };
-    },
+        ...coarse.sweep(scope, readDonor, inOrder(coarse.level, donors.cells)),
+        ...stencils.tasks(scope, staging, interpolate),
+        ...refill.tasks(scope, ([target]) => valuesAt(staging, target)),
+      ],
+    }),
   };
 }

@@ -1,54 +1,70 @@
 /** Quadratic interpolation from the corners of one cell, whose strain rates give the curvature (Kutscher et al. 2018). */
 import { check, oneOf, optional, options } from "../../base/check.ts";
+import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
-import { CellSet } from "../../grid/cell_set.ts";
-import { listed } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
 import { add, div, type Expr, mul, square, sub } from "../../kernel/expression.ts";
 import { symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
 import { CS2, type Lattice } from "../../lattice/lattice.ts";
 import { type Codec, Coupling } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
-import { cellExchange, TWO_CELLS } from "./cell_overlap.ts";
+import { cellExchange, TWO_CELL_OVERLAP } from "./cell_overlap.ts";
 import { flowOf, populationsWith, scaledStress, stepRatio } from "./codec.ts";
 import type { Source } from "./restriction.ts";
+import { offsetsBetween } from "./stencils.ts";
 
-/** The flow, and then ∂uᵢ/∂xⱼ + ∂uⱼ/∂xᵢ. Every higher moment is set as the flow and the stress imply. */
+/**
+ * A codec of the flow and then the strain rates ∂uᵢ/∂xⱼ + ∂uⱼ/∂xᵢ = −Πᵢⱼ / (ρ c_s² τ). Encoding
+ * sets every higher moment as the flow and the stress imply.
+ */
 function strainCodec(lattice: Lattice): Codec {
   const pairs = symmetricPairs(lattice);
-  const flow = 1 + 2 * lattice.dimensions;
-  const stiffnesses = (state: LevelState, inertia: Expr): Expr[] => {
-    const { molecularTime, units, setup: { collision } } = state;
-    return [
-      molecularTime,
-      collision.method.otherTimes?.(molecularTime, units, lattice.dimensions).bulk ?? molecularTime,
-    ].map((time) => mul(-CS2, time, inertia));
+  const flowWidth = 1 + 2 * lattice.dimensions;
+  /** Returns the stress per strain rate, for shear and for compression. */
+  const moduli = ({ molecularTime, units, setup }: LevelState, inertia: Expr): Expr[] => {
+    const times = setup.collision.method.otherTimes?.(molecularTime, units, lattice.dimensions);
+    return [molecularTime, times?.bulk ?? molecularTime].map((time) => mul(-CS2, time, inertia));
   };
+
   return {
-    width: flow + pairs.length,
+    width: flowWidth + pairs.length,
     unfiltered: 0,
     decode(cell, state) {
-      const [shear, bulk] = stiffnesses(state, cell.inertia).map((stiffness) => div(1, stiffness));
+      const [shear, bulk] = moduli(state, cell.inertia).map((modulus) => div(1, modulus));
       const strain = scaledStress(lattice, cell.nonEquilibriumStress, shear, bulk);
       return [...flowOf(cell), ...pairs.map(([i, j]) => strain[i][j])];
     },
     encode(values, from, to) {
-      const [shear, bulk] = stiffnesses(to, to.isCompressible ? add(1, values[0]) : 1).map((
-        stiffness,
-      ) => mul(stepRatio(from, to), stiffness));
-      return populationsWith(
-        values,
-        from,
-        to,
-        scaledStress(lattice, symmetricOf(lattice, values.slice(flow)), shear, bulk),
-      );
+      const inertia = to.isCompressible ? add(1, values[0]) : 1;
+      const [shear, bulk] = moduli(to, inertia).map((modulus) => mul(stepRatio(from, to), modulus));
+      const strain = symmetricOf(lattice, values.slice(flowWidth));
+      return populationsWith(values, from, to, scaledStress(lattice, strain, shear, bulk));
     },
   };
 }
 
 /**
- * Those numbers at a position from the middle of some corners, which lie at ±½. Bit a of a corner's number is its
- * side along axis a. This is their eqs. 79 to 103 for any dimension.
+ * Fits a multilinear polynomial to the values at the corners ±½ of a cell. Entry m of the result
+ * multiplies the coordinates whose bits are set in m.
+ */
+function multilinearFit(values: readonly Expr[], axes: readonly number[]): readonly Expr[] {
+  let terms = values;
+  for (const axis of axes) {
+    const bit = 1 << axis;
+    terms = terms.map((term, m, all) =>
+      m & bit ? sub(term, all[m ^ bit]) : mul(0.5, add(term, all[m | bit]))
+    );
+  }
+  return terms;
+}
+
+/**
+ * Interpolates the flow and the strain rates Sᵢⱼ = ∂uᵢ/∂xⱼ + ∂uⱼ/∂xᵢ from the corners of a cell,
+ * which lie at ±½, to a position x. Bit a of a corner's number is its side along axis a. Density
+ * and force are multilinear, and
+ *
+ *     uᵢ = multilinear part + Σⱼ aᵢⱼ (xⱼ² − ¼),
+ *     aᵢᵢ = ¼ ∂Sᵢᵢ/∂xᵢ,   aᵢⱼ = ½ (∂Sᵢⱼ/∂xⱼ − ∂²uⱼ/∂xᵢ∂xⱼ).
  */
 export function interpolateCompactly(
   lattice: Lattice,
@@ -58,18 +74,10 @@ export function interpolateCompactly(
 ): Expr[] {
   const { axes, dimensions } = lattice;
   const pairs = symmetricPairs(lattice);
-  const flow = 1 + 2 * dimensions;
-  // Entry m of a polynomial multiplies the coordinates whose bits m has.
+  const flowWidth = 1 + 2 * dimensions;
+
   const polynomials = corners[0].map((_, k) =>
-    axes.reduce(
-      (terms, axis) =>
-        terms.map((_, m) =>
-          m >> axis & 1
-            ? sub(terms[m], terms[m ^ 1 << axis])
-            : mul(0.5, add(terms[m], terms[m | 1 << axis]))
-        ),
-      corners.map((corner) => corner[k]),
-    )
+    multilinearFit(corners.map((corner) => corner[k]), axes)
   );
   const powers = corners.map((_, m) =>
     mul(...axes.map((axis) => m >> axis & 1 ? position[axis] : 1))
@@ -78,16 +86,17 @@ export function interpolateCompactly(
     add(...terms.map((term, m) => mul(term, powers[m])));
   const velocity = polynomials.slice(1, 1 + dimensions);
   const strainAt = (i: number, j: number): readonly Expr[] =>
-    polynomials[flow + pairs.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j))];
+    polynomials[
+      flowWidth + pairs.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j))
+    ];
+
   // Entry [i][j] multiplies xⱼ² in uᵢ.
   const curvature = axes.map((i) =>
-    axes.map((j) =>
-      !isQuadratic
-        ? 0
-        : i === j
-        ? mul(0.25, strainAt(i, i)[1 << i])
-        : mul(0.5, sub(strainAt(i, j)[1 << j], velocity[j][1 << i | 1 << j]))
-    )
+    axes.map((j) => {
+      if (!isQuadratic) return 0;
+      if (i === j) return mul(0.25, strainAt(i, i)[1 << i]);
+      return mul(0.5, sub(strainAt(i, j)[1 << j], velocity[j][1 << i | 1 << j]));
+    })
   );
   /** ∂uᵢ/∂xⱼ, less its value in the middle. */
   const change = (i: number, j: number): Expr =>
@@ -97,52 +106,61 @@ export function interpolateCompactly(
         m >> j & 1 && m !== 1 << j ? mul(term, powers[m ^ 1 << j]) : 0
       ),
     );
+
   return [
     valueOf(polynomials[0]),
     ...velocity.map((terms, i) =>
       add(valueOf(terms), ...axes.map((j) => mul(curvature[i][j], sub(square(position[j]), 0.25))))
     ),
-    ...polynomials.slice(1 + dimensions, flow).map(valueOf),
+    ...polynomials.slice(1 + dimensions, flowWidth).map(valueOf),
     ...pairs.map(([i, j]) => add(strainAt(i, j)[0], change(i, j), change(j, i))),
   ];
 }
 
-/** Finds the nearest whole cell of fluid sites to a place, which is given in the level's own coordinates. */
-function sourcesOn(level: Level): (place: Triple) => Source | undefined {
+/**
+ * Returns a function that finds the source of a point, which is given in the level's coordinates:
+ * the nearest cell whose corners are all fluid, with the point's position in it as coefficients.
+ */
+function sourceFinder(level: Level): (point: Triple) => Source | undefined {
   const { frame } = level;
-  const reach = perAxis((axis) => Number(axis < frame.dimensions));
-  const known = new Map<number, number[]>();
-  const shifts = listed(
-    CellSet.box({ min: perAxis((axis) => -reach[axis]), max: perAxis((axis) => reach[axis] + 1) }),
-  );
-  const corners = listed(CellSet.box({ min: [0, 0, 0], max: perAxis((axis) => reach[axis] + 1) }));
-  return (place) => {
-    const low = perAxis((axis) => Math.floor(place[axis]));
+  const sharedPositions = new Map<number, number[]>();
+  const shifts = offsetsBetween(-1, 1, frame.dimensions);
+  const corners = offsetsBetween(0, 1, frame.dimensions);
+
+  return (point) => {
+    const low = perAxis((axis) => Math.floor(point[axis]));
     const positionFrom = (shift: Triple): number[] =>
-      frame.origin.map((_, axis) => place[axis] - low[axis] - shift[axis] - 0.5);
+      frame.origin.map((_, axis) => point[axis] - low[axis] - shift[axis] - 0.5);
+    const distanceFrom = (shift: Triple): number => Math.hypot(...positionFrom(shift));
     const cellsAt = (shift: Triple): Triple[] =>
       corners.map((corner) => frame.step(frame.step(low, shift), corner));
-    const isWhole = (shift: Triple): boolean =>
+    const isAllFluid = (shift: Triple): boolean =>
       cellsAt(shift).every((cell) => level.isActive(cell));
+
     const here: Triple = [0, 0, 0];
-    const shift = isWhole(here)
+    const shift = isAllFluid(here)
       ? here
-      : shifts.filter(isWhole).sort((a, b) =>
-        Math.hypot(...positionFrom(a)) - Math.hypot(...positionFrom(b))
-      )[0];
-    const numbers = positionFrom(shift ?? here);
-    const key = numbers.reduce((sum, x) => 32 * sum + 4 * x, 0);
-    if (!known.has(key)) known.set(key, numbers);
-    if (shift) return { cells: cellsAt(shift), numbers: known.get(key)! };
-    // In a narrow gap, one site stands for all.
-    const any = cellsAt(here).find((cell) => level.isActive(cell));
-    return any && { cells: corners.map(() => any), numbers: known.get(key)! };
+      : shifts.filter(isAllFluid).sort((a, b) => distanceFrom(a) - distanceFrom(b))[0];
+    const position = positionFrom(shift ?? here);
+    // Positions are small multiples of ¼, so each coordinate makes one digit of the key.
+    const key = position.reduce((sum, x) => 32 * sum + 4 * x, 0);
+    const coefficients = getOrAdd(sharedPositions, key, () => position);
+    if (shift) return { cells: cellsAt(shift), coefficients };
+
+    // In a narrow gap, one fluid site stands for all corners.
+    const standIn = cellsAt(here).find((cell) => level.isActive(cell));
+    return standIn && { cells: corners.map(() => standIn), coefficients };
   };
 }
 
 /**
- * Cells that overlap by two and a half coarse ones, with quadratic interpolation from a single cell's corners, and none in
- * time (Kutscher et al. 2018). It is made for `cumulant`, and works with the other collisions too.
+ * Cells that overlap by two and a half coarse ones, with quadratic interpolation from a single
+ * cell's corners, and none in time (Kutscher et al. 2018). With the corners at ±½,
+ *
+ *     uᵢ(x) = multilinear part + ½ Σⱼ ∂²uᵢ/∂xⱼ² (xⱼ² − ¼),
+ *
+ * where the second derivatives come from the differences of the corners' strain rates. It is made
+ * for `cumulant`, and works with the other collisions too.
  *
  * @example
  * ```ts
@@ -160,17 +178,19 @@ export function compactInterpolation(
   );
   return new Coupling("compactInterpolation", { interpolation }, {
     // The two stale rows of fine cells then lie within one source cell.
-    overlapping: { ...TWO_CELLS, over: 3 },
+    overlapping: { ...TWO_CELL_OVERLAP, over: 3 },
     carries: ["eddyViscosity", "force"],
     join: (pair) => {
       const { lattice } = pair.fine.setup;
-      const [outer, inner] = [pair.coarse, pair.fine].map(({ level }) => sourcesOn(level));
-      const placed = (cell: Triple, at: (x: number) => number): Triple =>
-        perAxis((axis) => axis < lattice.dimensions ? at(cell[axis]) : 0);
+      const coarseSourceAt = sourceFinder(pair.coarse.level);
+      const fineSourceAt = sourceFinder(pair.fine.level);
+      const pointOf = (cell: Triple, convert: (x: number) => number): Triple =>
+        perAxis((axis) => axis < lattice.dimensions ? convert(cell[axis]) : 0);
+
       return cellExchange(pair, {
         codec: strainCodec(lattice),
-        below: (cell) => inner(placed(cell, (x) => 2 * x + 0.5)),
-        above: (cell) => outer(placed(cell, (x) => x / 2 - 0.25)),
+        fineSourceOf: (cell) => fineSourceAt(pointOf(cell, (x) => 2 * x + 0.5)),
+        coarseSourceOf: (cell) => coarseSourceAt(pointOf(cell, (x) => x / 2 - 0.25)),
         combine: (corners, position) =>
           interpolateCompactly(lattice, corners, position, interpolation === "quadratic"),
         isLinear: false,

@@ -1,68 +1,71 @@
 /** The populations that make scaled moments equal at a vertex of two grids (Rheinländer 2005), for any ratio. */
-import type { Known } from "./known_directions.ts";
+import type { KnownDirections } from "./known_directions.ts";
 
-/** A moment's polynomial by direction. The coarse moment is the fine one times the ratio to this power. */
+/** A moment that is matched across an interface. */
 export interface ScaledMoment {
+  /** The moment's polynomial, evaluated for each direction. */
   readonly values: readonly number[];
+  /** The coarse moment is the fine one times the ratio of the spacings to this power. */
   readonly power: number;
 }
 
-function product(a: readonly number[], b: readonly number[]): number {
+function innerProduct(a: readonly number[], b: readonly number[]): number {
   return a.reduce((sum, x, k) => sum + x * b[k], 0);
 }
 
 /**
- * The matrix from the fine and then the coarse populations to the same with the unknown ones filled in. It matches
- * the first moments that say something new, as many as there are unknowns.
+ * Returns the matrix that fills in the unknown populations of a vertex. It acts on the fine
+ * populations followed by the coarse ones, and solves m_coarse = ratio^power · m_fine for the first
+ * moments that are independent, as many as there are unknowns.
  */
 export function matchingMatrix(
   moments: readonly ScaledMoment[],
   ratio: number,
-  { fine, coarse }: Known,
+  { fine, coarse }: KnownDirections,
 ): number[][] {
   const known = [...fine, ...coarse];
   const unknowns = [...known.keys()].filter((k) => !known[k]);
+
+  // Gram–Schmidt picks the equations that are independent in the unknowns.
   const equations: number[][] = [];
   const basis: number[][] = [];
   for (const { values, power } of moments) {
     const equation = [...values.map((x) => x * ratio ** power), ...values.map((x) => -x)];
-    const row = unknowns.map((k) => equation[k]);
-    const rest = basis.reduce(
-      (rest, unit) => rest.map((x, k) => x - product(rest, unit) * unit[k]),
-      row,
-    );
+    let rest = unknowns.map((k) => equation[k]);
+    for (const unit of basis) {
+      const projection = innerProduct(rest, unit);
+      rest = rest.map((x, k) => x - projection * unit[k]);
+    }
     const size = Math.hypot(...rest);
     if (size < 1e-9) continue;
     basis.push(rest.map((x) => x / size));
     equations.push(equation);
   }
-  // The basis makes the system triangular.
+
+  // In that basis the system is lower triangular, and is solved by forward substitution.
   const lower = equations.map((equation) =>
-    basis.map((unit) => product(unknowns.map((k) => equation[k]), unit))
+    basis.map((unit) => innerProduct(unknowns.map((k) => equation[k]), unit))
   );
   const columns = known.map((isKnown, source) => {
-    const sizes: number[] = [];
-    lower.forEach((row, n) =>
-      sizes.push((-Number(isKnown) * equations[n][source] - product(sizes, row)) / row[n])
-    );
+    const solution: number[] = [];
+    for (const [n, row] of lower.entries()) {
+      const rightSide = -Number(isKnown) * equations[n][source];
+      solution.push((rightSide - innerProduct(solution, row)) / row[n]);
+    }
     return known.map((_, target) =>
       known[target]
         ? Number(target === source)
-        : product(sizes, basis.map((unit) => unit[unknowns.indexOf(target)]))
+        : innerProduct(solution, basis.map((unit) => unit[unknowns.indexOf(target)]))
     );
   });
   return known.map((_, target) => columns.map((column) => column[target]));
 }
 
-/** Their eq. 13, for advection and diffusion along a line, on the velocities 1, −1 and 0. */
-export const LINE_MOMENTS: readonly ScaledMoment[] = [{ values: [1, 1, 1], power: 0 }, {
-  values: [1, -1, 0],
-  power: 1,
-}];
-
 /**
- * Their table I for f − w in each level's lattice units, which adds one to each power. `normal` is the axis across an
- * edge, and undefined at a corner.
+ * Returns the moments of D2Q9 in the order in which they are matched: momentum cₐ, stresses cₐ c_b,
+ * fluxes cₐ (c_b² − ⅓), the fourth-order (c_x² − ⅓)(c_y² − ⅓), and density. They are moments of f −
+ * w in each level's lattice units, which adds one to each of the paper's powers. `normal` is the
+ * axis across an edge, and undefined at a corner.
  */
 export function planeMoments(
   velocities: readonly (readonly number[])[],
@@ -75,6 +78,7 @@ export function planeMoments(
   const axes = normal === 1 ? [1, 0] : [0, 1];
   const [first, second] = axes.map((a) => moment(2, (c) => c[a] ** 2));
   const fluxes = axes.map((a) => moment(3, (c) => c[a] * (c[1 - a] ** 2 - 1 / 3)));
+
   return [
     ...axes.map((a) => moment(1, (c) => c[a])),
     moment(2, ([x, y]) => x * y),

@@ -1,26 +1,45 @@
+/**
+ * Coupling by matching scaled moments on a line of vertices, under diffusive scaling (Rheinländer
+ * 2005).
+ */
 import { check, options } from "../../base/check.ts";
+import { getOrAdd } from "../../base/maps.ts";
 import type { Triple } from "../../base/triple.ts";
 import { halved, parityOf } from "../../grid/cells.ts";
 import { add, dot, type Expr, linearCombination, mul, plus } from "../../kernel/expression.ts";
 import { type Index, indexAdd, load, rank, valuesAt } from "../../kernel/memory.ts";
-import { CS2 } from "../../lattice/lattice.ts";
+import { CS2, type Lattice } from "../../lattice/lattice.ts";
 import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import { plainCodec } from "./codec.ts";
-import { type Known, knownAt } from "./known_directions.ts";
+import { type KnownDirections, knownDirectionsAt } from "./known_directions.ts";
 import { matchingMatrix, planeMoments } from "./matching.ts";
 import { Refill } from "./nodes.ts";
 import { vertexRestriction } from "./restriction.ts";
 import { Timeline } from "./timeline.ts";
 import { VertexEdge } from "./vertex_edge.ts";
-import { ONE_CELL } from "./vertex_overlap.ts";
+import { ONE_CELL_OVERLAP } from "./vertex_overlap.ts";
 
-/** What half a step of the force adds to each population: with it, the first moments are the velocity. */
+/**
+ * Returns what half a step of the force adds to each population. With it, the first moments are the
+ * velocity.
+ */
 function halfForce({ acceleration, setup: { lattice } }: LevelState): Expr[] {
   return lattice.velocities.map((c, i) =>
     mul(0.5 * lattice.weights[i] / CS2, dot(acceleration, c))
   );
+}
+
+/** Returns the matrix that fills in the unknown populations at a vertex of an edge or a corner. */
+function vertexMatrix({ velocities }: Lattice, known: KnownDirections): number[][] {
+  // On an edge, each level lacks one direction along an axis.
+  const lacking = [known.fine, known.coarse].map((own) =>
+    velocities.slice(0, 4).filter((_, i) => !own[i])
+  );
+  const isOnEdge = lacking.every(({ length }) => length === 1);
+  const normal = isOnEdge ? lacking[0][0].findIndex((step) => step !== 0) : undefined;
+  return matchingMatrix(planeMoments(velocities, normal), 2, known);
 }
 
 function matchingExchange(pair: Pair): Exchange {
@@ -28,87 +47,92 @@ function matchingExchange(pair: Pair): Exchange {
   const { lattice } = fine.setup;
   const { velocities } = lattice;
   const count = velocities.length;
-  const matrixOf = (known: Known): number[][] => {
-    // On an edge, each level lacks one direction along an axis.
-    const lacking = [known.fine, known.coarse].map((own) =>
-      velocities.slice(0, 4).filter((_, i) => !own[i])
-    );
-    const normal = lacking.every(({ length }) => length === 1)
-      ? lacking[0][0].findIndex((step) => step !== 0)
-      : undefined;
-    return matchingMatrix(planeMoments(velocities, normal), 2, known);
-  };
   const edge = new VertexEdge(pair, "alwaysCubic");
   const timeline = new Timeline(coarse, edge.shared, plainCodec(lattice), false);
+
+  // Vertices with the same known directions share one matrix of the table.
   const table: number[] = [];
   const starts = new Map<string, number>();
-  const [inner, outer] = [fine, coarse].map((state) => new Refill(state));
-  const startOf = (vertex: Triple): number => {
-    const known = knownAt(fine, vertex);
-    const key = JSON.stringify(known);
-    if (!starts.has(key)) starts.set(key, table.push(...matrixOf(known).flat()) - 4 * count ** 2);
-    return starts.get(key)!;
-  };
-  for (const vertex of edge.filled) {
-    const indices = [edge.nodes.numberOf(vertex), startOf(vertex)];
-    inner.add(vertex, indices);
-    if (parityOf(vertex) === 0) {
-      outer.add(halved(vertex), [...indices, ...fine.populations.sitesOf(vertex)]);
-    }
-  }
-  const buffer = fine.scope.upload("real", [table]);
-  const forces = [...halfForce(fine), ...halfForce(coarse)];
-  const solved = (
-    [number, start]: readonly Index[],
-    own: readonly Expr[],
-    first: number,
-  ): Expr[] => {
-    const both = plus([...own, ...valuesAt(edge.staging, number)], forces);
-    return velocities.map((_, i) =>
-      add(
-        dot(
-          both,
-          both.map((_, k) =>
-            load({ buffer, component: 0, site: indexAdd(start, 2 * count * (first + i) + k) })
-          ),
-        ),
-        mul(-1, forces[first + i]),
-      )
-    );
+  const matrixStartOf = (vertex: Triple): number => {
+    const known = knownDirectionsAt(fine, vertex);
+    return getOrAdd(starts, JSON.stringify(known), () => {
+      const start = table.length;
+      table.push(...vertexMatrix(lattice, known).flat());
+      return start;
+    });
   };
 
-  const toCoarse = matrixOf({
+  const fineRefill = new Refill(fine);
+  const coarseRefill = new Refill(coarse);
+  for (const vertex of edge.filled) {
+    const indices = [edge.nodes.numberOf(vertex), matrixStartOf(vertex)];
+    fineRefill.add(vertex, indices);
+    if (parityOf(vertex) === 0) {
+      coarseRefill.add(halved(vertex), [...indices, ...fine.populations.sitesOf(vertex)]);
+    }
+  }
+
+  const buffer = fine.scope.upload("real", [table]);
+  const forces = [...halfForce(fine), ...halfForce(coarse)];
+  /** Applies a vertex's matrix. The fine level's rows start at 0, and the coarse level's at `count`. */
+  const matched = (
+    [node, start]: readonly Index[],
+    finePopulations: readonly Expr[],
+    firstRow: number,
+  ): Expr[] => {
+    const both = plus([...finePopulations, ...valuesAt(edge.staging, node)], forces);
+    return velocities.map((_, i) => {
+      const row = both.map((_, k) =>
+        load({ buffer, component: 0, site: indexAdd(start, 2 * count * (firstRow + i) + k) })
+      );
+      return add(dot(both, row), mul(-1, forces[firstRow + i]));
+    });
+  };
+
+  // Under the fine level, all fine populations are known and no coarse one.
+  const toCoarse = vertexMatrix(lattice, {
     fine: velocities.map(() => true),
     coarse: velocities.map(() => false),
   }).slice(count);
   const codec: Codec = {
     ...plainCodec(lattice),
-    encode: (values) =>
-      plus(
-        toCoarse.map((row) => linearCombination(row.slice(0, count), plus(values, forces))),
-        forces.slice(count),
-        -1,
-      ),
+    encode(values) {
+      const forced = plus(values, forces);
+      const coarseValues = toCoarse.map((row) => linearCombination(row.slice(0, count), forced));
+      return plus(coarseValues, forces.slice(count), -1);
+    },
   };
   const restrict = vertexRestriction(pair, codec, "none");
+
   return {
-    prepare: (scope) =>
-      timeline.hooks(scope, [
-        edge.stage(scope, timeline.at(rank)),
-        ...edge.spread(scope),
-        ...inner.tasks(scope, (indices, _, own) => solved(indices, own, 0)),
-      ], [
-        ...outer.tasks(scope, (indices) =>
-          solved(indices, fine.cellAt(sitesFrom(lattice, indices.slice(2))).populations, count)),
+    prepare(scope) {
+      const afterEachFineStep = [
+        edge.setShared(scope, timeline.at(rank)),
+        ...edge.interpolate(scope),
+        ...fineRefill.tasks(scope, (indices, populations) => matched(indices, populations, 0)),
+      ];
+      const atEnd = [
+        ...coarseRefill.tasks(scope, (indices) => {
+          const { populations } = fine.cellAt(sitesFrom(lattice, indices.slice(2)));
+          return matched(indices, populations, count);
+        }),
         ...restrict(scope),
-      ]),
+      ];
+      return timeline.hooks(scope, afterEachFineStep, atEnd);
+    },
   };
 }
 
 /**
- * Levels that meet on a line of vertices, where their scaled moments are made equal, in 2D (Rheinländer 2005). A
- * finer level takes four steps for one, and has the same relaxation time. The finest level has the fluid's sound
- * speed, and each coarser one half of that. For Stokes flow, add `bgk({ equilibrium: "stokes" })`.
+ * Levels that meet on a line of vertices, in 2D (Rheinländer 2005). The populations that streaming
+ * leaves unknown there are solved for, so that moments of order n in each level's lattice units
+ * obey
+ *
+ *     m_coarse = 2ⁿ m_fine.
+ *
+ * A finer level takes four steps for one, and has the same relaxation time. The finest level has
+ * the fluid's sound speed, and each coarser one half of that. For Stokes flow, add `bgk({
+ * equilibrium: "stokes" })`.
  *
  * @example
  * ```ts
@@ -118,10 +142,10 @@ function matchingExchange(pair: Pair): Exchange {
  */
 export function momentMatching(settings: Record<string, never> = {}): Coupling {
   return new Coupling("momentMatching", check("momentMatching", options({}), settings), {
-    overlapping: { ...ONE_CELL, closesGaps: true },
+    overlapping: { ...ONE_CELL_OVERLAP, closesGaps: true },
     subSteps: 4,
     isPlaneOnly: true,
     carries: [],
-    join: (pair) => matchingExchange(pair),
+    join: matchingExchange,
   });
 }

@@ -12,7 +12,9 @@ import type { LevelState } from "../../solver/level_state.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import type { Scope } from "../../solver/scope.ts";
 
-export class Nodes {
+/** A numbering of some cells in which neighbours along a row have consecutive numbers. */
+export class InterfaceNodes {
+  /** The cells, in the order of their numbers. */
   readonly cells: readonly Triple[];
   readonly #numbers: Int32Array;
 
@@ -20,25 +22,29 @@ export class Nodes {
   constructor(readonly set: CellSet, stride: 1 | 2) {
     const cells = listed(set);
     const reach = 4 * stride;
-    const kinds = cells.map(([x, y, z], k) =>
-      2 * (stride > 1 ? parityOf(cells[k]) : 0) +
-      Number(!set.has(x - reach, y, z) && !set.has(x + reach, y, z))
+    const parities = cells.map((cell) => stride > 1 ? parityOf(cell) : 0);
+    const isThinInX = cells.map(([x, y, z]) =>
+      !set.has(x - reach, y, z) && !set.has(x + reach, y, z)
     );
     const order = [...cells.keys()].sort((a, b) =>
-      kinds[a] - kinds[b] || (kinds[a] % 2 && cells[a][0] - cells[b][0]) || a - b
+      parities[a] - parities[b] ||
+      Number(isThinInX[a]) - Number(isThinInX[b]) ||
+      (isThinInX[a] ? cells[a][0] - cells[b][0] : 0) ||
+      a - b
     );
+
     this.cells = order.map((k) => cells[k]);
     this.#numbers = new Int32Array(set.size);
-    order.forEach((k, number) => this.#numbers[k] = number);
+    for (const [number, k] of order.entries()) this.#numbers[k] = number;
   }
 
-  /** −1 for another cell. */
+  /** Returns a cell's number, or −1 if it is not in the set. */
   numberOf(cell: Triple): number {
     return this.#numbers[this.set.indexOf(cell[0], cell[1], cell[2])] ?? -1;
   }
 }
 
-/** Some active cells for a sweep whose `rank` counts them from `first` on. */
+/** Returns some active cells as the domain of a sweep, whose index `rank` counts them from `first` on. */
 export function inOrder(level: Level, cells: readonly Triple[], first: number = 0): Sweepable {
   return {
     runs: (stencil) =>
@@ -49,31 +55,32 @@ export function inOrder(level: Level, cells: readonly Triple[], first: number = 
   };
 }
 
-/** Cells whose populations are replaced, each with some indices and numbers for the kernel that gives them. */
+/** Cells whose populations are replaced by a kernel's results. */
 export class Refill {
   readonly #list = new ItemList();
 
   constructor(readonly state: LevelState) {}
 
-  add(cell: Triple, indices: readonly number[], reals: readonly number[] = []): void {
-    this.#list.add([...this.state.populations.sitesOf(cell), ...indices], reals);
+  /** Adds a cell, with the indices and coefficients that its kernel gets. */
+  add(cell: Triple, indices: readonly number[], coefficients: readonly number[] = []): void {
+    this.#list.add([...this.state.populations.sitesOf(cell), ...indices], coefficients);
   }
 
-  /** `give` also gets the cell's present populations. */
+  /** Returns the tasks that store what `populationsOf` makes of each cell's indices, present populations and coefficients. */
   tasks(
     scope: Scope,
-    give: (
+    populationsOf: (
       indices: readonly Index[],
-      reals: readonly Expr[],
       present: readonly Expr[],
+      coefficients: readonly Expr[],
     ) => readonly Expr[],
   ): Task[] {
-    const { populations, setup: { lattice }, scope: keeper } = this.state;
-    return this.#list.tasks(keeper, ({ indices, reals }) => {
+    const { populations, setup: { lattice } } = this.state;
+    return this.#list.tasks(this.state.scope, ({ indices, reals }) => {
       const slots = populations.beforeCollision(sitesFrom(lattice, indices));
-      return {
-        stores: storeAll(slots, give(indices.slice(lattice.rest / 2 + 1), reals, slots.map(load))),
-      };
+      // The sites of the cell's own populations come first in the list.
+      const added = indices.slice(lattice.rest / 2 + 1);
+      return { stores: storeAll(slots, populationsOf(added, slots.map(load), reals)) };
     }, scope);
   }
 }

@@ -2,12 +2,21 @@
 import type { Triple } from "../../base/triple.ts";
 import { listed } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
+import { offsetsBetween } from "./stencils.ts";
 
-/** It numbers the vertices of all coarser levels, and those of the finest that lie up to two sites deep in it. */
+/** A term of a weighted sum over vertices. */
+export type Term = [vertex: number, weight: number];
+
+/**
+ * Numbers the vertices of all coarser levels, and those of the finest that lie up to two sites deep
+ * in it. A vertex's depth is its distance from the finest level's edge, and 0 on the coarser
+ * levels.
+ */
 export class Quadtree {
   readonly count: number;
-  /** By level and depth. */
+  /** The numbered vertices, by level and then by depth. */
   readonly #vertices: Triple[][][];
+  /** For each level, the number of the vertex at each site. */
   readonly #numbers: Map<number, number>[];
 
   constructor(readonly grid: readonly Level[]) {
@@ -18,6 +27,7 @@ export class Quadtree {
         listed(depth > 0 ? band.difference(bands[depth - 1]) : band)
       );
     });
+
     this.count = this.firstOf(grid.length);
     this.#numbers = grid.map((level) => {
       const first = this.firstOf(level.index);
@@ -27,15 +37,17 @@ export class Quadtree {
     });
   }
 
-  /** Those of one level up to a depth. They have consecutive numbers. */
+  /** Lists the vertices of one level up to a depth. They have consecutive numbers. */
   vertices(level: number, depth: number): Triple[] {
     return this.#vertices[level].slice(0, depth + 1).flat();
   }
 
+  /** Returns the number of a level's first vertex. */
   firstOf(level: number): number {
     return this.#vertices.slice(0, level).flat().reduce((sum, { length }) => sum + length, 0);
   }
 
+  /** Visits the vertices of all levels up to a depth. */
   forEach(depth: number, visit: (number: number, position: Triple) => void): void {
     for (const { index } of this.grid) {
       const size = this.#sizeOf(index);
@@ -44,33 +56,35 @@ export class Quadtree {
     }
   }
 
-  /** Four numbers with their bilinear weights, for a place in the smallest leaf that holds it. The first weight is 1 on a vertex. */
-  taps(position: Triple, offset: Triple, times: number): [number, number][] {
+  /**
+   * Returns the four terms of bilinear interpolation at `position + times · offset`, in the smallest
+   * leaf that holds that point. If the point is a vertex, the first weight is 1.
+   */
+  interpolation(position: Triple, offset: Triple, times: number): Term[] {
     const [px, py] = this.grid.at(-1)!.frame.step(position, offset, times);
     for (const level of this.grid.toReversed()) {
       const size = this.#sizeOf(level.index);
       const low: Triple = [Math.floor(px / size), Math.floor(py / size), 0];
-      const [a, b] = [px / size % 1, py / size % 1];
-      const corners = [0, 1, 2, 3].map((k) =>
-        level.frame.step(low, [k & 1 && Math.ceil(a), k >> 1 && Math.ceil(b), 0])
-      );
+      const a = px / size % 1;
+      const b = py / size % 1;
+
+      // A point on the side of a leaf also belongs to the leaf behind that side.
       const { zone, frame } = level.tile;
-      const isIn = (x: number, y: number): boolean => zone.has(...frame.step(low, [x, y, 0]));
-      if (
-        !(isIn(0, 0) || (a === 0 && isIn(-1, 0)) || (b === 0 && isIn(0, -1)) ||
-          (a + b === 0 && isIn(-1, -1)))
-      ) continue;
-      return corners.map((
-        corner,
-        k,
-      ) => [
-        this.#numbers[level.index].get(level.site(corner))!,
-        (k & 1 ? a : 1 - a) * (k >> 1 ? b : 1 - b),
-      ]);
+      const isLeaf = (x: number, y: number): boolean => zone.has(...frame.step(low, [x, y, 0]));
+      const isOnLevel = isLeaf(0, 0) || (a === 0 && isLeaf(-1, 0)) || (b === 0 && isLeaf(0, -1)) ||
+        (a + b === 0 && isLeaf(-1, -1));
+      if (!isOnLevel) continue;
+
+      return offsetsBetween(0, 1, 2).map(([x, y]) => {
+        const corner = level.frame.step(low, [x * Math.ceil(a), y * Math.ceil(b), 0]);
+        const weight = (x ? a : 1 - a) * (y ? b : 1 - b);
+        return [this.#numbers[level.index].get(level.site(corner))!, weight];
+      });
     }
     throw new Error("The finest level does not line the faces.");
   }
 
+  /** Returns a level's spacing as a multiple of the finest. */
   #sizeOf(level: number): number {
     return 2 ** (this.grid.length - 1 - level);
   }

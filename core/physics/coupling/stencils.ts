@@ -1,17 +1,32 @@
-/** Values made from others in a staging buffer, as vectors wherever their sites follow each other. */
+/**
+ * Stencils that compute values from others in a staging buffer. They run as vectors wherever their
+ * sites are consecutive.
+ */
+import { getOrAdd } from "../../base/maps.ts";
+import { perAxis, type Triple } from "../../base/triple.ts";
+import { CellSet } from "../../grid/cell_set.ts";
+import { listed } from "../../grid/cells.ts";
 import type { Task } from "../../kernel/backend.ts";
-import { Columns } from "../../solver/columns.ts";
 import { dot, type Expr } from "../../kernel/expression.ts";
 import { type Buffer, type Index, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { Columns } from "../../solver/columns.ts";
 import type { Scope } from "../../solver/scope.ts";
 
-/** Numbers that fewer stencils share get no kernel of their own. */
-const COMMON = 48;
+/** Coefficients that fewer stencils than this share get no kernel of their own. */
+const MIN_STENCILS_PER_KERNEL = 48;
 
 interface Stencil {
   readonly target: number;
   readonly sites: readonly number[];
-  readonly numbers: readonly number[];
+  readonly coefficients: readonly number[];
+}
+
+/** Lists the offsets whose coordinates all run from `low` to `high` inclusive, with x fastest. */
+export function offsetsBetween(low: number, high: number, dimensions: number): Triple[] {
+  return listed(CellSet.box({
+    min: perAxis((axis) => axis < dimensions ? low : 0),
+    max: perAxis((axis) => axis < dimensions ? high + 1 : 1),
+  }));
 }
 
 /** Σ weight · value, component by component. */
@@ -22,38 +37,39 @@ export function weightedSum(
   return values[0].map((_, component) => dot(weights, values.map((value) => value[component])));
 }
 
-/** None of them may read another's target. */
+/** A set of stencils that run in any order, so none of them may read another's target. */
 export class Stencils {
-  readonly #byNumbers = new Map<readonly number[], Stencil[]>();
+  readonly #byCoefficients = new Map<readonly number[], Stencil[]>();
 
-  /** Stencils that have the same array of numbers run together, with those as constants. */
-  add(target: number, sites: readonly number[], numbers: readonly number[]): void {
-    if (!this.#byNumbers.has(numbers)) this.#byNumbers.set(numbers, []);
-    this.#byNumbers.get(numbers)!.push({ target, sites, numbers });
+  /**
+   * Adds a stencil. Stencils that share one array of coefficients run together, with those as
+   * constants.
+   */
+  add(target: number, sites: readonly number[], coefficients: readonly number[]): void {
+    getOrAdd(this.#byCoefficients, coefficients, () => []).push({ target, sites, coefficients });
   }
 
-  /** Fills `into` with what `give` makes of each stencil's sites and numbers. */
+  /** Fills `into` with what `valuesOf` makes of each stencil's sites and coefficients. */
   tasks(
     scope: Scope,
     into: Buffer,
-    give: (sites: readonly Index[], numbers: readonly Expr[]) => readonly Expr[],
+    valuesOf: (sites: readonly Index[], coefficients: readonly Expr[]) => readonly Expr[],
   ): Task[] {
-    const groups = [...this.#byNumbers.values()];
-    const rare = groups.filter(({ length }) => length < COMMON).flat();
-    return [
-      ...groups.filter(({ length }) => length >= COMMON),
-      ...Map.groupBy(rare, ({ sites }) => sites.length).values(),
-    ].map((group) => {
+    const groups = [...this.#byCoefficients.values()];
+    const common = groups.filter(({ length }) => length >= MIN_STENCILS_PER_KERNEL);
+    const rare = groups.filter(({ length }) => length < MIN_STENCILS_PER_KERNEL).flat();
+    const rareByWidth = Map.groupBy(rare, ({ sites }) => sites.length).values();
+
+    return [...common, ...rareByWidth].map((group) => {
       const columns = new Columns(scope, group);
       const sites = group[0].sites.map((_, k) => columns.site(`${k}`, ({ sites }) => sites[k]));
-      const values = give(sites, columns.values(({ numbers }) => numbers));
-      return columns.task({
-        stores: storeAll(slotsAt(into, columns.site("target", ({ target }) => target)), values),
-      });
+      const values = valuesOf(sites, columns.values(({ coefficients }) => coefficients));
+      const target = columns.site("target", ({ target }) => target);
+      return columns.task({ stores: storeAll(slotsAt(into, target), values) });
     });
   }
 
-  /** The same where the numbers are weights. */
+  /** Fills `into` with weighted sums of the values in `from`. The coefficients are the weights. */
   sums(scope: Scope, into: Buffer, from: Buffer): Task[] {
     return this.tasks(
       scope,

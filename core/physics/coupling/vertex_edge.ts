@@ -8,10 +8,13 @@ import { type Buffer, rank, slotsAt, storeAll, valuesAt } from "../../kernel/mem
 import { Columns } from "../../solver/columns.ts";
 import type { Pair } from "../../solver/coupling.ts";
 import type { Scope } from "../../solver/scope.ts";
-import { Nodes, Refill } from "./nodes.ts";
+import { InterfaceNodes, Refill } from "./nodes.ts";
 import { Stencils } from "./stencils.ts";
 
-/** Ways to a midpoint: the fine steps to each neighbour, and their weights (Lagrava et al. 2012, eqs. 37 to 39). */
+/**
+ * Stencils that interpolate a midpoint along a line: the fine steps to each coarse vertex, and its
+ * weight (Lagrava et al. 2012).
+ */
 export const MIDPOINTS = {
   cubic: { steps: [-3, -1, 1, 3], weights: [-1 / 16, 9 / 16, 9 / 16, -1 / 16] },
   besideEnd: { steps: [-1, 1, 3], weights: [3 / 8, 3 / 4, -1 / 8] },
@@ -19,24 +22,26 @@ export const MIDPOINTS = {
   besideBody: { steps: [1], weights: [1] },
 };
 
-/** With one-sided cubics beside a line's end (Rheinländer 2005). */
+/** The one-sided cubic stencil for a midpoint beside a line's end (Rheinländer 2005). */
 const ONE_SIDED = { steps: [-1, 1, 3, 5], weights: [5 / 16, 15 / 16, -5 / 16, 1 / 16] };
 
+/** For each interpolation, the stencils to try in order. The first that fits is taken. */
 const PREFERENCES = {
   linear: [MIDPOINTS.linear, MIDPOINTS.besideBody],
   cubic: Object.values(MIDPOINTS),
   alwaysCubic: [MIDPOINTS.cubic, ONE_SIDED, ...Object.values(MIDPOINTS).slice(1)],
 };
 
+/** The fine vertices of an interface, with the tasks that fill them from the coarse level. */
 export class VertexEdge {
-  readonly nodes: Nodes;
-  /** The coarse sites of the first nodes. */
+  readonly nodes: InterfaceNodes;
+  /** The coarse sites that coincide with fine nodes. Those nodes have the first numbers, in this order. */
   readonly shared: readonly Triple[];
-  /** Populations for each node. */
+  /** A buffer with the populations of each node, on their way to the fine level. */
   readonly staging: Buffer;
-  /** The nodes that have a value. Only one between two parts of a body has none. */
+  /** The nodes that get a value. Only a node between two parts of a body gets none. */
   readonly filled: readonly Triple[];
-  /** By the count of a node's odd coordinates, less 1. Bicubic interpolation is two of them. */
+  /** Pass k interpolates the nodes with k + 1 odd coordinates. Bicubic interpolation is two passes. */
   readonly #passes: Stencils[];
   #refill: Refill | undefined;
 
@@ -47,65 +52,75 @@ export class VertexEdge {
   ) {
     const { coarse, fine: { level: { frame }, scope, setup: { lattice } } } = pair;
     const all = listed(cells);
-    const orphans = all.filter((cell) =>
+    const withoutCoarseSite = all.filter((cell) =>
       parityOf(cell) === 0 && !coarse.level.isActive(halved(cell))
     );
-    const nodes = this.nodes = new Nodes(cells.difference(setOf(orphans)), 2);
+    const nodes = new InterfaceNodes(cells.difference(setOf(withoutCoarseSite)), 2);
     const isKnown = nodes.cells.map((cell) => parityOf(cell) === 0);
-    const oddAxes = (cell: Triple): number[] => lattice.axes.filter((axis) => cell[axis] & 1);
+    this.nodes = nodes;
     this.shared = nodes.cells.filter((_, k) => isKnown[k]).map(halved);
     this.staging = scope.allocate("real", lattice.velocities.length, nodes.cells.length);
-    const interpolate = (stencils: Stencils, cell: Triple, number: number): boolean =>
-      PREFERENCES[interpolation].some(({ steps, weights }) =>
-        oddAxes(cell).some((axis) =>
-          [1, -1].some((sign) => {
-            const sites = steps.map((step) =>
-              nodes.numberOf(frame.step(cell, UNIT_OFFSETS[axis], sign * step))
+
+    const oddAxes = (cell: Triple): number[] => lattice.axes.filter((axis) => cell[axis] & 1);
+    /** Finds the best stencil whose nodes are all known, and lie on an unbroken line. */
+    const stencilAt = (cell: Triple): { sites: number[]; weights: number[] } | undefined => {
+      for (const { steps, weights } of PREFERENCES[interpolation]) {
+        for (const axis of oddAxes(cell)) {
+          for (const sign of [1, -1]) {
+            const nodeAt = (step: number): number =>
+              nodes.numberOf(frame.step(cell, UNIT_OFFSETS[axis], sign * step));
+            const sites = steps.map(nodeAt);
+            const isUnbroken = steps.every((step) =>
+              Math.abs(step) < 3 || nodeAt(step - Math.sign(step)) >= 0
             );
-            const isOnLine = steps.every((step) =>
-              Math.abs(step) < 3 ||
-              nodes.numberOf(
-                  frame.step(cell, UNIT_OFFSETS[axis], sign * (step - Math.sign(step))),
-                ) >= 0
-            );
-            if (!isOnLine || !sites.every((site) => isKnown[site])) return false;
-            stencils.add(number, sites, weights);
-            return true;
-          })
-        )
-      );
+            if (isUnbroken && sites.every((site) => isKnown[site])) return { sites, weights };
+          }
+        }
+      }
+    };
+
     this.#passes = lattice.axes.map((pass) => {
       const stencils = new Stencils();
-      nodes.cells.forEach((cell, number) => {
-        if (oddAxes(cell).length === pass + 1) {
-          isKnown[number] = interpolate(stencils, cell, number);
-        }
+      nodes.cells.forEach((cell, node) => {
+        const stencil = oddAxes(cell).length === pass + 1 && stencilAt(cell);
+        if (!stencil) return;
+        stencils.add(node, stencil.sites, stencil.weights);
+        isKnown[node] = true;
       });
       return stencils;
     });
     this.filled = all.filter((cell) => isKnown[nodes.numberOf(cell)]);
   }
 
-  /** A sweep over the shared nodes, whose number is `rank`, that sets their staged populations and perhaps more. */
-  stage(scope: Scope, values: readonly Expr[], into: readonly Buffer[] = [this.staging]): Task {
+  /**
+   * Returns a sweep that stores values for the shared nodes, by default as their staged
+   * populations. Its index `rank` is the node's number.
+   */
+  setShared(scope: Scope, values: readonly Expr[], into: readonly Buffer[] = [this.staging]): Task {
     return new Columns(scope, this.shared).task({
       stores: storeAll(into.flatMap((buffer) => slotsAt(buffer, rank)), values),
     });
   }
 
-  /** Fills the staged populations of the hanging nodes from those. */
-  spread(scope: Scope): Task[] {
+  /**
+   * Returns the tasks that interpolate the staged populations of the hanging nodes from the shared
+   * ones.
+   */
+  interpolate(scope: Scope): Task[] {
     return this.#passes.flatMap((stencils) => stencils.sums(scope, this.staging, this.staging));
   }
 
-  /** That, and then puts them all in their cells. */
-  deliver(scope: Scope): Task[] {
+  /**
+   * Returns the tasks that interpolate the hanging nodes, and then copy all staged populations into
+   * the fine level.
+   */
+  refill(scope: Scope): Task[] {
     if (!this.#refill) {
       this.#refill = new Refill(this.pair.fine);
       for (const cell of this.filled) this.#refill.add(cell, [this.nodes.numberOf(cell)]);
     }
     return [
-      ...this.spread(scope),
+      ...this.interpolate(scope),
       ...this.#refill.tasks(scope, ([number]) => valuesAt(this.staging, number)),
     ];
   }

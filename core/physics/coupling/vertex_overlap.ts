@@ -3,6 +3,8 @@ import { check, flag, nonNegative, oneOf, optional, options } from "../../base/c
 import type { Overlapping } from "../../grid/overlap.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { rank, slotsAt, storeAll } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
+import type { Cell } from "../../lattice/cell.ts";
 import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import { flowCodec, unscaledCodec } from "./codec.ts";
 import { inOrder } from "./nodes.ts";
@@ -10,25 +12,33 @@ import { type FILTERS, vertexRestriction } from "./restriction.ts";
 import { Timeline } from "./timeline.ts";
 import { VertexEdge } from "./vertex_edge.ts";
 
-/** The forms of {@linkcode filteredOverlap} and {@linkcode rescaledOverlap}. */
+/** The options of {@linkcode filteredOverlap} and {@linkcode rescaledOverlap}. */
 export interface OverlapOptions {
-  /** Along the interface. `"linear"` leaves a step in the pressure where the flow crosses it. */
+  /**
+   * The interpolation along the interface. `"linear"` leaves a step in the pressure where the flow
+   * crosses it.
+   */
   readonly interpolation?: "cubic" | "linear";
   /** Averages the non-equilibrium part on its way to the coarse level, which keeps turbulent flows stable. */
   readonly filter?: boolean;
 }
 
-export const ONE_CELL: Overlapping = { onVertices: true, under: 1, over: 0 };
+/** Levels of vertices that overlap by one coarse cell. */
+export const ONE_CELL_OVERLAP: Overlapping = { onVertices: true, under: 1, over: 0 };
 
 interface Scheme {
   readonly codec: Codec;
   readonly interpolation: "cubic" | "linear";
   readonly isQuadraticInTime?: boolean;
-  /** Without one, nothing goes back to the coarse level. */
+  /** The restriction's filter. If it is left out, nothing goes back to the coarse level. */
   readonly filter?: keyof typeof FILTERS;
 }
 
-/** Coarse sites are encoded before they are interpolated along the interface, since there are fewer of them. */
+/**
+ * Builds the exchange that refills the fine level's edge after each fine step, and the coarse level
+ * after the last. Coarse sites are encoded before they are interpolated along the interface, since
+ * there are fewer of them.
+ */
 function overlapExchange(
   pair: Pair,
   { codec, interpolation, isQuadraticInTime = false, filter }: Scheme,
@@ -37,12 +47,15 @@ function overlapExchange(
   const edge = new VertexEdge(pair, interpolation);
   const timeline = new Timeline(coarse, edge.shared, codec, isQuadraticInTime);
   const restrict = filter && vertexRestriction(pair, codec, filter);
+
   return {
-    prepare: (scope) =>
-      timeline.hooks(scope, [
-        edge.stage(scope, codec.encode(timeline.at(rank), coarse, fine)),
-        ...edge.deliver(scope),
-      ], restrict?.(scope) ?? []),
+    prepare(scope) {
+      const afterEachFineStep = [
+        edge.setShared(scope, codec.encode(timeline.at(rank), coarse, fine)),
+        ...edge.refill(scope),
+      ];
+      return timeline.hooks(scope, afterEachFineStep, restrict?.(scope) ?? []);
+    },
   };
 }
 
@@ -52,8 +65,13 @@ const schema = options({
 });
 
 /**
- * Vertices that overlap by one coarse cell, with cubic interpolation along the interface, and a filter on the way
- * back (Lagrava et al. 2012).
+ * Vertices that overlap by one coarse cell (Lagrava et al. 2012). Density and velocity pass
+ * unchanged, and
+ *
+ *     f_neq,fine = τ_fine / (2 τ_coarse) · f_neq,coarse.
+ *
+ * Midpoints of the interface are interpolated with the cubic weights (−1, 9, 9, −1) / 16. On the
+ * way back, f_neq is averaged over a vertex and its neighbours.
  *
  * @example
  * ```ts
@@ -64,7 +82,7 @@ const schema = options({
 export function filteredOverlap(settings: OverlapOptions = {}): Coupling {
   const { interpolation = "cubic", filter = true } = check("filteredOverlap", schema, settings);
   return new Coupling("filteredOverlap", { interpolation, filter }, {
-    overlapping: ONE_CELL,
+    overlapping: ONE_CELL_OVERLAP,
     carries: ["eddyViscosity", "force", "scalarPopulations"],
     join: (pair) =>
       overlapExchange(pair, {
@@ -76,8 +94,12 @@ export function filteredOverlap(settings: OverlapOptions = {}): Coupling {
 }
 
 /**
- * The overlap for large-eddy simulation (Touil et al. 2014): it carries the eddy viscosity across, weighs its
- * filter towards the centre, and is of third order in time.
+ * The overlap for large-eddy simulation (Touil et al. 2014). It carries the eddy viscosity ν_t
+ * across by Kolmogorov's scaling. In lattice units, with ν_t included in τ,
+ *
+ *     ν_t,coarse = 2^⅓ ν_t,fine,   (f_neq / τ)_coarse = 2 ⟨f_neq / τ⟩_fine,
+ *
+ * where the filter ⟨ ⟩ is weighted towards the centre. It is of third order in time.
  *
  * @example
  * ```ts
@@ -88,7 +110,7 @@ export function filteredOverlap(settings: OverlapOptions = {}): Coupling {
 export function subgridOverlap(settings: Pick<OverlapOptions, "filter"> = {}): Coupling {
   const { filter } = check("subgridOverlap", options({ filter: optional(flag, true) }), settings);
   return new Coupling("subgridOverlap", { filter }, {
-    overlapping: ONE_CELL,
+    overlapping: ONE_CELL_OVERLAP,
     carries: ["eddyViscosity", "force", "scalarPopulations"],
     join: (pair) =>
       overlapExchange(pair, {
@@ -101,8 +123,12 @@ export function subgridOverlap(settings: Pick<OverlapOptions, "filter"> = {}): C
 }
 
 /**
- * The first overlap that rescales before the collision. In 2D it is linear and has no filter (Dupuis and Chopard 2003); in 3D it
- * is bicubic and has one (Liou and Wang 2018).
+ * Vertices that overlap by one coarse cell, and are rescaled before the collision:
+ *
+ *     f_fine = f_eq + τ_fine / (2 τ_coarse) · (f_coarse − f_eq).
+ *
+ * In 2D it is linear and has no filter (Dupuis and Chopard 2003); in 3D it is bicubic and has one
+ * (Liou and Wang 2018).
  *
  * @example
  * ```ts
@@ -116,12 +142,12 @@ export function rescaledOverlap(settings: OverlapOptions = {}): Coupling {
     interpolation: given.interpolation,
     filter: given.filter,
   }, {
-    overlapping: ONE_CELL,
+    overlapping: ONE_CELL_OVERLAP,
     carries: ["eddyViscosity", "force", "scalarPopulations"],
     join(pair) {
       const { lattice } = pair.fine.setup;
-      const isSpace = lattice.dimensions === 3;
-      const { interpolation = isSpace ? "cubic" : "linear", filter = isSpace } = given;
+      const is3D = lattice.dimensions === 3;
+      const { interpolation = is3D ? "cubic" : "linear", filter = is3D } = given;
       return overlapExchange(pair, {
         codec: pair.codec ?? flowCodec(lattice),
         interpolation,
@@ -134,34 +160,35 @@ export function rescaledOverlap(settings: OverlapOptions = {}): Coupling {
 function oneWayExchange(pair: Pair): Exchange {
   const { coarse, fine } = pair;
   const codec = unscaledCodec(fine.setup.lattice);
-  let filling: Task[] | undefined;
-  const prepareFilling = (): Task[] => {
+
+  /** Builds the tasks that interpolate the whole fine level from the coarse one. */
+  const prepareFill = (): Task[] => {
     const patch = new VertexEdge(pair, "linear", fine.level.active);
-    const cells = inOrder(coarse.level, patch.shared);
+    const readShared = (cell: Cell): Kernel => {
+      const populations = codec.encode(codec.decode(cell, coarse), coarse, fine);
+      return { stores: storeAll(slotsAt(patch.staging, rank), populations) };
+    };
     return [
-      ...coarse.sweep(
-        fine.scope,
-        (cell) => ({
-          stores: storeAll(
-            slotsAt(patch.staging, rank),
-            codec.encode(codec.decode(cell, coarse), coarse, fine),
-          ),
-        }),
-        cells,
-      ),
-      ...patch.deliver(fine.scope),
+      ...coarse.sweep(fine.scope, readShared, inOrder(coarse.level, patch.shared)),
+      ...patch.refill(fine.scope),
     ];
   };
+
+  let fillTasks: Task[] | undefined;
   return {
     ...overlapExchange(pair, { codec, interpolation: "linear" }),
-    fill: () => (filling ??= prepareFilling()).forEach((task) => task.run()),
+    fill() {
+      fillTasks ??= prepareFill();
+      for (const task of fillTasks) task.run();
+    },
   };
 }
 
 /**
- * Patches that take their edges from the coarser level and give nothing back, in 2D (Lin and Lai 2000). Populations
- * pass unscaled, which is wrong at first order. Until the time `from`, the patches only show the coarsest level,
- * and cost nothing while nobody reads them.
+ * Patches that take their edges from the coarser level and give nothing back, in 2D (Lin and Lai
+ * 2000). Populations are interpolated linearly in space and time and pass unscaled, f_fine =
+ * f_coarse, which is wrong at first order. Until the time `from`, the patches only show the
+ * coarsest level, and cost nothing while nobody reads them.
  *
  * @example
  * ```ts
@@ -172,10 +199,10 @@ function oneWayExchange(pair: Pair): Exchange {
 export function oneWay(settings: { readonly from?: number } = {}): Coupling {
   const { from } = check("oneWay", options({ from: optional(nonNegative, 0) }), settings);
   return new Coupling("oneWay", { from }, {
-    overlapping: { ...ONE_CELL, under: Infinity },
+    overlapping: { ...ONE_CELL_OVERLAP, under: Infinity },
     startsAt: from,
     isPlaneOnly: true,
     carries: ["eddyViscosity", "force"],
-    join: (pair) => oneWayExchange(pair),
+    join: oneWayExchange,
   });
 }

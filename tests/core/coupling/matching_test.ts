@@ -1,11 +1,10 @@
 // Moment matching at any ratio, and its form for advection and diffusion along a line (Rheinländer 2005).
-import {
-  LINE_MOMENTS,
-  matchingMatrix,
-  planeMoments,
-} from "../../../core/physics/coupling/matching.ts";
 import { LATTICES } from "../../../core/lattice/lattice.ts";
+import { matchingMatrix, planeMoments } from "../../../core/physics/coupling/matching.ts";
 import { assertClose, largest } from "../../support/flows.ts";
+
+/** The density and the flux of advection and diffusion along a line, on the velocities 1, −1 and 0. */
+const LINE_MOMENTS = [{ values: [1, 1, 1], power: 0 }, { values: [1, -1, 0], power: 1 }];
 
 const dot = (a, b) => a.reduce((sum, x, k) => sum + x * b[k], 0);
 const STEPS = [1, -1, 0];

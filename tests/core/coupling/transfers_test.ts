@@ -4,7 +4,7 @@ import * as e from "eddyline";
 import { prolongation } from "../../../core/physics/coupling/buffered.ts";
 import { flowCodec, populationsWith } from "../../../core/physics/coupling/codec.ts";
 import { interpolateCompactly } from "../../../core/physics/coupling/compact.ts";
-import { meet } from "../../../core/physics/coupling/direct.ts";
+import { solveSharedVertex } from "../../../core/physics/coupling/direct.ts";
 import { FILTERS } from "../../../core/physics/coupling/restriction.ts";
 import { MIDPOINTS } from "../../../core/physics/coupling/vertex_edge.ts";
 import { stressPopulations } from "../../../core/lattice/regularized.ts";
@@ -123,7 +123,7 @@ Deno.test("direct coupling recovers a site's flow on a face, an edge and a corne
       ]]
     ) {
       const met = (changed) =>
-        numbersOf(meet(pair, {
+        numbersOf(solveSharedVertex(pair, {
           ...whole,
           ...changed && { [changed]: whole[changed].with(shared, whole[changed][shared] + 1e-4) },
           force: [0, 0, 0],
