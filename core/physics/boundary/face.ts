@@ -12,8 +12,9 @@ import {
 import { isVector } from "../../geometry/vector.ts";
 import { Face, type FaceVelocity, type OutletOptions, type RuleOption } from "../../solver/face.ts";
 
-const nodeRule = optional(oneOf(["regularized", "extrapolation", "inamuro"]));
+const nodeRuleSchema = optional(oneOf(["regularized", "extrapolation", "inamuro"]));
 
+/** Checks the `velocity` of a wall, an inlet or a moving body. */
 export const velocitySchema: Schema<FaceVelocity> = rule(
   "a vector, or a function (position, time) => vector",
   (value) => typeof value === "function" || isVector(value, 2) || isVector(value, 3),
@@ -34,7 +35,7 @@ export function wall(
   const schema = options({
     velocity: optional(velocitySchema),
     ramp: optional(nonNegative),
-    rule: nodeRule,
+    rule: nodeRuleSchema,
   });
   return new Face("wall", check("wall", schema, settings));
 }
@@ -65,17 +66,15 @@ export function slip(settings: Record<string, never> = {}): Face {
 export function inlet(
   settings: RuleOption & { readonly velocity: FaceVelocity; readonly ramp?: number },
 ): Face {
-  return new Face(
-    "inlet",
-    check(
-      "inlet",
-      options({ velocity: velocitySchema, ramp: optional(nonNegative), rule: nodeRule }),
-      settings,
-    ),
-  );
+  const schema = options({
+    velocity: velocitySchema,
+    ramp: optional(nonNegative),
+    rule: nodeRuleSchema,
+  });
+  return new Face("inlet", check("inlet", schema, settings));
 }
 
-const pressure = rule<NonNullable<OutletOptions["pressure"]>>(
+const pressureSchema = rule<NonNullable<OutletOptions["pressure"]>>(
   "a finite number, or a function (time) => pressure",
   (value) => typeof value === "function" || Number.isFinite(value),
 );
@@ -90,14 +89,10 @@ const pressure = rule<NonNullable<OutletOptions["pressure"]>>(
  * ```
  */
 export function outlet(settings: RuleOption & OutletOptions = {}): Face {
-  const checked = check(
-    "outlet",
-    options({
-      pressure: optional(pressure),
-      nonReflecting: optional(flag),
-      rule: optional(oneOf(["regularized", "extrapolation"])),
-    }),
-    settings,
-  );
-  return new Face("outlet", checked);
+  const schema = options({
+    pressure: optional(pressureSchema),
+    nonReflecting: optional(flag),
+    rule: optional(oneOf(["regularized", "extrapolation"])),
+  });
+  return new Face("outlet", check("outlet", schema, settings));
 }

@@ -9,11 +9,17 @@ import { velocitySchema } from "./face.ts";
 
 /** How the surface of a {@linkcode moving} body slides. Give one of the two velocities. */
 export interface Motion {
-  /** In m/s: a vector, or a function of the position on the surface and the time. */
+  /**
+   * The surface's velocity in m/s: a vector, or a function of the position on the surface and the
+   * time.
+   */
   readonly velocity?: FaceVelocity;
-  /** In rad/s: a vector along the axis, or a number for a counter-clockwise turn about z. */
+  /**
+   * The rate of rotation in rad/s: a vector along the axis, or a number for a counter-clockwise
+   * turn about z.
+   */
   readonly angularVelocity?: number | Vector;
-  /** A point of that axis. Default: the middle of the shape's bounds. */
+  /** A point of the axis of rotation. Default: the middle of the shape's bounds. */
   readonly center?: Vector;
   /** The seconds of a smooth start. */
   readonly ramp?: number;
@@ -41,21 +47,29 @@ const schema = is.refine(
     velocity ? angularVelocity === undefined && !center : angularVelocity !== undefined,
 );
 
-function spin({ bounds, dimensions }: Shape, rate: number | Vector, center?: Vector): FaceVelocity {
+/** Returns the velocity of a rigid rotation, u = ω × (x − center). */
+function rotationVelocity(
+  { bounds, dimensions }: Shape,
+  rate: number | Vector,
+  center?: Vector,
+): FaceVelocity {
   const axis = typeof rate === "number" ? [0, 0, rate] : [...rate];
   if (dimensions === 2 && (axis[0] !== 0 || axis[1] !== 0)) {
     throw new CaseError(
       `moving.angularVelocity = ${show(rate)} turns a 2D shape out of its plane.\nUse a number.`,
     );
   }
+
   const middle = bounds.min.map((low, k) => (low + bounds.max[k]) / 2);
-  if (
-    !center && middle.some((x, k) => !Number.isFinite(x) && Math.abs(axis[k]) < Math.hypot(...axis))
-  ) {
+  const isUnboundedAcrossAxis = middle.some((x, k) =>
+    !Number.isFinite(x) && Math.abs(axis[k]) < Math.hypot(...axis)
+  );
+  if (!center && isUnboundedAcrossAxis) {
     throw new CaseError(
       "moving.center is missing, and the shape has no middle.\nGive a point of the axis.",
     );
   }
+
   const pivot = pointOf(center ?? middle.map((x) => Number.isFinite(x) ? x : 0));
   return (position) =>
     crossProduct(axis, pointOf(position).map((x, k) => x - pivot[k])).slice(0, position.length);
@@ -76,6 +90,9 @@ export function moving(shape: Shape, motion: Motion): Shape {
   const { velocity, angularVelocity, center, ramp } = check("moving", schema, motion);
   return new MovingBody(
     shape,
-    new Face("wall", { velocity: velocity ?? spin(shape, angularVelocity!, center), ramp }),
+    new Face("wall", {
+      velocity: velocity ?? rotationVelocity(shape, angularVelocity!, center),
+      ramp,
+    }),
   );
 }

@@ -1,5 +1,6 @@
 /** Rules for sites that lie on a face. Each gives all populations of the site, after streaming. */
 import { perAxis } from "../../base/triple.ts";
+import { inwardNormal } from "../../grid/faces.ts";
 import { add, div, dot, type Expr, mul, sub } from "../../kernel/expression.ts";
 import { type Cell, tensor } from "../../lattice/cell.ts";
 import { directionOf, type Lattice, opposite } from "../../lattice/lattice.ts";
@@ -12,11 +13,18 @@ import {
 import type { LevelState } from "../../solver/level_state.ts";
 
 /** What the faces at a site fix: the velocity, the density's deviation, or where they meet, both. */
-export type Prescribed = Partial<Flow>;
+type Prescribed = Partial<Flow>;
 
 type Flow = Pick<Cell, "densityDeviation" | "velocity">;
 
-function atEquilibrium(state: LevelState, { densityDeviation, velocity }: Flow): Hydrodynamics {
+/**
+ * Returns the moments of a cell that is at equilibrium before its collision, under the level's body
+ * force.
+ */
+export function atEquilibrium(
+  state: LevelState,
+  { densityDeviation, velocity }: Flow,
+): Hydrodynamics {
   const { lattice } = state.setup;
   const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
   return {
@@ -29,30 +37,39 @@ function atEquilibrium(state: LevelState, { densityDeviation, velocity }: Flow):
   };
 }
 
-function completed(prescribed: Prescribed, { densityDeviation, velocity }: Cell): Flow {
+function withPrescribed(prescribed: Prescribed, { densityDeviation, velocity }: Cell): Flow {
   return { densityDeviation, velocity, ...prescribed };
 }
 
-/** Guo et al. 2002: the next cell inwards gives what is not prescribed, and the non-equilibrium part. */
+/**
+ * Non-equilibrium extrapolation (Guo et al. 2002), f = f_eq(ρ, u) + f_neq(inner). The next cell
+ * inwards also gives whichever of ρ and u is not prescribed.
+ */
 export function extrapolate(state: LevelState, prescribed: Prescribed, inner: Cell): Expr[] {
-  const wanted = state.populationsOf(atEquilibrium(state, completed(prescribed, inner)));
+  const wanted = state.populationsOf(atEquilibrium(state, withPrescribed(prescribed, inner)));
   const own = state.populationsOf(withStress(inner, -1));
   return inner.populations.map((f, i) => add(wanted[i], sub(f, own[i])));
 }
 
-/** At an edge or a corner too few populations are known, so the next cell inwards gives the stress. */
+/**
+ * The regularised rule at an edge or a corner. Too few populations are known there, so the next
+ * cell inwards gives the stress.
+ */
 export function regularizeFromInner(
   state: LevelState,
   prescribed: Prescribed,
   inner: Cell,
 ): Expr[] {
   return state.populationsOf({
-    ...atEquilibrium(state, completed(prescribed, inner)),
+    ...atEquilibrium(state, withPrescribed(prescribed, inner)),
     stress: inner.nonEquilibriumStress,
   });
 }
 
-/** The density's deviation plus the outward momentum, at a site on a flat face. */
+/**
+ * Returns Σ (1 + cᵢ·n) fᵢ at a site on a flat face with the outward normal n. It is the density's
+ * deviation plus the outward momentum, and needs only the known populations.
+ */
 export function knownSum(lattice: Lattice, known: readonly Expr[], face: number): Expr {
   return dot(known, outwardParts(lattice, face).map((step) => 1 + step));
 }
@@ -67,25 +84,34 @@ function flowOnFace(
 ): Flow {
   const { lattice } = state.setup;
   const axis = face >> 1;
-  const sign = face % 2 ? 1 : -1;
-  const drift = mul(0.5 * sign, state.acceleration[axis]);
+  const sign = -inwardNormal(face)[axis];
+  const halfForce = mul(0.5 * sign, state.acceleration[axis]);
   const sum = knownSum(lattice, known, face);
+
   if (prescribed.velocity) {
-    const speed = sub(mul(sign, prescribed.velocity[axis]), drift);
+    const speed = sub(mul(sign, prescribed.velocity[axis]), halfForce);
     return {
       velocity: prescribed.velocity,
       densityDeviation: div(sub(sum, speed), state.isCompressible ? add(1, speed) : 1),
     };
   }
+
   const densityDeviation = prescribed.densityDeviation!;
   const speed = div(
     sub(sum, densityDeviation),
     state.isCompressible ? add(1, densityDeviation) : 1,
   );
-  return { densityDeviation, velocity: inner.velocity.with(axis, mul(sign, add(speed, drift))) };
+  return {
+    densityDeviation,
+    velocity: inner.velocity.with(axis, mul(sign, add(speed, halfForce))),
+  };
 }
 
-/** Latt et al. 2008, on a flat face: an unknown population has the non-equilibrium part of its opposite. */
+/**
+ * The regularised rule on a flat face (Latt et al. 2008), f = f_eq + w (c c − c_s² I) : Π / (2
+ * c_s⁴). In the stress Π = Σ c c f_neq, an unknown population counts with the non-equilibrium part
+ * of its opposite.
+ */
 export function regularize(
   state: LevelState,
   prescribed: Prescribed,
@@ -96,20 +122,22 @@ export function regularize(
   const { lattice } = state.setup;
   const outward = outwardParts(lattice, face);
   const flow = flowOnFace(state, prescribed, known, face, inner);
-  const calm = atEquilibrium(state, flow);
-  const equilibrium = state.populationsOf(calm);
-  const excess = known.map((_, i) => outward[i] < 0 ? opposite(i) : i).map((i) =>
-    sub(known[i], equilibrium[i])
-  );
+  const target = atEquilibrium(state, flow);
+  const equilibrium = state.populationsOf(target);
+  const nonEquilibrium = known.map((_, i) => {
+    const source = outward[i] < 0 ? opposite(i) : i;
+    return sub(known[source], equilibrium[source]);
+  });
   return state.populationsOf({
-    ...calm,
-    stress: tensor(lattice, (i, j) => moment(lattice, excess, exponentsOf(i, j))),
+    ...target,
+    stress: tensor(lattice, (i, j) => moment(lattice, nonEquilibrium, exponentsOf(i, j))),
   });
 }
 
 /**
- * Inamuro et al. 1995, on a flat face: the unknown populations are an equilibrium of their own, whose density and slip
- * give the site the prescribed velocity. It is exact for a parabola.
+ * The counter-slip rule on a flat face (Inamuro et al. 1995). The unknown populations are f_eq(ρ′,
+ * u + u′), with a density ρ′ and a tangential slip u′ that give the site the prescribed velocity.
+ * It is exact for a parabola.
  */
 export function counterSlip(
   state: LevelState,
@@ -121,18 +149,20 @@ export function counterSlip(
   const { lattice } = state.setup;
   const normal = face >> 1;
   const outward = outwardParts(lattice, face);
-  const sign = face % 2 ? -1 : 1;
-  const calm = atEquilibrium(state, flowOnFace(state, prescribed, known, face, inner));
-  // What the unknown populations must bring of the momentum along each axis.
+  const sign = inwardNormal(face)[normal];
+  const target = atEquilibrium(state, flowOnFace(state, prescribed, known, face, inner));
+
+  // This is the momentum that the unknown populations must bring along each axis.
   const lacking = lattice.axes.map((axis) =>
     sub(
-      add(calm.momentum[axis], calm.impulse[axis]),
+      add(target.momentum[axis], target.impulse[axis]),
       dot(known, lattice.velocities.map((c, i) => outward[i] < 0 ? 0 : c[axis])),
     )
   );
+
   const isLinear = state.setup.collision.method.isLinear;
-  const v = mul(sign, calm.velocity[normal]);
-  const gain = mul(3, v, isLinear ? 1 : add(1, v));
+  const inwardSpeed = mul(sign, target.velocity[normal]);
+  const gain = mul(3, inwardSpeed, isLinear ? 1 : add(1, inwardSpeed));
   const densityDeviation = div(
     sub(mul(6 * sign, lacking[normal]), gain),
     state.isCompressible ? add(1, gain) : 1,
@@ -140,9 +170,10 @@ export function counterSlip(
   const inertia = state.isCompressible ? add(1, densityDeviation) : 1;
   const velocity = lacking.map((part, axis) =>
     axis === normal
-      ? calm.velocity[axis]
-      : div(mul(6, part), mul(inertia, isLinear ? 1 : add(1, mul(3, v))))
+      ? target.velocity[axis]
+      : div(mul(6, part), mul(inertia, isLinear ? 1 : add(1, mul(3, inwardSpeed))))
   );
+
   const own = {
     ...atEquilibrium(state, { densityDeviation, velocity }),
     impulse: velocity.map(() => 0),
@@ -151,12 +182,17 @@ export function counterSlip(
   return known.map((f, i) => outward[i] < 0 ? equilibrium[i] : f);
 }
 
-/** Each direction's step out through a face. */
+/** Returns cᵢ·n for each direction, where n is a face's outward normal. */
 export function outwardParts({ velocities }: Lattice, face: number): number[] {
-  return velocities.map((c) => (face % 2 ? 1 : -1) * c[face >> 1]);
+  const axis = face >> 1;
+  const sign = -inwardNormal(face)[axis];
+  return velocities.map((c) => sign * c[axis]);
 }
 
-/** On planes of symmetry, what comes in is the mirror image of what goes out. */
+/**
+ * Returns the populations of a site on planes of symmetry, where what comes in is the mirror image
+ * of what goes out.
+ */
 export function mirrored(
   lattice: Lattice,
   known: readonly Expr[],

@@ -12,7 +12,10 @@ import type { Solver } from "../../solver/solver.ts";
 import { Filling } from "./filling.ts";
 import { LiquidLevel } from "./liquid_level.ts";
 
-/** A liquid's walls are the sides of solid cells, so it would run through a body that has none. */
+/**
+ * Refuses a body that is thinner than a cell. A liquid's walls are the sides of solid cells, so it
+ * would run through such a body.
+ */
 function checkThickness({ level, setup: { bodies } }: LevelState): void {
   if (bodies.size === 0) return;
   const { frame, zone, covered, active } = level;
@@ -27,6 +30,10 @@ function checkThickness({ level, setup: { bodies } }: LevelState): void {
   }
 }
 
+/**
+ * A liquid under a gas of constant pressure, tracked by the fill ε = m/ρ of each cell (Thürey and
+ * Rüde 2008). Cells are liquid, empty, or part of the interface between those.
+ */
 export class FreeSurface implements Component {
   readonly name: string = "liquid";
   readonly quantities: readonly string[] = ["fill"];
@@ -35,7 +42,10 @@ export class FreeSurface implements Component {
   /** `shape` is where the liquid is at the start. */
   constructor(readonly shape: Shape) {}
 
-  /** The liquid at the start, on the cells of a frame. The last is kept, since all levels of a start ask for it. */
+  /**
+   * Returns the liquid at the start, on the cells of a frame. The last result is cached, since
+   * every level asks for it.
+   */
   fillingOn({ bodies, acceleration }: Setup, frame: Frame): Filling {
     if (this.#filling?.frame.spacing !== frame.spacing) {
       this.#filling = new Filling({ liquid: this.shape, bodies, acceleration }, frame);

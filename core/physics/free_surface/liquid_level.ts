@@ -1,7 +1,7 @@
 /** A liquid on one level, whose cells may be empty. Only the finest has the surface; the others are full of liquid. */
-import type { Level } from "../../grid/level.ts";
+import type { CellSet } from "../../grid/cell_set.ts";
 import type { Link } from "../../grid/link.ts";
-import type { Task } from "../../kernel/backend.ts";
+import type { RealArray, Task } from "../../kernel/backend.ts";
 import {
   abs,
   add,
@@ -23,10 +23,9 @@ import { initialize } from "../../solver/initialize.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { HERE, type SiteAt } from "../../solver/populations.ts";
 import { Scope } from "../../solver/scope.ts";
-import { conversion, stamping } from "./conversion.ts";
+import { conversion, markConversions } from "./conversion.ts";
 import type { Filling } from "./filling.ts";
 import { massExchange } from "./mass_exchange.ts";
-import { Notes } from "./notes.ts";
 import {
   clamp,
   EMPTY,
@@ -40,13 +39,15 @@ import {
   onlyWhere,
   Phases,
 } from "./phases.ts";
+import { SurfaceScratch } from "./scratch.ts";
 import { staggeredLoad } from "./staggered_load.ts";
-import { markGround, mirroring, tapping } from "./surface_faces.ts";
+import { ghostCopier, inletWetting, markGround } from "./surface_faces.ts";
 import { type Vertical, verticalOf } from "./vertical.ts";
 
-/** Spray falls by one cell in so many steps: about as fast as the liquid ever moves. */
+/** Spray falls by one cell in this many steps: about as fast as the liquid ever moves. */
 const STEPS_PER_FALL = 8;
 
+/** A liquid's component on one level: its phases, its quantities and the passes that move its surface. */
 export class LiquidLevel implements LevelComponent {
   readonly phases: Phases;
   readonly vertical: Vertical;
@@ -62,7 +63,7 @@ export class LiquidLevel implements LevelComponent {
     },
   };
 
-  /** What is per volume counts the liquid in the cell alone. */
+  /** The quantities per volume, which count only the liquid in a cell. */
   readonly quantities: LevelComponent["quantities"] = {
     fill: (cell) => [this.#fillOf(cell)],
     density: (cell) => [this.#massOf(cell)],
@@ -92,32 +93,20 @@ export class LiquidLevel implements LevelComponent {
 
     const scope = new Scope(state.scope.backend);
     const here = neighbor(HERE);
-    const codes = new (scope.backend.precision === "f64" ? Float64Array : Float32Array)(
-      level.sites,
-    );
-    const paint = (cells: Level["active"], code: number): void =>
-      cells.forEachInterval((start, end, y, z) => {
-        const site = level.site([start, y, z]);
-        codes.fill(code, site, site + end - start);
-      });
-    paint(level.active, LIQUID);
-    if (this.hasSurface) {
-      paint(level.active.difference(filling.wet), EMPTY);
-      level.active.intersection(filling.wet).difference(filling.interior).forEach((...cell) =>
-        codes[level.site(cell)] = INTERFACE + filling.fillAt(...cell)
-      );
-    }
-    const phase = load({ buffer: scope.upload("real", [codes]), component: 0, site: here });
+    const buffer = scope.upload("real", [this.#initialPhases(filling)]);
+    const phase = load({ buffer, component: 0, site: here });
     const { density } = state.cellOf(
       state.populations.beforeCollision(neighbor).map(load),
       neighbor,
     );
     const mass = select(isInterface(phase), mul(fillIn(phase), density), 0);
     scope.sweep(level, {
-      stores: storeAll(
-        [phases.phase(here), phases.earlier(here), phases.mass(here), phases.busy(here)],
-        [phase, phase, mass, flag(isInterface(phase))],
-      ),
+      stores: [
+        store(phases.phase(here), phase),
+        store(phases.earlier(here), phase),
+        store(phases.mass(here), mass),
+        store(phases.busy(here), flag(isInterface(phase))),
+      ],
     }).run();
     scope.free();
   }
@@ -126,7 +115,7 @@ export class LiquidLevel implements LevelComponent {
     this.#isFalling.value = Number(this.vertical.hasGravity && step % STEPS_PER_FALL === 0);
   }
 
-  /** Passes over the empty cells. What those hold is never used, and may be anything. */
+  /** Makes the collision skip the empty cells. What those hold is never used, and may be anything. */
   collision(plain: () => Kernel): Kernel {
     return this.hasSurface ? onlyWhere(this.occupancy.isFilled(neighbor(HERE)), plain()) : plain();
   }
@@ -137,11 +126,14 @@ export class LiquidLevel implements LevelComponent {
 
   prepare(): StepTasks {
     if (!this.hasSurface) return {};
-    this.#surfaceTasks ??= this.#moveSurface();
+    this.#surfaceTasks ??= this.#surfacePasses();
     return { afterBoundaries: this.#surfaceTasks };
   }
 
-  /** A splash compresses a liquid by more than would count as damage elsewhere, so the limit is wider. */
+  /**
+   * Returns 1 for a cell that has diverged. A splash compresses a liquid more than any sound flow
+   * does, so densities from 0.1 to 3.9 pass.
+   */
   damage(): Expr {
     const { density } = this.cellAt(neighbor);
     const mass = load(this.phases.mass(neighbor(HERE)));
@@ -161,7 +153,10 @@ export class LiquidLevel implements LevelComponent {
     });
   }
 
-  /** An empty cell hides from its neighbours, so that no gradient is taken across the surface. */
+  /**
+   * Returns 0 for an empty cell, which hides it from its neighbours, so that no gradient is taken
+   * across the surface.
+   */
   shownDensity({ site }: Cell): Expr {
     return this.occupancy.isFilled(site);
   }
@@ -194,6 +189,7 @@ export class LiquidLevel implements LevelComponent {
         impulse: state.acceleration.map((a) => mul(-0.5, s, s, a, inertia)),
         stress: tensor(lattice, (i, j) => mul(factor, cell.nonEquilibriumStress[i][j])),
       });
+
       const mass = mul(load(phases.mass(site)), div(add(1, densityDeviation), cell.density));
       return {
         stores: [
@@ -202,24 +198,49 @@ export class LiquidLevel implements LevelComponent {
         ],
       };
     });
+
     for (const task of tasks) task.run();
     scope.free();
   }
 
+  /** Returns the phase of each site at the start. */
+  #initialPhases(filling: Filling): RealArray {
+    const { level, scope } = this.state;
+    const codes = new (scope.backend.precision === "f64" ? Float64Array : Float32Array)(
+      level.sites,
+    );
+    const setPhase = (cells: CellSet, code: number): void =>
+      cells.forEachInterval((start, end, y, z) => {
+        const site = level.site([start, y, z]);
+        codes.fill(code, site, site + end - start);
+      });
+
+    setPhase(level.active, LIQUID);
+    if (this.hasSurface) {
+      setPhase(level.active.difference(filling.wet), EMPTY);
+      level.active.intersection(filling.wet).difference(filling.interior).forEach((...cell) => {
+        codes[level.site(cell)] = INTERFACE + filling.fillAt(...cell);
+      });
+    }
+    return codes;
+  }
+
   /** The passes that exchange mass along the surface, and convert the cells that have filled or emptied. */
-  #moveSurface(): Task[] {
+  #surfacePasses(): Task[] {
     const { phases, state } = this;
     const { level, scope } = state;
-    const notes = new Notes(level, scope);
-    const mirror = mirroring(state);
-    markGround(this, notes);
+    const scratch = new SurfaceScratch(level, scope);
+    const copyToGhosts = ghostCopier(state);
+    markGround(this, scratch);
     return [
-      ...tapping(this, notes),
-      ...mirror((site) => [phases.earlier(site)]),
-      scope.sweep(level, massExchange(this, notes, this.#isFalling)),
-      ...mirror((site) => [notes.news(site), notes.share(site), ...notes.velocity(site)]),
-      scope.sweep(level, stamping(state, notes)),
-      scope.sweep(level, conversion(this, notes)),
+      ...inletWetting(this, scratch),
+      ...copyToGhosts((site) => [phases.earlier(site)]),
+      scope.sweep(level, massExchange(this, scratch, this.#isFalling)),
+      ...copyToGhosts((
+        site,
+      ) => [scratch.transition(site), scratch.massShare(site), ...scratch.velocity(site)]),
+      scope.sweep(level, markConversions(state, scratch)),
+      scope.sweep(level, conversion(this, scratch)),
     ];
   }
 

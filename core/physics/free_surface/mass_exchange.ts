@@ -1,9 +1,17 @@
 /**
- * The surface's first pass (Thürey and Rüde 2008, eqs. 10 to 14): interface cells exchange mass along their links,
- * rebuild what comes from the gas, and say what they would turn into.
+ * The free surface's first pass (Thürey and Rüde 2008): interface cells exchange mass along their
+ * links, rebuild the populations that come from the gas, and record what they would turn into. With
+ * f* the populations after the collision, ī the direction opposite to i, and ε = m/ρ the fill,
  *
- * Only the populations from empty cells are rebuilt. The paper also rebuilds those on the gas side of the normal,
- * which discards what a neighbour has sent, and is less accurate (Schwarzmeier and Rüde 2023).
+ *     Δm = Σᵢ Aᵢ (f*_ī(x + cᵢ) − f*ᵢ(x)),
+ *     f_ī(x) = f_eq,i(ρ_gas, u) + f_eq,ī(ρ_gas, u) − f*ᵢ(x)   if x + cᵢ is empty.
+ *
+ * Aᵢ is 1 towards a liquid cell, the mean of the two fills towards an interface cell, and 0 towards
+ * an empty one.
+ *
+ * Only the populations from empty cells are rebuilt. The paper also rebuilds those on the gas side
+ * of the normal, which discards what a neighbour has sent, and is less accurate (Schwarzmeier and
+ * Rüde 2023).
  */
 import { directionOf, opposite } from "../../lattice/lattice.ts";
 import {
@@ -25,7 +33,7 @@ import type { Kernel } from "../../kernel/program.ts";
 import { cellOf } from "../../lattice/cell.ts";
 import { HERE } from "../../solver/populations.ts";
 import type { LiquidLevel } from "./liquid_level.ts";
-import { NEWS, type Notes, TOP_SPEED } from "./notes.ts";
+import { SPEED_LIMIT, type SurfaceScratch, TRANSITION } from "./scratch.ts";
 import {
   clamp,
   fillIn,
@@ -37,20 +45,20 @@ import {
   onlyWhere,
 } from "./phases.ts";
 
-/** A cell converts only so far past full or empty, or it would flicker. */
+/** A cell converts only when its fill is this far past full or empty, or it would flicker. */
 const HYSTERESIS = 1e-3;
 
 /** Away from any liquid cell, an interface cell with less than this fill is given up. */
-const LEAST_FILL = 0.1;
+const MIN_FILL = 0.1;
 
-/** Spray that has gathered on the ground becomes an interface cell at this fill. */
-const PUDDLE = 0.3;
+/** Spray that has gathered on the onGround becomes an interface cell at this fill. */
+const PUDDLE_FILL = 0.3;
 
-/** The most mass per step that a liquid cell with no surface near it settles by its density. */
-const SETTLING = 2e-3;
+/** The most excess mass per step that a liquid cell with no interface neighbour moves into its density. */
+const MAX_SETTLED_MASS = 2e-3;
 
-/** The cells of free fall after which the surface no longer counts as hydrostatic. */
-const FALL = 2;
+/** The surface no longer counts as hydrostatic at the speed of a free fall through this many cells. */
+const FREE_FALL_CELLS = 2;
 
 /**
  * The density's deviation halfway along each link to the gas. The paper has zero, which puts the surface on a cell's
@@ -58,33 +66,46 @@ const FALL = 2;
  * add the weight of the liquid between its true height and the link. This is our own addition.
  */
 function surfaceDensities(
-  { vertical: { axis, sign, hasGravity }, state: { acceleration, setup: { lattice } } }:
-    LiquidLevel,
+  { vertical, state }: LiquidLevel,
   [below, own, above]: readonly Expr[],
   velocity: readonly Expr[],
 ): Expr[] {
-  const gravity = abs(acceleration[axis]);
+  const { axis, sign, hasGravity } = vertical;
+  const gravity = abs(state.acceleration[axis]);
   const weight = hasGravity
     ? mul(
       max(sub(below, above), 0),
-      max(sub(gravity, mul(0.5 / FALL, square(velocity[axis]))), 0),
+      max(sub(gravity, mul(0.5 / FREE_FALL_CELLS, square(velocity[axis]))), 0),
     )
     : 0;
-  return lattice.velocities.map((c) => mul(3, weight, sub(own, 0.5 + 0.5 * sign * c[axis])));
+  return state.setup.lattice.velocities.map((c) =>
+    mul(3, weight, sub(own, 0.5 + 0.5 * sign * c[axis]))
+  );
 }
 
-/** `isFalling` is 1 in the steps in which spray moves down a cell. */
-export function massExchange(liquid: LiquidLevel, notes: Notes, isFalling: Expr): Kernel {
+/**
+ * Returns the kernel of the mass exchange. `isFalling` is 1 in the steps in which spray moves down
+ * a cell.
+ */
+export function massExchange(
+  liquid: LiquidLevel,
+  scratch: SurfaceScratch,
+  isFalling: Expr,
+): Kernel {
   const { phases, vertical, state } = liquid;
   const { populations, setup: { lattice, collision } } = state;
   const { velocities, weights, rest } = lattice;
   const here = neighbor(HERE);
+
   const own = load(phases.earlier(here));
-  const held = load(phases.mass(here));
+  const storedMass = load(phases.mass(here));
   const around = velocities.slice(0, rest).map((c) => load(phases.earlier(neighbor(c))));
-  const [below, above] = [vertical.down, vertical.up].map((c) => around[directionOf(lattice, c)]);
+  const below = around[directionOf(lattice, vertical.down)];
+  const above = around[directionOf(lattice, vertical.up)];
   const count = (test: typeof isEmpty): Expr => add(...around.map((phase) => flag(test(phase))));
-  const [empties, liquids, takers] = [isEmpty, isLiquid, isInterface].map(count);
+  const empties = count(isEmpty);
+  const liquids = count(isLiquid);
+  const interfaces = count(isInterface);
   const onSurface = (value: Expr, otherwise: Expr): Expr =>
     select(isInterface(own), value, otherwise);
 
@@ -96,56 +117,66 @@ export function massExchange(liquid: LiquidLevel, notes: Notes, isFalling: Expr)
   });
   const densities = surfaceDensities(liquid, [below, own, above].map(fillIn), velocity);
   const arrived = around.map((phase, i) => {
-    const flux = sub(
+    // Opposite directions share this term, so both take it from the even one.
+    const quadratic = sub(
       mul(4.5, square(dot(velocity, velocities[i & ~1]))),
       mul(1.5, dot(velocity, velocity)),
     );
-    const rebuilt = sub(mul(2 * weights[i], add(densities[i], flux)), sent[i]);
+    const rebuilt = sub(mul(2 * weights[i], add(densities[i], quadratic)), sent[i]);
     const streamed = load(slots[opposite(i)]);
     return onSurface(select(isEmpty(phase), rebuilt, streamed), streamed);
   });
-  const mass = add(
-    held,
-    add(...around.map((phase, i) => {
-      const area = select(isInterface(phase), sub(mul(0.5, add(own, phase)), INTERFACE), 1);
-      return select(isEmpty(phase), 0, mul(area, sub(arrived[i], sent[i])));
-    })),
-  );
+
+  const exchanged = around.map((phase, i) => {
+    const area = select(isInterface(phase), sub(mul(0.5, add(own, phase)), INTERFACE), 1);
+    return select(isEmpty(phase), 0, mul(area, sub(arrived[i], sent[i])));
+  });
+  const mass = add(storedMass, add(...exchanged));
   const fill = div(mass, add(1, add(...arrived, sent[rest])));
 
-  const isAlone = sub(1, flag(less(0, liquids)));
-  const tap = load(notes.tap(here));
+  // An interface cell decides from its fill what it would turn into. At an inlet it never empties.
+  const hasNoLiquidNeighbor = sub(1, flag(less(0, liquids)));
+  const atInlet = load(scratch.atInlet(here));
   const hangs = mul(flag(isEmpty(below)), sub(1, flag(isInterface(above))));
   const dries = add(
     flag(less(fill, -HYSTERESIS)),
-    mul(isAlone, add(flag(less(fill, LEAST_FILL)), mul(hangs, flag(less(fill, 1))))),
+    mul(hasNoLiquidNeighbor, add(flag(less(fill, MIN_FILL)), mul(hangs, flag(less(fill, 1))))),
   );
-  const stays = select(less(TOP_SPEED ** 2, dot(velocity, velocity)), NEWS.brakes, NEWS.stays);
-  const request = select(
-    less(tap, mul(dries, sub(1, tap))),
-    NEWS.empties,
+  const stays = select(
+    less(SPEED_LIMIT ** 2, dot(velocity, velocity)),
+    TRANSITION.slows,
+    TRANSITION.stays,
+  );
+  const surfaceTransition = select(
+    less(atInlet, mul(dries, sub(1, atInlet))),
+    TRANSITION.empties,
     select(
       less(0, empties),
-      select(less(1 + HYSTERESIS, fill), NEWS.fills, stays),
-      select(less(0.5, add(liquids, fill)), NEWS.closes, stays),
+      select(less(1 + HYSTERESIS, fill), TRANSITION.fills, stays),
+      select(less(0.5, add(liquids, fill)), TRANSITION.closes, stays),
     ),
   );
 
-  // Any other cell hands its mass to the surface; or settles it; or, in the gas, lets it fall.
-  const ground = load(notes.ground(here));
+  // Any other cell hands its excess mass to the interface cells around it. If there are none, a
+  // liquid cell moves that mass into its density, and an empty cell lets it fall as spray.
+  const onGround = load(scratch.onGround(here));
   const isDry = flag(isEmpty(own));
-  const hasMass = flag(less(0, abs(held)));
-  const shares = mul(hasMass, flag(less(0, takers)));
+  const hasMass = flag(less(0, abs(storedMass)));
+  const shares = mul(hasMass, flag(less(0, interfaces)));
   const keeps = sub(hasMass, shares);
-  const wakes = mul(isDry, max(tap, mul(keeps, ground, flag(less(PUDDLE, held)))));
-  const falls = mul(keeps, isDry, sub(1, ground), sub(1, tap), isFalling);
-  const settled = mul(keeps, sub(1, isDry), clamp(held, -SETTLING, SETTLING));
-  const gives = mul(add(shares, falls), sub(1, wakes));
-  const news = onSurface(
-    request,
-    select(less(0, wakes), NEWS.wakes, add(mul(NEWS.shares, shares), mul(NEWS.falls, falls))),
+  const wets = mul(isDry, max(atInlet, mul(keeps, onGround, flag(less(PUDDLE_FILL, storedMass)))));
+  const falls = mul(keeps, isDry, sub(1, onGround), sub(1, atInlet), isFalling);
+  const settled = mul(keeps, sub(1, isDry), clamp(storedMass, -MAX_SETTLED_MASS, MAX_SETTLED_MASS));
+  const gives = mul(add(shares, falls), sub(1, wets));
+  const transition = onSurface(
+    surfaceTransition,
+    select(
+      less(0, wets),
+      TRANSITION.wets,
+      add(mul(TRANSITION.shares, shares), mul(TRANSITION.falls, falls)),
+    ),
   );
-  const kept = onSurface(mass, select(less(0, gives), 0, sub(held, settled)));
+  const kept = onSurface(mass, select(less(0, gives), 0, sub(storedMass, settled)));
 
   return onlyWhere(load(phases.busy(here)), {
     stores: [
@@ -153,10 +184,10 @@ export function massExchange(liquid: LiquidLevel, notes: Notes, isFalling: Expr)
       store(slots[rest], add(sent[rest], onSurface(0, settled))),
       store(phases.phase(here), onSurface(add(INTERFACE, clamp(fill, 0, 1)), own)),
       store(phases.mass(here), kept),
-      store(phases.busy(here), flag(less(0, add(abs(news), abs(kept))))),
-      store(notes.news(here), news),
-      store(notes.share(here), onSurface(0, mul(gives, div(held, max(takers, 1))))),
-      ...storeAll(notes.velocity(here), velocity.map((u) => onSurface(u, 0))),
+      store(phases.busy(here), flag(less(0, add(abs(transition), abs(kept))))),
+      store(scratch.transition(here), transition),
+      store(scratch.massShare(here), onSurface(0, mul(gives, div(storedMass, max(interfaces, 1))))),
+      ...storeAll(scratch.velocity(here), velocity.map((u) => onSurface(u, 0))),
     ],
   });
 }

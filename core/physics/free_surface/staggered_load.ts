@@ -12,7 +12,10 @@ import type { LevelState } from "../../solver/level_state.ts";
 import { HERE, sitesFrom } from "../../solver/populations.ts";
 import type { Scope } from "../../solver/scope.ts";
 
-/** The sums to add to a wall's load, axis by axis. `factorsOf` gives each one's share of a link's momentum. */
+/**
+ * Returns the sums to add to a wall's load, axis by axis. `factorsOf` gives the factor by which a
+ * link's momentum enters each sum.
+ */
 export function staggeredLoad(
   state: LevelState,
   patch: string,
@@ -22,16 +25,19 @@ export function staggeredLoad(
   const { populations, acceleration, setup: { lattice } } = state;
   const { velocities, axes } = lattice;
   const lists = axes.map(() => new ItemList());
+
   // One link along an axis stands for all that cross the same side of its cell.
   for (const row of state.boundaries.links.rowsOn(patch)) {
     const c = velocities[row.direction];
-    const [axis, other] = axes.filter((axis) => c[axis] !== 0);
-    if (other !== undefined) continue;
+    const linkAxes = axes.filter((axis) => c[axis] !== 0);
+    if (linkAxes.length > 1) continue;
+    const [axis] = linkAxes;
     lists[axis].add(
       populations.sitesOf(row.cell),
       factorsOf(row).map((factor) => c[axis] * factor),
     );
   }
+
   return lists.map((list, axis) =>
     list.tasks(scope, ({ indices, reals: factors }) => {
       const at = sitesFrom(lattice, indices);

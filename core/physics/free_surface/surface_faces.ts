@@ -1,17 +1,28 @@
-/** What the domain's faces and the bodies mean to the surface. */
+/**
+ * The free surface at the domain's faces and at bodies: ghost cells, the ground that catches spray,
+ * and inlets.
+ */
 import { perAxis, UNIT_OFFSETS } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
 import { listed } from "../../grid/cells.ts";
-import { FACE_NAMES, facesCrossed } from "../../grid/faces.ts";
+import { FACE_NAMES, facesCrossed, inwardNormal } from "../../grid/faces.ts";
 import type { Level } from "../../grid/level.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import { add, type Expr, max, min } from "../../kernel/expression.ts";
-import { type Address, type Index, load, neighbor, store, storeAll } from "../../kernel/memory.ts";
+import {
+  type Address,
+  type Index,
+  load,
+  neighbor,
+  type Store,
+  store,
+  storeAll,
+} from "../../kernel/memory.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { HERE } from "../../solver/populations.ts";
 import type { LiquidLevel } from "./liquid_level.ts";
-import type { Notes } from "./notes.ts";
+import type { SurfaceScratch } from "./scratch.ts";
 
 /** The active cells that touch a face. */
 function cellsAt({ frame: { shape }, active }: Level, face: number): CellSet {
@@ -22,85 +33,94 @@ function cellsAt({ frame: { shape }, active }: Level, face: number): CellSet {
   }).intersection(active);
 }
 
-/** Beyond a slip face or an outlet stands a copy of the last cell. Gives the tasks that copy some of its slots. */
-export function mirroring(
+/**
+ * Beyond a slip face or an outlet stands a ghost copy of the last cell. Returns a function that
+ * builds the tasks which copy some of a cell's slots there.
+ */
+export function ghostCopier(
   { level, scope, setup: { faces } }: LevelState,
 ): (slotsAt: (site: Index) => Address[]) => Task[] {
   const { frame, stored } = level;
   const list = new ItemList();
-  const copies = (face: number): boolean => ["slip", "outlet"].includes(faces[face]?.kind ?? "");
-  if (faces.some((_, face) => copies(face))) {
+  const hasGhosts = (face: number): boolean => ["slip", "outlet"].includes(faces[face]?.kind ?? "");
+  if (faces.some((_, face) => hasGhosts(face))) {
     stored.difference(frame.clip(stored)).forEach((...ghost) => {
       const cell = perAxis((axis) => Math.max(0, Math.min(frame.shape[axis] - 1, ghost[axis])));
-      if (facesCrossed(frame, ghost).every(copies) && level.isActive(cell)) {
+      if (facesCrossed(frame, ghost).every(hasGhosts) && level.isActive(cell)) {
         list.add([level.site(cell), level.site(ghost)]);
       }
     });
   }
+
   return (slotsAt) =>
     list.tasks(scope, ({ indices: [from, to] }) => ({
       stores: storeAll(slotsAt(to), slotsAt(from).map(load)),
     }));
 }
 
-/** Notes the cells on which spray comes to rest. Through an outlet it leaves. */
+/** Marks the cells on which spray comes to rest. Through an outlet it leaves. */
 export function markGround(
   { vertical, state: { level, scope, setup: { faces } } }: LiquidLevel,
-  notes: Notes,
+  scratch: SurfaceScratch,
 ): void {
   if (!vertical.hasGravity) return;
   const floor = 2 * vertical.axis + Number(vertical.sign < 0);
   const { frame, active } = level;
   const lowest = active.difference(frame.wrapped(active.translate(vertical.up)));
   const cells = faces[floor]?.kind === "outlet" ? lowest.difference(cellsAt(level, floor)) : lowest;
-  scope.sweep(level.subset(cells), { stores: [store(notes.ground(neighbor(HERE)), 1)] }).run();
+  scope.sweep(level.subset(cells), { stores: [store(scratch.onGround(neighbor(HERE)), 1)] }).run();
 }
 
-/** An inlet brings liquid wherever it points inwards. The tasks keep the cells there wet, and those beside them, which its diagonal links reach. */
-export function tapping(
-  { phases, state: { level, scope, boundaries, setup: { faces } } }: LiquidLevel,
-  notes: Notes,
-): Task[] {
+/**
+ * Returns the tasks that keep the cells at the inlets wet. An inlet brings liquid wherever it points
+ * inwards, and to the cells beside those, which its diagonal links reach.
+ */
+export function inletWetting({ phases, state }: LiquidLevel, scratch: SurfaceScratch): Task[] {
+  const { level, scope, boundaries, setup: { faces } } = state;
   const { frame } = level;
-  const inlets = [...faces.keys()].filter((face) => faces[face]?.kind === "inlet");
-  const parts = inlets.map((face) => {
+  const raise = (slot: Address, value: Expr): Store => store(slot, max(load(slot), value));
+  // Inlets may share the cells of an edge, so all flags are cleared before any is set.
+  const clearFlags: Task[] = [];
+  const setFlags: Task[] = [];
+
+  for (const face of faces.keys()) {
+    if (faces[face]?.kind !== "inlet") continue;
     const axis = face >> 1;
-    const inwards = face % 2 ? -1 : 1;
-    const set = cellsAt(level, face);
-    const cells = listed(set);
+    const normal = inwardNormal(face);
+    const layer = cellsAt(level, face);
+    const cells = listed(layer);
+
     const drive = boundaries.drives.get(FACE_NAMES[face])!;
-    const list = new ItemList();
-    const points = cells.map((cell) =>
-      frame.position(...perAxis((a) => cell[a] - Number(a === axis) * inwards / 2))
-    );
+    const points = cells.map((cell) => frame.position(...perAxis((a) => cell[a] - normal[a] / 2)));
     const buffer = scope.allocate("real", 1, cells.length);
-    const pour = (): void =>
-      scope.backend.write(
-        buffer,
-        0,
-        0,
-        drive.velocities(points, drive.time).map((u) => Number(inwards * u[axis] > 0)),
+    const uploadInflow = (): void => {
+      const isInflow = drive.velocities(points, drive.time).map((u) =>
+        Number(normal[axis] * u[axis] > 0)
       );
+      scope.backend.write(buffer, 0, 0, isInflow);
+    };
+    uploadInflow();
+
+    const list = new ItemList();
     const across = UNIT_OFFSETS.filter((_, a) => a !== axis && a < frame.dimensions);
     cells.forEach((cell, own) => {
       const beside = across.flatMap((c) =>
-        [-1, 1].map((way) => set.indexOf(...frame.step(cell, c, way)))
+        [-1, 1].map((sign) => layer.indexOf(...frame.step(cell, c, sign)))
       );
-      list.add([level.site(cell), own, ...beside.map((number) => number < 0 ? own : number)]);
+      list.add([level.site(cell), own, ...beside.map((index) => index < 0 ? own : index)]);
     });
-    pour();
-    const raise = (slot: Address, value: Expr): ReturnType<typeof store> =>
-      store(slot, max(load(slot), value));
-    return {
-      clear: list.tasks(scope, ({ indices: [site] }) => ({ stores: [store(notes.tap(site), 0)] })),
-      set: [
-        ...drive.changesAt(points) ? [hostTask(pour)] : [],
-        ...list.tasks(scope, ({ indices: [site, ...numbers] }) => {
-          const tap = min(add(...numbers.map((site) => load({ buffer, component: 0, site }))), 1);
-          return { stores: [raise(notes.tap(site), tap), raise(phases.busy(site), tap)] };
-        }),
-      ],
-    };
-  });
-  return [...parts.flatMap(({ clear }) => clear), ...parts.flatMap(({ set }) => set)];
+
+    clearFlags.push(
+      ...list.tasks(
+        scope,
+        ({ indices: [site] }) => ({ stores: [store(scratch.atInlet(site), 0)] }),
+      ),
+    );
+    if (drive.changesAt(points)) setFlags.push(hostTask(uploadInflow));
+    setFlags.push(...list.tasks(scope, ({ indices: [site, ...nearby] }) => {
+      const isWet = min(add(...nearby.map((site) => load({ buffer, component: 0, site }))), 1);
+      return { stores: [raise(scratch.atInlet(site), isWet), raise(phases.busy(site), isWet)] };
+    }));
+  }
+  return [...clearFlags, ...setFlags];
 }

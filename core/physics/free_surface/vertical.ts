@@ -1,3 +1,4 @@
+/** Which way is up, for a liquid. */
 import { perAxis, type Triple } from "../../base/triple.ts";
 import type { Vector } from "../../geometry/vector.ts";
 import type { Setup } from "../../solver/setup.ts";
@@ -12,7 +13,7 @@ export interface Vertical {
   readonly hasGravity: boolean;
 }
 
-/** Without gravity, the last axis points up. */
+/** Returns the vertical of a body force. Without gravity, the last axis points up. */
 export function verticalOf(acceleration: Vector): Vertical {
   const sizes = acceleration.map(Math.abs);
   const axis = sizes.lastIndexOf(Math.max(...sizes));
