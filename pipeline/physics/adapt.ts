@@ -1,3 +1,4 @@
+/** The operator that refines and coarsens the grid as the run goes on. */
 import { check, optional, options, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { admitOperator } from "../../core/case/resolver.ts";
@@ -24,6 +25,7 @@ import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import type { LatticeSolver } from "../../core/solver/solver.ts";
 import { stepOperator } from "../stream/operator.ts";
+import { printNotice } from "../stream/print_notice.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { everySchema, scheduler } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
@@ -33,17 +35,24 @@ import * as is from "../../core/base/check.ts";
 
 /** How {@linkcode adapt} picks cells. */
 export interface AdaptOptions {
-  /** The size of `"vorticity"`, of `"shockSensor"` or of any other quantity; or an expression of the kernel language. Default: the sensor in a gas, and else the vorticity. */
+  /**
+   * What is compared with the threshold: the magnitude of `"vorticity"`, of `"shockSensor"` or of
+   * any other quantity, or an expression of the kernel language. Default: the sensor in a gas, and
+   * else the vorticity.
+   */
   readonly criterion?:
     | "vorticity"
     | "shockSensor"
     | (string & Record<never, never>)
     | ((cell: ModelCell) => Expr);
-  /** The level of the cells that it picks. */
+  /** The level to which the picked cells are refined. */
   readonly maxLevel: number;
-  /** Default: 16 steps. */
+  /** The interval between two regrids. Default: 16 steps. */
   readonly every?: { readonly steps: number } | { readonly time: number };
-  /** In the criterion's SI unit. Default: 0.05 for the sensor, and else a tenth of the present peak. */
+  /**
+   * A cell is picked where the criterion passes this value, in its SI unit. Default: 0.05 for the
+   * shock sensor, and else a tenth of the present peak.
+   */
   readonly threshold?: number;
   /** A refined cell stays so down to this share of the threshold. Default: 0.5. */
   readonly hysteresis?: number;
@@ -70,24 +79,24 @@ const schema = options({
   maxCells: optional(is.integer(1)),
 });
 
-/** The sensor sees nothing before the first step, so the density's jump over a cell then stands in for it. */
+/**
+ * Returns the criterion as an expression of a cell. The shock sensor sees nothing before the first
+ * step, so the density's relative jump across a cell then stands in for it.
+ */
 function criterionOf(
   criterion: NonNullable<AdaptOptions["criterion"]>,
   isAtStart: boolean,
 ): (cell: Cell, state: LevelState) => Expr {
-  const sizeOf = (values: readonly Expr[]): Expr =>
+  const magnitudeOf = (values: readonly Expr[]): Expr =>
     values.length > 1 ? sqrt(dot(values, values)) : abs(values[0]);
   return (cell, state) => {
     if (criterion === "shockSensor" && isAtStart) {
-      return div(
-        mul(
-          uniform(2 * state.units.length / state.units.density),
-          sizeOf(evaluate("densityGradient", cell, state)),
-        ),
-        cell.density,
-      );
+      const scale = uniform(2 * state.units.length / state.units.density);
+      const jump = mul(scale, magnitudeOf(evaluate("densityGradient", cell, state)));
+      return div(jump, cell.density);
     }
-    if (typeof criterion === "string") return sizeOf(evaluate(criterion, cell, state));
+    if (typeof criterion === "string") return magnitudeOf(evaluate(criterion, cell, state));
+
     const value = criterion(inSiUnits(cell, state.units));
     if (isExpr(value)) return value;
     throw new CaseError(
@@ -106,40 +115,43 @@ function peakOf(values: readonly RealArray[]): number {
   return peak;
 }
 
-/** The grid that a marking gives; or within the budget that of its strongest cells; or else no finer than before. */
+/**
+ * Returns the grid of a marking. If that has more than `maxCells`, the threshold rises until it
+ * fits. If no threshold does, the grid gets no finer than it is.
+ */
 function withinBudget(
   solver: LatticeSolver,
   values: readonly RealArray[],
   marking: Marking,
   maxCells: number,
-): { adapted: Adapted; grid: readonly Level[]; isCut: boolean } {
+): { adapted: Adapted; grid: readonly Level[]; isLimited: boolean } {
   const gridFor = (adapted: Adapted): readonly Level[] =>
     adapted.maxLevel === solver.adapted?.maxLevel && adapted.cells.equals(solver.adapted.cells)
       ? solver.grid
       : gridOf(solver.setup, adapted);
+
   const wanted = marked(solver.grid, values, marking);
   let { threshold } = marking;
-  for (
-    let adapted = wanted;
-    adapted.cells.size > 0;
-    adapted = marked(solver.grid, values, { ...marking, threshold: threshold *= 1.5 })
-  ) {
+  let adapted = wanted;
+  while (adapted.cells.size > 0) {
     const grid = gridFor(adapted);
-    if (grid.reduce((sum, { active }) => sum + active.size, 0) <= maxCells) {
-      return { adapted, grid, isCut: adapted !== wanted };
-    }
+    const cellCount = grid.reduce((sum, { active }) => sum + active.size, 0);
+    if (cellCount <= maxCells) return { adapted, grid, isLimited: adapted !== wanted };
+    threshold *= 1.5;
+    adapted = marked(solver.grid, values, { ...marking, threshold });
   }
-  const adapted = {
+
+  const kept = {
     ...wanted,
     cells: wanted.cells.intersection(solver.adapted?.cells ?? CellSet.empty),
   };
-  return { adapted, grid: gridFor(adapted), isCut: wanted.cells.size > 0 };
+  return { adapted: kept, grid: gridFor(kept), isLimited: wanted.cells.size > 0 };
 }
 
 /**
  * Moves the fine cells to where a criterion is high, as the run goes on. The case's own zones stay, and bodies are kept
  * on `maxLevel`. A regrid conserves mass, momentum, energy and scalars. At the start, the new cells get `initial`.
- * In a liquid it takes no criterion: all is on `maxLevel` but the liquid's interior.
+ * In a liquid it takes no criterion: everything is on `maxLevel` except the liquid's interior.
  *
  * @example
  * ```ts
@@ -162,6 +174,7 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
       );
     }
     if (freeSurfaceOf(setup)) return adaptLiquid(run, solver, settings);
+
     const speed = gas ? 1.5 * soundSpeed : setup.referenceSpeed ?? 0.2 * soundSpeed;
     const isDue = scheduler(every, run);
     const {
@@ -169,52 +182,56 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
       margin = speed * ("steps" in every ? every.steps * timeStep : every.time),
     } = settings;
     let hasWarned = saved ?? false;
-    let due: Step | undefined;
+    let dueEvent: Step | undefined;
 
+    /** Marks the cells and regrids. Returns whether the grid has changed. */
     const regrid = async (isAtStart: boolean): Promise<boolean> => {
       if (typeof criterion === "string") checkQuantity(criterion, solver);
       const valueOf = criterionOf(criterion, isAtStart);
-      const values = (await Promise.all(solver.levels.map((state) =>
+      const reads = solver.levels.map((state) =>
         readCells(state, 1, (cell) => [valueOf(cell, state)])
-      ))).flat();
-      // Below that, a peak is the round-off of a flow that has no vortex.
-      const least = criterion === "vorticity" ? 1e-5 / timeStep : Number.MIN_VALUE;
-      const {
-        threshold = criterion === "shockSensor" ? 0.05 : Math.max(least, peakOf(values) / 10),
-      } = settings;
-      const { adapted, grid, isCut } = withinBudget(solver, values, {
-        maxLevel,
-        threshold,
-        hysteresis,
-        margin,
-      }, maxCells);
-      if (isCut && !hasWarned) {
-        console.error(
+      );
+      const values = (await Promise.all(reads)).flat();
+
+      // A vorticity below this is the round-off of a flow that has no vortex.
+      const minThreshold = criterion === "vorticity" ? 1e-5 / timeStep : Number.MIN_VALUE;
+      const threshold = settings.threshold ??
+        (criterion === "shockSensor" ? 0.05 : Math.max(minThreshold, peakOf(values) / 10));
+      const marking = { maxLevel, threshold, hysteresis, margin };
+      const { adapted, grid, isLimited } = withinBudget(solver, values, marking, maxCells);
+      if (isLimited && !hasWarned) {
+        printNotice(
           `Warning: adapt() has reached its maxCells = ${maxCells}, and refines no further.`,
         );
+        hasWarned = true;
       }
-      hasWarned ||= isCut;
-      if (grid === solver.grid) {
-        return false;
-      }
+
+      if (grid === solver.grid) return false;
       solver.regrid(adapted, grid, isAtStart);
       return true;
     };
-    // The second look sees what the coarse cells have blurred.
+
     if (run.status.isAtStart && !run.resumed) {
-      run.events.beforeReads(async () =>
-        void (await regrid(true) && await regrid(true))
-      );
+      run.events.beforeReads(async () => {
+        // A second marking, on the refined grid, sees what the coarse cells have blurred.
+        const hasChanged = await regrid(true);
+        if (hasChanged) await regrid(true);
+      });
     }
     run.shared.adaptations.set("adapt", async () => {
-      if (due !== run.events.current) return;
-      await run.divergence.verify(due);
+      if (dueEvent !== run.events.current) return;
+      await run.divergence.verify(dueEvent);
       await regrid(false);
     });
+
     return {
-      next: (event) => void (isDue(event) && (event.step > 0 || event !== first) && (due = event)),
+      next(event): void {
+        if (isDue(event) && (event.step > 0 || event !== first)) dueEvent = event;
+      },
       save: () => hasWarned,
-      finish: () => void run.shared.adaptations.delete("adapt"),
+      finish(): void {
+        run.shared.adaptations.delete("adapt");
+      },
     };
   });
 }

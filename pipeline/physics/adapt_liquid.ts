@@ -10,19 +10,25 @@ import type { Run } from "../stream/run.ts";
 import type { Step } from "../stream/step.ts";
 import type { AdaptOptions } from "./adapt.ts";
 
-/** The finest cells by which the surface may sink before a regrid, and the finest steps between two looks for cells to coarsen. */
-const MARGIN = 4;
-const STEPS = 256;
+/** The finest cells by which the surface may sink before a regrid. */
+const DEFAULT_MARGIN = 4;
 
-/** A regrid takes as long as some hundred steps. To coarsen, it must spare this share of the finest level's wet cells. */
-const WORTHWHILE = 0.25;
+/** The finest steps between two searches for cells to coarsen. */
+const DEFAULT_INTERVAL = 256;
 
+/** A regrid takes as long as some hundred steps. To coarsen, it must save this share of the finest level's wet cells. */
+const MIN_SAVING = 0.25;
+
+/**
+ * Returns the handler of `adapt` in a liquid. It refines as soon as the surface nears a coarse
+ * level, and coarsens at intervals.
+ */
 export function adaptLiquid(
   run: Run,
   solver: LatticeSolver,
   settings: AdaptOptions,
 ): Handler<Step, boolean> {
-  const { maxLevel, every = { steps: Math.ceil(STEPS / 2 ** maxLevel) } } = settings;
+  const { maxLevel, every = { steps: Math.ceil(DEFAULT_INTERVAL / 2 ** maxLevel) } } = settings;
   const { frame } = run.setup;
   for (const option of ["criterion", "threshold", "hysteresis", "maxCells"] as const) {
     refuseIf(
@@ -31,46 +37,52 @@ export function adaptLiquid(
       "Leave it out",
     );
   }
-  const isAnew = run.status.isAtStart && !run.resumed;
+
+  const isFreshStart = run.status.isAtStart && !run.resumed;
   refuseIf(
-    !isAnew && maxLevel !== solver.grid.length - 1,
+    !isFreshStart && maxLevel !== solver.grid.length - 1,
     `adapt.maxLevel = ${maxLevel} would move the liquid's surface off level ${
       solver.grid.length - 1
     }`,
     "Put adapt() in the chain from the start, and keep its maxLevel",
   );
+
   const margin = settings.margin === undefined
-    ? MARGIN
+    ? DEFAULT_MARGIN
     : Math.ceil(settings.margin * 2 ** maxLevel / frame.spacing - 1e-9);
-  const regrid = (adapted: Adapted, startsAnew: boolean): void =>
-    solver.regrid(adapted, gridOf(run.setup, adapted), startsAnew);
-  if (isAnew) {
+  const regrid = (adapted: Adapted, isAtStart: boolean): void =>
+    solver.regrid(adapted, gridOf(run.setup, adapted), isAtStart);
+  if (isFreshStart) {
     run.events.beforeReads(() =>
       Promise.resolve().then(() => regrid(markedAtStart(solver, maxLevel, margin), true))
     );
   }
 
   const isDue = scheduler(every, run);
-  const intruders = nearInterface(solver);
-  let due: Step | undefined;
+  const surfaceNearCoarse = nearInterface(solver);
+  let dueEvent: Step | undefined;
   run.shared.adaptations.set("adapt", async () => {
     const event = run.events.current;
-    const [count] = await run.recorder.measure(intruders, event.time);
-    if (count === 0 && due !== event) return;
+    const [count] = await run.recorder.measure(surfaceNearCoarse, event.time);
+    if (count === 0 && dueEvent !== event) return;
+
     await run.divergence.verify(event);
     const { adapted, wet } = await markedNow(solver, margin);
-    const spared = solver.adapted!.cells.difference(adapted.cells).size *
+    const savedCells = solver.adapted!.cells.difference(adapted.cells).size *
       2 ** (frame.dimensions * (maxLevel - adapted.level));
-    if (count > 0 || spared > WORTHWHILE * wet) regrid(adapted, false);
+    if (count > 0 || savedCells > MIN_SAVING * wet) regrid(adapted, false);
   });
+
   return {
-    next: (event) => void (isDue(event) && event.step > 0 && (due = event)),
+    next(event): void {
+      if (isDue(event) && event.step > 0) dueEvent = event;
+    },
     save: () => false,
     finish(): void {
       run.shared.adaptations.delete("adapt");
       // Nothing would keep the surface from the coarse cells any more.
       run.events.beforeNextStep(() => {
-        intruders.free();
+        surfaceNearCoarse.free();
         regrid({ maxLevel, level: 0, cells: CellSet.box(frame.box) }, false);
       });
     },

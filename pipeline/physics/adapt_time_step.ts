@@ -1,3 +1,4 @@
+/** The operator that fits a liquid's time step to its fastest cell. */
 import { check, integer, optional, options } from "../../core/base/check.ts";
 import { refuseIf } from "../../core/base/errors.ts";
 import { admitOperator } from "../../core/case/resolver.ts";
@@ -8,20 +9,28 @@ import { stepOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 
-/** The factor on the time step, and the lattice speed that it aims for (Thürey and Rüde 2008, eqs. 18 and 19). */
+/** The factor by which the time step shrinks (Thürey and Rüde 2008). */
 const FACTOR = 4 / 5;
-const SPEED = 1 / 6;
+
+/**
+ * The time step shrinks above a lattice speed of `TARGET_SPEED / FACTOR`, and grows below
+ * `TARGET_SPEED · FACTOR`.
+ */
+const TARGET_SPEED = 1 / 6;
 
 /** A flow that needs less than this share of the case's step has blown up. */
-const LEAST_PACE = 0.01;
+const MIN_PACE = 0.01;
 
-/** A longer step must wait for so many steps of the finest level after any change, which the paper leaves open. */
+/**
+ * After any change, the time step may grow only after this many steps of the finest level. The
+ * paper leaves this open.
+ */
 const CALM_STEPS = 128;
 
 /**
  * Shortens a liquid's time step by a fifth whenever its fastest cell passes Mach 0.36, and lengthens it again,
  * up to the case's own, when all are below Mach 0.23 (Thürey and Rüde 2008). The sound speed changes with it;
- * pressures, velocities and fills stay. Each look is a pass over all cells; by default there is one at every step.
+ * pressures, velocities and fills stay. Each check is a pass over all cells; by default there is one at every step.
  *
  * @example
  * ```ts
@@ -46,11 +55,12 @@ export function adaptTimeStep(
       "Two adaptTimeStep() operators both set the time step",
       "Use one",
     );
-    const speeding = integralOf(
+
+    const fastCells = integralOf(
       solver,
       2,
       ({ velocity }) =>
-        [SPEED / FACTOR, SPEED * FACTOR].map((limit) =>
+        [TARGET_SPEED / FACTOR, TARGET_SPEED * FACTOR].map((limit) =>
           select(less(limit ** 2, dot(velocity, velocity)), 1, 0)
         ),
       () => 1,
@@ -59,17 +69,21 @@ export function adaptTimeStep(
       const { step, time } = run.events.current;
       const subSteps = 2 ** (solver.grid.length - 1);
       if (step % (every?.steps ?? 1) > 0) return;
-      const [tooFast, fast] = await run.recorder.measure(speeding, time);
+
+      const [aboveUpperLimit, aboveLowerLimit] = await run.recorder.measure(fastCells, time);
       const { pace } = clock;
-      const isCalm = fast === 0 &&
-        (step - (clock.changes.at(-1)?.step ?? 0)) * subSteps >= CALM_STEPS;
-      if (tooFast > 0 && pace > LEAST_PACE) solver.changePace(pace * FACTOR);
-      else if (isCalm && pace < 1) solver.changePace(pace / FACTOR > 1 - 1e-9 ? 1 : pace / FACTOR);
+      const stepsSinceChange = (step - (clock.changes.at(-1)?.step ?? 0)) * subSteps;
+      const mayLengthen = aboveLowerLimit === 0 && stepsSinceChange >= CALM_STEPS;
+      if (aboveUpperLimit > 0 && pace > MIN_PACE) solver.changePace(pace * FACTOR);
+      else if (mayLengthen && pace < 1) {
+        solver.changePace(pace / FACTOR > 1 - 1e-9 ? 1 : pace / FACTOR);
+      }
     });
+
     return {
       finish(): void {
         run.shared.adaptations.delete("adaptTimeStep");
-        run.events.beforeNextStep(() => speeding.free());
+        run.events.beforeNextStep(() => fastCells.free());
       },
     };
   });

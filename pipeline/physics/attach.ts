@@ -1,3 +1,4 @@
+/** Turns a component of the solver into an operator of the stream. */
 import type { Component } from "../../core/solver/component.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 import type { Attachment } from "../../core/solver/solver.ts";
@@ -7,41 +8,49 @@ import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 
 /** When a component joins the run, and what its state is saved under. */
-export interface Joining extends NameOption {
+interface AttachOptions extends NameOption {
+  /** The time in seconds at which the component starts. Default: 0. */
   readonly from?: number;
 }
 
 /** An operator that keeps a component in the run for as long as it is subscribed. */
 export function attach(
   component: Component,
-  joining: Joining = {},
+  settings: AttachOptions = {},
 ): MonoTypeOperatorFunction<Step> {
-  return attachFor(component.name, () => component, joining);
+  return attachFor(component.name, () => component, settings);
 }
 
-/** The same for a component that depends on the case. */
+/**
+ * An operator that builds a component from the case, and keeps it in the run for as long as it is
+ * subscribed.
+ */
 export function attachFor(
   kind: string,
   componentFor: (setup: Setup) => Component,
-  { from = 0, name }: Joining = {},
+  { from = 0, name }: AttachOptions = {},
 ): MonoTypeOperatorFunction<Step> {
   return stepOperator(
     { kind, name, isModel: true },
     ({ run: { solver, shared }, first, hadEnded }) => {
       const component = componentFor(solver.setup);
-      const start = (): number =>
+      const firstStep = (): number =>
         Math.max(solver.clock.stepAt(from), hadEnded ? first.step + 1 : 0);
       if (from > 0) {
         component.quantities?.forEach((quantity) => shared.expectedQuantities.add(quantity));
       }
+
       let attachment: Attachment | undefined;
-      const next = ({ step }: Step): void =>
-        void (attachment ??= step >= start() ? solver.attach(component) : undefined);
+      const next = ({ step }: Step): void => {
+        if (!attachment && step >= firstStep()) attachment = solver.attach(component);
+      };
       next(first);
       return {
         next,
         registry: () => attachment?.scope.registry,
-        finish: () => attachment && solver.detach(attachment),
+        finish(): void {
+          if (attachment) solver.detach(attachment);
+        },
       };
     },
   );

@@ -1,3 +1,4 @@
+/** The operator of large-eddy simulation by explicit filtering. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, number, optional, options } from "../../core/base/check.ts";
 import { filterComponent } from "../../core/physics/turbulence/deconvolution_filter.ts";

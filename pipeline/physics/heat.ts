@@ -1,3 +1,4 @@
+/** The operator that adds a temperature and its buoyancy. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import * as is from "../../core/base/check.ts";
 import { check, optional, options, show } from "../../core/base/check.ts";
@@ -18,9 +19,12 @@ import {
 export interface HeatOptions extends ScalarOptions {
   /** The share by which a kelvin lowers the density. Default: 0, so no buoyancy. */
   readonly expansion?: number;
-  /** In m/s². A number points down the last axis. Default: 9.81. */
+  /** The acceleration of gravity in m/s². A number points down the last axis. Default: 9.81. */
   readonly gravity?: number | Vector;
-  /** Where the fluid has no buoyancy. Default: `initial` if that is a number, else 0. */
+  /**
+   * The temperature at which the fluid has no buoyancy. Default: `initial` if that is a number,
+   * else 0.
+   */
   readonly referenceTemperature?: number;
 }
 
@@ -37,11 +41,15 @@ const schema = options({
   referenceTemperature: optional(is.finite),
 });
 
-/** Only differences count, so any one scale serves. Two that differ by about 273 are two scales. */
+/**
+ * Returns a check that refuses a mix of Celsius and kelvin. Either scale serves, since only
+ * differences count, but a value about 273 from the reference is taken to be in the other one.
+ */
 function sameScale(reference: number): ValueCheck {
   return (field, value) => {
     const [low, high] = [value, reference].sort((a, b) => a - b);
-    if (!(low < 120 && high > 230 && high - low > 173 && high - low < 373)) return;
+    const looksMixed = low < 120 && high > 230 && high - low > 173 && high - low < 373;
+    if (!looksMixed) return;
     throw new CaseError(
       `${field()} = ${value} is far from heat.referenceTemperature = ${reference}. Is ${low} in Celsius, and ${high} in kelvin?\n` +
         `Give every temperature in kelvin, and the reference too: ${low} °C is ${
@@ -52,8 +60,13 @@ function sameScale(reference: number): ValueCheck {
 }
 
 /**
- * A temperature that the flow carries, with Boussinesq's buoyancy. It adds the quantity
- * `"temperature"`, which starts at the reference unless it has an `initial` value.
+ * A temperature T that the flow carries, and that drives it by Boussinesq's buoyancy:
+ *
+ *     ∂T/∂t + u · ∇T = ∇ · (diffusivity ∇T) + source,
+ *     acceleration = −expansion · (T − referenceTemperature) · gravity.
+ *
+ * It adds the quantity `"temperature"`, which starts at the reference unless it has an `initial`
+ * value.
  *
  * @example
  * ```ts
@@ -69,15 +82,16 @@ function sameScale(reference: number): ValueCheck {
 export function heat(settings: HeatOptions): MonoTypeOperatorFunction<Step> {
   const { expansion, gravity, initial, referenceTemperature } = check("heat", schema, settings);
   const reference = referenceTemperature ?? (typeof initial === "number" ? initial : 0);
-  const isJudged = referenceTemperature !== undefined || typeof initial !== "function" ||
+  const checksScale = referenceTemperature !== undefined || typeof initial !== "function" ||
     expansion !== 0;
   const model = scalarModel(
     "heat",
     "temperature",
     settings,
     reference,
-    isJudged ? sameScale(reference) : undefined,
+    checksScale ? sameScale(reference) : undefined,
   );
+
   return attachFor("heat", ({ frame: { origin } }) => {
     const down = typeof gravity === "number" ? origin.map(() => 0).with(-1, -gravity) : gravity;
     if (down.length !== origin.length) {

@@ -1,3 +1,4 @@
+/** The operator that drives a periodic flow at a fixed mean velocity. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { checkVelocity } from "../../core/lattice/limits.ts";
 import { check, show, vector } from "../../core/base/check.ts";
@@ -8,8 +9,13 @@ import { stepOperator } from "../stream/operator.ts";
 import type { Step } from "../stream/step.ts";
 
 /**
- * Drives a periodic flow by whatever uniform force keeps its mean velocity at a value in m/s. The
- * force acts along that velocity alone, and adds to the case's `acceleration`.
+ * Drives a periodic flow by whatever uniform force keeps its mean velocity at a value in m/s. At
+ * intervals Δt of 32 steps, a proportional-integral control changes the acceleration by
+ *
+ *     Δa = ((U_target − U) / 8 − ΔU / 2) / Δt,
+ *
+ * where U is the mean speed. The force acts along that velocity alone, and adds to the case's
+ * `acceleration`.
  *
  * @example
  * ```ts
@@ -22,28 +28,32 @@ export function holdBulkVelocity(velocity: Vector): MonoTypeOperatorFunction<Ste
   return stepOperator({ kind: "holdBulkVelocity", isModel: true }, ({ run }) => {
     const { solver, setup: { frame, fluid } } = run;
     checkVelocity(() => "holdBulkVelocity's velocity", target, frame.dimensions, fluid);
-    if (
-      target.every((u) => u === 0) || target.some((u, axis) => u !== 0 && !frame.periodic[axis])
-    ) {
+    const isAlongPeriodicAxes = target.some((u) => u !== 0) &&
+      target.every((u, axis) => u === 0 || frame.periodic[axis]);
+    if (!isAlongPeriodicAxes) {
       throw new CaseError(
         `holdBulkVelocity's velocity = ${show(target)} does not point along periodic axes.\n` +
           "Add its axes to domain.periodic, or drive the flow by an inlet.",
       );
     }
+
     const controller = new BulkController(solver, target);
     const attachment = solver.attach(controller.component);
-    // The solver waits for each look, so that no result depends on a back end's batches.
-    const steer = async (event: Step): Promise<void> =>
-      controller.steer(
-        await run.events.read(
-          event,
-          () => run.recorder.measure(controller.measurement, event.time),
-        ),
-        event.time,
+    // The solver waits for each measurement, so that no result depends on a back end's batches.
+    const steer = async (event: Step): Promise<void> => {
+      const integral = await run.events.read(
+        event,
+        () => run.recorder.measure(controller.measurement, event.time),
       );
+      controller.steer(integral, event.time);
+    };
+
     return {
-      next: (event) =>
-        run.events.defer(() => controller.isDue(event.time) && run.work.hold(steer(event))),
+      next(event): void {
+        run.events.defer(() => {
+          if (controller.isDue(event.time)) run.work.hold(steer(event));
+        });
+      },
       registry: () => attachment.scope.registry,
       finish(): void {
         solver.detach(attachment);

@@ -22,12 +22,13 @@ export interface ModelCell {
 
 /** What {@linkcode model} takes. Its functions run while kernels are built, not for each cell. */
 export interface ModelDefinition {
-  /** For messages. */
+  /** The name by which messages refer to the model. */
   readonly name: string;
-  /** Added to the fluid's viscosity, in m²/s. Below zero it counts as zero. */
+  /** Returns the viscosity in m²/s that is added to the fluid's. A value below zero counts as zero. */
   readonly eddyViscosity: (cell: ModelCell) => Expr;
 }
 
+/** Converts a cell from a level's lattice units to SI units. */
 export function inSiUnits(cell: Cell, units: Units): ModelCell {
   const speed = uniform(units.speed);
   const rate = uniform(1 / units.time);
@@ -61,6 +62,7 @@ export function model(definition: ModelDefinition): MonoTypeOperatorFunction<Ste
     eddyViscosity: callback<ModelDefinition["eddyViscosity"]>("(cell) => expression"),
   });
   const { name, eddyViscosity } = check("model", schema, definition);
+
   return attach({
     name,
     quantities: ["eddyViscosity"],

@@ -1,3 +1,4 @@
+/** The operator that adds moist air, and how its options become a model. */
 import { check, optional, options, rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
@@ -30,9 +31,13 @@ import {
 } from "./moist_air_options.ts";
 import { conditionOf, conditionSchema, distribution, type ValueCheck } from "./scalar_options.ts";
 
-const KEYS = ["potentialTemperature", "vapor"] as const;
+/** The species that take boundary conditions, in the model's order. */
+const SPECIES = ["potentialTemperature", "vapor"] as const;
+
+/** For each species, the check that catches a flux in the wrong unit. */
 const FLUX_CHECKS = [atMost(2, "K m/s", "W/m²"), atMost(2e-3, "kg/kg m/s", "g/kg m/s or W/m²")];
 
+/** Returns the hydrostatic base state by height: from a sounding, a function, or θ = θ₀ exp(N² z / g). */
 function baseOf(
   { base = {}, ...settings }: MoistAirOptions,
   setup: Setup,
@@ -47,6 +52,7 @@ function baseOf(
     surfacePressure = (isSounding ? base.pressure(floor) : undefined) ?? 101_325,
     referencePressure = 1e5,
   } = settings;
+
   let air: (height: number) => AirState;
   if (isSounding || typeof base === "function") {
     air = isSounding ? (height) => base.air(height) : base;
@@ -66,7 +72,7 @@ function baseOf(
   return baseState({ air, floor, surfacePressure, referencePressure, step: heightStep(setup) });
 }
 
-/** The conditions of the potential temperature and of the vapour that the options give. */
+/** Returns the boundary conditions of each species, by the names of faces and bodies. */
 function conditionsOf(
   { boundaries = {}, surface = {} }: MoistAirOptions,
   floor: string,
@@ -75,33 +81,33 @@ function conditionsOf(
     potentialTemperature: optional(conditionSchema),
     vapor: optional(conditionSchema),
   });
-  return KEYS.map((key, k) => {
+  return SPECIES.map((key, k) => {
     const conditions = new Map<string, Condition>();
     const fluxName = (["heatFlux", "vaporFlux"] as const)[k];
     const flux = surface[fluxName];
-    const checks = {
-      value: ((field, value) => checkAirValue(key, field, value)) as ValueCheck,
-      flux: FLUX_CHECKS[k],
-    };
+    const checkValue: ValueCheck = (field, value) => checkAirValue(key, field, value);
+    const checks = { value: checkValue, flux: FLUX_CHECKS[k] };
+
     for (const [wall, both] of Object.entries(boundaries)) {
       const field = `moistAir.boundaries[${show(wall)}]`;
       const given = check(field, schema, both)[key];
       if (given) conditions.set(wall, conditionOf(`${field}.${key}`, given, checks));
     }
+
     if (flux === undefined) return conditions;
     if (conditions.has(floor)) {
       throw new CaseError(
         `moistAir.surface.${fluxName} and boundaries.${floor}.${key} both set the floor.\nLeave one out.`,
       );
     }
-    return conditions.set(floor, {
-      kind: "flux",
-      at: distribution(`moistAir.surface.${fluxName}`, flux, checks.flux),
-    });
+    const at = distribution(`moistAir.surface.${fluxName}`, flux, checks.flux);
+    conditions.set(floor, { kind: "flux", at });
+    return conditions;
   });
 }
 
-function byHeight(
+/** Turns an option that depends on the height into a checked function of position. */
+function profileOf(
   field: string,
   profile: ByHeight | undefined,
   checkValue: ValueCheck,
@@ -115,6 +121,7 @@ function byHeight(
   return (position) => at(position.slice(-1));
 }
 
+/** Returns the Coriolis parameter with the geostrophic wind, or undefined if the air does not rotate. */
 function rotationOf(
   { coriolis, geostrophicWind }: MoistAirOptions,
   { frame, fluid }: Setup,
@@ -130,7 +137,9 @@ function rotationOf(
       `moistAir.coriolis = ${coriolis} needs a 3D case.\nLeave it out, or make the case one cell deep.`,
     );
   }
-  atMost(0.01, "1/s", "degrees of latitude")(() => "moistAir.coriolis", coriolis);
+  const checkCoriolis = atMost(0.01, "1/s", "degrees of latitude");
+  checkCoriolis(() => "moistAir.coriolis", coriolis);
+
   return {
     coriolis,
     wind([, , height]): Vector {
@@ -152,49 +161,50 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
       `moistAir needs a floor and a lid, and "${"xyz"[up]}" is periodic.\nUp is the last axis.`,
     );
   }
+
   const { initial, forcing, diffusivity = fluid.viscosity / 0.71, turbulentPrandtl = 1 / 3 } =
     settings;
   const kind = settings.condensation === false ? "dry" : settings.model ?? "twoEquation";
   const layerAt = baseOf(settings, setup);
   const base = (position: Vector): BaseLayer => layerAt(position[up]);
   const conditions = conditionsOf(settings, FACE_NAMES[2 * up]);
+
   const sourceOf = (k: number, forced: Distribution | undefined): Species["source"] => {
-    const conducts = [0, 1].map((end) =>
+    const hasFixedValue = [0, 1].map((end) =>
       conditions[k].get(FACE_NAMES[2 * up + end])?.kind === "value"
     );
-    const restoring = baseUpkeep(setup, (height) => layerAt(height)[KEYS[k]], conducts);
+    const upkeep = baseUpkeep(setup, (height) => layerAt(height)[SPECIES[k]], hasFixedValue);
     return (position, spacing) =>
-      diffusivity * restoring(position[up], spacing) + (forced?.(position) ?? 0);
+      diffusivity * upkeep(position[up], spacing) + (forced?.(position) ?? 0);
   };
-  const species = [
+  const heating = profileOf("forcing.heating", forcing?.heating, atMost(0.05, "K/s", "K/day"));
+  const moistening = profileOf(
+    "forcing.moistening",
+    forcing?.moistening,
+    atMost(2e-6, "kg/kg per second", "g/kg, or per day"),
+  );
+  const offset = layerAt(extent.min[up]).potentialTemperature;
+  const species: Species[] = [
     {
       name: "potential temperature",
       diffusivity,
       conditions: conditions[0],
-      offset: layerAt(extent.min[up]).potentialTemperature,
-      source: sourceOf(
-        0,
-        byHeight("forcing.heating", forcing?.heating, atMost(0.05, "K/s", "K/day")),
-      ),
+      offset,
+      source: sourceOf(0, heating),
     },
     {
       name: "water",
       diffusivity,
       conditions: conditions[1],
       offset: 0,
-      source: sourceOf(
-        1,
-        byHeight(
-          "forcing.moistening",
-          forcing?.moistening,
-          atMost(2e-6, "kg/kg per second", "g/kg, or per day"),
-        ),
-      ),
+      source: sourceOf(1, moistening),
     },
-    ...kind === "twoEquation"
-      ? [{ name: "liquid water", diffusivity, conditions: new Map(), offset: 0 }]
-      : [],
   ];
+  // The two-equation model also carries the liquid water, which starts at 0.
+  if (kind === "twoEquation") {
+    species.push({ name: "liquid water", diffusivity, conditions: new Map(), offset: 0 });
+  }
+
   const start = (position: Vector): number[] => {
     const layer = base(position);
     const field = (): string => `moistAir.initial(${show(position.map((x) => rounded(x)))})`;
@@ -203,7 +213,7 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
       : [layer.potentialTemperature, layer.vapor];
     return kind === "twoEquation" ? [...air, 0] : air;
   };
-  const subsidence = byHeight("subsidence", settings.subsidence, atMost(0.2, "m/s", "cm/s"));
+  const subsidence = profileOf("subsidence", settings.subsidence, atMost(0.2, "m/s", "cm/s"));
   return {
     kind,
     base,
@@ -213,9 +223,15 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
 }
 
 /**
- * Air whose water condenses into cloud, and whose warmth and humidity drive it (Feng et al. 2019). It adds
- * the quantities `"temperature"`, `"potentialTemperature"`, `"liquidPotentialTemperature"`, `"vapor"`,
- * `"liquidWater"`, `"totalWater"` and `"liquidWaterContent"`. There is no rain and no ice.
+ * Air whose water condenses into cloud, and whose warmth and humidity drive it (Feng et al. 2019).
+ * The flow carries the potential temperature θ, the vapour q_v and the liquid q_l. Vapour beyond
+ * saturation condenses, and warms the air by Δθ = L Δq_l / (c_p Π), where Π = T/θ. The buoyancy is
+ *
+ *     g (θ_v − θ_v,base) / θ_v,base,   with θ_v = θ (1 + 0.61 q_v − q_l).
+ *
+ * It adds the quantities `"temperature"`, `"potentialTemperature"`, `"liquidPotentialTemperature"`,
+ * `"vapor"`, `"liquidWater"`, `"totalWater"` and `"liquidWaterContent"`. There is no rain and no
+ * ice.
  *
  * @example
  * ```ts
@@ -231,6 +247,7 @@ export function moistAir(settings: MoistAirOptions = {}): MonoTypeOperatorFuncti
   for (const key of ["surfacePressure", "referencePressure"] as const) {
     checkAirPressure(`moistAir.${key}`, settings[key] ?? 1e5);
   }
+
   const { base = {} } = settings;
   if (typeof base === "object" && !(base instanceof Sounding)) {
     const formula = check("moistAir.base", stratificationSchema, base);
@@ -238,5 +255,6 @@ export function moistAir(settings: MoistAirOptions = {}): MonoTypeOperatorFuncti
       checkAirValue(key, () => `moistAir.base.${key}`, formula[key]);
     }
   }
+
   return attachFor("moistAir", (setup) => moistAirComponent(modelOf(settings, setup)));
 }

@@ -1,4 +1,4 @@
-/** What `moistAir` takes. */
+/** The options of `moistAir`, and their checks. */
 import * as is from "../../core/base/check.ts";
 import { optional, options, rounded } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
@@ -15,11 +15,11 @@ import {
 
 /** An atmosphere with one buoyancy frequency and one relative humidity. */
 export interface Stratification {
-  /** At the floor, in kelvin. Default: 288.15. */
+  /** The temperature at the floor, in kelvin. Default: 288.15. */
   readonly temperature?: number;
-  /** In 1/s. Default: 0.01. */
+  /** The Brunt–Väisälä frequency N, in 1/s. Default: 0.01. */
   readonly buoyancyFrequency?: number;
-  /** From 0 to 1. Default: 0.5. */
+  /** The relative humidity at all heights, from 0 to 1. Default: 0.5. */
   readonly relativeHumidity?: number;
 }
 
@@ -37,15 +37,18 @@ export interface MoistAirOptions {
   readonly condensation?: boolean;
   /** The air at rest, from which buoyancy is counted. */
   readonly base?: Stratification | Sounding | ((height: number) => AirState);
-  /** At the floor, in pascals. Default: the sounding's, or 101,325. */
+  /** The pressure at the floor, in pascals. Default: the sounding's, or 101,325. */
   readonly surfacePressure?: number;
-  /** Where the potential temperature is the temperature. Default: 100,000. */
+  /**
+   * The pressure in pascals at which the potential temperature equals the temperature. Default:
+   * 100,000.
+   */
   readonly referencePressure?: number;
-  /** What differs from the base state at the start. */
+  /** Returns the air at a position at the start, as far as it differs from the base state. */
   readonly initial?: (position: Vector, base: BaseLayer) => AirState;
-  /** Of heat and water, in m²/s. Default: the viscosity over 0.71. */
+  /** The diffusivity of heat and water, in m²/s. Default: the viscosity over 0.71. */
   readonly diffusivity?: number;
-  /** Default: 1/3. */
+  /** A subgrid model's viscosity over the diffusivity that it adds. Default: 1/3. */
   readonly turbulentPrandtl?: number;
   /** Fluxes from the floor, in K·m/s and in kg/kg · m/s. For its friction, use `wallModel`. */
   readonly surface?: { readonly heatFlux?: Spread; readonly vaporFlux?: Spread };
@@ -58,7 +61,7 @@ export interface MoistAirOptions {
   >;
   /** The Coriolis parameter in 1/s, in 3D. */
   readonly coriolis?: number;
-  /** The [u, v] at which the large-scale pressure balances that force. Default: none. */
+  /** The [u, v] at which the large-scale pressure balances the Coriolis force. Default: none. */
   readonly geostrophicWind?: ByHeight<Vector>;
   /** A large-scale vertical velocity in m/s, negative downwards. It carries heat and water, not momentum. */
   readonly subsidence?: ByHeight;
@@ -66,7 +69,10 @@ export interface MoistAirOptions {
   readonly forcing?: { readonly heating?: ByHeight; readonly moistening?: ByHeight };
 }
 
-/** Refuses a size past a limit, and asks whether it is in the usual other unit. */
+/**
+ * Returns a check that refuses a magnitude past a limit, and asks whether the value is in the unit
+ * `other`.
+ */
 export function atMost(limit: number, unit: string, other: string): ValueCheck {
   return (field, value) => {
     if (Math.abs(value) <= limit) return;
@@ -76,10 +82,17 @@ export function atMost(limit: number, unit: string, other: string): ValueCheck {
   };
 }
 
+/** Guesses the unit of an air pressure that is too small to be in pascals. */
+function likelyPressureUnit(value: number): [name: string, pascals: number] {
+  if (value > 200) return ["hPa", 100];
+  return value > 20 ? ["kPa", 1000] : ["bar", 1e5];
+}
+
 /** Refuses a pressure that no weather has. */
 export function checkAirPressure(field: string, value: number): number {
   if (value >= 2e4 && value <= 1.2e5) return value;
-  const [unit, factor] = value > 200 ? ["hPa", 100] : value > 20 ? ["kPa", 1000] : ["bar", 1e5];
+
+  const [unit, factor] = likelyPressureUnit(value);
   throw new CaseError(
     `${field} = ${value} is not within 20,000 to 120,000 Pa.\n` +
       (value > 0 && value < 1200
@@ -88,6 +101,7 @@ export function checkAirPressure(field: string, value: number): number {
   );
 }
 
+/** Checks a `Stratification`, and fills in its defaults. */
 export const stratificationSchema = options({
   temperature: optional(is.finite, 288.15),
   buoyancyFrequency: optional(

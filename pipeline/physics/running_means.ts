@@ -1,3 +1,4 @@
+/** The operator that averages the flow in time. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, nonNegative, optional, options } from "../../core/base/check.ts";
 import { RUNNING_MEANS } from "../../core/physics/turbulence/running_means.ts";
@@ -7,6 +8,7 @@ import { attach } from "./attach.ts";
 /**
  * Averages every cell over every step from the time `from` on, on the device. From then on
  * `"meanVelocity"`, `"meanPressure"` and `"reynoldsStress"` are quantities like any other.
+ * The Reynolds stress is the velocity's covariance, ⟨uᵢ uⱼ⟩ − ⟨uᵢ⟩⟨uⱼ⟩.
  *
  * @example
  * ```ts

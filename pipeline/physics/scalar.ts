@@ -1,3 +1,4 @@
+/** The operator that adds a passive scalar. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, options, show, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
@@ -7,12 +8,15 @@ import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 import { SCALAR_ENTRIES, scalarModel, type ScalarOptions } from "./scalar_options.ts";
 
-/** What writers put beside the quantities. */
-const ARRAYS = ["active", "vtkGhostType", "wallStress", "normal", "area", "wall"];
+/** The names of the arrays that writers put beside the quantities. */
+const RESERVED_ARRAYS = ["active", "vtkGhostType", "wallStress", "normal", "area", "wall"];
 
 /**
- * Something that the flow carries and that does not act on it, such as a dye. Its name becomes a
- * quantity. It starts at 0 unless it has an `initial` value.
+ * A passive scalar φ, such as a dye, which the flow carries and which does not act on it:
+ *
+ *     ∂φ/∂t + u · ∇φ = ∇ · (diffusivity ∇φ) + source.
+ *
+ * Its name becomes a quantity. It starts at 0 unless it has an `initial` value.
  *
  * @example
  * ```ts
@@ -21,13 +25,13 @@ const ARRAYS = ["active", "vtkGhostType", "wallStress", "normal", "area", "wall"
  * ```
  */
 export function scalar(name: string, settings: ScalarOptions): MonoTypeOperatorFunction<Step> {
+  check("scalar's name", text, name);
   // A temperature that does not drive the flow is a scalar like any other.
-  if (
-    check("scalar's name", text, name) !== "temperature" &&
-    [...QUANTITIES, ...ARRAYS].includes(name)
-  ) {
+  const isReserved = name !== "temperature" && [...QUANTITIES, ...RESERVED_ARRAYS].includes(name);
+  if (isReserved) {
     throw new CaseError(`scalar's name = ${show(name)} already means something.\nChoose another.`);
   }
+
   check("scalar", options(SCALAR_ENTRIES), settings);
   return attach(scalarComponent(scalarModel("scalar", name, settings, 0)), { name });
 }

@@ -14,22 +14,26 @@ export type ScalarCondition = { readonly value: Spread } | { readonly flux: Spre
 
 /** How a scalar moves. */
 export interface ScalarOptions {
-  /** In m²/s. */
+  /** The molecular diffusivity, in m²/s. */
   readonly diffusivity: number;
+  /** The value at the start. */
   readonly initial?: Spread;
   /**
-   * By the names of faces and bodies. Other walls are insulated. Through other open faces the scalar
-   * leaves freely, and enters at its initial value.
+   * Conditions by the names of faces and bodies. Other walls are insulated. Through other open
+   * faces the scalar leaves freely, and enters at its initial value.
    */
   readonly boundaries?: Readonly<Record<string, ScalarCondition>>;
-  /** What each place gains per second. */
+  /** The rate at which the scalar is produced, in its unit per second. */
   readonly source?: Spread;
   /**
    * `"finiteVolumes"`, the default, makes no new extremes and takes any low diffusivity. `"populations"`
    * takes any high one, and smears smooth profiles less. It is the default with on-node faces and overlapping levels.
    */
   readonly scheme?: "finiteVolumes" | "populations";
-  /** For populations: B of Yang et al. 2014, which keeps the relaxation time off ½. Default: 0. */
+  /**
+   * With `"populations"`, what is added to the relaxation time to keep it off ½. A correction
+   * restores the diffusivity (B of Yang et al. 2014). Default: 0.
+   */
   readonly shift?: number;
   /** A subgrid model's viscosity over the diffusivity that it adds. Default: 0.7. */
   readonly turbulentPrandtl?: number;
@@ -46,6 +50,7 @@ export const conditionSchema = is.refine(
   ({ value, flux }) => (value === undefined) !== (flux === undefined),
 ) as is.Schema<ScalarCondition>;
 
+/** Checks that `boundaries` is a plain object. Its conditions are checked one by one later. */
 export const wallsSchema: is.Schema<Readonly<Record<string, never>>> = is.rule(
   "an object with the names of faces and bodies as its keys",
   (value) =>
@@ -53,6 +58,7 @@ export const wallsSchema: is.Schema<Readonly<Record<string, never>>> = is.rule(
     [Object.prototype, null].includes(Object.getPrototypeOf(value)),
 );
 
+/** The schemas of the options that `scalar` and `heat` share. */
 export const SCALAR_ENTRIES = {
   diffusivity: is.number("a diffusivity of 0 or more, in m²/s", (x) => x >= 0),
   initial: optional(spreadSchema),
@@ -63,10 +69,13 @@ export const SCALAR_ENTRIES = {
   turbulentPrandtl: optional(is.positive),
 };
 
-/** Refuses a value, which `field` names. */
+/** Throws if a value is out of range. `field` gives the option's name for the message. */
 export type ValueCheck = (field: () => string, value: number) => void;
 
-/** A function that checks each of its values. A number is checked at once. */
+/**
+ * Turns an option into a function of position that checks each of its values. A number is checked
+ * at once.
+ */
 export function distribution(field: string, spread: Spread, checkValue?: ValueCheck): Distribution {
   if (typeof spread === "number") {
     checkValue?.(() => field, spread);
@@ -83,7 +92,7 @@ export function distribution(field: string, spread: Spread, checkValue?: ValueCh
   };
 }
 
-/** A checked condition. */
+/** Checks a boundary condition, and returns it in the form that the solver takes. */
 export function conditionOf(
   field: string,
   given: ScalarCondition,
@@ -115,6 +124,7 @@ export function scalarModel(
       `${name}.shift = ${shift} has no use with finite volumes.\nAdd scheme: "populations", or leave it out.`,
     );
   }
+
   const initial = distribution(`${name}.initial`, settings.initial ?? offset, checkValue);
   const conditions = new Map(
     Object.entries(boundaries).map(([wall, given]) => [
@@ -129,6 +139,7 @@ export function scalarModel(
     conditions,
     source: source ? distribution(`${name}.source`, source) : undefined,
   };
+
   return {
     quantity,
     scheme,

@@ -1,3 +1,4 @@
+/** The operator of the shear-improved Smagorinsky model. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { turnoverTime } from "../../core/solver/time_scales.ts";
 import { check, optional, options, positive } from "../../core/base/check.ts";
@@ -13,8 +14,12 @@ const schema = options({
 });
 
 /**
- * (constant · spacing)² · (|S| − |mean S|), which needs no damping at walls. The mean is a moving
- * average over `averagingTime` seconds: by default, the domain's shortest side over the reference speed.
+ * The shear-improved Smagorinsky model (Lévêque et al. 2007), which needs no damping at walls:
+ *
+ *     ν_t = (constant · spacing)² · max(|S| − |⟨S⟩|, 0).
+ *
+ * ⟨S⟩ is a moving average of the strain rate over `averagingTime` seconds: by default, the domain's
+ * shortest side over the reference speed.
  *
  * @example
  * ```ts

@@ -1,3 +1,4 @@
+/** The operator of Smagorinsky's subgrid model. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, oneOf, optional, options, rule } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
@@ -19,9 +20,9 @@ import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 import { constantSchema } from "./subgrid_constant.ts";
 
-/** The forms of {@linkcode smagorinsky}. */
+/** The options of {@linkcode smagorinsky}. */
 export interface SmagorinskyOptions {
-  /** Default: 0.1, and 0.04 for `"thuerey"`. */
+  /** The mixing length as a share of the spacing. Default: 0.1, and 0.04 for `"thuerey"`. */
   readonly constant?: number;
   /**
    * `"local"`, the default, solves for the eddy viscosity exactly from each cell's own stress.
@@ -36,24 +37,32 @@ export interface SmagorinskyOptions {
   readonly vanDriest?: boolean | { readonly frictionVelocity: number };
 }
 
+function isVanDriestOption(value: unknown): boolean {
+  if (typeof value === "boolean") return true;
+  const entries = Object.entries(value ?? {});
+  return entries.length === 1 &&
+    entries.every(([key, u]) => key === "frictionVelocity" && Number.isFinite(u) && Number(u) > 0);
+}
+
 const schema = options({
   constant: optional(constantSchema),
   form: optional(oneOf(["local", "source", "thuerey"]), "local"),
   vanDriest: optional(
     rule<NonNullable<SmagorinskyOptions["vanDriest"]>>(
       "true, false, or { frictionVelocity } with a positive speed",
-      (x) =>
-        typeof x === "boolean" ||
-        (`${Object.keys(x ?? 0)}` === "frictionVelocity" &&
-          Object.values(x!).every((u) => Number.isFinite(u) && u > 0)),
+      isVanDriestOption,
     ),
     false,
   ),
 });
 
-/** At one wall unit per cell, the damping ends within so many. */
+/**
+ * The distance in cells up to which walls are searched. At one wall unit per cell, the damping has
+ * ended by then.
+ */
 const DAMPED_CELLS = 100;
 
+/** Returns van Driest's factor on a cell's mixing length, 1 − exp(−y⁺/26). */
 function damping(
   vanDriest: true | { frictionVelocity: number },
   state: LevelState,
@@ -64,6 +73,7 @@ function damping(
   if (!distanceAt) {
     throw new CaseError("smagorinsky.vanDriest has no wall or body to damp at.\nLeave it out.");
   }
+
   const buffer = state.uploadField(
     scope,
     (position) => Math.min(distanceAt(position) / units.length, 1e9),
@@ -77,7 +87,11 @@ function damping(
 }
 
 /**
- * Smagorinsky's eddy viscosity, (constant · spacing)² · |S|, with each level's own spacing.
+ * Smagorinsky's eddy viscosity, with each level's own spacing and the strain rate S:
+ *
+ *     ν_t = (constant · spacing)² · |S|,   |S| = √(2 S:S).
+ *
+ * With `vanDriest`, the constant is multiplied by 1 − exp(−y⁺/26).
  *
  * @example
  * ```ts
@@ -92,12 +106,14 @@ export function smagorinsky(settings: SmagorinskyOptions = {}): MonoTypeOperator
     settings,
   );
   const undamped = uniform(constant);
+
   return attach({
     name: "smagorinsky",
     quantities: ["eddyViscosity"],
     bind(state, scope) {
       const damp = vanDriest ? damping(vanDriest, state, scope) : () => 1;
       const constantIn = (cell: Cell): Expr => mul(undamped, damp(cell));
+
       if (form === "source") {
         const viscosity = (cell: Cell): Expr => smagorinskyViscosity(cell, constantIn(cell));
         return {
@@ -105,17 +121,15 @@ export function smagorinsky(settings: SmagorinskyOptions = {}): MonoTypeOperator
           quantities: { eddyViscosity: (cell) => [viscosity(cell)] },
         };
       }
+
+      const relaxation = form === "local" ? smagorinskyRelaxation : thuereyRelaxation;
       const relaxationTime = (cell: Cell, tau: Expr): Expr =>
-        (form === "local" ? smagorinskyRelaxation : thuereyRelaxation)(cell, tau, constantIn(cell));
-      return {
-        relaxationTime,
-        quantities: {
-          eddyViscosity: (
-            cell,
-            tau,
-          ) => [mul(cell.lattice.temperature, sub(relaxationTime(cell, tau), tau))],
-        },
-      };
+        relaxation(cell, tau, constantIn(cell));
+      const eddyViscosity = (
+        cell: Cell,
+        tau: Expr,
+      ): Expr[] => [mul(cell.lattice.temperature, sub(relaxationTime(cell, tau), tau))];
+      return { relaxationTime, quantities: { eddyViscosity } };
     },
   });
 }

@@ -1,3 +1,4 @@
+/** The operator that adds an absorbing layer along some faces. */
 import {
   check,
   finite,
@@ -26,17 +27,29 @@ import { attach } from "./attach.ts";
 
 /** Where a {@linkcode sponge} lies, and what it pulls towards. */
 export interface SpongeOptions extends NameOption {
-  /** Default: every outlet. */
+  /** The faces along which the layer lies. Default: every outlet. */
   readonly on?: readonly FaceName[];
-  /** In metres. Default: a tenth of the domain's side, or the least of those of several faces. */
+  /**
+   * The layer's thickness in metres. Default: a tenth of the domain's side, or of the shortest such
+   * side for several faces.
+   */
   readonly thickness?: number;
-  /** Sound that crosses it once falls by e to this power. Default: 3. */
+  /** Sound that crosses the layer once falls by the factor exp(−strength). Default: 3. */
   readonly strength?: number;
-  /** Also takes in oblique sound, but damps eddies less. Default: true with no inlet and no `target`. */
+  /**
+   * Makes it a matched layer, which also absorbs oblique sound but damps eddies less. Default: true
+   * with no inlet and no `target`.
+   */
   readonly matched?: boolean;
-  /** Default: each cell's own mean, which suits any steady mean flow. What is left out is zero. */
+  /**
+   * The state that the layer pulls towards, in which what is left out is zero. Default: each cell's
+   * own mean, which suits any steady mean flow.
+   */
   readonly target?: { readonly velocity?: Vector; readonly pressure?: number };
-  /** The seconds over which that mean is taken. Default: twice the time of sound along the domain. */
+  /**
+   * The seconds over which each cell's mean is taken, if there is no `target`. Default: twice the
+   * time of sound along the domain.
+   */
   readonly averagingTime?: number;
 }
 
@@ -50,6 +63,7 @@ const schema = options({
   name: optional(text),
 });
 
+/** Checks a sponge against the case, and fills in its defaults. */
 function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup): Sponge {
   const { frame: { extent: { min, max }, dimensions }, fluid } = setup;
   const { on, target, strength } = settings;
@@ -60,6 +74,7 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
       `sponge.on = ${show(on)} gives no faces of this case.\nName some, such as { on: ["xMax"] }.`,
     );
   }
+
   const side = Math.min(...faces.map((face) => max[face >> 1] - min[face >> 1]));
   const { thickness = side / 10 } = settings;
   if (thickness >= side) {
@@ -67,15 +82,11 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
       `sponge.thickness = ${thickness} m fills the domain.\nUse less than ${rounded(side)} m.`,
     );
   }
+
   const { matched = !target && setup.faces.every((face) => face?.kind !== "inlet") } = settings;
   if (!target) {
-    return {
-      matched,
-      faces,
-      thickness,
-      strength,
-      target: settings.averagingTime ?? 2 * soundCrossingTime(setup),
-    };
+    const averagingTime = settings.averagingTime ?? 2 * soundCrossingTime(setup);
+    return { faces, thickness, strength, matched, target: averagingTime };
   }
   const { velocity = min.map(() => 0), pressure = 0 } = target;
   checkVelocity(() => "sponge.target.velocity", velocity, dimensions, fluid);
@@ -84,7 +95,10 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
 }
 
 /**
- * A layer along some faces that absorbs sound and eddies before they reach the edge.
+ * A layer along some faces that absorbs sound and eddies before they reach the edge. It pulls
+ * pressure and velocity q towards a target, at a rate that grows with the depth d into the layer:
+ *
+ *     ∂q/∂t = … − σ (q − q_target),   σ = 3 · strength · soundSpeed · d² / thickness³.
  *
  * @example
  * ```ts
@@ -104,6 +118,7 @@ export function sponge(settings: SpongeOptions = {}): MonoTypeOperatorFunction<S
       "sponge.matched = true is unstable with a fixed target.\nLeave one of them out.",
     );
   }
+
   return attach({
     name: "sponge",
     bind: (state, scope) => bindSponge(spongeOf(checked, state.setup), state, scope),

@@ -1,3 +1,4 @@
+/** The operator of Vreman's subgrid model. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { check, optional, options } from "../../core/base/check.ts";
 import { uniform } from "../../core/kernel/expression.ts";
@@ -7,8 +8,14 @@ import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 import { constantSchema } from "./subgrid_constant.ts";
 
+const schema = options({ constant: optional(constantSchema, VREMAN_CONSTANT) });
+
 /**
- * Vreman's eddy viscosity, which vanishes in laminar shear and at walls. `constant` (0.18) is the
+ * Vreman's (2004) eddy viscosity, which vanishes in laminar shear and at walls:
+ *
+ *     ν_t = 2.5 (constant · spacing)² · √(B / (∇u : ∇u)),
+ *
+ * where B is the sum of the squared 2 × 2 minors of ∇u. `constant`, by default 0.18, is the
  * equivalent Smagorinsky constant; Vreman's own is 2.5 times its square.
  *
  * @example
@@ -20,10 +27,7 @@ import { constantSchema } from "./subgrid_constant.ts";
 export function vreman(
   settings: { readonly constant?: number } = {},
 ): MonoTypeOperatorFunction<Step> {
-  const constant = uniform(
-    check("vreman", options({ constant: optional(constantSchema, VREMAN_CONSTANT) }), settings)
-      .constant,
-  );
+  const constant = uniform(check("vreman", schema, settings).constant);
   return attach({
     name: "vreman",
     quantities: ["eddyViscosity"],

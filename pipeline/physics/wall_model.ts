@@ -1,3 +1,4 @@
+/** The operator that gives walls the friction of an unresolved boundary layer. */
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import * as is from "../../core/base/check.ts";
 import { check, optional, options, show } from "../../core/base/check.ts";
@@ -37,11 +38,20 @@ const schema = options({
   name: optional(is.text),
 });
 
-/** The first cell's velocity has the largest error, so Kawai and Larsson 2012 read the third. */
-const HEIGHTS = { partialSlip: 2.5, reconstruction: 1.5 } as const;
+/**
+ * The cells from the wall at which each method fits the law. The first cell's velocity has the
+ * largest error, so Kawai and Larsson 2012 read the third.
+ */
+const DEFAULT_HEIGHTS = { partialSlip: 2.5, reconstruction: 1.5 } as const;
 
 /**
- * Gives walls the friction of a turbulent boundary layer that the grid does not resolve.
+ * Gives walls the friction of a turbulent boundary layer that the grid does not resolve. It fits a
+ * law of the wall u⁺(y⁺) to the tangential speed u at the height y, and applies the stress that
+ * follows:
+ *
+ *     u / u_τ = u⁺(y u_τ / ν),   τ_w = ρ u_τ².
+ *
+ * On a rough wall the law is blended with u⁺ = ln(1 + y/z₀) / κ.
  *
  * @example
  * ```ts
@@ -55,6 +65,7 @@ export function wallModel(settings: WallModelOptions): MonoTypeOperatorFunction<
   const refuse = (key: keyof WallModelOptions, reason: string): never => {
     throw new CaseError(`wallModel.${key} = ${show(settings[key])} ${reason}.\nLeave it out.`);
   };
+
   if (law === "curvature") {
     if (method !== "partialSlip") refuse("method", 'does not work with the law "curvature"');
     if (height !== undefined) refuse("height", 'has no use: "curvature" reads the first cell');
@@ -63,12 +74,13 @@ export function wallModel(settings: WallModelOptions): MonoTypeOperatorFunction<
   if (method === "reconstruction" && height !== undefined && height < 1.5) {
     refuse("height", "would fit the law to the cell that it rebuilds");
   }
+
   return attach(
     wallModelComponent({
       on: [...new Set([on].flat())],
       method,
       law,
-      height: law === "curvature" ? 0 : height ?? HEIGHTS[method],
+      height: law === "curvature" ? 0 : height ?? DEFAULT_HEIGHTS[method],
       roughness: (roughness ?? 0) / 30,
     }),
     { name },
