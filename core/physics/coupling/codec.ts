@@ -121,8 +121,8 @@ function scaleByRelaxationTimes(
  *     f_neq′ = r τ′/τ · f_neq,
  *
  * moment by moment, where f_neq leaves out the force's share (Liou and Wang 2018). With
- * `carriesEddies`, τ includes the eddy viscosity, which follows Kolmogorov's scaling: ν_t′ = r^⅓
- * ν_t in lattice units (Touil et al. 2014).
+ * `carriesEddies`, τ includes the eddy viscosity, which follows Kolmogorov's scaling:
+ * ν_t′ = r^⅓ ν_t in lattice units (Touil et al. 2014).
  */
 export function flowCodec(
   lattice: Lattice,

@@ -29,8 +29,8 @@ interface SharedVertex {
  *
  *     Σᵢ Γᵢ (1, cᵢ) (fᵢ − f_eq,ᵢ(X)) = 0,
  *
- * where Γᵢ is 1 for a fine population, and R = τ_fine / (2 τ_coarse) for a coarse one. With f_neq,ᵢ
- * = Γᵢ (fᵢ − f_eq,ᵢ), the fine level gets f_eq + f_neq, and the coarse one f_eq + f_neq / R.
+ * where Γᵢ is 1 for a fine population, and R = τ_fine / (2 τ_coarse) for a coarse one. With
+ * f_neq,ᵢ = Γᵢ (fᵢ − f_eq,ᵢ), the fine level gets f_eq + f_neq, and the coarse one f_eq + f_neq / R.
  */
 export function solveSharedVertex(
   { coarse: coarseState, fine: fineState }: Pick<Pair, "coarse" | "fine">,

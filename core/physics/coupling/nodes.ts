@@ -66,7 +66,10 @@ export class Refill {
     this.#list.add([...this.state.populations.sitesOf(cell), ...indices], coefficients);
   }
 
-  /** Returns the tasks that store what `populationsOf` makes of each cell's indices, present populations and coefficients. */
+  /**
+   * Returns the tasks that store what `populationsOf` makes of each cell's indices, present
+   * populations and coefficients.
+   */
   tasks(
     scope: Scope,
     populationsOf: (

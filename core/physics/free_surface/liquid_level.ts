@@ -131,8 +131,8 @@ export class LiquidLevel implements LevelComponent {
   }
 
   /**
-   * Returns 1 for a cell that has diverged. A splash compresses a liquid more than any sound flow
-   * does, so densities from 0.1 to 3.9 pass.
+   * Returns 1 for a cell that has diverged. A splash compresses a liquid strongly, so the limits
+   * are wider than in other flows: densities from about 0.1 to 3.9 pass.
    */
   damage(): Expr {
     const { density } = this.cellAt(neighbor);

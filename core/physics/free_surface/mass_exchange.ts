@@ -51,7 +51,7 @@ const HYSTERESIS = 1e-3;
 /** Away from any liquid cell, an interface cell with less than this fill is given up. */
 const MIN_FILL = 0.1;
 
-/** Spray that has gathered on the onGround becomes an interface cell at this fill. */
+/** Spray that has gathered on the ground becomes an interface cell at this fill. */
 const PUDDLE_FILL = 0.3;
 
 /** The most excess mass per step that a liquid cell with no interface neighbour moves into its density. */
