@@ -1,43 +1,43 @@
-/** A case's grid, with more cells on its finest level. */
+/** Builds a case's grid with the extra refinement that `adapt` has asked for. */
 import type { CellSet } from "./cell_set.ts";
 import { buildGrid, type GridDefinition } from "./grid.ts";
 import type { Level } from "./level.ts";
 import { Refinement } from "./refinement.ts";
 
-/** Where `adapt` has asked for `maxLevel`, in cells of a coarser level. */
+/** The region that `adapt` refines to `maxLevel`, given as `cells` of the coarser `level`. */
 export interface Adapted {
   readonly maxLevel: number;
   readonly level: number;
   readonly cells: CellSet;
 }
 
-/** The cells of another level that fill a set, or hold it. */
+/** The thickness of the finest level around each body of an adapted grid, in its own cells. */
+const BODY_SHELL = 8;
+
+/** Converts a set between levels: to the finer cells that fill it, or the coarser ones that hold it. */
 export function onLevel(cells: CellSet, from: number, to: number, dimensions: number): CellSet {
-  return from === to ? cells : onLevel(
-    from < to ? cells.refine(dimensions) : cells.coarsen(),
-    from + Math.sign(to - from),
-    to,
-    dimensions,
-  );
+  let converted = cells;
+  for (let level = from; level < to; level++) converted = converted.refine(dimensions);
+  for (let level = from; level > to; level--) converted = converted.coarsen();
+  return converted;
 }
 
-/** Bodies always lie on `maxLevel`, so that no regrid changes the fluid's volume. Levels with no cells are left off the end. */
+/**
+ * The levels of a case's grid. If it is adapted, all bodies lie on `maxLevel`, so that no regrid
+ * changes the fluid's volume, and the finest levels are left out while they have no cells.
+ */
 export function gridOf(definition: GridDefinition, adapted?: Adapted): Level[] {
   const { frame, refine, bodies, overlapping, finest, ignoresThinParts } = definition;
   if (!adapted) return buildGrid(frame, refine, bodies, { overlapping, finest, ignoresThinParts });
+
   const { maxLevel, level, cells } = adapted;
-  const shell = 8 * frame.spacing / 2 ** maxLevel;
-  const zones = [
-    ...refine,
-    ...[...bodies.values()].map((body) => new Refinement(body, shell, maxLevel)),
-  ];
-  const covered = new Map([[maxLevel - 1, onLevel(cells, level, maxLevel - 1, frame.dimensions)]]);
-  return buildGrid(frame, zones, bodies, {
+  const thickness = BODY_SHELL * frame.spacing / 2 ** maxLevel;
+  const shells = [...bodies.values()].map((body) => new Refinement(body, thickness, maxLevel));
+  const levels = buildGrid(frame, [...refine, ...shells], bodies, {
     overlapping,
     finest: Math.max(finest, maxLevel),
-    alsoCovered: covered,
+    alsoCovered: new Map([[maxLevel - 1, onLevel(cells, level, maxLevel - 1, frame.dimensions)]]),
     ignoresThinParts,
-  }).filter((
-    { zone },
-  ) => zone.size > 0);
+  });
+  return levels.filter(({ zone }) => zone.size > 0);
 }

@@ -12,10 +12,28 @@ export interface Crossing {
   readonly fraction: number;
 }
 
-/** What lies at a link's end: a cell of a body, one of fluid, or a face halfway. */
-export type LinkEnd = "solid" | "fluid" | "face";
+/** What a link ends in: a solid cell, a fluid cell, or a face of the domain halfway along it. */
+type LinkEnd = "solid" | "fluid" | "face";
 
-/** The first body that a link enters, if there is one. */
+/** Cuts of a link whose fractions differ by less than this count as one. */
+const SAME_CUT = 1e-4;
+
+/** The crossing of a segment that meets the bodies' surfaces at exactly one place. */
+function onlyCrossing(
+  bodies: ReadonlyMap<string, Shape>,
+  start: Point,
+  end: Point,
+): Crossing | undefined {
+  const cuts = [...bodies].flatMap(([body, shape]) =>
+    shape.cuts(start, end)
+      .filter((fraction) => fraction > 0 && fraction <= 1)
+      .map((fraction) => ({ body, fraction }))
+  );
+  const coincide = cuts.every(({ fraction }) => Math.abs(fraction - cuts[0].fraction) < SAME_CUT);
+  return coincide ? cuts[0] : undefined;
+}
+
+/** The first body that the link from a cell along `c` enters, if there is one. */
 export function firstCrossing(
   bodies: ReadonlyMap<string, Shape>,
   frame: Frame,
@@ -28,44 +46,42 @@ export function firstCrossing(
   const slack = ON_SURFACE * frame.spacing;
   const start = pointOf(frame.position(...cell));
   const end = pointOf(frame.position(...target));
-  const stretch = ([x, y, z]: Point, share: number): Point => {
+  const wraps = target.some((x, axis) => x !== cell[axis] + c[axis]);
+
+  // Most links meet one surface once, and then need no test of what lies between the cuts.
+  const only = ending === "solid" && !wraps ? onlyCrossing(bodies, start, end) : undefined;
+  if (only) return only;
+
+  const alongLink = ([x, y, z]: Point, share: number): Point => {
     const length = share * frame.spacing;
     return [x + length * c[0], y + length * c[1], z + length * c[2]];
   };
-  const wraps = target.some((x, axis) => x !== cell[axis] + c[axis]);
-  if (ending === "solid" && !wraps) {
-    // Most links meet one surface once, and then need no look at what lies between.
-    const cuts = [...bodies].flatMap(([body, shape]) =>
-      shape.cuts(start, end).filter((share) => share > 0 && share <= 1).map((fraction) => ({
-        body,
-        fraction,
-      }))
-    );
-    if (
-      cuts.length > 0 && cuts.every(({ fraction }) => Math.abs(fraction - cuts[0].fraction) < 1e-4)
-    ) return cuts[0];
-  }
-  const fractionIn = (shape: Shape): number | undefined => {
+
+  // A link across a periodic seam is traced as two halves, and one to a face has only the first.
+  const enteredAt = (shape: Shape): number | undefined => {
     if (ending !== "face" && !wraps) return firstInside(shape, start, end, slack);
-    const near = firstInside(shape, start, stretch(start, 0.5), slack);
-    if (near !== undefined || ending === "face") return near && near / 2;
-    const far = firstInside(shape, stretch(end, -0.5), end, slack);
+    const near = firstInside(shape, start, alongLink(start, 0.5), slack);
+    if (near !== undefined) return near / 2;
+    if (ending === "face") return undefined;
+    const far = firstInside(shape, alongLink(end, -0.5), end, slack);
     return far === undefined ? undefined : (1 + far) / 2;
   };
+
   // A centre on the surface is solid, though the link only touches the body, or runs along it.
-  const touchedAt = (shape: Shape): number | undefined =>
-    shape.side(...end, slack) > 0 ? undefined : Math.min(
-      1,
-      ...(wraps ? [] : shape.cuts(start, end)).filter((share) =>
-        share > 0 && shape.side(...between(start, end, share), slack) === 0
-      ),
+  const touchedAt = (shape: Shape): number | undefined => {
+    if (ending !== "solid" || shape.side(...end, slack) > 0) return undefined;
+    if (wraps) return 1;
+    const touches = shape.cuts(start, end).filter((share) =>
+      share > 0 && shape.side(...between(start, end, share), slack) === 0
     );
+    return Math.min(1, ...touches);
+  };
+
   let first: Crossing | undefined;
   for (const [body, shape] of bodies) {
-    const fraction = fractionIn(shape) ?? (ending === "solid" ? touchedAt(shape) : undefined);
-    if (fraction !== undefined && !(first && first.fraction <= fraction)) {
-      first = { body, fraction };
-    }
+    const fraction = enteredAt(shape) ?? touchedAt(shape);
+    if (fraction === undefined) continue;
+    if (!first || fraction < first.fraction) first = { body, fraction };
   }
   return first;
 }

@@ -1,3 +1,4 @@
+/** Sets of cells, stored as intervals along x, and the operations of set algebra on them. */
 import { perAxis, type Triple } from "../base/triple.ts";
 
 /** The cells from `min` up to, but not including, `max`. */
@@ -6,15 +7,18 @@ export interface CellBox {
   readonly max: Triple;
 }
 
-/** Ascending pairs of a first x and the x after the last. The intervals do not touch. */
+/**
+ * The cells of a set at one y and z, as ascending pairs of an interval's first x and the x after its
+ * last. The intervals do not touch.
+ */
 export type Row = readonly number[];
 
 const NO_CELLS: Row = [];
 
-/** Beyond any coordinate, and still a small integer to V8. */
+/** A number that is larger than any coordinate, and that V8 still stores as a small integer. */
 const FAR = 2 ** 30 - 1;
 
-/** The cells for which `keep(in a, in b)` holds. */
+/** Merges two rows into the row of the cells for which `keep` holds. */
 function combineRows(a: Row, b: Row, keep: (inA: boolean, inB: boolean) => boolean): Row {
   const row: number[] = [];
   let j = 0;
@@ -22,6 +26,7 @@ function combineRows(a: Row, b: Row, keep: (inA: boolean, inB: boolean) => boole
     const x = Math.min(a[i] ?? Infinity, b[j] ?? Infinity);
     if (a[i] === x) i++;
     if (b[j] === x) j++;
+    // After an odd number of a row's entries, x is inside one of its intervals.
     if (keep(i % 2 === 1, j % 2 === 1) !== (row.length % 2 === 1)) row.push(x);
   }
   return row;
@@ -50,9 +55,9 @@ export class CellSet {
 
   /** The number of cells. */
   readonly size: number;
-  /** One more than the last cell's number. */
+  /** One more than the last cell's number. It exceeds `size` if the numbering has gaps. */
   readonly extent: number;
-  /** The tightest box around them. */
+  /** The tightest box around the cells. */
   readonly bounds: CellBox;
   readonly #y: number;
   readonly #z: number;
@@ -72,10 +77,12 @@ export class CellSet {
     rowAt: (y: number, z: number) => Row,
     gapBefore?: (x: number, number: number) => number,
   ) {
-    [, this.#y, this.#z] = min;
+    this.#y = min[1];
+    this.#z = min[2];
     this.#rowsY = Math.max(0, max[1] - min[1]);
     this.#rowsZ = Math.max(0, max[2] - min[2]);
     this.#rowStarts = new Int32Array(this.#rowsY * this.#rowsZ + 1);
+
     const intervals: number[] = [];
     const low = [FAR, FAR, FAR];
     const high = [-FAR, -FAR, -FAR];
@@ -91,7 +98,9 @@ export class CellSet {
           extent += row[k + 1] - row[k];
           size += row[k + 1] - row[k];
         }
-        this.#rowStarts[++rows] = intervals.length;
+        rows++;
+        this.#rowStarts[rows] = intervals.length;
+
         if (row.length === 0) continue;
         low[0] = Math.min(low[0], row[0]);
         low[1] = Math.min(low[1], y);
@@ -101,6 +110,7 @@ export class CellSet {
         high[2] = z + 1;
       }
     }
+
     this.#intervals = extent < 2 ** 31 ? new Int32Array(intervals) : new Float64Array(intervals);
     this.size = size;
     this.extent = extent;
@@ -116,7 +126,7 @@ export class CellSet {
     return new CellSet(box, () => row);
   }
 
-  /** The given cells, which come in the order of their numbers. A cell may be repeated. */
+  /** Makes a set from cells that are sorted by z, then y, then x. A cell may be repeated. */
   static of(cells: readonly Triple[]): CellSet {
     const min = perAxis((axis) =>
       cells.reduce((least, cell) => Math.min(least, cell[axis]), cells[0]?.[axis] ?? 0)
@@ -124,6 +134,7 @@ export class CellSet {
     const max = perAxis((axis) =>
       cells.reduce((most, cell) => Math.max(most, cell[axis] + 1), min[axis])
     );
+
     let next = 0;
     return new CellSet({ min, max }, (y, z) => {
       const row: number[] = [];
@@ -140,6 +151,7 @@ export class CellSet {
     return j < 0 || k < 0 || j >= this.#rowsY || k >= this.#rowsZ ? -1 : k * this.#rowsY + j;
   }
 
+  /** The set's intervals along x at one y and z. */
   row(y: number, z: number): Row {
     const number = this.#rowNumber(y, z);
     if (number < 0) return NO_CELLS;
@@ -225,12 +237,13 @@ export class CellSet {
       for (let shift = -distance; shift <= distance; shift++) row = uniteRows(row, rowAt(shift));
       return row;
     };
-    const flat = new CellSet(box, (y, z) => {
+
+    const inPlane = new CellSet(box, (y, z) => {
       const row = spread(reach[1], (shift) => this.row(y + shift, z));
       return mapRow(row, (x) => x - reach[0], (x) => x + reach[0]);
     });
-    if (reach[2] === 0) return flat;
-    return new CellSet(box, (y, z) => spread(reach[2], (shift) => flat.row(y, z + shift)));
+    if (reach[2] === 0) return inPlane;
+    return new CellSet(box, (y, z) => spread(reach[2], (shift) => inPlane.row(y, z + shift)));
   }
 
   /** The cells of half the size that fill this set. */

@@ -1,13 +1,18 @@
-/** Single cells: their parents, their place in a parent, and lists of them. */
-import type { Triple } from "../base/triple.ts";
-import { CellSet } from "./cell_set.ts";
+/** Small helpers for cells: their parents, their corners, and lists and layers of them. */
+import { perAxis, type Triple } from "../base/triple.ts";
+import { type CellBox, CellSet } from "./cell_set.ts";
 
-/** A bit for each odd coordinate. */
+/** A cell's place in its parent, from 0 to 7: bit a is set if its coordinate on axis a is odd. */
 export function parityOf([x, y, z]: Triple): number {
   return (x & 1) | (y & 1) << 1 | (z & 1) << 2;
 }
 
-/** The site of the next coarser level at a vertex, or around a cell. */
+/** The offsets to the corners of a unit square or cube, in the order of {@linkcode parityOf}. */
+export function cornerOffsets(dimensions: number): Triple[] {
+  return Array.from({ length: 2 ** dimensions }, (_, k) => perAxis((axis) => k >> axis & 1));
+}
+
+/** A cell's parent on the next coarser level. For a vertex, it is the coarser one at or below it. */
 export function halved([x, y, z]: Triple): Triple {
   return [x >> 1, y >> 1, z >> 1];
 }
@@ -19,7 +24,15 @@ export function listed(set: CellSet): Triple[] {
   return cells;
 }
 
-/** The set of some cells in any order. */
+/** The layers of a box from `from` up to, but not including, `to` along an axis. */
+export function layersIn({ min, max }: CellBox, axis: number, from: number, to: number): CellSet {
+  return CellSet.box({
+    min: perAxis((other) => other === axis ? from : min[other]),
+    max: perAxis((other) => other === axis ? to : max[other]),
+  });
+}
+
+/** Makes a set from cells that come in any order. */
 export function setOf(cells: readonly Triple[]): CellSet {
   return CellSet.of(cells.toSorted((p, q) => p[2] - q[2] || p[1] - q[1] || p[0] - q[0]));
 }

@@ -1,33 +1,36 @@
-/** The ranks that share a run, as the method sees them. */
+/** How the solver talks to the other MPI ranks of a run, whatever library carries the messages. */
 import type { RealArray } from "../kernel/backend.ts";
 
 /** Messages of fixed sizes between some ranks, to be sent at many steps. */
 export interface Channel {
+  /** Starts to send and receive all messages, without waiting for them. */
   start(): void;
-  /** Returns when all have left and arrived. */
+  /** Waits until all messages have been sent and received. */
   finish(): void;
 }
 
 /**
- * All ranks make the same calls in the same order. `label` says what a call is for: where the ranks' labels differ,
- * or one of them has failed, it throws on all.
+ * The collective operations of a run. All ranks make the same calls in the same order. A `label` says
+ * what a call is for: if the ranks' labels differ, or a rank has failed, the call throws on all ranks.
  */
 export interface Communicator {
   readonly rank: number;
+  /** The number of ranks. */
   readonly size: number;
+  /** Adds up each of some values over all ranks, and returns the totals on every rank. */
   sum(label: string, values: readonly number[]): number[];
-  /** Each rank's plain data. */
+  /** Returns every rank's value on every rank, in the order of the ranks. Values must be plain data. */
   gather<T>(label: string, value: T): T[];
-  /** Hands data to some ranks, and gives what others have handed to this one. */
+  /** Sends data to some ranks, and returns what has been sent to this one. The keys are ranks. */
   swap<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T>;
-  /** The arrays are by the other rank, and are used where they lie. */
+  /** Prepares messages that are sent from and received into the given arrays. The keys are ranks. */
   channel(
     outgoing: ReadonlyMap<number, RealArray>,
     incoming: ReadonlyMap<number, RealArray>,
   ): Channel;
-  /** Runs work that uses channels. The others cannot be told of an error in it, so that ends all processes. */
+  /** Runs work that uses channels. An error in it ends all ranks, since they cannot be told of it. */
   stepping<T>(work: () => T): T;
-  /** Tells the others of an error, which they throw at their next call. */
+  /** Tells the other ranks of an error, which they throw at their next call. */
   report(error: unknown): void;
 }
 

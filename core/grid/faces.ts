@@ -17,11 +17,12 @@ export function facesCrossed(frame: Frame, cell: Triple): number[] {
   return faces;
 }
 
-/** The faces that a site lies on. */
+/** The indices of the faces that a site lies on, or that a cell touches. */
 export function facesAt({ shape, periodic, dimensions }: Frame, cell: Triple): number[] {
   return [...FACE_NAMES.keys()].filter((face) => {
     const axis = face >> 1;
-    return axis < dimensions && !periodic[axis] && cell[axis] === (face % 2 ? shape[axis] - 1 : 0);
+    const outermost = face % 2 === 0 ? 0 : shape[axis] - 1;
+    return axis < dimensions && !periodic[axis] && cell[axis] === outermost;
   });
 }
 

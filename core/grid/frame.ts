@@ -3,6 +3,7 @@ import { perAxis, type Triple } from "../base/triple.ts";
 import type { Bounds } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { type CellBox, CellSet } from "./cell_set.ts";
+import { layersIn } from "./cells.ts";
 
 /** The cells of one spacing that fill the domain. Cell (0, 0, 0) touches the origin. */
 export class Frame {
@@ -10,12 +11,15 @@ export class Frame {
   #tiles: Frame | undefined;
 
   constructor(
+    /** The low corner of cell (0, 0, 0), in metres. */
     readonly origin: Vector,
     readonly spacing: number,
+    /** The number of cells along each axis. In 2D, the third is 1. */
     readonly shape: Triple,
     readonly periodic: readonly boolean[],
+    /** Whether the cells are centred on the grid's vertices, so that the outermost lie on the faces. */
     readonly onVertices: boolean = false,
-    /** The lattice's. */
+    /** The most cells that a velocity of the lattice crosses along one axis in a step. */
     readonly reach: number = 1,
   ) {
     this.dimensions = origin.length;
@@ -30,11 +34,16 @@ export class Frame {
     return { min: this.origin.map((start) => start + this.spacing * inset), max };
   }
 
+  /** The box of all cells. */
   get box(): CellBox {
     return { min: [0, 0, 0], max: this.shape };
   }
 
-  /** The frame of the next finer level. Of vertices, its even ones lie on this one's. */
+  get cellCount(): number {
+    return this.shape[0] * this.shape[1] * this.shape[2];
+  }
+
+  /** The frame of the next finer level. On vertices, its even sites lie on this frame's sites. */
   refine(): Frame {
     if (this.onVertices) return this.tiles.refine().vertices;
     const shape = perAxis((axis) => axis < this.dimensions ? 2 * this.shape[axis] : 1);
@@ -46,11 +55,13 @@ export class Frame {
     return this.#shifted(-1);
   }
 
-  /** The frame of the cells that fill the domain. */
+  /** The frame of the cells that exactly fill the domain: this one, unless it is on vertices. */
   get tiles(): Frame {
-    return this.onVertices ? this.#tiles ??= this.#shifted(1) : this;
+    if (!this.onVertices) return this;
+    return this.#tiles ??= this.#shifted(1);
   }
 
+  /** Moves the frame by half a cell: from cells to vertices for −1, and back for 1. */
   #shifted(sign: number): Frame {
     const shape = perAxis((axis) =>
       this.shape[axis] - sign * Number(axis < this.dimensions && !this.periodic[axis])
@@ -75,12 +86,18 @@ export class Frame {
     );
   }
 
-  /** A set with what lies past the end of a periodic axis brought round. */
+  /** The cells of the domain that are at most `reach` cells from a set along each axis. */
+  dilateWithin(cells: CellSet, reach: number): CellSet {
+    return this.clip(this.dilate(cells, reach));
+  }
+
+  /** Moves the cells of a set that lie past the end of a periodic axis back into the domain. */
   wrapped(cells: CellSet): CellSet {
-    return this.origin.reduce(
-      (set: CellSet, _, axis) => this.periodic[axis] ? this.#fold(set, axis) : set,
-      cells,
-    );
+    let wrapped = cells;
+    for (let axis = 0; axis < this.dimensions; axis++) {
+      if (this.periodic[axis]) wrapped = this.#wrappedAlong(wrapped, axis);
+    }
+    return wrapped;
   }
 
   /** Brings a coordinate, whole or not, back into the domain if its axis is periodic. */
@@ -90,7 +107,7 @@ export class Frame {
     return coordinate - count * Math.floor(coordinate / count);
   }
 
-  /** The cell at a number of offsets from another. It may lie beyond a face. */
+  /** The cell at `cell + times · offset`, wrapped around the periodic axes. It may lie beyond a face. */
   step(cell: Triple, offset: Triple, times: number = 1): Triple {
     return [
       this.wrap(0, cell[0] + times * offset[0]),
@@ -117,7 +134,7 @@ export class Frame {
     return this.dimensions === 2 ? [px, py] : [px, py, origin[2] + spacing * this.wrap(2, z + 0.5)];
   }
 
-  /** The inverse of {@linkcode position}. */
+  /** Converts a position in metres to cell coordinates, which are whole at a cell's centre. */
   coordinates(position: Vector): Triple {
     return perAxis((axis) =>
       axis < this.dimensions ? (position[axis] - this.origin[axis]) / this.spacing - 0.5 : 0
@@ -126,10 +143,9 @@ export class Frame {
 
   /** Dilates a set around the periodic axes, and beyond the faces of the others. */
   dilate(cells: CellSet, reach: number): CellSet {
-    if (
-      cells.size === this.shape[0] * this.shape[1] * this.shape[2] &&
-      `${cells.bounds.min}` === "0,0,0" && `${cells.bounds.max}` === `${this.shape}`
-    ) {
+    const isWholeDomain = cells.size === this.cellCount &&
+      `${cells.bounds.min}` === "0,0,0" && `${cells.bounds.max}` === `${this.shape}`;
+    if (isWholeDomain) {
       const beyond = (axis: number): number =>
         axis < this.dimensions && !this.periodic[axis] ? reach : 0;
       return CellSet.box({
@@ -140,16 +156,14 @@ export class Frame {
     return this.wrapped(cells.dilate(perAxis((axis) => axis < this.dimensions ? reach : 0)));
   }
 
-  #fold(cells: CellSet, axis: number): CellSet {
+  #wrappedAlong(cells: CellSet, axis: number): CellSet {
     const count = this.shape[axis];
     const { min, max } = cells.bounds;
     if (min[axis] >= 0 && max[axis] <= count) return cells;
+
     let folded = CellSet.empty;
     for (let start = count * Math.floor(min[axis] / count); start < max[axis]; start += count) {
-      const period = CellSet.box({
-        min: perAxis((other) => other === axis ? start : min[other]),
-        max: perAxis((other) => other === axis ? start + count : max[other]),
-      });
+      const period = layersIn(cells.bounds, axis, start, start + count);
       const shift = perAxis((other) => other === axis ? -start : 0);
       folded = folded.union(period.intersection(cells).translate(shift));
     }

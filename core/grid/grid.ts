@@ -1,29 +1,36 @@
-/** Builds the levels of a case: nested zones, graded 2:1, less the bodies. */
+/** Builds the levels of a case: nested zones, graded 2:1, with the bodies cut out. */
 import { CaseError } from "../base/errors.ts";
 import type { Shape } from "../geometry/shape.ts";
 import { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { Level } from "./level.ts";
 import { type Overlapping, overlappingLevel, regionOf, widened, withoutGaps } from "./overlap.ts";
-import { checkSize, misplaced } from "./placement.ts";
+import { checkSize, misplacedBodyError } from "./placement.ts";
 import { rasterize } from "./rasterize.ts";
 import type { Refinement } from "./refinement.ts";
 
 /** The least width, in its own cells, of a level that lies between two others. */
 export const GRADING = 4;
 
+/** The most rows, or else cells, of a zone's bounding box that are scanned. */
+const MOST_ROWS = 2 ** 22;
+const MOST_CELLS = 2 ** 31;
+
 /** Refuses a zone whose bounding box is too large even to be scanned. */
 function checkExtent(zone: Refinement, number: number, frame: Frame): void {
+  const { bounds, neverOverestimates } = zone.shape;
   const extent = frame.origin.map((start, axis) => {
-    const from = Math.max(start, zone.shape.bounds.min[axis] - zone.distance);
+    const from = Math.max(start, bounds.min[axis] - zone.distance);
     const to = Math.min(
       start + frame.shape[axis] * frame.spacing,
-      zone.shape.bounds.max[axis] + zone.distance,
+      bounds.max[axis] + zone.distance,
     );
     return Math.max(0, to - from) / frame.spacing;
   });
-  const scanned = extent.slice(zone.shape.neverOverestimates ? 1 : 0).reduce((a, b) => a * b, 1);
-  if (scanned > (zone.shape.neverOverestimates ? 2 ** 22 : 2 ** 31)) {
+
+  // A shape that never overestimates its distance lets the scan skip along x, so only rows count.
+  const scanned = extent.slice(neverOverestimates ? 1 : 0).reduce((a, b) => a * b, 1);
+  if (scanned > (neverOverestimates ? MOST_ROWS : MOST_CELLS)) {
     throw new CaseError(
       `refine[${number}] spans ${extent.map((n) => Math.ceil(2 * n)).join(" × ")} cells at level ` +
         `${zone.level}, more than memory can hold.\nUse a lower level or a smaller zone.`,
@@ -31,15 +38,17 @@ function checkExtent(zone: Refinement, number: number, frame: Frame): void {
   }
 }
 
-export function emptyZone(number: number, index: number, { spacing }: Frame): CaseError {
+/** The error for `refine[number]` if it holds no cell of level `index`. */
+export function emptyZoneError(number: number, index: number, { spacing }: Frame): CaseError {
   return new CaseError(
     `refine[${number}] holds no cell of level ${index}, whose spacing is ${spacing} m.` +
       "\nMove the zone into the domain, or make it wider than that spacing.",
   );
 }
 
-export function unfelt(name: string, shape: Shape, frame: Frame): CaseError {
-  return misplaced(
+/** The error for a body that has no effect on any cell or link of the grid. */
+export function unresolvedBodyError(name: string, shape: Shape, frame: Frame): CaseError {
+  return misplacedBodyError(
     name,
     shape,
     frame,
@@ -47,14 +56,15 @@ export function unfelt(name: string, shape: Shape, frame: Frame): CaseError {
   );
 }
 
-export function noFluid(bodies: ReadonlyMap<string, Shape>): CaseError {
+/** The error for bodies that fill the whole domain. */
+export function noFluidError(bodies: ReadonlyMap<string, Shape>): CaseError {
   return new CaseError(
     `bodies = ${JSON.stringify([...bodies.keys()])} fill the whole domain and leave no fluid.\n` +
       "Are their units metres? For a flow within a shape, make outside(shape) the body.",
   );
 }
 
-/** Each level's frame. It refuses bodies of the wrong size. */
+/** Returns each level's frame, and refuses bodies that are too large or too small for the grid. */
 export function framesOf(
   coarsest: Frame,
   finest: number,
@@ -66,11 +76,14 @@ export function framesOf(
   return frames;
 }
 
-/** For each level, the cells that finer levels take over. With `within`, they are right only there, and `seen` gets the zones that hold any. */
+/**
+ * For each level, the cells that finer levels take over. If `within` gives a set per level, the result
+ * is right only in those sets. `seen` receives the numbers of the zones that hold a cell.
+ */
 export function coveredCells(
   frames: readonly Frame[],
   refine: readonly Refinement[],
-  { overlapping, alsoCovered: given, within, seen }: GridOptions & {
+  { overlapping, alsoCovered, within, seen }: GridOptions & {
     readonly within?: readonly CellSet[];
     readonly seen?: Set<number>;
   },
@@ -78,18 +91,18 @@ export function coveredCells(
   const covered = frames.map(() => CellSet.empty);
   for (let index = frames.length - 2; index >= 0; index--) {
     const frame = frames[index];
-    const finer = frames[index + 1];
-    covered[index] = frame.clip(finer.dilate(covered[index + 1], GRADING).coarsen()).union(
-      given?.get(index) ?? CellSet.empty,
-    );
+    const graded = frame.clip(frames[index + 1].dilate(covered[index + 1], GRADING).coarsen());
+    covered[index] = graded.union(alsoCovered?.get(index) ?? CellSet.empty);
+
     refine.forEach((zone, number) => {
       if (zone.level !== index + 1) return;
       if (!within) checkExtent(zone, number, frame);
       const cells = rasterize(zone.shape, zone.distance, frame, within?.[index]);
       if (cells.size > 0) seen?.add(number);
-      else if (!within) throw emptyZone(number, index, frame);
+      else if (!within) throw emptyZoneError(number, index, frame);
       covered[index] = covered[index].union(overlapping ? widened(frame, cells) : cells);
     });
+
     if (overlapping?.closesGaps) covered[index] = withoutGaps(frame, covered[index]);
   }
   return covered;
@@ -109,12 +122,11 @@ export interface GridDefinition {
   readonly ignoresThinParts?: boolean;
 }
 
-export interface GridOptions {
-  readonly overlapping?: Overlapping;
-  readonly finest?: number;
-  /** By level, more cells that finer ones take over. */
+/** The optional parts of a grid's definition. `finest` defaults to the finest zone's level. */
+interface GridOptions
+  extends Partial<Pick<GridDefinition, "overlapping" | "finest" | "ignoresThinParts">> {
+  /** Cells that finer levels take over in addition to the zones', by the index of their level. */
   readonly alsoCovered?: ReadonlyMap<number, CellSet>;
-  readonly ignoresThinParts?: boolean;
 }
 
 /** The levels of a grid, coarsest first. A level may have no active cell. */
@@ -131,53 +143,42 @@ export function buildGrid(
 ): Level[] {
   const frames = framesOf(coarsest, finest, bodies);
   const layout = finest > 0 ? overlapping : undefined;
-  const covered = coveredCells(frames.map(({ tiles }) => tiles), refine, {
-    overlapping: layout,
-    alsoCovered,
-  });
+  const tileFrames = frames.map(({ tiles }) => tiles);
+  const covered = coveredCells(tileFrames, refine, { overlapping: layout, alsoCovered });
+  const thinBodies = ignoresThinParts ? undefined : bodies;
+
+  const unresolved = new Set(bodies.keys());
+  const solidIn = (frame: Frame, within: CellSet): CellSet => {
+    let solid = CellSet.empty;
+    for (const [name, shape] of bodies) {
+      const cells = rasterize(shape, 0, frame, within);
+      if (cells.size > 0 && frame.onVertices === coarsest.onVertices) unresolved.delete(name);
+      solid = solid.union(cells);
+    }
+    return solid;
+  };
+
+  const buildLevel = (frame: Frame, index: number, coarser: Level | undefined): Level => {
+    const cells = layout ? frame.tiles : frame;
+    const zone = index === 0 ? CellSet.box(cells.box) : covered[index - 1].refine(frame.dimensions);
+    const uncovered = zone.difference(covered[index]);
+    const fluid = uncovered.difference(solidIn(cells, uncovered));
+    if (!layout) return new Level(cells, coarser, zone, covered[index], fluid, thinBodies);
+
+    const tile = new Level(cells, coarser?.tile, zone, covered[index], fluid);
+    const region = regionOf(frame, tile, layout);
+    const solid = solidIn(frame, frame.dilateWithin(region, 1));
+    const active = region.difference(solid);
+    return overlappingLevel(frame, coarser, tile, { active, solid }, layout, thinBodies);
+  };
 
   const levels: Level[] = [];
-  const unseen = new Set(bodies.keys());
-  const solidIn = (frame: Frame, within: CellSet): CellSet =>
-    [...bodies].reduce((solid, [name, shape]) => {
-      const cells = rasterize(shape, 0, frame, within);
-      if (cells.size > 0 && frame.onVertices === coarsest.onVertices) unseen.delete(name);
-      return solid.union(cells);
-    }, CellSet.empty);
   frames.forEach((frame, index) => {
-    const cells = layout ? frame.tiles : frame;
-    const coarser = levels.at(-1);
-    const zone = index === 0 ? CellSet.box(cells.box) : covered[index - 1].refine(frame.dimensions);
-    const own = zone.difference(covered[index]);
-    const tile = new Level(
-      cells,
-      coarser?.tile,
-      zone,
-      covered[index],
-      own.difference(solidIn(cells, own)),
-      layout || ignoresThinParts ? undefined : bodies,
-    );
-    if (layout) {
-      const region = regionOf(frame, tile, layout);
-      const solid = solidIn(frame, frame.clip(frame.dilate(region, 1)));
-      levels.push(
-        overlappingLevel(
-          frame,
-          coarser,
-          tile,
-          {
-            active: region.difference(solid),
-            solid,
-          },
-          layout,
-          ignoresThinParts ? undefined : bodies,
-        ),
-      );
-    } else levels.push(tile);
-    for (const name of levels[index].thin.bodies) unseen.delete(name);
+    levels.push(buildLevel(frame, index, levels.at(-1)));
+    for (const name of levels[index].thin.bodies) unresolved.delete(name);
   });
 
-  for (const name of unseen) throw unfelt(name, bodies.get(name)!, coarsest);
-  if (levels.every((level) => level.active.size === 0)) throw noFluid(bodies);
+  for (const name of unresolved) throw unresolvedBodyError(name, bodies.get(name)!, coarsest);
+  if (levels.every((level) => level.active.size === 0)) throw noFluidError(bodies);
   return levels;
 }

@@ -1,4 +1,5 @@
 /** One level of a grid: which cells it computes, and where they are stored. */
+import { getOrAdd } from "../base/maps.ts";
 import { perAxis, type Triple } from "../base/triple.ts";
 import type { Shape } from "../geometry/shape.ts";
 import type { FusedPass, Sweepable } from "../kernel/backend.ts";
@@ -6,43 +7,74 @@ import type { Reach, StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
 import { Table } from "../kernel/table.ts";
 import { type CellBox, CellSet } from "./cell_set.ts";
+import { cornerOffsets } from "./cells.ts";
 import { type Communicator, SINGLE_PROCESS } from "./communicator.ts";
 import type { Frame } from "./frame.ts";
 import { type Census, censusOf } from "./intervals.ts";
 import { ThinParts } from "./thin_parts.ts";
 
-/** What stands at a place in the domain, as one level sees it. */
+/** What fills a cell of the domain, as one level sees it. */
 export type Occupant = "fluid" | "finer" | "coarser" | "solid" | "overlapped";
 
-/** What a level has if its coupling lets it overlap with others. */
+/** The extra sets of a level whose coupling makes it overlap with the other levels. */
 export interface Overlap {
+  /** The same level without the overlap: plain cells that abut those of the other levels. */
   readonly tile: Level;
+  /** The active sites that count in results. */
   readonly own: CellSet;
+  /** The active sites that the coupling refills from the coarser level. */
   readonly fed: CellSet;
+  /** The sites in bodies, as far as one layer beyond the active sites. */
   readonly solid: CellSet;
-  /** Whether the level goes on by itself under the finer one. */
+  /** Whether the level also computes all sites under the finer level, and takes nothing from it. */
   readonly isOneWay: boolean;
+}
+
+/** One rank's share of a level that is split among several ranks. */
+export interface Subdomain {
+  readonly communicator: Communicator;
+  /** The cell count, checksum and bounds of the whole level. */
+  readonly census: Census;
+  /** The cells that this rank computes. The level's other active cells are its halo. */
+  readonly owned: CellSet;
+  /** The cells whose neighbours are all known on this rank, so that their links can be traced. */
+  readonly trusted: CellSet;
+  /** The rank that computes a cell. */
+  ownerOf(cell: Triple): number;
 }
 
 /** Runs are cut to about this length, so that back ends can share them out. */
 const LONGEST_RUN = 2048;
 
-/** The cells in a cache line of f32. A vector that straddles two lines costs half as much again. */
+/** The f32 values in a cache line. A vector that straddles two lines costs half as much again. */
 const ALIGNMENT = 16;
+
+/** An integer modulo `ALIGNMENT`, which is not negative even if the integer is. */
+function moduloAlignment(value: number): number {
+  return value & (ALIGNMENT - 1);
+}
+
+/** The site at which each run of a program's sweep starts. */
+export function firstSites(runs: Int32Array, { stencil }: Program): Int32Array {
+  return runs.filter((_, k) => k % (2 + stencil.length) === 0);
+}
 
 /** Rows and runs shorter than this are not worth the gaps and cuts that align them. */
 const WORTH_ALIGNING = 40;
 
-/** A level's sites are its stored cells, numbered row after row, with gaps that align long rows. */
+/**
+ * The cells of one spacing. A site is a stored cell's index in a buffer. Sites are numbered row
+ * after row, with gaps that align long rows with cache lines.
+ */
 export class Level {
-  /** 0 for the coarsest. */
+  /** The level's number in its grid, where 0 is the coarsest. */
   readonly index: number;
   /** The active cells and one layer around them, which holds the links that leave the level. */
   readonly stored: CellSet;
   /** The length of a buffer with a value for each stored cell. */
   readonly sites: number;
   readonly thin: ThinParts;
-  /** An x whose sites are multiples of the alignment. Undefined if rows are not aligned. */
+  /** An x at which every row's site is a multiple of `ALIGNMENT`, if the rows are aligned. */
   readonly #anchor: number | undefined;
   readonly #padded: CellSet[] = [];
   #rim: CellSet | undefined;
@@ -63,14 +95,17 @@ export class Level {
     readonly subdomain?: Subdomain,
   ) {
     this.index = coarser ? coarser.index + 1 : 0;
+
     let intervals = 0;
     active.forEachInterval(() => intervals++);
     if (active.size >= WORTH_ALIGNING * intervals) this.#anchor = active.bounds.min[0];
-    ({ cells: this.stored, sites: this.sites } = this.padded(1));
+
+    this.stored = this.padded(1).cells;
+    this.sites = this.stored.extent;
     this.thin = new ThinParts(this, bodies);
   }
 
-  /** The same level as cells that lie side by side with those of the others. */
+  /** This level without any overlap: plain cells that abut those of the other levels. */
   get tile(): Level {
     return this.overlap?.tile ?? this;
   }
@@ -80,12 +115,12 @@ export class Level {
     return this.overlap?.own ?? this.active;
   }
 
-  /** Those of them that are this rank's. */
+  /** The sites that count in results and that this rank computes. */
   get owned(): CellSet {
     return this.subdomain?.owned ?? this.own;
   }
 
-  /** The same for a sweep. */
+  /** The sites of {@linkcode owned}, in the form that a sweep takes. */
   get counted(): Sweepable {
     return this.owned === this.active
       ? this
@@ -96,19 +131,19 @@ export class Level {
     return this.subdomain?.communicator ?? SINGLE_PROCESS;
   }
 
+  /** The cell count, checksum and bounds of the level, over all ranks. */
   get census(): Census {
     return this.#census ??= this.subdomain?.census ?? censusOf(this.zone, this.active);
   }
 
-  /** The zone's, on all ranks together. */
+  /** The bounding box of the level's zone, over all ranks. */
   get bounds(): CellBox {
     return this.subdomain?.census.bounds ?? this.zone.bounds;
   }
 
-  /** Whether it computes every cell of the domain. */
+  /** Whether this level computes every cell of the domain. */
   get isWholeGrid(): boolean {
-    return (this.subdomain?.census.cells ?? this.active.size) ===
-      this.frame.shape.reduce((a, b) => a * b);
+    return (this.subdomain?.census.cells ?? this.active.size) === this.frame.cellCount;
   }
 
   /** The active sites that the coarser level refills. */
@@ -116,47 +151,56 @@ export class Level {
     return this.overlap?.fed ?? CellSet.empty;
   }
 
-  /** Whether a coupling replaces all of a site's populations after each step, or after each of the coarser level's. */
+  /** Whether the coupling overwrites all of a site's populations, from the finer or coarser level. */
   isRefilled([x, y, z]: Triple): boolean {
     return this.fed.has(x, y, z) ||
       (this.overlap !== undefined && this.covered.has(x, y, z) && !this.overlap.isOneWay);
   }
 
-  /** The cells of the domain that touch a vertex, each with its side of it along the axes. */
+  /** The cells of the domain that touch a vertex. `side` is ±1 per axis, from the vertex to the cell. */
   cellsAround(vertex: Triple): { cell: Triple; side: Triple }[] {
     const { tiles } = this.frame;
-    return Array.from({ length: 2 ** tiles.dimensions }, (_, k) => ({
-      cell: tiles.step(vertex, perAxis((axis) => -(k >> axis & 1))),
-      side: perAxis((axis) => axis < tiles.dimensions ? 1 - 2 * (k >> axis & 1) : 0),
-    })).filter(({ cell }) => cell.every((x, axis) => !tiles.isBeyond(axis, x)));
+    return cornerOffsets(tiles.dimensions).map((corner) => ({
+      cell: tiles.step(vertex, corner, -1),
+      side: perAxis((axis) => axis < tiles.dimensions ? 1 - 2 * corner[axis] : 0),
+    })).filter(({ cell }) => tiles.contains(cell));
   }
 
-  /** How much an active site counts beside those of other levels: a vertex on an interface counts in part on both. */
+  /**
+   * An active site's weight in sums over all levels and ranks: 1 if it is owned, and otherwise 0.
+   * A vertex on an interface counts in part on both levels.
+   */
   shareOf(site: Triple): number {
     if (!this.overlap || !this.frame.onVertices) {
       return Number(this.owned === this.active || this.owned.has(site[0], site[1], site[2]));
     }
-    const cells = this.cellsAround(site);
+
     const { zone, covered } = this.tile;
-    return cells.filter(({ cell }) => zone.has(...cell) && !covered.has(...cell)).length /
-      cells.length;
+    const cells = this.cellsAround(site);
+    const onThisLevel = cells.filter(({ cell }) => zone.has(...cell) && !covered.has(...cell));
+    return onThisLevel.length / cells.length;
   }
 
-  /** The active cells and so many layers around them, the first as thick as the lattice reaches, and the length of a buffer that holds those. */
-  padded(reach: number): { readonly cells: CellSet; readonly sites: number } {
-    if (!this.#padded[reach]) {
-      const cells = this.frame.dilate(this.active, reach + this.frame.reach - 1);
-      const anchor = this.#anchor;
-      this.#padded[reach] = anchor === undefined
-        ? cells
-        : new CellSet(cells.bounds, (y, z) =>
-          cells.row(y, z), (x, site) =>
-          (x - anchor - site) & (ALIGNMENT - 1));
-    }
-    return { cells: this.#padded[reach], sites: this.#padded[reach].extent };
+  /**
+   * The active cells with some layers of padding, and the length of a buffer that holds them. The
+   * first layer is as thick as the lattice's reach, and each further one is one cell thick.
+   */
+  padded(layers: number): { readonly cells: CellSet; readonly sites: number } {
+    this.#padded[layers] ??= this.#aligned(
+      this.frame.dilate(this.active, layers + this.frame.reach - 1),
+    );
+    return { cells: this.#padded[layers], sites: this.#padded[layers].extent };
   }
 
-  /** The layers of one of those sets, and −1 for any other. */
+  /** Renumbers a set with gaps, so that each row starts a cache line at the anchor. */
+  #aligned(cells: CellSet): CellSet {
+    const anchor = this.#anchor;
+    if (anchor === undefined) return cells;
+    const gapBefore = (x: number, site: number): number => moduloAlignment(x - anchor - site);
+    return new CellSet(cells.bounds, (y, z) => cells.row(y, z), gapBefore);
+  }
+
+  /** The layers of padding of a set that {@linkcode padded} has returned, or −1 for any other set. */
   layersOf(cells: CellSet): number {
     return this.#padded.indexOf(cells);
   }
@@ -175,7 +219,7 @@ export class Level {
     return this.active.has(cell[0], cell[1], cell[2]);
   }
 
-  /** A place is fluid or solid as a whole cell of the level that computes it. */
+  /** What fills a cell. A place is fluid or solid as a whole cell of the level that computes it. */
   occupant([x, y, z]: Triple): Occupant {
     if (this.active.has(x, y, z)) return "fluid";
     if (this.overlap) return this.overlap.solid.has(x, y, z) ? "solid" : "overlapped";
@@ -190,16 +234,14 @@ export class Level {
     );
   }
 
-  /** The active cells as the runs of a sweep.  */
+  /** The active cells as the runs of a sweep. */
   runs(stencil: readonly StencilEntry[]): Int32Array {
     return this.#cachedRuns(this.active, stencil);
   }
 
   #cachedRuns(cells: CellSet, stencil: readonly StencilEntry[]): Int32Array {
     const key = `${cells === this.active} ${stencil.join(" ")}`;
-    let runs = this.#runs.get(key);
-    if (!runs) this.#runs.set(key, runs = this.#findRuns(cells, stencil, true));
-    return runs;
+    return getOrAdd(this.#runs, key, () => this.#findRuns(cells, stencil, true));
   }
 
   /** Some of the active cells, for a sweep of their own. */
@@ -207,20 +249,21 @@ export class Level {
     return { runs: (stencil) => this.#findRuns(cells, stencil, true) };
   }
 
-  /** A sweep over some of the active cells, to follow a sweep over all of them. Its `rank` counts the cells of `ranked`. */
+  /**
+   * A pass over some of the active cells, to be fused with a sweep over all of them. In its program,
+   * `rank` is a cell's number in `ranked`.
+   */
   sweepFusedPass(cells: CellSet, program: Program, ranked: CellSet): FusedPass {
     // Within one row, a run of these cells always lies within a run of the active ones.
     const runs = this.#findRuns(cells, program.stencil, false, ranked);
-    const width = 2 + program.stencil.length;
-    return {
-      shape: "sweep",
-      program,
-      runs,
-      fusedPasses: [],
-      owners: runs.filter((_, k) => k % width === 0),
-    };
+    const owners = firstSites(runs, program);
+    return { shape: "sweep", program, runs, fusedPasses: [], owners };
   }
 
+  /**
+   * Cuts a set into runs, along which the sites of the cell and of all its neighbours go up by one.
+   * A run is stored as its first site, its length, and the first site of each stencil entry.
+   */
   #findRuns(
     cells: CellSet,
     stencil: readonly StencilEntry[],
@@ -232,29 +275,33 @@ export class Level {
     const width = 2 + stencil.length;
     const reach = Math.max(1, ...stencil.map((entry) => entry === "rank" ? 0 : Math.abs(entry[0])));
     const run: number[] = new Array(width).fill(0);
+
     /** Rows that follow each other in memory, with all their neighbours, make one run. */
     const joinsLast = (): boolean => {
       const { values } = runs;
       const last = (runs.rows - 1) * width;
-      const known = values[last + 1];
-      if (!joinRows || runs.rows === 0 || known + run[1] > LONGEST_RUN) return false;
-      if (run[1] >= WORTH_ALIGNING && run[0] % ALIGNMENT === 0 && values[last] % ALIGNMENT !== 0) {
-        return false;
-      }
-      return run.every((site, k) => k === 1 || values[last + k] + known === site);
+      const lastLength = values[last + 1];
+      if (!joinRows || runs.rows === 0 || lastLength + run[1] > LONGEST_RUN) return false;
+
+      const isAligned = run[1] >= WORTH_ALIGNING && run[0] % ALIGNMENT === 0;
+      if (isAligned && values[last] % ALIGNMENT !== 0) return false;
+      return run.every((site, k) => k === 1 || values[last + k] + lastLength === site);
     };
+
     cells.forEachInterval((start, end, y, z) => {
       const cuts = this.#cuts(y, z, reach);
       for (let x = start; x < end; x += run[1]) {
+        // Within an interval, sites carry on from the last run, unless a neighbour wraps around.
         const isAtSeam = frame.periodic[0] && (x <= reach || x >= frame.shape[0] - reach);
         run[0] = x === start ? this.site([x, y, z]) : run[0] + run[1];
         stencil.forEach((entry, k) => {
-          if (x > start && !(isAtSeam && entry !== "rank" && entry[0] !== 0)) run[2 + k] += run[1];
-          else {run[2 + k] = entry === "rank"
-              ? ranked.indexOf(x, y, z)
-              : this.siteAt([x, y, z], entry);}
+          const mayWrap = isAtSeam && entry !== "rank" && entry[0] !== 0;
+          if (x > start && !mayWrap) run[2 + k] += run[1];
+          else if (entry === "rank") run[2 + k] = ranked.indexOf(x, y, z);
+          else run[2 + k] = this.siteAt([x, y, z], entry);
         });
         run[1] = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end) - x;
+
         if (joinsLast()) runs.values[(runs.rows - 1) * width + 1] += run[1];
         else runs.add(run);
       }
@@ -262,7 +309,7 @@ export class Level {
     return runs.take().slice();
   }
 
-  /** Where the runs of a row may start, beside the starts of its intervals. */
+  /** The x at which a row's intervals are cut: next to a periodic seam, and on cache lines. */
   #cuts(y: number, z: number, reach: number): number[] {
     const { periodic, shape } = this.frame;
     const row = this.active.row(y, z);
@@ -272,20 +319,9 @@ export class Level {
       : [];
     for (let k = 0; k < row.length; k += 2) {
       const start = periodic[0] ? Math.max(reach, row[k]) : row[k];
-      const aligned = anchor === undefined ? start : start + ((anchor - start) & (ALIGNMENT - 1));
+      const aligned = anchor === undefined ? start : start + moduloAlignment(anchor - start);
       for (let x = aligned; x + WORTH_ALIGNING <= row[k + 1]; x += LONGEST_RUN) cuts.push(x);
     }
     return cuts;
   }
-}
-
-/** What a level knows if its active cells are only some of the whole level's. */
-export interface Subdomain {
-  readonly communicator: Communicator;
-  readonly census: Census;
-  /** The cells that this rank computes. The others are its halo. */
-  readonly owned: CellSet;
-  /** The cells whose neighbours are all known here, so that their links can be sorted. */
-  readonly trusted: CellSet;
-  ownerOf(cell: Triple): number;
 }

@@ -1,22 +1,26 @@
-/** The cells that a criterion picks. */
+/** Marks the cells to refine, from the values of a refinement criterion. */
 import type { RealArray } from "../kernel/backend.ts";
-import { CellSet } from "./cell_set.ts";
-import type { Level } from "./level.ts";
 import { type Adapted, onLevel } from "./adapted_grid.ts";
+import { CellSet } from "./cell_set.ts";
+import type { Frame } from "./frame.ts";
+import type { Level } from "./level.ts";
 
-/** How cells are picked. */
+/** The settings by which cells are marked for refinement. */
 export interface Marking {
+  /** The level to which marked cells are refined. */
   readonly maxLevel: number;
+  /** A cell is marked if its criterion exceeds this value. */
   readonly threshold: number;
   /** A cell that has `maxLevel` keeps it down to this share of the threshold. */
   readonly hysteresis: number;
-  /** In metres. */
+  /** The distance in metres around the marked cells that is refined with them. */
   readonly margin: number;
 }
 
-/** The finest cells come in blocks of up to 2³ along each side, which keeps rows long and interfaces plain. */
+/** The finest cells come in blocks of up to 2³ per side, for long rows and simple interfaces. */
 const BLOCK_LEVELS = 3;
 
+/** The level whose cells are the blocks that are refined to `maxLevel` as a whole. */
 export function blockLevelOf(maxLevel: number): number {
   return Math.max(0, maxLevel - BLOCK_LEVELS);
 }
@@ -38,23 +42,27 @@ export function above({ active, stored }: Level, values: RealArray, threshold: n
   });
 }
 
-/** From the criterion at each level's sites. */
+/** The blocks to refine, given the criterion's value at each site of each level. */
 export function marked(
   grid: readonly Level[],
   values: readonly RealArray[],
   { maxLevel, threshold, hysteresis, margin }: Marking,
 ): Adapted {
-  const level = blockLevelOf(maxLevel);
-  let { frame } = grid[0];
-  for (let k = 0; k < level; k++) frame = frame.refine();
-  const picked = grid.reduce((all, own) => {
-    const cells = above(
-      own,
-      values[own.index],
-      own.index >= maxLevel ? hysteresis * threshold : threshold,
-    );
-    return all.union(onLevel(cells, own.index, level, frame.dimensions));
-  }, CellSet.empty);
+  const blockLevel = blockLevelOf(maxLevel);
+  const frame = frameOn(grid[0].frame, blockLevel);
+
+  let blocks = CellSet.empty;
+  for (const level of grid) {
+    const limit = level.index >= maxLevel ? hysteresis * threshold : threshold;
+    const cells = above(level, values[level.index], limit);
+    blocks = blocks.union(onLevel(cells, level.index, blockLevel, frame.dimensions));
+  }
+
   const reach = Math.min(Math.ceil(margin / frame.spacing - 1e-9), Math.max(...frame.shape));
-  return { maxLevel, level, cells: frame.clip(frame.dilate(picked, reach)) };
+  return { maxLevel, level: blockLevel, cells: frame.dilateWithin(blocks, reach) };
+}
+
+/** The frame of a level, which the present grid need not have, from the frame of level 0. */
+export function frameOn(coarsest: Frame, level: number): Frame {
+  return level === 0 ? coarsest : frameOn(coarsest, level - 1).refine();
 }

@@ -1,5 +1,8 @@
-/** Levels that overlap, or whose sites are vertices. Each is laid over a tile: the same level as plain cells. */
-import { perAxis } from "../base/triple.ts";
+/**
+ * Levels that overlap, or whose sites are vertices. Each is built from its tile, which is the same
+ * level as plain cells that abut those of the other levels.
+ */
+import { UNIT_OFFSETS } from "../base/triple.ts";
 import type { Shape } from "../geometry/shape.ts";
 import type { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
@@ -7,12 +10,16 @@ import { Level } from "./level.ts";
 
 /** How a coupling lays out the levels. */
 export interface Overlapping {
+  /** Whether the sites are the cells' vertices instead of their centres. */
   readonly onVertices: boolean;
-  /** The sites by which a level reaches under the next finer one: none, one, or all. */
+  /** How many layers of sites a level reaches under the next finer one: 0, 1 or `Infinity`. */
   readonly under: number;
-  /** The cells by which it reaches out over the next coarser one. The last two go stale, and are refilled. */
+  /**
+   * How many layers of cells a level reaches out over the next coarser one. The outer two go stale
+   * in a coarse step, and are refilled.
+   */
   readonly over: number;
-  /** Whether the coarser level must be three cells wide too. */
+  /** Whether a finer level also takes over the gaps in its zone that are under three cells wide. */
   readonly closesGaps?: boolean;
   /** Whether the finest level must line all faces and bodies. */
   readonly linesWalls?: boolean;
@@ -20,34 +27,36 @@ export interface Overlapping {
 
 /** The cells of the domain that touch a set, and are not in it. */
 function around(frame: Frame, cells: CellSet): CellSet {
-  return frame.clip(frame.dilate(cells, 1)).difference(cells);
+  return frame.dilateWithin(cells, 1).difference(cells);
 }
 
 /** The corners of some cells. `frame` is that of the vertices. */
 export function cornersOf(frame: Frame, cells: CellSet): CellSet {
-  return frame.wrapped(
-    frame.origin.reduce(
-      (set: CellSet, _, axis) => set.union(set.translate(perAxis((a) => Number(a === axis)))),
-      cells,
-    ),
-  );
+  let corners = cells;
+  for (const offset of UNIT_OFFSETS.slice(0, frame.dimensions)) {
+    corners = corners.union(corners.translate(offset));
+  }
+  return frame.wrapped(corners);
 }
 
-/** Those of them that touch no other cell of the domain. */
+/** The corners of some cells that touch no other cell of the domain. */
 function innerCornersOf(frame: Frame, cells: CellSet): CellSet {
   return cornersOf(frame, cells).difference(cornersOf(frame, around(frame.tiles, cells)));
 }
 
-/** A zone that is nowhere three cells wide has no site that the fine level alone computes, and so grows. */
+/**
+ * Adds a layer of cells to a zone that is nowhere three cells wide. Such a zone would have no site that
+ * the fine level alone computes.
+ */
 export function widened(frame: Frame, zone: CellSet): CellSet {
   const hasCore = zone.size === 0 || zone.difference(frame.dilate(around(frame, zone), 1)).size > 0;
   return hasCore ? zone : zone.union(around(frame, zone));
 }
 
-/** A zone with the gaps that are under three cells wide, between its parts or to a face. */
+/** Adds to a zone the gaps that are under three cells wide, between its parts or towards a face. */
 export function withoutGaps(frame: Frame, zone: CellSet): CellSet {
-  const near = frame.clip(frame.dilate(zone, 2));
-  const gaps = frame.clip(frame.dilate(near, 2)).difference(zone);
+  const near = frame.dilateWithin(zone, 2);
+  const gaps = frame.dilateWithin(near, 2).difference(zone);
   const cores = gaps.difference(frame.dilate(frame.dilate(gaps, 1).difference(gaps), 1));
   return near.difference(frame.dilate(cores, 1));
 }
@@ -64,11 +73,11 @@ export function regionOf(frame: Frame, tile: Level, { under, over }: Overlapping
     ? zone
     : zone.intersection(frame.dilate(ownRegion(frame, tile), under));
   return over > 0 && tile.index > 0
-    ? inner.union(frame.clip(frame.dilate(zone, over)).difference(zone))
+    ? inner.union(frame.dilateWithin(zone, over).difference(zone))
     : inner;
 }
 
-/** `solid` must reach one site beyond the active ones. */
+/** Builds the level that lies over a tile. `solid` must reach one site beyond the active sites. */
 export function overlappingLevel(
   frame: Frame,
   coarser: Level | undefined,
@@ -77,9 +86,8 @@ export function overlappingLevel(
   { under, over }: Pick<Overlapping, "under" | "over">,
   bodies?: ReadonlyMap<string, Shape>,
 ): Level {
-  const [zone, covered] = frame.onVertices
-    ? [cornersOf(frame, tile.zone), innerCornersOf(frame, tile.covered)]
-    : [tile.zone, tile.covered];
+  const zone = frame.onVertices ? cornersOf(frame, tile.zone) : tile.zone;
+  const covered = frame.onVertices ? innerCornersOf(frame, tile.covered) : tile.covered;
   const fed = frame.onVertices
     ? zone.difference(innerCornersOf(frame, tile.zone))
     : active.difference(over > 2 ? frame.dilate(zone, over - 2) : zone);

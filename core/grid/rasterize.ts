@@ -1,4 +1,4 @@
-/** From shapes to sets of cells. */
+/** Turns shapes into sets of cells. */
 import { perAxis } from "../base/triple.ts";
 import type { Bounds, Shape } from "../geometry/shape.ts";
 import { type CellBox, CellSet, type Row } from "./cell_set.ts";
@@ -7,7 +7,7 @@ import type { Frame } from "./frame.ts";
 /** A centre this close to a surface, in cells, counts as inside, on whichever side it rounds. */
 export const ON_SURFACE = 1e-9;
 
-/** The cells, within limits, that hold a box, a margin in metres around it, and one layer more. */
+/** The box of cells that holds `bounds`, a margin in metres and one more layer, cut to `limits`. */
 export function cellsAround(
   bounds: Bounds,
   margin: number,
@@ -26,7 +26,6 @@ export function cellsAround(
       ? Math.min(limits.max[axis], Math.ceil(cellAt(axis, bounds.max[axis] + margin)) + 1)
       : 1
   );
-
   return { min, max };
 }
 
@@ -45,7 +44,8 @@ export function rasterize(shape: Shape, margin: number, frame: Frame, within?: C
       const end = Math.min(candidates[k + 1], max[0]);
       let reach = 0;
       for (let x = Math.max(candidates[k], min[0]); x < end;) {
-        // The cells within `reach` of one that is so much clear of the surface need no look.
+        // One query decides 2 · reach + 1 cells, if the middle one is `reach` cells clear of the
+        // surface. The reach doubles after each success, and is quartered after a failure.
         const side = shape.side(
           origin[0] + spacing * (x + reach + 0.5),
           py,
@@ -56,9 +56,12 @@ export function rasterize(shape: Shape, margin: number, frame: Frame, within?: C
           reach >>= 2;
           continue;
         }
-        if (side <= 0 !== (row.length % 2 === 1)) row.push(x);
+
+        const isInside = side <= 0;
+        const wasInside = row.length % 2 === 1;
+        if (isInside !== wasInside) row.push(x);
         x += 2 * reach + 1;
-        if (shape.neverOverestimates && side !== 0) reach = Math.min(2 * reach + 1, end - x >> 1);
+        if (shape.neverOverestimates && side !== 0) reach = Math.min(2 * reach + 1, (end - x) >> 1);
       }
       if (row.length % 2 === 1) row.push(end);
     }

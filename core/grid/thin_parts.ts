@@ -3,15 +3,17 @@ import { perAxis, type Triple } from "../base/triple.ts";
 import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing } from "./body_crossing.ts";
-import { CellSet } from "./cell_set.ts";
+import type { CellSet } from "./cell_set.ts";
+import { setOf } from "./cells.ts";
 import type { Level } from "./level.ts";
 import { cellsAround } from "./rasterize.ts";
 
+/** The offset of one cell along an axis. */
 function unit(axis: number, sign: number = 1): Offset {
   return perAxis((other) => other === axis ? sign : 0);
 }
 
-/** Visits each cell whose link up an axis may meet the shape, with one look per line of cells. */
+/** Visits each cell whose link to the next along an axis may meet a shape, with one ray per line. */
 function forEachCut(
   shape: Shape,
   { frame, active }: Level,
@@ -20,13 +22,17 @@ function forEachCut(
 ): void {
   const { min, max } = cellsAround(shape.bounds, 0, frame, active.bounds);
   const count = max[axis] - min[axis];
-  const [a, b] = [(axis + 1) % 3, (axis + 2) % 3];
+  const a = (axis + 1) % 3;
+  const b = (axis + 2) % 3;
   for (let j = min[b]; j < max[b] && count > 0; j++) {
     for (let i = min[a]; i < max[a]; i++) {
-      const cellAt = (k: number): Triple => perAxis((at) => at === a ? i : at === b ? j : k);
+      const across = min.with(a, i).with(b, j);
+      const cellAt = (k: number): Triple => perAxis((other) => other === axis ? k : across[other]);
       const first = pointOf(frame.position(...cellAt(min[axis])));
       const at = (cells: number): Point =>
         perAxis((other) => first[other] + Number(other === axis) * cells * frame.spacing);
+
+      // The ray starts one cell before the line and ends one after it, so it spans count + 1 links.
       for (const share of shape.cuts(at(-1), at(count))) {
         const k = Math.floor(share * (count + 1)) - 1;
         if (k >= -1 && k < count) visit(cellAt(frame.wrap(axis, min[axis] + k)));
@@ -41,7 +47,7 @@ export class ThinParts {
   readonly cells: CellSet;
   /** The bodies that close a link along an axis. */
   readonly bodies: Set<string> = new Set();
-  /** By the site of a link's lower cell: a bit for each axis along which it is closed. */
+  /** For a cell's site, bit a is set if the link to the next cell along axis a is closed. */
   readonly #closed = new Map<number, number>();
 
   constructor(readonly level: Level, readonly shapes: ReadonlyMap<string, Shape>) {
@@ -53,16 +59,16 @@ export class ThinParts {
         forEachCut(shape, level, axis, (cell) => {
           if (!level.isActive(cell) || !level.isActive(frame.step(cell, c))) return;
           const crossing = firstCrossing(shapes, frame, cell, c, "fluid");
-          const site = level.site(cell);
           if (!crossing) return;
+
+          const site = level.site(cell);
           this.bodies.add(crossing.body);
           this.#closed.set(site, (this.#closed.get(site) ?? 0) | 1 << axis);
           cells.push(cell, frame.step(cell, c));
         });
       }
     }
-    cells.sort((p, q) => p[2] - q[2] || p[1] - q[1] || p[0] - q[0]);
-    this.cells = frame.dilate(CellSet.of(cells), 1).intersection(level.active);
+    this.cells = frame.dilate(setOf(cells), 1).intersection(level.active);
   }
 
   /**
@@ -70,23 +76,33 @@ export class ThinParts {
    * can go round by the axes, as it can where the diagonal only grazes a thick body.
    */
   crossing(cell: Triple, c: Offset): Crossing | undefined {
-    if (this.shapes.size === 0 || this.#hasWay(cell, c)) return undefined;
+    if (this.shapes.size === 0 || this.#hasOpenPath(cell, c)) return undefined;
+
     const { frame } = this.level;
-    const here = firstCrossing(this.shapes, frame, cell, c, "fluid");
-    const back = perAxis((axis) => 0 - c[axis]);
+    const forward = firstCrossing(this.shapes, frame, cell, c, "fluid");
+    if (!forward) return undefined;
+
     // Both ends must agree, or the link would make mass.
-    return here && firstCrossing(this.shapes, frame, frame.step(cell, c), back, "fluid") && here;
+    const back = perAxis((axis) => 0 - c[axis]);
+    const backward = firstCrossing(this.shapes, frame, frame.step(cell, c), back, "fluid");
+    return backward ? forward : undefined;
   }
 
-  #hasWay(cell: Triple, c: Offset): boolean {
+  /** Whether open links along the axes, in some order, lead from a cell to the one at offset `c`. */
+  #hasOpenPath(cell: Triple, c: Offset): boolean {
     const { level } = this;
     return c.every((step) => step === 0) || c.some((step, axis) => {
       if (step === 0) return false;
       const next = level.frame.step(cell, unit(axis, step));
-      if (!level.isActive(next)) return false;
-      const closed = this.#closed.size &&
-        (this.#closed.get(level.site(step > 0 ? cell : next)) ?? 0);
-      return !(closed >> axis & 1) && this.#hasWay(next, perAxis((a) => a === axis ? 0 : c[a]));
+      if (!level.isActive(next) || this.#isClosed(step > 0 ? cell : next, axis)) return false;
+      return this.#hasOpenPath(next, perAxis((other) => other === axis ? 0 : c[other]));
     });
+  }
+
+  /** Whether a body closes the link from a cell to the next along an axis. */
+  #isClosed(cell: Triple, axis: number): boolean {
+    if (this.#closed.size === 0) return false;
+    const axes = this.#closed.get(this.level.site(cell)) ?? 0;
+    return (axes & 1 << axis) !== 0;
   }
 }

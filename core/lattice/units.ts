@@ -1,4 +1,4 @@
-/** Between SI units and the lattice's. */
+/** Converts between SI units and lattice units. */
 import { CS2 } from "./lattice.ts";
 
 /** The SI size of one lattice unit of each kind, on one level. */
@@ -9,23 +9,25 @@ export interface Units {
   readonly density: number;
   /** The gauge pressure at a lattice density of 2. For a gas, the pressure at ρT = 1. */
   readonly pressure: number;
-  /** No SI size, but RT of the fluid at rest in lattice units. */
+  /** RT of the fluid at rest, in lattice units. Unlike the other members, it is not an SI size. */
   readonly temperature: number;
   readonly viscosity: number;
   readonly acceleration: number;
-  /** In 2D, per metre of depth, as is `force`. */
+  /** The volume of a cell, which in 2D is per metre of depth. */
   readonly volume: number;
+  /** The unit of force, which in 2D is per metre of depth. */
   readonly force: number;
 }
 
 /** A fluid in SI units. */
 export interface Fluid {
+  /** The kinematic viscosity, in m²/s. */
   readonly viscosity: number;
   readonly density: number;
   readonly soundSpeed: number;
   /** RT in lattice units. Default: a third. */
   readonly latticeTemperature?: number;
-  /** Its density and sound speed are then those of its reference state. */
+  /** The constants of an ideal gas. With them, `density` and `soundSpeed` are its reference state's. */
   readonly gas?: {
     readonly gamma: number;
     readonly gasConstant: number;
@@ -33,7 +35,7 @@ export interface Fluid {
   };
 }
 
-/** The time step is the one that gives the lattice the fluid's sound speed. */
+/** The units at a spacing. The time step gives the lattice the fluid's sound speed: Δt = Δx √(γRT) / c. */
 function unitsOf(
   { density, soundSpeed, latticeTemperature: temperature = CS2, gas }: Fluid,
   spacing: number,
@@ -56,20 +58,23 @@ function unitsOf(
   };
 }
 
-/** The relaxation time that gives a fluid its viscosity. */
+/** The relaxation time that gives a fluid its viscosity: τ = ½ + ν / RT, in lattice units. */
 export function relaxationTimeOf({ viscosity }: Fluid, units: Units): number {
   return 0.5 + viscosity / units.viscosity / units.temperature;
 }
 
 /** How the time step changes from level to level. */
 export interface Timing {
-  /** The steps of a level in one of the next coarser. */
+  /** The number of steps that a level takes in one step of the next coarser level. */
   readonly subSteps: number;
-  /** The level whose lattice has the fluid's sound speed. With two sub-steps, all have. */
+  /** The level whose lattice has the fluid's sound speed. With two sub-steps, every level has it. */
   readonly level: number;
 }
 
-/** The units of a level, from the spacing of level 0. With one sub-step, a population moves less than a cell. */
+/**
+ * The units of level `index`, from the spacing of level 0. With one sub-step, all levels share one time
+ * step, in which a population of a coarser level moves less than a cell.
+ */
 export function levelUnits(
   fluid: Fluid,
   spacing: number,

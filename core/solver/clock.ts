@@ -1,39 +1,42 @@
-/** Between the steps of level 0 and seconds, when the time step may change. */
+/** Converts between steps of level 0 and seconds, in a run whose time step may change. */
 import { levelUnits } from "../lattice/units.ts";
 import type { Setup } from "./setup.ts";
 
-/** From a step and its time on, the time step is the case's times `pace`. */
+/** A stretch of a run that starts at `step` and `time`, and has `pace` times the case's time step. */
 export interface Epoch {
   readonly step: number;
   readonly time: number;
   readonly pace: number;
 }
 
-/** A time that falls on a step but for this share of one counts as reached. */
+/** A step counts as having reached a time if it falls short by less than this share of a step. */
 export const ROUND_OFF = 1e-6;
 
+/** The history of a run's time step, which gives the time of any step of level 0. */
 export class Clock {
   readonly #epochs: Epoch[];
 
-  /** `changes` are the epochs after the first. */
+  /** `caseStep` is the case's time step in seconds, and `changes` are the epochs after the first. */
   constructor(readonly caseStep: number, changes: readonly Epoch[] = []) {
     this.#epochs = [{ step: 0, time: 0, pace: 1 }, ...changes];
   }
 
+  /** The epochs after the first, one for each change of the time step. */
   get changes(): Epoch[] {
     return this.#epochs.slice(1);
   }
 
+  /** The present time step over the case's. */
   get pace(): number {
     return this.#epochs.at(-1)!.pace;
   }
 
-  /** The present one, in seconds. */
+  /** The present time step of level 0, in seconds. */
   get timeStep(): number {
     return this.caseStep * this.pace;
   }
 
-  /** Of a step, whole or not. For one that lies ahead, the time step is taken to stay. */
+  /** The time in seconds of a step, whole or not. Future steps are given the present time step. */
   timeOf(step: number): number {
     const epoch = this.#epochs.findLast((each) => each.step <= step) ?? this.#epochs[0];
     return epoch.time + (step - epoch.step) * (this.caseStep * epoch.pace);
@@ -41,28 +44,30 @@ export class Clock {
 
   /** The first step at or after a time. */
   stepAt(time: number): number {
-    const number = this.#numberAt(time);
-    const { step, time: start, pace } = this.#epochs[number];
+    const index = this.#epochIndexAt(time);
+    const { step, time: start, pace } = this.#epochs[index];
     return Math.min(
       step + Math.ceil((time - start) / (this.caseStep * pace) - ROUND_OFF),
-      this.#epochs[number + 1]?.step ?? Infinity,
+      this.#epochs[index + 1]?.step ?? Infinity,
     );
   }
 
-  /** That of the step which ended at a time. */
+  /** The length of the step that ended at a time, over the case's time step. */
   paceAt(time: number): number {
-    return this.#epochs[this.#numberAt(time)].pace;
+    return this.#epochs[this.#epochIndexAt(time)].pace;
   }
 
+  /** Sets the time step to `pace` times the case's, from a step on. */
   change(step: number, pace: number, time: number = this.timeOf(step)): void {
     this.#epochs.push({ step, time, pace });
   }
 
-  #numberAt(time: number): number {
+  #epochIndexAt(time: number): number {
     return Math.max(0, this.#epochs.findLastIndex((epoch) => epoch.time < time));
   }
 }
 
+/** The clock of a case, with the changes of its time step so far. */
 export function clockOf({ fluid, frame, timing }: Setup, changes?: readonly Epoch[]): Clock {
   return new Clock(levelUnits(fluid, frame.spacing, frame.dimensions, timing, 0).time, changes);
 }

@@ -1,4 +1,4 @@
-/** What a face prescribes, as time goes on. */
+/** The velocity and pressure that a boundary prescribes at each time, in lattice units. */
 import { rounded, show } from "../base/check.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { type Uniform, uniform } from "../kernel/expression.ts";
@@ -11,32 +11,32 @@ function smoothStart(s: number): number {
   return s >= 1 ? 1 : s ** 3 * (10 - 15 * s + 6 * s ** 2);
 }
 
-/** One face of one level, or the surface of one moving body. */
+/** The prescribed values of one face, or of one moving body's surface, on one level. */
 export class FaceDrive {
   /** The ramp's factor on the velocity. */
   readonly strength: Uniform = uniform(1);
   /** The pressure, as a deviation of the lattice density. */
   readonly densityDeviation: Uniform = uniform(0);
 
-  /** The time, in seconds, that it was last set for. */
+  /** The time, in seconds, of the last {@linkcode update}. */
   time: number = 0;
 
-  /** `field` is its place in the case, for messages. */
+  /** `field` names the condition's place in the case definition, for error messages. */
   constructor(readonly state: LevelState, readonly face: Face, readonly field: string) {
     this.update(0);
   }
 
+  /** Sets the pressure and the ramp's factor for a time in seconds. */
   update(time: number): void {
-    this.time = time;
+    const { setup, units } = this.state;
     const { ramp, pressure = 0 } = this.face.settings;
+    this.time = time;
+
     const value = typeof pressure === "function" ? pressure(time) : pressure;
-    checkPressure(
-      () => `${this.field}.pressure(${rounded(time)})`,
-      value,
-      this.state.setup.fluid,
-    );
-    this.densityDeviation.value = value / this.state.units.pressure;
-    if (ramp) this.strength.value = this.state.setup.isUnderWay ? 1 : smoothStart(time / ramp);
+    checkPressure(() => `${this.field}.pressure(${rounded(time)})`, value, setup.fluid);
+    this.densityDeviation.value = value / units.pressure;
+
+    if (ramp) this.strength.value = setup.isUnderWay ? 1 : smoothStart(time / ramp);
   }
 
   /** Whether the velocity at some points depends on the time. If not, it is asked for only once. */
@@ -53,7 +53,7 @@ export class FaceDrive {
 
   /** The velocity at some points, in lattice units and without the ramp. */
   velocities(points: readonly Vector[], time: number): Vector[] {
-    const { units, setup: { fluid, frame: { dimensions } } } = this.state;
+    const { setup, units } = this.state;
     const { velocity } = this.face.settings;
     return points.map((point) => {
       const value = typeof velocity === "function"
@@ -61,7 +61,7 @@ export class FaceDrive {
         : velocity ?? point.map(() => 0);
       const field = (): string =>
         `${this.field}.velocity(${show(point.map((x) => rounded(x)))}, ${rounded(time)})`;
-      checkVelocity(field, value, dimensions, fluid);
+      checkVelocity(field, value, setup.frame.dimensions, setup.fluid);
       return value.map((component) => component / units.speed);
     });
   }

@@ -1,39 +1,51 @@
 /**
- * Who computes which cells of one level (Schornbaum and Rüde 2016). The level is cut into blocks, a Z-order curve
- * passes through them, and each rank gets a stretch of it with an equal share of the fluid cells.
+ * Which rank computes which cells of one level (Schornbaum and Rüde 2016). The level is cut into
+ * blocks, a Z-order curve passes through them, and each rank gets a stretch of the curve with an equal
+ * share of the fluid cells.
  */
+import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { Table } from "../../kernel/table.ts";
 import { type CellBox, CellSet } from "../cell_set.ts";
+import { setOf } from "../cells.ts";
 import type { Census } from "../intervals.ts";
 
-/** A rank has at least so many blocks, which bounds the imbalance. */
+/** The least number of blocks per rank, which bounds the imbalance. */
 const BLOCKS_PER_RANK = 100;
 
-/** Blocks are so many times as long along x, since kernels like long rows. */
+/** How many times as long a block is along x as along y and z, since kernels like long rows. */
 const STRETCH = 4;
 
-/** The blocks of a level. They fill its zone's bounds, and their numbers are powers of two, so that the curve's halves are halves of it. */
+/**
+ * The blocks that fill the bounding box of a level's zone. Their number along each axis is a power of
+ * two, so that halving the curve halves the box.
+ */
 export class Blocks {
+  /** The number of blocks along each axis. */
   readonly counts: Triple;
   readonly #corner: Triple;
   readonly #extent: Triple;
 
   constructor({ cells, bounds }: Census, dimensions: number, ranks: number) {
     const { min, max }: CellBox = bounds ?? { min: [0, 0, 0], max: [1, 1, 1] };
-    const extent = this.#extent = perAxis((axis) => max[axis] - min[axis]);
-    const counts = [1, 1, 1];
+    const extent = perAxis((axis) => max[axis] - min[axis]);
+    const largestVolume = Math.max(1, cells / ranks / BLOCKS_PER_RANK);
+    const axes = [2, 1, 0].filter((axis) => axis < dimensions);
+
+    // Halve the blocks' longest side until they are small enough. A side under two cells stays whole.
+    const counts: [number, number, number] = [1, 1, 1];
     const sideOf = (axis: number): number => extent[axis] / counts[axis];
-    const lengthOf = (axis: number): number =>
-      sideOf(axis) < 2 ? 0 : sideOf(axis) / (axis === 0 ? STRETCH : 1);
-    while (sideOf(0) * sideOf(1) * sideOf(2) > Math.max(1, cells / ranks / BLOCKS_PER_RANK)) {
-      const axis = [2, 1, 0].slice(3 - dimensions).reduce((a, b) =>
-        lengthOf(b) > lengthOf(a) ? b : a
-      );
-      if (lengthOf(axis) === 0) break;
-      counts[axis] *= 2;
+    const lengthOf = (axis: number): number => sideOf(axis) / (axis === 0 ? STRETCH : 1);
+    while (sideOf(0) * sideOf(1) * sideOf(2) > largestVolume) {
+      const divisible = axes.filter((axis) => sideOf(axis) >= 2);
+      if (divisible.length === 0) break;
+      const longest = divisible.reduce((a, b) => lengthOf(b) > lengthOf(a) ? b : a);
+      counts[longest] *= 2;
     }
-    [this.counts, this.#corner] = [perAxis((axis) => counts[axis]), min];
+
+    this.counts = counts;
+    this.#corner = min;
+    this.#extent = extent;
   }
 
   /** A block's mean length along an axis. */
@@ -43,15 +55,11 @@ export class Blocks {
 
   /** The block that holds a cell, or the nearest. */
   of(cell: Triple): Triple {
-    return perAxis((axis) =>
-      Math.max(
-        0,
-        Math.min(
-          this.counts[axis] - 1,
-          Math.floor((cell[axis] - this.#corner[axis]) * this.counts[axis] / this.#extent[axis]),
-        ),
-      )
-    );
+    return perAxis((axis) => {
+      const count = this.counts[axis];
+      const block = Math.floor((cell[axis] - this.#corner[axis]) * count / this.#extent[axis]);
+      return Math.max(0, Math.min(count - 1, block));
+    });
   }
 
   /** A block's lowest cell. */
@@ -59,6 +67,7 @@ export class Blocks {
     return perAxis((axis) => this.#edge(axis, block[axis]));
   }
 
+  /** The coordinate of the first cell of a block, from the block's number along an axis. */
   #edge(axis: number, number: number): number {
     return this.#corner[axis] + Math.ceil(number * this.sideOf(axis));
   }
@@ -67,8 +76,9 @@ export class Blocks {
   placeOf(block: Triple): number {
     const low = [0, 0, 0];
     const sides = [...this.counts];
-    for (let place = 0;;) {
-      const axis = sides[2] >= sides[1] && sides[2] >= sides[0] ? 2 : sides[1] >= sides[0] ? 1 : 0;
+    let place = 0;
+    while (true) {
+      const axis = sides.lastIndexOf(Math.max(sides[0], sides[1], sides[2]));
       const half = sides[axis] >> 1;
       if (half === 0) return place;
       if (block[axis] < low[axis] + half) sides[axis] = half;
@@ -80,30 +90,32 @@ export class Blocks {
     }
   }
 
-  /** Rows of a block's x, y and z, and the number of some cells in it, if it has any. */
+  /** Counts a set's cells by block. Returns x, y, z and the count for each block that holds any. */
   tally(cells: CellSet): Int32Array {
     const rows = new Map<number, Int32Array>();
-    const found = new Table(Int32Array);
     cells.forEachInterval((start, end, y, z) => {
       const [first, j, k] = this.of([start, y, z]);
       const key = j + this.counts[1] * k;
-      if (!rows.has(key)) rows.set(key, new Int32Array(this.counts[0]));
-      const row = rows.get(key)!;
+      const row = getOrAdd(rows, key, () => new Int32Array(this.counts[0]));
       for (let i = first; this.#edge(0, i) < end; i++) {
         row[i] += Math.min(end, this.#edge(0, i + 1)) - Math.max(start, this.#edge(0, i));
       }
     });
+
+    const found = new Table(Int32Array);
     for (const [key, row] of rows) {
-      row.forEach((count, i) =>
-        count > 0 && found.add([i, key % this.counts[1], Math.floor(key / this.counts[1]), count])
-      );
+      row.forEach((count, i) => {
+        if (count > 0) {
+          found.add([i, key % this.counts[1], Math.floor(key / this.counts[1]), count]);
+        }
+      });
     }
     return found.take().slice();
   }
 
   /** The cells of some blocks. */
   cellsOf(blocks: readonly Triple[]): CellSet {
-    const set = CellSet.of(blocks.toSorted((p, q) => p[2] - q[2] || p[1] - q[1] || p[0] - q[0]));
+    const set = setOf(blocks);
     const { min, max } = set.bounds;
     return new CellSet({ min: this.cornerOf(min), max: this.cornerOf(max) }, (y, z) => {
       const [, j, k] = this.of([0, y, z]);
@@ -114,33 +126,38 @@ export class Blocks {
 
 /** A block with fluid in it. */
 export interface Block {
+  /** The block's number along each axis. */
   readonly at: Triple;
+  /** The number of fluid cells in the block. */
   readonly cells: number;
   readonly rank: number;
 }
 
+/** The assignment of one level's blocks to ranks. */
 export class Partition {
-  /** In the order of the curve. */
+  /** The blocks that hold fluid, in the order of the curve. */
   readonly filled: readonly Block[];
-  /** Where each rank's stretch begins. */
+  /** The place on the curve at which each rank's stretch begins. */
   readonly #starts: Float64Array;
 
-  /** `tallies` together count all the level's fluid. */
+  /** `tallies` are results of {@linkcode Blocks.tally} that together count all the level's fluid. */
   constructor(readonly blocks: Blocks, tallies: readonly Int32Array[], ranks: number) {
     const byPlace = new Map<number, { at: Triple; cells: number; rank: number }>();
     let total = 0;
-    let before = 0;
     for (const tally of tallies) {
       for (let k = 0; k < tally.length; k += 4) {
         const at = perAxis((axis) => tally[k + axis]);
-        const place = blocks.placeOf(at);
-        if (!byPlace.has(place)) byPlace.set(place, { at, cells: 0, rank: 0 });
-        byPlace.get(place)!.cells += tally[k + 3];
+        const block = getOrAdd(byPlace, blocks.placeOf(at), () => ({ at, cells: 0, rank: 0 }));
+        block.cells += tally[k + 3];
         total += tally[k + 3];
       }
     }
-    const starts = this.#starts = new Float64Array(ranks).fill(Infinity);
-    this.filled = Array.from(Float64Array.from(byPlace.keys()).sort(), (place) => {
+
+    // A block goes to the rank whose share of the fluid holds the block's middle cell.
+    const starts = new Float64Array(ranks).fill(Infinity);
+    const places = Float64Array.from(byPlace.keys()).sort();
+    let before = 0;
+    this.filled = Array.from(places, (place) => {
       const block = byPlace.get(place)!;
       block.rank = Math.floor((before + block.cells / 2) / total * ranks);
       before += block.cells;
@@ -149,16 +166,17 @@ export class Partition {
       }
       return block;
     });
+    this.#starts = starts;
   }
 
   /** The rank of a block with fluid in it. */
   rankOf(block: Triple): number {
     const place = this.blocks.placeOf(block);
-    const starts = this.#starts;
     let low = 0;
-    for (let high = starts.length; high - low > 1;) {
-      const middle = low + high >> 1;
-      if (starts[middle] <= place) low = middle;
+    let high = this.#starts.length;
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (this.#starts[middle] <= place) low = middle;
       else high = middle;
     }
     return low;

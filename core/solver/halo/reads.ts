@@ -1,24 +1,27 @@
-/** What some launches read, found from their programs and their lists. It knows no model. */
+/** Finds the values that launches read, from their programs and index tables alone. */
+import { getOrAdd } from "../../base/maps.ts";
 import type { HostMemory, Launch } from "../../kernel/backend.ts";
 import type { Buffer } from "../../kernel/memory.ts";
 import type { Instruction, Program } from "../../kernel/program.ts";
 
+/** The kernel language's operations on indices, for evaluation on the host. */
 const ARITHMETIC: Readonly<Record<string, (a: number, b: number) => number>> = {
   indexAdd: (a, b) => a + b,
   indexMul: (a, b) => a * b,
   flip: (a, b) => a ^ b,
 };
 
-/** Gives the present value of an index that is the same for all of a program's cells. */
-export function constantIn({ prologue, uniforms }: Program, id: number): () => number {
+/** Returns a function that gives the present value of an index which is the same for all cells. */
+export function constantIn(program: Program, id: number): () => number {
+  const { prologue, uniforms } = program;
   const { op, immediate, args } = prologue.find((instruction) => instruction.id === id)!;
   if (op === "integer") return () => immediate;
   if (op === "uniform") return () => uniforms[immediate].value;
-  const [a, b] = args.map((arg) => constantIn({ prologue, uniforms } as Program, arg));
+  const [a, b] = args.map((arg) => constantIn(program, arg));
   return () => ARITHMETIC[op](a(), b());
 }
 
-/** Gives any index of a list's program, as a function of the item. */
+/** Returns an evaluator that turns an index instruction's id into a function of the list's item. */
 function indicesOf(program: Program, memory: HostMemory): (id: number) => (item: number) => number {
   const byId = new Map(program.body.map((instruction) => [instruction.id, instruction]));
   const indexOf = (id: number): (item: number) => number => {
@@ -36,63 +39,66 @@ function indicesOf(program: Program, memory: HostMemory): (id: number) => (item:
   return indexOf;
 }
 
-/** The elements that are read in some buffers, as a bit per component at each site. */
+/** A record of which components are read at which sites of some buffers. */
 export class Reads {
+  /** For each site of a buffer, bit c is set if component c is read. */
   readonly #bits = new Map<Buffer, Uint32Array>();
 
   /**
-   * `watched` has the buffers of interest, and tells whether each holds links. There, two slots swap roles at each
-   * step, and only the one in its present role counts. In any other, a read of one time counts for both.
+   * `watched` maps each buffer to record to whether it holds links. In a buffer of links, two slots swap
+   * roles at each step, and only the slot that is read now counts. In any other buffer, a read of one of
+   * two alternating time levels counts for both.
    */
   constructor(readonly memory: HostMemory, readonly watched: ReadonlyMap<Buffer, boolean>) {}
 
+  /** Whether any of the launches loads from a buffer. */
   touches(buffer: Buffer): boolean {
     return this.#bits.has(buffer);
   }
 
+  /** Whether a component is read at a site, in a buffer that the launches touch. */
   has(buffer: Buffer, component: number, site: number): boolean {
     return (this.#bits.get(buffer)![site] >>> component & 1) === 1;
   }
 
-  /** Without `withLinks`, it leaves out the buffers of links. */
+  /** Records what a launch reads. If `withLinks` is false, the buffers of links are left out. */
   add(launch: Launch, withLinks: boolean = true): void {
     const { program } = launch;
     const indexOf = indicesOf(program, this.memory);
-    const loads = new Map(
-      program.body.filter(({ op }) => op === "load").map((
-        load,
-      ) => [`${load.immediate} ${load.args}`, load]),
-    );
-    for (const load of loads.values()) {
+    const loads = program.body.filter(({ op }) => op === "load");
+    const distinctLoads = new Map(loads.map((load) => [`${load.immediate} ${load.args}`, load]));
+
+    for (const load of distinctLoads.values()) {
       const buffer = program.buffers[load.immediate];
-      const isLinks = this.watched.get(buffer);
-      if (isLinks === undefined || (isLinks && !withLinks)) continue;
-      if (!this.#bits.has(buffer)) this.#bits.set(buffer, new Uint32Array(buffer.length));
-      const bits = this.#bits.get(buffer)!;
+      const holdsLinks = this.watched.get(buffer);
+      if (holdsLinks === undefined || (holdsLinks && !withLinks)) continue;
+
+      const bits = getOrAdd(this.#bits, buffer, () => new Uint32Array(buffer.length));
       const component = indexOf(load.args[0]);
-      const hasTimes = !isLinks &&
+      const alternates = !holdsLinks &&
         program.prologue.some(({ id, op }) => id === load.args[0] && op === "flip");
+      // Two time levels are an even component and the odd one after it.
       const maskOf = (item: number): number =>
-        hasTimes ? 3 << (component(item) & ~1) : 1 << component(item);
+        alternates ? 0b11 << (component(item) & ~1) : 1 << component(item);
+
       if (launch.shape === "list") {
         const site = indexOf(load.args[1]);
         for (let item = 0; item < launch.count; item++) bits[site(item)] |= maskOf(item);
         continue;
       }
+
       const { runs } = launch;
       const mask = maskOf(0);
       const column = 2 + entryOf(program, load);
       for (let run = 0; run < runs.length; run += 2 + program.stencil.length) {
         const end = runs[run + column] + runs[run + 1];
-        for (let site = runs[run + column]; site < end; site++) {
-          bits[site] |= mask;
-        }
+        for (let site = runs[run + column]; site < end; site++) bits[site] |= mask;
       }
     }
   }
 }
 
-/** The place in a sweep's stencil of a load's or a store's site. */
+/** The number of the stencil entry that a load or a store of a sweep addresses. */
 export function entryOf({ body }: Program, { args }: Instruction): number {
   return body.find(({ id }) => id === args[1])!.immediate;
 }
