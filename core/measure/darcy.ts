@@ -1,27 +1,37 @@
-/** Permeability. */
+/** The permeability of a porous sample, by Darcy's law. */
 import { CaseError } from "../base/errors.ts";
 import { magnitude, type Vector } from "../geometry/vector.ts";
 import { dot, uniform } from "../kernel/expression.ts";
+import type { Face } from "../solver/face.ts";
 import type { Setup } from "../solver/setup.ts";
 import type { Solver } from "../solver/solver.ts";
 import { integralOf } from "./integrals.ts";
 import type { Measurement } from "./measurement.ts";
 
-/** The force per mass that the case's acceleration and its outlets' steady pressures give together. */
-function drive({ acceleration, faces, fluid, frame: { extent } }: Setup): Vector {
-  return acceleration.map((own, axis) => {
-    const [low, high] = [0, 1].map((end) => faces[2 * axis + end]).map((face) =>
-      face?.kind === "outlet" ? face.settings.pressure ?? 0 : undefined
-    );
-    const drop = typeof low === "number" && typeof high === "number" ? low - high : 0;
-    return own + drop / fluid.density / (extent.max[axis] - extent.min[axis]);
+/** The pressure of a face, if it is an outlet whose pressure does not change with time. */
+function steadyPressureOf(face: Face | undefined): number | undefined {
+  if (face?.kind !== "outlet") return undefined;
+  const { pressure = 0 } = face.settings;
+  return typeof pressure === "number" ? pressure : undefined;
+}
+
+/** The force per mass that drives the flow, g = a + Δp / (ρ L), with Δp between opposite outlets. */
+function drivingForce({ acceleration, faces, fluid, frame: { extent } }: Setup): Vector {
+  return acceleration.map((component, axis) => {
+    const low = steadyPressureOf(faces[2 * axis]);
+    const high = steadyPressureOf(faces[2 * axis + 1]);
+    const drop = low === undefined || high === undefined ? 0 : low - high;
+    return component + drop / fluid.density / (extent.max[axis] - extent.min[axis]);
   });
 }
 
-/** ν · the mean mass flux over the whole domain, solids included, over ρ · that force. */
+/**
+ * Measures the permeability k = ν ⟨ρu⟩ / (ρ |g|). Here g is the driving force per mass, and ⟨ρu⟩ is the
+ * mean mass flux along it over the whole domain, solids included.
+ */
 export function darcyMeasurement(solver: Solver): Measurement {
   const { fluid, frame: { extent } } = solver.setup;
-  const force = drive(solver.setup);
+  const force = drivingForce(solver.setup);
   const size = magnitude(force);
   if (size === 0) {
     throw new CaseError(
@@ -29,8 +39,9 @@ export function darcyMeasurement(solver: Solver): Measurement {
         "Give the case an acceleration, or two opposite outlets at different fixed pressures.",
     );
   }
+
   const volume = extent.max.reduce((product, end, axis) => product * (end - extent.min[axis]), 1);
-  const direction = force.map((component) => component && uniform(component / size));
+  const direction = force.map((component) => component === 0 ? 0 : uniform(component / size));
   return integralOf(
     solver,
     1,

@@ -1,33 +1,26 @@
-/** Noticing that a flow has blown up, and saying where and why. */
+/** Detects that a flow has blown up, finds where, and suggests remedies. */
 import { rounded, show } from "../base/check.ts";
 import { DivergenceError } from "../base/errors.ts";
 import { magnitude, type Vector } from "../geometry/vector.ts";
 import { neighbor, store } from "../kernel/memory.ts";
-import { Scope } from "../solver/scope.ts";
-import type { LevelState } from "../solver/level_state.ts";
+import type { Units } from "../lattice/units.ts";
 import { HERE } from "../solver/populations.ts";
+import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
 
-/** The number of cells that have blown up. */
+/** Counts the damaged cells, which are those whose populations have blown up. */
 export function damagedCells(solver: Solver): Measurement {
-  const measurement = new Measurement(
-    solver,
-    1,
-    (scope) =>
-      solver.levels.map((state) => ({
-        tasks: [
-          scope.sweep(state.level.subdomain ? state.level.counted : state.level, {
-            sums: [state.damage()],
-          }),
-        ],
-        scale: 1,
-      })),
-  );
-  return Object.assign(measurement, { purpose: "checking for damage" });
+  const measurement = new Measurement(solver, 1, (scope) =>
+    solver.levels.map((state) => {
+      const cells = state.level.subdomain ? state.level.counted : state.level;
+      return { tasks: [scope.sweep(cells, { sums: [state.damage()] })], scale: 1 };
+    }));
+  measurement.purpose = "checking for damage";
+  return measurement;
 }
 
-/** The damaged cell nearest to the middle of the damage, which spreads evenly from its start. */
+/** Finds the damaged cell nearest to the centroid of the damage, which spreads evenly from its start. */
 async function locate(solver: Solver): Promise<{ position: Vector; spacing: number }> {
   const scope = new Scope(solver.backend);
   const flags = await Promise.all(solver.levels.map((state) => {
@@ -38,68 +31,69 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
     return solver.backend.read(buffer);
   }));
   scope.free();
-  const forEachDamaged = (visit: (position: Vector, state: LevelState) => void): void =>
-    solver.levels.forEach((state, index) => {
-      (state.level.subdomain?.owned ?? state.level.active).forEach((x, y, z) => {
-        if (flags[index][0][state.level.site([x, y, z])]) {
-          visit(state.level.frame.position(x, y, z), state);
-        }
+
+  const forEachDamaged = (visit: (position: Vector, units: Units) => void): void =>
+    solver.levels.forEach(({ level, units }, index) => {
+      const computed = level.subdomain?.owned ?? level.active;
+      computed.forEach((x, y, z) => {
+        if (flags[index][0][level.site([x, y, z])]) visit(level.frame.position(x, y, z), units);
       });
     });
+
   const { frame } = solver.setup;
-  const sum = frame.origin.map(() => 0);
-  let volume = 0;
-  let nearest = Infinity;
-  let found = { position: frame.origin, spacing: frame.spacing };
-  forEachDamaged((position, { units }) => {
-    volume += units.volume;
-    position.forEach((x, axis) => sum[axis] += units.volume * x);
-  });
   const { communicator } = solver.grid[0];
-  const [whole, ...moments] = communicator.sum("finding the damage", [volume, ...sum]);
-  forEachDamaged((position, { units }) => {
-    const distance = magnitude(position.map((x, axis) => x - moments[axis] / whole));
-    if (distance < nearest) [nearest, found] = [distance, { position, spacing: units.length }];
+  const ownMoments = frame.origin.map(() => 0);
+  let ownVolume = 0;
+  forEachDamaged((position, units) => {
+    ownVolume += units.volume;
+    position.forEach((x, axis) => ownMoments[axis] += units.volume * x);
   });
-  return communicator.gather("finding the damage", { nearest, found }).reduce((a, b) =>
-    b.nearest < a.nearest ? b : a
-  ).found;
+  const [volume, ...moments] = communicator.sum("finding the damage", [ownVolume, ...ownMoments]);
+
+  let nearest = { distance: Infinity, position: frame.origin, spacing: frame.spacing };
+  forEachDamaged((position, units) => {
+    const distance = magnitude(position.map((x, axis) => x - moments[axis] / volume));
+    if (distance < nearest.distance) nearest = { distance, position, spacing: units.length };
+  });
+  const candidates = communicator.gather("finding the damage", nearest);
+  return candidates.reduce((a, b) => b.distance < a.distance ? b : a);
 }
 
-/** The error for a flow that was found blown up at a time. */
+/** The changes to a case that may keep it stable, where it blew up in cells of some spacing. */
+function remediesFor({ setup, attached }: Solver, spacing: number): string[] {
+  const { name, method } = setup.collision;
+  const remedies: string[] = [];
+  if (name === "hybridRegularized") remedies.push("lower its sigma");
+  else if (method.equilibriumOrder > 2) remedies.push("use hybridRegularized()");
+  else remedies.push("use recursiveRegularized()");
+
+  const hasEddyViscosity = method.hasEddyViscosity ||
+    attached.some(({ component }) => component.quantities?.includes("eddyViscosity"));
+  if (!hasEddyViscosity) remedies.push("add smagorinsky()");
+
+  if (setup.liquid) remedies.push("add adaptTimeStep()");
+  else remedies.push(`refine there to a spacing of ${rounded(spacing / 2)} m or less`);
+  return [...remedies, "ramp inlets and sliding walls"];
+}
+
+/** The error for a flow that was found blown up at a time. An attached model may supply its own. */
 export async function divergenceError(solver: Solver, time: number): Promise<DivergenceError> {
-  const { fluid, referenceSpeed, collision } = solver.setup;
-  const expert = solver.attached.find(({ component }) => component.explainDamage)?.component;
-  if (expert) return expert.explainDamage!(solver, time);
+  for (const { component } of solver.attached) {
+    if (component.explainDamage) return component.explainDamage(solver, time);
+  }
+
+  const { fluid, referenceSpeed } = solver.setup;
   const { position, spacing } = await locate(solver);
-  const remedies = [
-    ...collision.name === "hybridRegularized" ? ["lower its sigma"] : [
-      collision.method.equilibriumOrder > 2
-        ? "use hybridRegularized()"
-        : "use recursiveRegularized()",
-    ],
-    ...solver.attached.some(({ component }) => component.quantities?.includes("eddyViscosity")) ||
-        collision.method.hasEddyViscosity
-      ? []
-      : ["add smagorinsky()"],
-    solver.setup.liquid
-      ? "add adaptTimeStep()"
-      : `refine there to a spacing of ${rounded(spacing / 2)} m or less`,
-    "ramp inlets and sliding walls",
-  ];
-  const reynolds = referenceSpeed === undefined
-    ? ""
-    : `, where the Reynolds number of a cell is ${
-      rounded(referenceSpeed * spacing / fluid.viscosity, 3)
-    }`;
+  let place = `${show(position.map((x) => rounded(x)))} m`;
+  if (referenceSpeed !== undefined) {
+    const reynolds = rounded(referenceSpeed * spacing / fluid.viscosity, 3);
+    place += `, where the Reynolds number of a cell is ${reynolds}`;
+  }
+
   return new DivergenceError(
-    `The flow blew up by t = ${rounded(time, 6)} s, around ${
-      show(position.map((x) => rounded(x)))
-    } m${reynolds}.\n` +
-      `To hold it: ${remedies.join("; ")}; or, if it ran faster than ${
-        rounded(0.3 * fluid.soundSpeed, 3)
-      } m/s, ` +
-      "raise reference.speed.",
+    `The flow blew up by t = ${rounded(time, 6)} s, around ${place}.\n` +
+      `To hold it: ${remediesFor(solver, spacing).join("; ")}; ` +
+      `or, if it ran faster than ${rounded(0.3 * fluid.soundSpeed, 3)} m/s, raise reference.speed.`,
     time,
     position,
   );

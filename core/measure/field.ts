@@ -1,4 +1,4 @@
-/** Copies of whole levels. */
+/** Copies a quantity's values on a whole level from the device to the host. */
 import { perAxis } from "../base/triple.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { forEachPacked, packed } from "../grid/intervals.ts";
@@ -38,7 +38,7 @@ export function readSites(solver: Solver, quantity: Quantity, index: number): Pr
   );
 }
 
-/** The same for any function of a cell. */
+/** Any function of a cell at every site of a level, one array per component. The work is queued at once. */
 export function readCells(
   state: LevelState,
   components: number,
@@ -67,7 +67,7 @@ export function allFinite(columns: readonly ArrayLike<number>[]): boolean {
   });
 }
 
-/** The same on all ranks. */
+/** Whether every value is a finite number on all ranks. All ranks must call it. */
 export function allFiniteOn(
   { communicator }: Level,
   columns: readonly ArrayLike<number>[],
@@ -82,16 +82,13 @@ export function toField(level: Level, sites: readonly RealArray[]): Field {
   const shape = perAxis((axis) => max[axis] - min[axis]);
   const components = sites.length;
   const length = shape[0] * shape[1] * shape[2] * components;
-  const data =
-    (sites[0] instanceof Float64Array ? new Float64Array(length) : new Float32Array(length)).fill(
-      NaN,
-    );
-  for (
-    const piece of level.communicator.gather(
-      "reading a field",
-      packed(level, frame.onVertices ? level.active : level.owned, sites),
-    )
-  ) {
+  const data = sites[0] instanceof Float64Array
+    ? new Float64Array(length)
+    : new Float32Array(length);
+  data.fill(NaN);
+
+  const own = packed(level, frame.onVertices ? level.active : level.owned, sites);
+  for (const piece of level.communicator.gather("reading a field", own)) {
     forEachPacked(piece, ([x, y, z], row) => {
       const first = x - min[0] + shape[0] * (y - min[1] + shape[1] * (z - min[2]));
       row.forEach((values, component) => {
@@ -101,6 +98,7 @@ export function toField(level: Level, sites: readonly RealArray[]): Field {
       });
     });
   }
+
   return {
     origin: frame.position(...min),
     spacing: frame.spacing,

@@ -1,24 +1,25 @@
-/** Shows rank 0 the values of a whole grid, a few layers at a time, so that it can write them. */
-import { perAxis } from "../base/triple.ts";
-import { CellSet } from "../grid/cell_set.ts";
+/** Gathers a whole grid's values on rank 0, a few layers at a time, so that it can write them. */
+import { layersIn } from "../grid/cells.ts";
 import { forEachPacked, type Packed, packed } from "../grid/intervals.ts";
 import type { Level } from "../grid/level.ts";
 import type { RealArray } from "../kernel/backend.ts";
 import { type Page, Snapshot } from "./snapshot.ts";
 
-/** The sites in a page, unless one layer has more. */
+/** The number of sites in a page, unless one layer has more. */
 const PAGE = 1 << 20;
 
 const LABEL = "writing a file";
 
-/** Some layers across the last axis, of one level of one snapshot. */
+/** Rank 0's request for a page: the layers from `from` up to `to` along the last axis of one level. */
 interface PageRequest {
-  readonly number: number;
+  /** The number of the snapshot, in the order in which they were added. */
+  readonly snapshot: number;
   readonly level: number;
   readonly from: number;
   readonly to: number;
 }
 
+/** Rank 0's snapshot of the whole grid, which fetches pages from the ranks as they are read. */
 class PagedSnapshot extends Snapshot {
   readonly #pages: Map<number, Page>[];
 
@@ -39,66 +40,89 @@ class PagedSnapshot extends Snapshot {
     const layers = Math.ceil(PAGE * (max[axis] - min[axis]) / level.sites);
     const number = Math.floor((axis === 1 ? y : z) / layers);
     if (pages.has(number)) return pages.get(number)!;
-    // A coarse cell's value takes all the finer layers in it.
-    if (pages.size > 2 + 2 ** (index + 1) / layers) pages.delete(pages.keys().next().value!);
-    const rows: [number, RealArray[]][] = [];
-    for (const piece of this.fetch(index, number * layers, (number + 1) * layers)) {
-      forEachPacked(piece, (cell, row) => rows.push([level.site(cell), row]));
+
+    // Keep enough pages for all the layers in a cell of level 0, whose value is their mean.
+    const capacity = 2 + 2 ** (index + 1) / layers;
+    if (pages.size > capacity) {
+      const [oldest] = pages.keys();
+      pages.delete(oldest);
     }
-    const first = rows.reduce((least, [site]) => Math.min(least, site), Infinity);
-    const length = rows.reduce(
-      (most, [site, [row]]) => Math.max(most, site - first + row.length),
-      0,
-    );
+
+    const page = this.#fetchPage(index, number * layers, (number + 1) * layers);
+    pages.set(number, page);
+    return page;
+  }
+
+  /** Fetches some layers of a level from all ranks, and lays their values out by site. */
+  #fetchPage(index: number, from: number, to: number): Page {
+    const rows: { site: number; values: RealArray[] }[] = [];
+    let first = Infinity;
+    let end = 0;
+    for (const piece of this.fetch(index, from, to)) {
+      forEachPacked(piece, (cell, values) => {
+        const site = this.grid[index].site(cell);
+        rows.push({ site, values });
+        first = Math.min(first, site);
+        end = Math.max(end, site + values[0].length);
+      });
+    }
+
     const columns = this.sites[index].map((column) =>
-      new (column.constructor as Float64ArrayConstructor)(length)
+      new (column.constructor as Float64ArrayConstructor)(Math.max(0, end - first))
     );
-    for (const [site, row] of rows) {
-      columns.forEach((column, k) => column.set(row[k], site - first));
+    for (const { site, values } of rows) {
+      columns.forEach((column, k) => column.set(values[k], site - first));
     }
-    return pages.set(number, { first, columns }).get(number)!;
+    return { first, columns };
   }
 }
 
-/** In one process, a snapshot is whole already, and this does nothing to it. */
+/** Lets rank 0 read snapshots of the whole grid. In a single process, a snapshot is whole already. */
 export class SnapshotGather {
   readonly #own: Snapshot[] = [];
 
-  /** `wholeGrid` gives the levels as rows of cells, without any values. Only rank 0 calls it. */
+  /** `wholeGrid` builds the levels of all ranks together, without values. Only rank 0 calls it. */
   constructor(readonly grid: readonly Level[], readonly wholeGrid: () => readonly Level[]) {}
 
-  /** Takes this rank's values, by level and component. Only `show`'s work may look at the result. */
+  /**
+   * Makes a snapshot from this rank's values, by level and component. It may be read only within the
+   * work that is given to {@linkcode show}.
+   */
   add(values: readonly (readonly RealArray[])[]): Snapshot {
     const own = new Snapshot(this.grid, values);
-    const number = this.#own.push(own) - 1;
+    const snapshot = this.#own.length;
+    this.#own.push(own);
+
     const { communicator } = this.grid[0];
     if (communicator.size === 1 || communicator.rank > 0) return own;
     return new PagedSnapshot(
       this.wholeGrid(),
       own,
-      (level, from, to) => this.#serve({ number, level, from, to })!,
+      (level, from, to) => this.#serve({ snapshot, level, from, to })!,
     );
   }
 
-  /** Rank 0 does the work, and the others answer it. */
+  /** Runs some work on rank 0, while the other ranks answer its requests for pages. */
   async show(work: () => Promise<void>): Promise<void> {
     if (this.grid[0].communicator.rank === 0) await work();
     while (this.#serve(undefined));
   }
 
-  /** Undefined once rank 0 has no request. */
+  /**
+   * Answers rank 0's next request for a page, which rank 0 passes as `own`. Returns the page's pieces on
+   * rank 0, and undefined on all ranks once rank 0 has finished.
+   */
   #serve(own: PageRequest | undefined): Packed[] | undefined {
     const { communicator } = this.grid[0];
     const [request] = communicator.gather(LABEL, own);
     if (!request) return undefined;
+
     const level = this.grid[request.level];
-    const { owned, frame: { dimensions } } = level;
-    const { min, max } = owned.bounds;
-    const cells = CellSet.box({
-      min: perAxis((axis) => axis === dimensions - 1 ? request.from : min[axis]),
-      max: perAxis((axis) => axis === dimensions - 1 ? request.to : max[axis]),
-    }).intersection(owned);
-    const piece = packed(level, cells, this.#own[request.number].values[request.level]);
-    return [...communicator.swap(LABEL, new Map(cells.size > 0 ? [[0, piece]] : [])).values()];
+    const { owned, frame } = level;
+    const layers = layersIn(owned.bounds, frame.dimensions - 1, request.from, request.to);
+    const cells = layers.intersection(owned);
+    const piece = packed(level, cells, this.#own[request.snapshot].values[request.level]);
+    const outgoing = new Map(cells.size > 0 ? [[0, piece]] : []);
+    return [...communicator.swap(LABEL, outgoing).values()];
   }
 }

@@ -1,4 +1,5 @@
 /** Integrals over the fluid. */
+import { listed } from "../grid/cells.ts";
 import { facesAt } from "../grid/faces.ts";
 import type { Level } from "../grid/level.ts";
 import { cornersOf } from "../grid/overlap.ts";
@@ -11,33 +12,33 @@ import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
-/** The own sites that stand for less than a cell, with what they lack: vertices on a face or an interface. */
+/**
+ * The vertices on a face or an interface, which stand for less than a whole cell. Each weight is the
+ * site's share less 1, and so corrects a sum that has counted the site in full.
+ */
 function partialSites(level: Level): WeightedCell[] {
   const { frame, own } = level;
-  const sites: WeightedCell[] = [];
-  if (!frame.onVertices) return sites;
+  if (!frame.onVertices) return [];
+
   const rim = frame.dilate(frame.dilate(own, 1).difference(own), 1);
-  own.intersection(rim.union(level.fed).union(cornersOf(frame, level.tile.covered))).forEach((
-    ...cell
-  ) => sites.push({ cell, weight: level.shareOf(cell) * 0.5 ** facesAt(frame, cell).length - 1 }));
-  return sites.filter(({ weight }) => weight !== 0);
+  const candidates = rim.union(level.fed).union(cornersOf(frame, level.tile.covered));
+  return listed(own.intersection(candidates))
+    .map((cell) => ({ cell, weight: level.shareOf(cell) * 0.5 ** facesAt(frame, cell).length - 1 }))
+    .filter(({ weight }) => weight !== 0);
 }
 
-/** The volume of the fluid. */
+/** The volume of the fluid in m³, or in 2D its area in m². */
 export function fluidVolume({ levels }: Solver): number {
-  return levels.reduce(
-    (sum, { level, units }) =>
-      sum +
-      units.volume *
-        partialSites(level).reduce(
-          (cells, { weight }) => cells + weight,
-          level.subdomain?.census.cells ?? level.own.size,
-        ),
-    0,
-  );
+  let volume = 0;
+  for (const { level, units } of levels) {
+    let cells = level.subdomain?.census.cells ?? level.own.size;
+    for (const { weight } of partialSites(level)) cells += weight;
+    volume += units.volume * cells;
+  }
+  return volume;
 }
 
-/** The integral of some values over the fluid of all levels. */
+/** Measures ∫ v dV over the fluid of all levels. `scaleOf` gives a level's factor on the values v. */
 export function integralOf(
   solver: Solver,
   components: number,
@@ -47,36 +48,30 @@ export function integralOf(
   return new Measurement(solver, components, (scope) =>
     solver.levels.flatMap((state) => {
       const { level, units } = state;
-      return [
-        state.sweep(
-          scope,
-          (cell) => ({ sums: valueOf(cell, state) }),
-          level.counted,
-        ),
-        level.subdomain ? [] : listOfCells(
-          state,
-          scope,
-          partialSites(level),
-          (cell, weight) => ({ sums: valueOf(cell, state).map((value) => mul(weight, value)) }),
-        ),
-      ].map((tasks) => ({ tasks, scale: scaleOf(units) * units.volume }));
+      const whole = state.sweep(scope, (cell) => ({ sums: valueOf(cell, state) }), level.counted);
+      const correction = level.subdomain ? [] : listOfCells(
+        state,
+        scope,
+        partialSites(level),
+        (cell, weight) => ({ sums: valueOf(cell, state).map((value) => mul(weight, value)) }),
+      );
+      return [whole, correction].map((tasks) => ({ tasks, scale: scaleOf(units) * units.volume }));
     }));
 }
 
-/** The same for a quantity, times a factor. */
+/**
+ * Measures a quantity's integral over the fluid, times a factor. A quantity that its model conserves
+ * per mass of fluid is weighted by that mass.
+ */
 export function volumeIntegral(
   solver: Solver,
   quantity: Quantity,
   factor: number = 1,
 ): Measurement {
+  const components = componentsOf(quantity, solver.setup.frame.dimensions);
   const valueOf = (cell: Cell, state: LevelState): Expr[] =>
     evaluate(quantity, cell, state).map((value) =>
       mul(value, state.providerOf(quantity)?.mass?.(cell) ?? 1)
     );
-  return integralOf(
-    solver,
-    componentsOf(quantity, solver.setup.frame.dimensions),
-    valueOf,
-    () => factor,
-  );
+  return integralOf(solver, components, valueOf, () => factor);
 }

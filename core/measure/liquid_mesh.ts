@@ -1,9 +1,11 @@
 /**
- * The liquid's surface as triangles, by surface nets (Gibson 1998): a vertex in each cube of eight cell centres
- * that the half-full level passes through, and a quadrilateral across each edge that it cuts.
+ * The liquid's surface as triangles, by surface nets (Gibson 1998). Each cube of eight cell centres that
+ * the isosurface of fill ½ passes through gets a vertex, and each edge that it cuts a quadrilateral.
  */
+import { getOrAdd } from "../base/maps.ts";
 import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
 import { CellSet } from "../grid/cell_set.ts";
+import { cornerOffsets } from "../grid/cells.ts";
 import { above } from "../grid/marks.ts";
 import { Table } from "../kernel/table.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -11,73 +13,86 @@ import type { Snapshot } from "./snapshot.ts";
 export interface TriangleMesh {
   /** x, y and z of each vertex, in metres. */
   readonly points: Float64Array;
-  /** Three vertices each, counter-clockwise from outside the liquid. */
+  /** Each triangle's three vertex numbers, counter-clockwise from outside the liquid. */
   readonly triangles: Int32Array;
 }
 
-const CORNERS: readonly Triple[] = Array.from(
-  { length: 8 },
-  (_, k) => perAxis((axis) => k >> axis & 1),
-);
+const CORNERS: readonly Triple[] = cornerOffsets(3);
 
 function shifted(cell: Triple, offset: Triple, times: number = 1): Triple {
   return perAxis((axis) => cell[axis] + times * offset[axis]);
 }
 
-/** The mean of where a cube's edges are cut. Corners with no fluid take the mean of the others, which puts the vertex on the wall. */
+function meanOf(values: readonly number[]): number {
+  return values.reduce((a, b) => a + b) / values.length;
+}
+
+/**
+ * The fill at one of a cube's corners. A corner outside the fluid takes the mean of the nearest corners
+ * in it, which puts the cube's vertex on the wall.
+ */
+function cornerFill(fills: readonly number[], corner: number): number {
+  if (!Number.isNaN(fills[corner])) return fills[corner];
+
+  // A corner's number has one bit per axis, so flipping one bit follows an edge, and two a diagonal.
+  const alongEdges = [0b001, 0b010, 0b100].map((bits) => fills[corner ^ bits]);
+  const acrossSides = [0b011, 0b101, 0b110].map((bits) => fills[corner ^ bits]);
+  const known = [alongEdges, acrossSides, fills].map((group) =>
+    group.filter((fill) => !Number.isNaN(fill))
+  );
+  return meanOf(known.find(({ length }) => length > 0)!);
+}
+
+/** The surface's vertex in a unit cube: the mean of the points on its edges where the fill is ½. */
 function vertexIn(fills: readonly number[]): Triple {
-  const known = fills.filter((fill) => !Number.isNaN(fill));
-  const meanOf = (values: readonly number[]): number =>
-    values.reduce((a, b) => a + b) / values.length;
-  const values = fills.map((fill, k) => {
-    if (!Number.isNaN(fill)) return fill;
-    const beside = [1, 2, 4].map((bit) => fills[k ^ bit]).filter((other) => !Number.isNaN(other));
-    const across = [3, 5, 6].map((bits) => fills[k ^ bits]).filter((other) => !Number.isNaN(other));
-    return meanOf([beside, across, known].find(({ length }) => length > 0)!);
-  });
+  const values = fills.map((_, corner) => cornerFill(fills, corner));
   const cuts = CORNERS.flatMap((corner, k) =>
     UNIT_OFFSETS.flatMap((unit, axis) => {
-      const [from, to] = [values[k], values[k | 1 << axis]];
-      return from > 0.5 === to > 0.5 ? [] : [shifted(corner, unit, (0.5 - from) / (to - from))];
+      const from = values[k];
+      const to = values[k | 1 << axis];
+      const isCut = (from > 0.5) !== (to > 0.5);
+      return isCut ? [shifted(corner, unit, (0.5 - from) / (to - from))] : [];
     })
   );
   return perAxis((axis) => cuts.length > 0 ? meanOf(cuts.map((cut) => cut[axis])) : 0.5);
 }
 
-/** From a snapshot of the fill. With `isClosed`, the wetted walls are part of it. A 2D liquid is one cell thick. */
+/**
+ * Triangulates the liquid's surface from a snapshot of the fill. With `isClosed`, the wetted walls are
+ * part of the mesh. A 2D liquid is given a thickness of one cell.
+ */
 export function surfaceMesh(snapshot: Snapshot, isClosed: boolean): TriangleMesh {
   const { grid, sites } = snapshot;
   const finest = grid.length - 1;
   const { frame } = grid[finest];
-  const liquid = grid.reduce(
-    (coarser, level) =>
-      coarser.refine(frame.dimensions).union(above(level, sites[level.index][0], 0.5)),
-    CellSet.empty,
-  );
   const fillAt = (cell: Triple): number =>
-    cell.some((x, axis) => frame.isBeyond(axis, x)) ? NaN : snapshot.valueAt(finest, ...cell, 0);
+    frame.contains(cell) ? snapshot.valueAt(finest, ...cell, 0) : NaN;
+
+  let liquid = CellSet.empty;
+  for (const level of grid) {
+    liquid = liquid.refine(frame.dimensions).union(above(level, sites[level.index][0], 0.5));
+  }
+
+  const origin = perAxis((axis) => frame.origin[axis] ?? -frame.spacing / 2);
   const points = new Table(Float64Array);
-  const triangles = new Table(Int32Array);
   const numbers = new Map<string, number>();
-  const vertexOf = (low: Triple): number => {
-    if (!numbers.has(`${low}`)) {
+  /** The number of the vertex in the cube whose lowest corner is a cell's centre. */
+  const vertexOf = (low: Triple): number =>
+    getOrAdd(numbers, `${low}`, () => {
       const at = shifted(low, vertexIn(CORNERS.map((corner) => fillAt(shifted(low, corner)))));
-      numbers.set(
-        `${low}`,
-        points.add(
-          at.map((x, axis) =>
-            (frame.origin[axis] ?? -frame.spacing / 2) + (x + 0.5) * frame.spacing
-          ),
-        ),
-      );
-    }
-    return numbers.get(`${low}`)!;
-  };
+      return points.add(at.map((x, axis) => origin[axis] + (x + 0.5) * frame.spacing));
+    });
+
+  const triangles = new Table(Int32Array);
   UNIT_OFFSETS.forEach((unit, axis) => {
-    const [u, v] = [1, 2].map((k) => UNIT_OFFSETS[(axis + k) % 3]);
+    const u = UNIT_OFFSETS[(axis + 1) % 3];
+    const v = UNIT_OFFSETS[(axis + 2) % 3];
     for (const sign of [-1, 1]) {
-      liquid.difference(liquid.translate(perAxis((a) => -sign * unit[a]))).forEach((...cell) => {
+      const exposed = liquid.difference(liquid.translate(perAxis((a) => -sign * unit[a])));
+      exposed.forEach((...cell) => {
         if (!isClosed && Number.isNaN(fillAt(shifted(cell, unit, sign)))) return;
+
+        // The quadrilateral joins the vertices of the four cubes around the edge that leaves the liquid.
         const low = shifted(cell, unit, Math.min(0, sign));
         const ring = [[1, 1], [0, 1], [0, 0], [1, 0]].map(([i, j]) =>
           vertexOf(shifted(shifted(low, u, -i), v, -j))

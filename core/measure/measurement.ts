@@ -1,66 +1,78 @@
-/** A few numbers that the device sums up, again and again. */
+/** Measurements: a few numbers that the device sums up, and that are taken at many steps. */
 import type { Task } from "../kernel/backend.ts";
 import type { Part } from "../solver/component.ts";
 import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 
-/** A measurement on the queue. */
+/** A measurement that has been queued on the back end, and whose sums may not have arrived yet. */
 export interface Recording {
-  /** How many of the entries of `Backend.collect` are its own. */
+  /** The number of entries of `Backend.collect` that belong to this recording. */
   readonly entries: number;
-  /** Its value, from those entries. */
+  /** Computes the measured value from this recording's entries. */
   value(entries: readonly (readonly number[])[]): number[];
 }
 
-/** The sum of some parts, usually one per level. Its kernels follow the attached models. */
+/** A measurement's launches, as they were built for one list of attached models. */
+interface Prepared {
+  readonly attached: Solver["attached"];
+  readonly tasks: readonly Task[];
+  readonly recording: Recording;
+}
+
+/**
+ * A value that is the sum of some parts, usually one per level: base + Σ scale · sum. Its kernels are
+ * built again when the attached models change.
+ */
 export class Measurement {
-  /** For a message, if ranks disagree. */
+  /** What the measurement is for. An error message shows it if the ranks fall out of step. */
   purpose: string = "measuring";
   readonly #scope: Scope;
-  #prepared: { attached: Solver["attached"]; tasks: Task[]; recording: Recording } | undefined;
+  #prepared: Prepared | undefined;
 
   constructor(
     readonly solver: Solver,
     readonly components: number,
     readonly build: (scope: Scope) => readonly Part[],
-    /** What the parts add to. */
+    /** The constant that is added to the sum of the parts. */
     readonly base: readonly number[] = new Array(components).fill(0),
   ) {
     this.#scope = new Scope(solver.backend);
   }
 
-  /** Queues it for the present state. */
+  /** Queues the measurement of the present state. On several ranks, it is completed at once. */
   record(): Recording {
-    const { attached } = this.solver;
-    if (this.#prepared?.attached !== attached) {
+    if (this.#prepared?.attached !== this.solver.attached) {
       this.free();
-      const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
-      const value = (entries: readonly (readonly number[])[]): number[] => {
-        const total = this.base.map((start) =>
-          this.solver.grid[0].communicator.rank === 0 ? start : 0
-        );
-        parts.forEach(({ scale, offset = 0 }, k) =>
-          entries[k].forEach((sum, c) => total[offset + c] += scale * sum)
-        );
-        return total;
-      };
-      this.#prepared = {
-        attached,
-        tasks: parts.flatMap(({ tasks }) => tasks),
-        recording: { entries: parts.length, value },
-      };
+      this.#prepared = this.#prepare();
     }
-    for (const task of this.#prepared.tasks) task.run();
-    const { recording } = this.#prepared;
-    const { backend, grid: [{ communicator }] } = this.solver;
+    const { tasks, recording } = this.#prepared;
+    for (const task of tasks) task.run();
+
+    const { communicator } = this.solver.grid[0];
     if (communicator.size === 1) return recording;
-    const total = communicator.sum(
-      this.purpose,
-      recording.value(backend.memory!.takeSums(recording.entries)),
-    );
+
+    const own = recording.value(this.solver.backend.memory!.takeSums(recording.entries));
+    const total = communicator.sum(this.purpose, own);
     return { entries: 0, value: () => total };
   }
 
+  #prepare(): Prepared {
+    const { attached } = this.solver;
+    const parts = this.build(this.#scope).filter(({ tasks }) => tasks.length > 0);
+    const value = (entries: readonly (readonly number[])[]): number[] => {
+      // The ranks' values are added up, so only one of them may count the base.
+      const isFirstRank = this.solver.grid[0].communicator.rank === 0;
+      const total = this.base.map((start) => isFirstRank ? start : 0);
+      parts.forEach(({ scale, offset = 0 }, k) =>
+        entries[k].forEach((sum, c) => total[offset + c] += scale * sum)
+      );
+      return total;
+    };
+    const tasks = parts.flatMap((part) => part.tasks);
+    return { attached, tasks, recording: { entries: parts.length, value } };
+  }
+
+  /** Frees the measurement's kernels and buffers. The next recording builds them again. */
   free(): void {
     this.#prepared = undefined;
     this.#scope.free();

@@ -1,10 +1,12 @@
-/** Means over the planes across an axis. */
-import { perAxis } from "../base/triple.ts";
-import { CellSet } from "../grid/cell_set.ts";
+/** Means of a quantity over the planes normal to an axis, which together make a profile. */
+import type { CellSet } from "../grid/cell_set.ts";
+import { layersIn } from "../grid/cells.ts";
 import { cornersOf } from "../grid/overlap.ts";
-import { load, neighbor, store } from "../kernel/memory.ts";
+import { load, neighbor, slotsAt, storeAll } from "../kernel/memory.ts";
 import type { Part } from "../solver/component.ts";
+import type { LevelState } from "../solver/level_state.ts";
 import { HERE } from "../solver/populations.ts";
+import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
@@ -12,107 +14,104 @@ import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 /** One layer of one level's active cells. */
 interface Layer {
   readonly level: number;
+  /** The layer's coordinate along the axis, in cells of its level. */
   readonly index: number;
-  /** This rank's, and the number on all. */
+  /** The layer's cells on this rank. */
   readonly cells: CellSet;
+  /** The number of the layer's cells on all ranks together. */
   readonly count: number;
 }
 
-/** A measurement of sums, and how they become a mean at each of some positions. */
-export interface PlaneMeans {
+/** A measurement of sums over layers, and the way to turn those into a profile. */
+interface PlaneMeans {
   readonly measurement: Measurement;
+  /** Each plane's position along the axis, in metres and in ascending order. */
   readonly positions: readonly number[];
+  /** Turns the measurement's value into the mean of each component on each plane. */
   means(sums: readonly number[]): number[][];
 }
 
+/** The layers of all levels that hold fluid. */
 function layersOf({ grid }: Solver, axis: number): Layer[] {
   return grid.flatMap(({ index: level, owned, frame, tile, subdomain, communicator }) => {
     // The vertices of an interface count on its fine side.
     const active = frame.onVertices && level < grid.length - 1
       ? owned.difference(cornersOf(frame, tile.covered))
       : owned;
-    const { min, max } = active.bounds;
-    const whole = subdomain?.census.bounds ?? active.bounds;
-    const layers = Array.from({ length: whole.max[axis] - whole.min[axis] }, (_, k) => {
-      const index = whole.min[axis] + k;
-      const slab = {
-        min: perAxis((a) => a === axis ? index : min[a]),
-        max: perAxis((a) => a === axis ? index + 1 : max[a]),
-      };
-      return { level, index, cells: CellSet.box(slab).intersection(active) };
+    const { min, max } = subdomain?.census.bounds ?? active.bounds;
+    const layers = Array.from({ length: max[axis] - min[axis] }, (_, k) => {
+      const index = min[axis] + k;
+      const cells = layersIn(active.bounds, axis, index, index + 1).intersection(active);
+      return { level, index, cells };
     });
+
     const counts = communicator.sum("placing a profile", layers.map(({ cells }) => cells.size));
-    return layers.map((layer, k) => ({ ...layer, count: counts[k] })).filter(({ count }) =>
-      count > 0
-    );
+    return layers
+      .map((layer, k) => ({ ...layer, count: counts[k] }))
+      .filter(({ count }) => count > 0);
   });
 }
 
-/** Each position has the spacing of the finest level there. Coarser cells count with their area. */
+/**
+ * Measures the mean Σ A v / Σ A on each plane, where A is a cell's area in the plane. The planes have
+ * the spacing of the finest level at their position.
+ */
 export function planeMeans(solver: Solver, quantity: Quantity, axis: number): PlaneMeans {
   const { grid, levels } = solver;
   const { dimensions } = solver.setup.frame;
   const components = componentsOf(quantity, dimensions);
   const layers = layersOf(solver, axis);
-  /** How much of a layer counts at another's position. Vertices count at those between them too. */
-  const partOf = (outer: Layer, inner: Layer): number => {
-    const at = inner.index / 2 ** (inner.level - outer.level);
-    const { frame } = grid[outer.level];
-    if (outer.level > inner.level) return 0;
-    if (!frame.onVertices || at % 1 === 0) return Number(Math.floor(at) === outer.index);
-    return Number(Math.floor(at) === outer.index) * (1 - at % 1) +
-      Number(frame.wrap(axis, Math.ceil(at)) === outer.index) * (at % 1);
-  };
   const positionOf = ({ level, index }: Layer): number =>
     grid[level].frame.position(index, index, index)[axis];
-  const planes = layers.filter((layer) =>
-    !layers.some((finer) => finer !== layer && partOf(layer, finer) === 1)
-  ).sort((a, b) => positionOf(a) - positionOf(b));
-  const members = planes.map((plane) =>
-    layers.map((layer, k) => [k, partOf(layer, plane)]).filter(([, part]) => part > 0)
-  );
-  const areaOf = (k: number): number => grid[layers[k].level].frame.spacing ** (dimensions - 1);
+  const cellAreaOf = (k: number): number => grid[layers[k].level].frame.spacing ** (dimensions - 1);
 
-  const measurement = new Measurement(
-    solver,
-    layers.length * components,
-    (scope) =>
-      levels.flatMap((state, level): Part[] => {
-        const buffer = scope.allocate("real", components, state.level.sites);
-        const slots = Array.from(
-          { length: components },
-          (_, component) => ({ buffer, component, site: neighbor(HERE) }),
-        );
-        const fill = state.sweep(
-          scope,
-          (cell) => ({
-            stores: evaluate(quantity, cell, state).map((value, k) => store(slots[k], value)),
-          }),
-        );
-        return [...layers.keys()].filter((k) => layers[k].level === level).map((k, order) => ({
-          tasks: [
-            ...order === 0 ? fill : [],
-            scope.sweep(state.level.subset(layers[k].cells), { sums: slots.map(load) }),
-          ],
-          scale: areaOf(k),
-          offset: k * components,
-        }));
-      }),
-  );
-  return {
-    measurement,
-    positions: planes.map(positionOf),
-    means: (sums) =>
-      members.map((own) => {
-        const area = own.reduce(
-          (sum, [k, part]) => sum + part * areaOf(k) * layers[k].count,
-          0,
-        );
-        return Array.from(
-          { length: components },
-          (_, component) =>
-            own.reduce((sum, [k, part]) => sum + part * sums[k * components + component], 0) / area,
-        );
-      }),
+  /** A layer's weight on a plane. Between two layers of vertices, the weights are linear. */
+  const weightOf = (layer: Layer, plane: Layer): number => {
+    if (layer.level > plane.level) return 0;
+    const { frame } = grid[layer.level];
+    const at = plane.index / 2 ** (plane.level - layer.level);
+    const fraction = frame.onVertices ? at % 1 : 0;
+    const isBelow = Math.floor(at) === layer.index;
+    const isAbove = frame.wrap(axis, Math.ceil(at)) === layer.index;
+    return (isBelow ? 1 - fraction : 0) + (isAbove ? fraction : 0);
   };
+
+  // A layer has a plane of its own, unless it counts in full on a finer layer's plane.
+  const planes = layers
+    .filter((layer) => !layers.some((finer) => finer !== layer && weightOf(layer, finer) === 1))
+    .sort((a, b) => positionOf(a) - positionOf(b));
+  const termsOfPlanes = planes.map((plane) =>
+    layers
+      .map((layer, k) => ({ k, weight: weightOf(layer, plane) }))
+      .filter(({ weight }) => weight > 0)
+  );
+
+  const partsOn = (state: LevelState, scope: Scope): Part[] => {
+    const { level } = state;
+    const slots = slotsAt(scope.allocate("real", components, level.sites), neighbor(HERE));
+    const fill = state.sweep(scope, (cell) => ({
+      stores: storeAll(slots, evaluate(quantity, cell, state)),
+    }));
+    const numbers = [...layers.keys()].filter((k) => layers[k].level === level.index);
+    return numbers.map((k, order) => {
+      const sum = scope.sweep(level.subset(layers[k].cells), { sums: slots.map(load) });
+      const tasks = order === 0 ? [...fill, sum] : [sum];
+      return { tasks, scale: cellAreaOf(k), offset: k * components };
+    });
+  };
+
+  const means = (sums: readonly number[]): number[][] =>
+    termsOfPlanes.map((terms) => {
+      let area = 0;
+      const totals: number[] = new Array(components).fill(0);
+      for (const { k, weight } of terms) {
+        area += weight * cellAreaOf(k) * layers[k].count;
+        for (let c = 0; c < components; c++) totals[c] += weight * sums[k * components + c];
+      }
+      return totals.map((total) => total / area);
+    });
+
+  const build = (scope: Scope): Part[] => levels.flatMap((state) => partsOn(state, scope));
+  const measurement = new Measurement(solver, layers.length * components, build);
+  return { measurement, positions: planes.map(positionOf), means };
 }

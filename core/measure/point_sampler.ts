@@ -1,4 +1,4 @@
-/** Values at many points, in a few launches. */
+/** Interpolates values at many points on the device, in a few launches. */
 import type { Task } from "../kernel/backend.ts";
 import { add, type Expr, mul } from "../kernel/expression.ts";
 import {
@@ -21,10 +21,10 @@ import type { Tap } from "./interpolation.ts";
 import { Measurement } from "./measurement.ts";
 import { evaluate, type Quantity } from "./quantities.ts";
 
-/** The taps of a point that one launch adds up. */
+/** The number of a point's taps that one launch adds up. */
 const TAPS = 8;
 
-/** The points that one launch hands to the host. */
+/** The number of points whose values one launch hands to the host. */
 const SUMS = 12;
 
 /** The tasks that interpolate a function of a cell into a buffer with a site for each point. */
@@ -35,42 +35,39 @@ export function samplePoints(
   into: Buffer,
   valueOf: (cell: Cell, state: LevelState) => readonly Expr[],
 ): Task[] {
-  // Site 0 stays zero, and fills up the points that have fewer taps.
+  // Each tap has a site in `terms`. Site 0 stays zero, and pads the points that have fewer taps.
   const byLevel = levels.map((_, index) => points.flat().filter(({ level }) => level === index));
   const sites = new Map(byLevel.flat().map((tap, k) => [tap, k + 1]));
   const terms = scope.allocate("real", into.components, sites.size + 1);
+
   const rounds: ItemList[] = [];
   points.forEach((taps, number) => {
     for (let first = 0; first < taps.length; first += TAPS) {
-      const own = Array.from({ length: TAPS }, (_, k) => sites.get(taps[first + k]) ?? 0);
-      (rounds[first / TAPS] ??= new ItemList()).add([number, ...own]);
+      const tapSites = Array.from({ length: TAPS }, (_, k) => sites.get(taps[first + k]) ?? 0);
+      rounds[first / TAPS] ??= new ItemList();
+      rounds[first / TAPS].add([number, ...tapSites]);
     }
   });
-  return [
-    ...levels.flatMap((state, index) => {
-      const site = indexAdd(item, indexUniform(sites.get(byLevel[index][0]) ?? 0));
-      return listOfCells(state, scope, byLevel[index], (cell, weight) => ({
-        stores: storeAll(
-          slotsAt(terms, site),
-          valueOf(cell, state).map((value) => mul(weight, value)),
-        ),
-      }));
-    }),
-    ...rounds.flatMap((list, round) =>
-      list.tasks(scope, ({ indices: [site, ...taps] }) => {
-        const slots = slotsAt(into, site);
-        const all = taps.map((tap) => slotsAt(terms, tap));
-        return {
-          stores: storeAll(
-            slots,
-            slots.map((slot, k) =>
-              add(round > 0 ? load(slot) : 0, ...all.map((tap) => load(tap[k])))
-            ),
-          ),
-        };
-      })
-    ),
-  ];
+
+  const weighting = levels.flatMap((state, index) => {
+    const site = indexAdd(item, indexUniform(sites.get(byLevel[index][0]) ?? 0));
+    return listOfCells(state, scope, byLevel[index], (cell, weight) => {
+      const weighted = valueOf(cell, state).map((value) => mul(weight, value));
+      return { stores: storeAll(slotsAt(terms, site), weighted) };
+    });
+  });
+
+  const summing = rounds.flatMap((list, round) =>
+    list.tasks(scope, ({ indices: [point, ...tapSites] }) => {
+      const slots = slotsAt(into, point);
+      const taps = tapSites.map((site) => slotsAt(terms, site));
+      const sums = slots.map((slot, k) =>
+        add(round > 0 ? load(slot) : 0, ...taps.map((tap) => load(tap[k])))
+      );
+      return { stores: storeAll(slots, sums) };
+    })
+  );
+  return [...weighting, ...summing];
 }
 
 /** A quantity of one component at many points, to be measured at many steps. */
@@ -88,13 +85,15 @@ export function pointValues(
       buffer,
       (cell, state) => evaluate(quantity, cell, state),
     );
+
     return Array.from({ length: Math.ceil(points.length / SUMS) }, (_, group): Part => {
       const offset = group * SUMS;
       const first = indexAdd(item, indexUniform(offset));
       const sums = points.slice(offset, offset + SUMS).map((_, k) =>
         load({ buffer, component: 0, site: indexAdd(first, k) })
       );
-      return { tasks: [...group === 0 ? fill : [], scope.list(1, { sums })], scale: 1, offset };
+      const read = scope.list(1, { sums });
+      return { tasks: group === 0 ? [...fill, read] : [read], scale: 1, offset };
     });
   });
 }

@@ -1,4 +1,4 @@
-/** Values at points. */
+/** Reads values at points, each as the weighted sum over its taps, Σ wₖ v(cellₖ). */
 import { type Expr, mul } from "../kernel/expression.ts";
 import { item, store } from "../kernel/memory.ts";
 import type { Cell } from "../lattice/cell.ts";
@@ -10,7 +10,7 @@ import type { Tap } from "./interpolation.ts";
 import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
-/** One point, to be measured at many steps. */
+/** A quantity at one point, to be measured at many steps. */
 export function pointValue(solver: Solver, quantity: Quantity, taps: readonly Tap[]): Measurement {
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
   return new Measurement(solver, components, (scope) =>
@@ -37,7 +37,7 @@ export function readPoints(
   return readTaps(solver, points, components, (cell, state) => evaluate(quantity, cell, state));
 }
 
-/** The same for any function of a cell. */
+/** Any function of a cell at many points at the present step. The work is queued before this returns. */
 export async function readTaps(
   solver: Solver,
   points: readonly (readonly Tap[])[],
@@ -56,13 +56,14 @@ export async function readTaps(
     return solver.backend.read(buffer);
   });
   scope.free();
+
   const values = await Promise.all(reads);
   const taken = values.map(() => 0);
   return points.map((taps) => {
     const sum: number[] = new Array(components).fill(0);
     for (const { level, weight } of taps) {
-      const position = taken[level]++;
-      values[level].forEach((column, component) => sum[component] += weight * column[position]);
+      values[level].forEach((column, component) => sum[component] += weight * column[taken[level]]);
+      taken[level]++;
     }
     return sum;
   });

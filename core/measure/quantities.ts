@@ -8,11 +8,17 @@ import type { Solver } from "../solver/solver.ts";
 import type { Units } from "../lattice/units.ts";
 
 /**
- * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure. Momentum, kinetic energy,
- * enstrophy (ω²/2) and dissipation are per volume. Vorticity has one component in 2D. `"eddyViscosity"`
- * needs a subgrid model; the means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need
- * `runningMeans`; `"temperature"` needs `heat`, `moistAir` or a gas, and the kinds of water and of potential
- * temperature `moistAir`. `"fill"` is the share of a cell that a liquid takes up. Those from `"mach"` on need a gas, whose pressure is absolute.
+ * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure, except in a gas, where it
+ * is absolute. Momentum, kinetic energy, enstrophy (ω²/2) and dissipation are per volume. Vorticity has
+ * one component in 2D. Some quantities need a model:
+ *
+ * - `"eddyViscosity"` needs a subgrid model.
+ * - The means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need `runningMeans`.
+ * - `"temperature"` needs `heat`, `moistAir` or a gas.
+ * - The kinds of water and of potential temperature need `moistAir`.
+ * - `"fill"`, the share of a cell that a liquid takes up, needs a liquid.
+ * - `"mach"`, `"totalEnergy"`, `"densityGradient"`, `"shockSensor"`, `"newtonSteps"` and `"shift"`
+ *   need a gas.
  */
 export type Quantity = BuiltInQuantity | (string & Record<never, never>);
 
@@ -48,20 +54,30 @@ type BuiltInQuantity =
 interface Definition {
   /** The SI unit, as files and pictures name it. */
   readonly unit: string;
+  /** The factor from lattice units to SI units. */
   readonly scale: (units: Units) => number;
   /** The number of components in 2D and in 3D. Default: one. */
   readonly components?: readonly [number, number];
-  /** The components in lattice units; or the operator to suggest, if a model gives them. */
+  /** Computes the components in lattice units. For a model's quantity, it names the model needed. */
   readonly value: ((cell: Cell, viscosity: Expr) => readonly Expr[]) | string;
 }
 
+/** The vorticity ω = ∇ × u. In 2D, it is only the component along z. */
 function vorticityOf({ velocityGradient: g }: Cell): Expr[] {
-  return (g.length === 2 ? [[1, 0]] : [[2, 1], [0, 2], [1, 0]]).map(([i, j]) =>
-    sub(g[i][j], g[j][i])
-  );
+  const pairs = g.length === 2 ? [[1, 0]] : [[2, 1], [0, 2], [1, 0]];
+  return pairs.map(([i, j]) => sub(g[i][j], g[j][i]));
 }
 
-/** 2ρνS:S of the shear, with S from the cell's own stress, which is sharper than differences. */
+/** The Q-criterion, Q = −½ ∂ⱼuᵢ ∂ᵢuⱼ, which is positive where rotation outweighs strain. */
+function qCriterionOf({ velocityGradient: g }: Cell): Expr[] {
+  const products = g.flatMap((row, i) => row.map((entry, j) => mul(entry, g[j][i])));
+  return [mul(-0.5, add(...products))];
+}
+
+/**
+ * The dissipation by shear, 2ρν S:S. The strain rate comes from the traceless part Π of the cell's
+ * non-equilibrium stress, S = −Π / (ρ (2ν + RT)), which is sharper than finite differences.
+ */
 function dissipationOf(
   { lattice, inertia, temperature, nonEquilibriumStress: stress }: Cell,
   viscosity: Expr,
@@ -79,6 +95,7 @@ function dissipationOf(
 const VECTOR = [2, 3] as const;
 const GAS = "a case whose fluid is idealGas()";
 const LIQUID = "a case with a liquid";
+const MOIST_AIR = "moistAir()";
 const SPEED = { unit: "m/s", scale: (units: Units): number => units.speed, components: VECTOR };
 const PRESSURE = { unit: "Pa", scale: (units: Units): number => units.pressure };
 const PER_TIME_SQUARED = {
@@ -86,11 +103,10 @@ const PER_TIME_SQUARED = {
   scale: (units: Units): number => (units.speed / units.length) ** 2,
 };
 
-const carried = (unit: string, by: string = "moistAir()"): Definition => ({
-  unit,
-  scale: () => 1,
-  value: by,
-});
+/** Defines a quantity that a model provides in SI units. `model` names that model in messages. */
+function providedBy(model: string, unit: string): Definition {
+  return { unit, scale: () => 1, value: model };
+}
 
 const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
   velocity: { ...SPEED, value: (cell) => cell.velocity },
@@ -117,12 +133,7 @@ const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
     ...PER_TIME_SQUARED,
     value: (cell) => [mul(0.5, add(...vorticityOf(cell).map(square)))],
   },
-  qCriterion: {
-    ...PER_TIME_SQUARED,
-    value: (
-      { velocityGradient: g },
-    ) => [mul(-0.5, add(...g.flatMap((row, i) => row.map((entry, j) => mul(entry, g[j][i])))))],
-  },
+  qCriterion: { ...PER_TIME_SQUARED, value: qCriterionOf },
   dissipation: {
     unit: "W/m^3",
     scale: (units) => units.density * units.speed ** 4 / units.viscosity,
@@ -141,20 +152,20 @@ const DEFINITIONS: Readonly<Record<BuiltInQuantity, Definition>> = {
     components: [3, 6],
     value: "runningMeans()",
   },
-  temperature: carried("K", "heat(), moistAir() or a gas"),
-  fill: carried("1", LIQUID),
-  mach: carried("1", GAS),
-  totalEnergy: carried("J/m^3", GAS),
-  densityGradient: { ...carried("kg/m^4", GAS), components: VECTOR },
-  shockSensor: carried("1", GAS),
-  newtonSteps: carried("1", GAS),
-  shift: { ...carried("1", GAS), components: VECTOR },
-  potentialTemperature: carried("K"),
-  liquidPotentialTemperature: carried("K"),
-  vapor: carried("kg/kg"),
-  liquidWater: carried("kg/kg"),
-  totalWater: carried("kg/kg"),
-  liquidWaterContent: carried("kg/m^3"),
+  temperature: providedBy("heat(), moistAir() or a gas", "K"),
+  fill: providedBy(LIQUID, "1"),
+  mach: providedBy(GAS, "1"),
+  totalEnergy: providedBy(GAS, "J/m^3"),
+  densityGradient: { ...providedBy(GAS, "kg/m^4"), components: VECTOR },
+  shockSensor: providedBy(GAS, "1"),
+  newtonSteps: providedBy(GAS, "1"),
+  shift: { ...providedBy(GAS, "1"), components: VECTOR },
+  potentialTemperature: providedBy(MOIST_AIR, "K"),
+  liquidPotentialTemperature: providedBy(MOIST_AIR, "K"),
+  vapor: providedBy(MOIST_AIR, "kg/kg"),
+  liquidWater: providedBy(MOIST_AIR, "kg/kg"),
+  totalWater: providedBy(MOIST_AIR, "kg/kg"),
+  liquidWaterContent: providedBy(MOIST_AIR, "kg/m^3"),
 };
 
 /** The name of every quantity that is not a user's own. */
@@ -163,7 +174,7 @@ export const QUANTITIES: readonly Quantity[] = Object.keys(DEFINITIONS);
 function definitionOf(name: Quantity): Definition {
   return Object.hasOwn(DEFINITIONS, name)
     ? DEFINITIONS[name as BuiltInQuantity]
-    : carried("1", "scalar()");
+    : providedBy("scalar()", "1");
 }
 
 /** Refuses a name that is no quantity, or one that no attached model provides. */
@@ -172,20 +183,17 @@ export function checkQuantity(name: Quantity, { attached, stored }: Solver): voi
   const provided = attached.flatMap(({ component }) => component.quantities ?? []);
   const { value } = definitionOf(name);
   if (provided.includes(name) || typeof value !== "string") return;
+
   if (!QUANTITIES.includes(name)) {
-    throw new CaseError(
-      `The quantity ${show(name)} is not known.\n${
-        suggest(name, [...new Set([...QUANTITIES, ...provided])])
-      }`,
-    );
+    const known = [...new Set([...QUANTITIES, ...provided])];
+    throw new CaseError(`The quantity ${show(name)} is not known.\n${suggest(name, known)}`);
   }
-  throw new CaseError(
-    `The quantity "${name}" needs ${value}.${
-      value === GAS || value === LIQUID
-        ? ""
-        : "\nAdd that to the chain, so that it is attached by this step."
-    }`,
-  );
+
+  const needsOperator = value !== GAS && value !== LIQUID;
+  const remedy = needsOperator
+    ? "\nAdd that to the chain, so that it is attached by this step."
+    : "";
+  throw new CaseError(`The quantity "${name}" needs ${value}.${remedy}`);
 }
 
 /** The SI unit of a quantity. */
@@ -198,18 +206,20 @@ export function componentsOf(name: Quantity, dimensions: number): number {
   return definitionOf(name).components?.[dimensions - 2] ?? 1;
 }
 
-/** The components of a quantity in a cell, in SI units. Those of a model that has left are zero. */
+/** The components of a quantity in a cell, in SI units. They are zero if their model has been detached. */
 export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] {
   if (state.providerOf(name)?.isStored) return [...state.modelQuantity(name, cell)!];
+
   const fromModel = (wanted: Quantity): readonly Expr[] =>
     state.modelQuantity(wanted, cell) ??
       new Array(componentsOf(wanted, cell.lattice.dimensions)).fill(0);
   const { scale, value } = definitionOf(name);
   const factor = uniform(scale(state.units));
   const molecular = uniform(state.setup.fluid.viscosity / state.units.viscosity);
-  const components = typeof value === "string" || state.providerOf(name) ? fromModel(name) : value(
-    cell,
-    name === "dissipation" ? add(molecular, ...fromModel("eddyViscosity")) : molecular,
-  );
-  return components.map((component) => mul(factor, component));
+  const inSiUnits = (components: readonly Expr[]): Expr[] =>
+    components.map((component) => mul(factor, component));
+  if (typeof value === "string" || state.providerOf(name)) return inSiUnits(fromModel(name));
+
+  const eddy = name === "dissipation" ? fromModel("eddyViscosity") : undefined;
+  return inSiUnits(value(cell, eddy ? add(molecular, ...eddy) : molecular));
 }

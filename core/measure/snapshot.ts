@@ -1,24 +1,23 @@
 /** One quantity on all levels at one time, copied to the host. */
-import { perAxis } from "../base/triple.ts";
+import { cornerOffsets } from "../grid/cells.ts";
 import type { Level } from "../grid/level.ts";
 import type { RealArray } from "../kernel/backend.ts";
 
-/** A level's values on its tile. There, a cell has the mean of its corners. */
+/** Moves a level's values to its tile. If the sites are vertices, a cell gets the mean of its corners. */
 function onTile(level: Level, values: RealArray): RealArray {
   const { tile, frame } = level;
   const placed = new (values.constructor as Float64ArrayConstructor)(tile.sites);
-  const corners = Array.from(
-    { length: frame.onVertices ? 2 ** frame.dimensions : 1 },
-    (_, k) => perAxis((axis) => k >> axis & 1),
-  );
+  const corners = cornerOffsets(frame.onVertices ? frame.dimensions : 0);
   tile.active.forEach((...cell) => {
     let sum = 0;
     let count = 0;
     for (const corner of corners) {
       const site = frame.step(cell, corner);
-      if (level.isActive(site)) [sum, count] = [sum + values[level.site(site)], count + 1];
+      if (!level.isActive(site)) continue;
+      sum += values[level.site(site)];
+      count++;
     }
-    placed[tile.site(cell)] = count && sum / count;
+    placed[tile.site(cell)] = count > 0 ? sum / count : 0;
   });
   return placed;
 }
@@ -29,9 +28,11 @@ export interface Page {
   readonly columns: readonly RealArray[];
 }
 
-/** Gives a value for any cell of any level, whichever level computes the place. Levels that overlap are shown as their tiles. */
+/** Gives a quantity's value for any cell of any level, whichever level computes that place. */
 export class Snapshot {
+  /** The tiles of the levels, which do not overlap. */
   readonly grid: readonly Level[];
+  /** The values at the sites of the tiles, by level and component. */
   readonly sites: readonly (readonly RealArray[])[];
   readonly #pages: Page[] = [];
 
@@ -50,14 +51,14 @@ export class Snapshot {
     return this.sites[0].length;
   }
 
-  /** A page that has a row's values. */
+  /** The page that holds the values of a level's row at some y and z. */
   pageAt(level: number, _y: number, _z: number): Page {
     return this.#pages[level] ??= { first: 0, columns: this.sites[level] };
   }
 
   /**
-   * The cell's own value; or the mean of the finer cells in it; or the value of the coarser cell
-   * around it. NaN in a body, and beyond the faces.
+   * Returns a cell's own value, the mean of the finer cells in it, or the value of the coarser cell
+   * around it. In a body and beyond the faces, it returns NaN.
    */
   valueAt(level: number, x: number, y: number, z: number, component: number): number {
     const { active, covered, stored, zone, frame } = this.grid[level];
@@ -69,6 +70,8 @@ export class Snapshot {
       return level > 0 ? this.valueAt(level - 1, x >> 1, y >> 1, z >> 1, component) : NaN;
     }
     if (!covered.has(x, y, z)) return NaN;
+
+    // Bit a of a child's number is its offset along axis a.
     let sum = 0;
     let count = 0;
     for (let child = 0; child < 2 ** frame.dimensions; child++) {
@@ -79,7 +82,9 @@ export class Snapshot {
         2 * z + (child >> 2),
         component,
       );
-      if (!Number.isNaN(value)) [sum, count] = [sum + value, count + 1];
+      if (Number.isNaN(value)) continue;
+      sum += value;
+      count++;
     }
     return sum / count;
   }

@@ -1,4 +1,4 @@
-/** Quantities and the wall stress on facets. */
+/** Reads quantities of the flow, and the wall shear stress, on a wall's facets. */
 import { scalarProduct } from "../geometry/vector.ts";
 import { div, mul, sub, uniform } from "../kernel/expression.ts";
 import { symmetricOf, symmetricPairs } from "../lattice/cell.ts";
@@ -10,7 +10,10 @@ import type { Facet } from "./surface.ts";
 /** A quantity of the flow, or the shear stress on the wall: a vector in pascals. */
 export type SurfaceQuantity = Quantity | "wallStress";
 
-/** The shear part of the viscous stress, an eddy viscosity's included. */
+/**
+ * The wall shear stress t − (t · n) n of the traction t = σ n. The viscous stress is σ = (1/(2τ) − 1) Π,
+ * where Π is the non-equilibrium stress, and the relaxation time τ includes any eddy viscosity.
+ */
 async function resolvedStress(solver: Solver, facets: readonly Facet[]): Promise<number[][]> {
   const { lattice } = solver.setup;
   const pairs = symmetricPairs(lattice);
@@ -26,6 +29,7 @@ async function resolvedStress(solver: Solver, facets: readonly Facet[]): Promise
       );
     },
   );
+
   return facets.map(({ normal }, k) => {
     const traction = symmetricOf(lattice, entries[k]).map((row) =>
       scalarProduct(row as number[], normal)
@@ -35,7 +39,7 @@ async function resolvedStress(solver: Solver, facets: readonly Facet[]): Promise
 }
 
 /** The stress that a wall model has set at the last step, on the facets that have one. */
-function modelledStress(
+async function modelledStress(
   solver: Solver,
   name: string,
   facets: readonly Facet[],
@@ -51,26 +55,22 @@ function modelledStress(
         );
       })
   );
-  return Promise.all(reads).then((entries) => {
-    const byCell = new Map(entries.flat());
-    return facets.map(({ level, cell }) => byCell.get(`${level} ${cell}`));
-  });
+
+  const entries = await Promise.all(reads);
+  const byCell = new Map(entries.flat());
+  return facets.map(({ level, cell }) => byCell.get(`${level} ${cell}`));
 }
 
-/** The components on each facet of a wall. The work is queued before this returns. */
+/** A quantity's components on each facet of a wall. The work is queued before this returns. */
 export function readSurface(
   solver: Solver,
   name: string,
   facets: readonly Facet[],
   quantity: SurfaceQuantity,
 ): Promise<number[][]> {
-  if (quantity !== "wallStress") {
-    return readPoints(
-      solver,
-      quantity,
-      facets.map(({ taps }) => taps),
-    );
-  }
+  const points = facets.map(({ taps }) => taps);
+  if (quantity !== "wallStress") return readPoints(solver, quantity, points);
+
   return Promise.all([modelledStress(solver, name, facets), resolvedStress(solver, facets)])
     .then(([modelled, resolved]) => resolved.map((stress, k) => modelled[k] ?? stress));
 }

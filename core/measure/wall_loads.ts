@@ -13,23 +13,29 @@ import type { Solver } from "../solver/solver.ts";
 import { KnownMeasurement, Measurement } from "./measurement.ts";
 
 /**
- * The force of the fluid on a body or a face, or its torque about a point, by momentum exchange over
- * each level's last step. Populations are deviations from rest, so the pressure in it is gauge pressure.
+ * Measures the fluid's force on a body or a face, or its torque about a point, by momentum exchange over
+ * each level's last step: F = Σ c (f_out + f_back) and T = Σ r × c (f_out + f_back), over the wall's
+ * links. Populations are stored as deviations from rest, so the load is that of the gauge pressure.
  */
 export function wallLoad(solver: Solver, name: string, about?: Vector): Measurement {
   if (solver.stored) return new KnownMeasurement(solver, solver.stored.load(name, about));
+
   const { dimensions, velocities } = solver.setup.lattice;
-  const isFlat = dimensions === 2;
-  const lever = (position: Vector, c: Vector): Vector =>
-    about
-      ? crossProduct(pointOf(position.map((x, axis) => x - about[axis])), c).slice(isFlat ? 2 : 0)
-      : c.slice(0, dimensions);
+  const is2d = dimensions === 2;
+  /** What a unit of population along `c` adds to the load: c to a force, and r × c to a torque. */
+  const loadPerUnit = (position: Vector, c: Vector): Vector => {
+    if (!about) return c.slice(0, dimensions);
+    const torque = crossProduct(pointOf(position.map((x, axis) => x - about[axis])), c);
+    return is2d ? torque.slice(2) : torque;
+  };
+
   const partsOn = (state: LevelState, scope: Scope): Part[] => {
     const { level, units, models, boundaries, exchange, occupancy } = state;
     const factorsOf = ({ cell, direction }: Link): number[] =>
-      lever(level.frame.position(...cell), velocities[direction]).map((factor) =>
+      loadPerUnit(level.frame.position(...cell), velocities[direction]).map((factor) =>
         level.shareOf(cell) * factor
       );
+
     const sumOf = (terms: LoadTerms): Task[] => {
       const list = new ItemList();
       for (const term of terms.on(name)) {
@@ -45,14 +51,16 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
         return { sums: factors.map((factor) => mul(factor, value)) };
       });
     };
-    return [
-      ...[boundaries, exchange, ...models].flatMap((source) => source?.loads ?? []).map(sumOf),
-      ...models.flatMap((model) => model.loadSums?.(name, factorsOf, scope) ?? []),
-    ].map((tasks) => ({ tasks, scale: units.force }));
+
+    const overLinks = [boundaries, exchange, ...models].flatMap((source) => source?.loads ?? [])
+      .map(sumOf);
+    const ofModels = models.flatMap((model) => model.loadSums?.(name, factorsOf, scope) ?? []);
+    return [...overLinks, ...ofModels].map((tasks) => ({ tasks, scale: units.force }));
   };
+
   return new Measurement(
     solver,
-    about && isFlat ? 1 : dimensions,
+    about && is2d ? 1 : dimensions,
     (scope) => solver.levels.flatMap((state) => partsOn(state, scope)),
   );
 }
