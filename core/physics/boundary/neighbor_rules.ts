@@ -42,7 +42,6 @@ export class NeighborRules implements Boundaries {
   /** Links that leave the overlap of a finer level, and so bring nothing back. */
   readonly #staleLinks = new ItemList();
   #stalePasses: FusedPass[] | undefined;
-  readonly #seedLinks = new ItemList();
   readonly #noSlipCells: Triple[] = [];
   #besideSolid: CellSet | undefined;
 
@@ -56,14 +55,7 @@ export class NeighborRules implements Boundaries {
     this.copies = new SentCopies(state, setOf(thinCells));
     this.#bounces = new BounceBack(state, this.copies);
 
-    const needsSeeds = state.hasInitialState || !!setup.coupling.method.startsAt;
-    for (const row of this.links.rows("fluid", "outside", "overlapped")) {
-      this.#sort(row);
-      if (needsSeeds && row.patch && !row.isThin) this.#seedLinks.add(this.#withLinkBehind(row));
-    }
-    for (const row of needsSeeds ? this.links.rows("coarser", "finer") : []) {
-      if (row.patch) this.#seedLinks.add(this.#withLinkBehind(row));
-    }
+    for (const row of this.links.rows("fluid", "outside", "overlapped")) this.#sort(row);
 
     this.seeds = this.#seed();
     this.#nodes = level.frame.onVertices
@@ -194,8 +186,16 @@ export class NeighborRules implements Boundaries {
   #seed(): Task[] {
     const { populations, scope: own, setup } = this.state;
     const startsLate = !!setup.coupling.method.startsAt;
+    if (!startsLate && !this.state.hasInitialState) return [];
+    const list = new ItemList();
+    for (const patch of [...FACE_NAMES, ...setup.bodies.keys()]) {
+      for (const row of this.links.rowsOn(patch)) {
+        if (!row.isThin && row.destination !== "node") list.add(this.#withLinkBehind(row));
+      }
+    }
+
     const scope = startsLate ? own : new Scope(own.backend);
-    const tasks = this.#seedLinks.tasks(scope, ({ indices: [site, direction, behind, back] }) => ({
+    const tasks = list.tasks(scope, ({ indices: [site, direction, behind, back] }) => ({
       stores: [
         store(populations.leaving(site, direction), load(populations.arriving(behind, back))),
       ],
