@@ -3,9 +3,10 @@ import { perAxis, type Triple } from "../base/triple.ts";
 import type { Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
-import { CellSet } from "./cell_set.ts";
+import { type CellBox, CellSet } from "./cell_set.ts";
 import type { Level } from "./level.ts";
 import type { Patch } from "./patch.ts";
+import { cellsAround } from "./rasterize.ts";
 
 /** A body that closes a hop, and the share of the hop that lies before its wall. */
 export interface BodyHit {
@@ -26,27 +27,41 @@ export interface Hop {
 }
 
 export interface BodyFinder {
-  /** A quick test: true if a link that stays within the faces is sure to meet no body. */
+  /** A quick test: true if a link that ends within the faces, and not in a solid cell, is sure to meet no body. */
   isClear(from: Triple, c: Offset, to: Triple): boolean;
   meet(hop: Hop): BodyHit | undefined;
 }
 
 /** Cuts links to the nearest neighbours with the bodies' true surfaces. */
 export class SurfaceFinder implements BodyFinder {
+  /** A box of cells that holds all bodies, and a layer around them. */
+  readonly #around: CellBox;
+
   constructor(
     readonly level: Level,
     readonly shapes: ReadonlyMap<string, Shape>,
     readonly isStaircase: boolean,
-  ) {}
+  ) {
+    const { frame } = level;
+    const boxes = [...shapes.values()].map(({ bounds }) =>
+      cellsAround(bounds, 0, frame, frame.box)
+    );
+    this.#around = {
+      min: perAxis((axis) => boxes.reduce((low, { min }) => Math.min(low, min[axis]), Infinity)),
+      max: perAxis((axis) => boxes.reduce((high, { max }) => Math.max(high, max[axis]), 0)),
+    };
+  }
 
   isClear(from: Triple, c: Offset, to: Triple): boolean {
-    const occupant = this.level.occupant(to);
-    return occupant === "fluid" ? !this.#thinCrossing(from, c) : occupant !== "solid";
+    const isNear = this.#isNear(from) || this.#isNear(to);
+    return !isNear || !this.level.isActive(to) || !this.#thinCrossing(from, c);
   }
 
   meet(hop: Hop): BodyHit | undefined {
     const { level, shapes } = this;
     const { from, step, to, faces } = hop;
+    const isFar = !this.#isNear(from) && !this.#isNear(to);
+    if (isFar && faces[0]?.action === "bounce") return undefined;
     if (faces.length === 0 && level.isActive(to)) {
       const thin = this.#thinCrossing(from, step);
       return thin && this.#placed(hop, thin, true);
@@ -63,6 +78,11 @@ export class SurfaceFinder implements BodyFinder {
     // The body lies behind a face, or the cell is solid only as part of a coarser one.
     if (!endsInSolid && !this.#continuesBeyondFace(hop)) return undefined;
     return { body: nearestBody(shapes, level.frame, from, step), fraction: 0.5, isThin: false };
+  }
+
+  #isNear([x, y, z]: Triple): boolean {
+    const { min, max } = this.#around;
+    return x >= min[0] && x < max[0] && y >= min[1] && y < max[1] && z >= min[2] && z < max[2];
   }
 
   #thinCrossing(from: Triple, c: Offset): Crossing | undefined {

@@ -1,6 +1,7 @@
 /** Links, and where their populations go in one step. */
 import type { Triple } from "../base/triple.ts";
 import { opposite } from "../lattice/lattice.ts";
+import type { Occupant } from "./level.ts";
 import type { Patch } from "./patch.ts";
 
 /** The link that leaves a cell along one of the lattice's velocities. */
@@ -9,10 +10,18 @@ export interface Link {
   readonly direction: number;
 }
 
+/**
+ * What a link's population reaches: a cell of some kind, or the outside through an open patch. Where
+ * sites lie on the faces, a link may also end on such a node, or leave the domain from one.
+ */
+export type Destination = Occupant | "outside" | "node" | "beyondNode";
+
 /** The way that a link's population takes in one step. Every path also runs backwards. */
 export interface Path {
   /** The cell that it reaches, and its direction there. Undefined if it leaves the flow. */
   readonly end: Link | undefined;
+  /** What holds the cell that it reaches, or "outside". */
+  readonly destination: Destination;
   /** The face or body that it meets, if any. */
   readonly patch: Patch | undefined;
   /** The share of its length that lies before that patch. */

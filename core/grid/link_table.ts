@@ -2,6 +2,7 @@
  * Every link that does not simply lead to another fluid cell of its level, with its patch, fraction
  * and normal. Walls, inlets, outlets, couplings, wall models, scalars and loads are rules over its rows.
  */
+import { getOrAdd } from "../base/maps.ts";
 import type { Triple } from "../base/triple.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
 import type { Vector } from "../geometry/vector.ts";
@@ -9,16 +10,10 @@ import { Table } from "../kernel/table.ts";
 import type { Lattice } from "../lattice/lattice.ts";
 import type { CellSet } from "./cell_set.ts";
 import { FACE_NAMES, facesAt, facesCrossed, inwardNormal } from "./faces.ts";
-import type { Level, Occupant } from "./level.ts";
-import type { Link, Path } from "./link.ts";
+import type { Level } from "./level.ts";
+import type { Destination, Link, Path } from "./link.ts";
 import { LinkTracer } from "./link_tracer.ts";
 import type { Patch, Patches } from "./patch.ts";
-
-/**
- * What a link's population reaches: a cell of some kind, or the outside through an open patch. Where
- * sites lie on the faces, a link may also end on such a node, or leave the domain from one.
- */
-export type Destination = Exclude<Occupant, "solid"> | "outside" | "node" | "beyondNode";
 
 const DESTINATIONS: readonly Destination[] = [
   "fluid",
@@ -31,9 +26,7 @@ const DESTINATIONS: readonly Destination[] = [
 ];
 
 /** One row of the table. */
-export interface LinkRow extends Link, Path {
-  readonly destination: Destination;
-}
+export type LinkRow = Link & Path;
 
 /** A site that lies on some faces. */
 export interface FaceNode {
@@ -56,7 +49,7 @@ export class LinkTable {
   /** The active cells that may have rows. */
   readonly cells: CellSet;
   readonly #rows = new Table(Int32Array);
-  readonly #fractions = new Table(Float64Array);
+  readonly #fractions: number[] = [];
   readonly #patches: readonly (Patch | undefined)[];
   readonly #patchNumbers: ReadonlyMap<Patch | undefined, number>;
   readonly #rowsByPatch = new Map<string, number[]>();
@@ -77,7 +70,8 @@ export class LinkTable {
     const nearThin = lattice.reach > 1 ? frame.dilate(thin.cells, lattice.reach) : thin.cells;
     this.cells = rim.union(nearThin.intersection(active));
     const traced = subdomain ? this.cells.intersection(subdomain.trusted) : this.cells;
-    traced.forEach((...cell) => {
+    traced.forEach((x, y, z) => {
+      const cell: Triple = [x, y, z];
       for (let direction = 0; direction < directions; direction++) this.#trace({ cell, direction });
     });
   }
@@ -120,8 +114,7 @@ export class LinkTable {
     const { level } = this;
     if (level.frame.onVertices && this.#leavesFromNode(link)) return;
     const path = this.tracer.trace(link);
-    const destination = path.end ? level.occupant(path.end.cell) : "outside";
-    if (path.patch || destination !== "fluid") this.#add(link, path, destination as Destination);
+    if (path.patch || path.destination !== "fluid") this.#add(link, path);
   }
 
   /** Adds the row of a link that starts or ends on a face's node, and tells whether it leaves the domain. */
@@ -136,16 +129,16 @@ export class LinkTable {
     if (faces.length > 0 && (leaves || level.isActive(target))) {
       const end = leaves ? undefined : { cell: target, direction: link.direction };
       const patch = this.tracer.patches.faces[faces[0]];
-      const path = { end, patch, fraction: leaves ? 0 : 1, faces, isThin: false };
-      this.#add(link, path, leaves ? "beyondNode" : "node");
+      const destination = leaves ? "beyondNode" : "node";
+      this.#add(link, { end, destination, patch, fraction: leaves ? 0 : 1, faces, isThin: false });
     }
     return leaves;
   }
 
-  #add({ cell, direction }: Link, path: Path, destination: Destination): void {
-    const { end = NO_END, patch, fraction, faces, isThin } = path;
-    const flags = faces.reduce((bits, face) => bits | 1 << face, 0) | Number(isThin) << THIN_BIT |
-      DESTINATIONS.indexOf(destination) << DESTINATION_SHIFT;
+  #add({ cell, direction }: Link, path: Path): void {
+    const { end = NO_END, destination, patch, fraction, faces, isThin } = path;
+    let flags = DESTINATIONS.indexOf(destination) << DESTINATION_SHIFT | Number(isThin) << THIN_BIT;
+    for (const face of faces) flags |= 1 << face;
     const number = this.#rows.add([
       cell[0],
       cell[1],
@@ -155,18 +148,18 @@ export class LinkTable {
       end.cell[1],
       end.cell[2],
       end.direction,
-      this.#patchNumbers.get(patch) ?? 0,
+      patch ? this.#patchNumbers.get(patch)! : 0,
       flags,
     ]);
-    this.#fractions.add([fraction]);
+    this.#fractions.push(fraction);
 
     if (!patch || destination === "beyondNode") return;
-    for (
-      const name of patch.shape ? [patch.name] : new Set(faces.map((face) => FACE_NAMES[face]))
-    ) {
-      if (!this.#rowsByPatch.has(name)) this.#rowsByPatch.set(name, []);
-      this.#rowsByPatch.get(name)!.push(number);
-    }
+    const addTo = (name: string): void => {
+      const rows = getOrAdd(this.#rowsByPatch, name, () => []);
+      if (rows.at(-1) !== number) rows.push(number);
+    };
+    if (patch.shape) addTo(patch.name);
+    else for (const face of faces) addTo(FACE_NAMES[face]);
   }
 
   #destinationOf(number: number): Destination {
@@ -189,7 +182,7 @@ export class LinkTable {
         ? undefined
         : { cell: cellAt(start + COLUMN.end), direction: endDirection },
       patch: this.#patches[values[start + COLUMN.patch]],
-      fraction: this.#fractions.values[number],
+      fraction: this.#fractions[number],
       faces,
       isThin: (flags >> THIN_BIT & 1) === 1,
       destination: this.#destinationOf(number),

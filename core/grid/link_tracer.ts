@@ -28,17 +28,27 @@ const NO_FACES: readonly number[] = [];
 /** What a link meets where a rank's halo ends. No result depends on such a link. */
 const END_OF_HALO: Patch = { name: "the end of the halo", action: "bounce", precedence: 0 };
 
-/** The number of equal whole hops that make up a velocity. */
-function hopsIn(c: Offset): number {
-  const divisor = (a: number, b: number): number => b === 0 ? Math.abs(a) : divisor(b, a % b);
-  return divisor(divisor(c[0], c[1]), c[2]);
+/** An offset times a factor. The parts are whole numbers, and never −0. */
+function scaled([x, y, z]: Offset, factor: number): Offset {
+  return [x * factor | 0, y * factor | 0, z * factor | 0];
+}
+
+function mirrored([x, y, z]: Offset, signs: Triple): Offset {
+  return [x * signs[0] | 0, y * signs[1] | 0, z * signs[2] | 0];
+}
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? Math.abs(a) : greatestCommonDivisor(b, a % b);
 }
 
 export class LinkTracer {
   readonly #shapes: ReadonlyMap<string, Shape>;
   readonly #bodies: BodyFinder;
+  /** By direction: the number of equal whole hops that make up its velocity. */
+  readonly #hops: readonly number[];
 
   constructor(readonly level: Level, readonly lattice: Lattice, readonly patches: Patches) {
+    this.#hops = lattice.velocities.map((c) => c.reduce(greatestCommonDivisor));
     this.#shapes = new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!]));
     this.#bodies = lattice.reach === 1
       ? new SurfaceFinder(level, this.#shapes, patches.isStaircase)
@@ -51,12 +61,15 @@ export class LinkTracer {
     const { cell, direction } = link;
     const c = this.lattice.velocities[direction];
     const target = frame.step(cell, c);
-    if (frame.contains(target) && this.#bodies.isClear(cell, c, target)) {
-      const end = { cell: target, direction };
-      return { end, patch: undefined, fraction: 1, faces: NO_FACES, isThin: false };
+    if (frame.contains(target)) {
+      const destination = this.level.occupant(target);
+      if (destination !== "solid" && this.#bodies.isClear(cell, c, target)) {
+        const end = { cell: target, direction };
+        return { end, destination, patch: undefined, fraction: 1, faces: NO_FACES, isThin: false };
+      }
     }
     const path = this.#walk(link);
-    return this.#offLoneFace(link, path) ?? path;
+    return this.lattice.reach > 1 && this.#offLoneFace(link, path) || path;
   }
 
   /** Where a population would go if there were no bodies, and all faces on its way were mirrors. */
@@ -64,8 +77,7 @@ export class LinkTracer {
     const c = this.lattice.velocities[direction];
     const { cell: end, signs, faces } = this.fold(this.level.frame.step(cell, c));
     if (faces.length === 0) return { cell: end, direction };
-    const mirrored = perAxis((axis) => signs[axis] * c[axis]);
-    return { cell: end, direction: directionOf(this.lattice, mirrored) };
+    return { cell: end, direction: directionOf(this.lattice, mirrored(c, signs)) };
   }
 
   /** The body whose surface is nearest to an offset from a cell. Undefined in a case without bodies. */
@@ -96,8 +108,8 @@ export class LinkTracer {
 
   #walk({ cell, direction }: Link): Path {
     const c = this.lattice.velocities[direction];
-    const hops = hopsIn(c);
-    let step = perAxis((axis) => c[axis] / hops);
+    const hops = this.#hops[direction];
+    let step = scaled(c, 1 / hops);
     let met: Path | undefined;
     for (let hop = 0; hop < hops; hop++) {
       const next = this.fold(this.level.frame.step(cell, step));
@@ -108,6 +120,7 @@ export class LinkTracer {
       if (patch && (!met || replacesMirror || patch.action === "open")) {
         met = {
           end: undefined,
+          destination: "outside",
           patch,
           fraction: (hop + (hit?.fraction ?? 0.5)) / hops,
           faces: next.faces.map(({ face }) => face!),
@@ -116,15 +129,17 @@ export class LinkTracer {
         if (patch.action === "open") return met;
       }
 
-      const bounces = patch?.action === "bounce";
-      const before = step;
-      step = perAxis((axis) => (bounces ? -1 : next.signs[axis]) * before[axis] + 0);
-      if (!bounces) cell = next.cell;
+      if (patch?.action === "bounce") step = scaled(step, -1);
+      else {
+        step = mirrored(step, next.signs);
+        cell = next.cell;
+      }
     }
 
-    const turned = directionOf(this.lattice, perAxis((axis) => hops * step[axis]));
+    const turned = directionOf(this.lattice, scaled(step, hops));
     const { patch, fraction = 1, faces = NO_FACES, isThin = false } = met ?? {};
-    return { end: { cell, direction: turned }, patch, fraction, faces, isThin };
+    const destination = this.level.occupant(cell);
+    return { end: { cell, direction: turned }, destination, patch, fraction, faces, isThin };
   }
 
   #patchOf({ body }: BodyHit): Patch {
@@ -139,7 +154,7 @@ export class LinkTracer {
     const { frame } = this.level;
     const c = this.lattice.velocities[direction];
     const { face, action } = path.patch ?? {};
-    const isOneLongHop = hopsIn(c) === 1 && c.some((part) => Math.abs(part) > 1);
+    const isOneLongHop = this.#hops[direction] === 1 && c.some((part) => Math.abs(part) > 1);
     if (!isOneLongHop || face === undefined || action !== "bounce") return undefined;
 
     const axis = face >> 1;
@@ -152,6 +167,7 @@ export class LinkTracer {
         this.#bodies.isClear(from, c, to);
     };
     if (!isAlone(cell) || !isAlone(end)) return undefined;
-    return { ...path, fraction, end: { cell: end, direction: opposite(direction) } };
+    const destination = this.level.occupant(end);
+    return { ...path, destination, fraction, end: { cell: end, direction: opposite(direction) } };
   }
 }

@@ -117,6 +117,7 @@ export class NeighborRules implements Boundaries {
     const { faces, lattice } = this.state.setup;
     this.#bounces.addHalfway(row);
     if (row.faces.some((face) => faces[face]!.kind === "wall")) this.#markNoSlip(row.cell);
+    if (!row.faces.some((face) => faces[face]!.settings.velocity)) return;
 
     const { kind } = faces[row.patch!.face!]!;
     const rulers = row.faces.filter((face) => faces[face]!.kind === kind);

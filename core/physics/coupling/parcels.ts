@@ -45,6 +45,7 @@ export class Parcels {
   /** The slots of the fine links, which come before all others. */
   #fineSlots = 0;
   readonly #bundles = new Table(Int32Array);
+  readonly #noSlots: readonly number[];
   readonly #cells: CellSet;
   /** By coarse cell and direction: the number of the bundle, plus 1. */
   readonly #numbers: Int32Array;
@@ -55,6 +56,7 @@ export class Parcels {
 
   constructor(readonly coarse: LevelState, readonly fine: LevelState) {
     this.perBundle = 2 ** coarse.level.frame.dimensions;
+    this.#noSlots = Array.from({ length: this.perBundle }, () => STAYS);
     this.#cells = coarse.boundaries.links.cells;
     this.#numbers = new Int32Array(this.#cells.size * coarse.setup.lattice.rest);
   }
@@ -76,7 +78,8 @@ export class Parcels {
     this.#claim(link.end!, first, [link]);
     // What leaves the flow on its way has no twin, and the nearer parcel stands in.
     if (!end) return this.copies.add([first, first + 1]);
-    if (!level.isActive(end.cell)) return this.#claim(end, first + 1, [link, onward]);
+    const isBack = onward.end !== undefined && onward.destination === "fluid";
+    if (!isBack) return this.#claim(end, first + 1, [link, onward]);
 
     // It cuts a corner of the coarse level, and is back on the fine one after two moves.
     const keyOf = ({ cell, direction }: Link): number =>
@@ -131,7 +134,7 @@ export class Parcels {
     const directions = this.coarse.setup.lattice.rest;
     const key = this.#cells.indexOf(cell[0], cell[1], cell[2]) * directions + direction;
     this.#numbers[key] ||= 1 +
-      this.#bundles.add([...cell, direction, ...new Array(this.perBundle).fill(STAYS)]);
+      this.#bundles.add([cell[0], cell[1], cell[2], direction, ...this.#noSlots]);
     return this.#numbers[key] - 1;
   }
 

@@ -32,10 +32,11 @@ export class TracedWalls implements ParcelWalls {
   /** The parcels that stay change places with those of the link at the coarse path's end, in their order. */
   settle(bundle: Bundle): BundleRule {
     const { parcels } = this;
-    const { level, boundaries: { links: { tracer } } } = parcels.coarse;
+    const { tracer } = parcels.coarse.boundaries.links;
     const path = tracer.trace(bundle);
-    const isPartnered = path.end !== undefined && level.isActive(path.end.cell);
-    const partner = isPartnered ? parcels.bundleOf(reversed(path.end)) : undefined;
+    const partner = path.destination === "fluid"
+      ? parcels.bundleOf(reversed(path.end!))
+      : undefined;
     const staying = bundle.slots.filter((slot) => !parcels.entersFineCell(slot)).length;
     const moves = bundle.slots.toSorted((a, b) => a - b).flatMap((slot) => parcels.movesOf(slot));
     if (path.patch || moves.length > 0) {
