@@ -1,4 +1,6 @@
-/** Estimates a case's cost on some ranks from its partition, without allocating fields or stepping. */
+/**
+ * Estimates a case's cost on some ranks from its partition, without allocating fields or stepping.
+ */
 import { perAxis, UNIT_OFFSETS } from "../base/triple.ts";
 import { SINGLE_PROCESS } from "../grid/communicator.ts";
 import type { Partition } from "../grid/partition/partition.ts";
@@ -19,8 +21,8 @@ interface Machine {
 }
 
 /**
- * One level of a {@linkcode PartitionPlan}. Its traffic is estimated from the sides that blocks share,
- * and counts only the flow's populations.
+ * One level of a {@linkcode PartitionPlan}. Its traffic is estimated from the sides that blocks
+ * share, and counts only the flow's populations.
  */
 export interface LevelPlan {
   /** The number of fluid cells. */

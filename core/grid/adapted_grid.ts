@@ -14,7 +14,9 @@ export interface Adapted {
 /** The thickness of the finest level around each body of an adapted grid, in its own cells. */
 const BODY_SHELL = 8;
 
-/** Converts a set between levels: to the finer cells that fill it, or the coarser ones that hold it. */
+/**
+ * Converts a set between levels: to the finer cells that fill it, or the coarser ones that hold it.
+ */
 export function onLevel(cells: CellSet, from: number, to: number, dimensions: number): CellSet {
   let converted = cells;
   for (let level = from; level < to; level++) converted = converted.refine(dimensions);

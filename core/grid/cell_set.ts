@@ -8,8 +8,8 @@ export interface CellBox {
 }
 
 /**
- * The cells of a set at one y and z, as ascending pairs of an interval's first x and the x after its
- * last. The intervals do not touch.
+ * The cells of a set at one y and z, as ascending pairs of an interval's first x and the x after
+ * its last. The intervals do not touch.
  */
 export type Row = readonly number[];
 

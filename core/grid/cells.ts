@@ -12,7 +12,9 @@ export function cornerOffsets(dimensions: number): Triple[] {
   return Array.from({ length: 2 ** dimensions }, (_, k) => perAxis((axis) => k >> axis & 1));
 }
 
-/** A cell's parent on the next coarser level. For a vertex, it is the coarser one at or below it. */
+/**
+ * A cell's parent on the next coarser level. For a vertex, it is the coarser one at or below it.
+ */
 export function halved([x, y, z]: Triple): Triple {
   return [x >> 1, y >> 1, z >> 1];
 }

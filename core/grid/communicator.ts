@@ -10,8 +10,9 @@ export interface Channel {
 }
 
 /**
- * The collective operations of a run. All ranks make the same calls in the same order. A `label` says
- * what a call is for: if the ranks' labels differ, or a rank has failed, the call throws on all ranks.
+ * The collective operations of a run. All ranks make the same calls in the same order. A `label`
+ * says what a call is for: if the ranks' labels differ, or a rank has failed, the call throws on
+ * all ranks.
  */
 export interface Communicator {
   readonly rank: number;
@@ -19,16 +20,22 @@ export interface Communicator {
   readonly size: number;
   /** Adds up each of some values over all ranks, and returns the totals on every rank. */
   sum(label: string, values: readonly number[]): number[];
-  /** Returns every rank's value on every rank, in the order of the ranks. Values must be plain data. */
+  /**
+   * Returns every rank's value on every rank, in the order of the ranks. Values must be plain data.
+   */
   gather<T>(label: string, value: T): T[];
   /** Sends data to some ranks, and returns what has been sent to this one. The keys are ranks. */
   swap<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T>;
-  /** Prepares messages that are sent from and received into the given arrays. The keys are ranks. */
+  /**
+   * Prepares messages that are sent from and received into the given arrays. The keys are ranks.
+   */
   channel(
     outgoing: ReadonlyMap<number, RealArray>,
     incoming: ReadonlyMap<number, RealArray>,
   ): Channel;
-  /** Runs work that uses channels. An error in it ends all ranks, since they cannot be told of it. */
+  /**
+   * Runs work that uses channels. An error in it ends all ranks, since they cannot be told of it.
+   */
   stepping<T>(work: () => T): T;
   /** Tells the other ranks of an error, which they throw at their next call. */
   report(error: unknown): void;

@@ -17,7 +17,9 @@ export class Frame {
     /** The number of cells along each axis. In 2D, the third is 1. */
     readonly shape: Triple,
     readonly periodic: readonly boolean[],
-    /** Whether the cells are centred on the grid's vertices, so that the outermost lie on the faces. */
+    /**
+     * Whether the cells are centred on the grid's vertices, so that the outermost lie on the faces.
+     */
     readonly onVertices: boolean = false,
     /** The most cells that a velocity of the lattice crosses along one axis in a step. */
     readonly reach: number = 1,
@@ -107,7 +109,10 @@ export class Frame {
     return coordinate - count * Math.floor(coordinate / count);
   }
 
-  /** The cell at `cell + times · offset`, wrapped around the periodic axes. It may lie beyond a face. */
+  /**
+   * The cell at `cell + times · offset`, wrapped around the periodic axes. It may lie beyond a
+   * face.
+   */
   step(cell: Triple, offset: Triple, times: number = 1): Triple {
     return [
       this.wrap(0, cell[0] + times * offset[0]),

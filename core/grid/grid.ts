@@ -77,8 +77,8 @@ export function framesOf(
 }
 
 /**
- * For each level, the cells that finer levels take over. If `within` gives a set per level, the result
- * is right only in those sets. `seen` receives the numbers of the zones that hold a cell.
+ * For each level, the cells that finer levels take over. If `within` gives a set per level, the
+ * result is right only in those sets. `seen` receives the numbers of the zones that hold a cell.
  */
 export function coveredCells(
   frames: readonly Frame[],

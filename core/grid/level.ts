@@ -151,13 +151,18 @@ export class Level {
     return this.overlap?.fed ?? CellSet.empty;
   }
 
-  /** Whether the coupling overwrites all of a site's populations, from the finer or coarser level. */
+  /**
+   * Whether the coupling overwrites all of a site's populations, from the finer or coarser level.
+   */
   isRefilled([x, y, z]: Triple): boolean {
     return this.fed.has(x, y, z) ||
       (this.overlap !== undefined && this.covered.has(x, y, z) && !this.overlap.isOneWay);
   }
 
-  /** The cells of the domain that touch a vertex. `side` is ±1 per axis, from the vertex to the cell. */
+  /**
+   * The cells of the domain that touch a vertex. `side` is ±1 per axis, from the vertex to the
+   * cell.
+   */
   cellsAround(vertex: Triple): { cell: Triple; side: Triple }[] {
     const { tiles } = this.frame;
     return cornerOffsets(tiles.dimensions).map((corner) => ({
@@ -200,7 +205,9 @@ export class Level {
     return new CellSet(cells.bounds, (y, z) => cells.row(y, z), gapBefore);
   }
 
-  /** The layers of padding of a set that {@linkcode padded} has returned, or −1 for any other set. */
+  /**
+   * The layers of padding of a set that {@linkcode padded} has returned, or −1 for any other set.
+   */
   layersOf(cells: CellSet): number {
     return this.#padded.indexOf(cells);
   }
@@ -250,8 +257,8 @@ export class Level {
   }
 
   /**
-   * A pass over some of the active cells, to be fused with a sweep over all of them. In its program,
-   * `rank` is a cell's number in `ranked`.
+   * A pass over some of the active cells, to be fused with a sweep over all of them. In its
+   * program, `rank` is a cell's number in `ranked`.
    */
   sweepFusedPass(cells: CellSet, program: Program, ranked: CellSet): FusedPass {
     // Within one row, a run of these cells always lies within a run of the active ones.

@@ -45,8 +45,8 @@ function innerCornersOf(frame: Frame, cells: CellSet): CellSet {
 }
 
 /**
- * Adds a layer of cells to a zone that is nowhere three cells wide. Such a zone would have no site that
- * the fine level alone computes.
+ * Adds a layer of cells to a zone that is nowhere three cells wide. Such a zone would have no site
+ * that the fine level alone computes.
  */
 export function widened(frame: Frame, zone: CellSet): CellSet {
   const hasCore = zone.size === 0 || zone.difference(frame.dilate(around(frame, zone), 1)).size > 0;

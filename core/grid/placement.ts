@@ -33,7 +33,9 @@ export function misplacedBodyError(
   return new CaseError(`bodies[${show(name)}] ${fault}.${place}\n${remedy}`);
 }
 
-/** Refuses a body that is far too large for the domain, or smaller than one of the frame's cells. */
+/**
+ * Refuses a body that is far too large for the domain, or smaller than one of the frame's cells.
+ */
 export function checkSize(name: string, shape: Shape, finest: Frame): void {
   const length = lengthOf(shape.bounds, finest.dimensions);
   const times = length / lengthOf(finest.extent, finest.dimensions);
@@ -51,8 +53,8 @@ export function checkSize(name: string, shape: Shape, finest: Frame): void {
 }
 
 /**
- * Returns a warning for each body that is thinner than a cell where it crosses an interface. It leaks
- * there, since no rule closes the links between two levels.
+ * Returns a warning for each body that is thinner than a cell where it crosses an interface. It
+ * leaks there, since no rule closes the links between two levels.
  */
 export function leaksAtInterfaces(grid: readonly Level[]): string[] {
   return grid.slice(1).flatMap(({ index, thin, frame }) => {

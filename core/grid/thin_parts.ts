@@ -13,7 +13,9 @@ function unit(axis: number, sign: number = 1): Offset {
   return perAxis((other) => other === axis ? sign : 0);
 }
 
-/** Visits each cell whose link to the next along an axis may meet a shape, with one ray per line. */
+/**
+ * Visits each cell whose link to the next along an axis may meet a shape, with one ray per line.
+ */
 function forEachCut(
   shape: Shape,
   { frame, active }: Level,
@@ -72,8 +74,8 @@ export class ThinParts {
   }
 
   /**
-   * Where a link between two active cells is closed, if it is. A diagonal stays open where the fluid
-   * can go round by the axes, as it can where the diagonal only grazes a thick body.
+   * Where a link between two active cells is closed, if it is. A diagonal stays open where the
+   * fluid can go round by the axes, as it can where the diagonal only grazes a thick body.
    */
   crossing(cell: Triple, c: Offset): Crossing | undefined {
     if (this.shapes.size === 0 || this.#hasOpenPath(cell, c)) return undefined;
@@ -88,7 +90,9 @@ export class ThinParts {
     return backward ? forward : undefined;
   }
 
-  /** Whether open links along the axes, in some order, lead from a cell to the one at offset `c`. */
+  /**
+   * Whether open links along the axes, in some order, lead from a cell to the one at offset `c`.
+   */
   #hasOpenPath(cell: Triple, c: Offset): boolean {
     const { level } = this;
     return c.every((step) => step === 0) || c.some((step, axis) => {

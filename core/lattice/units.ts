@@ -27,7 +27,9 @@ export interface Fluid {
   readonly soundSpeed: number;
   /** RT in lattice units. Default: a third. */
   readonly latticeTemperature?: number;
-  /** The constants of an ideal gas. With them, `density` and `soundSpeed` are its reference state's. */
+  /**
+   * The constants of an ideal gas. With them, `density` and `soundSpeed` are its reference state's.
+   */
   readonly gas?: {
     readonly gamma: number;
     readonly gasConstant: number;
@@ -35,7 +37,10 @@ export interface Fluid {
   };
 }
 
-/** The units at a spacing. The time step gives the lattice the fluid's sound speed: Δt = Δx √(γRT) / c. */
+/**
+ * The units at a spacing. The time step gives the lattice the fluid's sound speed c:
+ * Δt = Δx √(γRT) / c, with RT in lattice units.
+ */
 function unitsOf(
   { density, soundSpeed, latticeTemperature: temperature = CS2, gas }: Fluid,
   spacing: number,
@@ -67,13 +72,15 @@ export function relaxationTimeOf({ viscosity }: Fluid, units: Units): number {
 export interface Timing {
   /** The number of steps that a level takes in one step of the next coarser level. */
   readonly subSteps: number;
-  /** The level whose lattice has the fluid's sound speed. With two sub-steps, every level has it. */
+  /**
+   * The level whose lattice has the fluid's sound speed. With two sub-steps, every level has it.
+   */
   readonly level: number;
 }
 
 /**
- * The units of level `index`, from the spacing of level 0. With one sub-step, all levels share one time
- * step, in which a population of a coarser level moves less than a cell.
+ * The units of level `index`, from the spacing of level 0. With one sub-step, all levels share one
+ * time step, in which a population of a coarser level moves less than a cell.
  */
 export function levelUnits(
   fluid: Fluid,

@@ -93,8 +93,8 @@ function peakTasks(
 }
 
 /**
- * Lists the finest column at each place on the floor. An item's indices are that column and the coarser
- * ones that hold it, and its real is its share of the floor.
+ * Lists the finest column at each place on the floor. An item's indices are that column and the
+ * coarser ones that hold it, and its real is its share of the floor.
  */
 function finestColumns(solver: Solver, columns: ReadonlyMap<string, Column>): ItemList {
   const { grid } = solver;
@@ -145,7 +145,9 @@ export function shadedShare(solver: Solver, quantity: Quantity, threshold: numbe
 
 /** The shaded share of the floor on several ranks. Columns span ranks, so the shades are united. */
 class SharedShade extends Measurement {
-  /** `shade` returns the cells on the floor, at the finest spacing, that this rank's cells shade. */
+  /**
+   * `shade` returns the cells on the floor, at the finest spacing, that this rank's cells shade.
+   */
   constructor(solver: Solver, build: Measurement["build"], readonly shade: () => CellSet) {
     super(solver, 1, build);
   }

@@ -15,7 +15,9 @@ function steadyPressureOf(face: Face | undefined): number | undefined {
   return typeof pressure === "number" ? pressure : undefined;
 }
 
-/** The force per mass that drives the flow, g = a + Δp / (ρ L), with Δp between opposite outlets. */
+/**
+ * The force per mass that drives the flow, g = a + Δp / (ρ L), with Δp between opposite outlets.
+ */
 function drivingForce({ acceleration, faces, fluid, frame: { extent } }: Setup): Vector {
   return acceleration.map((component, axis) => {
     const low = steadyPressureOf(faces[2 * axis]);
@@ -26,8 +28,8 @@ function drivingForce({ acceleration, faces, fluid, frame: { extent } }: Setup):
 }
 
 /**
- * Measures the permeability k = ν ⟨ρu⟩ / (ρ |g|). Here g is the driving force per mass, and ⟨ρu⟩ is the
- * mean mass flux along it over the whole domain, solids included.
+ * Measures the permeability k = ν ⟨ρu⟩ / (ρ |g|). Here g is the driving force per mass, and ⟨ρu⟩ is
+ * the mean mass flux along it over the whole domain, solids included.
  */
 export function darcyMeasurement(solver: Solver): Measurement {
   const { fluid, frame: { extent } } = solver.setup;

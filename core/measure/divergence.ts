@@ -20,7 +20,10 @@ export function damagedCells(solver: Solver): Measurement {
   return measurement;
 }
 
-/** Finds the damaged cell nearest to the centroid of the damage, which spreads evenly from its start. */
+/**
+ * Finds the damaged cell nearest to the centroid of the damage, which spreads evenly from its
+ * start.
+ */
 async function locate(solver: Solver): Promise<{ position: Vector; spacing: number }> {
   const scope = new Scope(solver.backend);
   const flags = await Promise.all(solver.levels.map((state) => {

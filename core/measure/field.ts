@@ -38,7 +38,10 @@ export function readSites(solver: Solver, quantity: Quantity, index: number): Pr
   );
 }
 
-/** Any function of a cell at every site of a level, one array per component. The work is queued at once. */
+/**
+ * Any function of a cell at every site of a level, one array per component. The work is queued at
+ * once.
+ */
 export function readCells(
   state: LevelState,
   components: number,

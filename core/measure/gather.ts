@@ -10,7 +10,9 @@ const PAGE = 1 << 20;
 
 const LABEL = "writing a file";
 
-/** Rank 0's request for a page: the layers from `from` up to `to` along the last axis of one level. */
+/**
+ * Rank 0's request for a page: the layers from `from` up to `to` along the last axis of one level.
+ */
 interface PageRequest {
   /** The number of the snapshot, in the order in which they were added. */
   readonly snapshot: number;
@@ -77,7 +79,9 @@ class PagedSnapshot extends Snapshot {
   }
 }
 
-/** Lets rank 0 read snapshots of the whole grid. In a single process, a snapshot is whole already. */
+/**
+ * Lets rank 0 read snapshots of the whole grid. In a single process, a snapshot is whole already.
+ */
 export class SnapshotGather {
   readonly #own: Snapshot[] = [];
 
@@ -85,8 +89,8 @@ export class SnapshotGather {
   constructor(readonly grid: readonly Level[], readonly wholeGrid: () => readonly Level[]) {}
 
   /**
-   * Makes a snapshot from this rank's values, by level and component. It may be read only within the
-   * work that is given to {@linkcode show}.
+   * Makes a snapshot from this rank's values, by level and component. It may be read only within
+   * the work that is given to {@linkcode show}.
    */
   add(values: readonly (readonly RealArray[])[]): Snapshot {
     const own = new Snapshot(this.grid, values);
@@ -109,8 +113,8 @@ export class SnapshotGather {
   }
 
   /**
-   * Answers rank 0's next request for a page, which rank 0 passes as `own`. Returns the page's pieces on
-   * rank 0, and undefined on all ranks once rank 0 has finished.
+   * Answers rank 0's next request for a page, which rank 0 passes as `own`. Returns the page's
+   * pieces on rank 0, and undefined on all ranks once rank 0 has finished.
    */
   #serve(own: PageRequest | undefined): Packed[] | undefined {
     const { communicator } = this.grid[0];

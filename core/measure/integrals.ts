@@ -13,8 +13,8 @@ import { Measurement } from "./measurement.ts";
 import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
 
 /**
- * The vertices on a face or an interface, which stand for less than a whole cell. Each weight is the
- * site's share less 1, and so corrects a sum that has counted the site in full.
+ * The vertices on a face or an interface, which stand for less than a whole cell. Each weight is
+ * the site's share less 1, and so corrects a sum that has counted the site in full.
  */
 function partialSites(level: Level): WeightedCell[] {
   const { frame, own } = level;
@@ -38,7 +38,9 @@ export function fluidVolume({ levels }: Solver): number {
   return volume;
 }
 
-/** Measures ∫ v dV over the fluid of all levels. `scaleOf` gives a level's factor on the values v. */
+/**
+ * Measures ∫ v dV over the fluid of all levels. `scaleOf` gives a level's factor on the values v.
+ */
 export function integralOf(
   solver: Solver,
   components: number,
@@ -60,8 +62,8 @@ export function integralOf(
 }
 
 /**
- * Measures a quantity's integral over the fluid, times a factor. A quantity that its model conserves
- * per mass of fluid is weighted by that mass.
+ * Measures a quantity's integral over the fluid, times a factor. A quantity that its model
+ * conserves per mass of fluid is weighted by that mass.
  */
 export function volumeIntegral(
   solver: Solver,

@@ -71,7 +71,9 @@ function multilinear(level: Level, point: Vector): Tap[] | undefined {
   return taps;
 }
 
-/** The cells, not wrapped, that are at most `radius` cells from some coordinates along each axis. */
+/**
+ * The cells, not wrapped, that are at most `radius` cells from some coordinates along each axis.
+ */
 function cellsNear(at: Triple, radius: number, dimensions: number): CellSet {
   const reach = (axis: number): number => axis < dimensions ? radius : 0;
   return CellSet.box({
@@ -81,8 +83,8 @@ function cellsNear(at: Triple, radius: number, dimensions: number): CellSet {
 }
 
 /**
- * The weights of a linear least-squares fit to the cells of some levels that no body hides from a point.
- * A cell of volume V at distance r counts with V (1 − r²/R²)² / r², where R is `FIT_RADIUS`.
+ * The weights of a linear least-squares fit to the cells of some levels that no body hides from a
+ * point. A cell of volume V at distance r counts with V (1 − r²/R²)² / r², where R is `FIT_RADIUS`.
  */
 function fitted(setup: Setup, levels: readonly Level[], point: Vector, spacing: number): Tap[] {
   const found: (Tap & { readonly basis: Vector })[] = [];
@@ -122,8 +124,8 @@ function fitted(setup: Setup, levels: readonly Level[], point: Vector, spacing: 
 }
 
 /**
- * A point's taps: multilinear on the finest level there, or a linear fit next to a wall or an interface.
- * The fit also reaches the wall itself. Returns undefined if no cell is in sight.
+ * A point's taps: multilinear on the finest level there, or a linear fit next to a wall or an
+ * interface. The fit also reaches the wall itself. Returns undefined if no cell is in sight.
  */
 function tapsOf(setup: Setup, levels: readonly Level[], point: Vector): Tap[] | undefined {
   const holdsPoint = ({ tile: { frame, zone } }: Level): boolean => {
@@ -139,7 +141,10 @@ function tapsOf(setup: Setup, levels: readonly Level[], point: Vector): Tap[] | 
   return taps.length > 0 ? taps : undefined;
 }
 
-/** The distance from a point to this rank's nearest cell, or infinity if that is beyond a fit's reach. */
+/**
+ * The distance from a point to this rank's nearest cell, or infinity if that is beyond a fit's
+ * reach.
+ */
 function distanceToOwned(levels: readonly Level[], point: Vector): number {
   let least = Infinity;
   for (const { frame, owned } of levels) {
@@ -152,8 +157,8 @@ function distanceToOwned(levels: readonly Level[], point: Vector): number {
 }
 
 /**
- * Each point's taps on the cells that this rank owns. The rank nearest to a point stores all the cells
- * that it needs, and so finds the taps for all ranks.
+ * Each point's taps on the cells that this rank owns. The rank nearest to a point stores all the
+ * cells that it needs, and so finds the taps for all ranks.
  */
 function sharedTaps(
   setup: Setup,

@@ -1,4 +1,7 @@
-/** Marks the cells that `adapt` must keep fine in a case with a liquid: all but the liquid's interior. */
+/**
+ * Marks the cells that `adapt` must keep fine in a case with a liquid: all but the liquid's
+ * interior.
+ */
 import { type Adapted, onLevel } from "../grid/adapted_grid.ts";
 import type { CellSet } from "../grid/cell_set.ts";
 import { above, blockLevelOf, frameOn } from "../grid/marks.ts";
@@ -41,7 +44,9 @@ function guardWidth(maxLevel: number): number {
   return 2 ** maxLevel + 2;
 }
 
-/** The blocks that hold some cells of `maxLevel`, or lie within the guard band and a margin of them. */
+/**
+ * The blocks that hold some cells of `maxLevel`, or lie within the guard band and a margin of them.
+ */
 function blocksAround(solver: Solver, cells: CellSet, maxLevel: number, margin: number): Adapted {
   const level = blockLevelOf(maxLevel);
   const frame = frameOn(solver.setup.frame, level);
@@ -83,7 +88,9 @@ export async function markedNow(
   };
 }
 
-/** Counts the cells that the surface has reached in the guard band along the finest level's edge. */
+/**
+ * Counts the cells that the surface has reached in the guard band along the finest level's edge.
+ */
 export function nearInterface(solver: Solver): Measurement {
   return new Measurement(solver, 1, (scope) => {
     const state = solver.levels.at(-1)!;

@@ -1,6 +1,7 @@
 /**
- * The liquid's surface as triangles, by surface nets (Gibson 1998). Each cube of eight cell centres that
- * the isosurface of fill ½ passes through gets a vertex, and each edge that it cuts a quadrilateral.
+ * The liquid's surface as triangles, by surface nets (Gibson 1998). Each cube of eight cell centres
+ * that the isosurface of fill ½ passes through gets a vertex, and each edge that it cuts a
+ * quadrilateral.
  */
 import { getOrAdd } from "../base/maps.ts";
 import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
@@ -28,13 +29,14 @@ function meanOf(values: readonly number[]): number {
 }
 
 /**
- * The fill at one of a cube's corners. A corner outside the fluid takes the mean of the nearest corners
- * in it, which puts the cube's vertex on the wall.
+ * The fill at one of a cube's corners. A corner outside the fluid takes the mean of the nearest
+ * corners in it, which puts the cube's vertex on the wall.
  */
 function cornerFill(fills: readonly number[], corner: number): number {
   if (!Number.isNaN(fills[corner])) return fills[corner];
 
-  // A corner's number has one bit per axis, so flipping one bit follows an edge, and two a diagonal.
+  // A corner's number has one bit per axis, so flipping one bit follows an edge, and two a
+  // diagonal.
   const alongEdges = [0b001, 0b010, 0b100].map((bits) => fills[corner ^ bits]);
   const acrossSides = [0b011, 0b101, 0b110].map((bits) => fills[corner ^ bits]);
   const known = [alongEdges, acrossSides, fills].map((group) =>
@@ -58,8 +60,8 @@ function vertexIn(fills: readonly number[]): Triple {
 }
 
 /**
- * Triangulates the liquid's surface from a snapshot of the fill. With `isClosed`, the wetted walls are
- * part of the mesh. A 2D liquid is given a thickness of one cell.
+ * Triangulates the liquid's surface from a snapshot of the fill. With `isClosed`, the wetted walls
+ * are part of the mesh. A 2D liquid is given a thickness of one cell.
  */
 export function surfaceMesh(snapshot: Snapshot, isClosed: boolean): TriangleMesh {
   const { grid, sites } = snapshot;
@@ -92,7 +94,8 @@ export function surfaceMesh(snapshot: Snapshot, isClosed: boolean): TriangleMesh
       exposed.forEach((...cell) => {
         if (!isClosed && Number.isNaN(fillAt(shifted(cell, unit, sign)))) return;
 
-        // The quadrilateral joins the vertices of the four cubes around the edge that leaves the liquid.
+        // The quadrilateral joins the vertices of the four cubes around the edge that leaves the
+        // liquid.
         const low = shifted(cell, unit, Math.min(0, sign));
         const ring = [[1, 1], [0, 1], [0, 0], [1, 0]].map(([i, j]) =>
           vertexOf(shifted(shifted(low, u, -i), v, -j))

@@ -20,8 +20,8 @@ interface Prepared {
 }
 
 /**
- * A value that is the sum of some parts, usually one per level: base + Σ scale · sum. Its kernels are
- * built again when the attached models change.
+ * A value that is the sum of some parts, usually one per level: base + Σ scale · sum. Its kernels
+ * are built again when the attached models change.
  */
 export class Measurement {
   /** What the measurement is for. An error message shows it if the ranks fall out of step. */

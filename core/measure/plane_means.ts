@@ -53,8 +53,8 @@ function layersOf({ grid }: Solver, axis: number): Layer[] {
 }
 
 /**
- * Measures the mean Σ A v / Σ A on each plane, where A is a cell's area in the plane. The planes have
- * the spacing of the finest level at their position.
+ * Measures the mean Σ A v / Σ A on each plane, where A is a cell's area in the plane. The planes
+ * have the spacing of the finest level at their position.
  */
 export function planeMeans(solver: Solver, quantity: Quantity, axis: number): PlaneMeans {
   const { grid, levels } = solver;

@@ -37,7 +37,10 @@ export function readPoints(
   return readTaps(solver, points, components, (cell, state) => evaluate(quantity, cell, state));
 }
 
-/** Any function of a cell at many points at the present step. The work is queued before this returns. */
+/**
+ * Any function of a cell at many points at the present step. The work is queued before this
+ * returns.
+ */
 export async function readTaps(
   solver: Solver,
   points: readonly (readonly Tap[])[],

@@ -8,9 +8,9 @@ import type { Solver } from "../solver/solver.ts";
 import type { Units } from "../lattice/units.ts";
 
 /**
- * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure, except in a gas, where it
- * is absolute. Momentum, kinetic energy, enstrophy (ω²/2) and dissipation are per volume. Vorticity has
- * one component in 2D. Some quantities need a model:
+ * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure, except in a gas,
+ * where it is absolute. Momentum, kinetic energy, enstrophy (ω²/2) and dissipation are per volume.
+ * Vorticity has one component in 2D. Some quantities need a model:
  *
  * - `"eddyViscosity"` needs a subgrid model.
  * - The means and `"reynoldsStress"` (xx, yy, xy, or xx, yy, zz, xy, yz, xz) need `runningMeans`.
@@ -58,7 +58,9 @@ interface Definition {
   readonly scale: (units: Units) => number;
   /** The number of components in 2D and in 3D. Default: one. */
   readonly components?: readonly [number, number];
-  /** Computes the components in lattice units. For a model's quantity, it names the model needed. */
+  /**
+   * Computes the components in lattice units. For a model's quantity, it names the model needed.
+   */
   readonly value: ((cell: Cell, viscosity: Expr) => readonly Expr[]) | string;
 }
 
@@ -206,7 +208,10 @@ export function componentsOf(name: Quantity, dimensions: number): number {
   return definitionOf(name).components?.[dimensions - 2] ?? 1;
 }
 
-/** The components of a quantity in a cell, in SI units. They are zero if their model has been detached. */
+/**
+ * The components of a quantity in a cell, in SI units. They are zero if their model has been
+ * detached.
+ */
 export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] {
   if (state.providerOf(name)?.isStored) return [...state.modelQuantity(name, cell)!];
 

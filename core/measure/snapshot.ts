@@ -3,7 +3,10 @@ import { cornerOffsets } from "../grid/cells.ts";
 import type { Level } from "../grid/level.ts";
 import type { RealArray } from "../kernel/backend.ts";
 
-/** Moves a level's values to its tile. If the sites are vertices, a cell gets the mean of its corners. */
+/**
+ * Moves a level's values to its tile. If the sites are vertices, a cell gets the mean of its
+ * corners.
+ */
 function onTile(level: Level, values: RealArray): RealArray {
   const { tile, frame } = level;
   const placed = new (values.constructor as Float64ArrayConstructor)(tile.sites);

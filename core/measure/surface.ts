@@ -22,7 +22,9 @@ export interface Facet {
   readonly corners: readonly Vector[];
   /** The facet's area in m², or in 2D its length in metres. */
   readonly area: number;
-  /** The weights that extrapolate a value to the wall, from the link's cell and the one behind it. */
+  /**
+   * The weights that extrapolate a value to the wall, from the link's cell and the one behind it.
+   */
   readonly taps: readonly Tap[];
 }
 
@@ -30,7 +32,6 @@ export interface Facet {
 function sideOf(c: Offset, dimensions: number): Triple[] {
   const axis = c.findIndex((step) => step !== 0);
   const u = (axis + 1) % dimensions;
-  const v = (axis + 2) % 3;
   const signs = dimensions === 2 ? [[-1, 0], [1, 0]] : [[-1, -1], [-1, 1], [1, 1], [1, -1]];
   return signs.map(([i, j]) =>
     perAxis((a) => {
@@ -40,7 +41,10 @@ function sideOf(c: Offset, dimensions: number): Triple[] {
   );
 }
 
-/** A quadrilateral's area as seen along a normal, ½ |(d₁ × d₂) · n| of its diagonals, or a line's length. */
+/**
+ * A quadrilateral's area as seen along a normal, ½ |(d₁ × d₂) · n| of its diagonals, or a line's
+ * length.
+ */
 function areaOf([a, b, c, d]: readonly Vector[], normal: Vector): number {
   const from = (start: Vector, end: Vector): Vector =>
     pointOf(end.map((x, axis) => x - start[axis]));
@@ -62,7 +66,8 @@ function facetsOn({ level, setup, boundaries: { links } }: LevelState, name: str
   const { min, max } = frame.extent;
   const shape = setup.bodies.get(name);
   const faceAxis = FACE_NAMES.indexOf(name as FaceName) >> 1;
-  // Corners are kept in the domain, so that a vertex which also lies on another face has half a side.
+  // Corners are kept in the domain, so that a vertex which also lies on another face has half a
+  // side.
   const inDomain = (x: number, axis: number): number =>
     frame.periodic[axis] ? x : Math.min(max[axis], Math.max(min[axis], x));
 
@@ -77,7 +82,8 @@ function facetsOn({ level, setup, boundaries: { links } }: LevelState, name: str
     const at = (offset: Vector, times: number = 1): Vector =>
       center.map((x, axis) => x + times * spacing * offset[axis]);
     const corners = sideOf(c, dimensions).map((offset) => {
-      // One projection is right only to first order, if the shape's function is not a true distance.
+      // One projection is right only to first order, if the shape's function is not a true
+      // distance.
       if (shape) return projected(shape, projected(shape, at(offset), spacing), spacing);
       return at(offset.map((x, axis) => c[axis] === 0 ? x : fraction * c[axis])).map(inDomain);
     });

@@ -7,9 +7,9 @@ import type { Solver } from "../solver/solver.ts";
 import { verticalOf } from "../physics/free_surface/vertical.ts";
 
 /**
- * Measures h = bed + ∫ fill dz along the vertical through a point. The bed is the floor, or the top of a
- * body that lies on it. Any other body counts as being as full as the cell above it. `field` names the
- * point in error messages.
+ * Measures h = bed + ∫ fill dz along the vertical through a point. The bed is the floor, or the top
+ * of a body that lies on it. Any other body counts as being as full as the cell above it. `field`
+ * names the point in error messages.
  */
 export function surfaceHeight(solver: Solver, field: string, point: Vector): Measurement {
   const { setup, grid } = solver;

@@ -11,8 +11,9 @@ import type { Facet } from "./surface.ts";
 export type SurfaceQuantity = Quantity | "wallStress";
 
 /**
- * The wall shear stress t − (t · n) n of the traction t = σ n. The viscous stress is σ = (1/(2τ) − 1) Π,
- * where Π is the non-equilibrium stress, and the relaxation time τ includes any eddy viscosity.
+ * The wall shear stress t − (t · n) n of the traction t = σ n. The viscous stress is
+ * σ = (1/(2τ) − 1) Π, where Π is the non-equilibrium stress, and the relaxation time τ includes any
+ * eddy viscosity.
  */
 async function resolvedStress(solver: Solver, facets: readonly Facet[]): Promise<number[][]> {
   const { lattice } = solver.setup;

@@ -13,9 +13,10 @@ import type { Solver } from "../solver/solver.ts";
 import { KnownMeasurement, Measurement } from "./measurement.ts";
 
 /**
- * Measures the fluid's force on a body or a face, or its torque about a point, by momentum exchange over
- * each level's last step: F = Σ c (f_out + f_back) and T = Σ r × c (f_out + f_back), over the wall's
- * links. Populations are stored as deviations from rest, so the load is that of the gauge pressure.
+ * Measures the fluid's force on a body or a face, or its torque about a point, by momentum exchange
+ * over each level's last step: F = Σ c (f_out + f_back) and T = Σ r × c (f_out + f_back), over the
+ * wall's links. Populations are stored as deviations from rest, so the load is that of the gauge
+ * pressure.
  */
 export function wallLoad(solver: Solver, name: string, about?: Vector): Measurement {
   if (solver.stored) return new KnownMeasurement(solver, solver.stored.load(name, about));

@@ -2,7 +2,9 @@
 import { levelUnits } from "../lattice/units.ts";
 import type { Setup } from "./setup.ts";
 
-/** A stretch of a run that starts at `step` and `time`, and has `pace` times the case's time step. */
+/**
+ * A stretch of a run that starts at `step` and `time`, and has `pace` times the case's time step.
+ */
 export interface Epoch {
   readonly step: number;
   readonly time: number;
@@ -16,7 +18,9 @@ export const ROUND_OFF = 1e-6;
 export class Clock {
   readonly #epochs: Epoch[];
 
-  /** `caseStep` is the case's time step in seconds, and `changes` are the epochs after the first. */
+  /**
+   * `caseStep` is the case's time step in seconds, and `changes` are the epochs after the first.
+   */
   constructor(readonly caseStep: number, changes: readonly Epoch[] = []) {
     this.#epochs = [{ step: 0, time: 0, pace: 1 }, ...changes];
   }

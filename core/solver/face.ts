@@ -8,10 +8,11 @@ export type FaceVelocity = Vector | ((position: Vector, time: number) => Vector)
 export interface RuleOption {
   /**
    * An on-node rule, which rebuilds the populations of sites that lie on the face itself:
-   * `"regularized"` from their own stress (Latt et al. 2008), `"extrapolation"` from the next site's
-   * (Guo et al. 2002), or `"inamuro"` with a counter-slip velocity (Inamuro et al. 1995; not for
-   * outlets). It puts the grid's sites on vertices, and the other faces then default to `"regularized"`.
-   * Default: the face lies half a cell from the last sites, and mass is conserved exactly.
+   * `"regularized"` from their own stress (Latt et al. 2008), `"extrapolation"` from the next
+   * site's (Guo et al. 2002), or `"inamuro"` with a counter-slip velocity (Inamuro et al. 1995; not
+   * for outlets). It puts the grid's sites on vertices, and the other faces then default to
+   * `"regularized"`. Default: the face lies half a cell from the last sites, and mass is conserved
+   * exactly.
    */
   readonly rule?: "regularized" | "extrapolation" | "inamuro";
 }

@@ -20,10 +20,16 @@ const SLAB = 1 << 16;
 /** The density deviation that is stored in place of zero, since zero marks a cell as not active. */
 const NEARLY_ZERO = { f16: 2 ** -39, f32: 2 ** -100, f64: 2 ** -100 };
 
-/** Gives the deviation of the lattice density from 1 at a position where `initial` gives no pressure. */
+/**
+ * Gives the deviation of the lattice density from 1 at a position where `initial` gives no
+ * pressure.
+ */
 type RestingDensity = (position: Vector) => number;
 
-/** Refuses what `initial` has returned for a position, unless it is an object with no keys but `keys`. */
+/**
+ * Refuses what `initial` has returned for a position, unless it is an object with no keys but
+ * `keys`.
+ */
 export function checkKeys(
   state: InitialState,
   position: Vector,

@@ -1,7 +1,7 @@
 /**
  * Which rank computes which cells of one level (Schornbaum and Rüde 2016). The level is cut into
- * blocks, a Z-order curve passes through them, and each rank gets a stretch of the curve with an equal
- * share of the fluid cells.
+ * blocks, a Z-order curve passes through them, and each rank gets a stretch of the curve with an
+ * equal share of the fluid cells.
  */
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
@@ -17,8 +17,8 @@ const BLOCKS_PER_RANK = 100;
 const STRETCH = 4;
 
 /**
- * The blocks that fill the bounding box of a level's zone. Their number along each axis is a power of
- * two, so that halving the curve halves the box.
+ * The blocks that fill the bounding box of a level's zone. Their number along each axis is a power
+ * of two, so that halving the curve halves the box.
  */
 export class Blocks {
   /** The number of blocks along each axis. */
@@ -32,7 +32,8 @@ export class Blocks {
     const largestVolume = Math.max(1, cells / ranks / BLOCKS_PER_RANK);
     const axes = [2, 1, 0].filter((axis) => axis < dimensions);
 
-    // Halve the blocks' longest side until they are small enough. A side under two cells stays whole.
+    // Halve the blocks' longest side until they are small enough. A side under two cells stays
+    // whole.
     const counts: [number, number, number] = [1, 1, 1];
     const sideOf = (axis: number): number => extent[axis] / counts[axis];
     const lengthOf = (axis: number): number => sideOf(axis) / (axis === 0 ? STRETCH : 1);
@@ -140,7 +141,9 @@ export class Partition {
   /** The place on the curve at which each rank's stretch begins. */
   readonly #starts: Float64Array;
 
-  /** `tallies` are results of {@linkcode Blocks.tally} that together count all the level's fluid. */
+  /**
+   * `tallies` are results of {@linkcode Blocks.tally} that together count all the level's fluid.
+   */
   constructor(readonly blocks: Blocks, tallies: readonly Int32Array[], ranks: number) {
     const byPlace = new Map<number, { at: Triple; cells: number; rank: number }>();
     let total = 0;

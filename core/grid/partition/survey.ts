@@ -1,6 +1,6 @@
 /**
- * Partitions a case's grid without building it. Each rank counts the cells in one slab of the domain,
- * and the ranks then share their counts per block.
+ * Partitions a case's grid without building it. Each rank counts the cells in one slab of the
+ * domain, and the ranks then share their counts per block.
  */
 import { refuseIf } from "../../base/errors.ts";
 import type { CellSet } from "../cell_set.ts";
@@ -33,7 +33,9 @@ function slabOf({ box, shape, dimensions }: Frame, { rank, size }: Communicator)
   return layersIn(box, last, firstLayerOf(rank), firstLayerOf(rank + 1));
 }
 
-/** Partitions a grid for some ranks. Their number differs from the communicator's only in a dry run. */
+/**
+ * Partitions a grid for some ranks. Their number differs from the communicator's only in a dry run.
+ */
 export function survey(setup: GridDefinition, communicator: Communicator, ranks: number): Survey {
   const frames = framesOf(setup.frame, setup.finest, setup.bodies);
   const seen: Seen = { zones: new Set(), bodies: new Set() };

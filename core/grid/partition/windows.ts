@@ -40,8 +40,8 @@ function nearZones(cells: CellSet, frame: Frame, zones: readonly Refinement[]): 
 }
 
 /**
- * Finds each level's cells within its window. If only level 0 has a window, the finer levels have all
- * their cells that lie in that one. `seen` receives the zones and bodies that hold a cell.
+ * Finds each level's cells within its window. If only level 0 has a window, the finer levels have
+ * all their cells that lie in that one. `seen` receives the zones and bodies that hold a cell.
  */
 export function cutOut(
   { refine, bodies }: GridDefinition,

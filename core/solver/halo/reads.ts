@@ -45,9 +45,9 @@ export class Reads {
   readonly #bits = new Map<Buffer, Uint32Array>();
 
   /**
-   * `watched` maps each buffer to record to whether it holds links. In a buffer of links, two slots swap
-   * roles at each step, and only the slot that is read now counts. In any other buffer, a read of one of
-   * two alternating time levels counts for both.
+   * `watched` maps each buffer to record to whether it holds links. In a buffer of links, two slots
+   * swap roles at each step, and only the slot that is read now counts. In any other buffer, a read
+   * of one of two alternating time levels counts for both.
    */
   constructor(readonly memory: HostMemory, readonly watched: ReadonlyMap<Buffer, boolean>) {}
 
