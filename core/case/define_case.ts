@@ -287,7 +287,6 @@ export function defineCase(definition: CaseDefinition): Case {
     walls: definition.walls ?? (isWide || liquid ? "staircase" : "interpolated"),
     initial: definition.initial,
     acceleration: [...acceleration ?? cells.origin.map(() => 0)],
-    liquid,
     lattice,
     collision,
     uses,

@@ -4,6 +4,7 @@ import { DivergenceError } from "../base/errors.ts";
 import { magnitude, type Vector } from "../geometry/vector.ts";
 import { neighbor, store } from "../kernel/memory.ts";
 import type { Units } from "../lattice/units.ts";
+import { freeSurfaceOf } from "../physics/free_surface/free_surface.ts";
 import { HERE } from "../solver/populations.ts";
 import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
@@ -74,7 +75,7 @@ function remediesFor({ setup, attached }: Solver, spacing: number): string[] {
     attached.some(({ component }) => component.quantities?.includes("eddyViscosity"));
   if (!hasEddyViscosity) remedies.push("add smagorinsky()");
 
-  if (setup.liquid) remedies.push("add adaptTimeStep()");
+  if (freeSurfaceOf(setup)) remedies.push("add adaptTimeStep()");
   else remedies.push(`refine there to a spacing of ${rounded(spacing / 2)} m or less`);
   return [...remedies, "ramp inlets and sliding walls"];
 }

@@ -1,7 +1,6 @@
 /** A checked case, as the solver gets it. */
 import { show, suggest } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import type { Shape } from "../geometry/shape.ts";
 import type { Vector } from "../geometry/vector.ts";
 import { FACE_NAMES } from "../grid/faces.ts";
 import type { GridDefinition } from "../grid/grid.ts";
@@ -31,7 +30,6 @@ export interface Setup extends GridDefinition {
   readonly walls: "interpolated" | "staircase" | "slip";
   readonly initial: ((position: Vector) => InitialState) | undefined;
   readonly acceleration: Vector;
-  readonly liquid?: Shape;
   readonly lattice: Lattice;
   readonly collision: Collision;
   readonly coupling: Coupling;

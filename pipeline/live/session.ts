@@ -1,5 +1,4 @@
 /** A run as its open pages see and steer it. */
-import { sideAxisOf } from "../../core/physics/free_surface/vertical.ts";
 import { rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/geometry/vector.ts";
@@ -7,6 +6,7 @@ import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import { pointValue } from "../../core/measure/points.ts";
 import { checkQuantity, componentsOf, QUANTITIES, unitOf } from "../../core/measure/quantities.ts";
+import { sideAxisOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import type { Run } from "../stream/run.ts";
 import { columnNames, type Sample, sampleOf } from "../stream/sample.ts";

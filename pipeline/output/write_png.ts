@@ -2,8 +2,7 @@ import { check, optional, options, refine, rounded, show } from "../../core/base
 import { CaseError } from "../../core/base/errors.ts";
 import { isVector, type Vector } from "../../core/geometry/vector.ts";
 import { componentsOf, type Quantity, unitOf } from "../../core/measure/quantities.ts";
-import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
-import { sideAxisOf } from "../../core/physics/free_surface/vertical.ts";
+import { freeSurfaceOf, sideAxisOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { type Every, everySchema } from "../stream/schedule.ts";

@@ -64,7 +64,6 @@ export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
     refine: [],
     initial: undefined,
     acceleration: record.acceleration,
-    liquid: record.hasLiquid && nowhere,
     lattice: LATTICES[record.lattice],
     collision: new Collision(
       record.collision,

@@ -11,6 +11,7 @@ import type { Setup } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { Filling } from "./filling.ts";
 import { LiquidLevel } from "./liquid_level.ts";
+import { verticalOf } from "./vertical.ts";
 
 /**
  * Refuses a body that is thinner than a cell. A liquid's walls are the sides of solid cells, so it
@@ -68,4 +69,9 @@ export class FreeSurface implements Component {
 /** The free surface of a case, if it has a liquid. */
 export function freeSurfaceOf({ components }: Setup): FreeSurface | undefined {
   return components.find((component) => component instanceof FreeSurface);
+}
+
+/** The axis across which a picture cuts by default: z, unless that would lie level with a liquid's surface. */
+export function sideAxisOf(setup: Setup): number {
+  return freeSurfaceOf(setup) && verticalOf(setup.acceleration).axis === 2 ? 1 : 2;
 }

@@ -1,7 +1,6 @@
 /** Which way is up, for a liquid. */
 import { perAxis, type Triple } from "../../base/triple.ts";
 import type { Vector } from "../../geometry/vector.ts";
-import type { Setup } from "../../solver/setup.ts";
 
 /** The axis along which gravity pulls most. */
 export interface Vertical {
@@ -20,9 +19,4 @@ export function verticalOf(acceleration: Vector): Vertical {
   const sign = acceleration[axis] > 0 ? -1 : 1;
   const along = (step: number): Triple => perAxis((other) => other === axis ? step : 0);
   return { axis, sign, up: along(sign), down: along(-sign), hasGravity: sizes[axis] > 0 };
-}
-
-/** The axis across which a picture cuts by default: z, unless that would lie level with a liquid's surface. */
-export function sideAxisOf({ liquid, acceleration }: Setup): number {
-  return liquid && verticalOf(acceleration).axis === 2 ? 1 : 2;
 }
