@@ -9,9 +9,9 @@ import { localGrid } from "../grid/partition/local_grid.ts";
 import { leaksAtInterfaces } from "../grid/placement.ts";
 import { type Backend, bytesOf, type Precision } from "../kernel/backend.ts";
 import type { Setup } from "../solver/setup.ts";
-import { LatticeSolver, type SolverOptions } from "../solver/solver.ts";
+import { LatticeSolver, type Resolver, type SolverOptions } from "../solver/solver.ts";
 import { usesOf } from "./features.ts";
-import { admitToCase, resolverFor } from "./resolver.ts";
+import { admitToCase, refuseSchemeChanges, resolverFor } from "./resolver.ts";
 
 /** The most sites in one level of one process. Sites are 31-bit integers in kernels. */
 const MOST_SITES = 2 ** 31 - 2 ** 16;
@@ -65,9 +65,16 @@ export function assembleSolver(
   backend: Backend,
   { warn, ...start }: Omit<SolverOptions, "resolve"> & { readonly warn: (message: string) => void },
 ): LatticeSolver {
-  const resolve = resolverFor(setup, backend, warn);
-  resolve([], grid, "attach");
+  const admit = resolverFor(setup, backend, warn);
+  admit([], grid, "attach");
   const leaks = grid[0].communicator.gather("starting a run", leaksAtInterfaces(grid));
   for (const leak of new Set(leaks.flat())) warn(leak);
-  return new LatticeSolver(setup, grid, backend, { ...start, resolve });
+
+  const resolve: Resolver = (candidates, next, moment) => {
+    admit(candidates, next, moment);
+    // A regrid before the first step gives each scalar its initial values anew.
+    if (solver.steps[0] > 0) refuseSchemeChanges(candidates, solver.grid, next);
+  };
+  const solver: LatticeSolver = new LatticeSolver(setup, grid, backend, { ...start, resolve });
+  return solver;
 }

@@ -9,8 +9,13 @@ export interface Limits {
   readonly fault: (other: string, own: string) => string;
   /** By the other feature: the remedy, or a fault of its own and the remedy. */
   readonly excludes: Partial<Record<Feature, string | readonly [Limits["fault"], string]>>;
-  /** Whether a run that a regrid brings into such a conflict goes on with a warning. */
-  readonly warnsAfterRegrid?: boolean;
+  /** Makes these conflicts warnings, because a release has run them. */
+  readonly warns?: {
+    /** With `"afterRegrid"`, a conflict is still refused unless a regrid brings it about. */
+    readonly when: "always" | "afterRegrid";
+    /** What the conflict does to the run, by the other feature. */
+    readonly effects: Partial<Record<Feature, string>>;
+  };
 }
 
 /** A feature that works only beside another. */
@@ -28,6 +33,8 @@ const NO_SHIFTS = 'leave out shifts and use lattice: "D2Q37"';
 const OR_D2Q9 = 'Leave it out, or use "D2Q9"';
 const LIQUID_MODELS = "Leave it out; smagorinsky(), vreman() and model() work";
 const ONE_PROCESS = "or start one process with threads";
+
+const NO_RESUME = "and a checkpoint with such interfaces cannot be resumed";
 
 const doesNotWorkWith: Limits["fault"] = (other, own) => `${other} does not work with ${own}`;
 const doesNotWorkIn: Limits["fault"] = (other, own) => `${other} does not work in ${own}`;
@@ -75,7 +82,10 @@ export const LIMITS: Readonly<Partial<Record<Feature, Limits>>> = {
       halfPrecision: [(other, own) => `${own} does not work in ${other}`, 'Use "f32" or "f64"'],
       subgridModel: [doesNotWorkIn, LEAVE_OUT],
       otherModel: [doesNotWorkIn, LEAVE_OUT],
-      coarseStart: LEAVE_OUT,
+      coarseStart: [
+        () => "coarseStart does not carry a gas's density",
+        "Use adapt(), or start from `initial`",
+      ],
     },
   },
   shifts: {
@@ -107,8 +117,8 @@ export const LIMITS: Readonly<Partial<Record<Feature, Limits>>> = {
       otherModel: LIQUID_MODELS,
       watcher: LIQUID_MODELS,
       modelWithMemory: LIQUID_MODELS,
-      coarseStart: LEAVE_OUT,
-      farField: LEAVE_OUT,
+      coarseStart: [() => "coarseStart does not carry a liquid's free surface", "Use adapt()"],
+      farField: "Use microphone()",
     },
   },
   wideLattice: {
@@ -175,8 +185,22 @@ export const LIMITS: Readonly<Partial<Record<Feature, Limits>>> = {
   },
   overlappingInterfaces: {
     fault: cannotCarry,
-    excludes: { wholeLevelModel: "Use conservative()" },
-    warnsAfterRegrid: true,
+    excludes: { finiteVolumes: "Use conservative()", wholeLevelModel: "Use conservative()" },
+    warns: {
+      when: "afterRegrid",
+      effects: {
+        finiteVolumes: `Its finite volumes gain or lose at the interfaces of adapt(), ${NO_RESUME}`,
+        wholeLevelModel: `It is not validated at the interfaces of adapt(), ${NO_RESUME}`,
+      },
+    },
+  },
+  stressInterfaces: {
+    fault: cannotCarry,
+    excludes: { linearCollision: "Use conservative() or momentMatching()" },
+    warns: {
+      when: "always",
+      effects: { linearCollision: "The interfaces add a false stress, the square of the velocity" },
+    },
   },
   vertexCoupling: { fault: doesNotWorkWith, excludes: SITES_ON_FACES },
   nodeRule: {

@@ -31,6 +31,7 @@ type CaseFeature =
   | "slipWalls"
   | "cumulant"
   | "creepingCollision"
+  | "linearCollision"
   | "hybridCollision"
   | "subgridCollision";
 
@@ -42,6 +43,7 @@ type CouplingFeature =
   | "staticCoupling"
   | "cellInterfaces"
   | "overlappingInterfaces"
+  | "stressInterfaces"
   | "laminarInterfaces"
   | "forceFreeInterfaces"
   | "scalarFreeInterfaces";
@@ -88,6 +90,9 @@ export function usesOf(label: string, conditions: Partial<Record<Feature, unknow
     .map(([feature]) => ({ feature: feature as Feature, label }));
 }
 
+/** The couplings that hand over the stress beside a quadratic equilibrium, whatever the collision's is. */
+const STRESS_COUPLINGS: readonly string[] = ["compactInterpolation", "gaussianOverlap"];
+
 /** The uses of a coupling, on a grid that has interfaces or has none. */
 export function couplingUses({ name, method }: Coupling, hasInterfaces: boolean): Use[] {
   const lacks = (need: Need): boolean => !method.carries.includes(need);
@@ -99,6 +104,7 @@ export function couplingUses({ name, method }: Coupling, hasInterfaces: boolean)
     ...hasInterfaces && {
       cellInterfaces: !method.overlapping?.onVertices,
       overlappingInterfaces: lacks("sharedLinks"),
+      stressInterfaces: STRESS_COUPLINGS.includes(name),
       laminarInterfaces: lacks("eddyViscosity"),
       forceFreeInterfaces: lacks("force"),
       scalarFreeInterfaces: lacks("scalarPopulations"),
@@ -176,6 +182,7 @@ export function caseUses(definition: CaseDefinition, { name, method }: Collision
       gasCollision: method.component,
       cumulant: name === "cumulant",
       creepingCollision: method.isLinear || method.equilibrium === "pressure",
+      linearCollision: method.isLinear,
     }),
     ...usesOf(`${name}()`, {
       hybridCollision: name === "hybridRegularized",

@@ -11,46 +11,58 @@ import type { Collision } from "../solver/collision.ts";
 import { claimsOf, type Component } from "../solver/component.ts";
 import type { Setup } from "../solver/setup.ts";
 import type { Candidate, Resolver, Solver } from "../solver/solver.ts";
-import { LIMITS, REQUIREMENTS } from "./combinations.ts";
+import { LIMITS, type Limits, REQUIREMENTS } from "./combinations.ts";
 import { componentUses, couplingUses, type Feature, type Use, usesOf } from "./features.ts";
 
 /** Why some uses cannot go together. */
 export interface Conflict {
   /** The fault and the remedy, each on its line. */
   readonly message: string;
-  readonly warnsAfterRegrid: boolean;
+  /** What to print in place of a refusal, and when. */
+  readonly warning?: { readonly text: string; readonly when: "always" | "afterRegrid" };
 }
 
-function conflict(fault: string, remedy: string, warnsAfterRegrid: boolean = false): Conflict {
-  return { message: `${fault}.\n${remedy}.`, warnsAfterRegrid };
+function conflict(fault: string, remedy: string): Conflict {
+  return { message: `${fault}.\n${remedy}.` };
+}
+
+/** The conflict of a use that has some limits with a use that they exclude. */
+function exclusion({ fault: usual, excludes, warns }: Limits, own: Use, other: Use): Conflict {
+  const entry = excludes[other.feature]!;
+  const [faultOf, remedy] = typeof entry === "string" ? [usual, entry] : entry;
+  const fault = faultOf(other.label, own.label);
+  const warning = warns && {
+    text: `${fault}. ${warns.effects[other.feature]}. ${remedy}.`,
+    when: warns.when,
+  };
+  return { ...conflict(fault, remedy), warning };
+}
+
+/** Whether a conflict ends a run, at a regrid or at any other moment. */
+export function isRefusal({ warning }: Conflict, isRegrid: boolean = false): boolean {
+  return !warning || (warning.when === "afterRegrid" && !isRegrid);
 }
 
 /** All conflicts among some uses, the one to report first. `collision` is the name of the case's. */
 export function conflictsAmong(uses: readonly Use[], collision: string): Conflict[] {
   const byFeature = Map.groupBy(uses, ({ feature }) => feature);
-  const labelsOf = (feature: string): string[] =>
-    byFeature.get(feature as Feature)?.map(({ label }) => label) ?? [];
+  const usesWith = (feature: string): Use[] => byFeature.get(feature as Feature) ?? [];
 
   const excluded = Object.entries(LIMITS).flatMap(([feature, limits]) =>
-    labelsOf(feature).slice(0, 1).flatMap((own) =>
-      Object.entries(limits.excludes).flatMap(([other, entry]) => {
-        const [fault, remedy] = typeof entry === "string" ? [limits.fault, entry] : entry;
-        return labelsOf(other).map((label) =>
-          conflict(fault(label, own), remedy, limits.warnsAfterRegrid)
-        );
-      })
+    usesWith(feature).slice(0, 1).flatMap((own) =>
+      Object.keys(limits.excludes).flatMap(usesWith).map((other) => exclusion(limits, own, other))
     )
   );
   const unmet = REQUIREMENTS.filter(({ needs }) => !byFeature.has(needs)).flatMap(
     ({ feature, fault, remedy }) =>
-      labelsOf(feature).map((label) => conflict(fault(label, collision), remedy)),
+      usesWith(feature).map(({ label }) => conflict(fault(label, collision), remedy)),
   );
   return [...excluded, ...unmet];
 }
 
 /** Throws the first conflict among some uses as a `CaseError`. */
 export function refuseConflicts(uses: readonly Use[], { name }: Collision): void {
-  const [first] = conflictsAmong(uses, name);
+  const first = conflictsAmong(uses, name).find((each) => isRefusal(each));
   if (first) throw new CaseError(first.message);
 }
 
@@ -100,6 +112,24 @@ function refuseRivals(components: readonly Component[]): void {
   }
 }
 
+/** Refuses a regrid that changes a scalar's default scheme, since nothing converts the scalar's values. */
+export function refuseSchemeChanges(
+  candidates: readonly Candidate[],
+  from: readonly Level[],
+  to: readonly Level[],
+): void {
+  for (const candidate of candidates) {
+    const hasPopulations = (grid: readonly Level[]): boolean =>
+      componentUses(candidate, grid).some(({ feature }) => feature === "scalarPopulations");
+    refuseIf(
+      hasPopulations(from) !== hasPopulations(to),
+      `${candidate.component.name} would lose its values, because it has begun with finite ` +
+        "volumes, and the levels that adapt() adds need populations",
+      'Give it scheme: "populations", or put adapt() in the chain from the start',
+    );
+  }
+}
+
 /** The resolver of one run. It gives each warning once. */
 export function resolverFor(
   setup: Setup,
@@ -109,13 +139,15 @@ export function resolverFor(
   const warned = new Set<string>();
   return (candidates, grid, moment) => {
     const uses = runUses({ setup, backend }, candidates, grid);
-    for (const { message, warnsAfterRegrid } of conflictsAmong(uses, setup.collision.name)) {
-      if (warned.has(message)) continue;
-      if (!warnsAfterRegrid || moment !== "regrid") throw new CaseError(message);
-      warned.add(message);
-      const [fault, remedy] = message.split("\n");
-      warn(`${fault} The results are wrong wherever adapt() puts an interface. ${remedy}`);
-    }
+    const conflicts = conflictsAmong(uses, setup.collision.name)
+      .filter(({ message }) => !warned.has(message));
+    const refusal = conflicts.find((each) => isRefusal(each, moment === "regrid"));
+    if (refusal) throw new CaseError(refusal.message);
     refuseRivals(candidates.map(({ component }) => component));
+
+    for (const { message, warning } of conflicts) {
+      if (!warned.has(message)) warn(warning!.text);
+      warned.add(message);
+    }
   };
 }
