@@ -67,7 +67,8 @@ export class Items {
       const id = tagId({ patch, direction });
       if (!this.#tagged.has(id)) this.#tagged.set(id, { tag: { patch, direction }, numbers: [] });
       this.#tagged.get(id)!.numbers.push(number);
-      this.#coordinates.set(cell, 3 * number++);
+      this.#coordinates.set(cell, 3 * number);
+      number++;
     };
     if (items instanceof CellSet) items.forEach((...cell) => add({ cell }));
     else for (const item of items) add("cell" in item ? item : { cell: item });

@@ -180,6 +180,30 @@ const faces = ["regularized", "extrapolation", "inamuro"].map((rule) =>
   scenario(`on-node faces by ${rule}`, courseOnNodes(rule), { stop: 15, end: 28 })
 );
 
+const quietOutlet = e.outlet({ nonReflecting: true, rule: "regularized" });
+
+// Format 1 keeps the state of these without its cells, or with no cell at all on a level.
+const unkeyed = [
+  scenario(
+    "three on-node outlets",
+    obstacleCourse({
+      cells: 12,
+      finest: 0,
+      boundaries: {
+        xMin: e.inlet({ velocity: [1, 0], rule: "regularized" }),
+        xMax: quietOutlet,
+        yMin: quietOutlet,
+        yMax: quietOutlet,
+      },
+    }),
+  ),
+  scenario(
+    "means on a grid that is refined all over",
+    obstacleCourse({ refine: [e.inside(e.box({ min: [0, 0], max: [1.5, 1] }), { level: 2 })] }),
+    MEANS,
+  ),
+];
+
 const rotor = e.moving(e.box({ min: [0.4, 0.4], max: [1, 0.6] }), {
   angularVelocity: 3,
   ramp: 0.02,
@@ -271,6 +295,7 @@ export const SCENARIOS = [
   wideLattices,
   liquids,
   faces,
+  unkeyed,
   bodies,
   others,
   Object.values(SAMPLES),

@@ -102,7 +102,8 @@ export class FarField {
   /** Moves the ring on by one sample. Call it before each recording. */
   advance(): void {
     this.#isFirst.value = Number(this.#samples === 0);
-    this.#head.value = this.#samples++ % this.#depth * this.radiator.panels.length;
+    this.#head.value = this.#samples % this.#depth * this.radiator.panels.length;
+    this.#samples++;
   }
 
   /** Takes the sums of each recording in turn, and returns the pressure at each observer. */
