@@ -151,6 +151,19 @@ testWith(
   },
 );
 
+testWith(
+  "MPICH",
+  "the forces of the resumed event come back from a checkpoint of two ranks",
+  async () => {
+    using folder = scratch();
+    const job = { flow: "curvedWalls", cells: 12, steps: 4 };
+    const expected = await outcome(2, { ...job, out: folder.path });
+    const resumed = await outcome(1, { ...job, options: { resume: `${folder.path}/state` } });
+    assert.ok(expected.series.force.some((part) => part !== 0));
+    assertSame(resumed, expected);
+  },
+);
+
 testWith("MPICH", "random grids have the same bits on several ranks", async () => {
   const { stdout, stderr } = await launch(IS_LONG ? 5 : 3, [
     ...DENO,
