@@ -54,7 +54,7 @@ export {
   translate,
   union,
 } from "./core/geometry/shape.ts";
-export type { Vector } from "./core/geometry/vector.ts";
+export type { Vector } from "./core/base/vector.ts";
 export { inside, near, type Refinement } from "./core/grid/refinement.ts";
 export type { Expr } from "./core/kernel/expression.ts";
 export * as kernel from "./core/kernel/language.ts";

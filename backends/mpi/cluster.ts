@@ -23,7 +23,7 @@ export class Cluster {
     this.#transport = transport;
     this.#lockstep = new Lockstep(transport);
 
-    const hosts = this.communicator().gather("starting", hostname());
+    const hosts = this.communicator().allGather("starting", hostname());
     const ranksOnHost = hosts.filter((host) => host === hostname()).length;
     const coresPerRank = Math.floor(cpus().length / ranksOnHost);
     this.threads = Math.max(1, Math.min(navigator.hardwareConcurrency, coresPerRank));

@@ -31,12 +31,12 @@ export class MpiCommunicator implements Communicator {
     return this.#lockstep.sum(label, values);
   }
 
-  gather<T>(label: string, value: T): T[] {
+  allGather<T>(label: string, value: T): T[] {
     this.#synchronize(label);
     return this.#transport.gather(serialize(value)).map((bytes) => deserialize(bytes));
   }
 
-  swap<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T> {
+  exchange<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T> {
     this.#synchronize(label);
     const sent = new Map([...outgoing].map(([rank, value]) => [rank, serialize(value)]));
     const received = this.#transport.swap(sent);

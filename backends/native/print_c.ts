@@ -109,7 +109,7 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
     // the cache.
     const lead = ({ args }: Instruction): number => {
       const entry = stencil[this.#byId.get(args[1])!.immediate];
-      return entry === "rank" ? 0 : 100 * entry[2] + entry[1] - Math.abs(entry[0]) / 100;
+      return entry === "ordinal" ? 0 : 100 * entry[2] + entry[1] - Math.abs(entry[0]) / 100;
     };
     const accesses = accessesOf(this.program).sort((a, b) => lead(a) - lead(b));
     const byComponent = new Map(

@@ -1,7 +1,7 @@
 /** From a checked case to its grid and its solver. */
 import { rounded } from "../base/check.ts";
 import { refuseIf } from "../base/errors.ts";
-import { type Adapted, gridOf } from "../grid/adapted_grid.ts";
+import { type AdaptedRegion, gridOf } from "../grid/adapted_grid.ts";
 import type { Communicator } from "../grid/communicator.ts";
 import type { Frame } from "../grid/frame.ts";
 import type { Level } from "../grid/level.ts";
@@ -32,7 +32,11 @@ export function checkCellCount(
 }
 
 /** The levels that this process computes: all of them, or a rank's part. */
-export function assembleGrid(setup: Setup, communicator: Communicator, adapted?: Adapted): Level[] {
+export function assembleGrid(
+  setup: Setup,
+  communicator: Communicator,
+  adapted?: AdaptedRegion,
+): Level[] {
   const isShared = communicator.size > 1;
   admitToCase(
     setup,
@@ -67,7 +71,7 @@ export function assembleSolver(
 ): LatticeSolver {
   const admit = resolverFor(setup, backend, warn);
   admit([], grid, "attach");
-  const leaks = grid[0].communicator.gather("starting a run", leaksAtInterfaces(grid));
+  const leaks = grid[0].communicator.allGather("starting a run", leaksAtInterfaces(grid));
   for (const leak of new Set(leaks.flat())) warn(leak);
 
   const resolve: Resolver = (candidates, next, moment) => {

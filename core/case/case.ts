@@ -1,6 +1,6 @@
 /** A flow problem as users describe it, and once it has been checked. */
 import type { Shape } from "../geometry/shape.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import type { FaceName } from "../grid/faces.ts";
 import type { Refinement } from "../grid/refinement.ts";
 import type { LatticeName } from "../lattice/lattice.ts";

@@ -3,7 +3,7 @@ import { check, optional, options, rounded, rule, show } from "../base/check.ts"
 import { CaseError, refuseIf } from "../base/errors.ts";
 import { perAxis } from "../base/triple.ts";
 import { type Shape, shapeSchema } from "../geometry/shape.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { FACE_NAMES } from "../grid/faces.ts";
 import { Frame } from "../grid/frame.ts";
 import { Refinement } from "../grid/refinement.ts";

@@ -3,7 +3,7 @@
  * at its end.
  */
 import type { Bounds, Point, Shape } from "./shape.ts";
-import { scalarProduct, type Vector } from "./vector.ts";
+import { scalarProduct, type Vector } from "../base/vector.ts";
 
 /** The point at a share of a segment. */
 export function between(from: Point, to: Point, share: number): Point {

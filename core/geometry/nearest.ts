@@ -1,7 +1,7 @@
 /** The nearest place on a shape's surface. */
 import { perAxis } from "../base/triple.ts";
 import { pointOf, type Shape } from "./shape.ts";
-import { magnitude, type Vector } from "./vector.ts";
+import { magnitude, type Vector } from "../base/vector.ts";
 
 /**
  * The signed distance from a position to a shape, and the outward normal there. They come from

@@ -2,7 +2,7 @@
 import { check, listOf, refine, rule } from "../base/check.ts";
 import { squaredDistanceToSegment } from "./mesh/triangle.ts";
 import { Shape } from "./shape.ts";
-import { isVector, type Vector } from "./vector.ts";
+import { isVector, type Vector } from "../base/vector.ts";
 
 /** The area inside some corners: positive if they run counter-clockwise. */
 export function signedArea(corners: readonly Vector[]): number {

@@ -20,7 +20,7 @@ import {
   Shape,
   unitVector,
 } from "./shape.ts";
-import { isVector, type Vector } from "./vector.ts";
+import { isVector, type Vector } from "../base/vector.ts";
 
 /** A circle's or a sphere's place and size, in metres. */
 export interface BallOptions {

@@ -11,7 +11,7 @@ import {
   vector,
 } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import { magnitude, type Vector } from "./vector.ts";
+import { magnitude, type Vector } from "../base/vector.ts";
 
 /** A box in metres. Its ends may be infinite. */
 export interface Bounds {

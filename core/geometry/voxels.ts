@@ -1,7 +1,7 @@
 /** An image of solid and empty cubes as a shape. Beyond the image, nothing is solid. */
 import { between } from "./cuts.ts";
 import { type Point, pointOf, Shape } from "./shape.ts";
-import type { Vector } from "./vector.ts";
+import type { Vector } from "../base/vector.ts";
 
 /** Distances are exact up to so many voxels, and never given as more. */
 const FARTHEST = 4;

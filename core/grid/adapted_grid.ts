@@ -5,7 +5,7 @@ import type { Level } from "./level.ts";
 import { Refinement } from "./refinement.ts";
 
 /** The region that `adapt` refines to `maxLevel`, given as `cells` of the coarser `level`. */
-export interface Adapted {
+export interface AdaptedRegion {
   readonly maxLevel: number;
   readonly level: number;
   readonly cells: CellSet;
@@ -28,7 +28,7 @@ export function onLevel(cells: CellSet, from: number, to: number, dimensions: nu
  * The levels of a case's grid. If it is adapted, all bodies lie on `maxLevel`, so that no regrid
  * changes the fluid's volume, and the finest levels are left out while they have no cells.
  */
-export function gridOf(definition: GridDefinition, adapted?: Adapted): Level[] {
+export function gridOf(definition: GridDefinition, adapted?: AdaptedRegion): Level[] {
   const { frame, refine, bodies, overlapping, finest, ignoresThinParts } = definition;
   if (!adapted) return buildGrid(frame, refine, bodies, { overlapping, finest, ignoresThinParts });
 

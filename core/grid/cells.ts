@@ -15,12 +15,12 @@ export function cornerOffsets(dimensions: number): Triple[] {
 /**
  * A cell's parent on the next coarser level. For a vertex, it is the coarser one at or below it.
  */
-export function halved([x, y, z]: Triple): Triple {
+export function parentOf([x, y, z]: Triple): Triple {
   return [x >> 1, y >> 1, z >> 1];
 }
 
 /** The cells of a set, in its order. */
-export function listed(set: CellSet): Triple[] {
+export function cellsOf(set: CellSet): Triple[] {
   const cells: Triple[] = [];
   set.forEach((...cell) => cells.push(cell));
   return cells;

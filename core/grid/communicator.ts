@@ -23,9 +23,9 @@ export interface Communicator {
   /**
    * Returns every rank's value on every rank, in the order of the ranks. Values must be plain data.
    */
-  gather<T>(label: string, value: T): T[];
+  allGather<T>(label: string, value: T): T[];
   /** Sends data to some ranks, and returns what has been sent to this one. The keys are ranks. */
-  swap<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T>;
+  exchange<T>(label: string, outgoing: ReadonlyMap<number, T>): Map<number, T>;
   /**
    * Prepares messages that are sent from and received into the given arrays. The keys are ranks.
    */
@@ -46,8 +46,8 @@ export const SINGLE_PROCESS: Communicator = {
   rank: 0,
   size: 1,
   sum: (_, values) => [...values],
-  gather: (_, value) => [value],
-  swap: (_, outgoing) => new Map(outgoing),
+  allGather: (_, value) => [value],
+  exchange: (_, outgoing) => new Map(outgoing),
   channel: () => ({ start(): void {}, finish(): void {} }),
   stepping: (work) => work(),
   report(): void {},

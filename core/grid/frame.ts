@@ -1,7 +1,7 @@
 /** The domain as one level sees it: a box of equal cells, some of whose axes wrap around. */
 import { perAxis, type Triple } from "../base/triple.ts";
 import type { Bounds } from "../geometry/shape.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { type CellBox, CellSet } from "./cell_set.ts";
 import { layersIn } from "./cells.ts";
 

@@ -38,7 +38,7 @@ export interface Subdomain {
   /** The cells that this rank computes. The level's other active cells are its halo. */
   readonly owned: CellSet;
   /** The cells whose neighbours are all known on this rank, so that their links can be traced. */
-  readonly trusted: CellSet;
+  readonly traceable: CellSet;
   /** The rank that computes a cell. */
   ownerOf(cell: Triple): number;
 }
@@ -121,7 +121,7 @@ export class Level {
   }
 
   /** The sites of {@linkcode owned}, in the form that a sweep takes. */
-  get counted(): Sweepable {
+  get ownedSweep(): Sweepable {
     return this.owned === this.active
       ? this
       : { runs: (stencil) => this.#cachedRuns(this.owned, stencil) };
@@ -258,11 +258,11 @@ export class Level {
 
   /**
    * A pass over some of the active cells, to be fused with a sweep over all of them. In its
-   * program, `rank` is a cell's number in `ranked`.
+   * program, `ordinal` is a cell's number in `numbered`.
    */
-  sweepFusedPass(cells: CellSet, program: Program, ranked: CellSet): FusedPass {
+  sweepFusedPass(cells: CellSet, program: Program, numbered: CellSet): FusedPass {
     // Within one row, a run of these cells always lies within a run of the active ones.
-    const runs = this.#findRuns(cells, program.stencil, false, ranked);
+    const runs = this.#findRuns(cells, program.stencil, false, numbered);
     const owners = firstSites(runs, program);
     return { shape: "sweep", program, runs, fusedPasses: [], owners };
   }
@@ -275,12 +275,15 @@ export class Level {
     cells: CellSet,
     stencil: readonly StencilEntry[],
     joinRows: boolean,
-    ranked: CellSet = cells,
+    numbered: CellSet = cells,
   ): Int32Array {
     const { frame } = this;
     const runs = new Table(Int32Array);
     const width = 2 + stencil.length;
-    const reach = Math.max(1, ...stencil.map((entry) => entry === "rank" ? 0 : Math.abs(entry[0])));
+    const reach = Math.max(
+      1,
+      ...stencil.map((entry) => entry === "ordinal" ? 0 : Math.abs(entry[0])),
+    );
     const run: number[] = new Array(width).fill(0);
 
     /** Rows that follow each other in memory, with all their neighbours, make one run. */
@@ -302,9 +305,9 @@ export class Level {
         const isAtSeam = frame.periodic[0] && (x <= reach || x >= frame.shape[0] - reach);
         run[0] = x === start ? this.site([x, y, z]) : run[0] + run[1];
         stencil.forEach((entry, k) => {
-          const mayWrap = isAtSeam && entry !== "rank" && entry[0] !== 0;
+          const mayWrap = isAtSeam && entry !== "ordinal" && entry[0] !== 0;
           if (x > start && !mayWrap) run[2 + k] += run[1];
-          else if (entry === "rank") run[2 + k] = ranked.indexOf(x, y, z);
+          else if (entry === "ordinal") run[2 + k] = numbered.indexOf(x, y, z);
           else run[2 + k] = this.siteAt([x, y, z], entry);
         });
         run[1] = cuts.reduce((next, cut) => cut > x && cut < next ? cut : next, end) - x;

@@ -5,7 +5,7 @@
 import { getOrAdd } from "../base/maps.ts";
 import type { Triple } from "../base/triple.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { Table } from "../kernel/table.ts";
 import type { Lattice } from "../lattice/lattice.ts";
 import type { CellSet } from "./cell_set.ts";
@@ -69,7 +69,7 @@ export class LinkTable {
     const rim = frame.onVertices ? frame.dilate(level.rim(), 1).intersection(active) : level.rim();
     const nearThin = lattice.reach > 1 ? frame.dilate(thin.cells, lattice.reach) : thin.cells;
     this.cells = rim.union(nearThin.intersection(active));
-    const traced = subdomain ? this.cells.intersection(subdomain.trusted) : this.cells;
+    const traced = subdomain ? this.cells.intersection(subdomain.traceable) : this.cells;
     traced.forEach((x, y, z) => {
       const cell: Triple = [x, y, z];
       for (let direction = 0; direction < directions; direction++) this.#trace({ cell, direction });

@@ -1,6 +1,6 @@
 /** Marks the cells to refine, from the values of a refinement criterion. */
 import type { RealArray } from "../kernel/backend.ts";
-import { type Adapted, onLevel } from "./adapted_grid.ts";
+import { type AdaptedRegion, onLevel } from "./adapted_grid.ts";
 import { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import type { Level } from "./level.ts";
@@ -26,7 +26,11 @@ export function blockLevelOf(maxLevel: number): number {
 }
 
 /** The active cells whose values, by site, are above a threshold. */
-export function above({ active, stored }: Level, values: RealArray, threshold: number): CellSet {
+export function cellsAbove(
+  { active, stored }: Level,
+  values: RealArray,
+  threshold: number,
+): CellSet {
   return new CellSet(active.bounds, (y, z) => {
     const own = active.row(y, z);
     const row: number[] = [];
@@ -43,18 +47,18 @@ export function above({ active, stored }: Level, values: RealArray, threshold: n
 }
 
 /** The blocks to refine, given the criterion's value at each site of each level. */
-export function marked(
+export function markForRefinement(
   grid: readonly Level[],
   values: readonly RealArray[],
   { maxLevel, threshold, hysteresis, margin }: Marking,
-): Adapted {
+): AdaptedRegion {
   const blockLevel = blockLevelOf(maxLevel);
   const frame = frameOn(grid[0].frame, blockLevel);
 
   let blocks = CellSet.empty;
   for (const level of grid) {
     const limit = level.index >= maxLevel ? hysteresis * threshold : threshold;
-    const cells = above(level, values[level.index], limit);
+    const cells = cellsAbove(level, values[level.index], limit);
     blocks = blocks.union(onLevel(cells, level.index, blockLevel, frame.dimensions));
   }
 

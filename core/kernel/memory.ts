@@ -46,9 +46,9 @@ export const WIDE: Reach = [0, 0, 0, 2];
 
 /**
  * A way in which a sweep addresses memory: by the site at an offset from its cell, or the cell's
- * {@linkcode rank}.
+ * {@linkcode ordinal}.
  */
-export type StencilEntry = Reach | "rank";
+export type StencilEntry = Reach | "ordinal";
 
 /** A node for an entry of a sweep's stencil. */
 export interface NeighborNode extends Node<"index"> {
@@ -67,7 +67,7 @@ export function neighbor(offset: StencilEntry): NeighborNode {
  * The position of a cell among the cells that its sweep covers. It addresses buffers that hold only
  * those cells.
  */
-export const rank: Node<"index"> = neighbor("rank");
+export const ordinal: Node<"index"> = neighbor("ordinal");
 
 /** An integer that the host sets through `value`, and each launch reads anew. */
 export function indexUniform(value: number): Uniform<"index"> {

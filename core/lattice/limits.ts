@@ -1,7 +1,7 @@
 /** The range in which a weakly compressible lattice still describes the fluid. */
 import { rounded, show } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import { isVector, magnitude, type Vector } from "../geometry/vector.ts";
+import { isVector, magnitude, type Vector } from "../base/vector.ts";
 import type { Fluid } from "./units.ts";
 
 /** No speed that a case prescribes may be faster. */

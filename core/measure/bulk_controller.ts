@@ -1,5 +1,5 @@
 /** The uniform force that holds a flow's mean velocity. */
-import { magnitude, type Vector } from "../geometry/vector.ts";
+import { magnitude, type Vector } from "../base/vector.ts";
 import { dot, mul, uniform } from "../kernel/expression.ts";
 import { fluidVolume, integralOf } from "./integrals.ts";
 import type { Measurement } from "./measurement.ts";

@@ -113,7 +113,7 @@ function finestColumns(solver: Solver, columns: ReadonlyMap<string, Column>): It
 }
 
 /** The share of the floor above which a quantity exceeds a threshold somewhere, on any level. */
-export function shadedShare(solver: Solver, quantity: Quantity, threshold: number): Measurement {
+export function coverFraction(solver: Solver, quantity: Quantity, threshold: number): Measurement {
   const { grid, levels, setup } = solver;
   const columns = columnsOf(grid);
   let peaks: Omit<Address, "site">;
@@ -157,7 +157,7 @@ class SharedShade extends Measurement {
     const { communicator, frame } = this.solver.grid.at(-1)!;
     const floor = layersIn(frame.box, frame.dimensions - 1, 0, 1);
     const own = intervalsOf(this.shade().intersection(floor));
-    const shades = communicator.gather("measuring clouds", own).map(cellsFrom);
+    const shades = communicator.allGather("measuring clouds", own).map(cellsFrom);
     const shaded = shades.reduce((a, b) => a.union(b));
     return { entries: 0, value: () => [shaded.size / floor.size] };
   }

@@ -1,6 +1,6 @@
 /** The permeability of a porous sample, by Darcy's law. */
 import { CaseError } from "../base/errors.ts";
-import { magnitude, type Vector } from "../geometry/vector.ts";
+import { magnitude, type Vector } from "../base/vector.ts";
 import { dot, uniform } from "../kernel/expression.ts";
 import type { Face } from "../solver/face.ts";
 import type { Setup } from "../solver/setup.ts";

@@ -1,7 +1,7 @@
 /** Detects that a flow has blown up, finds where, and suggests remedies. */
 import { rounded, show } from "../base/check.ts";
 import { DivergenceError } from "../base/errors.ts";
-import { magnitude, type Vector } from "../geometry/vector.ts";
+import { magnitude, type Vector } from "../base/vector.ts";
 import { neighbor, store } from "../kernel/memory.ts";
 import type { Units } from "../lattice/units.ts";
 import { freeSurfaceOf } from "../physics/free_surface/free_surface.ts";
@@ -14,7 +14,7 @@ import { Measurement } from "./measurement.ts";
 export function damagedCells(solver: Solver): Measurement {
   const measurement = new Measurement(solver, 1, (scope) =>
     solver.levels.map((state) => {
-      const cells = state.level.subdomain ? state.level.counted : state.level;
+      const cells = state.level.subdomain ? state.level.ownedSweep : state.level;
       return { tasks: [scope.sweep(cells, { sums: [state.damage()] })], scale: 1 };
     }));
   measurement.purpose = "checking for damage";
@@ -59,7 +59,7 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
     const distance = magnitude(position.map((x, axis) => x - moments[axis] / volume));
     if (distance < nearest.distance) nearest = { distance, position, spacing: units.length };
   });
-  const candidates = communicator.gather("finding the damage", nearest);
+  const candidates = communicator.allGather("finding the damage", nearest);
   return candidates.reduce((a, b) => b.distance < a.distance ? b : a);
 }
 

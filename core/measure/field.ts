@@ -1,6 +1,6 @@
 /** Copies a quantity's values on a whole level from the device to the host. */
 import { perAxis } from "../base/triple.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { forEachPacked, packed } from "../grid/intervals.ts";
 import type { Level } from "../grid/level.ts";
 import type { RealArray } from "../kernel/backend.ts";
@@ -91,7 +91,7 @@ export function toField(level: Level, sites: readonly RealArray[]): Field {
   data.fill(NaN);
 
   const own = packed(level, frame.onVertices ? level.active : level.owned, sites);
-  for (const piece of level.communicator.gather("reading a field", own)) {
+  for (const piece of level.communicator.allGather("reading a field", own)) {
     forEachPacked(piece, ([x, y, z], row) => {
       const first = x - min[0] + shape[0] * (y - min[1] + shape[1] * (z - min[2]));
       row.forEach((values, component) => {

@@ -90,7 +90,7 @@ export class SnapshotGather {
 
   /**
    * Makes a snapshot from this rank's values, by level and component. It may be read only within
-   * the work that is given to {@linkcode show}.
+   * the work that is given to {@linkcode runOnRoot}.
    */
   add(values: readonly (readonly RealArray[])[]): Snapshot {
     const own = new Snapshot(this.grid, values);
@@ -107,7 +107,7 @@ export class SnapshotGather {
   }
 
   /** Runs some work on rank 0, while the other ranks answer its requests for pages. */
-  async show(work: () => Promise<void>): Promise<void> {
+  async runOnRoot(work: () => Promise<void>): Promise<void> {
     if (this.grid[0].communicator.rank === 0) await work();
     while (this.#serve(undefined));
   }
@@ -118,7 +118,7 @@ export class SnapshotGather {
    */
   #serve(own: PageRequest | undefined): Packed[] | undefined {
     const { communicator } = this.grid[0];
-    const [request] = communicator.gather(LABEL, own);
+    const [request] = communicator.allGather(LABEL, own);
     if (!request) return undefined;
 
     const level = this.grid[request.level];
@@ -127,6 +127,6 @@ export class SnapshotGather {
     const cells = layers.intersection(owned);
     const piece = packed(level, cells, this.#own[request.snapshot].values[request.level]);
     const outgoing = new Map(cells.size > 0 ? [[0, piece]] : []);
-    return [...communicator.swap(LABEL, outgoing).values()];
+    return [...communicator.exchange(LABEL, outgoing).values()];
   }
 }

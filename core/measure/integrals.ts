@@ -1,5 +1,5 @@
 /** Integrals over the fluid. */
-import { listed } from "../grid/cells.ts";
+import { cellsOf } from "../grid/cells.ts";
 import { facesAt } from "../grid/faces.ts";
 import type { Level } from "../grid/level.ts";
 import { cornersOf } from "../grid/overlap.ts";
@@ -22,7 +22,7 @@ function partialSites(level: Level): WeightedCell[] {
 
   const rim = frame.dilate(frame.dilate(own, 1).difference(own), 1);
   const candidates = rim.union(level.fed).union(cornersOf(frame, level.tile.covered));
-  return listed(own.intersection(candidates))
+  return cellsOf(own.intersection(candidates))
     .map((cell) => ({ cell, weight: level.shareOf(cell) * 0.5 ** facesAt(frame, cell).length - 1 }))
     .filter(({ weight }) => weight !== 0);
 }
@@ -50,7 +50,11 @@ export function integralOf(
   return new Measurement(solver, components, (scope) =>
     solver.levels.flatMap((state) => {
       const { level, units } = state;
-      const whole = state.sweep(scope, (cell) => ({ sums: valueOf(cell, state) }), level.counted);
+      const whole = state.sweep(
+        scope,
+        (cell) => ({ sums: valueOf(cell, state) }),
+        level.ownedSweep,
+      );
       const correction = level.subdomain ? [] : listOfCells(
         state,
         scope,

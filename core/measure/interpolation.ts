@@ -2,7 +2,7 @@
 import { rounded, show } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
 import { perAxis, type Triple } from "../base/triple.ts";
-import { isVector, magnitude, scalarProduct, type Vector } from "../geometry/vector.ts";
+import { isVector, magnitude, scalarProduct, type Vector } from "../base/vector.ts";
 import { CellSet } from "../grid/cell_set.ts";
 import { cornerOffsets } from "../grid/cells.ts";
 import type { Level } from "../grid/level.ts";
@@ -169,7 +169,7 @@ function sharedTaps(
     const distance = distanceToOwned(levels, point);
     return { distance, taps: distance < Infinity ? tapsOf(setup, levels, point) : undefined };
   });
-  const byRank = levels[0].communicator.gather("placing points", own);
+  const byRank = levels[0].communicator.allGather("placing points", own);
 
   return points.map((_, k) => {
     const nearest = byRank.map((all) => all[k]).reduce((a, b) => b.distance < a.distance ? b : a);

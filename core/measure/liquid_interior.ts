@@ -2,9 +2,9 @@
  * Marks the cells that `adapt` must keep fine in a case with a liquid: all but the liquid's
  * interior.
  */
-import { type Adapted, onLevel } from "../grid/adapted_grid.ts";
+import { type AdaptedRegion, onLevel } from "../grid/adapted_grid.ts";
 import type { CellSet } from "../grid/cell_set.ts";
-import { above, blockLevelOf, frameOn } from "../grid/marks.ts";
+import { blockLevelOf, cellsAbove, frameOn } from "../grid/marks.ts";
 import { abs, dot, type Expr, less, select } from "../kernel/expression.ts";
 import { load, neighbor } from "../kernel/memory.ts";
 import type { Cell } from "../lattice/cell.ts";
@@ -47,7 +47,12 @@ function guardWidth(maxLevel: number): number {
 /**
  * The blocks that hold some cells of `maxLevel`, or lie within the guard band and a margin of them.
  */
-function blocksAround(solver: Solver, cells: CellSet, maxLevel: number, margin: number): Adapted {
+function blocksAround(
+  solver: Solver,
+  cells: CellSet,
+  maxLevel: number,
+  margin: number,
+): AdaptedRegion {
   const level = blockLevelOf(maxLevel);
   const frame = frameOn(solver.setup.frame, level);
   const reach = Math.min(
@@ -62,7 +67,7 @@ function blocksAround(solver: Solver, cells: CellSet, maxLevel: number, margin: 
  * The region to refine at the start, from the liquid's initial shape. `margin` is in cells of
  * `maxLevel`, beyond the guard band.
  */
-export function markedAtStart(solver: Solver, maxLevel: number, margin: number): Adapted {
+export function markedAtStart(solver: Solver, maxLevel: number, margin: number): AdaptedRegion {
   const { setup } = solver;
   const { open, interior } = freeSurfaceOf(setup)!.fillingOn(setup, frameOn(setup.frame, maxLevel));
   return blocksAround(solver, open.difference(interior), maxLevel, margin);
@@ -72,11 +77,11 @@ export function markedAtStart(solver: Solver, maxLevel: number, margin: number):
 export async function markedNow(
   solver: Solver,
   margin: number,
-): Promise<{ adapted: Adapted; wet: number }> {
+): Promise<{ adapted: AdaptedRegion; wet: number }> {
   const state = solver.levels.at(-1)!;
   const { level } = state;
   const [classes] = await readCells(state, 1, (cell) => [classOf(liquidOn(state), cell)]);
-  const atLeast = (least: number): CellSet => above(level, classes, least - 0.5);
+  const atLeast = (least: number): CellSet => cellsAbove(level, classes, least - 0.5);
   const fast = atLeast(CLASS.fastSurface);
   const emptyCount = atLeast(CLASS.empty).size - fast.size;
 
@@ -91,7 +96,7 @@ export async function markedNow(
 /**
  * Counts the cells that the surface has reached in the guard band along the finest level's edge.
  */
-export function nearInterface(solver: Solver): Measurement {
+export function surfaceCellsInGuardBand(solver: Solver): Measurement {
   return new Measurement(solver, 1, (scope) => {
     const state = solver.levels.at(-1)!;
     const { level } = state;

@@ -7,7 +7,7 @@ import { getOrAdd } from "../base/maps.ts";
 import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
 import { CellSet } from "../grid/cell_set.ts";
 import { cornerOffsets } from "../grid/cells.ts";
-import { above } from "../grid/marks.ts";
+import { cellsAbove } from "../grid/marks.ts";
 import { Table } from "../kernel/table.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -72,7 +72,7 @@ export function surfaceMesh(snapshot: Snapshot, isClosed: boolean): TriangleMesh
 
   let liquid = CellSet.empty;
   for (const level of grid) {
-    liquid = liquid.refine(frame.dimensions).union(above(level, sites[level.index][0], 0.5));
+    liquid = liquid.refine(frame.dimensions).union(cellsAbove(level, sites[level.index][0], 0.5));
   }
 
   const origin = perAxis((axis) => frame.origin[axis] ?? -frame.spacing / 2);

@@ -3,7 +3,7 @@ import { refuseIf } from "../base/errors.ts";
 import { perAxis, type Triple } from "../base/triple.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
 import { pointOf, type Shape } from "../geometry/shape.ts";
-import { crossProduct, magnitude, scalarProduct, type Vector } from "../geometry/vector.ts";
+import { crossProduct, magnitude, scalarProduct, type Vector } from "../base/vector.ts";
 import { FACE_NAMES, type FaceName } from "../grid/faces.ts";
 import type { Offset } from "../kernel/memory.ts";
 import type { LevelState } from "../solver/level_state.ts";
@@ -122,5 +122,5 @@ export function facetsOf(solver: Solver, name: string): readonly Facet[] {
 
 /** The facets of a body or a face, on all ranks together. */
 export function allFacets(solver: Solver, name: string): Facet[] {
-  return solver.grid[0].communicator.gather("reading a surface", facetsOf(solver, name)).flat();
+  return solver.grid[0].communicator.allGather("reading a surface", facetsOf(solver, name)).flat();
 }

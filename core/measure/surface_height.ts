@@ -1,5 +1,5 @@
 /** The height of a liquid's surface, as a wave gauge measures it. */
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { bodyAt, interpolationTaps, type Tap } from "./interpolation.ts";
 import { Measurement } from "./measurement.ts";
 import { pointValue } from "./points.ts";

@@ -1,5 +1,5 @@
 /** Reads quantities of the flow, and the wall shear stress, on a wall's facets. */
-import { scalarProduct } from "../geometry/vector.ts";
+import { scalarProduct } from "../base/vector.ts";
 import { div, mul, sub, uniform } from "../kernel/expression.ts";
 import { symmetricOf, symmetricPairs } from "../lattice/cell.ts";
 import type { Solver } from "../solver/solver.ts";

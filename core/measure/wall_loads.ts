@@ -1,6 +1,6 @@
 /** Forces and torques on walls. */
 import { pointOf } from "../geometry/shape.ts";
-import { crossProduct, type Vector } from "../geometry/vector.ts";
+import { crossProduct, type Vector } from "../base/vector.ts";
 import type { Link } from "../grid/link.ts";
 import type { Task } from "../kernel/backend.ts";
 import { mul } from "../kernel/expression.ts";

@@ -11,7 +11,7 @@ import {
   type Index,
   load,
   neighbor,
-  rank,
+  ordinal,
   slotsAt,
   type StencilEntry,
 } from "../kernel/memory.ts";
@@ -59,7 +59,7 @@ export class Columns<Item> {
     return columns.map((column) => {
       const component = varying.indexOf(column);
       const whole = Math.round(column[0]) + 0;
-      if (component >= 0) return load({ buffer: buffer!, component, site: rank });
+      if (component >= 0) return load({ buffer: buffer!, component, site: ordinal });
       const foldsAway = Math.abs(whole) <= 1 && Math.abs(column[0] - whole) < 1e-12;
       return foldsAway ? whole : uniform(column[0]);
     });
@@ -67,7 +67,7 @@ export class Columns<Item> {
 
   /** Declares named numbers of each item as state, and gives their slots. Item k has site k of their buffer. */
   slots(key: string, names: readonly (string | undefined)[], options?: FieldOptions): Address[] {
-    return slotsAt(this.scope.state(key, names, this.cells!, options), rank);
+    return slotsAt(this.scope.state(key, names, this.cells!, options), ordinal);
   }
 
   /** Slots for numbers that one kernel hands to another within a step. Ranks exchange them, and no checkpoint holds them. */
@@ -85,7 +85,7 @@ export class Columns<Item> {
       this.items.length,
       (number) =>
         stencil.map((entry) =>
-          entry === "rank" ? number : this.#sites[entry[0]](this.items[number], number)
+          entry === "ordinal" ? number : this.#sites[entry[0]](this.items[number], number)
         ),
     );
   }

@@ -8,7 +8,7 @@ import {
   type Index,
   item,
   load,
-  rank,
+  ordinal,
   slotsAt,
   storeAll,
   valuesAt,
@@ -37,13 +37,13 @@ export class DeviceSum<Item> {
       );
 
     let terms = padded(items.length);
-    this.terms = slotsAt(terms, rank);
+    this.terms = slotsAt(terms, ordinal);
     while (terms.length > FAN) {
       const count = terms.length / FAN;
       const buffer = padded(count);
       const pass = new Columns(scope, [...new Array(count).keys()]);
       const sums = sumsOf(terms, fan.map((k) => pass.site(`${k}`, (number) => number + k * count)));
-      this.tasks.push(pass.task({ stores: storeAll(slotsAt(buffer, rank), sums) }));
+      this.tasks.push(pass.task({ stores: storeAll(slotsAt(buffer, ordinal), sums) }));
       terms = buffer;
     }
 

@@ -1,5 +1,5 @@
 /** A condition on a face of the domain, or on the surface of a body. */
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 
 /** A velocity in m/s: a vector, or a function of the position on the face and the time. */
 export type FaceVelocity = Vector | ((position: Vector, time: number) => Vector);

@@ -1,6 +1,6 @@
 /** The velocity and pressure that a boundary prescribes at each time, in lattice units. */
 import { rounded, show } from "../base/check.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { type Uniform, uniform } from "../kernel/expression.ts";
 import { checkPressure, checkVelocity } from "../lattice/limits.ts";
 import type { Face } from "./face.ts";
@@ -14,7 +14,7 @@ function smoothStart(s: number): number {
 /** The prescribed values of one face, or of one moving body's surface, on one level. */
 export class FaceDrive {
   /** The ramp's factor on the velocity. */
-  readonly strength: Uniform = uniform(1);
+  readonly rampFactor: Uniform = uniform(1);
   /** The pressure, as a deviation of the lattice density. */
   readonly densityDeviation: Uniform = uniform(0);
 
@@ -36,7 +36,7 @@ export class FaceDrive {
     checkPressure(() => `${this.field}.pressure(${rounded(time)})`, value, setup.fluid);
     this.densityDeviation.value = value / units.pressure;
 
-    if (ramp) this.strength.value = setup.isUnderWay ? 1 : smoothStart(time / ramp);
+    if (ramp) this.rampFactor.value = setup.isUnderWay ? 1 : smoothStart(time / ramp);
   }
 
   /** Whether the velocity at some points depends on the time. If not, it is asked for only once. */

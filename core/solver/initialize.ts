@@ -1,7 +1,7 @@
 /** Sets the populations at the start of a run, from the case's `initial`. */
 import { show } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { abs, add, type Expr, less, mul, select } from "../kernel/expression.ts";
 import { type Buffer, load, neighbor, store } from "../kernel/memory.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
@@ -30,7 +30,7 @@ type RestingDensity = (position: Vector) => number;
  * Refuses what `initial` has returned for a position, unless it is an object with no keys but
  * `keys`.
  */
-export function checkKeys(
+export function checkInitialKeys(
   state: InitialState,
   position: Vector,
   keys: readonly (keyof InitialState)[],
@@ -81,7 +81,7 @@ function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity
 
       position = level.frame.position(x, y, z);
       const given = initial ? initial(position) : {};
-      checkKeys(given, position, KEYS);
+      checkInitialKeys(given, position, KEYS);
       const { velocity, pressure = 0 } = given;
       if (velocity !== undefined) {
         checkVelocity(velocityField, velocity, dimensions, fluid);

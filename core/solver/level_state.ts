@@ -1,6 +1,6 @@
 /** One level on its back end: its populations, and the ways for kernels to read its cells. */
 import { getOrAdd } from "../base/maps.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import type { Level } from "../grid/level.ts";
 import type { Backend, RealArray, Sweepable, Task } from "../kernel/backend.ts";
 import { abs, add, type Expr, less, select, uniform } from "../kernel/expression.ts";
@@ -220,7 +220,7 @@ export class LevelState {
   sweep(
     scope: Scope,
     build: (cell: Cell) => Kernel,
-    cells: Sweepable = this.level.subdomain ? this.level.counted : this.level,
+    cells: Sweepable = this.level.subdomain ? this.level.ownedSweep : this.level,
   ): Task[] {
     const { kernel, before } = this.sweepKernel(scope, build);
     return [...before, scope.sweep(cells, kernel)];

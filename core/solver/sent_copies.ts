@@ -13,7 +13,7 @@ import {
   type Index,
   load,
   neighbor,
-  rank,
+  ordinal,
   slotsAt,
   store,
   storeAll,
@@ -42,7 +42,7 @@ export class SentCopies {
       });
     });
     const stores = sets.flatMap((set, k) =>
-      storeAll(slotsAt(this.#buffers[k], rank), set.afterCollision(neighbor).map(load))
+      storeAll(slotsAt(this.#buffers[k], ordinal), set.afterCollision(neighbor).map(load))
     );
     this.tasks = [scope.sweep(level.subset(cells), { stores })];
   }

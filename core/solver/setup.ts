@@ -1,7 +1,7 @@
 /** A checked case, as the solver gets it. */
 import { show, suggest } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import type { Vector } from "../geometry/vector.ts";
+import type { Vector } from "../base/vector.ts";
 import { FACE_NAMES } from "../grid/faces.ts";
 import type { GridDefinition } from "../grid/grid.ts";
 import type { Lattice } from "../lattice/lattice.ts";

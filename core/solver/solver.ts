@@ -1,6 +1,6 @@
 /** A case on a back end: its levels, its components, and the plan that advances them. */
-import type { Vector } from "../geometry/vector.ts";
-import type { Adapted } from "../grid/adapted_grid.ts";
+import type { Vector } from "../base/vector.ts";
+import type { AdaptedRegion } from "../grid/adapted_grid.ts";
 import type { Level } from "../grid/level.ts";
 import type { Backend } from "../kernel/backend.ts";
 import { type Clock, clockOf, type Epoch } from "./clock.ts";
@@ -37,7 +37,7 @@ export interface Solver {
   readonly setup: Setup;
   readonly grid: readonly Level[];
   /** Where the grid has more fine cells than the case asks for. */
-  readonly adapted?: Adapted;
+  readonly adapted?: AdaptedRegion;
   readonly backend: Backend;
   readonly levels: readonly LevelState[];
   /** The steps begun on each level. */
@@ -70,7 +70,7 @@ export type Resolver = (
 export interface SolverOptions {
   /** The place to resume at. It is then left to the caller to fill in the state. */
   readonly resumed?: { readonly step: number; readonly epochs?: readonly Epoch[] };
-  readonly adapted?: Adapted;
+  readonly adapted?: AdaptedRegion;
   readonly resolve?: Resolver;
 }
 
@@ -96,7 +96,7 @@ export function joinLevels(levels: readonly LevelState[], codec?: Codec): void {
 export class LatticeSolver implements Solver {
   levels: readonly LevelState[] = [];
   steps: number[] = [];
-  adapted: Adapted | undefined;
+  adapted: AdaptedRegion | undefined;
   readonly clock: Clock;
   readonly #resolve: Resolver | undefined;
   /** The step of level 0 until which the finer levels take none. */
@@ -155,7 +155,7 @@ export class LatticeSolver implements Solver {
   }
 
   /** Moves the flow and its components onto another grid, or starts them anew there. */
-  regrid(adapted: Adapted | undefined, grid: readonly Level[], startsAnew: boolean): void {
+  regrid(adapted: AdaptedRegion | undefined, grid: readonly Level[], startsAnew: boolean): void {
     this.#resolve?.(this.#attached, grid, "regrid");
     const scopes = (): Scope[] => [...this.levels, ...this.#attached].map(({ scope }) => scope);
     const holdings = (): Holdings => ({

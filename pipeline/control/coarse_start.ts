@@ -4,7 +4,7 @@ import { CaseError } from "../../core/base/errors.ts";
 import { Case, type CaseDefinition } from "../../core/case/case.ts";
 import { defineCase } from "../../core/case/define_case.ts";
 import { admitToCase } from "../../core/case/resolver.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import type { Field } from "../../core/measure/field.ts";
 import type { InitialState } from "../../core/solver/setup.ts";
 import { lastValueFrom, type MonoTypeOperatorFunction } from "../stream/rxjs.ts";

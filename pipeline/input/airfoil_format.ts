@@ -1,7 +1,7 @@
 /** Airfoil coordinates in Selig's order, round the section, or Lednicer's, one side after the other. */
 import { show } from "../../core/base/check.ts";
 import { signedArea } from "../../core/geometry/polygon.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { badFile } from "../stream/input_file.ts";
 import type { TextRow } from "./text_rows.ts";
 

@@ -1,7 +1,7 @@
 import { check, finite, optional, options, positive, rounded } from "../../core/base/check.ts";
 import { polygon, signedArea } from "../../core/geometry/polygon.ts";
 import { type Shape, union } from "../../core/geometry/shape.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { badFile, type Path, pathOf } from "../stream/input_file.ts";
 import { parseAirfoil, rangeOf } from "./airfoil_format.ts";
 import { readBytes } from "./file_content.ts";

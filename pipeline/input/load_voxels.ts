@@ -2,7 +2,7 @@ import * as is from "../../core/base/check.ts";
 import { check, optional, options, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { Shape } from "../../core/geometry/shape.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { voxelShape } from "../../core/geometry/voxels.ts";
 import { badFile, type Path, pathOf, unreadable } from "../stream/input_file.ts";
 import { readBytes } from "./file_content.ts";

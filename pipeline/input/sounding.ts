@@ -1,6 +1,6 @@
 /** Measured profiles of the atmosphere. */
 import { rounded } from "../../core/base/check.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import type { AirState } from "../../core/physics/scalar/base_state.ts";
 import { badFile, type Path, pathOf } from "../stream/input_file.ts";
 import { readBytes } from "./file_content.ts";

@@ -2,13 +2,13 @@
 import { Buffer } from "node:buffer";
 import { rounded } from "../../core/base/check.ts";
 import { perAxis } from "../../core/base/triple.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { Frame } from "../../core/grid/frame.ts";
 import type { Level } from "../../core/grid/level.ts";
 import type { Task } from "../../core/kernel/backend.ts";
 import { dot, less, select, sqrt } from "../../core/kernel/expression.ts";
-import { type Buffer as DeviceBuffer, rank, store } from "../../core/kernel/memory.ts";
+import { type Buffer as DeviceBuffer, ordinal, store } from "../../core/kernel/memory.ts";
 import { evaluate, unitOf } from "../../core/measure/quantities.ts";
 import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
@@ -204,7 +204,7 @@ export class Plane {
       const shown = blanksGas
         ? select(less(evaluate("fill", cell, state)[0], 0.5), IN_GAS, value)
         : value;
-      return { stores: [store({ buffer, component: 0, site: rank }, shown)] };
+      return { stores: [store({ buffer, component: 0, site: ordinal }, shown)] };
     });
 
     this.#buffers.push(buffer);

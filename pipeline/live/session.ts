@@ -1,12 +1,12 @@
 /** A run as its open pages see and steer it. */
 import { rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import { pointValue } from "../../core/measure/points.ts";
 import { checkQuantity, componentsOf, QUANTITIES, unitOf } from "../../core/measure/quantities.ts";
-import { sideAxisOf } from "../../core/physics/free_surface/free_surface.ts";
+import { defaultSliceAxisOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { Solver } from "../../core/solver/solver.ts";
 import type { Run } from "../stream/run.ts";
 import { columnNames, type Sample, sampleOf } from "../stream/sample.ts";
@@ -257,7 +257,7 @@ export class Session {
       progress: lastStep ? step / lastStep : undefined,
       paused: this.#isPaused,
       dimensions,
-      sideAxis: sideAxisOf(solver.setup),
+      sideAxis: defaultSliceAxisOf(solver.setup),
       quantities: quantities.map((name) => ({ name, components: componentsOf(name, dimensions) })),
       view,
       picture: await page.plane.read(this.#probes.map(({ position }) => position)),

@@ -1,7 +1,7 @@
 /** Clouds as a satellite sees them. */
 import type { OperatorFunction } from "../stream/rxjs.ts";
 import { check, number, optional, options } from "../../core/base/check.ts";
-import { floorArea, shadedShare } from "../../core/measure/columns_of_air.ts";
+import { coverFraction, floorArea } from "../../core/measure/columns_of_air.ts";
 import { volumeIntegral } from "../../core/measure/integrals.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Sample } from "../stream/sample.ts";
@@ -34,7 +34,7 @@ export function cloudCover(
   return samplingOperator("cloudCover", (solver) => {
     checkQuantity("liquidWater", solver);
     return {
-      measurement: shadedShare(solver, "liquidWater", threshold),
+      measurement: coverFraction(solver, "liquidWater", threshold),
       columns: ["cloudCover"],
       unit: "1",
     };

@@ -1,7 +1,7 @@
 import { check, optional, options, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { admitOperator } from "../../core/case/resolver.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
 import { checkVelocity } from "../../core/lattice/limits.ts";
 import { FarField, type Radiator } from "../../core/measure/acoustics/far_field.ts";

@@ -1,7 +1,7 @@
 import type { OperatorFunction } from "../stream/rxjs.ts";
 import * as is from "../../core/base/check.ts";
 import { check, optional, options } from "../../core/base/check.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import { pointValues } from "../../core/measure/point_sampler.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";

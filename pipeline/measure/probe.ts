@@ -1,6 +1,6 @@
 import type { OperatorFunction } from "../stream/rxjs.ts";
 import { check, vector } from "../../core/base/check.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
 import { pointValue } from "../../core/measure/points.ts";
 import { checkQuantity, type Quantity, unitOf } from "../../core/measure/quantities.ts";

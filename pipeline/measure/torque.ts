@@ -1,6 +1,6 @@
 import { check, options, show, vector } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { wallLoad } from "../../core/measure/wall_loads.ts";
 import { checkWallName } from "../../core/solver/setup.ts";
 import type { OperatorFunction } from "../stream/rxjs.ts";

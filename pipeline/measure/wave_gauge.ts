@@ -1,7 +1,7 @@
 import type { OperatorFunction } from "../stream/rxjs.ts";
 import { check, vector } from "../../core/base/check.ts";
 import { surfaceHeight } from "../../core/measure/surface_height.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
 import type { Sample } from "../stream/sample.ts";
 import type { Step } from "../stream/step.ts";

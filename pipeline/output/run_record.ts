@@ -1,6 +1,6 @@
 /** What a result file says of its run, beside the fields. docs/formats.md describes it. */
 import type { Triple } from "../../core/base/triple.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
 import type { LatticeName } from "../../core/lattice/lattice.ts";
 import type { Fluid, Timing } from "../../core/lattice/units.ts";

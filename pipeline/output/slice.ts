@@ -1,5 +1,5 @@
 /** A plane through the flow, sampled at the pixels of a picture. */
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import type { Snapshot } from "../../core/measure/snapshot.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 

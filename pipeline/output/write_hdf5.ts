@@ -68,7 +68,7 @@ export function writeHdf5(
       return async (event, snapshots, gather) => {
         const named = new Map(quantities.map((name, k) => [name, snapshots[k]]));
         const record = await recordReader.read(event, gather);
-        await gather.show(async () => {
+        await gather.runOnRoot(async () => {
           const [{ levels, grid }] = snapshots;
           if (!boxesByGrid.has(levels)) boxesByGrid.set(levels, amrBoxes(grid));
           await series.add(

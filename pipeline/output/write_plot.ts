@@ -1,6 +1,6 @@
 import { check, optional, options, rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { isVector } from "../../core/geometry/vector.ts";
+import { isVector } from "../../core/base/vector.ts";
 import type { EnergySpectrum } from "../measure/energy_spectrum.ts";
 import type { Profile } from "../measure/profile.ts";
 import { History, type SavedHistory } from "../signal/history.ts";

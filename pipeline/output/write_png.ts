@@ -1,8 +1,8 @@
 import { check, optional, options, refine, rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { isVector, type Vector } from "../../core/geometry/vector.ts";
+import { isVector, type Vector } from "../../core/base/vector.ts";
 import { componentsOf, type Quantity, unitOf } from "../../core/measure/quantities.ts";
-import { freeSurfaceOf, sideAxisOf } from "../../core/physics/free_surface/free_surface.ts";
+import { defaultSliceAxisOf, freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { Setup } from "../../core/solver/setup.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { type Every, everySchema } from "../stream/schedule.ts";
@@ -74,7 +74,7 @@ function viewOf(setup: Setup, { plane, region, pixels }: PngOptions): View {
     if (!cutsDomain) refuse("region", `${region.min} to ${region.max}`);
   }
 
-  const sideAxis = sideAxisOf(setup);
+  const sideAxis = defaultSliceAxisOf(setup);
   const middlePlane = { ["xyz"[sideAxis]]: (min[sideAxis] + max[sideAxis]) / 2 };
   const [axisName, position] = Object.entries(plane ?? middlePlane).find(([, value]) =>
     value !== undefined
@@ -143,7 +143,7 @@ export function writePng(
       const cut = planeLabel(view);
 
       return (event, [snapshot, fill], gather) =>
-        gather.show(async () => {
+        gather.runOnRoot(async () => {
           const whole = sliceOf(snapshot, setup, view, axis);
           const slice = fill
             ? withSurface(whole, sliceOf(fill, setup, view, 0), quantity !== "fill")

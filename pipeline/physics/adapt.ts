@@ -2,10 +2,10 @@
 import { check, optional, options, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { admitOperator } from "../../core/case/resolver.ts";
-import { type Adapted, gridOf } from "../../core/grid/adapted_grid.ts";
+import { type AdaptedRegion, gridOf } from "../../core/grid/adapted_grid.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { Level } from "../../core/grid/level.ts";
-import { marked, type Marking } from "../../core/grid/marks.ts";
+import { markForRefinement, type Marking } from "../../core/grid/marks.ts";
 import { MAX_LEVEL } from "../../core/grid/refinement.ts";
 import type { RealArray } from "../../core/kernel/backend.ts";
 import {
@@ -124,13 +124,13 @@ function withinBudget(
   values: readonly RealArray[],
   marking: Marking,
   maxCells: number,
-): { adapted: Adapted; grid: readonly Level[]; isLimited: boolean } {
-  const gridFor = (adapted: Adapted): readonly Level[] =>
+): { adapted: AdaptedRegion; grid: readonly Level[]; isLimited: boolean } {
+  const gridFor = (adapted: AdaptedRegion): readonly Level[] =>
     adapted.maxLevel === solver.adapted?.maxLevel && adapted.cells.equals(solver.adapted.cells)
       ? solver.grid
       : gridOf(solver.setup, adapted);
 
-  const wanted = marked(solver.grid, values, marking);
+  const wanted = markForRefinement(solver.grid, values, marking);
   let { threshold } = marking;
   let adapted = wanted;
   while (adapted.cells.size > 0) {
@@ -138,7 +138,7 @@ function withinBudget(
     const cellCount = grid.reduce((sum, { active }) => sum + active.size, 0);
     if (cellCount <= maxCells) return { adapted, grid, isLimited: adapted !== wanted };
     threshold *= 1.5;
-    adapted = marked(solver.grid, values, { ...marking, threshold });
+    adapted = markForRefinement(solver.grid, values, { ...marking, threshold });
   }
 
   const kept = {

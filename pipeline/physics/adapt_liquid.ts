@@ -1,6 +1,10 @@
 /** What `adapt` does in a liquid: it keeps all but the interior on the finest level. */
-import { type Adapted, gridOf } from "../../core/grid/adapted_grid.ts";
-import { markedAtStart, markedNow, nearInterface } from "../../core/measure/liquid_interior.ts";
+import { type AdaptedRegion, gridOf } from "../../core/grid/adapted_grid.ts";
+import {
+  markedAtStart,
+  markedNow,
+  surfaceCellsInGuardBand,
+} from "../../core/measure/liquid_interior.ts";
 import { refuseIf } from "../../core/base/errors.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
 import type { LatticeSolver } from "../../core/solver/solver.ts";
@@ -50,7 +54,7 @@ export function adaptLiquid(
   const margin = settings.margin === undefined
     ? DEFAULT_MARGIN
     : Math.ceil(settings.margin * 2 ** maxLevel / frame.spacing - 1e-9);
-  const regrid = (adapted: Adapted, isAtStart: boolean): void =>
+  const regrid = (adapted: AdaptedRegion, isAtStart: boolean): void =>
     solver.regrid(adapted, gridOf(run.setup, adapted), isAtStart);
   if (isFreshStart) {
     run.events.beforeReads(() =>
@@ -59,7 +63,7 @@ export function adaptLiquid(
   }
 
   const isDue = scheduler(every, run);
-  const surfaceNearCoarse = nearInterface(solver);
+  const surfaceNearCoarse = surfaceCellsInGuardBand(solver);
   let dueEvent: Step | undefined;
   run.shared.adaptations.set("adapt", async () => {
     const event = run.events.current;

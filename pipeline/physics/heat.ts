@@ -3,7 +3,7 @@ import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import * as is from "../../core/base/check.ts";
 import { check, optional, options, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { GRAVITY } from "../../core/physics/scalar/air.ts";
 import { scalarComponent } from "../../core/physics/scalar/scalar.ts";
 import type { Step } from "../stream/step.ts";

@@ -3,7 +3,7 @@ import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { checkVelocity } from "../../core/lattice/limits.ts";
 import { check, show, vector } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { BulkController } from "../../core/measure/bulk_controller.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { Step } from "../stream/step.ts";

@@ -1,7 +1,7 @@
 /** The operator that adds moist air, and how its options become a model. */
 import { check, optional, options, rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { FACE_NAMES } from "../../core/grid/faces.ts";
 import { checkVelocity } from "../../core/lattice/limits.ts";
 import { DRY_GAS, GRAVITY, HEAT_CAPACITY } from "../../core/physics/scalar/air.ts";

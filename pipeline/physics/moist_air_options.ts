@@ -2,7 +2,7 @@
 import * as is from "../../core/base/check.ts";
 import { optional, options, rounded } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import type { AirState, BaseLayer } from "../../core/physics/scalar/base_state.ts";
 import { Sounding } from "../input/sounding.ts";
 import {

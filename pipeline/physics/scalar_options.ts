@@ -2,7 +2,7 @@
 import * as is from "../../core/base/check.ts";
 import { check, optional, options, rounded, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import type { ScalarModel } from "../../core/physics/scalar/scalar.ts";
 import type { Condition, Distribution } from "../../core/physics/scalar/species.ts";
 

@@ -14,7 +14,7 @@ import {
   vector,
 } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { FACE_NAMES, type FaceName } from "../../core/grid/faces.ts";
 import { checkPressure, checkVelocity } from "../../core/lattice/limits.ts";
 import { bindSponge, type Sponge } from "../../core/physics/sponge/sponge.ts";

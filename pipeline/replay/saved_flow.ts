@@ -2,7 +2,7 @@
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { pointOf } from "../../core/geometry/shape.ts";
-import { crossProduct, type Vector } from "../../core/geometry/vector.ts";
+import { crossProduct, type Vector } from "../../core/base/vector.ts";
 import type { Level } from "../../core/grid/level.ts";
 import type { Backend } from "../../core/kernel/backend.ts";
 import { type Clock, clockOf } from "../../core/solver/clock.ts";

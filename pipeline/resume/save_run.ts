@@ -155,7 +155,7 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
     allFields.reduce((sum, field) => sum + bytesOfValues(field, backend), 0);
 
   if (communicator.rank === 0) await Deno.writeFile(partial, new Uint8Array());
-  const sizes = communicator.gather(LABEL, bytes);
+  const sizes = communicator.allGather(LABEL, bytes);
   const startOf = (rank: number): number =>
     sizes.slice(0, rank).reduce((a, b) => a + b, HEADER.length);
 
@@ -177,10 +177,10 @@ export async function saveRun(run: Run, partial: string, path: string): Promise<
   if (communicator.rank > 0) {
     // Rank 0 puts the whole file on the disk later, but another machine's cache is out of its reach.
     await file.sync();
-    communicator.swap(LABEL, new Map([[0, own]]));
+    communicator.exchange(LABEL, new Map([[0, own]]));
     return;
   }
-  const ranks = [own, ...communicator.swap(LABEL, new Map<number, typeof own>()).values()];
+  const ranks = [own, ...communicator.exchange(LABEL, new Map<number, typeof own>()).values()];
   const statesByKey = Map.groupBy(ranks.flatMap(({ states }) => states), ({ key }) => key);
   await new CheckpointWriter(file, backend, startOf(communicator.size)).finish({
     ...headOf(run),

@@ -1,7 +1,7 @@
 /** A case as plain settings, by which a resume recognises it. The initial state is not among them. */
 import { rounded, show } from "../../core/base/check.ts";
 import { type Bounds, pointOf } from "../../core/geometry/shape.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import { FACE_NAMES } from "../../core/grid/faces.ts";
 import type { Level } from "../../core/grid/level.ts";
 import { MovingBody } from "../../core/physics/boundary/moving_body.ts";

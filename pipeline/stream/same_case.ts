@@ -10,7 +10,7 @@ export function checkSameOnRanks(
   setup: Setup,
   options: Readonly<Record<string, unknown>>,
 ): void {
-  const [first, ...others] = communicator.gather("starting a run", {
+  const [first, ...others] = communicator.allGather("starting a run", {
     ...definedSettings(setup, 0),
     ...startSettings(setup),
     ...options,

@@ -2,7 +2,7 @@
 import { setImmediate } from "node:timers/promises";
 import { check, integer, listOf, optional, options, rule } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import type { Vector } from "../../core/geometry/vector.ts";
+import type { Vector } from "../../core/base/vector.ts";
 import type { Level } from "../../core/grid/level.ts";
 import {
   allFinite,
@@ -175,7 +175,7 @@ export class StepEvent implements Step {
 
     // Ranks take different ways to their values, and must come to the next call together.
     if (communicator.size > 1) await setImmediate();
-    const value = communicator.gather("reading a surface", await localValues).flat();
+    const value = communicator.allGather("reading a surface", await localValues).flat();
     if (!allFinite(value)) await divergence.raise(this.time);
 
     return {

@@ -53,7 +53,7 @@ export function localGrid(setup: GridDefinition, communicator: Communicator): Le
       communicator,
       census: censuses[index],
       owned: owned[index],
-      trusted: active.difference(frame.dilate(unknown, 1)),
+      traceable: active.difference(frame.dilate(unknown, 1)),
       ownerOf(cell): number {
         const block = partition.blocks.of(cell);
         return getOrAdd(owners, `${block}`, () => partition.rankOf(block));
@@ -65,7 +65,7 @@ export function localGrid(setup: GridDefinition, communicator: Communicator): Le
   });
 
   const thinHere = levels.flatMap(({ thin }) => [...thin.bodies]);
-  const thin = communicator.gather("finding thin bodies", thinHere).flat();
+  const thin = communicator.allGather("finding thin bodies", thinHere).flat();
   for (const [name, shape] of setup.bodies) {
     if (!bodies.has(name) && !thin.includes(name)) {
       throw unresolvedBodyError(name, shape, setup.frame);

@@ -40,7 +40,7 @@ export function survey(setup: GridDefinition, communicator: Communicator, ranks:
   const frames = framesOf(setup.frame, setup.finest, setup.bodies);
   const seen: Seen = { zones: new Set(), bodies: new Set() };
   const slab = cutOut(setup, frames, [slabOf(setup.frame, communicator)], seen);
-  const all = communicator.gather("counting cells", {
+  const all = communicator.allGather("counting cells", {
     seen,
     censuses: slab.map(({ zone, active }) => censusOf(zone, active)),
   });
@@ -66,7 +66,7 @@ export function survey(setup: GridDefinition, communicator: Communicator, ranks:
 
   const partitions = censuses.map((census, index) => {
     const blocks = new Blocks(census, setup.frame.dimensions, ranks);
-    const tallies = communicator.gather("counting blocks", blocks.tally(slab[index].active));
+    const tallies = communicator.allGather("counting blocks", blocks.tally(slab[index].active));
     return new Partition(blocks, tallies, ranks);
   });
   const bodies = new Set(all.flatMap(({ seen }) => [...seen.bodies]));

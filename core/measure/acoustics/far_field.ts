@@ -1,5 +1,5 @@
 /** The far field of a permeable surface. The panels' recent past stays on the device, and only sums come back. */
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { Items } from "../../grid/items.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { add, dot, type Expr, mul, plus, sub, uniform } from "../../kernel/expression.ts";

@@ -5,7 +5,7 @@
  * Each panel has a mass source Q and a force F, and p = Σ (∂Q/∂t − F·∇) ∗ G. The device adds up the panels
  * with their delays, in a few channels; what is left for the host is the same for all panels.
  */
-import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { scalarProduct, type Vector } from "../../base/vector.ts";
 import { LineSource, type SavedWake } from "./line_source.ts";
 
 /** The number of travel times for which the wake of a 2D source is known. Between them it is interpolated. */

@@ -1,7 +1,7 @@
 /** A permeable box as panels. */
 import { perAxis, type Triple } from "../../base/triple.ts";
 import type { Bounds } from "../../geometry/shape.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
 import type { Level } from "../../grid/level.ts";
 

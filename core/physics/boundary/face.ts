@@ -9,7 +9,7 @@ import {
   rule,
   type Schema,
 } from "../../base/check.ts";
-import { isVector } from "../../geometry/vector.ts";
+import { isVector } from "../../base/vector.ts";
 import { Face, type FaceVelocity, type OutletOptions, type RuleOption } from "../../solver/face.ts";
 
 const nodeRuleSchema = optional(oneOf(["regularized", "extrapolation", "inamuro"]));

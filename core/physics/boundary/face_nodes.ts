@@ -3,7 +3,7 @@ import { rounded, show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { FACE_NAMES, inwardNormal } from "../../grid/faces.ts";
 import { Items } from "../../grid/items.ts";
 import type { LinkTable } from "../../grid/link_table.ts";
@@ -22,7 +22,7 @@ import {
   counterSlip,
   extrapolate,
   knownSum,
-  mirrored,
+  mirrorPopulations,
   regularize,
   regularizeFromInner,
 } from "./node_rules.ts";
@@ -71,7 +71,7 @@ class NodeGroup {
     const { scope, level } = state;
     const buffer = scope.upload("real", this.#velocitiesAt(0));
     if (drive.changesAt(this.#points)) this.#changing = buffer;
-    const velocity = valuesAt(buffer, item).map((component) => mul(drive.strength, component));
+    const velocity = valuesAt(buffer, item).map((component) => mul(drive.rampFactor, component));
     if (!face.settings.nonReflecting) {
       return this.#nodes.tasks(scope, ({ indices }) => this.#kernel(indices, velocity));
     }
@@ -161,7 +161,7 @@ export class FaceNodes {
       nodes.tasks(scope, ({ indices }) => {
         const slots = populations.beforeCollision(sitesFrom(lattice, indices));
         const known = slots.map(load);
-        const images = mirrored(lattice, known, faces);
+        const images = mirrorPopulations(lattice, known, faces);
         return { stores: storeAll(slots, images).filter((_, i) => images[i] !== known[i]) };
       })
     );

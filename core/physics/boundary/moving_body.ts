@@ -3,7 +3,7 @@ import * as is from "../../base/check.ts";
 import { check, optional, options, show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import { partSchema, pointOf, Shape } from "../../geometry/shape.ts";
-import { crossProduct, isVector, type Vector } from "../../geometry/vector.ts";
+import { crossProduct, isVector, type Vector } from "../../base/vector.ts";
 import { Face, type FaceVelocity } from "../../solver/face.ts";
 import { velocitySchema } from "./face.ts";
 

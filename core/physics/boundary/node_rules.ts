@@ -71,7 +71,7 @@ export function regularizeFromInner(
  * deviation plus the outward momentum, and needs only the known populations.
  */
 export function knownSum(lattice: Lattice, known: readonly Expr[], face: number): Expr {
-  return dot(known, outwardParts(lattice, face).map((step) => 1 + step));
+  return dot(known, outwardComponents(lattice, face).map((step) => 1 + step));
 }
 
 /** The flow at a site on a flat face: the known populations give the density or the normal velocity. */
@@ -120,7 +120,7 @@ export function regularize(
   inner: Cell,
 ): Expr[] {
   const { lattice } = state.setup;
-  const outward = outwardParts(lattice, face);
+  const outward = outwardComponents(lattice, face);
   const flow = flowOnFace(state, prescribed, known, face, inner);
   const target = atEquilibrium(state, flow);
   const equilibrium = state.populationsOf(target);
@@ -148,7 +148,7 @@ export function counterSlip(
 ): Expr[] {
   const { lattice } = state.setup;
   const normal = face >> 1;
-  const outward = outwardParts(lattice, face);
+  const outward = outwardComponents(lattice, face);
   const sign = inwardNormal(face)[normal];
   const target = atEquilibrium(state, flowOnFace(state, prescribed, known, face, inner));
 
@@ -183,7 +183,7 @@ export function counterSlip(
 }
 
 /** Returns cᵢ·n for each direction, where n is a face's outward normal. */
-export function outwardParts({ velocities }: Lattice, face: number): number[] {
+export function outwardComponents({ velocities }: Lattice, face: number): number[] {
   const axis = face >> 1;
   const sign = -inwardNormal(face)[axis];
   return velocities.map((c) => sign * c[axis]);
@@ -193,13 +193,13 @@ export function outwardParts({ velocities }: Lattice, face: number): number[] {
  * Returns the populations of a site on planes of symmetry, where what comes in is the mirror image
  * of what goes out.
  */
-export function mirrored(
+export function mirrorPopulations(
   lattice: Lattice,
   known: readonly Expr[],
   faces: readonly number[],
 ): Expr[] {
   const comesIn = (axis: number, i: number): boolean =>
-    faces.some((face) => face >> 1 === axis && outwardParts(lattice, face)[i] < 0);
+    faces.some((face) => face >> 1 === axis && outwardComponents(lattice, face)[i] < 0);
   return lattice.velocities.map((c, i) =>
     known[directionOf(lattice, perAxis((axis) => comesIn(axis, i) ? -c[axis] : c[axis]))]
   );

@@ -11,7 +11,7 @@ import { Items } from "../../grid/items.ts";
 import type { FusedPass } from "../../kernel/backend.ts";
 import { compile } from "../../kernel/compile.ts";
 import { add, less, mul, select, sub, type Uniform, uniform } from "../../kernel/expression.ts";
-import { load, neighbor, rank, store } from "../../kernel/memory.ts";
+import { load, neighbor, ordinal, store } from "../../kernel/memory.ts";
 import type { Program } from "../../kernel/program.ts";
 import { cellOf, symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
 import { stressPopulations } from "../../lattice/regularized.ts";
@@ -44,7 +44,7 @@ export class WallFilter {
       clock: this.#clock,
       ifMissing: "seed",
     });
-    const earlier = pairs.map((_, component) => ({ buffer, component, site: rank }));
+    const earlier = pairs.map((_, component) => ({ buffer, component, site: ordinal }));
     const slots = populations.afterCollision(neighbor);
     const { nonEquilibriumStress } = cellOf(lattice, slots.map(load));
     const stress = pairs.map(([i, j]) => nonEquilibriumStress[i][j]);

@@ -1,6 +1,6 @@
 /** The momentum that an inlet or a sliding wall gives to the populations that bounce off it. */
 import { perAxis } from "../../base/triple.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import type { Link } from "../../grid/link.ts";
 import { type FusedPass, hostTask, type Task } from "../../kernel/backend.ts";
 import { add, mul } from "../../kernel/expression.ts";
@@ -63,7 +63,10 @@ export class WallVelocity {
         stores: [
           store(
             slot,
-            add(load(slot), mul(drive.strength, load({ buffer: gains, component: 0, site: item }))),
+            add(
+              load(slot),
+              mul(drive.rampFactor, load({ buffer: gains, component: 0, site: item })),
+            ),
           ),
         ],
       };

@@ -12,14 +12,14 @@ import {
   type Index,
   load,
   neighbor,
-  rank,
+  ordinal,
   slotsAt,
   storeAll,
   valuesAt,
 } from "../../kernel/memory.ts";
 import { Coupling, type Exchange } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
-import { inOrder } from "./nodes.ts";
+import { orderedCells } from "./nodes.ts";
 import { Quadtree, type Term } from "./quadtree.ts";
 import { Stencils } from "./stencils.ts";
 
@@ -92,16 +92,16 @@ function quadtreeExchange(levels: readonly LevelState[], corrects: boolean): Exc
   return {
     prepare(scope) {
       const copyIn = levels.map(({ level, populations }) => {
-        const cells = inOrder(level, tree.vertices(level.index, 2), tree.firstOf(level.index));
+        const cells = orderedCells(level, tree.vertices(level.index, 2), tree.firstOf(level.index));
         const collided = populations.afterCollision(neighbor).map(load);
-        return scope.sweep(cells, { stores: storeAll(slotsAt(staging, rank), collided) });
+        return scope.sweep(cells, { stores: storeAll(slotsAt(staging, ordinal), collided) });
       });
       const stream = passes.flatMap((stencils) => stencils.tasks(scope, staging, sumByDirection));
       const copyOut = levels.map(({ level, populations }) => {
         const first = STREAMED * count + tree.firstOf(level.index);
-        const cells = inOrder(level, tree.vertices(level.index, 0), first);
+        const cells = orderedCells(level, tree.vertices(level.index, 0), first);
         const slots = populations.beforeCollision(neighbor).slice(0, lattice.rest);
-        return scope.sweep(cells, { stores: storeAll(slots, valuesAt(staging, rank)) });
+        return scope.sweep(cells, { stores: storeAll(slots, valuesAt(staging, ordinal)) });
       });
       return { afterFineSteps: [...copyIn, ...stream, ...copyOut] };
     },

@@ -5,7 +5,7 @@
  * what it has added. The force on the patch then comes from the parcels, in place of the coarse link.
  */
 import { perAxis } from "../../base/triple.ts";
-import { halved, parityOf } from "../../grid/cells.ts";
+import { parentOf, parityOf } from "../../grid/cells.ts";
 import { FACE_NAMES } from "../../grid/faces.ts";
 import { Items } from "../../grid/items.ts";
 import { isBlocked, type Link, type Path, reversed } from "../../grid/link.ts";
@@ -37,6 +37,8 @@ interface Touch extends Link {
   readonly isWalled: boolean;
 }
 
+const FREE: BundleRule = { isSloped: true, kept: 0, rebounding: 0 };
+
 /** What a coarse link's own rule has added to the population: a wall's momentum, for instance. */
 export function gainOfRule(populations: Populations, site: Index, direction: Index): Expr {
   return sub(
@@ -61,6 +63,11 @@ export class BorrowedWalls implements ParcelWalls {
     const { parcels } = this;
     const { level, populations, boundaries: { links: { tracer } } } = parcels.coarse;
     const { cell, direction, slots } = bundle;
+    // Most bundles send all their parcels straight into fine cells.
+    if (slots.every((slot) => parcels.entersFineCell(slot) && parcels.movesOf(slot).length === 0)) {
+      return FREE;
+    }
+
     const path = tracer.trace(bundle);
     const isWalled = isBlocked(path) && !path.isThin;
     const reachesFluid = !isWalled && level.isActive(path.end!.cell);
@@ -187,7 +194,7 @@ export class BorrowedWalls implements ParcelWalls {
     const { tracer } = parcels.fine.boundaries.links;
     const cell = perAxis((axis) => 2 * bundle.cell[axis] + (parcel >> axis & 1));
     const end = reversed(tracer.glide(tracer.glide({ cell, direction: bundle.direction })));
-    const twinBundle = parcels.bundleOf({ cell: halved(end.cell), direction: end.direction });
+    const twinBundle = parcels.bundleOf({ cell: parentOf(end.cell), direction: end.direction });
     const twin = parityOf(end.cell);
     if (twinBundle.slots[twin] !== STAYS) return false;
     parcels.pair(bundle, parcel, twinBundle, twin);

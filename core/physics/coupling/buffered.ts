@@ -1,7 +1,7 @@
 /** Coupling by cells that overlap by two coarse ones, with a fixed prolongation (Liu et al. 2023). */
 import { check, options } from "../../base/check.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
-import { halved } from "../../grid/cells.ts";
+import { parentOf } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
 import { Coupling } from "../../solver/coupling.ts";
 import { cellExchange, TWO_CELL_OVERLAP } from "./cell_overlap.ts";
@@ -84,7 +84,7 @@ export function bufferedOverlap(settings: Record<string, never> = {}): Coupling 
           return fluidOnly(fine.level, cells, equalWeights);
         },
         coarseSourceOf(cell) {
-          const parent = halved(cell);
+          const parent = parentOf(cell);
           const cells = offsets.map((offset) => {
             const oriented = perAxis((axis) => cell[axis] & 1 ? offset[axis] : -offset[axis]);
             return coarse.level.frame.step(parent, oriented);

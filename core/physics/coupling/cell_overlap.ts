@@ -5,11 +5,11 @@
 import type { Triple } from "../../base/triple.ts";
 import type { Overlapping } from "../../grid/overlap.ts";
 import type { Expr } from "../../kernel/expression.ts";
-import { type Index, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { type Index, ordinal, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import type { Cell } from "../../lattice/cell.ts";
 import type { Codec, Exchange, Pair } from "../../solver/coupling.ts";
-import { inOrder, InterfaceNodes, Refill } from "./nodes.ts";
+import { InterfaceNodes, orderedCells, Refill } from "./nodes.ts";
 import {
   type Combine,
   indicesBySite,
@@ -73,7 +73,7 @@ export function cellExchange(
   const readDonor = (cell: Cell): Kernel => {
     const decoded = codec.decode(cell, coarse);
     const values = isLinear ? codec.encode(decoded, coarse, fine) : decoded;
-    return { stores: storeAll(slotsAt(donorValues, rank), values) };
+    return { stores: storeAll(slotsAt(donorValues, ordinal), values) };
   };
   const interpolate = (sites: readonly Index[], coefficients: readonly Expr[]): readonly Expr[] => {
     const values = combine(sites.map((site) => valuesAt(donorValues, site)), coefficients);
@@ -84,7 +84,7 @@ export function cellExchange(
     prepare: (scope) => ({
       afterFineSteps: [
         ...restrict(scope),
-        ...coarse.sweep(scope, readDonor, inOrder(coarse.level, donors.cells)),
+        ...coarse.sweep(scope, readDonor, orderedCells(coarse.level, donors.cells)),
         ...stencils.tasks(scope, staging, interpolate),
         ...refill.tasks(scope, ([target]) => valuesAt(staging, target)),
       ],

@@ -1,6 +1,6 @@
 import { check, oneOf, optional, options } from "../../base/check.ts";
 import { UNIT_OFFSETS } from "../../base/triple.ts";
-import { magnitude } from "../../geometry/vector.ts";
+import { magnitude } from "../../base/vector.ts";
 import type { Link } from "../../grid/link.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import { add, type Expr, mul, sub } from "../../kernel/expression.ts";

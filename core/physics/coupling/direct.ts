@@ -1,13 +1,13 @@
 /** Levels that meet on a line of vertices, where both solve for one density and velocity (Astoul et al. 2021). */
 import { check, optional, options, rule } from "../../base/check.ts";
 import { add, div, dot, type Expr, mul, plus, sub } from "../../kernel/expression.ts";
-import { rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { ordinal, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import { newton } from "../../kernel/newton.ts";
 import { CS2 } from "../../lattice/lattice.ts";
 import { Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import { flowCodec, populationsWith, unscaledCodec } from "./codec.ts";
 import { knownDirectionsAt } from "./known_directions.ts";
-import { inOrder, Refill } from "./nodes.ts";
+import { orderedCells, Refill } from "./nodes.ts";
 import { vertexRestriction } from "./restriction.ts";
 import { Timeline } from "./timeline.ts";
 import { VertexEdge } from "./vertex_edge.ts";
@@ -106,20 +106,20 @@ function directExchange(pair: Pair, variant: 1 | 2): Exchange {
 
   return {
     prepare(scope) {
-      const values = timeline.at(rank);
+      const values = timeline.at(ordinal);
       const vertex = {
-        fine: valuesAt(edge.staging, rank),
+        fine: valuesAt(edge.staging, ordinal),
         coarse: values.slice(0, count),
         force: values.slice(count),
-        takesCoarse: valuesAt(masks, rank),
+        takesCoarse: valuesAt(masks, ordinal),
       };
       const solved = solveSharedVertex(pair, vertex, NEWTON_STEPS[scope.backend.precision]);
 
       const afterEachFineStep = [
         ...fine.sweep(
           scope,
-          (cell) => ({ stores: storeAll(slotsAt(edge.staging, rank), cell.populations) }),
-          inOrder(fine.level, vertices),
+          (cell) => ({ stores: storeAll(slotsAt(edge.staging, ordinal), cell.populations) }),
+          orderedCells(fine.level, vertices),
         ),
         edge.setShared(scope, [...solved.fine, ...solved.coarse], [edge.staging, coarseStaging]),
         ...edge.refill(scope),

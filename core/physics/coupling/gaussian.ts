@@ -2,7 +2,7 @@
 import { check, options } from "../../base/check.ts";
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
-import { halved } from "../../grid/cells.ts";
+import { parentOf } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
 import { Coupling } from "../../solver/coupling.ts";
 import { cellExchange } from "./cell_overlap.ts";
@@ -73,7 +73,7 @@ function interpolationSources(coarse: Level): (cell: Triple) => Source | undefin
   const sharedWeights = new Map<string, number[]>();
 
   return (cell) => {
-    const parent = halved(cell);
+    const parent = parentOf(cell);
     const towardsChild = perAxis((axis) => cell[axis] & 1 ? 1 : -1);
     // Along each axis, 1 interpolates and −1 extrapolates.
     const sides = perAxis((axis) =>

@@ -5,9 +5,9 @@
 import { check, options } from "../../base/check.ts";
 import { getOrAdd } from "../../base/maps.ts";
 import type { Triple } from "../../base/triple.ts";
-import { halved, parityOf } from "../../grid/cells.ts";
+import { parentOf, parityOf } from "../../grid/cells.ts";
 import { add, dot, type Expr, linearCombination, mul, plus } from "../../kernel/expression.ts";
-import { type Index, indexAdd, load, rank, valuesAt } from "../../kernel/memory.ts";
+import { type Index, indexAdd, load, ordinal, valuesAt } from "../../kernel/memory.ts";
 import { CS2, type Lattice } from "../../lattice/lattice.ts";
 import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
@@ -68,7 +68,7 @@ function matchingExchange(pair: Pair): Exchange {
     const indices = [edge.nodes.numberOf(vertex), matrixStartOf(vertex)];
     fineRefill.add(vertex, indices);
     if (parityOf(vertex) === 0) {
-      coarseRefill.add(halved(vertex), [...indices, ...fine.populations.sitesOf(vertex)]);
+      coarseRefill.add(parentOf(vertex), [...indices, ...fine.populations.sitesOf(vertex)]);
     }
   }
 
@@ -107,7 +107,7 @@ function matchingExchange(pair: Pair): Exchange {
   return {
     prepare(scope) {
       const afterEachFineStep = [
-        edge.setShared(scope, timeline.at(rank)),
+        edge.setShared(scope, timeline.at(ordinal)),
         ...edge.interpolate(scope),
         ...fineRefill.tasks(scope, (indices, populations) => matched(indices, populations, 0)),
       ];

@@ -1,7 +1,7 @@
 /** The sites of an interface, numbered so that its kernels run as vectors. */
 import type { Triple } from "../../base/triple.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
-import { listed, parityOf } from "../../grid/cells.ts";
+import { cellsOf, parityOf } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
 import type { Sweepable, Task } from "../../kernel/backend.ts";
 import type { Expr } from "../../kernel/expression.ts";
@@ -20,7 +20,7 @@ export class InterfaceNodes {
 
   /** Rows follow x, or y where the set is thin in x. With a stride of 2, each parity comes by itself, the even one first. */
   constructor(readonly set: CellSet, stride: 1 | 2) {
-    const cells = listed(set);
+    const cells = cellsOf(set);
     const reach = 4 * stride;
     const parities = cells.map((cell) => stride > 1 ? parityOf(cell) : 0);
     const isThinInX = cells.map(([x, y, z]) =>
@@ -44,13 +44,14 @@ export class InterfaceNodes {
   }
 }
 
-/** Returns some active cells as the domain of a sweep, whose index `rank` counts them from `first` on. */
-export function inOrder(level: Level, cells: readonly Triple[], first: number = 0): Sweepable {
+/** Returns some active cells as the domain of a sweep, whose index `ordinal` counts them from `first` on. */
+export function orderedCells(level: Level, cells: readonly Triple[], first: number = 0): Sweepable {
   return {
     runs: (stencil) =>
       runsOf(
         cells.length,
-        (k) => stencil.map((entry) => entry === "rank" ? first + k : level.siteAt(cells[k], entry)),
+        (k) =>
+          stencil.map((entry) => entry === "ordinal" ? first + k : level.siteAt(cells[k], entry)),
       ),
   };
 }

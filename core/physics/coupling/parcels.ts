@@ -12,7 +12,7 @@
  */
 import type { Triple } from "../../base/triple.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
-import { halved, parityOf } from "../../grid/cells.ts";
+import { parentOf, parityOf } from "../../grid/cells.ts";
 import { type Link, type Path, reversed } from "../../grid/link.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
 import { Table } from "../../kernel/table.ts";
@@ -22,6 +22,8 @@ import type { LevelState } from "../../solver/level_state.ts";
 
 /** Marks a parcel that has no slot yet, since it enters no fine cell. */
 export const STAYS = -1;
+
+const NO_MOVES: readonly Path[] = [];
 
 /** A coarse link whose parcels are followed one by one. */
 export interface Bundle extends Link {
@@ -108,7 +110,7 @@ export class Parcels {
 
   /** The moves of the twin of the parcel in a slot, if any of them meets a patch. */
   movesOf(slot: number): readonly Path[] {
-    return this.#moves.get(slot) ?? [];
+    return this.#moves.get(slot) ?? NO_MOVES;
   }
 
   /** Gives a parcel that enters no fine cell a slot, and its twin the other one of the pair. */
@@ -149,7 +151,7 @@ export class Parcels {
 
   /** Gives a slot to the parcel whose twin ends at a place of the fine lattice, after some moves. */
   #claim({ cell, direction }: Link, slot: number, moves: readonly Path[]): void {
-    const number = this.#numberOf({ cell: halved(cell), direction: opposite(direction) });
+    const number = this.#numberOf({ cell: parentOf(cell), direction: opposite(direction) });
     this.#bundles.values[number * this.#bundles.width + SLOTS + parityOf(cell)] = slot;
     if (moves.some(({ patch }) => patch)) this.#moves.set(slot, moves);
   }

@@ -1,6 +1,6 @@
 /** The levels of a 2D grid as one tree, whose leaves have values on their corners. Positions count the finest spacing. */
 import type { Triple } from "../../base/triple.ts";
-import { listed } from "../../grid/cells.ts";
+import { cellsOf } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
 import { offsetsBetween } from "./stencils.ts";
 
@@ -21,10 +21,10 @@ export class Quadtree {
 
   constructor(readonly grid: readonly Level[]) {
     this.#vertices = grid.map(({ frame, active, fed, index }) => {
-      if (index < grid.length - 1) return [listed(active)];
+      if (index < grid.length - 1) return [cellsOf(active)];
       const bands = [0, 1, 2].map((depth) => frame.dilate(fed, depth).intersection(active));
       return bands.map((band, depth) =>
-        listed(depth > 0 ? band.difference(bands[depth - 1]) : band)
+        cellsOf(depth > 0 ? band.difference(bands[depth - 1]) : band)
       );
     });
 

@@ -1,11 +1,11 @@
 /** Restriction: refills the coarse sites that lie under the fine level. */
 import type { Triple } from "../../base/triple.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
-import { listed, setOf } from "../../grid/cells.ts";
+import { cellsOf, setOf } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { type Expr, linearCombination } from "../../kernel/expression.ts";
-import { rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { ordinal, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../../lattice/lattice.ts";
 import type { Codec, Pair } from "../../solver/coupling.ts";
 import type { Scope } from "../../solver/scope.ts";
@@ -71,10 +71,10 @@ export function restriction(
   sourceOf: (cell: Triple) => Source | undefined,
   combine: Combine,
 ): (scope: Scope) => Task[] {
-  const targets = listed(coarse.level.active.intersection(coarse.level.covered));
+  const targets = cellsOf(coarse.level.active.intersection(coarse.level.covered));
   const { sources, cells } = sourceSites(fine.level, targets, sourceOf);
   const refill = new Refill(coarse);
-  const indexAt = indicesBySite(fine.level, listed(cells));
+  const indexAt = indicesBySite(fine.level, cellsOf(cells));
   sources.forEach((source, k) => {
     if (source) {
       refill.add(
@@ -89,7 +89,7 @@ export function restriction(
   return (scope) => [
     ...fine.sweep(
       scope,
-      (cell) => ({ stores: storeAll(slotsAt(decoded, rank), codec.decode(cell, fine)) }),
+      (cell) => ({ stores: storeAll(slotsAt(decoded, ordinal), codec.decode(cell, fine)) }),
       fine.level.subset(cells),
     ),
     ...refill.tasks(scope, (sites, _, coefficients) => {

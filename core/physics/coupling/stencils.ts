@@ -5,7 +5,7 @@
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
-import { listed } from "../../grid/cells.ts";
+import { cellsOf } from "../../grid/cells.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { dot, type Expr } from "../../kernel/expression.ts";
 import { type Buffer, type Index, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
@@ -23,7 +23,7 @@ interface Stencil {
 
 /** Lists the offsets whose coordinates all run from `low` to `high` inclusive, with x fastest. */
 export function offsetsBetween(low: number, high: number, dimensions: number): Triple[] {
-  return listed(CellSet.box({
+  return cellsOf(CellSet.box({
     min: perAxis((axis) => axis < dimensions ? low : 0),
     max: perAxis((axis) => axis < dimensions ? high + 1 : 1),
   }));

@@ -3,11 +3,18 @@ import type { Triple } from "../../base/triple.ts";
 import { Items } from "../../grid/items.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import { type Expr, uniform } from "../../kernel/expression.ts";
-import { type Buffer, type Index, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import {
+  type Buffer,
+  type Index,
+  ordinal,
+  slotsAt,
+  storeAll,
+  valuesAt,
+} from "../../kernel/memory.ts";
 import type { Codec, ExchangeTasks } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
-import { inOrder } from "./nodes.ts";
+import { orderedCells } from "./nodes.ts";
 import { weightedSum } from "./stencils.ts";
 
 /** The weights of a step's end, its start, and the start of the one before, at a share of the step. */
@@ -60,13 +67,13 @@ export class Timeline {
   hooks(scope: Scope, afterEach: readonly Task[], atEnd: readonly Task[]): ExchangeTasks {
     const { coarse, codec } = this;
     const [end, start, earlier] = this.#times;
-    const cells = inOrder(coarse.level, this.cells);
+    const cells = orderedCells(coarse.level, this.cells);
     const read = (into: Buffer): Task[] =>
       coarse.sweep(scope, (cell) => ({
         stores: [
-          ...storeAll(slotsAt(into, rank), codec.decode(cell, coarse)),
+          ...storeAll(slotsAt(into, ordinal), codec.decode(cell, coarse)),
           ...earlier && into === start
-            ? storeAll(slotsAt(earlier, rank), valuesAt(start, rank))
+            ? storeAll(slotsAt(earlier, ordinal), valuesAt(start, ordinal))
             : [],
         ],
       }), cells);

@@ -1,10 +1,10 @@
 /** Fine vertices that get their populations from the coarse level: those that it shares, and the hanging ones between. */
 import { type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
-import { halved, listed, parityOf, setOf } from "../../grid/cells.ts";
+import { cellsOf, parentOf, parityOf, setOf } from "../../grid/cells.ts";
 import type { Task } from "../../kernel/backend.ts";
 import type { Expr } from "../../kernel/expression.ts";
-import { type Buffer, rank, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { type Buffer, ordinal, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import { Columns } from "../../solver/columns.ts";
 import type { Pair } from "../../solver/coupling.ts";
 import type { Scope } from "../../solver/scope.ts";
@@ -51,14 +51,14 @@ export class VertexEdge {
     cells: CellSet = pair.fine.level.fed,
   ) {
     const { coarse, fine: { level: { frame }, scope, setup: { lattice } } } = pair;
-    const all = listed(cells);
+    const all = cellsOf(cells);
     const withoutCoarseSite = all.filter((cell) =>
-      parityOf(cell) === 0 && !coarse.level.isActive(halved(cell))
+      parityOf(cell) === 0 && !coarse.level.isActive(parentOf(cell))
     );
     const nodes = new InterfaceNodes(cells.difference(setOf(withoutCoarseSite)), 2);
     const isKnown = nodes.cells.map((cell) => parityOf(cell) === 0);
     this.nodes = nodes;
-    this.shared = nodes.cells.filter((_, k) => isKnown[k]).map(halved);
+    this.shared = nodes.cells.filter((_, k) => isKnown[k]).map(parentOf);
     this.staging = scope.allocate("real", lattice.velocities.length, nodes.cells.length);
 
     const oddAxes = (cell: Triple): number[] => lattice.axes.filter((axis) => cell[axis] & 1);
@@ -94,11 +94,11 @@ export class VertexEdge {
 
   /**
    * Returns a sweep that stores values for the shared nodes, by default as their staged
-   * populations. Its index `rank` is the node's number.
+   * populations. Its index `ordinal` is the node's number.
    */
   setShared(scope: Scope, values: readonly Expr[], into: readonly Buffer[] = [this.staging]): Task {
     return new Columns(scope, this.shared).task({
-      stores: storeAll(into.flatMap((buffer) => slotsAt(buffer, rank)), values),
+      stores: storeAll(into.flatMap((buffer) => slotsAt(buffer, ordinal)), values),
     });
   }
 

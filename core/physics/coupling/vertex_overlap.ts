@@ -2,12 +2,12 @@
 import { check, flag, nonNegative, oneOf, optional, options } from "../../base/check.ts";
 import type { Overlapping } from "../../grid/overlap.ts";
 import type { Task } from "../../kernel/backend.ts";
-import { rank, slotsAt, storeAll } from "../../kernel/memory.ts";
+import { ordinal, slotsAt, storeAll } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import type { Cell } from "../../lattice/cell.ts";
 import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
 import { flowCodec, unscaledCodec } from "./codec.ts";
-import { inOrder } from "./nodes.ts";
+import { orderedCells } from "./nodes.ts";
 import { type FILTERS, vertexRestriction } from "./restriction.ts";
 import { Timeline } from "./timeline.ts";
 import { VertexEdge } from "./vertex_edge.ts";
@@ -51,7 +51,7 @@ function overlapExchange(
   return {
     prepare(scope) {
       const afterEachFineStep = [
-        edge.setShared(scope, codec.encode(timeline.at(rank), coarse, fine)),
+        edge.setShared(scope, codec.encode(timeline.at(ordinal), coarse, fine)),
         ...edge.refill(scope),
       ];
       return timeline.hooks(scope, afterEachFineStep, restrict?.(scope) ?? []);
@@ -166,10 +166,10 @@ function oneWayExchange(pair: Pair): Exchange {
     const patch = new VertexEdge(pair, "linear", fine.level.active);
     const readShared = (cell: Cell): Kernel => {
       const populations = codec.encode(codec.decode(cell, coarse), coarse, fine);
-      return { stores: storeAll(slotsAt(patch.staging, rank), populations) };
+      return { stores: storeAll(slotsAt(patch.staging, ordinal), populations) };
     };
     return [
-      ...coarse.sweep(fine.scope, readShared, inOrder(coarse.level, patch.shared)),
+      ...coarse.sweep(fine.scope, readShared, orderedCells(coarse.level, patch.shared)),
       ...patch.refill(fine.scope),
     ];
   };

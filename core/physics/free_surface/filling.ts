@@ -3,9 +3,9 @@ import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
 import type { Shape } from "../../geometry/shape.ts";
-import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { scalarProduct, type Vector } from "../../base/vector.ts";
 import { CellSet } from "../../grid/cell_set.ts";
-import { listed } from "../../grid/cells.ts";
+import { cellsOf } from "../../grid/cells.ts";
 import type { Frame } from "../../grid/frame.ts";
 import { rasterize } from "../../grid/rasterize.ts";
 import type { Setup } from "../../solver/setup.ts";
@@ -59,7 +59,7 @@ export class Filling {
 
     const dry: Triple[] = [];
     const cut: Triple[] = [];
-    this.#fills = Float64Array.from(listed(band), (cell) => {
+    this.#fills = Float64Array.from(cellsOf(band), (cell) => {
       const { distance } = nearestOnSurface(shape, frame.position(...cell), frame.spacing);
       const fill = 0.5 - distance / frame.spacing;
       if (fill < ON_SIDE) {

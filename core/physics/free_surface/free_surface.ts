@@ -72,6 +72,6 @@ export function freeSurfaceOf({ components }: Setup): FreeSurface | undefined {
 }
 
 /** The axis across which a picture cuts by default: z, unless that would lie level with a liquid's surface. */
-export function sideAxisOf(setup: Setup): number {
+export function defaultSliceAxisOf(setup: Setup): number {
   return freeSurfaceOf(setup) && verticalOf(setup.acceleration).axis === 2 ? 1 : 2;
 }

@@ -4,7 +4,7 @@
  */
 import { perAxis, UNIT_OFFSETS } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
-import { listed } from "../../grid/cells.ts";
+import { cellsOf } from "../../grid/cells.ts";
 import { FACE_NAMES, facesCrossed, inwardNormal } from "../../grid/faces.ts";
 import type { Level } from "../../grid/level.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
@@ -88,7 +88,7 @@ export function inletWetting({ phases, state }: LiquidLevel, scratch: SurfaceScr
     const axis = face >> 1;
     const normal = inwardNormal(face);
     const layer = cellsAt(level, face);
-    const cells = listed(layer);
+    const cells = cellsOf(layer);
 
     const drive = boundaries.drives.get(FACE_NAMES[face])!;
     const points = cells.map((cell) => frame.position(...perAxis((a) => cell[a] - normal[a] / 2)));

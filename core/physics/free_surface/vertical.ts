@@ -1,6 +1,6 @@
 /** Which way is up, for a liquid. */
 import { perAxis, type Triple } from "../../base/triple.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 
 /** The axis along which gravity pulls most. */
 export interface Vertical {

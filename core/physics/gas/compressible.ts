@@ -1,5 +1,5 @@
 import { check, nonNegative, optional, options, positive, rule } from "../../base/check.ts";
-import { isVector, type Vector } from "../../geometry/vector.ts";
+import { isVector, type Vector } from "../../base/vector.ts";
 import { Collision } from "../../solver/collision.ts";
 import type { Component } from "../../solver/component.ts";
 import { CONSTRAINTS } from "./equilibrium.ts";

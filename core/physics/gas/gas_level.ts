@@ -3,7 +3,7 @@
  * for the inner energy. Both are stored whole, since its density may be far from 1.
  */
 import { show } from "../../base/check.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { add, type Expr, less, mul, select, sub, uniform } from "../../kernel/expression.ts";
 import {
   type Address,

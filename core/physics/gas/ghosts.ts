@@ -6,7 +6,7 @@ import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
 import type { Shape } from "../../geometry/shape.ts";
-import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { scalarProduct, type Vector } from "../../base/vector.ts";
 import { Items } from "../../grid/items.ts";
 import type { Level } from "../../grid/level.ts";
 import type { LinkRow, LinkTable } from "../../grid/link_table.ts";
@@ -19,7 +19,7 @@ import {
   indexAdd,
   item,
   load,
-  rank,
+  ordinal,
   slotsAt,
   storeAll,
   valuesAt,
@@ -132,7 +132,7 @@ function ghostsOf(
   const { states, tasks: read } = inflow
     ? { states: inflow.states, tasks: [inflow.update] }
     : mirrorImages(gas, shape!, cells);
-  const [density, u, v, temperature] = valuesAt(states, rank);
+  const [density, u, v, temperature] = valuesAt(states, ordinal);
   const state = { density, velocity: [u, v], temperature };
   const count = laws.lattice.velocities.length;
   const sent = scope.allocate("real", 2 * count, cells.length);
@@ -142,10 +142,10 @@ function ghostsOf(
   });
   const equilibria = withEquilibrium(
     search,
-    slotsAt(multipliers, rank),
+    slotsAt(multipliers, ordinal),
     state,
     {},
-    (step) => storeAll(slotsAt(sent, rank), equilibriumSets(laws.gamma, state, step).flat()),
+    (step) => storeAll(slotsAt(sent, ordinal), equilibriumSets(laws.gamma, state, step).flat()),
   );
   const handOut = ({ indices }: Item): Kernel => {
     const [, direction, site] = indices;

@@ -1,5 +1,5 @@
 import type { Triple } from "../../base/triple.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import type { Buffer } from "../../kernel/memory.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
@@ -36,7 +36,7 @@ export class GasInflow {
 
   #write(): void {
     const { drive } = this;
-    const { value: strength } = drive.strength;
+    const { value: strength } = drive.rampFactor;
     if (!this.#changes && strength === this.#strength) return;
     this.#strength = strength;
 

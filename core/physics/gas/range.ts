@@ -1,11 +1,11 @@
 /** The states that a case prescribes, and whether its lattice can hold them. */
 import { rounded, show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { type Lattice, LATTICES } from "../../lattice/lattice.ts";
 import { checkVelocity } from "../../lattice/limits.ts";
 import type { Units } from "../../lattice/units.ts";
-import { checkKeys } from "../../solver/initialize.ts";
+import { checkInitialKeys } from "../../solver/initialize.ts";
 import type { Setup } from "../../solver/setup.ts";
 import { type Polynomial, settled } from "./equilibrium.ts";
 import type { GasModel } from "./gas_level.ts";
@@ -21,7 +21,7 @@ export function initialState(
 ): PlainState {
   const given = initial?.(position) ?? (initial ? undefined! : {});
   const field = (): string => `initial(${show(position)})`;
-  checkKeys(given, position, ["velocity", "density", "pressure"]);
+  checkInitialKeys(given, position, ["velocity", "density", "pressure"]);
   const { velocity = [0, 0], pressure, density } = given;
   const energy = units.temperature * units.speed ** 2;
   checkVelocity(() => `${field()}.velocity`, velocity, 2, fluid);

@@ -5,7 +5,7 @@
  */
 import { show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
-import { isVector, type Vector } from "../../geometry/vector.ts";
+import { isVector, type Vector } from "../../base/vector.ts";
 import type { Task } from "../../kernel/backend.ts";
 import {
   abs,

@@ -1,5 +1,5 @@
 /** The links by which scalars enter or leave a level's fluid. */
-import { magnitude, scalarProduct } from "../../geometry/vector.ts";
+import { magnitude, scalarProduct } from "../../base/vector.ts";
 import { FACE_NAMES, facesAt } from "../../grid/faces.ts";
 import { Items } from "../../grid/items.ts";
 import type { Link } from "../../grid/link.ts";

@@ -1,5 +1,5 @@
 /** Moist air as a model (Feng et al. 2019): finite volumes, condensation, and the forces on the flow. */
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { add, div, type Expr, mul, sub, uniform } from "../../kernel/expression.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Cell } from "../../lattice/cell.ts";

@@ -1,5 +1,5 @@
 /** One scalar as a model: passive, or a temperature that drives the flow. */
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import type { Level } from "../../grid/level.ts";
 import { add, mul, uniform } from "../../kernel/expression.ts";
 import type { Component, LevelComponent } from "../../solver/component.ts";

@@ -8,7 +8,7 @@ import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import type { Scope } from "../../solver/scope.ts";
-import { outwardParts } from "../boundary/node_rules.ts";
+import { outwardComponents } from "../boundary/node_rules.ts";
 import type { Carrier } from "./carrier.ts";
 import type { Edge } from "./edges.ts";
 import { fluxTimeOf } from "./scalar_collision.ts";
@@ -43,7 +43,7 @@ export function nodeTasks(
     const { isOpen = false, rules: [{ isFixed }] = [{ isFixed: false }] } = edges.find(({ wall }) =>
       wall === name
     ) ?? {};
-    return { face, ruled, all, isOpen, isFixed, outward: outwardParts(lattice, face) };
+    return { face, ruled, all, isOpen, isFixed, outward: outwardComponents(lattice, face) };
   }).sort((a, b) => Number(a.isFixed) - Number(b.isFixed));
 
   return (scope) => {

@@ -1,5 +1,5 @@
 /** What a scalar is made from, and what a scheme gives the models that use it. */
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import type { Expr } from "../../kernel/expression.ts";
 import type { Index, Store } from "../../kernel/memory.ts";
 import type { Cell } from "../../lattice/cell.ts";

@@ -7,7 +7,7 @@
  * only that part of the pressure which this motion has made. It needs the cells' own means as its target:
  * they shift its frequency (Kuzuoglu and Mittra 1996), without which slow modes grow.
  */
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import { add, type Expr, max, mul, plus, sqrt, sub, uniform } from "../../kernel/expression.ts";
 import { type Index, load, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import { type Cell, tensor } from "../../lattice/cell.ts";

@@ -1,5 +1,5 @@
 import { pointOf } from "../../geometry/shape.ts";
-import type { Vector } from "../../geometry/vector.ts";
+import type { Vector } from "../../base/vector.ts";
 import type { Setup } from "../../solver/setup.ts";
 
 /**

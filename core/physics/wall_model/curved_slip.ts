@@ -19,7 +19,7 @@ import {
   square,
   sub,
 } from "../../kernel/expression.ts";
-import { load, rank, storeAll } from "../../kernel/memory.ts";
+import { load, ordinal, storeAll } from "../../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../../lattice/lattice.ts";
 import { DeviceSum } from "../../solver/device_sum.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
@@ -94,7 +94,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const inflow = links.sum(plus(plus(links.returned, gains), links.sent, -1));
   const slide = links.tasks(gains, [
     ...missing.stores(
-      rank,
+      ordinal,
       stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
     ),
     ...storeAll(
@@ -124,7 +124,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const [leak, drag, flow, area] = errors.totals;
   const mass = mul(links.area, div(leak, area));
   const momentum = plus(
-    layer.alongWall(missing.earlier(rank)),
+    layer.alongWall(missing.earlier(ordinal)),
     slip,
     mul(-1, links.area, div(drag, flow)),
   );

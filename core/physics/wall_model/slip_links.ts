@@ -1,5 +1,5 @@
 /** The links of a wall layer's cells, as a partial-slip wall sees them. */
-import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { scalarProduct, type Vector } from "../../base/vector.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { add, dot, type Expr, mul, sub } from "../../kernel/expression.ts";
 import { type Address, type Buffer, load, type Store, store } from "../../kernel/memory.ts";

@@ -2,7 +2,7 @@
 import { perAxis } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
 import { pointOf, type Shape } from "../../geometry/shape.ts";
-import { crossProduct, magnitude, scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { crossProduct, magnitude, scalarProduct, type Vector } from "../../base/vector.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { WallCell } from "./wall_cells.ts";
 

@@ -1,6 +1,6 @@
 /** Averages over some steps, and over a cell or two along a wall. */
 import { perAxis } from "../../base/triple.ts";
-import { scalarProduct } from "../../geometry/vector.ts";
+import { scalarProduct } from "../../base/vector.ts";
 import type { Level } from "../../grid/level.ts";
 import { add, type Expr, mul, sub, type Uniform } from "../../kernel/expression.ts";
 import { type Address, load, type Store, store } from "../../kernel/memory.ts";

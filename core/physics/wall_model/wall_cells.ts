@@ -2,7 +2,7 @@
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
-import { scalarProduct, type Vector } from "../../geometry/vector.ts";
+import { scalarProduct, type Vector } from "../../base/vector.ts";
 import { FACE_NAMES, type FaceName, inwardNormal } from "../../grid/faces.ts";
 import type { Level } from "../../grid/level.ts";
 import type { Lattice } from "../../lattice/lattice.ts";

@@ -99,7 +99,7 @@ export class WallLayer {
     ]);
     [this.distance, this.height] = values;
     this.normal = values.slice(2, 2 + dimensions);
-    this.wallVelocity = values.slice(2 + dimensions).map((u) => mul(drive?.strength ?? 0, u));
+    this.wallVelocity = values.slice(2 + dimensions).map((u) => mul(drive?.rampFactor ?? 0, u));
   }
 
   /** A vector less its normal part. */

@@ -76,7 +76,7 @@ function sharedSums(level: Level, registries: readonly StateRegistry[], scope: S
   });
 
   const widths = [...own].map(([name, { components }]) => [name, components] as const);
-  const all = new Map(communicator.gather("planning sums", widths).flat());
+  const all = new Map(communicator.allGather("planning sums", widths).flat());
   const totals = [...all].flatMap(([name, length]) =>
     Array.from({ length }, (_, k) => own.has(name) ? view(own.get(name)!, k) : undefined)
   );
@@ -112,7 +112,7 @@ function readsOf(shares: readonly LevelShare[], scope: Scope): { early: Reads; l
     for (const { links } of fields.values()) {
       if (!links) continue;
       const program = compile({ sums: links.beforeCollision(neighbor).map(load) });
-      const runs = level.counted.runs(program.stencil);
+      const runs = level.ownedSweep.runs(program.stencil);
       late.add({ shape: "sweep", program, runs, fusedPasses: [] });
     }
   }

@@ -89,7 +89,7 @@ export class Reads {
 
       const { runs } = launch;
       const mask = maskOf(0);
-      const column = 2 + entryOf(program, load);
+      const column = 2 + stencilEntryOf(program, load);
       for (let run = 0; run < runs.length; run += 2 + program.stencil.length) {
         const end = runs[run + column] + runs[run + 1];
         for (let site = runs[run + column]; site < end; site++) bits[site] |= mask;
@@ -99,6 +99,6 @@ export class Reads {
 }
 
 /** The number of the stencil entry that a load or a store of a sweep addresses. */
-export function entryOf({ body }: Program, { args }: Instruction): number {
+export function stencilEntryOf({ body }: Program, { args }: Instruction): number {
   return body.find(({ id }) => id === args[1])!.immediate;
 }

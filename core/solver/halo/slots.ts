@@ -10,7 +10,7 @@ import {
 } from "../../kernel/memory.ts";
 import type { Program } from "../../kernel/program.ts";
 import type { StateField, StateRegistry } from "../state_registry.ts";
-import { constantIn, entryOf } from "./reads.ts";
+import { constantIn, stencilEntryOf } from "./reads.ts";
 import type { Slot } from "./transfer.ts";
 
 /** The fields of one level, by names that all ranks share. */
@@ -58,6 +58,6 @@ export function storedSlots(program: Program, isWanted: (buffer: Buffer) => bool
     name: `store ${k}`,
     buffer: program.buffers[store.immediate],
     component: constantIn(program, store.args[0]),
-    place: program.stencil[entryOf(program, store)] as Reach,
+    place: program.stencil[stencilEntryOf(program, store)] as Reach,
   }));
 }

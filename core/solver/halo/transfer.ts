@@ -160,7 +160,7 @@ export class Transfer implements Channel, Task {
       });
     }
 
-    const asked = communicator.swap(label, wanted);
+    const asked = communicator.exchange(label, wanted);
     this.isSender = new Uint8Array(level.sites);
     for (const numbers of [...asked.values()].flatMap((request) => [...request.values()])) {
       for (const number of numbers) {

@@ -11,7 +11,7 @@ import { abs, add, div, dot, type Expr, max, mul, sub } from "../../kernel/expre
 import {
   type Index,
   neighbor,
-  rank,
+  ordinal,
   type Reach,
   slotsAt,
   storeAll,
@@ -178,7 +178,7 @@ export class Remap {
       sweep(
         index,
         "read",
-        () => ({ stores: storeAll(slotsAt(scratch[index], rank), from[index].read(oldSite)) }),
+        () => ({ stores: storeAll(slotsAt(scratch[index], ordinal), from[index].read(oldSite)) }),
       );
     });
 
@@ -212,7 +212,7 @@ export class Remap {
       sweep(
         index,
         "changed",
-        () => ({ stores: to[index].write(neighbor, valuesAt(scratch[index], rank)) }),
+        () => ({ stores: to[index].write(neighbor, valuesAt(scratch[index], ordinal)) }),
       )
     );
     scope.free();
@@ -222,7 +222,7 @@ export class Remap {
     index: number,
     kind: string,
     cells: CellSet,
-    stencil: readonly (Reach | "rank")[],
+    stencil: readonly (Reach | "ordinal")[],
   ): Int32Array {
     const key = `${index} ${kind} ${stencil.join(" ")}`;
     const { frame: { periodic, shape, reach }, before, after, needed } = this.#plans[index];
@@ -230,7 +230,7 @@ export class Remap {
     const runs = new Table(Int32Array);
     const seam = periodic[0] ? reach : 0;
     const siteOf = stencil.map((entry): (cell: Triple) => number => {
-      if (entry === "rank") return (cell) => needed.indexOf(...cell);
+      if (entry === "ordinal") return (cell) => needed.indexOf(...cell);
       const [x, y, z, layers = 1] = entry;
       const level = layers > OLD ? before! : after!;
       const offset: Reach = [x, y, z, layers % OLD];

@@ -87,7 +87,7 @@ function operatorRestorers({ operators }: Run, { path }: CheckpointFile): PartRe
 /** The findings of all ranks together for each part. A rank has only the lists of its own walls. */
 function sharedFindings({ communicator }: Run, restorers: readonly PartRestorer[]): Findings[] {
   const own = restorers.map((restorer) => ({ key: restorer.part.key, ...restorer.findings() }));
-  const byPart = Map.groupBy(communicator.gather("resuming", own).flat(), ({ key }) => key);
+  const byPart = Map.groupBy(communicator.allGather("resuming", own).flat(), ({ key }) => key);
   return own.map(({ key }) => ({
     declared: byPart.get(key)!.flatMap(({ declared }) => declared),
     lacking: byPart.get(key)!.flatMap(({ lacking }) => lacking),
