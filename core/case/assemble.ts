@@ -9,9 +9,9 @@ import { localGrid } from "../grid/partition/local_grid.ts";
 import { leaksAtInterfaces } from "../grid/placement.ts";
 import { type Backend, bytesOf, type Precision } from "../kernel/backend.ts";
 import type { Setup } from "../solver/setup.ts";
-import { LatticeSolver, type Resolver, type SolverOptions } from "../solver/solver.ts";
+import { LatticeSolver, type SolverOptions } from "../solver/solver.ts";
 import { usesOf } from "./features.ts";
-import { admitToCase, refuseSchemeChanges, resolverFor } from "./resolver.ts";
+import { admitToCase, resolverFor } from "./resolver.ts";
 
 /** The most sites in one level of one process. Sites are 31-bit integers in kernels. */
 const MOST_SITES = 2 ** 31 - 2 ** 16;
@@ -67,18 +67,11 @@ export function assembleSolver(
   setup: Setup,
   grid: readonly Level[],
   backend: Backend,
-  { warn, ...start }: Omit<SolverOptions, "resolve"> & { readonly warn: (message: string) => void },
+  options: SolverOptions & Required<Pick<SolverOptions, "warn">>,
 ): LatticeSolver {
-  const admit = resolverFor(setup, backend, warn);
-  admit([], grid, "attach");
+  const resolve = resolverFor(setup, backend, options.warn);
+  resolve([], grid, "attach");
   const leaks = grid[0].communicator.allGather("starting a run", leaksAtInterfaces(grid));
-  for (const leak of new Set(leaks.flat())) warn(leak);
-
-  const resolve: Resolver = (candidates, next, moment) => {
-    admit(candidates, next, moment);
-    // A regrid before the first step gives each scalar its initial values anew.
-    if (solver.steps[0] > 0) refuseSchemeChanges(candidates, solver.grid, next);
-  };
-  const solver: LatticeSolver = new LatticeSolver(setup, grid, backend, { ...start, resolve });
-  return solver;
+  for (const leak of new Set(leaks.flat())) options.warn(leak);
+  return new LatticeSolver(setup, grid, backend, { ...options, resolve });
 }

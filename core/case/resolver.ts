@@ -112,24 +112,6 @@ function refuseRivals(components: readonly Component[]): void {
   }
 }
 
-/** Refuses a regrid that changes a scalar's default scheme, since nothing converts the scalar's values. */
-export function refuseSchemeChanges(
-  candidates: readonly Candidate[],
-  from: readonly Level[],
-  to: readonly Level[],
-): void {
-  for (const candidate of candidates) {
-    const hasPopulations = (grid: readonly Level[]): boolean =>
-      componentUses(candidate, grid).some(({ feature }) => feature === "scalarPopulations");
-    refuseIf(
-      hasPopulations(from) !== hasPopulations(to),
-      `${candidate.component.name} would lose its values, because it has begun with finite ` +
-        "volumes, and the levels that adapt() adds need populations",
-      'Give it scheme: "populations", or put adapt() in the chain from the start',
-    );
-  }
-}
-
 /** The resolver of one run. It gives each warning once. */
 export function resolverFor(
   setup: Setup,

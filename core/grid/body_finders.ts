@@ -10,7 +10,7 @@ import { cellsAround } from "./rasterize.ts";
 
 /** A body that closes a hop, and the share of the hop that lies before its wall. */
 export interface BodyHit {
-  /** Undefined where a rank's halo ends, which looks solid in a case without bodies too. */
+  /** The body's name. Undefined where a rank's halo ends, which looks solid in a case without bodies too. */
   readonly body: string | undefined;
   readonly fraction: number;
   readonly isThin: boolean;

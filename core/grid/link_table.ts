@@ -54,7 +54,7 @@ export class LinkTable {
   readonly #patchNumbers: ReadonlyMap<Patch | undefined, number>;
   readonly #rowsByPatch = new Map<string, number[]>();
 
-  /** It traces the first so many `directions`, which start with those along the axes. */
+  /** Traces the lattice's first so many `directions`, which start with those along the axes. */
   constructor(
     readonly level: Level,
     readonly lattice: Lattice,

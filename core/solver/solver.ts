@@ -1,4 +1,5 @@
 /** A case on a back end: its levels, its components, and the plan that advances them. */
+import { show } from "../base/check.ts";
 import type { Vector } from "../base/vector.ts";
 import type { AdaptedRegion } from "../grid/adapted_grid.ts";
 import type { Level } from "../grid/level.ts";
@@ -9,7 +10,7 @@ import type { Codec } from "./coupling.ts";
 import { addHaloRefresh, withHaloExchange } from "./halo/halo_exchange.ts";
 import { COUPLING, planLevels } from "./level_plan.ts";
 import { LevelState } from "./level_state.ts";
-import { carry, type Holdings } from "./regrid/carry.ts";
+import { carry, type Holdings, lostFields } from "./regrid/carry.ts";
 import { Scope } from "./scope.ts";
 import type { Setup } from "./setup.ts";
 import { nested, prepared, type StepPlan, type Stretch, withPassesFused } from "./step_plan.ts";
@@ -72,6 +73,8 @@ export interface SolverOptions {
   readonly resumed?: { readonly step: number; readonly epochs?: readonly Epoch[] };
   readonly adapted?: AdaptedRegion;
   readonly resolve?: Resolver;
+  /** Is told of whatever may make the results wrong. */
+  readonly warn?: (message: string) => void;
 }
 
 /** The plan for one set of components. */
@@ -99,6 +102,7 @@ export class LatticeSolver implements Solver {
   adapted: AdaptedRegion | undefined;
   readonly clock: Clock;
   readonly #resolve: Resolver | undefined;
+  readonly #warn: SolverOptions["warn"];
   /** The step of level 0 until which the finer levels take none. */
   readonly #sleepsUntil: number;
   /** The step at which those levels were last filled from the coarsest. */
@@ -111,10 +115,11 @@ export class LatticeSolver implements Solver {
     readonly setup: Setup,
     public grid: readonly Level[],
     readonly backend: Backend,
-    { resumed, adapted, resolve }: SolverOptions = {},
+    { resumed, adapted, resolve, warn }: SolverOptions = {},
   ) {
     this.adapted = adapted;
     this.#resolve = resolve;
+    this.#warn = warn;
     backend.isRegridded = adapted !== undefined;
     backend.isDistributed = grid[0].subdomain !== undefined;
     this.clock = clockOf(setup, resumed?.epochs);
@@ -176,7 +181,7 @@ export class LatticeSolver implements Solver {
     );
     this.#attached = [...ofCase, ...added];
 
-    if (!startsAnew) carry(old, holdings(), this.backend);
+    if (!startsAnew) this.#carry(old, holdings());
     for (const scope of oldScopes) scope.free();
     this.#announce(this.#attached);
   }
@@ -231,6 +236,20 @@ export class LatticeSolver implements Solver {
     if (initializes) this.levels.forEach((state) => state.initialize());
     joinLevels(this.levels);
     return attached;
+  }
+
+  /** Moves the state onto the new grid, and warns of a component that keeps other fields there. */
+  #carry(from: Holdings, to: Holdings): void {
+    carry(from, to, this.backend);
+    lostFields(from, to).forEach((key, number) => {
+      if (key === undefined) return;
+      this.#warn?.(
+        `${
+          this.#attached[number].component.name
+        } loses its values at this regrid, and starts anew: ` +
+          `it has no field ${show(key)} on the new grid. Put adapt() in the chain from the start.`,
+      );
+    });
   }
 
   /** Sets each level's count of steps to match a step of level 0. */

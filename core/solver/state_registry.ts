@@ -75,9 +75,9 @@ export interface FieldOptions {
 export interface StateField extends FieldOptions {
   readonly key: string;
   readonly buffer: Buffer;
-  /** Undefined for a list that lies on no level. */
+  /** The level of its cells. Undefined for a list that lies on no level. */
   readonly level: Level | undefined;
-  /** Undefined for a field of cells. */
+  /** The list whose items it holds. Undefined for a field of cells. */
   readonly items: Items | undefined;
   readonly ifMissing: IfMissing;
   readonly layers: number;

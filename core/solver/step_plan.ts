@@ -26,13 +26,13 @@ export interface StepOperation {
   /** Whose work it is, such as "collision", "boundaries", "coupling" or a component's name. */
   readonly owner: string;
   readonly phase: Phase;
-  /** Undefined for work on the host. */
+  /** What the device runs. Undefined for work on the host. */
   readonly launch?: Launch | FusedPass;
   /** The cells that a sweep covers. */
   readonly cells?: Sweepable;
   readonly reads: ReadonlySet<Buffer>;
   readonly writes: ReadonlySet<Buffer>;
-  /** Undefined until the back end has prepared the launch. */
+  /** Queues the launch, or does the host's work. Undefined until the back end has prepared the launch. */
   readonly task?: Task;
 }
 

@@ -127,12 +127,11 @@ Deno.test("a checkpoint of a run that has been warned is refused, as the warning
   );
 });
 
-Deno.test("a late adapt() is refused if it would change a scalar's default scheme", async () => {
+Deno.test("a late adapt() warns if it changes a scalar's default scheme", async () => {
   const late = fromStep(2, adapt(2));
-  await assert.rejects(
-    lastStep(simulate(overlapping), 8, dye(), late),
-    refusal(/scalar would lose its values/, /scheme: "populations"/),
-  );
+  const printed = await printedBy(simulate(overlapping), 8, dye(), late);
+  assert.equal(printed.length, 1);
+  assert.match(printed[0], /scalar loses its values at this regrid.*adapt\(\) in the chain from/);
 
   assert.deepEqual(await printedBy(simulate(overlapping), 8, dye("populations"), late), []);
   assert.deepEqual(await printedBy(simulate(sideBySide), 8, dye(), late), []);

@@ -1,6 +1,4 @@
 /** Carries the declared state through a regrid. It walks the state registries, and so knows no model. */
-import { show } from "../../base/check.ts";
-import { CaseError } from "../../base/errors.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
 import { tagId } from "../../grid/items.ts";
 import type { Level } from "../../grid/level.ts";
@@ -36,13 +34,11 @@ function cellFieldsByOwner({ grid, registry }: Holdings): CellFields[] {
   return [registry.slice(0, grid.length), ...models].map(cellFieldsOf);
 }
 
-function checkNoneIsDropped(old: CellFields, fresh: CellFields): void {
-  const dropped = [...old.keys()].find((key) => !fresh.has(key));
-  if (dropped === undefined) return;
-  throw new CaseError(
-    `A regrid would lose the field ${show(dropped)}, which its model does not have on the new ` +
-      "grid.\nGive the model options that suit every grid, or leave out adapt().",
-  );
+/** The key of a field of cells that each model has on one grid, and not on the other, if there is one. */
+export function lostFields(from: Holdings, to: Holdings): (string | undefined)[] {
+  const [, ...old] = cellFieldsByOwner(from);
+  const [, ...fresh] = cellFieldsByOwner(to);
+  return old.map((fields, model) => fields.keys().find((key) => !fresh[model].has(key)));
 }
 
 function viewOf({ buffer, layers, view }: StateField): CellView {
@@ -56,14 +52,12 @@ function viewOf({ buffer, layers, view }: StateField): CellView {
 function carryCells(from: Holdings, to: Holdings, scope: Scope): void {
   const old = cellFieldsByOwner(from);
   const fresh = cellFieldsByOwner(to);
-  old.forEach((fields, owner) => checkNoneIsDropped(fields, fresh[owner]));
-
   const remap = new Remap(from.grid, to.grid, scope);
   const covers = (fields: readonly StateField[], { grid }: Holdings): boolean =>
     grid.every(({ index }) => fields[index]);
   old.forEach((fields, owner) => {
     for (const [key, before] of fields) {
-      const after = fresh[owner].get(key)!;
+      const after = fresh[owner].get(key) ?? [];
       if (!covers(before, from) || !covers(after, to)) continue;
       remap.move(before.map(viewOf), after.map(viewOf));
       after.forEach(({ clock }, level) => {

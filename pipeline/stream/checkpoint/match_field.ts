@@ -20,7 +20,7 @@ export interface Source {
 /** What a checkpoint has for one field of a run. */
 export interface FieldMatch {
   readonly layout: FieldLayout;
-  /** Undefined if the file has no field with that key and those components. */
+  /** The field in the file. Undefined if that has no field with that key and those components. */
   readonly saved: SavedField | undefined;
   readonly sources: readonly Source[];
   /** Whether every cell that this process computes gets its values. */

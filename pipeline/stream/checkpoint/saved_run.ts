@@ -37,7 +37,7 @@ export interface SavedTable extends TableTag {
 /** Some named numbers for each of some cells, or for each cell and tag. */
 export interface SavedField {
   readonly key: string;
-  /** Undefined for a list that lies on no level. */
+  /** The index of its level. Undefined for a list that lies on no level. */
   readonly level?: number;
   readonly components: readonly string[];
   readonly type: NumberType;

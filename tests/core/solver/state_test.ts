@@ -4,7 +4,8 @@ import * as e from "eddyline";
 import { Items } from "../../../core/grid/items.ts";
 import { StateRegistry } from "../../../core/solver/state_registry.ts";
 import { attach } from "../../../pipeline/physics/attach.ts";
-import { after, obstacleCourse, refusal, WASM } from "../../support/flows.ts";
+import { outcomeOf } from "../../combinations/trial.ts";
+import { after, obstacleCourse, WASM } from "../../support/flows.ts";
 
 const BUFFER = { type: "real", components: 1, length: 2 };
 
@@ -41,7 +42,7 @@ Deno.test("an item is found by its cell, patch and direction, whatever the order
   assert.throws(() => new Items("edges", undefined, [...keys, keys[2]]).groups, /the same cell/);
 });
 
-Deno.test("a regrid that would lose a model's field of cells is refused", async () => {
+Deno.test("a regrid that loses a model's field of cells says so", async () => {
   let bindings = 0;
   const fickle = attach({
     name: "fickle",
@@ -52,8 +53,10 @@ Deno.test("a regrid that would lose a model's field of cells is refused", async 
     },
   });
   const adapting = e.adapt({ maxLevel: 2, every: { steps: 2 }, threshold: 6 });
-  await assert.rejects(
-    after(obstacleCourse({ dimensions: 2 }, 12), 9, WASM, fickle, adapting),
-    refusal(/regrid would lose the field "age \d"/),
-  );
+  const { printed, error } = await outcomeOf(async () => {
+    using last = await after(obstacleCourse({ dimensions: 2 }, 12), 9, WASM, fickle, adapting);
+    await last.closed;
+  });
+  assert.equal(error, undefined);
+  assert.match(printed[0], /fickle loses its values at this regrid.*no field "age \d"/);
 });
