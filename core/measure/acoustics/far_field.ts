@@ -68,18 +68,16 @@ export class FarField {
     this.#observers = observers;
     this.lead = Math.min(...observers.map(({ lead }) => lead)) - 1;
     this.#waiting = observers.map(({ lead }) => new Array(lead - 1 - this.lead).fill(0));
-    this.#depth = 2 +
-      observers.reduce(
-        (most, { paths, lead }) =>
-          paths.reduce((most, { delay }) => Math.max(most, Math.floor(delay) - lead), most),
-        0,
-      );
+    const lags = observers.flatMap(({ rays, lead }) =>
+      rays.map(({ delay }) => Math.floor(delay) - lead)
+    );
+    this.#depth = 2 + lags.reduce((a, b) => Math.max(a, b), 0);
 
     const flow = scope.allocate("real", 1 + stream.length, panels.length);
     const ring = scope.allocate("real", flow.components, 2 * this.#depth * panels.length);
     const first = this.#declareState(ring);
-    const keep = this.#keep(flow, first, ring);
-    const hear = observers.map((observer) => this.#hear(observer, ring));
+    const storeSources = this.#storeSources(flow, first, ring);
+    const sumChannels = observers.map((observer) => this.#sumChannels(observer, ring));
     const { channels } = observers[0];
     this.measurement = new Measurement(solver, channels * observers.length, (scope) => {
       const present = solver.grid === grid
@@ -91,8 +89,8 @@ export class FarField {
         ...evaluate("pressure", cell, state),
         ...evaluate("velocity", cell, state).map((u, axis) => sub(u, uniform(stream[axis]))),
       ]);
-      return hear.map((tasks, k) => ({
-        tasks: [...k === 0 ? [...sample, ...keep] : [], ...tasks],
+      return sumChannels.map((tasks, k) => ({
+        tasks: [...k === 0 ? [...sample, ...storeSources] : [], ...tasks],
         scale: 1,
         offset: k * channels,
       }));
@@ -121,7 +119,10 @@ export class FarField {
     this.scope.free();
   }
 
-  /** Declares what a checkpoint holds, and returns a buffer for each panel's sources at the first sample. */
+  /**
+   * Registers what a checkpoint holds, and returns a buffer for each panel's sources at the first
+   * sample.
+   */
   #declareState(ring: Buffer): Buffer {
     const { panels, stream } = this.radiator;
     const { registry } = this.scope;
@@ -161,16 +162,21 @@ export class FarField {
     );
   }
 
-  /** The tasks that put Lockard's Q·c and F of each panel into the ring, in pascals times its area and less their first values. */
-  #keep(flow: Buffer, first: Buffer, ring: Buffer): Task[] {
+  /**
+   * The tasks that put each panel's sources into the ring (Lockard 2000):
+   *
+   * Q = ρ (U + u)·n − ρ₀ U·n, and F = p n + ρ u (U + u)·n − U Q.
+   *
+   * U is the stream and u the departure from it. The ring holds c Q and F, times the panel's area
+   * and less their values at the first sample.
+   */
+  #storeSources(flow: Buffer, first: Buffer, ring: Buffer): Task[] {
     const { panels, stream, interval } = this.radiator;
     const { density, soundSpeed } = this.solver.setup.fluid;
     const list = new ItemList();
     for (const { normal, area } of panels) {
-      list.add(
-        [0],
-        normal.map((n) => n * area / (soundSpeed * interval) ** (stream.length - 1)),
-      );
+      const scale = (soundSpeed * interval) ** (stream.length - 1);
+      list.add([0], normal.map((n) => n * area / scale));
     }
     return list.tasks(this.scope, ({ reals: normal }) => {
       const [pressure, ...velocity] = valuesAt(flow, item);
@@ -178,16 +184,12 @@ export class FarField {
       const whole = plus(velocity, wind);
       const excess = mul(uniform(soundSpeed ** -2), pressure);
       const rho = add(uniform(density), excess);
-      const mass = add(
-        mul(uniform(density), dot(velocity, normal)),
-        mul(excess, dot(whole, normal)),
-      );
+      const outflow = dot(whole, normal);
+      const mass = add(mul(uniform(density), dot(velocity, normal)), mul(excess, outflow));
       const force = normal.map((n, axis): Expr =>
-        sub(
-          add(mul(pressure, n), mul(rho, velocity[axis], dot(whole, normal))),
-          mul(wind[axis], mass),
-        )
+        sub(add(mul(pressure, n), mul(rho, velocity[axis], outflow)), mul(wind[axis], mass))
       );
+
       const sources = [mul(uniform(soundSpeed), mass), ...force];
       const slots = slotsAt(first, item);
       const start = slots.map((slot, k) => add(load(slot), mul(this.#isFirst, sources[k])));
@@ -203,21 +205,17 @@ export class FarField {
   }
 
   /** The tasks that add up an observer's channels over all panels, each at its own delay. */
-  #hear({ paths, lead }: Observer, ring: Buffer): Task[] {
+  #sumChannels({ rays, lead }: Observer, ring: Buffer): Task[] {
     const list = new ItemList();
     const dimensions = this.radiator.stream.length;
-    paths.forEach(({ delay, delayGradient, distanceGradient, weights }, panel) => {
-      const newer = (this.#depth - Math.floor(delay) + lead) * paths.length + panel;
-      list.add([newer, newer - paths.length], [
-        delay % 1,
-        ...delayGradient,
-        ...distanceGradient,
-        ...weights.flat(),
-      ]);
+    rays.forEach(({ delay, delayGradient, distanceGradient, weights }, panel) => {
+      const newer = (this.#depth - Math.floor(delay) + lead) * rays.length + panel;
+      const reals = [delay % 1, ...delayGradient, ...distanceGradient, ...weights.flat()];
+      list.add([newer, newer - rays.length], reals);
     });
-    return list.tasks(this.scope, ({ indices, reals: [late, ...reals] }) => {
+    return list.tasks(this.scope, ({ indices, reals: [fraction, ...reals] }) => {
       const [newer, older] = indices.map((site) => valuesAt(ring, indexAdd(site, this.#head)));
-      const [mass, ...force] = plus(newer, plus(older, newer, -1), late);
+      const [mass, ...force] = plus(newer, plus(older, newer, -1), fraction);
       const terms = [add(mass, dot(force, reals)), dot(force, reals.slice(dimensions))];
       return { sums: reals.slice(2 * dimensions).map((weight, k) => mul(weight, terms[k % 2])) };
     });

@@ -1,5 +1,5 @@
 /**
- * The wake that a line source leaves behind its wave front. In 2D a pulse arrives as
+ * The tail that follows the wave front of a line source. In 2D a pulse arrives as
  * K(s) = 1 / √(s (s + 2a)), where s is the time since the front and a the travel time.
  *
  * K is a sum of decaying exponentials, ∫ e^(−λs) e^(−aλ) I₀(aλ) dλ, so a convolution with it takes a
@@ -24,8 +24,11 @@ const STEPS = RATES.map((rate) => {
   return { decay: Math.exp(-rate), present, last: whole - present };
 });
 
-/** For each decay rate from 2⁻²⁶ up: the running sum, and its last input. */
-export interface SavedWake {
+/**
+ * A line source's state in a checkpoint: for each decay rate from 2⁻²⁶ up, the running sum and its
+ * last input.
+ */
+export interface SavedTail {
   readonly sums: readonly number[];
   readonly inputs: readonly number[];
 }
@@ -45,11 +48,11 @@ export class LineSource {
     this.#instant = travelTimes.map((a) => 2 * scaledBessel(a * Math.SQRT2 * RATES.at(-1)!));
   }
 
-  save(): SavedWake {
+  save(): SavedTail {
     return { sums: [...this.#sums], inputs: [...this.#inputs] };
   }
 
-  restore({ sums, inputs }: SavedWake): void {
+  restore({ sums, inputs }: SavedTail): void {
     this.#sums.set(sums);
     this.#inputs.set(inputs);
   }

@@ -6,13 +6,13 @@
  * with their delays, in a few channels; what is left for the host is the same for all panels.
  */
 import { scalarProduct, type Vector } from "../../base/vector.ts";
-import { LineSource, type SavedWake } from "./line_source.ts";
+import { LineSource, type SavedTail } from "./line_source.ts";
 
-/** The number of travel times for which the wake of a 2D source is known. Between them it is interpolated. */
+/** The number of travel times for which the tail of a 2D source is known. Between them it is interpolated. */
 const NODES = 4;
 
-/** One panel as the observer hears it. */
-export interface Path {
+/** The way of the sound from one panel to the observer. */
+export interface Ray {
   /** The time that its sound takes to the observer, in samples. */
   readonly delay: number;
   readonly delayGradient: Vector;
@@ -26,15 +26,16 @@ export interface SavedObserver {
   /** The channels' sums at the last sample, and at the one before it. */
   readonly last: readonly number[];
   readonly beforeLast: readonly number[];
-  /** In 2D only. */
-  readonly wake?: SavedWake;
+  /** The tail of the line sources, which exists only in 2D. */
+  readonly wake?: SavedTail;
 }
 
 /** One point at which the sound of all panels is heard. */
 export class Observer {
-  readonly paths: readonly Path[];
+  readonly rays: readonly Ray[];
   /** The whole samples by which the nearest panel is late. */
   readonly lead: number;
+  /** The number of sums that the device returns for this observer at each sample. */
   readonly channels: number;
   readonly #wake: LineSource | undefined;
   /** The channels' sums at the last two samples, the older one first. */
@@ -42,11 +43,13 @@ export class Observer {
 
   /** `offsets` lead from each panel to the observer, and `mach` is the stream's velocity over the speed of sound. */
   constructor(offsets: readonly Vector[], mach: Vector) {
-    const squared = 1 - scalarProduct(mach, mach);
-    const isFlat = mach.length === 2;
+    const betaSquared = 1 - scalarProduct(mach, mach);
+    const is2D = mach.length === 2;
     const distances = offsets.map((r) =>
-      Math.sqrt(scalarProduct(mach, r) ** 2 + squared * scalarProduct(r, r))
+      Math.sqrt(scalarProduct(mach, r) ** 2 + betaSquared * scalarProduct(r, r))
     );
+
+    // Chebyshev nodes in the logarithm of the distance.
     const low = Math.log(distances.reduce((a, b) => Math.min(a, b)));
     const high = Math.log(distances.reduce((a, b) => Math.max(a, b)));
     const nodes = Array.from(
@@ -54,37 +57,42 @@ export class Observer {
       (_, m) => (low + high + (high - low + 1e-3) * Math.cos(Math.PI * (m + 0.5) / NODES)) / 2,
     );
 
-    // The wake falls about as 1/√distance, and what is left is a polynomial in its logarithm.
-    const share = (m: number, distance: number): number =>
-      nodes.reduce(
-        (product, node, n) =>
-          n === m ? product : product * (Math.log(distance) - node) / (nodes[m] - node),
-        1,
-      ) *
-      Math.sqrt(Math.exp(nodes[m]) / distance / squared) / (2 * Math.PI);
-    const spreading = isFlat
+    // The tail falls about as 1/√distance, and what is left is a polynomial in its logarithm.
+    const share = (m: number, distance: number): number => {
+      let lagrange = 1;
+      for (const [n, node] of nodes.entries()) {
+        if (n !== m) lagrange = lagrange * (Math.log(distance) - node) / (nodes[m] - node);
+      }
+      return lagrange * Math.sqrt(Math.exp(nodes[m]) / distance / betaSquared) / (2 * Math.PI);
+    };
+    const spreading = is2D
       ? nodes.map((_, m) => (distance: number) => share(m, distance))
       : [(distance: number) => 1 / (4 * Math.PI * distance)];
 
-    this.paths = offsets.map((r, k) => {
+    this.rays = offsets.map((r, k) => {
       const distance = distances[k];
       const along = scalarProduct(mach, r);
       const step = 1e-5 * distance;
-      const distanceGradient = r.map((x, axis) => (along * mach[axis] + squared * x) / distance);
+      const distanceGradient = r.map((x, axis) =>
+        (along * mach[axis] + betaSquared * x) / distance
+      );
       return {
-        delay: (distance - along) / squared,
-        delayGradient: distanceGradient.map((slope, axis) => (slope - mach[axis]) / squared),
+        delay: (distance - along) / betaSquared,
+        delayGradient: distanceGradient.map((slope, axis) => (slope - mach[axis]) / betaSquared),
         distanceGradient,
         weights: spreading.map((at) =>
           [at(distance), (at(distance - step) - at(distance + step)) / (2 * step)] as const
         ),
       };
     });
+
     this.lead = Math.floor(
-      this.paths.reduce((least, { delay }) => Math.min(least, delay), Infinity),
+      this.rays.reduce((least, { delay }) => Math.min(least, delay), Infinity),
     );
     this.channels = 2 * spreading.length;
-    this.#wake = isFlat ? new LineSource(nodes.map((node) => Math.exp(node) / squared)) : undefined;
+    this.#wake = is2D
+      ? new LineSource(nodes.map((node) => Math.exp(node) / betaSquared))
+      : undefined;
     this.#earlier = [0, 1].map(() => new Array(this.channels).fill(0));
   }
 

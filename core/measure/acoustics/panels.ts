@@ -17,13 +17,16 @@ export interface Panel {
   readonly area: number;
 }
 
+/** Cuts the sides of a box, except the open ones, into panels of about a given size. */
 function cut({ min, max }: Bounds, open: readonly FaceName[], spacing: number): Panel[] {
   const counts = max.map((end, axis) => Math.max(1, Math.round((end - min[axis]) / spacing)));
   return FACE_NAMES.slice(0, 2 * min.length).flatMap((name, face) => {
+    if (open.includes(name)) return [];
     const own = counts.with(face >> 1, 1);
     const sides = max.map((end, axis) => (end - min[axis]) / own[axis]);
     const normal = min.map((_, axis) => axis === face >> 1 ? 2 * (face % 2) - 1 : 0);
-    return Array.from({ length: open.includes(name) ? 0 : own.reduce((a, b) => a * b) }, (_, k) => {
+    const area = sides.filter((_, axis) => axis !== face >> 1).reduce((a, b) => a * b);
+    return Array.from({ length: own.reduce((a, b) => a * b) }, (_, k) => {
       const index: Triple = [
         k % own[0],
         Math.floor(k / own[0]) % own[1],
@@ -32,13 +35,7 @@ function cut({ min, max }: Bounds, open: readonly FaceName[], spacing: number): 
       const position = min.map((start, axis) =>
         start + sides[axis] * (index[axis] + (1 + normal[axis]) / 2)
       );
-      return {
-        side: name,
-        index,
-        position,
-        normal,
-        area: sides.reduce((area, side, axis) => normal[axis] ? area : area * side, 1),
-      };
+      return { side: name, index, position, normal, area };
     });
   });
 }

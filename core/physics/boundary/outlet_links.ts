@@ -6,6 +6,7 @@
  * A non-reflecting outlet adds ρc · (u − ū) to that pressure, which is what an outgoing plane wave
  * carries. ū is a moving average of the normal velocity, so a steady flow still gets the set pressure.
  */
+import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { Items } from "../../grid/items.ts";
 import type { Link } from "../../grid/link.ts";
@@ -37,8 +38,10 @@ export class OutletLinks {
   readonly #cells: Triple[] = [];
   #meanOutflow: MovingAverage | undefined;
 
+  /** `index` is the outlet's place in `FACE_NAMES`. */
   constructor(readonly drive: FaceDrive, readonly index: number) {}
 
+  /** Adds a link. Its source is the last cell before the face in line with the link's end. */
   add({ cell, direction }: Link): void {
     const { level, populations, setup: { lattice } } = this.drive.state;
     const beyond = level.frame.step(cell, lattice.velocities[direction]);
@@ -47,26 +50,21 @@ export class OutletLinks {
     );
     const source = level.isActive(facing) ? facing : cell;
     const owner = level.site(source);
-    let number = this.#sourceNumbers.get(owner);
-    if (number === undefined) {
-      this.#sourceNumbers.set(owner, number = this.#sources.count);
-      this.#cells.push(source);
-      this.#sources.add([number, ...populations.sitesOf(source)], [], owner);
-    }
+    const number = getOrAdd(this.#sourceNumbers, owner, () => {
+      this.#sources.add([this.#cells.length, ...populations.sitesOf(source)], [], owner);
+      return this.#cells.push(source) - 1;
+    });
+
     const inward = opposite(direction);
-    this.#links.add(
-      [
-        populations.linkSite(cell, direction),
-        direction,
-        populations.linkSite(source, inward),
-        inward,
-        number,
-      ],
-      [2 * lattice.weights[direction]],
-      owner,
-    );
+    const site = populations.linkSite(cell, direction);
+    const indices = [site, direction, populations.linkSite(source, inward), inward, number];
+    this.#links.add(indices, [2 * lattice.weights[direction]], owner);
   }
 
+  /**
+   * Two passes: one finds the density Δρ that each source cell lacks, and one sets each link's
+   * incoming population to the source's plus 2 w Δρ. Call this once, after the last `add`.
+   */
   fusedPasses(): FusedPass[] {
     const { index, drive: { state, face, densityDeviation } } = this;
     const { scope, populations, setup } = state;
@@ -84,31 +82,21 @@ export class OutletLinks {
           ? mul(CS2 ** -0.5, sub(outflow, mean.including(number, [outflow])[0]))
           : 0;
         const shortfall = sub(add(densityDeviation, wave), cell.densityDeviation);
-        return {
-          stores: [
-            store({ ...shortfalls, site: number }, shortfall),
-            ...mean?.stores(number, [outflow]) ?? [],
-          ],
-        };
+        const meanStores = mean?.stores(number, [outflow]) ?? [];
+        return { stores: [store({ ...shortfalls, site: number }, shortfall), ...meanStores] };
       }),
       ...this.#links.fusedPasses(
         scope,
         ({ indices: [site, direction, sourceSite, inward, number], reals: [twiceWeight] }) => {
           const copied = load(populations.leaving(sourceSite, inward));
-          return {
-            stores: [
-              store(
-                populations.arriving(site, direction),
-                add(copied, mul(twiceWeight, load({ ...shortfalls, site: number }))),
-              ),
-            ],
-          };
+          const gain = mul(twiceWeight, load({ ...shortfalls, site: number }));
+          return { stores: [store(populations.arriving(site, direction), add(copied, gain))] };
         },
       ),
     ];
   }
 
-  /** Called before each step. */
+  /** Advances the mean outflow. Call it before each step. */
   update(): void {
     this.#meanOutflow?.beginStep();
   }

@@ -28,10 +28,10 @@ export function needsWallFilter({ setup, relaxationTimeAtRest }: LevelState): bo
     relaxationTimeAtRest < VISCOUS_ENOUGH;
 }
 
-/** The filter over the cells at a level's walls. */
+/** The filter over the cells at a level's walls: Π_neq ← ½ (Π_neq + Π_neq of the step before). */
 export class WallFilter {
   readonly #program: Program;
-  /** The share of the step before, of which the first step has none. */
+  /** The weight of the previous step's stress: ½, and 0 in the first step. */
   readonly #share: Uniform = uniform(0);
   /** Counts the steps begun. */
   readonly #clock = { steps: 0 };
@@ -63,7 +63,10 @@ export class WallFilter {
     });
   }
 
-  /** Runs before any rule that reads what the cells have sent. It leaves out the cells of wall models. */
+  /**
+   * The filter's pass, which must run before any rule that reads what the cells have sent. It
+   * leaves out the cells of wall models.
+   */
   fusedPasses(): FusedPass[] {
     const modelled = this.state.models.flatMap(({ modelledWalls = [] }) => modelledWalls);
     const cells = modelled.reduce(
@@ -75,8 +78,9 @@ export class WallFilter {
       : [];
   }
 
-  /** Called before each step. */
+  /** Counts a step, and sets the filter's weight for it. Call it before each step. */
   update(): void {
-    this.#share.value = this.#clock.steps++ > 0 ? 0.5 : 0;
+    this.#share.value = this.#clock.steps > 0 ? 0.5 : 0;
+    this.#clock.steps++;
   }
 }

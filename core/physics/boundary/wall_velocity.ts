@@ -1,4 +1,5 @@
 /** The momentum that an inlet or a sliding wall gives to the populations that bounce off it. */
+import { getOrAdd } from "../../base/maps.ts";
 import { perAxis } from "../../base/triple.ts";
 import type { Vector } from "../../base/vector.ts";
 import type { Link } from "../../grid/link.ts";
@@ -10,7 +11,10 @@ import { Table } from "../../kernel/table.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
 
-/** One patch of one level. Each link gains −2w c·u / cs², with u taken where it meets the wall. */
+/**
+ * The moving-wall term of one patch on one level. Each link gains −2 w c·u / c_s², with u taken
+ * where it meets the wall.
+ */
 export class WallVelocity {
   readonly #links = new ItemList();
   /** The crossing points. Links that cross at the same point share it. */
@@ -32,11 +36,11 @@ export class WallVelocity {
     const c = lattice.velocities[direction];
     const position = level.frame.position(...perAxis((axis) => cell[axis] + fraction * c[axis]));
     const key = typeof this.drive.face.settings.velocity === "function" ? position.join() : "";
-    if (!this.#pointNumbers.has(key)) this.#pointNumbers.set(key, this.#points.push(position) - 1);
+    const point = getOrAdd(this.#pointNumbers, key, () => this.#points.push(position) - 1);
     const factors = weights.map((weight, axis) =>
       -2 * lattice.weights[direction] / lattice.temperature * weight * c[axis]
     );
-    this.#terms.add([this.#pointNumbers.get(key)!, ...factors]);
+    this.#terms.add([point, ...factors]);
     this.#links.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
   }
 
@@ -59,17 +63,8 @@ export class WallVelocity {
     if (drive.changesAt(this.#points)) this.#changing = gains;
     return ({ indices: [site, direction] }) => {
       const slot = populations.arriving(site, direction);
-      return {
-        stores: [
-          store(
-            slot,
-            add(
-              load(slot),
-              mul(drive.rampFactor, load({ buffer: gains, component: 0, site: item })),
-            ),
-          ),
-        ],
-      };
+      const gain = mul(drive.rampFactor, load({ buffer: gains, component: 0, site: item }));
+      return { stores: [store(slot, add(load(slot), gain))] };
     };
   }
 
@@ -84,9 +79,10 @@ export class WallVelocity {
     const { values, rows, width } = this.#terms;
     const gains = new Float64Array(rows);
     for (let link = 0; link < rows; link++) {
-      velocities[values[link * width]].forEach((component, axis) =>
-        gains[link] += values[link * width + 1 + axis] * component
-      );
+      const first = link * width;
+      velocities[values[first]].forEach((u, axis) => {
+        gains[link] += values[first + 1 + axis] * u;
+      });
     }
     return gains;
   }

@@ -17,7 +17,10 @@ import type { Scope } from "../../solver/scope.ts";
 import { orderedCells } from "./nodes.ts";
 import { weightedSum } from "./stencils.ts";
 
-/** The weights of a step's end, its start, and the start of the one before, at a share of the step. */
+/**
+ * The Lagrange weights of the values at a coarse step's end, at its start, and at the start of the
+ * step before, for a time that is `share` of the way through the step.
+ */
 function timeWeights(share: number, isQuadratic: boolean): number[] {
   return isQuadratic
     ? [share * (share + 1) / 2, 1 - share ** 2, share * (share - 1) / 2]
@@ -29,7 +32,7 @@ export class Timeline {
   /** The values at the end of the present coarse step, at its start, and if quadratic at the start of the one before. */
   readonly #times: Buffer[];
   readonly #weights = [0, 0, 0].map(uniform);
-  /** Counts the coarse steps begun. */
+  /** Counts the coarse steps that have begun. */
   readonly #clock = { steps: 0 };
   /** The fine steps done within the present coarse one. */
   #fineSteps = 0;
@@ -63,37 +66,39 @@ export class Timeline {
     );
   }
 
-  /** The coupling's tasks. The tasks `afterEach` follow each fine step, and `atEnd` then follow the last. */
+  /**
+   * The tasks of a coupling that interpolates in time. `afterEach` follows each fine step, and
+   * `atEnd` then follows the last one.
+   */
   hooks(scope: Scope, afterEach: readonly Task[], atEnd: readonly Task[]): ExchangeTasks {
     const { coarse, codec } = this;
     const [end, start, earlier] = this.#times;
     const cells = orderedCells(coarse.level, this.cells);
     const read = (into: Buffer): Task[] =>
-      coarse.sweep(scope, (cell) => ({
-        stores: [
-          ...storeAll(slotsAt(into, ordinal), codec.decode(cell, coarse)),
-          ...earlier && into === start
-            ? storeAll(slotsAt(earlier, ordinal), valuesAt(start, ordinal))
-            : [],
-        ],
-      }), cells);
+      coarse.sweep(scope, (cell) => {
+        const stores = storeAll(slotsAt(into, ordinal), codec.decode(cell, coarse));
+        if (earlier && into === start) {
+          stores.push(...storeAll(slotsAt(earlier, ordinal), valuesAt(start, ordinal)));
+        }
+        return { stores };
+      }, cells);
 
     const beginCoarseStep = hostTask(() => {
       this.#fineSteps = 0;
       this.#clock.steps++;
     });
-    const moveOn = hostTask(() => {
+    const advanceWeights = hostTask(() => {
       this.#fineSteps++;
       const share = this.#fineSteps / coarse.setup.timing.subSteps;
       const hasStepBefore = this.#clock.steps > 1;
-      timeWeights(share, this.isQuadratic && hasStepBefore)
-        .forEach((weight, k) => this.#weights[k].value = weight);
+      const weights = timeWeights(share, this.isQuadratic && hasStepBefore);
+      for (const [k, weight] of weights.entries()) this.#weights[k].value = weight;
     });
     return {
       beforeCoarseStep: [beginCoarseStep, ...read(start)],
       beforeFineSteps: read(end),
-      betweenFineSteps: [moveOn, ...afterEach],
-      afterFineSteps: [moveOn, ...afterEach, ...atEnd],
+      betweenFineSteps: [advanceWeights, ...afterEach],
+      afterFineSteps: [advanceWeights, ...afterEach, ...atEnd],
     };
   }
 }

@@ -1,3 +1,4 @@
+/** The collision of an ideal gas: its options, and the component that it adds to a case. */
 import { check, nonNegative, optional, options, positive, rule } from "../../base/check.ts";
 import { isVector, type Vector } from "../../base/vector.ts";
 import { Collision } from "../../solver/collision.ts";
@@ -7,17 +8,23 @@ import { gasFailure } from "./failure.ts";
 import { GasLevel, type GasModel } from "./gas_level.ts";
 import { GAS_QUANTITIES } from "./quantities.ts";
 
-/** The forms of {@linkcode compressible}. */
+/** The options of {@linkcode compressible}. */
 export interface CompressibleOptions {
-  /** RT of the gas's typical temperature, in lattice units. A lower one holds faster gas, and less cold gas. Default: 0.7, and 0.35 on D2Q13. */
+  /**
+   * RT at the gas's typical temperature, in lattice units. A lower value holds faster gas, but not
+   * gas as cold. Default: 0.7, and 0.35 on D2Q13.
+   */
   readonly latticeTemperature?: number;
-  /** Default: 1. */
+  /** The Prandtl number. Default: 1. */
   readonly prandtl?: number;
   /** The shock sensor's factor on the relaxation time within a shock, or false for no sensor. Default: 1.5. */
   readonly sensor?: number | false;
   /** The moments that the equilibrium has exactly. 13 make the viscous and heat fluxes exact, in a narrower range. Default: 8. */
   readonly constraints?: 4 | 8 | 9 | 10 | 11 | 13;
-  /** Adds whole cells per step to the velocities: as suits each cell's speed, or as given. It needs a uniform grid and walls without friction. */
+  /**
+   * Adds a whole number of cells per step to the lattice velocities: with `true` as suits each
+   * cell's speed, or else as given. It needs a uniform grid and walls without friction.
+   */
   readonly shifts?: boolean | Vector | ((position: Vector) => Vector);
   /** How far past half a cell per step a speed may go before its shift changes. Default: 0. */
   readonly hysteresis?: number;

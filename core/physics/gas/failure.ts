@@ -1,28 +1,30 @@
+/** Explains why a gas has blown up. */
 import { rounded, show } from "../../base/check.ts";
 import { DivergenceError } from "../../base/errors.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { GasLevel } from "./gas_level.ts";
-import { describeState, type PlainState, remedyFor } from "./range.ts";
+import { describeState, type HostState, remedyFor } from "./range.ts";
 
-/** The error for the first cell in which Newton's method has failed. `noticed` is the time if there is none. */
+/**
+ * The error for the first cell in which Newton's method has failed. If it has failed in none, the
+ * error has the time `noticed`, at which the solver saw the damage.
+ */
 export async function gasFailure(
   { setup, levels, backend }: Solver,
   noticed: number,
 ): Promise<DivergenceError> {
   const gases = levels.map(({ models }) => models.find((model) => model instanceof GasLevel)!);
-  const notes = await Promise.all(gases.map(({ multipliers }) => backend.read(multipliers)));
-  let first: { time: number; position: number[]; state: PlainState } | undefined;
+  const buffers = await Promise.all(gases.map(({ multipliers }) => backend.read(multipliers)));
+
+  let first: { time: number; position: number[]; state: HostState } | undefined;
   levels.forEach(({ level, units }, index) =>
     level.active.forEach((...cell) => {
       const site = level.site(cell);
-      const [marks, ...numbers] = notes[index];
+      const [marks, ...numbers] = buffers[index];
       const time = Math.max(0, -marks[site] - 2) * units.time;
       if (marks[site] < 0 && !(first && first.time <= time)) {
-        first = {
-          time,
-          position: level.frame.position(...cell),
-          state: numbers.slice(0, 4).map((column) => column[site]),
-        };
+        const state = numbers.slice(0, 4).map((column) => column[site]);
+        first = { time, position: level.frame.position(...cell), state };
       }
     })
   );
@@ -33,11 +35,12 @@ export async function gasFailure(
       setup.frame.origin,
     );
   }
+
   const { time, position, state } = first;
   const [{ units }] = levels;
-  const [{ search }] = gases;
+  const [{ newton }] = gases;
   const remedy = state[0] > 0 && state[3] > 0
-    ? remedyFor(setup, search.constraints, [state, [1, 0, 0, units.temperature]])
+    ? remedyFor(setup, newton.constraints, [state, [1, 0, 0, units.temperature]])
     : "Raise compressible.sensor or the viscosity, or start more gently.";
   return new DivergenceError(
     `The gas left the range of ${setup.lattice.name} at t = ${rounded(time, 6)} s, at ${

@@ -1,4 +1,4 @@
-/** BGK on two sets of populations: f for the molecules' motion, and g for twice their inner energy (Coreixas and Latt 2020). */
+/** BGK on two sets of populations: f for the molecules' motion, and g for twice their internal energy (Coreixas and Latt 2020). */
 import {
   abs,
   add,
@@ -13,14 +13,14 @@ import {
   sub,
 } from "../../kernel/expression.ts";
 import type { Lattice } from "../../lattice/lattice.ts";
-import { moment } from "../../lattice/moments.ts";
+import { exponentsOf, moment } from "../../lattice/moments.ts";
 import type { NewtonStep } from "./equilibrium.ts";
 import type { GasState } from "./multipliers.ts";
 
-/** f and g. */
+/** A cell's two sets of populations: f for the molecules' motion, and g for the internal energy. */
 export type Sets = readonly (readonly Expr[])[];
 
-/** What a collision needs beside its cell, in lattice units. */
+/** The constants of a gas's collision, in lattice units. */
 export interface GasLaws {
   readonly lattice: Lattice;
   readonly gamma: number;
@@ -30,11 +30,12 @@ export interface GasLaws {
   readonly sensor: number | false;
 }
 
-/** g over f·T at equilibrium: 2Cv − 2. */
-export function innerShare(gamma: number): number {
+/** The ratio g_eq / (T f_eq) = 2 C_v − 2, with C_v = 1 / (γ − 1). */
+export function internalEnergyFactor(gamma: number): number {
   return 2 / (gamma - 1) - 2;
 }
 
+/** A gas's state from its populations: ρ = Σ f, ρu = Σ c f, and 2 C_v ρT = Σ (c² f + g) − ρu². */
 export function stateOf({ lattice, gamma }: GasLaws, [f, g]: Sets): GasState {
   const raw = (p: number, q: number): Expr => moment(lattice, f, [p, q, 0]);
   const density = raw(0, 0);
@@ -48,18 +49,19 @@ export function stateOf({ lattice, gamma }: GasLaws, [f, g]: Sets): GasState {
   };
 }
 
+/** The equilibria of both sets: f_eq = ρ exp(−λ·m), and g_eq = (2 C_v − 2) T f_eq. */
 export function equilibriumSets(
   gamma: number,
   { density, temperature }: GasState,
   { populations }: NewtonStep,
 ): Expr[][] {
   const f = populations.map((share) => mul(density, share));
-  const inner = mul(innerShare(gamma), temperature);
+  const inner = mul(internalEnergyFactor(gamma), temperature);
   return [f, f.map((value) => mul(inner, value))];
 }
 
-/** Populations that carry a flux and nothing else: no mass, as they are odd about the gas's own velocity. */
-export function carrying(
+/** Populations that carry a flux q and no mass: f_eq q·(c − u) / (ρT). */
+export function fluxPopulations(
   { velocities }: Lattice,
   { velocity, temperature }: GasState,
   { populations }: NewtonStep,
@@ -70,21 +72,25 @@ export function carrying(
   return velocities.map((c, i) => mul(populations[i], sub(dot(scaled, c), drift)));
 }
 
-/** The mean of |f − f_eq| / f_eq. Two directions share a division. */
+/** The shock sensor ε, which is the mean of |f − f_eq| / f_eq. Two directions share a division. */
 function sensorOf(excess: readonly Expr[], { density }: GasState, { positive }: NewtonStep): Expr {
   const floored = positive.map((f) => max(f, 1e-15));
-  const pairs = excess.flatMap((own, i) =>
-    i % 2 ? [] : i + 1 === excess.length ? [div(abs(own), floored[i])] : [
-      div(
-        add(mul(abs(own), floored[i + 1]), mul(abs(excess[i + 1]), floored[i])),
-        mul(floored[i], floored[i + 1]),
-      ),
-    ]
-  );
-  return mul(1 / excess.length, add(...pairs), div(1, density));
+  const pairs: Expr[] = [];
+  for (let i = 0; i < excess.length - 1; i += 2) {
+    const crossed = add(mul(abs(excess[i]), floored[i + 1]), mul(abs(excess[i + 1]), floored[i]));
+    pairs.push(div(crossed, mul(floored[i], floored[i + 1])));
+  }
+  const atRest = div(abs(excess.at(-1)!), floored.at(-1)!);
+  return mul(1 / excess.length, add(...pairs, atRest), div(1, density));
 }
 
-/** The sets after the collision, and the shock sensor (Coreixas and Latt, preprint, eqs. 52 and 53). */
+/**
+ * BGK on both sets, h* = h − (h − h_eq) / τ with τ = ½ + ν / T. Returns them with the shock sensor
+ * ε.
+ *
+ * The sensor multiplies τ by 1.05 from ε = 0.01, and by its own factor from 0.1. From ε = 1 it only
+ * raises τ to at least 1 (Coreixas and Latt). The heat flux relaxes with τ = ½ + ν / (Pr T).
+ */
 export function collideGas(
   { lattice, gamma, viscosity, prandtl, sensor }: GasLaws,
   sets: Sets,
@@ -99,25 +105,16 @@ export function collideGas(
   const rateOf = (diffusivity: Expr): Expr => {
     const time = add(0.5, mul(diffusivity, div(1, state.temperature)));
     if (sensor === false) return div(1, time);
-    return div(
-      1,
-      select(
-        less(level, 1),
-        mul(time, select(less(level, 0.01), 1, select(less(level, 0.1), 1.05, sensor))),
-        max(time, 1),
-      ),
-    );
+    const factor = select(less(level, 0.01), 1, select(less(level, 0.1), 1.05, sensor));
+    return div(1, select(less(level, 1), mul(time, factor), max(time, 1)));
   };
   const rate = rateOf(viscosity);
   const [f, g] = sets.map((set, k) => plus(set, excess[k], mul(-1, rate)));
   if (prandtl === 1) return { sets: [f, g], sensor: level };
+
   // Twice the heat flux. All of its change goes into g, where it leaks into no other moment.
   const raw = (k: number, ...axes: number[]): Expr =>
-    moment(lattice, excess[k], [
-      axes.filter((a) => a === 0).length,
-      axes.filter((a) => a === 1).length,
-      0,
-    ]);
+    moment(lattice, excess[k], exponentsOf(...axes));
   const flux = lattice.axes.map((a) =>
     add(
       raw(1, a),
@@ -126,7 +123,7 @@ export function collideGas(
   );
   const extra = sub(rate, rateOf(mul(1 / prandtl, viscosity)));
   return {
-    sets: [f, plus(g, carrying(lattice, state, step, flux.map((part) => mul(extra, part))))],
+    sets: [f, plus(g, fluxPopulations(lattice, state, step, flux.map((part) => mul(extra, part))))],
     sensor: level,
   };
 }

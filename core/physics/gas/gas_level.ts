@@ -1,6 +1,6 @@
 /**
  * A gas on one level (Coreixas and Latt 2020). Beside the flow's populations f it has a second set g
- * for the inner energy. Both are stored whole, since its density may be far from 1.
+ * for the internal energy. Both are stored whole, since its density may be far from 1.
  */
 import { show } from "../../base/check.ts";
 import type { Vector } from "../../base/vector.ts";
@@ -29,9 +29,14 @@ import { Scope } from "../../solver/scope.ts";
 import { CONSTRAINTS } from "./equilibrium.ts";
 import { collideGas, equilibriumSets, type GasLaws, type Sets, stateOf } from "./gas_collision.ts";
 import { gasRules } from "./ghosts.ts";
-import { type GasState, multiplierNames, type Search, withEquilibrium } from "./multipliers.ts";
+import {
+  type GasState,
+  multiplierNames,
+  type NewtonSetup,
+  withEquilibrium,
+} from "./multipliers.ts";
 import { gasQuantities } from "./quantities.ts";
-import { Extremes, initialState, type PlainState } from "./range.ts";
+import { Extremes, type HostState, initialState } from "./range.ts";
 import { ShiftedStreaming } from "./shifted_streaming.ts";
 
 /** The options of `compressible`, with their defaults. */
@@ -45,13 +50,13 @@ export interface GasModel {
 
 /** How a gas's populations get from one collision to the next. */
 export interface GasStreaming {
-  /** The slots in which each set of a cell waits between steps. */
+  /** The slots that hold each set of a cell's populations between steps. */
   waiting(at: SiteAt): Address[][];
-  /** What the collision's sweep finds in a cell. */
+  /** The populations that the collision's sweep reads in a cell. */
   colliding(): Sets;
-  /** Sends off what the collision has made of a cell. */
+  /** The stores that stream a cell's populations after its collision. */
   send(sets: Sets, state: GasState): Store[];
-  /** What the lattice velocities of the cell at a site are shifted by. */
+  /** The shift that the cell at a site adds to its lattice velocities. */
   shiftAt(site: Index): readonly Expr[];
   /** The shift that a cell starts with, from its position and its velocity. */
   firstShift(position: Vector, velocity: Vector): Vector;
@@ -71,13 +76,14 @@ function inPlace(gas: GasLevel): GasStreaming {
   };
 }
 
+/** The component of a gas on one level. It replaces the flow's collision and boundary rules. */
 export class GasLevel implements LevelComponent {
   readonly hasJumps: boolean = true;
   readonly populations: readonly Populations[];
-  /** The flow's populations, and the inner energy's. */
+  /** The flow's populations, and the internal energy's. */
   readonly sets: readonly Populations[];
   readonly laws: GasLaws;
-  readonly search: Search;
+  readonly newton: NewtonSetup;
   /**
    * Each cell's count of Newton steps, and then its Lagrange multipliers. A cell in which the method
    * has failed holds minus the step's number instead, and then its state.
@@ -86,7 +92,7 @@ export class GasLevel implements LevelComponent {
   readonly sensor: Buffer;
   readonly streaming: GasStreaming;
   readonly quantities: LevelComponent["quantities"];
-  /** What a cell that fails in the present step notes in place of its count. */
+  /** What a cell that fails in the present step stores in place of its count. */
   readonly #failureMark = uniform(-1);
 
   constructor(readonly state: LevelState, readonly model: GasModel) {
@@ -98,7 +104,7 @@ export class GasLevel implements LevelComponent {
       ifMissing: "seed",
     });
     this.sensor = scope.state("gas/sensor", ["sensor"], level, { ifMissing: "warn" });
-    this.search = { lattice, constraints, precision: scope.backend.precision };
+    this.newton = { lattice, constraints, precision: scope.backend.precision };
     this.laws = {
       ...model,
       lattice,
@@ -114,14 +120,14 @@ export class GasLevel implements LevelComponent {
     const { streaming } = this;
     const { level, setup, units } = this.state;
     const extremes = new Extremes();
-    const stateAt = (position: Vector): PlainState => {
+    const stateAt = (position: Vector): HostState => {
       const state = initialState(setup, units, position);
       const shift = streaming.firstShift(position, state.slice(1, 3));
       extremes.add(state, shift, () => `initial(${show(position)})`);
       return state;
     };
     const columns = this.state.tabulate(stateAt, 4, 1);
-    extremes.check(setup, units, this.search.constraints);
+    extremes.check(setup, units, this.newton.constraints);
 
     const scope = new Scope(this.state.scope.backend);
     const site = neighbor(HERE);
@@ -172,14 +178,17 @@ export class GasLevel implements LevelComponent {
     return density;
   }
 
-  /** A sweep that finds each cell's equilibrium. A cell that has failed keeps its note, and collides no more. */
+  /**
+   * A sweep that finds each cell's equilibrium. A cell that has failed keeps its record of the
+   * failure, and collides no more.
+   */
   #withEquilibrium(state: GasState, storesOf: Parameters<typeof withEquilibrium>[4]): Kernel {
     const site = neighbor(HERE);
     const { density, velocity, temperature } = state;
     const speeds = this.streaming.shiftAt(site).map((shift, axis) => add(shift, velocity[axis]));
-    return withEquilibrium(this.search, slotsAt(this.multipliers, site), state, {
+    return withEquilibrium(this.newton, slotsAt(this.multipliers, site), state, {
       first: sub(1, this.damage()),
-      failure: { mark: this.#failureMark, notes: [density, ...speeds, temperature] },
+      failure: { mark: this.#failureMark, state: [density, ...speeds, temperature] },
     }, storesOf);
   }
 

@@ -1,6 +1,6 @@
 /**
- * What a gas's inlets and frictionless bodies send: equilibria. Within a body lies the mirror image of the gas in front
- * of its true surface.
+ * The ghost cells of a gas's inlets and frictionless bodies, which send equilibria. A ghost within
+ * a body holds the mirror image of the gas in front of the true surface.
  */
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
@@ -36,7 +36,10 @@ import type { GasLevel } from "./gas_level.ts";
 import { GasInflow } from "./inflow.ts";
 import { multiplierNames, withEquilibrium } from "./multipliers.ts";
 
-/** The active cell nearest to the image of a cell in the plane that touches a shape near a place. */
+/**
+ * The active cell nearest to a cell's mirror image. The mirror is the shape's tangent plane at the
+ * surface point nearest to `near`.
+ */
 export function imageOf(
   level: Level,
   shape: Shape,
@@ -49,17 +52,18 @@ export function imageOf(
   const height = distance / frame.spacing +
     scalarProduct([cell[0] - near[0], cell[1] - near[1]], normal);
   const image = perAxis((axis) => cell[axis] - 2 * Math.min(height, 0) * normal[axis]);
+
+  // Searches the 4 × 4 cells around the image.
+  const [x, y] = image.map(Math.floor);
   let found: Triple | undefined;
   let least = Infinity;
   for (let k = 0; k < 16; k++) {
-    const candidate: Triple = [
-      Math.floor(image[0]) + k % 4 - 1,
-      Math.floor(image[1]) + (k >> 2) - 1,
-      0,
-    ];
+    const candidate: Triple = [x + k % 4 - 1, y + (k >> 2) - 1, 0];
     const gap = Math.hypot(candidate[0] - image[0], candidate[1] - image[1]);
     const wrapped = frame.step(candidate, [0, 0, 0]);
-    if (gap < least && level.isActive(wrapped)) [found, least] = [wrapped, gap];
+    if (!(gap < least && level.isActive(wrapped))) continue;
+    found = wrapped;
+    least = gap;
   }
   return found;
 }
@@ -117,7 +121,7 @@ function ghostsOf(
   { name, shape, face }: Patch,
   rows: readonly LinkRow[],
 ): { read: Task[]; fill: Task[] } {
-  const { laws, search, state: own } = gas;
+  const { laws, newton, state: own } = gas;
   const { scope, level, populations } = own;
   const cells: Triple[] = [];
   const numbers = new Map<number, number>();
@@ -134,20 +138,22 @@ function ghostsOf(
     : mirrorImages(gas, shape!, cells);
   const [density, u, v, temperature] = valuesAt(states, ordinal);
   const state = { density, velocity: [u, v], temperature };
+
   const count = laws.lattice.velocities.length;
   const sent = scope.allocate("real", 2 * count, cells.length);
   const items = new Items(`ghosts of ${JSON.stringify(name)}`, level, cells);
-  const multipliers = scope.state("multipliers", multiplierNames(search.constraints), items, {
+  const multipliers = scope.state("multipliers", multiplierNames(newton.constraints), items, {
     ifMissing: "seed",
   });
   const equilibria = withEquilibrium(
-    search,
+    newton,
     slotsAt(multipliers, ordinal),
     state,
     {},
     (step) => storeAll(slotsAt(sent, ordinal), equilibriumSets(laws.gamma, state, step).flat()),
   );
-  const handOut = ({ indices }: Item): Kernel => {
+
+  const sendAlongLink = ({ indices }: Item): Kernel => {
     const [, direction, site] = indices;
     const values = [0, count].map((first) =>
       load({ buffer: sent, component: indexAdd(flip(direction, 1), first), site })
@@ -156,7 +162,7 @@ function ghostsOf(
   };
   return {
     read,
-    fill: [new Columns(scope, cells).task(equilibria), ...list.tasks(scope, handOut)],
+    fill: [new Columns(scope, cells).task(equilibria), ...list.tasks(scope, sendAlongLink)],
   };
 }
 

@@ -1,3 +1,4 @@
+/** An ideal gas as the fluid of a case. */
 import { check, nonNegative, number, optional, options, positive } from "../../base/check.ts";
 import type { Fluid } from "../../lattice/units.ts";
 
@@ -5,13 +6,16 @@ import type { Fluid } from "../../lattice/units.ts";
 export interface GasOptions {
   /** The ratio of the specific heats. Default: 1.4. */
   readonly gamma?: number;
-  /** In J/(kg K). Default: 287.05. */
+  /** The specific gas constant R, in J/(kg K). Default: 287.05. */
   readonly gasConstant?: number;
-  /** Kinematic, in m²/s, and the same in every state. It may be 0. Default: 1.5e-5. */
+  /**
+   * The kinematic viscosity in m²/s, which is the same in every state. It may be 0. Default:
+   * 1.5e-5.
+   */
   readonly viscosity?: number;
-  /** A typical one in kelvin, which sets the time step. Default: 293.15. */
+  /** A typical temperature in kelvin, which sets the time step. Default: 293.15. */
   readonly temperature?: number;
-  /** Where `initial` gives neither a density nor a pressure. Default: 1. */
+  /** The density in kg/m³ wherever `initial` gives neither a density nor a pressure. Default: 1. */
   readonly density?: number;
 }
 
@@ -23,7 +27,7 @@ export class IdealGas {
     readonly fluid: Fluid,
   ) {}
 
-  /** In m/s, at its typical temperature. */
+  /** The speed of sound √(γRT) in m/s, at the gas's typical temperature. */
   get soundSpeed(): number {
     return this.fluid.soundSpeed;
   }
@@ -47,15 +51,8 @@ const schema = options({
  * ```
  */
 export function idealGas(settings: GasOptions = {}): IdealGas {
-  const { gamma, gasConstant, temperature, viscosity, density } = check(
-    "idealGas",
-    schema,
-    settings,
-  );
-  return new IdealGas({
-    viscosity,
-    density,
-    soundSpeed: Math.sqrt(gamma * gasConstant * temperature),
-    gas: { gamma, gasConstant, temperature },
-  });
+  const checked = check("idealGas", schema, settings);
+  const { gamma, gasConstant, temperature, viscosity, density } = checked;
+  const soundSpeed = Math.sqrt(gamma * gasConstant * temperature);
+  return new IdealGas({ viscosity, density, soundSpeed, gas: { gamma, gasConstant, temperature } });
 }

@@ -1,10 +1,11 @@
+/** The state of a gas beyond an inlet. */
 import type { Triple } from "../../base/triple.ts";
 import type { Vector } from "../../base/vector.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import type { Buffer } from "../../kernel/memory.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import type { GasLevel } from "./gas_level.ts";
-import { Extremes, initialState, type PlainState } from "./range.ts";
+import { Extremes, type HostState, initialState } from "./range.ts";
 
 /** The gas beyond an inlet, at some cells along it. It has the inlet's velocity, and the density and pressure of `initial`. */
 export class GasInflow {
@@ -13,9 +14,9 @@ export class GasInflow {
   /** Writes `states` anew whenever the inlet's velocity has changed. */
   readonly update: Task = hostTask(() => this.#write());
   readonly #points: Vector[];
-  readonly #states: PlainState[];
+  readonly #states: HostState[];
   readonly #changes: boolean;
-  #strength = NaN;
+  #ramp = NaN;
 
   constructor(gas: GasLevel, readonly drive: FaceDrive, face: number, cells: readonly Triple[]) {
     const { setup, units, scope, level: { frame } } = gas.state;
@@ -30,15 +31,15 @@ export class GasInflow {
       extremes.add(state, gas.streaming.firstShift(this.#points[k], velocity), () => drive.field);
       return state;
     });
-    extremes.check(setup, units, gas.search.constraints);
+    extremes.check(setup, units, gas.newton.constraints);
     this.#changes = drive.changesAt(this.#points);
   }
 
   #write(): void {
     const { drive } = this;
-    const { value: strength } = drive.rampFactor;
-    if (!this.#changes && strength === this.#strength) return;
-    this.#strength = strength;
+    const { value: ramp } = drive.rampFactor;
+    if (!this.#changes && ramp === this.#ramp) return;
+    this.#ramp = ramp;
 
     const velocities = this.#changes
       ? drive.velocities(this.#points, drive.time)
@@ -46,7 +47,7 @@ export class GasInflow {
     for (let k = 0; k < 4; k++) {
       const isSpeed = k === 1 || k === 2;
       const column = this.#states.map((state, n) =>
-        isSpeed ? strength * velocities[n][k - 1] : state[k]
+        isSpeed ? ramp * velocities[n][k - 1] : state[k]
       );
       drive.state.scope.backend.write(this.states, k, 0, column);
     }

@@ -15,7 +15,7 @@ import type { Kernel } from "../../kernel/program.ts";
 import type { Lattice } from "../../lattice/lattice.ts";
 import {
   firstGuess,
-  MOST_STEPS,
+  MAX_ITERATIONS,
   type Motion,
   type NewtonStep,
   newtonStep,
@@ -23,71 +23,77 @@ import {
   TOLERANCE,
 } from "./equilibrium.ts";
 
-/** What a search needs beside its cell. */
-export interface Search {
+/** What Newton's method needs, apart from a cell's state. */
+export interface NewtonSetup {
   readonly lattice: Lattice;
   readonly constraints: readonly Polynomial[];
   readonly precision: Precision;
 }
 
-/** A gas in lattice units, as its velocities see it. */
+/** The state of a gas in lattice units. The velocity is relative to the cell's shift. */
 export interface GasState extends Motion {
   readonly density: Expr;
 }
 
-/** What a checkpoint calls the numbers that a cell keeps between searches: a count of steps, and a multiplier for each constraint. */
+/**
+ * The checkpoint's names for what a cell keeps between steps: its count of iterations, and a
+ * multiplier for each constraint.
+ */
 export function multiplierNames(constraints: readonly Polynomial[]): string[] {
   return ["iterations", ...constraints.map((_, k) => `multiplier ${k + 1}`)];
 }
 
-/** How one kernel goes about it. */
-export interface Manner {
-  /** 0 for a cell to leave alone. Default: 1. */
+/** How one kernel runs Newton's method. */
+export interface NewtonOptions {
+  /** The number of the first iteration, or 0 for a cell to skip. Default: 1. */
   readonly first?: Expr;
-  /** Whether to pass over the multipliers that it finds. */
+  /** Whether to ignore the stored multipliers, and start from the continuous Maxwellian's. */
   readonly isCold?: boolean;
-  /** A negative number to leave for a count where it fails, with four numbers for the first multipliers. Default: the last step stands. */
-  readonly failure?: { readonly mark: Expr; readonly notes: readonly Expr[] };
+  /**
+   * What a cell stores if it does not converge: a negative `mark` as its count, and its `state` as
+   * its first four multipliers. Without this option, the last iteration's result is used.
+   */
+  readonly failure?: { readonly mark: Expr; readonly state: readonly Expr[] };
 }
 
 /**
- * A kernel that makes some stores once it has a cell's equilibrium. `slots` hold the count of the steps that it took last,
- * and the multipliers. A count of 0 says that there are none yet.
+ * A kernel that iterates to each cell's equilibrium, and then makes the stores of `storesOf`. The
+ * slots hold the cell's last count of iterations, and then its multipliers. A count of 0 means that
+ * it has no multipliers yet.
  */
 export function withEquilibrium(
-  { lattice, constraints, precision }: Search,
+  { lattice, constraints, precision }: NewtonSetup,
   [count, ...slots]: readonly Address[],
   state: GasState,
-  { first = 1, isCold = false, failure }: Manner,
+  { first = 1, isCold = false, failure }: NewtonOptions,
   storesOf: (step: NewtonStep) => readonly Store[],
 ): Kernel {
   const round = firstRound(first);
   const flag = (condition: Condition): Expr => select(condition, 1, 0);
   const isOn = less(0, round);
   const hasNone = isCold ? less(round, 1.5) : less(load(count), 0.5);
-  const step = newtonStep(
-    lattice,
-    constraints,
-    firstGuess(constraints, state).map((guess, k) => select(hasNone, guess, load(slots[k]))),
-    state,
-  );
+  const multipliers = firstGuess(constraints, state)
+    .map((guess, k) => select(hasNone, guess, load(slots[k])));
+  const step = newtonStep(lattice, constraints, multipliers, state);
+
   const isClose = mul(
     flag(less(abs(step.error), TOLERANCE[precision])),
     flag(less(0, state.density)),
   );
-  const isLast = flag(less(MOST_STEPS - 0.5, round));
+  const isLast = flag(less(MAX_ITERATIONS - 0.5, round));
   const isDone = less(0, mul(round, add(isClose, failure ? 0 : isLast)));
   const hasFailed = less(isClose, isLast);
-  const kept = [
+
+  const saved = [
     store(count, select(hasFailed, failure?.mark ?? 0, round)),
     ...step.multipliers.map((value, k) =>
-      store(slots[k], select(hasFailed, failure?.notes[k] ?? value, value))
+      store(slots[k], select(hasFailed, failure?.state[k] ?? value, value))
     ),
   ];
-  const only = (condition: Condition) => (each: Store): Store =>
+  const storeIf = (condition: Condition) => (each: Store): Store =>
     store(each, select(condition, each.value, load(each)));
   return {
-    stores: [...storesOf(step).map(only(isDone)), ...kept.map(only(isOn))],
+    stores: [...storesOf(step).map(storeIf(isDone)), ...saved.map(storeIf(isOn))],
     loop: { round, next: select(less(0, add(isClose, isLast)), 0, select(isOn, add(round, 1), 0)) },
   };
 }

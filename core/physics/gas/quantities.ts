@@ -5,6 +5,7 @@ import type { Cell } from "../../lattice/cell.ts";
 import { derivative } from "../../lattice/differences.ts";
 import type { GasLevel } from "./gas_level.ts";
 
+/** The names of the quantities that a gas adds. */
 export const GAS_QUANTITIES = [
   "temperature",
   "mach",

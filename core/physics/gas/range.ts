@@ -10,15 +10,15 @@ import type { Setup } from "../../solver/setup.ts";
 import { type Polynomial, settled } from "./equilibrium.ts";
 import type { GasModel } from "./gas_level.ts";
 
-/** The density, both velocities and the temperature, in lattice units. */
-export type PlainState = readonly number[];
+/** A gas's density, two velocity components and temperature, as numbers in lattice units. */
+export type HostState = readonly number[];
 
-/** What `initial` gives at a place. */
+/** The checked state that a case's `initial` gives at a position. */
 export function initialState(
   { initial, fluid }: Setup,
   units: Units,
   position: Vector,
-): PlainState {
+): HostState {
   const given = initial?.(position) ?? (initial ? undefined! : {});
   const field = (): string => `initial(${show(position)})`;
   checkInitialKeys(given, position, ["velocity", "density", "pressure"]);
@@ -26,15 +26,12 @@ export function initialState(
   const energy = units.temperature * units.speed ** 2;
   checkVelocity(() => `${field()}.velocity`, velocity, 2, fluid);
   for (const [key, value] of [["pressure", pressure], ["density", density]] as const) {
-    if (value === undefined || (typeof value === "number" && value > 0 && value < Infinity)) {
-      continue;
-    }
-    throw new CaseError(
-      `${field()}.${key} = ${
-        show(value)
-      } is not positive.\nA gas's pressure is absolute, and its density above 0.`,
-    );
+    const isPositive = typeof value === "number" && value > 0 && value < Infinity;
+    if (value === undefined || isPositive) continue;
+    const fault = `${field()}.${key} = ${show(value)} is not positive`;
+    throw new CaseError(`${fault}.\nA gas's pressure is absolute, and its density above 0.`);
   }
+
   const mass = density ?? (pressure === undefined ? fluid.density : pressure / energy);
   return [
     mass / units.density,
@@ -44,42 +41,45 @@ export function initialState(
   ];
 }
 
-/** In SI units, for a message. */
+/** Describes a state in SI units, for a message. */
 export function describeState(
   { fluid: { gas } }: Setup,
   units: Units,
-  [density, u, v, temperature]: PlainState,
+  [density, u, v, temperature]: HostState,
 ): string {
   const mach = Math.hypot(u, v) / Math.sqrt(gas!.gamma * temperature);
-  return `a density of ${rounded(density * units.density)} kg/m³, a velocity of ${
-    show([u, v].map((x) => rounded(x * units.speed)))
-  } m/s${mach >= 0 ? ` (Mach ${rounded(mach, 3)})` : ""} and a temperature of ${
-    rounded(temperature * units.speed ** 2 / gas!.gasConstant)
-  } K`;
+  const velocity = show([u, v].map((x) => rounded(x * units.speed)));
+  const machText = mach >= 0 ? ` (Mach ${rounded(mach, 3)})` : "";
+  const kelvin = rounded(temperature * units.speed ** 2 / gas!.gasConstant);
+  return `a density of ${rounded(density * units.density)} kg/m³, ` +
+    `a velocity of ${velocity} m/s${machText} and a temperature of ${kelvin} K`;
 }
 
-/** The shift that suits a speed: n from n − ½ on, exclusive, up to n + ½. */
+/** The shift that suits a speed u: the whole number n with n − ½ < u ≤ n + ½. */
 export function nearestShift(speed: number): number {
   return Math.ceil(speed - 0.5) + 0;
 }
 
-/** How hard a state is in each way: fast, hot, cold, or too cold for a speed between two whole ones. */
-const HARDNESS: readonly ((state: PlainState) => number)[] = [
+/**
+ * The ways in which a state can strain a lattice: fast, hot, cold, or too cold for a speed between
+ * two whole ones. Each gives a number that grows with the strain.
+ */
+const EXTREMITIES: readonly ((state: HostState) => number)[] = [
   ([, u]) => Math.abs(u),
   ([, , v]) => Math.abs(v),
   ([, u, v]) => Math.hypot(u, v),
   ([, , , temperature]) => temperature,
   ([, , , temperature]) => -temperature,
-  ...[1, 2].map((k) => (state: PlainState): number =>
+  ...[1, 2].map((k) => (state: HostState): number =>
     (Math.abs(state[k]) % 1) * (1 - Math.abs(state[k]) % 1) - state[3]
   ),
 ];
 
-/** A setting that would hold some states, as a sentence. */
+/** A sentence that names the settings under which the lattice would hold the given states. */
 export function remedyFor(
   { lattice, fluid, collision, refine }: Setup,
   constraints: readonly Polynomial[],
-  states: readonly PlainState[],
+  states: readonly HostState[],
 ): string {
   const present = fluid.latticeTemperature!;
   const isShifted = (collision.settings as GasModel).shifts !== false;
@@ -92,53 +92,53 @@ export function remedyFor(
         temperature: own * temperature / present,
       })
     );
-  const remedies = [
-    ...!isShifted && refine.length === 0 && holds(lattice, present, true)
-      ? ["compressible({ shifts: true })"]
-      : [],
-    ...[...new Set([lattice, LATTICES.D2Q21, LATTICES.D2Q37])].flatMap((other) => {
-      const found = [0.7, 0.5, 0.4, 1, 0.3, 1.5].find((temperature) =>
-        (other !== lattice || temperature !== present) && holds(other, temperature, isShifted)
-      );
-      return found
-        ? [
-          `${
-            other === lattice ? "" : `lattice: "${other.name}" with `
-          }compressible({ latticeTemperature: ${found} })`,
-        ]
-        : [];
-    }),
-  ];
+
+  const remedies: string[] = [];
+  if (!isShifted && refine.length === 0 && holds(lattice, present, true)) {
+    remedies.push("compressible({ shifts: true })");
+  }
+  for (const other of new Set([lattice, LATTICES.D2Q21, LATTICES.D2Q37])) {
+    const found = [0.7, 0.5, 0.4, 1, 0.3, 1.5].find((temperature) =>
+      (other !== lattice || temperature !== present) && holds(other, temperature, isShifted)
+    );
+    const prefix = other === lattice ? "" : `lattice: "${other.name}" with `;
+    if (found) remedies.push(`${prefix}compressible({ latticeTemperature: ${found} })`);
+  }
   if (remedies.length > 0) return `Use ${remedies.join(", or ")}.`;
-  const temperatures = states.map((state) => state[3] / present * fluid.gas!.temperature).filter((
-    value,
-  ) => value > 0);
+
+  const temperatures = states.map((state) => state[3] / present * fluid.gas!.temperature)
+    .filter((value) => value > 0);
   const middle = Math.sqrt(Math.min(...temperatures) * Math.max(...temperatures));
   return Math.abs(Math.log(middle / fluid.gas!.temperature)) > 0.2
     ? `Use idealGas({ temperature: ${rounded(middle, 3)} }). Its pressure is absolute.`
     : "Use fewer constraints, or a gentler start: no lattice holds it.";
 }
 
-/** Keeps the hardest of many states. */
-export class Extremes {
-  readonly #found: {
-    hardness: number;
-    state: PlainState;
-    relative: PlainState;
-    field: () => string;
-  }[] = [];
+/** The most extreme state so far in one respect. */
+interface Extreme {
+  readonly extremity: number;
+  readonly state: HostState;
+  /** The state with its velocity relative to the shift. */
+  readonly relative: HostState;
+  readonly field: () => string;
+}
 
-  add(state: PlainState, [x, y]: Vector, field: () => string): void {
+/** Keeps the most extreme of many states, so that only those need to be checked. */
+export class Extremes {
+  readonly #found: Extreme[] = [];
+
+  /** Takes in a state with its shift. `field` names where the case prescribes it, for a message. */
+  add(state: HostState, [x, y]: Vector, field: () => string): void {
     const relative = x === 0 && y === 0 ? state : [state[0], state[1] - x, state[2] - y, state[3]];
-    HARDNESS.forEach((hardnessOf, k) => {
-      const hardness = hardnessOf(relative);
-      if (!(this.#found[k]?.hardness >= hardness)) {
-        this.#found[k] = { hardness, state, relative, field };
+    EXTREMITIES.forEach((extremityOf, k) => {
+      const extremity = extremityOf(relative);
+      if (!(this.#found[k]?.extremity >= extremity)) {
+        this.#found[k] = { extremity, state, relative, field };
       }
     });
   }
 
-  /** Refuses them if the lattice has no equilibrium for one. */
+  /** Refuses the case if the lattice has no equilibrium for one of the extreme states. */
   check(setup: Setup, units: Units, constraints: readonly Polynomial[]): void {
     const distinct = [...new Map(this.#found.map((each) => [`${each.relative}`, each])).values()];
     const beyond = distinct.find(({ relative: [, u, v, temperature] }) =>

@@ -68,14 +68,14 @@ function ghostTasks(
     const values = [density, mul(signX, turned[0]), mul(signY, turned[1]), temperature];
     return { stores: storeAll(stateAt(ghost), values) };
   };
-  const pouring = [...inlets].flatMap(([{ name, face }, { list, cells }]) => {
+  const inflowTasks = [...inlets].flatMap(([{ name, face }, { list, cells }]) => {
     const inflow = new GasInflow(gas, drives.get(name)!, face!, cells);
-    const pour = ({ indices: [ghost] }: Item): Kernel => ({
+    const copyInflow = ({ indices: [ghost] }: Item): Kernel => ({
       stores: storeAll(stateAt(ghost), valuesAt(inflow.states, item)),
     });
-    return [inflow.update, ...list.tasks(scope, pour)];
+    return [inflow.update, ...list.tasks(scope, copyInflow)];
   });
-  return [...images.tasks(scope, mirror), ...pouring];
+  return [...images.tasks(scope, mirror), ...inflowTasks];
 }
 
 /** The boundary rules of a gas with shifts, and the streaming that follows them. */
@@ -107,7 +107,9 @@ function nearestActive(level: Level, [x, y]: Triple): Triple {
   level.active.forEachInterval((start, end, row) => {
     const column = Math.max(start, Math.min(end - 1, x));
     const gap = Math.hypot(column - x, row - y);
-    if (gap < least) [found, least] = [[column, row, 0], gap];
+    if (gap >= least) return;
+    found = [column, row, 0];
+    least = gap;
   });
   return found;
 }

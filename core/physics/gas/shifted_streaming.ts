@@ -1,7 +1,8 @@
 /**
- * A gas whose cells each add a whole shift to their velocities (Coreixas and Latt 2020). It streams from a second array,
- * in two sweeps for each shift that may occur: one rebuilds the cells that have another on its velocities, and one pulls.
- * Both pass over the vectors that they do not concern.
+ * Streaming for a gas whose cells each add a whole shift to their lattice velocities (Coreixas and
+ * Latt 2020). It pulls from a second array, in two sweeps for each shift that may occur. The first
+ * rebuilds, on that shift's velocities, the populations of source cells that have another shift.
+ * The second pulls. Both skip the vectors of cells that they do not concern.
  */
 import { show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
@@ -10,6 +11,7 @@ import type { Task } from "../../kernel/backend.ts";
 import {
   abs,
   add,
+  type Condition,
   div,
   type Expr,
   firstRound,
@@ -37,21 +39,21 @@ import { moment } from "../../lattice/moments.ts";
 import type { Boundaries } from "../../solver/boundaries.ts";
 import { HERE, type SiteAt } from "../../solver/populations.ts";
 import { vectorNames } from "../../solver/value_names.ts";
-import { maxwellian, momentsOf } from "./equilibrium.ts";
-import { carrying, innerShare, type Sets } from "./gas_collision.ts";
+import { maxwellian, momentsOf, type NewtonStep } from "./equilibrium.ts";
+import { fluxPopulations, internalEnergyFactor, type Sets } from "./gas_collision.ts";
 import type { GasLevel, GasStreaming } from "./gas_level.ts";
 import { type GasState, withEquilibrium } from "./multipliers.ts";
 import { initialState, nearestShift } from "./range.ts";
 import { shiftedRules } from "./shifted_ghosts.ts";
 
-const MOST_SHIFT = 20;
+const MAX_SHIFT = 20;
 
-/** One number for a shift. It is never 0, which marks the ghosts. */
+/** Encodes a shift as one number. The code is never 0, which marks the ghosts. */
 function codeOf([x, y]: readonly Expr[]): Expr {
   return add(mul(64, x), y, 4096);
 }
 
-/** The moments about another origin, which lies at minus the offset. */
+/** Raw moments with an offset added to every velocity: Σ f (c_x + x)^p (c_y + y)^q. */
 function translated(
   raw: (p: number, q: number) => Expr,
   [x, y]: readonly Expr[],
@@ -63,65 +65,64 @@ function translated(
   return (p, q) => along(x, p, (i) => along(y, q, (j) => raw(i, j)));
 }
 
+/** The streaming of a gas with shifts, on one level. */
 export class ShiftedStreaming implements GasStreaming {
-  /** The layers of the buffers that hold ghosts. */
+  /** The number of ghost layers around the level in `states`. */
   readonly layers: number;
-  /** After the collision, on those layers: the state, the shift, and its code. */
+  /**
+   * Each cell's state after the collision, then its shift and the shift's code. Ghosts have only a
+   * state.
+   */
   readonly states: Buffer;
+  /** The shifts that may occur in the run. */
   readonly #candidates: Vector[];
   readonly #shifts: Buffer;
+  /** Both sets of populations after the collision. */
   readonly #sent: Buffer;
-  /** The code of each cell's next shift, on twice as many layers. */
+  /** The code of each cell's next shift, with over twice as many ghost layers as `states`. */
   readonly #next: Buffer;
 
   constructor(readonly gas: GasLevel) {
     const { scope, units, setup, level } = gas.state;
     const { model } = gas;
     const found = new Map<string, Vector>();
-    const note = (shift: Vector): Vector => (found.set(`${shift}`, shift), shift);
-    const columns = gas.state.tabulate(
-      (position) =>
-        note(this.firstShift(position, initialState(setup, units, position).slice(1, 3))),
-      2,
-      1,
-    );
-    this.#shifts = scope.upload("real", columns);
+    const addCandidate = (shift: Vector): unknown => found.set(`${shift}`, shift);
+    const firstShiftAt = (position: Vector): Vector => {
+      const shift = this.firstShift(position, initialState(setup, units, position).slice(1, 3));
+      addCandidate(shift);
+      return shift;
+    };
+    this.#shifts = scope.upload("real", gas.state.tabulate(firstShiftAt, 2, 1));
     scope.registry.field("gas/shifts", this.#shifts, vectorNames("shift", 2), level);
     for (const set of gas.sets) set.keepAtOwnCells();
+
     if (model.shifts === true) {
       const middle = level.frame.extent.min.map((low, axis) =>
         (low + level.frame.extent.max[axis]) / 2
       );
       for (const { velocity } of setup.faces.flatMap((face) => face?.settings ?? [])) {
         const given = typeof velocity === "function" ? velocity(middle, 0) : velocity;
-        if (isVector(given, 2)) note(this.firstShift(middle, given.map((u) => u / units.speed)));
+        if (!isVector(given, 2)) continue;
+        addCandidate(this.firstShift(middle, given.map((u) => u / units.speed)));
       }
-      // One beyond those of the start and the inlets. Behind a shock or a body, the gas may also stop.
-      const isOpen = setup.bodies.size > 0 || setup.faces.some((face) => face);
-      const ends = [0, 1].map((axis) => [...found.values()].map((shift) => shift[axis])).map((
-        all,
-      ) => [
-        Math.min(Math.min(...all) - 1, isOpen ? 0 : Infinity),
-        Math.max(Math.max(...all) + 1, isOpen ? 0 : -Infinity),
-      ]);
-      for (let x = ends[0][0]; x <= ends[0][1]; x++) {
-        for (let y = ends[1][0]; y <= ends[1][1]; y++) {
-          note([x, y]);
-        }
+
+      // The shifts may go one beyond those of the start and the inlets. Behind a shock or a body,
+      // the gas may also stop.
+      const stopped = setup.bodies.size > 0 || setup.faces.some((face) => face) ? [0] : [];
+      const [xs, ys] = [0, 1].map((axis) =>
+        [...found.values()].flatMap((shift) => [shift[axis] - 1, shift[axis] + 1, ...stopped])
+      );
+      for (let x = Math.min(...xs); x <= Math.max(...xs); x++) {
+        for (let y = Math.min(...ys); y <= Math.max(...ys); y++) addCandidate([x, y]);
       }
     }
+
     this.#candidates = [...found.values()];
     this.layers = 1 + Math.max(...this.#candidates.flat().map(Math.abs));
     const { sites } = level.padded(this.layers);
     // Between steps only the forces read the states, and they need no shift.
-    const names = [
-      "density",
-      ...vectorNames("velocity", 2),
-      "temperature",
-      undefined,
-      undefined,
-      undefined,
-    ];
+    const unsaved = [undefined, undefined, undefined];
+    const names = ["density", ...vectorNames("velocity", 2), "temperature", ...unsaved];
     this.states = scope.state("gas/collided state", names, level, {
       layers: this.layers,
       ifMissing: "warn",
@@ -136,18 +137,14 @@ export class ShiftedStreaming implements GasStreaming {
 
   firstShift(position: Vector, velocity: Vector): Vector {
     const { shifts } = this.gas.model;
-    const shift = typeof shifts === "function"
-      ? shifts(position)
-      : shifts === true
-      ? velocity.map(nearestShift)
-      : shifts;
-    if (
-      isVector(shift, 2) && shift.every((x) => Number.isInteger(x) && Math.abs(x) <= MOST_SHIFT)
-    ) return shift;
+    const given = typeof shifts === "function" ? shifts(position) : shifts;
+    const shift = shifts === true ? velocity.map(nearestShift) : given;
+    const isAllowed = (x: number): boolean => Number.isInteger(x) && Math.abs(x) <= MAX_SHIFT;
+    if (isVector(shift, 2) && shift.every(isAllowed)) return shift;
     throw new CaseError(
       `compressible.shifts gives ${show(shift)} at ${
         show(position)
-      }.\nA shift is two whole numbers of cells per step, up to ${MOST_SHIFT}.`,
+      }.\nA shift is two whole numbers of cells per step, up to ${MAX_SHIFT}.`,
     );
   }
 
@@ -168,23 +165,19 @@ export class ShiftedStreaming implements GasStreaming {
     const shift = this.shiftAt(neighbor(HERE));
     const { shifts, hysteresis } = this.gas.model;
     const speeds = shift.map((own, axis) => add(own, velocity[axis]));
-    const next = shifts !== true ? shift : speeds.map((speed, axis) => {
+    const next = speeds.map((speed, axis) => {
+      if (shifts !== true) return shift[axis];
       const [lowest, ...others] = [...new Set(this.#candidates.map((candidate) => candidate[axis]))]
         .sort((a, b) => a - b);
       const nearest = add(lowest, ...others.map((n) => select(less(n - 0.5, speed), 1, 0)));
-      return hysteresis > 0
-        ? select(less(abs(velocity[axis]), 0.5 + hysteresis), shift[axis], nearest)
-        : nearest;
+      if (hysteresis === 0) return nearest;
+      return select(less(abs(velocity[axis]), 0.5 + hysteresis), shift[axis], nearest);
     });
+
+    const collided = [density, ...speeds, temperature, ...shift, codeOf(shift)];
     return [
       ...storeAll(slotsAt(this.#sent, site), sets.flat()),
-      ...storeAll(slotsAt(this.states, site), [
-        density,
-        ...speeds,
-        temperature,
-        ...shift,
-        codeOf(shift),
-      ]),
+      ...storeAll(slotsAt(this.states, site), collided),
       ...storeAll(slotsAt(this.#next, neighbor([0, 0, 0, this.#outerLayers])), [codeOf(next)]),
     ];
   }
@@ -195,99 +188,94 @@ export class ShiftedStreaming implements GasStreaming {
 
   /** The sweeps that stream. They run once the ghosts have their states. */
   tasks(): Task[] {
-    const { layers, gas: { search, state: { scope, level } } } = this;
+    const { layers, gas: { newton, state: { scope, level } } } = this;
     const { cells, sites } = level.padded(layers);
     const all = level.subset(cells);
     const rebuilt = scope.allocate("real", this.#sent.components, sites);
-    const multipliers = scope.allocate("real", 1 + search.constraints.length, sites);
-    return this.#candidates.flatMap((
-      shift,
-    ) => [
+    const multipliers = scope.allocate("real", 1 + newton.constraints.length, sites);
+    return this.#candidates.flatMap((shift) => [
       scope.sweep(all, this.#rebuild(shift, rebuilt, multipliers)),
       scope.sweep(level, this.#pull(shift, rebuilt)),
     ]);
   }
 
-  /** 0 where the next shift at an offset is the one with that code. */
-  #misfit(code: Expr, x: number, y: number): Expr {
+  /**
+   * Is 0 where the cell at an offset will next have the shift with a given code, and 1 or more
+   * elsewhere.
+   */
+  #mismatch(code: Expr, x: number, y: number): Expr {
     return abs(sub(load(slotsAt(this.#next, neighbor([x, y, 0, this.#outerLayers]))[0]), code));
   }
 
-  /** Grad's populations, with the moments that the cell has after its collision. A ghost is at equilibrium. */
+  /**
+   * The kernel that rebuilds a cell's populations on another shift's velocities, by Grad's
+   * expansion with the moments that the cell has after its collision. A ghost is at equilibrium.
+   */
   #rebuild(shift: Vector, into: Buffer, multipliers: Buffer): Kernel {
-    const { search, laws: { lattice, gamma } } = this.gas;
+    const { newton, laws: { lattice, gamma } } = this.gas;
     const site = neighbor([0, 0, 0, this.layers]);
     const wanted = shift.map(uniform);
     const code = codeOf(wanted);
     const [density, u, v, temperature, x, y, own] = valuesAt(this.states, site);
     const isCell = less(0, own);
+
+    // Only a cell with another shift is rebuilt, and only if a cell with this shift pulls from it.
     const nearest = lattice.velocities.map((c) =>
-      this.#misfit(code, c[0] + shift[0], c[1] + shift[1])
+      this.#mismatch(code, c[0] + shift[0], c[1] + shift[1])
     ).reduce(min);
     const first = select(less(nearest, min(0.5, abs(sub(own, code)))), 1, 0);
+
     const state = { density, temperature, velocity: [sub(u, wanted[0]), sub(v, wanted[1])] };
     const sent = valuesAt(this.#sent, site);
-    const [f, g] = [sent.slice(0, lattice.rest + 1), sent.slice(lattice.rest + 1)];
-    const raw = translated((p, q) => moment(lattice, f, [p, q, 0]), [
-      sub(x, wanted[0]),
-      sub(y, wanted[1]),
-    ]);
+    const f = sent.slice(0, lattice.rest + 1);
+    const g = sent.slice(lattice.rest + 1);
+    const offset = [sub(x, wanted[0]), sub(y, wanted[1])];
+    const raw = translated((p, q) => moment(lattice, f, [p, q, 0]), offset);
     const moments = momentsOf(
-      search.constraints,
+      newton.constraints,
       (p, q) => select(isCell, mul(raw(p, q), div(1, density)), maxwellian(state)(p, q)),
     );
-    const inner = select(
-      isCell,
-      moment(lattice, g, [0, 0, 0]),
-      mul(innerShare(gamma), density, temperature),
-    );
+    const ghostEnergy = mul(internalEnergyFactor(gamma), density, temperature);
+    const inner = select(isCell, moment(lattice, g, [0, 0, 0]), ghostEnergy);
     const flux = [sub(u, x), sub(v, y)].map((speed, axis) =>
       select(isCell, sub(moment(lattice, g, [1 - axis, axis, 0]), mul(inner, speed)), 0)
     );
-    return withEquilibrium(
-      search,
-      slotsAt(multipliers, site),
-      state,
-      { first, isCold: true },
-      (step) =>
-        storeAll(slotsAt(into, site), [
-          ...step.having(moments).map((share) => mul(density, share)),
-          ...carrying(lattice, state, step, flux).map((carried, i) =>
-            add(mul(inner, step.populations[i]), carried)
-          ),
-        ]),
-    );
+
+    const storesOf = (step: NewtonStep): Store[] =>
+      storeAll(slotsAt(into, site), [
+        ...step.withMoments(moments).map((share) => mul(density, share)),
+        ...fluxPopulations(lattice, state, step, flux).map((carried, i) =>
+          add(mul(inner, step.populations[i]), carried)
+        ),
+      ]);
+    const options = { first, isCold: true };
+    return withEquilibrium(newton, slotsAt(multipliers, site), state, options, storesOf);
   }
 
+  /** The kernel that streams into the cells that will next have a given shift. */
   #pull(shift: Vector, rebuilt: Buffer): Kernel {
     const { velocities } = this.gas.laws.lattice;
     const wanted = shift.map(uniform);
     const code = codeOf(wanted);
     const here = neighbor(HERE);
-    const round = firstRound(select(less(this.#misfit(code, 0, 0), 0.5), 1, 0));
+    const round = firstRound(select(less(this.#mismatch(code, 0, 0), 0.5), 1, 0));
     const sourceAt = (x: number, y: number): Index => neighbor([x, y, 0, this.layers]);
-    const isAlike = (site: Index): ReturnType<typeof less> =>
+    const hasShift = (site: Index): Condition =>
       less(abs(sub(load(slotsAt(this.states, site)[6]), code)), 0.5);
     const pulled = this.waiting(neighbor).flat().map((slot, component) => {
       const c = velocities[component % velocities.length];
       const site = sourceAt(0 - c[0] - shift[0], 0 - c[1] - shift[1]);
-      return store(
-        slot,
-        select(
-          isAlike(site),
-          load({ buffer: this.#sent, component, site }),
-          load({ buffer: rebuilt, component, site }),
-        ),
+      const [sent, other] = [this.#sent, rebuilt].map((buffer) =>
+        load({ buffer, component, site })
       );
+      return store(slot, select(hasShift(site), sent, other));
     });
+
     // The multipliers are of no use on other velocities.
     const [count] = slotsAt(this.gas.multipliers, here);
-    const kept = select(isAlike(sourceAt(0, 0)), load(count), min(load(count), 0));
-    const stores = [
-      ...pulled,
-      ...storeAll(slotsAt(this.#shifts, here), wanted),
-      store(count, kept),
-    ];
+    const kept = select(hasShift(sourceAt(0, 0)), load(count), min(load(count), 0));
+    const shiftStores = storeAll(slotsAt(this.#shifts, here), wanted);
+    const stores = [...pulled, ...shiftStores, store(count, kept)];
     return {
       stores: stores.map((each) => store(each, select(less(0, round), each.value, load(each)))),
       loop: { round, next: 0 },

@@ -2,7 +2,7 @@
 import { rounded, show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import type { Setup } from "../../solver/setup.ts";
-import { diagnosed, DRY_GAS, GRAVITY, HEAT_CAPACITY, saturation, virtualWarmth } from "./air.ts";
+import { diagnosed, DRY_GAS, GRAVITY, HEAT_CAPACITY, saturation, virtualTheta } from "./air.ts";
 
 /** Air as users describe it: one of the two temperatures, and one of the three humidities. */
 export interface AirState {
@@ -11,7 +11,7 @@ export interface AirState {
   readonly temperature?: number;
   /** The specific humidity, in kg/kg. What is above saturation condenses. */
   readonly vapor?: number;
-  /** That over its value at saturation: 1 is saturated. */
+  /** The specific humidity over its value at saturation: 1 is saturated. */
   readonly relativeHumidity?: number;
   /** In kelvin. */
   readonly dewPoint?: number;
@@ -28,35 +28,32 @@ export interface BaseLayer {
 const TEMPERATURES = ["potentialTemperature", "temperature"] as const;
 const HUMIDITIES = ["vapor", "relativeHumidity", "dewPoint"] as const;
 
-/** Refuses a value that no air has, and names the likely unit. */
+const RANGES = { vapor: [0, 0.1], relativeHumidity: [0, 1.5], kelvin: [150, 1000] };
+
+/** The remedy for a value out of range, which names the unit that was likely meant. */
+function remedyFor(key: keyof AirState, x: unknown): string {
+  if (typeof x !== "number" || !Number.isFinite(x)) return "Use a finite number";
+  if (key !== "vapor" && key !== "relativeHumidity") {
+    return x < 150 ? `Is it in Celsius? Use kelvin: ${rounded(x + 273.15, 6)}` : "Use kelvin";
+  }
+  if (x <= 0) return "Use 0 or more";
+  if (key === "vapor") return `Is it in g/kg? Use kg/kg: ${rounded(x / 1000)}`;
+  return `Is it in percent? Use a share: ${rounded(x / 100)}`;
+}
+
+/** Refuses a value that no air has. */
 export function checkAirValue(key: keyof AirState, field: () => string, value: unknown): void {
-  const [low, high, remedy] = key === "vapor"
-    ? [
-      0,
-      0.1,
-      (x: number) => x > 0 ? `Is it in g/kg? Use kg/kg: ${rounded(x / 1000)}` : "Use 0 or more",
-    ]
-    : key === "relativeHumidity"
-    ? [
-      0,
-      1.5,
-      (x: number) => x > 0 ? `Is it in percent? Use a share: ${rounded(x / 100)}` : "Use 0 or more",
-    ]
-    : [
-      150,
-      1000,
-      (x: number) =>
-        x < 150 ? `Is it in Celsius? Use kelvin: ${rounded(x + 273.15, 6)}` : "Use kelvin",
-    ];
+  const [low, high] = RANGES[key === "vapor" || key === "relativeHumidity" ? key : "kelvin"];
   if (typeof value === "number" && value >= low && value <= high) return;
   throw new CaseError(
-    `${field()} = ${show(value)} is not within ${low} to ${high}.\n${
-      Number.isFinite(value) ? remedy(value as number) : "Use a finite number"
-    }.`,
+    `${field()} = ${show(value)} is not within ${low} to ${high}.\n${remedyFor(key, value)}.`,
   );
 }
 
-/** The potential temperature and the water of some air in a layer, which gives what the air leaves out. */
+/**
+ * Checks a user's air, and returns its potential temperature and specific humidity. `layer`
+ * supplies whichever the user has left out.
+ */
 export function resolveAir(
   field: () => string,
   state: AirState,
@@ -78,15 +75,14 @@ export function resolveAir(
     );
   }
   for (const key of keys) checkAirValue(key, () => `${field()}.${key}`, state[key]);
+
   const { exner, pressure } = layer;
   const { temperature, relativeHumidity, dewPoint } = state;
   const theta = state.potentialTemperature ??
     (temperature ? temperature / exner : layer.potentialTemperature);
   if (relativeHumidity === undefined && !dewPoint) return [theta, state.vapor ?? layer.vapor];
-  return [
-    theta,
-    (relativeHumidity ?? 1) * (saturation(dewPoint ?? theta * exner, pressure) as number),
-  ];
+  const saturated = saturation(dewPoint ?? theta * exner, pressure) as number;
+  return [theta, (relativeHumidity ?? 1) * saturated];
 }
 
 /** What a base state is made from. */
@@ -100,8 +96,11 @@ export interface BaseDefinition {
 }
 
 /**
- * The base state as a function of height. The paper's Exner function (eq. 4) is that of a uniform
- * potential temperature; this one is hydrostatic in the given air.
+ * The base state as a function of height, from the hydrostatic balance by Heun's method:
+ *
+ * dΠ/dz = −g / (c_p θ_v).
+ *
+ * Feng et al. 2019 instead take the Exner function Π of a uniform potential temperature.
  */
 export function baseState(
   { air, floor, surfacePressure, referencePressure, step }: BaseDefinition,
@@ -109,12 +108,8 @@ export function baseState(
   const layerAt = (height: number, exner: number): BaseLayer => {
     const pressure = referencePressure * exner ** (HEAT_CAPACITY / DRY_GAS);
     const field = (): string => `moistAir.base(${rounded(height)})`;
-    const [potentialTemperature, vapor] = resolveAir(field, air(height), {
-      potentialTemperature: NaN,
-      vapor: 0,
-      exner,
-      pressure,
-    });
+    const defaults = { potentialTemperature: NaN, vapor: 0, exner, pressure };
+    const [potentialTemperature, vapor] = resolveAir(field, air(height), defaults);
     if (potentialTemperature > 0 && potentialTemperature * exner > 150) {
       return { potentialTemperature, vapor, exner, pressure };
     }
@@ -122,19 +117,19 @@ export function baseState(
       `${field()} has no temperature, or one below 150 K.\nGive it a potentialTemperature, and a domain within the troposphere.`,
     );
   };
-  const fall = (layer: BaseLayer): number =>
+  const exnerLapse = (layer: BaseLayer): number =>
     GRAVITY / HEAT_CAPACITY /
-    (virtualWarmth(diagnosed(layer.potentialTemperature, layer.vapor, 0, layer), 0) as number);
-  const layers = [
-    layerAt(floor, (surfacePressure / referencePressure) ** (DRY_GAS / HEAT_CAPACITY)),
-  ];
+    (virtualTheta(diagnosed(layer.potentialTemperature, layer.vapor, 0, layer), 0) as number);
+
+  const surfaceExner = (surfacePressure / referencePressure) ** (DRY_GAS / HEAT_CAPACITY);
+  const layers = [layerAt(floor, surfaceExner)];
   return (height) => {
     const number = Math.max(0, Math.round((height - floor) / step));
     while (layers.length <= number) {
       const last = layers.at(-1)!;
       const next = floor + layers.length * step;
-      const guess = layerAt(next, last.exner - step * fall(last));
-      layers.push(layerAt(next, last.exner - step * (fall(last) + fall(guess)) / 2));
+      const guess = layerAt(next, last.exner - step * exnerLapse(last));
+      layers.push(layerAt(next, last.exner - step * (exnerLapse(last) + exnerLapse(guess)) / 2));
     }
     return layers[number];
   };
@@ -146,9 +141,9 @@ export function heightStep({ frame, refine }: Setup): number {
 }
 
 /**
- * The source, per diffusivity, that undoes a base profile's own diffusion in a cell. Only departures from
- * it then diffuse, so it stays at rest, and the sources sum to nothing. `conducts` says whether the floor
- * and the lid pass the profile's flux on.
+ * The source per diffusivity, −∂²φ/∂z², that cancels the diffusion of a base profile φ in a cell.
+ * Only departures from the profile then diffuse, and the sources sum to zero. `conducts` says
+ * whether the floor and the lid pass the profile's flux on.
  */
 export function baseUpkeep(
   setup: Setup,

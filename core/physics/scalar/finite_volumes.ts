@@ -3,54 +3,53 @@ import { rounded } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { add, less, mul, select, sub } from "../../kernel/expression.ts";
-import { type Buffer, store, storeAll, WIDE } from "../../kernel/memory.ts";
+import { type Buffer, slotsAt, storeAll, WIDE } from "../../kernel/memory.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Solver } from "../../solver/solver.ts";
-import { type Edge, edgesOf, inflowState, inflowThrough } from "./edges.ts";
+import {
+  type BoundaryLink,
+  boundaryLinksOf,
+  inflowState,
+  inflowThrough,
+} from "./boundary_links.ts";
+import { ColoredLists } from "./colored_lists.ts";
 import { musclSweep } from "./muscl.ts";
-import { Rounds } from "./rounds.ts";
 import type { Mixture, Transport } from "./species.ts";
 import { VolumeInterface } from "./volume_interface.ts";
-import { MASS_DIFFUSIVITY, mostDiffusivity, Volumes } from "./volumes.ts";
+import { MASS_DIFFUSIVITY, maxDiffusivity, Volumes } from "./volumes.ts";
 
-/** The fluxes through walls and open faces, which are also noted in `amounts`. */
-function edgeTasks(
+/**
+ * The tasks that add the fluxes through walls and open faces, and store them in `amounts`. A link
+ * brings m φ_upwind + (D / q) (φ_wall − φ) + J, where m is the mass that enters, q the wall's
+ * distance and J the prescribed flux.
+ */
+function boundaryTasks(
   volumes: Volumes,
-  edges: readonly Edge[],
+  links: readonly BoundaryLink[],
   amounts: Buffer,
   scope: Scope,
 ): Task[] {
-  const { state: { level, units, setup: { lattice } }, mixture: { species }, carrier } = volumes;
-  const rounds = new Rounds();
-  edges.forEach(({ cell, direction, fraction, isOpen, rules }, number) => {
+  const { state: { level, units, setup: { lattice } }, mixture: { species }, advecting } = volumes;
+  const colored = new ColoredLists();
+  const maxConductance = 2 * maxDiffusivity(lattice.dimensions);
+  links.forEach(({ cell, direction, fraction, isOpen, rules }, number) => {
     const axis = lattice.velocities[direction].findIndex((step) => step !== 0);
     // A wall that is very near a centre is moved off, as far as an explicit step needs.
     const conductances = species.map(({ diffusivity }, k) =>
-      Number(rules[k].isFixed) *
-        Math.min(
-          diffusivity / units.viscosity / fraction,
-          2 * mostDiffusivity(lattice.dimensions),
-        ) || 0
+      rules[k].isFixed ? Math.min(diffusivity / units.viscosity / fraction, maxConductance) || 0 : 0
     );
-    rounds.add(
-      [level.siteAt(cell, WIDE), axis, number],
-      [
-        Number(isOpen),
-        lattice.velocities[direction][axis],
-        ...rules.flatMap(({ value, flux }, k) => [value, flux, conductances[k]]),
-      ],
-    );
+    colored.add([level.siteAt(cell, WIDE), axis, number], [
+      Number(isOpen),
+      lattice.velocities[direction][axis],
+      ...rules.flatMap(({ value, flux }, k) => [value, flux, conductances[k]]),
+    ]);
   });
-  return rounds.lists.flatMap((list) =>
+
+  return colored.lists.flatMap((list) =>
     list.tasks(scope, ({ indices: [site, axis, number], reals: [isOpen, outwards, ...rules] }) => {
-      const mass = mul(
-        -1,
-        isOpen,
-        add(
-          mul(outwards, carrier.momentum(site, axis)),
-          mul(2 * MASS_DIFFUSIVITY, volumes.excess(site, "old")),
-        ),
-      );
+      const advected = mul(outwards, advecting.momentum(site, axis));
+      const diffused = mul(2 * MASS_DIFFUSIVITY, volumes.massDeviation(site, "old"));
+      const mass = mul(-1, isOpen, add(advected, diffused));
       const gained = volumes.values(site, "old").map((own, k) => {
         const [value, flux, conductance] = rules.slice(3 * k);
         return add(
@@ -59,10 +58,8 @@ function edgeTasks(
           flux,
         );
       });
-      const noted = gained.map((amount, component) =>
-        store({ buffer: amounts, component, site: number }, amount)
-      );
-      return { stores: [...volumes.receive(site, mass, gained), ...noted] };
+      const recorded = storeAll(slotsAt(amounts, number), gained);
+      return { stores: [...volumes.receive(site, mass, gained), ...recorded] };
     })
   );
 }
@@ -72,7 +69,7 @@ function checkDiffusivity(
   { levels, setup }: Solver,
   alternative: string,
 ): void {
-  const limit = mostDiffusivity(setup.frame.dimensions) * levels.at(-1)!.units.viscosity;
+  const limit = maxDiffusivity(setup.frame.dimensions) * levels.at(-1)!.units.viscosity;
   const largest = Math.max(...species.map(({ diffusivity }) => diffusivity));
   if (largest <= limit) return;
   throw new CaseError(
@@ -94,35 +91,31 @@ export function finiteVolumes(
 ): Transport[] {
   checkDiffusivity(mixture, solver, alternative);
   const levels = solver.levels.map((state) => new Volumes(state, mixture, scope));
-  const joints = levels.slice(1).map((fine, k) => new VolumeInterface(levels[k], fine, scope));
+  const interfaces = levels.slice(1).map((fine, k) => new VolumeInterface(levels[k], fine, scope));
   return levels.map((volumes, index): Transport => {
-    const { state, carrier } = volumes;
+    const { state, advecting } = volumes;
     const sweep = musclSweep(volumes, scope);
-    const edges = edgesOf(
-      state,
-      mixture,
-      2 * state.level.frame.dimensions,
-    );
-    const buffer = inflowState(state, edges, mixture, scope);
-    const atEdges = edgeTasks(volumes, edges, buffer, scope);
+    const links = boundaryLinksOf(state, mixture, 2 * state.level.frame.dimensions);
+    const buffer = inflowState(state, links, mixture, scope);
+    const atBoundaries = boundaryTasks(volumes, links, buffer, scope);
     return {
       values: (site) => volumes.values(site, "new"),
-      mass: (site) => add(1, volumes.excess(site, "new")),
+      mass: (site) => add(1, volumes.massDeviation(site, "new")),
       stores: (cell, changed) => [
-        ...carrier.stores(cell),
+        ...advecting.stores(cell),
         ...changed ? storeAll(volumes.slots(cell.wideSite, "new"), changed) : [],
       ],
       advance: () => volumes.turn(),
       prepare: (scope) => ({
         afterBoundaries: [
           scope.sweep(state.level, sweep()),
-          ...atEdges,
-          ...joints[index - 1]?.fineTasks(scope) ?? [],
+          ...atBoundaries,
+          ...interfaces[index - 1]?.fineTasks(scope) ?? [],
         ],
-        after: joints[index]?.coarseTasks(scope),
+        after: interfaces[index]?.coarseTasks(scope),
       }),
       inflow: (wall, component, scope) =>
-        inflowThrough(wall, edges, { buffer, component }, state, scope),
+        inflowThrough(wall, links, { buffer, component }, state, scope),
     };
   });
 }

@@ -18,11 +18,14 @@ import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import { limitedSlope, MASS_DIFFUSIVITY, type Volumes } from "./volumes.ts";
 
+/** The site that lies `step` cells along an axis, in a buffer with two ghost layers. */
 function along(axis: number, step: number): Index {
   return neighbor([...perAxis((other) => other === axis ? step : 0), 2]);
 }
 
-/** Per axis: 1 where a cell's upper side leads to another of this level, and 0 elsewhere. */
+/**
+ * For each axis, a mask that is 1 where a cell's upper side leads to a fluid cell of this level.
+ */
 function openSides({ level, setup }: LevelState, scope: Scope): ((site: Index) => Expr)[] {
   const { frame, active, thin } = level;
   const { cells, sites } = level.padded(2);
@@ -46,9 +49,16 @@ function openSides({ level, setup }: LevelState, scope: Scope): ((site: Index) =
   });
 }
 
-/** The sweep of a level. Walls, open faces and other levels are closed to it: lists add their fluxes. */
+/**
+ * The sweep that advances a level's volumes. The flux through a side with the mass flux m is
+ *
+ * m φ_upwind + ½ |m| (1 − |m|) s − D Δφ,
+ *
+ * where Δφ is the difference across the side and s the limited slope. Walls, open faces and other
+ * levels are closed here: list kernels add their fluxes.
+ */
 export function musclSweep(volumes: Volumes, scope: Scope): () => Kernel {
-  const { state, carrier, mixture: { species, subsidence } } = volumes;
+  const { state, advecting, mixture: { species, subsidence } } = volumes;
   const { time, speed, length } = state.units;
   const here = along(0, 0);
   const sides = openSides(state, scope);
@@ -57,48 +67,55 @@ export function musclSweep(volumes: Volumes, scope: Scope): () => Kernel {
   );
   const sinking = subsidence &&
     state.wideField(scope, (position) => subsidence(position) / speed)(here);
+
   return () => {
     const gains = sources.map((source): Expr[] => source ? [source(here)] : []);
     const masses: Expr[] = [];
     sides.forEach((isOpen, axis) => {
       const line = [-2, -1, 0, 1, 2].map((step) => along(axis, step));
       const values = line.map((site) => volumes.values(site, "old"));
-      const rises = species.map((_, k) =>
+      const differences = species.map((_, k) =>
         [0, 1, 2, 3].map((n) => mul(isOpen(line[n]), sub(values[n + 1][k], values[n][k])))
       );
+
+      // Side n lies between line[n] and line[n + 1], so 1 is the cell's lower side and 2 its upper.
       for (const n of [1, 2]) {
-        const [low, high] = [line[n], line[n + 1]];
+        const [low, high] = line.slice(n);
         const isUpper = n === 2;
         const drift = mul(
           MASS_DIFFUSIVITY,
-          sub(volumes.excess(low, "old"), volumes.excess(high, "old")),
+          sub(volumes.massDeviation(low, "old"), volumes.massDeviation(high, "old")),
         );
         const flow = mul(
           isOpen(low),
-          add(mul(0.5, add(carrier.momentum(low, axis), carrier.momentum(high, axis))), drift),
+          add(mul(0.5, add(advecting.momentum(low, axis), advecting.momentum(high, axis))), drift),
         );
         // The paper's Euler step would steepen smooth profiles. The factor 1 − |flow| cancels that.
-        const reach = mul(0.5, abs(flow), sub(1, abs(flow)));
-        const isRising = less(0, flow);
+        const slopeWeight = mul(0.5, abs(flow), sub(1, abs(flow)));
+        const isForward = less(0, flow);
         const inflow = isUpper ? neg(min(flow, 0)) : max(flow, 0);
         masses.push(isUpper ? neg(flow) : flow);
-        carrier.diffusivities(low, high).forEach((diffusivity, k) => {
-          const rise = rises[k][n];
-          const slope = limitedSlope(select(isRising, rises[k][n - 1], rises[k][n + 1]), rise);
+        advecting.diffusivities(low, high).forEach((diffusivity, k) => {
+          const difference = differences[k][n];
+          const slope = limitedSlope(
+            select(isForward, differences[k][n - 1], differences[k][n + 1]),
+            difference,
+          );
           const signed = (term: Expr): Expr => isUpper ? term : neg(term);
           gains[k].push(
-            signed(mul(add(inflow, diffusivity), rise)),
-            signed(neg(mul(reach, slope))),
+            signed(mul(add(inflow, diffusivity), difference)),
+            signed(neg(mul(slopeWeight, slope))),
           );
         });
       }
+
       if (sinking === undefined || axis < sides.length - 1) return;
-      // Upwind, or from the other side where that one is closed.
+      // Subsidence takes the upwind difference, or the other one where the upwind side is closed.
       const isFromAbove = less(
         0,
         select(less(sinking, 0), isOpen(line[2]), sub(1, isOpen(line[1]))),
       );
-      rises.forEach(([, below, above], k) =>
+      differences.forEach(([, below, above], k) =>
         gains[k].push(neg(mul(sinking, select(isFromAbove, above, below))))
       );
     });

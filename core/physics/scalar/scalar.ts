@@ -1,7 +1,8 @@
 /** One scalar as a model: passive, or a temperature that drives the flow. */
 import type { Vector } from "../../base/vector.ts";
 import type { Level } from "../../grid/level.ts";
-import { add, mul, uniform } from "../../kernel/expression.ts";
+import { add, type Expr, mul, uniform } from "../../kernel/expression.ts";
+import type { Cell } from "../../lattice/cell.ts";
 import type { Component, LevelComponent } from "../../solver/component.ts";
 import { checkWallName } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
@@ -15,19 +16,24 @@ export interface ScalarModel {
   readonly mixture: Mixture;
   /** Default: finite volumes, but populations where those cannot run. */
   readonly scheme?: "finiteVolumes" | "populations";
+  /**
+   * B of Yang et al. 2014, by which the populations' relaxation time exceeds that of their flux.
+   */
   readonly shift: number;
   /** The acceleration per unit of the scalar above its offset. */
   readonly buoyancy?: Vector;
 }
 
-/** Refuses a case that a mixture does not suit. */
+/** Refuses a mixture that has a condition on a wall that the case does not have. */
 export function checkMixture({ species }: Mixture, { setup }: Solver): void {
   for (const { conditions } of species) {
     for (const wall of conditions.keys()) checkWallName(setup, wall);
   }
 }
 
-/** What every model on a transport has. `quantities` names its species, in their order. */
+/**
+ * The hooks that all models of transported scalars share. `quantities` names the species, in order.
+ */
 export function transportComponent(
   transport: Transport,
   mixture: Mixture,
@@ -62,18 +68,15 @@ export function scalarComponent(
         ? scalarPopulations(mixture, solver, scope, shift)
         : finiteVolumes(mixture, solver, scope, ', or use scheme: "populations"');
       return transports.map((transport, index): LevelComponent => {
-        const pull = buoyancy?.map((a) =>
+        const perUnit = buoyancy?.map((a) =>
           a && uniform(a / solver.levels[index].units.acceleration)
         );
+        const { offset } = mixture.species[0];
+        const valueOf = ({ wideSite }: Cell): Expr => transport.values(wideSite)[0];
         return {
           ...transportComponent(transport, mixture, [quantity]),
-          acceleration: pull &&
-            (({ wideSite }) => pull.map((a) => mul(a, transport.values(wideSite)[0]))),
-          quantities: {
-            [quantity]: (
-              { wideSite },
-            ) => [add(uniform(mixture.species[0].offset), transport.values(wideSite)[0])],
-          },
+          acceleration: perUnit && ((cell) => perUnit.map((a) => mul(a, valueOf(cell)))),
+          quantities: { [quantity]: (cell) => [add(uniform(offset), valueOf(cell))] },
         };
       });
     },

@@ -2,28 +2,28 @@
 import { add, div, dot, type Expr, mul, square, sub } from "../../kernel/expression.ts";
 import type { Lattice } from "../../lattice/lattice.ts";
 
-/** Σ w cx²: a third on D2Q9, and a quarter on D3Q7. */
+/** The squared speed of sound c_s² = Σ w cx²: a third on D2Q9, and a quarter on D3Q7. */
 function squaredSpeed({ weights, velocities }: Lattice): number {
   return weights.reduce((sum, weight, i) => sum + weight * velocities[i][0] ** 2, 0);
 }
 
-/** The relaxation time of the flux. */
+/** The relaxation time of the scalar's flux: τ − B = ½ + D / c_s². */
 export function fluxTimeOf(lattice: Lattice, diffusivity: Expr): Expr {
   return add(0.5, mul(1 / squaredSpeed(lattice), diffusivity));
 }
 
-/** What a cell's scalar meets, in lattice units. */
+/** The inputs of a scalar's collision in one cell, in lattice units. */
 export interface Conditions {
   readonly velocity: readonly Expr[];
   readonly diffusivity: Expr;
-  /** B of Yang et al. 2014. */
+  /** B of Yang et al. 2014, by which the relaxation time τ exceeds that of the flux. */
   readonly shift: Expr;
   readonly source: Expr;
 }
 
 /**
- * The equilibrium along a direction, per weight and scalar: of second order on D2Q9 (Yang et al. 2014,
- * eq. 14 with λ = 1), and linear on D3Q7 (Liou and Wang 2018, eq. 6).
+ * The even and odd parts of g_eq / (w φ) along a direction c. That is 1 + c·u / c_s² on D3Q7 (Liou
+ * and Wang 2018). On D2Q9 it also has (c·u)² / (2 c_s⁴) − u² / (2 c_s²) (Yang et al. 2014).
  */
 export function equilibriumParts(
   lattice: Lattice,
@@ -52,8 +52,12 @@ export function scalarEquilibrium(
 }
 
 /**
- * The gradient correction of Yang et al. 2014 (eqs. 11, 12 and 16) amounts to this: the flux relaxes
- * with τ − B, and all else with τ. Their force term is left out, as in their own convection runs.
+ * The collision of Yang et al. 2014, with the flux j = Σ c g − φ u and the source S:
+ *
+ * g* = g + (g_eq − g) / τ − (1 / (τ − B) − 1 / τ) w c·j / c_s² + w S.
+ *
+ * So j relaxes with τ − B, and all else with τ, which is what their gradient correction amounts to.
+ * Their force term is left out, as in their own convection runs.
  */
 export function collideScalar(
   lattice: Lattice,
@@ -66,6 +70,7 @@ export function collideScalar(
   const fluxTime = fluxTimeOf(lattice, diffusivity);
   const rate = div(1, add(fluxTime, shift));
   const extra = shift === 0 ? 0 : sub(div(1, fluxTime), rate);
+
   const flux = axes.map((axis) =>
     sub(dot(populations, velocities.map((c) => c[axis])), mul(value, velocity[axis]))
   );

@@ -40,8 +40,13 @@ import { slip, wall } from "../boundary/face.ts";
 import { NeighborRules } from "../boundary/neighbor_rules.ts";
 import { bgk } from "../collision/bgk.ts";
 import { stepRatio } from "../coupling/codec.ts";
-import { Carrier } from "./carrier.ts";
-import { type Edge, edgesOf, inflowState, inflowThrough } from "./edges.ts";
+import { AdvectingFlow } from "./advecting_flow.ts";
+import {
+  type BoundaryLink,
+  boundaryLinksOf,
+  inflowState,
+  inflowThrough,
+} from "./boundary_links.ts";
 import {
   collideScalar,
   equilibriumParts,
@@ -52,27 +57,24 @@ import { nodeTasks } from "./scalar_nodes.ts";
 import type { Mixture, Transport } from "./species.ts";
 
 /** Below this diffusivity in lattice units, the relaxation time is within a thousandth of ½. */
-const LEAST_DIFFUSIVITY = 2.5e-4;
+const MIN_DIFFUSIVITY = 2.5e-4;
 
 /** A wall that is nearer to a centre than this share of a link is moved off, for stability. */
-const LEAST_FRACTION = 0.3;
+const MIN_FRACTION = 0.3;
 
 const HERE: Index = neighbor(WIDE);
 
+/** The setup of the flow that stands for the scalar: mirrors and plain walls, and no models. */
 function scalarSetup(setup: Setup, { species: [{ conditions }] }: Mixture): Setup {
+  // A mirror lets the scalar diffuse along a wall, which bounce-back would hinder.
+  const bounces = (kind: string, face: number): boolean =>
+    !setup.frame.onVertices &&
+    (kind === "inlet" || kind === "outlet" || conditions.get(FACE_NAMES[face])?.kind === "value");
   return {
     ...setup,
     lattice: setup.frame.dimensions === 2 ? LATTICES.D2Q9 : D3Q7,
     collision: bgk(),
-    // A mirror lets the scalar diffuse along a wall, which a bounce would hinder.
-    faces: setup.faces.map((face, k) =>
-      face &&
-      (!setup.frame.onVertices &&
-          (["inlet", "outlet"].includes(face.kind) ||
-            conditions.get(FACE_NAMES[k])?.kind === "value")
-        ? wall()
-        : slip())
-    ),
+    faces: setup.faces.map((face, k) => face && (bounces(face.kind, k) ? wall() : slip())),
     bodies: new Map([...setup.bodies].map(([name, shape]) => [name, new Shape(shape)])),
     walls: "staircase",
     initial: undefined,
@@ -85,7 +87,7 @@ function checkPopulations(
   { name, species: [{ diffusivity }] }: Mixture,
   { levels }: Solver,
 ): void {
-  const least = LEAST_DIFFUSIVITY * levels[0].units.viscosity;
+  const least = MIN_DIFFUSIVITY * levels[0].units.viscosity;
   const remedy = 'Use scheme: "finiteVolumes", which has no such limit.';
   if (diffusivity >= least) return;
   throw new CaseError(
@@ -95,11 +97,15 @@ function checkPopulations(
   );
 }
 
-/** A fixed value by anti-bounce-back; a flux, and what the flow carries through an open face, as gains. */
-function edgeTasks(
+/**
+ * The tasks that impose the conditions on boundary links. A fixed value is set by anti-bounce-back,
+ * g ← 2 g_eq,even(φ_wall) − g. A prescribed flux, and what the flow carries through an open face,
+ * are added to the population that has bounced.
+ */
+function boundaryTasks(
   own: LevelState,
-  carrier: Carrier,
-  edges: readonly Edge[],
+  advecting: AdvectingFlow,
+  links: readonly BoundaryLink[],
   values: Buffer,
   gains: Buffer,
 ): Task[] {
@@ -107,12 +113,12 @@ function edgeTasks(
   const list = new ItemList();
   const seen = new Set<string>();
   // Where a link meets two faces, a fixed value goes first.
-  const order = [...edges.keys()].sort((a, b) =>
-    Number(edges[b].rules[0].isFixed) - Number(edges[a].rules[0].isFixed)
+  const order = [...links.keys()].sort((a, b) =>
+    Number(links[b].rules[0].isFixed) - Number(links[a].rules[0].isFixed)
   );
   for (const number of order) {
     const { wall, cell, direction, fraction, isOpen, rules: [{ isFixed, value, flux }] } =
-      edges[number];
+      links[number];
     if (level.frame.onVertices && !bodies.has(wall)) continue;
     const key = `${cell} ${direction}`;
     const weight = lattice.weights[direction];
@@ -123,7 +129,7 @@ function edgeTasks(
       [
         Number(isFixed),
         weight,
-        0.5 / Math.max(fraction, LEAST_FRACTION),
+        0.5 / Math.max(fraction, MIN_FRACTION),
         value,
         flux,
         Number(isOpen),
@@ -131,37 +137,27 @@ function edgeTasks(
       ],
     );
   }
-  return list.tasks(
-    scope,
-    (
-      {
-        indices: [link, direction, site, number],
-        reals: [isFixed, weight, reach, value, flux, isOpen, ...c],
-      },
-    ) => {
-      const slot = populations.arriving(link, direction);
-      const inner = load({ buffer: values, component: 0, site });
-      const halfway = add(inner, mul(reach, sub(value, inner)));
-      const velocity = lattice.axes.map((axis) => mul(isOpen, carrier.momentum(site, axis)));
-      const { even, odd } = equilibriumParts(lattice, velocity, c);
-      const flow = mul(-2, weight, odd);
-      const held = mul(2, sub(mul(weight, even, halfway), load(slot)));
-      const gain = select(
-        less(0, isFixed),
-        held,
-        add(mul(flow, select(less(0, flow), value, inner)), flux),
-      );
-      return {
-        stores: [
-          store(slot, add(load(slot), gain)),
-          store({ buffer: gains, component: 0, site: number }, gain),
-        ],
-      };
-    },
-  );
+
+  return list.tasks(scope, ({ indices: [link, direction, site, number], reals }) => {
+    const [isFixed, weight, reach, value, flux, isOpen, ...c] = reals;
+    const slot = populations.arriving(link, direction);
+    const inner = load({ buffer: values, component: 0, site });
+    const halfway = add(inner, mul(reach, sub(value, inner)));
+    const velocity = lattice.axes.map((axis) => mul(isOpen, advecting.momentum(site, axis)));
+    const { even, odd } = equilibriumParts(lattice, velocity, c);
+    const flow = mul(-2, weight, odd);
+    const held = mul(2, sub(mul(weight, even, halfway), load(slot)));
+    const free = add(mul(flow, select(less(0, flow), value, inner)), flux);
+    const gain = select(less(0, isFixed), held, free);
+    const recorded = store({ buffer: gains, component: 0, site: number }, gain);
+    return { stores: [store(slot, add(load(slot), gain)), recorded] };
+  });
 }
 
-/** The value, the flow's momentum, and what a collision takes away per unit of time (Liou and Wang 2018, eq. 29). */
+/**
+ * What levels exchange of a scalar: its value, the flow's momentum, and g_neq / τ. The last is
+ * rescaled as in Liou and Wang 2018: g_neq,fine = τ_fine / (2 τ_coarse) · g_neq,coarse.
+ */
 function scalarCodec(lattice: Lattice, flows: readonly LevelState[], diffusivity: number): Codec {
   const unfiltered = 1 + lattice.dimensions;
   const times = flows.map(({ units }) =>
@@ -203,14 +199,15 @@ export function scalarPopulations(
   const [{ offset, source, diffusivity }] = mixture.species;
   const states = solver.grid.map((level) => new LevelState(setup, level, solver.backend, scope));
   joinLevels(states, scalarCodec(lattice, solver.levels, diffusivity));
-  const hooks: (ExchangeTasks | undefined)[] = [];
-  // Sums the sites of a level that the coarser one has refilled.
+
+  const exchanges: (ExchangeTasks | undefined)[] = [];
+  // For each level, the tasks that sum the populations at the sites that the coarser one refills.
   const refilled: Task[][] = [];
   const measures: Task[][] = [];
   return states.map((own, index): Transport => {
     const state = solver.levels[index];
     const { level, populations } = own;
-    const carrier = new Carrier(state, mixture, scope, 1);
+    const advecting = new AdvectingFlow(state, mixture, scope, 1);
     const values = scope.upload(
       "real",
       state.tabulate((position) => [mixture.initial(position)[0] - offset], 1, 2),
@@ -220,41 +217,40 @@ export function scalarPopulations(
     const slots = populations.beforeCollision(neighbor);
     const sourceAt = source &&
       state.wideField(scope, (position) => source(position, state.units.length) * state.units.time);
-    state.sweep(
-      scope,
-      ({ momentum }) => ({
-        stores: storeAll(slots, scalarEquilibrium(lattice, load(slot), momentum)),
-      }),
-    )
-      .forEach((task) => task.run());
 
-    const edges = edgesOf(state, mixture, lattice.rest);
-    const gains = inflowState(state, edges, mixture, scope);
+    const initialize = state.sweep(scope, ({ momentum }) => ({
+      stores: storeAll(slots, scalarEquilibrium(lattice, load(slot), momentum)),
+    }));
+    for (const task of initialize) task.run();
+
+    const links = boundaryLinksOf(state, mixture, lattice.rest);
+    const gains = inflowState(state, links, mixture, scope);
     const rules = own.boundaries;
-    const atEdges = edgeTasks(own, carrier, edges, values, gains);
+    const atBoundaries = boundaryTasks(own, advecting, links, values, gains);
     const sum = { stores: [store(slot, add(...slots.map(load)))] };
     const total = scope.sweep(level, sum);
-    const atNodes = nodeTasks(own, carrier, level.frame.onVertices ? edges : [], gains);
+    const atNodes = nodeTasks(own, advecting, level.frame.onVertices ? links : [], gains);
     refilled[index] = level.fed.size > 0 ? [scope.sweep(level.subset(level.fed), sum)] : [];
     const collided = (): Expr[] =>
       collideScalar(lattice, populations.colliding(neighbor), {
-        velocity: lattice.axes.map((axis) => carrier.momentum(HERE, axis)),
-        diffusivity: carrier.diffusivities(HERE)[0],
+        velocity: lattice.axes.map((axis) => advecting.momentum(HERE, axis)),
+        diffusivity: advecting.diffusivities(HERE)[0],
         shift: shift && uniform(shift),
         source: sourceAt?.(HERE) ?? 0,
       });
     return {
       values: (site) => [load({ ...slot, site })],
-      stores: (cell) => carrier.stores(cell),
+      stores: (cell) => advecting.stores(cell),
       advance: () => populations.turn(),
       prepare(scope) {
-        const exchange = hooks[index] = own.exchange?.prepare(scope);
+        const exchange = own.exchange?.prepare(scope);
+        exchanges[index] = exchange;
         const nodes = atNodes(scope);
         const finer = refilled[index + 1] ?? [];
         measures[index] = nodes.measure;
         const fusedPasses = [
           ...rules.fusedPasses!(false),
-          ...hooks[index - 1]?.fineFusedPasses ?? [],
+          ...exchanges[index - 1]?.fineFusedPasses ?? [],
         ];
         const sweep = scope.sweep(level, {
           stores: storeAll(populations.afterCollision(neighbor), collided()),
@@ -264,7 +260,7 @@ export function scalarPopulations(
           afterBoundaries: [
             sweep,
             ...rules.afterSweep,
-            ...atEdges,
+            ...atBoundaries,
             ...nodes.rules,
             ...exchange?.beforeFineSteps ?? [],
           ],
@@ -282,7 +278,7 @@ export function scalarPopulations(
         };
       },
       inflow: (wall, component, scope) =>
-        inflowThrough(wall, edges, { buffer: gains, component }, state, scope),
+        inflowThrough(wall, links, { buffer: gains, component }, state, scope),
     };
   });
 }

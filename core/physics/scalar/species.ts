@@ -6,7 +6,7 @@ import type { Cell } from "../../lattice/cell.ts";
 import type { Part, StepTasks } from "../../solver/component.ts";
 import type { Scope } from "../../solver/scope.ts";
 
-/** A number at each place. */
+/** A scalar field, as a function of position. */
 export type Distribution = (position: Vector) => number;
 
 /** What a face or a body holds fixed: the value, or the flux into the fluid. */
@@ -17,14 +17,14 @@ export interface Condition {
 
 /** One transported scalar, in SI units. */
 export interface Species {
-  /** What a checkpoint calls its values. */
+  /** The name under which a checkpoint holds this scalar. */
   readonly name: string;
   readonly diffusivity: number;
-  /** What is stored is the value less this, which keeps digits in f32. */
+  /** Buffers hold the value less this offset, which keeps more digits in f32. */
   readonly offset: number;
-  /** Per second, in a cell of some size. */
+  /** The source per second, in a cell of the given size. */
   readonly source?: (position: Vector, spacing: number) => number;
-  /** By the wall's name. The others are insulated. */
+  /** The boundary conditions, by the name of the wall. All other walls are insulated. */
   readonly conditions: ReadonlyMap<string, Condition>;
 }
 
@@ -33,10 +33,10 @@ export interface Mixture {
   /** The operator's name, for messages. */
   readonly name: string;
   readonly species: readonly Species[];
-  /** The value of each at the start, and in what later flows in where no value is given. */
+  /** The value of each species at the start, and in later inflow for which no value is given. */
   initial(position: Vector): readonly number[];
   readonly turbulentPrandtl: number;
-  /** A velocity along the last axis that carries them and no fluid. */
+  /** A velocity along the last axis that advects the scalars, but not the fluid. */
   readonly subsidence?: Distribution;
 }
 
@@ -44,12 +44,19 @@ export interface Mixture {
 export interface Transport {
   /** Each scalar less its offset. */
   values(site: Index): Expr[];
-  /** The fluid that holds them, per volume, where that is not 1. */
+  /** The mass of fluid per volume that holds the scalars. Without this method it is 1. */
   mass?(site: Index): Expr;
-  /** For the collision's kernel. `changed` replaces the values before they move on. */
+  /**
+   * The stores to add to the collision's kernel. `changed` replaces the values before transport.
+   */
   stores(cell: Cell, changed?: readonly Expr[]): Store[];
+  /** Swaps the old and the new time, once a step's collision has been queued. */
   advance(): void;
+  /** Makes the tasks that transport the scalars in each step. */
   prepare(scope: Scope): StepTasks;
-  /** What a wall gave the fluid of one species at the last step, in its unit times m³/s. */
+  /**
+   * The rate at which a wall gave one species to the fluid in the last step, in its unit times
+   * m³/s.
+   */
   inflow(wall: string, species: number, scope: Scope): Part;
 }

@@ -17,38 +17,41 @@ import {
   load,
   type Store,
   store,
+  storeAll,
   WIDE,
 } from "../../kernel/memory.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { CellView, NamedValue } from "../../solver/state_registry.ts";
-import { Carrier } from "./carrier.ts";
+import { AdvectingFlow } from "./advecting_flow.ts";
 import type { Mixture } from "./species.ts";
 
 /** The diffusivity of the volumes' mass, in lattice units. An explicit step is stable up to 1/6. */
 export const MASS_DIFFUSIVITY = 0.1;
 
 /** A volume's mass is cut off this far from 1. Only a wall that blows or sucks drives it so far. */
-const MOST_EXCESS = 0.5;
+const MAX_MASS_DEVIATION = 0.5;
 
 /** The largest diffusivity in lattice units with which a cell in a corner of fixed values makes no new extreme. */
-export function mostDiffusivity(dimensions: number): number {
+export function maxDiffusivity(dimensions: number): number {
   return 1 / (3 * dimensions);
 }
 
-/** Van Albada's slope from two neighbouring differences, and zero at an extreme. */
+/** Van Albada's slope from two neighbouring differences: max(ab, 0) (a + b) / (a² + b²). */
 export function limitedSlope(a: Expr, b: Expr): Expr {
   return mul(div(max(mul(a, b), 0), add(square(a), add(square(b), 1e-36))), add(a, b));
 }
 
-/** One of a level's two times: the one that a step starts from, or the one that it gives. */
+/**
+ * One of a level's two time levels: the one that a step starts from, or the one that it computes.
+ */
 export type Time = "old" | "new";
 
 /** The mass and the scalars of each finite volume of a level, at two times. */
 export class Volumes {
-  readonly carrier: Carrier;
+  readonly advecting: AdvectingFlow;
   readonly #parity = indexUniform(0);
-  /** Pairs of components for the two times: first of the mass less 1, and then of each species. */
+  /** Pairs of components for the two times: first the mass less 1, and then each species. */
   readonly #buffer: Buffer;
   /** What rounding has cut off each species so far (Kahan 1965). Without it, f32 loses slow diffusion. */
   readonly #remainders: Buffer;
@@ -56,7 +59,12 @@ export class Volumes {
   constructor(readonly state: LevelState, readonly mixture: Mixture, scope: Scope) {
     const { species } = mixture;
     const { level } = state;
-    this.carrier = new Carrier(state, mixture, scope, mostDiffusivity(level.frame.dimensions));
+    this.advecting = new AdvectingFlow(
+      state,
+      mixture,
+      scope,
+      maxDiffusivity(level.frame.dimensions),
+    );
 
     const names = species.map(({ name }) => name);
     // Between steps only the new time counts, since the next step overwrites the old one.
@@ -95,17 +103,21 @@ export class Volumes {
   }
 
   /** A volume's mass less 1. */
-  excess(site: Index, time: Time): Expr {
+  massDeviation(site: Index, time: Time): Expr {
     return load(this.#slot(0, site, time));
   }
 
-  /** The stores that make the new time from the time `from` and some inflow. Each gain is what flows in beyond the volume's own value. */
+  /**
+   * The stores that make the new time from the time `from` and an inflow of `mass`: φ ← φ + gain /
+   * (the new mass). Each gain is the amount that flows in, less `mass` times φ.
+   */
   gain(site: Index, from: Time, mass: Expr, gains: readonly Expr[]): Store[] {
-    const excess = add(this.excess(site, from), mass);
-    const share = div(1, add(1, excess));
+    const deviation = add(this.massDeviation(site, from), mass);
+    const share = div(1, add(1, deviation));
+    const clamped = max(min(deviation, MAX_MASS_DEVIATION), -MAX_MASS_DEVIATION);
     const slots = this.slots(site, "new");
     return [
-      store(this.#slot(0, site, "new"), max(min(excess, MOST_EXCESS), -MOST_EXCESS)),
+      store(this.#slot(0, site, "new"), clamped),
       ...this.values(site, from).flatMap((value, component) => {
         const remainder = { buffer: this.#remainders, component, site };
         const change = add(mul(share, gains[component]), load(remainder));
@@ -117,26 +129,21 @@ export class Volumes {
 
   /** Adds some mass, and amounts of the species, to the new time. */
   receive(site: Index, mass: Expr, amounts: readonly Expr[]): Store[] {
-    return this.gain(
-      site,
-      "new",
-      mass,
-      this.values(site, "new").map((value, k) => sub(amounts[k], mul(mass, value))),
-    );
+    const gains = this.values(site, "new").map((value, k) => sub(amounts[k], mul(mass, value)));
+    return this.gain(site, "new", mass, gains);
   }
 
   /** A regrid conserves the mass, and each species' value times the mass. */
   #amountsView(): CellView {
     return {
       read: (at) => {
-        const excess = this.excess(at(WIDE), "new");
-        return [excess, ...this.values(at(WIDE), "new").map((value) => mul(value, add(1, excess)))];
+        const deviation = this.massDeviation(at(WIDE), "new");
+        const amounts = this.values(at(WIDE), "new").map((value) => mul(value, add(1, deviation)));
+        return [deviation, ...amounts];
       },
-      write: (at, [excess, ...amounts]) => [
-        store(this.#slot(0, at(WIDE), "new"), excess),
-        ...this.slots(at(WIDE), "new").map((slot, k) =>
-          store(slot, div(amounts[k], add(1, excess)))
-        ),
+      write: (at, [deviation, ...amounts]) => [
+        store(this.#slot(0, at(WIDE), "new"), deviation),
+        ...storeAll(this.slots(at(WIDE), "new"), amounts.map((x) => div(x, add(1, deviation)))),
       ],
     };
   }

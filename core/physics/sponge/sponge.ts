@@ -9,8 +9,8 @@
  */
 import type { Vector } from "../../base/vector.ts";
 import { add, type Expr, max, mul, plus, sqrt, sub, uniform } from "../../kernel/expression.ts";
-import { type Index, load, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
-import { type Cell, tensor } from "../../lattice/cell.ts";
+import { load, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import type { Cell } from "../../lattice/cell.ts";
 import type { Moments } from "../../lattice/cumulants.ts";
 import { fromHermite } from "../../lattice/hermite.ts";
 import { CS2 } from "../../lattice/lattice.ts";
@@ -22,6 +22,7 @@ import { MovingAverage } from "../../solver/moving_average.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Setup } from "../../solver/setup.ts";
 import { vectorNames } from "../../solver/value_names.ts";
+import { atEquilibrium } from "../boundary/node_rules.ts";
 
 /** A checked sponge, in SI units. */
 export interface Sponge {
@@ -36,15 +37,18 @@ export interface Sponge {
 }
 
 /** The largest rate per step. A larger one would overshoot the target. */
-const MOST_PER_STEP = 0.5;
+const MAX_RATE = 0.5;
 
 /** A matched layer keeps this share of its rate along itself, for stability (Meza-Fajardo and Papageorgiou 2008). */
-const ALONG = 0.1;
+const TANGENTIAL_SHARE = 0.1;
 
 /** A matched layer would amplify the lattice's shortest waves, so its relaxation time grows by this times √σ. */
-const THICKENING = 0.5;
+const EXTRA_VISCOSITY = 0.5;
 
-/** The rate in 1/s across each axis at a position. It grows with the square of the depth. */
+/**
+ * The damping rate in 1/s along each axis: σ = 3 · strength · c d² / L, where L is the thickness
+ * and d the depth into the layer as a share of L.
+ */
 function ratesAt(
   { faces, thickness, strength }: Sponge,
   { frame: { extent }, fluid }: Setup,
@@ -64,23 +68,11 @@ function flowOf(cell: Cell): Expr[] {
   return [...cell.velocity, cell.densityDeviation];
 }
 
-/** The moments of the equilibrium of a flow that is given as by `flowOf`. */
-function equilibriumOf(
-  { setup: { lattice }, isCompressible }: LevelState,
-  flow: readonly Expr[],
-): Moments {
+/** The moments of the equilibrium of a flow that is given as by `flowOf`, without any force. */
+function equilibriumOf(state: LevelState, flow: readonly Expr[]): Moments {
   const velocity = flow.slice(0, -1);
-  const densityDeviation = flow[lattice.dimensions];
-  const inertia = isCompressible ? add(1, densityDeviation) : 1;
-  const momentum = velocity.map((component) => mul(inertia, component));
-  return regularizedMoments({
-    lattice,
-    densityDeviation,
-    velocity,
-    momentum,
-    impulse: velocity.map(() => 0),
-    stress: tensor(lattice, () => 0),
-  });
+  const forced = atEquilibrium(state, { velocity, densityDeviation: flow.at(-1)! });
+  return regularizedMoments({ ...forced, impulse: velocity.map(() => 0) });
 }
 
 /** ∂uᵢ/∂xᵢ for each axis, from the stress that the collision has just relaxed. */
@@ -99,10 +91,10 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
   const { target, matched } = sponge;
   const perStep = (position: Vector): number[] => {
     const rates = ratesAt(sponge, setup, position).map((rate) =>
-      Math.min(MOST_PER_STEP, rate * units.time)
+      Math.min(MAX_RATE, rate * units.time)
     );
     const most = Math.max(...rates);
-    return matched ? rates.map((rate) => Math.max(rate, ALONG * most)) : [most];
+    return matched ? rates.map((rate) => Math.max(rate, TANGENTIAL_SHARE * most)) : [most];
   };
 
   const corners = [level.bounds.min, level.bounds.max.map((x) => x - 1)];
@@ -125,20 +117,22 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
     ? scope.state("split density", vectorNames("density", dimensions), level)
     : undefined;
 
-  const ratesOf = (site: Index): Expr[] => valuesAt(rates, site);
   return {
     relaxationTime: parts &&
-      ((cell, time) => add(time, mul(THICKENING, sqrt(ratesOf(cell.site).reduce(max))))),
+      ((cell, time) =>
+        add(time, mul(EXTRA_VISCOSITY, sqrt(valuesAt(rates, cell.site).reduce(max))))),
     source(cell): Expr[] {
       const flow = flowOf(cell);
       const wanted = mean?.including(cell.site, flow) ?? fixed;
-      const own = ratesOf(cell.site);
+      const own = valuesAt(rates, cell.site);
       const most = own.reduce(max);
-      const spared = parts &&
-        slotsAt(parts, cell.site).map((part, axis) => mul(sub(most, own[axis]), load(part)));
-      const pulled = plus(wanted, flow, -1).map((gap, k) =>
-        add(flow[k], mul(own[k] ?? most, gap), ...k === dimensions ? spared ?? [] : [])
-      );
+
+      // The density is pulled at the largest rate, so each part gets back what its axis spares.
+      const spared = (parts ? valuesAt(parts, cell.site) : [])
+        .map((part, axis) => mul(sub(most, own[axis]), part));
+      const pulled = plus(wanted, flow, -1).map((gap, k) => add(flow[k], mul(own[k] ?? most, gap)));
+      pulled[dimensions] = add(pulled[dimensions], ...spared);
+
       const next = equilibriumOf(state, pulled);
       const present = equilibriumOf(state, flow);
       return fromHermite(lattice, (exponents) => sub(next(exponents), present(exponents)), 2);
@@ -148,7 +142,7 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
       if (!parts) return means;
       const slots = slotsAt(parts, cell.site);
       const stretch = stretchOf(cell, collided);
-      const own = ratesOf(cell.site);
+      const own = valuesAt(rates, cell.site);
       const next = slots.map((slot, axis) =>
         sub(mul(sub(uniform(1 - 1 / steps), own[axis]), load(slot)), stretch[axis])
       );

@@ -9,7 +9,7 @@
  */
 import { perAxis } from "../../base/triple.ts";
 import { add, type Expr, mul, sub, uniform } from "../../kernel/expression.ts";
-import { load, neighbor, type StencilEntry, store } from "../../kernel/memory.ts";
+import { type Index, load, neighbor, slotsAt, store, storeAll } from "../../kernel/memory.ts";
 import type { Component } from "../../solver/component.ts";
 
 function binomial(n: number, k: number): number {
@@ -33,7 +33,9 @@ export function filterWeights(exists: readonly Expr[]): Expr[] {
   );
 }
 
-/** The filter as a model. Its stencil reaches so many cells to each side, and `strength` is σ. */
+/**
+ * The filter as a model. Its stencil reaches N = `reach` cells to each side, and `strength` is σ.
+ */
 export function filterComponent(reach: number, strength: number): Component {
   return {
     name: "deconvolutionFilter",
@@ -42,17 +44,14 @@ export function filterComponent(reach: number, strength: number): Component {
       const { sites } = level.padded(reach);
       const copy = scope.allocate("population", lattice.velocities.length, sites);
       const active = scope.allocate("real", 1, sites);
-      const at = (
-        axis: number,
-        step: number,
-      ): StencilEntry => [...perAxis((other) => other === axis ? step : 0), reach];
+      const siteAt = (axis: number, step: number): Index =>
+        neighbor([...perAxis((other) => other === axis ? step : 0), reach]);
       const slots = populations.beforeCollision(neighbor);
-      const here = neighbor(at(0, 0));
-      scope.sweep(level, { stores: [store({ buffer: active, component: 0, site: here }, 1)] })
-        .run();
+      const here = siteAt(0, 0);
+      scope.sweep(level, { stores: storeAll(slotsAt(active, here), [1]) }).run();
 
       const lines = lattice.axes.map((axis) =>
-        Array.from({ length: 2 * reach + 1 }, (_, k) => neighbor(at(axis, k - reach)))
+        Array.from({ length: 2 * reach + 1 }, (_, k) => siteAt(axis, k - reach))
       );
       const weights = lines.map((line) =>
         filterWeights(line.map((site) => load({ buffer: active, component: 0, site })))
@@ -64,23 +63,15 @@ export function filterComponent(reach: number, strength: number): Component {
         );
         return sub(load({ buffer: copy, component, site: here }), mul(sigma, add(...terms)));
       };
+
       const after = [
-        scope.sweep(level, {
-          stores: slots.map((slot, component) =>
-            store({ buffer: copy, component, site: here }, load(slot))
-          ),
-        }),
-        // A few populations at a time, or the streams would outnumber what caches and prefetchers follow.
-        ...Array.from(
-          { length: Math.ceil(slots.length / 4) },
-          (_, group) =>
-            scope.sweep(level, {
-              stores: slots.slice(4 * group, 4 * group + 4).map((slot, k) =>
-                store(slot, filtered(4 * group + k))
-              ),
-            }),
-        ),
+        scope.sweep(level, { stores: storeAll(slotsAt(copy, here), slots.map(load)) }),
       ];
+      const stores = slots.map((slot, component) => store(slot, filtered(component)));
+      // Four populations at a time, or the streams would outnumber what prefetchers follow.
+      for (let first = 0; first < stores.length; first += 4) {
+        after.push(scope.sweep(level, { stores: stores.slice(first, first + 4) }));
+      }
       return { prepare: () => ({ after }) };
     },
   };

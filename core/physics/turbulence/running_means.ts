@@ -1,3 +1,4 @@
+/** The mean flow and the Reynolds stress, accumulated in the collision's kernel. */
 import { type Expr, mul, sub } from "../../kernel/expression.ts";
 import { type Cell, symmetricPairs } from "../../lattice/cell.ts";
 import type { Component } from "../../solver/component.ts";
@@ -5,8 +6,9 @@ import { MovingAverage } from "../../solver/moving_average.ts";
 import { tensorNames, vectorNames } from "../../solver/value_names.ts";
 
 /**
- * Means over every step of each level, and the velocity's covariance by Welford's recurrence:
- * Cᵢⱼ ← Cᵢⱼ + w ((1 − w) Δᵢ Δⱼ − Cᵢⱼ), where w = 1/n in step n, and Δ is the velocity less its mean up to the step before.
+ * Means over every step of each level, and the velocity's covariance by Welford's recurrence: Cᵢⱼ ←
+ * Cᵢⱼ + w ((1 − w) Δᵢ Δⱼ − Cᵢⱼ). Here w = 1/n in step n, and Δ is the velocity less its mean up to
+ * the step before.
  */
 export const RUNNING_MEANS: Component = {
   name: "runningMeans",

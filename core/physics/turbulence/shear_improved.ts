@@ -1,3 +1,4 @@
+/** The shear-improved Smagorinsky model, which keeps a mean strain rate in each cell. */
 import { type Expr, max, mul, square, sub } from "../../kernel/expression.ts";
 import { type Cell, norm, strainOf, symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
 import { type Component, eddyViscosityComponent } from "../../solver/component.ts";
@@ -6,7 +7,7 @@ import type { Setup } from "../../solver/setup.ts";
 import { tensorNames } from "../../solver/value_names.ts";
 
 /**
- * The shear-improved Smagorinsky model (Lévêque et al. 2007, as in Touil et al. 2014, eq. 22):
+ * The shear-improved Smagorinsky model (Lévêque et al. 2007, as in Touil et al. 2014):
  * ν_t = C² (|S| − |⟨S⟩|) in a cell of size 1, where ⟨S⟩ is a moving average of the strain rate.
  * The difference is clipped at zero, which the paper leaves open.
  */
@@ -27,11 +28,8 @@ export function shearImprovedComponent(
       const entries = (cell: Cell): Expr[] => pairs.map(([i, j]) => strainOf(cell)[i][j]);
       return {
         ...eddyViscosityComponent((cell) => {
-          const excess = sub(
-            norm(strainOf(cell)),
-            norm(symmetricOf(lattice, mean.including(cell.site, entries(cell)))),
-          );
-          return mul(square(constant), max(excess, 0));
+          const meanStrain = symmetricOf(lattice, mean.including(cell.site, entries(cell)));
+          return mul(square(constant), max(sub(norm(strainOf(cell)), norm(meanStrain)), 0));
         }),
         stores: (cell) => mean.stores(cell.site, entries(cell)),
         advance: () => mean.advance(),

@@ -18,9 +18,9 @@ import { type Cell, norm, strainOf, tensor } from "../../lattice/cell.ts";
 const DAMPING_LENGTH = 26;
 
 /**
- * The relaxation time with Smagorinsky's eddy viscosity, solved exactly from the local stress Π (Malaspinas and
- * Sagaut 2012, eqs. 6.9 and 7.1): τ* = ½ (τ + √(τ² + 2 C² |Π| / (ρ c_s⁴))), with |Π| = √(2 Π:Π).
- * The paper's form is 0/0 at rest; this one is the same root.
+ * The relaxation time with Smagorinsky's eddy viscosity, solved exactly from the local stress Π
+ * (Malaspinas and Sagaut 2012): τ* = ½ (τ + √(τ² + 2 C² |Π| / (ρ c_s⁴))), with |Π| = √(2 Π:Π). The
+ * paper's form is 0/0 at rest; this one is the same root.
  */
 export function smagorinskyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
   const stress = mul(norm(cell.nonEquilibriumStress), div(1, cell.inertia));
@@ -63,14 +63,13 @@ export function vanDriestDamping(yPlus: Expr): Expr {
 }
 
 /**
- * The relaxation time in the form of Thürey and Rüde 2008 (eqs. 16 and 17). It has the viscosity where the consistent one has the relaxation
- * time, and so grows with the root of the stress: far more eddy viscosity in a calm flow.
+ * The relaxation time of Thürey and Rüde 2008: τ* = τ + ½ (√(ν² + 18 C² √(Π:Π)) − ν). It has the
+ * viscosity where the consistent form has the relaxation time, and so grows with the root of the
+ * stress: far more eddy viscosity in a calm flow.
  */
 export function thuereyRelaxation(cell: Cell, tau: Expr, constant: Expr): Expr {
   const viscosity = mul(1 / 3, sub(tau, 0.5));
   const stress = mul(Math.SQRT1_2, norm(cell.nonEquilibriumStress));
-  return add(
-    tau,
-    mul(0.5, sub(sqrt(add(square(viscosity), mul(18, square(constant), stress))), viscosity)),
-  );
+  const root = sqrt(add(square(viscosity), mul(18, square(constant), stress)));
+  return add(tau, mul(0.5, sub(root, viscosity)));
 }

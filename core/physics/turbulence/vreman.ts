@@ -1,3 +1,4 @@
+/** Vreman's subgrid model. */
 import { add, div, dot, type Expr, mul, sqrt, square, sub } from "../../kernel/expression.ts";
 import type { Tensor } from "../../lattice/cell.ts";
 

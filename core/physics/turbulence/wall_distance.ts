@@ -1,3 +1,4 @@
+/** The distance to the nearest wall, for the damping of an eddy viscosity. */
 import { pointOf } from "../../geometry/shape.ts";
 import type { Vector } from "../../base/vector.ts";
 import type { Setup } from "../../solver/setup.ts";
@@ -15,10 +16,8 @@ export function wallDistance(
   return (position) => {
     let nearest = Infinity;
     for (const face of walls) {
-      nearest = Math.min(
-        nearest,
-        Math.abs(position[face >> 1] - extent[face % 2 ? "max" : "min"][face >> 1]),
-      );
+      const plane = extent[face % 2 ? "max" : "min"][face >> 1];
+      nearest = Math.min(nearest, Math.abs(position[face >> 1] - plane));
     }
     const point = pointOf(position);
     for (const { distance, side, file } of bodies.values()) {

@@ -34,10 +34,16 @@ import type { WallLayer, WallRule } from "./wall_layer.ts";
 /** The steps over which the stream and the corrections are averaged. Step by step, they would ring. */
 const MEMORY = 16;
 
-/** With this slack a flat wall mirrors about half of a disturbance, and absorbs the rest. */
+/**
+ * The regularisation of the slip's equations. With this value, a flat wall mirrors about half of a
+ * disturbance, and absorbs the rest.
+ */
 const SLACK = 0.1;
 
-/** What a velocity adds to the sum of each moving population and its opposite, at equilibrium. */
+/**
+ * What a velocity adds to the sum of each moving population and its opposite, at equilibrium: 2 w ρ
+ * (9/2 (c·u)² − 3/2 u²).
+ */
 function convected(
   { velocities, weights, rest }: Lattice,
   velocity: readonly Expr[],
@@ -52,6 +58,7 @@ function convected(
   );
 }
 
+/** The partial-slip rule for a layer of cells along a curved or tilted wall. */
 export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const { columns, state, wallVelocity } = layer;
   const { lattice } = state.setup;
@@ -67,9 +74,9 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const stress = layer.stressSlots();
   const own = columns.slots("velocity", vectorNames("velocity", dimensions), {
     ifMissing: "seed",
-    seed: () => noteVelocity(columns.scope),
+    seed: () => storeVelocity(columns.scope),
   });
-  const noteVelocity = (scope: Scope): void =>
+  const storeVelocity = (scope: Scope): void =>
     columns.task({ stores: storeAll(own, state.cellAt(layer.own).velocity) }, scope).run();
   const sampled = columns.scratchSlots("sampled flow", dimensions + 1);
   const { slots: extra, terms } = layer.extraForce();
@@ -77,22 +84,24 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const [share] = columns.values(({ cell }) => [state.level.shareOf(cell)]);
   const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
 
+  // The smoothed stream along the wall, and what it carries through the steps.
   const average = new WallAverage(layer, missing.share);
   const deviation = load(sampled[dimensions]);
-  const slip = layer.alongWall(average.of(plus(own.map(load), wallVelocity, -1)));
-  const [smoothDeviation] = average.of([deviation]);
+  const slip = layer.alongWall(average.means.slice(0, dimensions));
+  const smoothDeviation = average.means[dimensions];
   const inertia = inertiaAt(smoothDeviation);
   const flux = convected(lattice, plus(slip, wallVelocity), inertia);
   const passing = flux.map((part, i) => add(part, mul(2 * weights[i], smoothDeviation)));
   const { speed, direction } = layer.tangential(plus(slip, wallVelocity));
 
+  // The links let that stream pass, and slip in part on what differs from it.
   const carried = links.gainsOfMotion(slip.map((u) => mul(inertia, u)));
   const exchanged = plus(plus(plus(links.sent, links.returned), carried), passing, -1);
   const slid = links.gainsOfSlip(exchanged, stress.map(load));
   const gains = plus(carried, slid);
   const force = layer.alongWall(links.momentum(plus(exchanged, slid)));
   const inflow = links.sum(plus(plus(links.returned, gains), links.sent, -1));
-  const slide = links.tasks(gains, [
+  const slipTasks = links.tasks(gains, [
     ...missing.stores(
       ordinal,
       stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
@@ -107,20 +116,18 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       ].map((term) => share === 1 ? term : select(less(0, share), term, 0)),
     ),
   ]);
-  // It touches no population, and so runs in whole vectors on any wall.
+
+  // The fit of the law touches no population, and so runs in whole vectors on any wall.
+  const byLaw = stressByLaw(profile, layer, sampled.slice(0, -1).map(load));
   const fit = columns.task({
     stores: [
-      ...storeAll(
-        stress,
-        stressByLaw(profile, layer, sampled.slice(0, -1).map(load)).map((x) =>
-          mul(inertiaAt(deviation), x)
-        ),
-      ),
-      ...average.present(),
+      ...storeAll(stress, byLaw.map((x) => mul(inertiaAt(deviation), x))),
+      ...average.present([...plus(own.map(load), wallVelocity, -1), deviation]),
     ],
   });
   const smooth = columns.task({ stores: average.smoothed() });
 
+  // Each cell gives back its missing force, and its part of the whole wall's leak and drag.
   const [leak, drag, flow, area] = errors.totals;
   const mass = mul(links.area, div(leak, area));
   const momentum = plus(
@@ -140,7 +147,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
     advance: () => missing.advance(),
     prepare(scope) {
       const cell = state.cellAt(layer.sampled);
-      noteVelocity(scope);
+      storeVelocity(scope);
       const sample = columns.task({
         stores: storeAll(sampled, [...cell.velocity, cell.densityDeviation]),
       }, scope);
@@ -157,7 +164,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       }, scope);
       return {
         before: [sample, fit, smooth],
-        afterBoundaries: [...slide, ...errors.tasks],
+        afterBoundaries: [...slipTasks, ...errors.tasks],
         after: [settle],
       };
     },

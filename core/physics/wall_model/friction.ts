@@ -9,10 +9,10 @@ import { exponentsOf, memoized } from "../../lattice/moments.ts";
 import type { WallProfile } from "./laws.ts";
 import type { WallLayer } from "./wall_layer.ts";
 
-/** The stress on the wall, per density. */
+/** Gives the wall shear stress per density, from the flow in the sampled cell. */
 export type FrictionModel = (layer: WallLayer, sampled: Cell) => readonly Expr[];
 
-/** By a law of the wall, from the sampled velocity. */
+/** The wall shear stress per density, u_τ² along the flow, with u_τ from a law of the wall. */
 export function stressByLaw(
   profile: WallProfile,
   layer: WallLayer,
@@ -25,7 +25,7 @@ export function stressByLaw(
 
 /**
  * ∂²u/∂y² along a wall that is normal to an axis, from what the collision does to the third-order
- * central moments (Pasquali et al. 2017, eq. 15).
+ * central moments (Pasquali et al. 2017): −9 (C*₁₂₀ − C₁₂₀ − F_x / 3) / (2 ρ (τ − ½)).
  */
 function curvature(
   cell: Cell,
@@ -52,7 +52,10 @@ function curvature(
   );
 }
 
-/** The cell's own viscous stress, carried to the wall by that curvature (their eq. 18). */
+/**
+ * Extrapolates the cell's viscous stress to the wall: τ_w = τ_xy − y μ ∂²u/∂y² (Pasquali et al.
+ * 2017).
+ */
 export function frictionByCurvature(method: CollisionMethod): FrictionModel {
   return (layer, cell) => {
     const { state: { molecularTime: tau, units }, normal, height } = layer;

@@ -17,16 +17,20 @@ import {
 } from "../../kernel/expression.ts";
 import { reynoldsToWallUnits, vanDriestDamping } from "../turbulence/smagorinsky.ts";
 
-/** u⁺ and du⁺/dy⁺ at a y⁺. */
+/** A law of the wall: gives u⁺ and du⁺/dy⁺ at a y⁺. */
 export type WallLaw = (yPlus: Expr) => { readonly speed: Expr; readonly slope: Expr };
 
 /** Von Kármán's constant in Musker's law, and for rough walls. */
-export const KARMAN = 0.41;
+const KARMAN = 0.41;
 
-/** Its value in the mixing length of Malaspinas and Sagaut 2014, eq. 57. */
+/** Von Kármán's constant in the mixing length of Malaspinas and Sagaut 2014. */
 const MIXING_KARMAN = 0.384;
 
-/** Musker's (1979) profile, as Malaspinas and Sagaut 2014 give it in eq. 59. */
+/**
+ * Musker's (1979) profile, as Malaspinas and Sagaut 2014 give it:
+ *
+ * u⁺ = 5.424 atan((2y⁺ − 8.15) / 16.7) + 0.434 ln((y⁺ + 10.6)^9.6 / (y⁺² − 8.15y⁺ + 86)²) − 3.507.
+ */
 export const musker: WallLaw = (y) => {
   const fitted = add(
     mul(5.424, atan(mul(1 / 16.7, sub(mul(2, y), 8.15)))),
@@ -39,11 +43,12 @@ export const musker: WallLaw = (y) => {
   return { speed: select(less(y, 1), y, fitted), slope: div(viscous, add(viscous, mul(y, y, y))) };
 };
 
+/** du⁺/dy⁺ = 2 / (1 + √(1 + 4 l²)) at constant stress, for a mixing length l in wall units. */
 function mixingSlope(length: Expr): Expr {
   return div(2, add(1, sqrt(add(1, mul(4, square(length))))));
 }
 
-/** The mixing length in wall units. */
+/** The mixing length in wall units: l = κ y⁺ (1 − exp(−y⁺ / A⁺)). */
 export function mixingLength(y: Expr): Expr {
   return mul(MIXING_KARMAN, y, vanDriestDamping(y));
 }
@@ -53,10 +58,13 @@ function quadrature(count: number): [number, number][] {
   return Array.from({ length: count }, (_, k) => {
     let x = Math.cos(Math.PI * (k + 0.75) / (count + 0.5));
     let slope = 1;
-    for (let round = 0; round < 8; round++) {
-      let [lower, value] = [1, x];
+    for (let iteration = 0; iteration < 8; iteration++) {
+      let lower = 1;
+      let value = x;
       for (let n = 2; n <= count; n++) {
-        [lower, value] = [value, ((2 * n - 1) * x * value - (n - 1) * lower) / n];
+        const higher = ((2 * n - 1) * x * value - (n - 1) * lower) / n;
+        lower = value;
+        value = higher;
       }
       slope = count * (x * value - lower) / (x * x - 1);
       x -= value / slope;
@@ -68,7 +76,10 @@ function quadrature(count: number): [number, number][] {
 /** Above this y⁺ the damping is 1 to five digits, and the integral is a logarithm in closed form. */
 const UNDAMPED = 300;
 
-/** The boundary-layer equation at constant stress, with a damped mixing length (their eqs. 56 to 58). */
+/**
+ * The boundary-layer equation at constant stress (Malaspinas and Sagaut 2014): u⁺ = ∫ 2 / (1 + √(1
+ * + 4 l²)) dy⁺, with the damped mixing length l.
+ */
 export const boundaryLayer: WallLaw = (y) => {
   const low = min(y, UNDAMPED);
   // With y = low · s² the nodes crowd into the buffer layer.
@@ -88,7 +99,7 @@ export const boundaryLayer: WallLaw = (y) => {
 
 /** A wall's law, at heights in cells. */
 export class WallProfile {
-  /** `roughness` is z₀, a thirtieth of the sand-grain height; 0 is smooth. */
+  /** `roughness` is the length z₀, a thirtieth of the sand-grain height. 0 is a smooth wall. */
   constructor(readonly law: WallLaw, readonly viscosity: Expr, readonly roughness: Expr = 0) {}
 
   /** The speed at a height. */
@@ -104,7 +115,7 @@ export class WallProfile {
     if (this.roughness !== 0) {
       y = max(y, div(mul(KARMAN, reynolds), log(add(1, div(height, this.roughness)))));
     }
-    for (let round = 0; round < (this.roughness === 0 ? 2 : 3); round++) {
+    for (let iteration = 0; iteration < (this.roughness === 0 ? 2 : 3); iteration++) {
       const { speed: u, slope } = this.#at(y, height);
       const growth = mul(y, slope);
       y = div(add(reynolds, mul(y, growth)), add(u, growth));

@@ -2,15 +2,19 @@
  * The wall of Malaspinas and Sagaut 2014: after streaming, the first cell is rebuilt with the velocity
  * that a law, fitted to the second cell, gives it. It then collides with the law's eddy viscosity.
  */
-import { add, div, type Expr, mul, square, sub } from "../../kernel/expression.ts";
-import { type Buffer, load, store } from "../../kernel/memory.ts";
+import { add, div, type Expr, mul, plus, square, sub } from "../../kernel/expression.ts";
+import { type Buffer, load, store, storeAll } from "../../kernel/memory.ts";
 import { CS2, opposite } from "../../lattice/lattice.ts";
 import { HERE } from "../../solver/populations.ts";
 import { regularize } from "../boundary/node_rules.ts";
 import { mixingLength, type WallProfile } from "./laws.ts";
 import type { WallLayer, WallRule } from "./wall_layer.ts";
 
-/** `relaxationTimes` is a field of the level, which gets each wall cell's. */
+/**
+ * The rule that rebuilds the cells along a face. Their eddy viscosity is ν_t = ν l² du⁺/dy⁺, with
+ * the mixing length l in wall units. It stores their relaxation times in the level's field
+ * `relaxationTimes`.
+ */
 export function reconstruction(
   layer: WallLayer,
   profile: WallProfile,
@@ -33,21 +37,14 @@ export function reconstruction(
       const friction = profile.frictionVelocity(speed, layer.height);
       const yPlus = mul(friction, distance, div(1, profile.viscosity));
       const eddy = mul(profile.viscosity, square(mixingLength(yPlus)), profile.law(yPlus).slope);
+      const shear = direction.map((e) => mul(sampled.inertia, friction, friction, e));
+      const velocity = plus(layer.wallVelocity, direction, profile.speed(friction, distance));
+      const time = { buffer: relaxationTimes, component: 0, site: layer.own(HERE) };
       const fit = columns.task({
         stores: [
-          ...stress.map((slot, k) =>
-            store(slot, mul(sampled.inertia, friction, friction, direction[k]))
-          ),
-          ...fitted.map((slot, k) =>
-            store(
-              slot,
-              add(layer.wallVelocity[k], mul(profile.speed(friction, distance), direction[k])),
-            )
-          ),
-          store(
-            { buffer: relaxationTimes, component: 0, site: layer.own(HERE) },
-            add(state.molecularTime, mul(1 / CS2, eddy)),
-          ),
+          ...storeAll(stress, shear),
+          ...storeAll(fitted, velocity),
+          store(time, add(state.molecularTime, mul(1 / CS2, eddy))),
         ],
       }, scope);
 
@@ -64,8 +61,8 @@ export function reconstruction(
         );
       const rebuild = columns.task({
         stores: [
-          ...slots.map((slot, i) => store(slot, rebuilt[i])),
-          ...lost.map((slot, axis) => store(slot, taken(axis))),
+          ...storeAll(slots, rebuilt),
+          ...storeAll(lost, lattice.axes.map(taken)),
         ],
       }, scope);
       return { after: [fit, rebuild] };

@@ -10,15 +10,19 @@ import { wallShare } from "../boundary/bounce_back.ts";
 import type { WallCell } from "./wall_cells.ts";
 import type { WallLayer } from "./wall_layer.ts";
 
-/** What a wall's velocity of 1 along a link takes from the population that comes back. */
-function yieldOf({ weights }: Lattice, direction: number): number {
+/**
+ * 2 w / c_s²: what a wall's velocity of 1 along a link takes from the population that comes back.
+ */
+function wallMomentumFactor({ weights }: Lattice, direction: number): number {
   return 2 * weights[direction] / CS2;
 }
 
+/** The wall's area in a cell: Σ 2 w |c·n| / c_s² over its links. */
 function areaOf(lattice: Lattice, { fractions, normal }: WallCell): number {
   return fractions.reduce(
     (area: number, _, i) =>
-      area + yieldOf(lattice, i) * Math.abs(scalarProduct(lattice.velocities[i], normal)),
+      area +
+      wallMomentumFactor(lattice, i) * Math.abs(scalarProduct(lattice.velocities[i], normal)),
     0,
   );
 }
@@ -33,7 +37,8 @@ function responseOf(lattice: Lattice, { fractions, normal }: WallCell, slack: nu
     fractions.reduce((total: number, _, i) => {
       const across = scalarProduct(velocities[i], normal);
       return total +
-        yieldOf(lattice, i) * value(axes.map((a) => velocities[i][a] - across * normal[a]));
+        wallMomentumFactor(lattice, i) *
+          value(axes.map((a) => velocities[i][a] - across * normal[a]));
     }, 0);
   const mean = axes.map((a) => sum((c) => c[a]) / sum(() => 1));
   const inverse = invert(
@@ -47,19 +52,26 @@ function responseOf(lattice: Lattice, { fractions, normal }: WallCell, slack: nu
   return [...mean, ...inverse.flat()];
 }
 
-/** Each list has an entry per moving direction, which is zero where the link meets no wall. */
+/**
+ * The links from a layer's cells to their wall. Each list has an entry per moving direction, which
+ * counts as zero where the link meets no wall.
+ */
 export class SlipLinks {
   /** The wall's area in a cell. */
   readonly area: Expr;
 
-  /** What left along each link, and what has come back from the wall's plain rule. */
+  /** The population that has left along each link. */
   readonly sent: readonly Expr[];
+  /** The population that the wall's no-slip rule has sent back along each link. */
   readonly returned: readonly Expr[];
+  /** 1 for each direction whose link ends on the wall, and else 0. */
   readonly #present: readonly Expr[];
+  /** The share of the wall's velocity that each link's interpolated rule passes on. */
   readonly #shares: readonly Expr[];
+  /** The mean direction and the flattened matrix of {@linkcode responseOf}. */
   readonly #mean: readonly Expr[];
   readonly #inverse: readonly Expr[];
-  /** Those of `returned`. */
+  /** The slots that hold the returned populations. */
   readonly #slots: readonly Address[];
   readonly #gather: Task[] = [];
   readonly #scatter: Task[] = [];
@@ -69,13 +81,11 @@ export class SlipLinks {
     const moving = [...new Array(lattice.rest).keys()];
     const values = columns.values((item) => [
       areaOf(lattice, item),
-
       ...moving.map((i) => Number(i in item.fractions)),
       ...moving.map((i) => i in item.fractions ? wallShare(item.fractions[i]!) : 0),
       ...responseOf(lattice, item, slack),
     ]);
     this.area = values.shift()!;
-
     this.#present = values.splice(0, lattice.rest);
     this.#shares = values.splice(0, lattice.rest);
     this.#mean = values.splice(0, lattice.dimensions);
@@ -90,12 +100,13 @@ export class SlipLinks {
     this.#slots = isDirect
       ? moving.map((i) => arriving[opposite(i)])
       : columns.scratchSlots("returned", lattice.rest);
-    [this.sent, this.returned] = [sent.map(load), this.#slots.map(load)];
-    if (!isDirect) this.#stage(sent[0].buffer, this.#slots[0].buffer);
+    this.sent = sent.map(load);
+    this.returned = this.#slots.map(load);
+    if (!isDirect) this.#copyLinks(sent[0].buffer, this.#slots[0].buffer);
   }
 
   /** Scattered cells make short runs, so their links are copied to where vectors reach them, and back. */
-  #stage(sent: Buffer, returned: Buffer): void {
+  #copyLinks(sent: Buffer, returned: Buffer): void {
     const { columns: { scope, items }, state: { populations, boundaries: { copies } } } =
       this.layer;
     for (const hasCopy of [false, true]) {
@@ -129,7 +140,7 @@ export class SlipLinks {
     return dot(this.#present, values);
   }
 
-  /** Σ c · value. */
+  /** Σ c · value over the links. */
   momentum(values: readonly Expr[]): Expr[] {
     const { axes, velocities } = this.layer.state.setup.lattice;
     return axes.map((axis) =>
@@ -141,11 +152,14 @@ export class SlipLinks {
   gainsOfMotion(velocity: readonly Expr[]): Expr[] {
     const { lattice } = this.layer.state.setup;
     return this.#shares.map((share, i) =>
-      mul(-yieldOf(lattice, i), share, dot(velocity, lattice.velocities[i]))
+      mul(-wallMomentumFactor(lattice, i), share, dot(velocity, lattice.velocities[i]))
     );
   }
 
-  /** The gains that turn the shear in some exchanged populations into a stress, and move no mass. */
+  /**
+   * The gains that bring the tangential momentum of the exchanged populations to the wall shear
+   * stress, and move no mass.
+   */
   gainsOfSlip(exchanged: readonly Expr[], stress: readonly Expr[]): Expr[] {
     const { lattice } = this.layer.state.setup;
     const { dimensions, axes, velocities } = lattice;
@@ -159,11 +173,14 @@ export class SlipLinks {
       dot(this.#inverse.slice(a * dimensions, (a + 1) * dimensions), excess)
     );
     return this.#present.map((is, i) =>
-      mul(yieldOf(lattice, i), is, sub(dot(slip, this.#mean), dot(slip, velocities[i])))
+      mul(wallMomentumFactor(lattice, i), is, sub(dot(slip, this.#mean), dot(slip, velocities[i])))
     );
   }
 
-  /** The tasks that add gains to what has come back. `more` is stored with them. */
+  /**
+   * The tasks that add gains to the returned populations. The same kernel makes the stores in
+   * `more`.
+   */
   tasks(gains: readonly Expr[], more: readonly Store[] = []): Task[] {
     const stores = this.#slots.flatMap((slot, i) =>
       gains[i] === 0 ? [] : [store(slot, add(load(slot), gains[i]))]

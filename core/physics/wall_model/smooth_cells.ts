@@ -10,6 +10,7 @@ import type { WallCell } from "./wall_cells.ts";
 const GAP = 0.5;
 const REACH = 1.5;
 
+/** The unit vectors that span the plane normal to a unit vector: one in 2D, and two in 3D. */
 function tangentsOf(normal: Vector, dimensions: number): Vector[] {
   const sizes = normal.map(Math.abs);
   const least = dimensions === 2 ? 2 : sizes.indexOf(Math.min(...sizes));
@@ -18,7 +19,10 @@ function tangentsOf(normal: Vector, dimensions: number): Vector[] {
   return dimensions === 2 ? [first] : [first, crossProduct(normal, first)];
 }
 
-/** False within a cell of a sharp edge or corner, in a narrow gap, and on a radius below two cells. */
+/**
+ * Whether a body is smooth at a wall cell. It is not within a cell of a sharp edge or corner, in a
+ * narrow gap, or on a radius below two cells.
+ */
 export function isSmooth(
   { level: { frame }, setup: { lattice } }: LevelState,
   shape: Shape,

@@ -21,63 +21,70 @@ function neighborsAlongWall(level: Level, cells: readonly WallCell[]): number[][
   const neighbors = cells.map((_, own) => new Array<number>(2 * frame.dimensions).fill(own));
   cells.forEach(({ cell, normal }, own) => {
     const up = normal.map(Math.abs).indexOf(Math.max(...normal.map(Math.abs)));
-    for (let way = 0; way < 2 * frame.dimensions; way++) {
-      const axis = way >> 1;
-      const sign = way % 2 ? 1 : -1;
-      if (axis === up || neighbors[own][way] !== own) continue;
-      // Across an edge, or on the other side of a plate, the flow is another.
-      const other = [Math.round(-sign * normal[axis] / normal[up]), 0, 1, -1].map((rise) =>
-        numbers.get(
-          level.site(frame.step(cell, perAxis((a) => a === axis ? sign : a === up ? rise : 0))),
-        )
-      ).find((other) => other !== undefined && scalarProduct(normal, cells[other].normal) > 0.7);
+    for (let side = 0; side < 2 * frame.dimensions; side++) {
+      const axis = side >> 1;
+      const sign = side % 2 ? 1 : -1;
+      if (axis === up || neighbors[own][side] !== own) continue;
+
+      // The neighbour may be a step up or down the staircase. Its normal must be similar, since
+      // the flow differs across an edge and on the other side of a plate.
+      const numberAt = (rise: number): number | undefined => {
+        const offset = perAxis((a) => a === up ? rise : sign * Number(a === axis));
+        return numbers.get(level.site(frame.step(cell, offset)));
+      };
+      const other = [Math.round(-sign * normal[axis] / normal[up]), 0, 1, -1].map(numberAt)
+        .find((other) => other !== undefined && scalarProduct(normal, cells[other].normal) > 0.7);
       if (other === undefined) continue;
-      const back = [way ^ 1, 2 * up, 2 * up + 1].find((slot) => neighbors[other][slot] === other);
-      if (back !== undefined) [neighbors[own][way], neighbors[other][back]] = [other, own];
+
+      const back = [side ^ 1, 2 * up, 2 * up + 1].find((slot) => neighbors[other][slot] === other);
+      if (back === undefined) continue;
+      neighbors[own][side] = other;
+      neighbors[other][back] = own;
     }
   });
   return neighbors;
 }
 
-/** Each step takes two kernels: one stores `present()`, and the next `smoothed()`. */
+/**
+ * The velocity and density along a wall, averaged in time and over neighbouring cells. Each step
+ * takes two kernels: one stores `present()`, and the next `smoothed()`.
+ */
 export class WallAverage {
-  readonly #values: Expr[] = [];
+  /** The averages of the velocity's components and of the density deviation. */
+  readonly means: readonly Expr[];
   readonly #slots: readonly Address[];
   /** The averages in time alone, which the neighbours read. */
-  readonly #rough: readonly Address[];
+  readonly #unsmoothed: readonly Address[];
 
-  /** `share` is the present step's. */
+  /** `share` is the weight of the present step in the average over time. */
   constructor(readonly layer: WallLayer, readonly share: Uniform) {
     const { dimensions } = layer.state.setup.lattice;
     const names = [...vectorNames("velocity", dimensions), "density deviation"];
     this.#slots = layer.columns.slots("smoothed flow", names, { ifMissing: "seed" });
-    this.#rough = layer.columns.scratchSlots("rough flow", names.length);
+    this.#unsmoothed = layer.columns.scratchSlots("rough flow", names.length);
+    this.means = this.#slots.map(load);
   }
 
-  /** The averages of some values, which are kept from now on. */
-  of(values: readonly Expr[]): Expr[] {
-    return values.map((value) => load(this.#slots[this.#values.push(value) - 1]));
-  }
-
-  present(): Store[] {
-    return this.#values.map((now, k) => {
+  /** The stores that blend this step's values into the averages over time. */
+  present(values: readonly Expr[]): Store[] {
+    return values.map((now, k) => {
       const earlier = load(this.#slots[k]);
-      return store(this.#rough[k], add(earlier, mul(this.share, sub(now, earlier))));
+      return store(this.#unsmoothed[k], add(earlier, mul(this.share, sub(now, earlier))));
     });
   }
 
+  /** The stores that blend each cell's averages with those of its neighbours. */
   smoothed(): Store[] {
     const { columns, state: { level } } = this.layer;
     const neighbors = neighborsAlongWall(level, columns.items);
-    const sites = neighbors[0].map((_, way) =>
-      columns.site(`neighbor ${way}`, (_, number) => neighbors[number][way])
+    const sites = neighbors[0].map((_, side) =>
+      columns.site(`neighbor ${side}`, (_, number) => neighbors[number][side])
     );
-    return this.#values.map((_, k) => {
-      const rough = this.#rough[k];
-      const around = add(...sites.map((site) => load({ ...rough, site })));
+    return this.#unsmoothed.map((unsmoothed, k) => {
+      const around = add(...sites.map((site) => load({ ...unsmoothed, site })));
       return store(
         this.#slots[k],
-        add(mul(1 - SPREAD, load(rough)), mul(SPREAD / sites.length, around)),
+        add(mul(1 - SPREAD, load(unsmoothed)), mul(SPREAD / sites.length, around)),
       );
     });
   }

@@ -11,11 +11,14 @@ import type { LevelState } from "../../solver/level_state.ts";
 /** A cell with links that end on a wall. */
 export interface WallCell {
   readonly cell: Triple;
-  /** By direction: the share of the link that lies before the wall, if it ends there. */
+  /**
+   * For each direction whose link ends on the wall, the fraction of the link that lies in the
+   * fluid.
+   */
   readonly fractions: (number | undefined)[];
-  /** Into the fluid, with three components. */
+  /** The wall's unit normal, into the fluid. It has three components in 2D too. */
   readonly normal: Vector;
-  /** In cells. */
+  /** The distance from the cell's centre to the wall, in cells. */
   readonly distance: number;
 }
 

@@ -1,6 +1,6 @@
 /** What every wall model knows of its cells, as columns of its kernels. */
 import { CaseError } from "../../base/errors.ts";
-import type { Triple } from "../../base/triple.ts";
+import { type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
 import { Items } from "../../grid/items.ts";
 import { add, div, dot, type Expr, mul, sqrt, sub } from "../../kernel/expression.ts";
 import { type Address, load } from "../../kernel/memory.ts";
@@ -15,7 +15,7 @@ import { vectorNames } from "../../solver/value_names.ts";
 import { sampledCell, type WallCell } from "./wall_cells.ts";
 
 /** A law is singular at the wall, so a cell that is nearer counts as this far away. */
-const LEAST_HEIGHT = 0.1;
+const MIN_HEIGHT = 0.1;
 
 /** The flow along a wall, relative to it. */
 export interface Tangential {
@@ -31,12 +31,12 @@ export interface WallRule {
   readonly stress: readonly Address[];
   /** The force on the wall that its links do not show. */
   readonly terms?: LoadTerms;
-  /** Called when a step's collision has been queued. */
+  /** Advances the rule's averages, once a step's collision has been queued. */
   advance?(): void;
   prepare(scope: Scope): StepTasks;
 }
 
-/** Some cells of one wall on one level. */
+/** A layer of cells along one wall of one level, with their geometry as kernel columns. */
 export class WallLayer {
   readonly columns: Columns<WallCell>;
   /** The sites of a wall cell. */
@@ -44,12 +44,11 @@ export class WallLayer {
   /** The sites of the cell whose velocity the model reads. */
   readonly sampled: SiteAt;
   readonly normal: readonly Expr[];
-  /** Of the wall cell and of the sampled one, in cells. */
+  /** The wall cell's distance from the wall, in cells. */
   readonly distance: Expr;
+  /** The sampled cell's distance from the wall, in cells. */
   readonly height: Expr;
   readonly wallVelocity: readonly Expr[];
-  /** Whether the wall is flat and along the axes at every cell. */
-  readonly isFlat: boolean;
 
   constructor(
     readonly state: LevelState,
@@ -57,25 +56,17 @@ export class WallLayer {
     readonly name: string,
     cells: readonly WallCell[],
     height: number,
-    isFlat: boolean,
+    /** Whether the wall is flat and along the axes at every cell. */
+    readonly isFlat: boolean,
   ) {
     const { level, setup: { lattice: { dimensions } } } = state;
-    this.isFlat = isFlat;
-    const columns = this.columns = new Columns(
-      scope,
-      cells,
-      new Items(
-        `${isFlat ? "flat" : "curved"} wall ${JSON.stringify(name)}`,
-        level,
-        cells.map(({ cell }) => cell),
-      ),
-    );
+    const key = `${isFlat ? "flat" : "curved"} wall ${JSON.stringify(name)}`;
+    const columns = new Columns(scope, cells, new Items(key, level, cells.map(({ cell }) => cell)));
+    this.columns = columns;
+
     const samples = new Map(cells.map((cell) => [cell, sampledCell(level, cell, height)]));
     const sitesOf = (key: string, cellOf: (item: WallCell) => Triple): SiteAt => (offset) =>
-      columns.site(
-        `${key} ${offset}`,
-        (item) => level.siteAt(cellOf(item), offset),
-      );
+      columns.site(`${key} ${offset}`, (item) => level.siteAt(cellOf(item), offset));
     this.own = sitesOf("own", ({ cell }) => cell);
     this.sampled = sitesOf("sampled", (item) => samples.get(item)!.cell);
 
@@ -92,12 +83,14 @@ export class WallLayer {
           "Give it a steady velocity and a ramp, or leave it out of wallModel.on.",
       );
     }
+
     const values = columns.values((item) => [
-      ...[item.distance, samples.get(item)!.height].map((y) => Math.max(LEAST_HEIGHT, y)),
+      ...[item.distance, samples.get(item)!.height].map((y) => Math.max(MIN_HEIGHT, y)),
       ...item.normal.slice(0, dimensions),
       ...drive?.velocities([feet.get(item)!], 0)[0] ?? new Array(dimensions).fill(0),
     ]);
-    [this.distance, this.height] = values;
+    this.distance = values[0];
+    this.height = values[1];
     this.normal = values.slice(2, 2 + dimensions);
     this.wallVelocity = values.slice(2 + dimensions).map((u) => mul(drive?.rampFactor ?? 0, u));
   }
@@ -111,6 +104,7 @@ export class WallLayer {
     });
   }
 
+  /** The speed and direction of a velocity along the wall, relative to the wall. */
   tangential(velocity: readonly Expr[]): Tangential {
     const along = this.alongWall(velocity.map((u, axis) => sub(u, this.wallVelocity[axis])));
     const speed = sqrt(add(dot(along, along), 1e-30));
@@ -126,9 +120,7 @@ export class WallLayer {
   /** Slots for a force on the wall that the links do not show, and its terms. */
   extraForce(): { slots: Address[]; terms: LoadTerms } {
     const { lattice } = this.state.setup;
-    const directions = lattice.axes.map((axis) =>
-      directionOf(lattice, [Number(axis === 0), Number(axis === 1), Number(axis === 2)])
-    );
+    const directions = lattice.axes.map((axis) => directionOf(lattice, UNIT_OFFSETS[axis]));
     // A term reads the component of its direction, so each part of the force lies in that of its axis.
     const parts = vectorNames("force", lattice.dimensions);
     const names = Array.from(

@@ -1,6 +1,6 @@
-/** A wall model as a component: which rule serves each of its walls. */
+/** A wall model as a component, which chooses the rule for each of its walls. */
 import { show } from "../../base/check.ts";
-import { CaseError } from "../../base/errors.ts";
+import { CaseError, refuseIf } from "../../base/errors.ts";
 import { FACE_NAMES, type FaceName } from "../../grid/faces.ts";
 import { HALO } from "../../grid/partition/local_grid.ts";
 import { less, select, uniform } from "../../kernel/expression.ts";
@@ -23,28 +23,26 @@ export interface WallModel {
   readonly on: readonly string[];
   readonly method: "partialSlip" | "reconstruction";
   readonly law: "musker" | "boundaryLayer" | "curvature";
-  /** In cells. */
+  /** The height above the wall at which the flow is sampled, in cells. */
   readonly height: number;
-  /** z₀ in metres. */
+  /** The roughness length z₀, in metres. */
   readonly roughness: number;
 }
 
 function checkWalls({ on, method }: WallModel, setup: Setup): void {
-  const refuse = (fault: string, remedy: string): never => {
-    throw new CaseError(`wallModel${fault}.\n${remedy}.`);
-  };
   for (const name of on) {
     checkWallName(setup, name);
     const kind = setup.faces[FACE_NAMES.indexOf(name as FaceName)]?.kind;
-    if (kind && kind !== "wall") {
-      refuse(`.on has ${show(name)}, which is ${kind}(…)`, "Name only walls and bodies");
-    }
-    if (!kind && method === "reconstruction") {
-      refuse(
-        `.method = "reconstruction" works on faces, and ${show(name)} is a body`,
-        'Use "partialSlip"',
-      );
-    }
+    refuseIf(
+      kind && kind !== "wall",
+      `wallModel.on has ${show(name)}, which is ${kind}(…)`,
+      "Name only walls and bodies",
+    );
+    refuseIf(
+      !kind && method === "reconstruction",
+      `wallModel.method = "reconstruction" works on faces, and ${show(name)} is a body`,
+      'Use "partialSlip"',
+    );
   }
 }
 
@@ -66,6 +64,7 @@ function bindWallModel(
   const relaxationTimes = method === "reconstruction"
     ? scope.state("relaxation times", ["relaxation time"], level, { ifMissing: "seed" })
     : undefined;
+
   const ruleFor = (name: string, cells: readonly WallCell[], isFlat: boolean): WallRule => {
     const layer = new WallLayer(state, scope, name, cells, model.height, isFlat);
     if (relaxationTimes) {
@@ -79,12 +78,14 @@ function bindWallModel(
       } is not.\nUse "musker".`,
     );
   };
+
   // A face stays flat beyond the feet of the bodies on it. A body has one rule all over.
   const rules = model.on.flatMap((name) => {
     const body = setup.bodies.get(name);
     const isSplit = method === "partialSlip" && !body;
     // Elsewhere the wall stays no-slip: slip would round off an edge, and pump fluid through a groove.
     const all = wallCells(state, name).filter((cell) => !body || isSmooth(state, body, cell));
+
     const isBent = all.some((cell) => !isFlat(setup.lattice, cell));
     const [bent] = level.communicator.sum("attaching wallModel", [Number(isBent)]);
     const groups = Map.groupBy(all, (cell) => isSplit ? isFlat(setup.lattice, cell) : bent === 0);

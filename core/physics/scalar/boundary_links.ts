@@ -12,32 +12,38 @@ import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Mixture } from "./species.ts";
 
-/** What a link's wall means for one species, in lattice units and less the offset. */
-export interface EdgeRule {
+/** The boundary condition of one species on one link, in lattice units and less its offset. */
+export interface LinkCondition {
   readonly isFixed: boolean;
-  /** The fixed value, or else that of any inflow. */
+  /** The fixed value, or else the value of any fluid that flows in. */
   readonly value: number;
-  /** Through this link, at each step. */
+  /** The prescribed amount that enters through this link in each step. */
   readonly flux: number;
 }
 
-/** A link to an open face, or to a wall with a condition. A site on a face has one, of no length. */
-export interface Edge extends Link {
+/**
+ * A link to an open face, or to a wall with a condition. A site that lies on a face has one link,
+ * of zero length.
+ */
+export interface BoundaryLink extends Link {
   readonly wall: string;
   readonly fraction: number;
   readonly isOpen: boolean;
-  /** How much it counts in sums. */
+  /** The link's weight in sums over a wall. */
   readonly share: number;
-  readonly rules: readonly EdgeRule[];
+  readonly rules: readonly LinkCondition[];
 }
 
-/** The edges along the first so many directions, which begin with those along the axes. */
-export function edgesOf(
-  { level, setup, units, boundaries: { links } }: LevelState,
+/**
+ * A level's boundary links along the lattice's first `directions` directions, of which those along
+ * the axes come first.
+ */
+export function boundaryLinksOf(
+  { level, setup, units, boundaries: { links: table } }: LevelState,
   { species, initial }: Mixture,
   directions: number,
-): Edge[] {
-  const edges: Edge[] = [];
+): BoundaryLink[] {
+  const links: BoundaryLink[] = [];
   const { frame } = level;
   for (const wall of [...FACE_NAMES, ...setup.bodies.keys()]) {
     const face = FACE_NAMES.findIndex((name) => name === wall);
@@ -45,7 +51,8 @@ export function edgesOf(
     const shape = setup.bodies.get(wall);
     const isOpen = kind === "inlet" || kind === "outlet";
     if (!isOpen && species.every(({ conditions }) => !conditions.has(wall))) continue;
-    const addEdge = (row: LinkRow): void => {
+
+    const addLink = (row: LinkRow): void => {
       const { cell, direction, fraction } = row;
       if (direction >= directions) return;
       const c = setup.lattice.velocities[direction];
@@ -55,65 +62,58 @@ export function edgesOf(
       const ambient = isOpen ? initial(center) : [];
       // The sides of the cells have more area than the wall, by 1 / |n·c|.
       const area = (): number =>
-        magnitude(c) > 1 ? 0 : Math.abs(scalarProduct(c, links.normal(row)));
-      const rules = species.map(({ conditions, offset }, k): EdgeRule => {
+        magnitude(c) > 1 ? 0 : Math.abs(scalarProduct(c, table.normal(row)));
+      const rules = species.map(({ conditions, offset }, k): LinkCondition => {
         const condition = conditions.get(wall);
         const given = condition?.at(at(fraction));
         if (condition?.kind === "value") return { isFixed: true, value: given! - offset, flux: 0 };
-        return {
-          isFixed: false,
-          value: (ambient[k] ?? offset) - offset,
-          flux: given ? given * area() / units.speed : 0,
-        };
+        const value = (ambient[k] ?? offset) - offset;
+        return { isFixed: false, value, flux: given ? given * area() / units.speed : 0 };
       });
       const share = level.shareOf(cell) /
         (fraction > 0 || shape ? 1 : 2 ** (facesAt(frame, cell).length - 1));
-      edges.push({ wall, cell, direction, fraction, isOpen, share, rules });
+      links.push({ wall, cell, direction, fraction, isOpen, share, rules });
     };
+
     const leavesAlongNormal = ({ direction, faces }: LinkRow): boolean =>
       faces.includes(face) && magnitude(setup.lattice.velocities[direction]) === 1;
     const isOnNodes = frame.onVertices && !shape;
     const rows = isOnNodes
-      ? links.rows("beyondNode").filter(leavesAlongNormal)
-      : links.rowsOn(wall);
-    for (const row of rows) addEdge(row);
+      ? table.rows("beyondNode").filter(leavesAlongNormal)
+      : table.rowsOn(wall);
+    for (const row of rows) addLink(row);
   }
-  return edges;
+  return links;
 }
 
-/** Declares a buffer for what each species gains through each edge in a step. */
+/** Registers a buffer for what each species gains through each boundary link in a step. */
 export function inflowState(
   { level, setup: { lattice } }: LevelState,
-  edges: readonly Edge[],
+  links: readonly BoundaryLink[],
   { species }: Mixture,
   scope: Scope,
 ): Buffer {
-  const keys = edges.map(({ cell, wall, direction }) => (
+  const keys = links.map(({ cell, wall, direction }) => (
     { cell, patch: wall, direction: lattice.velocities[direction] }
   ));
   const names = species.map(({ name }) => name);
   return scope.state("inflow", names, new Items("edges", level, keys), { ifMissing: "warn" });
 }
 
-/** The sum over one wall of a buffer that has a site for each edge, as a rate in SI units. */
+/** The sum over one wall of a buffer that has a site for each link, as a rate in SI units. */
 export function inflowThrough(
   wall: string,
-  edges: readonly Edge[],
+  links: readonly BoundaryLink[],
   { buffer, component }: { buffer: Buffer; component: number },
   { units }: LevelState,
   scope: Scope,
 ): Part {
   const list = new ItemList();
-  edges.forEach((edge, number) =>
-    edge.wall === wall && edge.share > 0 && list.add([number], [edge.share])
-  );
-  return {
-    tasks: list.tasks(
-      scope,
-      ({ indices: [site], reals: [share] }) => ({
-        sums: [mul(share, load({ buffer, component, site }))],
-      }),
-    ),
-    scale: units.volume / units.time,
-  };
+  links.forEach((link, number) => {
+    if (link.wall === wall && link.share > 0) list.add([number], [link.share]);
+  });
+  const tasks = list.tasks(scope, ({ indices: [site], reals: [share] }) => ({
+    sums: [mul(share, load({ buffer, component, site }))],
+  }));
+  return { tasks, scale: units.volume / units.time };
 }
