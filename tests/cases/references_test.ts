@@ -1,10 +1,16 @@
 import assert from "node:assert/strict";
 import { COMPARISONS } from "../../cases/validation/references/comparisons.ts";
 import { VALIDATIONS } from "../../cases/validation/registry.ts";
-import { ROOT } from "../support/system.ts";
+import { IS_LONG, ROOT } from "../support/system.ts";
+
+/** These programs take many seconds. `.ci/run` tries them after the tests. */
+const LARGE = ["moment-matching", "cumulant-rates"];
 
 for (const { validation, agreement, pairs } of COMPARISONS) {
-  Deno.test(`an independent program gives the reference values of ${validation}`, () => {
+  const isLarge = LARGE.includes(validation);
+  if (isLarge && !IS_LONG) continue;
+  const subject = isLarge ? `the large case ${validation}` : validation;
+  Deno.test(`an independent program gives the reference values of ${subject}`, () => {
     const found = pairs();
     assert.ok(found.length > 0 && VALIDATIONS.some(({ name }) => name === validation));
     for (const [stored, computed] of found) {
