@@ -3,7 +3,7 @@ import { rounded, show } from "../../base/check.ts";
 import { DivergenceError } from "../../base/errors.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { GasLevel } from "./gas_level.ts";
-import { describeState, type HostState, remedyFor } from "./range.ts";
+import { describeState, type PrimitiveState, remedyFor } from "./range.ts";
 
 /**
  * The error for the first cell in which Newton's method has failed. If it has failed in none, the
@@ -16,7 +16,7 @@ export async function gasFailure(
   const gases = levels.map(({ models }) => models.find((model) => model instanceof GasLevel)!);
   const buffers = await Promise.all(gases.map(({ multipliers }) => backend.read(multipliers)));
 
-  let first: { time: number; position: number[]; state: HostState } | undefined;
+  let first: { time: number; position: number[]; state: PrimitiveState } | undefined;
   levels.forEach(({ level, units }, index) =>
     level.active.forEach((...cell) => {
       const site = level.site(cell);

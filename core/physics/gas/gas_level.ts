@@ -36,7 +36,7 @@ import {
   withEquilibrium,
 } from "./multipliers.ts";
 import { gasQuantities } from "./quantities.ts";
-import { Extremes, type HostState, initialState } from "./range.ts";
+import { Extremes, initialState, type PrimitiveState } from "./range.ts";
 import { ShiftedStreaming } from "./shifted_streaming.ts";
 
 /** The options of `compressible`, with their defaults. */
@@ -120,7 +120,7 @@ export class GasLevel implements LevelComponent {
     const { streaming } = this;
     const { level, setup, units } = this.state;
     const extremes = new Extremes();
-    const stateAt = (position: Vector): HostState => {
+    const stateAt = (position: Vector): PrimitiveState => {
       const state = initialState(setup, units, position);
       const shift = streaming.firstShift(position, state.slice(1, 3));
       extremes.add(state, shift, () => `initial(${show(position)})`);

@@ -5,7 +5,7 @@ import { hostTask, type Task } from "../../kernel/backend.ts";
 import type { Buffer } from "../../kernel/memory.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import type { GasLevel } from "./gas_level.ts";
-import { Extremes, type HostState, initialState } from "./range.ts";
+import { Extremes, initialState, type PrimitiveState } from "./range.ts";
 
 /** The gas beyond an inlet, at some cells along it. It has the inlet's velocity, and the density and pressure of `initial`. */
 export class GasInflow {
@@ -14,7 +14,7 @@ export class GasInflow {
   /** Writes `states` anew whenever the inlet's velocity has changed. */
   readonly update: Task = hostTask(() => this.#write());
   readonly #points: Vector[];
-  readonly #states: HostState[];
+  readonly #states: PrimitiveState[];
   readonly #changes: boolean;
   #ramp = NaN;
 

@@ -11,14 +11,14 @@ import { type Polynomial, settled } from "./equilibrium.ts";
 import type { GasModel } from "./gas_level.ts";
 
 /** A gas's density, two velocity components and temperature, as numbers in lattice units. */
-export type HostState = readonly number[];
+export type PrimitiveState = readonly number[];
 
 /** The checked state that a case's `initial` gives at a position. */
 export function initialState(
   { initial, fluid }: Setup,
   units: Units,
   position: Vector,
-): HostState {
+): PrimitiveState {
   const given = initial?.(position) ?? (initial ? undefined! : {});
   const field = (): string => `initial(${show(position)})`;
   checkInitialKeys(given, position, ["velocity", "density", "pressure"]);
@@ -45,7 +45,7 @@ export function initialState(
 export function describeState(
   { fluid: { gas } }: Setup,
   units: Units,
-  [density, u, v, temperature]: HostState,
+  [density, u, v, temperature]: PrimitiveState,
 ): string {
   const mach = Math.hypot(u, v) / Math.sqrt(gas!.gamma * temperature);
   const velocity = show([u, v].map((x) => rounded(x * units.speed)));
@@ -64,13 +64,13 @@ export function nearestShift(speed: number): number {
  * The ways in which a state can strain a lattice: fast, hot, cold, or too cold for a speed between
  * two whole ones. Each gives a number that grows with the strain.
  */
-const EXTREMITIES: readonly ((state: HostState) => number)[] = [
+const EXTREMITIES: readonly ((state: PrimitiveState) => number)[] = [
   ([, u]) => Math.abs(u),
   ([, , v]) => Math.abs(v),
   ([, u, v]) => Math.hypot(u, v),
   ([, , , temperature]) => temperature,
   ([, , , temperature]) => -temperature,
-  ...[1, 2].map((k) => (state: HostState): number =>
+  ...[1, 2].map((k) => (state: PrimitiveState): number =>
     (Math.abs(state[k]) % 1) * (1 - Math.abs(state[k]) % 1) - state[3]
   ),
 ];
@@ -79,7 +79,7 @@ const EXTREMITIES: readonly ((state: HostState) => number)[] = [
 export function remedyFor(
   { lattice, fluid, collision, refine }: Setup,
   constraints: readonly Polynomial[],
-  states: readonly HostState[],
+  states: readonly PrimitiveState[],
 ): string {
   const present = fluid.latticeTemperature!;
   const isShifted = (collision.settings as GasModel).shifts !== false;
@@ -117,9 +117,9 @@ export function remedyFor(
 /** The most extreme state so far in one respect. */
 interface Extreme {
   readonly extremity: number;
-  readonly state: HostState;
+  readonly state: PrimitiveState;
   /** The state with its velocity relative to the shift. */
-  readonly relative: HostState;
+  readonly relative: PrimitiveState;
   readonly field: () => string;
 }
 
@@ -128,7 +128,7 @@ export class Extremes {
   readonly #found: Extreme[] = [];
 
   /** Takes in a state with its shift. `field` names where the case prescribes it, for a message. */
-  add(state: HostState, [x, y]: Vector, field: () => string): void {
+  add(state: PrimitiveState, [x, y]: Vector, field: () => string): void {
     const relative = x === 0 && y === 0 ? state : [state[0], state[1] - x, state[2] - y, state[3]];
     EXTREMITIES.forEach((extremityOf, k) => {
       const extremity = extremityOf(relative);
