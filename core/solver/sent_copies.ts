@@ -6,18 +6,10 @@
 import type { Triple } from "../base/triple.ts";
 import type { CellSet } from "../grid/cell_set.ts";
 import { Items } from "../grid/items.ts";
+import type { Link } from "../grid/link.ts";
 import type { Task } from "../kernel/backend.ts";
 import type { Expr } from "../kernel/expression.ts";
-import {
-  type Buffer,
-  type Index,
-  load,
-  neighbor,
-  ordinal,
-  slotsAt,
-  store,
-  storeAll,
-} from "../kernel/memory.ts";
+import { type Buffer, type Index, load, store } from "../kernel/memory.ts";
 import { ItemList } from "./item_list.ts";
 import type { LevelState } from "./level_state.ts";
 import type { Populations } from "./populations.ts";
@@ -25,26 +17,52 @@ import { Scope } from "./scope.ts";
 import { directionNames } from "./value_names.ts";
 
 export class SentCopies {
-  /** Takes the copies. It must run after the sweep, and before any rule that overwrites a shared slot. */
-  readonly tasks: readonly Task[] = [];
   /** One buffer for each set of populations, with a component for each direction. */
   readonly #buffers: readonly Buffer[] = [];
 
-  constructor(state: LevelState, readonly cells: CellSet) {
+  /** By cell and direction: 1 where a rule has asked for a copy. */
+  readonly #isRequested: Uint8Array;
+  readonly #requested = new ItemList();
+  #tasks: readonly Task[] | undefined;
+
+  /** Only the links of `cells` can be requested. */
+  constructor(readonly state: LevelState, readonly cells: CellSet) {
+    this.#isRequested = new Uint8Array(cells.size * state.setup.lattice.rest);
     if (cells.size === 0) return;
     const { level, scope, sets } = state;
     this.#buffers = sets.map((set, k) => {
-      // Between steps only the forces read the copies, and the rest population exerts none.
-      const names = [...directionNames(set.lattice).slice(0, -1), undefined];
+      const names = directionNames(set.lattice).slice(0, set.lattice.rest);
       return scope.state("sent near walls", names, new Items(set.key, level, cells), {
         ifMissing: "warn",
-        seed: () => this.#estimate(state, set, this.#buffers[k]),
+        seed: () => this.#estimate(set, this.#buffers[k]),
       });
     });
-    const stores = sets.flatMap((set, k) =>
-      storeAll(slotsAt(this.#buffers[k], ordinal), set.afterCollision(neighbor).map(load))
-    );
-    this.tasks = [scope.sweep(level.subset(cells), { stores })];
+  }
+
+  /** Has what is sent along a link copied at each step, and gives the number of its cell's copy. */
+  request({ cell, direction }: Link): number {
+    const { populations } = this.state;
+    const copy = this.numberOf(cell);
+    const key = copy * populations.lattice.rest + direction;
+    if (!this.#isRequested[key]) {
+      this.#requested.add([populations.linkSite(cell, direction), direction, copy]);
+    }
+    this.#isRequested[key] = 1;
+    return copy;
+  }
+
+  /**
+   * The tasks that take the copies, once all have been requested. They must run after the sweep, and
+   * before any rule that overwrites a shared slot.
+   */
+  tasks(): readonly Task[] {
+    const { scope, sets } = this.state;
+    this.#tasks ??= this.#requested.tasks(scope, ({ indices: [link, component, site] }) => ({
+      stores: sets.map((set, k) =>
+        store({ buffer: this.#buffers[k], component, site }, load(set.leaving(link, component)))
+      ),
+    }));
+    return this.#tasks;
   }
 
   /** The number of a cell's copy, or −1 if it has none. */
@@ -52,7 +70,7 @@ export class SentCopies {
     return this.cells.indexOf(cell[0], cell[1], cell[2]);
   }
 
-  /** What a cell has sent in a direction, for each set of populations. */
+  /** What a cell has sent in a requested direction, for each set of populations. */
   sent(copy: Index, direction: Index): Expr[] {
     return this.#buffers.map((buffer) => load({ buffer, component: direction, site: copy }));
   }
@@ -61,7 +79,8 @@ export class SentCopies {
    * Fills a set's copies from its populations between two steps. A link that ends outside the fluid still holds what was
    * sent along it. On any other, what has come back stands in for that, as it would after a plain bounce.
    */
-  #estimate({ level, scope }: LevelState, set: Populations, buffer: Buffer): void {
+  #estimate(set: Populations, buffer: Buffer): void {
+    const { level, scope } = this.state;
     const outward = new ItemList();
     const inner = new ItemList();
     this.cells.forEach((...cell) => {

@@ -37,7 +37,14 @@ export class BounceBack {
   readonly #thinNear = new ItemList();
 
   /** `copies` must have each cell whose links a thin part closes. */
-  constructor(readonly state: LevelState, readonly copies: SentCopies) {}
+  constructor(readonly state: LevelState, readonly copies: SentCopies) {
+    // A wall model may read any of these cells' links.
+    copies.cells.forEach((...cell) => {
+      for (let direction = 0; direction < state.setup.lattice.rest; direction++) {
+        copies.request({ cell, direction });
+      }
+    });
+  }
 
   addHalfway({ cell, direction }: Link): void {
     const { level, populations } = this.state;
@@ -114,7 +121,7 @@ export class BounceBack {
     };
     return [
       ...this.#interpolated.tasks(scope, interpolate),
-      ...copies.tasks,
+      ...copies.tasks(),
       ...this.#thinFar.tasks(scope, close(false)),
       ...this.#thinNear.tasks(scope, close(true)),
     ];

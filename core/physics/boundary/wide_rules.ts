@@ -1,17 +1,29 @@
 /**
  * The boundary rules of a lattice that reaches past its nearest neighbours. A link that meets a wall
- * may share its slots with one that jumps over the wall from the other side. So the cells near
- * patches first copy all that they have sent, and the rules hand it out from those copies.
+ * may share its slots with one that jumps over the wall from the other side. So all that such
+ * links send is first copied, and the rules hand it out from those copies.
  */
+import { FACE_NAMES } from "../../grid/faces.ts";
+import { reversed } from "../../grid/link.ts";
 import { type LinkRow, LinkTable } from "../../grid/link_table.ts";
+import type { Patch } from "../../grid/patch.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
-import { type Index, type Store, store } from "../../kernel/memory.ts";
+import {
+  type Index,
+  load,
+  slotsAt,
+  type Store,
+  store,
+  storeAll,
+  valuesAt,
+} from "../../kernel/memory.ts";
 import { opposite } from "../../lattice/lattice.ts";
 import type { Boundaries } from "../../solver/boundaries.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
+import { sitesFrom } from "../../solver/populations.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
 import { exchangedByCopies } from "./link_loads.ts";
 import { drivesOf, FACE_ROLES, type FaceRoles, patchesOf } from "./patches.ts";
@@ -22,8 +34,12 @@ export interface WideVariant {
   readonly roles: FaceRoles;
   /** Whether an outlet holds its pressure. If not, the fluid leaves as it comes. */
   readonly holdsPressure: boolean;
-  /** Fills the links that leave the flow elsewhere than through an outlet. It runs first. */
-  fillOpenLinks?(boundaries: Omit<Boundaries, "afterSweep">, rows: readonly LinkRow[]): Task[];
+  /** Fills the links of a patch that is open and no outlet. */
+  fillOpenLinks?(
+    boundaries: Pick<Boundaries, "links" | "drives">,
+    patch: Patch,
+    rows: readonly LinkRow[],
+  ): OpenLinkTasks;
 }
 
 /** Of an inlet and a wall, the first along the axes rules a link that crosses both. */
@@ -45,12 +61,18 @@ export function arrivals(
 function turning(state: LevelState, rows: readonly LinkRow[], copies: SentCopies): Task[] {
   const list = new ItemList();
   for (const { cell, direction, end } of rows) {
-    const source = [copies.numberOf(end!.cell), opposite(end!.direction)];
+    const source = [copies.request(reversed(end!)), opposite(end!.direction)];
     list.add([state.populations.linkSite(cell, direction), direction, ...source]);
   }
   return list.tasks(state.scope, ({ indices }) => ({
     stores: arrivals(state, indices, copies.sent(indices[2], indices[3])),
   }));
+}
+
+/** The tasks that read the cells for some links, and those that then fill the links. */
+export interface OpenLinkTasks {
+  readonly read: readonly Task[];
+  readonly fill: readonly Task[];
 }
 
 /** Beyond an outlet lie copies of the last cells: f = f* + w (ρ_outlet − ρ), or f = f* if it holds no pressure. */
@@ -59,25 +81,40 @@ function outflow(
   rows: readonly LinkRow[],
   { links, copies }: Pick<Boundaries, "links" | "copies">,
   holdsPressure: boolean,
-): Task[] {
+): OpenLinkTasks {
   const { state } = drive;
   const { level, populations, scope, setup: { lattice } } = state;
   const list = new ItemList();
+  const sources = new ItemList();
+  const sourceSet = new Set<number>();
   for (const { cell, direction } of rows) {
     const nearest = links.tracer.fold(level.frame.step(cell, lattice.velocities[direction])).cell;
-    const copy = copies.numberOf(level.isActive(nearest) ? nearest : cell);
-    list.add(
-      [populations.linkSite(cell, direction), direction, copy, opposite(direction)],
-      [lattice.weights[direction]],
-    );
+    const source = {
+      cell: level.isActive(nearest) ? nearest : cell,
+      direction: opposite(direction),
+    };
+    const copy = copies.request(source);
+    if (holdsPressure && !sourceSet.has(copy)) {
+      sources.add([copy, ...populations.sitesOf(source.cell)]);
+    }
+    sourceSet.add(copy);
+    const indices = [populations.linkSite(cell, direction), direction, copy, source.direction];
+    list.add(indices, [lattice.weights[direction]]);
   }
-  return list.tasks(scope, ({ indices, reals: [weight] }) => {
-    const [, , copy, inward] = indices;
-    const deviation = add(...lattice.velocities.map((_, i) => copies.sent(copy, i)[0]));
-    const lack = holdsPressure ? sub(drive.densityDeviation, deviation) : 0;
-    const values = copies.sent(copy, inward).map((value) => add(value, mul(weight, lack)));
-    return { stores: arrivals(state, indices, values) };
-  });
+
+  const deviations = scope.allocate("real", 1, holdsPressure ? copies.cells.size : 0);
+  return {
+    read: sources.tasks(scope, ({ indices: [copy, ...sites] }) => {
+      const sent = populations.afterCollision(sitesFrom(lattice, sites)).map(load);
+      return { stores: storeAll(slotsAt(deviations, copy), [add(...sent)]) };
+    }),
+    fill: list.tasks(scope, ({ indices, reals: [weight] }) => {
+      const [, , copy, inward] = indices;
+      const lack = holdsPressure ? sub(drive.densityDeviation, valuesAt(deviations, copy)[0]) : 0;
+      const values = copies.sent(copy, inward).map((value) => add(value, mul(weight, lack)));
+      return { stores: arrivals(state, indices, values) };
+    }),
+  };
 }
 
 export function wideRules(state: LevelState, variant: WideVariant = PLAIN): Boundaries {
@@ -97,21 +134,34 @@ export function wideRules(state: LevelState, variant: WideVariant = PLAIN): Boun
     update: (time: number): void => drives.forEach((drive) => drive.update(time)),
   };
 
+  // The force on a patch needs what each of its links has sent.
+  for (const patch of [...FACE_NAMES, ...setup.bodies.keys()]) {
+    for (const row of links.rowsOn(patch)) copies.request(row);
+  }
+
   const turned = [...links.rows("fluid")];
   const gains = new PathGains(drives);
   for (const row of turned) gains.add(row, [row], 1);
-  const { outlets = [], others = [] } = Object.groupBy(
-    links.rows("outside"),
-    ({ patch }) => drives.get(patch!.name)?.face.kind === "outlet" ? "outlets" : "others",
+  const open = [...Map.groupBy(links.rows("outside"), ({ patch }) => patch!)].map(
+    ([patch, rows]) => {
+      const drive = drives.get(patch.name);
+      return drive?.face.kind === "outlet"
+        ? outflow(drive, rows, boundaries, variant.holdsPressure)
+        : variant.fillOpenLinks!(boundaries, patch, rows);
+    },
   );
-  const afterSweep = [
-    ...copies.tasks,
-    ...variant.fillOpenLinks?.(boundaries, others) ?? [],
+  // All reads come first, since a rule may overwrite a slot that another patch reads.
+  const rules = [
+    ...open.flatMap(({ read }) => read),
     ...turning(state, turned, copies),
-    ...[...Map.groupBy(outlets, ({ patch }) => patch!.name)].flatMap(([name, rows]) =>
-      outflow(drives.get(name)!, rows, boundaries, variant.holdsPressure)
-    ),
+    ...open.flatMap(({ fill }) => fill),
     ...gains.tasks(),
   ];
-  return { ...boundaries, afterSweep };
+  return {
+    ...boundaries,
+    // The couplings request more copies after the rules have been built.
+    get afterSweep(): Task[] {
+      return [...copies.tasks(), ...rules];
+    },
+  };
 }

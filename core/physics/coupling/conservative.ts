@@ -42,7 +42,7 @@ function sentBy({ populations, sets, boundaries: { copies }, setup }: LevelState
   if (setup.lattice.reach > 1) {
     return {
       isInPlace: false,
-      indexOf: ({ cell }) => copies.numberOf(cell),
+      indexOf: (link) => copies.request(link),
       read: (copy, direction) => copies.sent(copy, direction),
     };
   }

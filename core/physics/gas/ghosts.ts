@@ -4,9 +4,9 @@
  */
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
+import { scalarProduct, type Vector } from "../../base/vector.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
 import type { Shape } from "../../geometry/shape.ts";
-import { scalarProduct, type Vector } from "../../base/vector.ts";
 import { Items } from "../../grid/items.ts";
 import type { Level } from "../../grid/level.ts";
 import type { LinkRow, LinkTable } from "../../grid/link_table.ts";
@@ -30,7 +30,7 @@ import { Columns } from "../../solver/columns.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import type { FaceRoles } from "../boundary/patches.ts";
-import { arrivals, wideRules } from "../boundary/wide_rules.ts";
+import { arrivals, type OpenLinkTasks, wideRules } from "../boundary/wide_rules.ts";
 import { equilibriumSets, stateOf } from "./gas_collision.ts";
 import type { GasLevel } from "./gas_level.ts";
 import { GasInflow } from "./inflow.ts";
@@ -120,7 +120,7 @@ function ghostsOf(
   { links, drives }: Pick<Boundaries, "links" | "drives">,
   { name, shape, face }: Patch,
   rows: readonly LinkRow[],
-): { read: Task[]; fill: Task[] } {
+): OpenLinkTasks {
   const { laws, newton, state: own } = gas;
   const { scope, level, populations } = own;
   const cells: Triple[] = [];
@@ -171,11 +171,6 @@ export function gasRules(gas: GasLevel): Boundaries {
   return wideRules(gas.state, {
     roles: GAS_ROLES,
     holdsPressure: false,
-    fillOpenLinks(boundaries, rows) {
-      const ghosts = [...Map.groupBy(rows, ({ patch }) => patch!)]
-        .map(([patch, rows]) => ghostsOf(gas, boundaries, patch, rows));
-      // A fill may overwrite a slot that another patch's images read.
-      return [...ghosts.flatMap(({ read }) => read), ...ghosts.flatMap(({ fill }) => fill)];
-    },
+    fillOpenLinks: (boundaries, patch, rows) => ghostsOf(gas, boundaries, patch, rows),
   });
 }
