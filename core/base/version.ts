@@ -1,2 +1,2 @@
 /** The release, as files record it. */
-export const VERSION = "0.1.0";
+export const VERSION = "0.2.0";

@@ -47,7 +47,9 @@ export class SurfaceFinder implements BodyFinder {
       cellsAround(bounds, 0, frame, frame.box)
     );
     this.#around = {
-      min: perAxis((axis) => boxes.reduce((low, { min }) => Math.min(low, min[axis]), Infinity)),
+      min: perAxis((axis) =>
+        boxes.reduce((low, { min }) => Math.min(low, min[axis]), frame.shape[axis])
+      ),
       max: perAxis((axis) => boxes.reduce((high, { max }) => Math.max(high, max[axis]), 0)),
     };
   }
@@ -80,9 +82,13 @@ export class SurfaceFinder implements BodyFinder {
     return { body: nearestBody(shapes, level.frame, from, step), fraction: 0.5, isThin: false };
   }
 
-  #isNear([x, y, z]: Triple): boolean {
+  #isNear(cell: Triple): boolean {
+    if (this.shapes.size === 0) return false;
     const { min, max } = this.#around;
-    return x >= min[0] && x < max[0] && y >= min[1] && y < max[1] && z >= min[2] && z < max[2];
+    for (let axis = 0; axis < 3; axis++) {
+      if (cell[axis] < min[axis] || cell[axis] >= max[axis]) return false;
+    }
+    return true;
   }
 
   #thinCrossing(from: Triple, c: Offset): Crossing | undefined {

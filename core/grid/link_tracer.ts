@@ -28,15 +28,6 @@ const NO_FACES: readonly number[] = [];
 /** What a link meets where a rank's halo ends. No result depends on such a link. */
 const END_OF_HALO: Patch = { name: "the end of the halo", action: "bounce", precedence: 0 };
 
-/** An offset times a factor. The parts are whole numbers, and never −0. */
-function scaled([x, y, z]: Offset, factor: number): Offset {
-  return [x * factor | 0, y * factor | 0, z * factor | 0];
-}
-
-function mirrored([x, y, z]: Offset, signs: Triple): Offset {
-  return [x * signs[0] | 0, y * signs[1] | 0, z * signs[2] | 0];
-}
-
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : greatestCommonDivisor(b, a % b);
 }
@@ -46,9 +37,12 @@ export class LinkTracer {
   readonly #bodies: BodyFinder;
   /** By direction: the number of equal whole hops that make up its velocity. */
   readonly #hops: readonly number[];
+  /** By direction: one of those hops. */
+  readonly #steps: readonly Offset[];
 
   constructor(readonly level: Level, readonly lattice: Lattice, readonly patches: Patches) {
     this.#hops = lattice.velocities.map((c) => c.reduce(greatestCommonDivisor));
+    this.#steps = lattice.velocities.map((c, i) => perAxis((axis) => c[axis] / this.#hops[i] | 0));
     this.#shapes = new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!]));
     this.#bodies = lattice.reach === 1
       ? new SurfaceFinder(level, this.#shapes, patches.isStaircase)
@@ -76,8 +70,10 @@ export class LinkTracer {
   glide({ cell, direction }: Link): Link {
     const c = this.lattice.velocities[direction];
     const { cell: end, signs, faces } = this.fold(this.level.frame.step(cell, c));
-    if (faces.length === 0) return { cell: end, direction };
-    return { cell: end, direction: directionOf(this.lattice, mirrored(c, signs)) };
+    return {
+      cell: end,
+      direction: faces.length > 0 ? this.#mirrored(direction, signs) : direction,
+    };
   }
 
   /** The body whose surface is nearest to an offset from a cell. Undefined in a case without bodies. */
@@ -107,11 +103,10 @@ export class LinkTracer {
   }
 
   #walk({ cell, direction }: Link): Path {
-    const c = this.lattice.velocities[direction];
     const hops = this.#hops[direction];
-    let step = scaled(c, 1 / hops);
     let met: Path | undefined;
     for (let hop = 0; hop < hops; hop++) {
+      const step = this.#steps[direction];
       const next = this.fold(this.level.frame.step(cell, step));
       const hit = this.#bodies.meet({ from: cell, step, to: next.cell, faces: next.faces });
       const patch = hit ? this.#patchOf(hit) : next.faces.at(0);
@@ -129,17 +124,21 @@ export class LinkTracer {
         if (patch.action === "open") return met;
       }
 
-      if (patch?.action === "bounce") step = scaled(step, -1);
+      if (patch?.action === "bounce") direction = opposite(direction);
       else {
-        step = mirrored(step, next.signs);
+        if (patch) direction = this.#mirrored(direction, next.signs);
         cell = next.cell;
       }
     }
 
-    const turned = directionOf(this.lattice, scaled(step, hops));
     const { patch, fraction = 1, faces = NO_FACES, isThin = false } = met ?? {};
     const destination = this.level.occupant(cell);
-    return { end: { cell, direction: turned }, destination, patch, fraction, faces, isThin };
+    return { end: { cell, direction }, destination, patch, fraction, faces, isThin };
+  }
+
+  #mirrored(direction: number, signs: Triple): number {
+    const c = this.lattice.velocities[direction];
+    return directionOf(this.lattice, perAxis((axis) => signs[axis] * c[axis]));
   }
 
   #patchOf({ body }: BodyHit): Patch {

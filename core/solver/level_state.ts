@@ -45,6 +45,8 @@ export class LevelState {
   exchange: Exchange | undefined;
   /** On several ranks: what all must run before a read looks at the neighbours of their own cells. */
   refresh: Task | undefined;
+  /** Whether `initialize` has given it anything but a uniform fluid at rest. */
+  hasInitialState: boolean = false;
   #boundaries: Boundaries | undefined;
   readonly #derived = new Map<string, unknown>();
 
@@ -85,11 +87,6 @@ export class LevelState {
     return this.#replacing("occupancy")?.occupancy ?? FULL;
   }
 
-  /** Whether the level starts from anything but a uniform fluid at rest. */
-  get hasInitialState(): boolean {
-    return this.setup.initial !== undefined || this.#replacing("initialize") !== undefined;
-  }
-
   /** Something that follows from the level's geometry. It is made once, and kept as long as the level. */
   derived<Value>(key: string, make: () => Value): Value {
     return getOrAdd(this.#derived, key, make) as Value;
@@ -104,6 +101,7 @@ export class LevelState {
     const model = this.#replacing("initialize");
     if (model) model.initialize();
     else initialize(this);
+    this.hasInitialState = model !== undefined || this.setup.initial !== undefined;
   }
 
   buildBoundaries(): void {

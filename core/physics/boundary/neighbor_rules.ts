@@ -157,7 +157,8 @@ export class NeighborRules implements Boundaries {
   }
 
   #markNoSlip(cell: Triple): void {
-    const isNew = !this.#noSlipCells.at(-1)?.every((x, axis) => x === cell[axis]);
+    const last = this.#noSlipCells.at(-1);
+    const isNew = !last || last[0] !== cell[0] || last[1] !== cell[1] || last[2] !== cell[2];
     if (isNew && !this.state.level.isRefilled(cell)) this.#noSlipCells.push(cell);
   }
 
