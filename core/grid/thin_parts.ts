@@ -1,5 +1,5 @@
 /** The parts of bodies that pass between two cells of fluid. */
-import { perAxis, type Triple } from "../base/triple.ts";
+import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
 import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing } from "./body_crossing.ts";
@@ -95,12 +95,16 @@ export class ThinParts {
    */
   #hasOpenPath(cell: Triple, c: Offset): boolean {
     const { level } = this;
-    return c.every((step) => step === 0) || c.some((step, axis) => {
-      if (step === 0) return false;
-      const next = level.frame.step(cell, unit(axis, step));
-      if (!level.isActive(next) || this.#isClosed(step > 0 ? cell : next, axis)) return false;
-      return this.#hasOpenPath(next, perAxis((other) => other === axis ? 0 : c[other]));
-    });
+    if (c[0] === 0 && c[1] === 0 && c[2] === 0) return true;
+    for (let axis = 0; axis < 3; axis++) {
+      const step = c[axis];
+      if (step === 0) continue;
+      const next = level.frame.step(cell, UNIT_OFFSETS[axis], step);
+      if (!level.isActive(next) || this.#isClosed(step > 0 ? cell : next, axis)) continue;
+      const rest: Offset = [axis === 0 ? 0 : c[0], axis === 1 ? 0 : c[1], axis === 2 ? 0 : c[2]];
+      if (this.#hasOpenPath(next, rest)) return true;
+    }
+    return false;
   }
 
   /** Whether a body closes the link from a cell to the next along an axis. */

@@ -61,16 +61,28 @@ export class TriangleTree {
     const ix = 1 / (step[0] || 1e-300);
     const iy = 1 / (step[1] || 1e-300);
     const iz = 1 / (step[2] || 1e-300);
+    // The line is inside a box where it is between its sides along all three axes. Plain comparisons
+    // are faster than Math.min and Math.max, and most boxes are ruled out before the last axis.
     const meetsBox = ({ min, max }: Box3): boolean => {
       const x0 = (min.x - pad - x) * ix;
       const x1 = (max.x + pad - x) * ix;
+      let entry = ix > 0 ? x0 : x1;
+      let exit = ix > 0 ? x1 : x0;
+      if (entry < 0) entry = 0;
+      if (exit > end) exit = end;
+      if (entry > exit) return false;
+
       const y0 = (min.y - pad - y) * iy;
       const y1 = (max.y + pad - y) * iy;
+      const yEntry = iy > 0 ? y0 : y1;
+      const yExit = iy > 0 ? y1 : y0;
+      if (yEntry > entry) entry = yEntry;
+      if (yExit < exit) exit = yExit;
+      if (entry > exit) return false;
+
       const z0 = (min.z - pad - z) * iz;
       const z1 = (max.z + pad - z) * iz;
-      const entry = Math.max(0, Math.min(x0, x1), Math.min(y0, y1), Math.min(z0, z1));
-      const exit = Math.min(end, Math.max(x0, x1), Math.max(y0, y1), Math.max(z0, z1));
-      return entry <= exit;
+      return iz > 0 ? z0 <= exit && z1 >= entry : z1 <= exit && z0 >= entry;
     };
 
     this.#search(meetsBox, (triangle) => {
