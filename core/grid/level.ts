@@ -18,7 +18,7 @@ export type Occupant = "fluid" | "finer" | "coarser" | "solid" | "overlapped";
 
 /** The extra sets of a level whose coupling makes it overlap with the other levels. */
 export interface Overlap {
-  /** The same level without the overlap: plain cells that abut those of the other levels. */
+  /** This level without its overlap: plain cells that abut those of the other levels. */
   readonly tile: Level;
   /** The active sites that count in results. */
   readonly own: CellSet;

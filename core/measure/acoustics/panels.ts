@@ -9,7 +9,7 @@ import type { Level } from "../../grid/level.ts";
 export interface Panel {
   /** The side of the box that it lies on. */
   readonly side: FaceName;
-  /** Its place among the panels of that side along each axis, and 0 across the side. */
+  /** The panel's place among those of its side along each axis, and 0 across the side. */
   readonly index: Triple;
   readonly position: Vector;
   /** The unit normal, which points out of the box. */
