@@ -10,7 +10,7 @@ export { type Face, type FaceVelocity } from "./core/solver/face.ts";
 export { type FaceName } from "./core/grid/faces.ts";
 export { inlet, outlet, slip, wall } from "./core/physics/boundary/face.ts";
 export { type Motion, moving } from "./core/physics/boundary/moving_body.ts";
-export type { Case, CaseDefinition } from "./core/case/case.ts";
+export type { Case, CaseDefinition, PatchDefinition } from "./core/case/case.ts";
 export type { InitialState } from "./core/solver/setup.ts";
 export { defineCase } from "./core/case/define_case.ts";
 export { bgk } from "./core/physics/collision/bgk.ts";

@@ -10,6 +10,18 @@ import type { Coupling } from "../solver/coupling.ts";
 import type { Face } from "../solver/face.ts";
 import type { InitialState, Setup } from "../solver/setup.ts";
 
+/** A piece of a face or of a body's surface. Its name works wherever that of a face or a body does. */
+export interface PatchDefinition {
+  /** The name of the face or the body. */
+  readonly on: string;
+  /** The patch has the points that lie in this shape. */
+  readonly within?: Shape;
+  /** The patch has the points of this named part of the body's mesh. */
+  readonly part?: string;
+  /** Default: the patch is only a name, and its points still count for their face or body too. */
+  readonly boundary?: Face;
+}
+
 /** What {@linkcode defineCase} takes. Everything is in SI units. */
 export interface CaseDefinition {
   readonly domain: {
@@ -34,6 +46,8 @@ export interface CaseDefinition {
   /** A condition for each face that is not periodic. */
   readonly boundaries?: Readonly<Partial<Record<FaceName, Face>>>;
   readonly bodies?: Readonly<Record<string, Shape>>;
+  /** Inlets, outlets and other named pieces of faces and bodies. No two may overlap. */
+  readonly patches?: Readonly<Record<string, PatchDefinition>>;
   /** Where the bodies' walls lie: on their true surfaces (the default), or on the cells' sides. In a gas they may also have no friction. */
   readonly walls?: "interpolated" | "staircase" | "slip";
   readonly refine?: readonly Refinement[];

@@ -10,6 +10,7 @@ import { Refinement } from "../grid/refinement.ts";
 import { type Lattice, type LatticeName, LATTICES } from "../lattice/lattice.ts";
 import { checkPressure, checkSpeed, checkVelocity, MAX_MACH } from "../lattice/limits.ts";
 import { type Fluid, levelUnits, relaxationTimeOf, type Units } from "../lattice/units.ts";
+import { faceSchema } from "../physics/boundary/face.ts";
 import { NeighborRules } from "../physics/boundary/neighbor_rules.ts";
 import { wideRules } from "../physics/boundary/wide_rules.ts";
 import { recursiveRegularized } from "../physics/collision/recursive_regularized.ts";
@@ -20,9 +21,11 @@ import { compressible } from "../physics/gas/compressible.ts";
 import { IdealGas } from "../physics/gas/ideal_gas.ts";
 import { Collision } from "../solver/collision.ts";
 import { Coupling } from "../solver/coupling.ts";
-import { Face } from "../solver/face.ts";
+import type { Face } from "../solver/face.ts";
 import type { InitialState, Setup } from "../solver/setup.ts";
-import { Case, type CaseDefinition } from "./case.ts";
+import { Case, type CaseDefinition, type PatchDefinition } from "./case.ts";
+import { type Choices, presentChoices } from "./choices.ts";
+import { namedSchema, patchesOfCase } from "./patch_definitions.ts";
 import { caseUses, couplingUses } from "./features.ts";
 import { finestLevel, layOut } from "./layout.ts";
 import { checkFilling } from "./liquid_case.ts";
@@ -38,7 +41,7 @@ const MOST_CELLS = 1e12;
 /** The options of a liquid's default collision. A pool's pressure is then linear in its depth, and the sound of a splash dies away. */
 const FOR_LIQUIDS = { equilibrium: "incompressible", bulkViscosity: "damped" } as const;
 
-const face = optional(rule<Face>("wall(), slip(), inlet(…) or outlet()", (x) => x instanceof Face));
+const face = optional(faceSchema);
 
 const definitionSchema = options({
   domain: options({
@@ -59,10 +62,8 @@ const definitionSchema = options({
     ),
   })),
   boundaries: optional(options(Object.fromEntries(FACE_NAMES.map((name) => [name, face])))),
-  bodies: optional(rule<Record<string, Shape>>(
-    "an object of named shapes, such as { cylinder }",
-    (x) => x !== null && [Object.prototype, null].includes(Object.getPrototypeOf(x ?? 0)),
-  )),
+  bodies: optional(namedSchema<Shape>("shapes, such as { cylinder }")),
+  patches: optional(namedSchema<PatchDefinition>("patches, such as { supply: { on, within } }")),
   walls: optional(is.oneOf(["interpolated", "staircase", "slip"])),
   refine: optional(
     is.listOf(rule<Refinement>("inside(…) or near(…)", (x) => x instanceof Refinement)),
@@ -249,6 +250,11 @@ function latticeOf(
  * ```
  */
 export function defineCase(definition: CaseDefinition): Case {
+  return caseWith(definition, presentChoices());
+}
+
+/** Checks a flow problem, and makes it a case with some choices for what it leaves open. */
+export function caseWith(definition: CaseDefinition, { corrections }: Choices): Case {
   const isGas = definition?.fluid instanceof IdealGas;
   // A gas has been checked where it was made.
   check("", definitionSchema, isGas ? { ...definition, fluid: { viscosity: 1 } } : definition);
@@ -284,6 +290,8 @@ export function defineCase(definition: CaseDefinition): Case {
   const setup: Setup = {
     ...parts,
     ...layOut(cells, parts),
+    patches: patchesOfCase(definition, parts),
+    corrections,
     walls: definition.walls ?? (isWide || liquid ? "staircase" : "interpolated"),
     initial: definition.initial,
     acceleration: [...acceleration ?? cells.origin.map(() => 0)],

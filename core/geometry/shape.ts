@@ -49,7 +49,7 @@ export type Cuts = (from: Point, to: Point) => number[];
 /** What a shape is made from. */
 export type Geometry =
   & Pick<Shape, "dimensions" | "distance" | "bounds" | "neverOverestimates" | "cuts">
-  & Partial<Pick<Shape, "side" | "file">>;
+  & Partial<Pick<Shape, "side" | "file" | "namedParts">>;
 
 /** A region of space, for a body or a refinement zone. */
 export class Shape {
@@ -67,9 +67,13 @@ export class Shape {
   readonly cuts: Cuts;
   /** @internal The file that the shape comes from, if any. Such a shape's units may be wrong. */
   readonly file: string | undefined;
+  /** @internal For each named part of a mesh, a thin shape that holds the points of that part. */
+  readonly namedParts: ReadonlyMap<string, Shape>;
 
   /** @internal */
-  constructor({ dimensions, distance, bounds, neverOverestimates, side, cuts, file }: Geometry) {
+  constructor(geometry: Geometry) {
+    const { dimensions, distance, bounds, neverOverestimates, side, cuts, file } = geometry;
+    this.namedParts = geometry.namedParts ?? new Map();
     this.dimensions = dimensions;
     this.distance = distance;
     this.bounds = bounds;

@@ -13,6 +13,8 @@ export interface BodyHit {
   /** The body's name. Undefined where a rank's halo ends, which looks solid in a case without bodies too. */
   readonly body: string | undefined;
   readonly fraction: number;
+  /** The share before the true surface, where the wall has been moved off that. */
+  readonly surfaceAt?: number;
   readonly isThin: boolean;
 }
 
@@ -104,7 +106,7 @@ export class SurfaceFinder implements BodyFinder {
       !level.isActive(level.frame.step(from, back)) || !!this.#thinCrossing(from, back);
     const isHalfway = this.isStaircase || Math.abs(fraction - 0.5) < 1e-9 ||
       (fraction < 0.5 && lacksCellBehind());
-    return { body, fraction: isHalfway ? 0.5 : fraction, isThin };
+    return { body, fraction: isHalfway ? 0.5 : fraction, surfaceAt: fraction, isThin };
   }
 
   /** A body that touches a mirror or an open face goes on beyond it, as the flow does. */

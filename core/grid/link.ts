@@ -22,8 +22,10 @@ export interface Path {
   readonly end: Link | undefined;
   /** What holds the cell that it reaches, or "outside". */
   readonly destination: Destination;
-  /** The face or body that it meets, if any. */
+  /** The face, body or subpatch whose condition it meets, if any. */
   readonly patch: Patch | undefined;
+  /** The subpatch that holds that point, whether it has a condition of its own or is only a name. */
+  readonly subpatch?: Patch;
   /** The share of its length that lies before that patch. */
   readonly fraction: number;
   /** All faces that it is heading through at that point: several at an edge of the domain. */

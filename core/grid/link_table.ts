@@ -9,7 +9,7 @@ import type { Vector } from "../base/vector.ts";
 import { Table } from "../kernel/table.ts";
 import type { Lattice } from "../lattice/lattice.ts";
 import type { CellSet } from "./cell_set.ts";
-import { FACE_NAMES, facesAt, facesCrossed, inwardNormal } from "./faces.ts";
+import { facesAt, facesCrossed, inwardNormal } from "./faces.ts";
 import type { Level } from "./level.ts";
 import type { Destination, Link, Path } from "./link.ts";
 import { LinkTracer } from "./link_tracer.ts";
@@ -35,7 +35,7 @@ export interface FaceNode {
 }
 
 /** Where each part of a row starts among its whole numbers. A link takes four. */
-const COLUMN = { link: 0, end: 4, patch: 8, flags: 9 } as const;
+const COLUMN = { link: 0, end: 4, patch: 8, subpatch: 9, flags: 10 } as const;
 
 /** The flags have a bit for each face, then one for a thin part, and then the destination. */
 const THIN_BIT = 6;
@@ -63,7 +63,12 @@ export class LinkTable {
   ) {
     const { frame, active, thin, subdomain } = level;
     this.tracer = new LinkTracer(level, lattice, patches);
-    this.#patches = [undefined, ...patches.faces, ...patches.bodies.values()];
+    this.#patches = [
+      undefined,
+      ...patches.faces,
+      ...patches.bodies.values(),
+      ...patches.subpatches,
+    ];
     this.#patchNumbers = new Map(this.#patches.map((patch, number) => [patch, number]));
 
     const rim = frame.onVertices ? frame.dilate(level.rim(), 1).intersection(active) : level.rim();
@@ -83,9 +88,26 @@ export class LinkTable {
     }
   }
 
-  /** The rows that end on a patch. One through an edge of the domain counts for each face there. */
+  /**
+   * The rows that end on a patch. One through an edge of the domain counts for each face there. A face
+   * or a body keeps the rows of the subpatches that are only names, and loses those of the others.
+   */
   *rowsOn(patch: string): Generator<LinkRow, void> {
     for (const number of this.#rowsByPatch.get(patch) ?? []) yield this.#row(number);
+  }
+
+  /** The names that a link with some path counts for, as in `rowsOn`. */
+  namesOf({ cell }: Link, { patch, subpatch, faces }: Path): string[] {
+    const { patches, subpatches } = this.tracer;
+    const namesOn = (whole: Patch, piece: Patch | undefined): string[] =>
+      piece?.hasOwnCondition ? [piece.name] : [whole.name, ...piece ? [piece.name] : []];
+    if (!patch) return [];
+    if (patch.shape) return namesOn(patch, subpatch);
+    return faces.flatMap((face) => {
+      const whole = patches.faces[face]!;
+      const isRuling = face === patch.face && !this.level.frame.onVertices;
+      return namesOn(whole, isRuling ? subpatch : subpatches.onFace(whole, cell));
+    });
   }
 
   /** The sites that lie on the faces, in the order of their cells. */
@@ -136,7 +158,7 @@ export class LinkTable {
   }
 
   #add({ cell, direction }: Link, path: Path): void {
-    const { end = NO_END, destination, patch, fraction, faces, isThin } = path;
+    const { end = NO_END, destination, patch, subpatch, fraction, faces, isThin } = path;
     let flags = DESTINATIONS.indexOf(destination) << DESTINATION_SHIFT | Number(isThin) << THIN_BIT;
     for (const face of faces) flags |= 1 << face;
     const number = this.#rows.add([
@@ -149,17 +171,16 @@ export class LinkTable {
       end.cell[2],
       end.direction,
       patch ? this.#patchNumbers.get(patch)! : 0,
+      subpatch ? this.#patchNumbers.get(subpatch)! : 0,
       flags,
     ]);
     this.#fractions.push(fraction);
 
     if (!patch || destination === "beyondNode") return;
-    const addTo = (name: string): void => {
+    for (const name of this.namesOf({ cell, direction }, path)) {
       const rows = getOrAdd(this.#rowsByPatch, name, () => []);
       if (rows.at(-1) !== number) rows.push(number);
-    };
-    if (patch.shape) addTo(patch.name);
-    else for (const face of faces) addTo(FACE_NAMES[face]);
+    }
   }
 
   #destinationOf(number: number): Destination {
@@ -182,6 +203,7 @@ export class LinkTable {
         ? undefined
         : { cell: cellAt(start + COLUMN.end), direction: endDirection },
       patch: this.#patches[values[start + COLUMN.patch]],
+      subpatch: this.#patches[values[start + COLUMN.subpatch]],
       fraction: this.#fractions[number],
       faces,
       isThin: (flags >> THIN_BIT & 1) === 1,

@@ -3,15 +3,23 @@
  * its direction, and turns round, is mirrored or leaves wherever a hop meets a patch.
  */
 import { perAxis, type Triple } from "../base/triple.ts";
-import type { Shape } from "../geometry/shape.ts";
+import { pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
 import { nearestBody } from "./body_crossing.ts";
-import { type BodyFinder, type BodyHit, StaircaseFinder, SurfaceFinder } from "./body_finders.ts";
+import {
+  type BodyFinder,
+  type BodyHit,
+  type Hop,
+  StaircaseFinder,
+  SurfaceFinder,
+} from "./body_finders.ts";
 import { facesCrossed } from "./faces.ts";
 import type { Level } from "./level.ts";
 import type { Link, Path } from "./link.ts";
 import type { Patch, Patches } from "./patch.ts";
+import { ON_SURFACE } from "./rasterize.ts";
+import { rulingPatch, Subpatches } from "./subpatches.ts";
 
 /** A place anywhere, brought into the domain. */
 export interface Folded {
@@ -23,6 +31,9 @@ export interface Folded {
   readonly faces: readonly Patch[];
 }
 
+/** What a hop meets. */
+type Meeting = Pick<Path, "patch" | "subpatch">;
+
 const NO_FACES: readonly number[] = [];
 
 /** What a link meets where a rank's halo ends. No result depends on such a link. */
@@ -32,7 +43,13 @@ function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : greatestCommonDivisor(b, a % b);
 }
 
+/** −1 for the axis of each of some faces, and 1 for the others. */
+function mirrorSigns(faces: readonly Patch[]): Triple {
+  return perAxis((axis) => faces.filter(({ face }) => face! >> 1 === axis).length % 2 ? -1 : 1);
+}
+
 export class LinkTracer {
+  readonly subpatches: Subpatches;
   readonly #shapes: ReadonlyMap<string, Shape>;
   readonly #bodies: BodyFinder;
   /** By direction: the number of equal whole hops that make up its velocity. */
@@ -41,6 +58,7 @@ export class LinkTracer {
   readonly #steps: readonly Offset[];
 
   constructor(readonly level: Level, readonly lattice: Lattice, readonly patches: Patches) {
+    this.subpatches = new Subpatches(level.frame, patches.subpatches);
     this.#hops = lattice.velocities.map((c) => c.reduce(greatestCommonDivisor));
     this.#steps = lattice.velocities.map((c, i) => perAxis((axis) => c[axis] / this.#hops[i] | 0));
     this.#shapes = new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!]));
@@ -108,8 +126,9 @@ export class LinkTracer {
     for (let hop = 0; hop < hops; hop++) {
       const step = this.#steps[direction];
       const next = this.fold(this.level.frame.step(cell, step));
-      const hit = this.#bodies.meet({ from: cell, step, to: next.cell, faces: next.faces });
-      const patch = hit ? this.#patchOf(hit) : next.faces.at(0);
+      const move = { from: cell, step, to: next.cell, faces: next.faces };
+      const hit = this.#bodies.meet(move);
+      const { patch, subpatch } = hit ? this.#onBody(move, hit) : this.#onFaces(move);
       // A wall may move, and so matters more than a mirror before it.
       const replacesMirror = met?.patch?.action === "mirror" && patch?.action === "bounce";
       if (patch && (!met || replacesMirror || patch.action === "open")) {
@@ -117,6 +136,7 @@ export class LinkTracer {
           end: undefined,
           destination: "outside",
           patch,
+          subpatch,
           fraction: (hop + (hit?.fraction ?? 0.5)) / hops,
           faces: next.faces.map(({ face }) => face!),
           isThin: hit?.isThin ?? false,
@@ -126,14 +146,16 @@ export class LinkTracer {
 
       if (patch?.action === "bounce") direction = opposite(direction);
       else {
-        if (patch) direction = this.#mirrored(direction, next.signs);
+        // A mirror that is only a subpatch of its face is not among those that `fold` knows.
+        const signs = this.subpatches.isEmpty ? next.signs : mirrorSigns(next.faces);
+        if (patch) direction = this.#mirrored(direction, signs);
         cell = next.cell;
       }
     }
 
-    const { patch, fraction = 1, faces = NO_FACES, isThin = false } = met ?? {};
+    const { patch, subpatch, fraction = 1, faces = NO_FACES, isThin = false } = met ?? {};
     const destination = this.level.occupant(cell);
-    return { end: { cell, direction }, destination, patch, fraction, faces, isThin };
+    return { end: { cell, direction }, destination, patch, subpatch, fraction, faces, isThin };
   }
 
   #mirrored(direction: number, signs: Triple): number {
@@ -141,8 +163,40 @@ export class LinkTracer {
     return directionOf(this.lattice, perAxis((axis) => signs[axis] * c[axis]));
   }
 
-  #patchOf({ body }: BodyHit): Patch {
-    return body === undefined ? END_OF_HALO : this.patches.bodies.get(body)!;
+  #onBody({ from, step }: Hop, { body, fraction, surfaceAt = fraction }: BodyHit): Meeting {
+    if (body === undefined) return { patch: END_OF_HALO };
+    const subpatch = this.subpatches.onBody(body, from, step, surfaceAt);
+    return { patch: rulingPatch(this.patches.bodies.get(body)!, subpatch), subpatch };
+  }
+
+  /** The condition that rules a hop through some faces, or through none. */
+  #onFaces(hop: Hop): Meeting {
+    if (hop.faces.length === 0 || this.subpatches.isEmpty) return { patch: hop.faces.at(0) };
+    const first = (meetings: readonly Meeting[]): Meeting =>
+      meetings.reduce((a, b) => b.patch!.precedence < a.patch!.precedence ? b : a);
+    const at = (cell: Triple): Meeting =>
+      first(hop.faces.map((face) => {
+        const subpatch = this.subpatches.onFace(face, cell);
+        return { patch: rulingPatch(face, subpatch), subpatch };
+      }));
+
+    // A diagonal hop meets a face between two cells. Both must agree on a mirror, or it would make mass.
+    const own = this.#onCap(hop) ?? at(hop.from);
+    return own.patch!.action === "bounce" ? own : first([own, at(hop.to)]);
+  }
+
+  /** A body's surface that lies on a face is met there, if a subpatch with a condition holds it. */
+  #onCap({ from, step }: Hop): Meeting | undefined {
+    const { frame } = this.level;
+    for (const [body, shape] of this.#shapes) {
+      const subpatch = this.subpatches.onBody(body, from, step, 0.5);
+      if (!subpatch?.hasOwnCondition) continue;
+      const point = pointOf(frame.position(...perAxis((axis) => from[axis] + step[axis] / 2)));
+      if (shape.side(...point, ON_SURFACE * frame.spacing) <= 0) {
+        return { patch: subpatch, subpatch };
+      }
+    }
+    return undefined;
   }
 
   /**

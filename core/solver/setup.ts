@@ -1,8 +1,10 @@
 /** A checked case, as the solver gets it. */
 import { show, suggest } from "../base/check.ts";
+import type { Corrections } from "../base/corrections.ts";
 import { CaseError } from "../base/errors.ts";
 import type { Vector } from "../base/vector.ts";
-import { FACE_NAMES } from "../grid/faces.ts";
+import type { Shape } from "../geometry/shape.ts";
+import { FACE_NAMES, type FaceName } from "../grid/faces.ts";
 import type { GridDefinition } from "../grid/grid.ts";
 import type { Lattice } from "../lattice/lattice.ts";
 import type { Fluid, Timing } from "../lattice/units.ts";
@@ -21,12 +23,24 @@ export interface InitialState {
   readonly density?: number;
 }
 
+/** A named piece of a face or of a body's surface. */
+export interface PatchSetup {
+  /** The name of the face or the body. */
+  readonly on: string;
+  /** The patch has the points there that lie in this shape. */
+  readonly region: Shape;
+  /** Undefined if the patch is only a name, and keeps the condition of its face or body. */
+  readonly boundary: Face | undefined;
+}
+
 /** A checked case, with every default filled in. */
 export interface Setup extends GridDefinition {
   readonly fluid: Fluid;
   readonly referenceSpeed: number | undefined;
   /** In the order of `FACE_NAMES`; undefined where periodic. */
   readonly faces: readonly (Face | undefined)[];
+  readonly patches: ReadonlyMap<string, PatchSetup>;
+  readonly corrections: Corrections;
   readonly walls: "interpolated" | "staircase" | "slip";
   readonly initial: ((position: Vector) => InitialState) | undefined;
   readonly acceleration: Vector;
@@ -44,9 +58,44 @@ export interface Setup extends GridDefinition {
   readonly isUnderWay?: boolean;
 }
 
-/** Refuses a name that is neither a body's nor a face's. */
-export function checkWallName({ bodies, faces }: Setup, name: string): void {
-  const known = [...bodies.keys(), ...FACE_NAMES.filter((_, face) => faces[face])];
+/** The names of a case's bodies, faces and patches. */
+export function boundaryNames({ bodies, faces, patches }: Setup): string[] {
+  return [...bodies.keys(), ...FACE_NAMES.filter((_, face) => faces[face]), ...patches.keys()];
+}
+
+/** The condition that a name has of its own. Undefined for a body at rest, and for a patch that is only a name. */
+export function conditionOn(
+  { faces, bodies, patches }: Pick<Setup, "faces" | "bodies" | "patches">,
+  name: string,
+): Face | undefined {
+  const body = bodies.get(name);
+  if (body) return "motion" in body ? body.motion as Face : undefined;
+  return patches.get(name)?.boundary ?? faces[FACE_NAMES.indexOf(name as FaceName)];
+}
+
+/** All conditions of a case's faces, moving bodies and patches, by their names. */
+export function conditionsOf(setup: Setup): Map<string, Face> {
+  return new Map(
+    boundaryNames(setup).flatMap((name) => {
+      const condition = conditionOn(setup, name);
+      return condition ? [[name, condition]] : [];
+    }),
+  );
+}
+
+/** The place of a face, a body or a patch in the case's definition, for messages. */
+export function fieldOf(
+  { bodies, patches }: Pick<Setup, "bodies" | "patches">,
+  name: string,
+): string {
+  if (patches.has(name)) return `patches[${show(name)}].boundary`;
+  return bodies.has(name) ? `bodies[${show(name)}]` : `boundaries.${name}`;
+}
+
+/** Refuses a name that no body, face or patch has. */
+export function checkWallName(setup: Setup, name: string): void {
+  const known = boundaryNames(setup);
   if (known.includes(name)) return;
-  throw new CaseError(`The case has no body or face named ${show(name)}.\n${suggest(name, known)}`);
+  const kinds = setup.patches.size > 0 ? "body, face or patch" : "body or face";
+  throw new CaseError(`The case has no ${kinds} named ${show(name)}.\n${suggest(name, known)}`);
 }

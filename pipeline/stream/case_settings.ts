@@ -121,6 +121,7 @@ export function definedSettings(setup: Setup, time?: number): Settings {
 export function caseSettings(setup: Setup, grid: readonly Level[], time?: number): Settings {
   return {
     ...definedSettings(setup, time),
+    corrections: [...setup.corrections],
     "cells per level": grid.map(({ census }) => census.cells),
     [`refine${SAMPLED}`]: grid.map(({ census }) => `${census.digest}`),
   };

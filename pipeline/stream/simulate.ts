@@ -10,6 +10,7 @@ import type { Communicator } from "../../core/grid/communicator.ts";
 import { cellsFrom } from "../../core/grid/intervals.ts";
 import type { Backend, Precision } from "../../core/kernel/backend.ts";
 import { checkSameCase } from "./checkpoint/restore_run.ts";
+import { resumedCase } from "./checkpoint/saved_choices.ts";
 import { printNotice } from "./print_notice.ts";
 import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
 import { checkSameOnRanks } from "./same_case.ts";
@@ -67,7 +68,7 @@ export function checkSimulateOptions(
 
 /** The stream of a case on the back end that `open` gives for a need of so many bytes. */
 export function simulateOn(
-  { setup }: Case,
+  flow: Case,
   open: (bytesIn: (precision: Precision) => number) => Promise<Backend>,
   everyLevel: boolean = false,
   resume?: string,
@@ -76,6 +77,7 @@ export function simulateOn(
   return streamOf(
     everyLevel,
     async (own, resumed, communicator) => {
+      const { setup } = resumed ? resumedCase(flow, resumed) : flow;
       const saved = resumed?.index.adapted;
       const adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
       const grid = assembleGrid(setup, communicator, adapted);

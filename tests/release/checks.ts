@@ -29,9 +29,11 @@ function outcome(part, tolerance, actual, expected) {
   return { part, tolerance, differences: compare(actual, expected) };
 }
 
-/** A run from the start must give the release's values. */
+/** A run from the start must give the release's values, once the corrections since then are left out. */
 export async function checkFresh(scenario, released, cluster) {
-  const actual = atBothSteps(await runFresh(scenario, cluster));
+  const { caseWith } = await import("../../core/case/define_case.ts");
+  const uncorrected = (definition) => caseWith(definition, { corrections: new Set() });
+  const actual = atBothSteps(await runFresh(scenario, cluster, uncorrected));
   const expected = atBothSteps(releasedIn(released).run);
   return [outcome("fresh", ROUND_OFF[scenario.precision], actual, expected)];
 }

@@ -31,7 +31,7 @@ function writersOf(scenario, folder) {
   ];
 }
 
-async function simulate(scenario, options, writers) {
+async function simulate(scenario, options, writers, define = e.defineCase) {
   const { definition, precision, operators, signals, stop, end } = scenario;
   const readings = { stop: {}, end: {} };
   const measurements = { ...loadsOn(patchesOf(scenario), scenario), ...scalarFlowsOf(scenario) };
@@ -46,7 +46,7 @@ async function simulate(scenario, options, writers) {
 
   const settings = { backend: "wasm", threads: 1, precision, ...options };
   await finish(
-    e.simulate(e.defineCase(definition), settings).pipe(
+    e.simulate(define(definition), settings).pipe(
       ...operators,
       e.until({ steps: end }),
       ...writers,
@@ -58,9 +58,9 @@ async function simulate(scenario, options, writers) {
   return readings;
 }
 
-/** Runs a scenario from its start, and writes no file. */
-export function runFresh(scenario, cluster) {
-  return simulate(scenario, { cluster }, []);
+/** Runs a scenario from its start, and writes no file. `define` makes its definition a case. */
+export function runFresh(scenario, cluster, define) {
+  return simulate(scenario, { cluster }, [], define);
 }
 
 /** Runs a scenario from its start, and writes its results and its checkpoint into a folder. */

@@ -14,6 +14,11 @@ import { Face, type FaceVelocity, type OutletOptions, type RuleOption } from "..
 
 const nodeRuleSchema = optional(oneOf(["regularized", "extrapolation", "inamuro"]));
 
+export const faceSchema: Schema<Face> = rule(
+  "wall(), slip(), inlet(…) or outlet()",
+  (value) => value instanceof Face,
+);
+
 /** Checks the `velocity` of a wall, an inlet or a moving body. */
 export const velocitySchema: Schema<FaceVelocity> = rule(
   "a vector, or a function (position, time) => vector",

@@ -3,9 +3,9 @@ import { getOrAdd } from "../../base/maps.ts";
 import type { Triple } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
 import { setOf } from "../../grid/cells.ts";
-import { FACE_NAMES } from "../../grid/faces.ts";
 import type { Link } from "../../grid/link.ts";
 import { type LinkRow, LinkTable } from "../../grid/link_table.ts";
+import { rulingPatch } from "../../grid/subpatches.ts";
 import type { FusedPass, Task } from "../../kernel/backend.ts";
 import { load, store } from "../../kernel/memory.ts";
 import { opposite } from "../../lattice/lattice.ts";
@@ -15,6 +15,7 @@ import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { Scope } from "../../solver/scope.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
+import { boundaryNames } from "../../solver/setup.ts";
 import { BounceBack, wallShare } from "./bounce_back.ts";
 import { FaceNodes } from "./face_nodes.ts";
 import { exchangedByCopies, exchangedInPlace } from "./link_loads.ts";
@@ -49,7 +50,7 @@ export class NeighborRules implements Boundaries {
     const { level, setup } = state;
     this.links = new LinkTable(level, setup.lattice, patchesOf(setup, FACE_ROLES));
     this.drives = drivesOf(state);
-    const thinCells = [...setup.bodies.keys()].flatMap((
+    const thinCells = [...setup.bodies.keys(), ...setup.patches.keys()].flatMap((
       body,
     ) => [...this.links.rowsOn(body).filter(({ isThin }) => isThin).map(({ cell }) => cell)]);
     this.copies = new SentCopies(state, setOf(thinCells));
@@ -96,7 +97,7 @@ export class NeighborRules implements Boundaries {
 
   #sort(row: LinkRow): void {
     const { patch, destination } = row;
-    if (patch?.shape) this.#meetBody(row, patch.name);
+    if (patch?.shape && patch.action === "bounce") this.#meetBody(row, patch.name);
     else if (patch?.action === "bounce") this.#meetClosedFaces(row);
     else if (patch?.action === "open") {
       const outlet = (): OutletLinks => new OutletLinks(this.drives.get(patch.name)!, patch.face!);
@@ -114,13 +115,15 @@ export class NeighborRules implements Boundaries {
 
   /** A link through an edge takes the mean velocity of the faces there that are of its patch's kind. */
   #meetClosedFaces(row: LinkRow): void {
-    const { faces, lattice } = this.state.setup;
+    const { lattice } = this.state.setup;
+    const drives = new Map(row.faces.map((face) => [face, this.#driveOn(face, row)]));
+    const kindOn = (face: number): string => drives.get(face)!.face.kind;
     this.#bounces.addHalfway(row);
-    if (row.faces.some((face) => faces[face]!.kind === "wall")) this.#markNoSlip(row.cell);
-    if (!row.faces.some((face) => faces[face]!.settings.velocity)) return;
+    if (row.faces.some((face) => kindOn(face) === "wall")) this.#markNoSlip(row.cell);
+    if (!row.faces.some((face) => drives.get(face)!.face.settings.velocity)) return;
 
-    const { kind } = faces[row.patch!.face!]!;
-    const rulers = row.faces.filter((face) => faces[face]!.kind === kind);
+    const kind = kindOn(row.patch!.face!);
+    const rulers = row.faces.filter((face) => kindOn(face) === kind);
     // Where walls meet, nothing slides into either of them. The other links of a sliding wall
     // cross it in pairs, whose gains cancel, so the wall makes no mass.
     const moves = (face: number, axis: number): boolean =>
@@ -130,8 +133,20 @@ export class NeighborRules implements Boundaries {
         Number(moves(face, axis)) / rulers.filter((other) => moves(other, axis)).length
       );
     for (const face of rulers) {
-      this.#motionOf(this.#faceMotions, FACE_NAMES[face])?.add(row, weightsOf(face), row.fraction);
+      this.#motionOf(this.#faceMotions, this.#nameOn(face, row))
+        ?.add(row, weightsOf(face), row.fraction);
     }
+  }
+
+  /** The name of the face or subpatch whose condition holds where a link crosses a face. */
+  #nameOn(face: number, { cell, patch }: LinkRow): string {
+    if (face === patch!.face) return patch!.name;
+    const { patches, subpatches } = this.links.tracer;
+    return rulingPatch(patches.faces[face]!, subpatches.onFace(patches.faces[face]!, cell)).name;
+  }
+
+  #driveOn(face: number, row: LinkRow): FaceDrive {
+    return this.drives.get(this.#nameOn(face, row))!;
   }
 
   #leaveOverlap(row: LinkRow): void {
@@ -190,7 +205,7 @@ export class NeighborRules implements Boundaries {
     const startsLate = !!setup.coupling.method.startsAt;
     if (!startsLate && !this.state.hasInitialState) return [];
     const list = new ItemList();
-    for (const patch of [...FACE_NAMES, ...setup.bodies.keys()]) {
+    for (const patch of boundaryNames(setup)) {
       for (const row of this.links.rowsOn(patch)) {
         if (!row.isThin && row.destination !== "node") list.add(this.#withLinkBehind(row));
       }

@@ -1,12 +1,10 @@
 /** A case's faces and bodies as patches, and what each prescribes. */
-import { show } from "../../base/check.ts";
 import { FACE_NAMES } from "../../grid/faces.ts";
 import type { Patch, Patches } from "../../grid/patch.ts";
 import type { Face } from "../../solver/face.ts";
 import { FaceDrive } from "../../solver/face_drive.ts";
 import type { LevelState } from "../../solver/level_state.ts";
-import type { Setup } from "../../solver/setup.ts";
-import { MovingBody } from "./moving_body.ts";
+import { conditionsOf, fieldOf, type Setup } from "../../solver/setup.ts";
 
 /** What each kind of face does to a population, and which rules a link that crosses several. */
 export type FaceRoles = Readonly<Record<Face["kind"], Pick<Patch, "action" | "precedence">>>;
@@ -20,27 +18,31 @@ export const FACE_ROLES: FaceRoles = {
 };
 
 /** The patches of a case. A body without friction is open: other rules fill the links into it. */
-export function patchesOf({ faces, bodies, walls }: Setup, roles: FaceRoles): Patches {
-  const action = walls === "slip" ? "open" : "bounce";
-  return {
-    faces: faces.map((face, k) => face && { name: FACE_NAMES[k], face: k, ...roles[face.kind] }),
-    bodies: new Map(
-      [...bodies].map(([name, shape]) => [name, { name, shape, action, precedence: 0 }]),
-    ),
-    isStaircase: walls !== "interpolated",
-  };
+export function patchesOf(setup: Setup, roles: FaceRoles): Patches {
+  const action = setup.walls === "slip" ? "open" : "bounce";
+  const faces = setup.faces.map((face, k): Patch | undefined =>
+    face && { name: FACE_NAMES[k], face: k, ...roles[face.kind] }
+  );
+  const bodies = new Map<string, Patch>(
+    [...setup.bodies].map(([name, shape]) => [name, { name, shape, action, precedence: 0 }]),
+  );
+  const subpatches = [...setup.patches].map(([name, { on, region, boundary }]): Patch => ({
+    ...bodies.get(on) ?? faces.find((face) => face?.name === on)!,
+    ...boundary && roles[boundary.kind],
+    name,
+    whole: on,
+    region,
+    hasOwnCondition: boundary !== undefined,
+  }));
+  return { faces, bodies, subpatches, isStaircase: setup.walls !== "interpolated" };
 }
 
-/** The drive of each face and each sliding body of a level, by its name. */
+/** The drive of each face, moving body and patch of a level that has a condition, by its name. */
 export function drivesOf(state: LevelState): Map<string, FaceDrive> {
-  const drives = new Map<string, FaceDrive>();
-  state.setup.faces.forEach((face, k) => {
-    if (face) drives.set(FACE_NAMES[k], new FaceDrive(state, face, `boundaries.${FACE_NAMES[k]}`));
-  });
-  for (const [name, body] of state.setup.bodies) {
-    if (body instanceof MovingBody) {
-      drives.set(name, new FaceDrive(state, body.motion, `bodies[${show(name)}]`));
-    }
-  }
-  return drives;
+  return new Map(
+    [...conditionsOf(state.setup)].map(([name, face]) => [
+      name,
+      new FaceDrive(state, face, fieldOf(state.setup, name)),
+    ]),
+  );
 }

@@ -76,6 +76,11 @@ function scalarSetup(setup: Setup, { species: [{ conditions }] }: Mixture): Setu
     collision: bgk(),
     faces: setup.faces.map((face, k) => face && (bounces(face.kind, k) ? wall() : slip())),
     bodies: new Map([...setup.bodies].map(([name, shape]) => [name, new Shape(shape)])),
+    patches: new Map(
+      [...setup.patches].map((
+        [name, patch],
+      ) => [name, { ...patch, boundary: patch.boundary && wall() }]),
+    ),
     walls: "staircase",
     initial: undefined,
     components: [],

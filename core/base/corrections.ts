@@ -1,0 +1,22 @@
+/**
+ * The changes of method since the first release that alter a flow. A new run has all of them. A checkpoint
+ * lists those of its run, and a resume goes on with just those, so that no result mixes two methods.
+ * The names are part of the checkpoint format, and never change.
+ */
+export const CORRECTIONS = [
+  // Interpolated walls give back the mass that they make or lose.
+  "wallMass",
+  // A body's links keep their true lengths beside inlets, outlets, mirrors and interfaces.
+  "wallsAtFaces",
+  // An inlet or a blowing body delivers its velocity times its true area.
+  "exactInflow",
+  // Fluid that enters through an outlet brings no more energy than its pressure gives it.
+  "backflow",
+  // An outlet's pressure varies over it with the weight of the fluid.
+  "hydrostaticOutlets",
+] as const;
+
+export type Correction = typeof CORRECTIONS[number];
+
+/** The corrections that a run has. */
+export type Corrections = ReadonlySet<Correction>;
