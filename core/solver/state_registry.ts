@@ -5,6 +5,7 @@
 import type { Triple } from "../base/triple.ts";
 import { Items } from "../grid/items.ts";
 import type { Level } from "../grid/level.ts";
+import type { Task } from "../kernel/backend.ts";
 import type { Expr, Uniform } from "../kernel/expression.ts";
 import type { Address, Buffer, Index, Offset, Reach, Store } from "../kernel/memory.ts";
 
@@ -85,6 +86,15 @@ export interface StateField extends FieldOptions {
   namedValues(): readonly NamedValue[];
 }
 
+/** One rank's part of some sums over a list's items. */
+export interface PartialSum {
+  /** Holds the parts at site 0, where the ranks' totals replace them. */
+  readonly buffer: Buffer;
+  readonly items: Items;
+  /** Hands the contents of the buffer to the kernels that use them. */
+  readonly finish: Task;
+}
+
 /** A text that tells a field from all others of its owner. */
 export function fieldId(key: string, level: number | undefined): string {
   return level === undefined ? key : `${key} on level ${level}`;
@@ -97,7 +107,7 @@ export class StateRegistry {
   /** State on the device, by {@linkcode fieldId}. */
   readonly fields: Map<string, StateField> = new Map();
   /** Totals over some items, which all ranks add up after the level's boundary rules. */
-  readonly sums: Map<string, { readonly buffer: Buffer; readonly items: Items }> = new Map();
+  readonly sums: Map<string, PartialSum> = new Map();
 
   get isEmpty(): boolean {
     return this.values.size + this.fields.size === 0;
@@ -138,9 +148,9 @@ export class StateRegistry {
     return buffer;
   }
 
-  /** Declares a buffer whose totals over some items all ranks must add up. */
-  sum(buffer: Buffer, items: Items): void {
-    addOnce(this.sums, fieldId(items.keyOf("sums"), items.level?.index), { buffer, items });
+  /** Declares sums that all ranks must add up. */
+  sum(sum: PartialSum): void {
+    addOnce(this.sums, fieldId(sum.items.keyOf("sums"), sum.items.level?.index), sum);
   }
 
   clear(): void {

@@ -80,7 +80,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
     columns.task({ stores: storeAll(own, state.cellAt(layer.own).velocity) }, scope).run();
   const sampled = columns.scratchSlots("sampled flow", dimensions + 1);
   const { slots: extra, terms } = layer.extraForce();
-  const errors = new DeviceSum(columns, 4);
+  const errors = new DeviceSum(columns.scope, columns.cells!, 4);
   const [share] = columns.values(({ cell }) => [state.level.shareOf(cell)]);
   const inertiaAt = (deviation: Expr): Expr => state.isCompressible ? add(1, deviation) : 1;
 
@@ -107,7 +107,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
       stress.map((slot, axis) => sub(mul(links.area, load(slot)), force[axis])),
     ),
     ...storeAll(
-      errors.terms,
+      errors.termsAt(ordinal),
       [
         sub(inflow, mul(links.area, dot(wallVelocity, layer.normal))),
         dot(links.momentum(flux), direction),
@@ -128,7 +128,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const smooth = columns.task({ stores: average.smoothed() });
 
   // Each cell gives back its missing force, and its part of the whole wall's leak and drag.
-  const [leak, drag, flow, area] = errors.totals;
+  const [leak, drag, flow, area] = errors.totalsIn(columns);
   const mass = mul(links.area, div(leak, area));
   const momentum = plus(
     layer.alongWall(missing.earlier(ordinal)),

@@ -15,11 +15,10 @@ import {
 } from "../../kernel/backend.ts";
 import { compile } from "../../kernel/compile.ts";
 import { type Buffer, load, neighbor } from "../../kernel/memory.ts";
-import { LONGEST_RUN } from "../columns.ts";
 import type { LevelState } from "../level_state.ts";
 import type { Scope } from "../scope.ts";
 import type { Attachment, Solver } from "../solver.ts";
-import type { StateField, StateRegistry } from "../state_registry.ts";
+import type { PartialSum, StateField, StateRegistry } from "../state_registry.ts";
 import {
   inPhaseOrder,
   operation,
@@ -68,22 +67,23 @@ function ownedSites(level: Level): Uint8Array {
 function sharedSums(level: Level, registries: readonly StateRegistry[], scope: Scope): Task[] {
   const { communicator } = level;
   const { view } = scope.backend.memory!;
-  const own = new Map<string, Buffer>();
+  const own = new Map<string, PartialSum>();
   registries.forEach(({ sums }, owner) => {
-    for (const [name, { buffer, items }] of sums) {
-      if (items.level === level) own.set(`${owner} ${name}`, buffer);
+    for (const [name, sum] of sums) {
+      if (sum.items.level === level) own.set(`${owner} ${name}`, sum);
     }
   });
 
-  const widths = [...own].map(([name, { components }]) => [name, components] as const);
+  const widths = [...own].map(([name, { buffer }]) => [name, buffer.components] as const);
   const all = new Map(communicator.allGather("planning sums", widths).flat());
-  const totals = [...all].flatMap(([name, length]) =>
-    Array.from({ length }, (_, k) => own.has(name) ? view(own.get(name)!, k) : undefined)
+  const parts = [...all].flatMap(([name, length]) =>
+    Array.from({ length }, (_, k) => own.has(name) ? view(own.get(name)!.buffer, k) : undefined)
   );
   const addUp = (): void =>
-    communicator.sum("adding up a wall", totals.map((copies) => copies?.[0] ?? 0))
-      .forEach((sum, k) => totals[k]?.fill(sum, 0, LONGEST_RUN));
-  return totals.length > 0 ? [hostTask(addUp)] : [];
+    communicator.sum("adding up a wall", parts.map((part) => part?.[0] ?? 0))
+      .forEach((total, k) => parts[k]?.fill(total, 0, 1));
+  const finishes = [...own.values()].map(({ finish }) => finish);
+  return parts.length > 0 ? [hostTask(addUp), ...finishes] : [];
 }
 
 /** What lists read while the levels stand between steps, and all that is read after a sweep. */
