@@ -28,7 +28,7 @@ function channel2d(
   return e.defineCase({
     domain: { size: [2.2, HEIGHT], spacing },
     fluid: { viscosity: 1e-3 },
-    reference: { speed: peakSpeed },
+    reference: { speed: peakSpeed, mach: 0.1 },
     boundaries: {
       xMin: e.inlet({ velocity: ([, y]) => [peakSpeed * parabola(y), 0], ramp }),
       xMax: e.outlet(),
@@ -153,7 +153,7 @@ export const cylinder3d: Validation = {
     const flow = e.defineCase({
       domain: { size: [2.5, HEIGHT, HEIGHT], spacing: 0.01 },
       fluid: { viscosity: 1e-3 },
-      reference: { speed: 0.45 },
+      reference: { speed: 0.45, mach: 0.1 },
       boundaries: {
         xMin: e.inlet({
           velocity: ([, y, z]) => [0.45 * parabola(y) * parabola(z), 0, 0],

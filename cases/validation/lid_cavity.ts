@@ -49,7 +49,7 @@ export const lidCavity: Validation = {
       const flow = e.defineCase({
         domain: { size: [1, 1], spacing: 1 / 128 },
         fluid: { viscosity: 1 / reynolds },
-        reference: { speed: 1 },
+        reference: { speed: 1, mach: 0.1 },
         boundaries: {
           xMin: e.wall(),
           xMax: e.wall(),

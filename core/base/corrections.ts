@@ -4,6 +4,10 @@
  * The names are part of the checkpoint format, and never change.
  */
 export const CORRECTIONS = [
+  // The lattice's density 1 stands for the case's own level of pressure, and not for zero.
+  "pressureDatum",
+  // A Mach number that the case leaves open follows from its flow, and is not always 0.1.
+  "chosenMach",
   // Interpolated walls give back the mass that they make or lose.
   "wallMass",
   // A body's links keep their true lengths beside inlets, outlets, mirrors and interfaces.

@@ -41,7 +41,10 @@ export interface CaseDefinition {
     /** Default: `reference.speed / reference.mach`. */
     readonly soundSpeed?: number;
   } | IdealGas;
-  /** A typical top speed and its Mach number (0.1 by default), which together set the time step. */
+  /**
+   * A typical top speed and its Mach number, which together set the time step. The default is 0.1,
+   * or less where that keeps the relaxation time at most 1 and the compression near 0.5 %.
+   */
   readonly reference?: { readonly speed: number; readonly mach?: number };
   /** A condition for each face that is not periodic. */
   readonly boundaries?: Readonly<Partial<Record<FaceName, Face>>>;

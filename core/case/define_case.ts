@@ -22,18 +22,19 @@ import { IdealGas } from "../physics/gas/ideal_gas.ts";
 import { Collision } from "../solver/collision.ts";
 import { Coupling } from "../solver/coupling.ts";
 import type { Face } from "../solver/face.ts";
-import type { InitialState, Setup } from "../solver/setup.ts";
+import { conditionsOf, fieldOf, type InitialState, type Setup } from "../solver/setup.ts";
 import { Case, type CaseDefinition, type PatchDefinition } from "./case.ts";
-import { type Choices, presentChoices } from "./choices.ts";
+import { type Choices, chosenFluid, presentChoices } from "./choices.ts";
 import { namedSchema, patchesOfCase } from "./patch_definitions.ts";
 import { caseUses, couplingUses } from "./features.ts";
 import { finestLevel, layOut } from "./layout.ts";
 import { checkFilling } from "./liquid_case.ts";
+import type { Draft } from "./prescribed_pressures.ts";
 import { refuseConflicts } from "./resolver.ts";
+import { USUAL_MACH } from "./sound_speed.ts";
 import * as is from "../base/check.ts";
 
 const AXES = ["x", "y", "z"] as const;
-const DEFAULT_MACH = 0.1;
 
 /** A bound on level 0 for any cluster. A run checks the grid against the ranks that it has. */
 const MOST_CELLS = 1e12;
@@ -140,7 +141,7 @@ function frameOf(
   );
 }
 
-/** The fluid in SI units, with the sound speed that sets the time step. */
+/** The fluid in SI units, with the sound speed that the definition sets, or else that of the usual Mach number. */
 function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
   if (fluid instanceof IdealGas) return fluid.fluid;
   if (fluid.soundSpeed !== undefined && reference?.mach !== undefined) {
@@ -150,7 +151,7 @@ function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
     );
   }
   const soundSpeed = fluid.soundSpeed ??
-    (reference && reference.speed / (reference.mach ?? DEFAULT_MACH));
+    (reference && reference.speed / (reference.mach ?? USUAL_MACH));
   if (soundSpeed === undefined) {
     throw new CaseError(
       "reference is missing, so nothing sets the time step.\n" +
@@ -166,7 +167,6 @@ function fluidOf({ fluid, reference }: CaseDefinition): Fluid {
 function facesOf(
   { boundaries = {} }: CaseDefinition,
   frame: Frame,
-  fluid: Fluid,
 ): (Face | undefined)[] {
   return FACE_NAMES.map((name, index) => {
     const axis = index >> 1;
@@ -188,13 +188,23 @@ function facesOf(
         `${field} = ${face.kind}(…) has no face to act on: ${reason}.\nLeave it out.`,
       );
     }
-    const { velocity, pressure = 0 } = face.settings;
+    return face;
+  });
+}
+
+/** Refuses a fixed velocity or pressure on a face or a patch that the fluid cannot carry. */
+function checkPrescribed(setup: Setup): void {
+  const { fluid, frame, bodies } = setup;
+  for (const [name, { kind, settings: { velocity, pressure = 0 } }] of conditionsOf(setup)) {
+    if (bodies.has(name)) continue;
+    const field = fieldOf(setup, name);
     if (Array.isArray(velocity)) {
       checkVelocity(() => `${field}.velocity`, velocity, frame.dimensions, fluid);
     }
-    if (typeof pressure === "number") checkPressure(() => `${field}.pressure`, pressure, fluid);
-    return face;
-  });
+    if (kind === "outlet" && typeof pressure === "number") {
+      checkPressure(() => `${field}.pressure`, pressure, fluid);
+    }
+  }
 }
 
 function bodiesOf({ bodies = {} }: CaseDefinition, dimensions: number): Map<string, Shape> {
@@ -254,7 +264,7 @@ export function defineCase(definition: CaseDefinition): Case {
 }
 
 /** Checks a flow problem, and makes it a case with some choices for what it leaves open. */
-export function caseWith(definition: CaseDefinition, { corrections }: Choices): Case {
+export function caseWith(definition: CaseDefinition, choices: Choices): Case {
   const isGas = definition?.fluid instanceof IdealGas;
   // A gas has been checked where it was made.
   check("", definitionSchema, isGas ? { ...definition, fluid: { viscosity: 1 } } : definition);
@@ -278,20 +288,19 @@ export function caseWith(definition: CaseDefinition, { corrections }: Choices): 
 
   const isWide = lattice.reach > 1;
   const latticeTemperature = collision.method.temperatureOn?.(lattice) ?? lattice.temperature;
-  const fluid = { ...fluidOf(definition), ...isWide && { latticeTemperature } };
   const parts = {
-    faces: facesOf(definition, cells, fluid),
+    faces: facesOf(definition, cells),
     bodies: bodiesOf(definition, dimensions),
     refine,
     coupling,
-    fluid,
+    fluid: { ...fluidOf(definition), ...isWide && { latticeTemperature } },
     referenceSpeed: definition.reference?.speed,
   };
-  const setup: Setup = {
+  const draft: Draft = {
     ...parts,
     ...layOut(cells, parts),
     patches: patchesOfCase(definition, parts),
-    corrections,
+    corrections: choices.corrections,
     walls: definition.walls ?? (isWide || liquid ? "staircase" : "interpolated"),
     initial: definition.initial,
     acceleration: [...acceleration ?? cells.origin.map(() => 0)],
@@ -301,8 +310,14 @@ export function caseWith(definition: CaseDefinition, { corrections }: Choices): 
     overlapping: coupling.method.overlapping,
     ignoresThinParts: liquid !== undefined,
     components: liquid ? [new FreeSurface(liquid)] : [collision.method.component ?? []].flat(),
+  };
+  const fluid = chosenFluid(draft, definition, choices);
+  const setup: Setup = {
+    ...draft,
+    fluid,
     boundaryRules: (state) => isWide ? wideRules(state) : new NeighborRules(state),
   };
+  checkPrescribed(setup);
 
   const unitsOn = (level: number): Units =>
     levelUnits(fluid, cells.spacing, dimensions, setup.timing, level);

@@ -29,7 +29,7 @@ export interface Cell {
   /** ρ − 1. */
   readonly densityDeviation: Expr;
   readonly density: Expr;
-  /** The gauge pressure in `Units.pressure`. In an isothermal flow it equals ρ − 1. */
+  /** The pressure above the datum, in `Units.pressure`. In an isothermal flow it equals ρ − 1. */
   readonly pressure: Expr;
   /** RT, the square of the isothermal sound speed. */
   readonly temperature: Expr;

@@ -38,14 +38,19 @@ export function checkVelocity(
   checkSpeed(() => `${field()} = ${show(value)}`, magnitude(value), fluid);
 }
 
-/** Refuses what is not a gauge pressure that the case can carry. */
+/** The most by which a prescribed pressure may differ from the datum, in pascals. */
+export function pressureLimitOf({ density, soundSpeed }: Fluid): number {
+  return MAX_COMPRESSION * density * soundSpeed ** 2;
+}
+
+/** Refuses what is not a pressure that the case can carry. */
 export function checkPressure(field: () => string, value: number, fluid: Fluid): void {
-  const limit = MAX_COMPRESSION * fluid.density * fluid.soundSpeed ** 2;
-  if (typeof value === "number" && Math.abs(value) <= limit) return;
+  const { pressureDatum = 0 } = fluid;
+  const limit = pressureLimitOf(fluid);
+  if (typeof value === "number" && Math.abs(value - pressureDatum) <= limit) return;
   throw new CaseError(
-    `${field()} = ${show(value)} is not a pressure within ±${rounded(limit)} Pa, which changes ` +
-      `the density by ${
-        100 * MAX_COMPRESSION
-      } %.\nUse gauge pressure, not absolute. ${FASTER_SOUND}.`,
+    `${field()} = ${show(value)} is not a pressure within ±${rounded(limit)} Pa of the case's ` +
+      `level of ${rounded(pressureDatum, 7)} Pa, which changes the density by ` +
+      `${100 * MAX_COMPRESSION} %.\nDo not mix gauge and absolute pressures. ${FASTER_SOUND}.`,
   );
 }

@@ -7,7 +7,7 @@ export interface Units {
   readonly time: number;
   readonly speed: number;
   readonly density: number;
-  /** The gauge pressure at a lattice density of 2. For a gas, the pressure at ρT = 1. */
+  /** The pressure above the datum at a lattice density of 2. For a gas, the pressure at ρT = 1. */
   readonly pressure: number;
   /** RT of the fluid at rest, in lattice units. Unlike the other members, it is not an SI size. */
   readonly temperature: number;
@@ -25,6 +25,8 @@ export interface Fluid {
   readonly viscosity: number;
   readonly density: number;
   readonly soundSpeed: number;
+  /** The pressure in pascals at which the fluid has its `density`, and the lattice the density 1. Default: 0. */
+  readonly pressureDatum?: number;
   /** RT in lattice units. Default: a third. */
   readonly latticeTemperature?: number;
   /**
@@ -66,6 +68,15 @@ function unitsOf(
 /** The relaxation time that gives a fluid its viscosity: τ = ½ + ν / RT, in lattice units. */
 export function relaxationTimeOf({ viscosity }: Fluid, units: Units): number {
   return 0.5 + viscosity / units.viscosity / units.temperature;
+}
+
+/** The deviation of the lattice density from 1 that stands for a pressure in pascals. */
+export function densityDeviationOf(
+  pressure: number,
+  { pressureDatum = 0 }: Fluid,
+  units: Units,
+): number {
+  return (pressure - pressureDatum) / units.pressure;
 }
 
 /** How the time step changes from level to level. */

@@ -11,7 +11,7 @@ import type { LevelState } from "../solver/level_state.ts";
 import { HERE } from "../solver/populations.ts";
 import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
-import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+import { componentsOf, datumOf, evaluateAboveDatum, type Quantity } from "./quantities.ts";
 
 /** A copy of a quantity over one level's bounding box. */
 export interface Field {
@@ -28,13 +28,21 @@ export interface Field {
   readonly data: Float32Array | Float64Array;
 }
 
-/** A quantity at every site of a level, one array per component. The work is queued at once. */
+/**
+ * A quantity at every site of a level, one array per component. A pressure with a datum comes in
+ * f64, which keeps its differences. The work is queued at once.
+ */
 export function readSites(solver: Solver, quantity: Quantity, index: number): Promise<RealArray[]> {
   const state = solver.levels[index];
-  return readCells(
+  const datum = datumOf(quantity, solver.setup.fluid);
+  const read = readCells(
     state,
     componentsOf(quantity, state.level.frame.dimensions),
-    (cell) => evaluate(quantity, cell, state),
+    (cell) => evaluateAboveDatum(quantity, cell, state),
+  );
+  if (datum === 0) return read;
+  return read.then((columns) =>
+    columns.map((column) => new Float64Array(column).map((x) => x + datum))
   );
 }
 

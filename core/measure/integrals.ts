@@ -10,7 +10,7 @@ import { listOfCells, type WeightedCell } from "../solver/cell_list.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
-import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+import { componentsOf, datumOf, evaluateAboveDatum, type Quantity } from "./quantities.ts";
 
 /**
  * The vertices on a face or an interface, which stand for less than a whole cell. Each weight is
@@ -76,8 +76,11 @@ export function volumeIntegral(
 ): Measurement {
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
   const valueOf = (cell: Cell, state: LevelState): Expr[] =>
-    evaluate(quantity, cell, state).map((value) =>
+    evaluateAboveDatum(quantity, cell, state).map((value) =>
       mul(value, state.providerOf(quantity)?.mass?.(cell) ?? 1)
     );
-  return integralOf(solver, components, valueOf, () => factor);
+  const integral = integralOf(solver, components, valueOf, () => factor);
+  const datum = datumOf(quantity, solver.setup.fluid);
+  if (datum === 0) return integral;
+  return new Measurement(solver, 1, integral.build, [factor * datum * fluidVolume(solver)]);
 }

@@ -9,7 +9,7 @@ import { HERE } from "../solver/populations.ts";
 import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import { Measurement } from "./measurement.ts";
-import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+import { componentsOf, datumOf, evaluateAboveDatum, type Quantity } from "./quantities.ts";
 
 /** One layer of one level's active cells. */
 interface Layer {
@@ -90,7 +90,7 @@ export function planeMeans(solver: Solver, quantity: Quantity, axis: number): Pl
     const { level } = state;
     const slots = slotsAt(scope.allocate("real", components, level.sites), neighbor(HERE));
     const fill = state.sweep(scope, (cell) => ({
-      stores: storeAll(slots, evaluate(quantity, cell, state)),
+      stores: storeAll(slots, evaluateAboveDatum(quantity, cell, state)),
     }));
     const numbers = [...layers.keys()].filter((k) => layers[k].level === level.index);
     return numbers.map((k, order) => {
@@ -108,7 +108,7 @@ export function planeMeans(solver: Solver, quantity: Quantity, axis: number): Pl
         area += weight * cellAreaOf(k) * layers[k].count;
         for (let c = 0; c < components; c++) totals[c] += weight * sums[k * components + c];
       }
-      return totals.map((total) => total / area);
+      return totals.map((total) => total / area + datumOf(quantity, solver.setup.fluid));
     });
 
   const build = (scope: Scope): Part[] => levels.flatMap((state) => partsOn(state, scope));

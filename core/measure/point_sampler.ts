@@ -19,7 +19,7 @@ import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import type { Tap } from "./interpolation.ts";
 import { Measurement } from "./measurement.ts";
-import { evaluate, type Quantity } from "./quantities.ts";
+import { datumOf, evaluateAboveDatum, type Quantity } from "./quantities.ts";
 
 /** The number of a point's taps that one launch adds up. */
 const TAPS = 8;
@@ -76,6 +76,7 @@ export function pointValues(
   quantity: Quantity,
   points: readonly (readonly Tap[])[],
 ): Measurement {
+  const base = points.map(() => datumOf(quantity, solver.setup.fluid));
   return new Measurement(solver, points.length, (scope) => {
     const buffer = scope.allocate("real", 1, points.length);
     const fill = samplePoints(
@@ -83,7 +84,7 @@ export function pointValues(
       scope,
       points,
       buffer,
-      (cell, state) => evaluate(quantity, cell, state),
+      (cell, state) => evaluateAboveDatum(quantity, cell, state),
     );
 
     return Array.from({ length: Math.ceil(points.length / SUMS) }, (_, group): Part => {
@@ -95,5 +96,5 @@ export function pointValues(
       const read = scope.list(1, { sums });
       return { tasks: group === 0 ? [...fill, read] : [read], scale: 1, offset };
     });
-  });
+  }, base);
 }

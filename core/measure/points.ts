@@ -8,11 +8,12 @@ import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import type { Tap } from "./interpolation.ts";
 import { Measurement } from "./measurement.ts";
-import { componentsOf, evaluate, type Quantity } from "./quantities.ts";
+import { componentsOf, datumOf, evaluateAboveDatum, type Quantity } from "./quantities.ts";
 
 /** A quantity at one point, to be measured at many steps. */
 export function pointValue(solver: Solver, quantity: Quantity, taps: readonly Tap[]): Measurement {
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
+  const base = new Array(components).fill(datumOf(quantity, solver.setup.fluid));
   return new Measurement(solver, components, (scope) =>
     solver.levels.map((state, index) => ({
       tasks: listOfCells(
@@ -20,21 +21,32 @@ export function pointValue(solver: Solver, quantity: Quantity, taps: readonly Ta
         scope,
         taps.filter(({ level }) => level === index),
         (cell, weight) => ({
-          sums: evaluate(quantity, cell, state).map((value) => mul(weight, value)),
+          sums: evaluateAboveDatum(quantity, cell, state).map((value) => mul(weight, value)),
         }),
       ),
       scale: 1,
-    })));
+    })), base);
 }
 
 /** A quantity at many points at the present step. The work is queued before this returns. */
-export function readPoints(
+export async function readPoints(
   solver: Solver,
   quantity: Quantity,
   points: readonly (readonly Tap[])[],
 ): Promise<number[][]> {
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
-  return readTaps(solver, points, components, (cell, state) => evaluate(quantity, cell, state));
+  const datum = datumOf(quantity, solver.setup.fluid);
+  const values = await readTaps(
+    solver,
+    points,
+    components,
+    (cell, state) => evaluateAboveDatum(quantity, cell, state),
+  );
+  // On several ranks, each has only its own taps of a point, and so adds its share of the datum.
+  return values.map((value, k) => {
+    const share = points[k].reduce((sum, { weight }) => sum + weight, 0);
+    return value.map((component) => component + share * datum);
+  });
 }
 
 /**

@@ -5,7 +5,7 @@ import { add, div, dot, type Expr, mul, square, sub, uniform } from "../kernel/e
 import { type Cell, squaredNorm, tensor } from "../lattice/cell.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
-import type { Units } from "../lattice/units.ts";
+import type { Fluid, Units } from "../lattice/units.ts";
 
 /**
  * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure, except in a gas,
@@ -209,10 +209,25 @@ export function componentsOf(name: Quantity, dimensions: number): number {
 }
 
 /**
- * The components of a quantity in a cell, in SI units. They are zero if their model has been
- * detached.
+ * The constant that the device leaves out of a quantity: the datum for a pressure, and else zero.
+ * In f32, a sum with an atmosphere is rounded to 0.008 Pa, so reads add the datum on the host.
  */
+export function datumOf(name: Quantity, { pressureDatum = 0 }: Fluid): number {
+  return name === "pressure" || name === "meanPressure" ? pressureDatum : 0;
+}
+
+/** The components of a quantity in a cell, in SI units and in the device's precision. */
 export function evaluate(name: Quantity, cell: Cell, state: LevelState): Expr[] {
+  const datum = datumOf(name, state.setup.fluid);
+  const values = evaluateAboveDatum(name, cell, state);
+  return datum === 0 ? values : values.map((value) => add(value, uniform(datum)));
+}
+
+/**
+ * The components of a quantity in a cell, in SI units and less its datum. They are zero if their
+ * model has been detached.
+ */
+export function evaluateAboveDatum(name: Quantity, cell: Cell, state: LevelState): Expr[] {
   if (state.providerOf(name)?.isStored) return [...state.modelQuantity(name, cell)!];
 
   const fromModel = (wanted: Quantity): readonly Expr[] =>

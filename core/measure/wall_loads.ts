@@ -10,13 +10,14 @@ import { ItemList } from "../solver/item_list.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
+import { datumLoad } from "./datum_load.ts";
 import { KnownMeasurement, Measurement } from "./measurement.ts";
 
 /**
  * Measures the fluid's force on a body or a face, or its torque about a point, by momentum exchange
  * over each level's last step: F = Σ c (f_out + f_back) and T = Σ r × c (f_out + f_back), over the
- * wall's links. Populations are stored as deviations from rest, so the load is that of the gauge
- * pressure.
+ * wall's links. Populations are stored as deviations from rest, so that is the load of the pressure
+ * above the datum, and the datum's own is added to it.
  */
 export function wallLoad(solver: Solver, name: string, about?: Vector): Measurement {
   if (solver.stored) return new KnownMeasurement(solver, solver.stored.load(name, about));
@@ -59,9 +60,11 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
     return [...overLinks, ...ofModels].map((tasks) => ({ tasks, scale: units.force }));
   };
 
+  const components = about && is2d ? 1 : dimensions;
   return new Measurement(
     solver,
-    about && is2d ? 1 : dimensions,
+    components,
     (scope) => solver.levels.flatMap((state) => partsOn(state, scope)),
+    datumLoad(solver, name, components, loadPerUnit),
   );
 }

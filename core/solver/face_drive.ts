@@ -3,6 +3,7 @@ import { rounded, show } from "../base/check.ts";
 import type { Vector } from "../base/vector.ts";
 import { type Uniform, uniform } from "../kernel/expression.ts";
 import { checkPressure, checkVelocity } from "../lattice/limits.ts";
+import { densityDeviationOf } from "../lattice/units.ts";
 import type { Face } from "./face.ts";
 import type { LevelState } from "./level_state.ts";
 
@@ -29,12 +30,14 @@ export class FaceDrive {
   /** Sets the pressure and the ramp's factor for a time in seconds. */
   update(time: number): void {
     const { setup, units } = this.state;
-    const { ramp, pressure = 0 } = this.face.settings;
+    // Only an outlet has a pressure, so any other face is put at the datum.
+    const unset = this.face.kind === "outlet" ? 0 : setup.fluid.pressureDatum ?? 0;
+    const { ramp, pressure = unset } = this.face.settings;
     this.time = time;
 
     const value = typeof pressure === "function" ? pressure(time) : pressure;
     checkPressure(() => `${this.field}.pressure(${rounded(time)})`, value, setup.fluid);
-    this.densityDeviation.value = value / units.pressure;
+    this.densityDeviation.value = densityDeviationOf(value, setup.fluid, units);
 
     if (ramp) this.rampFactor.value = setup.isUnderWay ? 1 : smoothStart(time / ramp);
   }

@@ -7,6 +7,7 @@ import { type Buffer, load, neighbor, store } from "../kernel/memory.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
 import { neighborsIn, velocityGradient } from "../lattice/differences.ts";
 import { checkPressure, checkVelocity } from "../lattice/limits.ts";
+import { densityDeviationOf } from "../lattice/units.ts";
 import type { LevelState } from "./level_state.ts";
 import { HERE } from "./populations.ts";
 import { Scope } from "./scope.ts";
@@ -82,7 +83,7 @@ function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity
       position = level.frame.position(x, y, z);
       const given = initial ? initial(position) : {};
       checkInitialKeys(given, position, KEYS);
-      const { velocity, pressure = 0 } = given;
+      const { velocity, pressure = fluid.pressureDatum ?? 0 } = given;
       if (velocity !== undefined) {
         checkVelocity(velocityField, velocity, dimensions, fluid);
         for (let k = 0; k < dimensions; k++) slab[k][site - start] = velocity[k] / units.speed;
@@ -91,7 +92,7 @@ function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity
       checkPressure(pressureField, pressure, fluid);
       const deviation = resting && given.pressure === undefined
         ? resting(position)
-        : pressure / units.pressure;
+        : densityDeviationOf(pressure, fluid, units);
       slab[dimensions][site - start] = Math.abs(deviation) < nearlyZero ? nearlyZero : deviation;
     }
   });

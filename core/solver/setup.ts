@@ -59,7 +59,9 @@ export interface Setup extends GridDefinition {
 }
 
 /** The names of a case's bodies, faces and patches. */
-export function boundaryNames({ bodies, faces, patches }: Setup): string[] {
+export function boundaryNames(
+  { bodies, faces, patches }: Pick<Setup, "faces" | "bodies" | "patches">,
+): string[] {
   return [...bodies.keys(), ...FACE_NAMES.filter((_, face) => faces[face]), ...patches.keys()];
 }
 
@@ -74,7 +76,9 @@ export function conditionOn(
 }
 
 /** All conditions of a case's faces, moving bodies and patches, by their names. */
-export function conditionsOf(setup: Setup): Map<string, Face> {
+export function conditionsOf(
+  setup: Pick<Setup, "faces" | "bodies" | "patches">,
+): Map<string, Face> {
   return new Map(
     boundaryNames(setup).flatMap((name) => {
       const condition = conditionOn(setup, name);

@@ -20,7 +20,7 @@ import {
 } from "../../core/kernel/expression.ts";
 import type { Cell } from "../../core/lattice/cell.ts";
 import { readCells } from "../../core/measure/field.ts";
-import { checkQuantity, evaluate } from "../../core/measure/quantities.ts";
+import { checkQuantity, evaluateAboveDatum } from "../../core/measure/quantities.ts";
 import { freeSurfaceOf } from "../../core/physics/free_surface/free_surface.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import type { LatticeSolver } from "../../core/solver/solver.ts";
@@ -92,12 +92,14 @@ function criterionOf(
   return (cell, state) => {
     if (criterion === "shockSensor" && isAtStart) {
       const scale = uniform(2 * state.units.length / state.units.density);
-      const jump = mul(scale, magnitudeOf(evaluate("densityGradient", cell, state)));
+      const jump = mul(scale, magnitudeOf(evaluateAboveDatum("densityGradient", cell, state)));
       return div(jump, cell.density);
     }
-    if (typeof criterion === "string") return magnitudeOf(evaluate(criterion, cell, state));
+    if (typeof criterion === "string") {
+      return magnitudeOf(evaluateAboveDatum(criterion, cell, state));
+    }
 
-    const value = criterion(inSiUnits(cell, state.units));
+    const value = criterion(inSiUnits(cell, state));
     if (isExpr(value)) return value;
     throw new CaseError(
       `adapt.criterion gives ${

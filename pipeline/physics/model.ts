@@ -2,10 +2,10 @@
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { callback, check, options, show, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
-import { type Expr, isExpr, max, mul, uniform } from "../../core/kernel/expression.ts";
+import { add, type Expr, isExpr, max, mul, uniform } from "../../core/kernel/expression.ts";
 import type { Cell } from "../../core/lattice/cell.ts";
 import { eddyViscosityComponent } from "../../core/solver/component.ts";
-import type { Units } from "../../core/lattice/units.ts";
+import type { LevelState } from "../../core/solver/level_state.ts";
 import type { Step } from "../stream/step.ts";
 import { attach } from "./attach.ts";
 
@@ -29,13 +29,17 @@ export interface ModelDefinition {
 }
 
 /** Converts a cell from a level's lattice units to SI units. */
-export function inSiUnits(cell: Cell, units: Units): ModelCell {
+export function inSiUnits(cell: Cell, { units, setup }: LevelState): ModelCell {
+  const { pressureDatum } = setup.fluid;
   const speed = uniform(units.speed);
   const rate = uniform(1 / units.time);
   return {
     spacing: uniform(units.length),
     density: mul(uniform(units.density), cell.density),
-    pressure: mul(uniform(units.pressure), cell.pressure),
+    pressure: add(
+      mul(uniform(units.pressure), cell.pressure),
+      pressureDatum ? uniform(pressureDatum) : 0,
+    ),
     velocity: cell.velocity.map((component) => mul(speed, component)),
     get velocityGradient(): Expr[][] {
       return cell.velocityGradient.map((row) => row.map((entry) => mul(rate, entry)));
@@ -66,10 +70,10 @@ export function model(definition: ModelDefinition): MonoTypeOperatorFunction<Ste
   return attach({
     name,
     quantities: ["eddyViscosity"],
-    bind: ({ units }) =>
+    bind: (state) =>
       eddyViscosityComponent((cell) => {
-        const viscosity = eddyViscosity(inSiUnits(cell, units));
-        if (isExpr(viscosity)) return mul(uniform(1 / units.viscosity), max(viscosity, 0));
+        const viscosity = eddyViscosity(inSiUnits(cell, state));
+        if (isExpr(viscosity)) return mul(uniform(1 / state.units.viscosity), max(viscosity, 0));
         throw new CaseError(
           `The eddyViscosity of the model ${show(name)} gives ${show(viscosity)}.\n` +
             "Build it with kernel.add, kernel.mul and the like: + and * do not work on a cell's values.",

@@ -42,8 +42,8 @@ export interface SpongeOptions extends NameOption {
    */
   readonly matched?: boolean;
   /**
-   * The state that the layer pulls towards, in which what is left out is zero. Default: each cell's
-   * own mean, which suits any steady mean flow.
+   * The state that the layer pulls towards. What is left out is rest, and the case's level of
+   * pressure. Default: each cell's own mean, which suits any steady mean flow.
    */
   readonly target?: { readonly velocity?: Vector; readonly pressure?: number };
   /**
@@ -88,7 +88,7 @@ function spongeOf(settings: SpongeOptions & { strength: number }, setup: Setup):
     const averagingTime = settings.averagingTime ?? 2 * soundCrossingTime(setup);
     return { faces, thickness, strength, matched, target: averagingTime };
   }
-  const { velocity = min.map(() => 0), pressure = 0 } = target;
+  const { velocity = min.map(() => 0), pressure = fluid.pressureDatum ?? 0 } = target;
   checkVelocity(() => "sponge.target.velocity", velocity, dimensions, fluid);
   checkPressure(() => "sponge.target.pressure", pressure, fluid);
   return { faces, thickness, strength, matched, target: { velocity, pressure } };

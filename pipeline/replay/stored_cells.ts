@@ -4,6 +4,7 @@ import { add, type Expr, mul, uniform } from "../../core/kernel/expression.ts";
 import { type Buffer, valuesAt } from "../../core/kernel/memory.ts";
 import { type Cell, cellOf } from "../../core/lattice/cell.ts";
 import type { Neighbors } from "../../core/lattice/differences.ts";
+import { datumOf } from "../../core/measure/quantities.ts";
 import type { LevelComponent } from "../../core/solver/component.ts";
 import type { LevelState } from "../../core/solver/level_state.ts";
 import { HERE, type SiteAt } from "../../core/solver/populations.ts";
@@ -23,7 +24,11 @@ export class StoredCells implements LevelComponent {
     weights?: ArrayLike<number>,
   ): void {
     const { state } = this;
-    const all = weights ? [...columns, weights] : columns;
+    const datum = datumOf(quantity, state.setup.fluid);
+    const values = datum === 0
+      ? columns
+      : columns.map((column) => Float64Array.from(column, (x) => x - datum));
+    const all = weights ? [...values, weights] : values;
     const buffer = getOrAdd(this.#buffers, quantity, () => {
       const added = state.scope.allocate("real", all.length, state.level.sites);
       state.models = [...state.models, {

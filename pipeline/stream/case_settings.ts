@@ -122,6 +122,7 @@ export function caseSettings(setup: Setup, grid: readonly Level[], time?: number
   return {
     ...definedSettings(setup, time),
     corrections: [...setup.corrections],
+    "reference.speed": setup.referenceSpeed ?? null,
     "cells per level": grid.map(({ census }) => census.cells),
     [`refine${SAMPLED}`]: grid.map(({ census }) => `${census.digest}`),
   };

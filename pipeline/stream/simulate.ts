@@ -10,7 +10,7 @@ import type { Communicator } from "../../core/grid/communicator.ts";
 import { cellsFrom } from "../../core/grid/intervals.ts";
 import type { Backend, Precision } from "../../core/kernel/backend.ts";
 import { checkSameCase } from "./checkpoint/restore_run.ts";
-import { resumedCase } from "./checkpoint/saved_choices.ts";
+import { announceKeptChoices, resumedCase } from "./checkpoint/saved_choices.ts";
 import { printNotice } from "./print_notice.ts";
 import type { MonoTypeOperatorFunction, Observable } from "./rxjs.ts";
 import { checkSameOnRanks } from "./same_case.ts";
@@ -81,7 +81,10 @@ export function simulateOn(
       const saved = resumed?.index.adapted;
       const adapted = saved && { ...saved, cells: cellsFrom(Int32Array.from(saved.cells)) };
       const grid = assembleGrid(setup, communicator, adapted);
-      if (resumed) checkSameCase(resumed, setup, grid);
+      if (resumed) {
+        checkSameCase(resumed, setup, grid);
+        announceKeptChoices(setup, flow.setup);
+      }
       const backend = own(await open((precision) => bytesNeeded(setup, grid, precision)));
       const warn = (message: string): void => printNotice(`Warning: ${message}`);
       return assembleSolver(setup, grid, backend, { resumed: resumed?.index, adapted, warn });

@@ -21,7 +21,7 @@ import { vectorNames } from "../../solver/value_names.ts";
 import { interpolationTaps, type Tap } from "../interpolation.ts";
 import { Measurement } from "../measurement.ts";
 import { samplePoints } from "../point_sampler.ts";
-import { evaluate } from "../quantities.ts";
+import { evaluateAboveDatum } from "../quantities.ts";
 import { Observer } from "./observer.ts";
 import type { Panel } from "./panels.ts";
 
@@ -86,8 +86,10 @@ export class FarField {
           interpolationTaps(solver, [position], () => "farField.surface")[0]
         );
       const sample = samplePoints(solver, scope, present, flow, (cell, state) => [
-        ...evaluate("pressure", cell, state),
-        ...evaluate("velocity", cell, state).map((u, axis) => sub(u, uniform(stream[axis]))),
+        ...evaluateAboveDatum("pressure", cell, state),
+        ...evaluateAboveDatum("velocity", cell, state).map((u, axis) =>
+          sub(u, uniform(stream[axis]))
+        ),
       ]);
       return sumChannels.map((tasks, k) => ({
         tasks: [...k === 0 ? [...sample, ...storeSources] : [], ...tasks],

@@ -16,6 +16,7 @@ import { fromHermite } from "../../lattice/hermite.ts";
 import { CS2 } from "../../lattice/lattice.ts";
 import { exponentsOf, moment } from "../../lattice/moments.ts";
 import { regularizedMoments } from "../../lattice/regularized.ts";
+import { densityDeviationOf } from "../../lattice/units.ts";
 import type { LevelComponent } from "../../solver/component.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
@@ -107,11 +108,12 @@ export function bindSponge(sponge: Sponge, state: LevelState, scope: Scope): Lev
   const mean = steps < Infinity
     ? new MovingAverage(scope, "mean", flowNames, level, { memory: steps })
     : undefined;
-  const fixed = typeof target === "number"
-    ? []
-    : [...target.velocity.map((u) => u / units.speed), target.pressure / units.pressure].map(
-      uniform,
-    );
+  const fixed = typeof target === "number" ? [] : [
+    ...target.velocity.map((u) => u / units.speed),
+    densityDeviationOf(target.pressure, state.setup.fluid, units),
+  ].map(
+    uniform,
+  );
   // For each axis, this holds the density that stretching along it has made, less its mean.
   const parts = matched
     ? scope.state("split density", vectorNames("density", dimensions), level)

@@ -17,7 +17,9 @@ export function checkSameCase(
   setup: Setup,
   grid: readonly Level[],
 ): void {
-  const lines = differences(index.settings, caseSettings(setup, grid, index.time));
+  // The reference speed matters only through the sound speed.
+  const { "reference.speed": _, ...saved } = index.settings;
+  const lines = differences(saved, caseSettings(setup, grid, index.time));
   if (lines.length === 0) return;
   throw badFile(
     path,

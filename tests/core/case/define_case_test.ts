@@ -57,8 +57,8 @@ const AT_ONCE = {
     /xMin\.velocity = \[12, 0\] is Mach 0\.8/,
     /limit is Mach 0\.5/,
   ],
-  "an absolute pressure": [
-    withFace(e.outlet({ pressure: 101325 })),
+  "an absolute pressure beside a gauge one": [
+    { boundaries: { ...GOOD.boundaries, xMin: e.outlet({ pressure: 101325 }), xMax: e.outlet() } },
     /xMin\.pressure = 101325/,
     /gauge/,
   ],
