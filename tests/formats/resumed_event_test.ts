@@ -2,17 +2,23 @@
 import assert from "node:assert/strict";
 import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
+import { caseWith } from "../../core/case/define_case.ts";
 import { compare, loadsOn, patchesOf, readingAt, scalarFlowsOf } from "../release/readings.ts";
 import { SAMPLES } from "../release/scenarios.ts";
 import { withWarnings } from "../support/meshes.ts";
 
-/** The forces, torques and scalar flows at a scenario's checkpoint. */
+/** The forces, torques and scalar flows at a scenario's checkpoint, with the release's methods. */
 async function loadsAtStop(scenario, options) {
   const { definition, precision, operators, stop } = scenario;
   const readings = {};
   const measurements = { ...loadsOn(patchesOf(scenario), scenario), ...scalarFlowsOf(scenario) };
   using last = await lastValueFrom(
-    e.simulate(e.defineCase(definition), { backend: "wasm", threads: 1, precision, ...options })
+    e.simulate(caseWith(definition, { corrections: new Set() }), {
+      backend: "wasm",
+      threads: 1,
+      precision,
+      ...options,
+    })
       .pipe(
         ...operators,
         e.until({ steps: stop }),
