@@ -13,7 +13,7 @@ import {
   toHalves,
 } from "../../core/kernel/backend.ts";
 import type { Buffer } from "../../core/kernel/memory.ts";
-import type { Program } from "../../core/kernel/program.ts";
+import { joinPartials, type Program, type SumCounts } from "../../core/kernel/program.ts";
 import { isLoop } from "../../core/kernel/schedule.ts";
 import { lower } from "../codegen/lower.ts";
 import type { Strides } from "../codegen/streams.ts";
@@ -183,7 +183,7 @@ export class ThreadedBackend implements Backend {
       run: () => {
         for (const part of parts) part.updateUniforms();
         this.#pool.run(job, chunks);
-        if (sumCount > 0) this.#sums.push(this.#addUp(sums, sumCount, chunks, bytesPerChunk));
+        if (sumCount > 0) this.#sums.push(this.#addUp(sums, launch.program, chunks, bytesPerChunk));
       },
       free: () => blocks.splice(0).forEach((address) => heap.free(address)),
     };
@@ -291,12 +291,13 @@ export class ThreadedBackend implements Backend {
   }
 
   /** Adds up each sum over the chunks, always in the same order. */
-  #addUp(address: number, count: number, chunks: number, bytesPerChunk: number): number[] {
+  #addUp(address: number, counts: SumCounts, chunks: number, bytesPerChunk: number): number[] {
     const totals: number[] = [];
-    for (let slot = 0; slot < count; slot++) {
+    for (let slot = 0; slot < counts.sums; slot++) {
       let total = 0;
       for (let chunk = 0; chunk < chunks; chunk++) {
-        total += this.heap.view.getFloat64(address + chunk * bytesPerChunk + 8 * slot, true);
+        const partial = this.heap.view.getFloat64(address + chunk * bytesPerChunk + 8 * slot, true);
+        total = joinPartials(counts, slot, total, partial);
       }
       totals.push(total);
     }

@@ -3,7 +3,7 @@
  * `KernelFunction`.
  */
 import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
-import type { Instruction, Program } from "../../core/kernel/program.ts";
+import { type Instruction, isMaximum, type Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
 import { INFIX } from "../codegen/infix.ts";
 import { type BlockLayout, blockLayout } from "../cpu/arguments.ts";
@@ -73,16 +73,24 @@ class Printer {
 void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned sumsLine) {
   const char *block = heap + (Address)blockLine * ${LINE};
   ${pointers.join("\n  ")}
-  ${slots.map((slot) => `Sum sum${slot} = {0};`).join("\n  ")}
+  ${slots.map((slot) => `${isMaximum(program, slot) ? "V" : "Sum"} sum${slot} = {0};`).join("\n  ")}
   ${this.#isLoop ? "int hasWorked = 0;" : ""}
   ${this.#statements(program.prologue)}
   for (Address item = begin; item < end; item++) {
     ${this.#isSweep ? this.#run() : this.#item()}
   }
-  ${slots.map((slot) => `((double *)${sums})[${slot}] = TOTAL(sum${slot});`).join("\n  ")}
+  ${slots.map((slot) => `((double *)${sums})[${slot}] = ${this.#total(slot)};`).join("\n  ")}
   ${this.#isLoop ? `*(int *)${sums} = hasWorked;` : ""}
 }
 `;
+  }
+
+  /** Prints the value of a sum over all lanes. */
+  #total(slot: number): string {
+    const sum = `sum${slot}`;
+    if (!isMaximum(this.program, slot)) return `TOTAL(${sum})`;
+    if (!this.#isSweep) return sum;
+    return `({ REAL most = 0; EACH_LANE if (most < ${sum}[lane]) most = ${sum}[lane]; most; })`;
   }
 
   #argument(type: string, offset: number): string {
@@ -248,6 +256,9 @@ void run(char *heap, unsigned blockLine, unsigned begin, unsigned end, unsigned 
       if (op === "again") return `v${args[1]} = within(v${args[0]}, left); }`;
       if (type !== "none") return `const ${TYPES[type]} v${id} = ${this.#value(instruction)};`;
       if (op === "sum") return `sum${immediate} += WIDEN(within(v${args[0]}, left));`;
+      if (op === "maximum") {
+        return `sum${immediate} = maximum(sum${immediate}, within(v${args[0]}, left));`;
+      }
       return this.#size(immediate) === 2
         ? `toHalf(${this.#address(instruction)}, v${args[2]}, left);`
         : `put(${this.#address(instruction)}, v${args[2]}, left);`;

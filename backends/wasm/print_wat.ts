@@ -2,7 +2,7 @@
  * Prints a program as WebAssembly text. Sweeps use whole SIMD vectors; lists use their first lane.
  */
 import { bytesOf, type Precision } from "../../core/kernel/backend.ts";
-import type { Instruction, Program } from "../../core/kernel/program.ts";
+import { type Instruction, isMaximum, type Program } from "../../core/kernel/program.ts";
 import { isLoop, pipelineOf } from "../../core/kernel/schedule.ts";
 import { type BlockLayout, blockLayout } from "../cpu/arguments.ts";
 import { formatOf } from "../codegen/elementary.ts";
@@ -88,7 +88,8 @@ class Printer {
       isLoop(program) ? `(i32.store ${sums} ${get("hasWorked")})` : "",
       ...Array.from({ length: program.sums }, (_, slot) => {
         const lane = (k: number): string => `(f64x2.extract_lane ${k} ${get(`sum${slot}`)})`;
-        const total = shape === "sweep" ? `(f64.add ${lane(0)} ${lane(1)})` : lane(0);
+        const join = isMaximum(program, slot) ? "f64.max" : "f64.add";
+        const total = shape === "sweep" ? `(${join} ${lane(0)} ${lane(1)})` : lane(0);
         return `(f64.store offset=${8 * slot} ${sums} ${total})`;
       }),
     ];
@@ -232,7 +233,7 @@ class Printer {
     return instructions.map((instruction) => {
       const { id, op, type } = instruction;
       if (op === "store") return this.#store(instruction, width);
-      if (op === "sum") return this.#sum(instruction, width);
+      if (op === "sum" || op === "maximum") return this.#sum(instruction, width);
       if (op === "loop" || op === "again") return this.#loop(instruction, width);
       return this.#set(id, type === "index" ? "i32" : "v128", this.#value(instruction, width));
     }).join("\n");
@@ -277,7 +278,7 @@ class Printer {
     }).join("\n");
   }
 
-  #sum({ args, immediate }: Instruction, width: Width): string {
+  #sum({ op, args, immediate }: Instruction, width: Width): string {
     const value = width === "tail" ? `(v128.and ${get(args[0])} ${get("mask")})` : get(args[0]);
     const high = `(i8x16.shuffle 8 9 10 11 12 13 14 15 0 1 2 3 4 5 6 7 ${value} ${value})`;
 
@@ -286,7 +287,8 @@ class Printer {
     const terms = this.#bits === 64
       ? [value]
       : halves.map((half) => `(f64x2.promote_low_f32x4 ${half})`);
-    const total = terms.reduce((sum, term) => `(f64x2.add ${sum} ${term})`, get(`sum${immediate}`));
+    const join = op === "maximum" ? "f64x2.pmax" : "f64x2.add";
+    const total = terms.reduce((sum, term) => `(${join} ${sum} ${term})`, get(`sum${immediate}`));
     return this.#set(`sum${immediate}`, "v128", total);
   }
 

@@ -75,6 +75,10 @@ class Printer {
           ${lines(program.body)}
         }`;
     const partials = `var<workgroup> partial: array<array<f32, ${WORKGROUP}>, ${program.sums}>;`;
+    const largest = `if (slot >= ${program.sums - program.maxima}u) {
+          total = 0.0;
+          for (var k = 0u; k < ${WORKGROUP}u; k++) { total = max(total, partial[slot][k]); }
+        }`;
     const reduction = `
       ${slots.map((slot) => `partial[${slot}][lane] = sum${slot};`).join("\n")}
       workgroupBarrier();
@@ -84,6 +88,7 @@ class Printer {
           total += ((partial[slot][k] + partial[slot][k + 1u]) + (partial[slot][k + 2u] + partial[slot][k + 3u])) +
             ((partial[slot][k + 4u] + partial[slot][k + 5u]) + (partial[slot][k + 6u] + partial[slot][k + 7u]));
         }
+        ${program.maxima > 0 ? largest : ""}
         sums[${word(1)} + group.x * ${program.sums}u + slot] = total;
       }`;
 
@@ -147,6 +152,7 @@ class Printer {
   #statement(instruction: Instruction): string {
     const { id, op, type, args, immediate } = instruction;
     if (op === "sum") return `sum${immediate} += v${args[0]};`;
+    if (op === "maximum") return `sum${immediate} = max(sum${immediate}, v${args[0]});`;
     if (op === "loop") return `var v${id} = v${args[0]}; while (v${id} > 0.0) {`;
     if (op === "again") return `v${args[1]} = v${args[0]}; }`;
     if (op !== "store" && op !== "load" && op !== "loadIndex") {

@@ -1,4 +1,5 @@
 /** Where workgroups leave their partial sums, until a whole batch of them is read at once. */
+import { joinPartials, type SumCounts } from "../../core/kernel/program.ts";
 import type { CommandQueue } from "./command_queue.ts";
 
 /** The number of partial sums that the buffer holds. */
@@ -8,7 +9,7 @@ const CAPACITY = 1 << 21;
 export class SumArena {
   readonly buffer: GPUBuffer;
   #used = 0;
-  readonly #launches: { readonly groups: number; readonly sums: number }[] = [];
+  readonly #launches: { readonly groups: number; readonly counts: SumCounts }[] = [];
   readonly #reads: Promise<number[][]>[] = [];
 
   constructor(readonly queue: CommandQueue) {
@@ -22,9 +23,10 @@ export class SumArena {
   }
 
   /** Reserves room for one launch's partial sums, and returns the index of the first. */
-  reserve(groups: number, sums: number): number {
+  reserve(groups: number, counts: SumCounts): number {
+    const { sums } = counts;
     if (this.#used + groups * sums > CAPACITY) this.#startRead();
-    this.#launches.push({ groups, sums });
+    this.#launches.push({ groups, counts });
 
     const first = this.#used;
     this.#used += groups * sums;
@@ -42,9 +44,12 @@ export class SumArena {
     const read = this.queue.read(this.buffer, 4 * this.#used).then((bytes) => {
       const partials = new Float32Array(bytes);
       let next = 0;
-      return launches.map(({ groups, sums }) => {
+      return launches.map(({ groups, counts }) => {
+        const { sums } = counts;
         const totals: number[] = new Array(sums).fill(0);
-        for (let k = 0; k < groups * sums; k++) totals[k % sums] += partials[next++];
+        for (let k = 0; k < groups * sums; k++) {
+          totals[k % sums] = joinPartials(counts, k % sums, totals[k % sums], partials[next++]);
+        }
         return totals;
       });
     });

@@ -245,7 +245,7 @@ export class WebGpuBackend implements Backend {
           const view = type === "index" ? words : reals;
           view[FIXED_WORDS + placements.length + slot] = value;
         });
-        if (program.sums > 0) words[1] = this.#sums.reserve(groups, program.sums);
+        if (program.sums > 0) words[1] = this.#sums.reserve(groups, program);
         if (groups > 0) queue.dispatch(pipeline, bindings, words, groups);
       },
       free: () => this.#destroyPage(table),

@@ -117,12 +117,13 @@ function fuseProducts(instructions: readonly Instruction[], varying: boolean[]):
 }
 
 /** Compiles a kernel for any back end. */
-export function compile({ stores = [], sums = [], loop }: Kernel): Program {
+export function compile({ stores = [], sums = [], maxima = [], loop }: Kernel): Program {
   const values = new ValueNumbering();
   const effect = (op: Operation, immediate: number, args: number[]): number =>
     values.intern({ op, type: "none", args, immediate }, true);
   const effects = [
     ...sums.map((value, slot) => effect("sum", slot, [values.visit(value, false)])),
+    ...maxima.map((value, k) => effect("maximum", sums.length + k, [values.visit(value, false)])),
     ...stores.map(({ buffer, component, site, value }) =>
       effect("store", positionIn(values.buffers, buffer), [
         values.visit(component, true),
@@ -143,5 +144,12 @@ export function compile({ stores = [], sums = [], loop }: Kernel): Program {
       ...schedule(instructions, varying, effects, stencil.length > 0),
     };
   });
-  return { ...code, buffers, uniforms, stencil, sums: sums.length };
+  return {
+    ...code,
+    buffers,
+    uniforms,
+    stencil,
+    sums: sums.length + maxima.length,
+    maxima: maxima.length,
+  };
 }

@@ -134,6 +134,9 @@ export class Interpreter implements Backend {
         case "sum":
           sums[immediate] += a;
           return a;
+        case "maximum":
+          if (sums[immediate] < a) sums[immediate] = a;
+          return a;
         case "load":
         case "loadIndex":
         case "store": {

@@ -11,6 +11,8 @@ export interface Kernel {
   readonly stores?: readonly Store[];
   /** Values to add up over the launch. */
   readonly sums?: readonly Expr[];
+  /** Values whose largest over the launch is wanted, or 0 if that is larger. Back ends give them after the sums. */
+  readonly maxima?: readonly Expr[];
   /**
    * Makes a sweep repeat at each cell; it may then have no sums. `round` is a counter from
    * `firstRound`. It takes the value `next` after each pass, and the loop ends when it is 0. Later
@@ -34,6 +36,7 @@ export interface Kernel {
  * | `load`, `loadIndex` | real, index | `buffers[immediate]` at (component, site) |
  * | `store` | none | (component, site, value) into `buffers[immediate]` |
  * | `sum` | none | adds its argument to sum number `immediate` |
+ * | `maximum` | none | raises sum number `immediate` to its argument, if that is larger |
  * | `loop` | real | starts as its argument, and repeats what follows while it is above 0 |
  * | `again` | none | gives `loop` its next value, and ends the body |
  * | `less` | condition | a < b |
@@ -57,6 +60,7 @@ export type Operation =
   | "loadIndex"
   | "store"
   | "sum"
+  | "maximum"
   | "loop"
   | "again"
   | "less"
@@ -100,8 +104,23 @@ export interface Program extends Code {
   readonly buffers: readonly Buffer[];
   readonly uniforms: readonly Uniform<"real" | "index">[];
   readonly stencil: readonly StencilEntry[];
-  /** The number of sums. */
+  /** The number of sums, with the maxima. */
   readonly sums: number;
+  /** How many of the sums, from the end, are maxima. */
+  readonly maxima: number;
+}
+
+/** The counts that tell which of a launch's sums are maxima. */
+export type SumCounts = Pick<Program, "sums" | "maxima">;
+
+/** Whether the sum of some number is a maximum. */
+export function isMaximum({ sums, maxima }: SumCounts, slot: number): boolean {
+  return slot >= sums - maxima;
+}
+
+/** Joins two partial results of the sum of some number. */
+export function joinPartials(counts: SumCounts, slot: number, a: number, b: number): number {
+  return isMaximum(counts, slot) ? Math.max(a, b) : a + b;
 }
 
 /** An id above those of all instructions of a program. */

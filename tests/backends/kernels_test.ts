@@ -92,12 +92,13 @@ for (const { name, needs, epsilon, open } of [INTERPRETER, ...everyBackend]) {
           const task = scope.sweep({ runs }, {
             stores: slots.map((slot, c) => store(slot, results[c])),
             sums: [results[0], 1],
+            maxima: [results[0]],
           });
           knob.value = -0.5;
           task.run();
 
           const expected = columns.map((column) => [...column]);
-          const sums = [0, 0];
+          const sums = [0, 0, 0];
           lengths.forEach((length, run) => {
             for (let x = 75 * run + 1; x <= 75 * run + length; x++) {
               const values = evaluate(steps, [
@@ -109,6 +110,7 @@ for (const { name, needs, epsilon, open } of [INTERPRETER, ...everyBackend]) {
               values.forEach((value, c) => expected[c][x] = value);
               sums[0] += values[0];
               sums[1] += 1;
+              sums[2] = Math.max(sums[2], values[0]);
             }
           });
           assertClose((await backend.read(buffer)).map((array) => [...array]), expected, tolerance);
@@ -142,6 +144,7 @@ for (const { name, needs, epsilon, open } of [INTERPRETER, ...everyBackend]) {
           scope.list(count, {
             stores: [store({ buffer: target, component: pick, site }, value)],
             sums: [value],
+            maxima: [value],
           }).run();
 
           const expected = [0, 1].map(() => new Array(LENGTH).fill(0));
@@ -152,7 +155,7 @@ for (const { name, needs, epsilon, open } of [INTERPRETER, ...everyBackend]) {
           assertClose((await backend.read(target)).map((array) => [...array]), expected, tolerance);
           assertClose(
             await backend.collect(),
-            [[expected.flat().reduce((a, b) => a + b)]],
+            [[expected.flat().reduce((a, b) => a + b), Math.max(0, ...expected.flat())]],
             tolerance * count,
           );
           scope.free();
