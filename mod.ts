@@ -48,6 +48,7 @@ export { box, circle, cylinder, implicit, sphere } from "./core/geometry/primiti
 export {
   difference,
   intersection,
+  type Opening,
   outside,
   rotate,
   type Shape,

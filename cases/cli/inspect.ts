@@ -25,12 +25,23 @@ async function kindOf(path: string): Promise<"stl" | "airfoil" | "run"> {
   return hasFacets || isBinary ? "stl" : "airfoil";
 }
 
+/** A mesh's openings, and the names that a patch's `part` may have. */
+function partsOf({ openings, partNames }: e.Shape): object {
+  return {
+    openings: openings.map(({ center, normal, area }, k) => (
+      { name: `cap_${k + 1}`, center, normal, area }
+    )),
+    parts: partNames,
+  };
+}
+
 async function figuresOf(path: string): Promise<object> {
   const kind = await kindOf(path);
   if (kind === "run") return await e.describeFile(path);
   if (kind === "stl") {
-    const { triangles, closed, holes, openEdges, area, volume, bounds } = await e.loadStl(path);
-    return { kind, triangles, closed, holes, openEdges, area, volume, ...bounds };
+    const mesh = await e.loadStl(path);
+    const { triangles, closed, holes, openEdges, area, volume, bounds } = mesh;
+    return { kind, triangles, closed, holes, openEdges, area, volume, ...bounds, ...partsOf(mesh) };
   }
   const { outlines, area, bounds: { min, max } } = await e.loadAirfoil(path);
   const counts = { elements: outlines.length, points: outlines.flat().length };

@@ -11,7 +11,7 @@ import {
   vector,
 } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import { magnitude, type Vector } from "../base/vector.ts";
+import { magnitude, scalarProduct, type Vector } from "../base/vector.ts";
 
 /** A box in metres. Its ends may be infinite. */
 export interface Bounds {
@@ -46,10 +46,29 @@ export type Side = (x: number, y: number, z: number, margin: number) => number;
  */
 export type Cuts = (from: Point, to: Point) => number[];
 
+/** A flat cap or a hole of a mesh: a place where fluid may enter or leave the mesh's volume. */
+export interface Opening {
+  /** The centroid of the area, in metres. */
+  readonly center: Vector;
+  /** The unit normal, which points out of the mesh's volume. */
+  readonly normal: Vector;
+  /** The area in m², as seen along the normal. */
+  readonly area: number;
+  /** A thin shape that holds the opening and next to none of the wall, for a patch's `within`. */
+  readonly shape: Shape;
+}
+
+/** The pieces of a mesh's surface that a patch can name. */
+export interface MeshParts {
+  readonly openings: readonly Opening[];
+  /** For each solid that the file names, a thin shape that holds its triangles. */
+  readonly solids: ReadonlyMap<string, Shape>;
+}
+
 /** What a shape is made from. */
 export type Geometry =
   & Pick<Shape, "dimensions" | "distance" | "bounds" | "neverOverestimates" | "cuts">
-  & Partial<Pick<Shape, "side" | "file" | "namedParts">>;
+  & Partial<Pick<Shape, "side" | "file" | "findParts">>;
 
 /** A region of space, for a body or a refinement zone. */
 export class Shape {
@@ -67,13 +86,12 @@ export class Shape {
   readonly cuts: Cuts;
   /** @internal The file that the shape comes from, if any. Such a shape's units may be wrong. */
   readonly file: string | undefined;
-  /** @internal For each named part of a mesh, a thin shape that holds the points of that part. */
-  readonly namedParts: ReadonlyMap<string, Shape>;
+  /** @internal Finds the parts of the shape's meshes. That takes time, so it waits until they are needed. */
+  readonly findParts: () => MeshParts;
 
   /** @internal */
   constructor(geometry: Geometry) {
     const { dimensions, distance, bounds, neverOverestimates, side, cuts, file } = geometry;
-    this.namedParts = geometry.namedParts ?? new Map();
     this.dimensions = dimensions;
     this.distance = distance;
     this.bounds = bounds;
@@ -84,6 +102,28 @@ export class Shape {
     });
     this.cuts = cuts;
     this.file = file;
+
+    let parts: MeshParts | undefined;
+    this.findParts = () => parts ??= geometry.findParts?.() ?? { openings: [], solids: new Map() };
+  }
+
+  /**
+   * The flat caps and the holes of a mesh, largest first. A patch knows them as the parts "cap_1",
+   * "cap_2" and so on. A shape that is made of no mesh has none.
+   */
+  get openings(): readonly Opening[] {
+    return this.findParts().openings.toSorted((a, b) => b.area - a.area);
+  }
+
+  /** The names that a patch's `part` may have: the openings, and the named solids of a text STL. */
+  get partNames(): readonly string[] {
+    return [...this.namedParts.keys()];
+  }
+
+  /** @internal For each named part of a mesh, a thin shape that holds the points of that part. */
+  get namedParts(): ReadonlyMap<string, Shape> {
+    const caps = this.openings.map(({ shape }, k): [string, Shape] => [`cap_${k + 1}`, shape]);
+    return new Map([...caps, ...this.findParts().solids]);
   }
 }
 
@@ -116,6 +156,18 @@ function commonDimensions(
   return [...known][0];
 }
 
+/** The parts of several shapes together. Solids of the same name become one. */
+function partsOfAll(shapes: readonly Shape[]): MeshParts {
+  const all = shapes.map((shape) => shape.findParts());
+  const byName = Map.groupBy(all.flatMap(({ solids }) => [...solids]), ([name]) => name);
+  return {
+    openings: all.flatMap(({ openings }) => openings),
+    solids: new Map(
+      [...byName].map(([name, entries]) => [name, union(...entries.map(([, solid]) => solid))]),
+    ),
+  };
+}
+
 /** The union of some shapes if `sign` is 1, and their intersection if it is −1. */
 function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
   if (shapes.length === 0) throw new CaseError(`${name} has no shapes.\nGive it one or more.`);
@@ -146,6 +198,7 @@ function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
     bounds: { min: corner("min", sign), max: corner("max", -sign) },
     neverOverestimates: shapes.every((shape) => shape.neverOverestimates),
     file: shapes.find(({ file }) => file)?.file,
+    findParts: () => partsOfAll(shapes),
   });
 }
 
@@ -208,18 +261,41 @@ export function outside(shape: Shape): Shape {
   });
 }
 
-/** The shape after a rigid motion, which `back` undoes. */
+/** A rigid motion, in the forms that a moved shape needs. */
+interface RigidMotion {
+  /** Undoes the motion of a point. */
+  back(x: number, y: number, z: number): Point;
+  point(position: Vector): Vector;
+  direction(vector: Vector): Vector;
+  shape(shape: Shape): Shape;
+}
+
+function movedParts({ openings, solids }: MeshParts, motion: RigidMotion): MeshParts {
+  return {
+    openings: openings.map(({ center, normal, area, shape }) => ({
+      center: motion.point(center),
+      normal: motion.direction(normal),
+      area,
+      shape: motion.shape(shape),
+    })),
+    solids: new Map([...solids].map(([name, solid]) => [name, motion.shape(solid)])),
+  };
+}
+
+/** The shape after a rigid motion. */
 function moved(
   shape: Shape,
-  back: (x: number, y: number, z: number) => Point,
+  motion: RigidMotion,
   place: Pick<Shape, "dimensions" | "bounds">,
 ): Shape {
+  const { back } = motion;
   return new Shape({
     ...shape,
     ...place,
     distance: (x, y, z) => shape.distance(...back(x, y, z)),
     side: (x, y, z, margin) => shape.side(...back(x, y, z), margin),
     cuts: (from, to) => shape.cuts(back(...from), back(...to)),
+    findParts: () => movedParts(shape.findParts(), motion),
   });
 }
 
@@ -236,7 +312,13 @@ export function translate(shape: Shape, by: Vector): Shape {
   check("translate's shape", partSchema, shape);
   const [dx, dy, dz = 0] = check("translate's vector", vector, by);
   const move = (corner: Vector): Vector => by.map((shift, axis) => corner[axis] + shift);
-  return moved(shape, (x, y, z) => [x - dx, y - dy, z - dz], {
+  const motion: RigidMotion = {
+    back: (x, y, z) => [x - dx, y - dy, z - dz],
+    point: ([x, y, z]) => [x + dx, y + dy, z + dz],
+    direction: (vector) => vector,
+    shape: (part) => translate(part, [dx, dy, dz]),
+  };
+  return moved(shape, motion, {
     dimensions: commonDimensions("translate", [shape.dimensions, by.length]),
     bounds: { min: move(shape.bounds.min), max: move(shape.bounds.max) },
   });
@@ -317,7 +399,14 @@ export function rotate(
         return sum + pick(entry * (min[k] - pivot[k]), entry * (max[k] - pivot[k]));
       }, pivot[i])
     );
-  return moved(shape, (x, y, z) => [back(0, x, y, z), back(1, x, y, z), back(2, x, y, z)], {
+  const turn = (vector: Vector): Vector => matrix.map((row) => scalarProduct(row, vector));
+  const motion: RigidMotion = {
+    back: (x, y, z) => [back(0, x, y, z), back(1, x, y, z), back(2, x, y, z)],
+    point: (position) => turn(position.map((x, k) => x - pivot[k])).map((x, k) => x + pivot[k]),
+    direction: turn,
+    shape: (part) => rotate(part, { degrees, axis, center: pivot }),
+  };
+  return moved(shape, motion, {
     dimensions: axis === "z" ? dimensions : 3,
     bounds: { min: corner(Math.min), max: corner(Math.max) },
   });

@@ -145,13 +145,19 @@ function formatValue(value: unknown): string {
     : String(value);
 }
 
-/** The rows of the table that shows a result. An object in it gets an indented row for each of its entries. */
+/**
+ * The rows of the table that shows a result. An object in it gets an indented row for each of its
+ * entries, and a list of objects that have a `name` shows each under that name.
+ */
 function rowsOf(result: object, indent: string = ""): [string, string][] {
-  return Object.entries(result).flatMap(([name, value]): [string, string][] =>
-    value?.constructor === Object
-      ? [[indent + name, ""], ...rowsOf(value, `${indent}  `)]
-      : [[indent + name, formatValue(value)]]
-  );
+  const isNamed = (entry: { name?: unknown } | undefined): boolean =>
+    entry?.constructor === Object && typeof entry.name === "string";
+  return Object.entries(result).flatMap(([key, value]): [string, string][] => {
+    const isNamedList = Array.isArray(value) && value.length > 0 && value.every(isNamed);
+    const inner = isNamedList ? value.map(({ name, ...rest }) => ({ [name]: rest })) : [value];
+    if (inner[0]?.constructor !== Object) return [[indent + key, formatValue(value)]];
+    return [[indent + key, ""], ...inner.flatMap((entry) => rowsOf(entry, `${indent}  `))];
+  });
 }
 
 /** All flags that a script takes, in the order of its help. */

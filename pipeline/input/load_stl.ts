@@ -1,11 +1,14 @@
 import { check, oneOf, optional, options, positive, rounded, show } from "../../core/base/check.ts";
-import { repair, type Repaired } from "../../core/geometry/mesh/repair.ts";
+import { getOrAdd } from "../../core/base/maps.ts";
+import { joined, repair, type Repaired } from "../../core/geometry/mesh/repair.ts";
+import type { Mesh } from "../../core/geometry/mesh/topology.ts";
 import { ODD_DIRECTION } from "../../core/geometry/mesh/triangle.ts";
 import { type Point, Shape } from "../../core/geometry/shape.ts";
 import { badFile, type Path, pathOf } from "../stream/input_file.ts";
 import { printNotice } from "../stream/print_notice.ts";
 import { readBytes } from "./file_content.ts";
-import { parseStl } from "./stl_format.ts";
+import { meshPartsOf } from "./mesh_parts.ts";
+import { parseStl, type Triangles } from "./stl_format.ts";
 import { TriangleTree } from "./triangle_tree.ts";
 
 /** The largest file holds ten million triangles in binary, and about two million as text. */
@@ -34,13 +37,28 @@ export interface StlShape extends Shape {
   readonly volume: number;
 }
 
+/** The triangles of each solid that has a name. Solids of the same name count as one. */
+function namedSolids({ coordinates, solids }: Triangles): Map<string, Mesh> {
+  const lists = new Map<string, Uint32Array[]>();
+  solids.forEach(({ name, triangle }, k) => {
+    const count = (solids[k + 1]?.triangle ?? coordinates.length / 9) - triangle;
+    if (name === "" || count === 0) return;
+    const corners = new Uint32Array(3 * count).map((_, corner) => 3 * triangle + corner);
+    getOrAdd(lists, name, () => []).push(corners);
+  });
+  return new Map([...lists].map(([name, corners]) => [name, joined(coordinates, corners)]));
+}
+
 async function shapeOf(
   file: string,
-  { tolerance, bounds, ...meshes }: Repaired,
+  repaired: Repaired,
+  named: ReadonlyMap<string, Mesh>,
   scale: number,
 ): Promise<Shape> {
-  const solids = await TriangleTree.of(meshes.solids);
-  const sheets = await TriangleTree.of(meshes.sheets);
+  const { tolerance, bounds } = repaired;
+  const buildTree = await TriangleTree.builder();
+  const solids = buildTree(repaired.solids);
+  const sheets = buildTree(repaired.sheets);
   const { min, max } = bounds;
   const inFile = ([x, y, z]: Point): Point => [x / scale, y / scale, z / scale];
   const beyondBounds = ([x, y, z]: Point): number =>
@@ -68,6 +86,7 @@ async function shapeOf(
     bounds: { min: min.map((x) => scale * x), max: max.map((x) => scale * x) },
     neverOverestimates: true,
     file,
+    findParts: () => meshPartsOf({ repaired, tree: solids, solids: named, buildTree, scale }),
   });
 }
 
@@ -106,7 +125,8 @@ const schema = options({
 export async function loadStl(path: Path, settings: StlOptions = {}): Promise<StlShape> {
   const file = pathOf("loadStl", path);
   const { scale, holes } = check("loadStl", schema, settings);
-  const { coordinates, breaksOffAt } = parseStl(file, await readBytes(file, MAX_MEGABYTES));
+  const triangles = parseStl(file, await readBytes(file, MAX_MEGABYTES));
+  const { coordinates, breaksOffAt } = triangles;
   const repaired = repair(coordinates, holes === "close");
   const closed = repaired.holes.length === 0;
   if (breaksOffAt !== undefined && !closed) {
@@ -122,7 +142,7 @@ export async function loadStl(path: Path, settings: StlOptions = {}): Promise<St
   }
   if (holes === "close") warnOfHoles(file, repaired);
 
-  return Object.assign(await shapeOf(file, repaired, scale), {
+  return Object.assign(await shapeOf(file, repaired, namedSolids(triangles), scale), {
     triangles: coordinates.length / 9,
     closed,
     holes: repaired.holes.length,

@@ -8,12 +8,20 @@ const HEADER_BYTES = 84;
 const TRIANGLE_BYTES = 50;
 const EXPORT_AGAIN = "Export or copy the file again";
 
+/** Where a solid of a text starts. It ends where the next one starts. */
+export interface SolidStart {
+  /** The solid's name, which may be empty. */
+  readonly name: string;
+  readonly triangle: number;
+}
+
 /** The triangles of a file. */
 export interface Triangles {
   /** The coordinates of the corners, nine for each triangle. */
   readonly coordinates: Float64Array;
   /** The last line of a text that has no "endsolid", and so may have been cut short. */
   readonly breaksOffAt?: number;
+  readonly solids: readonly SolidStart[];
 }
 
 function readBinary(path: string, view: DataView, count: number): Triangles {
@@ -29,7 +37,7 @@ function readBinary(path: string, view: DataView, count: number): Triangles {
       EXPORT_AGAIN,
     );
   }
-  return { coordinates };
+  return { coordinates, solids: [] };
 }
 
 /** Parses a coordinate, by the fast `Number` if that can, though not as hexadecimal, octal or binary. */
@@ -47,6 +55,7 @@ function readText(path: string, text: string): Triangles {
   /** The vertices so far in the present facet. Undefined between facets. */
   let corners: number | undefined;
   let hasEndsolid = false;
+  const solids: SolidStart[] = [];
 
   for (const match of text.matchAll(statement)) {
     const [, x, y, z, end, facet] = match;
@@ -70,6 +79,9 @@ function readText(path: string, text: string): Triangles {
       if (corners !== undefined) refuse("a facet without its end");
       corners = facet ? 0 : undefined;
       hasEndsolid = end !== undefined;
+      if (facet) continue;
+      const name = hasEndsolid ? "" : match[0].trim().slice("solid".length).trim();
+      solids.push({ name, triangle: vertices.rows / 3 });
     }
   }
 
@@ -77,7 +89,7 @@ function readText(path: string, text: string): Triangles {
   if (corners !== undefined) {
     throw badFile(path, `has been cut short at line ${breaksOffAt}, within a facet`, EXPORT_AGAIN);
   }
-  return { coordinates: vertices.take(), breaksOffAt };
+  return { coordinates: vertices.take(), breaksOffAt, solids };
 }
 
 /** Parses an STL file. It knows the encoding by the count and the content, since a binary header may start with "solid". */

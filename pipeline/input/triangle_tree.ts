@@ -13,23 +13,29 @@ function squaredGap({ min, max }: Box3, x: number, y: number, z: number): number
     Math.max(0, min.z - z, z - max.z) ** 2;
 }
 
+/** Builds the tree of a mesh. This reorders the mesh's triangles. */
+export type TreeBuilder = (mesh: Mesh) => TriangleTree;
+
 /** A mesh with its hierarchy. The library finds the candidate triangles. The tests on them are ours, since the library's allocate and have no slack. */
 export class TriangleTree {
   readonly #triangle = new Triangle();
 
   private constructor(readonly mesh: Mesh, readonly tree: MeshBVH | undefined) {}
 
-  /** Builds the tree of a mesh. This reorders the mesh's triangles. */
-  static async of(mesh: Mesh): Promise<TriangleTree> {
-    if (mesh.corners.length === 0) return new TriangleTree(mesh, undefined);
+  /** Loads the library, and returns a function that builds trees. */
+  static async builder(): Promise<TreeBuilder> {
     const [{ BufferAttribute, BufferGeometry }, { MeshBVH }] = await Promise.all([
       import("npm:three@0.187.0"),
       import("npm:three-mesh-bvh@0.10.0"),
     ]);
-    const geometry = new BufferGeometry();
-    geometry.setAttribute("position", new BufferAttribute(mesh.vertices, 3));
-    geometry.setIndex(new BufferAttribute(mesh.corners, 1));
-    return new TriangleTree(mesh, new MeshBVH(geometry, { verbose: false, setBoundingBox: false }));
+    return (mesh) => {
+      if (mesh.corners.length === 0) return new TriangleTree(mesh, undefined);
+      const geometry = new BufferGeometry();
+      geometry.setAttribute("position", new BufferAttribute(mesh.vertices, 3));
+      geometry.setIndex(new BufferAttribute(mesh.corners, 1));
+      const tree = new MeshBVH(geometry, { verbose: false, setBoundingBox: false });
+      return new TriangleTree(mesh, tree);
+    };
   }
 
   /** Visits the triangles in the boxes that pass a test, until a visit gives true. */

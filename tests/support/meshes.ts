@@ -59,3 +59,33 @@ export const stlOf = async (content, options) =>
 
 export const utf16 = (text) =>
   new Uint8Array(Uint16Array.from(`\ufeff${text}`, (c) => c.charCodeAt(0)).buffer);
+
+/** The wall of a tube through some rings of equally many points, and a cap on each end. */
+export function tubeThrough(rings) {
+  const wall = rings.slice(1).flatMap((ring, k) =>
+    ring.flatMap((point, i) => {
+      const [before, previous] = [rings[k], ring.at(i - 1)];
+      return [[before.at(i - 1), before[i], point], [before.at(i - 1), point, previous]];
+    })
+  );
+  // A fan from one point of the rim has slivers, as the caps of CAD programs do.
+  const fan = (ring) => ring.slice(2).map((point, i) => [ring[0], ring[i + 1], point]);
+  return { wall, caps: [fan(rings[0].toReversed()), fan(rings.at(-1))] };
+}
+
+/** A regular polygon about the x axis. */
+export const ringAt = (x, radius, sides) =>
+  Array.from({ length: sides }, (_, k) => 2 * Math.PI * (k + 0.5) / sides)
+    .map((angle) => [x, radius * Math.cos(angle), radius * Math.sin(angle)]);
+
+/** The surface of some unit cubes, each given by its low corner. */
+export function cubesTriangles(cubes) {
+  const keys = new Set(cubes.map(String));
+  return cubes.flatMap((cube) =>
+    boxTriangles(cube, cube.map((x) => x + 1)).filter((_, t) => {
+      const side = t >> 1;
+      const axis = 2 - (side >> 1);
+      return !keys.has(String(cube.with(axis, cube[axis] + (side % 2 ? 1 : -1))));
+    })
+  );
+}

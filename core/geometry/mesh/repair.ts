@@ -1,11 +1,19 @@
 /** Repairs triangles as CAD programs write them, into surfaces that have a well-defined inside. */
 import type { Bounds, Point } from "../shape.ts";
 import { orientShells, type Rim, type Shell, turnOver } from "./shells.ts";
-import { edgeRings, type Mesh, weld } from "./topology.ts";
+import { edgeRings, type Mesh, vertexOf, weld } from "./topology.ts";
 import { ODD_DIRECTION, Triangle } from "./triangle.ts";
 
 /** A hole is closed if its lid has less than this share of the whole surface's area. */
 const SMALL_HOLE = 0.25;
+
+/** A piece that encloses a volume once all its holes are closed. It faces outwards. */
+export interface Hull {
+  /** The piece with a lid on every rim, also where the repair leaves that open. */
+  readonly mesh: Mesh;
+  /** The triangles of the mesh that close each hole. */
+  readonly lids: readonly { readonly first: number; readonly count: number }[];
+}
 
 /** A repaired surface. */
 export interface Repaired {
@@ -13,6 +21,7 @@ export interface Repaired {
   readonly solids: Mesh;
   /** Open or flat pieces, which have no inside and yet block the flow. */
   readonly sheets: Mesh;
+  readonly hulls: readonly Hull[];
   /** The distance within which the coordinates' rounding leaves a surface's place in doubt. */
   readonly tolerance: number;
   readonly bounds: Bounds;
@@ -26,7 +35,8 @@ export interface Repaired {
   }[];
 }
 
-function boundsOf(vertices: Float64Array, corners: Uint32Array): Bounds {
+/** The smallest box that holds the vertices of some corners. */
+export function boundsOf(vertices: Float64Array, corners: Uint32Array): Bounds {
   const min = [Infinity, Infinity, Infinity];
   const max = min.map((x) => -x);
   for (const vertex of corners) {
@@ -45,15 +55,13 @@ function sumOver(mesh: Mesh, value: (triangle: Triangle) => number): number {
   return sum;
 }
 
-function areaOf(mesh: Mesh): number {
+/** The area of all triangles of a mesh. */
+export function areaOf(mesh: Mesh): number {
   return sumOver(mesh, ({ area }) => area);
 }
 
-function vertexOf({ vertices }: Mesh, vertex: number): Point {
-  return [vertices[3 * vertex], vertices[3 * vertex + 1], vertices[3 * vertex + 2]];
-}
-
-function joined(vertices: Float64Array, parts: readonly Uint32Array[]): Mesh {
+/** The triangles of several lists, which share their vertices, as one mesh. */
+export function joined(vertices: Float64Array, parts: readonly Uint32Array[]): Mesh {
   const corners = new Uint32Array(parts.reduce((sum, part) => sum + part.length, 0));
   let start = 0;
   for (const part of parts) {
@@ -139,6 +147,15 @@ function withLids(
   return { vertices, lids };
 }
 
+/** The places of the holes' lids among the triangles of a shell that all its lids follow. */
+function lidRanges({ triangles, rims }: Shell): Hull["lids"] {
+  let end = triangles.length;
+  return rims.flatMap(({ edges, isHole }) => {
+    end += edges.length;
+    return isHole ? [{ first: end - edges.length, count: edges.length }] : [];
+  });
+}
+
 /** Repairs triangles given as nine coordinates each. Their normals and their order play no part. */
 export function repair(coordinates: Float64Array, closesHoles: boolean): Repaired {
   const extent = boundsOf(coordinates, new Uint32Array(coordinates.length / 3).map((_, k) => k));
@@ -154,18 +171,17 @@ export function repair(coordinates: Float64Array, closesHoles: boolean): Repaire
   const { vertices, lids } = withLids(mesh, shells);
 
   const holes: Repaired["holes"][number][] = [];
-  const pieces = shells.flatMap(({ triangles, rims }) => {
+  const hulls: Hull[] = [];
+  const pieces = shells.flatMap((shell) => {
+    const { triangles, rims } = shell;
     const corners = new Uint32Array(3 * triangles.length).map((_, k) =>
       mesh.corners[3 * triangles[Math.floor(k / 3)] + k % 3]
     );
     const canClose = (rim: Rim): boolean =>
       closesHoles && areaOf({ vertices, corners: lids.get(rim)! }) < SMALL_HOLE * area;
     const closes = rims.every((rim) => !rim.isHole || canClose(rim));
-    const piece = new Piece(
-      { vertices, corners },
-      closes ? rims.map((rim) => lids.get(rim)!) : undefined,
-      tolerance,
-    );
+    const closed = new Piece({ vertices, corners }, rims.map((rim) => lids.get(rim)!), tolerance);
+    const piece = closes ? closed : new Piece({ vertices, corners }, undefined, tolerance);
     // A stray triangle on a line has no area. It is no hole, and must not stretch the bounds.
     if (piece.volume === 0 && areaOf(piece.mesh) <= tolerance * size / 16) return [];
     for (const rim of rims.filter(({ isHole }) => isHole)) {
@@ -175,6 +191,8 @@ export function repair(coordinates: Float64Array, closesHoles: boolean): Repaire
         isClosed: piece.volume !== 0,
       });
     }
+    if (closed.volume !== 0) hulls.push({ mesh: closed.mesh, lids: lidRanges(shell) });
+    if (!closes) turnOutwards([closed].filter(({ volume }) => volume !== 0));
     return [piece];
   });
 
@@ -186,6 +204,7 @@ export function repair(coordinates: Float64Array, closesHoles: boolean): Repaire
   return {
     solids: gather(solids),
     sheets: gather(sheets),
+    hulls,
     tolerance,
     bounds: boundsOf(vertices, gather([...solids, ...sheets]).corners),
     area,

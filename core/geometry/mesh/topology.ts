@@ -1,4 +1,5 @@
 /** From loose triangles to shared vertices and edges. Hash tables keep the time linear. */
+import type { Point } from "../shape.ts";
 
 /** Triangles with shared vertices. Half-edge 3t + k leaves corner k of triangle t. */
 export interface Mesh {
@@ -6,6 +7,11 @@ export interface Mesh {
   readonly vertices: Float64Array;
   /** The three vertices of each triangle. */
   readonly corners: Uint32Array;
+}
+
+/** The position of one of a mesh's vertices. */
+export function vertexOf({ vertices }: Mesh, vertex: number): Point {
+  return [vertices[3 * vertex], vertices[3 * vertex + 1], vertices[3 * vertex + 2]];
 }
 
 /** For each of `count` items, finds the first item that is equal to it. */
