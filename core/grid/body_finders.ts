@@ -1,12 +1,13 @@
 /** The two ways in which a link finds the bodies in its way. */
 import { perAxis, type Triple } from "../base/triple.ts";
-import type { Shape } from "../geometry/shape.ts";
+import { firstInside } from "../geometry/cuts.ts";
+import { pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
 import { type CellBox, CellSet } from "./cell_set.ts";
 import type { Level } from "./level.ts";
-import type { Patch } from "./patch.ts";
-import { cellsAround } from "./rasterize.ts";
+import type { Patch, Patches } from "./patch.ts";
+import { cellsAround, ON_SURFACE } from "./rasterize.ts";
 
 /** A body that closes a hop, and the share of the hop that lies before its wall. */
 export interface BodyHit {
@@ -42,7 +43,8 @@ export class SurfaceFinder implements BodyFinder {
   constructor(
     readonly level: Level,
     readonly shapes: ReadonlyMap<string, Shape>,
-    readonly isStaircase: boolean,
+    readonly walls: Pick<Patches, "isStaircase" | "isExactAtFaces">,
+    readonly hopFrom: (from: Triple, step: Offset) => Hop,
   ) {
     const { frame } = level;
     const boxes = [...shapes.values()].map(({ bounds }) =>
@@ -62,13 +64,23 @@ export class SurfaceFinder implements BodyFinder {
   }
 
   meet(hop: Hop): BodyHit | undefined {
+    const hit = this.#surfaceOn(hop);
+    if (!hit || hit.fraction === 0.5) return hit;
+    const { fraction } = hit;
+    const isHalfway = this.walls.isStaircase || Math.abs(fraction - 0.5) < 1e-9 ||
+      (fraction < 0.5 && !this.#isFedFromBehind(hop, hit));
+    return { ...hit, fraction: isHalfway ? 0.5 : fraction, surfaceAt: fraction };
+  }
+
+  /** Where a hop meets a body's true surface. */
+  #surfaceOn(hop: Hop): BodyHit | undefined {
     const { level, shapes } = this;
     const { from, step, to, faces } = hop;
     const isFar = !this.#isNear(from) && !this.#isNear(to);
     if (isFar && faces[0]?.action === "bounce") return undefined;
     if (faces.length === 0 && level.isActive(to)) {
       const thin = this.#thinCrossing(from, step);
-      return thin && this.#placed(hop, thin, true);
+      return thin && { ...thin, isThin: true };
     }
 
     const passesFaces = faces.length === 0 || faces[0].action === "mirror";
@@ -76,12 +88,36 @@ export class SurfaceFinder implements BodyFinder {
     if (endsInSolid || !passesFaces) {
       const ending = faces.length > 0 ? "face" : "solid";
       const crossing = firstCrossing(shapes, level.frame, from, step, ending);
-      if (crossing) return this.#placed(hop, crossing, false);
+      if (crossing) return { ...crossing, isThin: false };
     }
 
     // The body lies behind a face, or the cell is solid only as part of a coarser one.
     if (!endsInSolid && !this.#continuesBeyondFace(hop)) return undefined;
+    const beyond = this.walls.isExactAtFaces && faces.length > 0
+      ? this.#crossingBeyondFace(hop)
+      : undefined;
+    if (beyond) return { ...beyond, isThin: false };
     return { body: nearestBody(shapes, level.frame, from, step), fraction: 0.5, isThin: false };
+  }
+
+  /** Beyond a face lies the mirror image of the bodies, so the hop's second half is folded back. */
+  #crossingBeyondFace({ step, to, faces }: Hop): Crossing | undefined {
+    const { frame } = this.level;
+    const end = pointOf(frame.position(...to));
+    const onFace = perAxis((axis) => {
+      const isFolded = faces.some(({ face }) => face! >> 1 === axis);
+      return end[axis] + (isFolded ? 0.5 : -0.5) * step[axis] * frame.spacing;
+    });
+
+    const slack = ON_SURFACE * frame.spacing;
+    let first: Crossing | undefined;
+    for (const [body, shape] of this.shapes) {
+      const share = firstInside(shape, onFace, end, slack) ??
+        (shape.side(...end, slack) <= 0 ? 1 : Infinity);
+      const fraction = (1 + share) / 2;
+      if (fraction < (first?.fraction ?? Infinity)) first = { body, fraction };
+    }
+    return first;
   }
 
   #isNear(cell: Triple): boolean {
@@ -98,15 +134,22 @@ export class SurfaceFinder implements BodyFinder {
     return shapes.size > 0 && level.isActive(from) ? level.thin.crossing(from, c) : undefined;
   }
 
-  /** A wall nearer than halfway is interpolated from the cell behind. Without one, it moves to halfway. */
-  #placed({ from, step }: Hop, { body, fraction }: Crossing, isThin: boolean): BodyHit {
+  /**
+   * A wall nearer than halfway is interpolated with what arrives along the link behind. That may come from
+   * a cell, a face or another level, but not from another wall.
+   */
+  #isFedFromBehind({ from, step }: Hop, { isThin }: BodyHit): boolean {
     const { level } = this;
     const back = perAxis((axis) => 0 - step[axis]);
-    const lacksCellBehind = (): boolean =>
-      !level.isActive(level.frame.step(from, back)) || !!this.#thinCrossing(from, back);
-    const isHalfway = this.isStaircase || Math.abs(fraction - 0.5) < 1e-9 ||
-      (fraction < 0.5 && lacksCellBehind());
-    return { body, fraction: isHalfway ? 0.5 : fraction, surfaceAt: fraction, isThin };
+    if (level.isActive(level.frame.step(from, back))) return !this.#thinCrossing(from, back);
+    if (!this.walls.isExactAtFaces || level.frame.onVertices || !level.isActive(from)) return false;
+
+    const behind = this.hopFrom(from, back);
+    const occupant = level.occupant(behind.to);
+    const isOnOtherLevel = occupant === "finer" || occupant === "coarser";
+    if (occupant === "overlapped" || (isOnOtherLevel && isThin)) return false;
+    if (behind.faces.length === 0) return isOnOtherLevel;
+    return !this.#surfaceOn(behind);
   }
 
   /** A body that touches a mirror or an open face goes on beyond it, as the flow does. */

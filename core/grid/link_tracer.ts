@@ -63,7 +63,7 @@ export class LinkTracer {
     this.#steps = lattice.velocities.map((c, i) => perAxis((axis) => c[axis] / this.#hops[i] | 0));
     this.#shapes = new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!]));
     this.#bodies = lattice.reach === 1
-      ? new SurfaceFinder(level, this.#shapes, patches.isStaircase)
+      ? new SurfaceFinder(level, this.#shapes, patches, (from, step) => this.#hop(from, step))
       : new StaircaseFinder(level, this.#shapes, (cell) => this.fold(cell).cell);
   }
 
@@ -94,6 +94,12 @@ export class LinkTracer {
     };
   }
 
+  /** The face, body or subpatch of a name. */
+  patchNamed(name: string): Patch | undefined {
+    const { faces, bodies, subpatches } = this.patches;
+    return bodies.get(name) ?? [...faces, ...subpatches].find((patch) => patch?.name === name);
+  }
+
   /** The body whose surface is nearest to an offset from a cell. Undefined in a case without bodies. */
   bodyNear(cell: Triple, offset: Offset): Patch | undefined {
     const name = nearestBody(this.#shapes, this.level.frame, cell, offset);
@@ -120,13 +126,16 @@ export class LinkTracer {
     return { cell, signs, faces };
   }
 
+  #hop(from: Triple, step: Offset): Hop {
+    const { cell: to, faces } = this.fold(this.level.frame.step(from, step));
+    return { from, step, to, faces };
+  }
+
   #walk({ cell, direction }: Link): Path {
     const hops = this.#hops[direction];
     let met: Path | undefined;
     for (let hop = 0; hop < hops; hop++) {
-      const step = this.#steps[direction];
-      const next = this.fold(this.level.frame.step(cell, step));
-      const move = { from: cell, step, to: next.cell, faces: next.faces };
+      const move = this.#hop(cell, this.#steps[direction]);
       const hit = this.#bodies.meet(move);
       const { patch, subpatch } = hit ? this.#onBody(move, hit) : this.#onFaces(move);
       // A wall may move, and so matters more than a mirror before it.
@@ -138,7 +147,7 @@ export class LinkTracer {
           patch,
           subpatch,
           fraction: (hop + (hit?.fraction ?? 0.5)) / hops,
-          faces: next.faces.map(({ face }) => face!),
+          faces: move.faces.map(({ face }) => face!),
           isThin: hit?.isThin ?? false,
         };
         if (patch.action === "open") return met;
@@ -146,10 +155,8 @@ export class LinkTracer {
 
       if (patch?.action === "bounce") direction = opposite(direction);
       else {
-        // A mirror that is only a subpatch of its face is not among those that `fold` knows.
-        const signs = this.subpatches.isEmpty ? next.signs : mirrorSigns(next.faces);
-        if (patch) direction = this.#mirrored(direction, signs);
-        cell = next.cell;
+        if (patch) direction = this.#mirrored(direction, mirrorSigns(move.faces));
+        cell = move.to;
       }
     }
 

@@ -28,4 +28,6 @@ export interface Patches {
   readonly subpatches: readonly Patch[];
   /** Whether bodies' walls lie halfway along each link, and not on their true surfaces. */
   readonly isStaircase: boolean;
+  /** Whether a body's links that pass a face or an interface keep their true lengths. If not, they end halfway. */
+  readonly isExactAtFaces: boolean;
 }

@@ -5,7 +5,9 @@ import type { FusedPass, Task } from "../kernel/backend.ts";
 import type { Expr } from "../kernel/expression.ts";
 import type { Index } from "../kernel/memory.ts";
 import type { FaceDrive } from "./face_drive.ts";
+import type { Scope } from "./scope.ts";
 import type { SentCopies } from "./sent_copies.ts";
+import type { Phase } from "./step_plan.ts";
 
 /** A part of the force on a patch: weight · c · value, where c is the link's velocity. */
 export interface LoadTerm extends Link {
@@ -34,6 +36,8 @@ export interface Boundaries {
   fusedPasses?(readsNeighbors: boolean): FusedPass[];
   /** The rules that need the whole sweep to be done. */
   readonly afterSweep: readonly Task[];
+  /** Gives the launches that depend on the level's coupling and components. Called whenever those have changed. */
+  prepare?(scope: Scope): Partial<Record<Phase, readonly Task[]>>;
   /** Lets a cell's own populations stand in for what it has sent to a wall, on a level that starts late. */
   readonly seeds?: readonly Task[];
   /** The momentum that the rules have exchanged with the patches in the last step. */

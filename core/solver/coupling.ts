@@ -1,4 +1,5 @@
 /** What the solver asks of a way of joining two levels. */
+import type { Link } from "../grid/link.ts";
 import type { Overlapping } from "../grid/overlap.ts";
 import type { FusedPass, Task } from "../kernel/backend.ts";
 import type { Expr } from "../kernel/expression.ts";
@@ -29,6 +30,8 @@ export interface Exchange {
   fill?(): void;
   /** Corrects the coarse level's loads where a wall crosses the interface. */
   readonly loads?: readonly LoadTerms[];
+  /** How many times the mass that a patch's rule adds to a coarse link reaches the flow. Default: once. */
+  timesApplied?(link: Link): number;
 }
 
 /** A cell as numbers that mean the same on both levels, and back. */

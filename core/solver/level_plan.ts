@@ -42,6 +42,7 @@ export function planLevels(
       ...operationsOf("neighbors", "before", before),
       ...collisionOf(solver, state, kernel, passes),
       ...operationsOf("boundaries", "afterSweep", state.boundaries.afterSweep),
+      ...byPhase("boundaries", state.boundaries.prepare?.(scope) ?? {}),
     ]);
   });
 }

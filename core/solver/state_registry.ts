@@ -70,6 +70,8 @@ export interface FieldOptions {
   /** For a regrid, if a cell's amounts are not just the components at its site. */
   readonly view?: CellView;
   readonly links?: LinkSlots;
+  /** For items: whether a list reads its neighbours' values after the collision, so that ranks must send them. */
+  readonly isReadAcrossItems?: boolean;
 }
 
 /** A buffer of state, with values for each active cell of a level or for each item of a list. */

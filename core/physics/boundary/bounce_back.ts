@@ -6,12 +6,16 @@
  *
  * For q < ½ the partner is what the cell behind has sent the same way, and s = 1 − 2q. For q > ½ it is
  * what the cell itself has sent backwards, and s = 1 − 1/(2q).
+ *
+ * A face's rule stands in for a cell behind that lies beyond it. Another level delivers too late, so
+ * there the partner is what it delivered for the step before, which in a steady flow is the same.
  */
-import type { Link } from "../../grid/link.ts";
+import { type Link, reversed } from "../../grid/link.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
+import type { LinkTracer } from "../../grid/link_tracer.ts";
 import type { FusedPass, Task } from "../../kernel/backend.ts";
 import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
-import { load, store } from "../../kernel/memory.ts";
+import { type Address, type Buffer, item, load, store } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { opposite } from "../../lattice/lattice.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
@@ -35,6 +39,9 @@ export class BounceBack {
   /** Links that a thin part closes, with a fraction of a half or more, and with a smaller one. */
   readonly #thinFar = new ItemList();
   readonly #thinNear = new ItemList();
+  /** Links with a fraction below a half, whose cell behind is on another level. */
+  readonly #lagging = new ItemList();
+  #lagged: Buffer | undefined;
 
   /** `copies` must have each cell whose links a thin part closes. */
   constructor(readonly state: LevelState, readonly copies: SentCopies) {
@@ -68,7 +75,7 @@ export class BounceBack {
   }
 
   /** Adds a link that ends on a body. */
-  addCut(row: LinkRow): void {
+  addCut(row: LinkRow, tracer: LinkTracer): void {
     const { cell, direction, fraction, isThin } = row;
     if (fraction === 0.5 && !isThin) return this.addHalfway(row);
 
@@ -84,10 +91,31 @@ export class BounceBack {
     if (isThin) {
       const list = isNear ? this.#thinNear : this.#thinFar;
       list.add([...sites, back, this.copies.numberOf(cell)], [share]);
+    } else if (isNear && this.#comesFromOtherLevel(reversed(row), tracer)) {
+      this.#lagging.add([...sites, back], [share]);
     } else {
       // Both partners lie on the link behind: what came along it, or what has just left by it.
       this.#interpolated.add([...sites, isNear ? direction : back], [share]);
     }
+  }
+
+  #comesFromOtherLevel(link: Link, tracer: LinkTracer): boolean {
+    const { level, setup: { lattice } } = this.state;
+    const next = level.frame.step(link.cell, lattice.velocities[link.direction]);
+    return !level.isActive(next) && ["finer", "coarser"].includes(tracer.trace(link).destination);
+  }
+
+  #laggedSlot(): Address {
+    this.#lagged ??= this.state.scope.allocate("real", 1, this.#lagging.count);
+    return { buffer: this.#lagged, component: 0, site: item };
+  }
+
+  /** Notes what other levels have delivered, before the collision overwrites it. */
+  beforeSweep(): Task[] {
+    const { scope, populations } = this.state;
+    return this.#lagging.tasks(scope, ({ indices: [, , behind, back] }) => ({
+      stores: [store(this.#laggedSlot(), load(populations.arriving(behind, back)))],
+    }));
   }
 
   /** The rules that need one cell only. */
@@ -111,6 +139,11 @@ export class BounceBack {
       const value = blend(sent, load(populations.leaving(behind, partner)), reals[0]);
       return { stores: [store(populations.arriving(site, direction), value)] };
     };
+    const lag = ({ indices: [site, direction], reals: [share] }: Item): Kernel => {
+      const sent = load(populations.leaving(site, direction));
+      const value = blend(sent, load(this.#laggedSlot()), share);
+      return { stores: [store(populations.arriving(site, direction), value)] };
+    };
     const close = (isNear: boolean) => ({ indices, reals }: Item): Kernel => {
       const [site, direction, behind, back, copy] = indices;
       const partner = isNear
@@ -121,6 +154,7 @@ export class BounceBack {
     };
     return [
       ...this.#interpolated.tasks(scope, interpolate),
+      ...this.#lagging.tasks(scope, lag),
       ...copies.tasks(),
       ...this.#thinFar.tasks(scope, close(false)),
       ...this.#thinNear.tasks(scope, close(true)),

@@ -16,12 +16,14 @@ import type { LevelState } from "../../solver/level_state.ts";
 import { Scope } from "../../solver/scope.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
 import { boundaryNames } from "../../solver/setup.ts";
+import type { Phase } from "../../solver/step_plan.ts";
 import { BounceBack, wallShare } from "./bounce_back.ts";
 import { FaceNodes } from "./face_nodes.ts";
 import { exchangedByCopies, exchangedInPlace } from "./link_loads.ts";
 import { OutletLinks } from "./outlet_links.ts";
 import { drivesOf, FACE_ROLES, patchesOf } from "./patches.ts";
 import { needsWallFilter, WallFilter } from "./wall_filter.ts";
+import { WallMass } from "./wall_mass.ts";
 import { WallVelocity } from "./wall_velocity.ts";
 
 /** Sorts the rows of a level's link table by their rules, and builds those. */
@@ -37,6 +39,8 @@ export class NeighborRules implements Boundaries {
   readonly #faceMotions = new Map<string, WallVelocity>();
   readonly #bodyMotions = new Map<string, WallVelocity>();
   readonly #outlets = new Map<string, OutletLinks>();
+  readonly #wallMass: WallMass | undefined;
+  readonly #beforeSweep: readonly Task[];
   readonly #nodes: FaceNodes | undefined;
   readonly #filter: WallFilter | undefined;
   readonly #passes: readonly FusedPass[];
@@ -55,8 +59,12 @@ export class NeighborRules implements Boundaries {
     ) => [...this.links.rowsOn(body).filter(({ isThin }) => isThin).map(({ cell }) => cell)]);
     this.copies = new SentCopies(state, setOf(thinCells));
     this.#bounces = new BounceBack(state, this.copies);
+    this.#wallMass = setup.corrections.has("wallMass")
+      ? new WallMass(state, this.copies)
+      : undefined;
 
     for (const row of this.links.rows("fluid", "outside", "overlapped")) this.#sort(row);
+    this.#wallMass?.declareState();
 
     this.seeds = this.#seed();
     this.#nodes = level.frame.onVertices
@@ -67,6 +75,7 @@ export class NeighborRules implements Boundaries {
     this.#filter = isFiltered ? new WallFilter(state, noSlipCells) : undefined;
     this.#passes = [this.#bounces, ...this.#faceMotions.values(), ...this.#outlets.values()]
       .flatMap((rule) => rule.fusedPasses());
+    this.#beforeSweep = this.#bounces.beforeSweep();
     this.afterSweep = [
       ...this.#bounces.tasks(),
       ...[...this.#bodyMotions.values()].flatMap((motion) => motion.tasks()),
@@ -81,6 +90,10 @@ export class NeighborRules implements Boundaries {
   fusedPasses(readsNeighbors: boolean): FusedPass[] {
     const stale = readsNeighbors ? this.#stalePasses ??= this.#refreshStale() : [];
     return [...this.#filter?.fusedPasses() ?? [], ...this.#passes, ...stale];
+  }
+
+  prepare(scope: Scope): Partial<Record<Phase, readonly Task[]>> {
+    return { before: this.#beforeSweep, afterSweep: this.#wallMass?.tasks(scope) };
   }
 
   update(time: number): void {
@@ -107,10 +120,12 @@ export class NeighborRules implements Boundaries {
   }
 
   #meetBody(row: LinkRow, body: string): void {
-    this.#bounces.addCut(row);
+    this.#bounces.addCut(row, this.links.tracer);
     this.#markNoSlip(row.cell);
     const weights = this.state.setup.lattice.axes.map(() => wallShare(row.fraction));
-    this.#motionOf(this.#bodyMotions, body)?.add(row, weights, row.fraction);
+    const motion = this.#motionOf(this.#bodyMotions, body);
+    const number = motion?.add(row, weights, row.fraction);
+    this.#wallMass?.add(row, motion && { motion, number: number! });
   }
 
   /** A link through an edge takes the mean velocity of the faces there that are of its patch's kind. */

@@ -34,7 +34,9 @@ export function patchesOf(setup: Setup, roles: FaceRoles): Patches {
     region,
     hasOwnCondition: boundary !== undefined,
   }));
-  return { faces, bodies, subpatches, isStaircase: setup.walls !== "interpolated" };
+  const isStaircase = setup.walls !== "interpolated";
+  const isExactAtFaces = !isStaircase && setup.corrections.has("wallsAtFaces");
+  return { faces, bodies, subpatches, isStaircase, isExactAtFaces };
 }
 
 /** The drive of each face, moving body and patch of a level that has a condition, by its name. */

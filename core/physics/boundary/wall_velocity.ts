@@ -4,8 +4,8 @@ import { perAxis } from "../../base/triple.ts";
 import type { Vector } from "../../base/vector.ts";
 import type { Link } from "../../grid/link.ts";
 import { type FusedPass, hostTask, type Task } from "../../kernel/backend.ts";
-import { add, mul } from "../../kernel/expression.ts";
-import { type Buffer, item, load, store } from "../../kernel/memory.ts";
+import { add, type Expr, mul } from "../../kernel/expression.ts";
+import { type Buffer, type Index, item, load, store } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { Table } from "../../kernel/table.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
@@ -24,14 +24,16 @@ export class WallVelocity {
   readonly #terms = new Table(Float64Array);
   /** The gains, if they change in time. */
   #changing: Buffer | undefined;
+  #gains: Buffer | undefined;
 
   constructor(readonly drive: FaceDrive) {}
 
   /**
    * `weights` is this wall's part of each velocity component, which is less than 1 at an edge where
    * walls meet. For a fused pass, links must come in the order of their cells.
+   * Returns the link's number.
    */
-  add({ cell, direction }: Link, weights: Vector, fraction: number): void {
+  add({ cell, direction }: Link, weights: Vector, fraction: number): number {
     const { level, populations, setup: { lattice } } = this.drive.state;
     const c = lattice.velocities[direction];
     const position = level.frame.position(...perAxis((axis) => cell[axis] + fraction * c[axis]));
@@ -42,6 +44,12 @@ export class WallVelocity {
     );
     this.#terms.add([point, ...factors]);
     this.#links.add([populations.linkSite(cell, direction), direction], [], level.site(cell));
+    return this.#links.count - 1;
+  }
+
+  /** What the link of some number gains in the present step. */
+  gainOf(link: Index): Expr {
+    return mul(this.drive.rampFactor, load({ buffer: this.#gains!, component: 0, site: link }));
   }
 
   /** The passes to run after the bounce. `update` must be called before each step. */
@@ -59,12 +67,12 @@ export class WallVelocity {
     const { drive } = this;
     const { scope, populations } = drive.state;
     const gains = scope.upload("real", [this.#gainsAt(0)]);
+    this.#gains = gains;
     this.#pointNumbers.clear();
     if (drive.changesAt(this.#points)) this.#changing = gains;
     return ({ indices: [site, direction] }) => {
       const slot = populations.arriving(site, direction);
-      const gain = mul(drive.rampFactor, load({ buffer: gains, component: 0, site: item }));
-      return { stores: [store(slot, add(load(slot), gain))] };
+      return { stores: [store(slot, add(load(slot), this.gainOf(item)))] };
     };
   }
 

@@ -63,6 +63,8 @@ class ConservativeExchange implements Exchange {
   /** The bundles that get back their parcels' twins alone, and those to which the coarse link's rule adds. */
   readonly #freeBundles = new ItemList();
   readonly #ruledBundles = new ItemList();
+  /** By `#keyOf`: for each coarse link whose parcels meet a patch, how many times they take its rule's gain. */
+  readonly #timesApplied = new Map<number, number>();
   readonly #staging: Buffer;
   readonly #tasks: ExchangeTasks;
 
@@ -95,6 +97,15 @@ class ConservativeExchange implements Exchange {
     return this.#tasks;
   }
 
+  timesApplied(link: Link): number {
+    return this.#timesApplied.get(this.#keyOf(link)) ?? 1;
+  }
+
+  #keyOf({ cell, direction }: Link): number {
+    const { level, setup: { lattice } } = this.coarse;
+    return level.site(cell) * lattice.rest + direction;
+  }
+
   /** An item has the link's site and direction, and where what it has sent is found, if that is elsewhere. */
   #addFineLink(link: Link): void {
     const { level, populations } = this.fine;
@@ -121,6 +132,8 @@ class ConservativeExchange implements Exchange {
         }
       } else indices.push(own, own);
     }
+    // A parcel that rebounds into a fine cell takes the gain, and so does its twin.
+    if (!isSloped) this.#timesApplied.set(this.#keyOf(bundle), kept + 2 * rebounding);
     if (kept + rebounding === 0) this.#freeBundles.add(indices);
     else this.#ruledBundles.add(indices, [kept, rebounding]);
   }

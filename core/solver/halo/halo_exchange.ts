@@ -169,6 +169,7 @@ export function withHaloExchange(
         return (site) => reads.has(slot.buffer, component, site);
       }, scope);
     const cellFields = [...fields].filter(([, { links, items }]) => !links && !items);
+    const itemFields = [...fields].filter(([, { isReadAcrossItems }]) => isReadAcrossItems);
     const isCellField = (buffer: Buffer): boolean =>
       cellFields.some(([, field]) => field.buffer === buffer);
     const shared = (each: StepOperation): StepOperation[] => {
@@ -176,7 +177,7 @@ export function withHaloExchange(
       if (!sweep) return [each];
       const slots = [
         ...storedSlots(sweep.program, (buffer) => !isCellField(buffer)),
-        ...each.phase === "collision" ? stateSlots(cellFields) : [],
+        ...each.phase === "collision" ? stateSlots([...cellFields, ...itemFields]) : [],
       ];
       return overlapped(each, transferOf(slots, late), isOwned, scope);
     };

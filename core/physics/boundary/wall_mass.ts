@@ -1,0 +1,209 @@
+/**
+ * Keeps the mass at interpolated walls. This is our own method.
+ *
+ * The links of a wall cell return a little more or less than they were sent. Most of that gain g is real: it is the flow
+ * along the wall through the slivers of fluid that no cell stands for, and a cell nearby loses it again. What does not cancel
+ * over a few cells is a leak. So each cell gives back all of its gain, and the wall's cells pass the real part between them,
+ * by the differences of a potential φ:
+ *
+ *     f_rest ← f_rest − g + Σ (φ − φ_neighbour),    where    Σ (φ − φ_neighbour) + φ / ℓ² = g
+ *
+ * The differences cancel in pairs, so the mass is kept exactly, whatever φ is. Each step relaxes φ once towards its equation,
+ * which needs no sum over the wall, and so does not depend on threads or ranks.
+ */
+import { getOrAdd } from "../../base/maps.ts";
+import type { Triple } from "../../base/triple.ts";
+import { CellSet } from "../../grid/cell_set.ts";
+import { setOf } from "../../grid/cells.ts";
+import { Items } from "../../grid/items.ts";
+import type { LinkRow } from "../../grid/link_table.ts";
+import type { Task } from "../../kernel/backend.ts";
+import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
+import { type Buffer, flip, type Index, load, store } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
+import { Table } from "../../kernel/table.ts";
+import { type Item, ItemList } from "../../solver/item_list.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+import type { Scope } from "../../solver/scope.ts";
+import type { SentCopies } from "../../solver/sent_copies.ts";
+import { wallShare } from "./bounce_back.ts";
+import type { WallVelocity } from "./wall_velocity.ts";
+
+/** ℓ, in cells: gains that cancel within about this distance along the wall count as real. */
+const REACH = 10;
+
+/** A cell's links are padded to one of these counts, so that a few kernels serve all cells. */
+const WIDTHS = [3, 5, 9, 13, 26];
+
+/** A link's place among those of a moving patch. */
+export interface MovingLink {
+  readonly motion: WallVelocity;
+  readonly number: number;
+}
+
+/** A cell with links that may gain mass, which are the rows from `first` on in the table of links. */
+interface WallCell {
+  readonly cell: Triple;
+  readonly first: number;
+  count: number;
+  isMoving: boolean;
+}
+
+/** What the cells have in common that one kernel serves. */
+interface Kind {
+  readonly width: number;
+  readonly isThin: boolean;
+  readonly isMoving: boolean;
+}
+
+/** The correction of one level's walls. */
+export class WallMass {
+  readonly #cells: WallCell[] = [];
+  /** Per link: its direction, and its place among the masses that moving walls deliver, where 0 is for none. */
+  readonly #links = new Table(Int32Array);
+  /** For each moving patch, its links: their numbers there, their places here, and their shares of the wall's momentum. */
+  readonly #moving = new Map<WallVelocity, ItemList>();
+  #movingCount = 0;
+  #potential: Buffer | undefined;
+
+  constructor(readonly state: LevelState, readonly copies: SentCopies) {}
+
+  /** Adds a link that ends on a body. The links of a cell must come together. */
+  add({ cell, direction, fraction }: LinkRow, moving: MovingLink | undefined): void {
+    if (fraction === 0.5) return;
+    const last = this.#cells.at(-1)?.cell;
+    if (!last || last.some((x, axis) => x !== cell[axis])) {
+      this.#cells.push({ cell, first: this.#links.rows, count: 0, isMoving: false });
+    }
+    const wallCell = this.#cells.at(-1)!;
+    wallCell.count++;
+    wallCell.isMoving ||= moving !== undefined;
+
+    const place = moving ? ++this.#movingCount : 0;
+    this.#links.add([direction, place]);
+    if (!moving) return;
+    getOrAdd(this.#moving, moving.motion, () => new ItemList())
+      .add([moving.number, place], [1 / wallShare(fraction)]);
+  }
+
+  /** Call this once, after the last `add`. A step reads one of two copies of φ, and writes the other. */
+  declareState(): void {
+    const { scope, level, populations: { parity } } = this.state;
+    if (this.#cells.length === 0) return;
+    this.#potential = scope.registry.field(
+      "potential",
+      scope.allocate("real", 2, this.#cells.length),
+      () => [{ name: "potential", component: parity.value }],
+      new Items("wall mass", level, this.#cells.map(({ cell }) => cell)),
+      { ifMissing: "seed", isReadAcrossItems: true },
+    );
+  }
+
+  /** The tasks to run after the walls' rules. They leave out the cells of wall models, which keep their own mass. */
+  tasks(scope: Scope): Task[] {
+    const { level, models } = this.state;
+    const modelled = models.flatMap(({ modelledWalls = [] }) => modelledWalls)
+      .filter(({ patch }) => this.state.boundaries.links.tracer.patchNamed(patch)?.shape)
+      .reduce((all, { cells }) => all.union(setOf(cells)), CellSet.empty);
+    const numbers = new Map<number, number>();
+    this.#cells.forEach(({ cell }, number) => {
+      if (!modelled.has(...cell)) numbers.set(level.site(cell), number);
+    });
+    if (numbers.size === 0) return [];
+
+    const lists = new Map<string, { kind: Kind; list: ItemList }>();
+    for (const number of numbers.values()) {
+      const { cell, count, isMoving } = this.#cells[number];
+      const width = WIDTHS.find((width) => width >= count)!;
+      const isThin = this.copies.numberOf(cell) >= 0;
+      const { kind, list } = getOrAdd(
+        lists,
+        `${width} ${isThin} ${isMoving}`,
+        () => ({ kind: { width, isThin, isMoving }, list: new ItemList() }),
+      );
+      this.#addItem(list, kind, number, this.#neighborsOf(number, numbers));
+    }
+
+    const delivered = scope.allocate("real", 1, 1 + this.#movingCount);
+    return [
+      ...this.#deliveries(delivered, scope),
+      ...[...lists.values()].flatMap(({ kind, list }) =>
+        list.tasks(scope, (item) => this.#kernel(item, kind, delivered))
+      ),
+    ];
+  }
+
+  /** The wall cells next to one along each axis. The cell itself stands in where there is none. */
+  #neighborsOf(number: number, numbers: ReadonlyMap<number, number>): number[] {
+    const { level, setup: { lattice } } = this.state;
+    const { cell } = this.#cells[number];
+    return lattice.velocities.slice(0, 2 * lattice.dimensions).map((c) => {
+      const other = numbers.get(level.site(level.frame.step(cell, c)));
+      return other === undefined || level.thin.crossing(cell, c) ? number : other;
+    });
+  }
+
+  /** An item has its number, its site, its copy and its neighbours, and then each link's indices and weight. */
+  #addItem(list: ItemList, { width, isMoving }: Kind, number: number, neighbors: number[]): void {
+    const { level, populations, exchange } = this.state;
+    const { cell, first, count } = this.#cells[number];
+    const indices = [
+      number,
+      level.site(cell),
+      Math.max(0, this.copies.numberOf(cell)),
+      ...neighbors,
+    ];
+    const weights: number[] = [];
+    for (let k = 0; k < width; k++) {
+      const [direction, place] = this.#links.row(first + Math.min(k, count - 1));
+      indices.push(populations.linkSite(cell, direction), direction, ...isMoving ? [place] : []);
+      weights.push(k < count ? exchange?.timesApplied?.({ cell, direction }) ?? 1 : 0);
+    }
+    list.add(indices, weights);
+  }
+
+  /** Notes the mass that each link of a moving wall is meant to gain: what it would gain if it ended halfway. */
+  #deliveries(delivered: Buffer, scope: Scope): Task[] {
+    return [...this.#moving].flatMap(([motion, list]) =>
+      list.tasks(this.state.scope, ({ indices: [link, site], reals: [factor] }) => ({
+        stores: [
+          store({ buffer: delivered, component: 0, site }, mul(factor, motion.gainOf(link))),
+        ],
+      }), scope)
+    );
+  }
+
+  #kernel(
+    { indices, reals: weights }: Item,
+    { isThin, isMoving }: Kind,
+    delivered: Buffer,
+  ): Kernel {
+    const { populations, setup: { lattice } } = this.state;
+    const [number, site, copy, ...links] = indices;
+    const neighbors = links.splice(0, 2 * lattice.dimensions);
+    const gain = add(...weights.map((weight) => {
+      const [link, direction, place] = links.splice(0, isMoving ? 3 : 2);
+      const sent = isThin
+        ? this.copies.sent(copy, direction)[0]
+        : load(populations.leaving(link, direction));
+      const meant = isMoving ? load({ buffer: delivered, component: 0, site: place }) : 0;
+      return mul(weight, sub(sub(load(populations.arriving(link, direction)), sent), meant));
+    }));
+
+    const buffer = this.#potential!;
+    const potentialAt = (site: Index): Expr =>
+      load({ buffer, component: flip(1, populations.parity), site });
+    const own = potentialAt(number);
+    const leak = sub(gain, add(...neighbors.map((other) => sub(own, potentialAt(other)))));
+    // At this rate no mode of φ changes its sign from step to step.
+    const rate = 1 / (2 * neighbors.length + 1);
+    const relaxed = add(own, mul(rate, sub(leak, mul(REACH ** -2, own))));
+    const rest = { buffer: populations.buffer, component: lattice.rest, site };
+    return {
+      stores: [
+        store(rest, sub(load(rest), leak)),
+        store({ buffer, component: flip(0, populations.parity), site: number }, relaxed),
+      ],
+    };
+  }
+}
