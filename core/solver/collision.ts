@@ -1,4 +1,5 @@
 /** What every collision provides. */
+import type { Corrections } from "../base/corrections.ts";
 import type { Expr } from "../kernel/expression.ts";
 import type { Cell, Equilibrium } from "../lattice/cell.ts";
 import type { Lattice, LatticeName } from "../lattice/lattice.ts";
@@ -32,6 +33,8 @@ export interface CollisionMethod {
   checkRelaxationTime?(relaxationTime: number, viscosity: number): void;
   /** For a collision that needs more than one cell's populations: the component that runs it. */
   readonly component?: Component;
+  /** The collision that a run with only some corrections has in this one's place, if that is another. */
+  formerly?(corrections: Corrections): Collision | undefined;
   /** RT in lattice units, where that is not the lattice's own. */
   temperatureOn?(lattice: Lattice): number;
   /** The populations after the collision, as deviations from the weights. */

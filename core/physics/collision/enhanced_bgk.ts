@@ -1,6 +1,6 @@
 import { check, oneOf, optional, options, show } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
-import { add, div, type Expr, mul, sub, uniform } from "../../kernel/expression.ts";
+import { add, div, type Expr, max, mul, sub, uniform } from "../../kernel/expression.ts";
 import type { Cell } from "../../lattice/cell.ts";
 import { centralMoments, impulseMoments, type Moments, shifted } from "../../lattice/cumulants.ts";
 import { fromHermite, orderOf } from "../../lattice/hermite.ts";
@@ -18,20 +18,22 @@ export interface EnhancedBgkOptions extends BulkOption {
    */
   readonly form?: "full" | "short";
   /**
-   * The rate of the third central moments. Default: 1.98, the paper's most stable. A
-   * `bulkViscosity` needs a lower one, such as 1.2.
+   * The rate of the third central moments. Default: the shear's rate, up to the paper's most stable
+   * one of 1.98, or with a `bulkViscosity` up to 1.2. A rate above the shear's is unstable at walls.
    */
   readonly thirdOrderRate?: number;
-  /**
-   * The rate of the fourth central moment. Default: 1.98. A `bulkViscosity` needs a lower one too.
-   */
+  /** The rate of the fourth central moment. It has the default of `thirdOrderRate`. */
   readonly fourthOrderRate?: number;
 }
 
+/** The highest default rates of the third and fourth moments, without and with a bulk viscosity. */
+const PAPERS_RATE = 1.98;
+const RATE_WITH_BULK = 1.2;
+
 const schema = options({
   form: optional(oneOf(["full", "short"]), "full"),
-  thirdOrderRate: optional(rateSchema, 1.98),
-  fourthOrderRate: optional(rateSchema, 1.98),
+  thirdOrderRate: optional(rateSchema),
+  fourthOrderRate: optional(rateSchema),
   bulkViscosity: bulkSchema,
 });
 
@@ -95,7 +97,8 @@ function relaxFull(cell: Cell, rates: RatesByOrder, bulk: Expr | undefined): Exp
  * ```
  *
  * In equilibrium κ₂₀ = κ₀₂ = ρ/3 and κ₂₂ = ρ/9, and the other moments above the density are 0. The
- * viscosity sets ω₂, but a `bulkViscosity` gives the trace κ₂₀ + κ₀₂ another rate.
+ * viscosity sets ω₂, but a `bulkViscosity` gives the trace κ₂₀ + κ₀₂ another rate. With both
+ * higher rates at their defaults, the cells at walls also average their stress over two steps.
  *
  * @example
  * ```ts
@@ -115,15 +118,30 @@ export function enhancedBgk(settings: EnhancedBgkOptions = {}): Collision {
         'Use form: "full".',
     );
   }
+  const shortestTime = 1 / (bulkViscosity === undefined ? PAPERS_RATE : RATE_WITH_BULK);
+  const defaultTime = (time: Expr): Expr => max(time, shortestTime);
   return new Collision("enhancedBgk", { form, thirdOrderRate, fourthOrderRate, bulkViscosity }, {
     lattices: ["D2Q9"],
-    otherTimes: (...input) => ({ ...bulkTime(bulkViscosity)(...input), odd: 1, even: 1 }),
+    otherTimes: (time, ...rest) => ({
+      ...bulkTime(bulkViscosity)(time, ...rest),
+      odd: thirdOrderRate === undefined ? defaultTime(time) : 1,
+      even: fourthOrderRate === undefined ? defaultTime(time) : 1,
+    }),
     equilibriumOrder: form === "full" ? Infinity : 2,
+    filtersWalls: thirdOrderRate === undefined && fourthOrderRate === undefined,
+    formerly: (corrections) =>
+      corrections.has("enhancedRates") ? undefined : enhancedBgk({
+        ...settings,
+        thirdOrderRate: thirdOrderRate ?? PAPERS_RATE,
+        fourthOrderRate: fourthOrderRate ?? PAPERS_RATE,
+      }),
     collide(cell, relaxationTime, units): Expr[] {
+      const rateOf = (given: number | undefined): Expr =>
+        given === undefined ? div(1, defaultTime(relaxationTime)) : uniform(given);
       const rates = {
         2: div(1, relaxationTime),
-        3: uniform(thirdOrderRate),
-        4: uniform(fourthOrderRate),
+        3: rateOf(thirdOrderRate),
+        4: rateOf(fourthOrderRate),
       };
       if (form === "short") return relaxShort(cell, rates);
       return relaxFull(cell, rates, bulkRate(bulkViscosity, units, 2));

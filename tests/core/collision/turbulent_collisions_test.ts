@@ -225,3 +225,27 @@ Deno.test("bad rates and lattices are refused by name", () => {
     refusal(/"D3Q27" cannot carry mrt/),
   );
 });
+
+Deno.test("enhancedBgk() holds a cavity with its defaults, from a slow flow to an unresolved one", async () => {
+  const centerSpeed = async (reynolds, collision) => {
+    const wall = e.wall();
+    const flow = e.defineCase({
+      domain: { size: [1, 1], spacing: 1 / 24 },
+      fluid: { viscosity: 1 / reynolds },
+      reference: { speed: 1 },
+      boundaries: {
+        xMin: wall,
+        xMax: wall,
+        yMin: wall,
+        yMax: e.wall({ velocity: [1, 0], ramp: 1 }),
+      },
+      collision,
+    });
+    using last = await after(flow, 5000);
+    return (await last.sample("velocity", [[0.5, 0.5]]))[0][0];
+  };
+  // Ghia et al. 1982, at Re 100.
+  assertClose(await centerSpeed(100, e.enhancedBgk()), -0.2058, 0.01);
+  assertClose(await centerSpeed(100, e.enhancedBgk({ form: "short" })), -0.2058, 0.01);
+  assert.ok(Math.abs(await centerSpeed(1000, e.enhancedBgk())) < 0.2);
+});
