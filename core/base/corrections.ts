@@ -8,6 +8,12 @@ export const CORRECTIONS = [
   "pressureDatum",
   // A Mach number that the case leaves open follows from its flow, and is not always 0.1.
   "chosenMach",
+  // Under gravity, a case that gives no initial pressure starts with the hydrostatic one.
+  "hydrostaticStart",
+  // In f32, each cell carries the part of a weak body force that rounding has dropped.
+  "weakForces",
+  // The default rates of enhancedBgk() are never above the shear's.
+  "enhancedRates",
   // Interpolated walls give back the mass that they make or lose.
   "wallMass",
   // A body's links keep their true lengths beside inlets, outlets, mirrors and interfaces.

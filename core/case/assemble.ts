@@ -8,6 +8,7 @@ import type { Level } from "../grid/level.ts";
 import { localGrid } from "../grid/partition/local_grid.ts";
 import { leaksAtInterfaces } from "../grid/placement.ts";
 import { type Backend, bytesOf, type Precision } from "../kernel/backend.ts";
+import { lostForceWarning } from "../solver/force_carry.ts";
 import type { Setup } from "../solver/setup.ts";
 import { LatticeSolver, type SolverOptions } from "../solver/solver.ts";
 import { usesOf } from "./features.ts";
@@ -73,5 +74,7 @@ export function assembleSolver(
   resolve([], grid, "attach");
   const leaks = grid[0].communicator.allGather("starting a run", leaksAtInterfaces(grid));
   for (const leak of new Set(leaks.flat())) options.warn(leak);
+  const lostForce = lostForceWarning(setup, backend.precision);
+  if (lostForce) options.warn(lostForce);
   return new LatticeSolver(setup, grid, backend, { ...options, resolve });
 }

@@ -55,8 +55,8 @@ export interface CaseDefinition {
   readonly walls?: "interpolated" | "staircase" | "slip";
   readonly refine?: readonly Refinement[];
   /**
-   * The flow at the start. What is left out is zero, but a liquid's pressure is then hydrostatic. A
-   * gas's pressure is absolute, and what is left out of it and the density follows from the gas's own
+   * The flow at the start. What is left out is rest, at the case's level of pressure, which is
+   * hydrostatic under gravity. A gas's pressure is absolute, and what is left out of it and the density follows from the gas's own
    * state. The viscous stress follows from the velocity.
    */
   readonly initial?: (position: Vector) => InitialState;

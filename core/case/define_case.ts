@@ -31,6 +31,7 @@ import { finestLevel, layOut } from "./layout.ts";
 import { checkFilling } from "./liquid_case.ts";
 import type { Draft } from "./prescribed_pressures.ts";
 import { refuseConflicts } from "./resolver.ts";
+import { restingColumnOf } from "./resting_column.ts";
 import { USUAL_MACH } from "./sound_speed.ts";
 import * as is from "../base/check.ts";
 
@@ -272,9 +273,10 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     refine = [],
     acceleration,
     liquid,
-    collision = isGas ? compressible() : recursiveRegularized(liquid ? FOR_LIQUIDS : {}),
+    collision: named = isGas ? compressible() : recursiveRegularized(liquid ? FOR_LIQUIDS : {}),
     coupling = liquid ? gaussianOverlap() : conservative(),
   } = definition;
+  const collision = named.method.formerly?.(choices.corrections) ?? named;
   const uses = caseUses(definition, collision);
   const hasInterfaces = finestLevel(coupling, refine) > 0;
   refuseConflicts([...uses, ...couplingUses(coupling, hasInterfaces)], collision);
@@ -312,9 +314,11 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     components: liquid ? [new FreeSurface(liquid)] : [collision.method.component ?? []].flat(),
   };
   const fluid = chosenFluid(draft, definition, choices);
+  const startsHydrostatic = !liquid && choices.corrections.has("hydrostaticStart");
   const setup: Setup = {
     ...draft,
     fluid,
+    restingColumn: startsHydrostatic ? restingColumnOf({ ...draft, fluid }) : undefined,
     boundaryRules: (state) => isWide ? wideRules(state) : new NeighborRules(state),
   };
   checkPrescribed(setup);

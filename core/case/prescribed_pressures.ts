@@ -28,13 +28,20 @@ export function finiteResult(call: () => unknown): number | undefined {
   }
 }
 
-/** The pressure of each of a case's outlets at a time, on faces and on patches. */
-export function outletPressures(draft: Draft, time: number): number[] {
-  return [...conditionsOf(draft).values()]
-    .filter(({ kind }) => kind === "outlet")
-    .flatMap(({ settings: { pressure = 0 } }) =>
-      (typeof pressure === "function" ? finiteResult(() => pressure(time)) : pressure) ?? []
-    );
+/** The largest of some values less the smallest, and zero if there are none. */
+export function spreadOf(values: readonly number[]): number {
+  return values.length > 0 ? Math.max(...values) - Math.min(...values) : 0;
+}
+
+/** The pressure of each of a case's outlets at a time, by the name of its face or patch. */
+export function outletPressures(draft: Draft, time: number): Map<string, number> {
+  const pressures = new Map<string, number>();
+  for (const [name, { kind, settings: { pressure = 0 } }] of conditionsOf(draft)) {
+    if (kind !== "outlet") continue;
+    const value = typeof pressure === "function" ? finiteResult(() => pressure(time)) : pressure;
+    if (value !== undefined) pressures.set(name, value);
+  }
+  return pressures;
 }
 
 /** Samples the pressure of `initial` over the fluid. It is empty if `initial` gives none at the first point. */

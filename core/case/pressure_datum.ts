@@ -20,7 +20,7 @@ function datumOfField(pressures: readonly number[]): number {
 
 /** A case's own level of pressure: that of its outlets at the start, or else that of `initial`. */
 export function choosePressureDatum(draft: Draft): number {
-  const outlets = outletPressures(draft, 0);
+  const outlets = [...outletPressures(draft, 0).values()];
   if (outlets.length > 0) return datumOfOutlets(outlets, pressureLimitOf(draft.fluid));
   return datumOfField(initialPressures(draft).map(({ pressure }) => pressure));
 }

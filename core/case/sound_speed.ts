@@ -6,7 +6,7 @@
 import { scalarProduct } from "../base/vector.ts";
 import { levelUnits, relaxationTimeOf } from "../lattice/units.ts";
 import { conditionsOf } from "../solver/setup.ts";
-import { type Draft, initialPressures, outletPressures } from "./prescribed_pressures.ts";
+import { type Draft, initialPressures, outletPressures, spreadOf } from "./prescribed_pressures.ts";
 import { viscousDrop } from "./viscous_drop.ts";
 
 /** The Mach number of the reference speed, unless the flow needs a lower one. */
@@ -24,10 +24,6 @@ const PASSAGES = 4;
 
 /** Outlets that differ by more than so many times the flow's own losses contradict its reference speed. */
 const MOST_LOSSES = 100;
-
-function spreadOf(values: readonly number[]): number {
-  return values.length > 0 ? Math.max(...values) - Math.min(...values) : 0;
-}
 
 /** The sound speed at which the finest level has the longest relaxation time allowed. */
 function soundSpeedForRelaxation({ fluid, frame, timing, finest }: Draft): number {
@@ -72,7 +68,10 @@ function pressureRangeOf(draft: Draft, speed: number): number {
   const duration = PASSAGES * Math.max(...shape) * spacing / speed;
   const outlets = Array.from(
     { length: TIMES },
-    (_, k) => outletPressures(draft, duration * (k / (TIMES - 1)) ** 2).map((p) => p / density),
+    (_, k) =>
+      [...outletPressures(draft, duration * (k / (TIMES - 1)) ** 2).values()].map((p) =>
+        p / density
+      ),
   );
   const difference = Math.max(...outlets.map(spreadOf));
   const losses = speed ** 2 / 2 + head;

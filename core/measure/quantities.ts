@@ -8,8 +8,8 @@ import type { Solver } from "../solver/solver.ts";
 import type { Fluid, Units } from "../lattice/units.ts";
 
 /**
- * A field of the flow, or the name of a `scalar`. Pressure is gauge pressure, except in a gas,
- * where it is absolute. Momentum, kinetic energy, enstrophy (ω²/2) and dissipation are per volume.
+ * A field of the flow, or the name of a `scalar`. Pressure is on the scale of the case's outlets and
+ * initial state, and in a gas it is absolute. Momentum, kinetic energy, enstrophy (ω²/2) and dissipation are per volume.
  * Vorticity has one component in 2D. Some quantities need a model:
  *
  * - `"eddyViscosity"` needs a subgrid model.

@@ -1,7 +1,7 @@
 /** Sets the populations at the start of a run, from the case's `initial`. */
 import { show } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import type { Vector } from "../base/vector.ts";
+import { scalarProduct, type Vector } from "../base/vector.ts";
 import { abs, add, type Expr, less, mul, select } from "../kernel/expression.ts";
 import { type Buffer, load, neighbor, store } from "../kernel/memory.ts";
 import { type Tensor, tensor } from "../lattice/cell.ts";
@@ -26,6 +26,21 @@ const NEARLY_ZERO = { f16: 2 ** -39, f32: 2 ** -100, f64: 2 ** -100 };
  * pressure.
  */
 type RestingDensity = (position: Vector) => number;
+
+/**
+ * The density of a case's resting column, if it has one. With h = g·(x − x₀) / c² it is ρ₀ exp(h),
+ * and ρ₀ + h for an equilibrium whose weight does not grow with the density.
+ */
+function densityOfColumn({ setup, units, isCompressible }: LevelState): RestingDensity | undefined {
+  if (!setup.restingColumn) return undefined;
+  const { gravity, position: anchor, pressure } = setup.restingColumn;
+  const atAnchor = densityDeviationOf(pressure, setup.fluid, units);
+  const anchorPotential = scalarProduct(gravity, anchor);
+  return (position) => {
+    const h = (scalarProduct(gravity, position) - anchorPotential) * units.density / units.pressure;
+    return atAnchor + (isCompressible ? (1 + atAnchor) * Math.expm1(h) : h);
+  };
+}
 
 /**
  * Refuses what `initial` has returned for a position, unless it is an object with no keys but
@@ -103,7 +118,10 @@ function uploadInitial(state: LevelState, flow: Buffer, resting?: RestingDensity
  * Sets a level to the equilibrium of its initial state, plus that state's non-equilibrium stress,
  * Π = −ρ c_s² τ (∇u + ∇uᵀ).
  */
-export function initialize(state: LevelState, resting?: RestingDensity): void {
+export function initialize(
+  state: LevelState,
+  resting: RestingDensity | undefined = densityOfColumn(state),
+): void {
   const { level, populations } = state;
   const { lattice, initial, timing, finest } = state.setup;
   // Buffers start as zeros, which is a fluid at rest.

@@ -13,6 +13,7 @@ import { levelUnits, relaxationTimeOf, type Units } from "../lattice/units.ts";
 import type { Boundaries } from "./boundaries.ts";
 import type { LevelComponent, Occupancy } from "./component.ts";
 import type { Exchange } from "./coupling.ts";
+import { ForceCarry } from "./force_carry.ts";
 import { initialize } from "./initialize.ts";
 import { HERE, Populations, type SiteAt } from "./populations.ts";
 import { Scope } from "./scope.ts";
@@ -48,6 +49,7 @@ export class LevelState {
   /** Whether `initialize` has given it anything but a uniform fluid at rest. */
   hasInitialState: boolean = false;
   #boundaries: Boundaries | undefined;
+  readonly #forceCarry: ForceCarry | undefined;
   readonly #derived = new Map<string, unknown>();
 
   constructor(
@@ -72,6 +74,7 @@ export class LevelState {
       a === 0 ? 0 : uniform(a / units.acceleration)
     );
     this.isCompressible = (setup.collision.method.equilibrium ?? "compressible") === "compressible";
+    this.#forceCarry = ForceCarry.of(setup, level, scope);
   }
 
   /** The flow's populations, and then any other sets that stream with them. */
@@ -101,7 +104,7 @@ export class LevelState {
     const model = this.#replacing("initialize");
     if (model) model.initialize();
     else initialize(this);
-    this.hasInitialState = model !== undefined || this.setup.initial !== undefined;
+    this.hasInitialState = (model ?? this.setup.initial ?? this.setup.restingColumn) !== undefined;
   }
 
   buildBoundaries(): void {
@@ -125,13 +128,19 @@ export class LevelState {
     const plain = (): Kernel => {
       const neighbors = this.#neighbors(scope, before);
       const cell = this.cellOf(populations.colliding(neighbor), neighbor, neighbors);
-      const collided = setup.collision.method.collide(cell, this.relaxationTimeOf(cell), units);
+      const relaxed = setup.collision.method.collide(cell, this.relaxationTimeOf(cell), units);
+      const carry = this.#forceCarry?.apply(cell, relaxed);
+      const collided = carry?.populations ?? relaxed;
       const sources = models.flatMap((model) => model.source ? [model.source(cell)] : []);
       const sent = populations.afterCollision(neighbor).map((slot, i) =>
         store(slot, add(collided[i], ...sources.map((source) => source[i])))
       );
       return {
-        stores: [...models.flatMap((model) => model.stores?.(cell, collided) ?? []), ...sent],
+        stores: [
+          ...models.flatMap((model) => model.stores?.(cell, collided) ?? []),
+          ...carry?.stores ?? [],
+          ...sent,
+        ],
       };
     };
     return { kernel: this.#replacing("collision")?.collision(plain) ?? plain(), before };

@@ -23,6 +23,14 @@ export interface InitialState {
   readonly density?: number;
 }
 
+/** A fluid at rest under its own weight, by its pressure in pascals at one position. */
+export interface RestingColumn {
+  /** The part of the acceleration that the pressure bears. */
+  readonly gravity: Vector;
+  readonly position: Vector;
+  readonly pressure: number;
+}
+
 /** A named piece of a face or of a body's surface. */
 export interface PatchSetup {
   /** The name of the face or the body. */
@@ -43,6 +51,8 @@ export interface Setup extends GridDefinition {
   readonly corrections: Corrections;
   readonly walls: "interpolated" | "staircase" | "slip";
   readonly initial: ((position: Vector) => InitialState) | undefined;
+  /** Gives the pressure at the start where `initial` does not. Default: the datum everywhere. */
+  readonly restingColumn?: RestingColumn;
   readonly acceleration: Vector;
   readonly lattice: Lattice;
   readonly collision: Collision;

@@ -7,7 +7,7 @@ import { samplingOperator } from "./recording_operator.ts";
 
 /**
  * The force of the fluid on a named body or a face, at every step: in newtons, and in 2D in newtons
- * per metre. Its pressure part is that of the gauge pressure.
+ * per metre. The pressure acts on the wetted side only, so its level counts unless the body is closed.
  *
  * @example
  * ```ts
