@@ -44,6 +44,7 @@ export {
 export { CaseError, DivergenceError, InterruptedError } from "./core/base/errors.ts";
 export { frontalArea } from "./core/geometry/frontal_area.ts";
 export { polygon } from "./core/geometry/polygon.ts";
+export { type Section, section, type SectionOptions } from "./core/geometry/section.ts";
 export { box, circle, cylinder, implicit, sphere } from "./core/geometry/primitives.ts";
 export {
   difference,
@@ -87,6 +88,7 @@ export { live, type LiveOptions } from "./pipeline/live/live.ts";
 export { cloudCover, liquidWaterPath } from "./pipeline/measure/clouds.ts";
 export { type EnergySpectrum, energySpectrum } from "./pipeline/measure/energy_spectrum.ts";
 export { farField, type FarFieldOptions } from "./pipeline/measure/far_field.ts";
+export { flowRate, meanOver } from "./pipeline/measure/flow_rate.ts";
 export { forces } from "./pipeline/measure/forces.ts";
 export { heatFlow, nusselt, scalarFlow } from "./pipeline/measure/heat_flow.ts";
 export { integral } from "./pipeline/measure/integral.ts";

@@ -177,6 +177,16 @@ function sharedTaps(
   });
 }
 
+/** The taps of each of some points in the fluid, or undefined for one that has no cell in sight. */
+export function tapsWherePossible(
+  { setup, grid }: { readonly setup: Setup; readonly grid: readonly Level[] },
+  points: readonly Vector[],
+): (Tap[] | undefined)[] {
+  return grid[0].subdomain
+    ? sharedTaps(setup, grid, points)
+    : points.map((point) => tapsOf(setup, grid, point));
+}
+
 /** The taps of each point. `fieldOf` names a point in the message if it has to be refused. */
 export function interpolationTaps(
   { setup, grid }: { readonly setup: Setup; readonly grid: readonly Level[] },
@@ -184,11 +194,7 @@ export function interpolationTaps(
   fieldOf: (number: number) => string,
 ): Tap[][] {
   points.forEach((point, k) => checkPoint(setup, fieldOf(k), point));
-  const found = grid[0].subdomain
-    ? sharedTaps(setup, grid, points)
-    : points.map((point) => tapsOf(setup, grid, point));
-
-  return found.map((taps, k) => {
+  return tapsWherePossible({ setup, grid }, points).map((taps, k) => {
     if (taps) return taps;
     throw new CaseError(
       `${fieldOf(k)} = ${show(points[k])} lies in a gap too narrow to hold a cell.\n` +

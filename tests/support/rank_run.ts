@@ -102,6 +102,7 @@ const FLOWS = {
 const [flow, models = identity, own] = FLOWS[name]();
 const series = {};
 const cut = (point) => point.slice(0, flow.definition.domain.size.length);
+const slant = e.section({ point: cut([0.6, 0.5, 0.5]), normal: cut([1, 0.4, 0]) });
 const keep = (key, measure) =>
   e.branch(
     filter(({ step }) => step === steps),
@@ -123,6 +124,9 @@ const chain = [
   keep("floor", e.forces("yMin")),
   keep("probe", e.probe("vorticity", cut([0.49, 0.47, 0.5]))),
   keep("microphones", e.microphone([cut([0.3, 0.3, 0.01]), cut([0.99, 0.8, 0.5])])),
+  keep("cut", e.flowRate(slant)),
+  keep("cutMean", e.meanOver(own, slant)),
+  keep("outletMean", e.meanOver("velocity", "xMax")),
   keep("profile", e.profile("velocity", { along: "y" })),
   name === "moist" ? keep("clouds", e.cloudCover()) : identity,
   ...writes
