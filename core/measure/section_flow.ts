@@ -95,7 +95,7 @@ function ownChange(
  */
 function crossingsOn(state: LevelState, plane: Section, coarsest: number): Crossing[] {
   const { level, setup } = state;
-  const { origin, spacing, dimensions } = level.frame;
+  const { origin, spacing } = level.frame;
   const size = 2 ** Math.max(0, level.index - coarsest);
   const slack = ON_BOUNDARY * spacing;
   const heightOf = (at: Vector): number =>
