@@ -24,6 +24,10 @@ export const CORRECTIONS = [
   "backflow",
   // An outlet's pressure varies over it with the weight of the fluid.
   "hydrostaticOutlets",
+  // Bodies, and the refined zones around them, repeat across periodic edges.
+  "periodicBodies",
+  // Solids that touch at a corner or an edge let no fluid pass.
+  "sealedCorners",
 ] as const;
 
 export type Correction = typeof CORRECTIONS[number];

@@ -12,6 +12,7 @@ import { lostForceWarning } from "../solver/force_carry.ts";
 import type { Setup } from "../solver/setup.ts";
 import { LatticeSolver, type SolverOptions } from "../solver/solver.ts";
 import { usesOf } from "./features.ts";
+import { bodiesCutOff } from "./periodic_bodies.ts";
 import { admitToCase, resolverFor } from "./resolver.ts";
 
 /** The most sites in one level of one process. Sites are 31-bit integers in kernels. */
@@ -76,5 +77,6 @@ export function assembleSolver(
   for (const leak of new Set(leaks.flat())) options.warn(leak);
   const lostForce = lostForceWarning(setup, backend.precision);
   if (lostForce) options.warn(lostForce);
+  for (const step of bodiesCutOff(setup)) options.warn(step);
   return new LatticeSolver(setup, grid, backend, { ...options, resolve });
 }

@@ -29,6 +29,7 @@ import { namedSchema, patchesOfCase } from "./patch_definitions.ts";
 import { caseUses, couplingUses } from "./features.ts";
 import { finestLevel, layOut } from "./layout.ts";
 import { checkFilling } from "./liquid_case.ts";
+import { withImages } from "./periodic_bodies.ts";
 import type { Draft } from "./prescribed_pressures.ts";
 import { refuseConflicts } from "./resolver.ts";
 import { restingColumnOf } from "./resting_column.ts";
@@ -290,10 +291,14 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
 
   const isWide = lattice.reach > 1;
   const latticeTemperature = collision.method.temperatureOn?.(lattice) ?? lattice.temperature;
+  const faces = facesOf(definition, cells);
+  const bodies = bodiesOf(definition, dimensions);
+  const geometry = { bodies, patches: patchesOfCase(definition, { faces, bodies }), refine };
   const parts = {
-    faces: facesOf(definition, cells),
-    bodies: bodiesOf(definition, dimensions),
-    refine,
+    ...choices.corrections.has("periodicBodies")
+      ? withImages(geometry, cells, finestLevel(coupling, refine))
+      : geometry,
+    faces,
     coupling,
     fluid: { ...fluidOf(definition), ...isWide && { latticeTemperature } },
     referenceSpeed: definition.reference?.speed,
@@ -301,7 +306,6 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
   const draft: Draft = {
     ...parts,
     ...layOut(cells, parts),
-    patches: patchesOfCase(definition, parts),
     corrections: choices.corrections,
     walls: definition.walls ?? (isWide || liquid ? "staircase" : "interpolated"),
     initial: definition.initial,
@@ -311,6 +315,7 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     uses,
     overlapping: coupling.method.overlapping,
     ignoresThinParts: liquid !== undefined,
+    leavesCornersOpen: !choices.corrections.has("sealedCorners"),
     components: liquid ? [new FreeSurface(liquid)] : [collision.method.component ?? []].flat(),
   };
   const fluid = chosenFluid(draft, definition, choices);

@@ -38,7 +38,8 @@ export function boxCuts(from: Point, to: Point, { min, max }: Bounds): number[] 
     enters = Math.max(enters, Math.min(low, high));
     leaves = Math.min(leaves, Math.max(low, high));
   }
-  return enters <= leaves ? [enters, leaves] : [];
+  // A line that only touches an edge must not be lost to rounding.
+  return enters <= leaves + 1e-9 ? [enters, leaves] : [];
 }
 
 /**

@@ -43,6 +43,7 @@ function ball(name: string, dimensions: number, settings: BallOptions): Shape {
     distance: (x, y, z) => Math.sqrt((x - cx) ** 2 + (y - cy) ** 2 + (z - cz) ** 2) - radius,
     cuts: (from, to) => sphereCuts(relative(from), relative(to), radius),
     bounds: { min: center.map((c) => c - radius), max: center.map((c) => c + radius) },
+    structure: { kind: "ball" },
     neverOverestimates: true,
   });
 }

@@ -65,10 +65,15 @@ export interface MeshParts {
   readonly solids: ReadonlyMap<string, Shape>;
 }
 
+/** What kind of shape something is, as far as that decides how it repeats in a periodic domain. */
+export type Structure =
+  | { readonly kind: "ball" }
+  | { readonly kind: "union" | "intersection" | "outside"; parts(): readonly Shape[] };
+
 /** What a shape is made from. */
 export type Geometry =
   & Pick<Shape, "dimensions" | "distance" | "bounds" | "neverOverestimates" | "cuts">
-  & Partial<Pick<Shape, "side" | "file" | "findParts">>;
+  & Partial<Pick<Shape, "side" | "file" | "findParts" | "structure" | "original">>;
 
 /** A region of space, for a body or a refinement zone. */
 export class Shape {
@@ -88,10 +93,16 @@ export class Shape {
   readonly file: string | undefined;
   /** @internal Finds the parts of the shape's meshes. That takes time, so it waits until they are needed. */
   readonly findParts: () => MeshParts;
+  /** @internal Undefined for a shape that is neither a ball nor made of others. */
+  readonly structure: Structure | undefined;
+  /** @internal For a point near a periodic image of the shape, gives the same point near the shape itself. */
+  readonly original: (point: Point) => Point;
 
   /** @internal */
   constructor(geometry: Geometry) {
     const { dimensions, distance, bounds, neverOverestimates, side, cuts, file } = geometry;
+    this.structure = geometry.structure;
+    this.original = geometry.original ?? ((point) => point);
     this.dimensions = dimensions;
     this.distance = distance;
     this.bounds = bounds;
@@ -195,6 +206,7 @@ function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
       return sign * nearest;
     },
     cuts: (from, to) => shapes.flatMap((shape) => shape.cuts(from, to)),
+    structure: { kind: sign > 0 ? "union" : "intersection", parts: () => shapes },
     bounds: { min: corner("min", sign), max: corner("max", -sign) },
     neverOverestimates: shapes.every((shape) => shape.neverOverestimates),
     file: shapes.find(({ file }) => file)?.file,
@@ -258,6 +270,7 @@ export function outside(shape: Shape): Shape {
     distance: (x, y, z) => -shape.distance(x, y, z),
     side: (x, y, z, margin) => -shape.side(x, y, z, margin),
     bounds: EVERYWHERE,
+    structure: { kind: "outside", parts: () => [shape] },
   });
 }
 
@@ -289,9 +302,13 @@ function moved(
   place: Pick<Shape, "dimensions" | "bounds">,
 ): Shape {
   const { back } = motion;
+  const { structure } = shape;
   return new Shape({
     ...shape,
     ...place,
+    structure: structure && structure.kind !== "ball"
+      ? { kind: structure.kind, parts: () => structure.parts().map(motion.shape) }
+      : structure,
     distance: (x, y, z) => shape.distance(...back(x, y, z)),
     side: (x, y, z, margin) => shape.side(...back(x, y, z), margin),
     cuts: (from, to) => shape.cuts(back(...from), back(...to)),
@@ -316,7 +333,7 @@ export function translate(shape: Shape, by: Vector): Shape {
     back: (x, y, z) => [x - dx, y - dy, z - dz],
     point: ([x, y, z]) => [x + dx, y + dy, z + dz],
     direction: (vector) => vector,
-    shape: (part) => translate(part, [dx, dy, dz]),
+    shape: (part) => translate(part, part.dimensions === 3 ? [dx, dy, dz] : by),
   };
   return moved(shape, motion, {
     dimensions: commonDimensions("translate", [shape.dimensions, by.length]),
@@ -404,7 +421,8 @@ export function rotate(
     back: (x, y, z) => [back(0, x, y, z), back(1, x, y, z), back(2, x, y, z)],
     point: (position) => turn(position.map((x, k) => x - pivot[k])).map((x, k) => x + pivot[k]),
     direction: turn,
-    shape: (part) => rotate(part, { degrees, axis, center: pivot }),
+    shape: (part) =>
+      rotate(part, { degrees, axis, center: part.dimensions === 3 ? pivot : center }),
   };
   return moved(shape, motion, {
     dimensions: axis === "z" ? dimensions : 3,

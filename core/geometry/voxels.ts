@@ -6,6 +6,9 @@ import type { Vector } from "../base/vector.ts";
 /** Distances are exact up to so many voxels, and never given as more. */
 const FARTHEST = 4;
 
+/** A point this near to a voxel's edge, in voxels, lies on it. */
+const AT_EDGE = 1e-9;
+
 /** An image of voxels, whose numbers have been checked. */
 export interface VoxelImage {
   /** The number of voxels along each of two or three axes. */
@@ -83,7 +86,13 @@ export function voxelShape({ shape, solid, spacing, origin }: VoxelImage, file: 
       // Of the planes between voxels, only those where the kind changes are surface.
       const after = (k: number): number =>
         voxelAt(between(from, to, (shares[k] + shares[k + 1]) / 2));
-      return shares.filter((_, k) => k > 0 && k < shares.length - 1 && after(k - 1) !== after(k));
+      // A segment that crosses two planes at once may touch a voxel there, and not enter it.
+      const touchesEdge = (k: number): boolean =>
+        shares[k + 1] - shares[k] < AT_EDGE &&
+        gap(between(from, to, shares[k]), AT_EDGE, AT_EDGE) < AT_EDGE;
+      return shares.filter((_, k) =>
+        k > 0 && k < shares.length - 1 && (after(k - 1) !== after(k) || touchesEdge(k))
+      );
     },
     bounds: { min: [...origin], max: origin.map((start, axis) => start + spacing * shape[axis]) },
     // The distance is never too large. But a search costs the cube of its reach, so callers would

@@ -29,17 +29,16 @@ export function onLevel(cells: CellSet, from: number, to: number, dimensions: nu
  * changes the fluid's volume, and the finest levels are left out while they have no cells.
  */
 export function gridOf(definition: GridDefinition, adapted?: AdaptedRegion): Level[] {
-  const { frame, refine, bodies, overlapping, finest, ignoresThinParts } = definition;
-  if (!adapted) return buildGrid(frame, refine, bodies, { overlapping, finest, ignoresThinParts });
+  const { frame, refine, bodies, finest } = definition;
+  if (!adapted) return buildGrid(frame, refine, bodies, definition);
 
   const { maxLevel, level, cells } = adapted;
   const thickness = BODY_SHELL * frame.spacing / 2 ** maxLevel;
   const shells = [...bodies.values()].map((body) => new Refinement(body, thickness, maxLevel));
   const levels = buildGrid(frame, [...refine, ...shells], bodies, {
-    overlapping,
+    ...definition,
     finest: Math.max(finest, maxLevel),
     alsoCovered: new Map([[maxLevel - 1, onLevel(cells, level, maxLevel - 1, frame.dimensions)]]),
-    ignoresThinParts,
   });
   return levels.filter(({ zone }) => zone.size > 0);
 }

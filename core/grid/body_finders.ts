@@ -7,6 +7,7 @@ import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
 import { type CellBox, CellSet } from "./cell_set.ts";
 import type { Level } from "./level.ts";
 import type { Patch, Patches } from "./patch.ts";
+import { hasFreePath } from "./pinches.ts";
 import { cellsAround, ON_SURFACE } from "./rasterize.ts";
 
 /** A body that closes a hop, and the share of the hop that lies before its wall. */
@@ -207,7 +208,11 @@ export class StaircaseFinder implements BodyFinder {
         this.inDomain(perAxis((axis) => from[axis] + Math.round(k * step[axis] / length + tie)));
       if (isSolid(passed(-1e-3)) && isSolid(passed(1e-3))) return true;
     }
-    return isSolid(to);
+    if (isSolid(to)) return true;
+
+    const isFree = (offset: Offset): boolean =>
+      !isSolid(this.inDomain(perAxis((axis) => from[axis] + offset[axis])));
+    return this.level.thin.sealsCorners && !hasFreePath(step, isFree);
   }
 
   #thinPartOn({ from, step, to }: Hop): string | undefined {

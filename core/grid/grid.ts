@@ -120,11 +120,15 @@ export interface GridDefinition {
   readonly overlapping?: Overlapping;
   /** Whether bodies are their solid cells alone, and close no link between two cells of fluid. */
   readonly ignoresThinParts?: boolean;
+  /** Whether fluid passes between solids that touch at a corner or an edge, as in the first release. */
+  readonly leavesCornersOpen?: boolean;
 }
 
 /** The optional parts of a grid's definition. `finest` defaults to the finest zone's level. */
-interface GridOptions
-  extends Partial<Pick<GridDefinition, "overlapping" | "finest" | "ignoresThinParts">> {
+interface GridOptions extends
+  Partial<
+    Pick<GridDefinition, "overlapping" | "finest" | "ignoresThinParts" | "leavesCornersOpen">
+  > {
   /** Cells that finer levels take over in addition to the zones', by the index of their level. */
   readonly alsoCovered?: ReadonlyMap<number, CellSet>;
 }
@@ -139,13 +143,14 @@ export function buildGrid(
     finest = Math.max(0, ...refine.map((zone) => zone.level)),
     alsoCovered,
     ignoresThinParts,
+    leavesCornersOpen,
   }: GridOptions = {},
 ): Level[] {
   const frames = framesOf(coarsest, finest, bodies);
   const layout = finest > 0 ? overlapping : undefined;
   const tileFrames = frames.map(({ tiles }) => tiles);
   const covered = coveredCells(tileFrames, refine, { overlapping: layout, alsoCovered });
-  const thinBodies = ignoresThinParts ? undefined : bodies;
+  const thinBodies = ignoresThinParts ? undefined : { shapes: bodies, leavesCornersOpen };
 
   const unresolved = new Set(bodies.keys());
   const solidIn = (frame: Frame, within: CellSet): CellSet => {

@@ -1,7 +1,6 @@
 /** One level of a grid: which cells it computes, and where they are stored. */
 import { getOrAdd } from "../base/maps.ts";
 import { perAxis, type Triple } from "../base/triple.ts";
-import type { Shape } from "../geometry/shape.ts";
 import type { FusedPass, Sweepable } from "../kernel/backend.ts";
 import type { Reach, StencilEntry } from "../kernel/memory.ts";
 import type { Program } from "../kernel/program.ts";
@@ -11,7 +10,7 @@ import { cornerOffsets } from "./cells.ts";
 import { type Communicator, SINGLE_PROCESS } from "./communicator.ts";
 import type { Frame } from "./frame.ts";
 import { type Census, censusOf } from "./intervals.ts";
-import { ThinParts } from "./thin_parts.ts";
+import { type ThinBodies, ThinParts } from "./thin_parts.ts";
 
 /** What fills a cell of the domain, as one level sees it. */
 export type Occupant = "fluid" | "finer" | "coarser" | "solid" | "overlapped";
@@ -90,7 +89,7 @@ export class Level {
     readonly covered: CellSet,
     /** The fluid cells that this level computes. */
     readonly active: CellSet,
-    bodies: ReadonlyMap<string, Shape> = new Map(),
+    bodies: ThinBodies = { shapes: new Map() },
     readonly overlap?: Overlap,
     readonly subdomain?: Subdomain,
   ) {

@@ -3,10 +3,10 @@
  * level as plain cells that abut those of the other levels.
  */
 import { UNIT_OFFSETS } from "../base/triple.ts";
-import type { Shape } from "../geometry/shape.ts";
 import type { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { Level } from "./level.ts";
+import type { ThinBodies } from "./thin_parts.ts";
 
 /** How a coupling lays out the levels. */
 export interface Overlapping {
@@ -84,7 +84,7 @@ export function overlappingLevel(
   tile: Level,
   { active, solid }: { active: CellSet; solid: CellSet },
   { under, over }: Pick<Overlapping, "under" | "over">,
-  bodies?: ReadonlyMap<string, Shape>,
+  bodies?: ThinBodies,
 ): Level {
   const zone = frame.onVertices ? cornersOf(frame, tile.zone) : tile.zone;
   const covered = frame.onVertices ? innerCornersOf(frame, tile.covered) : tile.covered;

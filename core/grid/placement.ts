@@ -8,6 +8,9 @@ import type { Level } from "./level.ts";
 /** How many times as long as the domain a body from a file may be, such as a landscape. */
 const LARGEST_SIZE_RATIO = 20;
 
+/** As much of a frame as the size of a body is set against. */
+type Span = Pick<Frame, "extent" | "spacing" | "dimensions">;
+
 /** The longest side of a box. */
 function lengthOf({ min, max }: Bounds, dimensions: number): number {
   return Math.max(...max.slice(0, dimensions).map((end, axis) => end - min[axis]));
@@ -17,7 +20,7 @@ function lengthOf({ min, max }: Bounds, dimensions: number): number {
 export function misplacedBodyError(
   name: string,
   shape: Shape,
-  frame: Frame,
+  frame: Span,
   fault: string,
 ): CaseError {
   const span = ({ min, max }: Bounds): string =>
@@ -36,7 +39,7 @@ export function misplacedBodyError(
 /**
  * Refuses a body that is far too large for the domain, or smaller than one of the frame's cells.
  */
-export function checkSize(name: string, shape: Shape, finest: Frame): void {
+export function checkSize(name: string, shape: Shape, finest: Span): void {
   const length = lengthOf(shape.bounds, finest.dimensions);
   const times = length / lengthOf(finest.extent, finest.dimensions);
   if (shape.file !== undefined && Number.isFinite(times) && times > LARGEST_SIZE_RATIO) {

@@ -6,6 +6,7 @@ import { type Crossing, firstCrossing } from "./body_crossing.ts";
 import type { CellSet } from "./cell_set.ts";
 import { setOf } from "./cells.ts";
 import type { Level } from "./level.ts";
+import { pinchOf } from "./pinches.ts";
 import { cellsAround } from "./rasterize.ts";
 
 /** The offset of one cell along an axis. */
@@ -43,6 +44,13 @@ function forEachCut(
   }
 }
 
+/** The bodies that may close links between two cells of fluid. */
+export interface ThinBodies {
+  readonly shapes: ReadonlyMap<string, Shape>;
+  /** Whether a link stays open where it passes between solids that touch at a corner or an edge. */
+  readonly leavesCornersOpen?: boolean;
+}
+
 /** The links between active cells of one level that bodies close. */
 export class ThinParts {
   /** The active cells that have a closed link along an axis, or lie next to one that has. */
@@ -51,8 +59,14 @@ export class ThinParts {
   readonly bodies: Set<string> = new Set();
   /** For a cell's site, bit a is set if the link to the next cell along axis a is closed. */
   readonly #closed = new Map<number, number>();
+  readonly shapes: ReadonlyMap<string, Shape>;
+  /** Whether solids that touch at a corner or an edge close the links between them. */
+  readonly sealsCorners: boolean;
 
-  constructor(readonly level: Level, readonly shapes: ReadonlyMap<string, Shape>) {
+  constructor(readonly level: Level, { shapes, leavesCornersOpen }: ThinBodies) {
+    this.shapes = shapes;
+    this.sealsCorners = !leavesCornersOpen && shapes.size > 0;
+
     const { frame } = level;
     const cells: Triple[] = [];
     for (const shape of shapes.values()) {
@@ -60,7 +74,7 @@ export class ThinParts {
         const c = unit(axis);
         forEachCut(shape, level, axis, (cell) => {
           if (!level.isActive(cell) || !level.isActive(frame.step(cell, c))) return;
-          const crossing = firstCrossing(shapes, frame, cell, c, "fluid");
+          const crossing = this.#closure(cell, c);
           if (!crossing) return;
 
           const site = level.site(cell);
@@ -81,13 +95,20 @@ export class ThinParts {
     if (this.shapes.size === 0 || this.#hasOpenPath(cell, c)) return undefined;
 
     const { frame } = this.level;
-    const forward = firstCrossing(this.shapes, frame, cell, c, "fluid");
+    const forward = this.#closure(cell, c);
     if (!forward) return undefined;
 
     // Both ends must agree, or the link would make mass.
     const back = perAxis((axis) => 0 - c[axis]);
-    const backward = firstCrossing(this.shapes, frame, frame.step(cell, c), back, "fluid");
+    const backward = this.#closure(frame.step(cell, c), back);
     return backward ? forward : undefined;
+  }
+
+  /** Where a link enters a body, or else passes between solids that touch. */
+  #closure(cell: Triple, c: Offset): Crossing | undefined {
+    const { shapes, level: { frame } } = this;
+    return firstCrossing(shapes, frame, cell, c, "fluid") ??
+      (this.sealsCorners ? pinchOf(shapes, frame, cell, c) : undefined);
   }
 
   /**

@@ -24,10 +24,13 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
 
   const { dimensions, velocities } = solver.setup.lattice;
   const is2d = dimensions === 2;
+  const body = solver.setup.bodies.get(solver.setup.patches.get(name)?.on ?? name);
   /** What a unit of population along `c` adds to the load: c to a force, and r × c to a torque. */
   const loadPerUnit = (position: Vector, c: Vector): Vector => {
     if (!about) return c.slice(0, dimensions);
-    const torque = crossProduct(pointOf(position.map((x, axis) => x - about[axis])), c);
+    // The lever to a periodic image of a body is that to the same place on the body itself.
+    const place = body?.original(pointOf(position)) ?? position;
+    const torque = crossProduct(pointOf(about.map((x, axis) => place[axis] - x)), c);
     return is2d ? torque.slice(2) : torque;
   };
 

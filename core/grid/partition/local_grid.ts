@@ -60,7 +60,16 @@ export function localGrid(setup: GridDefinition, communicator: Communicator): Le
       },
     };
     levels.push(
-      new Level(frame, levels.at(-1), zone, covered, active, setup.bodies, undefined, subdomain),
+      new Level(
+        frame,
+        levels.at(-1),
+        zone,
+        covered,
+        active,
+        { shapes: setup.bodies, leavesCornersOpen: setup.leavesCornersOpen },
+        undefined,
+        subdomain,
+      ),
     );
   });
 

@@ -23,7 +23,8 @@ function checkThickness({ level, setup: { bodies } }: LevelState): void {
   const nearSolid = frame.dilate(zone.difference(covered).difference(active), 3);
   for (const [name, shape] of bodies) {
     refuseIf(
-      new ThinParts(level, new Map([[name, shape]])).cells.difference(nearSolid).size > 0,
+      new ThinParts(level, { shapes: new Map([[name, shape]]), leavesCornersOpen: true }).cells
+        .difference(nearSolid).size > 0,
       `bodies[${show(name)}] is in places thinner than a cell of ${frame.spacing} m, ` +
         "which does not work with a liquid's free surface",
       "Make it two cells thick, or use a smaller domain.spacing",
