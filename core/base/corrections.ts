@@ -28,6 +28,12 @@ export const CORRECTIONS = [
   "periodicBodies",
   // Solids that touch at a corner or an edge let no fluid pass.
   "sealedCorners",
+  // Interfaces and the rules of walls allow for the weight of the fluid between the places that they mix.
+  "hydrostaticBalance",
+  // The edge of an overlap shows models a sound flow, and prefers no axis or side beside a wall.
+  "overlapEdges",
+  // The load on a body includes the gap between its staircases on two levels.
+  "closedLoads",
 ] as const;
 
 export type Correction = typeof CORRECTIONS[number];

@@ -83,26 +83,24 @@ function sidesOfPatch({ levels, setup: { lattice } }: Solver, name: string): Sid
 }
 
 /**
- * The datum's force or torque on a face, a body or a patch, over all ranks. `loadPerUnit` gives the
- * load of a unit force that acts at a position in a direction.
+ * The force or torque of a uniform pascal on a face, a body or a patch, over all ranks. `loadPerUnit`
+ * gives the load of a unit force that acts at a position in a direction.
  */
-export function datumLoad(
+export function unitPressureLoad(
   solver: Solver,
   name: string,
   components: number,
   loadPerUnit: (position: Vector, direction: Vector) => Vector,
 ): number[] {
   const { setup } = solver;
-  const { pressureDatum = 0 } = setup.fluid;
   const loadOn = (sides: readonly Sides[]): number[] =>
     sides.reduce(
       (sum, { center, normal, area }) =>
-        loadPerUnit(center, normal).map((factor, k) => sum[k] + pressureDatum * area * factor),
+        loadPerUnit(center, normal).map((factor, k) => sum[k] + area * factor),
       new Array<number>(components).fill(0),
     );
   const loadOnPatch = (patch: string): number[] =>
     solver.grid[0].communicator.sum("measuring a load", loadOn(sidesOfPatch(solver, patch)));
-  if (pressureDatum === 0) return loadOn([]);
   if (setup.patches.has(name)) return loadOnPatch(name);
 
   const face = FACE_NAMES.indexOf(name as FaceName);
@@ -112,4 +110,11 @@ export function datumLoad(
     .filter(([, { on, boundary }]) => on === name && boundary)
     .map(([patch]) => loadOnPatch(patch))
     .reduce((rest, load) => rest.map((component, k) => component - load[k]), whole);
+}
+
+/** The datum's force or torque on a face, a body or a patch. The arguments are those of `unitPressureLoad`. */
+export function datumLoad(...load: Parameters<typeof unitPressureLoad>): number[] {
+  const [{ setup: { fluid: { pressureDatum = 0 } } }, , components] = load;
+  if (pressureDatum === 0) return new Array<number>(components).fill(0);
+  return unitPressureLoad(...load).map((part) => pressureDatum * part);
 }

@@ -11,6 +11,7 @@ import type { LevelState } from "../solver/level_state.ts";
 import type { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
 import { datumLoad } from "./datum_load.ts";
+import { closureOf } from "./load_closure.ts";
 import { KnownMeasurement, Measurement } from "./measurement.ts";
 
 /**
@@ -67,7 +68,10 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
   return new Measurement(
     solver,
     components,
-    (scope) => solver.levels.flatMap((state) => partsOn(state, scope)),
+    (scope) => [
+      ...solver.levels.flatMap((state) => partsOn(state, scope)),
+      ...closureOf(solver, name, components, loadPerUnit, scope),
+    ],
     datumLoad(solver, name, components, loadPerUnit),
   );
 }

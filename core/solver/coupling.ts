@@ -12,6 +12,8 @@ import type { Scope } from "./scope.ts";
 export interface ExchangeTasks {
   /** Runs while both levels stand at one time, before either steps. */
   readonly beforeCoarseStep?: readonly Task[];
+  /** Runs before the coarse level's collision, when a rank's halo is up to date too. */
+  readonly before?: readonly Task[];
   /** Runs when the coarse level has stepped, and the fine one has not. */
   readonly beforeFineSteps?: readonly Task[];
   /** Runs right behind each of the fine level's sweeps. */
@@ -32,6 +34,8 @@ export interface Exchange {
   readonly loads?: readonly LoadTerms[];
   /** How many times the mass that a patch's rule adds to a coarse link reaches the flow. Default: once. */
   timesApplied?(link: Link): number;
+  /** The links to which `loads` add the load of a uniform pressure, and how many times over. */
+  surplusLinks?(patch: string): Iterable<Link & { readonly weight: number }>;
 }
 
 /** A cell as numbers that mean the same on both levels, and back. */

@@ -14,21 +14,46 @@ import { type Link, reversed } from "../../grid/link.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
 import type { LinkTracer } from "../../grid/link_tracer.ts";
 import type { FusedPass, Task } from "../../kernel/backend.ts";
-import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
-import { type Address, type Buffer, item, load, store } from "../../kernel/memory.ts";
+import { add, dot, type Expr, mul, sub } from "../../kernel/expression.ts";
+import {
+  type Address,
+  type Buffer,
+  type Index,
+  item,
+  load,
+  store,
+  valuesAt,
+} from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { opposite } from "../../lattice/lattice.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { SentCopies } from "../../solver/sent_copies.ts";
+import { hydrostaticGradient } from "./hydrostatics.ts";
 
 /** The share of a moving wall's momentum that the rule gives to a link with this fraction. */
 export function wallShare(fraction: number): number {
   return Math.min(1, 0.5 / fraction);
 }
 
-function blend(sent: Expr, partner: Expr, share: Expr): Expr {
-  return add(sent, mul(share, sub(partner, sent)));
+/** Gives what comes back along a link in some direction, from what was sent, its partner and s. */
+type Blend = (direction: Index, sent: Expr, partner: Expr, share: Expr) => Expr;
+
+/** Under gravity, the partner first gets the weight of the fluid between its link and this one: w ρ c·a / c_s². */
+function blendOn(state: LevelState): Blend {
+  const { lattice } = state.setup;
+  const gradient = hydrostaticGradient(state, { force: state.acceleration });
+  const table = gradient.every((part) => part === 0) ? undefined : state.scope.upload("real", [
+    lattice.weights,
+    ...lattice.axes.map((axis) => lattice.velocities.map((c) => c[axis])),
+  ]);
+
+  return (direction, sent, partner, share) => {
+    const [weight, ...c] = table ? valuesAt(table, direction) : [0];
+    const mass = add(weight, state.isCompressible ? mul(0.5, add(sent, partner)) : 0);
+    const rise = mul(dot(c, gradient), mass);
+    return add(sent, mul(share, add(sub(partner, sent), rise)));
+  };
 }
 
 /** The links of one level that end on walls, inlets and mirrors. */
@@ -134,14 +159,15 @@ export class BounceBack {
   /** The rules that need the whole sweep. Those of thin parts overwrite what others read, and so come last. */
   tasks(): Task[] {
     const { copies, state: { scope, populations } } = this;
+    const blend = blendOn(this.state);
     const interpolate = ({ indices: [site, direction, behind, partner], reals }: Item): Kernel => {
       const sent = load(populations.leaving(site, direction));
-      const value = blend(sent, load(populations.leaving(behind, partner)), reals[0]);
+      const value = blend(direction, sent, load(populations.leaving(behind, partner)), reals[0]);
       return { stores: [store(populations.arriving(site, direction), value)] };
     };
     const lag = ({ indices: [site, direction], reals: [share] }: Item): Kernel => {
       const sent = load(populations.leaving(site, direction));
-      const value = blend(sent, load(this.#laggedSlot()), share);
+      const value = blend(direction, sent, load(this.#laggedSlot()), share);
       return { stores: [store(populations.arriving(site, direction), value)] };
     };
     const close = (isNear: boolean) => ({ indices, reals }: Item): Kernel => {
@@ -149,7 +175,7 @@ export class BounceBack {
       const partner = isNear
         ? load(populations.arriving(behind, back))
         : copies.sent(copy, back)[0];
-      const value = blend(copies.sent(copy, direction)[0], partner, reals[0]);
+      const value = blend(direction, copies.sent(copy, direction)[0], partner, reals[0]);
       return { stores: [store(populations.arriving(site, direction), value)] };
     };
     return [

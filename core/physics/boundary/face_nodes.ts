@@ -11,6 +11,7 @@ import { hostTask, type Task } from "../../kernel/backend.ts";
 import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
 import { type Buffer, type Index, item, load, storeAll, valuesAt } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
+import type { Cell } from "../../lattice/cell.ts";
 import { CS2 } from "../../lattice/lattice.ts";
 import type { Face } from "../../solver/face.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
@@ -18,6 +19,7 @@ import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { MovingAverage } from "../../solver/moving_average.ts";
 import { sitesFrom } from "../../solver/populations.ts";
+import { hydrostaticGradient, hydrostaticRise } from "./hydrostatics.ts";
 import {
   counterSlip,
   extrapolate,
@@ -38,6 +40,8 @@ class NodeGroup {
   readonly #nodes = new ItemList();
   readonly #cells: Triple[] = [];
   readonly #points: Vector[] = [];
+  /** From the next cell inwards to each site. */
+  readonly #offsets: Triple[] = [];
   /** The velocity at each site, if it changes in time. */
   #changing: Buffer | undefined;
 
@@ -62,6 +66,7 @@ class NodeGroup {
     }
     this.#nodes.add([...populations.sitesOf(cell), ...populations.sitesOf(inner)]);
     this.#cells.push(cell);
+    this.#offsets.push(perAxis((axis) => cell[axis] - inner[axis]));
     this.#points.push(position);
   }
 
@@ -117,13 +122,25 @@ class NodeGroup {
     };
 
     const onFlatFace = rule === "inamuro" ? counterSlip : regularize;
+    const fromInner = {
+      densityDeviation: add(inner.densityDeviation, this.#riseFrom(inner)),
+      ...prescribed,
+    };
     const values = rule === "extrapolation"
-      ? extrapolate(state, prescribed, inner)
+      ? extrapolate(state, fromInner, inner)
       : this.isFlat
       ? onFlatFace(state, prescribed, known, this.face, inner)
-      : regularizeFromInner(state, prescribed, inner);
+      : regularizeFromInner(state, fromInner, inner);
     const remembered = meanOutflow?.stores(item, [sub(outflowAtRest, wave)]) ?? [];
     return { stores: [...storeAll(slots, values), ...remembered] };
+  }
+
+  /** The density that the fluid's weight adds between the next cell inwards and the site. */
+  #riseFrom(inner: Cell): Expr {
+    const { state } = this.drive;
+    if (hydrostaticGradient(state, inner).every((part) => part === 0)) return 0;
+    const columns = state.setup.lattice.axes.map((axis) => this.#offsets.map((d) => d[axis]));
+    return hydrostaticRise(state, inner, valuesAt(state.scope.upload("real", columns), item));
   }
 
   #velocitiesAt(time: number): number[][] {
@@ -161,7 +178,7 @@ export class FaceNodes {
       nodes.tasks(scope, ({ indices }) => {
         const slots = populations.beforeCollision(sitesFrom(lattice, indices));
         const known = slots.map(load);
-        const images = mirrorPopulations(lattice, known, faces);
+        const images = mirrorPopulations(state, known, faces);
         return { stores: storeAll(slots, images).filter((_, i) => images[i] !== known[i]) };
       })
     );

@@ -88,7 +88,9 @@ export class NeighborRules implements Boundaries {
   }
 
   fusedPasses(readsNeighbors: boolean): FusedPass[] {
-    const stale = readsNeighbors ? this.#stalePasses ??= this.#refreshStale() : [];
+    // With this correction, the coupling itself looks after its stale links.
+    const refreshes = readsNeighbors && !this.state.setup.corrections.has("overlapEdges");
+    const stale = refreshes ? this.#stalePasses ??= this.#refreshStale() : [];
     return [...this.#filter?.fusedPasses() ?? [], ...this.#passes, ...stale];
   }
 

@@ -11,6 +11,7 @@ import {
   withStress,
 } from "../../lattice/regularized.ts";
 import type { LevelState } from "../../solver/level_state.ts";
+import { hydrostaticRise } from "./hydrostatics.ts";
 
 /** What the faces at a site fix: the velocity, the density's deviation, or where they meet, both. */
 type Prescribed = Partial<Flow>;
@@ -191,16 +192,24 @@ export function outwardComponents({ velocities }: Lattice, face: number): number
 
 /**
  * Returns the populations of a site on planes of symmetry, where what comes in is the mirror image
- * of what goes out.
+ * of what goes out. Under a body force it has w cₙ Fₙ / c_s² less, or the site would move through the plane.
  */
 export function mirrorPopulations(
-  lattice: Lattice,
+  state: LevelState,
   known: readonly Expr[],
   faces: readonly number[],
 ): Expr[] {
+  const { lattice } = state.setup;
   const comesIn = (axis: number, i: number): boolean =>
     faces.some((face) => face >> 1 === axis && outwardComponents(lattice, face)[i] < 0);
-  return lattice.velocities.map((c, i) =>
+  const images = lattice.velocities.map((c, i) =>
     known[directionOf(lattice, perAxis((axis) => comesIn(axis, i) ? -c[axis] : c[axis]))]
   );
+
+  const inertia = state.isCompressible ? add(1, ...images) : 1;
+  const force = state.acceleration.map((component) => mul(inertia, component));
+  return lattice.velocities.map((c, i) => {
+    const outwards = lattice.axes.map((axis) => comesIn(axis, i) ? -c[axis] : 0);
+    return add(images[i], mul(lattice.weights[i], hydrostaticRise(state, { force }, outwards)));
+  });
 }

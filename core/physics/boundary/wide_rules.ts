@@ -4,11 +4,11 @@
  * links send is first copied, and the rules hand it out from those copies.
  */
 import { FACE_NAMES } from "../../grid/faces.ts";
-import { reversed } from "../../grid/link.ts";
+import { type Link, reversed } from "../../grid/link.ts";
 import { type LinkRow, LinkTable } from "../../grid/link_table.ts";
 import type { Patch } from "../../grid/patch.ts";
 import type { Task } from "../../kernel/backend.ts";
-import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
+import { add, dot, type Expr, mul, sub } from "../../kernel/expression.ts";
 import {
   type Index,
   load,
@@ -25,6 +25,7 @@ import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
+import { hydrostaticGradient } from "./hydrostatics.ts";
 import { exchangedByCopies } from "./link_loads.ts";
 import { drivesOf, FACE_ROLES, type FaceRoles, patchesOf } from "./patches.ts";
 import { PathGains } from "./path_gains.ts";
@@ -67,6 +68,32 @@ function turning(state: LevelState, rows: readonly LinkRow[], copies: SentCopies
   return list.tasks(state.scope, ({ indices }) => ({
     stores: arrivals(state, indices, copies.sent(indices[2], indices[3])),
   }));
+}
+
+/**
+ * A long link comes back from a wall along another, whose middle lies an offset d from its own. Under
+ * gravity, what arrives gets the weight of the fluid between them, w ρ d·a / c_s², which the other link loses.
+ */
+function weighing(state: LevelState, rows: readonly LinkRow[], copies: SentCopies): Task[] {
+  const { populations, scope, setup: { lattice } } = state;
+  const gradient = hydrostaticGradient(state, { force: state.acceleration });
+  if (gradient.every((part) => part === 0)) return [];
+
+  const middleOf = ({ cell, direction }: Link, axis: number): number =>
+    cell[axis] + lattice.velocities[direction][axis] / 2;
+  const list = new ItemList();
+  for (const row of rows) {
+    const { cell, direction, end } = row;
+    const offset = lattice.axes.map((axis) => middleOf(row, axis) - middleOf(reversed(end!), axis));
+    const indices = [populations.linkSite(cell, direction), direction, copies.request(row)];
+    list.add(indices, [lattice.weights[direction], ...offset]);
+  }
+  return list.tasks(scope, ({ indices: [site, direction, copy], reals: [weight, ...offset] }) => {
+    const slot = populations.arriving(site, direction);
+    const mean = mul(0.5, add(load(slot), copies.sent(copy, direction)[0]));
+    const mass = add(weight, state.isCompressible ? mean : 0);
+    return { stores: [store(slot, add(load(slot), mul(mass, dot(gradient, offset))))] };
+  });
 }
 
 /** The tasks that read the cells for some links, and those that then fill the links. */
@@ -154,6 +181,7 @@ export function wideRules(state: LevelState, variant: WideVariant = PLAIN): Boun
   const rules = [
     ...open.flatMap(({ read }) => read),
     ...turning(state, turned, copies),
+    ...weighing(state, turned, copies),
     ...open.flatMap(({ fill }) => fill),
     ...gains.tasks(),
   ];

@@ -35,6 +35,8 @@ interface Touch extends Link {
   readonly patches: readonly string[];
   /** Whether the coarse link itself ends on them. */
   readonly isWalled: boolean;
+  /** What the parcels exchange in a uniform pressure beyond the coarse link, as a share of a walled link's. */
+  readonly surplus: number;
 }
 
 const FREE: BundleRule = { isSloped: true, kept: 0, rebounding: 0 };
@@ -85,7 +87,10 @@ export class BorrowedWalls implements ParcelWalls {
       isWalled ? flags.reduce((a, b) => a + b) / parcels.perBundle : 0;
     const kept = shareOf(stays);
     if (isWalled || rebounds.includes(1) || turns.includes(1)) {
-      this.#touches.push({ cell, direction, patches: this.#patchesOf(bundle, path), isWalled });
+      const meetings = rebounds.reduce((sum, flag, k) => sum + 2 * flag + turns[k], 0);
+      const surplus = meetings / parcels.perBundle + kept - Number(isWalled);
+      const patches = this.#patchesOf(bundle, path);
+      this.#touches.push({ cell, direction, patches, isWalled, surplus });
       this.#list.add(
         [populations.linkSite(cell, direction), direction, ...slots],
         [Number(isWalled), kept, ...rebounds, ...turns],
@@ -138,7 +143,10 @@ export class BorrowedWalls implements ParcelWalls {
       const ofStaying = mul(kept, exchangedAlong(populations, site, direction));
       return { stores: [store(total, add(load(total), ofTwins, ofStaying))] };
     });
-    return { afterSplit, afterSecondSwap, loads: this.#loads(exchanged) };
+    const surplusLinks: WallTasks["surplusLinks"] = (patch) =>
+      this.#touches.filter(({ patches }) => patches.includes(patch))
+        .map(({ cell, direction, surplus }) => ({ cell, direction, weight: surplus }));
+    return { afterSplit, afterSecondSwap, loads: this.#loads(exchanged), surplusLinks };
   }
 
   /** Fills in what the parcels have exchanged from the coarse links alone, as if all parcels of a bundle were equal. */

@@ -6,7 +6,7 @@ import type { Level } from "../../grid/level.ts";
 import { Coupling } from "../../solver/coupling.ts";
 import { cellExchange, TWO_CELL_OVERLAP } from "./cell_overlap.ts";
 import { flowCodec } from "./codec.ts";
-import type { Source } from "./restriction.ts";
+import { centerOf, type Source } from "./restriction.ts";
 import { offsetsBetween, weightedSum } from "./stencils.ts";
 
 /**
@@ -45,9 +45,11 @@ function fluidOnly(
 
   const standIn = cells[isFluid.indexOf(true)];
   const total = weights.reduce((sum, weight, k) => isFluid[k] ? sum + weight : sum, 0);
+  const coefficients = weights.map((weight, k) => isFluid[k] ? weight / total : 0);
   return {
     cells: cells.map((cell, k) => isFluid[k] ? cell : standIn),
-    coefficients: weights.map((weight, k) => isFluid[k] ? weight / total : 0),
+    coefficients,
+    center: centerOf(level, cells, coefficients),
   };
 }
 

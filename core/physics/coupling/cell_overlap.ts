@@ -16,7 +16,9 @@ import {
   restriction,
   type Source,
   sourceSites,
+  WallSources,
 } from "./restriction.ts";
+import { repeatStaleLinks } from "./stale_links.ts";
 import { Stencils } from "./stencils.ts";
 
 /** Cell-centred levels that overlap by two coarse cells, one on each side of the interface. */
@@ -58,10 +60,14 @@ export function cellExchange(
   });
 
   const refill = new Refill(fine);
+  const atWalls = new WallSources(fine, pair);
   fine.level.fed.forEach((...cell) => {
     const target = targets.numberOf(cell);
-    if (sources[target]) refill.add(cell, [target]);
+    if (!sources[target]) return;
+    refill.add(cell, [target]);
+    atWalls.add(cell, sources[target], donorAt);
   });
+  const repeat = pair.codec ? [] : repeatStaleLinks(fine, (cell) => fine.level.fed.has(...cell));
 
   const count = fine.setup.lattice.velocities.length;
   const donorValues = fine.scope.allocate(
@@ -82,11 +88,13 @@ export function cellExchange(
 
   return {
     prepare: (scope) => ({
+      beforeFineSteps: repeat,
       afterFineSteps: [
         ...restrict(scope),
         ...coarse.sweep(scope, readDonor, orderedCells(coarse.level, donors.cells)),
         ...stencils.tasks(scope, staging, interpolate),
         ...refill.tasks(scope, ([target]) => valuesAt(staging, target)),
+        ...atWalls.tasks(scope, interpolate),
       ],
     }),
   };

@@ -2,7 +2,6 @@
 import { check, oneOf, optional, options } from "../../base/check.ts";
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
-import type { Level } from "../../grid/level.ts";
 import { add, div, type Expr, mul, square, sub } from "../../kernel/expression.ts";
 import { symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
 import { CS2, type Lattice } from "../../lattice/lattice.ts";
@@ -10,7 +9,7 @@ import { type Codec, Coupling } from "../../solver/coupling.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { cellExchange, TWO_CELL_OVERLAP } from "./cell_overlap.ts";
 import { flowOf, populationsWith, scaledStress, stepRatio } from "./codec.ts";
-import type { Source } from "./restriction.ts";
+import { centerOf, type Source } from "./restriction.ts";
 import { offsetsBetween } from "./stencils.ts";
 
 /**
@@ -119,13 +118,15 @@ export function interpolateCompactly(
 
 /**
  * Returns a function that finds the source of a point, which is given in the level's coordinates:
- * the nearest cell whose corners are all fluid, with the point's position in it as coefficients.
+ * the nearest cells whose corners are all fluid, with the point's position in each as coefficients.
  */
-function sourceFinder(level: Level): (point: Triple) => Source | undefined {
+function sourceFinder({ level, setup }: LevelState): (point: Triple) => Source | undefined {
   const { frame } = level;
   const sharedPositions = new Map<number, number[]>();
   const shifts = offsetsBetween(-1, 1, frame.dimensions);
   const corners = offsetsBetween(0, 1, frame.dimensions);
+  const kept = <T>(tied: T[]): T[] =>
+    setup.corrections.has("overlapEdges") ? tied : tied.slice(0, 1);
 
   return (point) => {
     const low = perAxis((axis) => Math.floor(point[axis]));
@@ -136,20 +137,35 @@ function sourceFinder(level: Level): (point: Triple) => Source | undefined {
       corners.map((corner) => frame.step(frame.step(low, shift), corner));
     const isAllFluid = (shift: Triple): boolean =>
       cellsAt(shift).every((cell) => level.isActive(cell));
+    const sourceAt = (shift: Triple): Source => {
+      const position = positionFrom(shift);
+      // Positions are small multiples of ¼, so each coordinate makes one digit of the key.
+      const key = position.reduce((sum, x) => 32 * sum + 4 * x, 0);
+      return {
+        cells: cellsAt(shift),
+        coefficients: getOrAdd(sharedPositions, key, () => position),
+      };
+    };
 
     const here: Triple = [0, 0, 0];
-    const shift = isAllFluid(here)
-      ? here
-      : shifts.filter(isAllFluid).sort((a, b) => distanceFrom(a) - distanceFrom(b))[0];
-    const position = positionFrom(shift ?? here);
-    // Positions are small multiples of ¼, so each coordinate makes one digit of the key.
-    const key = position.reduce((sum, x) => 32 * sum + 4 * x, 0);
-    const coefficients = getOrAdd(sharedPositions, key, () => position);
-    if (shift) return { cells: cellsAt(shift), coefficients };
+    if (isAllFluid(here)) return sourceAt(here);
 
-    // In a narrow gap, one fluid site stands for all corners.
-    const standIn = cellsAt(here).find((cell) => level.isActive(cell));
-    return standIn && { cells: corners.map(() => standIn), coefficients };
+    const inFluid = shifts.filter(isAllFluid).sort((a, b) => distanceFrom(a) - distanceFrom(b));
+    if (inFluid.length > 0) {
+      const nearest = inFluid.filter((shift) =>
+        distanceFrom(shift) < distanceFrom(inFluid[0]) + 1e-9
+      );
+      const [first, ...ties] = kept(nearest).map(sourceAt);
+      return { ...first, ties };
+    }
+
+    // In a narrow gap, each fluid site in turn stands for all corners.
+    const standIns = kept(cellsAt(here).filter((cell) => level.isActive(cell)));
+    const [first, ...ties] = standIns.map((standIn) => (
+      { ...sourceAt(here), cells: corners.map(() => standIn) }
+    ));
+    const center = centerOf(level, standIns, standIns.map(() => 1 / standIns.length));
+    return first && { ...first, ties, center };
   };
 }
 
@@ -182,8 +198,8 @@ export function compactInterpolation(
     carries: ["eddyViscosity", "force"],
     join: (pair) => {
       const { lattice } = pair.fine.setup;
-      const coarseSourceAt = sourceFinder(pair.coarse.level);
-      const fineSourceAt = sourceFinder(pair.fine.level);
+      const coarseSourceAt = sourceFinder(pair.coarse);
+      const fineSourceAt = sourceFinder(pair.fine);
       const pointOf = (cell: Triple, convert: (x: number) => number): Triple =>
         perAxis((axis) => axis < lattice.dimensions ? convert(cell[axis]) : 0);
 

@@ -22,9 +22,11 @@ import type { LoadTerms } from "../../solver/boundaries.ts";
 import { Coupling, type Exchange, type ExchangeTasks } from "../../solver/coupling.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
+import type { Scope } from "../../solver/scope.ts";
 import { arrivals } from "../boundary/wide_rules.ts";
 import { BorrowedWalls, gainOfRule } from "./borrowed_walls.ts";
 import { explode } from "./explosion.ts";
+import { type BalanceTasks, HydrostaticParcels } from "./hydrostatic_parcels.ts";
 import type { BundleRule, WallTasks } from "./parcel_walls.ts";
 import { type Bundle, Parcels } from "./parcels.ts";
 import { TracedWalls } from "./traced_walls.ts";
@@ -56,6 +58,7 @@ function sentBy({ populations, sets, boundaries: { copies }, setup }: LevelState
 /** Splits coarse populations into parcels, swaps those with the fine level's links, and merges their twins. */
 class ConservativeExchange implements Exchange {
   readonly loads: readonly LoadTerms[];
+  readonly surplusLinks: Exchange["surplusLinks"];
   readonly #parcels: Parcels;
   readonly #coarseSent: Sent;
   readonly #fineSent: Sent;
@@ -66,9 +69,18 @@ class ConservativeExchange implements Exchange {
   /** By `#keyOf`: for each coarse link whose parcels meet a patch, how many times they take its rule's gain. */
   readonly #timesApplied = new Map<number, number>();
   readonly #staging: Buffer;
-  readonly #tasks: ExchangeTasks;
+  readonly #tasks: (balance?: BalanceTasks) => ExchangeTasks;
+  /** By bundle: a bit for each axis along which its explosion has a slope. */
+  readonly #slopes: number[] = [];
+  readonly #balance: HydrostaticParcels | undefined;
 
-  constructor(readonly coarse: LevelState, readonly fine: LevelState, readonly isLinear: boolean) {
+  /** `isFlow` is false for populations that carry something else, which has no weight. */
+  constructor(
+    readonly coarse: LevelState,
+    readonly fine: LevelState,
+    readonly isLinear: boolean,
+    isFlow: boolean,
+  ) {
     const parcels = new Parcels(coarse, fine);
     this.#parcels = parcels;
     this.#coarseSent = sentBy(coarse);
@@ -90,11 +102,15 @@ class ConservativeExchange implements Exchange {
     this.#staging = fine.scope.allocate("real", fine.sets.length, parcels.length);
     const atWalls = walls.tasks(this.#staging);
     this.loads = atWalls.loads ?? [];
+    this.surplusLinks = atWalls.surplusLinks;
     this.#tasks = this.#schedule(atWalls);
+    const isSloped = ({ number }: Bundle, axis: number): boolean =>
+      (this.#slopes[number] >> axis & 1) === 1;
+    this.#balance = isFlow ? new HydrostaticParcels(parcels, isSloped) : undefined;
   }
 
-  prepare(): ExchangeTasks {
-    return this.#tasks;
+  prepare(scope: Scope): ExchangeTasks {
+    return this.#tasks(this.#balance?.prepare(scope, this.#staging));
   }
 
   timesApplied(link: Link): number {
@@ -122,11 +138,13 @@ class ConservativeExchange implements Exchange {
     const own = this.#coarseSent.indexOf(bundle);
     const indices = [populations.linkSite(cell, direction), direction, ...slots];
     if (!this.#coarseSent.isInPlace) indices.push(own);
+    this.#slopes[bundle.number] = 0;
     // The slope along an axis needs the cells ahead and behind, both on the coarse level.
     for (const axis of this.isLinear ? lattice.axes : []) {
       const ahead = level.frame.step(cell, UNIT_OFFSETS[axis]);
       const behind = level.frame.step(cell, UNIT_OFFSETS[axis], -1);
       if (isSloped && level.isActive(ahead) && level.isActive(behind)) {
+        this.#slopes[bundle.number] |= 1 << axis;
         for (const cell of [ahead, behind]) {
           indices.push(this.#coarseSent.indexOf({ cell, direction }));
         }
@@ -138,7 +156,9 @@ class ConservativeExchange implements Exchange {
     else this.#ruledBundles.add(indices, [kept, rebounding]);
   }
 
-  #schedule({ afterSplit, afterFirstSwap, afterSecondSwap, afterMerge }: WallTasks): ExchangeTasks {
+  #schedule(
+    { afterSplit, afterFirstSwap, afterSecondSwap, afterMerge }: WallTasks,
+  ): (balance?: BalanceTasks) => ExchangeTasks {
     const { scope, setup: { lattice } } = this.fine;
     const unitDirections = scope.upload(
       "real",
@@ -154,27 +174,39 @@ class ConservativeExchange implements Exchange {
     const swap = (link: Item): Kernel => this.#swap(link, fineStep);
     const { isInPlace } = this.#fineSent;
     const swapAfterRules = isInPlace ? [] : this.#fineLinks.tasks(scope, swap);
-    return {
+    const fineFusedPasses = isInPlace ? this.#fineLinks.fusedPasses(scope, swap) : [];
+    const split = overBundles((bundle) => this.#split(bundle, unitDirections));
+    const merge = overBundles((bundle) => this.#merge(bundle));
+    const copies = this.#parcels.copies.tasks(scope, copy);
+    const shortcuts = new ItemList();
+    for (const slots of this.#parcels.shortcutSlots) shortcuts.add(slots);
+    const takeShortcuts = shortcuts.tasks(scope, copy);
+
+    return (balance) => ({
+      before: balance?.beforeCollision,
       beforeFineSteps: [
-        ...overBundles((bundle) => this.#split(bundle, unitDirections)),
-        ...this.#parcels.copies.tasks(scope, copy),
+        ...split,
+        ...balance?.afterSplit ?? [],
+        ...copies,
         ...afterSplit ?? [],
         hostTask(() => fineStep.value = 0),
       ],
-      fineFusedPasses: isInPlace ? this.#fineLinks.fusedPasses(scope, swap) : [],
+      fineFusedPasses,
       betweenFineSteps: [
         ...swapAfterRules,
         ...afterFirstSwap ?? [],
-        ...this.#parcels.shortcuts.tasks(scope, copy),
+        ...takeShortcuts,
+        ...balance?.afterShortcuts ?? [],
         hostTask(() => fineStep.value = 1),
       ],
       afterFineSteps: [
         ...swapAfterRules,
         ...afterSecondSwap ?? [],
-        ...overBundles((bundle) => this.#merge(bundle)),
+        ...merge,
+        ...balance?.afterMerge ?? [],
         ...afterMerge ?? [],
       ],
-    };
+    });
   }
 
   #split({ indices: [site, direction, ...rest] }: Item, unitDirections: Buffer): Kernel {
@@ -238,9 +270,9 @@ export function conservative(
   const { explosion } = check("conservative", schema, settings);
   return new Coupling("conservative", { explosion }, {
     carries: ["eddyViscosity", "force", "scalarPopulations", "sharedLinks", "regrids"],
-    join: ({ coarse, fine }) => {
+    join: ({ coarse, fine, codec }) => {
       const isLinear = explosion === "linear" && !coarse.models.some(({ hasJumps }) => hasJumps);
-      return new ConservativeExchange(coarse, fine, isLinear);
+      return new ConservativeExchange(coarse, fine, isLinear, codec === undefined);
     },
   });
 }

@@ -7,7 +7,7 @@ import type { Level } from "../../grid/level.ts";
 import { Coupling } from "../../solver/coupling.ts";
 import { cellExchange } from "./cell_overlap.ts";
 import { stressCodec } from "./codec.ts";
-import type { Source } from "./restriction.ts";
+import { centerOf, type Source } from "./restriction.ts";
 import { offsetsBetween, weightedSum } from "./stencils.ts";
 
 /**
@@ -90,7 +90,9 @@ function interpolationSources(coarse: Level): (cell: Triple) => Source | undefin
       );
       return factors.reduce((a, b) => a * b);
     });
-    return normalizedSource(cells, weights, sharedWeights);
+    const source = normalizedSource(cells, weights, sharedWeights);
+    if (!source || !weights.includes(0)) return source;
+    return { ...source, center: centerOf(coarse, cells, source.coefficients) };
   };
 }
 

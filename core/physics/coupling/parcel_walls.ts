@@ -4,6 +4,7 @@ import type { LinkRow } from "../../grid/link_table.ts";
 import type { Task } from "../../kernel/backend.ts";
 import type { Buffer } from "../../kernel/memory.ts";
 import type { LoadTerms } from "../../solver/boundaries.ts";
+import type { Exchange } from "../../solver/coupling.ts";
 import type { Bundle } from "./parcels.ts";
 
 /** How a bundle's population is split, and put together again from its parcels' twins. */
@@ -17,7 +18,7 @@ export interface BundleRule {
 }
 
 /** The launches that patches add to an exchange, at the moments after which they are named. */
-export interface WallTasks {
+export interface WallTasks extends Pick<Exchange, "surplusLinks"> {
   readonly afterSplit?: readonly Task[];
   readonly afterFirstSwap?: readonly Task[];
   readonly afterSecondSwap?: readonly Task[];

@@ -43,7 +43,7 @@ export class Parcels {
   /** Slots to copy, from and to, when the coarse populations have been split. */
   readonly copies = new ItemList();
   /** Slots to copy between the fine steps: what one fine link sends in the first, another gets in the second. */
-  readonly shortcuts = new ItemList();
+  readonly shortcutSlots: (readonly [from: number, to: number])[] = [];
   /** The slots of the fine links, which come before all others. */
   #fineSlots = 0;
   readonly #bundles = new Table(Int32Array);
@@ -89,8 +89,8 @@ export class Parcels {
     this.#openShortcuts.set(keyOf(link), first);
     const twin = this.#openShortcuts.get(keyOf(reversed(end)));
     if (twin === undefined) return;
-    this.shortcuts.add([first, twin + 1]);
-    if (twin !== first) this.shortcuts.add([twin, first + 1]);
+    this.shortcutSlots.push([first, twin + 1]);
+    if (twin !== first) this.shortcutSlots.push([twin, first + 1]);
   }
 
   /** The bundle of a coarse link, which is made if there is none yet. */

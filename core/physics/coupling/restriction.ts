@@ -1,14 +1,17 @@
 /** Restriction: refills the coarse sites that lie under the fine level. */
-import type { Triple } from "../../base/triple.ts";
+import { perAxis, type Triple } from "../../base/triple.ts";
+import type { Vector } from "../../base/vector.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
 import { cellsOf, setOf } from "../../grid/cells.ts";
 import type { Level } from "../../grid/level.ts";
 import type { Task } from "../../kernel/backend.ts";
-import { type Expr, linearCombination } from "../../kernel/expression.ts";
-import { ordinal, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { type Expr, linearCombination, plus } from "../../kernel/expression.ts";
+import { type Index, ordinal, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import { CS2, type Lattice, opposite } from "../../lattice/lattice.ts";
 import type { Codec, Pair } from "../../solver/coupling.ts";
+import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
+import { HydrostaticShift } from "./hydrostatic_shift.ts";
 import { Refill } from "./nodes.ts";
 
 /**
@@ -18,6 +21,61 @@ import { Refill } from "./nodes.ts";
 export interface Source {
   readonly cells: readonly Triple[];
   readonly coefficients: readonly number[];
+  /** The position in metres whose values it gives, if a wall has moved that off the site. */
+  readonly center?: Vector;
+  /** Other sources that are just as good. The site gets the mean of all, so that no side is preferred. */
+  readonly ties?: readonly Source[];
+}
+
+/** A source with sites in place of its cells. */
+export interface SourceSites extends Pick<Source, "coefficients" | "center"> {
+  readonly sites: readonly number[];
+  readonly ties?: readonly SourceSites[];
+}
+
+/** The mean position in metres of some cells, whose weights sum to 1. */
+export function centerOf(
+  { frame }: Level,
+  cells: readonly Triple[],
+  weights: readonly number[],
+): Vector {
+  const mean = perAxis((axis) => cells.reduce((sum, cell, k) => sum + weights[k] * cell[axis], 0));
+  return frame.position(...mean);
+}
+
+/** What follows the refill of the sites that a wall has left with a tied or a one-sided source. */
+export class WallSources {
+  /** Entry k folds the source k + 2 of each site into the mean of those before. */
+  readonly #ties: Refill[] = [];
+  readonly #shift: HydrostaticShift | undefined;
+
+  constructor(readonly state: LevelState, { codec }: Pair) {
+    this.#shift = codec ? undefined : new HydrostaticShift(state);
+  }
+
+  /** `indexAt` turns the sites of a source into the indices that its kernel gets. */
+  add(cell: Triple, { center, ties = [] }: SourceSites, indexAt: Int32Array): void {
+    if (center) this.#shift?.add(cell, center);
+    ties.forEach(({ sites, coefficients }, k) => {
+      this.#ties[k] ??= new Refill(this.state);
+      this.#ties[k].add(cell, sites.map((site) => indexAt[site]), [1 / (k + 2), ...coefficients]);
+    });
+  }
+
+  /** `populationsOf` gives the populations that follow from one source. */
+  tasks(
+    scope: Scope,
+    populationsOf: (indices: readonly Index[], coefficients: readonly Expr[]) => readonly Expr[],
+  ): Task[] {
+    const means = this.#ties.flatMap((refill) =>
+      refill.tasks(
+        scope,
+        (indices, present, [share, ...coefficients]) =>
+          plus(present, plus(populationsOf(indices, coefficients), present, -1), share),
+      )
+    );
+    return [...means, ...this.#shift?.tasks(scope) ?? []];
+  }
 }
 
 /** Makes one site's values from those of its source's cells. */
@@ -35,7 +93,7 @@ export function sourceSites(
   targets: readonly Triple[],
   sourceOf: (cell: Triple) => Source | undefined,
 ): {
-  sources: ({ sites: number[]; coefficients: readonly number[] } | undefined)[];
+  sources: (SourceSites | undefined)[];
   cells: CellSet;
 } {
   const isUsed = new Uint8Array(level.sites);
@@ -47,9 +105,12 @@ export function sourceSites(
     return site;
   };
 
+  const withSites = ({ cells, coefficients, center, ties }: Source): SourceSites => (
+    { sites: cells.map(siteOf), coefficients, center, ties: ties?.map(withSites) }
+  );
   const sources = targets.map((target) => {
     const source = sourceOf(target);
-    return source && { sites: source.cells.map(siteOf), coefficients: source.coefficients };
+    return source && withSites(source);
   });
   return { sources, cells: setOf(used) };
 }
@@ -66,36 +127,34 @@ export function indicesBySite(level: Level, cells: readonly Triple[]): Int32Arra
  * coarse site that has no source keeps its populations.
  */
 export function restriction(
-  { coarse, fine }: Pair,
+  pair: Pair,
   codec: Codec,
   sourceOf: (cell: Triple) => Source | undefined,
   combine: Combine,
 ): (scope: Scope) => Task[] {
+  const { coarse, fine } = pair;
   const targets = cellsOf(coarse.level.active.intersection(coarse.level.covered));
   const { sources, cells } = sourceSites(fine.level, targets, sourceOf);
   const refill = new Refill(coarse);
   const indexAt = indicesBySite(fine.level, cellsOf(cells));
+  const atWalls = new WallSources(coarse, pair);
   sources.forEach((source, k) => {
-    if (source) {
-      refill.add(
-        targets[k],
-        source.sites.map((site) => indexAt[site]),
-        source.coefficients,
-      );
-    }
+    if (!source) return;
+    refill.add(targets[k], source.sites.map((site) => indexAt[site]), source.coefficients);
+    atWalls.add(targets[k], source, indexAt);
   });
 
   const decoded = fine.scope.allocate("real", codec.width, cells.size);
+  const restrict = (sites: readonly Index[], coefficients: readonly Expr[]): readonly Expr[] =>
+    codec.encode(combine(sites.map((site) => valuesAt(decoded, site)), coefficients), fine, coarse);
   return (scope) => [
     ...fine.sweep(
       scope,
       (cell) => ({ stores: storeAll(slotsAt(decoded, ordinal), codec.decode(cell, fine)) }),
       fine.level.subset(cells),
     ),
-    ...refill.tasks(scope, (sites, _, coefficients) => {
-      const values = combine(sites.map((site) => valuesAt(decoded, site)), coefficients);
-      return codec.encode(values, fine, coarse);
-    }),
+    ...refill.tasks(scope, (sites, _, coefficients) => restrict(sites, coefficients)),
+    ...atWalls.tasks(scope, restrict),
   ];
 }
 

@@ -1,5 +1,7 @@
 /** Fine vertices that get their populations from the coarse level: those that it shares, and the hanging ones between. */
-import { type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
+import { getOrAdd } from "../../base/maps.ts";
+import { perAxis, type Triple, UNIT_OFFSETS } from "../../base/triple.ts";
+import { scalarProduct, type Vector } from "../../base/vector.ts";
 import type { CellSet } from "../../grid/cell_set.ts";
 import { cellsOf, parentOf, parityOf, setOf } from "../../grid/cells.ts";
 import type { Task } from "../../kernel/backend.ts";
@@ -8,6 +10,7 @@ import { type Buffer, ordinal, slotsAt, storeAll, valuesAt } from "../../kernel/
 import { Columns } from "../../solver/columns.ts";
 import type { Pair } from "../../solver/coupling.ts";
 import type { Scope } from "../../solver/scope.ts";
+import { HydrostaticShift } from "./hydrostatic_shift.ts";
 import { InterfaceNodes, Refill } from "./nodes.ts";
 import { Stencils } from "./stencils.ts";
 
@@ -32,6 +35,12 @@ const PREFERENCES = {
   alwaysCubic: [MIDPOINTS.cubic, ONE_SIDED, ...Object.values(MIDPOINTS).slice(1)],
 };
 
+/** A stencil along one line of nodes. */
+interface Line {
+  readonly sites: readonly number[];
+  readonly weights: readonly number[];
+}
+
 /** The fine vertices of an interface, with the tasks that fill them from the coarse level. */
 export class VertexEdge {
   readonly nodes: InterfaceNodes;
@@ -43,6 +52,7 @@ export class VertexEdge {
   readonly filled: readonly Triple[];
   /** Pass k interpolates the nodes with k + 1 odd coordinates. Bicubic interpolation is two passes. */
   readonly #passes: Stencils[];
+  readonly #shift: HydrostaticShift | undefined;
   #refill: Refill | undefined;
 
   constructor(
@@ -50,7 +60,7 @@ export class VertexEdge {
     interpolation: keyof typeof PREFERENCES,
     cells: CellSet = pair.fine.level.fed,
   ) {
-    const { coarse, fine: { level: { frame }, scope, setup: { lattice } } } = pair;
+    const { coarse, fine: { level: { frame }, scope, setup: { lattice, corrections } } } = pair;
     const all = cellsOf(cells);
     const withoutCoarseSite = all.filter((cell) =>
       parityOf(cell) === 0 && !coarse.level.isActive(parentOf(cell))
@@ -62,30 +72,46 @@ export class VertexEdge {
     this.staging = scope.allocate("real", lattice.velocities.length, nodes.cells.length);
 
     const oddAxes = (cell: Triple): number[] => lattice.axes.filter((axis) => cell[axis] & 1);
-    /** Finds the best stencil whose nodes are all known, and lie on an unbroken line. */
-    const stencilAt = (cell: Triple): { sites: number[]; weights: number[] } | undefined => {
+    /** Finds the best stencils whose nodes are all known, and lie on an unbroken line: at most one along each axis. */
+    const linesAt = (cell: Triple): Line[] => {
       for (const { steps, weights } of PREFERENCES[interpolation]) {
-        for (const axis of oddAxes(cell)) {
-          for (const sign of [1, -1]) {
+        const lines = oddAxes(cell).flatMap((axis) =>
+          [1, -1].flatMap((sign): Line[] => {
             const nodeAt = (step: number): number =>
               nodes.numberOf(frame.step(cell, UNIT_OFFSETS[axis], sign * step));
             const sites = steps.map(nodeAt);
             const isUnbroken = steps.every((step) =>
               Math.abs(step) < 3 || nodeAt(step - Math.sign(step)) >= 0
             );
-            if (isUnbroken && sites.every((site) => isKnown[site])) return { sites, weights };
-          }
-        }
+            return isUnbroken && sites.every((site) => isKnown[site]) ? [{ sites, weights }] : [];
+          }).slice(0, 1)
+        );
+        if (lines.length > 0) return corrections.has("overlapEdges") ? lines : lines.slice(0, 1);
       }
+      return [];
     };
 
+    // For each node, the position in fine cells whose flow it gets. Beside a body, that is not its own.
+    const centers: Vector[] = [...nodes.cells];
+    const sharedWeights = new Map<string, number[]>();
+    this.#shift = pair.codec ? undefined : new HydrostaticShift(pair.fine);
     this.#passes = lattice.axes.map((pass) => {
       const stencils = new Stencils();
       nodes.cells.forEach((cell, node) => {
-        const stencil = oddAxes(cell).length === pass + 1 && stencilAt(cell);
-        if (!stencil) return;
-        stencils.add(node, stencil.sites, stencil.weights);
+        const lines = oddAxes(cell).length === pass + 1 ? linesAt(cell) : [];
+        if (lines.length === 0) return;
+        const sites = lines.flatMap(({ sites }) => sites);
+        const weights = lines.flatMap(({ weights }) => weights.map((w) => w / lines.length));
+        stencils.add(node, sites, getOrAdd(sharedWeights, `${weights}`, () => weights));
         isKnown[node] = true;
+
+        const center = perAxis((axis) =>
+          scalarProduct(weights, sites.map((site) => centers[site][axis]))
+        );
+        centers[node] = center;
+        if (lattice.axes.some((axis) => !frame.periodic[axis] && center[axis] !== cell[axis])) {
+          this.#shift?.add(cell, frame.position(...center));
+        }
       });
       return stencils;
     });
@@ -122,6 +148,7 @@ export class VertexEdge {
     return [
       ...this.interpolate(scope),
       ...this.#refill.tasks(scope, ([number]) => valuesAt(this.staging, number)),
+      ...this.#shift?.tasks(scope) ?? [],
     ];
   }
 }

@@ -9,6 +9,7 @@ import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/cou
 import { flowCodec, unscaledCodec } from "./codec.ts";
 import { orderedCells } from "./nodes.ts";
 import { type FILTERS, vertexRestriction } from "./restriction.ts";
+import { repeatStaleLinks } from "./stale_links.ts";
 import { Timeline } from "./timeline.ts";
 import { VertexEdge } from "./vertex_edge.ts";
 
@@ -30,6 +31,8 @@ interface Scheme {
   readonly codec: Codec;
   readonly interpolation: "cubic" | "linear";
   readonly isQuadraticInTime?: boolean;
+  /** Whether the codec reads the eddy viscosity. */
+  readonly readsEddies?: boolean;
   /** The restriction's filter. If it is left out, nothing goes back to the coarse level. */
   readonly filter?: keyof typeof FILTERS;
 }
@@ -41,12 +44,13 @@ interface Scheme {
  */
 function overlapExchange(
   pair: Pair,
-  { codec, interpolation, isQuadraticInTime = false, filter }: Scheme,
+  { codec, interpolation, isQuadraticInTime = false, readsEddies = false, filter }: Scheme,
 ): Exchange {
   const { coarse, fine } = pair;
   const edge = new VertexEdge(pair, interpolation);
   const timeline = new Timeline(coarse, edge.shared, codec, isQuadraticInTime);
   const restrict = filter && vertexRestriction(pair, codec, filter);
+  let repeat: Task[] | undefined;
 
   return {
     prepare(scope) {
@@ -54,7 +58,12 @@ function overlapExchange(
         edge.setShared(scope, codec.encode(timeline.at(ordinal), coarse, fine)),
         ...edge.refill(scope),
       ];
-      return timeline.hooks(scope, afterEachFineStep, restrict?.(scope) ?? []);
+      const hooks = timeline.hooks(scope, afterEachFineStep, restrict?.(scope) ?? []);
+      if (!readsEddies || !coarse.hasEddyViscosity) return hooks;
+
+      // An eddy viscosity may read the sites under the fine level, before they have been refilled.
+      repeat ??= repeatStaleLinks(coarse, (cell) => coarse.level.covered.has(...cell));
+      return { ...hooks, before: repeat };
     },
   };
 }
@@ -117,6 +126,7 @@ export function subgridOverlap(settings: Pick<OverlapOptions, "filter"> = {}): C
         codec: pair.codec ?? flowCodec(pair.fine.setup.lattice, true),
         interpolation: "cubic",
         isQuadraticInTime: true,
+        readsEddies: !pair.codec,
         filter: filter ? "weighted" : "none",
       }),
   });

@@ -83,6 +83,7 @@ function scalarSetup(setup: Setup, { species: [{ conditions }] }: Mixture): Setu
     ),
     walls: "staircase",
     initial: undefined,
+    acceleration: setup.acceleration.map(() => 0),
     components: [],
     boundaryRules: (state) => new NeighborRules(state),
   };
