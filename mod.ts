@@ -42,6 +42,8 @@ export {
   subgridOverlap,
 } from "./core/physics/coupling/vertex_overlap.ts";
 export { CaseError, DivergenceError, InterruptedError } from "./core/base/errors.ts";
+export type { Warning, WarningKind } from "./core/base/warnings.ts";
+export type { Diagnostics } from "./core/measure/diagnostics/examiner.ts";
 export { frontalArea } from "./core/geometry/frontal_area.ts";
 export { polygon } from "./core/geometry/polygon.ts";
 export { type Section, section, type SectionOptions } from "./core/geometry/section.ts";

@@ -26,7 +26,7 @@ export function refuseIf(isFaulty: unknown, fault: string, remedy: string): void
   if (isFaulty) throw new CaseError(`${fault}.\n${remedy}.`);
 }
 
-/** The flow has blown up. The message gives the time, the place and a remedy. */
+/** The flow has blown up. The message gives the time, the place, the likely cause and a remedy. */
 export class DivergenceError extends Error {
   override readonly name: string = "DivergenceError";
 

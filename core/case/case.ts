@@ -1,6 +1,7 @@
 /** A flow problem as users describe it, and once it has been checked. */
 import type { Shape } from "../geometry/shape.ts";
 import type { Vector } from "../base/vector.ts";
+import type { WarningKind } from "../base/warnings.ts";
 import type { FaceName } from "../grid/faces.ts";
 import type { Refinement } from "../grid/refinement.ts";
 import type { LatticeName } from "../lattice/lattice.ts";
@@ -72,6 +73,8 @@ export interface CaseDefinition {
   readonly collision?: Collision;
   /** How levels are joined. Default: `conservative()`, and for a liquid `gaussianOverlap()`. */
   readonly coupling?: Coupling;
+  /** The kinds of warning that the case brings about on purpose, and that its runs do not give. */
+  readonly acknowledge?: readonly WarningKind[];
 }
 
 /** A checked flow problem, from {@linkcode defineCase}. It may be simulated any number of times. */

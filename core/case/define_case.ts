@@ -4,6 +4,7 @@ import { CaseError, refuseIf } from "../base/errors.ts";
 import { perAxis } from "../base/triple.ts";
 import { type Shape, shapeSchema } from "../geometry/shape.ts";
 import type { Vector } from "../base/vector.ts";
+import { WARNING_KINDS } from "../base/warnings.ts";
 import { FACE_NAMES } from "../grid/faces.ts";
 import { Frame } from "../grid/frame.ts";
 import { Refinement } from "../grid/refinement.ts";
@@ -82,6 +83,7 @@ const definitionSchema = options({
   coupling: optional(
     rule<Coupling>("a coupling, such as conservative()", (x) => x instanceof Coupling),
   ),
+  acknowledge: optional(is.listOf(is.oneOf(WARNING_KINDS))),
 });
 
 function checkDimensions(field: string, found: number | undefined, dimensions: number): void {
@@ -313,6 +315,7 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     lattice,
     collision,
     uses,
+    acknowledged: new Set(definition.acknowledge),
     overlapping: coupling.method.overlapping,
     ignoresThinParts: liquid !== undefined,
     leavesCornersOpen: !choices.corrections.has("sealedCorners"),

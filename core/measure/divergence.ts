@@ -1,14 +1,39 @@
-/** Detects that a flow has blown up, finds where, and suggests remedies. */
+/** Detects that a flow has blown up, finds where, and names the likely cause. */
 import { rounded, show } from "../base/check.ts";
 import { DivergenceError } from "../base/errors.ts";
 import { magnitude, type Vector } from "../base/vector.ts";
+import type { Warning, WarningKind } from "../base/warnings.ts";
 import { neighbor, store } from "../kernel/memory.ts";
 import type { Units } from "../lattice/units.ts";
 import { freeSurfaceOf } from "../physics/free_surface/free_surface.ts";
 import { HERE } from "../solver/populations.ts";
 import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
+import { FAST_MACH, type FlowSummary } from "./diagnostics/flow_summary.ts";
+import { fasterSound, hasTurbulenceModel } from "./diagnostics/resolution.ts";
 import { Measurement } from "./measurement.ts";
+
+/** What a run knew of itself before it blew up. */
+export interface Evidence {
+  readonly warnings: ReadonlyMap<WarningKind, Warning>;
+  /** The flow at its last check. */
+  readonly summary: FlowSummary | undefined;
+}
+
+/** The warnings that explain a blow-up. Each may bring about those after it, so the first is the cause. */
+const CAUSES: readonly WarningKind[] = [
+  "noOutlet",
+  "openSides",
+  "relaxationTime",
+  "cellReynolds",
+  "blowingSurface",
+  "mach",
+  "compression",
+  "massImbalance",
+];
+
+/** Below this cell Reynolds number, viscosity damps all that the grid cannot resolve. */
+const RESOLVED_REYNOLDS = 10;
 
 /** Counts the damaged cells, which are those whose populations have blown up. */
 export function damagedCells(solver: Solver): Measurement {
@@ -63,41 +88,57 @@ async function locate(solver: Solver): Promise<{ position: Vector; spacing: numb
   return candidates.reduce((a, b) => b.distance < a.distance ? b : a);
 }
 
-/** The changes to a case that may keep it stable, where it blew up in cells of some spacing. */
-function remediesFor({ setup, attached }: Solver, spacing: number): string[] {
-  const { name, method } = setup.collision;
-  const remedies: string[] = [];
+/** The changes to a case that may keep it stable, where it blew up in cells too large for its gradients. */
+function remediesFor(solver: Solver, spacing: number): string[] {
+  const { name, method } = solver.setup.collision;
+  const remedies = hasTurbulenceModel(solver) ? [] : ["add smagorinsky()"];
   if (name === "hybridRegularized") remedies.push("lower its sigma");
   else if (method.equilibriumOrder > 2) remedies.push("use hybridRegularized()");
-  else remedies.push("use recursiveRegularized()");
+  else remedies.unshift("use recursiveRegularized()");
 
-  const hasEddyViscosity = method.hasEddyViscosity ||
-    attached.some(({ component }) => component.quantities?.includes("eddyViscosity"));
-  if (!hasEddyViscosity) remedies.push("add smagorinsky()");
-
-  if (freeSurfaceOf(setup)) remedies.push("add adaptTimeStep()");
+  if (freeSurfaceOf(solver.setup)) remedies.push("add adaptTimeStep()");
   else remedies.push(`refine there to a spacing of ${rounded(spacing / 2)} m or less`);
   return [...remedies, "ramp inlets and sliding walls"];
 }
 
+/** The likely cause of a blow-up in cells of some spacing, and its remedy. */
+function causeOf(solver: Solver, spacing: number, { warnings, summary }: Evidence): string {
+  const known = CAUSES.find((kind) => warnings.has(kind));
+  if (known) return warnings.get(known)!.message;
+
+  const { setup } = solver;
+  const { fluid, referenceSpeed = summary?.peakSpeed ?? 0 } = setup;
+  const reynolds = referenceSpeed * spacing / fluid.viscosity;
+  const fastSpeed = `${rounded(FAST_MACH * fluid.soundSpeed, 3)} m/s`;
+  const cellReynolds = `The cell Reynolds number there is ${rounded(reynolds, 3)}`;
+  const lastMach = summary && summary.peakMach > 0
+    ? ` It had reached Mach ${rounded(summary.peakMach, 2)} at its last check.`
+    : "";
+  if (reynolds < RESOLVED_REYNOLDS) {
+    return `The flow is driven too hard for its time step, which bears speeds up to ${fastSpeed} ` +
+      `and pressures up to ${rounded(0.1 * fluid.density * fluid.soundSpeed ** 2, 3)} Pa.` +
+      `${lastMach} ${cellReynolds}, so the grid is fine enough. ${fasterSound(setup, 4)}.`;
+  }
+  return `${cellReynolds}, so the grid is too coarse for the flow's gradients.${lastMach}\n` +
+    `To hold it: ${remediesFor(solver, spacing).join("; ")}; ` +
+    `or, if it ran faster than ${fastSpeed}, raise reference.speed.`;
+}
+
 /** The error for a flow that was found blown up at a time. An attached model may supply its own. */
-export async function divergenceError(solver: Solver, time: number): Promise<DivergenceError> {
+export async function divergenceError(
+  solver: Solver,
+  time: number,
+  evidence: Evidence,
+): Promise<DivergenceError> {
   for (const { component } of solver.attached) {
     if (component.explainDamage) return component.explainDamage(solver, time);
   }
 
-  const { fluid, referenceSpeed } = solver.setup;
   const { position, spacing } = await locate(solver);
-  let place = `${show(position.map((x) => rounded(x)))} m`;
-  if (referenceSpeed !== undefined) {
-    const reynolds = rounded(referenceSpeed * spacing / fluid.viscosity, 3);
-    place += `, where the Reynolds number of a cell is ${reynolds}`;
-  }
-
+  const place = show(position.map((x) => rounded(x)));
   return new DivergenceError(
-    `The flow blew up by t = ${rounded(time, 6)} s, around ${place}.\n` +
-      `To hold it: ${remediesFor(solver, spacing).join("; ")}; ` +
-      `or, if it ran faster than ${rounded(0.3 * fluid.soundSpeed, 3)} m/s, raise reference.speed.`,
+    `The flow blew up by t = ${rounded(time, 6)} s, around ${place} m.\n` +
+      `Likely cause: ${causeOf(solver, spacing, evidence)}`,
     time,
     position,
   );

@@ -16,7 +16,7 @@ import { componentsOf, datumOf, evaluateAboveDatum, type Quantity } from "./quan
  * The vertices on a face or an interface, which stand for less than a whole cell. Each weight is
  * the site's share less 1, and so corrects a sum that has counted the site in full.
  */
-function partialSites(level: Level): WeightedCell[] {
+export function partialSites(level: Level): WeightedCell[] {
   const { frame, own } = level;
   if (!frame.onVertices) return [];
 

@@ -1,5 +1,6 @@
 /** Measurements: a few numbers that the device sums up, and that are taken at many steps. */
 import type { Task } from "../kernel/backend.ts";
+import { joinPartials } from "../kernel/program.ts";
 import type { Part } from "../solver/component.ts";
 import { Scope } from "../solver/scope.ts";
 import type { Solver } from "../solver/solver.ts";
@@ -26,6 +27,8 @@ interface Prepared {
 export class Measurement {
   /** What the measurement is for. An error message shows it if the ranks fall out of step. */
   purpose: string = "measuring";
+  /** How many of the components, from the end, are the largest of the parts and not their sum. */
+  maxima: number = 0;
   readonly #scope: Scope;
   #prepared: Prepared | undefined;
 
@@ -52,8 +55,15 @@ export class Measurement {
     if (communicator.size === 1) return recording;
 
     const own = recording.value(this.solver.backend.memory!.takeSums(recording.entries));
-    const total = communicator.sum(this.purpose, own);
+    const total = this.maxima === 0
+      ? communicator.sum(this.purpose, own)
+      : communicator.allGather(this.purpose, own)
+        .reduce((soFar, next) => soFar.map((value, c) => this.#join(c, value, next[c])));
     return { entries: 0, value: () => total };
+  }
+
+  #join(component: number, a: number, b: number): number {
+    return joinPartials({ sums: this.components, maxima: this.maxima }, component, a, b);
   }
 
   #prepare(): Prepared {
@@ -64,7 +74,9 @@ export class Measurement {
       const isFirstRank = this.solver.grid[0].communicator.rank === 0;
       const total = this.base.map((start) => isFirstRank ? start : 0);
       parts.forEach(({ scale, offset = 0 }, k) =>
-        entries[k].forEach((sum, c) => total[offset + c] += scale * sum)
+        entries[k].forEach((sum, c) => {
+          total[offset + c] = this.#join(offset + c, total[offset + c], scale * sum);
+        })
       );
       return total;
     };

@@ -8,6 +8,7 @@
 import { show } from "../base/check.ts";
 import type { DivergenceError } from "../base/errors.ts";
 import type { Triple } from "../base/triple.ts";
+import type { Vector } from "../base/vector.ts";
 import type { Level } from "../grid/level.ts";
 import type { Link } from "../grid/link.ts";
 import type { Task } from "../kernel/backend.ts";
@@ -153,6 +154,8 @@ export interface Component {
   readonly claims?: readonly string[];
   /** Whether it leaves the flow as it is, and so suits every lattice. */
   readonly onlyWatches?: boolean;
+  /** The rate at which it makes a scalar at a position, so that a run can check where that is. */
+  source?(position: Vector): number;
   /** What the coupling must carry, beside any eddy viscosity. */
   readonly needs?: Need;
   /** What the resolver must know of it on a grid, beyond what these declarations tell. */

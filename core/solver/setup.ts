@@ -3,6 +3,7 @@ import { show, suggest } from "../base/check.ts";
 import type { Corrections } from "../base/corrections.ts";
 import { CaseError } from "../base/errors.ts";
 import type { Vector } from "../base/vector.ts";
+import type { WarningKind } from "../base/warnings.ts";
 import type { Shape } from "../geometry/shape.ts";
 import { FACE_NAMES, type FaceName } from "../grid/faces.ts";
 import type { GridDefinition } from "../grid/grid.ts";
@@ -64,6 +65,8 @@ export interface Setup extends GridDefinition {
   /** Builds a level's boundary rules, unless a component brings its own. */
   boundaryRules(state: LevelState): Boundaries;
   readonly timing: Timing;
+  /** The kinds of warning that its runs keep to themselves. */
+  readonly acknowledged?: ReadonlySet<WarningKind>;
   /** Whether it starts from another run's end, and so without ramps. */
   readonly isUnderWay?: boolean;
 }

@@ -5,6 +5,7 @@ import { Case, type CaseDefinition } from "../../core/case/case.ts";
 import { defineCase } from "../../core/case/define_case.ts";
 import { admitToCase } from "../../core/case/resolver.ts";
 import type { Vector } from "../../core/base/vector.ts";
+import { WARNING_KINDS } from "../../core/base/warnings.ts";
 import type { Field } from "../../core/measure/field.ts";
 import type { InitialState } from "../../core/solver/setup.ts";
 import { lastValueFrom, type MonoTypeOperatorFunction } from "../stream/rxjs.ts";
@@ -76,7 +77,9 @@ async function flowOf(step: Step): Promise<(position: Vector) => InitialState> {
 function coarsened(definition: CaseDefinition, doublings: number): Case {
   const spacing = definition.domain.spacing * 2 ** doublings;
   try {
-    return defineCase({ ...definition, domain: { ...definition.domain, spacing } });
+    // The coarse grids give only a start, so the case's own run is the one to be judged.
+    const domain = { ...definition.domain, spacing };
+    return defineCase({ ...definition, domain, acknowledge: WARNING_KINDS });
   } catch (error) {
     if (!(error instanceof CaseError)) throw error;
     throw new CaseError(

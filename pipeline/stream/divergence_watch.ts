@@ -1,5 +1,5 @@
 /** Finds out that a flow has blown up, and fails its run with an error that says where. */
-import { damagedCells, divergenceError } from "../../core/measure/divergence.ts";
+import { damagedCells, divergenceError, type Evidence } from "../../core/measure/divergence.ts";
 import type { Measurement } from "../../core/measure/measurement.ts";
 import type { PendingWork } from "./pending_work.ts";
 import type { Recorder } from "./recorder.ts";
@@ -16,12 +16,21 @@ export class DivergenceWatch {
   readonly #work: PendingWork;
   readonly #events: RunEvents;
   readonly #recorder: Recorder;
+  readonly #evidence: () => Evidence;
   /** Counts the cells that have blown up. A replay has no populations to check. */
   #damagedCells: Measurement | undefined;
   /** Rejects with the run's `DivergenceError`, once the flow has been found to diverge. */
   #divergence: Promise<never> | undefined;
 
-  constructor(status: RunStatus, work: PendingWork, events: RunEvents, recorder: Recorder) {
+  /** `evidence` gives what the run has found out about itself so far. */
+  constructor(
+    status: RunStatus,
+    work: PendingWork,
+    events: RunEvents,
+    recorder: Recorder,
+    evidence: () => Evidence,
+  ) {
+    this.#evidence = evidence;
     this.#status = status;
     this.#work = work;
     this.#events = events;
@@ -49,9 +58,11 @@ export class DivergenceWatch {
   /** Fails the run because its flow was found blown up at a time, and rejects with that error. */
   raise(time: number): Promise<never> {
     if (this.#divergence) return this.#divergence;
-    this.#divergence = divergenceError(this.#status.solver, time).then((error) => {
-      throw error;
-    });
+    this.#divergence = divergenceError(this.#status.solver, time, this.#evidence()).then(
+      (error) => {
+        throw error;
+      },
+    );
     this.#work.hold(this.#divergence);
     return this.#divergence;
   }

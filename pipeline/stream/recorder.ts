@@ -6,7 +6,8 @@ import type { RunStatus } from "./run_status.ts";
 /** A measurement whose value is still on the device. */
 interface Pending {
   readonly recording: Recording;
-  readonly time: number;
+  /** The time of the divergence that a value shows if it is not finite. Undefined if any value will do. */
+  readonly time?: number;
   readonly deliver: (value: number[]) => void;
 }
 
@@ -54,6 +55,25 @@ export class Recorder {
     return measured;
   }
 
+  /**
+   * Takes some measurements now, and hands their values to `conclude` even if they are not finite.
+   * On the processor that happens before this returns.
+   */
+  async measureUnchecked<Result>(
+    measurements: readonly Measurement[],
+    conclude: (values: number[][]) => Result,
+  ): Promise<Result> {
+    const { memory } = this.#status.solver.backend;
+    const values: number[][] = [];
+    for (const measurement of measurements) {
+      const recording = measurement.record();
+      if (memory) values.push(recording.value(memory.takeSums(recording.entries)));
+      else this.#pending.push({ recording, deliver: (value) => values.push(value) });
+    }
+    if (!memory) await this.deliverBatch();
+    return conclude(values);
+  }
+
   /** Delivers all that has been recorded, and all that operators are about to record at the current event. */
   async flush(): Promise<void> {
     // The delivery of an event is synchronous, so it is over by the next microtask.
@@ -80,7 +100,7 @@ export class Recorder {
     for (const { recording, time, deliver } of batch) {
       const end = start + recording.entries;
       const value = recording.value(entries.slice(start, end));
-      if (!value.every(Number.isFinite)) await this.#raiseDivergence(time);
+      if (time !== undefined && !value.every(Number.isFinite)) await this.#raiseDivergence(time);
       deliver(value);
       start = end;
     }

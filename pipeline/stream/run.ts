@@ -12,6 +12,7 @@ import { PendingWork } from "./pending_work.ts";
 import { Recorder } from "./recorder.ts";
 import { RunEvents } from "./run_events.ts";
 import { RunStatus } from "./run_status.ts";
+import { SelfCheck } from "./self_check.ts";
 import { SharedState } from "./shared_state.ts";
 import type { Step } from "./step.ts";
 import { WallClock } from "./wall_clock.ts";
@@ -34,6 +35,7 @@ export class Run {
   readonly events: RunEvents;
   readonly recorder: Recorder;
   readonly divergence: DivergenceWatch;
+  readonly selfCheck: SelfCheck;
   readonly operators: OperatorRegistry;
   readonly shared: SharedState;
   readonly writeQueue: WriteQueue;
@@ -54,7 +56,14 @@ export class Run {
     this.work = new PendingWork(this.status, this.writeQueue);
     this.events = new RunEvents(this.status, this.work);
     this.recorder = new Recorder(this.status, this.events, (time) => this.divergence.raise(time));
-    this.divergence = new DivergenceWatch(this.status, this.work, this.events, this.recorder);
+    this.divergence = new DivergenceWatch(
+      this.status,
+      this.work,
+      this.events,
+      this.recorder,
+      () => this.selfCheck.evidence,
+    );
+    this.selfCheck = new SelfCheck(this);
     this.operators = new OperatorRegistry(
       checkpoint && { path: checkpoint.path, parts: checkpoint.index.parts },
     );

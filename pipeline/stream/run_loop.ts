@@ -128,8 +128,9 @@ export class RunLoop {
   }
 
   #emit(event: StepEvent): void {
-    const { events } = this.#run;
+    const { events, selfCheck } = this.#run;
     events.beginDelivery(event);
+    if (event.level === 0) selfCheck.checkIfDue(event);
     this.#subscriber.next(event);
     if (this.#checkpoint) this.#restore(this.#checkpoint);
     events.endDelivery();

@@ -4,6 +4,7 @@ import { check, integer, listOf, optional, options, rule } from "../../core/base
 import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/base/vector.ts";
 import type { Level } from "../../core/grid/level.ts";
+import type { Diagnostics } from "../../core/measure/diagnostics/examiner.ts";
 import {
   allFinite,
   allFiniteOn,
@@ -54,6 +55,8 @@ export interface Step extends Disposable {
   field(quantity: Quantity, options?: { readonly level?: number }): Promise<Field>;
   /** A quantity, or `"wallStress"`, on the facets of a body or a face. */
   surface(bodyOrFace: string, quantity: SurfaceQuantity): Promise<Surface>;
+  /** The figures by which the run judges itself, and its warnings so far. It reads all cells once. */
+  diagnostics(): Promise<Diagnostics>;
   /** Holds the solver at this step until the work is done. If the work fails, so does the run. */
   waitUntil(work: Promise<unknown>): void;
   /** Resolves when the run has ended and its files are whole. */
@@ -141,6 +144,13 @@ export class StepEvent implements Step {
 
     // The caller gets a promise of its own, so that a rejection which it ignores counts as unhandled.
     return surface.then((value) => value);
+  }
+
+  diagnostics(): Promise<Diagnostics> {
+    return this.#run.events.read(this, () => {
+      this.#checkLevelCaughtUp(0);
+      return this.#run.selfCheck.diagnose(this);
+    });
   }
 
   waitUntil(work: Promise<unknown>): void {

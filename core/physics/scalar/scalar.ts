@@ -55,12 +55,14 @@ export function transportComponent(
 export function scalarComponent(
   { quantity, mixture, scheme, shift, buoyancy }: ScalarModel,
 ): Component {
+  const [{ source }] = mixture.species;
   const schemeOn = ([{ frame, overlap }]: readonly Level[]): string =>
     scheme ?? (frame.onVertices || overlap ? "populations" : "finiteVolumes");
   return {
     name: mixture.name,
     features: (grid) => [schemeOn(grid) === "populations" ? "scalarPopulations" : "finiteVolumes"],
     quantities: [quantity],
+    source: source && ((position) => source(position, 0)),
     needs: scheme === "finiteVolumes" ? "sharedLinks" : "scalarPopulations",
     bindLevels(solver, scope) {
       checkMixture(mixture, solver);

@@ -1,0 +1,41 @@
+/** What faces, bodies and patches prescribe, as far as that is known before a step. */
+import { magnitude, type Vector } from "../../base/vector.ts";
+import type { LinkRow } from "../../grid/link_table.ts";
+import type { Face } from "../../solver/face.ts";
+import type { LevelState } from "../../solver/level_state.ts";
+
+/**
+ * This rank's links along the axes that meet a name's own condition. Each stands for one side of a
+ * cell, so together they cover the boundary once.
+ */
+export function axisLinksOn(
+  { level, setup: { lattice }, boundaries }: LevelState,
+  name: string,
+): IteratorObject<LinkRow> {
+  const isAlongAxis = lattice.velocities.map((c) => magnitude(c) === 1);
+  return boundaries.links.rowsOn(name).filter(({ cell, direction, patch }) =>
+    isAlongAxis[direction] && patch!.name === name && level.shareOf(cell) > 0
+  );
+}
+
+/** The area of the side of a cell that a link along an axis stands for. */
+export function sideAreaOf({ level }: LevelState, { cell }: LinkRow): number {
+  return level.shareOf(cell) * level.frame.spacing ** (level.frame.dimensions - 1);
+}
+
+/** Whether a condition's flow is a function of the time, so that its start says nothing of the rest. */
+export function dependsOnTime({ settings: { velocity } }: Face): boolean {
+  return typeof velocity === "function" && velocity.length >= 2;
+}
+
+/** The velocity in m/s that a condition has where a link meets it, without any ramp. */
+export function velocityAt(
+  { level: { frame }, setup: { lattice } }: LevelState,
+  { settings: { velocity } }: Face,
+  { cell, direction, fraction }: LinkRow,
+  time: number,
+): Vector {
+  const c = lattice.velocities[direction];
+  const position = frame.position(...cell).map((x, axis) => x + fraction * frame.spacing * c[axis]);
+  return typeof velocity === "function" ? velocity(position, time) : velocity ?? position.fill(0);
+}
