@@ -202,6 +202,19 @@ export const LIMITS: Readonly<Partial<Record<Feature, Limits>>> = {
       effects: { linearCollision: "The interfaces add a false stress, the square of the velocity" },
     },
   },
+  diffusiveInterfaces: {
+    fault: cannotCarry,
+    excludes: {
+      compressingWeight: 'Give the collision equilibrium: "incompressible", or use conservative()',
+    },
+    warns: {
+      when: "always",
+      effects: {
+        compressingWeight:
+          "Its levels differ in their sound speeds, and so in their weights, which drives a false current",
+      },
+    },
+  },
   vertexCoupling: { fault: doesNotWorkWith, excludes: SITES_ON_FACES },
   nodeRule: {
     fault: doesNotWorkWith,

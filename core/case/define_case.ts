@@ -27,7 +27,7 @@ import { conditionsOf, fieldOf, type InitialState, type Setup } from "../solver/
 import { Case, type CaseDefinition, type PatchDefinition } from "./case.ts";
 import { type Choices, chosenFluid, presentChoices } from "./choices.ts";
 import { namedSchema, patchesOfCase } from "./patch_definitions.ts";
-import { caseUses, couplingUses } from "./features.ts";
+import { caseUses, couplingUses, hasWeight } from "./features.ts";
 import { finestLevel, layOut } from "./layout.ts";
 import { checkFilling } from "./liquid_case.ts";
 import { withImages } from "./periodic_bodies.ts";
@@ -276,12 +276,21 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     refine = [],
     acceleration,
     liquid,
-    collision: named = isGas ? compressible() : recursiveRegularized(liquid ? FOR_LIQUIDS : {}),
     coupling = liquid ? gaussianOverlap() : conservative(),
   } = definition;
+  const hasInterfaces = finestLevel(coupling, refine) > 0;
+  // Levels with different sound speeds would be compressed differently by the fluid's weight.
+  const needsOneDensity = hasInterfaces && coupling.method.subSteps === 4 &&
+    hasWeight(definition) &&
+    choices.corrections.has("hydrostaticBalance");
+  const settings = liquid
+    ? FOR_LIQUIDS
+    : needsOneDensity
+    ? { equilibrium: "incompressible" } as const
+    : {};
+  const named = definition.collision ?? (isGas ? compressible() : recursiveRegularized(settings));
   const collision = named.method.formerly?.(choices.corrections) ?? named;
   const uses = caseUses(definition, collision);
-  const hasInterfaces = finestLevel(coupling, refine) > 0;
   refuseConflicts([...uses, ...couplingUses(coupling, hasInterfaces)], collision);
 
   const dimensions = definition.domain.size.length;

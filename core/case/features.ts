@@ -21,6 +21,7 @@ type CaseFeature =
   | "maxCompression"
   | "machNumber"
   | "acceleration"
+  | "compressingWeight"
   | "refine"
   | "nodeRule"
   | "nonReflectingOutlet"
@@ -45,6 +46,7 @@ type CouplingFeature =
   | "overlappingInterfaces"
   | "stressInterfaces"
   | "laminarInterfaces"
+  | "diffusiveInterfaces"
   | "forceFreeInterfaces"
   | "scalarFreeInterfaces";
 
@@ -106,6 +108,7 @@ export function couplingUses({ name, method }: Coupling, hasInterfaces: boolean)
       overlappingInterfaces: lacks("sharedLinks"),
       stressInterfaces: STRESS_COUPLINGS.includes(name),
       laminarInterfaces: lacks("eddyViscosity"),
+      diffusiveInterfaces: method.subSteps === 4,
       forceFreeInterfaces: lacks("force"),
       scalarFreeInterfaces: lacks("scalarPopulations"),
     },
@@ -165,6 +168,13 @@ function boundaryUses({ boundaries = {}, bodies = {}, walls }: CaseDefinition): 
   ];
 }
 
+/** Whether a case's acceleration has a part along an axis that is not periodic, where it builds a pressure. */
+export function hasWeight(
+  { acceleration = [], domain: { periodic = [] } }: CaseDefinition,
+): boolean {
+  return (["x", "y", "z"] as const).some((axis, k) => acceleration[k] && !periodic.includes(axis));
+}
+
 /** The uses of a definition with its collision, but for those of its coupling. */
 export function caseUses(definition: CaseDefinition, { name, method }: Collision): Use[] {
   const { domain, fluid, reference, lattice = method.lattices[0], refine = [] } = definition;
@@ -177,6 +187,10 @@ export function caseUses(definition: CaseDefinition, { name, method }: Collision
     ...usesOf("maxCompression", { maxCompression: definition.maxCompression }),
     ...usesOf("reference.mach", { machNumber: reference?.mach }),
     ...usesOf("acceleration", { acceleration: definition.acceleration?.some((a) => a !== 0) }),
+    ...usesOf(`acceleration with the compressible equilibrium of ${name}()`, {
+      compressingWeight: hasWeight(definition) &&
+        (method.equilibrium ?? "compressible") === "compressible",
+    }),
     ...usesOf("refine", { refine: refine.length > 0 }),
     ...usesOf(`collision = ${name}()${method.isLinear ? ' with "stokes"' : ""}`, {
       gasCollision: method.component,

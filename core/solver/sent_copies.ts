@@ -65,6 +65,11 @@ export class SentCopies {
     return this.#tasks;
   }
 
+  /** Before any step, lets the flow's own populations stand in for what it has sent. */
+  seed(): void {
+    if (this.cells.size > 0) this.#estimate(this.state.populations, this.#buffers[0]);
+  }
+
   /** The number of a cell's copy, or −1 if it has none. */
   numberOf(cell: Triple): number {
     return this.cells.indexOf(cell[0], cell[1], cell[2]);

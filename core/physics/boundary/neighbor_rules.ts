@@ -67,6 +67,7 @@ export class NeighborRules implements Boundaries {
     this.#wallMass?.declareState();
 
     this.seeds = this.#seed();
+    if (state.hasInitialState && setup.corrections.has("closedLoads")) this.copies.seed();
     this.#nodes = level.frame.onVertices
       ? new FaceNodes(state, this.links, this.drives)
       : undefined;

@@ -101,7 +101,8 @@ export class BorrowedWalls implements ParcelWalls {
   }
 
   tasks(staging: Buffer): WallTasks {
-    const { coarse: { scope, level, populations }, perBundle } = this.parcels;
+    const { coarse: { scope, level, populations, hasInitialState, setup }, perBundle } =
+      this.parcels;
     if (this.#touches.length === 0) return {};
     const keys = this.#touches.map(({ cell, direction }) => (
       { cell, direction: populations.lattice.velocities[direction] }
@@ -112,9 +113,12 @@ export class BorrowedWalls implements ParcelWalls {
       new Items("interface", level, keys),
       {
         ifMissing: "warn",
-        seed: () => this.#estimate(exchanged),
+        seed: () => this.#estimate(exchanged, "leaving"),
       },
     );
+    if (hasInitialState && setup.corrections.has("closedLoads")) {
+      this.#estimate(exchanged, "arriving");
+    }
     const [total] = slotsAt(exchanged, item);
     const staged = (site: Index): Address => ({ buffer: staging, component: 0, site });
     const share = 2 / perBundle;
@@ -149,18 +153,20 @@ export class BorrowedWalls implements ParcelWalls {
     return { afterSplit, afterSecondSwap, loads: this.#loads(exchanged), surplusLinks };
   }
 
-  /** Fills in what the parcels have exchanged from the coarse links alone, as if all parcels of a bundle were equal. */
-  #estimate(exchanged: Buffer): void {
+  /**
+   * Fills in what the parcels have exchanged from the coarse links alone, as if all parcels of a bundle were
+   * equal. `sentSlot` holds what a link has sent: before the first step, what arrives must stand in for that.
+   */
+  #estimate(exchanged: Buffer, sentSlot: "leaving" | "arriving"): void {
     const { coarse: { scope, populations }, perBundle } = this.parcels;
     const tasks = this.#list.tasks(
       scope,
       ({ indices: [site, direction], reals: [, kept, ...fates] }) => {
         const rebounding = mul(2 / perBundle, add(...fates.slice(0, perBundle)));
         const turning = mul(2 / perBundle, add(...fates.slice(perBundle)));
-        const total = add(
-          mul(add(kept, rebounding), exchangedAlong(populations, site, direction)),
-          mul(turning, load(populations.leaving(site, direction))),
-        );
+        const sent = load(populations[sentSlot](site, direction));
+        const both = add(sent, load(populations.arriving(site, direction)));
+        const total = add(mul(add(kept, rebounding), both), mul(turning, sent));
         return { stores: storeAll(slotsAt(exchanged, item), [total]) };
       },
     );

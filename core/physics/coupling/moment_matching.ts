@@ -6,12 +6,23 @@ import { check, options } from "../../base/check.ts";
 import { getOrAdd } from "../../base/maps.ts";
 import type { Triple } from "../../base/triple.ts";
 import { parentOf, parityOf } from "../../grid/cells.ts";
+import type { Task } from "../../kernel/backend.ts";
 import { add, dot, type Expr, linearCombination, mul, plus } from "../../kernel/expression.ts";
-import { type Index, indexAdd, load, ordinal, valuesAt } from "../../kernel/memory.ts";
+import {
+  type Index,
+  indexAdd,
+  load,
+  ordinal,
+  slotsAt,
+  storeAll,
+  valuesAt,
+} from "../../kernel/memory.ts";
 import { CS2, type Lattice } from "../../lattice/lattice.ts";
 import { type Codec, Coupling, type Exchange, type Pair } from "../../solver/coupling.ts";
+import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { sitesFrom } from "../../solver/populations.ts";
+import { hydrostaticRise } from "../boundary/hydrostatics.ts";
 import { plainCodec } from "./codec.ts";
 import { type KnownDirections, knownDirectionsAt } from "./known_directions.ts";
 import { matchingMatrix, planeMoments } from "./matching.ts";
@@ -40,6 +51,19 @@ function vertexMatrix({ velocities }: Lattice, known: KnownDirections): number[]
   const isOnEdge = lacking.every(({ length }) => length === 1);
   const normal = isOnEdge ? lacking[0][0].findIndex((step) => step !== 0) : undefined;
   return matchingMatrix(planeMoments(velocities, normal), 2, known);
+}
+
+/** The task that adds the fluid's weight to the coarse populations that an edge has interpolated from one side. */
+function weighing(coarse: LevelState, { offCenter, staging }: VertexEdge): Task[] {
+  const { weights } = coarse.setup.lattice;
+  const list = new ItemList();
+  for (const [node, offset] of offCenter) list.add([node], offset.map((x) => x / 2));
+  return list.tasks(coarse.scope, ({ indices: [node], reals: offset }) => {
+    const rise = hydrostaticRise(coarse, { force: coarse.acceleration }, offset);
+    return {
+      stores: storeAll(slotsAt(staging, node), plus(valuesAt(staging, node), weights, rise)),
+    };
+  });
 }
 
 function matchingExchange(pair: Pair): Exchange {
@@ -103,12 +127,14 @@ function matchingExchange(pair: Pair): Exchange {
     },
   };
   const restrict = vertexRestriction(pair, codec, "none");
+  const weigh = weighing(coarse, edge);
 
   return {
     prepare(scope) {
       const afterEachFineStep = [
         edge.setShared(scope, timeline.at(ordinal)),
         ...edge.interpolate(scope),
+        ...weigh,
         ...fineRefill.tasks(scope, (indices, populations) => matched(indices, populations, 0)),
       ];
       const atEnd = [

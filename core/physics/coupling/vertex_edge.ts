@@ -50,6 +50,8 @@ export class VertexEdge {
   readonly staging: Buffer;
   /** The nodes that get a value. Only a node between two parts of a body gets none. */
   readonly filled: readonly Triple[];
+  /** By the number of each node that a body leaves with a one-sided stencil: its offset from its sources, in fine cells. */
+  readonly offCenter: Map<number, Vector> = new Map();
   /** Pass k interpolates the nodes with k + 1 odd coordinates. Bicubic interpolation is two passes. */
   readonly #passes: Stencils[];
   readonly #shift: HydrostaticShift | undefined;
@@ -111,6 +113,7 @@ export class VertexEdge {
         centers[node] = center;
         if (lattice.axes.some((axis) => !frame.periodic[axis] && center[axis] !== cell[axis])) {
           this.#shift?.add(cell, frame.position(...center));
+          this.offCenter.set(node, lattice.axes.map((axis) => cell[axis] - center[axis]));
         }
       });
       return stencils;
