@@ -133,6 +133,7 @@ export {
 } from "./pipeline/signal/sound_level.ts";
 export { type Spectrum, spectrum } from "./pipeline/signal/spectrum.ts";
 export { type Statistics, statistics } from "./pipeline/signal/statistics.ts";
+export type { WindowOptions } from "./pipeline/signal/window_options.ts";
 export type { WelchOptions } from "./pipeline/signal/welch.ts";
 export { type CsvOptions, writeCsv } from "./pipeline/output/write_csv.ts";
 export { type WavOptions, writeWav } from "./pipeline/output/write_wav.ts";

@@ -11,7 +11,7 @@ await e.runScript({
   const directivity = `${out}/aeolian_directivity.svg`;
   const spectrum = `${out}/aeolian_spectrum.svg`;
   const sound = `${out}/aeolian_tone.wav`;
-  const settled = skipWhile<e.Sample>((sample) => sample.time < time * 2 / 3);
+  const settled = { from: time * 2 / 3 };
   const observers = e.ring({ center: [0, 0], radius: 75 });
   const levels: Record<string, readonly number[]> = {};
   const note = (name: string): ReturnType<typeof tap<e.Sample>> =>
@@ -26,24 +26,22 @@ await e.runScript({
         range: [-0.03, 0.03],
         region: { min: [-120, -120], max: [120, 120] },
       }),
-      e.branch(e.microphone(observers), settled, e.soundLevel(), note("microphones")),
+      e.branch(e.microphone(observers), e.soundLevel(settled), note("microphones")),
       e.branch(
         e.farField({ surface, observers, open: ["xMax"] }),
-        settled,
-        e.soundLevel(),
+        e.soundLevel(settled),
         note("far field"),
       ),
       // Played 1200 times as fast, the tone is near the A below middle C.
       e.branch(
         e.microphone([0, 75]),
-        settled,
+        skipWhile<e.Sample>((sample) => sample.time < settled.from),
         e.writeWav(sound, { speed: 1200 }),
-        e.spectrum(),
+        e.spectrum(settled),
         e.writePlot(spectrum),
       ),
       e.forces("rod"),
-      settled,
-      e.statistics(),
+      e.statistics(settled),
     ),
   );
 

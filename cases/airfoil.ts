@@ -1,5 +1,5 @@
 // A section with a chord of 1 in a stream of 1 m/s, in 2D.
-import { lastValueFrom, of, skipWhile, tap } from "rxjs";
+import { lastValueFrom, of, tap } from "rxjs";
 import * as e from "eddyline";
 import { freeStream } from "./flows/free_stream.ts";
 import { naca0012 } from "./flows/naca.ts";
@@ -41,7 +41,7 @@ await e.runScript({
   const [picture, plot, surface, history] = files;
   const cos = Math.cos(angle * Math.PI / 180);
   const sin = Math.sin(angle * Math.PI / 180);
-  const settled = skipWhile<e.Sample>((sample) => sample.time < time / 2);
+  const settled = { from: time / 2 };
   let force: readonly number[] = [];
   let torque = NaN;
   using last = await lastValueFrom(
@@ -57,16 +57,14 @@ await e.runScript({
       e.writeSurface(surface, { quantities: ["meanPressure", "wallStress"] }),
       e.branch(
         e.torque("wing", { about: [cos / 4, -sin / 4] }),
-        settled,
-        e.statistics(),
+        e.statistics(settled),
         tap(({ mean }) => torque = mean[0]),
       ),
       e.branch(
         e.forces("wing"),
         e.coefficients({ speed: 1, area: 1 }),
         e.writeCsv(history),
-        settled,
-        e.statistics(),
+        e.statistics(settled),
         tap(({ mean }) => force = mean),
       ),
     ),

@@ -1,6 +1,6 @@
 // Turbulent flow over a bed of cubes: Breugem and Boersma 2005, as in Kutscher et al. 2018. The
 // open channel is 1 m high and lies above y = 0; the bed below is as deep.
-import { lastValueFrom, skipWhile, takeLast, tap } from "rxjs";
+import { lastValueFrom, takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 import { turbulentStart } from "./flows/channel.ts";
 
@@ -69,8 +69,7 @@ await e.runScript({
       ),
       e.forces("bed"),
       e.coefficients({ speed: 1, area: length * width }),
-      skipWhile((sample) => sample.time < time / 2),
-      e.statistics(),
+      e.statistics({ from: time / 2 }),
     ),
   );
   return { reynolds: 5500 * bulkSpeed, dragOfBed: mean[0] / bulkSpeed ** 2, files };

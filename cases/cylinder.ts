@@ -1,5 +1,5 @@
 // Vortex shedding behind a cylinder in a channel at Re 100: case 2D-2 of Schäfer and Turek 1996.
-import { lastValueFrom, skipWhile } from "rxjs";
+import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 
 await e.runScript({
@@ -45,9 +45,8 @@ await e.runScript({
       e.forces("cylinder"),
       e.coefficients({ speed: meanSpeed, area: diameter }),
       e.writeCsv(`${out}/forces.csv`, { columns: ["drag", "lift"] }),
-      skipWhile(({ time }) => time < 0.8 * flags.time),
       // A resume with a later end has another last fifth, and so another name.
-      e.statistics({ name: `to ${flags.time} s` }),
+      e.statistics({ from: 0.8 * flags.time, name: `to ${flags.time} s` }),
     ),
   );
 

@@ -1,5 +1,5 @@
 // The cylinder at Re 3900 of Jacob et al. 2018. Lengths are in diameters.
-import { lastValueFrom, skipWhile } from "rxjs";
+import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 import { modelFlag, modelNamed } from "./flows/models.ts";
 
@@ -70,8 +70,7 @@ await e.runScript({
     e.forces("cylinder"),
     e.coefficients({ speed: 1, area: span }),
     e.writeCsv(`${out}/cylinder_3900.csv`),
-    skipWhile(({ time }) => time < flags.time / 2),
-    e.statistics(),
+    e.statistics({ from: flags.time / 2 }),
   ));
 
   return {

@@ -1,5 +1,5 @@
 // A spinning cylinder of diameter 1 in a stream. Above a spin of about 1.8 its wake is steady.
-import { lastValueFrom, skipWhile, tap } from "rxjs";
+import { lastValueFrom, tap } from "rxjs";
 import * as e from "eddyline";
 import { freeStream } from "./flows/free_stream.ts";
 
@@ -23,7 +23,7 @@ await e.runScript({
     ],
   });
 
-  const settled = skipWhile<e.Sample>((sample) => sample.time < time * 2 / 3);
+  const settled = { from: time * 2 / 3 };
   const files = [`${out}/rotor.png`, `${out}/rotor.vtp`];
   let torque = NaN;
   const { mean: [drag, lift] } = await lastValueFrom(
@@ -34,14 +34,12 @@ await e.runScript({
       e.writeSurface(files[1]),
       e.branch(
         e.torque("rotor", { about: [0, 0] }),
-        settled,
-        e.statistics(),
+        e.statistics(settled),
         tap(({ mean }) => torque = mean[0]),
       ),
       e.forces("rotor"),
       e.coefficients({ speed: 1, area: 1 }),
-      settled,
-      e.statistics(),
+      e.statistics(settled),
     ),
   );
   return { drag, lift, moment: 2 * torque, files };

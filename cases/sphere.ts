@@ -1,5 +1,5 @@
 // A sphere in a uniform stream, on six levels. At Re 100 its drag coefficient is close to 1.08.
-import { lastValueFrom, skipWhile } from "rxjs";
+import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 import { BALL, sphereInStream } from "./flows/sphere.ts";
 
@@ -24,8 +24,7 @@ await e.runScript({
       e.forces("sphere"),
       e.coefficients({ speed: 1, area: Math.PI / 4 }),
       e.writeCsv(`${out}/sphere.csv`),
-      skipWhile(({ time }) => time < flags.time * 2 / 3),
-      e.statistics(),
+      e.statistics({ from: flags.time * 2 / 3 }),
     ),
   );
   return {

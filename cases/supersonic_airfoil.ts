@@ -1,5 +1,5 @@
 // NACA 0012 with a chord of 1 m in air, at Re 10,000 (Coreixas and Latt, preprint). Try --mach 0.85
-import { lastValueFrom, skipWhile, tap } from "rxjs";
+import { lastValueFrom, tap } from "rxjs";
 import * as e from "eddyline";
 import { naca0012 } from "./flows/naca.ts";
 
@@ -35,10 +35,9 @@ await e.runScript({
       e.until({ time: time / speed }),
       e.progress(),
       e.branch(
-        skipWhile<e.Step>((step) => step.time * speed < 0.8 * time),
         e.forces("wing"),
         e.coefficients({ speed, area: 1 }),
-        e.statistics(),
+        e.statistics({ from: 0.8 * time / speed }),
         tap(({ mean }) => drag = mean[0]),
       ),
       e.writePng(files[0], {

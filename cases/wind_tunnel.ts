@@ -1,5 +1,5 @@
 // Any STL file in a stream of air along x.
-import { lastValueFrom, skipWhile, tap } from "rxjs";
+import { lastValueFrom, tap } from "rxjs";
 import * as e from "eddyline";
 import { freeStream } from "./flows/free_stream.ts";
 import { tunnelFor } from "./flows/tunnel.ts";
@@ -53,7 +53,7 @@ await e.runScript({
   const area = e.frontalArea(part) || loaded.area;
   const time = flags.time * length / speed;
   const isTurbulent = speed * finestSpacing / viscosity > RESOLVED_REYNOLDS;
-  const settled = skipWhile<e.Sample>((sample) => sample.time < time / 2);
+  const settled = { from: time / 2 };
   const files = ["png", "vtp", "csv"].map((ending) => `${out}/wind_tunnel.${ending}`);
   const [picture, surface, history] = files;
   const region = {
@@ -75,15 +75,13 @@ await e.runScript({
       e.writeHdf5(`${out}/wind_tunnel`),
       e.branch(
         e.torque("part", { about: center }),
-        settled,
-        e.statistics(),
+        e.statistics(settled),
         tap(({ mean }) => torque = mean),
       ),
       e.branch(
         e.forces("part"),
         e.writeCsv(history),
-        settled,
-        e.statistics(),
+        e.statistics(settled),
         tap(({ mean }) => force = mean),
       ),
     ),

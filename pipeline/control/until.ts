@@ -50,7 +50,7 @@ function watchForSteadiness(
   run: Run,
   tolerance: number,
   onSteady: () => void,
-): Required<Omit<Handler<Step>, "save">> {
+): Required<Omit<Handler<Step>, "save" | "summing">> {
   // The interval is even, since some lattice modes change sign at every step.
   const soundCrossingSteps = Math.max(...run.setup.frame.shape) / Math.sqrt(CS2);
   const interval = 2 * Math.ceil(Math.max(100, soundCrossingSteps) / 2);

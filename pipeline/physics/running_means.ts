@@ -23,8 +23,6 @@ import { attach } from "./attach.ts";
 export function runningMeans(
   settings: { readonly from?: number } = {},
 ): MonoTypeOperatorFunction<Step> {
-  return attach(
-    RUNNING_MEANS,
-    check("runningMeans", options({ from: optional(nonNegative, 0) }), settings),
-  );
+  const { from } = check("runningMeans", options({ from: optional(nonNegative, 0) }), settings);
+  return attach(RUNNING_MEANS, { from, isAverage: true });
 }

@@ -3,6 +3,7 @@ import { check, optional, options, text } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { valueOperator } from "../stream/operator.ts";
 import type { NameOption } from "../stream/operator_registry.ts";
+import type { Sample } from "../stream/sample.ts";
 import { StepEvent } from "../stream/step.ts";
 
 /**
@@ -29,6 +30,11 @@ export function collect<T>(settings: NameOption = {}): OperatorFunction<T, T[]> 
         values.push(value);
       },
       save: () => [...values],
+      summing: {
+        keepsTimes: true,
+        first: () => (values[0] as Partial<Sample> | undefined)?.time,
+        restart: () => values.splice(0),
+      },
       finish(failure): void {
         if (!failure) output.emit(values);
       },

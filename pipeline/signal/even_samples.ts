@@ -10,7 +10,7 @@ export class EvenSamples {
   count: number = 0;
   /** The mean interval between the samples so far, in seconds. */
   interval: number = NaN;
-  readonly #start: number;
+  #start: number;
   #last: number;
 
   /** `name` is the operator's, for error messages. `saved` is what `save` returned before a checkpoint. */
@@ -18,6 +18,11 @@ export class EvenSamples {
     this.#start = first.time;
     this.#last = first.time;
     if (saved) [this.count, this.interval, this.#start, this.#last] = saved;
+  }
+
+  /** The time of the first sample, if there is one. */
+  get start(): number | undefined {
+    return this.count > 0 ? this.#start : undefined;
   }
 
   /** The seconds from the first sample to the last. */
@@ -29,8 +34,20 @@ export class EvenSamples {
     return [this.count, this.interval, this.#start, this.#last];
   }
 
+  /** The number of samples before a time. */
+  countBefore(time: number): number {
+    return Math.min(this.count, Math.ceil((time - this.#start) / this.interval - 1e-9));
+  }
+
+  /** Forgets the first so many samples. */
+  drop(count: number): void {
+    this.#start += count * this.interval;
+    this.count -= count;
+  }
+
   add({ time, value }: Sample): void {
     const { name, first, count } = this;
+    if (count === 0) this.#start = time;
     const { length } = first.value;
     if (value.length !== length || !value.every(Number.isFinite)) {
       throw new CaseError(

@@ -18,6 +18,11 @@ export class History {
   /** Whenever the record reaches `capacity` points, each two neighbours are averaged, and the rate halves. */
   constructor(readonly capacity: number) {}
 
+  /** Whether each point is still one value. */
+  get isWhole(): boolean {
+    return this.#stride === 1;
+  }
+
   save(): SavedHistory {
     return { points: [...this.points], stride: this.#stride, sum: this.#sum, count: this.#count };
   }

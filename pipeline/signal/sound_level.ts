@@ -11,6 +11,7 @@ import {
 import { fromSpectrum, type Spectrum } from "./spectrum.ts";
 import { fromStatistics } from "./statistics.ts";
 import { WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
+import { WINDOW_ENTRIES } from "./window_options.ts";
 
 /** The pressure of 0 dB, in pascals. */
 const REFERENCE_PRESSURE = 20e-6;
@@ -128,14 +129,15 @@ export function soundLevel(
     );
   }
 
-  const unused = Object.keys(welch).find((key) => key !== "name");
+  const unused = Object.keys(welch).find((key) => !Object.hasOwn(WINDOW_ENTRIES, key));
   if (unused) {
     throw new CaseError(
       `soundLevel.${unused} has no use: the plain level takes no spectrum.\nAdd a weighting or bands, or leave it out.`,
     );
   }
   return fromStatistics(
-    { kind: "soundLevel", name: welch.name },
+    "soundLevel",
+    welch,
     ({ rms }, last) =>
       sampleOf(last.time, rms.map((size) => decibels(size ** 2)), levelProvenance(last)),
   );

@@ -5,6 +5,7 @@ import { sampleOperator } from "../stream/operator.ts";
 import { provenanceOf, type Sample, withProvenance } from "../stream/sample.ts";
 import { EvenSamples } from "./even_samples.ts";
 import { leastSamples, type SavedWelch, Welch, WELCH_ENTRIES, type WelchOptions } from "./welch.ts";
+import { samplesFrom } from "./window_options.ts";
 
 /** A one-sided power spectral density. */
 export interface Spectrum {
@@ -29,6 +30,7 @@ export function fromSpectrum<Out>(
 ): OperatorFunction<Sample, Out> {
   const least = leastSamples(settings);
   return pipe(
+    samplesFrom(settings.from),
     sampleOperator<Out, SavedSpectrum>(
       { kind: name, name: settings.name },
       ({ first, output, saved }) => {
@@ -40,7 +42,7 @@ export function fromSpectrum<Out>(
         }
 
         const samples = new EvenSamples(name, first, saved?.samples);
-        const welch = new Welch(first.value.length, settings, saved?.welch);
+        let welch = new Welch(first.value.length, settings, saved?.welch);
         let last = first;
         return {
           next(sample): void {
@@ -49,6 +51,20 @@ export function fromSpectrum<Out>(
             welch.add(sample.value);
           },
           save: () => ({ shape, samples: samples.save(), welch: welch.save() }),
+          summing: {
+            from: settings.from,
+            first: () => samples.start,
+            restart(): void {
+              samples.drop(samples.count);
+              welch = new Welch(first.value.length, settings);
+            },
+            dropBefore(time): boolean {
+              const count = samples.countBefore(time);
+              const isDropped = welch.drop(count);
+              if (isDropped) samples.drop(count);
+              return isDropped;
+            },
+          },
           finish(failure): void {
             if (failure) return;
             samples.requireAtLeast(least, settings.segment ? ", or use a shorter segment" : "");

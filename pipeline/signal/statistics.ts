@@ -1,11 +1,12 @@
 import { type OperatorFunction, pipe, throwIfEmpty } from "../stream/rxjs.ts";
-import { check, optional, options, show, text } from "../../core/base/check.ts";
+import { check, options, show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
+import type { Clock } from "../../core/solver/clock.ts";
 import { sampleOperator } from "../stream/operator.ts";
-import type { Identity, NameOption } from "../stream/operator_registry.ts";
 import type { Sample } from "../stream/sample.ts";
 import { dominantFrequency } from "./dominant_frequency.ts";
 import { History, type SavedHistory } from "./history.ts";
+import { samplesFrom, WINDOW_ENTRIES, type WindowOptions } from "./window_options.ts";
 
 /** The points kept for the frequency: enough for some ten thousand periods. */
 const HISTORY_POINTS = 2 ** 18;
@@ -60,60 +61,112 @@ class RunningMoments {
   }
 }
 
+interface SavedSignal {
+  readonly times: SavedHistory;
+  readonly tallies: readonly SavedMoments[];
+}
+
+/** The moments of all components of a signal. */
+class SignalMoments {
+  readonly times = new History(HISTORY_POINTS);
+  readonly tallies: readonly RunningMoments[];
+
+  constructor(components: number, readonly clock: Clock | undefined, saved?: SavedSignal) {
+    this.times.restore(saved?.times);
+    this.tallies = Array.from(
+      { length: components },
+      (_, k) => new RunningMoments(saved?.tallies[k]),
+    );
+  }
+
+  save(): SavedSignal {
+    return { times: this.times.save(), tallies: this.tallies.map((moments) => moments.save()) };
+  }
+
+  add({ time, value }: Sample): void {
+    this.times.add(time);
+    // Where the time step is shorter, samples are denser and count for less.
+    const weight = this.clock?.paceAt(time) ?? 1;
+    this.tallies.forEach((moments, component) => moments.add(value[component], weight));
+  }
+
+  /** The moments of the samples from a time on, unless the history has been thinned. */
+  since(from: number): SignalMoments | undefined {
+    if (!this.times.isWhole) return undefined;
+    const later = new SignalMoments(this.tallies.length, this.clock);
+    this.times.points.forEach((time, k) => {
+      if (time < from) return;
+      later.add({ time, value: this.tallies.map(({ history }) => history.points[k]) });
+    });
+    return later;
+  }
+
+  statistics(): Statistics {
+    const { times, tallies } = this;
+    return {
+      mean: tallies.map(({ mean }) => mean),
+      rms: tallies.map(({ squares, count }) => Math.sqrt(squares / count)),
+      min: tallies.map(({ min }) => min),
+      max: tallies.map(({ max }) => max),
+      frequency: tallies.map(({ history }) => dominantFrequency(times.points, history.points)),
+    };
+  }
+}
+
 /** An operator that emits what `present` makes of the statistics of all its samples, when they end. */
 export function fromStatistics<Out>(
-  identity: Identity,
+  kind: string,
+  { name, from }: WindowOptions,
   present: (statistics: Statistics, last: Sample) => Out,
 ): OperatorFunction<Sample, Out> {
-  const summarize = sampleOperator<Out, { times: SavedHistory; tallies: SavedMoments[] }>(
-    identity,
+  const summarize = sampleOperator<Out, SavedSignal>(
+    { kind, name },
     ({ first, output, run, saved }) => {
-      const times = new History(HISTORY_POINTS).restore(saved?.times);
-      const tallies = first.value.map((_, k) => new RunningMoments(saved?.tallies[k]));
+      const components = first.value.length;
+      let signal = new SignalMoments(components, run?.clock, saved);
       let last = first;
       return {
         next(sample): void {
-          const { time, value } = sample;
           last = sample;
-          if (value.length !== tallies.length) {
+          if (sample.value.length !== components) {
             throw new CaseError(
-              `${identity.kind}() got ${show(value)} after ${show(first.value)}.\n` +
+              `${kind}() got ${show(sample.value)} after ${show(first.value)}.\n` +
                 "Give every sample the same length.",
             );
           }
-
-          times.add(time);
-          // Where the time step is shorter, samples are denser and count for less.
-          const weight = run?.clock.paceAt(time) ?? 1;
-          tallies.forEach((moments, component) => moments.add(value[component], weight));
+          signal.add(sample);
         },
-        save: () => ({ times: times.save(), tallies: tallies.map((moments) => moments.save()) }),
+        save: () => signal.save(),
+        summing: {
+          from,
+          first: () => signal.times.points[0],
+          restart(): void {
+            signal = new SignalMoments(components, run?.clock);
+          },
+          dropBefore(time): boolean {
+            const later = signal.since(time);
+            signal = later ?? signal;
+            return later !== undefined;
+          },
+        },
         finish(failure): void {
-          if (failure) return;
-          output.emit(present({
-            mean: tallies.map(({ mean }) => mean),
-            rms: tallies.map(({ squares, count }) => Math.sqrt(squares / count)),
-            min: tallies.map(({ min }) => min),
-            max: tallies.map(({ max }) => max),
-            frequency: tallies.map(({ history }) =>
-              dominantFrequency(times.points, history.points)
-            ),
-          }, last));
+          const hasSamples = signal.times.points.length > 0;
+          if (!failure && hasSamples) output.emit(present(signal.statistics(), last));
         },
       };
     },
   );
   return pipe(
+    samplesFrom(from),
     summarize,
     throwIfEmpty(() =>
-      new CaseError(`${identity.kind}() got no samples.\nRun for longer, or skip fewer of them.`)
+      new CaseError(`${kind}() got no samples.\nRun for longer, or skip fewer of them.`)
     ),
   );
 }
 
 /**
- * Emits the statistics of all samples, once, when they end. Put RxJS's `skipWhile` above it to leave
- * out the start of a run.
+ * Emits the statistics of all samples, once, when they end. `from` leaves out the start of a run.
  *
  * @example
  * ```ts
@@ -124,8 +177,8 @@ export function fromStatistics<Out>(
  * ```
  */
 export function statistics(
-  settings: NameOption = {},
+  settings: WindowOptions = {},
 ): OperatorFunction<Sample, Statistics> {
-  const { name } = check("statistics", options({ name: optional(text) }), settings);
-  return fromStatistics({ kind: "statistics", name }, (statistics) => statistics);
+  check("statistics", options(WINDOW_ENTRIES), settings);
+  return fromStatistics("statistics", settings, (statistics) => statistics);
 }

@@ -1,8 +1,8 @@
 /** Welch's (1967) estimate of a power spectral density, in constant memory. */
 import * as is from "../../core/base/check.ts";
 import { optional } from "../../core/base/check.ts";
-import type { NameOption } from "../stream/operator_registry.ts";
 import { fourierTransform, type Transform } from "./fourier.ts";
+import { WINDOW_ENTRIES, type WindowOptions } from "./window_options.ts";
 
 /** The coefficients of each window's cosine series. */
 const WINDOWS = {
@@ -13,7 +13,7 @@ const WINDOWS = {
 } as const;
 
 /** How a signal is cut into segments. Each segment loses its mean, as in SciPy's `welch`. */
-export interface WelchOptions extends NameOption {
+export interface WelchOptions extends WindowOptions {
   /** The samples in a segment. Default: the largest power of two, up to 16,384, that fits four times. */
   readonly segment?: number;
   /** The share of a segment that the next one repeats. Default: 0.5. */
@@ -24,7 +24,7 @@ export interface WelchOptions extends NameOption {
 
 /** The checks of {@linkcode WelchOptions}, for the schemas that include them. */
 export const WELCH_ENTRIES = {
-  name: optional(is.text),
+  ...WINDOW_ENTRIES,
   segment: optional(is.integer(4, 2 ** 24)),
   overlap: optional(is.number("a share from 0 to 0.95", (x) => x >= 0 && x <= 0.95)),
   window: optional(is.oneOf(["hann", "hamming", "blackman", "boxcar"])),
@@ -74,6 +74,13 @@ export class Welch {
           powers: segments.powers.map((power) => [...power]),
         },
     };
+  }
+
+  /** Forgets the first so many values, and returns true, unless some have gone into a segment. */
+  drop(count: number): boolean {
+    if (this.#segments) return false;
+    for (const column of this.#pending) column.splice(0, count);
+    return true;
   }
 
   add(value: readonly number[]): void {

@@ -3,6 +3,20 @@ import type { StateRegistry } from "../../core/solver/state_registry.ts";
 import type { Run } from "./run.ts";
 import type { Failure } from "./run_status.ts";
 
+/** What lets a resume move the window of an operator that sums up its values over time. */
+export interface Summing {
+  /** The time at which the user has asked the window to begin. */
+  readonly from?: number;
+  /** Whether the result shows each value's time, so that a hole in it is no secret. */
+  readonly keepsTimes?: boolean;
+  /** The time of the first value in the sums, if there is one. */
+  first(): number | undefined;
+  /** Forgets all values. */
+  restart(): void;
+  /** Forgets the values before a time, and returns true, if they can be told from the others. */
+  dropBefore?(time: number): boolean;
+}
+
 /** What one subscription of an operator does, from its first value on. */
 export interface Handler<In, Saved = unknown> {
   next?(value: In): void;
@@ -10,6 +24,7 @@ export interface Handler<In, Saved = unknown> {
   save?(): Saved | Promise<Saved>;
   /** Returns the operator's state on the device, which must last until the event at which it ends has passed. */
   registry?(): StateRegistry | undefined;
+  readonly summing?: Summing;
   /** Called once, on completion, error or unsubscription. What follows in the chain waits for it. */
   finish?(failure: Failure | undefined): void | Promise<void>;
 }

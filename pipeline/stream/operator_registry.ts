@@ -24,7 +24,7 @@ export interface StatefulOperator {
   /** Starts the operator if the resumed checkpoint holds state for it, unless a value has already started it. */
   startIfSaved(): void;
   /** Returns the operator's state as plain data, or undefined if the operator has not started. */
-  save(): Promise<Pick<SavedPart, "own" | "last" | "endedAt">> | undefined;
+  save(): Promise<Pick<SavedPart, "own" | "last" | "window" | "endedAt">> | undefined;
   /** The operator's state on the device, if it has any. */
   readonly registry: StateRegistry | undefined;
   readonly hasEnded: boolean;

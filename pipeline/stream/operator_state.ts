@@ -2,6 +2,7 @@
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { StateRegistry } from "../../core/solver/state_registry.ts";
+import { AveragingWindow } from "./averaging_window.ts";
 import { subscribeAndRegister } from "./call_context.ts";
 import type { LastValue, SavedPart } from "./checkpoint/saved_run.ts";
 import type { Handler } from "./handler.ts";
@@ -11,7 +12,7 @@ import { provenanceOf, withProvenance } from "./sample.ts";
 
 type SavedState = ReturnType<StatefulOperator["save"]>;
 
-type SavingHandler = Pick<Handler<unknown>, "save" | "registry">;
+type SavingHandler = Pick<Handler<unknown>, "save" | "registry" | "summing">;
 
 /** What a checkpoint keeps of the last value that an operator got. */
 function describeValue(last: unknown): LastValue {
@@ -39,6 +40,7 @@ export class OperatorState implements StatefulOperator {
   /** Whether the operator was registered as it subscribed. If not, it has joined a shared run later. */
   #isInFirstChain = false;
   #handler: SavingHandler | undefined;
+  #window: AveragingWindow | undefined;
   #lastValue: unknown;
   /** The last value before the resumed checkpoint. It is kept until the first value after it comes. */
   #valueBeforeResume: LastValue | undefined;
@@ -89,12 +91,19 @@ export class OperatorState implements StatefulOperator {
 
     const handler = start(saved?.own, this.#hadEnded);
     this.#handler = handler;
+    if (run && handler.summing) {
+      const window = saved && (saved.window ?? { last: saved.last?.time });
+      this.#window = new AveragingWindow(this.#entry!.key, run, handler.summing, window);
+    }
     return handler;
   }
 
   /** Notes a value, and returns whether it is new. The sample of the resumed event is not: the operator has had it. */
   noteValue(value: unknown): boolean {
+    const time = (value as LastValue | undefined)?.time;
+    if (typeof time === "number") this.#window?.note(time);
     if (this.#takesSteps) return true;
+
     const before = this.#valueBeforeResume;
     this.#lastValue = value;
     this.#valueBeforeResume = undefined;
@@ -159,6 +168,7 @@ export class OperatorState implements StatefulOperator {
   #saveHandler(endedAt: number | undefined): SavedState {
     if (!this.#handler) return undefined;
     const last = this.#takesSteps ? undefined : describeValue(this.#lastValue);
-    return Promise.resolve(this.#handler.save?.()).then((own) => ({ own, last, endedAt }));
+    const window = this.#window?.save();
+    return Promise.resolve(this.#handler.save?.()).then((own) => ({ own, last, window, endedAt }));
   }
 }

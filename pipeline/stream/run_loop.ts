@@ -128,11 +128,14 @@ export class RunLoop {
   }
 
   #emit(event: StepEvent): void {
-    const { events, selfCheck } = this.#run;
+    const { events, selfCheck, status, shared, clock } = this.#run;
     events.beginDelivery(event);
     if (event.level === 0) selfCheck.checkIfDue(event);
     this.#subscriber.next(event);
     if (this.#checkpoint) this.#restore(this.#checkpoint);
+    if (status.isAtStart && shared.lastStep !== undefined) {
+      shared.plannedEnd = clock.timeOf(shared.lastStep);
+    }
     events.endDelivery();
   }
 

@@ -15,6 +15,8 @@ export interface CheckpointTarget {
 export class SharedState {
   /** The steps at which `until` operators will complete, for estimates of the time left. */
   readonly endSteps: Set<{ readonly step: number }> = new Set();
+  /** The time at which the run was to end, as far as that was known at its first event. */
+  plannedEnd: number | undefined;
   /** The quantities of models that are subscribed, and will attach at a later time. */
   readonly expectedQuantities: Set<string> = new Set();
   /** Functions that are called with each sample that a measuring operator emits. */

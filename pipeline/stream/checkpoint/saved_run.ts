@@ -56,6 +56,17 @@ export interface LastValue {
   readonly labels?: { readonly columns?: readonly string[]; readonly unit?: string };
 }
 
+/** The span of time over which an operator has summed up its values, in seconds. */
+export interface SavedWindow {
+  /** The time of the last value, and the longest time between two. */
+  readonly last?: number;
+  readonly longestInterval?: number;
+  /** The operator's option of that name. */
+  readonly from?: number;
+  /** The time at which the run was to end. */
+  readonly end?: number;
+}
+
 /** What a checkpoint says of a level, a model or an operator, beside its declared state. */
 export interface PartHead {
   readonly key: string;
@@ -65,6 +76,7 @@ export interface PartHead {
   /** The step at which the operator ended. */
   readonly endedAt?: number;
   readonly last?: LastValue;
+  readonly window?: SavedWindow;
   /** The plain data that an operator gets back as it starts. */
   readonly own?: unknown;
 }
