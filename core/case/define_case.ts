@@ -28,6 +28,7 @@ import { Case, type CaseDefinition, type PatchDefinition } from "./case.ts";
 import { type Choices, chosenFluid, presentChoices } from "./choices.ts";
 import { namedSchema, patchesOfCase } from "./patch_definitions.ts";
 import { caseUses, couplingUses, hasWeight } from "./features.ts";
+import { withInletVelocities } from "./flow_rate_inlets.ts";
 import { finestLevel, layOut } from "./layout.ts";
 import { checkFilling } from "./liquid_case.ts";
 import { withImages } from "./periodic_bodies.ts";
@@ -318,6 +319,7 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     ...parts,
     ...layOut(cells, parts),
     corrections: choices.corrections,
+    derived: new Map(),
     walls: definition.walls ?? (isWide || liquid ? "staircase" : "interpolated"),
     initial: definition.initial,
     acceleration: [...acceleration ?? cells.origin.map(() => 0)],
@@ -334,6 +336,7 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
   const startsHydrostatic = !liquid && choices.corrections.has("hydrostaticStart");
   const setup: Setup = {
     ...draft,
+    ...withInletVelocities({ ...draft, fluid }),
     fluid,
     restingColumn: startsHydrostatic ? restingColumnOf({ ...draft, fluid }) : undefined,
     boundaryRules: (state) => isWide ? wideRules(state) : new NeighborRules(state),

@@ -26,7 +26,7 @@ export interface Hop {
   readonly step: Triple;
   /** The cell of the domain that it ends in, is mirrored into, or is nearest to. */
   readonly to: Triple;
-  /** The faces that it crosses, with the one that rules it first. */
+  /** The faces that it crosses, or their subpatches that rule in line with its start, with the one that rules it first. */
   readonly faces: readonly Patch[];
 }
 
@@ -153,10 +153,12 @@ export class SurfaceFinder implements BodyFinder {
     return !this.#surfaceOn(behind);
   }
 
-  /** A body that touches a mirror or an open face goes on beyond it, as the flow does. */
+  /** A body that touches a mirror, an outlet or an inlet goes on beyond it, as the flow does. */
   #continuesBeyondFace({ from, step, to, faces }: Hop): boolean {
-    const action = faces[0]?.action ?? "bounce";
-    if (action === "bounce" || faces.some((face) => face.action !== action)) return false;
+    const isClosed = (face: Patch): boolean => face.action === "bounce" && !face.isPassedByBodies;
+    const areUnlike = faces.some(({ action }) => action !== faces[0].action);
+    if (faces.length === 0 || faces.some(isClosed)) return false;
+    if (areUnlike && !this.walls.isExactAtFaces) return false;
     const along = perAxis((axis) => faces.some(({ face }) => face! >> 1 === axis) ? 0 : step[axis]);
     const occupant = this.level.occupant(to);
     return occupant === "solid" || (occupant === "fluid" && !!this.#thinCrossing(from, along));

@@ -94,12 +94,6 @@ export class LinkTracer {
     };
   }
 
-  /** The face, body or subpatch of a name. */
-  patchNamed(name: string): Patch | undefined {
-    const { faces, bodies, subpatches } = this.patches;
-    return bodies.get(name) ?? [...faces, ...subpatches].find((patch) => patch?.name === name);
-  }
-
   /** The body whose surface is nearest to an offset from a cell. Undefined in a case without bodies. */
   bodyNear(cell: Triple, offset: Offset): Patch | undefined {
     const name = nearestBody(this.#shapes, this.level.frame, cell, offset);
@@ -128,7 +122,9 @@ export class LinkTracer {
 
   #hop(from: Triple, step: Offset): Hop {
     const { cell: to, faces } = this.fold(this.level.frame.step(from, step));
-    return { from, step, to, faces };
+    if (faces.length === 0 || this.subpatches.isEmpty) return { from, step, to, faces };
+    const ruling = faces.map((face) => rulingPatch(face, this.subpatches.onFace(face, from)));
+    return { from, step, to, faces: ruling.sort((a, b) => a.precedence - b.precedence) };
   }
 
   #walk({ cell, direction }: Link): Path {
@@ -182,9 +178,10 @@ export class LinkTracer {
     const first = (meetings: readonly Meeting[]): Meeting =>
       meetings.reduce((a, b) => b.patch!.precedence < a.patch!.precedence ? b : a);
     const at = (cell: Triple): Meeting =>
-      first(hop.faces.map((face) => {
-        const subpatch = this.subpatches.onFace(face, cell);
-        return { patch: rulingPatch(face, subpatch), subpatch };
+      first(hop.faces.map(({ face }) => {
+        const whole = this.patches.faces[face!]!;
+        const subpatch = this.subpatches.onFace(whole, cell);
+        return { patch: rulingPatch(whole, subpatch), subpatch };
       }));
 
     // A diagonal hop meets a face between two cells. Both must agree on a mirror, or it would make mass.

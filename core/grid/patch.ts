@@ -8,6 +8,8 @@ export interface Patch {
   readonly action: "bounce" | "mirror" | "open";
   /** A link through an edge crosses several faces. The one with the lowest number here rules it. */
   readonly precedence: number;
+  /** Whether a body that touches it goes on beyond it, though it turns populations round, as an inlet does. */
+  readonly isPassedByBodies?: boolean;
   /** For a face or a piece of one: the place of that face in `FACE_NAMES`. */
   readonly face?: number;
   /** For a body or a piece of one: the shape of that body. */
@@ -30,4 +32,12 @@ export interface Patches {
   readonly isStaircase: boolean;
   /** Whether a body's links that pass a face or an interface keep their true lengths. If not, they end halfway. */
   readonly isExactAtFaces: boolean;
+}
+
+/** The face, body or subpatch of a name. */
+export function patchNamed(
+  { faces, bodies, subpatches }: Patches,
+  name: string,
+): Patch | undefined {
+  return bodies.get(name) ?? [...faces, ...subpatches].find((patch) => patch?.name === name);
 }

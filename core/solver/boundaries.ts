@@ -5,6 +5,7 @@ import type { FusedPass, Task } from "../kernel/backend.ts";
 import type { Expr } from "../kernel/expression.ts";
 import type { Index } from "../kernel/memory.ts";
 import type { FaceDrive } from "./face_drive.ts";
+import type { LevelState } from "./level_state.ts";
 import type { Scope } from "./scope.ts";
 import type { SentCopies } from "./sent_copies.ts";
 import type { Phase } from "./step_plan.ts";
@@ -42,6 +43,13 @@ export interface Boundaries {
   readonly seeds?: readonly Task[];
   /** The momentum that the rules have exchanged with the patches in the last step. */
   readonly loads: readonly LoadTerms[];
+  /**
+   * The mass that has left the fluid through the patches in the last step, as Σ weight · value. Default: what their
+   * links have sent, less what has come back.
+   */
+  readonly outflows?: readonly LoadTerms[];
+  /** Sets up what spans a patch's levels and ranks. The coarsest level's rules get this call, once all levels are joined. */
+  join?(levels: readonly LevelState[]): void;
   /** Sets the patches for the bounce that takes place at a time. */
   update(time: number): void;
 }

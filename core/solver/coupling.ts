@@ -32,10 +32,13 @@ export interface Exchange {
   fill?(): void;
   /** Corrects the coarse level's loads where a wall crosses the interface. */
   readonly loads?: readonly LoadTerms[];
-  /** How many times the mass that a patch's rule adds to a coarse link reaches the flow. Default: once. */
-  timesApplied?(link: Link): number;
   /** The links to which `loads` add the load of a uniform pressure, and how many times over. */
   surplusLinks?(patch: string): Iterable<Link & { readonly weight: number }>;
+  /**
+   * How many times the mass that a patch's rule adds to a coarse link reaches the flow. Undefined for a link that the
+   * exchange leaves alone.
+   */
+  timesApplied?(link: Link): number | undefined;
 }
 
 /** A cell as numbers that mean the same on both levels, and back. */

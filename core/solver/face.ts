@@ -23,17 +23,37 @@ export class Face {
   constructor(
     readonly kind: "wall" | "slip" | "inlet" | "outlet",
     /** @internal */
-    readonly settings: RuleOption & OutletOptions & {
-      readonly velocity?: FaceVelocity;
-      readonly ramp?: number;
+    readonly settings: RuleOption & OutletOptions & InletOptions & {
+      /** In a checked case's inlet with a `flowRate`: the flow that its `velocity` carries, and its highest speed. */
+      readonly rated?: { readonly flowRate: number; readonly speed: number };
     },
   ) {}
 }
 
+/** The options of an {@linkcode inlet}. Give either `velocity` or `flowRate`. */
+export interface InletOptions {
+  /** The velocity in m/s: a vector, or a function of the position and the time. */
+  readonly velocity?: FaceVelocity;
+  /** The flow into the fluid along the normal, in m³/s, or in m²/s in 2D. It may be a function of the time. */
+  readonly flowRate?: number | ((time: number) => number);
+  /**
+   * How a `flowRate` is spread: evenly, or as the laminar flow far down a straight duct of that cross-section.
+   * Default: `"uniform"`.
+   */
+  readonly profile?: "uniform" | "developed";
+  /** The seconds of a smooth start, which spares a flow at rest a sound pulse. */
+  readonly ramp?: number;
+}
+
 /** The options of an {@linkcode outlet}. */
 export interface OutletOptions {
-  /** Gauge pressure in pascals, or a function of the time. Default: 0. */
+  /** Gauge pressure in pascals, or a function of the time. Under gravity it holds at the outlet's centroid. Default: 0. */
   readonly pressure?: number | ((time: number) => number);
+  /**
+   * Adds this times the flow rate out of the fluid to the pressure, and so stands for what lies downstream.
+   * It is in Pa s/m³, or in Pa s/m² in 2D. Default: 0.
+   */
+  readonly resistance?: number;
   /**
    * Lets out sound that meets the outlet head on, and holds the pressure only on average.
    * Default: the outlet reflects sound.

@@ -67,6 +67,8 @@ export interface Setup extends GridDefinition {
   readonly timing: Timing;
   /** The kinds of warning that its runs keep to themselves. */
   readonly acknowledged?: ReadonlySet<WarningKind>;
+  /** What follows from the case's shapes and is dear to find, by any key. All of its runs and grids share it. */
+  readonly derived: Map<string, unknown>;
   /** Whether it starts from another run's end, and so without ramps. */
   readonly isUnderWay?: boolean;
 }

@@ -93,6 +93,7 @@ export function joinLevels(levels: readonly LevelState[], codec?: Codec): void {
     const coarse = levels[index];
     coarse.exchange = fine.setup.coupling.method.join({ coarse, fine, levels, codec });
   });
+  levels[0].boundaries.join?.(levels);
 }
 
 /** Queues the steps of a case. It never waits, and does no I/O. */

@@ -62,6 +62,7 @@ export function savedSetup(record: CaseRecord, grid: readonly Level[]): Setup {
     bodies: new Map(record.bodies.map((name, k) => [name, k === 0 ? solids : nowhere])),
     patches: new Map(),
     corrections: new Set(),
+    derived: new Map(),
     walls: "staircase",
     refine: [],
     initial: undefined,

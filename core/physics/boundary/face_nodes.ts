@@ -42,8 +42,9 @@ class NodeGroup {
   readonly #points: Vector[] = [];
   /** From the next cell inwards to each site. */
   readonly #offsets: Triple[] = [];
-  /** The velocity at each site, if it changes in time. */
-  #changing: Buffer | undefined;
+  /** The velocity at each site. */
+  #velocities: Buffer | undefined;
+  #hasChanged: (() => boolean) | undefined;
 
   /** `outlet` is the one that the sites lie on, if any. It sets their pressure, whichever face rules. */
   constructor(
@@ -75,7 +76,8 @@ class NodeGroup {
     const { state, face } = drive;
     const { scope, level } = state;
     const buffer = scope.upload("real", this.#velocitiesAt(0));
-    if (drive.changesAt(this.#points)) this.#changing = buffer;
+    this.#velocities = buffer;
+    this.#hasChanged = drive.watch(this.#points);
     const velocity = valuesAt(buffer, item).map((component) => mul(drive.rampFactor, component));
     if (!face.settings.nonReflecting) {
       return this.#nodes.tasks(scope, ({ indices }) => this.#kernel(indices, velocity));
@@ -91,10 +93,9 @@ class NodeGroup {
 
   /** Asks for the velocities again, if they change in time. */
   update(): void {
-    const buffer = this.#changing;
-    if (!buffer) return;
+    if (!this.#hasChanged?.()) return;
     this.#velocitiesAt(this.drive.time).forEach((values, component) =>
-      this.drive.state.scope.backend.write(buffer, component, 0, values)
+      this.drive.state.scope.backend.write(this.#velocities!, component, 0, values)
     );
   }
 

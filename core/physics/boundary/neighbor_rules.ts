@@ -5,7 +5,6 @@ import { CellSet } from "../../grid/cell_set.ts";
 import { setOf } from "../../grid/cells.ts";
 import type { Link } from "../../grid/link.ts";
 import { type LinkRow, LinkTable } from "../../grid/link_table.ts";
-import { rulingPatch } from "../../grid/subpatches.ts";
 import type { FusedPass, Task } from "../../kernel/backend.ts";
 import { load, store } from "../../kernel/memory.ts";
 import { opposite } from "../../lattice/lattice.ts";
@@ -17,14 +16,16 @@ import { Scope } from "../../solver/scope.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
 import { boundaryNames } from "../../solver/setup.ts";
 import type { Phase } from "../../solver/step_plan.ts";
-import { BounceBack, wallShare } from "./bounce_back.ts";
+import { BounceBack } from "./bounce_back.ts";
+import { cornerLoads } from "./corner_loads.ts";
+import { makeInflowsExact } from "./exact_inflow.ts";
 import { FaceNodes } from "./face_nodes.ts";
 import { exchangedByCopies, exchangedInPlace } from "./link_loads.ts";
 import { OutletLinks } from "./outlet_links.ts";
 import { drivesOf, FACE_ROLES, patchesOf } from "./patches.ts";
 import { needsWallFilter, WallFilter } from "./wall_filter.ts";
 import { WallMass } from "./wall_mass.ts";
-import { WallVelocity } from "./wall_velocity.ts";
+import { WallMotions } from "./wall_motions.ts";
 
 /** Sorts the rows of a level's link table by their rules, and builds those. */
 export class NeighborRules implements Boundaries {
@@ -35,9 +36,7 @@ export class NeighborRules implements Boundaries {
   readonly seeds: readonly Task[];
   readonly loads: readonly LoadTerms[];
   readonly #bounces: BounceBack;
-  /** The momentum that moving faces and sliding bodies give, by their names. */
-  readonly #faceMotions = new Map<string, WallVelocity>();
-  readonly #bodyMotions = new Map<string, WallVelocity>();
+  readonly #motions: WallMotions;
   readonly #outlets = new Map<string, OutletLinks>();
   readonly #wallMass: WallMass | undefined;
   readonly #beforeSweep: readonly Task[];
@@ -59,11 +58,13 @@ export class NeighborRules implements Boundaries {
     ) => [...this.links.rowsOn(body).filter(({ isThin }) => isThin).map(({ cell }) => cell)]);
     this.copies = new SentCopies(state, setOf(thinCells));
     this.#bounces = new BounceBack(state, this.copies);
+    this.#motions = new WallMotions(this.links, this.drives);
     this.#wallMass = setup.corrections.has("wallMass")
       ? new WallMass(state, this.copies)
       : undefined;
 
     for (const row of this.links.rows("fluid", "outside", "overlapped")) this.#sort(row);
+    this.#motions.addStripsAtWalls();
     this.#wallMass?.declareState();
 
     this.seeds = this.#seed();
@@ -74,17 +75,18 @@ export class NeighborRules implements Boundaries {
     const isFiltered = needsWallFilter(state) && this.#noSlipCells.length > 0;
     const noSlipCells = CellSet.of(this.#noSlipCells.splice(0));
     this.#filter = isFiltered ? new WallFilter(state, noSlipCells) : undefined;
-    this.#passes = [this.#bounces, ...this.#faceMotions.values(), ...this.#outlets.values()]
+    this.#passes = [this.#bounces, ...this.#motions.ofFaces.values(), ...this.#outlets.values()]
       .flatMap((rule) => rule.fusedPasses());
     this.#beforeSweep = this.#bounces.beforeSweep();
     this.afterSweep = [
       ...this.#bounces.tasks(),
-      ...[...this.#bodyMotions.values()].flatMap((motion) => motion.tasks()),
+      ...[...this.#motions.ofBodies.values()].flatMap((motion) => motion.tasks()),
       ...this.#nodes?.tasks ?? [],
     ];
     this.loads = [
       exchangedInPlace(state, this.links, ({ isThin }) => !isThin),
       ...exchangedByCopies(state, this.links, this.copies, ({ isThin }) => isThin),
+      ...cornerLoads(state, this.#motions.corners),
     ];
   }
 
@@ -93,6 +95,13 @@ export class NeighborRules implements Boundaries {
     const refreshes = readsNeighbors && !this.state.setup.corrections.has("overlapEdges");
     const stale = refreshes ? this.#stalePasses ??= this.#refreshStale() : [];
     return [...this.#filter?.fusedPasses() ?? [], ...this.#passes, ...stale];
+  }
+
+  join(levels: readonly LevelState[]): void {
+    const rules = levels.map(({ boundaries }) => boundaries as NeighborRules);
+    if (this.state.setup.corrections.has("exactInflow")) {
+      makeInflowsExact(levels, rules.map((each) => each.#motions));
+    }
   }
 
   prepare(scope: Scope): Partial<Record<Phase, readonly Task[]>> {
@@ -105,7 +114,7 @@ export class NeighborRules implements Boundaries {
     for (const [name, drive] of this.drives) {
       drive.update(this.state.setup.bodies.has(name) ? time : timeOnFaces);
     }
-    for (const motion of this.#faceMotions.values()) motion.update();
+    for (const motion of this.#motions.ofFaces.values()) motion.update();
     for (const outlet of this.#outlets.values()) outlet.update();
     this.#filter?.update();
     this.#nodes?.update();
@@ -113,7 +122,7 @@ export class NeighborRules implements Boundaries {
 
   #sort(row: LinkRow): void {
     const { patch, destination } = row;
-    if (patch?.shape && patch.action === "bounce") this.#meetBody(row, patch.name);
+    if (patch?.shape && patch.action === "bounce") this.#meetBody(row);
     else if (patch?.action === "bounce") this.#meetClosedFaces(row);
     else if (patch?.action === "open") {
       const outlet = (): OutletLinks => new OutletLinks(this.drives.get(patch.name)!, patch.face!);
@@ -122,49 +131,18 @@ export class NeighborRules implements Boundaries {
     else this.#bounces.addMirrored(row);
   }
 
-  #meetBody(row: LinkRow, body: string): void {
+  #meetBody(row: LinkRow): void {
     this.#bounces.addCut(row, this.links.tracer);
     this.#markNoSlip(row.cell);
-    const weights = this.state.setup.lattice.axes.map(() => wallShare(row.fraction));
-    const motion = this.#motionOf(this.#bodyMotions, body);
-    const number = motion?.add(row, weights, row.fraction);
-    this.#wallMass?.add(row, motion && { motion, number: number! });
+    const moving = this.#motions.addOnBody(row);
+    this.#wallMass?.add(row, moving);
   }
 
-  /** A link through an edge takes the mean velocity of the faces there that are of its patch's kind. */
   #meetClosedFaces(row: LinkRow): void {
-    const { lattice } = this.state.setup;
-    const drives = new Map(row.faces.map((face) => [face, this.#driveOn(face, row)]));
-    const kindOn = (face: number): string => drives.get(face)!.face.kind;
     this.#bounces.addHalfway(row);
-    if (row.faces.some((face) => kindOn(face) === "wall")) this.#markNoSlip(row.cell);
-    if (!row.faces.some((face) => drives.get(face)!.face.settings.velocity)) return;
-
-    const kind = kindOn(row.patch!.face!);
-    const rulers = row.faces.filter((face) => kindOn(face) === kind);
-    // Where walls meet, nothing slides into either of them. The other links of a sliding wall
-    // cross it in pairs, whose gains cancel, so the wall makes no mass.
-    const moves = (face: number, axis: number): boolean =>
-      kind === "inlet" || face >> 1 === axis || rulers.every((other) => other >> 1 !== axis);
-    const weightsOf = (face: number): number[] =>
-      lattice.axes.map((axis) =>
-        Number(moves(face, axis)) / rulers.filter((other) => moves(other, axis)).length
-      );
-    for (const face of rulers) {
-      this.#motionOf(this.#faceMotions, this.#nameOn(face, row))
-        ?.add(row, weightsOf(face), row.fraction);
-    }
-  }
-
-  /** The name of the face or subpatch whose condition holds where a link crosses a face. */
-  #nameOn(face: number, { cell, patch }: LinkRow): string {
-    if (face === patch!.face) return patch!.name;
-    const { patches, subpatches } = this.links.tracer;
-    return rulingPatch(patches.faces[face]!, subpatches.onFace(patches.faces[face]!, cell)).name;
-  }
-
-  #driveOn(face: number, row: LinkRow): FaceDrive {
-    return this.drives.get(this.#nameOn(face, row))!;
+    const meetsWall = row.faces.some((face) => this.#motions.kindOn(face, row) === "wall");
+    if (meetsWall) this.#markNoSlip(row.cell);
+    this.#motions.addOnFaces(row);
   }
 
   #leaveOverlap(row: LinkRow): void {
@@ -180,13 +158,6 @@ export class NeighborRules implements Boundaries {
     } else if (!level.frame.onVertices && level.fed.has(...cell)) {
       this.#staleLinks.add(this.#withLinkBehind(row), [], level.site(cell));
     }
-  }
-
-  /** The rule for a patch's velocity, if it has one. */
-  #motionOf(motions: Map<string, WallVelocity>, patch: string): WallVelocity | undefined {
-    const drive = this.drives.get(patch);
-    if (!drive?.face.settings.velocity) return undefined;
-    return getOrAdd(motions, patch, () => new WallVelocity(drive));
   }
 
   #markNoSlip(cell: Triple): void {

@@ -18,17 +18,21 @@ export const FACE_ROLES: FaceRoles = {
 };
 
 /** The patches of a case. A body without friction is open: other rules fill the links into it. */
-export function patchesOf(setup: Setup, roles: FaceRoles): Patches {
+export function patchesOf(setup: Omit<Setup, "boundaryRules">, roles: FaceRoles): Patches {
   const action = setup.walls === "slip" ? "open" : "bounce";
+  const passesInlets = setup.corrections.has("exactInflow") && !setup.frame.onVertices;
+  const roleOf = ({ kind }: Face): Pick<Patch, "action" | "precedence" | "isPassedByBodies"> => (
+    { ...roles[kind], isPassedByBodies: passesInlets && kind === "inlet" }
+  );
   const faces = setup.faces.map((face, k): Patch | undefined =>
-    face && { name: FACE_NAMES[k], face: k, ...roles[face.kind] }
+    face && { name: FACE_NAMES[k], face: k, ...roleOf(face) }
   );
   const bodies = new Map<string, Patch>(
     [...setup.bodies].map(([name, shape]) => [name, { name, shape, action, precedence: 0 }]),
   );
   const subpatches = [...setup.patches].map(([name, { on, region, boundary }]): Patch => ({
     ...bodies.get(on) ?? faces.find((face) => face?.name === on)!,
-    ...boundary && roles[boundary.kind],
+    ...boundary && roleOf(boundary),
     name,
     whole: on,
     region,

@@ -17,6 +17,7 @@ import { CellSet } from "../../grid/cell_set.ts";
 import { setOf } from "../../grid/cells.ts";
 import { Items } from "../../grid/items.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
+import { patchNamed } from "../../grid/patch.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
 import { type Buffer, flip, type Index, load, store } from "../../kernel/memory.ts";
@@ -101,9 +102,9 @@ export class WallMass {
 
   /** The tasks to run after the walls' rules. They leave out the cells of wall models, which keep their own mass. */
   tasks(scope: Scope): Task[] {
-    const { level, models } = this.state;
+    const { level, models, boundaries } = this.state;
     const modelled = models.flatMap(({ modelledWalls = [] }) => modelledWalls)
-      .filter(({ patch }) => this.state.boundaries.links.tracer.patchNamed(patch)?.shape)
+      .filter(({ patch }) => patchNamed(boundaries.links.tracer.patches, patch)?.shape)
       .reduce((all, { cells }) => all.union(setOf(cells)), CellSet.empty);
     const numbers = new Map<number, number>();
     this.#cells.forEach(({ cell }, number) => {
@@ -167,7 +168,7 @@ export class WallMass {
     return [...this.#moving].flatMap(([motion, list]) =>
       list.tasks(this.state.scope, ({ indices: [link, site], reals: [factor] }) => ({
         stores: [
-          store({ buffer: delivered, component: 0, site }, mul(factor, motion.gainOf(link))),
+          store({ buffer: delivered, component: 0, site }, mul(factor, motion.addedTo(link))),
         ],
       }), scope)
     );

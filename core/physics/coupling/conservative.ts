@@ -113,8 +113,8 @@ class ConservativeExchange implements Exchange {
     return this.#tasks(this.#balance?.prepare(scope, this.#staging));
   }
 
-  timesApplied(link: Link): number {
-    return this.#timesApplied.get(this.#keyOf(link)) ?? 1;
+  timesApplied(link: Link): number | undefined {
+    return this.#timesApplied.get(this.#keyOf(link));
   }
 
   #keyOf({ cell, direction }: Link): number {

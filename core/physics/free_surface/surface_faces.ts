@@ -116,7 +116,8 @@ export function inletWetting({ phases, state }: LiquidLevel, scratch: SurfaceScr
         ({ indices: [site] }) => ({ stores: [store(scratch.atInlet(site), 0)] }),
       ),
     );
-    if (drive.changesAt(points)) setFlags.push(hostTask(uploadInflow));
+    const hasChanged = drive.watch(points);
+    if (hasChanged) setFlags.push(hostTask(() => hasChanged() && uploadInflow()));
     setFlags.push(...list.tasks(scope, ({ indices: [site, ...nearby] }) => {
       const isWet = min(add(...nearby.map((site) => load({ buffer, component: 0, site }))), 1);
       return { stores: [raise(scratch.atInlet(site), isWet), raise(phases.busy(site), isWet)] };

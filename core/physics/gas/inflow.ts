@@ -15,7 +15,7 @@ export class GasInflow {
   readonly update: Task = hostTask(() => this.#write());
   readonly #points: Vector[];
   readonly #states: PrimitiveState[];
-  readonly #changes: boolean;
+  readonly #hasChanged: (() => boolean) | undefined;
   #ramp = NaN;
 
   constructor(gas: GasLevel, readonly drive: FaceDrive, face: number, cells: readonly Triple[]) {
@@ -32,16 +32,17 @@ export class GasInflow {
       return state;
     });
     extremes.check(setup, units, gas.newton.constraints);
-    this.#changes = drive.changesAt(this.#points);
+    this.#hasChanged = drive.watch(this.#points);
   }
 
   #write(): void {
     const { drive } = this;
     const { value: ramp } = drive.rampFactor;
-    if (!this.#changes && ramp === this.#ramp) return;
+    const hasChanged = this.#hasChanged?.();
+    if (!hasChanged && ramp === this.#ramp) return;
     this.#ramp = ramp;
 
-    const velocities = this.#changes
+    const velocities = hasChanged
       ? drive.velocities(this.#points, drive.time)
       : this.#states.map((state) => state.slice(1));
     for (let k = 0; k < 4; k++) {
