@@ -34,6 +34,8 @@ export const CORRECTIONS = [
   "overlapEdges",
   // The load on a body includes the gap between its staircases on two levels.
   "closedLoads",
+  // Scalars move with the mass that the flow's links carry through open patches, and populations have a carrier.
+  "scalarMass",
 ] as const;
 
 export type Correction = typeof CORRECTIONS[number];

@@ -77,7 +77,7 @@ export function volumeIntegral(
   const components = componentsOf(quantity, solver.setup.frame.dimensions);
   const valueOf = (cell: Cell, state: LevelState): Expr[] =>
     evaluateAboveDatum(quantity, cell, state).map((value) =>
-      mul(value, state.providerOf(quantity)?.mass?.(cell) ?? 1)
+      mul(value, state.providerOf(quantity)?.weight?.(cell, quantity) ?? 1)
     );
   const integral = integralOf(solver, components, valueOf, () => factor);
   const datum = datumOf(quantity, solver.setup.fluid);

@@ -64,6 +64,14 @@ export interface Inflow {
   through(patch: string, scope: Scope): Part;
 }
 
+/** A field that must have settled before a run counts as steady. */
+export interface EvolvingField {
+  /** In any unit and from any zero, as long as all levels agree on them. */
+  value(cell: Cell): Expr;
+  /** Whether nothing holds its mean, so that it may rise for ever with a steady shape. */
+  readonly mayDrift?: boolean;
+}
+
 /** Cells of a patch whose wall shear stress a component sets. */
 export interface ModelledWall {
   readonly patch: string;
@@ -117,8 +125,10 @@ interface Readings {
   readonly quantities?: Readonly<Record<string, (cell: Cell, molecular: Expr) => readonly Expr[]>>;
   /** Whether its quantities come from a file, and so are in SI units. */
   readonly isStored?: boolean;
-  /** The fluid per volume in which its quantities are conserved, by which their integrals are weighted. */
-  mass?(cell: Cell): Expr;
+  /** The factor on one of its quantities in an integral, if it conserves that per mass of fluid. */
+  weight?(cell: Cell, quantity: string): Expr;
+  /** The fields that it advances in time beside the flow's velocity, by the names of their quantities. */
+  readonly evolving?: ReadonlyMap<string, EvolvingField>;
   /** What enters through patches, by the name of each quantity that it transports. */
   readonly inflows?: ReadonlyMap<string, Inflow>;
   readonly modelledWalls?: readonly ModelledWall[];

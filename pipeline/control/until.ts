@@ -11,6 +11,7 @@ import {
 import { Scope } from "../../core/solver/scope.ts";
 import { CS2 } from "../../core/lattice/lattice.ts";
 import { checkQuantity } from "../../core/measure/quantities.ts";
+import { Settling } from "../../core/measure/settling.ts";
 import { unsteadiness } from "../../core/measure/unsteadiness.ts";
 import type { Handler } from "../stream/handler.ts";
 import { stepOperator } from "../stream/operator.ts";
@@ -26,6 +27,7 @@ export interface UntilOptions {
   /**
    * The largest change of the velocity field, as a share of its root mean square, while sound
    * crosses the domain once (100 steps at least). `true` is 1e-5. In f32, stay above 1e-6.
+   * Each scalar, a gas's temperature and a liquid's fill must settle too, against their spread over the fluid.
    */
   readonly steady?: number | true;
 }
@@ -45,7 +47,7 @@ const schema = refine(
   (conditions) => Object.values(conditions).some((value) => value !== undefined),
 );
 
-/** A handler that measures now and then how much the velocity has changed, and calls `onSteady` when that is little. */
+/** A handler that measures now and then how much the fields have changed, and calls `onSteady` when that is little. */
 function watchForSteadiness(
   run: Run,
   tolerance: number,
@@ -58,6 +60,7 @@ function watchForSteadiness(
   checkQuantity("velocity", run.solver);
   const scope = new Scope(run.solver.backend);
   let measurement = unsteadiness(run.solver, scope);
+  let settling = new Settling(run.solver, scope);
   let { grid } = run.solver;
 
   // These are the squared change at the last check, the largest squared flow so far, and the next check's step.
@@ -71,25 +74,33 @@ function watchForSteadiness(
 
   const free = (): void => {
     measurement.free();
+    settling.free();
     scope.free();
   };
-  // A flow whose grid changes is not steady, and the new grid has no earlier velocity yet.
-  const restartOnNewGrid = (): void => {
+  // A flow whose grid or models change is not steady, and has no earlier values yet.
+  const restart = (): void => {
     free();
     measurement = unsteadiness(run.solver, scope);
+    settling = new Settling(run.solver, scope);
     grid = run.solver.grid;
     registerState();
     state.change = Infinity;
   };
   // The change is set against the largest flow so far, so that a flow which dies away also counts as steady.
   const endIfSteady = (): void => {
-    if (state.change <= tolerance ** 2 * state.largest) onSteady();
+    if (state.change <= tolerance ** 2 * state.largest && settling.isSteady) onSteady();
   };
   const measure = async (event: Step): Promise<void> => {
-    const [change, size] = await run.events.read(
+    const [[change, size], ...ofFields] = await run.events.read(
       event,
-      () => run.recorder.measure(measurement, event.time),
+      () =>
+        Promise.all(
+          [measurement, ...settling.measurements].map((each) =>
+            run.recorder.measure(each, event.time)
+          ),
+        ),
     );
+    settling.update(ofFields, tolerance);
     state.change = event.step > 0 ? change : Infinity;
     state.largest = Math.max(state.largest, size);
     endIfSteady();
@@ -98,7 +109,7 @@ function watchForSteadiness(
   return {
     next: (event) =>
       run.events.defer(() => {
-        if (grid !== run.solver.grid) restartOnNewGrid();
+        if (grid !== run.solver.grid || settling.isStale) restart();
         if (event.step < state.due) return endIfSteady();
         state.due = event.step + interval;
         run.work.hold(measure(event));

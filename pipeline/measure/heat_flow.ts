@@ -56,8 +56,8 @@ function flowOperator(
 }
 
 /**
- * The flow of a scalar from a face or a body into the fluid, at every step: its unit times m³/s, or
- * m²/s in 2D. At an open face this includes what the flow carries.
+ * The flow of a scalar from a face, a body or a patch into the fluid, at every step: its unit times m³/s, or
+ * m²/s in 2D. Where fluid passes, this includes what the flow carries.
  *
  * @example
  * ```ts
@@ -65,19 +65,19 @@ function flowOperator(
  * const leaving = branch(scalarFlow("dye", "xMax"), writeCsv("out/dye.csv"));
  * ```
  */
-export function scalarFlow(quantity: Quantity, bodyOrFace: string): OperatorFunction<Step, Sample> {
+export function scalarFlow(quantity: Quantity, boundary: string): OperatorFunction<Step, Sample> {
   return flowOperator(
     "scalarFlow",
     quantity,
-    bodyOrFace,
+    boundary,
     (dimensions) => `${unitOf(quantity)} times m^${dimensions}/s`,
     () => 1,
   );
 }
 
 /**
- * The heat that a face or a body gives the fluid, at every step. With the fluid's `heatCapacity` in
- * J/(kg·K) it is in watts, and per metre in 2D; without, in K·m³/s. What flows through an open face counts
+ * The heat that a face, a body or a patch gives the fluid, at every step. With the fluid's `heatCapacity` in
+ * J/(kg·K) it is in watts, and per metre in 2D; without, in K·m³/s. What the flow carries counts
  * from the reference temperature.
  *
  * @example
@@ -87,7 +87,7 @@ export function scalarFlow(quantity: Quantity, bodyOrFace: string): OperatorFunc
  * ```
  */
 export function heatFlow(
-  bodyOrFace: string,
+  boundary: string,
   settings: { readonly heatCapacity?: number } = {},
 ): OperatorFunction<Step, Sample> {
   const { heatCapacity } = check(
@@ -102,7 +102,7 @@ export function heatFlow(
   return flowOperator(
     "heatFlow",
     "temperature",
-    bodyOrFace,
+    boundary,
     unit,
     ({ setup }) => heatCapacity ? heatCapacity * setup.fluid.density : 1,
   );
@@ -119,7 +119,7 @@ export function heatFlow(
  * ```
  */
 export function nusselt(
-  bodyOrFace: string,
+  boundary: string,
   settings: { readonly length: number; readonly difference: number },
 ): OperatorFunction<Step, Sample> {
   const schema = options({
@@ -130,7 +130,7 @@ export function nusselt(
   return flowOperator(
     "nusselt",
     "temperature",
-    bodyOrFace,
+    boundary,
     () => "1",
     (solver, { diffusivity }) => {
       if (diffusivity === 0) {
@@ -138,7 +138,7 @@ export function nusselt(
           "nusselt() has no conduction to compare with.\nGive heat a diffusivity above 0.",
         );
       }
-      const area = allFacets(solver, bodyOrFace).reduce((sum, { area }) => sum + area, 0);
+      const area = allFacets(solver, boundary).reduce((sum, { area }) => sum + area, 0);
       return length / (area * diffusivity * difference);
     },
   );

@@ -77,9 +77,9 @@ export class RecordReader {
   /** Reads the weights of each quantity whose integral is weighted, and pairs them with the quantity's index. */
   #readWeights({ levels }: Solver, gather: SnapshotGather): Promise<[number, Snapshot]>[] {
     return this.#quantities.flatMap((quantity, index) => {
-      if (!levels[0].providerOf(quantity)?.mass) return [];
+      if (!levels[0].providerOf(quantity)?.weight) return [];
       const reads = levels.map((state) =>
-        readCells(state, 1, (cell) => [state.providerOf(quantity)!.mass!(cell)])
+        readCells(state, 1, (cell) => [state.providerOf(quantity)!.weight!(cell, quantity)])
       );
       return [Promise.all(reads).then((values): [number, Snapshot] => [index, gather.add(values)])];
     });

@@ -19,8 +19,8 @@ export interface ScalarOptions {
   /** The value at the start. */
   readonly initial?: Spread;
   /**
-   * Conditions by the names of faces and bodies. Other walls are insulated. Through other open
-   * faces the scalar leaves freely, and enters at its initial value.
+   * Conditions by the names of faces, bodies and patches. Other walls are insulated. Through other inlets,
+   * outlets and walls that blow, the scalar leaves freely, and enters at its initial value.
    */
   readonly boundaries?: Readonly<Record<string, ScalarCondition>>;
   /** The rate at which the scalar is produced, in its unit per second. */
@@ -52,7 +52,7 @@ export const conditionSchema = is.refine(
 
 /** Checks that `boundaries` is a plain object. Its conditions are checked one by one later. */
 export const wallsSchema: is.Schema<Readonly<Record<string, never>>> = is.rule(
-  "an object with the names of faces and bodies as its keys",
+  "an object with the names of faces, bodies and patches as its keys",
   (value) =>
     typeof value === "object" && value !== null &&
     [Object.prototype, null].includes(Object.getPrototypeOf(value)),
@@ -103,6 +103,16 @@ export function conditionOf(
   return { kind, at: distribution(`${field}.${kind}`, value ?? flux!, checks[kind]) };
 }
 
+/** The initial value, if it is a number and no fixed value lies nearer to zero than to it. */
+function levelOf({ initial, boundaries = {} }: ScalarOptions): number | undefined {
+  if (typeof initial !== "number") return undefined;
+  const reachesZero = Object.values(boundaries).some((condition) =>
+    "value" in condition && typeof condition.value === "number" &&
+    Math.abs(condition.value) < Math.abs(condition.value - initial)
+  );
+  return reachesZero ? undefined : initial;
+}
+
 /** The model of one scalar, which starts at `offset` unless it has an initial value. */
 export function scalarModel(
   name: string,
@@ -144,6 +154,7 @@ export function scalarModel(
     quantity,
     scheme,
     shift,
+    level: levelOf(settings),
     mixture: {
       name,
       species: [species],

@@ -34,7 +34,7 @@ export class StoredCells implements LevelComponent {
       state.models = [...state.models, {
         isStored: true,
         quantities: { [quantity]: ({ site }) => valuesAt(added, site).slice(0, columns.length) },
-        mass: weights && (({ site }) => valuesAt(added, site)[columns.length]),
+        weight: weights && (({ site }) => valuesAt(added, site)[columns.length]),
       }];
       return added;
     });

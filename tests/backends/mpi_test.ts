@@ -99,7 +99,9 @@ for (
   );
 }
 
-for (const flow of IS_LONG ? ["neighbors", "flatWalls", "curvedWalls", "moist", "plane"] : []) {
+for (
+  const flow of IS_LONG ? ["neighbors", "flatWalls", "curvedWalls", "moist", "plane", "vented"] : []
+) {
   testWith(
     "MPICH",
     `the models of "${flow}" give the same flow on three ranks, and after a resume on two`,

@@ -81,6 +81,27 @@ const FLOWS = {
     "liquidWater",
   ],
   plane: () => [obstacleCourse({ dimensions: 2 }, 4 * cells), pipe(e.smagorinsky(), dye()), "dye"],
+  vented: () => {
+    const { boundaries, bodies } = tunnel().definition;
+    const spot = (y, z) => e.box({ min: [-1, y, z], max: [9, y + 0.4, z + 0.5] });
+    const flow = tunnel({
+      boundaries: { ...boundaries, xMin: e.wall() },
+      bodies: { ball: e.moving(bodies.ball, { velocity: ([x, y]) => [x - 0.7, y - 0.47, 0] }) },
+      patches: {
+        supply: { on: "xMin", within: spot(0.3, 0.2), boundary: e.inlet({ velocity: [1, 0, 0] }) },
+        pane: { on: "yMin", within: spot(-0.2, 0.3) },
+      },
+    });
+    const conditions = { supply: { value: 2 }, pane: { value: -1 }, ball: { value: 1 } };
+    const dye = e.scalar("dye", {
+      diffusivity: 0.005,
+      scheme: "populations",
+      boundaries: conditions,
+    });
+    // The heat drives the flow, and so shows in its bits.
+    const heat = e.heat({ diffusivity: 0.005, expansion: 0.1, boundaries: conditions });
+    return [flow, pipe(dye, heat), "dye"];
+  },
   unstable: () => [
     e.defineCase({
       ...unstable().definition,

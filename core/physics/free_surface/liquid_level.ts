@@ -71,6 +71,10 @@ export class LiquidLevel implements LevelComponent {
     kineticEnergy: (cell) => [mul(0.5, this.#fillOf(cell), dot(cell.momentum, cell.velocity))],
   };
 
+  readonly evolving: LevelComponent["evolving"] = new Map([
+    ["fill", { value: (cell) => this.#fillOf(cell) }],
+  ]);
+
   /** `filling` gives the liquid at the start, on the cells of the finest level. */
   constructor(
     readonly state: LevelState,

@@ -92,6 +92,9 @@ export class GasLevel implements LevelComponent {
   readonly sensor: Buffer;
   readonly streaming: GasStreaming;
   readonly quantities: LevelComponent["quantities"];
+  readonly evolving: LevelComponent["evolving"] = new Map([
+    ["temperature", { value: (cell) => this.quantities!.temperature(cell, 0)[0] }],
+  ]);
   /** What a cell that fails in the present step stores in place of its count. */
   readonly #failureMark = uniform(-1);
 

@@ -1,5 +1,8 @@
-/** The links by which scalars enter or leave a level's fluid. */
+/** The links and the cells by which scalars enter or leave a level's fluid. */
+import { getOrAdd } from "../../base/maps.ts";
+import type { Triple } from "../../base/triple.ts";
 import { magnitude, scalarProduct } from "../../base/vector.ts";
+import { pointOf } from "../../geometry/shape.ts";
 import { FACE_NAMES, facesAt } from "../../grid/faces.ts";
 import { Items } from "../../grid/items.ts";
 import type { Link } from "../../grid/link.ts";
@@ -21,99 +24,157 @@ export interface LinkCondition {
   readonly flux: number;
 }
 
-/**
- * A link to an open face, or to a wall with a condition. A site that lies on a face has one link,
- * of zero length.
- */
-export interface BoundaryLink extends Link {
+/** A place where scalars cross the fluid's boundary. */
+interface Passage {
+  readonly cell: Triple;
+  /** The face, the body, or the patch with a condition of its own. */
   readonly wall: string;
-  readonly fraction: number;
-  readonly isOpen: boolean;
-  /** The link's weight in sums over a wall. */
+  /** The patch of that wall which holds the place, if it is only a name. */
+  readonly alias: string | undefined;
+  /** The weight in sums over a wall. */
   readonly share: number;
   readonly rules: readonly LinkCondition[];
 }
 
-/**
- * A level's boundary links along the lattice's first `directions` directions, of which those along
- * the axes come first.
- */
-export function boundaryLinksOf(
-  { level, setup, units, boundaries: { links: table } }: LevelState,
-  { species, initial }: Mixture,
-  directions: number,
-): BoundaryLink[] {
-  const links: BoundaryLink[] = [];
-  const { frame } = level;
-  for (const wall of [...FACE_NAMES, ...setup.bodies.keys()]) {
-    const face = FACE_NAMES.findIndex((name) => name === wall);
-    const kind = setup.faces[face]?.kind;
-    const shape = setup.bodies.get(wall);
-    const isOpen = kind === "inlet" || kind === "outlet";
-    if (!isOpen && species.every(({ conditions }) => !conditions.has(wall))) continue;
+/** A link to an open patch, or to a wall with a condition. */
+export interface BoundaryLink extends Link, Passage {
+  readonly fraction: number;
+  /** For the one link of a site that lies on a face: the face's place in `FACE_NAMES`. */
+  readonly nodeFace: number | undefined;
+  /** Whether the link's own rule lets the flow carry scalars. If not, an `Opening` does so where fluid passes. */
+  readonly isOpen: boolean;
+}
 
-    const addLink = (row: LinkRow): void => {
-      const { cell, direction, fraction } = row;
-      if (direction >= directions) return;
-      const c = setup.lattice.velocities[direction];
-      const center = frame.position(...cell);
-      const at = (share: number): number[] =>
-        center.map((x, axis) => x + share * frame.spacing * c[axis]);
-      const ambient = isOpen ? initial(center) : [];
-      // The sides of the cells have more area than the wall, by 1 / |n·c|.
-      const area = (): number =>
-        magnitude(c) > 1 ? 0 : Math.abs(scalarProduct(c, table.normal(row)));
-      const rules = species.map(({ conditions, offset }, k): LinkCondition => {
-        const condition = conditions.get(wall);
-        const given = condition?.at(at(fraction));
-        if (condition?.kind === "value") return { isFixed: true, value: given! - offset, flux: 0 };
-        const value = (ambient[k] ?? offset) - offset;
-        return { isFixed: false, value, flux: given ? given * area() / units.speed : 0 };
-      });
-      const share = level.shareOf(cell) /
-        (fraction > 0 || shape ? 1 : 2 ** (facesAt(frame, cell).length - 1));
-      links.push({ wall, cell, direction, fraction, isOpen, share, rules });
-    };
+/** A cell's part of an inlet, an outlet or a wall that blows. */
+export interface Opening extends Passage {
+  /** The flow's links from the cell to the patch. */
+  readonly rows: LinkRow[];
+  /** The places in `ScalarBoundary.links` of those that the scalar's lattice has too. */
+  readonly links: number[];
+}
 
-    const leavesAlongNormal = ({ direction, faces }: LinkRow): boolean =>
-      faces.includes(face) && magnitude(setup.lattice.velocities[direction]) === 1;
-    const isOnNodes = frame.onVertices && !shape;
-    const rows = isOnNodes
-      ? table.rows("beyondNode").filter(leavesAlongNormal)
-      : table.rowsOn(wall);
-    for (const row of rows) addLink(row);
+/** Where scalars cross the boundary of one level, and what they have gained there in the last step. */
+export class ScalarBoundary {
+  readonly links: BoundaryLink[] = [];
+  readonly openings: Opening[] = [];
+  /** What each species has gained in the last step: a site for each link, and then one for each opening. */
+  readonly gains: Buffer;
+
+  /** Links are kept for the lattice's first `directions` directions, of which those along the axes come first. */
+  constructor(
+    readonly state: LevelState,
+    readonly mixture: Mixture,
+    readonly directions: number,
+    openPatches: ReadonlySet<string>,
+    scope: Scope,
+  ) {
+    const { level, setup: { bodies, patches, lattice } } = state;
+    const ownPatches = [...patches].filter(([, { boundary }]) => boundary).map(([name]) => name);
+    for (const wall of [...FACE_NAMES, ...bodies.keys(), ...ownPatches]) {
+      this.#addWall(wall, openPatches.has(wall));
+    }
+
+    const keyOf = ({ cell, wall }: Passage, direction: number) => (
+      { cell, patch: wall, direction: lattice.velocities[direction] }
+    );
+    const keys = [
+      ...this.links.map((link) => keyOf(link, link.direction)),
+      ...this.openings.map((opening) => keyOf(opening, lattice.rest)),
+    ];
+    const names = mixture.species.map(({ name }) => name);
+    this.gains = scope.state("inflow", names, new Items("edges", level, keys), {
+      ifMissing: "warn",
+    });
   }
-  return links;
-}
 
-/** Registers a buffer for what each species gains through each boundary link in a step. */
-export function inflowState(
-  { level, setup: { lattice } }: LevelState,
-  links: readonly BoundaryLink[],
-  { species }: Mixture,
-  scope: Scope,
-): Buffer {
-  const keys = links.map(({ cell, wall, direction }) => (
-    { cell, patch: wall, direction: lattice.velocities[direction] }
-  ));
-  const names = species.map(({ name }) => name);
-  return scope.state("inflow", names, new Items("edges", level, keys), { ifMissing: "warn" });
-}
+  /** What one species has gained through a face, a body or a patch, as a rate in SI units. */
+  inflow(name: string, component: number, scope: Scope): Part {
+    const list = new ItemList();
+    [...this.links, ...this.openings].forEach(({ wall, alias, share }, number) => {
+      if ((wall === name || alias === name) && share > 0) list.add([number], [share]);
+    });
+    const tasks = list.tasks(scope, ({ indices: [site], reals: [share] }) => ({
+      sums: [mul(share, load({ buffer: this.gains, component, site }))],
+    }));
+    return { tasks, scale: this.state.units.volume / this.state.units.time };
+  }
 
-/** The sum over one wall of a buffer that has a site for each link, as a rate in SI units. */
-export function inflowThrough(
-  wall: string,
-  links: readonly BoundaryLink[],
-  { buffer, component }: { buffer: Buffer; component: number },
-  { units }: LevelState,
-  scope: Scope,
-): Part {
-  const list = new ItemList();
-  links.forEach((link, number) => {
-    if (link.wall === wall && link.share > 0) list.add([number], [link.share]);
-  });
-  const tasks = list.tasks(scope, ({ indices: [site], reals: [share] }) => ({
-    sums: [mul(share, load({ buffer, component, site }))],
-  }));
-  return { tasks, scale: units.volume / units.time };
+  #addWall(wall: string, isOpen: boolean): void {
+    const { level, setup, boundaries: { links: table } } = this.state;
+    const aliases = [...setup.patches].filter(([, { on, boundary }]) => on === wall && !boundary)
+      .map(([name]) => name);
+    const hasCondition = (name: string | undefined): boolean =>
+      name !== undefined && this.mixture.species.some(({ conditions }) => conditions.has(name));
+    if (!isOpen && ![wall, ...aliases].some(hasCondition)) return;
+
+    const whole = setup.patches.get(wall)?.on ?? wall;
+    const face = FACE_NAMES.findIndex((name) => name === whole);
+    const nodeFace = level.frame.onVertices && face >= 0 ? face : undefined;
+    const leavesAlongNormal = (row: LinkRow): boolean =>
+      row.faces.includes(face) && magnitude(setup.lattice.velocities[row.direction]) === 1 &&
+      table.namesOf(row, row).includes(wall);
+    const rows = nodeFace === undefined
+      ? table.rowsOn(wall)
+      : table.rows("beyondNode").filter(leavesAlongNormal);
+    const hasOpenings = isOpen && nodeFace === undefined && setup.corrections.has("scalarMass");
+
+    const openings = new Map<number, Opening>();
+    for (const row of rows) {
+      const { cell, direction, fraction } = row;
+      const alias = table.namesOf(row, row).find((name) => aliases.includes(name));
+      const isLink = direction < this.directions && (isOpen || [wall, alias].some(hasCondition));
+      const isInOpening = hasOpenings && row.patch!.name === wall;
+      if (!isLink && !isInOpening) continue;
+
+      const facesMet = nodeFace === undefined ? 1 : facesAt(level.frame, cell).length;
+      const share = level.shareOf(cell) / 2 ** (facesMet - 1);
+      const passage = { cell, wall, alias, share, rules: this.#rulesOn(row, wall, alias, isOpen) };
+      if (isLink) {
+        this.links.push({
+          ...passage,
+          direction,
+          fraction,
+          nodeFace,
+          isOpen: isOpen && !hasOpenings,
+        });
+      }
+      if (!isInOpening) continue;
+      const opening = getOrAdd(
+        openings,
+        level.site(cell),
+        () => ({ ...passage, rows: [], links: [] }),
+      );
+      opening.rows.push(row);
+      if (isLink) opening.links.push(this.links.length - 1);
+    }
+    for (const opening of openings.values()) this.openings.push(opening);
+  }
+
+  /** A patch that is only a name has the condition of its wall, unless it is given another. */
+  #rulesOn(
+    row: LinkRow,
+    wall: string,
+    alias: string | undefined,
+    isOpen: boolean,
+  ): LinkCondition[] {
+    const { level: { frame }, setup, units, boundaries: { links: table } } = this.state;
+    const { species, initial } = this.mixture;
+    const c = setup.lattice.velocities[row.direction];
+    const center = frame.position(...row.cell);
+    const onWall = center.map((x, axis) => x + row.fraction * frame.spacing * c[axis]);
+    const ambient = isOpen ? initial(center) : [];
+    // The sides of the cells have more area than the wall, by 1 / |n·c|.
+    const area = (): number => magnitude(c) > 1 ? 0 : Math.abs(scalarProduct(c, table.normal(row)));
+    // A periodic image of a body has the values of the body itself.
+    const position = (): number[] =>
+      row.patch!.shape?.original(pointOf(onWall)).slice(0, onWall.length) ?? onWall;
+
+    return species.map(({ conditions, offset }, k) => {
+      const condition = conditions.get(alias ?? wall) ?? conditions.get(wall);
+      const given = condition?.at(position());
+      if (condition?.kind === "value") return { isFixed: true, value: given! - offset, flux: 0 };
+      const value = (ambient[k] ?? offset) - offset;
+      return { isFixed: false, value, flux: given ? given * area() / units.speed : 0 };
+    });
+  }
 }

@@ -2,37 +2,30 @@
 import { rounded } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import type { Task } from "../../kernel/backend.ts";
-import { add, less, mul, select, sub } from "../../kernel/expression.ts";
-import { type Buffer, slotsAt, storeAll, WIDE } from "../../kernel/memory.ts";
+import { add, type Expr, less, mul, select, sub } from "../../kernel/expression.ts";
+import { type Index, slotsAt, storeAll, WIDE } from "../../kernel/memory.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Solver } from "../../solver/solver.ts";
-import {
-  type BoundaryLink,
-  boundaryLinksOf,
-  inflowState,
-  inflowThrough,
-} from "./boundary_links.ts";
+import { ScalarBoundary } from "./boundary_links.ts";
 import { ColoredLists } from "./colored_lists.ts";
 import { musclSweep } from "./muscl.ts";
+import { openPatchesOf } from "./open_patches.ts";
+import { OpeningFlows } from "./opening_flows.ts";
 import type { Mixture, Transport } from "./species.ts";
 import { VolumeInterface } from "./volume_interface.ts";
 import { MASS_DIFFUSIVITY, maxDiffusivity, Volumes } from "./volumes.ts";
 
 /**
- * The tasks that add the fluxes through walls and open faces, and store them in `amounts`. A link
- * brings m φ_upwind + (D / q) (φ_wall − φ) + J, where m is the mass that enters, q the wall's
- * distance and J the prescribed flux.
+ * The tasks that add the fluxes along boundary links, and record them. A link brings (D / q) (φ_wall − φ) + J,
+ * where q is the wall's distance and J the prescribed flux. In the first release's method, a link of an open face
+ * also brings m φ_upwind, with the mass m that the cell's momentum gives.
  */
-function boundaryTasks(
-  volumes: Volumes,
-  links: readonly BoundaryLink[],
-  amounts: Buffer,
-  scope: Scope,
-): Task[] {
+function linkTasks(volumes: Volumes, { links, gains }: ScalarBoundary, scope: Scope): Task[] {
   const { state: { level, units, setup: { lattice } }, mixture: { species }, advecting } = volumes;
   const colored = new ColoredLists();
   const maxConductance = 2 * maxDiffusivity(lattice.dimensions);
   links.forEach(({ cell, direction, fraction, isOpen, rules }, number) => {
+    if (!isOpen && rules.every(({ isFixed, flux }) => !isFixed && flux === 0)) return;
     const axis = lattice.velocities[direction].findIndex((step) => step !== 0);
     // A wall that is very near a centre is moved off, as far as an explicit step needs.
     const conductances = species.map(({ diffusivity }, k) =>
@@ -58,10 +51,29 @@ function boundaryTasks(
           flux,
         );
       });
-      const recorded = storeAll(slotsAt(amounts, number), gained);
+      const recorded = storeAll(slotsAt(gains, number), gained);
       return { stores: [...volumes.receive(site, mass, gained), ...recorded] };
     })
   );
+}
+
+/** The tasks that add what the flow carries through openings. */
+function openingTasks(volumes: Volumes, boundary: ScalarBoundary, scope: Scope): Task[] {
+  const massDeviation = (site: Index): Expr => volumes.massDeviation(site, "old");
+  const flows = new OpeningFlows(boundary, volumes.advecting, massDeviation, scope);
+  const colored = new ColoredLists();
+  boundary.openings.forEach(({ cell }, number) => {
+    colored.add([volumes.state.level.siteAt(cell, WIDE), number, boundary.links.length + number]);
+  });
+
+  const receiving = colored.lists.flatMap((list) =>
+    list.tasks(scope, ({ indices: [site, number, record] }) => {
+      const { mass, amounts, recorded } = flows.delivery(number, 1, volumes.values(site, "old"));
+      const records = storeAll(slotsAt(boundary.gains, record), recorded);
+      return { stores: [...volumes.receive(site, mass, amounts), ...records] };
+    })
+  );
+  return [...flows.tasks(), ...receiving];
 }
 
 function checkDiffusivity(
@@ -90,15 +102,25 @@ export function finiteVolumes(
   alternative: string = "",
 ): Transport[] {
   checkDiffusivity(mixture, solver, alternative);
+  const open = openPatchesOf(solver);
   const levels = solver.levels.map((state) => new Volumes(state, mixture, scope));
   const interfaces = levels.slice(1).map((fine, k) => new VolumeInterface(levels[k], fine, scope));
   return levels.map((volumes, index): Transport => {
     const { state, advecting } = volumes;
     const sweep = musclSweep(volumes, scope);
-    const links = boundaryLinksOf(state, mixture, 2 * state.level.frame.dimensions);
-    const buffer = inflowState(state, links, mixture, scope);
-    const atBoundaries = boundaryTasks(volumes, links, buffer, scope);
+    const boundary = new ScalarBoundary(
+      state,
+      mixture,
+      2 * state.level.frame.dimensions,
+      open,
+      scope,
+    );
+    const atBoundaries = [
+      ...linkTasks(volumes, boundary, scope),
+      ...openingTasks(volumes, boundary, scope),
+    ];
     return {
+      isOpen: open.size > 0,
       values: (site) => volumes.values(site, "new"),
       mass: (site) => add(1, volumes.massDeviation(site, "new")),
       stores: (cell, changed) => [
@@ -114,8 +136,7 @@ export function finiteVolumes(
         ],
         after: interfaces[index]?.coarseTasks(scope),
       }),
-      inflow: (wall, component, scope) =>
-        inflowThrough(wall, links, { buffer, component }, state, scope),
+      inflow: (name, component, scope) => boundary.inflow(name, component, scope),
     };
   });
 }

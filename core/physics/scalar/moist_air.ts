@@ -21,6 +21,8 @@ import { finiteVolumes } from "./finite_volumes.ts";
 import { checkMixture, transportComponent } from "./scalar.ts";
 import type { Mixture, Transport } from "./species.ts";
 
+const TEMPERATURES = ["temperature", "potentialTemperature", "liquidPotentialTemperature"];
+
 /** Checked moist air. */
 export interface MoistModel {
   /**
@@ -92,7 +94,13 @@ function bindMoistAir(
     ? ["liquidPotentialTemperature", "totalWater"]
     : ["potentialTemperature", "vapor", "liquidWater"];
   return {
-    ...transportComponent(transport, mixture, carried.slice(0, mixture.species.length)),
+    ...transportComponent(
+      transport,
+      mixture,
+      state,
+      carried.slice(0, mixture.species.length),
+      TEMPERATURES,
+    ),
     // Measurements and the force see the air after condensation, and the step stores it so.
     stores(cell) {
       const { theta, vapor, liquid } = air(cell);
@@ -134,9 +142,7 @@ export function moistAirComponent(model: MoistModel): Component {
     needs: "sharedLinks",
     features: () => ["finiteVolumes"],
     quantities: [
-      "temperature",
-      "potentialTemperature",
-      "liquidPotentialTemperature",
+      ...TEMPERATURES,
       "vapor",
       "liquidWater",
       "totalWater",

@@ -9,7 +9,7 @@ import type { Scope } from "../../solver/scope.ts";
 /** A scalar field, as a function of position. */
 export type Distribution = (position: Vector) => number;
 
-/** What a face or a body holds fixed: the value, or the flux into the fluid. */
+/** What a face, a body or a patch holds fixed: the value, or the flux into the fluid. */
 export interface Condition {
   readonly kind: "value" | "flux";
   readonly at: Distribution;
@@ -22,9 +22,11 @@ export interface Species {
   readonly diffusivity: number;
   /** Buffers hold the value less this offset, which keeps more digits in f32. */
   readonly offset: number;
+  /** What the flow carries through open patches counts from this value. Default: the offset. */
+  readonly datum?: number;
   /** The source per second, in a cell of the given size. */
   readonly source?: (position: Vector, spacing: number) => number;
-  /** The boundary conditions, by the name of the wall. All other walls are insulated. */
+  /** The boundary conditions, by the name of a face, a body or a patch. All other walls are insulated. */
   readonly conditions: ReadonlyMap<string, Condition>;
 }
 
@@ -42,6 +44,8 @@ export interface Mixture {
 
 /** A mixture on one level. Its buffers have the sites of `Cell.wideSite`. */
 export interface Transport {
+  /** Whether fluid passes through any of the case's patches. */
+  readonly isOpen: boolean;
   /** Each scalar less its offset. */
   values(site: Index): Expr[];
   /** The mass of fluid per volume that holds the scalars. Without this method it is 1. */

@@ -29,8 +29,8 @@ import type { Mixture } from "./species.ts";
 /** The diffusivity of the volumes' mass, in lattice units. An explicit step is stable up to 1/6. */
 export const MASS_DIFFUSIVITY = 0.1;
 
-/** A volume's mass is cut off this far from 1. Only a wall that blows or sucks drives it so far. */
-const MAX_MASS_DEVIATION = 0.5;
+/** A volume's mass is cut off this far from 1. Only an inflow that has no way out drives it so far. */
+export const MAX_MASS_DEVIATION = 0.5;
 
 /** The largest diffusivity in lattice units with which a cell in a corner of fixed values makes no new extreme. */
 export function maxDiffusivity(dimensions: number): number {
