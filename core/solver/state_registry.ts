@@ -23,6 +23,8 @@ export interface HostState<T = unknown> {
   /** Returns a copy of the state. */
   save(): T;
   restore(saved: T): void;
+  /** Runs once the owner's fields have been restored too. */
+  afterFields?(): void;
   /** Default: `"refuse"`. */
   readonly ifMissing?: IfMissing;
 }

@@ -3,7 +3,7 @@ import { rounded } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import type { Task } from "../../kernel/backend.ts";
 import { add, type Expr, less, mul, select, sub } from "../../kernel/expression.ts";
-import { type Index, slotsAt, storeAll, WIDE } from "../../kernel/memory.ts";
+import { type Index, load, neighbor, slotsAt, store, storeAll, WIDE } from "../../kernel/memory.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { ScalarBoundary } from "./boundary_links.ts";
@@ -127,6 +127,10 @@ export function finiteVolumes(
         ...advecting.stores(cell),
         ...changed ? storeAll(volumes.slots(cell.wideSite, "new"), changed) : [],
       ],
+      raised(by) {
+        const [slot] = volumes.slots(neighbor(WIDE), "new");
+        return [store(slot, add(load(slot), by))];
+      },
       advance: () => volumes.turn(),
       prepare: (scope) => ({
         afterBoundaries: [

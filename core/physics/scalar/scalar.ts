@@ -15,6 +15,7 @@ import {
 import type { Cell } from "../../lattice/cell.ts";
 import type { Component, LevelComponent } from "../../solver/component.ts";
 import type { LevelState } from "../../solver/level_state.ts";
+import type { Scope } from "../../solver/scope.ts";
 import { checkWallName } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { finiteVolumes } from "./finite_volumes.ts";
@@ -94,6 +95,27 @@ function withOffset(mixture: Mixture, offset: number): Mixture {
   return { ...mixture, species: [{ ...species, offset, datum: species.offset }] };
 }
 
+/** Saves a scalar's offset, which follows from options that may change at a resume. Its fields are then converted. */
+function declareOffset(
+  offset: number,
+  transports: readonly Transport[],
+  { grid }: Solver,
+  scope: Scope,
+): void {
+  let change = 0;
+  scope.registry.value("offset", {
+    save: () => offset,
+    restore: (saved) => change = saved - offset,
+    afterFields(): void {
+      if (change === 0) return;
+      transports.forEach((transport, index) => {
+        scope.sweep(grid[index], { stores: transport.raised(uniform(change)) }).run();
+      });
+    },
+    ifMissing: "seed",
+  });
+}
+
 /** The component of a scalar. */
 export function scalarComponent(
   { quantity, mixture: given, scheme, shift, level, buoyancy }: ScalarModel,
@@ -109,11 +131,12 @@ export function scalarComponent(
     needs: scheme === "finiteVolumes" ? "sharedLinks" : "scalarPopulations",
     bindLevels(solver, scope) {
       checkMixture(given, solver);
-      const movesOffset = level !== undefined && solver.setup.corrections.has("scalarMass");
-      const mixture = movesOffset ? withOffset(given, level) : given;
+      const carriesMass = solver.setup.corrections.has("scalarMass");
+      const mixture = carriesMass && level !== undefined ? withOffset(given, level) : given;
       const transports = schemeOn(solver.grid) === "populations"
         ? scalarPopulations(mixture, solver, scope, shift)
         : finiteVolumes(mixture, solver, scope, ', or use scheme: "populations"');
+      if (carriesMass) declareOffset(mixture.species[0].offset, transports, solver, scope);
       return transports.map((transport, index): LevelComponent => {
         const state = solver.levels[index];
         const perUnit = buoyancy?.map((a) => a && uniform(a / state.units.acceleration));

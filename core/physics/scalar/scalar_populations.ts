@@ -9,7 +9,7 @@
 import { rounded } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
-import { add, div, type Expr, sub, uniform } from "../../kernel/expression.ts";
+import { add, div, type Expr, plus, sub, uniform } from "../../kernel/expression.ts";
 import {
   type Buffer,
   type Index,
@@ -184,6 +184,12 @@ export function scalarPopulations(
       values: (site) => [valueAt(site)],
       mass: carrier && massAt,
       stores: (cell) => advecting.stores(cell),
+      raised(by) {
+        const [amount, mass] = slotsAt(sums, HERE);
+        const amounts = [amount, ...scalar.slots(index)];
+        const masses = [mass, ...carrier!.slots(index)];
+        return storeAll(amounts, plus(amounts.map(load), masses.map(load), by));
+      },
       advance: () => sets.forEach((set) => set.levels[index].populations.turn()),
       prepare,
       inflow: (name, component, scope) => boundary.inflow(name, component, scope),

@@ -54,6 +54,8 @@ export interface Transport {
    * The stores to add to the collision's kernel. `changed` replaces the values before transport.
    */
   stores(cell: Cell, changed?: readonly Expr[]): Store[];
+  /** In a sweep between two steps, the stores that add a number to the first species. */
+  raised(by: Expr): Store[];
   /** Swaps the old and the new time, once a step's collision has been queued. */
   advance(): void;
   /** Makes the tasks that transport the scalars in each step. */

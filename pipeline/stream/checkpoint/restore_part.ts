@@ -64,12 +64,14 @@ export class PartRestorer {
    */
   load(findings: Findings, backend: Backend): (() => void)[] {
     const lacking = new Set(findings.lacking.map(([id]) => id));
+    const seeds: (() => void)[] = [];
     // Values go first, since the places of a field's numbers may depend on them.
     for (const [key, state] of this.#registry.values) {
-      if (!lacking.has(key)) state.restore(this.part.values[key]);
+      if (lacking.has(key)) continue;
+      state.restore(this.part.values[key]);
+      if (state.afterFields) seeds.push(state.afterFields);
     }
 
-    const seeds: (() => void)[] = [];
     for (const [{ key, level, buffer, clock, seed }, matches] of this.#matches) {
       loadBuffer(buffer, matches, backend);
       const isWhole = !lacking.has(fieldId(key, level?.index));

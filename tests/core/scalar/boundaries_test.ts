@@ -148,6 +148,18 @@ for (const scheme of SCHEMES) {
     assertClose(await rangeOf(last, "dye"), [0.5, 0.5], 0.5 + slack);
   });
 
+  Deno.test(`with ${scheme}, a resume that washes a scalar out starts from the saved values`, async () => {
+    using folder = scratch();
+    const path = `${folder.path}/state`;
+    const dye = (value) =>
+      e.scalar("dye", { diffusivity: 0.04, scheme, initial: 5, boundaries: { yMin: { value } } });
+    using _ = await after(gap, 3, F64, dye(5), e.checkpoint(path));
+    using last = await after(gap, 4, { ...F64, resume: path }, dye(0));
+    const [near, far] = await last.sample("dye", [[1, 0.5], [1, 6.5]]);
+    assert.ok(near[0] < 5);
+    assertClose(far, 5, 1e-12);
+  });
+
   if (scheme === "populations" && !IS_LONG) continue;
   Deno.test(`with ${scheme}, patches and a watch for a steady state go on from a checkpoint with the same bits`, async () => {
     using folder = scratch();
