@@ -32,7 +32,7 @@ export const CORRECTIONS = [
   "hydrostaticBalance",
   // The edge of an overlap shows models a sound flow, and prefers no axis or side beside a wall.
   "overlapEdges",
-  // The load on a body includes the gap between its staircases on two levels.
+  // The load on a body includes the gap between its staircases on two levels, and counts each link once.
   "closedLoads",
   // Scalars move with the mass that the flow's links carry through open patches, and populations have a carrier.
   "scalarMass",

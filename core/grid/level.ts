@@ -186,6 +186,22 @@ export class Level {
   }
 
   /**
+   * A link's weight in sums over all levels and ranks. Between vertices, it counts in equal parts for
+   * the cells that it runs through or along, so a link on a face or on an interface counts by half.
+   */
+  shareOfLink(site: Triple, c: Triple): number {
+    if (!this.frame.onVertices) return this.shareOf(site);
+    const { zone, covered } = this.tile;
+    const isOwn = (cell: Triple): boolean =>
+      !this.overlap || (zone.has(...cell) && !covered.has(...cell));
+    const cells = this.cellsAround(site).filter(({ cell, side }) =>
+      side.every((sign, axis) => sign * c[axis] >= 0) && isOwn(cell)
+    );
+    const stillAxes = c.slice(0, this.frame.dimensions).filter((step) => step === 0);
+    return cells.length / 2 ** stillAxes.length;
+  }
+
+  /**
    * The active cells with some layers of padding, and the length of a buffer that holds them. The
    * first layer is as thick as the lattice's reach, and each further one is one cell thick.
    */

@@ -77,7 +77,8 @@ function sidesOfPatch({ levels, setup: { lattice } }: Solver, name: string): Sid
       .map(({ cell, direction }) => ({
         center: level.frame.position(...cell),
         normal: lattice.velocities[direction],
-        area: level.shareOf(cell) * level.frame.spacing ** (lattice.dimensions - 1),
+        area: level.shareOfLink(cell, lattice.velocities[direction]) *
+          level.frame.spacing ** (lattice.dimensions - 1),
       }))
   );
 }

@@ -40,15 +40,18 @@ function reportedLoad(
 ): number[] {
   const load = new Array<number>(components).fill(0);
   const links = boundaries.links.rowsOn(body);
-  const counted = [
+  const kinds = [
     links.map(({ cell, direction }) => ({ cell, direction, weight: 1 })),
     exchange?.surplusLinks?.(body) ?? [],
   ];
-  for (const terms of counted) {
+  for (const terms of kinds) {
     for (const { cell, direction, weight } of terms) {
+      const c = lattice.velocities[direction];
       const exchanged = 2 * lattice.weights[direction] * units.force / units.pressure;
-      loadPerUnit(level.frame.position(...cell), lattice.velocities[direction])
-        .forEach((factor, k) => load[k] += weight * level.shareOf(cell) * exchanged * factor);
+      const counted = weight * level.shareOfLink(cell, c) * exchanged;
+      loadPerUnit(level.frame.position(...cell), c).forEach((factor, k) =>
+        load[k] += counted * factor
+      );
     }
   }
   return load;

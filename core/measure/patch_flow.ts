@@ -18,7 +18,7 @@ export function patchFlow(solver: Solver, name: string): Measurement {
         for (const { cell, direction, patch } of boundaries.links.rowsOn(name)) {
           if (patch!.name !== name) continue;
           list.add([populations.linkSite(cell, direction), direction, level.site(cell)], [
-            level.shareOf(cell),
+            level.shareOfLink(cell, solver.setup.lattice.velocities[direction]),
           ]);
         }
         const tasks = list.tasks(scope, ({ indices: [site, direction, own], reals: [share] }) => {

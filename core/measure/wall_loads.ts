@@ -25,6 +25,7 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
 
   const { dimensions, velocities } = solver.setup.lattice;
   const is2d = dimensions === 2;
+  const isClosed = solver.setup.corrections.has("closedLoads");
   const body = solver.setup.bodies.get(solver.setup.patches.get(name)?.on ?? name);
   /** What a unit of population along `c` adds to the load: c to a force, and r × c to a torque. */
   const loadPerUnit = (position: Vector, c: Vector): Vector => {
@@ -37,10 +38,11 @@ export function wallLoad(solver: Solver, name: string, about?: Vector): Measurem
 
   const partsOn = (state: LevelState, scope: Scope): Part[] => {
     const { level, units, models, boundaries, exchange, occupancy } = state;
-    const factorsOf = ({ cell, direction }: Link): number[] =>
-      loadPerUnit(level.frame.position(...cell), velocities[direction]).map((factor) =>
-        level.shareOf(cell) * factor
-      );
+    const factorsOf = ({ cell, direction }: Link): number[] => {
+      const share = isClosed ? level.shareOfLink(cell, velocities[direction]) : level.shareOf(cell);
+      return loadPerUnit(level.frame.position(...cell), velocities[direction])
+        .map((factor) => share * factor);
+    };
 
     const sumOf = (terms: LoadTerms): Task[] => {
       const list = new ItemList();
