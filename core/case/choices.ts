@@ -31,7 +31,7 @@ export function chosenFluid(draft: Draft, definition: CaseDefinition, choices: C
   const isSoundOpen = corrections.has("chosenMach") &&
     (definition.fluid.soundSpeed ?? definition.reference?.mach) === undefined;
   const soundSpeed = isSoundOpen
-    ? choices.soundSpeed ?? chooseSoundSpeed(draft, isLiquid)
+    ? choices.soundSpeed ?? chooseSoundSpeed(draft, definition)
     : draft.fluid.soundSpeed;
   const fluid = { ...draft.fluid, soundSpeed };
   if (isLiquid || !corrections.has("pressureDatum")) return fluid;

@@ -1,18 +1,29 @@
 /** Whether a case's liquid fills any cell, and whether its sound speed suits its depth. */
 import { rounded } from "../base/check.ts";
 import { refuseIf } from "../base/errors.ts";
+import type { Filling } from "../physics/free_surface/filling.ts";
 import { freeSurfaceOf } from "../physics/free_surface/free_surface.ts";
 import type { Setup } from "../solver/setup.ts";
 import { checkCellCount } from "./assemble.ts";
+import type { Draft } from "./prescribed_pressures.ts";
 
 /** The share by which the liquid's own weight may compress it, unless the case says otherwise. */
 const MOST_COMPRESSION = 0.05;
 
+function fillingOf(draft: Draft): Filling {
+  checkCellCount(draft.frame, 1);
+  return freeSurfaceOf(draft)!.fillingOn(draft, draft.frame);
+}
+
+/** The sound speed at which a liquid's own weight compresses it by the share `most`. */
+export function soundSpeedForDepth(draft: Draft, most: number = MOST_COMPRESSION): number {
+  return Math.sqrt(fillingOf(draft).greatestHead / most);
+}
+
 /** Refuses a liquid that fills no cell, or that its own weight would compress too much. */
 export function checkFilling(setup: Setup, most: number = MOST_COMPRESSION): void {
   const { frame, fluid: { soundSpeed }, referenceSpeed } = setup;
-  checkCellCount(frame, 1);
-  const { wet, greatestHead } = freeSurfaceOf(setup)!.fillingOn(setup, frame);
+  const { wet, greatestHead } = fillingOf(setup);
   refuseIf(
     wet.size === 0,
     `liquid holds no cell: none of ${frame.spacing} m has its centre in that shape, in the domain and outside the bodies`,

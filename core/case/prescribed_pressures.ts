@@ -1,7 +1,7 @@
 /** The pressures that a case prescribes, as far as they can be told before it runs. */
 import type { Vector } from "../base/vector.ts";
 import { pointOf } from "../geometry/shape.ts";
-import { conditionsOf, type Setup } from "../solver/setup.ts";
+import type { Setup } from "../solver/setup.ts";
 
 /** A case before its sound speed and its pressure datum are chosen. */
 export type Draft = Omit<Setup, "boundaryRules">;
@@ -31,17 +31,6 @@ export function finiteResult(call: () => unknown): number | undefined {
 /** The largest of some values less the smallest, and zero if there are none. */
 export function spreadOf(values: readonly number[]): number {
   return values.length > 0 ? Math.max(...values) - Math.min(...values) : 0;
-}
-
-/** The pressure of each of a case's outlets at a time, by the name of its face or patch. */
-export function outletPressures(draft: Draft, time: number): Map<string, number> {
-  const pressures = new Map<string, number>();
-  for (const [name, { kind, settings: { pressure = 0 } }] of conditionsOf(draft)) {
-    if (kind !== "outlet") continue;
-    const value = typeof pressure === "function" ? finiteResult(() => pressure(time)) : pressure;
-    if (value !== undefined) pressures.set(name, value);
-  }
-  return pressures;
 }
 
 /** Samples the pressure of `initial` over the fluid. It is empty if `initial` gives none at the first point. */

@@ -2,7 +2,8 @@
 import { scalarProduct, type Vector } from "../base/vector.ts";
 import type { RestingColumn } from "../solver/setup.ts";
 import { centroidOf, sidesOfOpening } from "./opening.ts";
-import { type Draft, outletPressures, spreadOf } from "./prescribed_pressures.ts";
+import { outletsOf } from "./outlet_pressures.ts";
+import { type Draft, spreadOf } from "./prescribed_pressures.ts";
 
 /**
  * The column that has its lowest outlet pressure at that outlet's centroid, or else the datum in the
@@ -14,7 +15,7 @@ export function restingColumnOf(draft: Draft): RestingColumn | undefined {
   let gravity: Vector = acceleration.map((g, axis) => periodic[axis] ? 0 : g);
   if (gravity.every((g) => g === 0)) return undefined;
 
-  const outlets = [...outletPressures(draft, 0)].flatMap(([name, pressure]) => {
+  const outlets = outletsOf(draft)(0).flatMap(({ name, pressure }) => {
     const position = centroidOf(sidesOfOpening(draft, name));
     return position ? [{ position, pressure }] : [];
   });

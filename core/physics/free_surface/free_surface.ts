@@ -48,7 +48,10 @@ export class FreeSurface implements Component {
    * Returns the liquid at the start, on the cells of a frame. The last result is cached, since
    * every level asks for it.
    */
-  fillingOn({ bodies, acceleration }: Setup, frame: Frame): Filling {
+  fillingOn(
+    { bodies, acceleration }: Pick<Setup, "bodies" | "acceleration">,
+    frame: Frame,
+  ): Filling {
     if (this.#filling?.frame.spacing !== frame.spacing) {
       this.#filling = new Filling({ liquid: this.shape, bodies, acceleration }, frame);
     }
@@ -68,7 +71,7 @@ export class FreeSurface implements Component {
 }
 
 /** The free surface of a case, if it has a liquid. */
-export function freeSurfaceOf({ components }: Setup): FreeSurface | undefined {
+export function freeSurfaceOf({ components }: Pick<Setup, "components">): FreeSurface | undefined {
   return components.find((component) => component instanceof FreeSurface);
 }
 

@@ -73,3 +73,38 @@ Deno.test("a column that starts in balance at Mach 0.1 keeps that sound speed", 
   assertClose(soundSpeedOf(tank((head) => 100 * Math.expm1(head / 100))), 10, 1e-12);
   assert.ok(soundSpeedOf(tank((head) => head)) > 40);
 });
+
+Deno.test("a liquid gets the sound speed that its depth needs", () => {
+  const flow = slit(1e-3, {
+    reference: { speed: 0.1 },
+    boundaries: facesOn(["x", "y"], wall),
+    acceleration: [0, -9.81],
+    liquid: e.box({ min: [-1, -1], max: [9, 0.75] }),
+  });
+  assertClose(9.81 * 0.75 / soundSpeedOf(flow) ** 2, 0.045, 0.005);
+});
+
+Deno.test("a channel between two pressures carries the flow of a periodic one, creeping or not", async () => {
+  const width = 0.97;
+  for (const reynolds of [1, 100]) {
+    const gradient = 8 / reynolds / width ** 2;
+    const rateOf = async (length, periodic, ends) => {
+      const flow = e.defineCase({
+        domain: { origin: [0, -0.6], size: [length, 1.2], spacing: 0.05, periodic },
+        fluid: { viscosity: 1 / reynolds },
+        reference: { speed: 1 },
+        acceleration: [ends ? 0 : gradient, 0],
+        boundaries: { ...ends, ...facesOn(["y"], wall) },
+        bodies: { duct: e.outside(e.box({ min: [-1, -width / 2], max: [9, width / 2] })) },
+        initial: ([x, y]) => ({
+          velocity: [Math.max(0, 1 - (2 * y / width) ** 2), 0],
+          pressure: ends ? gradient * (length - x) : 0,
+        }),
+      });
+      using last = await lastOf(e.simulate(flow, WASM), e.until({ time: 0.3 * reynolds }));
+      return (await last.total("momentum"))[0] / length;
+    };
+    const open = await rateOf(1, [], { xMin: e.outlet({ pressure: gradient }), xMax: e.outlet() });
+    assertClose(open / await rateOf(0.2, ["x"]), 1, 0.005, `Re ${reynolds}`);
+  }
+});
