@@ -200,13 +200,14 @@ function facesOf(
 /** Refuses a fixed velocity or pressure on a face or a patch that the fluid cannot carry. */
 function checkPrescribed(setup: Setup): void {
   const { fluid, frame, bodies } = setup;
-  for (const [name, { kind, settings: { velocity, pressure = 0 } }] of conditionsOf(setup)) {
+  for (const [name, { kind, settings }] of conditionsOf(setup)) {
     if (bodies.has(name)) continue;
+    const { velocity, pressure = 0, resistance } = settings;
     const field = fieldOf(setup, name);
     if (Array.isArray(velocity)) {
       checkVelocity(() => `${field}.velocity`, velocity, frame.dimensions, fluid);
     }
-    if (kind === "outlet" && typeof pressure === "number") {
+    if (kind === "outlet" && !resistance && typeof pressure === "number") {
       checkPressure(() => `${field}.pressure`, pressure, fluid);
     }
   }

@@ -56,7 +56,10 @@ export class FaceDrive {
     this.time = time;
 
     const value = typeof pressure === "function" ? pressure(time) : pressure;
-    checkPressure(() => `${this.field}.pressure(${rounded(time)})`, value, setup.fluid);
+    // The datum includes what a resistance adds, and so may lie far from the pressure without it.
+    if (!this.face.settings.resistance || !Number.isFinite(value)) {
+      checkPressure(() => `${this.field}.pressure(${rounded(time)})`, value, setup.fluid);
+    }
     this.densityDeviation.value = densityDeviationOf(value, setup.fluid, units);
 
     const started = ramp && !setup.isUnderWay ? smoothStart(time / ramp) : 1;

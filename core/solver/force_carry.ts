@@ -23,8 +23,19 @@ import { vectorNames } from "./value_names.ts";
 /** Below this share of the speed per step, f32 would round a force by more than about 0.3 %. */
 const WEAK = 2 ** -15;
 
-/** Below these shares of the speed per step, a force is lost. In f16 it is the storing that rounds, which no carry sees. */
-const LOST: Readonly<Record<Precision, number>> = { f16: 2 ** -11, f32: 2 ** -42, f64: 2 ** -48 };
+/** Below these shares of the speed per step, a force is lost without a carry. */
+const LOST: Readonly<Record<Precision, number>> = { f16: 2 ** -11, f32: 2 ** -19, f64: 2 ** -48 };
+
+/** Below this share, the carry itself rounds the force away. */
+const LOST_WITH_CARRY = 2 ** -42;
+
+/**
+ * Whether a run can have a carry. In f16 it is the storing that rounds, which no kernel sees. A case's
+ * own components replace the collision, and may leave cells without a flow.
+ */
+function canCarry({ components, corrections }: Setup, precision: Precision): boolean {
+  return precision === "f32" && components.length === 0 && corrections.has("weakForces");
+}
 
 /** The reference speed, or without one the speed of Mach 0.1. */
 function speedOf({ referenceSpeed, fluid }: Setup): number {
@@ -43,7 +54,8 @@ export function lostForceWarning(setup: Setup, precision: Precision): string | u
   const share = magnitude(sharesPerStep(setup, setup.finest));
   // Without a reference speed, the flow may be many orders slower than the guess.
   const isSpeedKnown = setup.referenceSpeed !== undefined || precision === "f16";
-  if (share === 0 || share >= LOST[precision] || !isSpeedKnown) return undefined;
+  const least = canCarry(setup, precision) ? LOST_WITH_CARRY : LOST[precision];
+  if (share === 0 || share >= least || !isSpeedKnown) return undefined;
 
   const remedy = precision === "f16" ? 'Use precision: "f32".' : "Use a lower sound speed, or f64.";
   return `acceleration adds ${rounded(share, 2)} of a speed of ${rounded(speedOf(setup))} m/s in ` +
@@ -63,11 +75,9 @@ export class ForceCarry {
     });
   }
 
-  /** The carry of a level that needs one. A liquid has none, since its empty cells do not collide. */
+  /** The carry of a level that needs one. */
   static of(setup: Setup, level: Level, scope: Scope): ForceCarry | undefined {
-    const isLiquid = setup.uses.some(({ feature }) => feature === "liquid");
-    const applies = scope.backend.precision === "f32" && setup.corrections.has("weakForces");
-    if (!applies || isLiquid) return undefined;
+    if (!canCarry(setup, scope.backend.precision)) return undefined;
 
     const shares = sharesPerStep(setup, level.index);
     const axes = [...shares.keys()].filter((axis) => shares[axis] > 0 && shares[axis] < WEAK);
