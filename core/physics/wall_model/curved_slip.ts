@@ -13,6 +13,7 @@ import {
   dot,
   type Expr,
   less,
+  max,
   mul,
   plus,
   select,
@@ -30,6 +31,9 @@ import type { WallProfile } from "./laws.ts";
 import { SlipLinks } from "./slip_links.ts";
 import { WallAverage } from "./wall_average.ts";
 import type { WallLayer, WallRule } from "./wall_layer.ts";
+
+/** Stands in for the flow along a wall at rest, whose fixed-point sum is exactly zero. */
+const LEAST_FLOW = 1e-20;
 
 /** The steps over which the stream and the corrections are averaged. Step by step, they would ring. */
 const MEMORY = 16;
@@ -133,7 +137,7 @@ export function curvedSlip(layer: WallLayer, profile: WallProfile): WallRule {
   const momentum = plus(
     layer.alongWall(missing.earlier(ordinal)),
     slip,
-    mul(-1, links.area, div(drag, flow)),
+    mul(-1, links.area, div(drag, max(flow, LEAST_FLOW))),
   );
   const slots = state.populations.beforeCollision(layer.own);
   const taken = velocities.map((c, i) =>
