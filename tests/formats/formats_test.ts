@@ -4,11 +4,15 @@ import { cpSync, readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { toArray } from "rxjs";
 import * as e from "eddyline";
+import { caseWith } from "../../core/case/define_case.ts";
 import { assertClose, lastOf, readCsv } from "../support/flows.ts";
 import { runDeno, scratch } from "../support/system.ts";
 import { sampleRun } from "./sample_run.ts";
 
 const HERE = fileURLToPath(new URL(".", import.meta.url));
+
+/** The kept checkpoints have no corrections, and go on without them. */
+const uncorrected = (definition) => caseWith(definition, { corrections: new Set() });
 
 const numbersIn = (value) =>
   typeof value === "number" ? [value] : Object.values(value).flatMap(numbersIn);
@@ -21,7 +25,11 @@ for (const version of readdirSync(HERE).filter((name) => /^version_\d+$/.test(na
     using fresh = scratch();
     cpSync(kept, resumed.path, { recursive: true });
     const results = await sampleRun(resumed.path, 24, { resume: `${resumed.path}/run.checkpoint` });
-    assertClose(numbersIn(results), numbersIn(await sampleRun(fresh.path, 24)), 1e-3);
+    assertClose(
+      numbersIn(results),
+      numbersIn(await sampleRun(fresh.path, 24, {}, uncorrected)),
+      1e-3,
+    );
     assertClose(
       readCsv(`${resumed.path}/forces.csv`).rows,
       readCsv(`${fresh.path}/forces.csv`).rows,

@@ -3,7 +3,7 @@ import { tap } from "rxjs";
 import * as e from "eddyline";
 import { lastOf } from "../support/flows.ts";
 
-const flow = e.defineCase({
+const definition = {
   domain: { size: [1.5, 1], spacing: 0.125 },
   fluid: { viscosity: 2e-3 },
   reference: { speed: 1 },
@@ -15,14 +15,17 @@ const flow = e.defineCase({
   },
   bodies: { ball: e.circle({ center: [0.6, 0.5], diameter: 0.3 }) },
   refine: [e.inside(e.box({ min: [0.4, 0.4], max: [0.6, 0.6] }), { level: 1 })],
-});
+};
 
-/** Writes into a folder, with a checkpoint at step 12. Gives the summaries, and the last values at a point. */
-export async function sampleRun(folder, steps, options = {}) {
+/**
+ * Writes into a folder, with a checkpoint at step 12. Gives the summaries, and the last values at a point.
+ * `define` makes the definition a case.
+ */
+export async function sampleRun(folder, steps, options = {}, define = e.defineCase) {
   const results = [];
   const keep = tap((result) => results.push(result));
   using last = await lastOf(
-    e.simulate(flow, { backend: "wasm", ...options }),
+    e.simulate(define(definition), { backend: "wasm", ...options }),
     e.smagorinsky(),
     e.wallModel({ on: ["ball", "yMin"] }),
     e.sponge({ matched: true }),
