@@ -45,6 +45,8 @@ await e.runScript({
     },
     lattice: "D3Q27",
     collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
+    // The paper shows that this collision holds the jet at this speed with no subgrid model.
+    acknowledge: ["cellReynolds", "mach"],
   });
 
   using last = await lastValueFrom(

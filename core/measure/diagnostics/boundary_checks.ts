@@ -4,8 +4,10 @@ import { getOrAdd } from "../../base/maps.ts";
 import { magnitude, scalarProduct } from "../../base/vector.ts";
 import { type Warning, warning } from "../../base/warnings.ts";
 import { FACE_NAMES } from "../../grid/faces.ts";
+import type { LinkRow } from "../../grid/link_table.ts";
 import { freeSurfaceOf } from "../../physics/free_surface/free_surface.ts";
 import type { Face } from "../../solver/face.ts";
+import type { LevelState } from "../../solver/level_state.ts";
 import { conditionsOf, fieldOf } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { FluidRegions } from "./fluid_regions.ts";
@@ -184,19 +186,39 @@ function blowingSurface(
   }
 }
 
-/** The share of a face on which its own condition meets the fluid. */
-function openShareOf({ levels, grid, setup: { frame } }: Solver, face: number): number {
+/** The share of a face on which its own condition meets the fluid, and passes a test. */
+function shareOfFace(
+  { levels, grid, setup: { frame } }: Solver,
+  face: number,
+  test: (state: LevelState, row: LinkRow) => boolean = () => true,
+): number {
   let own = 0;
   for (const state of levels) {
-    for (const row of axisLinksOn(state, FACE_NAMES[face])) own += sideAreaOf(state, row);
+    for (const row of axisLinksOn(state, FACE_NAMES[face])) {
+      if (test(state, row)) own += sideAreaOf(state, row);
+    }
   }
   const [area] = grid[0].communicator.sum(LABEL, [own]);
-  return area /
-    (frame.cellCount / frame.shape[face >> 1] * frame.spacing ** (frame.dimensions - 1));
+  const cells = frame.cellCount / frame.shape[face >> 1];
+  return area / (cells * frame.spacing ** (frame.dimensions - 1));
+}
+
+/** Whether an inlet sends a stream through most of its face, and not a jet through a wall at rest. */
+function isStream(solver: Solver, face: number, time: number): boolean {
+  const { faces, fluid, referenceSpeed = 0.1 * fluid.soundSpeed } = solver.setup;
+  const shareAbove = (speed: number): number =>
+    shareOfFace(
+      solver,
+      face,
+      (state, row) => magnitude(velocityAt(state, faces[face]!, row, time)) > speed,
+    );
+  // An inlet whose function starts from rest has yet to show what it is.
+  return shareAbove(0.01 * referenceSpeed) > 0.5 ||
+    (shareAbove(0) === 0 && shareOfFace(solver, face) > 0.5);
 }
 
 /** Warns of a free stream between two outlets, where nothing holds its direction. */
-function openSides(solver: Solver): Warning | undefined {
+function openSides(solver: Solver, time: number): Warning | undefined {
   const { setup } = solver;
   const { faces } = setup;
   if (setup.fluid.gas || freeSurfaceOf(setup)) return undefined;
@@ -206,9 +228,9 @@ function openSides(solver: Solver): Warning | undefined {
 
   const sides = [0, 2, 4].find((low) =>
     isOutlet(low) && isOutlet(low + 1) &&
-    [low, low + 1].every((side) => openShareOf(solver, side) > 0.5)
+    [low, low + 1].every((side) => shareOfFace(solver, side) > 0.5)
   );
-  if (sides === undefined) return undefined;
+  if (sides === undefined || !isStream(solver, inlet, time)) return undefined;
   return warning(
     "openSides",
     `The stream from boundaries.${FACE_NAMES[inlet]} runs between open sides: the outlets at ` +
@@ -233,7 +255,7 @@ export function examineBoundaries(solver: Solver, time: number): BoundaryReport 
   const warnings = [
     sealedBoundaries(solver),
     inflowWithoutOutlet(solver),
-    openSides(solver),
+    openSides(solver, time),
     blowingSurface(solver, crossings),
   ];
   return {

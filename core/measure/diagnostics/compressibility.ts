@@ -11,6 +11,9 @@ import { fasterSound, prescribedSpeedOf } from "./resolution.ts";
 /** A few cells at a corner or in a vortex's core may be fast, and spoil nothing. */
 const MOST_FAST_SHARE = 0.01;
 
+/** From this Mach number on, even a small jet is doubtful. A liquid's spray is not. */
+const MOST_PEAK_MACH = 0.4;
+
 /** At a given mass flux, the speed is off by as much as the density. */
 const MOST_COMPRESSION = 0.05;
 
@@ -48,7 +51,8 @@ export function machWarning(
   if (!isMeantIncompressible(setup)) return undefined;
   const prescribed = prescribedSpeedOf(setup);
   const overshoot = hasAbruptInlet(setup) ? ringingAt(setup, time, peakSpeed) : 0;
-  const isFast = fastShare > MOST_FAST_SHARE && peakMach > FAST_MACH * (1 + overshoot);
+  const peakLimit = freeSurfaceOf(setup) ? Infinity : MOST_PEAK_MACH;
+  const isFast = peakMach > (fastShare > MOST_FAST_SHARE ? FAST_MACH : peakLimit) * (1 + overshoot);
   const isDrivenFast = prescribed > FAST_MACH * setup.fluid.soundSpeed * (1 + 1e-9);
   if (!isFast && !isDrivenFast) return undefined;
 

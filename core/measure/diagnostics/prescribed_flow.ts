@@ -2,6 +2,7 @@
 import { magnitude, type Vector } from "../../base/vector.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
 import type { Face } from "../../solver/face.ts";
+import { fieldAt } from "../../solver/face_drive.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 
 /**
@@ -24,18 +25,18 @@ export function sideAreaOf({ level }: LevelState, { cell }: LinkRow): number {
 }
 
 /** Whether a condition's flow is a function of the time, so that its start says nothing of the rest. */
-export function dependsOnTime({ settings: { velocity } }: Face): boolean {
-  return typeof velocity === "function" && velocity.length >= 2;
+export function dependsOnTime({ settings: { velocity, flowRate } }: Face): boolean {
+  return typeof flowRate === "function" || (typeof velocity === "function" && velocity.length >= 2);
 }
 
 /** The velocity in m/s that a condition has where a link meets it, without any ramp. */
 export function velocityAt(
   { level: { frame }, setup: { lattice } }: LevelState,
-  { settings: { velocity } }: Face,
+  face: Face,
   { cell, direction, fraction }: LinkRow,
   time: number,
 ): Vector {
   const c = lattice.velocities[direction];
   const position = frame.position(...cell).map((x, axis) => x + fraction * frame.spacing * c[axis]);
-  return typeof velocity === "function" ? velocity(position, time) : velocity ?? position.fill(0);
+  return fieldAt(face, time)(position) ?? position.fill(0);
 }

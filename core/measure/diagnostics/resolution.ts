@@ -15,8 +15,11 @@ const LONGEST_RELAXATION = 2;
 /** `trt` keeps walls in place at any relaxation time, and is limited only by its slow response. */
 const LONGEST_TRT_RELAXATION = 5;
 
-/** The cell Reynolds numbers that collisions bear without a model: those that regularise, and the others. */
-const MOST_REYNOLDS = { regularized: 500, plain: 100 } as const;
+/** The cell Reynolds numbers that collisions bear without a model: most of them, and the plain ones. */
+const MOST_REYNOLDS = { usual: 500, plain: 50 } as const;
+
+/** The collisions that do not damp the moments above the stress. */
+const PLAIN_COLLISIONS = ["bgk", "trt", "modifiedBgk"];
 
 /** The collisions that damp what the grid does not resolve by themselves. */
 const DAMPING_COLLISIONS = ["hybridRegularized", "cumulant"];
@@ -55,10 +58,12 @@ export function hasTurbulenceModel({ setup: { collision }, attached }: Solver): 
     );
 }
 
-/** The largest speed that the boundaries prescribe as a plain vector. */
+/** The largest speed that the boundaries prescribe as a plain vector or by a flow rate. */
 export function prescribedSpeedOf(setup: Setup): number {
   const speeds = conditionsOf(setup).values()
-    .map(({ settings: { velocity } }) => Array.isArray(velocity) ? magnitude(velocity) : 0);
+    .map(({ settings: { velocity, rated } }) =>
+      Array.isArray(velocity) ? magnitude(velocity) : rated?.speed ?? 0
+    );
   return speeds.reduce((a, b) => Math.max(a, b), 0);
 }
 
@@ -89,14 +94,18 @@ export function reynoldsWarning(solver: Solver, summary: FlowSummary): Warning |
 
   const reynolds = shearSpeedOf(setup, summary) * grid.at(-1)!.frame.spacing /
     setup.fluid.viscosity;
-  const isRegularized = setup.collision.name === "recursiveRegularized";
-  const limit = MOST_REYNOLDS[isRegularized ? "regularized" : "plain"];
+  const isPlain = PLAIN_COLLISIONS.includes(setup.collision.name);
+  const limit = MOST_REYNOLDS[isPlain ? "plain" : "usual"];
   if (reynolds <= limit) return undefined;
   return warning(
     "cellReynolds",
     `The cell Reynolds number is ${rounded(reynolds, 3)}, above the ${limit} that ` +
       `${setup.collision.name}() bears without a turbulence model: the grid does not resolve the flow`,
-    `${isRegularized ? "Add" : "Use recursiveRegularized() and add"} smagorinsky() to the chain`,
+    isPlain
+      ? `Use recursiveRegularized(), ${
+        reynolds > MOST_REYNOLDS.usual ? "and" : "or"
+      } add smagorinsky()`
+      : "Add smagorinsky() to the chain",
   );
 }
 
