@@ -103,7 +103,7 @@ export function finiteVolumes(
 ): Transport[] {
   checkDiffusivity(mixture, solver, alternative);
   const open = openPatchesOf(solver);
-  const levels = solver.levels.map((state) => new Volumes(state, mixture, scope));
+  const levels = solver.levels.map((state) => new Volumes(state, mixture, open.size > 0, scope));
   const interfaces = levels.slice(1).map((fine, k) => new VolumeInterface(levels[k], fine, scope));
   return levels.map((volumes, index): Transport => {
     const { state, advecting } = volumes;

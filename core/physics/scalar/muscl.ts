@@ -1,5 +1,4 @@
 /** The fluxes between the volumes of one level: MUSCL with van Albada's limiter (Feng et al. 2019). */
-import { perAxis } from "../../base/triple.ts";
 import {
   abs,
   add,
@@ -12,42 +11,10 @@ import {
   select,
   sub,
 } from "../../kernel/expression.ts";
-import { type Index, load, neighbor } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
-import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
+import { along } from "./open_sides.ts";
 import { limitedSlope, MASS_DIFFUSIVITY, type Volumes } from "./volumes.ts";
-
-/** The site that lies `step` cells along an axis, in a buffer with two ghost layers. */
-function along(axis: number, step: number): Index {
-  return neighbor([...perAxis((other) => other === axis ? step : 0), 2]);
-}
-
-/**
- * For each axis, a mask that is 1 where a cell's upper side leads to a fluid cell of this level.
- */
-function openSides({ level, setup }: LevelState, scope: Scope): ((site: Index) => Expr)[] {
-  const { frame, active, thin } = level;
-  const { cells, sites } = level.padded(2);
-  return frame.origin.map((_, axis) => {
-    // The case decides, so that all ranks have the same kernel.
-    if (frame.periodic[axis] && setup.bodies.size === 0 && level.isWholeGrid) return () => 1;
-    const up = perAxis((other) => Number(other === axis));
-    const open = new Float32Array(sites);
-    active.forEachInterval((start, end, y, z) => {
-      const first = cells.indexOf(start, y, z);
-      open.fill(1, first, first + end - start);
-    });
-
-    level.rim().union(thin.cells).forEach((...cell) => {
-      if (level.isActive(frame.step(cell, up)) && !thin.crossing(cell, up)) return;
-      open[cells.indexOf(...cell)] = 0;
-    });
-
-    const buffer = scope.upload("real", [open]);
-    return (site: Index) => load({ buffer, component: 0, site });
-  });
-}
 
 /**
  * The sweep that advances a level's volumes. The flux through a side with the mass flux m is
@@ -61,7 +28,7 @@ export function musclSweep(volumes: Volumes, scope: Scope): () => Kernel {
   const { state, advecting, mixture: { species, subsidence } } = volumes;
   const { time, speed, length } = state.units;
   const here = along(0, 0);
-  const sides = openSides(state, scope);
+  const sides = advecting.sides;
   const sources = species.map(({ source }) =>
     source && state.wideField(scope, (position) => source(position, length) * time)
   );
@@ -120,7 +87,10 @@ export function musclSweep(volumes: Volumes, scope: Scope): () => Kernel {
       );
     });
     return {
-      stores: volumes.gain(here, "old", add(...masses), gains.map((terms) => add(...terms))),
+      stores: [
+        ...volumes.gain(here, "old", add(...masses), gains.map((terms) => add(...terms))),
+        ...advecting.correcting((site) => volumes.massDeviation(site, "old")),
+      ],
     };
   };
 }

@@ -15,11 +15,8 @@ import { getOrAdd } from "../../base/maps.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
 import type { Scope } from "../../solver/scope.ts";
 import { conditionOn } from "../../solver/setup.ts";
-import type { AdvectingFlow } from "./advecting_flow.ts";
+import { type AdvectingFlow, MASS_WAVE_SPEED } from "./advecting_flow.ts";
 import type { Opening, ScalarBoundary } from "./boundary_links.ts";
-
-/** The share of its excess mass that a cell at an outlet loses in a step. So no error of the mass adds up. */
-export const OUTLET_RELIEF = 0.2;
 
 /** A cell's links are padded to one of these counts, so that a few kernels serve all cells. */
 const WIDTHS = [3, 5, 9, 26];
@@ -109,7 +106,7 @@ export class OpeningFlows {
         : load(populations.leaving(link, direction));
       return mul(weight, sub(load(populations.arriving(link, direction)), sent));
     }));
-    const mass = sub(brought, mul(OUTLET_RELIEF, isOutlet, this.massDeviation(site)));
+    const mass = sub(brought, mul(MASS_WAVE_SPEED, isOutlet, this.massDeviation(site)));
 
     // A cell at an outlet may gain mass while the fluid leaves. That is no backflow, and brings no other value.
     const momentum = lattice.axes.map((axis) => this.advecting.momentum(site, axis));

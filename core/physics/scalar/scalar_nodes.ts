@@ -23,7 +23,7 @@ import { sitesFrom } from "../../solver/populations.ts";
 import type { Scope } from "../../solver/scope.ts";
 import { conditionOn } from "../../solver/setup.ts";
 import { outwardComponents } from "../boundary/node_rules.ts";
-import { OUTLET_RELIEF } from "./opening_flows.ts";
+import { MASS_WAVE_SPEED } from "./advecting_flow.ts";
 import type { PopulationLevel } from "./population_links.ts";
 import { fluxTimeOf } from "./scalar_collision.ts";
 
@@ -113,7 +113,7 @@ export function nodeTasks(
     if (nodeFace === undefined) return;
     const { ruled, all } = groups[nodeFace + Number(isFixed) * FACE_NAMES.length];
     const inward = Number(isOpen) * (nodeFace % 2 ? -1 : 1);
-    const relief = conditionOn(state.setup, wall)?.kind === "outlet" ? OUTLET_RELIEF : 0;
+    const relief = conditionOn(state.setup, wall)?.kind === "outlet" ? MASS_WAVE_SPEED : 0;
     // A site that another level refills is measured, but gets no rule.
     for (const list of level.isRefilled(cell) ? [all] : [ruled, all]) {
       const sites = [number, level.siteAt(cell, WIDE), ...populations.sitesOf(cell)];

@@ -97,7 +97,11 @@ export function scalarPopulations(
     const { level, units } = state;
     const own = scalar.levels[index];
     const { lattice } = own.setup;
-    const advecting = new AdvectingFlow(state, mixture, scope, 1);
+    const advecting = new AdvectingFlow(state, mixture, scope, {
+      maxDiffusivity: 1,
+      isOpen: open.size > 0,
+      needsSides: false,
+    });
     const sums = initialSums(state, mixture, carrier !== undefined, scope);
     const massAt = (site: Index): Expr => valuesAt(sums, site)[1] ?? 1;
     const valueAt = (site: Index): Expr => div(valuesAt(sums, site)[0], massAt(site));
@@ -149,6 +153,7 @@ export function scalarPopulations(
         stores: [
           ...scalar.sending(index, collided),
           ...carrier?.sending(index, carried.after) ?? [],
+          ...advecting.correcting(massAt),
         ],
       };
     };

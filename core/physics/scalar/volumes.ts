@@ -56,15 +56,20 @@ export class Volumes {
   /** What rounding has cut off each species so far (Kahan 1965). Without it, f32 loses slow diffusion. */
   readonly #remainders: Buffer;
 
-  constructor(readonly state: LevelState, readonly mixture: Mixture, scope: Scope) {
+  /** `isOpen` tells whether fluid passes through any of the case's patches. */
+  constructor(
+    readonly state: LevelState,
+    readonly mixture: Mixture,
+    isOpen: boolean,
+    scope: Scope,
+  ) {
     const { species } = mixture;
     const { level } = state;
-    this.advecting = new AdvectingFlow(
-      state,
-      mixture,
-      scope,
-      maxDiffusivity(level.frame.dimensions),
-    );
+    this.advecting = new AdvectingFlow(state, mixture, scope, {
+      maxDiffusivity: maxDiffusivity(level.frame.dimensions),
+      isOpen,
+      needsSides: true,
+    });
 
     const names = species.map(({ name }) => name);
     // Between steps only the new time counts, since the next step overwrites the old one.

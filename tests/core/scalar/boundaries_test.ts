@@ -100,8 +100,7 @@ for (const scheme of SCHEMES) {
     const cells = await cellsOf(last, "temperature");
     const volumeOf = ({ level }) => 4 ** -level;
     const sum = cells.reduce((total, cell) => total + volumeOf(cell) * cell.value[0], 0);
-    // The total counts by the mass, which openings of three cells compress by some percent.
-    assertClose((await last.total("temperature"))[0] / 100, sum / 100, 0.03 * (295 - 290));
+    assertClose((await last.total("temperature"))[0] / 100, sum / 100, 0.01);
   });
 
   Deno.test(`with ${scheme}, a body that blows carries its value in, and one that spins carries nothing`, async () => {
@@ -130,6 +129,24 @@ for (const scheme of SCHEMES) {
     using _ = last;
     assertClose([values.vent, values.rotor, values.out], [0.6, 0, -0.6], 3e-3);
     assertClose(await rangeOf(last, "smoke"), [1, 1], 1e-3);
+  });
+
+  Deno.test(`with ${scheme}, a long and narrow channel fills with its inlet's dye, and holds no more`, async () => {
+    const flow = e.defineCase({
+      domain: { size: [200, 4], spacing: 1 },
+      fluid: latticeFluid(0.51),
+      boundaries: {
+        xMin: e.inlet({ flowRate: 0.12, ramp: 700 }),
+        xMax: e.outlet(),
+        ...facesOn(["y"], e.wall()),
+      },
+    });
+    const dye = e.scalar("dye", { diffusivity: 0.02, scheme, boundaries: { xMin: { value: 1 } } });
+    const { last, values } = await measured(flow, [dye], { steps: 10_000 }, {
+      out: e.scalarFlow("dye", "xMax"),
+    }, WASM);
+    using _ = last;
+    assertClose([values.out / 0.12, (await last.total("dye"))[0] / 800], [-1, 1], 2e-3);
   });
 
   Deno.test(`with ${scheme}, a flow that swings through two outlets keeps a scalar within its range`, async () => {
