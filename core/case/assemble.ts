@@ -6,6 +6,7 @@ import type { Communicator } from "../grid/communicator.ts";
 import type { Frame } from "../grid/frame.ts";
 import type { Level } from "../grid/level.ts";
 import { localGrid } from "../grid/partition/local_grid.ts";
+import { leaksAtCorners } from "../grid/open_corners.ts";
 import { leaksAtInterfaces } from "../grid/placement.ts";
 import { type Backend, bytesOf, type Precision } from "../kernel/backend.ts";
 import { lostForceWarning } from "../solver/force_carry.ts";
@@ -73,7 +74,10 @@ export function assembleSolver(
 ): LatticeSolver {
   const resolve = resolverFor(setup, backend, options.warn);
   resolve([], grid, "attach");
-  const leaks = grid[0].communicator.allGather("starting a run", leaksAtInterfaces(grid));
+  const leaks = grid[0].communicator.allGather("starting a run", [
+    ...leaksAtInterfaces(grid),
+    ...leaksAtCorners(setup, grid),
+  ]);
   for (const leak of new Set(leaks.flat())) options.warn(leak);
   const lostForce = lostForceWarning(setup, backend.precision);
   if (lostForce) options.warn(lostForce);

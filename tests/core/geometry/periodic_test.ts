@@ -3,6 +3,7 @@ import { takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 import { voxelShape } from "../../../core/geometry/voxels.ts";
 import { gridOf } from "../../../core/grid/adapted_grid.ts";
+import { leaksAtCorners } from "../../../core/grid/open_corners.ts";
 import { bodiesCutOff } from "../../../core/case/periodic_bodies.ts";
 import { assertClose, F64, lastOf, latticeFluid } from "../../support/flows.ts";
 
@@ -154,4 +155,15 @@ Deno.test("solids that touch at a corner or an edge hold back a pressure, on any
     assert.ok(before[0] !== 0);
     assertClose(behind, 0, 1e-15, `${lattice}, ${Object.keys(bodies)[0]}`);
   }
+});
+
+Deno.test("a corner between voxels that lies on an interface is warned of", () => {
+  const leaksOf = (body) => {
+    const refine = [e.inside(e.box({ min: [8, 0], max: [16, 16] }), { level: 1 })];
+    const { setup } = cell({ body }, { refine });
+    return leaksAtCorners(setup, gridOf(setup)).join();
+  };
+  assert.match(leaksOf(image([16, 16], (x, y) => x === y)), /"body".* where level 1 begins/);
+  assert.equal(leaksOf(image([16, 16], (x, y) => x === y || x === (y + 1) % 16)), "");
+  assert.equal(leaksOf(disc(8.2, 7.9)), "");
 });

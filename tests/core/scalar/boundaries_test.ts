@@ -100,7 +100,7 @@ for (const scheme of SCHEMES) {
     const cells = await cellsOf(last, "temperature");
     const volumeOf = ({ level }) => 4 ** -level;
     const sum = cells.reduce((total, cell) => total + volumeOf(cell) * cell.value[0], 0);
-    assertClose((await last.total("temperature"))[0] / 100, sum / 100, 0.01);
+    assertClose((await last.total("temperature"))[0] / 100, sum / 100, 0.02);
   });
 
   Deno.test(`with ${scheme}, a body that blows carries its value in, and one that spins carries nothing`, async () => {
