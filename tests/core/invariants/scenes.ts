@@ -24,7 +24,7 @@ function scenes(dimensions, kindsOfEnds, hasBodies) {
   const perAxis = (each) => fc.tuple(...axesOf(dimensions).map(() => each));
   const point = perAxis(between(0, 1));
   const body = fc.record({
-    kind: oneOf(["ball", "box", "rod"]),
+    kind: oneOf(["ball", "box", "rod", "plate"]),
     corner: perAxis(oneOf([-1, 0, 1])),
     offset: perAxis(between(-1, 1)),
     halves: perAxis(between(0.8, 2)),
@@ -132,10 +132,17 @@ export class View {
     const ball = { center: this.point(center), diameter: 2 * halves[0] * this.length };
     if (kind === "ball") return (is2d ? e.circle : e.sphere)(ball);
     if (kind === "box") return e.box(boundsOf(corners));
-    if (!is2d) return e.cylinder({ ...ball, axis: this.vector(axis, 1), length: 4 * this.length });
+
+    // A rod and a plate are tilted, and a plate is thinner than any cell.
+    const half = kind === "plate" ? 0.06 : 2;
+    const length = 2 * half * this.length;
+    if (!is2d) return e.cylinder({ ...ball, axis: this.vector(axis, 1), length });
 
     const [x, y] = axis.map((part) => part / Math.hypot(...axis));
-    const outline = [[-2, -halves[0]], [2, -halves[0]], [2, halves[1]], [-2, halves[1]]];
+    const outline = [[-half, -halves[0]], [half, -halves[0]], [half, halves[1]], [
+      -half,
+      halves[1],
+    ]];
     return e.polygon(
       outline.map(([a, b]) => this.point([center[0] + a * x - b * y, center[1] + a * y + b * x])),
     );
