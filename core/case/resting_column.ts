@@ -1,7 +1,7 @@
 /** The pressure with which a case starts under gravity, where `initial` gives none. */
 import { scalarProduct, type Vector } from "../base/vector.ts";
 import type { RestingColumn } from "../solver/setup.ts";
-import { centroidOf, sidesOfOpening } from "./opening.ts";
+import { anchorOf } from "../physics/boundary/outlet_pressure.ts";
 import { outletsOf } from "./outlet_pressures.ts";
 import { type Draft, spreadOf } from "./prescribed_pressures.ts";
 
@@ -16,7 +16,7 @@ export function restingColumnOf(draft: Draft): RestingColumn | undefined {
   if (gravity.every((g) => g === 0)) return undefined;
 
   const outlets = outletsOf(draft)(0).flatMap(({ name, pressure }) => {
-    const position = centroidOf(sidesOfOpening(draft, name));
+    const position = anchorOf(draft, name);
     return position ? [{ position, pressure }] : [];
   });
   const misfitOf = (g: Vector): number =>

@@ -46,7 +46,9 @@ export interface Plane {
   readonly center: Vector;
   /** The unit normal, into the fluid. */
   readonly normal: Vector;
-  /** The share of the surface's area that lies in the plane. */
+  /** The whole surface's area in m², or in 2D its length in metres, to within a few per cent. */
+  readonly area: number;
+  /** The share of that area which lies in the plane. */
   readonly share: number;
 }
 
@@ -130,7 +132,8 @@ export class Aperture {
       if (aligned.length > 0) inPlane = aligned;
     }
     const center = meanOf(inPlane, ({ point }) => point);
-    this.#plane = { center, normal, share: areaOf(inPlane) / areaOf(pieces) };
+    const area = areaOf(pieces);
+    this.#plane = { center, normal, area, share: areaOf(inPlane) / area };
     return this.#plane;
   }
 

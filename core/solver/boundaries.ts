@@ -8,7 +8,6 @@ import type { FaceDrive } from "./face_drive.ts";
 import type { LevelState } from "./level_state.ts";
 import type { Scope } from "./scope.ts";
 import type { SentCopies } from "./sent_copies.ts";
-import type { Phase } from "./step_plan.ts";
 
 /** A part of the force on a patch: weight · c · value, where c is the link's velocity. */
 export interface LoadTerm extends Link {
@@ -21,6 +20,17 @@ export interface LoadTerm extends Link {
 export interface LoadTerms {
   on(patch: string): Iterable<LoadTerm>;
   valueAt(site: Index, direction: Index): Expr;
+}
+
+/** More launches of a level's boundary rules, by their places in its step. */
+export interface BoundaryTasks {
+  /** Runs before the collision. */
+  readonly before: readonly Task[];
+  /** Runs between the sweep and `Boundaries.afterSweep`. */
+  readonly beforeRules: readonly Task[];
+  readonly afterRules: readonly Task[];
+  /** Runs when the level's step is complete, that of finer levels too. */
+  readonly after: readonly Task[];
 }
 
 /** The rules that fill the slots of a level into which no neighbour of that level streams. */
@@ -38,7 +48,7 @@ export interface Boundaries {
   /** The rules that need the whole sweep to be done. */
   readonly afterSweep: readonly Task[];
   /** Gives the launches that depend on the level's coupling and components. Called whenever those have changed. */
-  prepare?(scope: Scope): Partial<Record<Phase, readonly Task[]>>;
+  prepare?(scope: Scope): BoundaryTasks;
   /** Lets a cell's own populations stand in for what it has sent to a wall, on a level that starts late. */
   readonly seeds?: readonly Task[];
   /** The momentum that the rules have exchanged with the patches in the last step. */

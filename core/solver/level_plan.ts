@@ -41,14 +41,21 @@ export function planLevels(
       ...components,
       ...operationsOf("neighbors", "before", before),
       ...collisionOf(solver, state, kernel, passes),
-      ...operationsOf("boundaries", "afterSweep", state.boundaries.afterSweep),
-      ...byPhase("boundaries", state.boundaries.prepare?.(scope) ?? {}),
+      ...byPhase("boundaries", boundaryTasks(state, scope)),
     ]);
   });
 }
 
 function byPhase(owner: string, tasks: Partial<Record<Phase, readonly Task[]>>): StepOperation[] {
   return PHASES.flatMap((phase) => operationsOf(owner, phase, tasks[phase]));
+}
+
+function boundaryTasks(
+  { boundaries }: LevelState,
+  scope: Scope,
+): Partial<Record<Phase, readonly Task[]>> {
+  const { before, beforeRules = [], afterRules = [], after } = boundaries.prepare?.(scope) ?? {};
+  return { before, afterSweep: [...beforeRules, ...boundaries.afterSweep, ...afterRules], after };
 }
 
 /** Counts a level's step, and sets its patches for the middle of it. */

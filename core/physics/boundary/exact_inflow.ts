@@ -119,7 +119,7 @@ export function makeInflowsExact(
   motions: readonly WallMotions[],
 ): void {
   const [{ setup, level: { communicator }, boundaries: { links } }] = levels;
-  const sharingHere = motions.flatMap(({ sharingFlow }) => [...sharingFlow]);
+  const sharingHere = motions.flatMap((each, index) => each.sharingFlow(levels[index].exchange));
   const sharing = communicator.allGather("adding up an inlet", sharingHere).flat();
   for (const [name, { kind, settings: { velocity, rated } }] of conditionsOf(setup)) {
     const isOnBody = patchNamed(links.tracer.patches, name)!.shape !== undefined;

@@ -1,5 +1,4 @@
 /** The boundary rules of a lattice that reaches its nearest neighbours: one rule for each row of the link table. */
-import { getOrAdd } from "../../base/maps.ts";
 import type { Triple } from "../../base/triple.ts";
 import { CellSet } from "../../grid/cell_set.ts";
 import { setOf } from "../../grid/cells.ts";
@@ -8,20 +7,19 @@ import { type LinkRow, LinkTable } from "../../grid/link_table.ts";
 import type { FusedPass, Task } from "../../kernel/backend.ts";
 import { load, store } from "../../kernel/memory.ts";
 import { opposite } from "../../lattice/lattice.ts";
-import type { Boundaries, LoadTerms } from "../../solver/boundaries.ts";
+import type { Boundaries, BoundaryTasks, LoadTerms } from "../../solver/boundaries.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { Scope } from "../../solver/scope.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
 import { boundaryNames } from "../../solver/setup.ts";
-import type { Phase } from "../../solver/step_plan.ts";
 import { BounceBack } from "./bounce_back.ts";
 import { cornerLoads } from "./corner_loads.ts";
 import { makeInflowsExact } from "./exact_inflow.ts";
 import { FaceNodes } from "./face_nodes.ts";
 import { exchangedByCopies, exchangedInPlace } from "./link_loads.ts";
-import { OutletLinks } from "./outlet_links.ts";
+import { Outlets } from "./outlets.ts";
 import { drivesOf, FACE_ROLES, patchesOf } from "./patches.ts";
 import { needsWallFilter, WallFilter } from "./wall_filter.ts";
 import { WallMass } from "./wall_mass.ts";
@@ -37,7 +35,7 @@ export class NeighborRules implements Boundaries {
   readonly loads: readonly LoadTerms[];
   readonly #bounces: BounceBack;
   readonly #motions: WallMotions;
-  readonly #outlets = new Map<string, OutletLinks>();
+  readonly #outlets: Outlets;
   readonly #wallMass: WallMass | undefined;
   readonly #beforeSweep: readonly Task[];
   readonly #nodes: FaceNodes | undefined;
@@ -63,7 +61,8 @@ export class NeighborRules implements Boundaries {
       ? new WallMass(state, this.copies)
       : undefined;
 
-    for (const row of this.links.rows("fluid", "outside", "overlapped")) this.#sort(row);
+    for (const row of this.links.rows("fluid", "overlapped")) this.#sort(row);
+    this.#outlets = new Outlets(state, this.links, this.drives, [...this.links.rows("outside")]);
     this.#motions.addStripsAtWalls();
     this.#wallMass?.declareState();
 
@@ -75,7 +74,7 @@ export class NeighborRules implements Boundaries {
     const isFiltered = needsWallFilter(state) && this.#noSlipCells.length > 0;
     const noSlipCells = CellSet.of(this.#noSlipCells.splice(0));
     this.#filter = isFiltered ? new WallFilter(state, noSlipCells) : undefined;
-    this.#passes = [this.#bounces, ...this.#motions.ofFaces.values(), ...this.#outlets.values()]
+    this.#passes = [this.#bounces, ...this.#motions.ofFaces.values(), this.#outlets]
       .flatMap((rule) => rule.fusedPasses());
     this.#beforeSweep = this.#bounces.beforeSweep();
     this.afterSweep = [
@@ -102,10 +101,21 @@ export class NeighborRules implements Boundaries {
     if (this.state.setup.corrections.has("exactInflow")) {
       makeInflowsExact(levels, rules.map((each) => each.#motions));
     }
+    Outlets.join(rules.map((each) => each.#outlets));
   }
 
-  prepare(scope: Scope): Partial<Record<Phase, readonly Task[]>> {
-    return { before: this.#beforeSweep, afterSweep: this.#wallMass?.tasks(scope) };
+  get outflows(): LoadTerms[] | undefined {
+    return this.#nodes ? undefined : [...this.#motions.outflows(), ...this.#outlets.outflows];
+  }
+
+  prepare(scope: Scope): BoundaryTasks {
+    const outlets = this.#outlets;
+    return {
+      before: this.#beforeSweep,
+      beforeRules: outlets.beforeWalls(scope),
+      afterRules: [...this.#wallMass?.tasks(scope) ?? [], ...outlets.afterWalls(scope)],
+      after: outlets.afterStep(scope),
+    };
   }
 
   update(time: number): void {
@@ -115,7 +125,7 @@ export class NeighborRules implements Boundaries {
       drive.update(this.state.setup.bodies.has(name) ? time : timeOnFaces);
     }
     for (const motion of this.#motions.ofFaces.values()) motion.update();
-    for (const outlet of this.#outlets.values()) outlet.update();
+    this.#outlets.update();
     this.#filter?.update();
     this.#nodes?.update();
   }
@@ -124,10 +134,7 @@ export class NeighborRules implements Boundaries {
     const { patch, destination } = row;
     if (patch?.shape && patch.action === "bounce") this.#meetBody(row);
     else if (patch?.action === "bounce") this.#meetClosedFaces(row);
-    else if (patch?.action === "open") {
-      const outlet = (): OutletLinks => new OutletLinks(this.drives.get(patch.name)!, patch.face!);
-      getOrAdd(this.#outlets, patch.name, outlet).add(row);
-    } else if (destination === "overlapped") this.#leaveOverlap(row);
+    else if (destination === "overlapped") this.#leaveOverlap(row);
     else this.#bounces.addMirrored(row);
   }
 

@@ -5,32 +5,40 @@
  *
  * A non-reflecting outlet adds ρc · (u − ū) to that pressure, which is what an outgoing plane wave
  * carries. ū is a moving average of the normal velocity, so a steady flow still gets the set pressure.
+ * A resistance acts on quick changes through the same term, since its own pressure lags by some steps.
  */
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { Items } from "../../grid/items.ts";
 import type { Link } from "../../grid/link.ts";
 import type { FusedPass } from "../../kernel/backend.ts";
-import { add, mul, sub } from "../../kernel/expression.ts";
-import { load, store } from "../../kernel/memory.ts";
+import { add, mul, sub, uniform } from "../../kernel/expression.ts";
+import { type Buffer, load, slotsAt, store, storeAll, valuesAt } from "../../kernel/memory.ts";
+import type { Kernel } from "../../kernel/program.ts";
 import { CS2, opposite } from "../../lattice/lattice.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
-import { ItemList } from "../../solver/item_list.ts";
+import { type Item, ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import { soundCrossingTime } from "../../solver/time_scales.ts";
+import { type HeldOutlet, outletMemory, relativeResistance } from "./outlet_control.ts";
+import type { OutletWeight } from "./outlet_pressure.ts";
 
 /** The mean outflow ū at some cells of a non-reflecting outlet. It starts from the flow of the first step, with its full memory. */
-export function meanOutflowOf({ scope, setup, units }: LevelState, cells: Items): MovingAverage {
+export function meanOutflowOf(
+  { scope, setup, units }: LevelState,
+  cells: Items,
+  seconds: number = 2 * soundCrossingTime(setup),
+): MovingAverage {
   return new MovingAverage(scope, "mean outflow", ["outflow"], cells, {
-    memory: 2 * soundCrossingTime(setup) / units.time,
+    memory: seconds / units.time,
     startsSteady: true,
     ifMissing: "seed",
   });
 }
 
-/** The links of one level that cross one outlet. */
+/** The links of one level that cross one outlet on a face. */
 export class OutletLinks {
   readonly #links = new ItemList();
   readonly #sources = new ItemList();
@@ -38,62 +46,96 @@ export class OutletLinks {
   readonly #cells: Triple[] = [];
   #meanOutflow: MovingAverage | undefined;
 
-  /** `index` is the outlet's place in `FACE_NAMES`. */
-  constructor(readonly drive: FaceDrive, readonly index: number) {}
+  /** `index` is the face's place in `FACE_NAMES`. An outlet with a resistance has `held` numbers. */
+  constructor(
+    readonly drive: FaceDrive,
+    readonly index: number,
+    links: readonly Link[],
+    readonly weight: OutletWeight,
+    readonly held: HeldOutlet | undefined,
+  ) {
+    for (const link of links) this.#add(link);
+  }
 
-  /** Adds a link. Its source is the last cell before the face in line with the link's end. */
-  add({ cell, direction }: Link): void {
+  /** A link's source is the last cell before the face in line with the link's end. */
+  #add({ cell, direction }: Link): void {
     const { level, populations, setup: { lattice } } = this.drive.state;
-    const beyond = level.frame.step(cell, lattice.velocities[direction]);
+    const c = lattice.velocities[direction];
+    const beyond = level.frame.step(cell, c);
     const facing = perAxis((axis) =>
       level.frame.isBeyond(axis, beyond[axis]) ? cell[axis] : beyond[axis]
     );
     const source = level.isActive(facing) ? facing : cell;
     const owner = level.site(source);
     const number = getOrAdd(this.#sourceNumbers, owner, () => {
-      this.#sources.add([this.#cells.length, ...populations.sitesOf(source)], [], owner);
+      const copy = this.held?.cells.indexOf(...cell) ?? 0;
+      this.#sources.add([this.#cells.length, copy, ...populations.sitesOf(source)], [], owner);
       return this.#cells.push(source) - 1;
     });
 
     const inward = opposite(direction);
     const site = populations.linkSite(cell, direction);
     const indices = [site, direction, populations.linkSite(source, inward), inward, number];
-    this.#links.add(indices, [2 * lattice.weights[direction]], owner);
+    const halfway = perAxis((axis) =>
+      source[axis] + (source[axis] === cell[axis] ? c[axis] / 2 : 0)
+    );
+    this.#links.add(
+      indices,
+      [2 * lattice.weights[direction], ...this.weight.columnsAt(halfway)],
+      owner,
+    );
   }
 
   /**
    * Two passes: one finds the density Δρ that each source cell lacks, and one sets each link's
-   * incoming population to the source's plus 2 w Δρ. Call this once, after the last `add`.
+   * incoming population to the source's plus 2 w Δρ. Call this once.
    */
   fusedPasses(): FusedPass[] {
-    const { index, drive: { state, face, densityDeviation } } = this;
-    const { scope, populations, setup } = state;
-    const shortfalls = { buffer: scope.allocate("real", 1, this.#sources.count), component: 0 };
-    const items = new Items(this.drive.field, state.level, this.#cells.splice(0));
-    const mean = face.settings.nonReflecting ? meanOutflowOf(state, items) : undefined;
-    this.#meanOutflow = mean;
+    const { state, densityDeviation, field } = this.drive;
+    const { scope, populations, level } = state;
+    const shortfalls = scope.allocate("real", 1, this.#sources.count);
+    this.#meanOutflow = this.#meanOver(new Items(field, level, this.#cells.splice(0)));
     this.#sourceNumbers.clear();
     return [
-      ...this.#sources.fusedPasses(scope, ({ indices: [number, ...sites] }) => {
-        const at = sitesFrom(setup.lattice, sites);
-        const cell = state.cellOf(populations.afterCollision(at).map(load), at);
-        const outflow = mul(index % 2 ? 1 : -1, cell.velocity[index >> 1]);
-        const wave = mean
-          ? mul(CS2 ** -0.5, sub(outflow, mean.including(number, [outflow])[0]))
-          : 0;
-        const shortfall = sub(add(densityDeviation, wave), cell.densityDeviation);
-        const meanStores = mean?.stores(number, [outflow]) ?? [];
-        return { stores: [store({ ...shortfalls, site: number }, shortfall), ...meanStores] };
+      ...this.#sources.fusedPasses(scope, (source) => this.#sourceKernel(source, shortfalls)),
+      ...this.#links.fusedPasses(scope, ({ indices, reals: [twiceWeight, ...head] }) => {
+        const [site, direction, sourceSite, inward, number] = indices;
+        const copied = load(populations.leaving(sourceSite, inward));
+        const [shortfall] = valuesAt(shortfalls, number);
+        const gain = mul(twiceWeight, add(shortfall, this.weight.rise(head, densityDeviation)));
+        return { stores: [store(populations.arriving(site, direction), add(copied, gain))] };
       }),
-      ...this.#links.fusedPasses(
-        scope,
-        ({ indices: [site, direction, sourceSite, inward, number], reals: [twiceWeight] }) => {
-          const copied = load(populations.leaving(sourceSite, inward));
-          const gain = mul(twiceWeight, load({ ...shortfalls, site: number }));
-          return { stores: [store(populations.arriving(site, direction), add(copied, gain))] };
-        },
-      ),
     ];
+  }
+
+  #meanOver(cells: Items): MovingAverage | undefined {
+    const { drive, held } = this;
+    const { setup: { timing }, units } = drive.state;
+    if (!held) {
+      return drive.face.settings.nonReflecting ? meanOutflowOf(drive.state, cells) : undefined;
+    }
+    const longestStep = units.time * timing.subSteps ** drive.state.level.index;
+    return meanOutflowOf(drive.state, cells, outletMemory(drive, held.mouth.area, longestStep));
+  }
+
+  #sourceKernel({ indices: [number, copy, ...sites] }: Item, shortfalls: Buffer): Kernel {
+    const { index, held, drive } = this;
+    const { state, face, densityDeviation } = drive;
+    const mean = this.#meanOutflow;
+    const at = sitesFrom(state.setup.lattice, sites);
+    const cell = state.cellOf(state.populations.afterCollision(at).map(load), at);
+    const outflow = mul(index % 2 ? 1 : -1, cell.velocity[index >> 1]);
+
+    const share = held && !face.settings.nonReflecting
+      ? uniform(Math.min(1, relativeResistance(drive, held.mouth.area)))
+      : 1;
+    const wave = mean
+      ? mul(CS2 ** -0.5, share, sub(outflow, mean.including(number, [outflow])[0]))
+      : 0;
+    const set = add(densityDeviation, wave, held?.at(copy).density ?? 0);
+    const shortfall = mul(held ? sub(1, held.isStarting) : 1, sub(set, cell.densityDeviation));
+    const meanStores = mean?.stores(number, [outflow]) ?? [];
+    return { stores: [...storeAll(slotsAt(shortfalls, number), [shortfall]), ...meanStores] };
   }
 
   /** Advances the mean outflow. Call it before each step. */

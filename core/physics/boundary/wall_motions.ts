@@ -4,7 +4,10 @@ import { perAxis, type Triple } from "../../base/triple.ts";
 import { magnitude } from "../../base/vector.ts";
 import { FACE_NAMES } from "../../grid/faces.ts";
 import type { LinkRow, LinkTable } from "../../grid/link_table.ts";
+import { patchNamed } from "../../grid/patch.ts";
 import { rulingPatch } from "../../grid/subpatches.ts";
+import type { LoadTerms } from "../../solver/boundaries.ts";
+import type { Exchange } from "../../solver/coupling.ts";
 import { type FaceDrive, fieldAt } from "../../solver/face_drive.ts";
 import { wallShare } from "./bounce_back.ts";
 import type { MovingLink } from "./wall_mass.ts";
@@ -28,19 +31,40 @@ export class WallMotions {
   readonly ofFaces = new Map<string, WallVelocity>();
   /** The rules on bodies: of moving ones, of their patches, and of inlets on faces that they run into. */
   readonly ofBodies = new Map<string, WallVelocity>();
-  /** The inlets on faces that meet another inlet or a sliding body, which carries a part of their flow. */
-  readonly sharingFlow = new Set<string>();
   /** For each inlet on a face, its cells at which it blows along a wall at rest. */
   readonly corners = new Map<string, Triple[]>();
   /** By `#keyOf` their cells and faces. */
   readonly #normalLinks = new Map<number, NormalLink>();
   readonly #rim: RimLink[] = [];
+  /** The inlets on faces that meet another inlet or a sliding body. */
+  readonly #sharingFlow = new Set<string>();
+  readonly #besideSlidingFaces: { inlet: string; cell: Triple }[] = [];
 
   constructor(readonly links: LinkTable, readonly drives: ReadonlyMap<string, FaceDrive>) {}
 
   /** The rules that a name has on this level. */
   named(name: string): WallVelocity[] {
     return [this.ofFaces, this.ofBodies].flatMap((motions) => motions.get(name) ?? []);
+  }
+
+  /** The inlets on faces of whose flow another patch carries a part. A sliding face does so where an interface meets both. */
+  sharingFlow(exchange: Exchange | undefined): string[] {
+    const directions = [...new Array(this.links.lattice.rest).keys()];
+    const atInterfaces = this.#besideSlidingFaces.filter(({ cell }) =>
+      directions.some((direction) => exchange?.timesApplied?.({ cell, direction }) !== undefined)
+    );
+    return [...this.#sharingFlow, ...atInterfaces.map(({ inlet }) => inlet)];
+  }
+
+  /** The mass that the inlets and moving walls have delivered in the last step, as terms of the flow out of the fluid. */
+  outflows(): LoadTerms[] {
+    const { tracer } = this.links;
+    return [...this.ofFaces, ...this.ofBodies].map(([own, motion]) =>
+      motion.outflows((link, name) =>
+        name === own || (patchNamed(tracer.patches, name)!.whole === own &&
+          tracer.trace(link).subpatch?.name === name)
+      )
+    );
   }
 
   /** The kind of condition that holds where a link crosses a face. */
@@ -50,12 +74,14 @@ export class WallMotions {
 
   /** Adds a link that ends on a body, and gives its place if that moves. */
   addOnBody(row: LinkRow): MovingLink | undefined {
-    const motion = this.#motionOf(this.ofBodies, row.patch!.name);
+    // A cap that lies on a face is met halfway, and so is done before the walls beside it read what it returns.
+    const isOnFace = row.subpatch?.hasOwnCondition && row.faces.length > 0 && row.fraction === 0.5;
+    const motion = this.#motionOf(isOnFace ? this.ofFaces : this.ofBodies, row.patch!.name);
     if (!motion) return this.#addAtRim(row);
 
     for (const face of row.faces) {
       const normal = this.#normalLinks.get(this.#keyOf(row.cell, face));
-      if (normal) this.sharingFlow.add(normal.inlet);
+      if (normal) this.#sharingFlow.add(normal.inlet);
     }
     const weights = this.links.lattice.axes.map(() => 1);
     return { motion, number: motion.add(row, weights, row.fraction, wallShare(row.fraction)) };
@@ -84,7 +110,10 @@ export class WallMotions {
       const motion = this.#motionOf(this.ofFaces, inlet)!;
       const number = motion.add(row, weightsOf(face), row.fraction);
       if (kind !== "inlet") continue;
-      if (rulers.length > 1) this.sharingFlow.add(inlet);
+      if (rulers.length > 1) this.#sharingFlow.add(inlet);
+      const slides = (other: number): boolean =>
+        this.kindOn(other, row) === "wall" && isMoving(other);
+      if (row.faces.some(slides)) this.#besideSlidingFaces.push({ inlet, cell: row.cell });
       const meetsWall = (other: number): boolean =>
         this.kindOn(other, row) === "wall" && !isMoving(other);
       if (row.faces.some(meetsWall)) this.#noteCorner(inlet, row, face);

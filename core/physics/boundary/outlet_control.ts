@@ -1,0 +1,287 @@
+/**
+ * What depends on an outlet as a whole: the pressure of its resistance, and on a body its mean speed. Each step sums the
+ * flow through the outlet, and the pressure and the speed in front of it, over all levels and ranks. Every cell at the outlet
+ * then updates a copy of the same few numbers, which the rules read in the next step.
+ */
+import type { Triple } from "../../base/triple.ts";
+import { CellSet } from "../../grid/cell_set.ts";
+import { cellsOf } from "../../grid/cells.ts";
+import { exactSums } from "../../grid/exact_sums.ts";
+import { Items } from "../../grid/items.ts";
+import { cellsAround } from "../../grid/rasterize.ts";
+import { hostTask, type Task } from "../../kernel/backend.ts";
+import { add, dot, type Expr, mul, sub, type Uniform, uniform } from "../../kernel/expression.ts";
+import { type Buffer, type Index, item, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
+import { CS2 } from "../../lattice/lattice.ts";
+import { DeviceSum } from "../../solver/device_sum.ts";
+import type { FaceDrive } from "../../solver/face_drive.ts";
+import { ItemList } from "../../solver/item_list.ts";
+import type { Scope } from "../../solver/scope.ts";
+import { soundCrossingTime } from "../../solver/time_scales.ts";
+import { collidedFlowAt, type Mouth } from "./mouth.ts";
+import type { OutletWeight } from "./outlet_pressure.ts";
+
+/**
+ * The pressure and the speed are probed up to so many cells deep, with most weight halfway. In a duct it is a share of the
+ * width within those limits, which averages out the steps of its walls.
+ */
+const PROBE_DEPTH = { least: 3, most: 8, ofWidth: 0.4 } as const;
+
+/**
+ * The cells by which the slab of the mean speed's equation is taken to be longer than the probes are deep. That covers the
+ * way to the ghost cells, and the sound's way in the step of delay. With less, the outlet would feed sound.
+ */
+const LAG_LENGTH = 1.5;
+
+/** The steps over which a resistance's pressure is smoothed, per unit of 1 + R A / (ρ c). With fewer, it would feed sound. */
+const RESISTANCE_MEMORY = 8;
+
+/** The numbers that an outlet holds from step to step, in a level's units. */
+export interface HeldValues {
+  /** What the resistance adds to the outlet's density. */
+  readonly density: Expr;
+  /** The mean speed outwards that the ghost cells have. */
+  readonly speed: Expr;
+  /** The mean speed outwards in front of the outlet. */
+  readonly measuredSpeed: Expr;
+}
+
+/** An outlet's resistance as a multiple of the fluid's impedance, r = R A / (ρ c). */
+export function relativeResistance(
+  { face, state: { setup: { fluid } } }: FaceDrive,
+  area: number,
+): number {
+  return (face.settings.resistance ?? 0) * area / (fluid.density * fluid.soundSpeed);
+}
+
+/** The seconds over which an outlet smooths its pressure, if its coarsest level has a time step. */
+export function outletMemory(drive: FaceDrive, area: number, timeStep: number): number {
+  const { face, state: { setup } } = drive;
+  return Math.max(
+    RESISTANCE_MEMORY * (1 + relativeResistance(drive, area)) * timeStep,
+    face.settings.nonReflecting ? 2 * soundCrossingTime(setup) : 0,
+  );
+}
+
+/** One level's copies of an outlet's numbers, and its part of the sums. */
+export class HeldOutlet {
+  /** 1 until the numbers have been set for the first time, and then 0. */
+  readonly isStarting: Uniform = uniform(1);
+  readonly clock = { steps: 0 };
+  readonly buffer: Buffer;
+
+  constructor(
+    readonly name: string,
+    readonly drive: FaceDrive,
+    readonly mouth: Mouth,
+    readonly weight: OutletWeight,
+    /** The cells that hold a copy. */
+    readonly cells: CellSet,
+  ) {
+    const { scope, level } = drive.state;
+    const names = ["density deviation", "speed", "measured speed"];
+    this.buffer = cells.size === 0
+      ? scope.allocate("real", names.length, 0)
+      : scope.state("held", names, new Items(drive.field, level, cells), {
+        ifMissing: "seed",
+        clock: this.clock,
+      });
+  }
+
+  /** The numbers, as the cell at some place in `cells` holds them. */
+  at(number: Index): HeldValues {
+    const [density, speed, measuredSpeed] = valuesAt(this.buffer, number);
+    return { density, speed, measuredSpeed };
+  }
+
+  /** Call this before each step. */
+  update(): void {
+    this.isStarting.value = Number(this.clock.steps === 0);
+  }
+}
+
+/** A cell in front of an outlet. Its depth and its weight are in the cells of the outlet's coarsest level. */
+interface Probe {
+  readonly cell: Triple;
+  readonly depth: number;
+  readonly weight: number;
+  readonly profile: number;
+}
+
+function probesOf(
+  { drive: { state: { level } }, mouth, cells }: HeldOutlet,
+  spacing: number,
+): Probe[] {
+  const { frame } = level;
+  const volume = (frame.spacing / spacing) ** frame.dimensions;
+  const { least, most, ofWidth } = PROBE_DEPTH;
+  const { ductBounds, area } = mouth;
+  const width = ductBounds ? area ** (1 / (frame.dimensions - 1)) / spacing : 0;
+  const reach = Math.max(least, Math.min(most, ofWidth * width));
+  const near = ductBounds
+    ? CellSet.box(cellsAround(ductBounds, reach * spacing, frame, frame.box))
+    : frame.dilate(cells, least - 1);
+  return cellsOf(near.intersection(level.owned)).flatMap((cell) => {
+    const position = frame.position(...cell);
+    const depth = mouth.depthOf(position) / spacing;
+    const profile = mouth.profileAt(position);
+    const weight = level.shareOf(cell) * volume * Math.max(0, profile) *
+      Math.max(0, Math.min(depth, reach - depth));
+    return weight > 0 ? [{ cell, depth, weight, profile }] : [];
+  });
+}
+
+/** Updates the numbers of one outlet, once in each step of the coarsest level that it lies on. */
+export class OutletControl {
+  /** The levels on which any rank has links of the outlet, from the coarsest on. */
+  readonly parts: readonly HeldOutlet[];
+  readonly #probes: readonly (readonly Probe[])[];
+  readonly #sums: DeviceSum[] = [];
+  /** By part: the tasks that sum the flow through the links. */
+  readonly #flowTasks: Task[][] = [];
+  readonly #totalWeight: number;
+  readonly #meanDepth: number;
+  readonly #meanProfile: number;
+
+  /** `parts` must not be empty. All ranks construct it together. */
+  constructor(parts: readonly HeldOutlet[]) {
+    const { level } = parts[0].drive.state;
+    this.parts = parts;
+    this.#probes = parts.map((part) => probesOf(part, level.frame.spacing));
+    const rows = this.#probes.flat().map(({ weight, depth, profile }) =>
+      [1, depth, profile].map((x) => weight * x)
+    );
+    const [weight, depth, profile] = exactSums(level.communicator, "probing an outlet", 3, rows);
+    this.#totalWeight = weight || 1;
+    this.#meanDepth = depth / this.#totalWeight;
+    this.#meanProfile = profile / this.#totalWeight || 1;
+    parts.forEach((part, k) => this.#declareSum(part, this.#probes[k]));
+  }
+
+  /** The tasks that take a level's part of the sums, right after its boundary rules. */
+  measure(part: HeldOutlet, scope: Scope): Task[] {
+    const number = this.parts.indexOf(part);
+    if (number < 0) return [];
+    const { drive, mouth, weight } = part;
+    const { level, populations, setup: { lattice } } = drive.state;
+    const sum = this.#sums[number];
+    const list = new ItemList();
+    for (const probe of this.#probes[number]) {
+      const normal = mouth.normalAt(level.frame.position(...probe.cell));
+      list.add(populations.sitesOf(probe.cell), [
+        probe.weight / this.#totalWeight,
+        ...normal,
+        ...weight.columnsAt(probe.cell),
+      ]);
+    }
+
+    const probing = list.tasks(scope, ({ indices, reals: [share, ...rest] }) => {
+      const { densityDeviation, momentum } = collidedFlowAt(drive.state, indices);
+      const normal = rest.splice(0, lattice.dimensions);
+      const set = drive.densityDeviation;
+      const excess = sub(sub(densityDeviation, set), weight.rise(rest, set));
+      const terms = [0, mul(share, excess), mul(-1, share, dot(momentum, normal))];
+      return { stores: storeAll(sum.termsAt(item), terms) };
+    });
+    return [...probing, ...this.#flowTasks[number], ...sum.tasks];
+  }
+
+  /** The tasks that update all levels' copies, at the end of the coarsest level's step. */
+  update(scope: Scope): Task[] {
+    const { units, setup } = this.parts[0].drive.state;
+    const totals = this.parts.map(({ drive: { state } }, k) => {
+      const [flow, density, speed] = this.#sums[k].totalsAt(0);
+      return [
+        mul(flow, state.units.volume / state.units.time * units.time / units.volume),
+        mul(density, state.units.pressure / units.pressure),
+        mul(speed, state.units.speed / units.speed / this.#meanProfile),
+      ];
+    }).reduce((a, b) => a.map((total, k) => add(total, b[k])));
+
+    const tasks = this.parts.filter(({ cells }) => cells.size > 0).map((part) => {
+      const own = part.drive.state.units;
+      const ratios = [
+        own.pressure / units.pressure,
+        own.speed / units.speed,
+        own.speed / units.speed,
+      ];
+      const [density, speed] = valuesAt(part.buffer, item).map((value, k) => mul(value, ratios[k]));
+      const next = this.#next(density, speed, totals, part.isStarting, setup.fluid.viscosity);
+      return scope.list(part.cells.size, {
+        stores: storeAll(
+          slotsAt(part.buffer, item),
+          next.map((value, k) => mul(value, 1 / ratios[k])),
+        ),
+      });
+    });
+    return [...tasks, hostTask(() => this.parts.forEach(({ clock }) => clock.steps++))];
+  }
+
+  /**
+   * On a body, the mean speed U follows the momentum of the slab between the probes and the outlet:
+   *
+   *     ℓ dU/dt = (p_probes − p_outlet) / ρ − (friction of developed flow) · depth · U
+   *
+   * The outlet's pressure has a part Z U that acts at once, and a smoothed one that brings it to R Q.
+   */
+  #next(
+    density: Expr,
+    speed: Expr,
+    totals: readonly Expr[],
+    isStarting: Expr,
+    viscosity: number,
+  ): Expr[] {
+    const [flow, excess, measuredSpeed] = totals;
+    const { drive, mouth } = this.parts[0];
+    const { face, state: { units } } = drive;
+    const resistance = (face.settings.resistance ?? 0) * units.volume / units.time / units.pressure;
+    const rate = units.time / outletMemory(drive, mouth.area, units.time);
+    const settling = mul(uniform(rate), sub(mul(uniform(resistance), flow), density));
+    const unlessStarting = (first: Expr, later: Expr): Expr =>
+      add(mul(isStarting, first), mul(sub(1, isStarting), later));
+    const hasOwnPressure = resistance > 0 || face.settings.nonReflecting;
+    const firstDensity = resistance > 0 ? excess : 0;
+    if (!mouth.isOnBody) return [unlessStarting(firstDensity, add(density, settling)), 0, 0];
+
+    const length = this.#meanDepth + LAG_LENGTH;
+    const friction = viscosity * mouth.friction * units.time * this.#meanDepth;
+    const impedance = (face.settings.nonReflecting ? 1 : relativeResistance(drive, mouth.area)) /
+      CS2 ** 0.5;
+    const force = sub(mul(CS2, sub(excess, add(density, settling))), mul(uniform(friction), speed));
+    const change = mul(uniform(1 / (length + friction + CS2 * impedance)), force);
+    const nextDensity = add(density, settling, mul(uniform(impedance), change));
+    return [
+      hasOwnPressure ? unlessStarting(firstDensity, nextDensity) : 0,
+      unlessStarting(measuredSpeed, add(speed, change)),
+      measuredSpeed,
+    ];
+  }
+
+  /** A level's sum has an item for each probe, and then one for each term of the flow, if a resistance needs that. */
+  #declareSum({ name, drive: { state, face, field } }: HeldOutlet, probes: readonly Probe[]): void {
+    const { level, scope, boundaries } = state;
+    const cells = probes.map(({ cell }) => cell);
+    const lists = (face.settings.resistance ? boundaries.outflows! : []).map((terms) => {
+      const list = new ItemList();
+      for (const { cell, direction, site, weight } of terms.on(name)) {
+        const share = level.shareOf(cell);
+        if (share > 0) list.add([site, direction, cells.push(cell) - 1], [share * weight]);
+      }
+      return { list, terms };
+    });
+
+    const sum = new DeviceSum(scope, new Items(field, level, cells), 3);
+    this.#sums.push(sum);
+    this.#flowTasks.push(
+      lists.flatMap(({ list, terms }) =>
+        list.tasks(scope, ({ indices: [site, direction, number], reals: [weight] }) => ({
+          stores: storeAll(sum.termsAt(number), [
+            mul(weight, terms.valueAt(site, direction)),
+            0,
+            0,
+          ]),
+        }))
+      ),
+    );
+  }
+}
