@@ -49,6 +49,7 @@ export function mixingLayer(
   seed: number,
   refinement: number = 1,
   amplitude: number = 0.1,
+  acknowledge: readonly e.WarningKind[] = [],
 ): e.Case {
   const disturbances = [0, 1, 2].map((axis) => disturbance(3 * seed + axis));
   return e.defineCase({
@@ -61,6 +62,7 @@ export function mixingLayer(
     fluid: { viscosity: 1 / 800 },
     reference: { speed: 1, mach: 0.05 * Math.sqrt(3) },
     boundaries: { xMin: e.slip(), xMax: e.slip() },
+    acknowledge,
     initial([x, y, z]) {
       const size = Math.abs(x) < 6 ? amplitude * Math.exp(-x * x / 2) : 0;
       const mean = [0, erf(x / Math.sqrt(2 * Math.PI)) / 2, 0];

@@ -17,5 +17,7 @@ export function shearLayer(cells: number, reynolds: number, collision: e.Collisi
       ],
     }),
     collision,
+    // The flow is a test of how a collision fares on a grid that is too coarse.
+    acknowledge: ["cellReynolds"],
   });
 }

@@ -44,6 +44,7 @@ export function taylorGreen(
   reynolds: number,
   collision: e.Collision,
   mach: number = 0.1,
+  acknowledge: readonly e.WarningKind[] = [],
 ): e.Case {
   const side = 2 * Math.PI;
   const { sin, cos } = Math;
@@ -56,6 +57,7 @@ export function taylorGreen(
       pressure: (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16,
     }),
     collision,
+    acknowledge,
   });
 }
 

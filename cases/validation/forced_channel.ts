@@ -176,13 +176,16 @@ export const coarseStartedChannel: Validation = {
     const gains: number[] = [];
     for (const width of [256, 512]) {
       const tau = 0.5 + 0.015 * width;
+      // The paper keeps the Reynolds and Mach numbers, so τ grows with the grid.
+      const channel = (length: number): e.Case =>
+        poiseuille(length, width, tau, { acknowledge: ["relaxationTime"] });
       const single = { updates: 0, steps: 0 };
       using _single = await lastValueFrom(
-        e.simulate(poiseuille(1, width, tau), options).pipe(untilClose(width, single)),
+        e.simulate(channel(1), options).pipe(untilClose(width, single)),
       );
       const sequence = { updates: 0, steps: 0 };
       const through = untilClose(width, sequence);
-      const started = await e.coarseStart(poiseuille(width / 2, width, tau), {
+      const started = await e.coarseStart(channel(width / 2), {
         halvings: Math.log2(width / 2),
         through,
         options,

@@ -12,7 +12,8 @@ async function growthWith(
   { options }: Context,
   collision: e.Collision = e.bgk(),
 ): Promise<number> {
-  const flow = mixingLayer(collision, seed);
+  // One run leaves the model out, to show that it is needed.
+  const flow = mixingLayer(collision, seed, 1, 0.1, ["cellReynolds"]);
   return growthRate(
     await lastValueFrom(
       e.simulate(flow, options).pipe(

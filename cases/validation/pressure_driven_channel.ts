@@ -33,6 +33,8 @@ async function poiseuilleError(cells: number, options: e.SimulateOptions): Promi
       yMax: e.wall({ rule }),
     },
     collision: e.modifiedBgk({ shift, equilibrium: "pressure" }),
+    // The paper keeps τ on every grid, which makes its coarse grids fast.
+    acknowledge: ["mach"],
   });
 
   using last = await finalStep(flow, options, { steady: 1e-10, time: 2000 });

@@ -64,6 +64,8 @@ export async function decayRate(wave: ShearWave, options: e.SimulateOptions): Pr
     },
     collision,
     lattice,
+    // The wave measures the collision's own errors, in a fast stream and with hardly any viscosity.
+    acknowledge: ["mach", "cellReynolds"],
   });
 
   const logAmplitude = async (step: e.Step): Promise<[number, number]> => {

@@ -9,11 +9,11 @@ export const hybridTaylorGreen: Validation = {
   source: "Jacob et al. 2018",
   slow: true,
   async *figures({ options }) {
-    // The peak speed is 0.05 cells per step, and τ is 0.50001.
+    // The peak speed is 0.05 cells per step, and τ is 0.50001: the grid is far too coarse on purpose.
     const reynolds = 0.05 * 64 / (2 * Math.PI) / (1e-5 / 3);
     const energyLeft = async (collision: e.Collision): Promise<number> => {
       using last = await finalStep(
-        taylorGreen(64, reynolds, collision, 0.05 * Math.sqrt(3)),
+        taylorGreen(64, reynolds, collision, 0.05 * Math.sqrt(3), ["cellReynolds"]),
         options,
         { steps: 10_000 },
       );

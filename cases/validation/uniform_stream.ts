@@ -24,6 +24,8 @@ export const noisyStream: Validation = {
         fluid: latticeFluid(0.5001),
         initial: () => ({ velocity: [0.2 + 1e-6 * noise(), 1e-6 * noise()] }),
         collision,
+        // The stream is at the edge of stability on purpose, and with bgk its noise grows.
+        acknowledge: ["mach", "cellReynolds", "compression"],
       });
       using last = await finalStep(flow, inPrecision(context, "f64"), { steps: 20_000 });
       const cells = await cellsOf(last, "velocity");

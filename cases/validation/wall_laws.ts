@@ -16,6 +16,8 @@ function overFloor(
     fluid: latticeFluid(0.5 + 3 * viscosity),
     boundaries: { yMin: e.wall(), yMax: e.slip() },
     initial: () => ({ velocity: [0.6 * speed, 0, 0.8 * speed] }),
+    // One step gives no turbulence the time to need a model.
+    acknowledge: ["cellReynolds"],
   });
   return lastValueFrom(
     e.simulate(flow, options).pipe(e.wallModel({ on: "yMin", ...model }), e.until({ steps: 1 })),

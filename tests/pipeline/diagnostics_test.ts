@@ -129,6 +129,7 @@ Deno.test("a liquid's figures leave out its gas, and a replay gives what its fil
 Deno.test("inlets and outlets that cannot work are named before the first step", async () => {
   const slab = (from, to) => ({ slab: e.box({ min: [from, -1], max: [to, 2] }) });
   const closed = { xMin: inlet, xMax: e.wall(), ...walls };
+  const jet = e.inlet({ velocity: ([, y]) => [Number(Math.abs(y - 0.5) < 0.1), 0] });
   const openSides = { xMin: inlet, xMax: e.outlet(), ...facesOn(["y"], e.outlet()) };
   const trials = [
     [["sealedBoundary"], { bodies: slab(-1, 0.3) }, /inlet boundaries\.xMin touches no fluid/],
@@ -136,6 +137,8 @@ Deno.test("inlets and outlets that cannot work are named before the first step",
     [["noOutlet"], { bodies: slab(0.9, 1.2) }, /inflow of 1 m²\/s in fluid that bodies cut off/],
     [["noOutlet"], { boundaries: closed }, /boundaries\.xMin.*Add an outlet/],
     [["openSides"], { boundaries: openSides }, /yMin and yMax.*slip\(\)/],
+    [["noOutlet"], { boundaries: { ...closed, xMin: e.inlet({ flowRate: 0.5 }) } }, /0\.5 m²\/s/],
+    [[], { boundaries: { ...openSides, xMin: jet } }, /^$/],
     [[], { boundaries: { ...closed, xMax: inlet } }, /^$/],
     [[], { boundaries: { ...openSides, xMax: e.wall() } }, /^$/],
   ];
@@ -197,6 +200,9 @@ Deno.test("a viscosity that does not suit the grid warns, unless nothing shears 
   assert.match(await warned(["cellReynolds"], channel(water), 0), /125000.*smagorinsky/);
   await warned([], channel(water), 0, e.smagorinsky());
   await warned([], channel({ ...water, boundaries: facesOn(["x", "y"], e.wall()) }), 20);
+  const pulse = ([x]) => ({ pressure: 0.1 * Math.exp(-50 * (x - 1) ** 2) });
+  const room = channel({ ...water, boundaries: facesOn(["x", "y"], e.wall()), initial: pulse });
+  await warned([], room, 20);
   assert.match(await warned(["yPlus"], channel(water), 40, e.smagorinsky()), /wallModel.*"yMin"/);
 
   const honey = channel({ fluid: { viscosity: 2 } });

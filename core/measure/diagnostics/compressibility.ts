@@ -7,6 +7,7 @@ import type { Solver } from "../../solver/solver.ts";
 import { soundCrossingTime } from "../../solver/time_scales.ts";
 import { FAST_MACH, type FlowSummary } from "./flow_summary.ts";
 import { fasterSound, prescribedSpeedOf } from "./resolution.ts";
+import { noSlipWalls } from "./wall_units.ts";
 
 /** A few cells at a corner or in a vortex's core may be fast, and spoil nothing. */
 const MOST_FAST_SHARE = 0.01;
@@ -84,7 +85,8 @@ export function compressionWarning(
   }
 
   const speed = Math.max(peakSpeed, prescribedSpeedOf(setup));
-  const isAbrupt = hasAbruptInlet(setup) || (setup.initial !== undefined && setup.bodies.size > 0);
+  const mayHitWalls = setup.initial !== undefined && noSlipWalls(setup).length > 0;
+  const isAbrupt = hasAbruptInlet(setup) || mayHitWalls;
   const sound = MOST_COMPRESSION + (isAbrupt ? 2 * speed / setup.fluid.soundSpeed : 0);
   const limit = MOST_COMPRESSION + sound * ringingAt(setup, time, speed);
   const compression = Math.max(1, highestDensity) - Math.min(1, lowestDensity);

@@ -92,10 +92,10 @@ export class MassBalance {
   readonly #flows: readonly Measurement[];
   /** Whether mass can enter or leave: through a boundary, or in a sponge. */
   #isOpen: boolean;
-  #firstMass: number | undefined;
+  #firstMass = 0;
   /** ±1 if the last step that was checked made or lost too much, and else 0. */
   #signOfExcess = 0;
-  #last: { step: number; grid: Solver["grid"]; summary: FlowSummary } | undefined;
+  #last: { step: number; grid: Solver["grid"]; pace: number; summary: FlowSummary } | undefined;
 
   /** `openings` are the names of the boundaries through which mass may rightly pass. */
   constructor(solver: Solver, openings: readonly string[]) {
@@ -113,8 +113,10 @@ export class MassBalance {
   add(moment: Moment, summary: FlowSummary, outflows: readonly number[]): Warning | undefined {
     const solver = this.#solver;
     const before = this.#closesStep(moment) ? this.#last!.summary : undefined;
-    this.#last = { step: moment.step, grid: solver.grid, summary };
-    this.#firstMass ??= summary.mass;
+    const { pace } = solver.clock;
+    // A new time step rescales the lattice's density, which stands for the pressure, and moves no liquid.
+    if (pace !== this.#last?.pace) this.#firstMass = summary.mass / (1 + this.imbalance);
+    this.#last = { step: moment.step, grid: solver.grid, pace, summary };
     this.#isOpen ||= summary.source !== 0;
 
     if (!this.#isOpen) {

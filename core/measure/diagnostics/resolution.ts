@@ -24,6 +24,9 @@ const PLAIN_COLLISIONS = ["bgk", "trt", "modifiedBgk"];
 /** The collisions that damp what the grid does not resolve by themselves. */
 const DAMPING_COLLISIONS = ["hybridRegularized", "cumulant"];
 
+/** Motion below this share of a case's typical speed is taken for sound, which needs no model. */
+const FAINT_MOTION = 0.05;
+
 /** The logarithmic layer starts here, and a no-slip wall's friction is then far off. */
 export const MOST_Y_PLUS = 30;
 
@@ -82,9 +85,13 @@ function isDriven(setup: Setup): boolean {
  * walls a uniform stream makes no shear, however fast it is.
  */
 function shearSpeedOf(setup: Setup, { peakSpeed, speedSpread }: FlowSummary): number {
-  if (noSlipWalls(setup).length === 0) return Math.min(peakSpeed, 2 * speedSpread);
-  const expected = isDriven(setup) ? setup.referenceSpeed ?? prescribedSpeedOf(setup) : 0;
-  return expected > 0 ? expected : peakSpeed;
+  const { referenceSpeed, fluid } = setup;
+  const hasWalls = noSlipWalls(setup).length > 0;
+  const expected = hasWalls && isDriven(setup) ? referenceSpeed ?? prescribedSpeedOf(setup) : 0;
+  if (expected > 0) return expected;
+
+  const measured = hasWalls ? peakSpeed : Math.min(peakSpeed, 2 * speedSpread);
+  return measured > FAINT_MOTION * (referenceSpeed ?? 0.1 * fluid.soundSpeed) ? measured : 0;
 }
 
 /** Warns of a flow whose finest cells are far too large for its viscosity, and that has no model. */
