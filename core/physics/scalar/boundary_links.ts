@@ -9,10 +9,12 @@ import type { Link } from "../../grid/link.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
 import { mul } from "../../kernel/expression.ts";
 import { type Buffer, load } from "../../kernel/memory.ts";
+import type { LoadTerms } from "../../solver/boundaries.ts";
 import type { Part } from "../../solver/component.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
+import { outflowsOfLinks } from "../boundary/link_loads.ts";
 import type { Mixture } from "./species.ts";
 
 /** The boundary condition of one species on one link, in lattice units and less its offset. */
@@ -47,9 +49,9 @@ export interface BoundaryLink extends Link, Passage {
 
 /** A cell's part of an inlet, an outlet or a wall that blows. */
 export interface Opening extends Passage {
-  /** The flow's links from the cell to the patch. */
-  readonly rows: LinkRow[];
-  /** The places in `ScalarBoundary.links` of those that the scalar's lattice has too. */
+  /** One of the flow's links from the cell to the patch, along an axis if there is such a link. */
+  readonly row: LinkRow;
+  /** The places in `ScalarBoundary.links` of the cell's links to the patch. */
   readonly links: number[];
 }
 
@@ -57,6 +59,8 @@ export interface Opening extends Passage {
 export class ScalarBoundary {
   readonly links: BoundaryLink[] = [];
   readonly openings: Opening[] = [];
+  /** The parts of the flow's mass that leaves through the patches. */
+  readonly outflows: readonly LoadTerms[];
   /** What each species has gained in the last step: a site for each link, and then one for each opening. */
   readonly gains: Buffer;
 
@@ -69,6 +73,7 @@ export class ScalarBoundary {
     scope: Scope,
   ) {
     const { level, setup: { bodies, patches, lattice } } = state;
+    this.outflows = state.boundaries.outflows ?? outflowsOfLinks(state, () => true);
     const ownPatches = [...patches].filter(([, { boundary }]) => boundary).map(([name]) => name);
     for (const wall of [...FACE_NAMES, ...bodies.keys(), ...ownPatches]) {
       this.#addWall(wall, openPatches.has(wall));
@@ -142,10 +147,19 @@ export class ScalarBoundary {
       const opening = getOrAdd(
         openings,
         level.site(cell),
-        () => ({ ...passage, rows: [], links: [] }),
+        () => ({ ...passage, row, links: [] }),
       );
-      opening.rows.push(row);
       if (isLink) opening.links.push(this.links.length - 1);
+    }
+
+    // At the rim of an inlet, links to the wall beside it may deliver some of its flow.
+    for (const link of hasOpenings ? this.outflows.flatMap((terms) => [...terms.on(wall)]) : []) {
+      const { cell, direction } = link;
+      getOrAdd(openings, level.site(cell), () => {
+        const row = { cell, direction, ...table.tracer.trace(link) };
+        const rules = this.#rulesOn(row, wall, undefined, true);
+        return { cell, wall, alias: undefined, share: level.shareOf(cell), rules, row, links: [] };
+      });
     }
     for (const opening of openings.values()) this.openings.push(opening);
   }

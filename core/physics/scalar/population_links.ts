@@ -32,6 +32,11 @@ function keyOf({ cell, direction }: Link): string {
   return `${cell} ${direction}`;
 }
 
+/** How many times the fluid gets what a rule adds to a link. That is not 1 where a wall crosses an interface. */
+function timesApplied({ exchange }: LevelState, link: Link): number {
+  return exchange?.timesApplied?.(link) ?? 1;
+}
+
 function adding(slot: Address, gain: Expr): Store {
   return store(slot, add(load(slot), gain));
 }
@@ -84,6 +89,7 @@ export function conditionTasks(
       level.siteAt(cell, WIDE),
       number,
     ], [
+      carrier ? timesApplied(own, link) : 1,
       Number(isFixed),
       lattice.weights[direction],
       0.5 / Math.max(fraction, carrier ? 0.5 : MIN_FRACTION),
@@ -96,7 +102,7 @@ export function conditionTasks(
   }
 
   return list.tasks(scope, ({ indices: [link, direction, behind, back, site, number], reals }) => {
-    const [isFixed, weight, reach, overshoot, value, flux, isOpen, ...c] = reals;
+    const [times, isFixed, weight, reach, overshoot, value, flux, isOpen, ...c] = reals;
     const slot = populations.arriving(link, direction);
     const inner = valueAt(site);
     const velocity = lattice.axes.map((axis) => mul(isOpen, advecting.momentum(site, axis)));
@@ -112,7 +118,10 @@ export function conditionTasks(
     const free = add(mul(flow, select(less(0, flow), value, inner)), flux);
     const gain = select(less(0, isFixed), held, free);
     return {
-      stores: [adding(slot, gain), store({ buffer: gains, component: 0, site: number }, gain)],
+      stores: [
+        adding(slot, gain),
+        store({ buffer: gains, component: 0, site: number }, mul(times, gain)),
+      ],
     };
   });
 }
@@ -131,24 +140,29 @@ export function openingTasks(
   const moving = new ItemList();
   const resting = new ColoredLists();
   openings.forEach(({ cell, links: records }, number) => {
-    const total = records.reduce((sum, record) => sum + weights[links[record].direction], 0);
-    for (const record of records) {
+    const total = records.map((record) => links[record])
+      .reduce((sum, link) => sum + timesApplied(own, link) * weights[link.direction], 0);
+    for (const record of total > 0 ? records : []) {
       const { direction } = links[record];
       moving.add(
         [populations.linkSite(cell, direction), direction, number, record],
-        [weights[direction] / total, Number(conditioned.has(record))],
+        [
+          weights[direction] / total,
+          timesApplied(own, links[record]),
+          Number(conditioned.has(record)),
+        ],
       );
     }
-    if (records.length > 0) return;
+    if (total > 0) return;
     resting.add([level.site(cell), level.siteAt(cell, WIDE), number, links.length + number]);
   });
 
-  const alongLink = ({ indices, reals: [share, hasRecord] }: Item): Kernel => {
+  const alongLink = ({ indices, reals: [share, times, hasRecord] }: Item): Kernel => {
     const [link, direction, number, site] = indices;
     const [g, h] = [populations, carrier!].map((set) => set.arriving(link, direction));
     const { mass, amounts, recorded } = flows.delivery(number, share, [div(load(g), load(h))]);
     const record = { buffer: gains, component: 0, site };
-    const sum = add(mul(hasRecord, load(record)), recorded[0]);
+    const sum = add(mul(hasRecord, load(record)), mul(times, recorded[0]));
     return { stores: [adding(h, mass), adding(g, amounts[0]), store(record, sum)] };
   };
   const atRest = ({ indices: [site, wideSite, number, record] }: Item): Kernel => {

@@ -131,23 +131,67 @@ for (const scheme of SCHEMES) {
     assertClose(await rangeOf(last, "smoke"), [1, 1], 1e-3);
   });
 
-  Deno.test(`with ${scheme}, a long and narrow channel fills with its inlet's dye, and holds no more`, async () => {
+  Deno.test(`with ${scheme}, a tilted duct whose caps and heater cross an interface gives out what it takes in`, async () => {
+    const span = (from, to, half) =>
+      e.rotate(e.box({ min: [from, -half], max: [to, half] }), { degrees: 27 });
     const flow = e.defineCase({
-      domain: { size: [200, 4], spacing: 1 },
-      fluid: latticeFluid(0.51),
-      boundaries: {
-        xMin: e.inlet({ flowRate: 0.12, ramp: 700 }),
-        xMax: e.outlet(),
-        ...facesOn(["y"], e.wall()),
+      domain: { origin: [-9, -7], size: [18, 14], spacing: 1 },
+      fluid: latticeFluid(0.59),
+      boundaries: facesOn(["x", "y"], e.wall()),
+      bodies: { duct: e.outside(span(-7, 7, 3)) },
+      patches: {
+        feed: {
+          on: "duct",
+          within: span(-7.01, -6.99, 4),
+          boundary: e.inlet({ flowRate: 0.15, ramp: 100 }),
+        },
+        drain: { on: "duct", within: span(6.99, 7.01, 4), boundary: e.outlet() },
+        heater: { on: "duct", within: span(-2, 2, 9) },
       },
+      refine: [e.inside(band(-3, 3), { level: 1 })],
     });
-    const dye = e.scalar("dye", { diffusivity: 0.02, scheme, boundaries: { xMin: { value: 1 } } });
-    const { last, values } = await measured(flow, [dye], { steps: 10_000 }, {
-      out: e.scalarFlow("dye", "xMax"),
-    }, WASM);
+    const boundaries = { feed: { value: 291 }, heater: { value: 303 } };
+    const heat = e.heat({ diffusivity: 0.02, scheme, initial: 293, boundaries });
+    const measures = Object.fromEntries(
+      ["feed", "heater", "drain"].map((name) => [name, e.heatFlow(name)]),
+    );
+    const { last, values: { feed, heater, drain } } = await measured(
+      flow,
+      [heat],
+      { steps: 4000 },
+      measures,
+      WASM,
+    );
     using _ = last;
-    assertClose([values.out / 0.12, (await last.total("dye"))[0] / 800], [-1, 1], 2e-3);
+    assertClose(feed, 0.15 * (291 - 293), 0.01);
+    assertClose((feed + heater + drain) / heater, 0, 2e-3);
   });
+
+  Deno.test(
+    `with ${scheme}, a long and narrow channel fills with its inlet's dye, and holds no more`,
+    { ignore: scheme === "populations" && !IS_LONG },
+    async () => {
+      const flow = e.defineCase({
+        domain: { size: [200, 4], spacing: 1 },
+        fluid: latticeFluid(0.51),
+        boundaries: {
+          xMin: e.inlet({ flowRate: 0.12, ramp: 700 }),
+          xMax: e.outlet(),
+          ...facesOn(["y"], e.wall()),
+        },
+      });
+      const dye = e.scalar("dye", {
+        diffusivity: 0.02,
+        scheme,
+        boundaries: { xMin: { value: 1 } },
+      });
+      const { last, values } = await measured(flow, [dye], { steps: 10_000 }, {
+        out: e.scalarFlow("dye", "xMax"),
+      }, WASM);
+      using _ = last;
+      assertClose([values.out / 0.12, (await last.total("dye"))[0] / 800], [-1, 1], 2e-3);
+    },
+  );
 
   Deno.test(`with ${scheme}, a flow that swings through two outlets keeps a scalar within its range`, async () => {
     const flow = e.defineCase({
