@@ -7,8 +7,9 @@ import { FACE_NAMES, facesAt } from "../../grid/faces.ts";
 import { Items } from "../../grid/items.ts";
 import type { Link } from "../../grid/link.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
-import { mul } from "../../kernel/expression.ts";
-import { type Buffer, load } from "../../kernel/memory.ts";
+import { hostTask, type Task } from "../../kernel/backend.ts";
+import { mul, plus, uniform } from "../../kernel/expression.ts";
+import { type Buffer, item, load, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import type { LoadTerms } from "../../solver/boundaries.ts";
 import type { Part } from "../../solver/component.ts";
 import { ItemList } from "../../solver/item_list.ts";
@@ -63,6 +64,10 @@ export class ScalarBoundary {
   readonly outflows: readonly LoadTerms[];
   /** What each species has gained in the last step: a site for each link, and then one for each opening. */
   readonly gains: Buffer;
+  /** The mean gains over the last step of level 0. Those of a finer level alternate from step to step. */
+  readonly #means: Buffer;
+  /** How many of this level's steps make up those means. */
+  readonly #steps: number;
 
   /** Links are kept for the lattice's first `directions` directions, of which those along the axes come first. */
   constructor(
@@ -72,7 +77,7 @@ export class ScalarBoundary {
     openPatches: ReadonlySet<string>,
     scope: Scope,
   ) {
-    const { level, setup: { bodies, patches, lattice } } = state;
+    const { level, setup: { bodies, patches, lattice, corrections, timing } } = state;
     this.outflows = state.boundaries.outflows ?? outflowsOfLinks(state, () => true);
     const ownPatches = [...patches].filter(([, { boundary }]) => boundary).map(([name]) => name);
     for (const wall of [...FACE_NAMES, ...bodies.keys(), ...ownPatches]) {
@@ -87,9 +92,26 @@ export class ScalarBoundary {
       ...this.openings.map((opening) => keyOf(opening, lattice.rest)),
     ];
     const names = mixture.species.map(({ name }) => name);
-    this.gains = scope.state("inflow", names, new Items("edges", level, keys), {
+    const isAveraged = corrections.has("scalarMass") && !level.frame.onVertices;
+    this.#steps = isAveraged ? timing.subSteps ** level.index : 1;
+    this.#means = scope.state("inflow", names, new Items("edges", level, keys), {
       ifMissing: "warn",
     });
+    this.gains = this.#steps > 1 ? scope.allocate("real", names.length, keys.length) : this.#means;
+  }
+
+  /** The tasks that add a step's gains to the means. `steps` counts the steps begun on each level. */
+  averaging(steps: () => readonly number[], scope: Scope): Task[] {
+    const count = this.links.length + this.openings.length;
+    if (this.#steps === 1 || count === 0) return [];
+
+    const kept = uniform(0);
+    const start = hostTask(() => {
+      kept.value = Number((steps()[this.state.level.index] - 1) % this.#steps !== 0);
+    });
+    const earlier = valuesAt(this.#means, item).map((mean) => mul(kept, mean));
+    const means = plus(earlier, valuesAt(this.gains, item), 1 / this.#steps);
+    return [start, scope.list(count, { stores: storeAll(slotsAt(this.#means, item), means) })];
   }
 
   /** What one species has gained through a face, a body or a patch, as a rate in SI units. */
@@ -99,7 +121,7 @@ export class ScalarBoundary {
       if ((wall === name || alias === name) && share > 0) list.add([number], [share]);
     });
     const tasks = list.tasks(scope, ({ indices: [site], reals: [share] }) => ({
-      sums: [mul(share, load({ buffer: this.gains, component, site }))],
+      sums: [mul(share, load({ buffer: this.#means, component, site }))],
     }));
     return { tasks, scale: this.state.units.volume / this.state.units.time };
   }

@@ -136,6 +136,7 @@ export function finiteVolumes(
         afterBoundaries: [
           scope.sweep(state.level, sweep()),
           ...atBoundaries,
+          ...boundary.averaging(() => solver.steps, scope),
           ...interfaces[index - 1]?.fineTasks(scope) ?? [],
         ],
         after: interfaces[index]?.coarseTasks(scope),

@@ -171,6 +171,7 @@ export function scalarPopulations(
           scope.sweep(level, collision(), ofSets.flatMap(({ fusedPasses }) => fusedPasses)),
           ...all("afterSweep"),
           ...atBoundaries,
+          ...boundary.averaging(() => solver.steps, scope),
           ...nodes.rules,
           ...all("beforeFineSteps"),
         ],
