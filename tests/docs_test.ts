@@ -34,4 +34,5 @@ Deno.test("the examples have the right types, and run", async () => {
     startDeno(["all.ts"], { cwd: folder.path, check: true }),
   );
   assert.equal(code, 0, stderr);
+  assert.doesNotMatch(stderr, /^Warning/m);
 });
