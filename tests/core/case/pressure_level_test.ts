@@ -133,3 +133,22 @@ Deno.test("a patch takes its share of the level's force from its face", async ()
   last.release();
   assertClose([values.vent, values.rest], [[100, 0], [300, 0]], 1e-9);
 });
+
+Deno.test("behind a resistance, the level is the pressure that the inflow raises", async () => {
+  const resistance = 24_000;
+  for (const inlet of [e.inlet({ flowRate: 0.5 }), e.inlet({ velocity: ([, y]) => [y, 0] })]) {
+    const flow = e.defineCase({
+      domain: { size: [1, 1], spacing: 1 / 8 },
+      fluid: { viscosity: 0.05, density: 1000 },
+      reference: { speed: 1 },
+      boundaries: {
+        xMin: inlet,
+        xMax: e.outlet({ pressure: 500, resistance }),
+        ...facesOn(["y"], e.slip()),
+      },
+    });
+    using last = await lastOf(e.simulate(flow, WASM), e.until({ time: 10 }));
+    assertClose(await last.sample("pressure", [[0.9, 0.5]]), 500 + 0.5 * resistance, 60);
+    assertClose(await last.sample("density", [[0.9, 0.5]]), 1000, 0.5);
+  }
+});

@@ -28,6 +28,10 @@ const AT_REST = {
     { boundaries: { ...walls, yMax: e.outlet({ pressure: 101_325 }) } },
     101_325 + WEIGHT / 2,
   ],
+  "a tank that is open at its side": [
+    { boundaries: { ...walls, xMax: e.outlet({ pressure: 500 }) } },
+    500,
+  ],
   "a tank with an outlet in its floor": [
     { patches: { drain: { ...drain, boundary: e.outlet() } } },
     -WEIGHT / 2,
