@@ -29,6 +29,7 @@ import {
   regularizeFromInner,
 } from "./node_rules.ts";
 import { meanOutflowOf } from "./outlet_links.ts";
+import { OutletWeight } from "./outlet_pressure.ts";
 
 /** Where faces meet, a wall at rest goes first, then a sliding one, an inlet and an outlet. */
 function precedence({ kind, settings }: Face): number {
@@ -50,7 +51,7 @@ class NodeGroup {
   constructor(
     readonly drive: FaceDrive,
     readonly face: number,
-    readonly outlet: FaceDrive | undefined,
+    readonly outlet: OutletWeight | undefined,
     readonly isFlat: boolean,
   ) {}
 
@@ -111,15 +112,17 @@ class NodeGroup {
     const known = slots.map(load);
     const inner = state.cellAt(sitesFrom(lattice, indices.slice(indices.length / 2)));
 
+    const held = this.#heldDensity();
+
     // An outgoing plane wave raises the density by (u − ū)/c, and takes as much from the site's own outflow.
     const outflowAtRest = this.isFlat
-      ? sub(knownSum(lattice, known, this.face), this.outlet?.densityDeviation ?? 0)
+      ? sub(knownSum(lattice, known, this.face), held)
       : mul(this.face % 2 ? 1 : -1, inner.velocity[this.face >> 1]);
     const mean = meanOutflow?.including(item, [outflowAtRest])[0];
     const wave = mean === undefined ? 0 : mul(1 / (1 + Math.sqrt(CS2)), sub(outflowAtRest, mean));
     const prescribed = {
       ...kind !== "outlet" && { velocity },
-      ...this.outlet && { densityDeviation: add(this.outlet.densityDeviation, wave) },
+      ...this.outlet && { densityDeviation: add(held, wave) },
     };
 
     const onFlatFace = rule === "inamuro" ? counterSlip : regularize;
@@ -134,6 +137,16 @@ class NodeGroup {
       : regularizeFromInner(state, fromInner, inner);
     const remembered = meanOutflow?.stores(item, [sub(outflowAtRest, wave)]) ?? [];
     return { stores: [...storeAll(slots, values), ...remembered] };
+  }
+
+  /** The deviation of the density that the outlet holds at the site, or zero without an outlet. */
+  #heldDensity(): Expr {
+    const { outlet } = this;
+    if (!outlet) return 0;
+    const { densityDeviation, state: { scope } } = outlet.drive;
+    const heads = this.#cells.flatMap((cell) => outlet.columnsAt(cell));
+    const head = heads.length > 0 ? valuesAt(scope.upload("real", [heads]), item) : [];
+    return add(densityDeviation, outlet.rise(head, densityDeviation));
   }
 
   /** The density that the fluid's weight adds between the next cell inwards and the site. */
@@ -195,12 +208,20 @@ export class FaceNodes {
     const ruler = faces.reduce((a, b) =>
       precedence(driveOf(b).face) < precedence(driveOf(a).face) ? b : a
     );
-    const outlet = faces.map(driveOf).find(({ face }) => face.kind === "outlet");
+    const outlet = faces.find((face) => driveOf(face).face.kind === "outlet");
     const isFlat = faces.length === 1;
     const inner = perAxis((axis) =>
       faces.reduce((x, face) => x + inwardNormal(face)[axis], cell[axis])
     );
-    const group = (): NodeGroup => new NodeGroup(driveOf(ruler), ruler, outlet, isFlat);
-    getOrAdd(this.#groups, `${ruler} ${outlet?.field} ${isFlat}`, group).add(cell, inner);
+    const weightOf = (face: number): OutletWeight =>
+      new OutletWeight(driveOf(face), FACE_NAMES[face]);
+    const group = (): NodeGroup =>
+      new NodeGroup(
+        driveOf(ruler),
+        ruler,
+        outlet === undefined ? undefined : weightOf(outlet),
+        isFlat,
+      );
+    getOrAdd(this.#groups, `${ruler} ${outlet} ${isFlat}`, group).add(cell, inner);
   }
 }

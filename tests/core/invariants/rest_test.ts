@@ -30,6 +30,25 @@ testEveryCoupling(
   },
 );
 
+testEveryCoupling(
+  "a fluid under gravity stays at rest before an outlet",
+  { ends: ["periodic", "wall", "slip"], quick: ["conservative", "rescaledOverlap"] },
+  async (scene) => {
+    const ends = scene.ends.with(0, "open");
+    const flow = new View({ ...scene, ends }).case({
+      acceleration: scene.direction.map((part, axis) =>
+        ends[axis] === "periodic" ? 0 : 1e-4 * part
+      ),
+      inflow: ends.map(() => 0),
+      // Without `initial`, the flow starts with the hydrostatic pressure that the outlet holds.
+      initial: undefined,
+      collision: e.recursiveRegularized({ equilibrium: "incompressible" }),
+    });
+    using last = await after(flow, 12);
+    assertSmall(await velocitiesOf(last), 1e-14, "the velocity");
+  },
+);
+
 /** A metre of a fluid that its own weight compresses by 10 %, with a zone against two of its walls. */
 function tank(more) {
   return e.defineCase({

@@ -185,13 +185,13 @@ export class View {
       bodies: Object.fromEntries(bodies.map((body, k) => [`body ${k}`, this.shape(body)])),
       refine: [e.inside(this.shape(zone), { level })],
       acceleration: acceleration && this.vector(acceleration, this.speed / this.time),
-      initial: (position) => {
+      initial: initial && ((position) => {
         const { velocity = size.map(() => 0), pressure = 0 } = initial(this.scenePoint(position));
         return {
           velocity: this.vector(velocity, this.speed),
           pressure: this.offset + pressure * this.pressure,
         };
-      },
+      }),
       lattice,
       coupling,
       ...more,
