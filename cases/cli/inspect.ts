@@ -27,9 +27,16 @@ async function kindOf(path: string): Promise<"stl" | "airfoil" | "run"> {
 
 /** A mesh's openings, and the names that a patch's `part` may have. */
 function partsOf({ openings, partNames }: e.Shape): object {
+  const withoutNoise = (vector: e.Vector, size: number): e.Vector =>
+    vector.map((x) => Math.abs(x) < 1e-9 * size ? 0 : x);
   return {
     openings: openings.map(({ center, normal, area }, k) => (
-      { name: `cap_${k + 1}`, center, normal, area }
+      {
+        name: `cap_${k + 1}`,
+        center: withoutNoise(center, Math.sqrt(area)),
+        normal: withoutNoise(normal, 1),
+        area,
+      }
     )),
     parts: partNames,
   };

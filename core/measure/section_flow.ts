@@ -10,11 +10,14 @@ import { pointOf } from "../geometry/shape.ts";
 import { cornerOffsets } from "../grid/cells.ts";
 import type { Occupant } from "../grid/level.ts";
 import type { Link } from "../grid/link.ts";
+import type { Task } from "../kernel/backend.ts";
 import { dot, mul, sub } from "../kernel/expression.ts";
 import { load } from "../kernel/memory.ts";
+import type { LoadTerm, LoadTerms } from "../solver/boundaries.ts";
 import { listOfCells } from "../solver/cell_list.ts";
 import { ItemList } from "../solver/item_list.ts";
 import type { LevelState } from "../solver/level_state.ts";
+import type { Scope } from "../solver/scope.ts";
 import { conditionOn, type Setup } from "../solver/setup.ts";
 import type { Solver } from "../solver/solver.ts";
 import { sectionMean } from "./area_mean.ts";
@@ -28,13 +31,15 @@ const TIE = 1e-9;
 /** A link, and the factor on what it has sent less what it has received. */
 interface Crossing extends Link {
   readonly weight: number;
+  /** The inlet or outlet that the link ends on, if any. */
+  readonly opening: string | undefined;
 }
 
 /** Where a link's population ends, in coordinates that are not wrapped round periodic axes. */
 interface LinkEnd {
   readonly at: Triple;
-  /** Whether that is a point on an inlet or an outlet, and not another cell. */
-  readonly isOpening: boolean;
+  /** The inlet or outlet that has that point. Undefined if it is another cell. */
+  readonly opening?: string;
 }
 
 /** Undefined for a link that a wall turns round. */
@@ -46,15 +51,17 @@ function endOf(
   const c = setup.lattice.velocities[direction];
   const along = (share: number): Triple => perAxis((axis) => cell[axis] + share * c[axis]);
   const path = links.cells.has(...cell) ? links.tracer.trace(link) : undefined;
-  if (!path?.patch) return { at: along(1), isOpening: false };
+  if (!path?.patch) return { at: along(1) };
 
   const kind = conditionOn(setup, path.patch.name)?.kind;
-  if (kind === "inlet" || kind === "outlet") return { at: along(path.fraction), isOpening: true };
+  if (kind === "inlet" || kind === "outlet") {
+    return { at: along(path.fraction), opening: path.patch.name };
+  }
   if (path.patch.action !== "mirror") return undefined;
   const at = along(1).map((x, axis) =>
     !level.frame.periodic[axis] && level.frame.isBeyond(axis, x) ? cell[axis] : x
   );
-  return { at: pointOf(at), isOpening: false };
+  return { at: pointOf(at) };
 }
 
 /**
@@ -126,9 +133,9 @@ function crossingsOn(state: LevelState, plane: Section, coarsest: number): Cross
       // An opening that lies in the plane counts as beyond it.
       const height = heightOf(end.at);
       const beyond = Math.abs(height) <= slack ? Number(heightOf(cell) <= 0) : Number(height > 0);
-      const change = end.isOpening ? beyond - sideOf(cell) : ownChange(state, cell, end.at, sideOf);
+      const change = end.opening ? beyond - sideOf(cell) : ownChange(state, cell, end.at, sideOf);
       const weight = change && change * level.shareOf(cell) * shareWithin(cell, end.at);
-      if (weight !== 0) crossings.push({ cell, direction, weight });
+      if (weight !== 0) crossings.push({ cell, direction, weight, opening: end.opening });
     }
   }
   return crossings;
@@ -162,24 +169,71 @@ function crossingsOf(solver: Solver, section: Section): Crossing[][] {
   }
 }
 
+/** The tasks that sum the terms on crossing links, each times the weight of its crossing. */
+function sumOver(
+  scope: Scope,
+  crossings: readonly Crossing[],
+  terms: Iterable<LoadTerm>,
+  valueAt: LoadTerms["valueAt"],
+): Task[] {
+  const keyOf = ({ cell, direction }: Link): string => `${cell} ${direction}`;
+  const byLink = Map.groupBy(crossings, keyOf);
+  const list = new ItemList();
+  for (const term of terms) {
+    for (const { weight } of byLink.get(keyOf(term)) ?? []) {
+      list.add([term.site, term.direction], [weight * term.weight]);
+    }
+  }
+  return list.tasks(scope, ({ indices: [site, direction], reals: [weight] }) => (
+    { sums: [mul(weight, valueAt(site, direction))] }
+  ));
+}
+
+/** An inlet also delivers along the wall's links at its rim. Each of those crosses as its cell's others do. */
+function withRim(crossings: readonly Crossing[], terms: readonly Link[]): Crossing[] {
+  const byCell = Map.groupBy(crossings, ({ cell }) => `${cell}`);
+  const rim = terms.flatMap(({ cell, direction }) => {
+    const own = byCell.get(`${cell}`);
+    const isListed = own?.some((crossing) => crossing.direction === direction);
+    return own && !isListed ? [{ ...own[0], direction }] : [];
+  });
+  return [...crossings, ...rim];
+}
+
+/** The sums of all mass that one level's crossing links carry: between cells, along walls, and through openings. */
+function sumsOn(state: LevelState, crossings: readonly Crossing[], scope: Scope): Task[][] {
+  const { populations, boundaries } = state;
+  const { outflows } = boundaries;
+  const plain = crossings.filter(({ opening }) => !opening || !outflows);
+  // A link that crosses two images of a plane is still one term.
+  const links = new Map(plain.map(({ cell, direction }) => [
+    `${cell} ${direction}`,
+    { cell, direction, site: populations.linkSite(cell, direction), weight: 1 },
+  ]));
+  const lostAlong: LoadTerms["valueAt"] = (site, direction) =>
+    sub(load(populations.leaving(site, direction)), load(populations.arriving(site, direction)));
+  const sums = [sumOver(scope, plain, links.values(), lostAlong)];
+
+  const alongWalls = boundaries.wallFlows?.();
+  if (alongWalls) sums.push(sumOver(scope, plain, alongWalls.terms, alongWalls.valueAt));
+
+  for (const [opening, own] of Map.groupBy(crossings, ({ opening }) => opening)) {
+    if (opening === undefined) continue;
+    for (const source of outflows ?? []) {
+      const terms = [...source.on(opening)];
+      sums.push(sumOver(scope, withRim(own, terms), terms, source.valueAt));
+    }
+  }
+  return sums;
+}
+
 function flowOverLinks(solver: Solver, section: Section): Measurement {
   const byLevel = crossingsOf(solver, section);
-  return new Measurement(
-    solver,
-    1,
-    (scope) =>
-      solver.levels.map(({ populations, units }, index) => {
-        const list = new ItemList();
-        for (const { cell, direction, weight } of byLevel[index]) {
-          list.add([populations.linkSite(cell, direction), direction], [weight]);
-        }
-        const tasks = list.tasks(scope, ({ indices: [site, direction], reals: [weight] }) => {
-          const sent = load(populations.leaving(site, direction));
-          return { sums: [mul(weight, sub(sent, load(populations.arriving(site, direction))))] };
-        });
-        return { tasks, scale: units.volume / units.time };
-      }),
-  );
+  return new Measurement(solver, 1, (scope) =>
+    solver.levels.flatMap((state, index) => {
+      const scale = state.units.volume / state.units.time;
+      return sumsOn(state, byLevel[index], scope).map((tasks) => ({ tasks, scale }));
+    }));
 }
 
 /** ∫ ρu · n dA over the fluid's density, by the midpoint rule. */

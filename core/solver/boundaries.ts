@@ -33,6 +33,11 @@ export interface BoundaryTasks {
   readonly after: readonly Task[];
 }
 
+/** The mass that cells at a curved wall pass along their links beside the populations, as Σ weight · value. */
+export interface WallFlows extends Pick<LoadTerms, "valueAt"> {
+  readonly terms: readonly LoadTerm[];
+}
+
 /** The rules that fill the slots of a level into which no neighbour of that level streams. */
 export interface Boundaries {
   readonly links: LinkTable;
@@ -58,6 +63,8 @@ export interface Boundaries {
    * links have sent, less what has come back.
    */
   readonly outflows?: readonly LoadTerms[];
+  /** The flow through the slivers of fluid along curved walls, with the components that are attached now. */
+  wallFlows?(): WallFlows | undefined;
   /** Sets up what spans a patch's levels and ranks. The coarsest level's rules get this call, once all levels are joined. */
   join?(levels: readonly LevelState[]): void;
   /** Sets the patches for the bounce that takes place at a time. */

@@ -7,7 +7,7 @@ import { type LinkRow, LinkTable } from "../../grid/link_table.ts";
 import type { FusedPass, Task } from "../../kernel/backend.ts";
 import { load, store } from "../../kernel/memory.ts";
 import { opposite } from "../../lattice/lattice.ts";
-import type { Boundaries, BoundaryTasks, LoadTerms } from "../../solver/boundaries.ts";
+import type { Boundaries, BoundaryTasks, LoadTerms, WallFlows } from "../../solver/boundaries.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
@@ -116,6 +116,10 @@ export class NeighborRules implements Boundaries {
       afterRules: [...this.#wallMass?.tasks(scope) ?? [], ...outlets.afterWalls(scope)],
       after: outlets.afterStep(scope),
     };
+  }
+
+  wallFlows(): WallFlows | undefined {
+    return this.#wallMass?.wallFlows();
   }
 
   update(time: number): void {

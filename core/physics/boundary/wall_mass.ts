@@ -23,6 +23,7 @@ import { add, type Expr, mul, sub } from "../../kernel/expression.ts";
 import { type Buffer, flip, type Index, load, store } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { Table } from "../../kernel/table.ts";
+import type { WallFlows } from "../../solver/boundaries.ts";
 import { type Item, ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
@@ -100,8 +101,8 @@ export class WallMass {
     );
   }
 
-  /** The tasks to run after the walls' rules. They leave out the cells of wall models, which keep their own mass. */
-  tasks(scope: Scope): Task[] {
+  /** The numbers of the cells by their sites. It leaves out the cells of wall models, which keep their own mass. */
+  #numbersBySite(): Map<number, number> {
     const { level, models, boundaries } = this.state;
     const modelled = models.flatMap(({ modelledWalls = [] }) => modelledWalls)
       .filter(({ patch }) => patchNamed(boundaries.links.tracer.patches, patch)?.shape)
@@ -110,6 +111,28 @@ export class WallMass {
     this.#cells.forEach(({ cell }, number) => {
       if (!modelled.has(...cell)) numbers.set(level.site(cell), number);
     });
+    return numbers;
+  }
+
+  /** The mass φ_neighbour − φ that each cell passes along the wall in a step, by the link to that neighbour. */
+  wallFlows(): WallFlows {
+    const numbers = this.#numbersBySite();
+    const terms = [...numbers.values()].flatMap((number) => {
+      const { cell } = this.#cells[number];
+      return this.#neighborsOf(number, numbers).flatMap((other, direction) =>
+        other === number ? [] : [
+          { cell, direction, site: other, weight: 1 },
+          { cell, direction, site: number, weight: -1 },
+        ]
+      );
+    });
+    const component = flip(0, this.state.populations.parity);
+    return { terms, valueAt: (site) => load({ buffer: this.#potential!, component, site }) };
+  }
+
+  /** The tasks to run after the walls' rules. */
+  tasks(scope: Scope): Task[] {
+    const numbers = this.#numbersBySite();
     if (numbers.size === 0) return [];
 
     const lists = new Map<string, { kind: Kind; list: ItemList }>();

@@ -14,7 +14,7 @@ const channel = (extra = {}) =>
   e.defineCase({
     domain: { size: [3, 1], spacing: 1 / 12 },
     fluid: { viscosity: 0.2 },
-    reference: { speed: 1.5, mach: 0.1 },
+    reference: { speed: 1.5, mach: 0.04 },
     boundaries: {
       xMin: e.inlet({ velocity: [1, 0] }),
       xMax: e.outlet(),
@@ -39,6 +39,17 @@ Deno.test("every cut of a steady channel carries the inlet's flow, and two branc
     const branches = [await branchOf([0, 0], [3, 0.25]), await branchOf([0, 0.5], [3, 1])];
     assertClose(branches[0] + branches[1], -1, 1e-6);
     assert.ok(branches[0] < 0 && branches[1] < 4 * branches[0]);
+  }
+});
+
+Deno.test("cuts between curved walls carry the outlet's flow too, slivers included", async () => {
+  const duct = e.rotate(e.box({ min: [-5, 0.1], max: [9, 0.62] }), { degrees: 6 });
+  const bodies = { duct: e.outside(duct), rod: e.circle({ center: [2, 0.5], diameter: 0.15 }) };
+  const flow = channel({ bodies, fluid: { viscosity: 0.1 }, reference: { speed: 4, mach: 0.02 } });
+  using last = await lastOf(e.simulate(flow, F64), e.until({ steady: 1e-7, time: 10 }));
+  const outflow = await flowThrough(last, "xMax");
+  for (const [x, lean] of [[0, 0], [0.5, 0.1], [1.3, -1], [1.95, 0.4], [2.05, 0], [3, 0]]) {
+    assertClose(await flowThrough(last, cut([x, 0.5], [1, lean])) / outflow, 1, 1e-5, `x = ${x}`);
   }
 });
 
