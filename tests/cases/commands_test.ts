@@ -12,6 +12,10 @@ const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 /** Flags that make each case short. */
 const BRIEFLY = {
   airfoil: ["--time", "0.1", "--levels", "3"],
+  backward_step: ["--reynolds", "20", "--cells", "6"],
+  duct: ["--cells", "4", "--reynolds", "20"],
+  nozzle: ["--cells", "8", "--time", "0.002"],
+  room: ["--time", "2"],
   channel: ["--cells", "4", "--turnovers", "1"],
   compare_couplings: ["--only", "directCoupling", "--cells", "32", "--backend", "wasm"],
   adaptive: ["--levels", "1", "--time", "0.05"],
@@ -87,7 +91,10 @@ for (const { name } of CASES.filter(({ name }) => IS_LONG || SMALL.includes(name
     assert.equal(code, 0, stderr);
     assert.match(stderr, /MLUPS|Measuring/);
     const { files = [], ...figures } = JSON.parse(stdout);
-    assert.ok(Object.values(figures).flat().every(Number.isFinite), stdout);
+    const numbers = Object.values(figures).flat().flatMap((value) =>
+      value?.name ? Object.values(value).slice(1) : [value]
+    );
+    assert.ok(numbers.every(Number.isFinite), stdout);
     for (const file of files) assert.ok(Deno.statSync(file).size > 0);
   });
 }

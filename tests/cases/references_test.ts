@@ -4,7 +4,7 @@ import { VALIDATIONS } from "../../cases/validation/registry.ts";
 import { IS_LONG, ROOT } from "../support/system.ts";
 
 /** These programs take many seconds. `.ci/run` tries them after the tests. */
-const LARGE = ["moment-matching", "cumulant-rates"];
+const LARGE = ["moment-matching", "cumulant-rates", "nozzle"];
 
 for (const { validation, agreement, pairs } of COMPARISONS) {
   const isLarge = LARGE.includes(validation);

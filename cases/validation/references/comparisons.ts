@@ -1,6 +1,7 @@
 /** Pairs each stored reference value with the program that computes it. */
 import { cumulantExcess } from "./cumulant_wave.ts";
 import * as formulas from "./formulas.ts";
+import { nozzleSpeeds } from "./nozzle_flow.ts";
 import { oneWayError } from "./one_way_patch.ts";
 import { bufferedError, compactError } from "./refined_wave.ts";
 import { stokesModeError } from "./stokes_mode.ts";
@@ -113,5 +114,12 @@ export const COMPARISONS: readonly Comparison[] = [
       const names = Object.keys(computed) as (keyof typeof computed)[];
       return names.map((name) => [values.CONDENSED_CELL[name], computed[name]]);
     },
+  },
+  {
+    validation: "nozzle",
+    agreement: 1e-3,
+    pairs: () =>
+      nozzleSpeeds(values.NOZZLE_SPEEDS.map(([x]) => x), 16)
+        .map((speed, k) => [values.NOZZLE_SPEEDS[k][1], speed]),
   },
 ];

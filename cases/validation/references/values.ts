@@ -97,3 +97,19 @@ export const CONDENSED_CELL = {
   warming: 0.4583,
   oneEquationLiquid: 1.7847e-4,
 } as const;
+
+/** The steady laminar flow in the FDA's nozzle. Each row has x in mm, and the speed on the axis in m/s. */
+export const NOZZLE_SPEEDS = [
+  [-88, 0.092],
+  [-64, 0.0925],
+  [-48, 0.1865],
+  [-20, 0.6731],
+  [-8, 0.7239],
+  [0, 0.7494],
+  [8, 0.7408],
+  [16, 0.7216],
+  [24, 0.699],
+  [32, 0.6738],
+  [60, 0.5787],
+  [80, 0.5135],
+] as const;

@@ -1,0 +1,60 @@
+/** Internal flows with measured or finely computed references: a step, a nozzle and a room. */
+import { lastValueFrom } from "rxjs";
+import * as e from "eddyline";
+import {
+  backwardStep,
+  ERTURK_REATTACHMENT,
+  reattachment,
+  STEADY_STEP,
+} from "../flows/backward_step.ts";
+import { nozzle, NOZZLE_MEASUREMENTS, SETTLED_AFTER, speedsOnAxis } from "../flows/nozzle.ts";
+import { ALONG_FLOOR, peakReturn, room, speedAlongFloor, ventilate } from "../flows/room.ts";
+import { NOZZLE_SPEEDS } from "./references/values.ts";
+import { finalStep, reported, type Validation, within } from "./validation.ts";
+
+export const backwardFacingStep: Validation = {
+  name: "backward-step",
+  source: "Erturk 2008",
+  async *figures({ options, quick }) {
+    for (const cells of quick ? [16] : [16, 24]) {
+      for (const reynolds of [100, 400]) {
+        using last = await finalStep(backwardStep(reynolds, cells), options, STEADY_STEP);
+        yield within(
+          `Re ${reynolds}, ${cells} cells: reattachment`,
+          await reattachment(last),
+          ERTURK_REATTACHMENT.get(reynolds)!,
+          0.03,
+        );
+      }
+    }
+  },
+};
+
+export const laminarNozzle: Validation = {
+  name: "nozzle",
+  source: "Hariharan et al. 2011",
+  slow: true,
+  async *figures({ options }) {
+    const cells = 16;
+    using last = await finalStep(nozzle(cells), options, { time: SETTLED_AFTER });
+    const speeds = await speedsOnAxis(last, cells, NOZZLE_MEASUREMENTS.map(([x]) => x));
+    for (const [k, [x, measured]] of NOZZLE_MEASUREMENTS.entries()) {
+      const station = `${Math.round(1000 * x)} mm`;
+      yield within(`speed on the axis at ${station}`, speeds[k], measured, 0.05);
+      yield reported(`against finite differences at ${station}`, speeds[k], NOZZLE_SPEEDS[k][1]);
+    }
+  },
+};
+
+export const ventilatedRoom: Validation = {
+  name: "room",
+  source: "Restivo 1979; Nielsen 1990",
+  slow: true,
+  async *figures({ options }) {
+    using last = await lastValueFrom(e.simulate(room(2), options).pipe(ventilate(800)));
+    const computed = peakReturn(await speedAlongFloor(last));
+    const measured = peakReturn(ALONG_FLOOR);
+    yield within("peak return flow along the floor", computed.speed, measured.speed, 0.2);
+    yield reported("its distance from the supply's wall", computed.at, measured.at);
+  },
+};
