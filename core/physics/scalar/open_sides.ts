@@ -1,5 +1,5 @@
 /** The sides of a cell through which a sweep sees its neighbours. */
-import { perAxis } from "../../base/triple.ts";
+import { perAxis, UNIT_OFFSETS } from "../../base/triple.ts";
 import type { Expr } from "../../kernel/expression.ts";
 import { type Index, load, neighbor } from "../../kernel/memory.ts";
 import type { LevelState } from "../../solver/level_state.ts";
@@ -18,10 +18,11 @@ export function along(axis: number, step: number): Index {
 export function openSides({ level, setup }: LevelState, scope: Scope): SideMask[] {
   const { frame, active, thin } = level;
   const { cells, sites } = level.padded(2);
-  return frame.origin.map((_, axis) => {
-    // The case decides, so that all ranks have the same kernel.
-    if (frame.periodic[axis] && setup.bodies.size === 0 && level.isWholeGrid) return () => 1;
-    const up = perAxis((other) => Number(other === axis));
+  // The case decides, so that all ranks have the same kernel.
+  const isAllOpen = (axis: number): boolean =>
+    frame.periodic[axis] && setup.bodies.size === 0 && level.isWholeGrid;
+  const maskOf = (axis: number): Float32Array => {
+    const up = UNIT_OFFSETS[axis];
     const open = new Float32Array(sites);
     active.forEachInterval((start, end, y, z) => {
       const first = cells.indexOf(start, y, z);
@@ -32,8 +33,13 @@ export function openSides({ level, setup }: LevelState, scope: Scope): SideMask[
       if (level.isActive(frame.step(cell, up)) && !thin.crossing(cell, up)) return;
       open[cells.indexOf(...cell)] = 0;
     });
+    return open;
+  };
 
-    const buffer = scope.upload("real", [open]);
-    return (site: Index) => load({ buffer, component: 0, site });
-  });
+  // The masks share a buffer, since a GPU binds only a few to a kernel.
+  const masked = [...frame.origin.keys()].filter((axis) => !isAllOpen(axis));
+  const buffer = masked.length > 0 ? scope.upload("real", masked.map(maskOf)) : undefined;
+  return frame.origin.map((_, axis): SideMask => (site) =>
+    buffer && !isAllOpen(axis) ? load({ buffer, component: masked.indexOf(axis), site }) : 1
+  );
 }
