@@ -179,6 +179,10 @@ Deno.test("a moving surface may slide or blow, and warns if it travels", async (
     [[], e.moving(ball, { velocity: ([x, y]) => [x - 1, y - 0.5] })],
   ];
   for (const [kinds, body] of trials) await warned(kinds, channel({ bodies: { body } }), 0);
+
+  const [, blowing] = trials.at(-1);
+  const boundaries = facesOn(["x", "y"], e.wall());
+  await warned(["noOutlet"], channel({ boundaries, bodies: { blowing } }), 0);
 });
 
 Deno.test("a source that is aimed at a solid warns, and one that only overlaps it does not", async () => {

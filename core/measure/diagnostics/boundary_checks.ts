@@ -96,12 +96,11 @@ function suppliesOf(
   return [...supplies.values()];
 }
 
-function inflowWithoutOutlet(solver: Solver): Warning | undefined {
+function inflowWithoutOutlet(solver: Solver, openings: readonly string[]): Warning | undefined {
   const { setup, levels, grid } = solver;
   const { communicator } = grid[0];
-  const moving = [...conditionsOf(setup)].filter(([, { kind, settings }]) =>
-    kind === "inlet" || settings.velocity !== undefined
-  );
+  const moving = [...conditionsOf(setup)]
+    .filter(([name, { kind }]) => kind !== "outlet" && openings.includes(name));
   const outlets = namesOfKind(solver, "outlet");
   const isPlainlyDrained = outlets.length > 0 && setup.bodies.size === 0;
   // A gas may be compressed in earnest, and a liquid fills its tank.
@@ -125,10 +124,7 @@ function inflowWithoutOutlet(solver: Solver): Warning | undefined {
   for (const group of Map.groupBy(supplies, ({ region }) => region).values()) {
     const net = group.reduce((sum, each) => sum + each.net, 0);
     const gross = group.reduce((sum, each) => sum + each.gross, 0);
-    // A wall that slides along itself has a flux of round-off at most.
-    const roundOff = 1e-9 * setup.fluid.soundSpeed *
-      setup.frame.spacing ** (setup.frame.dimensions - 1);
-    if (!(Math.abs(net) > BALANCE_TOLERANCE * gross / 2 + roundOff)) continue;
+    if (!(Math.abs(net) > BALANCE_TOLERANCE * gross / 2)) continue;
 
     const { name } = group.reduce((a, b) => b.net * net > a.net * net ? b : a);
     const rate = `${rounded(Math.abs(net), 3)} ${setup.frame.dimensions === 2 ? "m²/s" : "m³/s"}`;
@@ -249,17 +245,20 @@ export function examineBoundaries(solver: Solver, time: number): BoundaryReport 
   );
   const permeable = movingWalls.filter(([name, face]) => {
     const { blown, sucked } = crossings.get(name)!;
-    return dependsOnTime(face) || Math.abs(blown - sucked) > BALANCE_TOLERANCE;
+    const isMostlyOneWay =
+      Math.abs(blown - sucked) > Math.max(BALANCE_TOLERANCE, (blown + sucked) / 2);
+    return dependsOnTime(face) || isMostlyOneWay;
   });
+  const openings = [...namesOfKind(solver, "inlet", "outlet"), ...permeable.map(([name]) => name)];
 
   const warnings = [
     sealedBoundaries(solver),
-    inflowWithoutOutlet(solver),
+    inflowWithoutOutlet(solver, openings),
     openSides(solver, time),
     blowingSurface(solver, crossings),
   ];
   return {
     warnings: warnings.filter((each) => each !== undefined),
-    openings: [...namesOfKind(solver, "inlet", "outlet"), ...permeable.map(([name]) => name)],
+    openings,
   };
 }
