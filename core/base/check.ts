@@ -174,3 +174,16 @@ export function refine<Input, Output>(
 ): v.GenericSchema<Input, Output> {
   return v.pipe(schema, v.check(test, `Use ${wanted}.`));
 }
+
+/**
+ * What a user's function gives, if that is a finite number. A fault is left to the run, which
+ * reports it with its place and its time.
+ */
+export function finiteResult(call: () => unknown): number | undefined {
+  try {
+    const value = call();
+    return Number.isFinite(value) ? value as number : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,9 +1,8 @@
 /** The pressures that a case's outlets will have, as far as they can be told before it runs. */
-import { scalarProduct, type Vector } from "../base/vector.ts";
-import type { Face } from "../solver/face.ts";
+import { finiteResult } from "../base/check.ts";
+import { inflowOf } from "../physics/boundary/inflows.ts";
 import { conditionsOf } from "../solver/setup.ts";
-import { sidesOfOpening } from "./opening.ts";
-import { type Draft, finiteResult } from "./prescribed_pressures.ts";
+import type { Draft } from "./prescribed_pressures.ts";
 
 /** An outlet at one time, with its pressures in pascals. */
 export interface OutletState {
@@ -17,30 +16,8 @@ export interface OutletState {
 /** An inlet's velocity is asked for at no more than so many points. */
 const MOST_POINTS = 1000;
 
-const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
-
 function valueAt(setting: number | ((time: number) => number), time: number): number | undefined {
   return typeof setting === "function" ? finiteResult(() => setting(time)) : setting;
-}
-
-/** An inlet's flow into the fluid as a function of the time, without its ramp. */
-function inflowOf(draft: Draft, name: string, { settings }: Face): (time: number) => number {
-  const { flowRate, velocity } = settings;
-  if (flowRate !== undefined) return (time) => valueAt(flowRate, time) ?? 0;
-
-  const sides = sidesOfOpening(draft, name);
-  const sampled = sides.length <= MOST_POINTS ? sides : Array.from(
-    { length: MOST_POINTS },
-    (_, k) => sides[Math.floor(k * GOLDEN_RATIO % 1 * sides.length)],
-  );
-  const velocityAt = (position: Vector, time: number): Vector =>
-    typeof velocity === "function" ? velocity(position, time) : velocity!;
-  const sumAt = (time: number): number =>
-    sampled.reduce(
-      (sum, { position, area }) => sum + scalarProduct(area, velocityAt(position, time)),
-      0,
-    );
-  return (time) => finiteResult(() => sumAt(time) * sides.length / sampled.length) ?? 0;
 }
 
 /**
@@ -53,7 +30,7 @@ export function outletsOf(draft: Draft): (time: number) => OutletState[] {
   const outlets = conditions.filter(([, { kind }]) => kind === "outlet");
   const needsInflow = outlets.length > 0 && outlets.every(([, face]) => face.settings.resistance);
   const inflows = conditions.filter(([, { kind }]) => needsInflow && kind === "inlet")
-    .map(([name, face]) => inflowOf(draft, name, face));
+    .map(([name, face]) => inflowOf(draft, name, face, MOST_POINTS));
 
   return (time) => {
     const known = outlets.flatMap(([name, { settings: { pressure = 0, resistance = 0 } }]) => {

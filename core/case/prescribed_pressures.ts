@@ -1,4 +1,5 @@
 /** The pressures that a case prescribes, as far as they can be told before it runs. */
+import { finiteResult } from "../base/check.ts";
 import type { Vector } from "../base/vector.ts";
 import { pointOf } from "../geometry/shape.ts";
 import type { Setup } from "../solver/setup.ts";
@@ -14,19 +15,6 @@ export interface InitialPressure {
 
 /** `initial` is sampled at so many points along each axis. An odd number includes the middle. */
 const POINTS = 7;
-
-/**
- * What a user's function gives, if that is a finite number. A fault is left to the run, which
- * reports it with its place and its time.
- */
-export function finiteResult(call: () => unknown): number | undefined {
-  try {
-    const value = call();
-    return Number.isFinite(value) ? value as number : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 /** The largest of some values less the smallest, and zero if there are none. */
 export function spreadOf(values: readonly number[]): number {

@@ -34,7 +34,7 @@ interface Piercing {
 }
 
 /** A small piece of the surface, with its normal into the fluid. */
-interface Piece {
+export interface Piece {
   readonly point: Vector;
   readonly normal: Vector;
   readonly area: number;
@@ -74,6 +74,7 @@ export class Aperture {
   readonly #holes: readonly Shape[];
   /** The bodies that may cover the surface. */
   readonly #covers: readonly Shape[];
+  #pieces: readonly Piece[] | undefined;
   #plane: Plane | undefined;
 
   /** `frame` is that of level 0, and `spacing` is the size of the finest cells. */
@@ -93,8 +94,17 @@ export class Aperture {
         shape.bounds.max[axis] >= low - spacing && shape.bounds.min[axis] <= box.max[axis] + spacing
       )
     );
-    const isWholeFace = !patch.shape && !patch.region && this.#covers.length === 0;
-    this.bounds = isWholeFace ? box : this.#tightened(box);
+    this.bounds = this.#isWholeFace ? box : this.#tightened(box);
+  }
+
+  get #isWholeFace(): boolean {
+    const { shape, region } = this.patch;
+    return !shape && !region && this.#covers.length + this.#holes.length === 0;
+  }
+
+  /** The surface as some thousands of small pieces. */
+  get pieces(): readonly Piece[] {
+    return this.#pieces ??= this.bounds ? this.#findPieces(this.bounds) : [];
   }
 
   /** The unit normal into the fluid at a point of the surface. */
@@ -121,7 +131,7 @@ export class Aperture {
   /** The plane of the surface. Of a closed surface, any small share lies in it. */
   get plane(): Plane {
     if (this.#plane) return this.#plane;
-    const pieces = this.#pieces();
+    const { pieces } = this;
     // The mean normal leans towards bits of wall beside a cap, and each round drops more of them.
     let inPlane: readonly Piece[] = pieces;
     let normal = pieces[0].normal;
@@ -184,16 +194,13 @@ export class Aperture {
     return min[0] <= max[0] ? { min, max } : undefined;
   }
 
-  #pieces(): Piece[] {
-    const bounds = this.bounds!;
+  #findPieces(bounds: Bounds): Piece[] {
     const pieces: Piece[] = [];
-    const isExact = !this.patch.shape && this.#covers.length + this.#holes.length === 0 &&
-      !this.patch.region;
-    for (let rays = isExact ? 1 : PLANE_RAYS; pieces.length === 0; rays *= 3) {
+    for (let rays = PLANE_RAYS; pieces.length === 0; rays *= 3) {
       const spansOf = (axis: number): Span[] =>
         this.#spans(bounds, axis, this.spacing / 2).map((span) => ({
           ...span,
-          panels: this.patch.shape || isExact ? rays : Math.max(rays, span.panels),
+          panels: this.patch.shape || this.#isWholeFace ? rays : Math.max(rays, span.panels),
         }));
       this.#scan(bounds, spansOf, ({ point }, axis, section) => {
         const normal = this.normalAt(point);

@@ -1,6 +1,8 @@
 /** The two ways in which a link finds the bodies in its way. */
 import { perAxis, type Triple } from "../base/triple.ts";
+import { scalarProduct } from "../base/vector.ts";
 import { firstInside } from "../geometry/cuts.ts";
+import { nearestOnSurface } from "../geometry/nearest.ts";
 import { pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
@@ -9,6 +11,7 @@ import type { Level } from "./level.ts";
 import type { Patch, Patches } from "./patch.ts";
 import { hasFreePath } from "./pinches.ts";
 import { cellsAround, ON_SURFACE } from "./rasterize.ts";
+import type { Subpatches } from "./subpatches.ts";
 
 /** A body that closes a hop, and the share of the hop that lies before its wall. */
 export interface BodyHit {
@@ -17,6 +20,8 @@ export interface BodyHit {
   readonly fraction: number;
   /** The share before the true surface, where the wall has been moved off that. */
   readonly surfaceAt?: number;
+  /** Whether the hop has left by an inlet or an outlet of the body, and meets the duct's wall beyond that. */
+  readonly isBeyondOpening?: boolean;
   readonly isThin: boolean;
 }
 
@@ -45,6 +50,7 @@ export class SurfaceFinder implements BodyFinder {
     readonly level: Level,
     readonly shapes: ReadonlyMap<string, Shape>,
     readonly walls: Pick<Patches, "isStaircase" | "isExactAtFaces">,
+    readonly subpatches: Subpatches,
     readonly hopFrom: (from: Triple, step: Offset) => Hop,
   ) {
     const { frame } = level;
@@ -65,12 +71,43 @@ export class SurfaceFinder implements BodyFinder {
   }
 
   meet(hop: Hop): BodyHit | undefined {
-    const hit = this.#surfaceOn(hop);
+    const hit = this.#wallOn(hop);
     if (!hit || hit.fraction === 0.5) return hit;
     const { fraction } = hit;
     const isHalfway = this.walls.isStaircase || Math.abs(fraction - 0.5) < 1e-9 ||
       (fraction < 0.5 && !this.#isFedFromBehind(hop, hit));
     return { ...hit, fraction: isHalfway ? 0.5 : fraction, surfaceAt: fraction };
+  }
+
+  /** A duct goes on beyond an inlet or an outlet, so a hop near its rim may pass that and meet the wall. */
+  #wallOn(hop: Hop): BodyHit | undefined {
+    const hit = this.#surfaceOn(hop);
+    const { from, step } = hop;
+    const opening = this.subpatches.isEmpty ? undefined : this.#openingOn(hop, hit);
+    if (!opening) return hit;
+
+    const { frame } = this.level;
+    const { whole: body, shape } = opening;
+    const start = pointOf(frame.position(...from));
+    const before = start.map((x, a) => x + 0.99 * (hit?.fraction ?? 0.5) * frame.spacing * step[a]);
+    const { normal } = nearestOnSurface(shape!, before.slice(0, frame.dimensions), frame.spacing);
+    const across = scalarProduct(normal, step);
+    const along = perAxis((axis) => step[axis] - across * normal[axis]);
+    const end = perAxis((axis) => start[axis] + frame.spacing * along[axis]);
+    const fraction = firstInside(shape!, start, end, ON_SURFACE * frame.spacing);
+    const isWall = fraction !== undefined &&
+      !this.subpatches.onBody(body!, from, along, fraction)?.isOpening;
+    return isWall ? { body, fraction, isThin: hit?.isThin ?? false, isBeyondOpening: true } : hit;
+  }
+
+  /** The inlet or outlet of a body that a hop leaves by, if any. */
+  #openingOn({ from, step, faces }: Hop, hit: BodyHit | undefined): Patch | undefined {
+    const subpatch = hit?.body !== undefined
+      ? this.subpatches.onBody(hit.body, from, step, hit.fraction)
+      : faces.length > 0
+      ? this.subpatches.onCap(from, step)
+      : undefined;
+    return subpatch?.isOpening ? subpatch : undefined;
   }
 
   /** Where a hop meets a body's true surface. */
@@ -137,7 +174,7 @@ export class SurfaceFinder implements BodyFinder {
 
   /**
    * A wall nearer than halfway is interpolated with what arrives along the link behind. That may come from
-   * a cell, a face or another level, but not from another wall.
+   * a cell, a face, an opening or another level, but not from another wall.
    */
   #isFedFromBehind({ from, step }: Hop, { isThin }: BodyHit): boolean {
     const { level } = this;
@@ -149,8 +186,12 @@ export class SurfaceFinder implements BodyFinder {
     const occupant = level.occupant(behind.to);
     const isOnOtherLevel = occupant === "finer" || occupant === "coarser";
     if (occupant === "overlapped" || (isOnOtherLevel && isThin)) return false;
-    if (behind.faces.length === 0) return isOnOtherLevel;
-    return !this.#surfaceOn(behind);
+    if (behind.faces.length === 0 && (isOnOtherLevel || this.subpatches.isEmpty)) {
+      return isOnOtherLevel;
+    }
+    const hit = this.#wallOn(behind);
+    const isOnWall = hit && (hit.isBeyondOpening || !this.#openingOn(behind, hit));
+    return !isOnWall && !(hit && isThin);
   }
 
   /** A body that touches a mirror, an outlet or an inlet goes on beyond it, as the flow does. */

@@ -3,7 +3,7 @@
  * its direction, and turns round, is mirrored or leaves wherever a hop meets a patch.
  */
 import { perAxis, type Triple } from "../base/triple.ts";
-import { pointOf, type Shape } from "../geometry/shape.ts";
+import type { Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
 import { nearestBody } from "./body_crossing.ts";
@@ -18,7 +18,6 @@ import { facesCrossed } from "./faces.ts";
 import type { Level } from "./level.ts";
 import type { Link, Path } from "./link.ts";
 import type { Patch, Patches } from "./patch.ts";
-import { ON_SURFACE } from "./rasterize.ts";
 import { rulingPatch, Subpatches } from "./subpatches.ts";
 
 /** A place anywhere, brought into the domain. */
@@ -63,7 +62,13 @@ export class LinkTracer {
     this.#steps = lattice.velocities.map((c, i) => perAxis((axis) => c[axis] / this.#hops[i] | 0));
     this.#shapes = new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!]));
     this.#bodies = lattice.reach === 1
-      ? new SurfaceFinder(level, this.#shapes, patches, (from, step) => this.#hop(from, step))
+      ? new SurfaceFinder(
+        level,
+        this.#shapes,
+        patches,
+        this.subpatches,
+        (from, step) => this.#hop(from, step),
+      )
       : new StaircaseFinder(level, this.#shapes, (cell) => this.fold(cell).cell);
   }
 
@@ -166,9 +171,12 @@ export class LinkTracer {
     return directionOf(this.lattice, perAxis((axis) => signs[axis] * c[axis]));
   }
 
-  #onBody({ from, step }: Hop, { body, fraction, surfaceAt = fraction }: BodyHit): Meeting {
+  #onBody({ from, step }: Hop, hit: BodyHit): Meeting {
+    const { body, fraction, surfaceAt = fraction, isBeyondOpening } = hit;
     if (body === undefined) return { patch: END_OF_HALO };
-    const subpatch = this.subpatches.onBody(body, from, step, surfaceAt);
+    const subpatch = isBeyondOpening
+      ? undefined
+      : this.subpatches.onBody(body, from, step, surfaceAt);
     return { patch: rulingPatch(this.patches.bodies.get(body)!, subpatch), subpatch };
   }
 
@@ -185,22 +193,9 @@ export class LinkTracer {
       }));
 
     // A diagonal hop meets a face between two cells. Both must agree on a mirror, or it would make mass.
-    const own = this.#onCap(hop) ?? at(hop.from);
+    const cap = this.subpatches.onCap(hop.from, hop.step);
+    const own = cap ? { patch: cap, subpatch: cap } : at(hop.from);
     return own.patch!.action === "bounce" ? own : first([own, at(hop.to)]);
-  }
-
-  /** A body's surface that lies on a face is met there, if a subpatch with a condition holds it. */
-  #onCap({ from, step }: Hop): Meeting | undefined {
-    const { frame } = this.level;
-    for (const [body, shape] of this.#shapes) {
-      const subpatch = this.subpatches.onBody(body, from, step, 0.5);
-      if (!subpatch?.hasOwnCondition) continue;
-      const point = pointOf(frame.position(...perAxis((axis) => from[axis] + step[axis] / 2)));
-      if (shape.side(...point, ON_SURFACE * frame.spacing) <= 0) {
-        return { patch: subpatch, subpatch };
-      }
-    }
-    return undefined;
   }
 
   /**

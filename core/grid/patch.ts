@@ -20,6 +20,8 @@ export interface Patch {
   readonly region?: Shape;
   /** Whether a subpatch takes its links away from its whole. If not, it is only a name for them. */
   readonly hasOwnCondition?: boolean;
+  /** Whether a subpatch is an inlet or an outlet. */
+  readonly isOpening?: boolean;
 }
 
 /** All that bounds the fluid of a case. */

@@ -1,13 +1,14 @@
 /** Finds which of a case's `patches` holds the point at which a link meets a face or a body. */
 import { rounded, show } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
-import type { Triple } from "../base/triple.ts";
+import { perAxis, type Triple } from "../base/triple.ts";
 import type { Vector } from "../base/vector.ts";
 import { pointOf } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { inwardNormal } from "./faces.ts";
 import type { Frame } from "./frame.ts";
 import type { Patch } from "./patch.ts";
+import { ON_SURFACE } from "./rasterize.ts";
 
 /** A point that lies within this many cells of a region's surface counts as in the region. */
 export const ON_REGION = 1e-6;
@@ -43,6 +44,18 @@ export class Subpatches {
     if (!this.#byWhole.has(body)) return undefined;
     const [x, y, z] = cell.map((start, axis) => start + fraction * c[axis]);
     return this.#holding(body, this.frame.position(x, y, z), c);
+  }
+
+  /** The subpatch with a condition that holds the middle of a link, where a body's surface lies on a face. */
+  onCap(cell: Triple, c: Offset): Patch | undefined {
+    const { frame } = this;
+    for (const [whole, [{ shape }]] of this.#byWhole) {
+      const subpatch = shape && this.onBody(whole, cell, c, 0.5);
+      if (!subpatch?.hasOwnCondition) continue;
+      const point = pointOf(frame.position(...perAxis((axis) => cell[axis] + c[axis] / 2)));
+      if (shape!.side(...point, ON_SURFACE * frame.spacing) <= 0) return subpatch;
+    }
+    return undefined;
   }
 
   /** Refuses two subpatches that overlap at the position. Two that only touch there do not. */

@@ -7,7 +7,7 @@
  * For q < ½ the partner is what the cell behind has sent the same way, and s = 1 − 2q. For q > ½ it is
  * what the cell itself has sent backwards, and s = 1 − 1/(2q).
  *
- * A face's rule stands in for a cell behind that lies beyond it. Another level delivers too late, so
+ * A face's rule stands in for a cell behind that lies beyond it. Another level, or an inlet on a body, delivers too late, so
  * there the partner is what it delivered for the step before, which in a steady flow is the same.
  */
 import { type Link, reversed } from "../../grid/link.ts";
@@ -64,7 +64,7 @@ export class BounceBack {
   /** Links that a thin part closes, with a fraction of a half or more, and with a smaller one. */
   readonly #thinFar = new ItemList();
   readonly #thinNear = new ItemList();
-  /** Links with a fraction below a half, whose cell behind is on another level. */
+  /** Links with a fraction below a half, whose partner arrives too late for the step. */
   readonly #lagging = new ItemList();
   #lagged: Buffer | undefined;
 
@@ -116,7 +116,7 @@ export class BounceBack {
     if (isThin) {
       const list = isNear ? this.#thinNear : this.#thinFar;
       list.add([...sites, back, this.copies.numberOf(cell)], [share]);
-    } else if (isNear && this.#comesFromOtherLevel(reversed(row), tracer)) {
+    } else if (isNear && this.#arrivesLate(reversed(row), tracer)) {
       this.#lagging.add([...sites, back], [share]);
     } else {
       // Both partners lie on the link behind: what came along it, or what has just left by it.
@@ -124,10 +124,15 @@ export class BounceBack {
     }
   }
 
-  #comesFromOtherLevel(link: Link, tracer: LinkTracer): boolean {
+  /** Whether what arrives along a link comes from another level, or from an inlet on a body. */
+  #arrivesLate(link: Link, tracer: LinkTracer): boolean {
     const { level, setup: { lattice } } = this.state;
-    const next = level.frame.step(link.cell, lattice.velocities[link.direction]);
-    return !level.isActive(next) && ["finer", "coarser"].includes(tracer.trace(link).destination);
+    if (level.isActive(level.frame.step(link.cell, lattice.velocities[link.direction]))) {
+      return false;
+    }
+    const { destination, patch } = tracer.trace(link);
+    return destination === "finer" || destination === "coarser" ||
+      (patch?.shape !== undefined && patch.action === "bounce");
   }
 
   #laggedSlot(): Address {
@@ -135,7 +140,7 @@ export class BounceBack {
     return { buffer: this.#lagged, component: 0, site: item };
   }
 
-  /** Notes what other levels have delivered, before the collision overwrites it. */
+  /** Notes the partners that came late, before the collision overwrites it. */
   beforeSweep(): Task[] {
     const { scope, populations } = this.state;
     return this.#lagging.tasks(scope, ({ indices: [, , behind, back] }) => ({

@@ -35,8 +35,6 @@ const WALL_SHIFT = 1 / 6;
 /** A flat outlet on a body is the end of a duct, and has that duct's profile. Any other has a uniform one. */
 export class Mouth {
   readonly isOnBody: boolean;
-  /** In m², or in 2D in metres. */
-  readonly area: number;
   /** The fall of pressure per length in developed flow, over the dynamic viscosity and the mean speed, in 1/m². */
   readonly friction: number;
   readonly #aperture: Aperture;
@@ -49,14 +47,15 @@ export class Mouth {
     this.#aperture = apertureOf(setup, name);
     this.isOnBody = this.#aperture.patch.shape !== undefined;
     this.#profile = this.isOnBody ? profileOf(setup, name) : undefined;
-    this.area = this.#profile?.area ?? (this.#aperture.bounds ? this.#aperture.plane.area : 0);
     this.#shift = Math.min(0.25, WALL_SHIFT * spacing ** 2 / (this.#profile?.mean ?? Infinity));
     this.friction = this.#profile ? 1 / (this.#profile.mean * (1 - this.#shift)) : 0;
   }
 
-  /** For the end of a duct: a box that holds it. */
-  get ductBounds(): Bounds | undefined {
-    return this.#profile && this.#aperture.bounds;
+  /** For the end of a duct: a box that holds it, and the side of a square of its area in metres. */
+  get duct(): { bounds: Bounds; width: number } | undefined {
+    const { bounds, frame: { dimensions } } = this.#aperture;
+    return this.#profile &&
+      { bounds: bounds!, width: this.#profile.area ** (1 / (dimensions - 1)) };
   }
 
   get #isCurved(): boolean {

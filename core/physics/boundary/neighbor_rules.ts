@@ -152,7 +152,7 @@ export class NeighborRules implements Boundaries {
   #meetClosedFaces(row: LinkRow): void {
     this.#bounces.addHalfway(row);
     const meetsWall = row.faces.some((face) => this.#motions.kindOn(face, row) === "wall");
-    if (meetsWall) this.#markNoSlip(row.cell);
+    if (meetsWall || this.#motions.maySuckAt(row)) this.#markNoSlip(row.cell);
     this.#motions.addOnFaces(row);
   }
 

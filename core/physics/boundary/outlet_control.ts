@@ -10,15 +10,24 @@ import { exactSums } from "../../grid/exact_sums.ts";
 import { Items } from "../../grid/items.ts";
 import { cellsAround } from "../../grid/rasterize.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
-import { add, dot, type Expr, mul, sub, type Uniform, uniform } from "../../kernel/expression.ts";
+import {
+  add,
+  div,
+  dot,
+  type Expr,
+  mul,
+  sub,
+  type Uniform,
+  uniform,
+} from "../../kernel/expression.ts";
 import { type Buffer, type Index, item, slotsAt, storeAll, valuesAt } from "../../kernel/memory.ts";
 import { CS2 } from "../../lattice/lattice.ts";
 import { DeviceSum } from "../../solver/device_sum.ts";
 import type { FaceDrive } from "../../solver/face_drive.ts";
 import { ItemList } from "../../solver/item_list.ts";
 import type { Scope } from "../../solver/scope.ts";
-import { soundCrossingTime } from "../../solver/time_scales.ts";
 import { collidedFlowAt, type Mouth } from "./mouth.ts";
+import type { OutletImpedance } from "./outlet_impedance.ts";
 import type { OutletWeight } from "./outlet_pressure.ts";
 
 /**
@@ -33,9 +42,6 @@ const PROBE_DEPTH = { least: 3, most: 8, ofWidth: 0.4 } as const;
  */
 const LAG_LENGTH = 1.5;
 
-/** The steps over which a resistance's pressure is smoothed, per unit of 1 + R A / (ρ c). With fewer, it would feed sound. */
-const RESISTANCE_MEMORY = 8;
-
 /** The numbers that an outlet holds from step to step, in a level's units. */
 export interface HeldValues {
   /** What the resistance adds to the outlet's density. */
@@ -46,23 +52,6 @@ export interface HeldValues {
   readonly measuredSpeed: Expr;
 }
 
-/** An outlet's resistance as a multiple of the fluid's impedance, r = R A / (ρ c). */
-export function relativeResistance(
-  { face, state: { setup: { fluid } } }: FaceDrive,
-  area: number,
-): number {
-  return (face.settings.resistance ?? 0) * area / (fluid.density * fluid.soundSpeed);
-}
-
-/** The seconds over which an outlet smooths its pressure, if its coarsest level has a time step. */
-export function outletMemory(drive: FaceDrive, area: number, timeStep: number): number {
-  const { face, state: { setup } } = drive;
-  return Math.max(
-    RESISTANCE_MEMORY * (1 + relativeResistance(drive, area)) * timeStep,
-    face.settings.nonReflecting ? 2 * soundCrossingTime(setup) : 0,
-  );
-}
-
 /** One level's copies of an outlet's numbers, and its part of the sums. */
 export class HeldOutlet {
   /** 1 until the numbers have been set for the first time, and then 0. */
@@ -70,15 +59,20 @@ export class HeldOutlet {
   readonly clock = { steps: 0 };
   readonly buffer: Buffer;
 
+  readonly name: string;
+  readonly drive: FaceDrive;
+
   constructor(
-    readonly name: string,
-    readonly drive: FaceDrive,
+    readonly impedance: OutletImpedance,
     readonly mouth: Mouth,
     readonly weight: OutletWeight,
     /** The cells that hold a copy. */
     readonly cells: CellSet,
   ) {
+    const { name, drive } = impedance;
     const { scope, level } = drive.state;
+    this.name = name;
+    this.drive = drive;
     const names = ["density deviation", "speed", "measured speed"];
     this.buffer = cells.size === 0
       ? scope.allocate("real", names.length, 0)
@@ -115,11 +109,10 @@ function probesOf(
   const { frame } = level;
   const volume = (frame.spacing / spacing) ** frame.dimensions;
   const { least, most, ofWidth } = PROBE_DEPTH;
-  const { ductBounds, area } = mouth;
-  const width = ductBounds ? area ** (1 / (frame.dimensions - 1)) / spacing : 0;
-  const reach = Math.max(least, Math.min(most, ofWidth * width));
-  const near = ductBounds
-    ? CellSet.box(cellsAround(ductBounds, reach * spacing, frame, frame.box))
+  const { duct } = mouth;
+  const reach = Math.max(least, Math.min(most, ofWidth * (duct?.width ?? 0) / spacing));
+  const near = duct
+    ? CellSet.box(cellsAround(duct.bounds, reach * spacing, frame, frame.box))
     : frame.dilate(cells, least - 1);
   return cellsOf(near.intersection(level.owned)).flatMap((cell) => {
     const position = frame.position(...cell);
@@ -232,26 +225,24 @@ export class OutletControl {
     viscosity: number,
   ): Expr[] {
     const [flow, excess, measuredSpeed] = totals;
-    const { drive, mouth } = this.parts[0];
+    const { drive, mouth, impedance } = this.parts[0];
     const { face, state: { units } } = drive;
     const resistance = (face.settings.resistance ?? 0) * units.volume / units.time / units.pressure;
-    const rate = units.time / outletMemory(drive, mouth.area, units.time);
+    const rate = units.time / impedance.memory(units.time);
     const settling = mul(uniform(rate), sub(mul(uniform(resistance), flow), density));
     const unlessStarting = (first: Expr, later: Expr): Expr =>
       add(mul(isStarting, first), mul(sub(1, isStarting), later));
-    const hasOwnPressure = resistance > 0 || face.settings.nonReflecting;
     const firstDensity = resistance > 0 ? excess : 0;
     if (!mouth.isOnBody) return [unlessStarting(firstDensity, add(density, settling)), 0, 0];
 
     const length = this.#meanDepth + LAG_LENGTH;
     const friction = viscosity * mouth.friction * units.time * this.#meanDepth;
-    const impedance = (face.settings.nonReflecting ? 1 : relativeResistance(drive, mouth.area)) /
-      CS2 ** 0.5;
+    const prompt = mul(CS2 ** -0.5, impedance.relative);
     const force = sub(mul(CS2, sub(excess, add(density, settling))), mul(uniform(friction), speed));
-    const change = mul(uniform(1 / (length + friction + CS2 * impedance)), force);
-    const nextDensity = add(density, settling, mul(uniform(impedance), change));
+    const change = div(force, add(uniform(length + friction), mul(CS2, prompt)));
+    const nextDensity = add(density, settling, mul(prompt, change));
     return [
-      hasOwnPressure ? unlessStarting(firstDensity, nextDensity) : 0,
+      impedance.isZero ? 0 : unlessStarting(firstDensity, nextDensity),
       unlessStarting(measuredSpeed, add(speed, change)),
       measuredSpeed,
     ];

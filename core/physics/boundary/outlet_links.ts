@@ -11,8 +11,9 @@ import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { Items } from "../../grid/items.ts";
 import type { Link } from "../../grid/link.ts";
+import type { Patch } from "../../grid/patch.ts";
 import type { FusedPass } from "../../kernel/backend.ts";
-import { add, mul, sub, uniform } from "../../kernel/expression.ts";
+import { add, dot, min, mul, sub } from "../../kernel/expression.ts";
 import { type Buffer, load, slotsAt, store, storeAll, valuesAt } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { CS2, opposite } from "../../lattice/lattice.ts";
@@ -22,7 +23,9 @@ import type { LevelState } from "../../solver/level_state.ts";
 import { MovingAverage } from "../../solver/moving_average.ts";
 import { sitesFrom } from "../../solver/populations.ts";
 import { soundCrossingTime } from "../../solver/time_scales.ts";
-import { type HeldOutlet, outletMemory, relativeResistance } from "./outlet_control.ts";
+import { Backflow } from "./backflow.ts";
+import type { HeldOutlet } from "./outlet_control.ts";
+import type { OutletImpedance } from "./outlet_impedance.ts";
 import type { OutletWeight } from "./outlet_pressure.ts";
 
 /** The mean outflow ū at some cells of a non-reflecting outlet. It starts from the flow of the first step, with its full memory. */
@@ -45,11 +48,13 @@ export class OutletLinks {
   readonly #sourceNumbers = new Map<number, number>();
   readonly #cells: Triple[] = [];
   #meanOutflow: MovingAverage | undefined;
+  #backflow: Backflow | undefined;
 
-  /** `index` is the face's place in `FACE_NAMES`. An outlet with a resistance has `held` numbers. */
+  /** An outlet with a resistance has `held` numbers. */
   constructor(
     readonly drive: FaceDrive,
-    readonly index: number,
+    readonly impedance: OutletImpedance,
+    readonly patch: Patch,
     links: readonly Link[],
     readonly weight: OutletWeight,
     readonly held: HeldOutlet | undefined,
@@ -81,7 +86,11 @@ export class OutletLinks {
     );
     this.#links.add(
       indices,
-      [2 * lattice.weights[direction], ...this.weight.columnsAt(halfway)],
+      [
+        2 * lattice.weights[direction],
+        ...c.slice(0, lattice.dimensions),
+        ...this.weight.columnsAt(halfway),
+      ],
       owner,
     );
   }
@@ -92,54 +101,73 @@ export class OutletLinks {
    */
   fusedPasses(): FusedPass[] {
     const { state, densityDeviation, field } = this.drive;
-    const { scope, populations, level } = state;
-    const shortfalls = scope.allocate("real", 1, this.#sources.count);
-    this.#meanOutflow = this.#meanOver(new Items(field, level, this.#cells.splice(0)));
+    const { scope, populations, level, setup } = state;
+    const shortfalls = scope.allocate("real", 1 + setup.lattice.dimensions, this.#sources.count);
+    const cells = new Items(field, level, this.#cells.splice(0));
+    this.#meanOutflow = this.#meanOver(cells);
+    // A liquid's outlet has a rule of its own for what comes in, and creeping flow has no kinetic energy.
+    const treatsBackflow = setup.corrections.has("backflow") && setup.components.length === 0 &&
+      !setup.collision.method.isLinear;
+    if (treatsBackflow) {
+      this.#backflow = new Backflow(this.impedance, this.patch.face!, cells);
+    }
     this.#sourceNumbers.clear();
     return [
       ...this.#sources.fusedPasses(scope, (source) => this.#sourceKernel(source, shortfalls)),
-      ...this.#links.fusedPasses(scope, ({ indices, reals: [twiceWeight, ...head] }) => {
+      ...this.#links.fusedPasses(scope, ({ indices, reals: [twiceWeight, ...rest] }) => {
         const [site, direction, sourceSite, inward, number] = indices;
         const copied = load(populations.leaving(sourceSite, inward));
-        const [shortfall] = valuesAt(shortfalls, number);
-        const gain = mul(twiceWeight, add(shortfall, this.weight.rise(head, densityDeviation)));
+        const [shortfall, ...drag] = valuesAt(shortfalls, number);
+        const c = rest.splice(0, drag.length);
+        const rise = this.weight.rise(rest, densityDeviation);
+        const gain = mul(twiceWeight, add(shortfall, rise, this.#backflow ? dot(c, drag) : 0));
         return { stores: [store(populations.arriving(site, direction), add(copied, gain))] };
       }),
     ];
   }
 
   #meanOver(cells: Items): MovingAverage | undefined {
-    const { drive, held } = this;
-    const { setup: { timing }, units } = drive.state;
-    if (!held) {
-      return drive.face.settings.nonReflecting ? meanOutflowOf(drive.state, cells) : undefined;
-    }
-    const longestStep = units.time * timing.subSteps ** drive.state.level.index;
-    return meanOutflowOf(drive.state, cells, outletMemory(drive, held.mouth.area, longestStep));
+    const { drive: { state }, impedance } = this;
+    const longestStep = state.units.time * state.setup.timing.subSteps ** state.level.index;
+    return impedance.isZero
+      ? undefined
+      : meanOutflowOf(state, cells, impedance.memory(longestStep));
   }
 
   #sourceKernel({ indices: [number, copy, ...sites] }: Item, shortfalls: Buffer): Kernel {
-    const { index, held, drive } = this;
+    const { held, drive } = this;
+    const index = this.patch.face!;
     const { state, face, densityDeviation } = drive;
     const mean = this.#meanOutflow;
     const at = sitesFrom(state.setup.lattice, sites);
     const cell = state.cellOf(state.populations.afterCollision(at).map(load), at);
     const outflow = mul(index % 2 ? 1 : -1, cell.velocity[index >> 1]);
 
-    const share = held && !face.settings.nonReflecting
-      ? uniform(Math.min(1, relativeResistance(drive, held.mouth.area)))
-      : 1;
+    const share = face.settings.nonReflecting ? 1 : min(1, this.impedance.relative);
     const wave = mean
       ? mul(CS2 ** -0.5, share, sub(outflow, mean.including(number, [outflow])[0]))
       : 0;
-    const set = add(densityDeviation, wave, held?.at(copy).density ?? 0);
+    const backflow = this.#backflow?.termsAt(number, cell.velocity);
+    const set = add(
+      densityDeviation,
+      wave,
+      held?.at(copy).density ?? 0,
+      backflow?.densityDeviation ?? 0,
+    );
     const shortfall = mul(held ? sub(1, held.isStarting) : 1, sub(set, cell.densityDeviation));
-    const meanStores = mean?.stores(number, [outflow]) ?? [];
-    return { stores: [...storeAll(slotsAt(shortfalls, number), [shortfall]), ...meanStores] };
+    const values = [shortfall, ...backflow?.drag ?? []];
+    return {
+      stores: [
+        ...storeAll(slotsAt(shortfalls, number).slice(0, values.length), values),
+        ...mean?.stores(number, [outflow]) ?? [],
+        ...backflow?.stores ?? [],
+      ],
+    };
   }
 
-  /** Advances the mean outflow. Call it before each step. */
+  /** Call this before each step. */
   update(): void {
     this.#meanOutflow?.beginStep();
+    this.#backflow?.update();
   }
 }

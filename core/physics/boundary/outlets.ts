@@ -1,5 +1,4 @@
 /** The rules of all outlets of one level. */
-import { getOrAdd } from "../../base/maps.ts";
 import { setOf } from "../../grid/cells.ts";
 import { Items } from "../../grid/items.ts";
 import type { LinkRow, LinkTable } from "../../grid/link_table.ts";
@@ -16,6 +15,7 @@ import { isRuledBy, lostAlong, outflowsOfLinks } from "./link_loads.ts";
 import { Mouth } from "./mouth.ts";
 import { HeldOutlet, OutletControl } from "./outlet_control.ts";
 import { OutletGhosts } from "./outlet_ghosts.ts";
+import { OutletImpedance } from "./outlet_impedance.ts";
 import { OutletLinks } from "./outlet_links.ts";
 import { OutletWeight } from "./outlet_pressure.ts";
 
@@ -26,6 +26,7 @@ export class Outlets {
   readonly #onBodies: OutletGhosts[] = [];
   /** The outlets that depend on sums over their links, by their names, whether or not this level has any of those. */
   readonly #held = new Map<string, HeldOutlet>();
+  readonly #impedances: OutletImpedance[] = [];
   readonly #controls: OutletControl[] = [];
   #recording: Task[] = [];
 
@@ -40,23 +41,20 @@ export class Outlets {
     for (const [name, drive] of drives) {
       if (drive.face.kind !== "outlet") continue;
       const own = byName.get(name) ?? [];
-      const { shape, face } = patchNamed(links.tracer.patches, name)!;
+      const patch = patchNamed(links.tracer.patches, name)!;
       const weight = new OutletWeight(drive, name);
-      const held = shape || drive.face.settings.resistance
-        ? getOrAdd(this.#held, name, () => {
-          const cells = setOf(own.map(({ cell }) => cell));
-          return new HeldOutlet(
-            name,
-            drive,
-            new Mouth(state.setup, name, state.units.length),
-            weight,
-            cells,
-          );
-        })
-        : undefined;
+      const impedance = new OutletImpedance(drive, name);
+      this.#impedances.push(impedance);
+      if (patch.shape || drive.face.settings.resistance) {
+        const mouth = new Mouth(state.setup, name, state.units.length);
+        const cells = setOf(own.map(({ cell }) => cell));
+        this.#held.set(name, new HeldOutlet(impedance, mouth, weight, cells));
+      }
+
+      const held = this.#held.get(name);
       if (own.length === 0) continue;
-      if (shape) this.#onBodies.push(new OutletGhosts(held!, own));
-      else this.#onFaces.push(new OutletLinks(drive, face!, own, weight, held));
+      if (patch.shape) this.#onBodies.push(new OutletGhosts(held!, own));
+      else this.#onFaces.push(new OutletLinks(drive, impedance, patch, own, weight, held));
     }
   }
 
@@ -103,6 +101,7 @@ export class Outlets {
 
   /** Call this before each step. */
   update(): void {
+    for (const impedance of this.#impedances) impedance.update();
     for (const outlet of this.#onFaces) outlet.update();
     for (const held of this.#held.values()) held.update();
   }

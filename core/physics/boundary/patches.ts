@@ -37,6 +37,7 @@ export function patchesOf(setup: Omit<Setup, "boundaryRules">, roles: FaceRoles)
     whole: on,
     region,
     hasOwnCondition: boundary !== undefined,
+    isOpening: boundary?.kind === "inlet" || boundary?.kind === "outlet",
   }));
   const isStaircase = setup.walls !== "interpolated";
   const isExactAtFaces = !isStaircase && setup.corrections.has("wallsAtFaces");

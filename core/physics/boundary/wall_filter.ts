@@ -1,5 +1,5 @@
 /**
- * Averages the viscous stress of each cell at a no-slip wall over two steps.
+ * Averages the viscous stress of each cell at a no-slip wall, or at an inlet that sucks, over two steps.
  *
  * Every lattice conserves a spurious momentum that changes sign from cell to cell and from step to
  * step. Bounce-back does not damp it, and under a regularised collision a wall's shear feeds it once

@@ -1,7 +1,7 @@
 /** Gives the links of a level that bounce off inlets and sliding walls to the rules of their patches. */
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
-import { magnitude } from "../../base/vector.ts";
+import { magnitude, scalarProduct } from "../../base/vector.ts";
 import { FACE_NAMES } from "../../grid/faces.ts";
 import type { LinkRow, LinkTable } from "../../grid/link_table.ts";
 import { patchNamed } from "../../grid/patch.ts";
@@ -10,6 +10,7 @@ import type { LoadTerms } from "../../solver/boundaries.ts";
 import type { Exchange } from "../../solver/coupling.ts";
 import { type FaceDrive, fieldAt } from "../../solver/face_drive.ts";
 import { wallShare } from "./bounce_back.ts";
+import { variesInTime } from "./inflows.ts";
 import type { MovingLink } from "./wall_mass.ts";
 import { WallVelocity } from "./wall_velocity.ts";
 
@@ -72,11 +73,21 @@ export class WallMotions {
     return this.drives.get(this.#nameOn(face, row))!.face.kind;
   }
 
+  /** Whether a link along a face's normal ends on an inlet that lets fluid out there, now or perhaps later. */
+  maySuckAt(row: LinkRow): boolean {
+    const { lattice: { dimensions, velocities }, level: { frame } } = this.links;
+    const { face, state } = this.drives.get(row.patch!.name)!;
+    const isConcerned = face.kind === "inlet" && row.direction < 2 * dimensions &&
+      state.setup.corrections.has("backflow");
+    if (!isConcerned) return false;
+    const point = frame.position(...this.#placeOnFace(row, row.patch!.face!, 0));
+    return variesInTime(face) ||
+      scalarProduct(fieldAt(face, 0)(point), velocities[row.direction]) > 0;
+  }
+
   /** Adds a link that ends on a body, and gives its place if that moves. */
   addOnBody(row: LinkRow): MovingLink | undefined {
-    // A cap that lies on a face is met halfway, and so is done before the walls beside it read what it returns.
-    const isOnFace = row.subpatch?.hasOwnCondition && row.faces.length > 0 && row.fraction === 0.5;
-    const motion = this.#motionOf(isOnFace ? this.ofFaces : this.ofBodies, row.patch!.name);
+    const motion = this.#motionOf(this.ofBodies, row.patch!.name);
     if (!motion) return this.#addAtRim(row);
 
     for (const face of row.faces) {
