@@ -13,6 +13,9 @@ import { hasFreePath } from "./pinches.ts";
 import { cellsAround, ON_SURFACE } from "./rasterize.ts";
 import type { Subpatches } from "./subpatches.ts";
 
+/** A wall within this share of a link from its middle is put there, as a mesh in single precision means it to be. */
+const NEARLY_HALFWAY = 1e-4;
+
 /** A body that closes a hop, and the share of the hop that lies before its wall. */
 export interface BodyHit {
   /** The body's name. Undefined where a rank's halo ends, which looks solid in a case without bodies too. */
@@ -74,7 +77,8 @@ export class SurfaceFinder implements BodyFinder {
     const hit = this.#wallOn(hop);
     if (!hit || hit.fraction === 0.5) return hit;
     const { fraction } = hit;
-    const isHalfway = this.walls.isStaircase || Math.abs(fraction - 0.5) < 1e-9 ||
+    const slack = this.walls.isExactAtFaces ? NEARLY_HALFWAY : 1e-9;
+    const isHalfway = this.walls.isStaircase || Math.abs(fraction - 0.5) < slack ||
       (fraction < 0.5 && !this.#isFedFromBehind(hop, hit));
     return { ...hit, fraction: isHalfway ? 0.5 : fraction, surfaceAt: fraction };
   }
