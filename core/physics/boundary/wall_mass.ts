@@ -6,9 +6,9 @@
  * over a few cells is a leak. So each cell gives back all of its gain, and the wall's cells pass the real part between them,
  * by the differences of a potential φ:
  *
- *     f_rest ← f_rest − g + Σ (φ − φ_neighbour),    where    Σ (φ − φ_neighbour) + φ / ℓ² = g
+ *     f_rest ← f_rest − g + Σ (φ − φ_neighbour),    where    Σ (φ − φ_neighbour) + φ / ℓ² = ḡ
  *
- * The differences cancel in pairs, so the mass is kept exactly, whatever φ is. Each step relaxes φ once towards its equation,
+ * ḡ is a moving average of g. The differences cancel in pairs, so the mass is kept exactly, whatever φ is. Each step relaxes φ once towards its equation,
  * which needs no sum over the wall, and so does not depend on threads or ranks.
  */
 import { getOrAdd } from "../../base/maps.ts";
@@ -34,8 +34,14 @@ import type { WallVelocity } from "./wall_velocity.ts";
 /** ℓ, in cells: gains that cancel within about this distance along the wall count as real. */
 const REACH = 10;
 
+/** The steps over which g is averaged. If φ followed it at the pace of sound, its lag would feed the echoes across a pipe. */
+const MEMORY = 256;
+
 /** A cell's links are padded to one of these counts, so that a few kernels serve all cells. */
 const WIDTHS = [3, 5, 9, 13, 26];
+
+/** The component of the state that holds ḡ. It follows the two copies of φ. */
+const MEAN_GAIN = 2;
 
 /** A link's place among those of a moving patch. */
 export interface MovingLink {
@@ -94,8 +100,11 @@ export class WallMass {
     if (this.#cells.length === 0) return;
     this.#potential = scope.registry.field(
       "potential",
-      scope.allocate("real", 2, this.#cells.length),
-      () => [{ name: "potential", component: parity.value }],
+      scope.allocate("real", 3, this.#cells.length),
+      () => [{ name: "potential", component: parity.value }, {
+        name: "mean gain",
+        component: MEAN_GAIN,
+      }],
       new Items("wall mass", level, this.#cells.map(({ cell }) => cell)),
       { ifMissing: "seed", isReadAcrossItems: true },
     );
@@ -218,14 +227,17 @@ export class WallMass {
     const potentialAt = (site: Index): Expr =>
       load({ buffer, component: flip(1, populations.parity), site });
     const own = potentialAt(number);
-    const leak = sub(gain, add(...neighbors.map((other) => sub(own, potentialAt(other)))));
+    const passed = add(...neighbors.map((other) => sub(own, potentialAt(other))));
+    const meanSlot = { buffer, component: MEAN_GAIN, site: number };
+    const mean = add(load(meanSlot), mul(1 / MEMORY, sub(gain, load(meanSlot))));
     // At this rate no mode of φ changes its sign from step to step.
     const rate = 1 / (2 * neighbors.length + 1);
-    const relaxed = add(own, mul(rate, sub(leak, mul(REACH ** -2, own))));
+    const relaxed = add(own, mul(rate, sub(sub(mean, passed), mul(REACH ** -2, own))));
     const rest = { buffer: populations.buffer, component: lattice.rest, site };
     return {
       stores: [
-        store(rest, sub(load(rest), leak)),
+        store(rest, sub(load(rest), sub(gain, passed))),
+        store(meanSlot, mean),
         store({ buffer, component: flip(0, populations.parity), site: number }, relaxed),
       ],
     };
