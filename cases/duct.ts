@@ -7,6 +7,9 @@ import { runDuct } from "./flows/duct_run.ts";
 /** Above this Reynolds number of the inlet, a duct's flow is taken to be turbulent. */
 const TURBULENT_REYNOLDS = 2300;
 
+/** On fewer cells across, a branch at an angle to the grid has far too much friction. */
+const RESOLVING_CELLS = 8;
+
 /** Reads a flag such as "cap_2=100,cap_3=0". */
 function valuesByName(flag: string, text: string): Map<string, number> {
   return new Map((text ? text.split(",") : []).map((entry) => {
@@ -58,14 +61,20 @@ await e.runScript({
   if (words.length > 1) {
     throw new e.CaseError(`duct got ${words.length} files.\nName one: duct.ts vessel.stl.`);
   }
+  for (const [name, value] of Object.entries(flags)) {
+    const mayBeZero = ["flow", "speed", "spacing", "peak"].includes(name);
+    if (typeof value !== "number" || value > 0 || (value === 0 && mayBeZero)) continue;
+    throw new e.CaseError(`--${name} = ${value} is not valid.\nUse a positive number.`);
+  }
+
   const duct = words.length > 0 ? await ductOf(words[0], flags.scale) : fork();
   const closed = flags.closed ? flags.closed.split(",") : [];
   const openings = openingsOf(duct, closed);
   const feed = openingNamed(openings, inlet);
   const speed = flags.flow / feed.area || flags.speed ||
     flags.reynolds * viscosity / diameterOf(feed);
-  const spacing = flags.spacing ||
-    Math.min(...[...openings.values()].map(diameterOf)) / flags.cells;
+  const narrowest = Math.min(...[...openings.values()].map(diameterOf));
+  const spacing = flags.spacing || narrowest / flags.cells;
   const flow = ductCase(duct, {
     fluid: { viscosity, density },
     inlet,
@@ -77,6 +86,14 @@ await e.runScript({
     spacing,
     topSpeed: flags.peak || undefined,
   });
+
+  if (Math.round(narrowest / spacing) < RESOLVING_CELLS) {
+    console.error(
+      `Warning: The narrowest opening is ${(narrowest / spacing).toPrecision(2)} cells across. ` +
+        "Its branch's pressure drop may be far too high, and its share of the flow too low. " +
+        `Use --cells ${RESOLVING_CELLS} or more.`,
+    );
+  }
 
   const { size } = flow.definition.domain;
   const thinnest = size.indexOf(Math.min(...size));

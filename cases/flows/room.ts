@@ -46,7 +46,7 @@ export function room(cells: number): e.Case {
 export function ventilate(time: number): MonoTypeOperatorFunction<e.Step> {
   return pipe(
     e.smagorinsky(),
-    e.wallModel({ on: ["yMin", "yMax", "zMin", "zMax"] }),
+    e.wallModel({ on: ["xMax", "yMin", "yMax", "zMin", "zMax"] }),
     e.runningMeans({ from: time / 2 }),
     e.until({ time }),
   );

@@ -1,4 +1,4 @@
-/** Internal flows with measured or finely computed references: a step, a nozzle and a room. */
+/** Internal flows against theory, measurements and fine computations: a fork, a step, a nozzle and a room. */
 import { lastValueFrom } from "rxjs";
 import * as e from "eddyline";
 import {
@@ -7,10 +7,34 @@ import {
   reattachment,
   STEADY_STEP,
 } from "../flows/backward_step.ts";
+import { ductCase, fork } from "../flows/duct.ts";
+import { runDuct } from "../flows/duct_run.ts";
 import { nozzle, NOZZLE_MEASUREMENTS, SETTLED_AFTER, speedsOnAxis } from "../flows/nozzle.ts";
 import { ALONG_FLOOR, peakReturn, room, speedAlongFloor, ventilate } from "../flows/room.ts";
 import { NOZZLE_SPEEDS } from "./references/values.ts";
-import { finalStep, reported, type Validation, within } from "./validation.ts";
+import { below, finalStep, reported, type Validation, within } from "./validation.ts";
+
+export const forkedPipe: Validation = {
+  name: "forked-pipe",
+  source: "two resistances in parallel",
+  slow: true,
+  async *figures({ options }) {
+    // By Poiseuille's law, each branch's own resistance is about 1 % of the one behind it or less.
+    const flow = ductCase(fork(), {
+      fluid: { viscosity: 1e-6, density: 1000 },
+      inlet: "cap_1",
+      flowRate: 1e-6,
+      profile: "developed",
+      resistances: new Map([["cap_2", 3e7], ["cap_3", 1e7]]),
+      spacing: 0.0015,
+    });
+    const run = { inlet: "cap_1", time: 1000, options };
+    const { openings: [, wide], imbalance } = await runDuct(flow, run);
+    yield below("outflow over inflow, less 1", imbalance, 2e-3);
+    yield within("the wide branch's share", wide.share, 0.25, 0.02);
+    yield within("its outlet's pressure", wide.pressure, 7.5, 0.02);
+  },
+};
 
 export const backwardFacingStep: Validation = {
   name: "backward-step",

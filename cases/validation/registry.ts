@@ -10,7 +10,7 @@ import {
   steadyCylinder,
 } from "./channel_cylinder.ts";
 import { dipoleCollision, overlappedDipole } from "./dipole.ts";
-import { backwardFacingStep, laminarNozzle, ventilatedRoom } from "./internal_flows.ts";
+import { backwardFacingStep, forkedPipe, laminarNozzle, ventilatedRoom } from "./internal_flows.ts";
 import { coarseStartedChannel, oneWayPatch, rescaledPatch } from "./forced_channel.ts";
 import { firstStepAtInterface, interfaceChannel } from "./forced_interface.ts";
 import { damBreak, gravityWave, poolAtRest, splash } from "./free_surface.ts";
@@ -126,6 +126,7 @@ export const VALIDATIONS: readonly Validation[] = [
   sphereArray,
   voxelDuct,
   circularCouette,
+  forkedPipe,
   backwardFacingStep,
   laminarNozzle,
   ventilatedRoom,

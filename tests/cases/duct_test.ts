@@ -1,10 +1,10 @@
-// The duct case on meshes: the balance of mass, and splits that resistances dictate.
+// The duct case: the balance of mass in a vessel, and its refusals.
 import assert from "node:assert/strict";
 import * as e from "eddyline";
 import { ductCase, fork } from "../../cases/flows/duct.ts";
 import { runDuct } from "../../cases/flows/duct_run.ts";
 import { assertClose, refusal, WASM } from "../support/flows.ts";
-import { IS_LONG, SHARED, testWith } from "../support/system.ts";
+import { SHARED, testWith } from "../support/system.ts";
 
 const WATER = { viscosity: 1e-6, density: 1000 };
 const DEFAULTS = { fluid: WATER, inlet: "cap_1", profile: "developed" };
@@ -25,20 +25,6 @@ testWith("../shared", "what enters an aorta on cells of 2 mm leaves it again", a
   // The two branches have nearly the same width and length.
   assertClose([left.share, right.share], [0.5, 0.5], 0.1);
 });
-
-if (IS_LONG) {
-  Deno.test("the outlets of a large case of a fork share the flow as their resistances dictate", async () => {
-    // The branches' own resistances are below 1e5 Pa s/m³.
-    const resistances = new Map([["cap_2", 3e7], ["cap_3", 1e7]]);
-    const [, wide, narrow] = await steadyFigures(fork(), {
-      flowRate: 1e-6,
-      spacing: 0.003,
-      resistances,
-    });
-    assertClose([wide.share, narrow.share], [0.25, 0.75], 0.01);
-    assertClose([wide.pressure, narrow.pressure], [7.5, 7.5], 0.15);
-  });
-}
 
 Deno.test("the duct case refuses a name that is no outlet, and too coarse a grid", () => {
   const refused = (flow, pattern) =>
