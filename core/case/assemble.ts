@@ -6,13 +6,13 @@ import type { Communicator } from "../grid/communicator.ts";
 import type { Frame } from "../grid/frame.ts";
 import type { Level } from "../grid/level.ts";
 import { localGrid } from "../grid/partition/local_grid.ts";
-import { leaksAtCorners } from "../grid/open_corners.ts";
 import { leaksAtInterfaces } from "../grid/placement.ts";
 import { type Backend, bytesOf, type Precision } from "../kernel/backend.ts";
 import { lostForceWarning } from "../solver/force_carry.ts";
 import type { Setup } from "../solver/setup.ts";
 import { LatticeSolver, type SolverOptions } from "../solver/solver.ts";
 import { usesOf } from "./features.ts";
+import { leaksAtCorners } from "./open_corners.ts";
 import { bodiesCutOff } from "./periodic_bodies.ts";
 import { admitToCase, resolverFor } from "./resolver.ts";
 

@@ -3,7 +3,7 @@ import { takeLast, tap } from "rxjs";
 import * as e from "eddyline";
 import { voxelShape } from "../../../core/geometry/voxels.ts";
 import { gridOf } from "../../../core/grid/adapted_grid.ts";
-import { leaksAtCorners } from "../../../core/grid/open_corners.ts";
+import { leaksAtCorners } from "../../../core/case/open_corners.ts";
 import { bodiesCutOff } from "../../../core/case/periodic_bodies.ts";
 import { assertClose, F64, lastOf, latticeFluid } from "../../support/flows.ts";
 

@@ -1,11 +1,11 @@
 /** Finds the corners between solids that no rule seals. */
 import { show } from "../base/check.ts";
 import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
-import { firstCrossing } from "./body_crossing.ts";
-import type { CellSet } from "./cell_set.ts";
-import type { GridDefinition } from "./grid.ts";
-import type { Level, Occupant } from "./level.ts";
-import { pinchOf } from "./pinches.ts";
+import { firstCrossing } from "../grid/body_crossing.ts";
+import type { CellSet } from "../grid/cell_set.ts";
+import type { GridDefinition } from "../grid/grid.ts";
+import type { Level, Occupant } from "../grid/level.ts";
+import { pinchOf } from "../grid/pinches.ts";
 
 /** A body that pinches a diagonal from one of some cells to a cell of some kind, if there is one. */
 function pinchingBody(
