@@ -71,6 +71,6 @@ Deno.test("compactInterpolation prefers no axis where a body leaves two sources 
     direction: [0.3, -0.6],
     zone: { kind: "box", center: [5, 5], halves: [3, 3] },
     level: 1,
-    bodies: [{ kind: "ball", center: [8.13, 7.71], halves: [1.62, 1.62] }],
+    bodies: [{ kind: "ball", center: [9.63, 9.71], halves: [1.62, 1.62] }],
     coupling: e.compactInterpolation(),
   }, VIEWS));
