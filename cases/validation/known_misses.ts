@@ -52,7 +52,7 @@ function nozzleSpeeds(reason: string, speeds: readonly (readonly number[])[]): K
     validation: "nozzle",
     figure: `speed on the axis at ${station} mm`,
     value,
-    allowance: 0.01 * value,
+    allowance: Number((0.01 * value).toPrecision(2)),
     reason,
   }));
 }
