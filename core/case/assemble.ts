@@ -14,6 +14,7 @@ import { LatticeSolver, type SolverOptions } from "../solver/solver.ts";
 import { usesOf } from "./features.ts";
 import { leaksAtCorners } from "./open_corners.ts";
 import { bodiesCutOff } from "./periodic_bodies.ts";
+import { emptyPatchError } from "./patch_definitions.ts";
 import { admitToCase, resolverFor } from "./resolver.ts";
 
 /** The most sites in one level of one process. Sites are 31-bit integers in kernels. */
@@ -65,6 +66,16 @@ export function bytesNeeded(
   return sites * values * bytesOf({ type: "population" }, precision);
 }
 
+/** Refuses a patch that no level of any rank has a link of. */
+function checkPatchesHaveLinks({ setup, levels, grid }: LatticeSolver): void {
+  const names = [...setup.patches.keys()];
+  if (names.length === 0) return;
+  const hasLinks = (name: string): number =>
+    Number(levels.some(({ boundaries }) => !boundaries.links.rowsOn(name).next().done));
+  const empty = grid[0].communicator.sum("starting a run", names.map(hasLinks)).indexOf(0);
+  if (empty >= 0) throw emptyPatchError(setup, names[empty]);
+}
+
 /** The solver of a case on its grid. `warn` is told of whatever may make its results wrong. */
 export function assembleSolver(
   setup: Setup,
@@ -82,5 +93,7 @@ export function assembleSolver(
   const lostForce = lostForceWarning(setup, backend.precision);
   if (lostForce) options.warn(lostForce);
   for (const step of bodiesCutOff(setup)) options.warn(step);
-  return new LatticeSolver(setup, grid, backend, { ...options, resolve });
+  const solver = new LatticeSolver(setup, grid, backend, { ...options, resolve });
+  checkPatchesHaveLinks(solver);
+  return solver;
 }

@@ -41,8 +41,16 @@ const doesNotWorkIn: Limits["fault"] = (other, own) => `${other} does not work i
 const isNotCarried: Limits["fault"] = (other, own) => `${other} cannot carry ${own}`;
 const cannotCarry: Limits["fault"] = (other, own) => `${own} cannot carry ${other}`;
 
+/** What needs the rules of links that reach only the nearest cells. */
+const OPENINGS = {
+  patchCondition: "Put the condition on a whole face",
+  flowRate: "Give the inlet a velocity",
+  resistance: LEAVE_OUT,
+} as const;
+
 /** The limits of sites that lie on the faces, whether a face's rule or the coupling has put them there. */
 const SITES_ON_FACES: Limits["excludes"] = {
+  ...OPENINGS,
   wallModel: [
     (other) => `${other} does not work with on-node face rules`,
     "Use conservative(), and leave out the faces' rules",
@@ -79,6 +87,7 @@ export const LIMITS: Readonly<Partial<Record<Feature, Limits>>> = {
       interpolatedWalls: 'Use "staircase" or "slip"',
       nodeRule: LEAVE_OUT,
       nonReflectingOutlet: LEAVE_OUT,
+      ...OPENINGS,
       halfPrecision: [(other, own) => `${own} does not work in ${other}`, 'Use "f32" or "f64"'],
       subgridModel: [doesNotWorkIn, LEAVE_OUT],
       otherModel: [doesNotWorkIn, LEAVE_OUT],
@@ -113,6 +122,8 @@ export const LIMITS: Readonly<Partial<Record<Feature, Limits>>> = {
       interpolatedWalls: 'Use "staircase", which conserves mass',
       nodeRule: LEAVE_OUT,
       nonReflectingOutlet: LEAVE_OUT,
+      patchCondition: OPENINGS.patchCondition,
+      resistance: OPENINGS.resistance,
       // Empty cells take no steps, so only models without a memory work.
       otherModel: LIQUID_MODELS,
       watcher: LIQUID_MODELS,
@@ -128,6 +139,7 @@ export const LIMITS: Readonly<Partial<Record<Feature, Limits>>> = {
       interpolatedWalls: 'Use "staircase", or use "D2Q9"',
       nodeRule: OR_D2Q9,
       nonReflectingOutlet: OR_D2Q9,
+      ...OPENINGS,
       otherModel: 'Use "D2Q9"',
     },
   },

@@ -7,6 +7,7 @@ import { IdealGas } from "../physics/gas/ideal_gas.ts";
 import type { Collision } from "../solver/collision.ts";
 import type { Component } from "../solver/component.ts";
 import type { Coupling, Need } from "../solver/coupling.ts";
+import { Face } from "../solver/face.ts";
 import type { Candidate } from "../solver/solver.ts";
 import type { CaseDefinition } from "./case.ts";
 
@@ -26,6 +27,9 @@ type CaseFeature =
   | "nodeRule"
   | "nonReflectingOutlet"
   | "outletPressure"
+  | "patchCondition"
+  | "flowRate"
+  | "resistance"
   | "frictionWall"
   | "slidingWall"
   | "interpolatedWalls"
@@ -141,23 +145,34 @@ export function componentUses({ component, scope }: Candidate, grid: readonly Le
   ];
 }
 
-function boundaryUses({ boundaries = {}, bodies = {}, walls }: CaseDefinition): Use[] {
-  const faces = Object.entries(boundaries).filter(([, face]) => face);
+function boundaryUses(definition: CaseDefinition): Use[] {
+  const { boundaries = {}, bodies = {}, patches = {}, walls } = definition;
+  const onPatches = Object.entries(patches).flatMap(([name, patch]) =>
+    patch?.boundary instanceof Face
+      ? [[`patches[${show(name)}].boundary`, patch.boundary] as const]
+      : []
+  );
+  const onFaces = Object.entries(boundaries).flatMap(([name, face]) =>
+    face ? [[`boundaries.${name}`, face] as const] : []
+  );
   return [
     ...usesOf(`walls = ${show(walls)}`, {
       interpolatedWalls: walls === "interpolated",
       slipWalls: walls === "slip",
     }),
-    ...faces.flatMap(([name, { kind, settings }]) => [
-      ...usesOf(`boundaries.${name}`, {
+    ...onPatches.flatMap(([field]) => usesOf(field, { patchCondition: true })),
+    ...[...onFaces, ...onPatches].flatMap(([field, { kind, settings }]) => [
+      ...usesOf(field, {
         frictionWall: kind === "wall",
         slidingWall: kind === "wall" && settings.velocity,
       }),
-      ...usesOf(`boundaries.${name}.rule`, { nodeRule: settings.rule }),
-      ...usesOf(`boundaries.${name}.nonReflecting`, {
+      ...usesOf(`${field}.rule`, { nodeRule: settings.rule }),
+      ...usesOf(`${field}.nonReflecting`, {
         nonReflectingOutlet: settings.nonReflecting,
       }),
-      ...usesOf(`boundaries.${name}.pressure`, { outletPressure: settings.pressure !== undefined }),
+      ...usesOf(`${field}.pressure`, { outletPressure: settings.pressure !== undefined }),
+      ...usesOf(`${field}.flowRate`, { flowRate: settings.flowRate !== undefined }),
+      ...usesOf(`${field}.resistance`, { resistance: settings.resistance }),
     ]),
     ...Object.entries(bodies).flatMap(([name, shape]) =>
       usesOf(`bodies[${show(name)}]`, {

@@ -7,6 +7,7 @@ import { checkSpeed } from "../lattice/limits.ts";
 import { apertureOf, profileOf } from "../physics/boundary/apertures.ts";
 import { Face } from "../solver/face.ts";
 import { fieldOf } from "../solver/setup.ts";
+import { emptyPatchError } from "./patch_definitions.ts";
 import type { Draft } from "./prescribed_pressures.ts";
 
 /** A surface is flat if at least this share of it lies in one plane. */
@@ -44,6 +45,7 @@ function withVelocity(draft: Draft, name: string, face: Face | undefined): Face 
   if (flowRate === undefined) return face;
   const field = `${fieldOf(draft, name)}.flowRate`;
   const aperture = apertureOf(draft, name);
+  if (!aperture.bounds && draft.patches.has(name)) throw emptyPatchError(draft, name);
   refuseIf(
     !aperture.bounds,
     `${field} has nowhere to enter, since no point of ${name} touches the fluid`,

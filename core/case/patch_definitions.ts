@@ -1,5 +1,5 @@
 /** Checks the `patches` of a case, which name parts of its faces and bodies. */
-import { check, optional, options, rule, show, suggest, text } from "../base/check.ts";
+import { check, optional, options, rounded, rule, show, suggest, text } from "../base/check.ts";
 import { CaseError, refuseIf } from "../base/errors.ts";
 import { intersection, Shape, shapeSchema } from "../geometry/shape.ts";
 import { FACE_NAMES } from "../grid/faces.ts";
@@ -22,16 +22,33 @@ export function namedSchema<T>(what: string): ReturnType<typeof rule<Record<stri
   );
 }
 
+/** A sentence that lists a body's named parts, if it has any. */
+function partsOf(body: Shape | undefined): string | undefined {
+  const names = [...body?.namedParts.keys() ?? []].map((name) => show(name));
+  return names.length > 0 ? `Its parts are ${names.join(", ")}.` : undefined;
+}
+
+/** The error for a patch that no link of the grid ends on. */
+export function emptyPatchError(
+  { patches, bodies, frame, finest }: Pick<Setup, "patches" | "bodies" | "frame" | "finest">,
+  name: string,
+): CaseError {
+  const { on } = patches.get(name)!;
+  const parts = partsOf(bodies.get(on));
+  return new CaseError(
+    `patches[${show(name)}] holds no link: no fluid cell meets ${show(on)} within it.\n` +
+      `Make sure that it holds a piece of ${show(on)} that touches the fluid, and is wider than ` +
+      `a cell of ${rounded(frame.spacing / 2 ** finest)} m.${parts ? ` ${parts}` : ""}`,
+  );
+}
+
 /** The points of a body's surface that belong to a named part of its mesh. */
 function partOf(field: string, { on, part }: PatchDefinition, body: Shape | undefined): Shape {
   const region = body?.namedParts.get(part!);
   if (region) return region;
-  const known = [...body?.namedParts.keys() ?? []];
   throw new CaseError(
     `${field}.part = ${show(part)} is not a part of ${show(on)}.\n` +
-      (known.length > 0
-        ? `Its parts are ${known.map((name) => show(name)).join(", ")}.`
-        : "It has no named parts: use within."),
+      (partsOf(body) ?? "It has no named parts: use within."),
   );
 }
 
@@ -39,6 +56,7 @@ function patchOf(
   name: string,
   definition: PatchDefinition,
   { faces, bodies }: Pick<Setup, "faces" | "bodies">,
+  dimensions: number,
 ): PatchSetup {
   const field = `patches[${show(name)}]`;
   const { on, within, part, boundary } = check(field, patchSchema, definition);
@@ -57,6 +75,11 @@ function patchOf(
     !within && part === undefined,
     `${field} does not say which points of ${show(on)} it holds`,
     "Give it within: a shape, or part: the name of a part of a mesh",
+  );
+  refuseIf(
+    (within?.dimensions ?? dimensions) !== dimensions,
+    `${field}.within is ${within?.dimensions}D, but domain.size makes the case ${dimensions}D`,
+    `Give every vector and shape ${dimensions} components`,
   );
   refuseIf(
     boundary?.settings.rule,
@@ -79,10 +102,12 @@ function patchOf(
 
 /** A case's patches by their names. */
 export function patchesOfCase(
-  { patches = {} }: CaseDefinition,
+  { patches = {}, domain }: CaseDefinition,
   wholes: Pick<Setup, "faces" | "bodies">,
 ): Map<string, PatchSetup> {
   return new Map(
-    Object.entries(patches).map(([name, patch]) => [name, patchOf(name, patch, wholes)]),
+    Object.entries(patches).map((
+      [name, patch],
+    ) => [name, patchOf(name, patch, wholes, domain.size.length)]),
   );
 }

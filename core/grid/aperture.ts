@@ -2,6 +2,8 @@
  * The true surface of an inlet, an outlet or a moving body, as far as it touches the fluid. It follows from the shapes alone, by rays along the
  * axes, and so is the same on every level and rank.
  */
+import { show } from "../base/check.ts";
+import { refuseIf } from "../base/errors.ts";
 import { integrate, type Span } from "../base/quadrature.ts";
 import { magnitude, scalarProduct, type Vector } from "../base/vector.ts";
 import { between } from "../geometry/cuts.ts";
@@ -132,6 +134,11 @@ export class Aperture {
   get plane(): Plane {
     if (this.#plane) return this.#plane;
     const { pieces } = this;
+    refuseIf(
+      pieces.length === 0,
+      `The surface of ${show(this.patch.name)} is too small to be found within its region`,
+      "Give the patch a within that fits it more closely",
+    );
     // The mean normal leans towards bits of wall beside a cap, and each round drops more of them.
     let inPlane: readonly Piece[] = pieces;
     let normal = pieces[0].normal;
@@ -196,7 +203,7 @@ export class Aperture {
 
   #findPieces(bounds: Bounds): Piece[] {
     const pieces: Piece[] = [];
-    for (let rays = PLANE_RAYS; pieces.length === 0; rays *= 3) {
+    for (let rays = PLANE_RAYS; pieces.length === 0 && rays < 32 * PLANE_RAYS; rays *= 3) {
       const spansOf = (axis: number): Span[] =>
         this.#spans(bounds, axis, this.spacing / 2).map((span) => ({
           ...span,

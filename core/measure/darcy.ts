@@ -8,9 +8,9 @@ import type { Solver } from "../solver/solver.ts";
 import { integralOf } from "./integrals.ts";
 import type { Measurement } from "./measurement.ts";
 
-/** The pressure of a face, if it is an outlet whose pressure does not change with time. */
+/** The pressure of a face, if it is an outlet whose pressure changes neither with time nor with the flow. */
 function steadyPressureOf(face: Face | undefined): number | undefined {
-  if (face?.kind !== "outlet") return undefined;
+  if (face?.kind !== "outlet" || face.settings.resistance) return undefined;
   const { pressure = 0 } = face.settings;
   return typeof pressure === "number" ? pressure : undefined;
 }

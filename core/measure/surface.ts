@@ -4,7 +4,7 @@ import { perAxis, type Triple } from "../base/triple.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
 import { pointOf, type Shape } from "../geometry/shape.ts";
 import { crossProduct, magnitude, scalarProduct, type Vector } from "../base/vector.ts";
-import { FACE_NAMES, type FaceName } from "../grid/faces.ts";
+import { patchNamed } from "../grid/patch.ts";
 import type { Offset } from "../kernel/memory.ts";
 import type { LevelState } from "../solver/level_state.ts";
 import type { Solver } from "../solver/solver.ts";
@@ -64,8 +64,8 @@ function facetsOn({ level, setup, boundaries: { links } }: LevelState, name: str
   const { frame } = level;
   const { spacing, dimensions } = frame;
   const { min, max } = frame.extent;
-  const shape = setup.bodies.get(name);
-  const faceAxis = FACE_NAMES.indexOf(name as FaceName) >> 1;
+  const { shape, face = 0 } = patchNamed(links.tracer.patches, name) ?? {};
+  const faceAxis = face >> 1;
   // Corners are kept in the domain, so that a vertex which also lies on another face has half a
   // side.
   const inDomain = (x: number, axis: number): number =>

@@ -80,6 +80,13 @@ export function boundaryNames(
   return [...bodies.keys(), ...FACE_NAMES.filter((_, face) => faces[face]), ...patches.keys()];
 }
 
+/** The names of a case's bodies and faces, and of those patches that take their links from them. */
+export function rulingNames(setup: Pick<Setup, "faces" | "bodies" | "patches">): string[] {
+  return boundaryNames(setup).filter((name) =>
+    !setup.patches.has(name) || conditionOn(setup, name)
+  );
+}
+
 /** The condition that a name has of its own. Undefined for a body at rest, and for a patch that is only a name. */
 export function conditionOn(
   { faces, bodies, patches }: Pick<Setup, "faces" | "bodies" | "patches">,

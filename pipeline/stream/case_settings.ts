@@ -1,6 +1,6 @@
 /** A case as plain settings, by which a resume recognises it. The initial state is not among them. */
 import { rounded, show } from "../../core/base/check.ts";
-import { type Bounds, pointOf } from "../../core/geometry/shape.ts";
+import { type Bounds, pointOf, type Shape } from "../../core/geometry/shape.ts";
 import type { Vector } from "../../core/base/vector.ts";
 import { FACE_NAMES } from "../../core/grid/faces.ts";
 import type { Level } from "../../core/grid/level.ts";
@@ -35,17 +35,27 @@ function sampled(time: number | undefined, valuesAt: (time: number) => unknown[]
   }
 }
 
+function sampledShape(shape: Shape, points: readonly Vector[], time: number | undefined): unknown {
+  return sampled(time, () => points.map((point) => [...point, shape.distance(...pointOf(point))]));
+}
+
 function faceSettings(
   path: string,
   { kind, settings }: Face,
   points: readonly Vector[],
   time?: number,
 ): Settings {
-  const { velocity, pressure, ramp, nonReflecting, rule } = settings;
+  const { pressure, flowRate, profile, resistance, ramp, nonReflecting, rule } = settings;
+  // The velocity of a flow rate follows from the other settings.
+  const velocity = flowRate === undefined ? settings.velocity : undefined;
+  const ofTime = (key: string, value: typeof pressure): Settings => ({
+    [`${path}.${key}`]: typeof value === "function" ? "a function" : value,
+    ...typeof value === "function" &&
+      { [`${path}.${key}${SAMPLED}`]: sampled(time, (time) => [value(time)]) },
+  });
   return {
     [path]: kind,
     [`${path}.velocity`]: typeof velocity === "function" ? "a function" : velocity,
-    [`${path}.pressure`]: typeof pressure === "function" ? "a function" : pressure,
     ...typeof velocity === "function" &&
       {
         [`${path}.velocity${SAMPLED}`]: sampled(
@@ -53,8 +63,10 @@ function faceSettings(
           (time) => points.map((point) => velocity(point, time)),
         ),
       },
-    ...typeof pressure === "function" &&
-      { [`${path}.pressure${SAMPLED}`]: sampled(time, (time) => [pressure(time)]) },
+    ...ofTime("pressure", pressure),
+    ...ofTime("flowRate", flowRate),
+    [`${path}.profile`]: flowRate === undefined ? undefined : profile ?? "uniform",
+    [`${path}.resistance`]: resistance || undefined,
     [`${path}.ramp`]: ramp,
     [`${path}.nonReflecting`]: nonReflecting ?? false,
     [`${path}.rule`]: rule,
@@ -96,16 +108,26 @@ export function definedSettings(setup: Setup, time?: number): Settings {
     Object.assign(settings, faceSettings(`boundaries.${FACE_NAMES[k]}`, face, points, time));
   });
 
+  const pointsAround = ({ bounds }: Shape): Vector[] =>
+    pointsIn({
+      min: min.map((x, a) => Math.max(x, bounds.min[a])),
+      max: max.map((x, a) => Math.min(x, bounds.max[a])),
+    });
+  // A patch that is only a name changes no flow, so a resume may add or drop it.
+  const ruling = [...setup.patches].filter(([, { boundary }]) => boundary);
+  settings.patches = ruling.length > 0 ? ruling.map(([name]) => name).sort() : null;
+  for (const [name, { on, region, boundary }] of ruling) {
+    const path = `patches[${JSON.stringify(name)}]`;
+    const points = pointsAround(region);
+    settings[`${path}.on`] = on;
+    settings[`${path}${SAMPLED}`] = sampledShape(region, points, time);
+    Object.assign(settings, faceSettings(`${path}.boundary`, boundary!, points, time));
+  }
+
   for (const [name, body] of setup.bodies) {
     const path = `bodies[${JSON.stringify(name)}]`;
-    const points = pointsIn({
-      min: min.map((x, a) => Math.max(x, body.bounds.min[a])),
-      max: max.map((x, a) => Math.min(x, body.bounds.max[a])),
-    });
-    settings[`${path}${SAMPLED}`] = sampled(
-      time,
-      () => points.map((point) => [...point, body.distance(...pointOf(point))]),
-    );
+    const points = pointsAround(body);
+    settings[`${path}${SAMPLED}`] = sampledShape(body, points, time);
     Object.assign(
       settings,
       body instanceof MovingBody

@@ -31,14 +31,28 @@ function layoutOf({ dimensions = 2, hasBody }) {
 function boundariesOf(options) {
   const { ends, rule, nonReflecting, outletPressure, hasFloor, floorSlides } = options;
   const { stream, floor, lid } = layoutOf(options);
+  const { hasFlowRate, resistance } = options;
+  const area = (options.dimensions === 3 ? 0.25 : 1) / (options.hasPatches ? 2 : 1);
   return {
     [floor]: hasFloor ? e.wall(floorSlides ? { velocity: stream } : {}) : e.slip(),
     [lid]: e.slip(),
     ...ends === "open" && {
-      xMin: e.inlet({ velocity: stream, rule }),
-      xMax: e.outlet({ pressure: outletPressure, nonReflecting, rule }),
+      xMin: e.inlet({ ...hasFlowRate ? { flowRate: SPEED * area } : { velocity: stream }, rule }),
+      xMax: e.outlet({ pressure: outletPressure, resistance, nonReflecting, rule }),
     },
   };
+}
+
+/** The upper half of each end is a patch, with the condition that the stream needs. */
+function patchesOf(options) {
+  const { at, stream } = layoutOf(options);
+  const within = e.box({ min: at(-1, 0.5, -1), max: at(2, 2, 1) });
+  return options.hasPatches
+    ? {
+      feed: { on: "xMin", within, boundary: e.inlet({ velocity: stream }) },
+      drain: { on: "xMax", within, boundary: e.outlet() },
+    }
+    : {};
 }
 
 function bodiesOf(options) {
@@ -72,6 +86,7 @@ export function caseOf(options) {
     reference: isGas && !mach ? undefined : { speed: SPEED, mach },
     boundaries: boundariesOf(options),
     bodies: bodiesOf(options),
+    patches: patchesOf(options),
     walls: options.walls,
     refine: isRefined ? [e.inside(zone, { level: 1 })] : [],
     initial: (position) => ({ velocity: at(SPEED * (isInMiddle(position) ? 1 + bump : 1), 0) }),

@@ -16,7 +16,7 @@ import { type Index, loadIndex, slotsAt, valuesAt } from "../../kernel/memory.ts
 import type { LoadTerm, LoadTerms } from "../../solver/boundaries.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { sitesFrom } from "../../solver/populations.ts";
-import { boundaryNames, conditionOn } from "../../solver/setup.ts";
+import { conditionOn, rulingNames } from "../../solver/setup.ts";
 import { exchangedAlong } from "./link_loads.ts";
 
 /** The mode is taken out up to so many cells from the corner, which is as far as every rank knows the links. */
@@ -67,9 +67,7 @@ export function cornerLoads(
   corners: ReadonlyMap<string, readonly Triple[]>,
 ): LoadTerms[] {
   const { level, populations, setup } = state;
-  const walls = boundaryNames(setup).filter((name) =>
-    !setup.patches.has(name) || conditionOn(setup, name)
-  );
+  const walls = rulingNames(setup);
 
   let taken = CellSet.empty;
   return [...corners.keys()].sort().flatMap((inlet): LoadTerms[] => {

@@ -13,7 +13,7 @@ import { ItemList } from "../../solver/item_list.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { Scope } from "../../solver/scope.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
-import { boundaryNames } from "../../solver/setup.ts";
+import { rulingNames } from "../../solver/setup.ts";
 import { BounceBack } from "./bounce_back.ts";
 import { cornerLoads } from "./corner_loads.ts";
 import { makeInflowsExact } from "./exact_inflow.ts";
@@ -205,7 +205,7 @@ export class NeighborRules implements Boundaries {
     const startsLate = !!setup.coupling.method.startsAt;
     if (!startsLate && !this.state.hasInitialState) return [];
     const list = new ItemList();
-    for (const patch of boundaryNames(setup)) {
+    for (const patch of rulingNames(setup)) {
       for (const row of this.links.rowsOn(patch)) {
         if (!row.isThin && row.destination !== "node") list.add(this.#withLinkBehind(row));
       }

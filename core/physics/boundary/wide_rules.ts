@@ -27,6 +27,7 @@ import { sitesFrom } from "../../solver/populations.ts";
 import { SentCopies } from "../../solver/sent_copies.ts";
 import { hydrostaticGradient } from "./hydrostatics.ts";
 import { exchangedByCopies } from "./link_loads.ts";
+import { OutletWeight } from "./outlet_pressure.ts";
 import { drivesOf, FACE_ROLES, type FaceRoles, patchesOf } from "./patches.ts";
 import { PathGains } from "./path_gains.ts";
 
@@ -114,6 +115,7 @@ function outflow(
   const list = new ItemList();
   const sources = new ItemList();
   const sourceSet = new Set<number>();
+  const column = new OutletWeight(drive, rows[0].patch!.name);
   for (const { cell, direction } of rows) {
     const nearest = links.tracer.fold(level.frame.step(cell, lattice.velocities[direction])).cell;
     const source = {
@@ -126,7 +128,8 @@ function outflow(
     }
     sourceSet.add(copy);
     const indices = [populations.linkSite(cell, direction), direction, copy, source.direction];
-    list.add(indices, [lattice.weights[direction]]);
+    const beyond = level.frame.step(cell, lattice.velocities[direction]);
+    list.add(indices, [lattice.weights[direction], ...column.columnsAt(beyond)]);
   }
 
   const deviations = scope.allocate("real", 1, holdsPressure ? copies.cells.size : 0);
@@ -135,9 +138,10 @@ function outflow(
       const sent = populations.afterCollision(sitesFrom(lattice, sites)).map(load);
       return { stores: storeAll(slotsAt(deviations, copy), [add(...sent)]) };
     }),
-    fill: list.tasks(scope, ({ indices, reals: [weight] }) => {
+    fill: list.tasks(scope, ({ indices, reals: [weight, ...head] }) => {
       const [, , copy, inward] = indices;
-      const lack = holdsPressure ? sub(drive.densityDeviation, valuesAt(deviations, copy)[0]) : 0;
+      const held = add(drive.densityDeviation, column.rise(head, drive.densityDeviation));
+      const lack = holdsPressure ? sub(held, valuesAt(deviations, copy)[0]) : 0;
       const values = copies.sent(copy, inward).map((value) => add(value, mul(weight, lack)));
       return { stores: arrivals(state, indices, values) };
     }),

@@ -193,12 +193,15 @@ export class BorrowedWalls implements ParcelWalls {
     }];
   }
 
-  #patchesOf({ cell, direction }: Link, { faces }: Path): string[] {
-    const { tracer, lattice } = this.parcels.coarse.boundaries.links;
-    if (faces.some((face) => isBlocked({ patch: tracer.patches.faces[face] }))) {
-      return faces.map((face) => FACE_NAMES[face]);
+  #patchesOf(link: Link, path: Path): string[] {
+    const { links } = this.parcels.coarse.boundaries;
+    const { tracer, lattice } = links;
+    if (path.subpatch && isBlocked(path)) return links.namesOf(link, path);
+    const isOnBody = path.patch?.shape && this.parcels.coarse.setup.corrections.has("wallsAtFaces");
+    if (!isOnBody && path.faces.some((face) => isBlocked({ patch: tracer.patches.faces[face] }))) {
+      return path.faces.map((face) => FACE_NAMES[face]);
     }
-    const body = tracer.bodyNear(cell, lattice.velocities[direction]);
+    const body = tracer.bodyNear(link.cell, lattice.velocities[link.direction]);
     return body ? [body.name] : [];
   }
 

@@ -3,8 +3,9 @@ import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
 import { nearestOnSurface } from "../../geometry/nearest.ts";
 import { scalarProduct, type Vector } from "../../base/vector.ts";
-import { FACE_NAMES, type FaceName, inwardNormal } from "../../grid/faces.ts";
+import { inwardNormal } from "../../grid/faces.ts";
 import type { Level } from "../../grid/level.ts";
+import { patchNamed } from "../../grid/patch.ts";
 import type { Lattice } from "../../lattice/lattice.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 
@@ -25,10 +26,10 @@ export interface WallCell {
 /** The wall cells of a face or a body, in the order of their sites. */
 export function wallCells({ level, boundaries: { links } }: LevelState, name: string): WallCell[] {
   const { frame } = level;
-  const shape = links.tracer.patches.bodies.get(name)?.shape;
+  const { shape, face } = patchNamed(links.tracer.patches, name)!;
   const placeOf = (cell: Triple): Pick<WallCell, "normal" | "distance"> => {
     if (!shape) {
-      return { normal: inwardNormal(FACE_NAMES.indexOf(name as FaceName)), distance: 0.5 };
+      return { normal: inwardNormal(face!), distance: 0.5 };
     }
     const { normal, distance } = nearestOnSurface(shape, frame.position(...cell), frame.spacing);
     return { normal, distance: distance / frame.spacing };

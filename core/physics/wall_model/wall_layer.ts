@@ -70,7 +70,8 @@ export class WallLayer {
     this.own = sitesOf("own", ({ cell }) => cell);
     this.sampled = sitesOf("sampled", (item) => samples.get(item)!.cell);
 
-    const drive = state.boundaries.drives.get(name);
+    const { drives } = state.boundaries;
+    const drive = drives.get(name) ?? drives.get(state.setup.patches.get(name)?.on ?? name);
     const feet = new Map(cells.map((item) => [
       item,
       level.frame.position(...item.cell).map((x, axis) =>

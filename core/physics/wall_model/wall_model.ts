@@ -8,7 +8,7 @@ import { load } from "../../kernel/memory.ts";
 import { type Component, joinTasks, type LevelComponent } from "../../solver/component.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
-import { checkWallName, type Setup } from "../../solver/setup.ts";
+import { checkWallName, conditionOn, type Setup } from "../../solver/setup.ts";
 import { curvedSlip } from "./curved_slip.ts";
 import { frictionByCurvature, type FrictionModel, stressByLaw } from "./friction.ts";
 import { boundaryLayer, musker, WallProfile } from "./laws.ts";
@@ -32,15 +32,23 @@ export interface WallModel {
 function checkWalls({ on, method }: WallModel, setup: Setup): void {
   for (const name of on) {
     checkWallName(setup, name);
-    const kind = setup.faces[FACE_NAMES.indexOf(name as FaceName)]?.kind;
+    const whole = setup.patches.get(name)?.on ?? name;
+    const kind = (conditionOn(setup, name) ?? conditionOn(setup, whole))?.kind;
+    refuseIf(
+      whole !== name && on.includes(whole) && !conditionOn(setup, name),
+      `wallModel.on has both ${show(whole)} and its patch ${show(name)}`,
+      "Name only one of them",
+    );
     refuseIf(
       kind && kind !== "wall",
       `wallModel.on has ${show(name)}, which is ${kind}(…)`,
       "Name only walls and bodies",
     );
     refuseIf(
-      !kind && method === "reconstruction",
-      `wallModel.method = "reconstruction" works on faces, and ${show(name)} is a body`,
+      !FACE_NAMES.includes(name as FaceName) && method === "reconstruction",
+      `wallModel.method = "reconstruction" works on faces, and ${show(name)} is a ${
+        whole === name ? "body" : "patch"
+      }`,
       'Use "partialSlip"',
     );
   }
@@ -81,7 +89,7 @@ function bindWallModel(
 
   // A face stays flat beyond the feet of the bodies on it. A body has one rule all over.
   const rules = model.on.flatMap((name) => {
-    const body = setup.bodies.get(name);
+    const body = setup.bodies.get(setup.patches.get(name)?.on ?? name);
     const isSplit = method === "partialSlip" && !body;
     // Elsewhere the wall stays no-slip: slip would round off an edge, and pump fluid through a groove.
     const all = wallCells(state, name).filter((cell) => !body || isSmooth(state, body, cell));
