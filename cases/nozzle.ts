@@ -5,7 +5,7 @@ import { nozzle, NOZZLE_MEASUREMENTS, SETTLED_AFTER, speedsOnAxis } from "./flow
 await e.runScript({
   about: "The laminar jet in the FDA's nozzle at Re 500, against five laboratories' measurements.",
   flags: {
-    cells: { default: 16, about: "across the throat" },
+    cells: { default: 32, about: "across the throat" },
     time: { default: SETTLED_AFTER, about: "in seconds" },
   },
 }, async ({ options, out, flags: { cells, time } }) => {

@@ -55,11 +55,11 @@ function firstGuess([x, y, z]: e.Vector): Required<Pick<e.InitialState, "velocit
 }
 
 /**
- * A quarter of the nozzle between two mirrors, with so many cells across the throat's diameter. The
- * slow flow before the cone and around the jet has cells twice as large.
+ * A quarter of the nozzle between two mirrors, with so many cells across the throat's diameter. The jet has cells twice as
+ * large as the throat and the cone, whose boundary layers are thin. The slow flow has cells four times as large.
  */
 export function nozzle(cells: number): e.Case {
-  const spacing = 4 * THROAT.radius / cells;
+  const spacing = 8 * THROAT.radius / cells;
   const wholeCells = (length: number): number => spacing * Math.ceil(length / spacing - 1e-9);
   const start = -wholeCells(-INLET);
   const width = wholeCells(PIPE_RADIUS) + spacing;
@@ -72,10 +72,11 @@ export function nozzle(cells: number): e.Case {
     });
 
   const contraction = e.implicit(([x, y, z]) => Math.hypot(y, z) - radiusAt(x));
-  const fast = e.union(tube(-0.056, -0.01, 2 * PIPE_RADIUS), tube(-0.01, 1, 0.0035));
+  const fast = e.union(tube(-1, -0.01, 2 * PIPE_RADIUS), tube(-0.01, 1, 0.0035));
+  const thinLayers = e.union(tube(-0.052, -0.01, 2 * PIPE_RADIUS), tube(-0.01, 0.002, 0.0025));
   return e.defineCase({
     domain: { origin: [start, 0, 0], size: [wholeCells(OUTLET) - start, width, width], spacing },
-    refine: [e.inside(fast, { level: 1 })],
+    refine: [e.inside(fast, { level: 1 }), e.inside(thinLayers, { level: 2 })],
     fluid: FLUID,
     reference: { speed: 0.75 },
     // On D3Q19 a round jet turns square, and the default collision leaves an interface's noise undamped.
@@ -95,7 +96,7 @@ export function nozzle(cells: number): e.Case {
 
 /**
  * The speed on the axis at some places along it. The axis lies on the mirrors and has no cells, so
- * a parabola in the radius is laid through the two nearest cells on the diagonal.
+ * a parabola in the radius is laid through the jet's two nearest cells on the diagonal.
  */
 export async function speedsOnAxis(
   step: e.Step,
@@ -103,7 +104,7 @@ export async function speedsOnAxis(
   places: readonly number[],
 ): Promise<number[]> {
   const [near, far] = await Promise.all([1, 3].map((halves) => {
-    const offset = halves * THROAT.radius / cells;
+    const offset = 2 * halves * THROAT.radius / cells;
     return step.sample("velocity", places.map((x) => [x, offset, offset]));
   }));
   return near.map(([u], k) => (9 * u - far[k][0]) / 8);

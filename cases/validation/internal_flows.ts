@@ -59,7 +59,7 @@ export const laminarNozzle: Validation = {
   source: "Hariharan et al. 2011",
   slow: true,
   async *figures({ options }) {
-    const cells = 16;
+    const cells = 32;
     using last = await finalStep(nozzle(cells), options, { time: SETTLED_AFTER });
     const speeds = await speedsOnAxis(last, cells, NOZZLE_MEASUREMENTS.map(([x]) => x));
     for (const [k, [x, measured]] of NOZZLE_MEASUREMENTS.entries()) {

@@ -53,6 +53,7 @@ import {
 } from "./shear_wave_decay.ts";
 import { obliqueWedge, refinedTube, shiftedTube } from "./shocks.ts";
 import { stokesMode } from "./stokes_mode.ts";
+import { openChannel, openPipe } from "./straight_ducts.ts";
 import { hybridTaylorGreen, taylorGreenPeak } from "./taylor_green.ts";
 import {
   channelWithOtherModels,
@@ -126,6 +127,8 @@ export const VALIDATIONS: readonly Validation[] = [
   sphereArray,
   voxelDuct,
   circularCouette,
+  openChannel,
+  openPipe,
   forkedPipe,
   backwardFacingStep,
   laminarNozzle,

@@ -6,6 +6,7 @@ export const WARNING_KINDS = [
   "noOutlet",
   "openSides",
   "blowingSurface",
+  "coarseOpening",
   "sourceInSolid",
   "relaxationTime",
   "cellReynolds",

@@ -10,6 +10,7 @@ import type { Face } from "../../solver/face.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { conditionsOf, fieldOf } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
+import { coarseOpenings } from "./coarse_openings.ts";
 import { FluidRegions } from "./fluid_regions.ts";
 import { axisLinksOn, dependsOnTime, sideAreaOf, velocityAt } from "./prescribed_flow.ts";
 
@@ -256,6 +257,7 @@ export function examineBoundaries(solver: Solver, time: number): BoundaryReport 
     inflowWithoutOutlet(solver, openings),
     openSides(solver, time),
     blowingSurface(solver, crossings),
+    coarseOpenings(solver),
   ];
   return {
     warnings: warnings.filter((each) => each !== undefined),

@@ -1,7 +1,6 @@
 /**
  * Keeps an outlet on a face stable where fluid comes in. At a fixed static pressure, such fluid brings any kinetic energy for
- * free, and a jet can feed itself. So beyond some speed u₀ it pays for that energy, as if it came from a reservoir
- * (the directional do-nothing condition of Braack and Mucha 2014):
+ * free, and a jet can feed itself. So beyond some speed u₀ it pays for that energy, as if it came from a reservoir:
  *
  *     p = p_outlet − ½ ρ (u_in² − u₀²)
  *

@@ -1,7 +1,7 @@
 /**
  * The laminar flow far down a straight duct of any cross-section: ∇²ψ = −1, with ψ = 0 on walls and no slope on mirrors.
  * The speed is ψ times the pressure's fall per length over the viscosity. It is solved by differences on a fine grid in
- * the plane of the section, with the symmetric rule of Gibou et al. 2002 at the rim.
+ * the plane of the section, with ψ continued as a straight line through the rim.
  */
 import { crossProduct, magnitude, scalarProduct, type Vector } from "../../base/vector.ts";
 import type { Aperture } from "../../grid/aperture.ts";
