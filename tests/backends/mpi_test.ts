@@ -100,7 +100,9 @@ for (
 }
 
 for (
-  const flow of IS_LONG ? ["neighbors", "flatWalls", "curvedWalls", "moist", "plane", "vented"] : []
+  const flow of IS_LONG
+    ? ["neighbors", "flatWalls", "curvedWalls", "moist", "plane", "vented", "ducted"]
+    : []
 ) {
   testWith(
     "MPICH",

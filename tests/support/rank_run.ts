@@ -102,6 +102,36 @@ const FLOWS = {
     const heat = e.heat({ diffusivity: 0.005, expansion: 0.1, boundaries: conditions });
     return [flow, pipe(dye, heat), "dye"];
   },
+  ducted: () => {
+    const axis = [0.96, 0.2, 0.196];
+    const stretch = (middle, length, diameter) =>
+      e.cylinder({
+        center: [1, 0.5, 0.5].map((x, k) => x + middle * axis[k]),
+        axis,
+        diameter,
+        length,
+      });
+    const cap = (middle, boundary) => ({ on: "tube", within: stretch(middle, 1e-4, 1), boundary });
+    const flow = tunnel({
+      boundaries: { ...facesOn(["x", "y"], e.wall()), xMax: e.outlet({ resistance: 2 }) },
+      bodies: {
+        ball: e.sphere({ center: [0.7, 0.47, 0.52], diameter: 0.2 }),
+        tube: e.outside(
+          e.union(
+            stretch(0, 1.5, 0.6),
+            e.box({ min: [0.1, 0, -1], max: [3, 0.33, 2] }),
+            e.box({ min: [0.9, 0, 0.3], max: [1.1, 0.9, 0.7] }),
+          ),
+        ),
+      },
+      patches: {
+        feed: cap(-0.75, e.inlet({ flowRate: (time) => 0.1 + time, profile: "developed" })),
+        drain: cap(0.75, e.outlet({ resistance: 3 })),
+      },
+      refine: [e.inside(e.box({ min: [1.5, 0.6, 0.3], max: [1.9, 0.9, 0.6] }), { level: 1 })],
+    });
+    return [flow, dye(), "dye"];
+  },
   unstable: () => [
     e.defineCase({
       ...unstable().definition,

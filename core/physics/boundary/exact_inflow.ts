@@ -25,6 +25,9 @@ const TIMES = [0, 0.137, 1.13, 7.9, 61];
 /** Flows that differ by less than this share of Σ |G| are the same, as far as the integral can tell. */
 const SAME_FLOW = 3e-5;
 
+/** A wall whose flow is below this share of Σ |G| only slides. Its integral is less sure, since its parts along the axes cancel. */
+const ONLY_SLIDING = 2e-3;
+
 /** The integral of a velocity that needs more calls than this is given up: that is noise, and has no shape to keep. */
 const MOST_CALLS = 5e6;
 
@@ -103,7 +106,8 @@ function makeInflowExact(levels: readonly LevelState[], name: string, motions: M
     if (kind === "wall" && Math.abs(net) < 1e-9 * gross) return;
 
     const flow = rated?.flowRate ?? trueFlowOf(apertureOf(setup, name), velocityAt, delivery);
-    const isSliding = !rated && Math.abs(flow) < SAME_FLOW * gross;
+    const isSliding = !rated &&
+      Math.abs(flow) < (kind === "wall" ? ONLY_SLIDING : SAME_FLOW) * gross;
     const excess = ((isSliding ? 0 : flow) - net) / gross;
     const least = rated || isSliding ? 1e-9 : SAME_FLOW;
     if (Math.abs(excess) > least) {
