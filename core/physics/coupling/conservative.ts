@@ -1,5 +1,4 @@
 import { check, oneOf, optional, options } from "../../base/check.ts";
-import { UNIT_OFFSETS } from "../../base/triple.ts";
 import { magnitude } from "../../base/vector.ts";
 import type { Link } from "../../grid/link.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
@@ -25,7 +24,7 @@ import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import { arrivals } from "../boundary/wide_rules.ts";
 import { BorrowedWalls, gainOfRule } from "./borrowed_walls.ts";
-import { explode } from "./explosion.ts";
+import { explode, sidesOfSlope } from "./explosion.ts";
 import { type BalanceTasks, HydrostaticParcels } from "./hydrostatic_parcels.ts";
 import type { BundleRule, WallTasks } from "./parcel_walls.ts";
 import { type Bundle, Parcels } from "./parcels.ts";
@@ -63,7 +62,7 @@ class ConservativeExchange implements Exchange {
   readonly #coarseSent: Sent;
   readonly #fineSent: Sent;
   readonly #fineLinks = new ItemList();
-  /** The bundles that get back their parcels' twins alone, and those to which the coarse link's rule adds. */
+  /** The bundles that get back their parcels' twins alone, and those at a patch, to which the coarse link's rule may add. */
   readonly #freeBundles = new ItemList();
   readonly #ruledBundles = new ItemList();
   /** By `#keyOf`: for each coarse link whose parcels meet a patch, how many times they take its rule's gain. */
@@ -133,27 +132,25 @@ class ConservativeExchange implements Exchange {
 
   /** An item has the link's site and direction, its slots, and then where it and its neighbours have sent. */
   #addBundle(bundle: Bundle, { isSloped, kept, rebounding }: BundleRule): void {
-    const { level, populations, setup: { lattice } } = this.coarse;
+    const { populations, setup: { lattice } } = this.coarse;
     const { cell, direction, slots } = bundle;
     const own = this.#coarseSent.indexOf(bundle);
     const indices = [populations.linkSite(cell, direction), direction, ...slots];
     if (!this.#coarseSent.isInPlace) indices.push(own);
     this.#slopes[bundle.number] = 0;
-    // The slope along an axis needs the cells ahead and behind, both on the coarse level.
+    const scales = lattice.axes.map(() => 1);
     for (const axis of this.isLinear ? lattice.axes : []) {
-      const ahead = level.frame.step(cell, UNIT_OFFSETS[axis]);
-      const behind = level.frame.step(cell, UNIT_OFFSETS[axis], -1);
-      if (isSloped && level.isActive(ahead) && level.isActive(behind)) {
-        this.#slopes[bundle.number] |= 1 << axis;
-        for (const cell of [ahead, behind]) {
-          indices.push(this.#coarseSent.indexOf({ cell, direction }));
-        }
-      } else indices.push(own, own);
+      const sides = isSloped ? sidesOfSlope(this.coarse, cell, axis) : undefined;
+      if (sides) this.#slopes[bundle.number] |= 1 << axis;
+      if (sides?.includes(cell)) scales[axis] = 2;
+      indices.push(
+        ...sides?.map((cell) => this.#coarseSent.indexOf({ cell, direction })) ?? [own, own],
+      );
     }
     // A parcel that rebounds into a fine cell takes the gain, and so does its twin.
     if (!isSloped) this.#timesApplied.set(this.#keyOf(bundle), kept + 2 * rebounding);
-    if (kept + rebounding === 0) this.#freeBundles.add(indices);
-    else this.#ruledBundles.add(indices, [kept, rebounding]);
+    if (kept + rebounding === 0 && !scales.includes(2)) this.#freeBundles.add(indices);
+    else this.#ruledBundles.add(indices, [kept, rebounding, ...scales]);
   }
 
   #schedule(
@@ -209,14 +206,20 @@ class ConservativeExchange implements Exchange {
     });
   }
 
-  #split({ indices: [site, direction, ...rest] }: Item, unitDirections: Buffer): Kernel {
+  #split({ indices: [site, direction, ...rest], reals }: Item, unitDirections: Buffer): Kernel {
+    const scales = reals.slice(2);
     const slots = rest.splice(0, this.#parcels.perBundle);
     const sources = this.#coarseSent.isInPlace ? [site, ...rest] : rest;
     const [own, ...sides] = sources.map((index) => this.#coarseSent.read(index, direction));
     return {
       stores: own.flatMap((population, component) => {
         const differences = this.fine.setup.lattice.axes.map((axis) =>
-          this.isLinear ? sub(sides[2 * axis][component], sides[2 * axis + 1][component]) : 0
+          this.isLinear
+            ? mul(
+              scales[axis] ?? 1,
+              sub(sides[2 * axis][component], sides[2 * axis + 1][component]),
+            )
+            : 0
         );
         const values = explode(population, differences, valuesAt(unitDirections, direction));
         return storeAll(slots.map((site) => ({ buffer: this.#staging, component, site })), values);

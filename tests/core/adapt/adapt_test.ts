@@ -36,7 +36,7 @@ function travelling(dimensions, cells, extra = {}) {
 }
 
 const following = (more) => e.adapt({ maxLevel: 2, every: { steps: 6 }, threshold: 5, ...more });
-const PLANE = travelling(2, 24);
+const PLANE = travelling(2, 24, { acknowledge: ["mach"] });
 
 Deno.test("the fine cells follow a vortex, and kernels are compiled once", async () => {
   const codes = new Set();

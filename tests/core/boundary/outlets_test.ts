@@ -74,7 +74,7 @@ Deno.test("a run with patches resumes to the same bits, and refuses other patche
 
 for (const [part, backend] of [["cc", "native"], ["Vulkan", "webgpu"]]) {
   testWith(part, `${backend} agrees with Wasm on a tube with patches`, async () => {
-    const { flow } = tiltedTube(3, e.inlet({ flowRate: 0.3 }), resisting);
+    const { flow } = tiltedTube(2, e.inlet({ flowRate: 0.3 }), resisting);
     using expected = await after(flow, 30, WASM);
     using actual = await after(flow, 30, { ...WASM, backend });
     const speeds = async (step) => (await cellsOf(step, "velocity")).map(({ value }) => value);

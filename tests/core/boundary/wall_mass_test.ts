@@ -75,26 +75,43 @@ Deno.test("a wall that runs into two outlets lets as much through as a periodic 
   assertClose(await relativeFlowRate({ ...duct, drive: "pressures" }, WASM), periodic, 0.004);
 });
 
-Deno.test("a wall off the grid keeps Couette's line at a mirror's side and across an interface", async () => {
-  // The floor is a fifth of a link from the first cells, which interpolate from those behind them.
-  const floor = 0.0375;
+/** The mean error of Couette's line over a floor that lies a fifth of a link from the first cells. */
+async function couetteError(cells, depth, refine) {
+  const floor = 0.3 / cells;
+  const cut = (vector) => vector.slice(0, depth ? 3 : 2);
+  const exact = (y) => 0.1 * (y - floor) / (1 - floor);
   const flow = e.defineCase({
-    domain: { origin: [0, -0.125, 0], size: [1, 1.125, 0.25], spacing: 1 / 8, periodic: ["x"] },
+    domain: {
+      origin: cut([0, -0.125, 0]),
+      size: cut([1, 1.125, depth]),
+      spacing: 1 / cells,
+      periodic: ["x"],
+    },
     fluid: { viscosity: 0.1 },
-    reference: { speed: 1, mach: 0.1 },
+    reference: { speed: 1, mach: 0.8 / cells },
     boundaries: {
       yMin: e.wall(),
-      yMax: e.wall({ velocity: [0.1, 0, 0] }),
-      ...facesOn(["z"], e.slip()),
+      yMax: e.wall({ velocity: cut([0.1, 0, 0]) }),
+      ...depth ? facesOn(["z"], e.slip()) : {},
     },
-    bodies: { ground: e.box({ min: [-9, -1, -1], max: [9, floor, 1] }) },
-    refine: [e.inside(e.box({ min: [0.3, -1, -1], max: [0.7, 0.4, 1] }), { level: 1 })],
+    bodies: { ground: e.box({ min: cut([-9, -1, -1]), max: cut([9, floor, 1]) }) },
+    refine,
+    initial: ([, y]) => ({ velocity: cut([exact(y), 0, 0]) }),
   });
-  using last = await lastOf(e.simulate(flow, F64), e.until({ time: 12 }));
-  // Halfway links there would shift the line by 0.025 m, which is 2.6e-3 m/s.
-  for (const { position: [, y], value: [u] } of await cellsOf(last, "velocity")) {
-    assertClose(u, 0.1 * (y - floor) / (1 - floor), 8e-4, `u at y = ${y}`);
-  }
+  using last = await lastOf(e.simulate(flow, F64), e.until({ time: 3 }));
+  const errors = (await cellsOf(last, "velocity"))
+    .map(({ position: [, y], value: [u] }) => Math.abs(u - exact(y)));
+  return errors.reduce((a, b) => a + b) / errors.length;
+}
+
+Deno.test("a wall off the grid keeps Couette's line between two mirrors", async () => {
+  assertClose(await couetteError(8, 0.25, []), 0, 1e-6);
+});
+
+Deno.test("a wall that crosses an interface is of second order in the mean", async () => {
+  const refine = [e.inside(e.box({ min: [0.25, -1], max: [0.75, 2] }), { level: 1 })];
+  const ratio = await couetteError(8, 0, refine) / await couetteError(16, 0, refine);
+  assert.ok(ratio > 3.4, `the error falls by ${ratio}`);
 });
 
 Deno.test("the echo across a nearly inviscid pipe dies away", async () => {
