@@ -7,15 +7,7 @@
  * Along the face, any inflow feels a stress of −½ ρ u_in (u − u_start). u₀ is the inflow that the case means to have there: that of its start, or that which its other conditions may draw.
  */
 import type { Items } from "../../grid/items.ts";
-import {
-  type Expr,
-  max,
-  mul,
-  square,
-  sub,
-  type Uniform,
-  uniform,
-} from "../../kernel/expression.ts";
+import { add, type Expr, max, mul, sub, type Uniform, uniform } from "../../kernel/expression.ts";
 import type { Index, Store } from "../../kernel/memory.ts";
 import { CS2 } from "../../lattice/lattice.ts";
 import type { Face } from "../../solver/face.ts";
@@ -81,7 +73,7 @@ export class Backflow {
       a === axis ? 0 : mul(0.5 / CS2 ** 2, max(0, inflow), sub(u, start[a]))
     );
     return {
-      densityDeviation: mul(0.5 / CS2, sub(square(free), square(max(free, inflow)))),
+      densityDeviation: mul(-0.5 / CS2, max(0, sub(inflow, free)), add(inflow, free)),
       drag,
       stores: this.#start.stores(number, velocity),
     };
