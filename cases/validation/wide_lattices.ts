@@ -71,6 +71,8 @@ export const wideConservation: Validation = {
           }),
           refine,
           lattice,
+          // The sums must hold however hard the layers roll up on this coarse grid.
+          acknowledge: ["mach", "compression"],
         });
         yield below(
           `${precision}, ${lattice}, shear layer: mass and momentum`,

@@ -72,7 +72,8 @@ function impose(site: Site): Kernel {
   }
 
   const mass = add(...massSlots.map(load));
-  const massGain = sub(speed, mul(relief, sub(mass, 1)));
+  // The excess is what the site would have with the flow's flux alone.
+  const massGain = sub(speed, mul(relief, sub(add(mass, speed), 1)));
   const held = sub(mul(value, add(mass, massGain)), amount);
   // Fluid that leaves has the value of its own population, as at the link of an outlet.
   const free = (i: number): Expr =>

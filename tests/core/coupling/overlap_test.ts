@@ -155,6 +155,7 @@ Deno.test("a dye enters and leaves through on-node faces", async () => {
     coupling: e.filteredOverlap(),
   });
   const dye = e.scalar("dye", { diffusivity: 0.05, boundaries: { xMin: { value: 2 } } });
+  using last = await after(flow, 1500, F64, dye);
   const { value } = await lastOf(
     e.simulate(flow, F64),
     dye,
@@ -163,6 +164,7 @@ Deno.test("a dye enters and leaves through on-node faces", async () => {
     e.scalarFlow("dye", "xMax"),
   );
   assertClose(value, -0.8, 1e-6);
+  assertClose(await last.total("dye"), 2 * 16 * 4, 1e-4);
 });
 
 Deno.test("what a coupling cannot carry is refused, with one that can", async () => {
