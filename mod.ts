@@ -48,14 +48,13 @@ export { frontalArea } from "./core/geometry/frontal_area.ts";
 export { polygon } from "./core/geometry/polygon.ts";
 export { type Section, section, type SectionOptions } from "./core/geometry/section.ts";
 export { box, circle, cylinder, implicit, sphere } from "./core/geometry/primitives.ts";
+export { rotate, translate } from "./core/geometry/rigid_motions.ts";
 export {
   difference,
   intersection,
   type Opening,
   outside,
-  rotate,
   type Shape,
-  translate,
   union,
 } from "./core/geometry/shape.ts";
 export type { Vector } from "./core/base/vector.ts";

@@ -12,14 +12,8 @@ import {
 } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
 import { boxCuts, signChange, sphereCuts } from "./cuts.ts";
-import {
-  type Direction,
-  directionSchema,
-  EVERYWHERE,
-  type Point,
-  Shape,
-  unitVector,
-} from "./shape.ts";
+import { type Direction, directionSchema, unitVector } from "./rigid_motions.ts";
+import { EVERYWHERE, type Point, Shape } from "./shape.ts";
 import { isVector, type Vector } from "../base/vector.ts";
 
 /** A circle's or a sphere's place and size, in metres. */

@@ -6,13 +6,14 @@ import { type Warning, warning } from "../../base/warnings.ts";
 import { FACE_NAMES } from "../../grid/faces.ts";
 import type { LinkRow } from "../../grid/link_table.ts";
 import { freeSurfaceOf } from "../../physics/free_surface/free_surface.ts";
+import { variesInTime } from "../../physics/boundary/inflows.ts";
 import type { Face } from "../../solver/face.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { conditionsOf, fieldOf } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { coarseOpenings } from "./coarse_openings.ts";
 import { FluidRegions } from "./fluid_regions.ts";
-import { axisLinksOn, dependsOnTime, sideAreaOf, velocityAt } from "./prescribed_flow.ts";
+import { axisLinksOn, sideAreaOf, velocityAt } from "./prescribed_flow.ts";
 
 const LABEL = "checking the case";
 
@@ -88,7 +89,7 @@ function suppliesOf(
 
       const supply = getOrAdd(supplies, region, () => ({ region, name, net: 0, gross: 0 }));
       // A flow that changes in time may balance in the long run. NaN keeps its region from being judged.
-      const inflow = dependsOnTime(face) ? NaN : -sideAreaOf(state, row) *
+      const inflow = variesInTime(face) ? NaN : -sideAreaOf(state, row) *
         scalarProduct(velocityAt(state, face, row, 0), lattice.velocities[row.direction]);
       supply.net += inflow;
       supply.gross += Math.abs(inflow);
@@ -248,7 +249,7 @@ export function examineBoundaries(solver: Solver, time: number): BoundaryReport 
     const { blown, sucked } = crossings.get(name)!;
     const isMostlyOneWay =
       Math.abs(blown - sucked) > Math.max(BALANCE_TOLERANCE, (blown + sucked) / 2);
-    return dependsOnTime(face) || isMostlyOneWay;
+    return variesInTime(face) || isMostlyOneWay;
   });
   const openings = [...namesOfKind(solver, "inlet", "outlet"), ...permeable.map(([name]) => name)];
 

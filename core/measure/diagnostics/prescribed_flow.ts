@@ -24,11 +24,6 @@ export function sideAreaOf({ level }: LevelState, { cell }: LinkRow): number {
   return level.shareOf(cell) * level.frame.spacing ** (level.frame.dimensions - 1);
 }
 
-/** Whether a condition's flow is a function of the time, so that its start says nothing of the rest. */
-export function dependsOnTime({ settings: { velocity, flowRate } }: Face): boolean {
-  return typeof flowRate === "function" || (typeof velocity === "function" && velocity.length >= 2);
-}
-
 /** The velocity in m/s that a condition has where a link meets it, without any ramp. */
 export function velocityAt(
   { level: { frame }, setup: { lattice } }: LevelState,

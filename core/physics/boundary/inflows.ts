@@ -11,7 +11,7 @@ const POINTS_PER_STEP = 16;
 
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
-/** Whether an inlet's flow is a function of the time, apart from its ramp. */
+/** Whether a condition's flow is a function of the time, apart from its ramp. */
 export function variesInTime({ settings: { flowRate, velocity } }: Face): boolean {
   return flowRate === undefined
     ? typeof velocity === "function" && velocity.length >= 2
