@@ -4,7 +4,7 @@ import type { Vector } from "../base/vector.ts";
 import { isCutOff, repeated, type Repetition, type UnitCell } from "../geometry/periodic.ts";
 import { pointOf, Shape, union } from "../geometry/shape.ts";
 import type { Frame } from "../grid/frame.ts";
-import { checkSize } from "../grid/placement.ts";
+import { sizeFaultOf } from "../grid/placement.ts";
 import { Refinement } from "../grid/refinement.ts";
 import { MovingBody } from "../physics/boundary/moving_body.ts";
 import { Face } from "../solver/face.ts";
@@ -73,14 +73,11 @@ export function withImages(
 
   const changed = new Map<string, Shape>();
   for (const [name, shape] of shapes) {
+    // The grid refuses such a body, which it could not tell from the bounds of all its images.
+    const span = { extent: cell, spacing: cell.resolution, dimensions: frame.dimensions };
+    if (sizeFaultOf(shape, span)) continue;
     const images = repeated(shape, cell, repetitions, margin);
     if (images === shape) continue;
-    // Later checks see the bounds of all images together.
-    checkSize(name, shape, {
-      extent: cell,
-      spacing: cell.resolution,
-      dimensions: frame.dimensions,
-    });
     const body = bodies.get(name);
     const isMoving = body instanceof MovingBody;
     changed.set(name, isMoving ? new MovingBody(images, onImages(body.motion, images)) : images);

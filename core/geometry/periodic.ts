@@ -118,9 +118,18 @@ function isOverlong(shape: Shape, cell: UnitCell, axis: number): boolean {
 }
 
 /** The union of a shape's copies at some shifts along an axis. Queries skip those that are too far to matter. `original` serves within `reach` of the surface. */
-function imagesOf(shape: Shape, axis: number, shifts: readonly number[], reach: number): Shape {
+function imagesOf(
+  shape: Shape,
+  { resolution }: UnitCell,
+  axis: number,
+  shifts: readonly number[],
+  reach: number,
+): Shape {
   const { min, max } = shape.bounds;
-  const gapAt = (x: number): number => Math.max(0, min[axis] - x, x - max[axis]);
+  // A mesh counts points as on its surface that rounding has put just outside its bounds.
+  const low = min[axis] - ROUND_OFF * resolution;
+  const high = max[axis] + ROUND_OFF * resolution;
+  const gapAt = (x: number): number => Math.max(0, low - x, x - high);
   const back = (point: Point, shift: number): Point => shifted(point, axis, -shift);
 
   /** The point as the nearest image sees it, and its distance from that image. */
@@ -162,8 +171,8 @@ function imagesOf(shape: Shape, axis: number, shifts: readonly number[], reach: 
     },
     cuts: (from, to) =>
       shifts.flatMap((shift) => {
-        const misses = Math.max(from[axis], to[axis]) - shift < min[axis] ||
-          Math.min(from[axis], to[axis]) - shift > max[axis];
+        const misses = Math.max(from[axis], to[axis]) - shift < low ||
+          Math.min(from[axis], to[axis]) - shift > high;
         return misses ? [] : shape.cuts(back(from, shift), back(to, shift));
       }),
     bounds: {
@@ -256,7 +265,7 @@ export function repeated(
   for (const repetition of repetitions.filter((each) => !overlong.includes(each))) {
     const shifts = shiftsOf(shape, cell, repetition, margin);
     if (shifts.some((shift) => shift !== 0)) {
-      result = imagesOf(result, repetition.axis, shifts, margin);
+      result = imagesOf(result, cell, repetition.axis, shifts, margin);
     }
   }
   return result;

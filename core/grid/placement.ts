@@ -36,23 +36,21 @@ export function misplacedBodyError(
   return new CaseError(`bodies[${show(name)}] ${fault}.${place}\n${remedy}`);
 }
 
-/**
- * Refuses a body that is far too large for the domain, or smaller than one of the frame's cells.
- */
-export function checkSize(name: string, shape: Shape, finest: Span): void {
+/** Says how a body is far too large for the domain, or smaller than one of the frame's cells, if it is. */
+export function sizeFaultOf(shape: Shape, finest: Span): string | undefined {
   const length = lengthOf(shape.bounds, finest.dimensions);
   const times = length / lengthOf(finest.extent, finest.dimensions);
   if (shape.file !== undefined && Number.isFinite(times) && times > LARGEST_SIZE_RATIO) {
-    throw misplacedBodyError(
-      name,
-      shape,
-      finest,
-      `is ${rounded(times, 3)} times as long as the domain`,
-    );
+    return `is ${rounded(times, 3)} times as long as the domain`;
   }
-  if (length < finest.spacing * (1 - 1e-9)) {
-    throw misplacedBodyError(name, shape, finest, `is smaller than a cell of ${finest.spacing} m`);
-  }
+  const isTooSmall = length < finest.spacing * (1 - 1e-9);
+  return isTooSmall ? `is smaller than a cell of ${finest.spacing} m` : undefined;
+}
+
+/** Refuses a body whose size has a fault. */
+export function checkSize(name: string, shape: Shape, finest: Span): void {
+  const fault = sizeFaultOf(shape, finest);
+  if (fault) throw misplacedBodyError(name, shape, finest, fault);
 }
 
 /**
