@@ -32,9 +32,9 @@ import { withInletVelocities } from "./flow_rate_inlets.ts";
 import { finestLevel, layOut } from "./layout.ts";
 import { checkFilling } from "./liquid_case.ts";
 import { withImages } from "./periodic_bodies.ts";
-import type { Draft } from "./prescribed_pressures.ts";
 import { refuseConflicts } from "./resolver.ts";
 import { restingColumnOf } from "./resting_column.ts";
+import { withoutSleeves } from "./sleeves.ts";
 import { USUAL_MACH } from "./sound_speed.ts";
 import * as is from "../base/check.ts";
 
@@ -316,7 +316,7 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     fluid: { ...fluidOf(definition), ...isWide && { latticeTemperature } },
     referenceSpeed: definition.reference?.speed,
   };
-  const draft: Draft = {
+  const draft = withoutSleeves({
     ...parts,
     ...layOut(cells, parts),
     corrections: choices.corrections,
@@ -332,7 +332,7 @@ export function caseWith(definition: CaseDefinition, choices: Choices): Case {
     ignoresThinParts: liquid !== undefined,
     leavesCornersOpen: !choices.corrections.has("sealedCorners"),
     components: liquid ? [new FreeSurface(liquid)] : [collision.method.component ?? []].flat(),
-  };
+  });
   const fluid = chosenFluid(draft, definition, choices);
   const startsHydrostatic = !liquid && choices.corrections.has("hydrostaticStart");
   const setup: Setup = {

@@ -7,7 +7,7 @@ import { DevelopedProfile } from "./developed_profile.ts";
 import { FACE_ROLES, patchesOf } from "./patches.ts";
 
 /** A surface is the end of a duct if at least this share of it lies in one plane. */
-const MOSTLY_FLAT = 0.4;
+const MOSTLY_FLAT = 0.8;
 
 type Geometry = Omit<Setup, "boundaryRules">;
 

@@ -9,6 +9,7 @@
  * where n points into the fluid, ψ is the profile of developed flow, and U is the mean speed that `OutletControl` steers by the
  * pressure. So only what differs from developed flow is interpolated, and the interpolation does not flatten the profile.
  * k is 1 where the fluid leaves, and falls to 0 where it enters: what comes in is developed flow, whatever has gone out.
+ * It is also 0 beyond the rim, where a ghost would only echo the one cell that it feeds.
  */
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
@@ -124,7 +125,7 @@ export class OutletGhosts {
     );
   }
 
-  /** An item has its copy of the held numbers and its sources; its two profiles, its depth, its normal and its weights. */
+  /** An item has its copy of the held numbers and its sources; its two profiles, its depth, whether it is within the rim, its normal and its weights. */
   #addGhost(ghost: Triple, cell: Triple): number {
     const { drive: { state: { level, populations } }, mouth, weight, cells } = this.held;
     const { frame } = level;
@@ -148,6 +149,7 @@ export class OutletGhosts {
       mouth.profileAt(position),
       imageProfile,
       depth,
+      Number(mouth.profileAt(position) > 0),
       ...normal,
       ...taps.map(({ weight }) => weight),
       ...weight.columnsAt(ghost),
@@ -156,7 +158,7 @@ export class OutletGhosts {
   }
 
   #ghostKernel(
-    { indices: [copy, ...sources], reals: [profile, imageProfile, depth, ...rest] }: Item,
+    { indices: [copy, ...sources], reals: [profile, imageProfile, depth, isInDuct, ...rest] }: Item,
   ): Kernel {
     const { drive, mouth, weight, isStarting } = this.held;
     const { state } = drive;
@@ -175,7 +177,7 @@ export class OutletGhosts {
     const inflow = max(0, dot(imageMomentum, normal));
     const kept = max(
       isStarting,
-      div(1, add(1, square(mul(uniform(1 / viscosity), inflow)))),
+      div(isInDuct, add(1, square(mul(uniform(1 / viscosity), inflow)))),
     );
     const departure = plus(imageMomentum, normal, mul(measuredSpeed, imageProfile));
     const momentum = plus(departure.map((j) => mul(kept, j)), normal, mul(-1, speed, profile));
