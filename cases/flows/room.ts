@@ -39,6 +39,8 @@ export function room(cells: number): e.Case {
       exhaust: { on: "xMax", within: band(0, EXHAUST), boundary: e.outlet() },
     },
     collision: e.recursiveRegularized({ bulkViscosity: "damped" }),
+    // The jet hits the far wall head on, where a wall law does not hold. So that wall has no model.
+    acknowledge: ["yPlus"],
   });
 }
 
@@ -46,7 +48,7 @@ export function room(cells: number): e.Case {
 export function ventilate(time: number): MonoTypeOperatorFunction<e.Step> {
   return pipe(
     e.smagorinsky(),
-    e.wallModel({ on: ["xMax", "yMin", "yMax", "zMin", "zMax"] }),
+    e.wallModel({ on: ["yMin", "yMax", "zMin", "zMax"] }),
     e.runningMeans({ from: time / 2 }),
     e.until({ time }),
   );

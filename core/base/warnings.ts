@@ -7,6 +7,7 @@ export const WARNING_KINDS = [
   "openSides",
   "blowingSurface",
   "coarseOpening",
+  "curvedOutlet",
   "sourceInSolid",
   "relaxationTime",
   "cellReynolds",

@@ -11,7 +11,7 @@ import type { Face } from "../../solver/face.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { conditionsOf, fieldOf } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
-import { coarseOpenings } from "./coarse_openings.ts";
+import { coarseOpenings, curvedOutlets } from "./opening_checks.ts";
 import { FluidRegions } from "./fluid_regions.ts";
 import { axisLinksOn, sideAreaOf, velocityAt } from "./prescribed_flow.ts";
 
@@ -259,6 +259,7 @@ export function examineBoundaries(solver: Solver, time: number): BoundaryReport 
     openSides(solver, time),
     blowingSurface(solver, crossings),
     coarseOpenings(solver),
+    curvedOutlets(solver.setup),
   ];
   return {
     warnings: warnings.filter((each) => each !== undefined),

@@ -34,7 +34,8 @@ const WALL_SHIFT = 1 / 6;
 
 /** A flat outlet on a body is the end of a duct, and has that duct's profile. Any other has a uniform one. */
 export class Mouth {
-  readonly isOnBody: boolean;
+  /** The place in `FACE_NAMES` of the face that it lies on. Undefined on a body. */
+  readonly face: number | undefined;
   /** The fall of pressure per length in developed flow, over the dynamic viscosity and the mean speed, in 1/m². */
   readonly friction: number;
   readonly #aperture: Aperture;
@@ -45,8 +46,8 @@ export class Mouth {
   /** `spacing` is the size of the cells at the outlet's walls. */
   constructor(setup: Setup, name: string, spacing: number) {
     this.#aperture = apertureOf(setup, name);
-    this.isOnBody = this.#aperture.patch.shape !== undefined;
-    this.#profile = this.isOnBody ? profileOf(setup, name) : undefined;
+    this.face = this.#aperture.patch.face;
+    this.#profile = this.face === undefined ? profileOf(setup, name) : undefined;
     this.#shift = Math.min(0.25, WALL_SHIFT * spacing ** 2 / (this.#profile?.mean ?? Infinity));
     this.friction = this.#profile ? 1 / (this.#profile.mean * (1 - this.#shift)) : 0;
   }
@@ -59,7 +60,7 @@ export class Mouth {
   }
 
   get #isCurved(): boolean {
-    return this.isOnBody && !this.#profile;
+    return this.face === undefined && !this.#profile;
   }
 
   /** The unit normal into the fluid, near a position. */

@@ -1,21 +1,20 @@
 /**
- * What depends on an outlet as a whole: the pressure of its resistance, and on a body its mean speed. Each step sums the
+ * What depends on an outlet as a whole: the pressure of its resistance, and its mean speed on a body or its trim on a face. Each step sums the
  * flow through the outlet, and the pressure and the speed in front of it, over all levels and ranks. Every cell at the outlet
  * then updates a copy of the same few numbers, which the rules read in the next step.
  */
-import type { Triple } from "../../base/triple.ts";
-import { CellSet } from "../../grid/cell_set.ts";
-import { cellsOf } from "../../grid/cells.ts";
+import type { CellSet } from "../../grid/cell_set.ts";
 import { exactSums } from "../../grid/exact_sums.ts";
 import { Items } from "../../grid/items.ts";
-import { cellsAround } from "../../grid/rasterize.ts";
 import { hostTask, type Task } from "../../kernel/backend.ts";
 import {
   add,
   div,
   dot,
   type Expr,
+  max,
   mul,
+  square,
   sub,
   type Uniform,
   uniform,
@@ -29,18 +28,19 @@ import type { Scope } from "../../solver/scope.ts";
 import { collidedFlowAt, type Mouth } from "./mouth.ts";
 import type { OutletImpedance } from "./outlet_impedance.ts";
 import type { OutletWeight } from "./outlet_pressure.ts";
-
-/**
- * The pressure and the speed are probed up to so many cells deep, with most weight halfway. In a duct it is a share of the
- * width within those limits, which averages out the steps of its walls.
- */
-const PROBE_DEPTH = { least: 3, most: 8, ofWidth: 0.4 } as const;
+import { type Probe, probesOf } from "./outlet_probes.ts";
 
 /**
  * The cells by which the slab of the mean speed's equation is taken to be longer than the probes are deep. That covers the
  * way to the ghost cells, and the sound's way in the step of delay. With less, the outlet would feed sound.
  */
 const LAG_LENGTH = 1.5;
+
+/** In a straight duct, the squares of the outlet's speed and the probes' differ by less than this factor. */
+const SAME_SPEED = 1.1;
+
+/** The steps in which a trim makes up for an error. */
+const TRIM_MEMORY = 128;
 
 /** The numbers that an outlet holds from step to step, in a level's units. */
 export interface HeldValues {
@@ -50,6 +50,8 @@ export interface HeldValues {
   readonly speed: Expr;
   /** The mean speed outwards in front of the outlet. */
   readonly measuredSpeed: Expr;
+  /** On a face: what the rule adds to the density, so that the fluid there has the outlet's pressure in the mean. */
+  readonly trim: Expr;
 }
 
 /** One level's copies of an outlet's numbers, and its part of the sums. */
@@ -73,7 +75,7 @@ export class HeldOutlet {
     const { scope, level } = drive.state;
     this.name = name;
     this.drive = drive;
-    const names = ["density deviation", "speed", "measured speed"];
+    const names = ["density deviation", "speed", "measured speed", "trim"];
     this.buffer = cells.size === 0
       ? scope.allocate("real", names.length, 0)
       : scope.state("held", names, new Items(drive.field, level, cells), {
@@ -84,44 +86,14 @@ export class HeldOutlet {
 
   /** The numbers, as the cell at some place in `cells` holds them. */
   at(number: Index): HeldValues {
-    const [density, speed, measuredSpeed] = valuesAt(this.buffer, number);
-    return { density, speed, measuredSpeed };
+    const [density, speed, measuredSpeed, trim] = valuesAt(this.buffer, number);
+    return { density, speed, measuredSpeed, trim };
   }
 
   /** Call this before each step. */
   update(): void {
     this.isStarting.value = Number(this.clock.steps === 0);
   }
-}
-
-/** A cell in front of an outlet. Its depth and its weight are in the cells of the outlet's coarsest level. */
-interface Probe {
-  readonly cell: Triple;
-  readonly depth: number;
-  readonly weight: number;
-  readonly profile: number;
-}
-
-function probesOf(
-  { drive: { state: { level } }, mouth, cells }: HeldOutlet,
-  spacing: number,
-): Probe[] {
-  const { frame } = level;
-  const volume = (frame.spacing / spacing) ** frame.dimensions;
-  const { least, most, ofWidth } = PROBE_DEPTH;
-  const { duct } = mouth;
-  const reach = Math.max(least, Math.min(most, ofWidth * (duct?.width ?? 0) / spacing));
-  const near = duct
-    ? CellSet.box(cellsAround(duct.bounds, reach * spacing, frame, frame.box))
-    : frame.dilate(cells, least - 1);
-  return cellsOf(near.intersection(level.owned)).flatMap((cell) => {
-    const position = frame.position(...cell);
-    const depth = mouth.depthOf(position) / spacing;
-    const profile = mouth.profileAt(position);
-    const weight = level.shareOf(cell) * volume * Math.max(0, profile) *
-      Math.max(0, Math.min(depth, reach - depth));
-    return weight > 0 ? [{ cell, depth, weight, profile }] : [];
-  });
 }
 
 /** Updates the numbers of one outlet, once in each step of the coarsest level that it lies on. */
@@ -140,7 +112,9 @@ export class OutletControl {
   constructor(parts: readonly HeldOutlet[]) {
     const { level } = parts[0].drive.state;
     this.parts = parts;
-    this.#probes = parts.map((part) => probesOf(part, level.frame.spacing));
+    this.#probes = parts.map((part) =>
+      probesOf(part.drive.state.level, part.mouth, part.cells, level.frame.spacing)
+    );
     const rows = this.#probes.flat().map(({ weight, depth, profile }) =>
       [1, depth, profile].map((x) => weight * x)
     );
@@ -181,7 +155,7 @@ export class OutletControl {
 
   /** The tasks that update all levels' copies, at the end of the coarsest level's step. */
   update(scope: Scope): Task[] {
-    const { units, setup } = this.parts[0].drive.state;
+    const { units } = this.parts[0].drive.state;
     const totals = this.parts.map(({ drive: { state } }, k) => {
       const [flow, density, speed] = this.#sums[k].totalsAt(0);
       return [
@@ -193,13 +167,11 @@ export class OutletControl {
 
     const tasks = this.parts.filter(({ cells }) => cells.size > 0).map((part) => {
       const own = part.drive.state.units;
-      const ratios = [
-        own.pressure / units.pressure,
-        own.speed / units.speed,
-        own.speed / units.speed,
-      ];
-      const [density, speed] = valuesAt(part.buffer, item).map((value, k) => mul(value, ratios[k]));
-      const next = this.#next(density, speed, totals, part.isStarting, setup.fluid.viscosity);
+      const ofDensity = own.pressure / units.pressure;
+      const ofSpeed = own.speed / units.speed;
+      const ratios = [ofDensity, ofSpeed, ofSpeed, ofDensity];
+      const held = valuesAt(part.buffer, item).map((value, k) => mul(value, ratios[k]));
+      const next = this.#next(held, totals, part.isStarting);
       return scope.list(part.cells.size, {
         stores: storeAll(
           slotsAt(part.buffer, item),
@@ -213,38 +185,53 @@ export class OutletControl {
   /**
    * On a body, the mean speed U follows the momentum of the slab between the probes and the outlet:
    *
-   *     ℓ dU/dt = (p_probes − p_outlet) / ρ − (friction of developed flow) · depth · U
+   *     ℓ dU/dt = (p_probes − p_outlet) / ρ − (friction of developed flow) · depth · U − ½ (U² − U_probes²)
    *
    * The outlet's pressure has a part Z U that acts at once, and a smoothed one that brings it to R Q.
+   *
+   * On a face, fluid may converge on a patch, and a plain copy of the last cell holds it back as a pressure of about ρ c Δu does,
+   * where Δu is what it gains in a cell. The trim integrates the error of the mean pressure. One for each cell would be unstable.
    */
   #next(
-    density: Expr,
-    speed: Expr,
+    [density, speed, , trim]: readonly Expr[],
     totals: readonly Expr[],
     isStarting: Expr,
-    viscosity: number,
   ): Expr[] {
     const [flow, excess, measuredSpeed] = totals;
     const { drive, mouth, impedance } = this.parts[0];
-    const { face, state: { units } } = drive;
+    const { face, state: { units, setup: { fluid: { viscosity } } } } = drive;
     const resistance = (face.settings.resistance ?? 0) * units.volume / units.time / units.pressure;
     const rate = units.time / impedance.memory(units.time);
     const settling = mul(uniform(rate), sub(mul(uniform(resistance), flow), density));
     const unlessStarting = (first: Expr, later: Expr): Expr =>
       add(mul(isStarting, first), mul(sub(1, isStarting), later));
     const firstDensity = resistance > 0 ? excess : 0;
-    if (!mouth.isOnBody) return [unlessStarting(firstDensity, add(density, settling)), 0, 0];
+    if (mouth.face !== undefined) {
+      const trimRate = uniform(Math.min(1 / TRIM_MEMORY, rate / 4));
+      return [
+        unlessStarting(firstDensity, add(density, settling)),
+        0,
+        0,
+        unlessStarting(0, add(trim, mul(trimRate, sub(density, excess)))),
+      ];
+    }
 
     const length = this.#meanDepth + LAG_LENGTH;
     const friction = viscosity * mouth.friction * units.time * this.#meanDepth;
     const prompt = mul(CS2 ** -0.5, impedance.relative);
-    const force = sub(mul(CS2, sub(excess, add(density, settling))), mul(uniform(friction), speed));
+    // Fluid that converges on an opening in a wall still gains speed after the probes.
+    const gained = sub(square(max(0, speed)), mul(SAME_SPEED, square(measuredSpeed)));
+    const force = sub(
+      mul(CS2, sub(excess, add(density, settling))),
+      add(mul(uniform(friction), speed), mul(0.5, max(0, gained))),
+    );
     const change = div(force, add(uniform(length + friction), mul(CS2, prompt)));
     const nextDensity = add(density, settling, mul(prompt, change));
     return [
       impedance.isZero ? 0 : unlessStarting(firstDensity, nextDensity),
       unlessStarting(measuredSpeed, add(speed, change)),
       measuredSpeed,
+      0,
     ];
   }
 

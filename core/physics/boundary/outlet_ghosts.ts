@@ -9,7 +9,7 @@
  * where n points into the fluid, ψ is the profile of developed flow, and U is the mean speed that `OutletControl` steers by the
  * pressure. So only what differs from developed flow is interpolated, and the interpolation does not flatten the profile.
  * k is 1 where the fluid leaves, and falls to 0 where it enters: what comes in is developed flow, whatever has gone out.
- * It is also 0 beyond the rim, where a ghost would only echo the one cell that it feeds.
+ * k is also 0 beyond the rim and on a curved outlet, where a ghost may echo the one cell that it feeds, and blow it up.
  */
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
@@ -149,7 +149,7 @@ export class OutletGhosts {
       mouth.profileAt(position),
       imageProfile,
       depth,
-      Number(mouth.profileAt(position) > 0),
+      Number(mouth.duct !== undefined && mouth.profileAt(position) > 0),
       ...normal,
       ...taps.map(({ weight }) => weight),
       ...weight.columnsAt(ghost),

@@ -50,7 +50,7 @@ export class OutletLinks {
   #meanOutflow: MovingAverage | undefined;
   #backflow: Backflow | undefined;
 
-  /** An outlet with a resistance has `held` numbers. */
+  /** An outlet on a patch, or with a resistance, has `held` numbers. */
   constructor(
     readonly drive: FaceDrive,
     readonly impedance: OutletImpedance,
@@ -151,7 +151,7 @@ export class OutletLinks {
     const set = add(
       densityDeviation,
       wave,
-      held?.at(copy).density ?? 0,
+      held ? add(held.at(copy).density, held.at(copy).trim) : 0,
       backflow?.densityDeviation ?? 0,
     );
     const shortfall = mul(held ? sub(1, held.isStarting) : 1, sub(set, cell.densityDeviation));

@@ -45,7 +45,7 @@ export class Outlets {
       const weight = new OutletWeight(drive, name);
       const impedance = new OutletImpedance(drive, name);
       this.#impedances.push(impedance);
-      if (patch.shape || drive.face.settings.resistance) {
+      if (patch.whole || drive.face.settings.resistance) {
         const mouth = new Mouth(state.setup, name, state.units.length);
         const cells = setOf(own.map(({ cell }) => cell));
         this.#held.set(name, new HeldOutlet(impedance, mouth, weight, cells));

@@ -157,3 +157,52 @@ Deno.test("water stays at rest under gravity, whichever way its outlets face", a
     assertClose(await peakSpeedOf(last), 0, 1e-3, name);
   }
 });
+
+Deno.test("the flow through a hole in a wall does not depend on the Mach number, nor on what the wall is", async () => {
+  const flowThrough = async (on, mach) => {
+    const isBody = on === "side";
+    const flow = channel({
+      xMin: e.outlet({ pressure: 0.5 }),
+      xMax: e.wall(),
+      ...facesOn(["y"], e.slip()),
+    }, {
+      domain: { size: [isBody ? 1.125 : 1, 1], spacing: 1 / 32 },
+      fluid: { viscosity: 0.005 },
+      reference: { speed: 1, mach },
+      bodies: isBody ? { side: e.box({ min: [1.01, -1], max: [2, 2] }) } : {},
+      patches: {
+        hole: { on, within: e.box({ min: [0, 0.375], max: [2, 0.625] }), boundary: e.outlet() },
+      },
+    });
+    using last = await until(flow, 5);
+    return await flowOutOf(last, "hole");
+  };
+  // Bernoulli's speed is 1 m/s. A plain copy of the last cells lets through half of that or less.
+  for (const [on, mach] of [["xMax", 0.1], ["xMax", 0.03], ["side", 0.1], ["side", 0.03]]) {
+    assertClose(await flowThrough(on, mach) / 0.25, 1, 0.2, `${on} at Mach ${mach}`);
+  }
+});
+
+Deno.test("a box around a cap leaves the wall in it a wall, and a curved outlet gets a warning", async () => {
+  const { flow } = tiltedTube(2, feed, e.outlet());
+  const around = (length) => {
+    const level = e.box({ min: [1 - length, -0.6], max: [1.5, 0.6] });
+    const within = e.translate(e.rotate(level, { degrees: Math.atan2(3, 4) * 180 / Math.PI }), [
+      0.013,
+      0.013,
+    ]);
+    const { patches } = flow.definition;
+    return e.defineCase({
+      ...flow.definition,
+      patches: { ...patches, drain: { ...patches.drain, within } },
+    });
+  };
+  const speeds = async (step) => (await cellsOf(step, "velocity")).map(({ value }) => value);
+  using exact = await until(flow, 2);
+  using boxed = await until(around(0.2), 2);
+  assertClose(await speeds(boxed), await speeds(exact), 2e-3);
+
+  using curved = await until(around(0.8), 2);
+  assert.deepEqual((await curved.diagnostics()).warnings.map(({ kind }) => kind), ["curvedOutlet"]);
+  assertClose(await flowOutOf(curved, "drain"), 0.5, 0.01);
+});

@@ -1,7 +1,7 @@
-/** Finds inlets and outlets on bodies whose ducts the grid is too coarse for. */
+/** Finds inlets and outlets on bodies that their rules, or the grid, do not do justice to. */
 import { rounded } from "../../base/check.ts";
 import { type Warning, warning } from "../../base/warnings.ts";
-import { apertureOf } from "../../physics/boundary/apertures.ts";
+import { apertureOf, profileOf } from "../../physics/boundary/apertures.ts";
 import type { Face } from "../../solver/face.ts";
 import { conditionsOf, fieldOf, type Setup } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
@@ -59,4 +59,21 @@ export function coarseOpenings({ setup, levels, grid }: Solver): Warning | undef
   });
   if (doubts.length === 0) return undefined;
   return warning("coarseOpening", doubts.join(". "), "Use a smaller spacing, or refine that duct");
+}
+
+/** The warning for all of a case's outlets on bodies that are not flat, if it has any. */
+export function curvedOutlets(setup: Setup): Warning | undefined {
+  const curved = [...setup.patches].filter(([name, { on, boundary }]) =>
+    setup.bodies.has(on) && boundary?.kind === "outlet" && !profileOf(setup, name)
+  );
+  if (curved.length === 0) return undefined;
+  return warning(
+    "curvedOutlet",
+    curved.map(([name]) =>
+      `${
+        fieldOf(setup, name)
+      } is not flat, so the fluid leaves it evenly, and its pressure holds only in the mean`
+    ).join(". "),
+    "Let the patch hold one flat cap",
+  );
 }
