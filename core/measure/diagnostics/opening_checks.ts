@@ -54,11 +54,23 @@ export function coarseOpenings({ setup, levels, grid }: Solver): Warning | undef
     const hasLinks = levels.map(({ boundaries }) =>
       Number(!boundaries.links.rowsOn(name).next().done)
     );
-    const finest = grid[0].communicator.sum("checking the case", hasLinks).findLastIndex(Boolean);
-    return finest < 0 ? [] : doubtOf(setup, name, boundary, levels[finest].units.length) ?? [];
+    const counts = grid[0].communicator.sum("checking the case", hasLinks);
+    const finest = counts.findLastIndex(Boolean);
+    if (finest < 0) return [];
+    const isCut = boundary.kind === "outlet" && !grid[0].overlap &&
+      counts.findIndex(Boolean) < finest;
+    return isCut
+      ? `An interface cuts ${
+        fieldOf(setup, name)
+      }, so the pressure near it may be off by about the dynamic pressure`
+      : doubtOf(setup, name, boundary, levels[finest].units.length) ?? [];
   });
   if (doubts.length === 0) return undefined;
-  return warning("coarseOpening", doubts.join(". "), "Use a smaller spacing, or refine that duct");
+  return warning(
+    "coarseOpening",
+    doubts.join(". "),
+    "Use a smaller spacing, or refine all of that duct",
+  );
 }
 
 /** The warning for all of a case's outlets on bodies that are not flat, if it has any. */

@@ -185,7 +185,7 @@ export class OutletControl {
   /**
    * On a body, the mean speed U follows the momentum of the slab between the probes and the outlet:
    *
-   *     ℓ dU/dt = (p_probes − p_outlet) / ρ − (friction of developed flow) · depth · U − ½ (U² − U_probes²)
+   *     ℓ dU/dt = (p_probes − p_outlet) / ρ − (friction of developed flow) · depth · U − ½ ((Q / A)² − U_probes²)
    *
    * The outlet's pressure has a part Z U that acts at once, and a smoothed one that brings it to R Q.
    *
@@ -199,7 +199,7 @@ export class OutletControl {
   ): Expr[] {
     const [flow, excess, measuredSpeed] = totals;
     const { drive, mouth, impedance } = this.parts[0];
-    const { face, state: { units, setup: { fluid: { viscosity } } } } = drive;
+    const { face, state: { units, setup: { frame, fluid: { viscosity } } } } = drive;
     const resistance = (face.settings.resistance ?? 0) * units.volume / units.time / units.pressure;
     const rate = units.time / impedance.memory(units.time);
     const settling = mul(uniform(rate), sub(mul(uniform(resistance), flow), density));
@@ -220,7 +220,11 @@ export class OutletControl {
     const friction = viscosity * mouth.friction * units.time * this.#meanDepth;
     const prompt = mul(CS2 ** -0.5, impedance.relative);
     // Fluid that converges on an opening in a wall still gains speed after the probes.
-    const gained = sub(square(max(0, speed)), mul(SAME_SPEED, square(measuredSpeed)));
+    const area = ((mouth.duct?.width ?? Infinity) / units.length) ** (frame.dimensions - 1);
+    const gained = sub(
+      square(max(0, mul(uniform(1 / area), flow))),
+      mul(SAME_SPEED, square(measuredSpeed)),
+    );
     const force = sub(
       mul(CS2, sub(excess, add(density, settling))),
       add(mul(uniform(friction), speed), mul(0.5, max(0, gained))),
@@ -235,18 +239,23 @@ export class OutletControl {
     ];
   }
 
-  /** A level's sum has an item for each probe, and then one for each term of the flow, if a resistance needs that. */
-  #declareSum({ name, drive: { state, face, field } }: HeldOutlet, probes: readonly Probe[]): void {
+  /** A level's sum has an item for each probe, and then one for each term of the flow, if a resistance or a cap needs that. */
+  #declareSum(
+    { name, mouth, drive: { state, face, field } }: HeldOutlet,
+    probes: readonly Probe[],
+  ): void {
     const { level, scope, boundaries } = state;
     const cells = probes.map(({ cell }) => cell);
-    const lists = (face.settings.resistance ? boundaries.outflows! : []).map((terms) => {
-      const list = new ItemList();
-      for (const { cell, direction, site, weight } of terms.on(name)) {
-        const share = level.shareOf(cell);
-        if (share > 0) list.add([site, direction, cells.push(cell) - 1], [share * weight]);
-      }
-      return { list, terms };
-    });
+    const lists = (face.settings.resistance || mouth.duct ? boundaries.outflows! : []).map(
+      (terms) => {
+        const list = new ItemList();
+        for (const { cell, direction, site, weight } of terms.on(name)) {
+          const share = level.shareOf(cell);
+          if (share > 0) list.add([site, direction, cells.push(cell) - 1], [share * weight]);
+        }
+        return { list, terms };
+      },
+    );
 
     const sum = new DeviceSum(scope, new Items(field, level, cells), 3);
     this.#sums.push(sum);

@@ -158,7 +158,7 @@ Deno.test("water stays at rest under gravity, whichever way its outlets face", a
   }
 });
 
-Deno.test("the flow through a hole in a wall does not depend on the Mach number, nor on what the wall is", async () => {
+Deno.test("the flow through a hole in a wall is near Bernoulli's, at any Mach number", async () => {
   const flowThrough = async (on, mach) => {
     const isBody = on === "side";
     const flow = channel({
@@ -177,9 +177,11 @@ Deno.test("the flow through a hole in a wall does not depend on the Mach number,
     using last = await until(flow, 5);
     return await flowOutOf(last, "hole");
   };
-  // Bernoulli's speed is 1 m/s. A plain copy of the last cells lets through half of that or less.
-  for (const [on, mach] of [["xMax", 0.1], ["xMax", 0.03], ["side", 0.1], ["side", 0.03]]) {
-    assertClose(await flowThrough(on, mach) / 0.25, 1, 0.2, `${on} at Mach ${mach}`);
+  // Bernoulli's speed is 1 m/s, and a free jet contracts to 0.61 of its hole.
+  for (const on of ["xMax", "side"]) {
+    const [fast, slow] = [await flowThrough(on, 0.1) / 0.25, await flowThrough(on, 0.03) / 0.25];
+    assert.ok(fast > 0.61 && fast < 1.1, `${on} lets through ${fast} of Bernoulli's flow`);
+    assertClose(slow / fast, 1, 0.1, on);
   }
 });
 
