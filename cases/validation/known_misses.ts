@@ -43,24 +43,36 @@ function cloudTops(model: string, heights: readonly number[]): KnownMiss[] {
 const SLOW_MEASUREMENTS = "The steady laminar solution itself lies more than 5 % above the " +
   "laboratories' mean here.";
 
-const THIN_LAYER = "The cone's boundary layer is under two cells thick, which makes the jet 3 to " +
-  "4 % too fast. The steady laminar solution is another 2 to 5 % above the measurements.";
+const STEPS_AT_INFLOW =
+  "The whole drop of pressure is 5 % of ρU², and the inflow loses some of it as it adapts to the steps of the wall. The run warns of that.";
 
 /** The nozzle's speeds on the axis in m/s, each with its station in millimetres. */
-function nozzleSpeeds(reason: string, speeds: readonly (readonly number[])[]): KnownMiss[] {
+function nozzleSpeeds(speeds: readonly (readonly number[])[]): KnownMiss[] {
   return speeds.map(([station, value]) => ({
     validation: "nozzle",
     figure: `speed on the axis at ${station} mm`,
     value,
     allowance: Number((0.01 * value).toPrecision(2)),
-    reason,
+    reason: SLOW_MEASUREMENTS,
   }));
 }
 
 export const KNOWN_MISSES: readonly KnownMiss[] = [
-  ...nozzleSpeeds(SLOW_MEASUREMENTS, [[-88, 0.0925], [-64, 0.0944]]),
-  ...nozzleSpeeds(THIN_LAYER, [[0, 0.7795], [8, 0.7651], [16, 0.7462], [24, 0.7196]]),
-  ...nozzleSpeeds(SLOW_MEASUREMENTS, [[32, 0.6892], [60, 0.5848], [80, 0.5102]]),
+  ...nozzleSpeeds([[-88, 0.0918], [-64, 0.0929], [80, 0.4888]]),
+  {
+    validation: "open-channel",
+    figure: "Re 500, at 10°",
+    value: 0.9339,
+    allowance: 0.002,
+    reason: STEPS_AT_INFLOW,
+  },
+  {
+    validation: "open-channel",
+    figure: "Re 500, at 25°",
+    value: 0.9697,
+    allowance: 0.002,
+    reason: STEPS_AT_INFLOW,
+  },
   {
     validation: "mixing-smagorinsky",
     figure: "local form, bgk, mean growth rate",
