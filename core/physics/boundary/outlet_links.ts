@@ -13,7 +13,7 @@ import { Items } from "../../grid/items.ts";
 import type { Link } from "../../grid/link.ts";
 import type { Patch } from "../../grid/patch.ts";
 import type { FusedPass } from "../../kernel/backend.ts";
-import { add, dot, min, mul, sub } from "../../kernel/expression.ts";
+import { add, dot, type Expr, min, mul, sub } from "../../kernel/expression.ts";
 import { type Buffer, load, slotsAt, store, storeAll, valuesAt } from "../../kernel/memory.ts";
 import type { Kernel } from "../../kernel/program.ts";
 import { CS2, opposite } from "../../lattice/lattice.ts";
@@ -119,11 +119,16 @@ export class OutletLinks {
         const copied = load(populations.leaving(sourceSite, inward));
         const [shortfall, ...drag] = valuesAt(shortfalls, number);
         const c = rest.splice(0, drag.length);
-        const rise = this.weight.rise(rest, densityDeviation);
+        const rise = mul(this.#isHolding, this.weight.rise(rest, densityDeviation));
         const gain = mul(twiceWeight, add(shortfall, rise, this.#backflow ? dot(c, drag) : 0));
         return { stores: [store(populations.arriving(site, direction), add(copied, gain))] };
       }),
     ];
+  }
+
+  /** 0 in the first step of an outlet with a resistance, which takes over the fluid's pressure then, and otherwise 1. */
+  get #isHolding(): Expr {
+    return this.drive.face.settings.resistance ? sub(1, this.held!.isStarting) : 1;
   }
 
   #meanOver(cells: Items): MovingAverage | undefined {
@@ -154,7 +159,7 @@ export class OutletLinks {
       held ? add(held.at(copy).density, held.at(copy).trim) : 0,
       backflow?.densityDeviation ?? 0,
     );
-    const shortfall = mul(held ? sub(1, held.isStarting) : 1, sub(set, cell.densityDeviation));
+    const shortfall = mul(this.#isHolding, sub(set, cell.densityDeviation));
     const values = [shortfall, ...backflow?.drag ?? []];
     return {
       stores: [
