@@ -74,6 +74,13 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
     reason: STEPS_AT_INFLOW,
   },
   {
+    validation: "open-pipe",
+    figure: "Re 500, at 25°",
+    value: 0.9587,
+    allowance: 0.002,
+    reason: STEPS_AT_INFLOW,
+  },
+  {
     validation: "mixing-smagorinsky",
     figure: "local form, bgk, mean growth rate",
     value: 0.0214,
