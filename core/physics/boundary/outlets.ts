@@ -18,6 +18,7 @@ import { OutletGhosts } from "./outlet_ghosts.ts";
 import { OutletImpedance } from "./outlet_impedance.ts";
 import { OutletLinks } from "./outlet_links.ts";
 import { OutletWeight } from "./outlet_pressure.ts";
+import { OutletRim } from "./outlet_rim.ts";
 
 export class Outlets {
   /** The mass that has left by the outlets in the last step. It is complete once the levels are joined. */
@@ -26,6 +27,8 @@ export class Outlets {
   readonly #onBodies: OutletGhosts[] = [];
   /** The outlets that depend on sums over their links, by their names, whether or not this level has any of those. */
   readonly #held = new Map<string, HeldOutlet>();
+  /** Of the outlets that end ducts, by their names, on every level. */
+  readonly #rims = new Map<string, OutletRim>();
   readonly #impedances: OutletImpedance[] = [];
   readonly #controls: OutletControl[] = [];
   #recording: Task[] = [];
@@ -52,6 +55,7 @@ export class Outlets {
       }
 
       const held = this.#held.get(name);
+      if (held?.mouth.duct) this.#rims.set(name, new OutletRim(held, own));
       if (own.length === 0) continue;
       if (patch.shape) this.#onBodies.push(new OutletGhosts(held!, own));
       else this.#onFaces.push(new OutletLinks(drive, impedance, patch, own, weight, held));
@@ -60,6 +64,9 @@ export class Outlets {
 
   /** Sets up what spans levels. `all` has each level's outlets, and all ranks must call it together. */
   static join(all: readonly Outlets[]): void {
+    for (const name of all[0].#rims.keys()) {
+      OutletRim.join(all.map((each) => each.#rims.get(name)!));
+    }
     for (const outlets of all) outlets.#findOutflows();
     const { communicator } = all[0].state.level;
     for (const name of all[0].#held.keys()) {
@@ -86,6 +93,7 @@ export class Outlets {
   afterWalls(scope: Scope): Task[] {
     return [
       ...this.#onBodies.flatMap((outlet) => outlet.thinTasks(scope)),
+      ...[...this.#rims.values()].flatMap((rim) => rim.tasks(scope)),
       ...this.#recording,
       ...this.#controls.flatMap((control) =>
         control.measure(this.#held.get(control.parts[0].name)!, scope)
@@ -114,6 +122,7 @@ export class Outlets {
     const timesOf = (row: LinkRow): number | undefined => exchange?.timesApplied?.(row);
     this.outflows.push(
       ...outflowsOfLinks(state, (row) => isOpen(row) && timesOf(row) === undefined),
+      ...this.#rims.values().map((rim) => rim.outflows),
     );
 
     const shared = [...drives.keys()].flatMap((name) =>
