@@ -74,7 +74,11 @@ function radiatorOf(
     );
   }
 
-  const inflow = setup.faces.find((face) => face?.kind === "inlet")?.settings.velocity;
+  const inlet = setup.faces.find((face) => face?.kind === "inlet")?.settings;
+  const isUniformRate = typeof inlet?.flowRate === "number" && inlet.profile !== "developed";
+  const inflow = isUniformRate && typeof inlet.velocity === "function"
+    ? inlet.velocity(origin, 0)
+    : inlet?.velocity;
   const { stream = inflow ?? origin.map(() => 0) } = settings;
   if (typeof stream === "function") {
     refuse(
