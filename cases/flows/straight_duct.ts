@@ -96,8 +96,6 @@ export function straightDuct(duct: StraightDuct): e.Case {
         pressure: isPeriodic ? 0 : gradient * (LENGTH / 2 - along),
       };
     },
-    // Coarse and fast ducts are run to show how far off they are.
-    acknowledge: ["coarseOpening"],
   });
 }
 

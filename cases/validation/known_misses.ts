@@ -43,9 +43,6 @@ function cloudTops(model: string, heights: readonly number[]): KnownMiss[] {
 const SLOW_MEASUREMENTS = "The steady laminar solution itself lies more than 5 % above the " +
   "laboratories' mean here.";
 
-const STEPS_AT_INFLOW =
-  "The whole drop of pressure is 5 % of ρU², and the inflow loses some of it as it adapts to the steps of the wall. The run warns of that.";
-
 /** The nozzle's speeds on the axis in m/s, each with its station in millimetres. */
 function nozzleSpeeds(speeds: readonly (readonly number[])[]): KnownMiss[] {
   return speeds.map(([station, value]) => ({
@@ -59,27 +56,6 @@ function nozzleSpeeds(speeds: readonly (readonly number[])[]): KnownMiss[] {
 
 export const KNOWN_MISSES: readonly KnownMiss[] = [
   ...nozzleSpeeds([[-88, 0.0918], [-64, 0.0929], [80, 0.4888]]),
-  {
-    validation: "open-channel",
-    figure: "Re 500, at 10°",
-    value: 0.9339,
-    allowance: 0.002,
-    reason: STEPS_AT_INFLOW,
-  },
-  {
-    validation: "open-channel",
-    figure: "Re 500, at 25°",
-    value: 0.9697,
-    allowance: 0.002,
-    reason: STEPS_AT_INFLOW,
-  },
-  {
-    validation: "open-pipe",
-    figure: "Re 500, at 25°",
-    value: 0.9587,
-    allowance: 0.002,
-    reason: STEPS_AT_INFLOW,
-  },
   {
     validation: "mixing-smagorinsky",
     figure: "local form, bgk, mean growth rate",

@@ -49,9 +49,8 @@ export const openChannel: Validation = {
   source: "Poiseuille's flow",
   async *figures(context) {
     for (const reynolds of [1, 100, 500]) yield* alongGrid(2, reynolds, context);
-    for (const reynolds of context.quick ? [1, 100] : [1, 100, 500]) {
-      yield* tilted(2, reynolds, [10, 25, 45], context);
-    }
+    for (const reynolds of [1, 100]) yield* tilted(2, reynolds, [10, 25, 45], context);
+    yield* tilted(2, 500, context.quick ? [10] : [10, 25, 45], context);
     if (!context.quick) yield await orderOn(2, [10, 20, 40], context);
   },
 };

@@ -16,6 +16,8 @@ export const CORRECTIONS = [
   "enhancedRates",
   // Interpolated walls give back the mass that they make or lose.
   "wallMass",
+  // A link whose wall lies beyond its middle is interpolated by a parabola.
+  "quadraticWalls",
   // A body's links keep their true lengths beside inlets, outlets, mirrors and interfaces.
   "wallsAtFaces",
   // An inlet or a blowing body delivers its velocity times its true area.

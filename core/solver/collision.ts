@@ -14,6 +14,8 @@ export interface CollisionMethod {
   readonly equilibriumOrder: number;
   /** Whether the cells at no-slip walls must average their viscous stress over two steps. */
   readonly filtersWalls?: boolean;
+  /** Whether the moments above the stress relax quickly at any viscosity, so that curved walls bear a quadratic rule. */
+  readonly dampsHigherMoments?: boolean;
   /** How the flow follows from the populations. Default: `"compressible"`. */
   readonly equilibrium?: Equilibrium;
   /** Whether its equilibrium is linear in the velocity. */

@@ -2,6 +2,7 @@
 import { rounded } from "../../base/check.ts";
 import { type Warning, warning } from "../../base/warnings.ts";
 import { apertureOf, profileOf } from "../../physics/boundary/apertures.ts";
+import { hasQuadraticWalls } from "../../physics/boundary/quadratic_links.ts";
 import type { Face } from "../../solver/face.ts";
 import { conditionsOf, fieldOf, type Setup } from "../../solver/setup.ts";
 import type { Solver } from "../../solver/solver.ts";
@@ -9,8 +10,8 @@ import type { Solver } from "../../solver/solver.ts";
 /** On fewer cells across, a pipe's friction is over 10 % too high, and at an angle to the grid it may be several times that. */
 const FEWEST_CELLS = 6;
 
-/** Past this U Δx / ν, what enters a tilted duct by an outlet loses over 1 % of a short duct's pressure to the wall's steps. */
-const MOST_CELL_REYNOLDS = 10;
+/** Past this U Δx / ν, the wall's steps may change the flow that a pressure drives through a short, tilted duct by over 2 %. */
+const MOST_CELL_REYNOLDS = { linear: 10, quadratic: 25 } as const;
 
 /** A normal lies along an axis if that component is above this. */
 const ALONG_AXIS = 0.9999;
@@ -38,12 +39,13 @@ function doubtOf(setup: Setup, name: string, face: Face, spacing: number): strin
   const cellReynolds = (setup.referenceSpeed ?? 0) * spacing / setup.fluid.viscosity;
   const isTilted = normal.every((component) => Math.abs(component) < ALONG_AXIS);
   const isDoubtful = isTilted && mayDrive(setup, face) &&
-    Math.round(cellReynolds) > MOST_CELL_REYNOLDS;
+    Math.round(cellReynolds) >
+      MOST_CELL_REYNOLDS[hasQuadraticWalls(setup) ? "quadratic" : "linear"];
   return isDoubtful
     ? `${
       fieldOf(setup, name)
     } drives a duct at an angle to the grid, at a cell Reynolds number of ` +
-      `${rounded(cellReynolds, 2)}, so the flow rate may be several percent too low`
+      `${rounded(cellReynolds, 2)}, so the flow rate may be off by several percent`
     : undefined;
 }
 

@@ -11,6 +11,7 @@ import { sitesFrom } from "../../solver/populations.ts";
 import type { Setup } from "../../solver/setup.ts";
 import { apertureOf, profileOf } from "./apertures.ts";
 import type { DevelopedProfile } from "./developed_profile.ts";
+import { hasQuadraticWalls } from "./quadratic_links.ts";
 
 /** The flow in a cell after its collision, from the columns of `Populations.sitesOf`. */
 export function collidedFlowAt(
@@ -27,10 +28,10 @@ export function collidedFlowAt(
 }
 
 /**
- * Interpolated bounce-back shifts a parabola by q²/2 of its curvature per cell, which over all fractions q is ⅙. Developed
- * flow on the grid has that shift. Without it, the inflow would have to develop anew, and lose pressure on the way.
+ * A wall shifts a parabola by q²/2 of its curvature per cell, or by ⅛ beyond q = ½ with the quadratic rule. These are the means over
+ * all fractions q. Developed flow on the grid has that shift. Without it, the inflow would develop anew, and lose pressure on the way.
  */
-const WALL_SHIFT = 1 / 6;
+const WALL_SHIFT = { linear: 1 / 6, quadratic: 1 / 12 } as const;
 
 /** A flat outlet on a body is the end of a duct, and has that duct's profile. Any other has a uniform one. */
 export class Mouth {
@@ -48,7 +49,8 @@ export class Mouth {
     this.#aperture = apertureOf(setup, name);
     this.face = this.#aperture.patch.face;
     this.#profile = this.face === undefined ? profileOf(setup, name) : undefined;
-    this.#shift = Math.min(0.25, WALL_SHIFT * spacing ** 2 / (this.#profile?.mean ?? Infinity));
+    const shift = WALL_SHIFT[hasQuadraticWalls(setup) ? "quadratic" : "linear"];
+    this.#shift = Math.min(0.25, shift * spacing ** 2 / (this.#profile?.mean ?? Infinity));
     this.friction = this.#profile ? 1 / (this.#profile.mean * (1 - this.#shift)) : 0;
   }
 

@@ -21,8 +21,9 @@ import { FaceNodes } from "./face_nodes.ts";
 import { exchangedByCopies, exchangedInPlace } from "./link_loads.ts";
 import { Outlets } from "./outlets.ts";
 import { drivesOf, FACE_ROLES, patchesOf } from "./patches.ts";
+import { hasQuadraticWalls, QuadraticLinks } from "./quadratic_links.ts";
 import { needsWallFilter, WallFilter } from "./wall_filter.ts";
-import { WallMass } from "./wall_mass.ts";
+import { modelledOnBodies, WallMass } from "./wall_mass.ts";
 import { WallMotions } from "./wall_motions.ts";
 
 /** Sorts the rows of a level's link table by their rules, and builds those. */
@@ -36,6 +37,7 @@ export class NeighborRules implements Boundaries {
   readonly #bounces: BounceBack;
   readonly #motions: WallMotions;
   readonly #outlets: Outlets;
+  readonly #quadratic: QuadraticLinks | undefined;
   readonly #wallMass: WallMass | undefined;
   readonly #beforeSweep: readonly Task[];
   readonly #nodes: FaceNodes | undefined;
@@ -57,6 +59,9 @@ export class NeighborRules implements Boundaries {
     this.copies = new SentCopies(state, setOf(thinCells));
     this.#bounces = new BounceBack(state, this.copies);
     this.#motions = new WallMotions(this.links, this.drives);
+    this.#quadratic = hasQuadraticWalls(setup)
+      ? new QuadraticLinks(state, this.links.tracer)
+      : undefined;
     this.#wallMass = setup.corrections.has("wallMass")
       ? new WallMass(state, this.copies)
       : undefined;
@@ -113,7 +118,11 @@ export class NeighborRules implements Boundaries {
     return {
       before: this.#beforeSweep,
       beforeRules: outlets.beforeWalls(scope),
-      afterRules: [...this.#wallMass?.tasks(scope) ?? [], ...outlets.afterWalls(scope)],
+      afterRules: [
+        ...this.#quadratic?.tasks(scope, modelledOnBodies(this.state)) ?? [],
+        ...this.#wallMass?.tasks(scope) ?? [],
+        ...outlets.afterWalls(scope),
+      ],
       after: outlets.afterStep(scope),
     };
   }
@@ -146,6 +155,7 @@ export class NeighborRules implements Boundaries {
     this.#bounces.addCut(row, this.links.tracer);
     this.#markNoSlip(row.cell);
     const moving = this.#motions.addOnBody(row);
+    this.#quadratic?.add(row);
     this.#wallMass?.add(row, moving);
   }
 

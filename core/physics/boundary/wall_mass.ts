@@ -64,6 +64,13 @@ interface Kind {
   readonly isMoving: boolean;
 }
 
+/** The cells at bodies that wall models rule. */
+export function modelledOnBodies({ models, boundaries }: LevelState): CellSet {
+  return models.flatMap(({ modelledWalls = [] }) => modelledWalls)
+    .filter(({ patch }) => patchNamed(boundaries.links.tracer.patches, patch)?.shape)
+    .reduce((all, { cells }) => all.union(setOf(cells)), CellSet.empty);
+}
+
 /** The correction of one level's walls. */
 export class WallMass {
   readonly #cells: WallCell[] = [];
@@ -112,10 +119,8 @@ export class WallMass {
 
   /** The numbers of the cells by their sites. It leaves out the cells of wall models, which keep their own mass. */
   #numbersBySite(): Map<number, number> {
-    const { level, models, boundaries } = this.state;
-    const modelled = models.flatMap(({ modelledWalls = [] }) => modelledWalls)
-      .filter(({ patch }) => patchNamed(boundaries.links.tracer.patches, patch)?.shape)
-      .reduce((all, { cells }) => all.union(setOf(cells)), CellSet.empty);
+    const { level } = this.state;
+    const modelled = modelledOnBodies(this.state);
     const numbers = new Map<number, number>();
     this.#cells.forEach(({ cell }, number) => {
       if (!modelled.has(...cell)) numbers.set(level.site(cell), number);

@@ -198,6 +198,7 @@ export function cumulant(settings: CumulantOptions = {}): Collision {
     otherTimes: () => ({ bulk: 1, odd: 1, even: 1 }),
     equilibriumOrder: Infinity,
     filtersWalls: true,
+    dampsHigherMoments: rateSet === "unit",
     equilibrium: density === "fixed" ? "incompressible" : "compressible",
     checkRelaxationTime(tau, viscosity): void {
       if (rateSet !== "parametrized" || 1 / tau > LEAST_PARAMETRIZED_RATE) return;

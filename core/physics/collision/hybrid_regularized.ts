@@ -106,6 +106,7 @@ export function hybridRegularized(settings: HybridOptions = {}): Collision {
     equilibrium,
     equilibriumOrder: Infinity,
     filtersWalls: true,
+    dampsHigherMoments: true,
     otherTimes: bulkTime(bulkViscosity),
     hasEddyViscosity: sigma === "dynamic",
     collide(cell, relaxationTime, units): Expr[] {

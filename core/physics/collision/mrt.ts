@@ -139,6 +139,7 @@ export function mrt(settings: EquilibriumOption & { readonly rates?: MrtRates } 
     equilibrium,
     equilibriumOrder: 2,
     filtersWalls: true,
+    dampsHigherMoments: Object.values(rates).every((rate) => rate === undefined),
     otherTimes: (_time, _units, dimensions) => ({
       bulk: uniform(1 / (rates.energy ?? groupsOf(dimensions).energy![0])),
       odd: 1,

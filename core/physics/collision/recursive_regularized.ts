@@ -43,6 +43,7 @@ export function recursiveRegularized(settings: EquilibriumOption & BulkOption = 
     equilibrium,
     equilibriumOrder: Infinity,
     filtersWalls: true,
+    dampsHigherMoments: true,
     otherTimes: bulkTime(bulkViscosity),
     collide(cell, relaxationTime, units): Expr[] {
       const { lattice, nonEquilibriumStress } = cell;
