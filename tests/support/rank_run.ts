@@ -177,7 +177,7 @@ const chain = [
   keep("microphones", e.microphone([cut([0.3, 0.3, 0.01]), cut([0.99, 0.8, 0.5])])),
   keep("cut", e.flowRate(slant)),
   keep("cutMean", e.meanOver(own, slant)),
-  keep("outletMean", e.meanOver("velocity", "xMax")),
+  keep("faceMean", e.meanOver("velocity", name === "moist" ? "yMax" : "xMax")),
   keep("profile", e.profile("velocity", { along: "y" })),
   name === "moist" ? keep("clouds", e.cloudCover()) : identity,
   ...writes
