@@ -78,7 +78,9 @@ export class NeighborRules implements Boundaries {
       : undefined;
     const isFiltered = needsWallFilter(state) && this.#noSlipCells.length > 0;
     const noSlipCells = CellSet.of(this.#noSlipCells.splice(0));
-    this.#filter = isFiltered ? new WallFilter(state, noSlipCells) : undefined;
+    this.#filter = isFiltered
+      ? new WallFilter(state, noSlipCells, this.#wallMass?.hasCells ?? false)
+      : undefined;
     this.#passes = [this.#bounces, ...this.#motions.ofFaces.values(), this.#outlets]
       .flatMap((rule) => rule.fusedPasses());
     this.#beforeSweep = this.#bounces.beforeSweep();
@@ -120,7 +122,7 @@ export class NeighborRules implements Boundaries {
       beforeRules: outlets.beforeWalls(scope),
       afterRules: [
         ...this.#quadratic?.tasks(scope, modelledOnBodies(this.state)) ?? [],
-        ...this.#wallMass?.tasks(scope) ?? [],
+        ...this.#wallMass?.tasks(scope, this.#filter) ?? [],
         ...outlets.afterWalls(scope),
       ],
       after: outlets.afterStep(scope),

@@ -5,15 +5,19 @@
  * step. Bounce-back does not damp it, and under a regularised collision a wall's shear feeds it once
  * a cell's Reynolds number passes about 7. The average removes the stress that carries it. It
  * conserves mass and momentum, and leaves a steady flow exactly as it is.
+ *
+ * Mass that is taken from the rest population shows as a normal stress. Delayed by the average, that stress would make a
+ * wall beyond the middle of its links amplify the sound that it reflects. So there the filter leaves it out.
  */
 import { CellSet } from "../../grid/cell_set.ts";
 import { Items } from "../../grid/items.ts";
 import type { FusedPass } from "../../kernel/backend.ts";
 import { compile } from "../../kernel/compile.ts";
 import { add, less, mul, select, sub, type Uniform, uniform } from "../../kernel/expression.ts";
-import { load, neighbor, ordinal, store } from "../../kernel/memory.ts";
+import { type Buffer, load, neighbor, ordinal, store } from "../../kernel/memory.ts";
 import type { Program } from "../../kernel/program.ts";
 import { cellOf, symmetricOf, symmetricPairs } from "../../lattice/cell.ts";
+import { CS2 } from "../../lattice/lattice.ts";
 import { stressPopulations } from "../../lattice/regularized.ts";
 import type { LevelState } from "../../solver/level_state.ts";
 import { HERE } from "../../solver/populations.ts";
@@ -30,24 +34,29 @@ export function needsWallFilter({ setup, relaxationTimeAtRest }: LevelState): bo
 
 /** The filter over the cells at a level's walls: Π_neq ← ½ (Π_neq + Π_neq of the step before). */
 export class WallFilter {
+  /** For each cell, the mass that its rest population has lost since the last collision, as far as the filter leaves it out. */
+  readonly taken: Buffer | undefined;
   readonly #program: Program;
   /** The weight of the previous step's stress: ½, and 0 in the first step. */
   readonly #share: Uniform = uniform(0);
   /** Counts the steps begun. */
   readonly #clock = { steps: 0 };
 
-  constructor(readonly state: LevelState, readonly cells: CellSet) {
+  constructor(readonly state: LevelState, readonly cells: CellSet, keepsMass: boolean) {
     const { populations, scope, setup: { lattice } } = state;
     const pairs = symmetricPairs(lattice);
     const names = tensorNames("stress", lattice.dimensions);
-    const buffer = scope.state("stress", names, new Items("wall filter", state.level, cells), {
-      clock: this.#clock,
-      ifMissing: "seed",
-    });
+    const items = new Items("wall filter", state.level, cells);
+    const buffer = scope.state("stress", names, items, { clock: this.#clock, ifMissing: "seed" });
+    this.taken = keepsMass
+      ? scope.state("taken", ["mass"], items, { ifMissing: "seed" })
+      : undefined;
     const earlier = pairs.map((_, component) => ({ buffer, component, site: ordinal }));
     const slots = populations.afterCollision(neighbor);
     const { nonEquilibriumStress } = cellOf(lattice, slots.map(load));
-    const stress = pairs.map(([i, j]) => nonEquilibriumStress[i][j]);
+    const taken = this.taken ? load({ buffer: this.taken, component: 0, site: ordinal }) : 0;
+    const leftOut = mul((1 - 1 / state.relaxationTimeAtRest) * CS2, taken);
+    const stress = pairs.map(([i, j]) => sub(nonEquilibriumStress[i][j], i === j ? leftOut : 0));
     const change = stressPopulations(
       lattice,
       symmetricOf(lattice, stress.map((now, k) => mul(this.#share, sub(load(earlier[k]), now)))),

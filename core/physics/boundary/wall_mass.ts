@@ -29,6 +29,7 @@ import type { LevelState } from "../../solver/level_state.ts";
 import type { Scope } from "../../solver/scope.ts";
 import type { SentCopies } from "../../solver/sent_copies.ts";
 import { wallShare } from "./bounce_back.ts";
+import type { WallFilter } from "./wall_filter.ts";
 import type { WallVelocity } from "./wall_velocity.ts";
 
 /** ℓ, in cells: gains that cancel within about this distance along the wall count as real. */
@@ -54,6 +55,8 @@ interface WallCell {
   readonly cell: Triple;
   readonly first: number;
   count: number;
+  /** The sum of q − ½ over its links. */
+  excess: number;
   isMoving: boolean;
 }
 
@@ -62,6 +65,7 @@ interface Kind {
   readonly width: number;
   readonly isThin: boolean;
   readonly isMoving: boolean;
+  readonly isFiltered: boolean;
 }
 
 /** The cells at bodies that wall models rule. */
@@ -83,15 +87,20 @@ export class WallMass {
 
   constructor(readonly state: LevelState, readonly copies: SentCopies) {}
 
+  get hasCells(): boolean {
+    return this.#cells.length > 0;
+  }
+
   /** Adds a link that ends on a body. The links of a cell must come together. */
   add({ cell, direction, fraction }: LinkRow, moving: MovingLink | undefined): void {
     if (fraction === 0.5) return;
     const last = this.#cells.at(-1)?.cell;
     if (!last || last.some((x, axis) => x !== cell[axis])) {
-      this.#cells.push({ cell, first: this.#links.rows, count: 0, isMoving: false });
+      this.#cells.push({ cell, first: this.#links.rows, count: 0, excess: 0, isMoving: false });
     }
     const wallCell = this.#cells.at(-1)!;
     wallCell.count++;
+    wallCell.excess += fraction - 0.5;
     wallCell.isMoving ||= moving !== undefined;
 
     const place = moving ? ++this.#movingCount : 0;
@@ -104,7 +113,7 @@ export class WallMass {
   /** Call this once, after the last `add`. A step reads one of two copies of φ, and writes the other. */
   declareState(): void {
     const { scope, level, populations: { parity } } = this.state;
-    if (this.#cells.length === 0) return;
+    if (!this.hasCells) return;
     this.#potential = scope.registry.field(
       "potential",
       scope.allocate("real", 3, this.#cells.length),
@@ -145,7 +154,7 @@ export class WallMass {
   }
 
   /** The tasks to run after the walls' rules. */
-  tasks(scope: Scope): Task[] {
+  tasks(scope: Scope, filter: WallFilter | undefined): Task[] {
     const numbers = this.#numbersBySite();
     if (numbers.size === 0) return [];
 
@@ -154,19 +163,21 @@ export class WallMass {
       const { cell, count, isMoving } = this.#cells[number];
       const width = WIDTHS.find((width) => width >= count)!;
       const isThin = this.copies.numberOf(cell) >= 0;
-      const { kind, list } = getOrAdd(
+      const filtered = filter?.cells.indexOf(...cell) ?? -1;
+      const kind = { width, isThin, isMoving, isFiltered: filtered >= 0 };
+      const { list } = getOrAdd(
         lists,
-        `${width} ${isThin} ${isMoving}`,
-        () => ({ kind: { width, isThin, isMoving }, list: new ItemList() }),
+        `${Object.values(kind)}`,
+        () => ({ kind, list: new ItemList() }),
       );
-      this.#addItem(list, kind, number, this.#neighborsOf(number, numbers));
+      this.#addItem(list, kind, number, Math.max(0, filtered), this.#neighborsOf(number, numbers));
     }
 
     const delivered = scope.allocate("real", 1, 1 + this.#movingCount);
     return [
       ...this.#deliveries(delivered, scope),
       ...[...lists.values()].flatMap(({ kind, list }) =>
-        list.tasks(scope, (item) => this.#kernel(item, kind, delivered))
+        list.tasks(scope, (item) => this.#kernel(item, kind, delivered, filter?.taken))
       ),
     ];
   }
@@ -181,14 +192,24 @@ export class WallMass {
     });
   }
 
-  /** An item has its number, its site, its copy and its neighbours, and then each link's indices and weight. */
-  #addItem(list: ItemList, { width, isMoving }: Kind, number: number, neighbors: number[]): void {
+  /**
+   * An item has its number, its site, its copy, its number in the filter, its neighbours and each link's indices. Its reals
+   * say whether its wall is beyond the links' middles, and give each link's weight.
+   */
+  #addItem(
+    list: ItemList,
+    { width, isMoving }: Kind,
+    number: number,
+    filtered: number,
+    neighbors: number[],
+  ): void {
     const { level, populations, exchange } = this.state;
-    const { cell, first, count } = this.#cells[number];
+    const { cell, first, count, excess } = this.#cells[number];
     const indices = [
       number,
       level.site(cell),
       Math.max(0, this.copies.numberOf(cell)),
+      filtered,
       ...neighbors,
     ];
     const weights: number[] = [];
@@ -197,7 +218,7 @@ export class WallMass {
       indices.push(populations.linkSite(cell, direction), direction, ...isMoving ? [place] : []);
       weights.push(k < count ? exchange?.timesApplied?.({ cell, direction }) ?? 1 : 0);
     }
-    list.add(indices, weights);
+    list.add(indices, [excess > 0 ? 1 : 0, ...weights]);
   }
 
   /** Notes the mass that each link of a moving wall is meant to gain: what it would gain if it ended halfway. */
@@ -212,12 +233,13 @@ export class WallMass {
   }
 
   #kernel(
-    { indices, reals: weights }: Item,
-    { isThin, isMoving }: Kind,
+    { indices, reals: [isFar, ...weights] }: Item,
+    { isThin, isMoving, isFiltered }: Kind,
     delivered: Buffer,
+    takenByCell: Buffer | undefined,
   ): Kernel {
     const { populations, setup: { lattice } } = this.state;
-    const [number, site, copy, ...links] = indices;
+    const [number, site, copy, filtered, ...links] = indices;
     const neighbors = links.splice(0, 2 * lattice.dimensions);
     const gain = add(...weights.map((weight) => {
       const [link, direction, place] = links.splice(0, isMoving ? 3 : 2);
@@ -239,9 +261,13 @@ export class WallMass {
     const rate = 1 / (2 * neighbors.length + 1);
     const relaxed = add(own, mul(rate, sub(sub(mean, passed), mul(REACH ** -2, own))));
     const rest = { buffer: populations.buffer, component: lattice.rest, site };
+    const taken = sub(gain, passed);
     return {
       stores: [
-        store(rest, sub(load(rest), sub(gain, passed))),
+        store(rest, sub(load(rest), taken)),
+        ...isFiltered
+          ? [store({ buffer: takenByCell!, component: 0, site: filtered }, mul(isFar, taken))]
+          : [],
         store(meanSlot, mean),
         store({ buffer, component: flip(0, populations.parity), site: number }, relaxed),
       ],
