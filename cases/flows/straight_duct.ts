@@ -14,6 +14,8 @@ export interface StraightDuct {
   readonly drive: "pressures" | "inlet" | "force";
   /** Turns the duct against the grid. Its ends are then caps of the body, and not faces of the domain. */
   readonly degrees?: number;
+  /** Of the peak speed. Default: the solver's choice. */
+  readonly mach?: number;
 }
 
 /** In metres. */
@@ -80,7 +82,7 @@ export function straightDuct(duct: StraightDuct): e.Case {
       periodic: isPeriodic ? ["x"] : [],
     },
     fluid: { viscosity: 1 / reynolds },
-    reference: { speed: 1 },
+    reference: { speed: 1, mach: duct.mach },
     acceleration: axis.map((part) => isPeriodic ? gradient * part : 0),
     boundaries: { ...allFaces(dimensions, e.wall()), ...!hasCaps && ends },
     bodies: { duct: e.outside(stretchOf(duct, 0, hasCaps ? LENGTH : 4 * LENGTH, 1)) },

@@ -30,18 +30,26 @@ async function* tilted(
   }
 }
 
-/** The order at which the error falls, at Re 100 and 25° to the grid. */
+/**
+ * The order at which the error falls at Re 100, as a root mean square over some angles, since at each it depends on where the
+ * steps lie. The Mach number falls with the cells' size, or the error of compressibility would remain.
+ */
 async function orderOn(
   dimensions: 2 | 3,
   grids: readonly number[],
+  angles: readonly number[],
   { options }: Context,
 ): Promise<Figure> {
   const points: [number, number][] = [];
   for (const cells of grids) {
-    const duct = { dimensions, cells, reynolds: 100, drive: "pressures", degrees: 25 } as const;
-    points.push([Math.log(cells), Math.log(Math.abs(await relativeFlowRate(duct, options) - 1))]);
+    const duct = { dimensions, cells, reynolds: 100, drive: "pressures", mach: 1 / cells } as const;
+    const errors: number[] = [];
+    for (const degrees of angles) {
+      errors.push(await relativeFlowRate({ ...duct, degrees }, options) - 1);
+    }
+    points.push([Math.log(cells), Math.log(Math.hypot(...errors))]);
   }
-  return above(`order at Re 100 and 25°, on ${grids.join(", ")} cells`, -slopeOf(points), 1.8);
+  return above(`order at Re 100, on ${grids.join(", ")} cells`, -slopeOf(points), 1.8);
 }
 
 export const openChannel: Validation = {
@@ -51,7 +59,7 @@ export const openChannel: Validation = {
     for (const reynolds of [1, 100, 500]) yield* alongGrid(2, reynolds, context);
     for (const reynolds of [1, 100]) yield* tilted(2, reynolds, [10, 25, 45], context);
     yield* tilted(2, 500, context.quick ? [10] : [10, 25, 45], context);
-    if (!context.quick) yield await orderOn(2, [10, 20, 40], context);
+    if (!context.quick) yield await orderOn(2, [10, 20, 40], [10, 25, 45], context);
   },
 };
 
@@ -64,6 +72,6 @@ export const openPipe: Validation = {
       yield* alongGrid(3, reynolds, context);
       yield* tilted(3, reynolds, [25], context);
     }
-    yield await orderOn(3, [10, 14, 20], context);
+    yield await orderOn(3, [10, 14, 20], [25], context);
   },
 };
