@@ -49,7 +49,7 @@ export class WallFilter {
     const items = new Items("wall filter", state.level, cells);
     const buffer = scope.state("stress", names, items, { clock: this.#clock, ifMissing: "seed" });
     this.taken = keepsMass
-      ? scope.state("taken", ["mass"], items, { ifMissing: "seed" })
+      ? scope.state("taken", ["mass"], items, { ifMissing: "seed", isReadAcrossItems: true })
       : undefined;
     const earlier = pairs.map((_, component) => ({ buffer, component, site: ordinal }));
     const slots = populations.afterCollision(neighbor);
