@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { outputOf, ROOT, scratch, startDeno } from "./support/system.ts";
+import { outputOf, ROOT, scratch, slowTest, startDeno } from "./support/system.ts";
 
 const filesIn = (folder, ending) =>
   readdirSync(fileURLToPath(new URL(folder, ROOT)), { recursive: true }).filter((name) =>
@@ -21,7 +21,7 @@ const files = [
   ...["core", "backends", "pipeline"].flatMap((folder) => filesIn(folder, ".ts")),
 ];
 
-Deno.test("the examples have the right types, and run", async () => {
+slowTest(undefined, "the examples have the right types, and run", async () => {
   using folder = scratch();
   const examples = files.flatMap(examplesOf);
   assert.ok(examples.length > 2);

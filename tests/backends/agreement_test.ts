@@ -22,7 +22,7 @@ import {
   openGpu,
   OPERATORS,
 } from "../support/models.ts";
-import { IS_LONG, ROOT, scratch, testWith } from "../support/system.ts";
+import { IS_LONG, ROOT, scratch, slowTest, testWith } from "../support/system.ts";
 
 async function waleOfTheGuide() {
   using folder = scratch();
@@ -94,7 +94,8 @@ for (const [number, [subject, flow, operator]] of RUNS.entries()) {
     IS_LONG || number < 2 || ["wasm f64", number % 2 ? "native f32" : "webgpu"].includes(name)
   );
   for (const { name, needs, epsilon, open } of backends) {
-    testWith(needs, `${name} agrees with the interpreter around a body: ${subject}`, async () => {
+    const test = needs && number >= 2 ? slowTest : testWith;
+    test(needs, `${name} agrees with the interpreter around a body: ${subject}`, async () => {
       reference ??= await outcome(simulateOn(flow, interpreter), count, operator);
       assertClose(await outcome(simulateOn(flow, open), count, operator), reference, 100 * epsilon);
     });

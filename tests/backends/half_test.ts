@@ -7,7 +7,7 @@ import { item, load, neighbor, store } from "../../core/kernel/memory.ts";
 import { Scope } from "../../core/solver/scope.ts";
 import { after, assertClose, cellsOf, obstacleCourse } from "../support/flows.ts";
 import { everyModel } from "../support/models.ts";
-import { testWith } from "../support/system.ts";
+import { slowTest, testWith } from "../support/system.ts";
 
 const rounded = (value) => Math.f16round(value * 2 ** 15) / 2 ** 15;
 
@@ -62,7 +62,7 @@ for (const [backend, needs] of [["wasm"], ["native", "cc"], ["webgpu", "Vulkan"]
     );
   }
 
-  testWith(
+  slowTest(
     needs,
     `${backend} in f16 stays close to f32 on a refined case with a body`,
     async () => {

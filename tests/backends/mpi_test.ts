@@ -13,6 +13,7 @@ import {
   outputOf,
   ROOT,
   scratch,
+  slowTest,
   startDeno,
   testWith,
 } from "../support/system.ts";
@@ -121,7 +122,7 @@ for (
   );
 }
 
-testWith(
+slowTest(
   "MPICH",
   "ranks write one set of files, and their checkpoint resumes on any number",
   async () => {
@@ -155,7 +156,7 @@ testWith(
   },
 );
 
-testWith(
+slowTest(
   "MPICH",
   "the forces of the resumed event come back from a checkpoint of two ranks",
   async () => {
@@ -178,7 +179,7 @@ testWith("MPICH", "random grids have the same bits on several ranks", async () =
   assert.match(stdout, /grids agree/, stderr);
 });
 
-testWith(
+slowTest(
   "network namespaces",
   "two ranks in two network namespaces give the same result over TCP",
   async () => {
@@ -294,7 +295,7 @@ for (const [job, message, hasCheckpoint] of FAULTS) {
   );
 }
 
-testWith("MPICH", "a shipped case finds its launcher, and prints once", async () => {
+slowTest("MPICH", "a shipped case finds its launcher, and prints once", async () => {
   using folder = scratch();
   const { code, stdout, stderr } = await launch(2, [
     ...DENO,

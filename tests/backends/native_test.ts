@@ -3,7 +3,7 @@ import * as e from "eddyline";
 import { KernelCache } from "../../backends/native/kernel_cache.ts";
 import { findToolchain } from "../../backends/native/toolchain.ts";
 import { after, assertClose, refusal } from "../support/flows.ts";
-import { IS_LONG, outputOf, scratch, startDeno, testWith } from "../support/system.ts";
+import { IS_LONG, outputOf, scratch, slowTest, startDeno, testWith } from "../support/system.ts";
 
 const SOURCE = "int answer(void) { return 42; }";
 
@@ -95,7 +95,7 @@ testWith("cc", "a cache that others could write to or replace is refused", () =>
   );
 });
 
-testWith("cc", "two runs fill one cache at once, and leave only whole entries", async () => {
+slowTest("cc", "two runs fill one cache at once, and leave only whole entries", async () => {
   using folder = scratch();
   const runs = await Promise.all(["a", "b"].map((name) => cylinder(folder, name)));
   for (const { code, stderr } of runs) assert.equal(code, 0, stderr);

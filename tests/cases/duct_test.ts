@@ -4,7 +4,7 @@ import * as e from "eddyline";
 import { ductCase, fork } from "../../cases/flows/duct.ts";
 import { runDuct } from "../../cases/flows/duct_run.ts";
 import { assertClose, refusal, WASM } from "../support/flows.ts";
-import { SHARED, testWith } from "../support/system.ts";
+import { SHARED, slowTest } from "../support/system.ts";
 
 const WATER = { viscosity: 1e-6, density: 1000 };
 const DEFAULTS = { fluid: WATER, inlet: "cap_1", profile: "developed" };
@@ -19,7 +19,7 @@ async function steadyFigures(duct, flow) {
   return result.openings;
 }
 
-testWith("../shared", "what enters an aorta on cells of 2 mm leaves it again", async () => {
+slowTest("../shared", "what enters an aorta on cells of 2 mm leaves it again", async () => {
   const mesh = await e.loadStl(new URL("data/geometry/aorta3d.stl", SHARED), { scale: 0.001 });
   const [, left, right] = await steadyFigures(meshDuct(mesh), { flowRate: 1e-6, spacing: 0.002 });
   // The two branches have nearly the same width and length.

@@ -6,7 +6,7 @@ import { takeWhile, tap } from "rxjs";
 import * as e from "eddyline";
 import { parseRequest } from "../../pipeline/live/protocol.ts";
 import { after, lastOf, obstacleCourse, refusal, taylorGreen, WASM } from "../support/flows.ts";
-import { chromium, testWith } from "../support/system.ts";
+import { chromium, slowTest } from "../support/system.ts";
 
 const HOSTILE = "<img src=x onerror=alert(1)>";
 const VIEW = { quantity: "velocity", component: -1, axis: 2, depth: 0.5 };
@@ -58,7 +58,7 @@ async function socketTo({ url }) {
   };
 }
 
-testWith(
+slowTest(
   "Chromium",
   "the page draws, shows names as text, adds a probe at a click, and pauses",
   async () => {

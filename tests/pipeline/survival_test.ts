@@ -15,6 +15,7 @@ import {
   ROOT,
   runDeno,
   scratch,
+  slowTest,
   startDeno,
   testWith,
 } from "../support/system.ts";
@@ -49,7 +50,7 @@ async function assertEndsAsUnbroken(folder) {
   assert.deepEqual(resultsIn(folder), resultsIn(whole.path));
 }
 
-testWith(
+slowTest(
   "POSIX signals",
   "a run that is killed again and again ends on the bits and the files of an unbroken one",
   async () => {
@@ -131,7 +132,7 @@ testWith(
   },
 );
 
-testWith(
+slowTest(
   "POSIX signals",
   "the main job on a full disk keeps its earlier files, and --resume goes on",
   async () => {

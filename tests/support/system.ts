@@ -110,3 +110,8 @@ export const runDeno = (...args) => outputOf(startDeno(args));
 
 /** `EDDYLINE_LONG=1` gives the tests of endurance their full size. */
 export const IS_LONG = Deno.env.get("EDDYLINE_LONG") === "1";
+
+/** A test that takes many seconds, and that CI runs after the others, with `EDDYLINE_SLOW=1`. It may need a part of the system. */
+export function slowTest(part, name, fn) {
+  if (IS_LONG || Deno.env.get("EDDYLINE_SLOW") === "1") testWith(part, `${name} (slow)`, fn);
+}

@@ -18,7 +18,7 @@ import {
   WASM,
 } from "../../support/flows.ts";
 import { everyBackend, interpreter } from "../../support/models.ts";
-import { outputOf, pythonWith, scratch, testWith } from "../../support/system.ts";
+import { outputOf, pythonWith, scratch, slowTest, testWith } from "../../support/system.ts";
 
 const dam = (cells, settings = {}) =>
   tank({
@@ -255,7 +255,7 @@ const ball = () =>
     depth: 1,
   });
 
-testWith(
+slowTest(
   "ParaView",
   "ParaView reads the surface with its area, and the closed one with its volume",
   async () => {

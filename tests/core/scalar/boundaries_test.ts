@@ -13,7 +13,7 @@ import {
   refusal,
   WASM,
 } from "../../support/flows.ts";
-import { IS_LONG, scratch } from "../../support/system.ts";
+import { IS_LONG, scratch, slowTest } from "../../support/system.ts";
 
 const SCHEMES = ["finiteVolumes", "populations"];
 
@@ -167,9 +167,9 @@ for (const scheme of SCHEMES) {
     assertClose((feed + heater + drain) / heater, 0, 2e-3);
   });
 
-  Deno.test(
+  slowTest(
+    undefined,
     `with ${scheme}, a long and narrow channel fills with its inlet's dye, and holds no more`,
-    { ignore: scheme === "populations" && !IS_LONG },
     async () => {
       const flow = e.defineCase({
         domain: { size: [200, 4], spacing: 1 },

@@ -10,7 +10,7 @@ import {
   lastOf,
   WASM,
 } from "../../support/flows.ts";
-import { outputOf, pythonWith, scratch, testWith } from "../../support/system.ts";
+import { outputOf, pythonWith, scratch, slowTest, testWith } from "../../support/system.ts";
 
 function swirl(dimensions, level, spacing = 0.1) {
   const cut = (vector) => vector.slice(0, dimensions);
@@ -39,9 +39,11 @@ const GRIDS = {
   "refined 3D": swirl(3, 2),
 };
 
-for (const [part, module] of [["ParaView", "paraview"], ["h5py", "h5py"]]) {
+for (
+  const [part, module, test] of [["ParaView", "paraview", slowTest], ["h5py", "h5py", testWith]]
+) {
   for (const [grid, flow] of Object.entries(GRIDS)) {
-    testWith(
+    test(
       part,
       `${part} plays a ${grid} series, and finds the values that sample gives`,
       async () => {

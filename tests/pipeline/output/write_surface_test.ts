@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as e from "eddyline";
 import { after, assertClose, F64, facesOn, latticeFluid, refusal } from "../../support/flows.ts";
-import { outputOf, pythonWith, scratch, testWith } from "../../support/system.ts";
+import { outputOf, pythonWith, scratch, slowTest } from "../../support/system.ts";
 
 /** A ball in a fluid at rest under gravity, half of it on a finer level. */
 const submerged = (dimensions) => {
@@ -44,7 +44,7 @@ for (const { dimensions, area, volume } of BALLS) {
     assertClose(lift / 1e-6 / volume, 1, 0.03);
   });
 
-  testWith("ParaView", `ParaView plays a ${dimensions}D series of surfaces`, async () => {
+  slowTest("ParaView", `ParaView plays a ${dimensions}D series of surfaces`, async () => {
     using folder = scratch();
     const flow = submerged(dimensions);
     const path = `${folder.path}/ball.vtp`;

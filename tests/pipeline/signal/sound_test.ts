@@ -3,7 +3,14 @@ import { from, map, range, tap } from "rxjs";
 import * as e from "eddyline";
 import { seededNoise } from "../../../cases/flows/random.ts";
 import { assertClose, lastOf, refusal } from "../../support/flows.ts";
-import { outputOf, pythonWith, scratch, startDeno, testWith } from "../../support/system.ts";
+import {
+  outputOf,
+  pythonWith,
+  scratch,
+  slowTest,
+  startDeno,
+  testWith,
+} from "../../support/system.ts";
 
 const signal = (count, rate, valueAt) =>
   range(count).pipe(map((k) => ({ time: 3 + k / rate, value: [valueAt(k / rate)].flat() })));
@@ -55,7 +62,7 @@ print(json.dumps([[list(part) for part in scipy.signal.welch(numpy.array(given["
   }
 });
 
-Deno.test("ten million samples fit in a small heap", async () => {
+slowTest(undefined, "ten million samples fit in a small heap", async () => {
   using folder = scratch();
   Deno.writeTextFileSync(
     `${folder.path}/long.ts`,
