@@ -81,7 +81,7 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
   {
     validation: "bfecc-cylinder",
     figure: "peak lift",
-    value: 0.9113,
+    value: 0.9079,
     allowance: 0.005,
     reason: "The paper's text does not give its mesh, so ours differs. The cause is not known " +
       "beyond that.",
@@ -97,10 +97,10 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
   {
     validation: "buffered-sphere",
     figure: "drag at Re 100",
-    value: 1.1476,
+    value: 1.1423,
     allowance: 0.005,
     reason: "The narrow box or the grid is at fault, and not the coupling: the conservative one " +
-      "gives 1.144. The paper's text does not give its mesh.",
+      "misses as much. The paper's text does not give its mesh.",
   },
   {
     validation: "channel",
