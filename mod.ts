@@ -81,10 +81,21 @@ export {
   type AirfoilOptions,
   type AirfoilShape,
   loadAirfoil,
-} from "./pipeline/input/load_airfoil.ts";
-export { loadStl, type StlOptions, type StlShape } from "./pipeline/input/load_stl.ts";
-export { loadVoxels, type VoxelOptions, type VoxelShape } from "./pipeline/input/load_voxels.ts";
-export { loadSounding, type Sounding } from "./pipeline/input/sounding.ts";
+} from "./pipeline/input/airfoil/load_airfoil.ts";
+export {
+  loadMesh,
+  loadStl,
+  type MeshShape,
+  type StlOptions,
+} from "./pipeline/input/mesh/load_mesh.ts";
+export type { StlShape } from "./pipeline/input/mesh/mesh_shape.ts";
+export {
+  loadVoxels,
+  type VoxelOptions,
+  type VoxelShape,
+} from "./pipeline/input/voxels/load_voxels.ts";
+export { loadSounding, type SoundingOptions } from "./pipeline/input/sounding/load_sounding.ts";
+export type { Sounding } from "./pipeline/input/sounding/sounding.ts";
 export { live, type LiveOptions } from "./pipeline/live/live.ts";
 export { cloudCover, liquidWaterPath } from "./pipeline/measure/clouds.ts";
 export { type EnergySpectrum, energySpectrum } from "./pipeline/measure/energy_spectrum.ts";

@@ -27,7 +27,7 @@ function packaged(specifier: string, file: string): string {
   }
   return specifier.startsWith(".")
     ? specifier.replace(/\.ts$/, ".js")
-    : specifier.replace(/^npm:([^@]+)@[^/]+/, "$1");
+    : specifier.replace(/^npm:(@?[^@]+)@[^/]+/, "$1");
 }
 
 const options: ts.CompilerOptions = {

@@ -27,7 +27,7 @@ for (const [folder, allowed] of Object.entries(ALLOWED)) {
         const isLocal = specifier.startsWith(".");
         const target = isLocal
           ? posix.join(posix.dirname(file), specifier).split("/")[0]
-          : specifier.replace(/^npm:([^@]+)@.*/, "$1");
+          : specifier.replace(/^npm:(@?[^@]+)@.*/, "$1");
         const anyLibrary = !isLocal && target !== "eddyline" &&
           (folder === "pipeline" || (folder === "backends" && target !== "rxjs"));
         assert.ok(allowed.includes(target) || anyLibrary, `${file} imports ${specifier}`);
@@ -135,7 +135,7 @@ Deno.test("the source, deno.json and package.json name the same versions", () =>
   for (const file of ["core", "backends", "pipeline"].flatMap(sourcesIn)) {
     const code = Deno.readTextFileSync(new URL(file, ROOT)).replace(/\/\*\*[^]*?\*\//g, "");
     for (const [, specifier] of code.matchAll(/(?:\bfrom |\bimport\()"(?!\.|node:)([^"]+)"/g)) {
-      const [pinned, name, version] = /^npm:([^@]+)@([^/]+)/.exec(specifier) ??
+      const [pinned, name, version] = /^npm:(@?[^@]+)@([^/]+)/.exec(specifier) ??
         assert.fail(`${file} needs the import map for ${specifier}`);
       assert.equal(deno.imports[name], pinned, file);
       assert.equal(npm.dependencies[name] ?? npm.peerDependencies[name].slice(1), version, file);

@@ -17,7 +17,7 @@ import {
 import { moistAirComponent, type MoistModel } from "../../core/physics/scalar/moist_air.ts";
 import type { Condition, Distribution, Species } from "../../core/physics/scalar/species.ts";
 import type { Setup } from "../../core/solver/setup.ts";
-import { Sounding } from "../input/sounding.ts";
+import { Sounding } from "../input/sounding/sounding.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Step } from "../stream/step.ts";
 import { attachFor } from "./attach.ts";

@@ -4,7 +4,7 @@ import { optional, options, rounded } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/base/vector.ts";
 import type { AirState, BaseLayer } from "../../core/physics/scalar/base_state.ts";
-import { Sounding } from "../input/sounding.ts";
+import { Sounding } from "../input/sounding/sounding.ts";
 import {
   type ScalarCondition,
   type Spread,

@@ -1,10 +1,10 @@
 /** The openings and the named solids of a mesh, as thin shapes that hold their triangles. */
-import { magnitude } from "../../core/base/vector.ts";
-import { findOpenings, type Volume } from "../../core/geometry/mesh/openings.ts";
-import { areaOf, boundsOf, joined, type Repaired } from "../../core/geometry/mesh/repair.ts";
-import type { Mesh } from "../../core/geometry/mesh/topology.ts";
-import { ODD_DIRECTION } from "../../core/geometry/mesh/triangle.ts";
-import { difference, type MeshParts, type Opening, Shape } from "../../core/geometry/shape.ts";
+import { magnitude } from "../../../core/base/vector.ts";
+import { findOpenings, type Volume } from "../../../core/geometry/mesh/openings.ts";
+import { areaOf, boundsOf, joined, type Repaired } from "../../../core/geometry/mesh/repair.ts";
+import type { Mesh } from "../../../core/geometry/mesh/topology.ts";
+import { ODD_DIRECTION } from "../../../core/geometry/mesh/triangle.ts";
+import { difference, type MeshParts, type Opening, Shape } from "../../../core/geometry/shape.ts";
 import type { TreeBuilder, TriangleTree } from "./triangle_tree.ts";
 
 /** A part's shape reaches beyond its triangles by the rounding, and by this share of the mesh's size. */

@@ -1,13 +1,15 @@
-import { check, finite, optional, options, positive, rounded } from "../../core/base/check.ts";
-import { polygon, signedArea } from "../../core/geometry/polygon.ts";
-import { type Shape, union } from "../../core/geometry/shape.ts";
-import type { Vector } from "../../core/base/vector.ts";
-import { badFile, type Path, pathOf } from "../stream/input_file.ts";
-import { parseAirfoil, rangeOf } from "./airfoil_format.ts";
-import { readBytes } from "./file_content.ts";
-import { textRows } from "./text_rows.ts";
+import { check, finite, optional, options, positive, rounded } from "../../../core/base/check.ts";
+import { polygon, signedArea } from "../../../core/geometry/polygon.ts";
+import { type Shape, union } from "../../../core/geometry/shape.ts";
+import type { Vector } from "../../../core/base/vector.ts";
+import { badFile, type Path, pathOf } from "../../stream/input_file.ts";
+import { readBytes } from "../file_content.ts";
+import { type TextRow, textRows } from "../text/rows.ts";
+import { listElements, statedChord } from "./elements.ts";
+import { outlineOf, rangeOf } from "./outline.ts";
 
 const MAX_MEGABYTES = 2;
+const MAX_POINTS = 10_000;
 
 /** How {@linkcode loadAirfoil} places a section. */
 export interface AirfoilOptions {
@@ -16,7 +18,7 @@ export interface AirfoilOptions {
   /** The angle of attack in degrees, for a flow along x. The section turns about the origin. Default: 0. */
   readonly angle?: number;
   /**
-   * The chord in the file's own units. Default: 1 if its x stays below 2. Beyond that, one element that
+   * The chord in the file's own units. Default: the one that it states, or 1 if its x stays below 2. Beyond that, one element that
    * starts at x = 0 is one chord long, so percent and millimetres both work.
    */
   readonly fileChord?: number;
@@ -27,6 +29,20 @@ export interface AirfoilShape extends Shape {
   /** The corners of each element, counter-clockwise. */
   readonly outlines: readonly (readonly Vector[])[];
   readonly area: number;
+}
+
+/** The outline of each element, counter-clockwise, in the file's units. */
+function outlinesIn(file: string, rows: readonly TextRow[]): Vector[][] {
+  if (rows.length > MAX_POINTS) {
+    throw badFile(
+      file,
+      `goes on past line ${rows[MAX_POINTS].line}, the limit of ${MAX_POINTS} points`,
+      "Thin them out",
+    );
+  }
+  const elements = listElements(file, rows);
+  if (elements.length > 0) return elements.map((listing) => outlineOf(file, listing));
+  throw badFile(file, "has no line with a point", "Give two numbers, x and y, on each line");
 }
 
 /** Guesses the chord in the file's units, and throws if the points leave it in doubt. */
@@ -66,9 +82,10 @@ export async function loadAirfoil(
 ): Promise<AirfoilShape> {
   const file = pathOf("loadAirfoil", path);
   const { chord, angle, fileChord } = check("loadAirfoil", schema, settings);
-  const given = parseAirfoil(file, textRows(await readBytes(file, MAX_MEGABYTES)));
+  const rows = textRows(await readBytes(file, MAX_MEGABYTES));
+  const given = outlinesIn(file, rows);
 
-  const scale = chord / (fileChord ?? chordIn(file, given));
+  const scale = chord / (fileChord ?? statedChord(rows) ?? chordIn(file, given));
   const radians = angle * Math.PI / 180;
   const cos = scale * Math.cos(radians);
   const sin = scale * Math.sin(radians);

@@ -1,11 +1,13 @@
 /** Tables of numbers as people type them and spreadsheets save them. */
-import { decodeText, parseNumber } from "./file_content.ts";
+import { decodeText, parseNumber } from "../file_content.ts";
 
 /** A line that is not blank, split into its fields. */
 export interface TextRow {
   /** The line's number, counted from 1. */
   readonly line: number;
   readonly text: string;
+  /** The text with the spaces and tabs at its ends, which place the values of a row with gaps. */
+  readonly untrimmed: string;
   /** The line's fields, without quotes, empty fields or a comment after the data. */
   readonly words: readonly string[];
   /** The fields as numbers, with NaN for each that is no number. */
@@ -13,7 +15,8 @@ export interface TextRow {
 }
 
 /** Splits a line into fields. A comma between digits is a decimal one if it is quoted, or if something else separates the fields. */
-function wordsOf(text: string): string[] {
+export function fieldsOf(text: string): string[] {
+  if (!/[,;|"]/.test(text)) return text.match(/\S+/g) ?? [];
   const fields = (pattern: RegExp): string[] =>
     [...text.matchAll(pattern)].map(([field, quoted]) => (quoted ?? field).trim()).filter(Boolean);
   const spaced = fields(/"([^"]*)"|[^\s;|"]+/g);
@@ -24,12 +27,29 @@ function wordsOf(text: string): string[] {
   return hasDecimalCommas ? spaced : fields(/"([^"]*)"|[^\s;|,"]+/g);
 }
 
+/** Each line that is not empty with its number, counted from 1, for a text too long to be split at once. */
+export function* linesOf(text: string): Generator<[line: number, text: string]> {
+  let line = 0;
+  for (const [, content] of text.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
+    line++;
+    if (content) yield [line, content];
+  }
+}
+
 /** The rows of a text file in any common encoding, with any common separator. */
 export function textRows(bytes: Uint8Array): TextRow[] {
   return decodeText(bytes).split(/\r\n?|\n/).flatMap((raw, k) => {
-    const text = raw.normalize("NFKC").replace(/[\p{Cf}\0]|\p{Cc}(?<!\t)/gu, "").trim();
+    const untrimmed = raw.normalize("NFKC").replace(/[\p{Cf}\0]|\p{Cc}(?<!\t)/gu, "");
+    const text = untrimmed.trim();
     // A line that starts as a comment is kept whole, since it may be a header.
-    const words = wordsOf(/^[#!%]/.test(text) ? text : text.replace(/\s*[#!].*/, ""));
-    return words.length > 0 ? [{ line: k + 1, text, words, numbers: words.map(parseNumber) }] : [];
+    const words = fieldsOf(/^[#!%]/.test(text) ? text : text.replace(/\s*[#!].*/, ""));
+    return words.length > 0
+      ? [{ line: k + 1, text, untrimmed, words, numbers: words.map(parseNumber) }]
+      : [];
   });
+}
+
+/** Whether a word is one that programs write in place of a number. */
+export function isGapMarker(word: string): boolean {
+  return /^[-+]?(nan|inf|infinity|na|#?n\/a|<na>|null|none|\*+|\/+)$/i.test(word);
 }

@@ -1,28 +1,12 @@
 /** The two encodings of STL. Normals are not read: files get them wrong, and the repair needs none. */
-import { show } from "../../core/base/check.ts";
-import { Table } from "../../core/kernel/table.ts";
-import { badFile } from "../stream/input_file.ts";
-import { decodeText, parseNumber } from "./file_content.ts";
+import { show } from "../../../core/base/check.ts";
+import { Table } from "../../../core/kernel/table.ts";
+import { badFile } from "../../stream/input_file.ts";
+import { decodeText, parseNumber } from "../file_content.ts";
+import { EXPORT_AGAIN, type PartStart, type Triangles } from "./triangles.ts";
 
 const HEADER_BYTES = 84;
 const TRIANGLE_BYTES = 50;
-const EXPORT_AGAIN = "Export or copy the file again";
-
-/** Where a solid of a text starts. It ends where the next one starts. */
-export interface SolidStart {
-  /** The solid's name, which may be empty. */
-  readonly name: string;
-  readonly triangle: number;
-}
-
-/** The triangles of a file. */
-export interface Triangles {
-  /** The coordinates of the corners, nine for each triangle. */
-  readonly coordinates: Float64Array;
-  /** The last line of a text that has no "endsolid", and so may have been cut short. */
-  readonly breaksOffAt?: number;
-  readonly solids: readonly SolidStart[];
-}
 
 function readBinary(path: string, view: DataView, count: number): Triangles {
   const coordinates = new Float64Array(9 * count);
@@ -37,7 +21,7 @@ function readBinary(path: string, view: DataView, count: number): Triangles {
       EXPORT_AGAIN,
     );
   }
-  return { coordinates, solids: [] };
+  return { coordinates, parts: [] };
 }
 
 /** Parses a coordinate, by the fast `Number` if that can, though not as hexadecimal, octal or binary. */
@@ -55,7 +39,7 @@ function readText(path: string, text: string): Triangles {
   /** The vertices so far in the present facet. Undefined between facets. */
   let corners: number | undefined;
   let hasEndsolid = false;
-  const solids: SolidStart[] = [];
+  const parts: PartStart[] = [];
 
   for (const match of text.matchAll(statement)) {
     const [, x, y, z, end, facet] = match;
@@ -81,7 +65,7 @@ function readText(path: string, text: string): Triangles {
       hasEndsolid = end !== undefined;
       if (facet) continue;
       const name = hasEndsolid ? "" : match[0].trim().slice("solid".length).trim();
-      solids.push({ name, triangle: vertices.rows / 3 });
+      parts.push({ name, triangle: vertices.rows / 3 });
     }
   }
 
@@ -89,7 +73,15 @@ function readText(path: string, text: string): Triangles {
   if (corners !== undefined) {
     throw badFile(path, `has been cut short at line ${breaksOffAt}, within a facet`, EXPORT_AGAIN);
   }
-  return { coordinates: vertices.take(), breaksOffAt, solids };
+  const breaksOff = hasEndsolid ? undefined : `at line ${breaksOffAt}, with no "endsolid"`;
+  return { coordinates: vertices.take(), breaksOff, parts };
+}
+
+/** Whether a file has just the size that the count in a binary header gives. */
+export function isWholeBinaryStl(bytes: Uint8Array): boolean {
+  if (bytes.length < HEADER_BYTES) return false;
+  const count = new DataView(bytes.buffer, bytes.byteOffset).getUint32(80, true);
+  return bytes.length === HEADER_BYTES + TRIANGLE_BYTES * count;
 }
 
 /** Parses an STL file. It knows the encoding by the count and the content, since a binary header may start with "solid". */
@@ -114,7 +106,7 @@ export function parseStl(path: string, bytes: Uint8Array): Triangles {
     throw badFile(
       path,
       `is no STL file: it starts with ${show(start.slice(0, 20))} at line 1`,
-      "Export the part as STL",
+      "Export the part as STL, or read it with loadMesh",
     );
   }
   throw badFile(

@@ -1,9 +1,9 @@
 /** Distance and ray queries on a triangle mesh, through a bounding volume hierarchy. */
 import type { Box3 } from "npm:three@0.187.0";
 import type { MeshBVH } from "npm:three-mesh-bvh@0.10.0";
-import type { Mesh } from "../../core/geometry/mesh/topology.ts";
-import { Triangle } from "../../core/geometry/mesh/triangle.ts";
-import type { Point } from "../../core/geometry/shape.ts";
+import type { Mesh } from "../../../core/geometry/mesh/topology.ts";
+import { Triangle } from "../../../core/geometry/mesh/triangle.ts";
+import type { Point } from "../../../core/geometry/shape.ts";
 
 /** Triangles are widened by this share, so that a segment which passes between two by rounding still meets both. */
 const SLACK = 1e-5;

@@ -1,0 +1,39 @@
+/** Numbers as spreadsheets format them: with a decimal point or comma, and perhaps a mark between the thousands. */
+import { parseNumber } from "../file_content.ts";
+
+/** A number such as 1,480 or 1.480, whose one mark may be of either kind. */
+const AMBIGUOUS = /^[-+\u2212]?[1-9]\d{0,2}([.,])\d{3}$/;
+
+/** A number whose digits are in groups of three. */
+const GROUPED = /^[-+\u2212]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?$/;
+
+function ungrouped(cell: string): string {
+  const mark = GROUPED.exec(cell)?.[1];
+  return mark ? cell.replaceAll(mark, "") : cell;
+}
+
+/** The numbers of some columns, with NaN for each cell that is no number. */
+export interface TableNumbers {
+  readonly columns: readonly number[][];
+  /** A cell that was read with a decimal mark, though its column suggests thousands. */
+  readonly doubtful?: string;
+}
+
+/** Parses columns of cells. A mark before three digits separates thousands if the other cells all have the other decimal mark. */
+export function parseColumns(columns: readonly (readonly string[])[]): TableNumbers {
+  const decimalMarks = new Set(
+    columns.flat().filter((cell) => !AMBIGUOUS.test(cell)).map(ungrouped)
+      .filter((cell) => Number.isFinite(parseNumber(cell)))
+      .flatMap((cell) => /[.,]/.exec(cell) ?? []),
+  );
+  const parse = (cell: string): number => {
+    const mark = AMBIGUOUS.exec(cell)?.[1];
+    const isDecimal = mark && (decimalMarks.size === 0 || decimalMarks.has(mark));
+    return parseNumber(isDecimal ? cell : ungrouped(cell));
+  };
+
+  const doubtful = decimalMarks.size > 0 ? undefined : columns
+    .filter((cells) => cells.some((cell) => /^\d{3}$/.test(cell)))
+    .flat().find((cell) => AMBIGUOUS.test(cell) && parseNumber(cell) < 100);
+  return { columns: columns.map((cells) => cells.map(parse)), doubtful };
+}
