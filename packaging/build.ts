@@ -50,7 +50,7 @@ host.readFile = (file) => {
   if (text === undefined || !/(?<!\.d)\.ts$/.test(file)) return text;
   // Imports in the examples of doc comments stay as they are.
   return text.replace(
-    /^(?! \*)(.*(?:from |import\())"([^"]+)"/gm,
+    /^(?! \*)(.*(?:from |import\(|import\.meta\.resolve\())"([^"]+)"/gm,
     (_, head, specifier) => `${head}"${packaged(specifier, file)}"`,
   );
 };

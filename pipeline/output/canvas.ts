@@ -1,14 +1,14 @@
 /** A picture in memory, with lines and lettering. */
-import { glyphOf } from "./glyphs.ts";
+import type { Contour, Typeface } from "./typeface.ts";
 
 /** Red, green and blue from 0 to 255. */
 export type Color = readonly [number, number, number];
 
-/** Pixels per unit of a glyph's grid. */
-const LETTER_SCALE = 1.9;
+/** The size of the lettering, and the height of its digits, in pixels. */
+export const LETTER = { size: 16, height: 12 } as const;
 
-/** The room that one character takes, in pixels. */
-export const LETTER = { width: 5.6 * LETTER_SCALE, height: 6 * LETTER_SCALE } as const;
+/** The lines on which a row of pixels is cut with an outline. */
+const CUTS_PER_ROW = 4;
 
 const INK: Color = [40, 40, 40];
 
@@ -16,7 +16,7 @@ const INK: Color = [40, 40, 40];
 export class Canvas {
   readonly data: Uint8Array;
 
-  constructor(readonly width: number, readonly height: number) {
+  constructor(readonly width: number, readonly height: number, readonly typeface: Typeface) {
     this.data = new Uint8Array(3 * width * height).fill(255);
   }
 
@@ -45,20 +45,43 @@ export class Canvas {
 
   /** Draws text on a baseline. `align` is the share of its width that lies left of `x`. */
   text(text: string, x: number, baseline: number, align: number = 0): void {
-    const characters = [...text];
-    const start = x - align * characters.length * LETTER.width;
-    characters.forEach((character, k) => {
-      const left = Math.round(start + k * LETTER.width);
-      for (const stroke of glyphOf(character)) {
-        const points = stroke.map((
-          [u, v],
-        ) => [left + u * LETTER_SCALE, baseline - v * LETTER_SCALE]);
-        for (let end = 1; end < points.length; end++) {
-          const [x0, y0] = points[end - 1];
-          const [x1, y1] = points[end];
-          this.line(x0, y0, x1, y1);
+    const { contours, width } = this.typeface.set(text);
+    const start = Math.round(x - align * width * LETTER.size);
+    this.#fill(
+      contours.map((contour) =>
+        contour.map(([u, v]) => [start + u * LETTER.size, Math.round(baseline) - v * LETTER.size])
+      ),
+    );
+  }
+
+  /** Inks what some contours wind round, by the share of each pixel that lies inside. */
+  #fill(contours: readonly Contour[]): void {
+    const edges = contours.flatMap((contour) => contour.map((to, k) => [contour.at(k - 1)!, to]));
+    const top = edges.reduce((least, [[, y]]) => Math.min(least, y), Infinity);
+    const bottom = edges.reduce((most, [[, y]]) => Math.max(most, y), -Infinity);
+    for (let row = Math.floor(top); row < bottom; row++) {
+      const shares = new Map<number, number>();
+      for (let cut = 0.5; cut < CUTS_PER_ROW; cut++) {
+        for (const [left, right] of spansAt(row + cut / CUTS_PER_ROW, edges)) {
+          for (let x = Math.floor(left); x < right; x++) {
+            const inside = Math.min(right, x + 1) - Math.max(left, x);
+            shares.set(x, (shares.get(x) ?? 0) + inside / CUTS_PER_ROW);
+          }
         }
       }
-    });
+      for (const [x, share] of shares) this.paint(x, row, INK, share);
+    }
   }
+}
+
+/** The stretches of a horizontal line round which some edges wind. */
+function spansAt(y: number, edges: readonly Contour[]): [left: number, right: number][] {
+  const crossings = edges.filter(([from, to]) => from[1] <= y !== to[1] <= y)
+    .map(([[x0, y0], [x1, y1]]) => [x0 + (y - y0) / (y1 - y0) * (x1 - x0), Math.sign(y1 - y0)])
+    .sort(([a], [b]) => a - b);
+  let winding = 0;
+  return crossings.flatMap(([x, turn], k): [number, number][] => {
+    winding += turn;
+    return winding === 0 ? [] : [[x, crossings[k + 1][0]]];
+  });
 }

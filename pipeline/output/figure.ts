@@ -3,6 +3,7 @@ import { Canvas, type Color, LETTER } from "./canvas.ts";
 import type { ColorScale } from "./color_scale.ts";
 import type { Slice, View } from "./slice.ts";
 import { tickLabel, ticks } from "./ticks.ts";
+import type { Typeface } from "./typeface.ts";
 
 export const BODY: Color = [90, 90, 96];
 export const GAS: Color = [255, 255, 255];
@@ -75,12 +76,22 @@ function drawColorBar(canvas: Canvas, top: number, width: number, scale: ColorSc
 }
 
 /** Draws a slice in a frame, with its title, axes and colour bar. */
-export function drawFigure(title: string, view: View, slice: Slice, scale: ColorScale): Canvas {
+export function drawFigure(
+  title: string,
+  view: View,
+  slice: Slice,
+  scale: ColorScale,
+  typeface: Typeface,
+): Canvas {
   const { width, height } = view;
   const { left, top } = MARGIN;
   const bottom = top + height;
-  const innerWidth = Math.max(width, MIN_INNER_WIDTH, Math.ceil(title.length * LETTER.width));
-  const canvas = new Canvas(left + innerWidth + MARGIN.right, bottom + MARGIN.bottom);
+  const innerWidth = Math.max(
+    width,
+    MIN_INNER_WIDTH,
+    Math.ceil(typeface.set(title).width * LETTER.size),
+  );
+  const canvas = new Canvas(left + innerWidth + MARGIN.right, bottom + MARGIN.bottom, typeface);
 
   drawSlice(canvas, width, slice, scale);
   for (const y of [top - 1, bottom]) canvas.line(left - 1, y, left + width, y);

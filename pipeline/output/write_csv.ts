@@ -4,6 +4,7 @@ import { sampleOperator } from "../stream/operator.ts";
 import type { Run } from "../stream/run.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { provenanceOf, type Sample } from "../stream/sample.ts";
+import { warnOfEnding } from "./endings.ts";
 import type { OverwriteOption } from "./files.ts";
 import { claimPath } from "./path_claims.ts";
 import { RowFile, type SavedRows } from "./row_file.ts";
@@ -57,6 +58,7 @@ export function writeCsv(
   settings: CsvOptions = {},
 ): MonoTypeOperatorFunction<Sample> {
   check("writeCsv's path", text, path);
+  warnOfEnding("writeCsv", path, [".csv", ".txt", ".dat"], "comma-separated text");
   const { columns } = check("writeCsv", schema, settings);
   return sampleOperator<Sample, SavedRows>(
     { kind: "writeCsv", path },

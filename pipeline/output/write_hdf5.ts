@@ -7,6 +7,7 @@ import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { type Every, everySchema } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
 import { amrBoxes } from "./amr_boxes.ts";
+import { warnOfEnding } from "./endings.ts";
 import type { OverwriteOption } from "./files.ts";
 import { RecordReader } from "./record_reader.ts";
 import { snapshotWriter } from "./scheduled_writer.ts";
@@ -44,6 +45,7 @@ export function writeHdf5(
   settings: Hdf5Options = {},
 ): MonoTypeOperatorFunction<Step> {
   check("writeHdf5's directory", text, directory);
+  warnOfEnding("writeHdf5", directory, [], "a folder of VTKHDF files");
   const checked = check("writeHdf5", schema, settings);
   const quantitiesOf = (setup: Setup): Quantity[] => {
     const defaults = freeSurfaceOf(setup)

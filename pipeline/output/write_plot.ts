@@ -10,6 +10,7 @@ import { valueOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { provenanceOf, type Sample } from "../stream/sample.ts";
 import { type Chart, type Curve, drawChart, type PlotAxis } from "./chart.ts";
+import { warnOfEnding } from "./endings.ts";
 import { type OverwriteOption, replaceAtomically } from "./files.ts";
 import { claimPath } from "./path_claims.ts";
 import * as is from "../../core/base/check.ts";
@@ -212,6 +213,7 @@ export function writePlot<T extends Plottable>(
   settings: PlotOptions = {},
 ): MonoTypeOperatorFunction<T> {
   check("writePlot's path", is.text, path);
+  warnOfEnding("writePlot", path, [".svg"], "SVG");
   check("writePlot", schema, settings);
   return valueOperator<T, T, SavedPlot>({ kind: "writePlot", path }, ({ run, saved }) => {
     const plot = new Plot(settings, saved);

@@ -7,14 +7,16 @@ import type { Setup } from "../../core/solver/setup.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import { type Every, everySchema } from "../stream/schedule.ts";
 import type { Step } from "../stream/step.ts";
-import type { Canvas } from "./canvas.ts";
 import { ColorScale } from "./color_scale.ts";
+import { warnOfEnding } from "./endings.ts";
 import { drawFigure } from "./figure.ts";
 import { type OverwriteOption, replaceAtomically } from "./files.ts";
+import { encodePng } from "./png_file.ts";
 import { snapshotWriter } from "./scheduled_writer.ts";
 import { Series } from "./series.ts";
 import { sliceOf, type View, withSurface } from "./slice.ts";
 import * as is from "../../core/base/check.ts";
+import { Typeface } from "./typeface.ts";
 
 /** What {@linkcode writePng} draws. */
 export interface PngOptions extends OverwriteOption {
@@ -103,11 +105,6 @@ function planeLabel({ axes: [right, up], min }: View): string {
   return normal < min.length ? `, ${"xyz"[normal]} = ${rounded(min[normal])} m` : "";
 }
 
-async function encodePng({ width, height, data }: Canvas, title: string): Promise<Uint8Array> {
-  const { encode } = await import("npm:fast-png@8.0.0");
-  return encode({ width, height, data, channels: 3, text: { Title: title, Software: FORMAT } });
-}
-
 /**
  * Draws a slice of the flow, with axes and a colour bar. A liquid's surface is a line, and the gas is blank.
  *
@@ -122,6 +119,7 @@ export function writePng(
   settings: PngOptions = {},
 ): MonoTypeOperatorFunction<Step> {
   check("writePng's path", is.text, path);
+  warnOfEnding("writePng", path, [".png"], "PNG");
   const { quantity, component, every, range } = check("writePng", schema, settings);
   return snapshotWriter({
     name: "writePng",
@@ -141,6 +139,8 @@ export function writePng(
       const withoutComponent = components > 1 ? `|${quantity}|` : quantity;
       const name = component ? `${quantity} ${component}` : withoutComponent;
       const cut = planeLabel(view);
+      const label = `${name} [${unitOf(quantity)}]`;
+      let typeface: Typeface | undefined;
 
       return (event, [snapshot, fill], gather) =>
         gather.runOnRoot(async () => {
@@ -149,8 +149,10 @@ export function writePng(
             ? withSurface(whole, sliceOf(fill, setup, view, 0), quantity !== "fill")
             : whole;
           const scale = range ? new ColorScale(...range) : ColorScale.fitting(slice.values);
-          const title = `${name} [${unitOf(quantity)}] at t = ${rounded(event.time)} s${cut}`;
-          const bytes = await encodePng(drawFigure(title, view, slice, scale), title);
+          const title = `${label} at t = ${rounded(event.time)} s${cut}`;
+          typeface ??= await Typeface.covering(label);
+          const figure = drawFigure(title, view, slice, scale, typeface);
+          const bytes = await encodePng(figure, title, FORMAT);
 
           const write = (partial: string): Promise<void> => Deno.writeFile(partial, bytes);
           await (every ? series.add(event, write) : replaceAtomically(path, settings, write));

@@ -15,6 +15,7 @@ import { Resampler, type SavedResampler } from "../signal/resampler.ts";
 import { sampleOperator } from "../stream/operator.ts";
 import type { MonoTypeOperatorFunction } from "../stream/rxjs.ts";
 import type { Sample } from "../stream/sample.ts";
+import { warnOfEnding } from "./endings.ts";
 import { type OverwriteOption, replaceAtomically } from "./files.ts";
 import { claimPath } from "./path_claims.ts";
 import { Spool } from "./spool.ts";
@@ -111,6 +112,7 @@ export function writeWav(
   settings: WavOptions = {},
 ): MonoTypeOperatorFunction<Sample> {
   check("writeWav's path", text, path);
+  warnOfEnding("writeWav", path, [".wav"], "WAV");
   const { rate, speed } = check("writeWav", schema, settings);
   return sampleOperator<Sample, SavedSound>({ kind: "writeWav", path }, ({ first, run, saved }) => {
     const channels = check("writeWav's number of channels", integer(1, 1024), first.value.length);
