@@ -23,9 +23,9 @@ function valuesByName(flag: string, text: string): Map<string, number> {
 
 /** Reads a duct from a file, and asks about its units if it is very long. */
 async function ductOf(path: string, scale: number): Promise<Duct> {
-  const mesh = await e.loadStl(path, { scale });
+  const mesh = await e.loadMesh(path, { scale: scale || undefined });
   const length = Math.max(...mesh.bounds.max.map((end, axis) => end - mesh.bounds.min[axis]));
-  if (length > 20 && scale === 1) {
+  if (length > 20 && !scale && !mesh.unit) {
     console.error(
       `The duct is ${length.toPrecision(3)} m long. Are the file's units metres? ` +
         "For millimetres, add --scale 0.001.",
@@ -36,11 +36,14 @@ async function ductOf(path: string, scale: number): Promise<Duct> {
 
 await e.runScript({
   about:
-    "The flow splits and pressure drops of a volume of fluid from an STL file, or of a fork.\n" +
+    "The flow splits and pressure drops of a volume of fluid from a mesh or a STEP file, or of a fork.\n" +
     "`eddyline inspect` lists a file's openings, from the largest: cap_1, cap_2 and so on.",
-  words: "[FILE.stl]",
+  words: "[FILE]",
   flags: {
-    scale: { default: 1, about: "the file's unit in metres: 0.001 for millimetres" },
+    scale: {
+      default: 0,
+      about: "the file's unit in metres: 0.001 for millimetres; 0 takes its own, or 1",
+    },
     inlet: { default: "cap_1", about: "the opening by which the fluid enters" },
     closed: { default: "", about: "openings that are walls, such as cap_2,cap_4" },
     flow: { default: 0, about: "the inflow in m³/s; 0 takes it from --speed" },
@@ -62,7 +65,7 @@ await e.runScript({
     throw new e.CaseError(`duct got ${words.length} files.\nName one: duct.ts vessel.stl.`);
   }
   for (const [name, value] of Object.entries(flags)) {
-    const mayBeZero = ["flow", "speed", "spacing", "peak"].includes(name);
+    const mayBeZero = ["scale", "flow", "speed", "spacing", "peak"].includes(name);
     if (typeof value !== "number" || value > 0 || (value === 0 && mayBeZero)) continue;
     throw new e.CaseError(`--${name} = ${value} is not valid.\nUse a positive number.`);
   }

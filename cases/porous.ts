@@ -9,15 +9,16 @@ const DARCY = 9.869233e-13;
 
 await e.runScript({
   about:
-    "The porosity and permeability of a voxel image: a raw file, a PNG file or a folder of PNG slices.",
+    "The porosity and permeability of a voxel image: a TIFF stack, a picture, a folder of slices, a table or a raw file.",
   words: "IMAGE",
   flags: {
     voxel: { default: 1e-6, about: "a voxel's side in metres" },
     shape: { default: "", about: "a raw file's voxels along each axis, such as 200x200x100" },
+    crop: { default: 0, about: "the most voxels along each axis, from the middle; 0 keeps all" },
     above: { default: -1, about: "grey values above this are solid; two values need none" },
     invert: { default: false, about: "with --above: the darker voxels are the solid ones" },
   },
-}, async ({ options, out, words, flags: { voxel, shape, above, invert } }) => {
+}, async ({ options, out, words, flags: { voxel, shape, crop, above, invert } }) => {
   if (words.length !== 1) {
     throw new e.CaseError("The image is missing.\nName one: porous.ts scan/ --voxel 4e-6.");
   }
@@ -26,6 +27,7 @@ await e.runScript({
   const sample = await e.loadVoxels(words[0], {
     spacing: voxel,
     shape: shape ? shape.split(/[x,×]/).map(Number) : undefined,
+    crop: crop || undefined,
     solid: hasThreshold ? isSolid : undefined,
   });
   const { size, porosity } = sample;

@@ -1,4 +1,4 @@
-// Any STL file in a stream of air along x.
+// Any mesh or STEP file in a stream of air along x.
 import { lastValueFrom, tap } from "rxjs";
 import * as e from "eddyline";
 import { freeStream } from "./flows/free_stream.ts";
@@ -9,12 +9,19 @@ const RESOLVED_REYNOLDS = 50;
 
 await e.runScript({
   about:
-    "The force and moment coefficients of a part from an STL file. The wind blows along x, and z is up.",
-  words: "FILE.stl",
+    "The force and moment coefficients of a part from a mesh or a STEP file. The wind blows along x, and z is up.",
+  words: "FILE",
   flags: {
     speed: { default: 10, about: "in m/s" },
     cells: { default: 1e6, about: "the most cells to use" },
-    scale: { default: 1, about: "the file's unit in metres: 0.001 for millimetres" },
+    scale: {
+      default: 0,
+      about: "the file's unit in metres: 0.001 for millimetres; 0 takes its own, or 1",
+    },
+    up: {
+      default: "",
+      about: "the file's axis that points up, y or z; by default y for glTF, or z",
+    },
     yaw: { default: 0, about: "degrees by which the part is turned about z" },
     pitch: { default: 0, about: "degrees by which its nose then rises" },
     viscosity: { default: 1.5e-5, about: "kinematic, in m²/s" },
@@ -26,13 +33,18 @@ await e.runScript({
     throw new e.CaseError("The part is missing.\nName one: wind_tunnel.ts part.stl --speed 20.");
   }
   const { speed, viscosity, density } = flags;
-  const loaded = await e.loadStl(words[0], { scale: flags.scale });
-  const yawed = e.rotate(loaded, { degrees: flags.yaw });
+  if (!["", "y", "z"].includes(flags.up)) {
+    throw new e.CaseError(`--up = ${JSON.stringify(flags.up)} is not valid.\nUse y or z.`);
+  }
+  const loaded = await e.loadMesh(words[0], { scale: flags.scale || undefined });
+  const up = flags.up || (loaded.format === "gltf" ? "y" : "z");
+  const upright = up === "y" ? e.rotate(loaded, { degrees: 90, axis: "x" }) : loaded;
+  const yawed = e.rotate(upright, { degrees: flags.yaw });
   const part = e.rotate(yawed, { degrees: flags.pitch, axis: "y" });
   const { min, max } = part.bounds;
   const center = min.map((low, axis) => (low + max[axis]) / 2);
   const length = Math.max(...loaded.bounds.max.map((end, axis) => end - loaded.bounds.min[axis]));
-  if (length > 20 && flags.scale === 1) {
+  if (length > 20 && !flags.scale && !loaded.unit) {
     console.error(
       `The part is ${length.toPrecision(3)} m long. Are the file's units metres? ` +
         "For millimetres, add --scale 0.001.",

@@ -1,13 +1,14 @@
 /** `eddyline inspect`: shows the figures of a file that Eddyline reads or writes. */
 import * as e from "eddyline";
 
-export const about = "Show the figures of an STL file, an airfoil, a result or a checkpoint.";
+export const about =
+  "Show the figures of a mesh or STEP file, an airfoil, a result or a checkpoint.";
 
 /**
  * Tells what a path holds. A file may have any name, so its first bytes decide where its ending
  * does not.
  */
-async function kindOf(path: string): Promise<"stl" | "airfoil" | "run"> {
+async function kindOf(path: string): Promise<"mesh" | "airfoil" | "run"> {
   const status = await Deno.stat(path).catch(() => undefined);
   if (!status?.isFile) return "run";
 
@@ -17,12 +18,12 @@ async function kindOf(path: string): Promise<"stl" | "airfoil" | "run"> {
   const text = new TextDecoder("latin1").decode(start.subarray(0, length));
 
   if (text.startsWith("Eddyline state") || /\.(checkpoint|hdf|series)$/.test(path)) return "run";
-  if (/\.stl$/i.test(path)) return "stl";
+  if (/\.(stl|obj|ply|3mf|gltf|glb|ste?p|gz|zip)$/i.test(path)) return "mesh";
   if (/\.(dat|txt|csv)$/i.test(path)) return "airfoil";
 
-  const hasFacets = /facet/i.test(text.replaceAll("\0", ""));
+  const hasMeshWords = /facet|^(ply\s|ISO-10303|\s*\{|v\s)/im.test(text.replaceAll("\0", ""));
   const isBinary = text.includes("\0\0");
-  return hasFacets || isBinary ? "stl" : "airfoil";
+  return hasMeshWords || isBinary ? "mesh" : "airfoil";
 }
 
 /** A mesh's openings, and the names that a patch's `part` may have. */
@@ -45,10 +46,11 @@ function partsOf({ openings, partNames }: e.Shape): object {
 async function figuresOf(path: string): Promise<object> {
   const kind = await kindOf(path);
   if (kind === "run") return await e.describeFile(path);
-  if (kind === "stl") {
-    const mesh = await e.loadStl(path);
-    const { triangles, closed, holes, openEdges, area, volume, bounds } = mesh;
-    return { kind, triangles, closed, holes, openEdges, area, volume, ...bounds, ...partsOf(mesh) };
+  if (kind === "mesh") {
+    const mesh = await e.loadMesh(path);
+    const { format, unit, triangles, closed, holes, openEdges, area, volume, bounds } = mesh;
+    const figures = { triangles, closed, holes, openEdges, area, volume, ...bounds };
+    return { kind: format, ...unit && { unit }, ...figures, ...partsOf(mesh) };
   }
   const { outlines, area, bounds: { min, max } } = await e.loadAirfoil(path);
   const counts = { elements: outlines.length, points: outlines.flat().length };

@@ -23,7 +23,7 @@ export const CASES: readonly { readonly name: string; readonly about: string }[]
   { name: "dipole", about: "A vortex dipole that hits a wall." },
   { name: "double_diffusion", about: "Convection of heat and vapour in a square." },
   { name: "drop", about: "A drop falls into a pool whose depths are coarse." },
-  { name: "duct", about: "The flow splits and pressure drops of any STL file of a fluid volume." },
+  { name: "duct", about: "The flow splits and pressure drops of any mesh of a fluid volume." },
   { name: "dye", about: "Two dyes in the wake of a cylinder." },
   { name: "glass", about: "A tap fills a glass." },
   { name: "heated_cavity", about: "Natural convection in a square, or in a cube on three levels." },
@@ -57,7 +57,7 @@ export const CASES: readonly { readonly name: string; readonly about: string }[]
   { name: "taylor_green", about: "Decaying turbulence: models and grids in one plot." },
   { name: "vortex", about: "The noise of a vortex that crosses an interface." },
   { name: "wedge", about: "The oblique shock on a wedge at Mach 2." },
-  { name: "wind_tunnel", about: "The force coefficients of any STL file." },
+  { name: "wind_tunnel", about: "The force coefficients of any mesh or STEP file." },
   { name: "womersley", about: "Pulsating channel flow, against its exact solution." },
 ];
 

@@ -116,7 +116,7 @@ export class Shape {
     return this.findParts().openings.toSorted((a, b) => b.area - a.area);
   }
 
-  /** The names that a patch's `part` may have: the openings, and the named solids of a text STL. */
+  /** The names that a patch's `part` may have: the openings, and the solids, groups or objects that its file names. */
   get partNames(): readonly string[] {
     return [...this.namedParts.keys()];
   }

@@ -7,6 +7,7 @@ import * as e from "eddyline";
 import { parseRequest } from "../../pipeline/live/protocol.ts";
 import { SAMPLES } from "../release/scenarios.ts";
 import { indexBytesOf, withEditedIndex, withIndexBytes } from "../support/checkpoints.ts";
+import { asTiff, BOX_FILES } from "../support/file_formats.ts";
 import { after, F64, taylorGreen, WASM } from "../support/flows.ts";
 import { asBinary, asText, boxTriangles, withWarnings } from "../support/meshes.ts";
 import { IS_LONG, ROOT, scratch } from "../support/system.ts";
@@ -90,6 +91,11 @@ const GREYS = new Uint8Array(64).map((_, k) => 255 * (k % 3 === 0));
 const READERS = {
   "text.stl": [asText(BOX), shapeFrom((path) => e.loadStl(path))],
   "binary.stl": [asBinary(BOX), shapeFrom((path) => e.loadStl(path))],
+  ...Object.fromEntries(
+    Object.entries(BOX_FILES).map((
+      [name, bytes],
+    ) => [name, [bytes, shapeFrom((path) => e.loadMesh(path))]]),
+  ),
   "selig.dat": [
     "A wing\n1.0 0.001\n0.5 0.06\n0.1 0.04\n0.0 0.0\n0.1 -0.03\n0.5 -0.02\n1.0 -0.001\n",
     shapeFrom((path) => e.loadAirfoil(path)),
@@ -104,6 +110,11 @@ const READERS = {
       const sounding = await e.loadSounding(path);
       assertFinite(sounding.heights, Object.values(sounding.air(sounding.heights[0])));
     },
+  ],
+  "stack.tif": [asTiff([GREYS, GREYS], 8), shapeFrom((path) => e.loadVoxels(path, { spacing: 1 }))],
+  "voxels.txt": [
+    "2 2 2\n0 1\n1 0\n1 1\n0 0\n",
+    shapeFrom((path) => e.loadVoxels(path, { spacing: 1 })),
   ],
   "voxels.raw": [GREYS, shapeFrom((path) => e.loadVoxels(path, { spacing: 1, shape: [4, 4, 4] }))],
   "slice.png": [

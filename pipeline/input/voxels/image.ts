@@ -13,6 +13,24 @@ export interface Image {
   readonly parts: readonly ArrayLike<number>[];
 }
 
+/** The middle of an image, with at most so many voxels along each axis. */
+export function cropped({ shape, parts }: Image, most: number): Image {
+  const kept = shape.map((side) => Math.min(side, most));
+  const [width, height, depth = 1] = kept;
+  const [left, bottom, front = 0] = shape.map((side, axis) => side - kept[axis] >> 1);
+  const { length } = parts[0];
+  const slices = Array.from(
+    { length: depth },
+    (_, z) =>
+      new Float64Array(width * height).map((_, k) => {
+        const row = bottom + Math.floor(k / width) + shape[1] * (front + z);
+        const voxel = left + k % width + shape[0] * row;
+        return parts[Math.floor(voxel / length)][voxel % length];
+      }),
+  );
+  return { shape: kept, parts: slices };
+}
+
 /** Gathers slices of one size, which may come from several files. */
 export class Stack {
   #first: { readonly place: string; readonly sides: readonly number[] } | undefined;

@@ -6,7 +6,7 @@ import type { Vector } from "../../../core/base/vector.ts";
 import { voxelShape } from "../../../core/geometry/voxels.ts";
 import { badFile, type Path, pathOf } from "../../stream/input_file.ts";
 import { readImage } from "./formats.ts";
-import type { Image } from "./image.ts";
+import { cropped, type Image } from "./image.ts";
 
 /** More grey values than this are not counted. */
 const MOST_VALUES = 2 ** 16;
@@ -19,6 +19,8 @@ export interface VoxelOptions {
   readonly shape?: readonly number[];
   /** Says whether a grey value is solid. An image of two values does not need this: the greater one is solid. */
   readonly solid?: (value: number) => boolean;
+  /** Keeps at most so many voxels along each axis, from the image's middle. */
+  readonly crop?: number;
   /** The lowest corner. Default: zeros. */
   readonly origin?: Vector;
 }
@@ -98,6 +100,7 @@ const schema = options({
   solid: optional(
     is.callback<NonNullable<VoxelOptions["solid"]>>("(value) => whether it is solid"),
   ),
+  crop: optional(is.integer(1)),
   origin: optional(is.vector),
 });
 
@@ -118,21 +121,24 @@ export async function loadVoxels(path: Path, settings: VoxelOptions): Promise<Vo
   const file = pathOf("loadVoxels", path);
   const given = check("loadVoxels", schema, settings);
   const { spacing } = given;
-  const image = await readImage(file, given.shape);
+  const whole = await readImage(file, given.shape);
+  const image = given.crop ? cropped(whole, given.crop) : whole;
 
   const { shape } = image;
   const { origin = shape.map(() => 0) } = given;
-  const shapeFits = `${given.shape ?? shape}` === `${shape}`;
+  const shapeFits = `${given.shape ?? whole.shape}` === `${whole.shape}`;
   const originFits = origin.length === shape.length;
   if (!shapeFits || !originFits) {
     const key = originFits ? "shape" : "origin";
     throw new CaseError(
-      `loadVoxels.${key} = ${show(given[key])} does not suit an image of ${shape.join(" × ")}.\n` +
+      `loadVoxels.${key} = ${show(given[key])} does not suit an image of ${
+        whole.shape.join(" × ")
+      }.\n` +
         "Leave it out.",
     );
   }
 
-  const [solid, solidCount] = solidVoxels(image, given.solid ?? solidOfTwo(file, image));
+  const [solid, solidCount] = solidVoxels(image, given.solid ?? solidOfTwo(file, whole));
   return Object.assign(voxelShape({ shape, solid, spacing, origin }, file), {
     size: shape.map((voxels) => voxels * spacing),
     porosity: 1 - solidCount / solid.length,

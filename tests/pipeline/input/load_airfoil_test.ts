@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import * as e from "eddyline";
+import { resavings } from "../../support/file_formats.ts";
 import { assertClose, refusal } from "../../support/flows.ts";
 import { throughFile, utf16 } from "../../support/meshes.ts";
 import { SHARED, testWith } from "../../support/system.ts";
@@ -35,6 +36,24 @@ const SAME_WING = {
   "Lednicer's order": `Wing\n 4.  3.\n\n${lines(UPPER)}\n${lines(LOWER)}`,
   "Lednicer's order in percent": `Wing\n4 3\n${lines(percent(UPPER))}${lines(percent(LOWER))}`,
   "Lednicer's order without counts": lines(UPPER) + lines(LOWER),
+  "Lednicer's counts the wrong way round": `Wing\n3. 4.\n${lines(UPPER)}${lines(LOWER)}`,
+  "a title for each side": `Upper surface\n${lines(UPPER)}Lower surface\n${lines(LOWER)}`,
+  "a decimal number in its title": `NACA 2.5410\n${lines(OUTLINE)}`,
+  "NACA's dots and brackets": `Wing\n1.0 ......\n1.0 (0.01)\n${
+    lines(OUTLINE.slice(1, -1))
+  }1.0 (-0.01)\n`,
+  "figures and remarks after its points": `${
+    lines(OUTLINE)
+  }20 nov 2005\ncm0:\t-0.091\n0.12 -0.03->0.031\n`,
+  "a plotting site's other curves":
+    `Name,Wing\nChord(mm),100\nPitch(deg),0\n,\nAirfoil surface,\nX(mm),Y(mm)\n${
+      lines(percent(OUTLINE), ",")
+    },\nCamber line,\nX(mm),Y(mm)\n0,0\n50,2.5\n100,0\n,\nChord line,\nX(mm),Y(mm)\n0,0\n100,0\n`,
+  ...Object.fromEntries(
+    Object.entries(resavings(`Wing\n${lines(OUTLINE)}`)).map((
+      [how, text],
+    ) => [`its text saved ${how}`, text]),
+  ),
 };
 
 for (const [form, content] of Object.entries(SAME_WING)) {
@@ -56,6 +75,7 @@ Deno.test("an angle of attack raises the nose, and a flap keeps its place", asyn
     `Two\n${lines(OUTLINE)}999.0 999.0\n${lines(flap)}`,
     { angle: 90 },
   );
+  assert.equal((await read(`# Main\n${lines(OUTLINE)}# Flap\n${lines(flap)}`)).outlines.length, 2);
   assertClose([area, outlines.length], [1.04 * AREA, 2], 1e-12);
   assert.ok(distance(0, -0.5, 0) < 0 && distance(-0.1, -1.15, 0) < 0 && distance(0, 0.5, 0) > 0);
   await assert.rejects(read(lines(percent(flap))), refusal(/fileChord/));

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
 import { decode } from "fast-png";
 import * as e from "eddyline";
 import { accelerating, assertClose, facesOn, lastOf, refusal, WASM } from "../../support/flows.ts";
-import { scratch } from "../../support/system.ts";
+import { withWarnings } from "../../support/meshes.ts";
+import { outputOf, ROOT, scratch, startDeno } from "../../support/system.ts";
 
 const ball = e.sphere({ center: [1, 0.75, 0.25], diameter: 0.3 });
 const flow = e.defineCase({
@@ -61,4 +63,53 @@ Deno.test("a view that shows nothing is refused before the first step", async ()
   );
   await assert.rejects(draw({ quantity: "pressure", component: "x" }), refusal(/component/));
   await assert.rejects(draw({ quantity: "eddyViscosity" }), refusal(/subgrid model/));
+});
+
+Deno.test("a name in any script is drawn in its own letters, and kept in the file", async () => {
+  using folder = scratch();
+  const names = ["CO₂", "CO₃", "θ", "λ", "染", "料"];
+  const [_, warnings] = await withWarnings(async () => {
+    using _ = await lastOf(
+      e.simulate(accelerating(), WASM),
+      ...names.map((name) => e.scalar(name, { diffusivity: 1e-3 })),
+      ...names.map((quantity, k) =>
+        e.writePng(`${folder.path}/${k}.png`, { quantity, pixels: 16 })
+      ),
+      e.until({ steps: 0 }),
+    );
+  });
+  assert.doesNotMatch(warnings, /boxes/);
+  const files = names.map((_, k) => Deno.readFileSync(`${folder.path}/${k}.png`));
+  const pictures = files.map((bytes) => `${decode(bytes, { checkCrc: true }).data}`);
+  assert.equal(new Set(pictures).size, names.length);
+  files.forEach((bytes, k) =>
+    assert.ok(new TextDecoder().decode(bytes).includes(`${names[k]} [1]`))
+  );
+});
+
+Deno.test("an ending that a writer does not write gets a warning", async () => {
+  const warningOf = async (make) => (await withWarnings(make))[1];
+  assert.match(await warningOf(() => e.writePng("a.mp4")), /writes PNG.*"a\.mp4"/);
+  assert.match(await warningOf(() => e.writeCsv("a.xlsx")), /comma-separated/);
+  assert.match(await warningOf(() => e.writePlot("a.png")), /writes SVG/);
+  assert.match(await warningOf(() => e.writeWav("a.mp3")), /writes WAV/);
+  assert.match(await warningOf(() => e.writeHdf5("a.h5")), /a folder/);
+  assert.equal(await warningOf(() => [e.writePng("a.PNG"), e.writeHdf5("out/re_0.5")]), "");
+});
+
+Deno.test("a picture needs no permission beyond its own folder", async () => {
+  using folder = scratch();
+  Deno.writeTextFileSync(
+    `${folder.path}/run.ts`,
+    `import { writePng } from "eddyline";
+    import { accelerating, after, WASM } from "${new URL("tests/support/flows.ts", ROOT)}";
+    await after(accelerating(), 0, WASM, writePng(Deno.args[0]));`,
+  );
+  const permissions = [
+    `--allow-read=${fileURLToPath(ROOT)},${folder.path}`,
+    `--allow-write=${folder.path}`,
+  ];
+  const child = startDeno([`${folder.path}/run.ts`, `${folder.path}/a.png`], { permissions });
+  const { code, stderr } = await outputOf(child);
+  assert.deepEqual([code, stderr], [0, ""]);
 });
