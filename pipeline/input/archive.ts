@@ -1,6 +1,7 @@
 /** Gzip and zip files, unpacked within a limit. */
 import { Buffer } from "node:buffer";
-import { crc32, createGunzip } from "node:zlib";
+import type { Duplex } from "node:stream";
+import { crc32, createGunzip, createInflateRaw } from "node:zlib";
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import { badFile } from "../stream/input_file.ts";
@@ -16,15 +17,23 @@ export interface Content {
 interface ZipLibrary {
   fromBufferPromise(bytes: Buffer): Promise<{
     eachEntry(): AsyncIterable<ZipEntry>;
-    openReadStreamPromise(entry: ZipEntry): Promise<AsyncIterable<Uint8Array>>;
+    readLocalFileHeaderPromise(entry: ZipEntry): Promise<{ fileDataStart: number }>;
   }>;
 }
 
 interface ZipEntry {
   readonly fileName: string;
+  readonly compressionMethod: number;
+  readonly compressedSize: number;
   readonly uncompressedSize: number;
   readonly crc32: number;
+  isEncrypted(): boolean;
 }
+
+const CHUNK = 1 << 20;
+
+/** The methods of compression that are read. */
+const METHOD = { stored: 0, deflated: 8 } as const;
 
 function tooLarge(path: string, megabytes: number): CaseError {
   return badFile(path, `unpacks past the limit of ${megabytes} MB`, "Save it with less detail");
@@ -47,15 +56,40 @@ function isGzip([a, b, c]: Uint8Array): boolean {
   return a === 0x1f && b === 0x8b && c === 8;
 }
 
-async function gunzip(path: string, bytes: Uint8Array, megabytes: number): Promise<Uint8Array> {
+/** Passes bytes through a decompressor. Gives undefined as soon as more than `most` have come out. */
+async function inflate(
+  stream: Duplex,
+  bytes: Uint8Array,
+  most: number,
+): Promise<Uint8Array | undefined> {
   const parts: Uint8Array[] = [];
   let size = 0;
-  for await (const part of createGunzip({ chunkSize: 1 << 20 }).end(bytes)) {
+  for await (const part of stream.end(bytes)) {
     size += part.length;
-    if (size > 1e6 * megabytes) throw tooLarge(path, megabytes);
+    if (size > most) return undefined;
     parts.push(part);
   }
   return Buffer.concat(parts);
+}
+
+/** The library's own streams throw where nothing can catch it, so it only finds the files. */
+async function contentOf(path: string, entry: ZipEntry, packed: Uint8Array): Promise<Content> {
+  const { fileName: name, compressionMethod: method, uncompressedSize } = entry;
+  if (entry.isEncrypted() || (method !== METHOD.stored && method !== METHOD.deflated)) {
+    throw badFile(
+      path,
+      `has ${show(name)} encrypted, or packed by another method than Deflate`,
+      "Unpack it first",
+    );
+  }
+  const bytes = method === METHOD.stored
+    ? packed
+    : await inflate(createInflateRaw({ chunkSize: CHUNK }), packed, uncompressedSize);
+  if (!bytes) {
+    throw badFile(path, `unpacks past the size that it states for ${show(name)}`, "Copy it again");
+  }
+  if (crc32(bytes) !== entry.crc32) throw new Error(`the checksum of ${show(name)} is wrong`);
+  return { name, bytes };
 }
 
 /** Unpacks the files of a zip archive that are wanted, by their paths in it. Folders and the system's hidden files are left out. */
@@ -73,18 +107,12 @@ export async function unzip(
     const entries = (await Array.fromAsync(archive.eachEntry())).filter(({ fileName }) =>
       !/\/$|^__MACOSX\/|(^|\/)(\.DS_Store|Thumbs\.db)$/.test(fileName) && isWanted(fileName)
     );
-    // The library holds each file to its stated size while it unpacks it.
     const size = entries.reduce((sum, { uncompressedSize }) => sum + uncompressedSize, 0);
     if (size > 1e6 * megabytes) throw tooLarge(path, megabytes);
 
     return await Array.fromAsync(entries, async (entry) => {
-      const content = Buffer.concat(
-        await Array.fromAsync(await archive.openReadStreamPromise(entry)),
-      );
-      if (crc32(content) !== entry.crc32) {
-        throw new Error(`the checksum of ${show(entry.fileName)} is wrong`);
-      }
-      return { name: entry.fileName, bytes: content };
+      const { fileDataStart: start } = await archive.readLocalFileHeaderPromise(entry);
+      return contentOf(path, entry, bytes.subarray(start, start + entry.compressedSize));
     });
   } catch (error) {
     throw damaged(path, bytes, error);
@@ -95,9 +123,12 @@ export async function unzip(
 export async function readGzipped(path: string, megabytes: number): Promise<Content> {
   const bytes = await readBytes(path, megabytes);
   if (!isGzip(bytes)) return { name: path, bytes };
-  const content = await gunzip(path, bytes, megabytes).catch((error) => {
-    throw damaged(path, bytes, error);
-  });
+  const content = await inflate(createGunzip({ chunkSize: CHUNK }), bytes, 1e6 * megabytes).catch(
+    (error) => {
+      throw damaged(path, bytes, error);
+    },
+  );
+  if (!content) throw tooLarge(path, megabytes);
   return { name: path.replace(/\.gz$/i, ""), bytes: content };
 }
 

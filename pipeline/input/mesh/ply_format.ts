@@ -74,7 +74,8 @@ function elementsIn(path: string, header: string): Element[] {
 
 function textBody(bytes: Uint8Array): Body {
   const lines = linesOf(decodeText(bytes));
-  let line = lines.find(([, text]) => /end_header/i.test(text))![0];
+  let line = 0;
+  for (let text = ""; !/end_header/i.test(text);) [line, text] = lines.next().value;
   let fields: string[] = [];
   return {
     next(): number | undefined {

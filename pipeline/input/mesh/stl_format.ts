@@ -3,6 +3,7 @@ import { show } from "../../../core/base/check.ts";
 import { Table } from "../../../core/kernel/table.ts";
 import { badFile } from "../../stream/input_file.ts";
 import { decodeText, parseNumber } from "../file_content.ts";
+import { fieldsOf } from "../text/rows.ts";
 import { EXPORT_AGAIN, type PartStart, type Triangles } from "./triangles.ts";
 
 const HEADER_BYTES = 84;
@@ -28,6 +29,12 @@ function readBinary(path: string, view: DataView, count: number): Triangles {
 function parseCoordinate(word: string): number {
   const value = word && !/[xob]/i.test(word) ? Number(word) : NaN;
   return Number.isFinite(value) ? value : parseNumber(word);
+}
+
+/** Puts spaces between the fields of a text that has commas or semicolons there. */
+function withSpaces(text: string): string {
+  const hasSeparators = /vertex[ \t]*([,;]|\S+;|[^\s,]+, ?[^\s,]+,)/i.test(text.slice(0, 4096));
+  return hasSeparators ? text.replace(/[^\r\n]+/g, (line) => fieldsOf(line).join(" ")) : text;
 }
 
 function readText(path: string, text: string): Triangles {
@@ -98,7 +105,7 @@ export function parseStl(path: string, bytes: Uint8Array): Triangles {
     (!hasHeader || /facet|endsolid/i.test(start));
   const hasZeros = start.slice(0, 256).split(/endsolid/i)[0].includes("\0");
   const isText = hasKeywords && !hasZeros && count !== capacity;
-  if (isText) return readText(path, decodeText(bytes));
+  if (isText) return readText(path, withSpaces(decodeText(bytes)));
   if (count <= capacity) return readBinary(path, view, count);
 
   const looksBinary = hasHeader && bytes.subarray(80, 512).some((byte) => byte < 9);

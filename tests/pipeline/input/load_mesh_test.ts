@@ -171,7 +171,7 @@ Deno.test("what unpacks past the limits is refused by name", async () => {
   const faults = [
     ["a.stl.gz", Buffer.concat(new Array(51).fill(gzipSync(Buffer.alloc(1e7)))), /limit of 500 MB/],
     ["a.3mf", asZip({ "a.model": "" }, 4e9), /limit of 500 MB/],
-    ["a.3mf", asZip({ "a.model": Buffer.alloc(1e6) }, 10), /too many bytes/],
+    ["a.3mf", asZip({ "a.model": Buffer.alloc(1e6) }, 10), /past the size that it states/],
     [
       "a.3mf",
       archiveOf(`<object id="1">${BOX_MESH}</object>${nested.join("")}`, 10),
