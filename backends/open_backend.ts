@@ -16,13 +16,18 @@ import { WebGpuBackend } from "./webgpu/webgpu_backend.ts";
  */
 export type BackendName = "auto" | "wasm" | "webgpu" | "native";
 
+/** What a grid takes. */
+export interface GridNeed {
+  /** An estimate of its memory. */
+  readonly bytes: number;
+  readonly dimensions: number;
+}
+
 /** What a run asks of its back end. */
-export interface BackendRequest {
+export interface BackendRequest extends GridNeed {
   readonly backend: BackendName;
   readonly precision: Precision;
   readonly threads: number;
-  /** An estimate of the memory that the grid needs. */
-  readonly bytes: number;
 }
 
 /** Room for the fields that reads and models add later, as a multiple of the estimate. */
@@ -40,9 +45,9 @@ function freeMemory(): number {
 }
 
 /** Refuses a grid that needs more than `limit` bytes. `whose` completes "past the 4 GiB that …". */
-function checkMemory(bytes: number, limit: number, whose: string): void {
+function checkMemory({ bytes, dimensions }: GridNeed, limit: number, whose: string): void {
   if (bytes <= limit) return;
-  const factor = Math.ceil(10 * Math.cbrt(bytes / limit)) / 10;
+  const factor = Math.ceil(10 * (bytes / limit) ** (1 / dimensions)) / 10;
   throw new CaseError(
     `The grid needs about ${gibibytes(bytes)} of memory, past the ${gibibytes(limit)} ` +
       `that ${whose}.\nMake domain.spacing ${factor} times as large or more, or refine less.`,
@@ -53,14 +58,13 @@ function checkMemory(bytes: number, limit: number, whose: string): void {
  * Opens WebGPU if it suits a request. If it does not, a request for `"webgpu"` is refused with the
  * reason, and one for `"auto"` gets undefined.
  */
-async function openGpu(
-  { backend, precision, bytes }: BackendRequest,
-): Promise<Backend | undefined> {
+async function openGpu(request: BackendRequest): Promise<Backend | undefined> {
+  const { backend, precision } = request;
   const isRequired = backend === "webgpu";
   const adapter = precision === "f64" ? undefined : await findAdapter();
   const hasPrecision = precision === "f32" || adapter?.features.has("shader-f16");
   if (adapter && hasPrecision && (isRequired || !isSoftware(adapter))) {
-    if (isSoftware(adapter)) checkMemory(bytes, freeMemory(), "this machine has free");
+    if (isSoftware(adapter)) checkMemory(request, freeMemory(), "this machine has free");
     return new WebGpuBackend(await requestDevice(adapter), adapter.info.description, precision);
   }
 
@@ -80,8 +84,8 @@ export async function openBackend(request: BackendRequest): Promise<Backend> {
     if (gpu) return gpu;
   }
 
-  checkMemory(bytes, HEAP_LIMITS.wide, "one process can address");
-  checkMemory(bytes, freeMemory(), "this machine has free");
+  checkMemory(request, HEAP_LIMITS.wide, "one process can address");
+  checkMemory(request, freeMemory(), "this machine has free");
   if (backend === "native") return createNativeBackend(precision, threads);
   return await createWasmBackend(precision, threads, HEADROOM * bytes);
 }

@@ -69,7 +69,13 @@ export async function measureRoofline(
 
   // Native code has this machine's widest loads and stores, so the ceiling is not set too low.
   const name = nativeStatus().available ? "native" : "wasm";
-  const backend = await openBackend({ backend: name, precision: "f32", threads, bytes });
+  const backend = await openBackend({
+    backend: name,
+    precision: "f32",
+    threads,
+    bytes,
+    dimensions: 3,
+  });
   const megabytes = Math.round(bytes / 1e6);
   try {
     return {

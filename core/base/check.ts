@@ -29,6 +29,14 @@ export function rounded(value: number, digits: number = 4): number {
   return Number(value.toPrecision(digits));
 }
 
+/** A position as it would be typed, with the digits that tell it from one a `spacing` away, and at least the usual ones. */
+export function showPlace(position: readonly number[], spacing: number): string {
+  return show(position.map((x) => {
+    const digits = Math.ceil(Math.log10(Math.abs(x) / spacing)) + 1;
+    return rounded(x, digits > 4 ? Math.min(15, digits) : 4);
+  }));
+}
+
 /**
  * The Levenshtein distance: the fewest insertions, deletions and changes that turn one text into
  * another.

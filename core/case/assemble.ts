@@ -4,6 +4,7 @@ import { refuseIf } from "../base/errors.ts";
 import { type AdaptedRegion, gridOf } from "../grid/adapted_grid.ts";
 import type { Communicator } from "../grid/communicator.ts";
 import type { Frame } from "../grid/frame.ts";
+import { checkZoneSize, MOST_SITES } from "../grid/grid.ts";
 import type { Level } from "../grid/level.ts";
 import { localGrid } from "../grid/partition/local_grid.ts";
 import { leaksAtInterfaces } from "../grid/placement.ts";
@@ -16,9 +17,6 @@ import { leaksAtCorners } from "./open_corners.ts";
 import { bodiesCutOff } from "./periodic_bodies.ts";
 import { emptyPatchError } from "./patch_definitions.ts";
 import { admitToCase, resolverFor } from "./resolver.ts";
-
-/** The most sites in one level of one process. Sites are 31-bit integers in kernels. */
-const MOST_SITES = 2 ** 31 - 2 ** 16;
 
 /** Refuses a domain whose coarsest level alone is more than so many processes can hold. */
 export function checkCellCount(
@@ -48,6 +46,7 @@ export function assembleGrid(
     ...usesOf("A checkpoint of an adapted grid", { adaptedCheckpoint: adapted }),
   );
   checkCellCount(setup.frame, communicator.size);
+  setup.refine.forEach((zone, k) => checkZoneSize(`refine[${k}]`, zone, setup, communicator.size));
   return isShared ? localGrid(setup, communicator) : gridOf(setup, adapted);
 }
 

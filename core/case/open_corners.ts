@@ -2,6 +2,7 @@
 import { show } from "../base/check.ts";
 import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
 import { firstCrossing } from "../grid/body_crossing.ts";
+import { BodyIndex } from "../grid/body_index.ts";
 import type { CellSet } from "../grid/cell_set.ts";
 import type { GridDefinition } from "../grid/grid.ts";
 import type { Level, Occupant } from "../grid/level.ts";
@@ -10,7 +11,7 @@ import { pinchOf } from "../grid/pinches.ts";
 /** A body that pinches a diagonal from one of some cells to a cell of some kind, if there is one. */
 function pinchingBody(
   level: Level,
-  { bodies }: GridDefinition,
+  bodies: BodyIndex,
   cells: CellSet,
   reached: Occupant,
 ): string | undefined {
@@ -40,11 +41,12 @@ function pinchingBody(
 /** Returns a warning for solids that touch at a corner on an interface, or where thin parts are ignored. */
 export function leaksAtCorners(definition: GridDefinition, grid: readonly Level[]): string[] {
   if (definition.bodies.size === 0 || definition.leavesCornersOpen) return [];
+  const bodies = new BodyIndex(definition.bodies);
   return grid.flatMap((level) => {
     const { frame, covered, active, index } = level;
     const body = definition.ignoresThinParts
-      ? pinchingBody(level, definition, level.rim(), "fluid")
-      : pinchingBody(level, definition, frame.dilate(covered, 1).intersection(active), "finer");
+      ? pinchingBody(level, bodies, level.rim(), "fluid")
+      : pinchingBody(level, bodies, frame.dilate(covered, 1).intersection(active), "finer");
     if (body === undefined) return [];
 
     const fault = `bodies[${show(body)}] has solids that touch only at a corner or an edge`;

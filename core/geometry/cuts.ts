@@ -3,7 +3,7 @@
  * at its end.
  */
 import type { Bounds, Point, Shape } from "./shape.ts";
-import { scalarProduct, type Vector } from "../base/vector.ts";
+import type { Vector } from "../base/vector.ts";
 
 /** The point at a share of a segment. */
 export function between(from: Point, to: Point, share: number): Point {
@@ -16,10 +16,17 @@ export function between(from: Point, to: Point, share: number): Point {
 
 /** The shares at which a segment's line meets a sphere about the origin: two or none. */
 export function sphereCuts(from: Vector, to: Vector, radius: number): number[] {
-  const step = to.map((x, axis) => x - from[axis]);
-  const squared = scalarProduct(step, step);
-  const middle = -scalarProduct(from, step) / squared;
-  const spread = middle ** 2 - (scalarProduct(from, from) - radius ** 2) / squared;
+  let squared = 0;
+  let along = 0;
+  let start = 0;
+  for (let axis = 0; axis < to.length; axis++) {
+    const step = to[axis] - from[axis];
+    squared += step * step;
+    along += from[axis] * step;
+    start += from[axis] * from[axis];
+  }
+  const middle = -along / squared;
+  const spread = middle ** 2 - (start - radius ** 2) / squared;
   return spread >= 0 ? [middle - Math.sqrt(spread), middle + Math.sqrt(spread)] : [];
 }
 

@@ -2,6 +2,7 @@
 import { check, refine, rule, type Schema } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
 import type { Vector } from "../base/vector.ts";
+import { ShapeTree } from "./shape_tree.ts";
 
 /** A box in metres. Its ends may be infinite. */
 export interface Bounds {
@@ -169,6 +170,34 @@ function partsOfAll(shapes: readonly Shape[]): MeshParts {
   };
 }
 
+/** A union of more shapes than this asks only those near a place. */
+const FEW_SHAPES = 8;
+
+type Queries = Pick<Shape, "distance" | "side" | "cuts">;
+
+function queriesOfMany(shapes: readonly Shape[]): Queries {
+  const tree = new ShapeTree(shapes);
+  return {
+    distance: (x, y, z) => tree.nearest(x, y, z).distance,
+    side(x, y, z, margin): number {
+      const point: Point = [x, y, z];
+      let nearest = 1;
+      for (const k of tree.near(point, point, margin)) {
+        nearest = Math.min(nearest, shapes[k].side(x, y, z, margin));
+        if (nearest < 0) break;
+      }
+      return nearest;
+    },
+    cuts(from, to): number[] {
+      const cuts: number[] = [];
+      for (const k of tree.near(from, to, 0)) {
+        for (const share of shapes[k].cuts(from, to)) cuts.push(share);
+      }
+      return cuts;
+    },
+  };
+}
+
 /** The union of some shapes if `sign` is 1, and their intersection if it is −1. */
 function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
   if (shapes.length === 0) throw new CaseError(`${name} has no shapes.\nGive it one or more.`);
@@ -181,8 +210,7 @@ function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
       (_, axis) =>
         sign * shapes.reduce((a, b) => Math.min(a, sign * b.bounds[end][axis]), Infinity),
     );
-  return new Shape({
-    dimensions,
+  const queries: Queries = {
     distance(x, y, z): number {
       let nearest = Infinity;
       for (const shape of shapes) nearest = Math.min(nearest, sign * shape.distance(x, y, z));
@@ -196,6 +224,10 @@ function combine(name: string, shapes: readonly Shape[], sign: 1 | -1): Shape {
       return sign * nearest;
     },
     cuts: (from, to) => shapes.flatMap((shape) => shape.cuts(from, to)),
+  };
+  return new Shape({
+    dimensions,
+    ...sign > 0 && shapes.length > FEW_SHAPES ? queriesOfMany(shapes) : queries,
     structure: { kind: sign > 0 ? "union" : "intersection", parts: () => shapes },
     bounds: { min: corner("min", sign), max: corner("max", -sign) },
     neverOverestimates: shapes.every((shape) => shape.neverOverestimates),

@@ -24,6 +24,12 @@ export function onLevel(cells: CellSet, from: number, to: number, dimensions: nu
   return converted;
 }
 
+/** The zones of the finest level around the bodies of an adapted grid. */
+export function bodyShells({ frame, bodies }: GridDefinition, maxLevel: number): Refinement[] {
+  const thickness = BODY_SHELL * frame.spacing / 2 ** maxLevel;
+  return [...bodies.values()].map((body) => new Refinement(body, thickness, maxLevel));
+}
+
 /**
  * The levels of a case's grid. If it is adapted, all bodies lie on `maxLevel`, so that no regrid
  * changes the fluid's volume, and the finest levels are left out while they have no cells.
@@ -33,9 +39,7 @@ export function gridOf(definition: GridDefinition, adapted?: AdaptedRegion): Lev
   if (!adapted) return buildGrid(frame, refine, bodies, definition);
 
   const { maxLevel, level, cells } = adapted;
-  const thickness = BODY_SHELL * frame.spacing / 2 ** maxLevel;
-  const shells = [...bodies.values()].map((body) => new Refinement(body, thickness, maxLevel));
-  const levels = buildGrid(frame, [...refine, ...shells], bodies, {
+  const levels = buildGrid(frame, [...refine, ...bodyShells(definition, maxLevel)], bodies, {
     ...definition,
     finest: Math.max(finest, maxLevel),
     alsoCovered: new Map([[maxLevel - 1, onLevel(cells, level, maxLevel - 1, frame.dimensions)]]),

@@ -3,6 +3,7 @@ import type { Triple } from "../base/triple.ts";
 import { between, firstInside } from "../geometry/cuts.ts";
 import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
+import type { Body, BodyIndex } from "./body_index.ts";
 import type { Frame } from "./frame.ts";
 import { ON_SURFACE } from "./rasterize.ts";
 
@@ -19,34 +20,33 @@ type LinkEnd = "solid" | "fluid" | "face";
 const SAME_CUT = 1e-4;
 
 /** The crossing of a segment that meets the bodies' surfaces at exactly one place. */
-function onlyCrossing(
-  bodies: ReadonlyMap<string, Shape>,
-  start: Point,
-  end: Point,
-): Crossing | undefined {
-  const cuts = [...bodies].flatMap(([body, shape]) =>
-    shape.cuts(start, end)
-      .filter((fraction) => fraction > 0 && fraction <= 1)
-      .map((fraction) => ({ body, fraction }))
-  );
-  const coincide = cuts.every(({ fraction }) => Math.abs(fraction - cuts[0].fraction) < SAME_CUT);
-  return coincide ? cuts[0] : undefined;
+function onlyCrossing(bodies: readonly Body[], start: Point, end: Point): Crossing | undefined {
+  let only: Crossing | undefined;
+  for (const [body, shape] of bodies) {
+    for (const fraction of shape.cuts(start, end)) {
+      if (!(fraction > 0 && fraction <= 1)) continue;
+      only ??= { body, fraction };
+      if (Math.abs(fraction - only.fraction) >= SAME_CUT) return undefined;
+    }
+  }
+  return only;
 }
 
 /** The first body that the link from a cell along `c` enters, if there is one. */
 export function firstCrossing(
-  bodies: ReadonlyMap<string, Shape>,
+  index: BodyIndex,
   frame: Frame,
   cell: Triple,
   c: Offset,
   ending: LinkEnd,
 ): Crossing | undefined {
-  if (bodies.size === 0) return undefined;
+  if (index.size === 0) return undefined;
   const target = frame.step(cell, c);
   const slack = ON_SURFACE * frame.spacing;
   const start = pointOf(frame.position(...cell));
   const end = pointOf(frame.position(...target));
   const wraps = target.some((x, axis) => x !== cell[axis] + c[axis]);
+  const bodies = wraps ? index.all : index.near(start, end, slack);
 
   // Most links meet one surface once, and then need no test of what lies between the cuts.
   const only = ending === "solid" && !wraps ? onlyCrossing(bodies, start, end) : undefined;
@@ -88,16 +88,10 @@ export function firstCrossing(
 
 /** The name of the body nearest to the end of a link, if there is any body. */
 export function nearestBody(
-  bodies: ReadonlyMap<string, Shape>,
+  bodies: BodyIndex,
   frame: Frame,
   cell: Triple,
   c: Offset,
 ): string | undefined {
-  if (bodies.size <= 1) return [...bodies.keys()][0];
-  const end = pointOf(frame.position(...frame.step(cell, c)));
-  const distances = [...bodies].map(([body, shape]) => ({
-    body,
-    distance: shape.distance(...end),
-  }));
-  return distances.reduce((a, b) => b.distance < a.distance ? b : a).body;
+  return bodies.nearest(pointOf(frame.position(...frame.step(cell, c))));
 }

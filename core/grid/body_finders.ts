@@ -3,9 +3,10 @@ import { perAxis, type Triple } from "../base/triple.ts";
 import { scalarProduct } from "../base/vector.ts";
 import { firstInside } from "../geometry/cuts.ts";
 import { nearestOnSurface } from "../geometry/nearest.ts";
-import { pointOf, type Shape } from "../geometry/shape.ts";
+import { pointOf } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing, nearestBody } from "./body_crossing.ts";
+import type { BodyIndex } from "./body_index.ts";
 import { type CellBox, CellSet } from "./cell_set.ts";
 import type { Level } from "./level.ts";
 import type { Patch, Patches } from "./patch.ts";
@@ -51,15 +52,13 @@ export class SurfaceFinder implements BodyFinder {
 
   constructor(
     readonly level: Level,
-    readonly shapes: ReadonlyMap<string, Shape>,
+    readonly bodies: BodyIndex,
     readonly walls: Pick<Patches, "isStaircase" | "isExactAtFaces">,
     readonly subpatches: Subpatches,
     readonly hopFrom: (from: Triple, step: Offset) => Hop,
   ) {
     const { frame } = level;
-    const boxes = [...shapes.values()].map(({ bounds }) =>
-      cellsAround(bounds, 0, frame, frame.box)
-    );
+    const boxes = bodies.all.map(([, { bounds }]) => cellsAround(bounds, 0, frame, frame.box));
     this.#around = {
       min: perAxis((axis) =>
         boxes.reduce((low, { min }) => Math.min(low, min[axis]), frame.shape[axis])
@@ -116,7 +115,7 @@ export class SurfaceFinder implements BodyFinder {
 
   /** Where a hop meets a body's true surface. */
   #surfaceOn(hop: Hop): BodyHit | undefined {
-    const { level, shapes } = this;
+    const { level, bodies } = this;
     const { from, step, to, faces } = hop;
     const isFar = !this.#isNear(from) && !this.#isNear(to);
     if (isFar && faces[0]?.action === "bounce") return undefined;
@@ -129,7 +128,7 @@ export class SurfaceFinder implements BodyFinder {
     const endsInSolid = passesFaces && level.occupant(to) === "solid";
     if (endsInSolid || !passesFaces) {
       const ending = faces.length > 0 ? "face" : "solid";
-      const crossing = firstCrossing(shapes, level.frame, from, step, ending);
+      const crossing = firstCrossing(bodies, level.frame, from, step, ending);
       if (crossing) return { ...crossing, isThin: false };
     }
 
@@ -139,7 +138,7 @@ export class SurfaceFinder implements BodyFinder {
       ? this.#crossingBeyondFace(hop)
       : undefined;
     if (beyond) return { ...beyond, isThin: false };
-    return { body: nearestBody(shapes, level.frame, from, step), fraction: 0.5, isThin: false };
+    return { body: nearestBody(bodies, level.frame, from, step), fraction: 0.5, isThin: false };
   }
 
   /** Beyond a face lies the mirror image of the bodies, so the hop's second half is folded back. */
@@ -153,7 +152,7 @@ export class SurfaceFinder implements BodyFinder {
 
     const slack = ON_SURFACE * frame.spacing;
     let first: Crossing | undefined;
-    for (const [body, shape] of this.shapes) {
+    for (const [body, shape] of this.bodies.near(onFace, end, slack)) {
       const share = firstInside(shape, onFace, end, slack) ??
         (shape.side(...end, slack) <= 0 ? 1 : Infinity);
       const fraction = (1 + share) / 2;
@@ -163,7 +162,7 @@ export class SurfaceFinder implements BodyFinder {
   }
 
   #isNear(cell: Triple): boolean {
-    if (this.shapes.size === 0) return false;
+    if (this.bodies.size === 0) return false;
     const { min, max } = this.#around;
     for (let axis = 0; axis < 3; axis++) {
       if (cell[axis] < min[axis] || cell[axis] >= max[axis]) return false;
@@ -172,8 +171,8 @@ export class SurfaceFinder implements BodyFinder {
   }
 
   #thinCrossing(from: Triple, c: Offset): Crossing | undefined {
-    const { level, shapes } = this;
-    return shapes.size > 0 && level.isActive(from) ? level.thin.crossing(from, c) : undefined;
+    const { level, bodies } = this;
+    return bodies.size > 0 && level.isActive(from) ? level.thin.crossing(from, c) : undefined;
   }
 
   /**
@@ -218,13 +217,13 @@ export class StaircaseFinder implements BodyFinder {
 
   constructor(
     readonly level: Level,
-    readonly shapes: ReadonlyMap<string, Shape>,
+    readonly bodies: BodyIndex,
     /** Gives the cell of the domain that stands for one beyond its faces. */
     readonly inDomain: (cell: Triple) => Triple,
   ) {
     const { frame, coarser, thin } = level;
     const solidOn = ({ zone, covered, active }: Level): CellSet =>
-      shapes.size > 0 ? zone.difference(covered).difference(active) : CellSet.empty;
+      bodies.size > 0 ? zone.difference(covered).difference(active) : CellSet.empty;
     const solid = solidOn(level).union(
       coarser ? solidOn(coarser).refine(frame.dimensions) : CellSet.empty,
     );
@@ -237,11 +236,11 @@ export class StaircaseFinder implements BodyFinder {
   }
 
   meet(hop: Hop): BodyHit | undefined {
-    const { level, shapes } = this;
-    if (shapes.size === 0) return undefined;
+    const { level, bodies } = this;
+    if (bodies.size === 0) return undefined;
     const isSolid = this.#meetsSolid(hop);
     const body = isSolid
-      ? nearestBody(shapes, level.frame, hop.from, hop.step)
+      ? nearestBody(bodies, level.frame, hop.from, hop.step)
       : this.#thinPartOn(hop);
     return body === undefined ? undefined : { body, fraction: 0.5, isThin: !isSolid };
   }
@@ -263,7 +262,7 @@ export class StaircaseFinder implements BodyFinder {
   }
 
   #thinPartOn({ from, step, to }: Hop): string | undefined {
-    const { level, shapes } = this;
+    const { level, bodies } = this;
     const { frame } = level;
     const isConcerned = (cell: Triple): boolean =>
       this.#nearThin.has(...cell) && level.isActive(cell);
@@ -273,7 +272,7 @@ export class StaircaseFinder implements BodyFinder {
     if (step.every((part) => Math.abs(part) <= 1)) return level.thin.crossing(from, step)?.body;
 
     // Both ends must agree, or the link would make mass.
-    const back = firstCrossing(shapes, frame, to, perAxis((axis) => 0 - step[axis]), "fluid");
-    return back && firstCrossing(shapes, frame, from, step, "fluid")?.body;
+    const back = firstCrossing(bodies, frame, to, perAxis((axis) => 0 - step[axis]), "fluid");
+    return back && firstCrossing(bodies, frame, from, step, "fluid")?.body;
   }
 }

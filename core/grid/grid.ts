@@ -1,6 +1,8 @@
 /** Builds the levels of a case: nested zones, graded 2:1, with the bodies cut out. */
+import { rounded } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
 import type { Shape } from "../geometry/shape.ts";
+import { BodyIndex } from "./body_index.ts";
 import { CellSet } from "./cell_set.ts";
 import type { Frame } from "./frame.ts";
 import { Level } from "./level.ts";
@@ -8,6 +10,7 @@ import { type Overlapping, overlappingLevel, regionOf, widened, withoutGaps } fr
 import { checkSize, misplacedBodyError } from "./placement.ts";
 import { rasterize } from "./rasterize.ts";
 import type { Refinement } from "./refinement.ts";
+import { estimatedCells, mostCells } from "./size_estimate.ts";
 
 /** The least width, in its own cells, of a level that lies between two others. */
 export const GRADING = 4;
@@ -36,6 +39,33 @@ function checkExtent(zone: Refinement, number: number, frame: Frame): void {
         `${zone.level}, more than memory can hold.\nUse a lower level or a smaller zone.`,
     );
   }
+}
+
+/** The most sites in one level of one process. Sites are 31-bit integers in kernels. */
+export const MOST_SITES = 2 ** 31 - 2 ** 16;
+
+/** An estimate must be this many times past the limit to count. */
+const ESTIMATE_MARGIN = 1.5;
+
+/** Refuses, before it is built, a zone with far more cells than so many processes can hold. `name` says what asks for it. */
+export function checkZoneSize(
+  name: string,
+  zone: Refinement,
+  { frame, bodies }: Pick<GridDefinition, "frame" | "bodies">,
+  ranks: number,
+): void {
+  const most = ranks * MOST_SITES;
+  if (mostCells(zone, frame) <= ESTIMATE_MARGIN * most) return;
+  const cells = estimatedCells(zone, frame, new BodyIndex(bodies));
+  if (cells <= ESTIMATE_MARGIN * most) return;
+  throw new CaseError(
+    `${name} gives about ${
+      rounded(cells / 1e9, 2)
+    } billion cells at level ${zone.level}, past the limit of ` +
+      `${
+        rounded(most / 1e9, 3)
+      } billion that one level's memory can hold.\nUse a lower level or a smaller zone.`,
+  );
 }
 
 /** The error for `refine[number]` if it holds no cell of level `index`. */

@@ -3,7 +3,6 @@
  * its direction, and turns round, is mirrored or leaves wherever a hop meets a patch.
  */
 import { perAxis, type Triple } from "../base/triple.ts";
-import type { Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { directionOf, type Lattice, opposite } from "../lattice/lattice.ts";
 import { nearestBody } from "./body_crossing.ts";
@@ -14,6 +13,7 @@ import {
   StaircaseFinder,
   SurfaceFinder,
 } from "./body_finders.ts";
+import { BodyIndex } from "./body_index.ts";
 import { facesCrossed } from "./faces.ts";
 import type { Level } from "./level.ts";
 import type { Link, Path } from "./link.ts";
@@ -49,7 +49,7 @@ function mirrorSigns(faces: readonly Patch[]): Triple {
 
 export class LinkTracer {
   readonly subpatches: Subpatches;
-  readonly #shapes: ReadonlyMap<string, Shape>;
+  readonly #shapes: BodyIndex;
   readonly #bodies: BodyFinder;
   /** By direction: the number of equal whole hops that make up its velocity. */
   readonly #hops: readonly number[];
@@ -60,7 +60,9 @@ export class LinkTracer {
     this.subpatches = new Subpatches(level.frame, patches.subpatches);
     this.#hops = lattice.velocities.map((c) => c.reduce(greatestCommonDivisor));
     this.#steps = lattice.velocities.map((c, i) => perAxis((axis) => c[axis] / this.#hops[i] | 0));
-    this.#shapes = new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!]));
+    this.#shapes = new BodyIndex(
+      new Map([...patches.bodies].map(([name, { shape }]) => [name, shape!])),
+    );
     this.#bodies = lattice.reach === 1
       ? new SurfaceFinder(
         level,

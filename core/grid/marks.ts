@@ -46,6 +46,20 @@ export function cellsAbove(
   });
 }
 
+/** The cells of `maxLevel` that fill those above the threshold. A marking has at least as many. */
+export function leastMarkedCells(
+  grid: readonly Level[],
+  values: readonly RealArray[],
+  { maxLevel, threshold }: Marking,
+): number {
+  return grid.reduce((sum, level) => {
+    const { index, frame } = level;
+    return sum +
+      cellsAbove(level, values[index], threshold).size *
+        2 ** (frame.dimensions * (maxLevel - index));
+  }, 0);
+}
+
 /** The blocks to refine, given the criterion's value at each site of each level. */
 export function markForRefinement(
   grid: readonly Level[],

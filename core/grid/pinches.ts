@@ -1,8 +1,9 @@
 /** The places where solids touch at a corner or an edge, and so leave a link no room. */
 import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
-import { pointOf, type Shape } from "../geometry/shape.ts";
+import { pointOf } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import type { Crossing } from "./body_crossing.ts";
+import type { BodyIndex } from "./body_index.ts";
 import type { Frame } from "./frame.ts";
 
 /** How far beside a link solids are looked for, in cells. That is well above the rounding of a mesh in f32. */
@@ -21,7 +22,7 @@ export function hasFreePath(to: Offset, isFree: (place: Offset) => boolean): boo
 
 /** Where a link that enters no body passes between solids that touch each other, if it does. */
 export function pinchOf(
-  bodies: ReadonlyMap<string, Shape>,
+  index: BodyIndex,
   frame: Frame,
   cell: Triple,
   c: Offset,
@@ -29,7 +30,8 @@ export function pinchOf(
   const isAlongAxis = c.filter((step) => step !== 0).length === 1;
   const start = pointOf(frame.position(...cell));
   const end = perAxis((axis) => start[axis] + frame.spacing * c[axis]);
-  const touches = [...bodies.values()].flatMap((shape) => shape.cuts(start, end))
+  const bodies = index.near(start, end, PROBE * frame.spacing);
+  const touches = bodies.flatMap(([, shape]) => shape.cuts(start, end))
     .filter((share) => share > 0 && share < 1);
 
   for (const fraction of [0.5, ...touches]) {
@@ -37,7 +39,7 @@ export function pinchOf(
     const isSolid = (offset: Offset): boolean => {
       const place = perAxis((axis) => cell[axis] + fraction * c[axis] + PROBE * offset[axis]);
       const point = pointOf(frame.position(...place));
-      const holder = [...bodies].find(([, shape]) => shape.side(...point, 0) < 0);
+      const holder = bodies.find(([, shape]) => shape.side(...point, 0) < 0);
       body ??= holder?.[0];
       return holder !== undefined;
     };

@@ -1,5 +1,5 @@
 /** Checks that each body has a place and a size that the grid can resolve. */
-import { rounded, show } from "../base/check.ts";
+import { rounded, show, showPlace } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
 import type { Bounds, Shape } from "../geometry/shape.ts";
 import type { Frame } from "./frame.ts";
@@ -24,7 +24,7 @@ export function misplacedBodyError(
   fault: string,
 ): CaseError {
   const span = ({ min, max }: Bounds): string =>
-    [min, max].map((corner) => show(corner.slice(0, frame.dimensions).map((x) => rounded(x))))
+    [min, max].map((corner) => showPlace(corner.slice(0, frame.dimensions), frame.spacing))
       .join(" to ");
   const place = Number.isFinite(lengthOf(shape.bounds, frame.dimensions))
     ? ` It spans ${span(shape.bounds)} m, and the domain ${span(frame.extent)} m.`

@@ -1,5 +1,5 @@
 /** Finds which of a case's `patches` holds the point at which a link meets a face or a body. */
-import { rounded, show } from "../base/check.ts";
+import { show, showPlace } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
 import { perAxis, type Triple } from "../base/triple.ts";
 import type { Vector } from "../base/vector.ts";
@@ -76,7 +76,7 @@ export class Subpatches {
     if (!second) return first;
     throw new CaseError(
       `patches[${show(first.name)}] and patches[${show(second.name)}] overlap on ${show(whole)}, ` +
-        `at ${show(position.map((x) => rounded(x)))} m.\n` +
+        `at ${showPlace(position, this.frame.spacing)} m.\n` +
         "Make one smaller, or take the other out of it with difference().",
     );
   }

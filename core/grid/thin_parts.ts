@@ -3,6 +3,7 @@ import { perAxis, type Triple, UNIT_OFFSETS } from "../base/triple.ts";
 import { type Point, pointOf, type Shape } from "../geometry/shape.ts";
 import type { Offset } from "../kernel/memory.ts";
 import { type Crossing, firstCrossing } from "./body_crossing.ts";
+import { BodyIndex } from "./body_index.ts";
 import type { CellSet } from "./cell_set.ts";
 import { setOf } from "./cells.ts";
 import type { Level } from "./level.ts";
@@ -60,11 +61,13 @@ export class ThinParts {
   /** For a cell's site, bit a is set if the link to the next cell along axis a is closed. */
   readonly #closed = new Map<number, number>();
   readonly shapes: ReadonlyMap<string, Shape>;
+  readonly #index: BodyIndex;
   /** Whether solids that touch at a corner or an edge close the links between them. */
   readonly sealsCorners: boolean;
 
   constructor(readonly level: Level, { shapes, leavesCornersOpen }: ThinBodies) {
     this.shapes = shapes;
+    this.#index = new BodyIndex(shapes);
     this.sealsCorners = !leavesCornersOpen && shapes.size > 0;
 
     const { frame } = level;
@@ -106,9 +109,9 @@ export class ThinParts {
 
   /** Where a link enters a body, or else passes between solids that touch. */
   #closure(cell: Triple, c: Offset): Crossing | undefined {
-    const { shapes, level: { frame } } = this;
-    return firstCrossing(shapes, frame, cell, c, "fluid") ??
-      (this.sealsCorners ? pinchOf(shapes, frame, cell, c) : undefined);
+    const { frame } = this.level;
+    return firstCrossing(this.#index, frame, cell, c, "fluid") ??
+      (this.sealsCorners ? pinchOf(this.#index, frame, cell, c) : undefined);
   }
 
   /**

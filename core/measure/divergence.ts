@@ -1,5 +1,5 @@
 /** Detects that a flow has blown up, finds where, and names the likely cause. */
-import { rounded, show } from "../base/check.ts";
+import { rounded, showPlace } from "../base/check.ts";
 import { DivergenceError } from "../base/errors.ts";
 import { magnitude, type Vector } from "../base/vector.ts";
 import type { Warning, WarningKind } from "../base/warnings.ts";
@@ -135,7 +135,7 @@ export async function divergenceError(
   }
 
   const { position, spacing } = await locate(solver);
-  const place = show(position.map((x) => rounded(x)));
+  const place = showPlace(position, spacing);
   return new DivergenceError(
     `The flow blew up by t = ${rounded(time, 6)} s, around ${place} m.\n` +
       `Likely cause: ${causeOf(solver, spacing, evidence)}`,

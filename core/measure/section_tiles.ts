@@ -2,7 +2,7 @@
  * Covers a section with tiles of a cell's size, each with its area in the fluid and the centroid of
  * that. A tile is the piece of the plane over one column of cells, along the axis nearest to the normal.
  */
-import { rounded, show } from "../base/check.ts";
+import { show, showPlace } from "../base/check.ts";
 import { CaseError, refuseIf } from "../base/errors.ts";
 import { perAxis, type Triple } from "../base/triple.ts";
 import type { Vector } from "../base/vector.ts";
@@ -38,7 +38,7 @@ export function checkSection({ frame: { dimensions } }: Setup, { point }: Sectio
 /** The error for a section that holds none of the fluid. */
 export function emptySectionError({ frame }: Setup, { point, normal, within }: Section): CaseError {
   const [at, across, from, to] = [point, normal, frame.extent.min, frame.extent.max]
-    .map((vector) => show(vector.map((x) => rounded(x))));
+    .map((vector) => showPlace(vector, frame.spacing));
   return new CaseError(
     `The section through ${at} with the normal ${across} cuts no fluid` +
       `${

@@ -1,5 +1,5 @@
 /** The velocity and pressure that a boundary prescribes at each time, in lattice units. */
-import { rounded, show } from "../base/check.ts";
+import { rounded, show, showPlace } from "../base/check.ts";
 import { CaseError } from "../base/errors.ts";
 import type { Vector } from "../base/vector.ts";
 import { type Uniform, uniform } from "../kernel/expression.ts";
@@ -131,7 +131,9 @@ export class FaceDrive {
         ? velocity(point, time)
         : velocity ?? point.map(() => 0);
       const field = (): string =>
-        `${this.field}.velocity(${show(point.map((x) => rounded(x)))}, ${rounded(time)})`;
+        `${this.field}.velocity(${showPlace(point, setup.frame.spacing / 2 ** setup.finest)}, ${
+          rounded(time)
+        })`;
       checkVelocity(field, value, setup.frame.dimensions, setup.fluid);
       return value.map((component) => component / units.speed);
     });

@@ -6,6 +6,7 @@ import {
   takeRegistrations,
 } from "../stream/call_context.ts";
 import type { Output } from "../stream/handler.ts";
+import { inOwnChain } from "../stream/long_chains.ts";
 import { stepOperator } from "../stream/operator.ts";
 import type { Failure } from "../stream/run_status.ts";
 import {
@@ -90,12 +91,14 @@ function subscribeWithSideChain(
 
   // The side chain is subscribed now, so that a checkpoint knows its operators before any step has come.
   const sideSubscription = subscribeSideChain(() =>
-    operators
-      .reduce(
-        (chain: Observable<unknown>, operator) => operator(chain as Observable<never>),
-        sideSource,
-      )
-      .subscribe(sideObserver)
+    inOwnChain(() =>
+      operators
+        .reduce(
+          (chain: Observable<unknown>, operator) => operator(chain as Observable<never>),
+          sideSource,
+        )
+        .subscribe(sideObserver)
+    )
   );
   // Once a step has come, the handler's `finish` ends the side chain instead.
   subscriber.add(() => {

@@ -1,5 +1,5 @@
 /** A run as its open pages see and steer it. */
-import { rounded, show } from "../../core/base/check.ts";
+import { rounded, showPlace } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/base/vector.ts";
 import { interpolationTaps } from "../../core/measure/interpolation.ts";
@@ -200,7 +200,7 @@ export class Session {
       columns: columnNames(quantity, measurement.components),
       unit: unitOf(quantity),
     };
-    const title = `${quantity} at ${show(position.map((x) => rounded(x, 3)))}`;
+    const title = `${quantity} at ${showPlace(position, this.run.setup.frame.spacing)}`;
     this.#probes.push({
       position,
       quantity,

@@ -1,11 +1,12 @@
 /** The operator that refines and coarsens the grid as the run goes on. */
 import { check, optional, options, show } from "../../core/base/check.ts";
-import { CaseError } from "../../core/base/errors.ts";
+import { CaseError, refuseIf } from "../../core/base/errors.ts";
 import { admitOperator } from "../../core/case/resolver.ts";
-import { type AdaptedRegion, gridOf } from "../../core/grid/adapted_grid.ts";
+import { type AdaptedRegion, bodyShells, gridOf } from "../../core/grid/adapted_grid.ts";
 import { CellSet } from "../../core/grid/cell_set.ts";
+import { checkZoneSize, MOST_SITES } from "../../core/grid/grid.ts";
 import type { Level } from "../../core/grid/level.ts";
-import { markForRefinement, type Marking } from "../../core/grid/marks.ts";
+import { leastMarkedCells, markForRefinement, type Marking } from "../../core/grid/marks.ts";
 import { MAX_LEVEL } from "../../core/grid/refinement.ts";
 import type { RealArray } from "../../core/kernel/backend.ts";
 import {
@@ -132,13 +133,28 @@ function withinBudget(
       ? solver.grid
       : gridOf(solver.setup, adapted);
 
-  const wanted = markForRefinement(solver.grid, values, marking);
   let { threshold } = marking;
+  const { frame } = solver.setup;
+  const mayBePastLimit =
+    frame.shape.reduce((a, b) => a * b) * 2 ** (frame.dimensions * marking.maxLevel) > MOST_SITES;
+  while (
+    mayBePastLimit && leastMarkedCells(solver.grid, values, { ...marking, threshold }) > MOST_SITES
+  ) {
+    refuseIf(
+      maxCells > MOST_SITES,
+      `adapt.maxLevel = ${marking.maxLevel} gives the picked cells more than the two billion that one level's memory can hold`,
+      "Lower it, raise adapt.threshold, or give adapt.maxCells",
+    );
+    threshold *= 1.5;
+  }
+
+  const isRaised = threshold > marking.threshold;
+  const wanted = markForRefinement(solver.grid, values, { ...marking, threshold });
   let adapted = wanted;
   while (adapted.cells.size > 0) {
     const grid = gridFor(adapted);
     const cellCount = grid.reduce((sum, { active }) => sum + active.size, 0);
-    if (cellCount <= maxCells) return { adapted, grid, isLimited: adapted !== wanted };
+    if (cellCount <= maxCells) return { adapted, grid, isLimited: isRaised || adapted !== wanted };
     threshold *= 1.5;
     adapted = markForRefinement(solver.grid, values, { ...marking, threshold });
   }
@@ -147,7 +163,7 @@ function withinBudget(
     ...wanted,
     cells: wanted.cells.intersection(solver.adapted?.cells ?? CellSet.empty),
   };
-  return { adapted: kept, grid: gridFor(kept), isLimited: wanted.cells.size > 0 };
+  return { adapted: kept, grid: gridFor(kept), isLimited: isRaised || wanted.cells.size > 0 };
 }
 
 /**
@@ -174,6 +190,9 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
       throw new CaseError(
         "Two adapt() operators both set the grid.\nUse one, whose criterion is an expression.",
       );
+    }
+    for (const shell of bodyShells(setup, maxLevel)) {
+      checkZoneSize(`adapt.maxLevel = ${maxLevel}, around a body,`, shell, setup, 1);
     }
     if (freeSurfaceOf(setup)) return adaptLiquid(run, solver, settings);
 
@@ -214,11 +233,13 @@ export function adapt(settings: AdaptOptions): MonoTypeOperatorFunction<Step> {
     };
 
     if (run.status.isAtStart && !run.resumed) {
-      run.events.beforeReads(async () => {
-        // A second marking, on the refined grid, sees what the coarse cells have blurred.
-        const hasChanged = await regrid(true);
-        if (hasChanged) await regrid(true);
-      });
+      run.events.beforeReads(() =>
+        run.interruption.duringSetUp(async () => {
+          // A second marking, on the refined grid, sees what the coarse cells have blurred.
+          const hasChanged = await regrid(true);
+          if (hasChanged) await regrid(true);
+        })
+      );
     }
     run.shared.adaptations.set("adapt", async () => {
       if (dueEvent !== run.events.current) return;

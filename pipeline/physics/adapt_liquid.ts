@@ -58,7 +58,9 @@ export function adaptLiquid(
     solver.regrid(adapted, gridOf(run.setup, adapted), isAtStart);
   if (isFreshStart) {
     run.events.beforeReads(() =>
-      Promise.resolve().then(() => regrid(markedAtStart(solver, maxLevel, margin), true))
+      run.interruption.duringSetUp(() =>
+        Promise.resolve().then(() => regrid(markedAtStart(solver, maxLevel, margin), true))
+      )
     );
   }
 

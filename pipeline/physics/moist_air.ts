@@ -1,5 +1,5 @@
 /** The operator that adds moist air, and how its options become a model. */
-import { check, optional, options, rounded, show } from "../../core/base/check.ts";
+import { check, optional, options, rounded, show, showPlace } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
 import type { Vector } from "../../core/base/vector.ts";
 import { FACE_NAMES } from "../../core/grid/faces.ts";
@@ -207,7 +207,8 @@ function modelOf(settings: MoistAirOptions, setup: Setup): MoistModel {
 
   const start = (position: Vector): number[] => {
     const layer = base(position);
-    const field = (): string => `moistAir.initial(${show(position.map((x) => rounded(x)))})`;
+    const field = (): string =>
+      `moistAir.initial(${showPlace(position, setup.frame.spacing / 2 ** setup.finest)})`;
     const air = initial
       ? resolveAir(field, initial(position, layer), layer)
       : [layer.potentialTemperature, layer.vapor];

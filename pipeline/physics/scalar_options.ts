@@ -83,7 +83,7 @@ export function distribution(field: string, spread: Spread, checkValue?: ValueCh
   }
   return (position) => {
     const value = spread(position);
-    const place = (): string => `${field}(${show(position.map((x) => rounded(x)))})`;
+    const place = (): string => `${field}(${show(position.map((x) => rounded(x, 10)))})`;
     if (!Number.isFinite(value)) {
       throw new CaseError(`${place()} = ${show(value)} is not valid.\nReturn a finite number.`);
     }

@@ -65,7 +65,15 @@ export function replay(
     const valuesPerSite = 27 + 4 * record.quantities.length;
     const bytes = sites * valuesPerSite * (isDouble ? 8 : 4);
     const precision = isDouble ? "f64" : "f32";
-    const backend = own(await openBackend({ backend: "wasm", precision, threads, bytes }));
+    const backend = own(
+      await openBackend({
+        backend: "wasm",
+        precision,
+        threads,
+        bytes,
+        dimensions: grid[0].frame.dimensions,
+      }),
+    );
     return new SavedFlow(hdf5, files, record, grid, backend);
   });
 }

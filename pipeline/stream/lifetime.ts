@@ -2,6 +2,7 @@
 import { isSilent } from "../../backends/mpi/cluster.ts";
 import { isSummary, whileFinishing } from "./call_context.ts";
 import type { Context, Handler, Output } from "./handler.ts";
+import { nextPlace, type Place, subscribeAt } from "./long_chains.ts";
 import type { Identity } from "./operator_registry.ts";
 import { OperatorState } from "./operator_state.ts";
 import { throwFirstRejection } from "./pending_work.ts";
@@ -32,6 +33,7 @@ export class OperatorLifetime<In, Out, Saved> implements Output<Out> {
   readonly #definition: OperatorDefinition<In, Out, Saved>;
   readonly #state: OperatorState | undefined;
   readonly #upstream = new Subscription();
+  readonly #place: Place = nextPlace();
   #run: Run | undefined;
   #handler: Handler<In, Saved> | undefined;
   /** Whether the operator still takes values. */
@@ -57,8 +59,9 @@ export class OperatorLifetime<In, Out, Saved> implements Output<Out> {
     // a source that emits synchronously.
     const wrapper = new Observable<In>((inner) => {
       this.#upstream.add(inner);
-      if (this.#state) this.#state.subscribe(() => source.subscribe(inner));
-      else source.subscribe(inner);
+      const subscribe = (): void => subscribeAt(this.#place, source, inner);
+      if (this.#state) this.#state.subscribe(subscribe);
+      else subscribe();
     });
     wrapper.subscribe({
       next: (value) => this.#next(value),
@@ -111,7 +114,7 @@ export class OperatorLifetime<In, Out, Saved> implements Output<Out> {
       this.#subscriber.next(value as unknown as Out);
     }
     this.#isInNext = false;
-    if (this.#completesAfterNext) this.complete();
+    if (this.#completesAfterNext) this.#place.chain.delivering.whenIdle(() => this.complete());
   }
 
   #findRun(value: In): void {

@@ -39,7 +39,6 @@ export class RunLoop {
     const { status, work, recorder, interruption } = this.#run;
     const subscriber = this.#subscriber;
     subscriber.add(() => status.stop());
-    interruption.listen((signal) => this.#onSignal(signal));
 
     await this.#emitEvents().catch((error) => status.fail(error));
 
@@ -57,7 +56,7 @@ export class RunLoop {
 
   /** A small grid takes a step in microseconds, so this awaits nothing unless it must. */
   async #emitEvents(): Promise<void> {
-    const { status, work, events, recorder, divergence, shared } = this.#run;
+    const { status, work, events, recorder, divergence, shared, interruption } = this.#run;
     const { backend } = status.solver;
     let stepsInBatch = 0;
     let nextYieldAt = 0;
@@ -65,6 +64,8 @@ export class RunLoop {
     for (const level of this.#eventLevels()) {
       const event = this.#createEvent(level);
       this.#emit(event);
+      // The first event attaches the models, which may take long. Until then a signal just ends the process.
+      if (status.isAtStart) interruption.listen((signal) => this.#onSignal(signal));
 
       if (level === 0 && !status.isStopped) {
         divergence.checkIfDue(event);

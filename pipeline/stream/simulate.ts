@@ -149,6 +149,7 @@ export function simulate(flow: Case, settings: SimulateOptions = {}): Observable
         precision,
         threads,
         bytes: bytesIn(precision),
+        dimensions: flow.setup.frame.dimensions,
       }),
     events === "level",
     resume,

@@ -1,5 +1,5 @@
 /** The sites that lie on the faces of a grid of vertices, which are rebuilt whole after streaming. */
-import { rounded, show } from "../../base/check.ts";
+import { showPlace } from "../../base/check.ts";
 import { CaseError } from "../../base/errors.ts";
 import { getOrAdd } from "../../base/maps.ts";
 import { perAxis, type Triple } from "../../base/triple.ts";
@@ -60,7 +60,7 @@ class NodeGroup {
     const { level, populations } = this.drive.state;
     const position = level.frame.position(...cell);
     if (!level.isActive(inner)) {
-      const place = show(position.map((x) => rounded(x)));
+      const place = showPlace(position, level.frame.spacing);
       throw new CaseError(
         `${this.drive.field} has an on-node rule, and a body leaves it no fluid to read at ` +
           `${place}.\nMove the body two cells from the face, or leave out the faces' rules.`,

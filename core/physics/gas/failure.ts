@@ -1,5 +1,5 @@
 /** Explains why a gas has blown up. */
-import { rounded, show } from "../../base/check.ts";
+import { rounded, showPlace } from "../../base/check.ts";
 import { DivergenceError } from "../../base/errors.ts";
 import type { Solver } from "../../solver/solver.ts";
 import { GasLevel } from "./gas_level.ts";
@@ -44,7 +44,7 @@ export async function gasFailure(
     : "Raise compressible.sensor or the viscosity, or start more gently.";
   return new DivergenceError(
     `The gas left the range of ${setup.lattice.name} at t = ${rounded(time, 6)} s, at ${
-      show(position.map((x) => rounded(x)))
+      showPlace(position, setup.frame.spacing / 2 ** setup.finest)
     } m: ` +
       `Newton's method finds no equilibrium with ${describeState(setup, units, state)}.\n${remedy}`,
     time,

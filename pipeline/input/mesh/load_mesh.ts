@@ -6,6 +6,7 @@ import {
   positive,
   rounded,
   show,
+  showPlace,
 } from "../../../core/base/check.ts";
 import { repair, type Repaired } from "../../../core/geometry/mesh/repair.ts";
 import { badFile, type Path, pathOf } from "../../stream/input_file.ts";
@@ -37,7 +38,7 @@ export interface MeshShape extends StlShape {
   readonly parts: Readonly<Record<string, StlShape>>;
 }
 
-function warnOfHoles(file: string, { holes }: Repaired): void {
+function warnOfHoles(file: string, { holes, tolerance }: Repaired): void {
   for (const isClosed of [true, false]) {
     const matching = holes.filter((hole) => hole.isClosed === isClosed);
     if (matching.length === 0) continue;
@@ -45,8 +46,8 @@ function warnOfHoles(file: string, { holes }: Repaired): void {
       ? 'A lid now closes each; holes: "keep" would leave them open.'
       : "The pieces with these are walls of no thickness, with fluid on both sides.";
     const count = matching.length === 1 ? "a hole" : `${matching.length} holes, the first`;
-    const center = matching[0].center.map((x) => rounded(x));
-    printNotice(`Warning: ${show(file)} has ${count} around ${show(center)}. ${fate}`);
+    const center = showPlace(matching[0].center, 1000 * tolerance);
+    printNotice(`Warning: ${show(file)} has ${count} around ${center}. ${fate}`);
   }
 }
 

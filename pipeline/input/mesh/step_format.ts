@@ -1,4 +1,5 @@
 /** STEP (ISO 10303-21), whose exact surfaces Open CASCADE turns into triangles. */
+import { stripVTControlCharacters } from "node:util";
 import { show } from "../../../core/base/check.ts";
 import { badFile } from "../../stream/input_file.ts";
 import { printNotice } from "../../stream/print_notice.ts";
@@ -59,7 +60,7 @@ async function triangulate(path: string, text: string): Promise<Assembly> {
   const { default: start } = await import("npm:occt-import-js@0.0.23");
   const messages: string[] = [];
   const keep = (message: string): number =>
-    messages.push(message.replace(/\*+|\x1b\[[\d;]*m/g, "").trim());
+    messages.push(stripVTControlCharacters(message).replaceAll("*", "").trim());
   const library = await start({ print: keep, printErr: keep });
   try {
     const assembly: Assembly = library.ReadStepFile(new TextEncoder().encode(text), {

@@ -74,7 +74,8 @@ export class Stack {
 
 /** Reverses the order of a picture's rows in place, so that its top is +y. */
 export function turnUpright(values: Uint8Array | Float64Array, width: number): ArrayLike<number> {
-  for (let low = 0, high = values.length - width; low < high; low += width, high -= width) {
+  for (let low = 0; 2 * low + width < values.length; low += width) {
+    const high = values.length - width - low;
     const row = values.slice(low, low + width);
     values.copyWithin(low, high, high + width);
     values.set(row, high);
