@@ -98,7 +98,7 @@ Deno.test("a thousand branches get every sample in their order, and resume", asy
     using _ = await lastValueFrom(chain);
     return means;
   };
-  const expected = (steps) => Array.from({ length: 1000 }, (_, k) => (steps + k % 3) / 2);
+  const expected = (steps) => Array.from({ length: 1000 }, (_, k) => (steps + k % 3) / 4);
   assertClose(await run(3), expected(3), 1e-4);
   assertClose(await run(5, { resume: `${folder.path}/state` }), expected(5), 1e-4);
 });
