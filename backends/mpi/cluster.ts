@@ -2,6 +2,7 @@
 import { cpus, hostname } from "node:os";
 import { type Communicator, SINGLE_PROCESS } from "../../core/grid/communicator.ts";
 import { MpiCommunicator } from "./communicator.ts";
+import { launchedRanks } from "./launcher.ts";
 import { Lockstep } from "./lockstep.ts";
 import { Transport } from "./transport.ts";
 
@@ -27,6 +28,17 @@ export class Cluster {
     const ranksOnHost = hosts.filter((host) => host === hostname()).length;
     const coresPerRank = Math.floor(cpus().length / ranksOnHost);
     this.threads = Math.max(1, Math.min(navigator.hardwareConcurrency, coresPerRank));
+
+    // A core may have two hardware threads.
+    const isBound = launchedRanks() !== undefined && this.threads <= 2 &&
+      2 * this.threads <= coresPerRank;
+    const [boundRanks] = this.communicator().sum("starting", [Number(isBound)]);
+    if (boundRanks > 0 && this.rank === 0) {
+      console.error(
+        `Warning: The launcher has bound ${boundRanks} of ${this.size} ranks to one core, and others stay idle. ` +
+          "Give mpiexec --bind-to none, or srun --cpus-per-task.",
+      );
+    }
 
     addEventListener("unload", () => this.#finalize());
   }

@@ -51,8 +51,8 @@ export class MpiCommunicator implements Communicator {
     const requests: Request[] = [];
     return {
       start(): void {
-        for (const [rank, data] of incoming) requests.push(transport.receive(data, rank));
-        for (const [rank, data] of outgoing) requests.push(transport.send(data, rank));
+        for (const [rank, data] of incoming) requests.push(...transport.receive(data, rank));
+        for (const [rank, data] of outgoing) requests.push(...transport.send(data, rank));
       },
       finish: () => transport.wait(requests.splice(0)),
     };

@@ -2,8 +2,11 @@
  * The system's MPI, through Deno's FFI. MPICH and its kin have integer handles, and Open MPI has
  * pointers.
  */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
+import { launcherLibraryFolders, variable } from "./launcher.ts";
 
 /** Holds an `MPI_Request`: the handle of a message or a collective call that is under way. */
 export type Request = BigUint64Array;
@@ -51,21 +54,17 @@ export interface Library {
   readonly handles: Readonly<Record<keyof typeof HANDLES | "noStatus", Handle>>;
 }
 
-/**
- * Reads an environment variable. Returns undefined without the permission, and never prompts for
- * it.
- */
-function variable(name: string): string | undefined {
-  return Deno.permissions.querySync({ name: "env", variable: name }).state === "granted"
-    ? Deno.env.get(name)
-    : undefined;
-}
+/** The flags of `dlopen` that bind lazily and never unload, and the library that has it. */
+const LOADER = Deno.build.os === "darwin"
+  ? { file: "libSystem.dylib", flags: 0x1 | 0x80 }
+  : { file: "libdl.so.2", flags: 0x1 | 0x1000 };
 
-/** The number of processes that a launcher has started with this one, or 1. */
-export function launchedRanks(): number {
-  const size = variable("OMPI_COMM_WORLD_SIZE") ?? variable("PMI_SIZE") ??
-    variable("SLURM_STEP_NUM_TASKS");
-  return Number(size) || 1;
+/** Deno unloads its libraries as it exits, while the hooks that Open MPI and UCX put on the allocator are still in place. */
+function keepLoaded(file: string): void {
+  const { symbols } = Deno.dlopen(LOADER.file, {
+    dlopen: { parameters: ["buffer", "i32"], result: "pointer" },
+  });
+  symbols.dlopen(new TextEncoder().encode(`${file}\0`), LOADER.flags);
 }
 
 function open(file: string): Library {
@@ -76,6 +75,7 @@ function open(file: string): Library {
     string,
     Deno.PointerValue
   >;
+  keepLoaded(file);
   const isOpenMpi = pointers[HANDLES.world[1]] !== null;
 
   const handleType = isOpenMpi ? "pointer" : "i32";
@@ -101,8 +101,16 @@ function candidateFiles(): readonly string[] {
   const { mpich, openMpi } = FILES;
   const named = variable("EDDYLINE_MPI");
   if (named) return [named];
-  if (variable("OMPI_COMM_WORLD_SIZE")) return openMpi;
-  return variable("PMIX_RANK") ? [...openMpi, ...mpich] : [...mpich, ...openMpi];
+  const others = variable("PMIX_RANK") ? [...openMpi, ...mpich] : [...mpich, ...openMpi];
+  const names = variable("OMPI_COMM_WORLD_SIZE") ? openMpi : variable("PMI_SIZE") ? mpich : others;
+  const mayRead = Deno.permissions.querySync({ name: "read" }).state === "granted";
+  const beside = launcherLibraryFolders().flatMap((folder) =>
+    names.map((name) => join(folder, name))
+  );
+  return [
+    ...beside.filter((path) => mayRead && existsSync(path)),
+    ...variable("OMPI_COMM_WORLD_SIZE") ? openMpi : others,
+  ];
 }
 
 /** Loads the library that `EDDYLINE_MPI` names, or else the launcher's own. */

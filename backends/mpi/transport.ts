@@ -3,7 +3,8 @@
  * up its core.
  */
 import { CaseError } from "../../core/base/errors.ts";
-import { findLibrary, launchedRanks, type Library, type Request } from "./library.ts";
+import { launchedRanks } from "./launcher.ts";
+import { findLibrary, type Library, type Request } from "./library.ts";
 
 const THREAD_FUNNELED = 1;
 
@@ -13,8 +14,8 @@ const THREAD_FUNNELED = 1;
  */
 const SPINS_BEFORE_YIELD = 50;
 
-/** The largest message, since MPI's counts are 32-bit integers. */
-const MOST_BYTES = 2 ** 31 - 1;
+/** The largest message, since MPI's counts are 32-bit integers. Longer arrays go in several. */
+const MOST_BYTES = 2 ** 30;
 
 /** Loads the system call that gives up the core. */
 function loadYield(): () => void {
@@ -43,7 +44,7 @@ export class Transport {
   /** The last input of a collective call, held so that it is not collected while MPI reads it. */
   #inUse: unknown;
 
-  constructor() {
+  constructor(readonly mostBytes: number = MOST_BYTES) {
     const { calls, handles: { world }, file } = this.#library;
     const result = this.#result;
     calls.MPI_Init_thread(null, null, THREAD_FUNNELED, result);
@@ -52,7 +53,7 @@ export class Transport {
     calls.MPI_Comm_size(world, result);
     this.size = result[0];
 
-    if (this.size > 1 || launchedRanks() === 1) return;
+    if (this.size > 1 || (launchedRanks() ?? 1) === 1) return;
     throw new CaseError(
       `The launcher has started ${launchedRanks()} ranks, but ${file} does not find the others.\n` +
         "Set EDDYLINE_MPI to the launcher's own library; under Slurm, try srun --mpi=pmix or --mpi=pmi2.",
@@ -60,12 +61,12 @@ export class Transport {
   }
 
   /** Starts sending an array to a rank. */
-  send(data: ArrayBufferView, to: number): Request {
+  send(data: ArrayBufferView, to: number): Request[] {
     return this.#post("MPI_Isend", data, to);
   }
 
   /** Starts receiving from a rank into an array. */
-  receive(data: ArrayBufferView, from: number): Request {
+  receive(data: ArrayBufferView, from: number): Request[] {
     return this.#post("MPI_Irecv", data, from);
   }
 
@@ -95,24 +96,21 @@ export class Transport {
   /** Sends some bytes to all ranks, and returns the bytes of each rank. */
   gather(bytes: Uint8Array): Uint8Array[] {
     const { calls, handles: { byte, world } } = this.#library;
-    const length = pinned(Int32Array, 1);
-    const lengths = pinned(Int32Array, this.size);
+    const length = pinned(Float64Array, 1);
+    const given = pinned(Float64Array, this.size);
     length[0] = bytes.length;
     this.#collective(
-      (request) => calls.MPI_Iallgather(length, 4, byte, lengths, 4, byte, world, request),
+      (request) => calls.MPI_Iallgather(length, 8, byte, given, 8, byte, world, request),
       length,
     );
+    const total = given.reduce((a, b) => a + b);
+    if (total > this.mostBytes) return this.#gatherInPairs(bytes);
 
+    const lengths = pinned(Int32Array, this.size);
     const starts = pinned(Int32Array, this.size);
-    let total = 0;
-    for (let rank = 0; rank < this.size; rank++) {
-      starts[rank] = total;
-      total += lengths[rank];
-    }
-    if (total > MOST_BYTES) {
-      throw new CaseError(
-        `A read of ${total} bytes is too large to give to every rank.\nUse writeHdf5(), sample() or total().`,
-      );
+    lengths.set(given);
+    for (let rank = 1; rank < this.size; rank++) {
+      starts[rank] = starts[rank - 1] + lengths[rank - 1];
     }
 
     const own = pinned(Uint8Array, bytes.length);
@@ -126,15 +124,25 @@ export class Transport {
     return Array.from(lengths, (count, rank) => all.subarray(starts[rank], starts[rank] + count));
   }
 
+  /** A collective call counts all ranks' bytes together, so more than that holds go from each rank to each. */
+  #gatherInPairs(bytes: Uint8Array): Uint8Array[] {
+    const own = pinned(Uint8Array, bytes.length);
+    own.set(bytes);
+    const ranks = [...new Array(this.size).keys()];
+    const others = ranks.filter((rank) => rank !== this.rank);
+    const received = this.swap(new Map(others.map((rank) => [rank, own])));
+    return ranks.map((rank) => rank === this.rank ? own : received.get(rank) ?? new Uint8Array());
+  }
+
   /** Sends bytes to some ranks, and returns the bytes that other ranks have sent to this one. */
   swap(outgoing: ReadonlyMap<number, Uint8Array>): Map<number, Uint8Array> {
     const { calls, handles: { byte, world } } = this.#library;
-    const sentLengths = pinned(Int32Array, this.size);
-    const receivedLengths = pinned(Int32Array, this.size);
+    const sentLengths = pinned(Float64Array, this.size);
+    const receivedLengths = pinned(Float64Array, this.size);
     for (const [rank, { length }] of outgoing) sentLengths[rank] = length;
     this.#collective(
       (request) =>
-        calls.MPI_Ialltoall(sentLengths, 4, byte, receivedLengths, 4, byte, world, request),
+        calls.MPI_Ialltoall(sentLengths, 8, byte, receivedLengths, 8, byte, world, request),
       sentLengths,
     );
 
@@ -143,8 +151,8 @@ export class Transport {
       if (length > 0) incoming.set(rank, pinned(Uint8Array, length));
     }
     this.wait([
-      ...[...incoming].map(([rank, data]) => this.receive(data, rank)),
-      ...[...outgoing].map(([rank, data]) => this.send(data, rank)),
+      ...[...incoming].flatMap(([rank, data]) => this.receive(data, rank)),
+      ...[...outgoing].flatMap(([rank, data]) => this.send(data, rank)),
     ]);
     this.#inUse = outgoing;
     return incoming;
@@ -170,11 +178,19 @@ export class Transport {
     return this.#result[0] !== 0;
   }
 
-  #post(call: "MPI_Isend" | "MPI_Irecv", data: ArrayBufferView, other: number): Request {
+  /** MPI keeps the order of the messages between two ranks, so the pieces of an array meet their places. */
+  #post(call: "MPI_Isend" | "MPI_Irecv", data: ArrayBufferView, other: number): Request[] {
     const { calls, handles: { byte, world } } = this.#library;
-    const request = this.#takeRequest();
-    calls[call](data, data.byteLength, byte, other, 0, world, request);
-    return request;
+    const requests: Request[] = [];
+    for (let start = 0; start < data.byteLength; start += this.mostBytes) {
+      const length = Math.min(this.mostBytes, data.byteLength - start);
+      const piece = start === 0
+        ? data
+        : new Uint8Array(data.buffer, data.byteOffset + start, length);
+      requests.push(this.#takeRequest());
+      calls[call](piece, length, byte, other, 0, world, requests.at(-1));
+    }
+    return requests;
   }
 
   /** Starts a non-blocking collective call, and waits for it. */

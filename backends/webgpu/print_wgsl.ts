@@ -39,6 +39,22 @@ export function argumentWords({ buffers, uniforms }: Program): number {
 /** Constants are clamped to this size, since WGSL has no infinity. */
 const LARGEST = 3.4e38;
 
+/**
+ * WGSL lets `f16(x)` round either way, and a device that always rounds towards zero drains the flow's energy. So this rounds to
+ * the nearest half, and to even, in the bits of an f32, which the conversion then holds exactly. What is too large or NaN
+ * becomes the largest half, which counts as blown up. A device may flush the subnormal halves, which are below 2e-9.
+ */
+const NEAREST_HALF = `fn nearestHalf(x: f32) -> f32 {
+  let bits = bitcast<u32>(x);
+  let size = bits & 0x7fffffffu;
+  let nearest = min((size + 0xfffu + ((size >> 13u) & 1u)) & 0xffffe000u, 0x477fe000u);
+  return select(bitcast<f32>(nearest | (bits & 0x80000000u)), round(x * 0x1p24) * 0x1p-24, size < 0x38800000u);
+}`;
+
+/** WGSL may assume that there is no NaN, so a comparison looks for one in the bits. */
+const IS_NUMBER =
+  "fn isNumber(x: f32) -> bool { return (bitcast<u32>(x) & 0x7fffffffu) <= 0x7f800000u; }";
+
 /** Prints a read of one argument word. */
 function word(index: number): string {
   return `words[${index >> 2}][${index & 3}]`;
@@ -92,7 +108,8 @@ class Printer {
         sums[${word(1)} + group.x * ${program.sums}u + slot] = total;
       }`;
 
-    return `${paging.some(({ isHalf }) => isHalf) ? "enable f16;" : ""}
+    return `${paging.some(({ isHalf }) => isHalf) ? `enable f16;\n${NEAREST_HALF}` : ""}
+      ${IS_NUMBER}
       @group(0) @binding(0) var<uniform> words: array<vec4<u32>, ${argumentWords(program) / 4}>;
       @group(0) @binding(1) var<storage, read> pieces: array<u32>;
       @group(0) @binding(2) var<storage, read_write> sums: array<f32>;
@@ -160,7 +177,7 @@ class Printer {
     }
     const { isHalf } = this.paging[immediate];
     if (op === "store") {
-      const value = isHalf ? `f16(v${args[2]} * ${HALF_SCALE}.0)` : `v${args[2]}`;
+      const value = isHalf ? `f16(nearestHalf(v${args[2]} * ${HALF_SCALE}.0))` : `v${args[2]}`;
       return this.#access(instruction, (element) => `${element} = ${value};`);
     }
     const read = this.#access(
@@ -187,6 +204,10 @@ class Printer {
         return `pieces[run + ${2 + immediate}u] + lane`;
       case "neg":
         return `-${a}`;
+      case "less": {
+        const varying = args.filter((id) => !this.#byId.has(id));
+        return [`(${a} < ${b})`, ...varying.map((id) => `isNumber(v${id})`)].join(" & ");
+      }
       case "select":
         return `select(${c}, ${b}, ${a})`;
       case "mulAdd":

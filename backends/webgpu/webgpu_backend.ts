@@ -68,7 +68,7 @@ export class WebGpuBackend implements Backend {
   readonly #placements = new Map<Buffer, Placement>();
   readonly #pipelines = new Map<string, Pipeline>();
   #bytesInUse = 0;
-  #lastCollected = performance.now();
+  #lastBatchEnded = performance.now();
 
   /**
    * `pageBytes` is the most that one GPU buffer may hold; by default, all that the device allows.
@@ -162,16 +162,16 @@ export class WebGpuBackend implements Backend {
     };
   }
 
-  async collect(): Promise<number[][]> {
-    const sums = await this.#sums.collect();
+  collect(): Promise<number[][]> {
+    return this.#sums.collect();
+  }
+
+  /** Gives the next batch the steps that fit its time, and at most twice as many as this one's. */
+  endBatch(steps: number): void {
     const now = performance.now();
-    const took = now - this.#lastCollected;
-    this.#lastCollected = now;
-    if (took > 2 * BATCH_MILLISECONDS) this.stepsPerBatch = Math.ceil(this.stepsPerBatch / 2);
-    else if (took < BATCH_MILLISECONDS) {
-      this.stepsPerBatch = Math.min(LONGEST_BATCH, 2 * this.stepsPerBatch);
-    }
-    return sums;
+    const fitting = Math.ceil(steps * BATCH_MILLISECONDS / (now - this.#lastBatchEnded));
+    this.#lastBatchEnded = now;
+    this.stepsPerBatch = Math.min(fitting, 2 * steps, LONGEST_BATCH);
   }
 
   rest(): void {

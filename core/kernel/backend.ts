@@ -103,6 +103,8 @@ export interface Backend {
   readonly device: string;
   /** How many steps are worth queueing between calls of `collect`. */
   readonly stepsPerBatch: number;
+  /** Tells the back end that so many steps have been queued and collected since the last call. */
+  endBatch?(steps: number): void;
   /** The most bytes of device memory that have been needed so far. */
   readonly bytes: number;
   /**

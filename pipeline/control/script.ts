@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { type Cluster, isSilent, mpi } from "../../backends/mpi/cluster.ts";
-import { launchedRanks } from "../../backends/mpi/library.ts";
+import { launchedRanks } from "../../backends/mpi/launcher.ts";
 import { printNotice } from "../stream/print_notice.ts";
 import { rounded, show, suggest } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
@@ -238,7 +238,7 @@ export async function runScript<Flags extends Record<string, Flag> = Record<neve
   const flags = flagsOf(definition);
   let cluster: Cluster | undefined;
   try {
-    if (launchedRanks() > 1) cluster = await mpi();
+    if ((launchedRanks() ?? 1) > 1) cluster = await mpi();
     const commandLine = parse(definition.args ?? Deno.args, flags);
     if (commandLine.given.help) return print(helpText(definition, flags));
 

@@ -2,6 +2,7 @@
 import { basename, dirname, join } from "node:path";
 import { show } from "../../core/base/check.ts";
 import { CaseError } from "../../core/base/errors.ts";
+import { changeWhenFree, renameWhenFree } from "./renaming.ts";
 
 /** The option that every writer takes. */
 export interface OverwriteOption {
@@ -68,14 +69,18 @@ export function clearAway(
 ): void {
   const present = names.filter((name) => statOf(join(directory, name))?.isFile);
   if (present.length === 0) return;
-  if (overwrite) return present.forEach((name) => Deno.removeSync(join(directory, name)));
+  if (overwrite) {
+    return present.forEach((name) => changeWhenFree(() => Deno.removeSync(join(directory, name))));
+  }
 
   const folder = (number: number): string => join(directory, `previous-${number}`);
   let number = 1;
   while (present.some((name) => statOf(join(folder(number), name)))) number++;
 
   Deno.mkdirSync(folder(number), { recursive: true });
-  for (const name of present) Deno.renameSync(join(directory, name), join(folder(number), name));
+  for (const name of present) {
+    changeWhenFree(() => Deno.renameSync(join(directory, name), join(folder(number), name)));
+  }
   const what = present.length === 1 ? present[0] : `${present.length} files`;
   console.error(`Moved the earlier ${what} to ${folder(number)}/`);
 }
@@ -99,7 +104,7 @@ export async function writeAtomically(
   try {
     await write(partial);
     await syncToDisk(partial);
-    await Deno.rename(partial, path);
+    await renameWhenFree(partial, path);
   } catch (error) {
     await Deno.remove(partial).catch(() => {});
     throw isFromDisk(error) ? cannotWrite(path, error) : error;

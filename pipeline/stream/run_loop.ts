@@ -71,8 +71,9 @@ export class RunLoop {
         divergence.checkIfDue(event);
         stepsInBatch++;
         if (stepsInBatch >= backend.stepsPerBatch) {
-          stepsInBatch = 0;
           await recorder.deliverBatch();
+          backend.endBatch?.(stepsInBatch);
+          stepsInBatch = 0;
         }
       }
 

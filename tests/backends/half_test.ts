@@ -45,17 +45,7 @@ for (const [backend, needs] of [["wasm"], ["native", "cc"], ["webgpu", "Vulkan"]
           store(second, add(0.5, mul(uniform(3), add(load(half), load(half))))),
         ]);
         const [copies, combined] = await device.read(reals);
-        if (backend === "webgpu") {
-          // WGSL may round either way.
-          VALUES.forEach((value, k) =>
-            assertClose(copies[k], value, Math.abs(value) * 2 ** -10 + 2 ** -29)
-          );
-        } else {
-          assert.deepEqual(
-            [...copies].map((x) => x + 0),
-            VALUES.map((value) => rounded(value) + 0),
-          );
-        }
+        assert.deepEqual([...copies].map((x) => x + 0), VALUES.map((value) => rounded(value) + 0));
         assertClose([...combined], [...copies].map((value) => 0.5 + 6 * value), 1e-6);
         device.release();
       },

@@ -361,3 +361,27 @@ Deno.test("a dry run has the cavity's blocks per level, and two halves of a box 
   });
   assert.equal(e.planPartition(cube, { ranks: 2 }).bytes, 4 * 32 ** 2 * 5 * 4);
 });
+
+for (const mpi of ["Open MPI with UCX", "Open MPI 5"]) {
+  slowTest(
+    mpi,
+    `a finished job exits with 0 under ${mpi}, whose own library it finds`,
+    async () => {
+      const job = { flow: "plane", cells: 8 };
+      assertSame(await outcome(2, job, (command) => launch(2, command, mpi)), await alone(job));
+    },
+  );
+}
+
+testWith("MPICH", "what is too long for one message goes in several", async () => {
+  const { code, stderr } = await launch(3, [...DENO, script("tests/support/split_messages.ts")]);
+  assert.equal(code, 0, stderr);
+});
+
+slowTest("Open MPI", "a rank that is bound to one core of several gets a warning", async () => {
+  const code = `import { mpi } from "${new URL("mod.ts", ROOT)}"; await mpi();`;
+  const stderrWith = async (binding) =>
+    (await launch(1, ["--bind-to", binding, Deno.execPath(), "eval", code], "Open MPI")).stderr;
+  assert.match(await stderrWith("hwthread"), /bound 1 of 1 ranks to one core/);
+  assert.doesNotMatch(await stderrWith("none"), /bound/);
+});

@@ -38,11 +38,21 @@ const hasBackend = (name) => backends.find((backend) => backend.name === name).a
 export const LAUNCHERS = {
   MPICH: ["mpiexec.mpich"],
   "Open MPI": ["mpiexec.openmpi", "--allow-run-as-root", "--oversubscribe"],
+  "Open MPI with UCX": [
+    ..."mpiexec.openmpi --allow-run-as-root --oversubscribe --mca pml ucx".split(" "),
+    ..."--mca pml_ucx_tls any --mca pml_ucx_devices any".split(" "),
+  ],
+  "Open MPI 5": [
+    `${Deno.env.get("EDDYLINE_OPEN_MPI_5")}/bin/mpiexec`,
+    ..."--allow-run-as-root --map-by :oversubscribe".split(" "),
+  ],
 };
 
 const PARTS = {
   MPICH: () => succeeds("mpiexec.mpich", "--version"),
   "Open MPI": () => succeeds("mpiexec.openmpi", "--version"),
+  "Open MPI with UCX": () => PARTS["Open MPI"](),
+  "Open MPI 5": () => succeeds(LAUNCHERS["Open MPI 5"][0], "--version"),
   "network namespaces": () =>
     PARTS["Open MPI"]() && Deno.uid() === 0 && succeeds("unshare", "--net", "ip", "link"),
   Vulkan: () => hasBackend("webgpu"),
