@@ -6,7 +6,7 @@ import { allFaces } from "../flows/faces.ts";
 type Precision = NonNullable<e.SimulateOptions["precision"]>;
 
 /** The largest difference that round-off explains after the short run, as a share of the inlet's speed. */
-const TOLERANCES: Readonly<Record<Precision, number>> = { f16: 0.02, f32: 2e-4, f64: 1e-10 };
+const TOLERANCES: Readonly<Record<Precision, number>> = { f16: 2e-3, f32: 2e-5, f64: 1e-10 };
 
 const STEPS = 40;
 

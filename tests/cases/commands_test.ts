@@ -5,7 +5,15 @@ import { CASES } from "../../cases/cli/list.ts";
 import { sphereStl } from "../../cases/flows/sphere.ts";
 import { below, passes, within } from "../../cases/validation/validation.ts";
 import { after, readCsv, taylorGreen, WASM } from "../support/flows.ts";
-import { IS_LONG, outputOf, ROOT, runDeno, scratch, startDeno } from "../support/system.ts";
+import {
+  IS_LONG,
+  outputOf,
+  ROOT,
+  runDeno,
+  scratch,
+  slowTest,
+  startDeno,
+} from "../support/system.ts";
 
 const eddyline = (...args) => runDeno("cases/cli/main.ts", ...args);
 
@@ -192,3 +200,18 @@ Deno.test("inspect gives the figures of a part and of a section, whatever their 
   ]);
   assert.equal((await eddyline("inspect", `${folder.path}/none`)).code, 2);
 });
+
+slowTest(
+  undefined,
+  "doctor --check finds that each back end here agrees with Wasm, and times it",
+  async () => {
+    const { code, stdout } = await eddyline("doctor", "--check", "--json");
+    const checks = JSON.parse(stdout).checks.filter(({ verdict }) => verdict !== "lacks it");
+    assert.ok(code === 0 && checks.length >= 2, stdout);
+    assert.ok(
+      checks.every(({ verdict, difference, mlups }) =>
+        verdict === "agrees" && difference > 0 && mlups > 0
+      ),
+    );
+  },
+);
