@@ -22,7 +22,7 @@ const BRIEFLY = {
   airfoil: ["--time", "0.1", "--levels", "3"],
   backward_step: ["--reynolds", "20", "--cells", "6"],
   duct: ["--cells", "4", "--reynolds", "20"],
-  nozzle: ["--cells", "8", "--time", "0.002"],
+  nozzle: ["--cells", "12", "--time", "0.002"],
   room: ["--time", "2"],
   channel: ["--cells", "4", "--turnovers", "1"],
   compare_couplings: ["--only", "directCoupling", "--cells", "32", "--backend", "wasm"],
