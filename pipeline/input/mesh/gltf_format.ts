@@ -94,7 +94,7 @@ async function buffersOf(
   });
 }
 
-/** The same file without its looks and its motion, which spares the library their extensions and their pictures. */
+/** A glTF document cut down to its geometry, so that reading it needs no textures and no material extensions. */
 function geometryOf(json: GLTF.IGLTF): GLTF.IGLTF {
   const { asset, scene, scenes, accessors, bufferViews } = json;
   return {

@@ -10,7 +10,7 @@ import type { Profiles } from "./sounding.ts";
 export interface Series {
   readonly meaning: Meaning;
   readonly values: readonly number[];
-  /** Its column's title, if the file has any. */
+  /** The title of the column that holds this quantity, in a format with titles. */
   readonly title?: string;
 }
 
@@ -24,7 +24,7 @@ export interface Levels {
 
 /** One of the soundings in a file. */
 export interface Ascent {
-  /** Its nominal time in UTC, such as "2010-06-01T12", if the file gives one. */
+  /** The sounding's nominal time in UTC, such as "2010-06-01T12", if the file gives one. */
   readonly time?: string;
   read(): Levels;
 }
